@@ -1,0 +1,1 @@
+"""Frozen, validated data. Imports nothing else of takeapart."""

@@ -1,0 +1,74 @@
+"""The errors a caller can expect, and the wording they share."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+_FAULTS_SHOWN = 25
+_IDS_SHOWN = 8
+_CHARACTERS_SHOWN = 80
+
+
+class TakeapartError(Exception):
+    """The base of every error that takeapart raises on purpose."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with an input.
+
+    A model knows only the `table`, `index` and `column`. A reader turns them into a `place`.
+    """
+
+    text: str
+    place: str = ""
+    table: str = ""
+    index: int | None = None
+    column: str = ""
+
+    def __str__(self) -> str:
+        place = self.place or (self.table if self.index is None else f"{self.table}[{self.index}]")
+        return f"{place}: {self.text}" if place else self.text
+
+
+class InputError(TakeapartError, ValueError):
+    """A file, model or option cannot be used. The message has a line for each fault."""
+
+    def __init__(self, *faults: Fault | str) -> None:
+        super().__init__(*faults)
+        self.faults = tuple(Fault(fault) if isinstance(fault, str) else fault for fault in faults)
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:_FAULTS_SHOWN]]
+        if len(self.faults) > _FAULTS_SHOWN:
+            lines.append(f"and {len(self.faults) - _FAULTS_SHOWN} more")
+        return "\n".join(lines)
+
+
+class NoPlanError(TakeapartError):
+    """The input is well formed, but no plan meets it."""
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a user's text cannot steer a terminal."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
+
+
+def quoted(value: object) -> str:
+    text = str(value)
+    if len(text) > _CHARACTERS_SHOWN:
+        text = text[:_CHARACTERS_SHOWN] + "..."
+    return f'"{printable(text)}"'
+
+
+def listed(values: Sequence[object]) -> str:
+    text = ", ".join(quoted(value) for value in values[:_IDS_SHOWN])
+    hidden = len(values) - _IDS_SHOWN
+    return f"{text} and {hidden} more" if hidden > 0 else text
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A hint to append to a message about an unknown word, or nothing if none is close."""
+    folded = {name.casefold(): name for name in known}
+    close = get_close_matches(word.casefold(), folded, n=1, cutoff=0.75)
+    return f"; did you mean {quoted(folded[close[0]])}?" if close else ""

@@ -1,0 +1,97 @@
+"""A part, and the tool that removes it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from takeapart.model import values
+from takeapart.model.errors import InputError, quoted
+
+DIRECTIONS = ("+x", "-x", "+y", "-y", "+z", "-z")
+
+
+@dataclass(frozen=True, init=False)
+class Part:
+    """A row of the `parts` table. Lists may be given as in the table, or as Python lists.
+
+    `after="1;3|4"` and `after=["1", ["3", "4"]]` both mean part 1, and one of 3 and 4.
+    """
+
+    id: str
+    name: str
+    time: float | None
+    after: tuple[tuple[str, ...], ...]
+    group: tuple[str, ...]
+    tool: str | None
+    direction: tuple[str, ...]
+    x: float | None
+    y: float | None
+    z: float | None
+
+    def __init__(
+        self,
+        id: str | int,
+        *,
+        name: str = "",
+        time: float | None = None,
+        after: str | int | Iterable[str | int | Iterable[str | int]] = (),
+        group: str | Iterable[str] = (),
+        tool: str | None = None,
+        direction: str | Iterable[str] = (),
+        x: float | None = None,
+        y: float | None = None,
+        z: float | None = None,
+    ) -> None:
+        id = str(id).strip()
+        if not id:
+            raise InputError("a part has no id")
+        if ";" in id or "|" in id:
+            raise InputError(f'the id {quoted(id)} holds ";" or "|", which separate ids in a list')
+        owner = f"of part {quoted(id)}"
+        vars(self).update(
+            id=id,
+            name=str(name),
+            time=None if time is None else values.number(time, f"the time {owner}", least=0),
+            after=_clauses(after),
+            group=values.names(group),
+            tool=None if tool is None else str(tool).strip() or None,
+            direction=tuple(
+                values.choice(word, f"the direction {owner}", DIRECTIONS)
+                for word in values.names(direction, "|")
+            ),
+        )
+        for axis, value in (("x", x), ("y", y), ("z", z)):
+            vars(self)[axis] = None if value is None else values.number(value, f"{axis} {owner}")
+
+
+@dataclass(frozen=True)
+class Tool:
+    """A row of the `tools` table. With no `count` there are enough for everyone."""
+
+    name: str
+    size: str = "small"
+    count: int | None = None
+
+    def __post_init__(self) -> None:
+        name = str(self.name).strip()
+        if not name:
+            raise InputError("a tool has no name")
+        owner = f"of tool {quoted(name)}"
+        vars(self).update(
+            name=name,
+            size=values.choice(self.size, f"the size {owner}", ("small", "large")),
+            count=None if self.count is None else values.whole(self.count, f"the count {owner}"),
+        )
+
+
+def _clauses(after: object) -> tuple[tuple[str, ...], ...]:
+    items = after if isinstance(after, Iterable) and not isinstance(after, str) else [after]
+    clauses: list[tuple[str, ...]] = []
+    for item in items:
+        if isinstance(item, str):
+            clauses += (
+                values.names(text, "|") if "|" in text else (text.strip(),)
+                for text in item.split(";")
+            )
+        else:
+            clauses.append(values.names(item, "|"))
+    return tuple(dict.fromkeys(clause for clause in clauses if any(clause)))

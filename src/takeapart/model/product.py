@@ -1,0 +1,133 @@
+"""A product: its parts, and all that rules how they come out."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from takeapart.model import values
+from takeapart.model.errors import Fault, InputError, quoted
+from takeapart.model.part import DIRECTIONS, Part, Tool
+from takeapart.model.precedence import Clause, Option
+from takeapart.model.settings import Settings
+from takeapart.model.validation import setting_faults, validate
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Product:
+    """A validated product. The arguments are the tables of the same names.
+
+    `changeovers` maps a tool to the seconds it takes to change to each other tool. `blocking` has
+    rows (part, direction, by) and `clashes` rows (part, other). `matrix` holds the cost of going
+    from each part to each other, as a `.sop` file does, for `sequence` to use as it is.
+    """
+
+    parts: tuple[Part, ...]
+    tools: tuple[Tool, ...]
+    changeovers: Mapping[str, Mapping[str, float]] = field(hash=False)
+    blocking: tuple[tuple[str, str, str], ...]
+    clashes: tuple[tuple[str, str], ...]
+    matrix: tuple[tuple[float, ...], ...] | None
+    settings: Settings
+
+    def __init__(
+        self,
+        parts: Iterable[Part],
+        *,
+        tools: Iterable[Tool] = (),
+        changeovers: Mapping[str, Mapping[str, float]] | None = None,
+        blocking: Iterable[Sequence[str | int]] = (),
+        clashes: Iterable[Sequence[str | int]] = (),
+        matrix: Iterable[Iterable[float]] | None = None,
+        settings: Settings | Mapping[str, object] | None = None,
+    ) -> None:
+        vars(self).update(
+            parts=_instances(parts, Part, "parts"),
+            tools=_instances(tools, Tool, "tools"),
+            changeovers=_seconds(changeovers or {}),
+            blocking=tuple((p, way.lower(), by) for p, way, by in _rows(blocking, 3, "blocking")),
+            clashes=_rows(clashes, 2, "clashes"),
+            matrix=None if matrix is None else tuple(tuple(map(float, row)) for row in matrix),
+            settings=settings
+            if isinstance(settings, Settings)
+            else Settings().updated(settings or {}),
+        )
+        validate(self)
+
+    def __repr__(self) -> str:
+        return f"<Product of {len(self.parts)} parts>"
+
+    def with_settings(self, **changes: object) -> "Product":
+        """The same product with some settings changed."""
+        product = copy(self)
+        vars(product)["settings"] = self.settings.updated(changes)
+        if faults := list(setting_faults(product)):
+            raise InputError(*faults)
+        return product
+
+    @cached_property
+    def by_id(self) -> Mapping[str, Part]:
+        return {part.id: part for part in self.parts}
+
+    @cached_property
+    def members(self) -> Mapping[str, Option]:
+        """The parts that each id or group name stands for."""
+        groups = defaultdict(list)
+        for part in self.parts:
+            for group in part.group:
+                groups[group].append(part.id)
+        return {name: tuple(ids) for name, ids in groups.items()} | {p: (p,) for p in self.by_id}
+
+    @cached_property
+    def needs(self) -> Mapping[str, tuple[Clause, ...]]:
+        """Each part's `after`, with its groups spelt out."""
+        written = {clause for part in self.parts for clause in part.after}
+        spelt = {clause: tuple(self.members[name] for name in clause) for clause in written}
+        return {part.id: tuple(spelt[clause] for clause in part.after) for part in self.parts}
+
+    @cached_property
+    def exits(self) -> Mapping[str, Mapping[str, Option]]:
+        """The directions in which each part may leave, with the parts that block it there."""
+        blockers: defaultdict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        for part, direction, by in self.blocking:
+            blockers[part, direction][by] = None
+        blocked = {part for part, _ in blockers}
+        return {
+            part.id: {
+                direction: tuple(blockers[part.id, direction])
+                for direction in part.direction or (DIRECTIONS if part.id in blocked else ())
+            }
+            for part in self.parts
+        }
+
+    def expand(self, names: Iterable[str]) -> set[str]:
+        return {part for name in names for part in self.members[name]}
+
+
+def _instances(items: Iterable[object], kind: type, table: str) -> tuple[object, ...]:
+    found = tuple(items)
+    for index, item in enumerate(found):
+        if not isinstance(item, kind):
+            raise InputError(Fault(f"{quoted(item)} is not a {kind.__name__}", "", table, index))
+    return found
+
+
+def _rows(rows: Iterable[Sequence[object]], width: int, table: str) -> tuple[tuple[str, ...], ...]:
+    found = tuple(rows)
+    for index, row in enumerate(found):
+        if isinstance(row, str) or len(row) != width:
+            raise InputError(
+                Fault(f"{quoted(row)} is not a row of {width} values", "", table, index)
+            )
+    return tuple(tuple(str(cell).strip() for cell in row) for row in found)
+
+
+def _seconds(changeovers: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
+    return {
+        str(old): {
+            str(new): values.number(time, f"the changeover {quoted(old)} to {quoted(new)}", least=0)
+            for new, time in row.items()
+        }
+        for old, row in changeovers.items()
+    }

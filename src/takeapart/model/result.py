@@ -1,0 +1,88 @@
+"""What a job returns. The fields are the keys of the result JSON."""
+
+from collections.abc import Mapping
+from typing import Any, Generic, Literal, TypeAlias, TypeVar
+
+import msgspec
+
+FORMAT = 1
+
+Stop: TypeAlias = Literal["proved", "time", "iterations", "stalled", "interrupted"]
+
+
+class SequenceStep(msgspec.Struct, frozen=True):
+    part: str
+    direction: str | None = None
+
+
+class CrewStep(msgspec.Struct, frozen=True):
+    part: str
+    worker: int
+    start: float
+    end: float
+    direction: str | None = None
+
+
+StepT = TypeVar("StepT")
+
+
+class Plan(msgspec.Struct, Generic[StepT], frozen=True):
+    objectives: Mapping[str, float]
+    steps: tuple[StepT, ...]
+
+
+PlanT = TypeVar("PlanT", bound=Plan[Any])
+
+PLAN_TYPES: Mapping[str, Any] = {"sequence": Plan[SequenceStep], "crew": Plan[CrewStep]}
+
+
+class Result(msgspec.Struct, Generic[PlanT], frozen=True, kw_only=True):
+    """The plans that a job found, how it found them, and how good they are known to be."""
+
+    format: int = FORMAT
+    job: str
+    algorithm: str = "auto"
+    seed: int = 0
+    settings: Mapping[str, Any] = {}
+    status: Literal["optimal", "feasible"] = "feasible"
+    bound: float | None = None
+    seconds: float = 0.0
+    stopped: Stop | None = None
+    progress: tuple[tuple[float, float], ...] = ()
+    plans: tuple[PlanT, ...]
+
+    @property
+    def plan(self) -> PlanT:
+        """The first plan: the only one, where there is one objective."""
+        return self.plans[0]
+
+    @property
+    def value(self) -> float:
+        """The first objective of the first plan."""
+        return next(iter(self.plan.objectives.values()))
+
+    @property
+    def gap(self) -> float | None:
+        """The share of `value` by which a better plan could at most differ."""
+        if self.bound is None:
+            return None
+        return abs(self.value - self.bound) / abs(self.value) if self.value else 0.0
+
+    def to_json(self) -> str:
+        return msgspec.json.format(msgspec.json.encode(self), indent=1).decode()
+
+    def __repr__(self) -> str:
+        figures = "".join(
+            f", {name} {value:g}" for p in self.plans[:1] for name, value in p.objectives.items()
+        )
+        bound = "" if self.bound is None else f", bound {self.bound:g}"
+        return f"<Result of {self.job}: {self.status}{figures}{bound}>"
+
+
+class Progress(msgspec.Struct, frozen=True):
+    """A glance at a running search. `fraction` is the share of its budget that is spent."""
+
+    seconds: float
+    fraction: float
+    value: float
+    bound: float | None

@@ -1,0 +1,121 @@
+"""What can be wrong between the tables of a product."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import TYPE_CHECKING
+
+from takeapart.model.errors import Fault, InputError, quoted, suggestion
+from takeapart.model.part import DIRECTIONS
+from takeapart.model.precedence import cycle_behind, describe_cycle, removable
+from takeapart.model.settings import setting_fault
+from takeapart.model.values import LARGEST
+
+if TYPE_CHECKING:
+    from takeapart.model.product import Product
+
+MOST_PARTS = 5000
+_MOST_FAULTS = 200  # Each suggestion reads every id, so a hopeless file has to end somewhere.
+
+
+def validate(product: Product) -> None:
+    if not 1 <= len(product.parts) <= MOST_PARTS:
+        text = f"there are {len(product.parts)} parts, but a product has 1 to {MOST_PARTS}"
+        raise InputError(Fault(text, table="parts"))
+    checks = (_part_faults, _tool_faults, _pair_faults, _matrix_faults, setting_faults)
+    faults = list(islice(chain.from_iterable(check(product) for check in checks), _MOST_FAULTS))
+    if faults := faults or list(_cycle_faults(product)):
+        raise InputError(*faults)
+
+
+def setting_faults(product: Product) -> Iterator[Fault]:
+    for key in ("targets", "done"):
+        for name in getattr(product.settings, key):
+            if name not in product.members:
+                text = f"{quoted(name)} in {key} is no part or group{_hint(name, product)}"
+                yield setting_fault(key, text)
+
+
+def _hint(name: str, product: Product) -> str:
+    pieces = name.replace(",", " ").replace(".", " ").split()
+    if len(pieces) > 1 and all(piece in product.members for piece in pieces):
+        return f"; to list several, write {quoted(';'.join(pieces))}"
+    # A near number is another part, not a misspelling.
+    return "" if name.isdigit() else suggestion(name, product.members)
+
+
+def _part_faults(product: Product) -> Iterator[Fault]:
+    seen = set()
+    for index, part in enumerate(product.parts):
+        if part.id in seen:
+            text = f"the id {quoted(part.id)} is used twice; give each part its own"
+            yield Fault(text, table="parts", index=index, column="id")
+        seen.add(part.id)
+        for group in part.group:
+            if group in product.by_id:
+                text = f"the group {quoted(group)} has the name of a part; rename one"
+                yield Fault(text, table="parts", index=index, column="group")
+        for name in chain.from_iterable(part.after):
+            if name not in product.members:
+                text = f"{quoted(part.id)} comes after {quoted(name)}, which is no part or group"
+                yield Fault(text + _hint(name, product), table="parts", index=index, column="after")
+
+
+def _tool_faults(product: Product) -> Iterator[Fault]:
+    seen = set()
+    for index, tool in enumerate(product.tools):
+        if tool.name in seen:
+            text = f"the tool {quoted(tool.name)} is listed twice"
+            yield Fault(text, table="tools", index=index, column="tool")
+        seen.add(tool.name)
+    known = set(product.changeovers).union(*product.changeovers.values())
+    for index, part in enumerate(product.parts):
+        if known and part.tool and part.tool not in known:
+            text = f"{quoted(part.id)} uses {quoted(part.tool)}, a tool that is not in changeovers"
+            text += suggestion(part.tool, known) or "; give it a row and a column there"
+            yield Fault(text, table="parts", index=index, column="tool")
+
+
+def _pair_faults(product: Product) -> Iterator[Fault]:
+    for table, rows, last in (
+        ("blocking", product.blocking, "by"),
+        ("clashes", product.clashes, "other"),
+    ):
+        for index, row in enumerate(rows):
+            for column, name in (("part", row[0]), (last, row[-1])):
+                if name not in product.by_id:
+                    text = f"there is no part {quoted(name)}{_hint(name, product)}"
+                    yield Fault(text, table=table, index=index, column=column)
+            if row[0] == row[-1]:
+                text = f"{quoted(row[0])} is paired with itself"
+                yield Fault(text, table=table, index=index, column=last)
+    for index, (_, direction, _) in enumerate(product.blocking):
+        if direction not in DIRECTIONS:
+            text = (
+                f"the direction is {quoted(direction)}, but must be one of {' '.join(DIRECTIONS)}"
+            )
+            yield Fault(text, table="blocking", index=index, column="direction")
+
+
+def _matrix_faults(product: Product) -> Iterator[Fault]:
+    if product.matrix is None:
+        return
+    size = len(product.parts)
+    if len(product.matrix) != size or any(len(row) != size for row in product.matrix):
+        yield Fault(f"{size} parts need {size} rows of {size} costs", table="matrix")
+    for index, row in enumerate(product.matrix):
+        for cost in row:
+            if not 0 <= cost <= LARGEST:
+                text = f"a cost is {cost:g}, but must lie between 0 and {LARGEST:g}"
+                yield Fault(text, table="matrix", index=index)
+                break
+
+
+def _cycle_faults(product: Product) -> Iterator[Fault]:
+    out = set(removable(product.needs))
+    ids = list(product.by_id)
+    if stuck := [part for part in ids if part not in out]:
+        cycle = cycle_behind(stuck[0], product.needs, out)
+        text = describe_cycle(cycle, "comes after") + "; break this cycle"
+        yield Fault(text, table="parts", index=ids.index(cycle[0]), column="after")

@@ -1,0 +1,60 @@
+"""Single values, from text or from Python. Each function raises InputError with the cause."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from numbers import Real
+from typing import SupportsFloat, cast
+
+from takeapart.model.errors import InputError, listed, quoted
+
+LARGEST = 1e15
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "": False}
+
+
+def number(value: object, what: str, least: float = -LARGEST) -> float:
+    written = isinstance(value, str) and _NUMBER.fullmatch(value.strip())
+    real = isinstance(value, Real | Decimal) and not isinstance(value, bool)
+    parsed = float(cast(SupportsFloat, value)) if written or real else math.nan
+    if math.isnan(parsed):
+        hint = "; write decimals with a point" if re.fullmatch(r"-?\d+,\d+", str(value)) else ""
+        raise InputError(f"{what} is {quoted(value)}, which is not a number{hint}")
+    if parsed < least:
+        raise InputError(f"{what} is {parsed:.15g}, but must be at least {least:g}")
+    if parsed > LARGEST:
+        raise InputError(f"{what} is {parsed:.15g}, but must be at most {LARGEST:g}")
+    return parsed
+
+
+def whole(value: object, what: str, least: int = 1, most: float = LARGEST) -> int:
+    parsed = number(value, what, least)
+    if not parsed.is_integer():
+        raise InputError(f"{what} is {parsed:.15g}, but must be a whole number")
+    if parsed > most:
+        raise InputError(f"{what} is {parsed:.15g}, but must be at most {most:g}")
+    return int(parsed)
+
+
+def flag(value: object, what: str) -> bool:
+    word = str(value).strip().lower()
+    if word not in _FLAGS:
+        raise InputError(f'{what} is {quoted(value)}, but must be "yes" or "no"')
+    return _FLAGS[word]
+
+
+def choice(value: object, what: str, allowed: Sequence[str]) -> str:
+    word = str(value).strip().lower()
+    if word not in allowed:
+        raise InputError(f"{what} is {quoted(value)}, but must be one of {listed(allowed)}")
+    return word
+
+
+def names(value: object, separator: str = ";") -> tuple[str, ...]:
+    """The distinct names in a text such as `3;4`, or in a list of such texts."""
+    if value is None:
+        return ()
+    items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    words = (word.strip() for item in items for word in str(item).split(separator))
+    return tuple(dict.fromkeys(word for word in words if word))
