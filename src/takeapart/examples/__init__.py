@@ -1,0 +1,48 @@
+"""The products that ship with takeapart."""
+
+from pathlib import Path
+
+from takeapart.formats.output import unwritable, write_whole
+from takeapart.formats.product import TEXT_COLUMNS
+from takeapart.formats.sheets import workbook_bytes
+from takeapart.formats.source import csv_files, read_csv_file
+from takeapart.model.errors import Fault, InputError, listed, quoted, suggestion
+
+PREFIX = "example:"
+EXAMPLES = {
+    "valve-bypass": "the bypass pipes of a hydropower ball valve, 27 parts",
+    "valve-maintenance-seal": "the way to its maintenance seal, 38 of 52 parts",
+    "valve-working-seal": "the way to its working seal, 59 of 73 parts",
+}
+CREDIT = (
+    "Valve times, tools and positions: Zhong et al. (2024), doi:10.3390/pr12071412.\n"
+    "The precedence is reconstructed, so figures do not compare with the paper's."
+)
+
+
+def example_folder(name: str) -> Path:
+    if name not in EXAMPLES:
+        hint = suggestion(name, EXAMPLES) or f"; there are {listed(list(EXAMPLES))}"
+        raise InputError(f"there is no example {quoted(name)}{hint}")
+    return Path(__file__).with_name(name)
+
+
+def write_example(name: str, path: Path) -> None:
+    """Write an example as a workbook, if `path` ends in `.xlsx`, or else as a folder."""
+    files = csv_files(example_folder(name)) or []
+    as_workbook = path.suffix.lower() == ".xlsx"
+    if path.suffix.lower() in (".csv", ".xls", ".ods"):
+        raise InputError(Fault("name a folder, or a workbook that ends in .xlsx", str(path)))
+    try:
+        if path.exists() and (as_workbook or csv_files(path) != []):
+            raise InputError(Fault("exists already; name a new place", str(path)))
+        (path.parent if as_workbook else path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise unwritable(path, error) from None
+    if as_workbook:
+        files.sort(key=lambda file: file.stem != "parts")
+        grids = {file.stem: read_csv_file(file).grid for file in files}
+        write_whole(path, workbook_bytes(grids, frozenset(["id", *TEXT_COLUMNS])))
+    else:
+        for file in files:
+            write_whole(path / file.name, file.read_bytes())

@@ -1,0 +1,46 @@
+"""Writes a file whole or not at all."""
+
+import os
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from takeapart.model.errors import Fault, InputError
+
+
+def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a path now that would fail, or destroy an input, once the search is over."""
+    try:
+        if path.is_dir():
+            raise InputError(Fault("is a folder; name a file", str(path)))
+        if path.exists() and any(path.samefile(source) for source in inputs):
+            raise InputError(Fault("is the input; name another file", str(path)))
+        if not _is_stream(path):
+            tempfile.TemporaryFile(dir=path.resolve().parent).close()
+    except OSError as error:
+        raise unwritable(path, error) from None
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    try:
+        if _is_stream(path):
+            path.write_bytes(data)
+            return
+        target = path.resolve()
+        draft = target.with_name(f".takeapart-{os.getpid()}.tmp")
+        try:
+            draft.write_bytes(data)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise unwritable(path, error) from None
+
+
+def unwritable(path: Path, error: OSError) -> InputError:
+    return InputError(Fault(f"cannot be written: {error.strerror}", str(path)))
+
+
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device, which must be written to and never replaced."""
+    return path.exists() and not path.is_file()

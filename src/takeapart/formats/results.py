@@ -1,0 +1,47 @@
+"""Result files: one result, or a list of them."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from takeapart.formats.text import decode, read_bytes
+from takeapart.model.errors import Fault, InputError, listed, printable, quoted
+from takeapart.model.result import FORMAT, PLAN_TYPES, Result
+
+
+def results_json(results: Sequence[Result[Any]]) -> str:
+    return "[\n" + ",\n".join(result.to_json() for result in results) + "\n]"
+
+
+def read_results(path: Path) -> list[Result[Any]]:
+    place = str(path)
+    try:
+        stored = msgspec.json.decode(decode(read_bytes(path), place))
+    except (msgspec.DecodeError, RecursionError) as error:
+        raise InputError(
+            Fault(f"is not a result in JSON: {printable(str(error))}", place)
+        ) from None
+    if isinstance(stored, list) and stored:
+        return [_result(item, f"{place} result {n}") for n, item in enumerate(stored, 1)]
+    return [_result(stored, place)]
+
+
+def _result(stored: object, place: str) -> Result[Any]:
+    if not isinstance(stored, dict) or "job" not in stored:
+        raise InputError(Fault('is not a result: it has no "job"', place))
+    if stored.get("format", FORMAT) != FORMAT:
+        text = f"has format {quoted(stored['format'])}, but this version reads format {FORMAT}"
+        raise InputError(Fault(text, place))
+    plan_type = PLAN_TYPES.get(str(stored["job"]))
+    if plan_type is None:
+        text = f"the job is {quoted(stored['job'])}, but must be one of {listed(list(PLAN_TYPES))}"
+        raise InputError(Fault(text, place))
+    try:
+        result: Result[Any] = msgspec.convert(stored, Result[plan_type])  # type: ignore[valid-type]
+    except msgspec.ValidationError as error:
+        raise InputError(Fault(printable(str(error)), place)) from None
+    if not result.plans:
+        raise InputError(Fault("holds no plan", place))
+    return result

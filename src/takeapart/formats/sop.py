@@ -1,0 +1,69 @@
+"""Sequential ordering problems: TSPLIB's `.sop`, and SOPLIB's, which has no header."""
+
+import re
+
+from takeapart.model import values
+from takeapart.model.errors import Fault, InputError, quoted
+from takeapart.model.part import Part
+from takeapart.model.product import Product
+from takeapart.model.validation import MOST_PARTS
+
+_SECTION = "EDGE_WEIGHT_SECTION"
+_BEFORE = -1
+_BARE = re.compile(r"\s*\d+\s+-?\d+[ \t]+-?\d+\s")
+
+
+def is_sop(text: str) -> bool:
+    return _SECTION in text[:4000] or _BARE.match(text) is not None
+
+
+def read_sop(text: str, place: str) -> Product:
+    """Parts are numbered from "1". The first node comes before all others, the last after them."""
+    lines = text.splitlines()
+    start = next((i + 1 for i, line in enumerate(lines) if line.strip().startswith(_SECTION)), 0)
+    header = {
+        key.strip(): value.strip() for key, _, value in (h.partition(":") for h in lines[:start])
+    }
+    for key, wanted in (("TYPE", "SOP"), ("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")):
+        if header.get(key, wanted) != wanted:
+            raise InputError(Fault(f"{key} is {quoted(header[key])}, but must be {wanted}", place))
+    numbers = _numbers(lines, start, place)
+    if not numbers:
+        raise InputError(Fault("holds no matrix", place))
+    try:
+        size = values.whole(header.get("DIMENSION", numbers[0]), "the size", most=MOST_PARTS)
+    except InputError as error:
+        raise InputError(Fault(str(error), place)) from None
+    # TSPLIB repeats the size before the matrix; copies elsewhere may not.
+    if numbers[0] == size:
+        del numbers[0]
+    if len(numbers) != size * size:
+        text = f"{size} nodes need {size * size} numbers, but there are {len(numbers)}"
+        raise InputError(Fault(text, place))
+
+    rows = [numbers[i * size : (i + 1) * size] for i in range(size)]
+    ids = [str(i + 1) for i in range(size)]
+    parts = []
+    for i, row in enumerate(rows):
+        ends = range(i) if i == size - 1 else range(min(i, 1))
+        before = {j for j, cost in enumerate(row) if cost == _BEFORE and j != i}.union(ends)
+        parts.append(Part(ids[i], after=[ids[j] for j in sorted(before)]))
+    try:
+        return Product(parts, matrix=[[0 if c == _BEFORE else c for c in row] for row in rows])
+    except InputError as error:
+        faults = (Fault(f.text, f"{place} matrix row {(f.index or 0) + 1}") for f in error.faults)
+        raise InputError(*faults) from None
+
+
+def _numbers(lines: list[str], start: int, place: str) -> list[float]:
+    numbers: list[float] = []
+    for number, line in enumerate(lines[start:], start + 1):
+        for word in line.split():
+            if word == "EOF":
+                return numbers
+            try:
+                numbers.append(float(word))
+            except ValueError:
+                text = f"{quoted(word)} is not a number"
+                raise InputError(Fault(text, f"{place} line {number}")) from None
+    return numbers
