@@ -1,0 +1,1 @@
+"""Who in a crew removes which part, and when."""

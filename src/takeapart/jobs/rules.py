@@ -1,0 +1,112 @@
+"""The rules of removal that the checkers share. They read the model, and nothing of a search."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from takeapart.model.errors import listed, quoted
+from takeapart.model.part import Part
+from takeapart.model.product import Product
+from takeapart.model.result import CrewStep, SequenceStep
+
+
+@dataclass(frozen=True)
+class Removal:
+    """A step's part, and the direction it takes if that is known."""
+
+    part: Part
+    direction: str | None
+
+
+def slack(scale: float) -> float:
+    """How far two figures of a plan of this size may differ and still count as equal."""
+    return max(1e-6 * min(1.0, scale), 1e-12 * scale)
+
+
+def selection_faults(product: Product, removed: Sequence[str]) -> Iterator[str]:
+    settings = product.settings
+    done = product.expand(settings.done)
+    wanted = product.expand(settings.targets or product.by_id) - done
+    useful = set(wanted)
+    unexplored = list(wanted)
+    while unexplored:
+        part = unexplored.pop()
+        options = [option for clause in product.needs[part] for option in clause]
+        found = set().union(*options, *product.exits[part].values()) - useful - done
+        useful |= found
+        unexplored += found
+    counts = Counter(removed)
+    for part, count in counts.items():
+        if part not in product.by_id:
+            yield f"there is no part {quoted(part)}"
+        elif part in done:
+            yield f"{quoted(part)} is removed, but is done already"
+        elif part not in useful:
+            yield f"{quoted(part)} is removed, but leads to no target"
+        if count > 1:
+            yield f"{quoted(part)} is removed {count} times"
+    if missing := [part for part in product.by_id if part in wanted and part not in counts]:
+        yield f"the plan leaves in {listed(missing)}"
+
+
+def removal(product: Product, step: SequenceStep | CrewStep) -> Removal:
+    """A step need not name its part's only direction."""
+    exits = list(product.exits[step.part])
+    only = exits[0] if len(exits) == 1 else None
+    return Removal(product.by_id[step.part], step.direction or only)
+
+
+def direction_faults(product: Product, step: Removal, turning: bool) -> Iterator[str]:
+    name, exits = quoted(step.part.id), list(product.exits[step.part.id])
+    if step.direction is None and exits and turning:
+        yield f"{name} has no direction, but its turn depends on which of {listed(exits)} it takes"
+    elif step.direction is not None and step.direction not in exits:
+        allowed = f"may only take {listed(exits)}" if exits else "has no direction"
+        yield f"{name} leaves towards {quoted(step.direction)}, but {allowed}"
+
+
+def readiness(product: Product, step: Removal, out: Mapping[str, float]) -> tuple[float, str]:
+    """When a part is free, given when others are `out`, and what it waits for last."""
+
+    def all_out(option: Sequence[str]) -> float:
+        return max((out.get(member, math.inf) for member in option), default=0.0)
+
+    exits = product.exits[step.part.id]
+    blockers = (exits[step.direction],) if step.direction else tuple(exits.values())
+    latest, cause = 0.0, ""
+    for clause in (*product.needs[step.part.id], blockers):
+        free = min(map(all_out, clause), default=0.0)
+        if free > latest:
+            last = [max(option, key=lambda m: out.get(m, math.inf)) for option in clause]
+            verb = "is blocked by" if clause is blockers else "comes after"
+            latest, cause = free, f"{verb} " + " or ".join(map(quoted, dict.fromkeys(last)))
+    return latest, cause
+
+
+def distance(a: Part, b: Part) -> float:
+    pairs = ((a.x, b.x), (a.y, b.y), (a.z, b.z))
+    return math.hypot(*(p - q for p, q in pairs if p is not None and q is not None))
+
+
+def quarter_turns(a: str | None, b: str | None) -> int:
+    if a is None or b is None or a == b:
+        return 0
+    return 2 if a[1] == b[1] else 1
+
+
+def changeover(product: Product, old: Removal, new: Removal) -> float:
+    """The seconds between two parts of one worker: changing tools, walking and turning."""
+    settings = product.settings
+    return (
+        product.changeovers.get(old.part.tool or "", {}).get(new.part.tool or "", 0.0)
+        + distance(old.part, new.part) / settings.walk_speed
+        + quarter_turns(old.direction, new.direction) * settings.turn_time
+    )
+
+
+def objective_faults(objectives: Mapping[str, float], name: str, actual: float) -> Iterator[str]:
+    if name not in objectives:
+        yield f"the plan gives no {name}; it is {actual:.10g}"
+    elif not abs(objectives[name] - actual) <= slack(actual):
+        yield f"the plan gives a {name} of {objectives[name]:.10g}, but it is {actual:.10g}"

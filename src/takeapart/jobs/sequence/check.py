@@ -1,0 +1,51 @@
+"""Checks a sequence against its product."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from takeapart.jobs import rules
+from takeapart.jobs.sequence.objective import objective_of
+from takeapart.model.errors import quoted
+from takeapart.model.product import Product
+from takeapart.model.result import Plan, SequenceStep
+
+
+def check(product: Product, plan: Plan[SequenceStep]) -> list[str]:
+    faults = list(rules.selection_faults(product, [step.part for step in plan.steps]))
+    if any(step.part not in product.by_id for step in plan.steps):
+        return faults
+    objective = objective_of(product)
+    turning = objective == "changes" or (objective == "time" and product.settings.turn_time > 0)
+    steps = [rules.removal(product, step) for step in plan.steps]
+    out = dict.fromkeys(product.expand(product.settings.done), 0.0)
+    priced = True
+    for number, step in enumerate(steps, 1):
+        if wrong := list(rules.direction_faults(product, step, turning)):
+            faults += wrong
+            priced = False
+        else:
+            ready, cause = rules.readiness(product, step, out)
+            if ready == math.inf:
+                faults.append(f"step {number}: {quoted(step.part.id)} {cause}, which is still in")
+        out[step.part.id] = number
+    if priced:
+        faults += rules.objective_faults(plan.objectives, "cost", cost(product, steps))
+    return faults
+
+
+def cost(product: Product, steps: Sequence[rules.Removal]) -> float:
+    pairs = list(pairwise(steps))
+    if product.matrix is not None:
+        row = {part: index for index, part in enumerate(product.by_id)}
+        return math.fsum(product.matrix[row[a.part.id]][row[b.part.id]] for a, b in pairs)
+    if objective_of(product) == "time":
+        work = math.fsum(step.part.time or 0.0 for step in steps)
+        return work + math.fsum(rules.changeover(product, a, b) for a, b in pairs)
+    large = {tool.name for tool in product.tools if tool.size == "large"}
+    total = 0.0
+    for a, b in pairs:
+        if a.part.tool and b.part.tool and a.part.tool != b.part.tool:
+            total += 2 if b.part.tool in large else 1
+        total += rules.distance(a.part, b.part) + rules.quarter_turns(a.direction, b.direction)
+    return total
