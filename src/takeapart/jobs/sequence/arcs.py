@@ -1,0 +1,70 @@
+"""Which part can follow which, and at what cost above the assignment bound.
+
+Every order pays each part's price for entering and for leaving it. Taking the prices off the costs
+leaves all differences between orders as they are, and makes parts of orders comparable.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from takeapart.jobs.sequence.problem import Problem
+from takeapart.search.assignment import Prices
+from takeapart.search.compiling import Floats, Ints, inlined
+from takeapart.search.teardown import Teardown, Ways
+
+_NEIGHBOURS = 32
+
+
+class Arcs(NamedTuple):
+    """An order costs `base`, its arcs and turns, and the diagonal of each part it leaves in."""
+
+    cost: Floats
+    turn: Floats
+    nearest: Ints  # by part: those that can follow it, cheapest first
+    base: float
+
+
+def possible_costs(problem: Problem) -> Floats:
+    """Costs with infinity where no order has the arc, and 0 on the diagonal to leave a part in."""
+    teardown = problem.teardown
+    cost = problem.cost.copy()
+    _forbid(cost, teardown)
+    np.fill_diagonal(cost, np.where([*teardown.ways.required, True], np.inf, 0.0))
+    return cost
+
+
+def _forbid(cost: Floats, teardown: Teardown) -> None:
+    before, required = teardown.before, teardown.ways.required
+    inner = cost[:-1, :-1]
+    inner[before.T] = np.inf
+    for part in range(teardown.size):
+        # What an ancestor needs lies further back, with that ancestor between.
+        remaining = before[:, part].copy()
+        while remaining.any():
+            last = len(remaining) - 1 - int(remaining[::-1].argmax())
+            inner[before[:, last], part] = np.inf
+            remaining &= ~before[:, last]
+            remaining[last] = False
+    cost[-1, :-1][before.any(axis=0)] = np.inf
+    cost[:-1, -1][(before & required).any(axis=1)] = np.inf
+
+
+def reduced_arcs(cost: Floats, turn: Floats, prices: Prices) -> Arcs:
+    """Takes `cost` over."""
+    cost -= prices.row[:, None]
+    cost -= prices.column
+    np.maximum(cost, 0, out=cost)
+    count = min(_NEIGHBOURS, len(cost))
+    nearest = np.empty((len(cost), count), np.uint32)
+    for part, line in enumerate(cost):
+        near = np.argpartition(line, count - 1)[:count]
+        nearest[part] = near[np.argsort(line[near], kind="stable")]
+    return Arcs(cost, turn, nearest, float(prices.row.sum() + prices.column.sum()))
+
+
+@inlined
+def arc(arcs: Arcs, ways: Ways, a: int, b: int) -> float:
+    """The cost of way b after way a."""
+    turn = arcs.turn[ways.direction[a], ways.direction[b]]
+    return float(arcs.cost[ways.part[a], ways.part[b]] + turn)

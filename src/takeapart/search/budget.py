@@ -1,0 +1,55 @@
+"""How much a search may spend."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from takeapart.model import values
+from takeapart.model.result import Progress
+
+# Leaves room for starting up and printing within ten seconds.
+DEFAULT_SECONDS = 8.0
+_DEFAULT_THREADS = 4
+_MOST_THREADS = 256
+
+
+@dataclass(frozen=True)
+class Budget:
+    """`patient` is false where nobody asked for a limit: a search that has stalled then ends."""
+
+    seconds: float | None
+    iterations: int | None
+    seed: int
+    threads: int
+    patient: bool = True
+    watcher: Callable[[Progress], None] | None = None
+
+    @staticmethod
+    def of(
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        watcher: Callable[[Progress], None] | None = None,
+    ) -> "Budget":
+        patient = time_limit is not None or iterations is not None
+        if time_limit is not None:
+            time_limit = values.number(time_limit, "the time limit", least=0)
+        if iterations is not None:
+            iterations = values.whole(iterations, "the number of iterations")
+        if threads is None:
+            threads = min(_cores(), _DEFAULT_THREADS)
+        return Budget(
+            seconds=time_limit if patient else DEFAULT_SECONDS,
+            iterations=iterations,
+            seed=values.whole(seed, "the seed", least=0),
+            threads=values.whole(threads, "the number of threads", most=_MOST_THREADS),
+            patient=patient,
+            watcher=watcher,
+        )
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,88 @@
+"""What it costs to go from one part to the next, as matrices.
+
+Each matrix over parts has an extra row and column of zeros, for the start and the end.
+"""
+
+import logging
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from takeapart.model.errors import InputError, listed
+from takeapart.model.part import DIRECTIONS, Part
+from takeapart.model.product import Product
+from takeapart.search.compiling import Floats, Ints
+
+_FINEST_GRAIN = 6
+_ROWS = 256
+_log = logging.getLogger("takeapart")
+
+
+def removal_times(product: Product, parts: Sequence[Part], asker: str) -> Floats:
+    if all(part.time is None for part in product.parts):
+        raise InputError(f'{asker} needs the column "time" in parts, and no part has a time')
+    if untimed := [part.id for part in parts if part.time is None]:
+        _log.warning("No time is given for %s: counted as 0 s.", listed(untimed))
+    return np.array([part.time or 0.0 for part in parts])
+
+
+def tool_classes(parts: Sequence[Part]) -> tuple[list[str], Ints]:
+    """The tools in use, and each part's index among them. No tool comes last."""
+    names = list(dict.fromkeys(part.tool for part in parts if part.tool))
+    index: dict[str | None, int] = {name: i for i, name in enumerate(names)}
+    return names, np.array([*(index.get(p.tool, len(names)) for p in parts), len(names)], np.uint32)
+
+
+def changeover_seconds(product: Product, parts: Sequence[Part]) -> Floats:
+    def tool_change(old: str, new: str) -> float:
+        return product.changeovers.get(old, {}).get(new, 0.0)
+
+    return _matrix(parts, tool_change, product.settings.walk_speed)
+
+
+def change_points(product: Product, parts: Sequence[Part]) -> Floats:
+    """T + P of Gu (2022), Eqs. 3 and 4."""
+    large = {tool.name for tool in product.tools if tool.size == "large"}
+    return _matrix(parts, lambda old, new: 0 if old == new else 2 if new in large else 1, 1.0)
+
+
+def turn_costs(quarter: float) -> Floats:
+    """By direction, with a last row and column for none: D of Gu (2022), Eq. 5."""
+    axis = np.arange(len(DIRECTIONS)) // 2
+    quarters = np.where(axis[:, None] == axis, 2.0, 1.0)
+    np.fill_diagonal(quarters, 0)
+    return np.pad(quarters * quarter, (0, 1))
+
+
+def _matrix(
+    parts: Sequence[Part], tool_change: Callable[[str, str], float], speed: float
+) -> Floats:
+    names, tool = tool_classes(parts)
+    changes = np.zeros((len(names) + 1, len(names) + 1))
+    for row, old in enumerate(names):
+        changes[row, :-1] = [tool_change(old, new) for new in names]
+    points = np.array([*((p.x, p.y, p.z) for p in parts), (None,) * 3], float).T
+    points = points[~np.isnan(points).all(axis=1)]
+    matrix = np.empty((len(tool), len(tool)))
+    # A few rows at a time, so that no second matrix is ever held.
+    for top in range(0, len(tool), _ROWS):
+        rows = slice(top, top + _ROWS)
+        squares = sum(np.fmax((axis[rows, None] - axis) ** 2, 0) for axis in points)
+        matrix[rows] = changes[tool[rows]][:, tool] + np.sqrt(squares) / speed
+    return matrix
+
+
+def grain(*costs: Floats) -> float:
+    """The largest decimal of which all `costs` are multiples, or 0 if there is none."""
+    for digits in range(_FINEST_GRAIN + 1):
+        divisor = 0
+        for block in (c[top : top + _ROWS] for c in costs for top in range(0, len(c), _ROWS)):
+            scaled = block * 10**digits
+            rounded = np.rint(scaled)
+            if (np.abs(scaled - rounded) > 1e-14 * scaled).any() or scaled.max() > 1e12:
+                break
+            divisor = math.gcd(divisor, int(np.gcd.reduce(rounded.astype(np.int64), axis=None)))
+        else:
+            return float(divisor / 10**digits)
+    return 0.0

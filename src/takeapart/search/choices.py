@@ -1,0 +1,102 @@
+"""A random change to which parts an order removes, and in which directions."""
+
+import numpy as np
+
+from takeapart.search.compiling import Bits, Ints, inlined, routine
+from takeapart.search.orders import ABSENT, Order, first_waiter, is_met, prune
+from takeapart.search.rng import below, scramble, uniform
+from takeapart.search.teardown import Ways
+
+
+@routine
+def rechoose(ways: Ways, order: Order, rng: Bits) -> None:
+    """Change one choice at random: whether a part is removed, its direction, or what frees it.
+
+    The order still works afterwards.
+    """
+    part = below(rng, len(ways.required))
+    way = _any_way(ways, part, rng)
+    size, at = order.size[0], order.place[part]
+    if at != ABSENT and not ways.required[part] and uniform(rng) < 0.5:
+        if first_waiter(ways, order, part, at, at + 1) == size:
+            prune(ways, order, at + 1 if uniform(rng) < 0.5 else 0, size)
+            return
+    start = at if at != ABSENT else below(rng, size + 1)
+    if at == ABSENT and ways.waiter_at[part + 1] > ways.waiter_at[part] and uniform(rng) < 0.8:
+        count = np.int64(ways.waiter_at[part + 1]) - ways.waiter_at[part]
+        waiting = order.place[ways.waiter[ways.waiter_at[part] + below(rng, count)]]
+        if waiting != ABSENT:
+            start = waiting if uniform(rng) < 0.5 else below(rng, waiting + 1)
+    end = _pull(ways, order, way, start, rng)
+    if uniform(rng) < 0.7:
+        prune(ways, order, start, end)
+
+
+@inlined
+def _any_way(ways: Ways, part: int, rng: Bits) -> int:
+    first = np.int64(ways.way_at[part])
+    return int(first + below(rng, ways.way_at[part + 1] - first))
+
+
+@inlined
+def _pull(ways: Ways, order: Order, way: int, at: int, rng: Bits) -> int:
+    """Put a way at position `at`, behind whatever it lacks there. Returns the position after it.
+
+    Gives up where the options it drew lead in a circle.
+    """
+    salt = rng[0]
+    fresh = uniform(rng) < 0.5
+    order.spare[0] = way
+    order.stacked[ways.part[way]] = True
+    depth = 1
+    while depth:
+        top = order.spare[depth - 1]
+        lacking = _lacking(ways, top, order.place, at, salt, fresh and depth == 1)
+        if lacking < 0:
+            depth -= 1
+            order.stacked[ways.part[top]] = False
+            _put(ways, order, top, at)
+            at += 1
+        elif order.stacked[lacking]:
+            break
+        else:
+            placed = order.place[lacking]
+            order.spare[depth] = (
+                _any_way(ways, lacking, rng) if placed == ABSENT else order.way[placed]
+            )
+            order.stacked[lacking] = True
+            depth += 1
+    for level in range(depth):
+        order.stacked[ways.part[order.spare[level]]] = False
+    return at
+
+
+@inlined
+def _lacking(ways: Ways, way: int, place: Ints, at: int, salt: np.uint64, fresh: bool) -> int:
+    """A part that a way lacks at a position, or -1. With `fresh`, met clauses draw anew too."""
+    for k in range(ways.need_at[way], ways.need_at[way + 1]):
+        if place[ways.need[k]] >= at:
+            return int(ways.need[k])
+    for clause in range(np.int64(ways.clause_at[way]), ways.clause_at[way + 1]):
+        if fresh or not is_met(ways, clause, place, at, 0, 0):
+            first = np.int64(ways.option_at[clause])
+            draw = np.int64(scramble(salt + np.uint64(clause)) >> np.uint64(1))
+            option = first + draw % (ways.option_at[clause + 1] - first)
+            for k in range(ways.member_at[option], ways.member_at[option + 1]):
+                if place[ways.member[k]] >= at:
+                    return int(ways.member[k])
+    return -1
+
+
+@inlined
+def _put(ways: Ways, order: Order, way: int, at: int) -> None:
+    """Insert a way, or move its part forward."""
+    old = order.place[ways.part[way]]
+    if old == ABSENT:
+        old = order.size[0]
+        order.size[0] += 1
+    for slot in range(old, at, -1):
+        order.way[slot] = order.way[slot - 1]
+        order.place[ways.part[order.way[slot]]] = slot
+    order.way[at] = way
+    order.place[ways.part[way]] = at

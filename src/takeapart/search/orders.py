@@ -1,0 +1,139 @@
+"""Operators on a removal order.
+
+An order is the first `size` ways of an array. `place` holds each part's position in it, or ABSENT.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from takeapart.search.compiling import Flags, Ints, inlined, kernel, routine
+from takeapart.search.teardown import Teardown, Ways
+
+ABSENT = 2**30
+
+
+class Order(NamedTuple):
+    """`way` has two spare slots, so that the end marker can stand before and after the order."""
+
+    way: Ints
+    place: Ints
+    size: Ints  # an array of one
+    spare: Ints
+    stacked: Flags
+
+
+def new_order(ways: Ways) -> Order:
+    parts = len(ways.required)
+    return Order(
+        way=np.full(parts + 2, len(ways.part) - 1, np.uint32),
+        place=np.full(parts + 1, ABSENT, np.int64),
+        size=np.zeros(1, np.int64),
+        spare=np.zeros(parts + 1, np.uint32),
+        stacked=np.zeros(parts + 1, bool),
+    )
+
+
+def load(order: Order, ways: Ways, sequence: Ints) -> None:
+    order.way[:] = len(ways.part) - 1
+    order.way[: len(sequence)] = sequence
+    order.place[:] = ABSENT
+    order.place[ways.part[sequence]] = np.arange(len(sequence))
+    order.size[0] = len(sequence)
+
+
+def unload(order: Order) -> Ints:
+    return order.way[: order.size[0]].copy()
+
+
+def first_order(teardown: Teardown) -> Ints:
+    """An order that works, with no part that it could do without."""
+    order = new_order(teardown.ways)
+    load(order, teardown.ways, teardown.first_order)
+    _prune_all(teardown.ways, order)
+    return unload(order)
+
+
+@kernel
+def _prune_all(ways: Ways, order: Order) -> None:
+    prune(ways, order, 0, 0)
+
+
+@inlined
+def is_free(ways: Ways, way: int, place: Ints, before: int, gap: int, gap_end: int) -> bool:
+    """Whether the parts placed `before`, less those from `gap` up to `gap_end`, free a way."""
+    for k in range(ways.need_at[way], ways.need_at[way + 1]):
+        at = place[ways.need[k]]
+        if at >= before or gap <= at < gap_end:
+            return False
+    for clause in range(ways.clause_at[way], ways.clause_at[way + 1]):
+        if not is_met(ways, np.int64(clause), place, before, gap, gap_end):
+            return False
+    return True
+
+
+@inlined
+def is_met(ways: Ways, clause: int, place: Ints, before: int, gap: int, gap_end: int) -> bool:
+    for option in range(np.int64(ways.option_at[clause]), ways.option_at[clause + 1]):
+        for k in range(ways.member_at[option], ways.member_at[option + 1]):
+            at = place[ways.member[k]]
+            if at >= before or gap <= at < gap_end:
+                break
+        else:
+            return True
+    return False
+
+
+@inlined
+def first_waiter(ways: Ways, order: Order, part: int, gap: int, gap_end: int) -> int:
+    """The first position after the gap that cannot do without it, among those that name `part`."""
+    first = order.size[0]
+    for k in range(ways.waiter_at[part], ways.waiter_at[part + 1]):
+        at = order.place[ways.waiter[k]]
+        if gap_end <= at < first and not is_free(
+            ways, order.way[at], order.place, at, gap, gap_end
+        ):
+            first = at
+    return int(first)
+
+
+@inlined
+def flip(ways: Ways, order: Order, start: int, end: int) -> None:
+    """Reverse the positions from `start` up to `end`."""
+    for step in range((end - start) // 2):
+        a, b = start + step, end - 1 - step
+        order.way[a], order.way[b] = order.way[b], order.way[a]
+    for at in range(start, end):
+        order.place[ways.part[order.way[at]]] = at
+
+
+@inlined
+def exchange(ways: Ways, order: Order, start: int, middle: int, end: int) -> None:
+    """Let the positions from `middle` up to `end` go before those from `start`."""
+    shift = middle - start
+    for step in range(shift):
+        order.spare[step] = order.way[start + step]
+    for at in range(start, end):
+        way = order.way[at + shift] if at + shift < end else order.spare[at + shift - end]
+        order.way[at] = way
+        order.place[ways.part[way]] = at
+
+
+@routine
+def prune(ways: Ways, order: Order, keep: int, keep_end: int) -> None:
+    """Drop each part that nothing needs, but for those from position `keep` up to `keep_end`."""
+    size = order.size[0]
+    for at in range(size - 1, -1, -1):
+        part = ways.part[order.way[at]]
+        if not (ways.required[part] or keep <= at < keep_end):
+            if first_waiter(ways, order, part, at, at + 1) == size:
+                order.place[part] = ABSENT
+    kept = 0
+    for at in range(size):
+        way = order.way[at]
+        order.way[at] = len(ways.part) - 1
+        if order.place[ways.part[way]] != ABSENT:
+            order.way[kept] = way
+            order.place[ways.part[way]] = kept
+            kept += 1
+    order.size[0] = kept
