@@ -1,6 +1,6 @@
 """The settings of a product. The table, `--set`, Python and stored results all come this way."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -47,6 +47,11 @@ class Settings:
         if faults:
             raise InputError(*faults)
         return replace(self, **parsed)
+
+    def pick(self, keys: Iterable[str]) -> dict[str, Any]:
+        """Some settings, as a result file holds them."""
+        picked = ((key, getattr(self, key)) for key in keys)
+        return {key: list(value) if isinstance(value, tuple) else value for key, value in picked}
 
 
 def setting_fault(key: str, text: str) -> Fault:

@@ -18,6 +18,10 @@ class Prices(NamedTuple):
     row: Floats
     column: Floats
 
+    @property
+    def total(self) -> float:
+        return float(self.row.sum() + self.column.sum())
+
 
 class _Paths(NamedTuple):
     owner: Ints  # by column: its row, or -1

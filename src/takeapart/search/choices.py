@@ -3,7 +3,7 @@
 import numpy as np
 
 from takeapart.search.compiling import Bits, Ints, inlined, routine
-from takeapart.search.orders import ABSENT, Order, first_waiter, is_met, prune
+from takeapart.search.orders import ABSENT, Order, first_waiter, is_free, is_met, prune
 from takeapart.search.rng import below, scramble, uniform
 from takeapart.search.teardown import Ways
 
@@ -100,3 +100,13 @@ def _put(ways: Ways, order: Order, way: int, at: int) -> None:
         order.place[ways.part[order.way[slot]]] = slot
     order.way[at] = way
     order.place[ways.part[way]] = at
+
+
+@routine
+def align(ways: Ways, order: Order, start: int, end: int, direction: int) -> None:
+    """Let each part from `start` up to `end` take a direction, if that is clear for it."""
+    for at in range(start, end):
+        part = np.int64(ways.part[order.way[at]])
+        for way in range(np.int64(ways.way_at[part]), ways.way_at[part + 1]):
+            if ways.direction[way] == direction and is_free(ways, way, order.place, at, 0, 0):
+                order.way[at] = way

@@ -3,6 +3,7 @@
 An order is the first `size` ways of an array. `place` holds each part's position in it, or ABSENT.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -50,13 +51,25 @@ def first_order(teardown: Teardown) -> Ints:
     """An order that works, with no part that it could do without."""
     order = new_order(teardown.ways)
     load(order, teardown.ways, teardown.first_order)
-    _prune_all(teardown.ways, order)
+    _prune_from(teardown.ways, order, 0, teardown.size)
     return unload(order)
 
 
+def without_idle_parts(ways: Ways, sequence: Ints, value: Callable[[Ints], float]) -> Ints:
+    """An order less each part that nothing needs, unless its `value` would rise."""
+    order = new_order(ways)
+    least = value(sequence)
+    for at in np.flatnonzero(~ways.required[ways.part[sequence]])[::-1].tolist():
+        load(order, ways, sequence)
+        _prune_from(ways, order, at, at + 1)
+        if order.size[0] < len(sequence) and value(unload(order)) <= least * (1 + 1e-12):
+            sequence = unload(order)
+    return sequence
+
+
 @kernel
-def _prune_all(ways: Ways, order: Order) -> None:
-    prune(ways, order, 0, 0)
+def _prune_from(ways: Ways, order: Order, start: int, end: int) -> None:
+    prune(ways, order, end, start)
 
 
 @inlined
@@ -121,11 +134,15 @@ def exchange(ways: Ways, order: Order, start: int, middle: int, end: int) -> Non
 
 @routine
 def prune(ways: Ways, order: Order, keep: int, keep_end: int) -> None:
-    """Drop each part that nothing needs, but for those from position `keep` up to `keep_end`."""
+    """Drop each part that nothing needs, but for those from position `keep` up to `keep_end`.
+
+    If `keep` is the larger, what is kept wraps around the ends of the order.
+    """
     size = order.size[0]
     for at in range(size - 1, -1, -1):
         part = ways.part[order.way[at]]
-        if not (ways.required[part] or keep <= at < keep_end):
+        spared = keep <= at < keep_end if keep <= keep_end else not keep_end <= at < keep
+        if not (ways.required[part] or spared):
             if first_waiter(ways, order, part, at, at + 1) == size:
                 order.place[part] = ABSENT
     kept = 0
@@ -137,3 +154,27 @@ def prune(ways: Ways, order: Order, keep: int, keep_end: int) -> None:
             order.place[ways.part[way]] = kept
             kept += 1
     order.size[0] = kept
+
+
+@inlined
+def may_exchange(ways: Ways, order: Order, start: int, middle: int, end: int) -> bool:
+    """Whether the order still works after `exchange`. Reads the shorter of the two segments."""
+    if end - middle <= middle - start:
+        for at in range(middle, end):
+            if not is_free(ways, order.way[at], order.place, at, start, middle):
+                return False
+    else:
+        for at in range(middle - 1, start - 1, -1):
+            part = ways.part[order.way[at]]
+            for k in range(ways.waiter_at[part], ways.waiter_at[part + 1]):
+                waits = order.place[ways.waiter[k]]
+                if middle <= waits < end:
+                    if not is_free(ways, order.way[waits], order.place, waits, start, middle):
+                        return False
+    return True
+
+
+@inlined
+def cut_before(order: Order, part: int) -> int:
+    """The position of a part, where the end marker stands after the order."""
+    return int(order.size[0] if part == len(order.place) - 1 else order.place[part])

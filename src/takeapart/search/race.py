@@ -96,13 +96,14 @@ class Race(Generic[S]):
                 self.stopped = "proved" if self.stopped != "interrupted" else self.stopped
                 self.bound = value
 
-    def prepare(self, search: Search[S], share: float) -> None:
-        """Run a search that the others build on, for at most a share of the time limit."""
-        for finding in search:
-            self.offer(finding)
-            self._glance()
-            if self.stopped or (self.budget.iterations is None and self.fraction > share):
-                return
+    def prepares(self, finding: Finding[S], share: float) -> bool:
+        """Take a finding of work that precedes the race, and say whether that work may go on.
+
+        It may take a share of the time limit.
+        """
+        self.offer(finding)
+        self._glance()
+        return not self.stopped and (self.budget.iterations is not None or self.fraction < share)
 
     def run(self, searches: Sequence[Search[S]]) -> None:
         """Run each search on a thread of its own, until the race is over."""

@@ -28,3 +28,9 @@ def uniform(rng: Bits) -> float:
 def below(rng: Bits, limit: int) -> int:
     """A whole number from 0 to `limit` - 1."""
     return int(uniform(rng) * limit)
+
+
+@inlined
+def length(rng: Bits, most: int) -> int:
+    """A whole number from 1 to `most`, as likely to lie in any octave as in any other."""
+    return int((most + 1.0) ** uniform(rng))

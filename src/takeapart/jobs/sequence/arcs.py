@@ -22,13 +22,15 @@ class Arcs(NamedTuple):
     cost: Floats
     turn: Floats
     nearest: Ints  # by part: those that can follow it, cheapest first
+    near_cost: Floats  # what they cost at the least
     base: float
 
 
 def possible_costs(problem: Problem) -> Floats:
-    """Costs with infinity where no order has the arc, and 0 on the diagonal to leave a part in."""
+    """Costs with the least turn, infinity where no order has the arc, and 0 to leave a part in."""
     teardown = problem.teardown
     cost = problem.cost.copy()
+    add_least_turns(cost, problem.turn, teardown.ways)
     _forbid(cost, teardown)
     np.fill_diagonal(cost, np.where([*teardown.ways.required, True], np.inf, 0.0))
     return cost
@@ -50,8 +52,17 @@ def _forbid(cost: Floats, teardown: Teardown) -> None:
     cost[:-1, -1][(before & required).any(axis=1)] = np.inf
 
 
-def reduced_arcs(cost: Floats, turn: Floats, prices: Prices) -> Arcs:
-    """Takes `cost` over."""
+def add_least_turns(cost: Floats, turn: Floats, ways: Ways, sign: float = 1.0) -> None:
+    if not turn.any():
+        return
+    starts = ways.way_at[:-1]
+    onward = np.minimum.reduceat(turn[:, ways.direction], starts, axis=1)
+    for part, directions in enumerate(np.split(ways.direction, starts[1:])):
+        cost[part] += sign * onward[directions].min(axis=0)
+
+
+def reduced_arcs(problem: Problem, cost: Floats, prices: Prices) -> Arcs:
+    """Takes over `cost`, the possible costs."""
     cost -= prices.row[:, None]
     cost -= prices.column
     np.maximum(cost, 0, out=cost)
@@ -60,7 +71,9 @@ def reduced_arcs(cost: Floats, turn: Floats, prices: Prices) -> Arcs:
     for part, line in enumerate(cost):
         near = np.argpartition(line, count - 1)[:count]
         nearest[part] = near[np.argsort(line[near], kind="stable")]
-    return Arcs(cost, turn, nearest, float(prices.row.sum() + prices.column.sum()))
+    near_cost = np.take_along_axis(cost, nearest, axis=1)
+    add_least_turns(cost, problem.turn, problem.teardown.ways, -1.0)
+    return Arcs(cost, problem.turn, nearest, near_cost, prices.total)
 
 
 @inlined

@@ -13,7 +13,7 @@ import numpy as np
 from takeapart.jobs.sequence.arcs import Arcs, arc
 from takeapart.search.compiling import Bits, Floats, Ints, inlined, kernel, lowest_bit, routine
 from takeapart.search.rng import scramble
-from takeapart.search.teardown import Ways
+from takeapart.search.teardown import Teardown, Ways
 
 _SLICE = 1_500_000
 _MOST_BYTES = 400_000_000
@@ -35,21 +35,11 @@ _COUNTS = np.dtype(
 _CHILD = np.dtype([("cost", np.float64), ("set", np.int32), ("state", np.int32), ("way", np.int64)])
 
 
-class Stretch(NamedTuple):
-    """What to search: an order of `allowed` parts that takes in `goal`, between two ways."""
-
-    removed: Bits
-    allowed: Bits
-    goal: Bits
-    first: int
-    last: int
-    length: int
-
-
 class _Beam(NamedTuple):
     """The first axis of the arrays by set is the parity of the layer."""
 
     counts: np.ndarray
+    goal: Bits
     removed: Bits
     free: Bits  # parts with a free way
     key: Bits
@@ -70,31 +60,28 @@ class Outcome(NamedTuple):
     dropped: float
 
 
-def as_bits(parts: Ints, size: int) -> Bits:
-    flags = np.zeros((size // 64 + 1) * 64, bool)
-    flags[parts] = True
-    return np.packbits(flags, bitorder="little").view("<u8").astype(np.uint64)
-
-
-def widest(stretch: Stretch) -> int:
-    return min(_MOST_WIDTH, _MOST_BYTES // (6 * stretch.length + 32 * len(stretch.goal) + 120))
+def widest(teardown: Teardown) -> int:
+    return min(_MOST_WIDTH, _MOST_BYTES // (7 * teardown.size + 150))
 
 
 def beam_pass(
-    arcs: Arcs, ways: Ways, stretch: Stretch, width: int, cutoff: float, salt: int = 0
+    arcs: Arcs, ways: Ways, width: int, cutoff: float, salt: int
 ) -> Iterator[Outcome | None]:
-    """Yields None after each slice, and the outcome at the end."""
-    words = len(stretch.goal)
+    """Yields None after each slice, and the outcome at the end. `salt` breaks ties."""
+    size = len(ways.required)
+    words = size // 64 + 1
+    goal = np.packbits(np.pad(ways.required, (0, 64 * words - size)), bitorder="little")
     beam = _Beam(
         counts=np.zeros(1, _COUNTS),
+        goal=goal.view("<u8").astype(np.uint64),
         removed=np.empty((2, width, words), np.uint64),
         free=np.empty((2, width, words), np.uint64),
         key=np.empty((2, width), np.uint64),
         head=np.empty(width, np.int32),
         cost=np.empty(width),
         sibling=np.empty(width, np.int32),
-        way=np.empty((stretch.length + 1, width), np.uint16),
-        parent=np.empty((stretch.length + 1, width), np.int32),
+        way=np.empty((size + 1, width), np.uint16),
+        parent=np.empty((size + 1, width), np.int32),
         children=np.empty(2 * width + 8, _CHILD),
         table=np.empty(4 << (width - 1).bit_length(), np.int32),
         salt=salt,
@@ -102,7 +89,7 @@ def beam_pass(
     counts = beam.counts[0]
     counts["layer"], counts["best_layer"] = -1, -1
     counts["best"], counts["dropped"] = cutoff, np.inf
-    while not _advance(arcs, ways, stretch, beam, _SLICE):
+    while not _advance(arcs, ways, beam, _SLICE):
         yield None
     order = None
     if counts["best_layer"] >= 0:
@@ -114,19 +101,19 @@ def beam_pass(
 
 
 @kernel
-def _advance(arcs: Arcs, ways: Ways, stretch: Stretch, beam: _Beam, work: int) -> bool:
+def _advance(arcs: Arcs, ways: Ways, beam: _Beam, work: int) -> bool:
     """Search on until the work is spent. Says whether the pass is over."""
     counts = beam.counts[0]
     if counts.layer < 0:
-        _start(ways, stretch, beam)
+        _start(ways, beam)
     while work > 0:
         if counts.cursor < counts.sets:
-            work -= _expand(arcs, ways, stretch, beam, counts.cursor)
+            work -= _expand(arcs, ways, beam, counts.cursor)
             counts.cursor += 1
         elif counts.children == 0:
             return True
         else:
-            work -= _descend(ways, stretch, beam)
+            work -= _descend(ways, beam)
     return False
 
 
@@ -153,8 +140,8 @@ def _is_free(ways: Ways, way: int, removed: Bits) -> bool:
 
 
 @inlined
-def _release(ways: Ways, stretch: Stretch, part: int, removed: Bits, free: Bits) -> None:
-    if _has(stretch.allowed, part) and not _has(removed, part):
+def _release(ways: Ways, part: int, removed: Bits, free: Bits) -> None:
+    if not _has(removed, part):
         for way in range(np.int64(ways.way_at[part]), ways.way_at[part + 1]):
             if _is_free(ways, way, removed):
                 free[part >> 6] |= np.uint64(1) << np.uint64(part & 63)
@@ -162,26 +149,26 @@ def _release(ways: Ways, stretch: Stretch, part: int, removed: Bits, free: Bits)
 
 
 @inlined
-def _start(ways: Ways, stretch: Stretch, beam: _Beam) -> None:
+def _start(ways: Ways, beam: _Beam) -> None:
     counts = beam.counts[0]
     counts.layer, counts.sets, counts.limit = 0, 1, counts.best
-    for word in range(len(stretch.goal)):
-        beam.removed[0, 0, word], beam.free[0, 0, word] = stretch.removed[word], 0
+    for word in range(len(beam.goal)):
+        beam.removed[0, 0, word], beam.free[0, 0, word] = 0, 0
     for part in range(len(ways.required)):
-        _release(ways, stretch, part, beam.removed[0, 0], beam.free[0, 0])
+        _release(ways, part, beam.removed[0, 0], beam.free[0, 0])
     beam.key[0, 0], beam.head[0], beam.sibling[0] = 0, 0, -1
-    beam.cost[0], beam.way[0, 0] = 0.0, stretch.first
+    beam.cost[0], beam.way[0, 0] = 0.0, len(ways.part) - 1
 
 
 @inlined
-def _expand(arcs: Arcs, ways: Ways, stretch: Stretch, beam: _Beam, index: int) -> int:
+def _expand(arcs: Arcs, ways: Ways, beam: _Beam, index: int) -> int:
     """Make the children of a set. Returns the work done."""
     counts = beam.counts[0]
     removed, free = beam.removed[counts.layer & 1, index], beam.free[counts.layer & 1, index]
     last = beam.way[counts.layer]
     work, complete = 4 + len(free), True
     for word in range(len(free)):
-        complete &= not stretch.goal[word] & ~removed[word]
+        complete &= not beam.goal[word] & ~removed[word]
         bits = free[word]
         while bits:
             part = 64 * word + lowest_bit(bits)
@@ -205,22 +192,22 @@ def _expand(arcs: Arcs, ways: Ways, stretch: Stretch, beam: _Beam, index: int) -
                     if counts.children == len(beam.children):
                         _narrow(beam)
     if complete:
-        _finish(arcs, ways, stretch, beam, index)
+        _finish(arcs, ways, beam, index)
     return work
 
 
 @routine
-def _finish(arcs: Arcs, ways: Ways, stretch: Stretch, beam: _Beam, index: int) -> None:
+def _finish(arcs: Arcs, ways: Ways, beam: _Beam, index: int) -> None:
     """End the order at a set that holds the goal."""
     counts = beam.counts[0]
     left_in = 0.0
     for part in range(len(ways.required)):
-        if _has(stretch.allowed, part) and not _has(beam.removed[counts.layer & 1, index], part):
+        if not _has(beam.removed[counts.layer & 1, index], part):
             left_in += arcs.cost[part, part]
     state = beam.head[index]
     while state >= 0:
         last = beam.way[counts.layer, state]
-        cost = beam.cost[state] + left_in + arc(arcs, ways, last, stretch.last)
+        cost = beam.cost[state] + left_in + arc(arcs, ways, last, len(ways.part) - 1)
         if cost < counts.best:
             counts.best, counts.best_layer, counts.best_state = cost, counts.layer, state
         state = beam.sibling[state]
@@ -256,7 +243,7 @@ def _narrow(beam: _Beam) -> None:
 
 
 @inlined
-def _descend(ways: Ways, stretch: Stretch, beam: _Beam) -> int:
+def _descend(ways: Ways, beam: _Beam) -> int:
     """Turn the children into the next layer. Returns the work done."""
     counts = beam.counts[0]
     if counts.children > len(beam.cost):
@@ -284,7 +271,7 @@ def _descend(ways: Ways, stretch: Stretch, beam: _Beam) -> int:
             for word in range(len(free)):
                 free[word] = beam.free[old, child.set, word] & ~removed[word]
             for k in range(ways.waiter_at[part], ways.waiter_at[part + 1]):
-                _release(ways, stretch, np.int64(ways.waiter[k]), removed, free)
+                _release(ways, np.int64(ways.waiter[k]), removed, free)
                 work += 2
             beam.table[slot], beam.key[new, sets], beam.head[sets] = sets, key, -1
             sets += 1

@@ -1,0 +1,67 @@
+"""The default search: a widening beam and a bound on one thread, iterated local search beside it."""
+
+from itertools import chain
+
+import numpy as np
+
+from takeapart.jobs.sequence.arcs import Arcs, add_least_turns, possible_costs, reduced_arcs
+from takeapart.jobs.sequence.beam import beam_pass, widest
+from takeapart.jobs.sequence.problem import Problem
+from takeapart.jobs.sequence.walk import walk
+from takeapart.search.assignment import rising_prices
+from takeapart.search.compiling import Ints
+from takeapart.search.race import Finding, Race, Search, in_turn
+from takeapart.search.tours import rising_tour_bounds
+
+_PRICING_SHARE = 0.25
+_MOST_TOUR_PARTS = 2500  # Beyond it, the bound's three matrices outweigh what it adds.
+
+
+def auto(problem: Problem, race: Race[Ints]) -> None:
+    cost = possible_costs(problem)
+    for prices in rising_prices(cost):
+        if not race.prepares(Finding(bound=prices.total), _PRICING_SHARE):
+            break
+    if race.stopped:
+        return
+    arcs = reduced_arcs(problem, cost, prices)
+    # The narrowest beam is a greedy order: a far better start for the walks than any order.
+    for finding in _beams(problem, arcs, race, 1):
+        if not race.prepares(finding, 1.0):
+            return
+    walks = [walk(problem, arcs, race, lane) for lane in range(race.budget.threads)]
+    proof = in_turn(
+        _beams(problem, arcs, race, widest(problem.teardown)), _bounds(problem, arcs, race)
+    )
+    first = in_turn(proof, walks[0]) if len(walks) == 1 else chain(proof, walks[0])
+    race.run([first, *walks[1:]])
+
+
+def warm_up(problem: Problem, race: Race[Ints]) -> None:
+    """Run a slice of each search, so that every kernel is compiled."""
+    cost = possible_costs(problem)
+    arcs = reduced_arcs(problem, cost, next(rising_prices(cost)))
+    for search in _beams(problem, arcs, race, 1), _bounds(problem, arcs, race):
+        next(search)
+    next(walk(problem, arcs, race, 0))
+
+
+def _beams(problem: Problem, arcs: Arcs, race: Race[Ints], most: int) -> Search[Ints]:
+    """A better order than a pass ends with must run through a state that it dropped."""
+    for width in (1 << power for power in range(most.bit_length())):
+        cutoff = race.cutoff - arcs.base
+        known = race.best[0]
+        for outcome in beam_pass(arcs, problem.teardown.ways, width, cutoff, race.budget.seed):
+            if outcome is None:
+                yield Finding()
+            else:
+                value = known if outcome.order is None else problem.value(outcome.order)
+                yield Finding(outcome.order, value, min(value, arcs.base + outcome.dropped))
+
+
+def _bounds(problem: Problem, arcs: Arcs, race: Race[Ints]) -> Search[Ints]:
+    if problem.teardown.size <= _MOST_TOUR_PARTS:
+        entry = np.array(arcs.cost.T, order="C")
+        add_least_turns(entry.T, problem.turn, problem.teardown.ways)
+        for bound in rising_tour_bounds(entry, lambda: race.best[0] - arcs.base):
+            yield Finding(bound=arcs.base + bound)

@@ -1,0 +1,65 @@
+"""Random changes that get an order out of a local optimum."""
+
+from takeapart.jobs.sequence.arcs import Arcs
+from takeapart.jobs.sequence.exchange import Descent, touch
+from takeapart.search.choices import align, rechoose
+from takeapart.search.compiling import Bits, inlined, routine
+from takeapart.search.orders import ABSENT, Order, cut_before
+from takeapart.search.rng import below, length, uniform
+from takeapart.search.shifts import hasten, postpone
+from takeapart.search.teardown import NO_DIRECTION, Ways
+
+_REACH = 50
+_RUN = 8
+_NEAR = 5
+
+
+@routine
+def shift_runs(arcs: Arcs, ways: Ways, order: Order, descent: Descent, rng: Bits) -> None:
+    """Move one or two runs: a short way, or so that a part meets one that is cheap after it."""
+    size = order.size[0]
+    at = below(rng, size + 1)
+    local = uniform(rng) < 0.5
+    for _ in range(1 + below(rng, 2)):
+        if local:
+            other = max(0, min(size, at + length(rng, min(size, _REACH)) * (1 - 2 * below(rng, 2))))
+        else:
+            near = arcs.nearest[ways.part[order.way[at - 1]]]
+            other = cut_before(order, near[below(rng, min(_NEAR, len(near)))])
+        if other != ABSENT and other != at:
+            start, end, at = _join(ways, order, at, other, length(rng, _RUN), uniform(rng) < 0.5)
+            touch(descent, start, end)
+            if local:
+                at = start + below(rng, end - start + 1)
+
+
+@inlined
+def _join(
+    ways: Ways, order: Order, at: int, other: int, run: int, fetch: bool
+) -> tuple[int, int, int]:
+    """Let position `other` follow the one before `at`, by fetching a run or by sending one.
+
+    Returns the range that changed, and the cut at the far end of the run.
+    """
+    if other > at:
+        start, end = (at, min(order.size[0], other + run)) if fetch else (max(0, at - run), other)
+        middle = other if fetch else at
+    else:
+        start, end = other, at
+        middle = min(at, other + run) if fetch else max(other, at - run)
+    if fetch == (other > at):
+        return start, end, hasten(ways, order, start, middle, end)
+    return start, end, postpone(ways, order, start, middle, end)
+
+
+@routine
+def change_choices(ways: Ways, order: Order, descent: Descent, rng: Bits) -> None:
+    """Change which parts come out, or in which directions."""
+    size = order.size[0]
+    if len(ways.part) > len(ways.way_at) - 1 and uniform(rng) < 0.5:
+        start = below(rng, size)
+        align(ways, order, start, min(size, start + length(rng, size)), below(rng, NO_DIRECTION))
+    else:
+        for _ in range(length(rng, 3)):
+            rechoose(ways, order, rng)
+    touch(descent, 0, max(size, order.size[0]))
