@@ -1,1 +1,26 @@
+"""Plans how machines come apart. The names in `__all__` are the public API."""
 
+from takeapart.api import check, crew, load, load_results, sequence
+from takeapart.model.errors import InputError, NoPlanError, TakeapartError
+from takeapart.model.part import Part, Tool
+from takeapart.model.product import Product
+from takeapart.model.result import CrewStep, Plan, Progress, Result, SequenceStep
+
+__all__ = [
+    "CrewStep",
+    "InputError",
+    "NoPlanError",
+    "Part",
+    "Plan",
+    "Product",
+    "Progress",
+    "Result",
+    "SequenceStep",
+    "TakeapartError",
+    "Tool",
+    "check",
+    "crew",
+    "load",
+    "load_results",
+    "sequence",
+]

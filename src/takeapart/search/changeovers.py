@@ -13,15 +13,19 @@ from takeapart.model.errors import InputError, listed
 from takeapart.model.part import DIRECTIONS, Part
 from takeapart.model.product import Product
 from takeapart.search.compiling import Floats, Ints
+from takeapart.search.teardown import Ways
 
 _FINEST_GRAIN = 6
 _ROWS = 256
 _log = logging.getLogger("takeapart")
 
 
-def removal_times(product: Product, parts: Sequence[Part], asker: str) -> Floats:
+def require_times(product: Product, asker: str) -> None:
     if all(part.time is None for part in product.parts):
         raise InputError(f'{asker} needs the column "time" in parts, and no part has a time')
+
+
+def removal_times(parts: Sequence[Part]) -> Floats:
     if untimed := [part.id for part in parts if part.time is None]:
         _log.warning("No time is given for %s: counted as 0 s.", listed(untimed))
     return np.array([part.time or 0.0 for part in parts])
@@ -86,3 +90,23 @@ def grain(*costs: Floats) -> float:
         else:
             return float(divisor / 10**digits)
     return 0.0
+
+
+def add_least_turns(cost: Floats, turn: Floats, ways: Ways, sign: float = 1.0) -> None:
+    """Add to each pair of parts the least turn between their ways."""
+    if not turn.any():
+        return
+    starts = ways.way_at[:-1]
+    onward = np.minimum.reduceat(turn[:, ways.direction], starts, axis=1)
+    for part, directions in enumerate(np.split(ways.direction, starts[1:])):
+        cost[part] += sign * onward[directions].min(axis=0)
+
+
+def cheapest(cost: Floats, count: int) -> Ints:
+    """The columns of each row's least costs, the least first."""
+    count = min(count, len(cost))
+    nearest = np.empty((len(cost), count), np.uint32)
+    for row, line in enumerate(cost):
+        near = np.argpartition(line, count - 1)[:count]
+        nearest[row] = near[np.argsort(line[near], kind="stable")]
+    return nearest

@@ -47,27 +47,27 @@ def _pull(ways: Ways, order: Order, way: int, at: int, rng: Bits) -> int:
     salt = rng[0]
     fresh = uniform(rng) < 0.5
     order.spare[0] = way
-    order.stacked[ways.part[way]] = True
+    order.marked[ways.part[way]] = True
     depth = 1
     while depth:
         top = order.spare[depth - 1]
         lacking = _lacking(ways, top, order.place, at, salt, fresh and depth == 1)
         if lacking < 0:
             depth -= 1
-            order.stacked[ways.part[top]] = False
+            order.marked[ways.part[top]] = False
             _put(ways, order, top, at)
             at += 1
-        elif order.stacked[lacking]:
+        elif order.marked[lacking]:
             break
         else:
             placed = order.place[lacking]
             order.spare[depth] = (
                 _any_way(ways, lacking, rng) if placed == ABSENT else order.way[placed]
             )
-            order.stacked[lacking] = True
+            order.marked[lacking] = True
             depth += 1
     for level in range(depth):
-        order.stacked[ways.part[order.spare[level]]] = False
+        order.marked[ways.part[order.spare[level]]] = False
     return at
 
 
@@ -102,9 +102,16 @@ def _put(ways: Ways, order: Order, way: int, at: int) -> None:
     order.place[ways.part[way]] = at
 
 
+@inlined
+def has_directions(ways: Ways) -> bool:
+    """Whether some part has more than one way."""
+    return len(ways.part) > len(ways.way_at) - 1
+
+
 @routine
-def align(ways: Ways, order: Order, start: int, end: int, direction: int) -> None:
-    """Let each part from `start` up to `end` take a direction, if that is clear for it."""
+def align(ways: Ways, order: Order, start: int, end: int, rng: Bits) -> None:
+    """Let the parts from `start` up to `end` take one direction of the first, where it is clear."""
+    direction = ways.direction[_any_way(ways, np.int64(ways.part[order.way[start]]), rng)]
     for at in range(start, end):
         part = np.int64(ways.part[order.way[at]])
         for way in range(np.int64(ways.way_at[part]), ways.way_at[part + 1]):

@@ -21,7 +21,7 @@ class Order(NamedTuple):
     place: Ints
     size: Ints  # an array of one
     spare: Ints
-    stacked: Flags
+    marked: Flags
 
 
 def new_order(ways: Ways) -> Order:
@@ -31,7 +31,7 @@ def new_order(ways: Ways) -> Order:
         place=np.full(parts + 1, ABSENT, np.int64),
         size=np.zeros(1, np.int64),
         spare=np.zeros(parts + 1, np.uint32),
-        stacked=np.zeros(parts + 1, bool),
+        marked=np.zeros(parts + 1, bool),
     )
 
 

@@ -13,6 +13,7 @@ from takeapart.model.errors import NoPlanError, quoted
 from takeapart.model.part import DIRECTIONS, Part
 from takeapart.model.precedence import Clause, cycle_behind, describe_cycle, removable
 from takeapart.model.product import Product
+from takeapart.model.result import SequenceStep
 from takeapart.search.compiling import Flags, Ints
 
 NO_DIRECTION = len(DIRECTIONS)
@@ -57,6 +58,19 @@ class Teardown:
     def has_choices(self) -> bool:
         """Whether a plan is more than an order: parts that may stay in, or several ways out."""
         return len(self.ways.part) - 1 > self.size or not self.ways.required.all()
+
+    def order_of(self, steps: Iterable[SequenceStep]) -> Ints:
+        """The ways that some steps take."""
+        index = {part.id: i for i, part in enumerate(self.parts)}
+        order = []
+        for step in steps:
+            first, end = self.ways.way_at[index[step.part] : index[step.part] + 2]
+            if end - first > 1:
+                first += list(self.ways.direction[first:end]).index(
+                    DIRECTIONS.index(step.direction)
+                )
+            order.append(first)
+        return np.array(order, np.uint32)
 
     def direction(self, product: Product, way: int, out: Mapping[str, float]) -> str | None:
         """The direction of a way, or else the first to be clear. `out` says when parts are out."""

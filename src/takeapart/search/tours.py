@@ -12,6 +12,7 @@ import numpy as np
 from takeapart.search.arborescence import new_forest, span
 from takeapart.search.compiling import Floats
 
+MOST_NODES = 2500  # Beyond it, the bound's three matrices outweigh what it adds.
 _SLICE = 400_000
 _PATIENCE = 15
 _LEAST_STEP = 0.002

@@ -10,6 +10,7 @@ import numpy as np
 
 from takeapart.jobs.sequence.problem import Problem
 from takeapart.search.assignment import Prices
+from takeapart.search.changeovers import add_least_turns, cheapest
 from takeapart.search.compiling import Floats, Ints, inlined
 from takeapart.search.teardown import Teardown, Ways
 
@@ -52,25 +53,12 @@ def _forbid(cost: Floats, teardown: Teardown) -> None:
     cost[:-1, -1][(before & required).any(axis=1)] = np.inf
 
 
-def add_least_turns(cost: Floats, turn: Floats, ways: Ways, sign: float = 1.0) -> None:
-    if not turn.any():
-        return
-    starts = ways.way_at[:-1]
-    onward = np.minimum.reduceat(turn[:, ways.direction], starts, axis=1)
-    for part, directions in enumerate(np.split(ways.direction, starts[1:])):
-        cost[part] += sign * onward[directions].min(axis=0)
-
-
 def reduced_arcs(problem: Problem, cost: Floats, prices: Prices) -> Arcs:
     """Takes over `cost`, the possible costs."""
     cost -= prices.row[:, None]
     cost -= prices.column
     np.maximum(cost, 0, out=cost)
-    count = min(_NEIGHBOURS, len(cost))
-    nearest = np.empty((len(cost), count), np.uint32)
-    for part, line in enumerate(cost):
-        near = np.argpartition(line, count - 1)[:count]
-        nearest[part] = near[np.argsort(line[near], kind="stable")]
+    nearest = cheapest(cost, _NEIGHBOURS)
     near_cost = np.take_along_axis(cost, nearest, axis=1)
     add_least_turns(cost, problem.turn, problem.teardown.ways, -1.0)
     return Arcs(cost, problem.turn, nearest, near_cost, prices.total)

@@ -1,20 +1,20 @@
-"""The default search: a widening beam and a bound on one thread, iterated local search beside it."""
+"""The default search: a widening beam and a bound on one thread, local search beside it."""
 
 from itertools import chain
 
 import numpy as np
 
-from takeapart.jobs.sequence.arcs import Arcs, add_least_turns, possible_costs, reduced_arcs
+from takeapart.jobs.sequence.arcs import Arcs, possible_costs, reduced_arcs
 from takeapart.jobs.sequence.beam import beam_pass, widest
 from takeapart.jobs.sequence.problem import Problem
 from takeapart.jobs.sequence.walk import walk
 from takeapart.search.assignment import rising_prices
+from takeapart.search.changeovers import add_least_turns
 from takeapart.search.compiling import Ints
 from takeapart.search.race import Finding, Race, Search, in_turn
-from takeapart.search.tours import rising_tour_bounds
+from takeapart.search.tours import MOST_NODES, rising_tour_bounds
 
 _PRICING_SHARE = 0.25
-_MOST_TOUR_PARTS = 2500  # Beyond it, the bound's three matrices outweigh what it adds.
 
 
 def auto(problem: Problem, race: Race[Ints]) -> None:
@@ -60,7 +60,7 @@ def _beams(problem: Problem, arcs: Arcs, race: Race[Ints], most: int) -> Search[
 
 
 def _bounds(problem: Problem, arcs: Arcs, race: Race[Ints]) -> Search[Ints]:
-    if problem.teardown.size <= _MOST_TOUR_PARTS:
+    if problem.teardown.size < MOST_NODES:
         entry = np.array(arcs.cost.T, order="C")
         add_least_turns(entry.T, problem.turn, problem.teardown.ways)
         for bound in rising_tour_bounds(entry, lambda: race.best[0] - arcs.base):

@@ -49,7 +49,7 @@ def build_problem(product: Product) -> Problem:
         cost = np.pad(np.array(product.matrix)[np.ix_(rows, rows)], (0, 1))
     elif objective == "time":
         cost = changeovers.changeover_seconds(product, parts)
-        cost[:, :-1] += changeovers.removal_times(product, parts, 'the objective "time"')
+        cost[:, :-1] += changeovers.removal_times(parts)
     else:
         cost = changeovers.change_points(product, parts)
     return Problem(product, teardown, cost, changeovers.turn_costs(quarter))

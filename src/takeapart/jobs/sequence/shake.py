@@ -2,12 +2,11 @@
 
 from takeapart.jobs.sequence.arcs import Arcs
 from takeapart.jobs.sequence.exchange import Descent, touch
-from takeapart.search.choices import align, rechoose
 from takeapart.search.compiling import Bits, inlined, routine
 from takeapart.search.orders import ABSENT, Order, cut_before
 from takeapart.search.rng import below, length, uniform
-from takeapart.search.shifts import hasten, postpone
-from takeapart.search.teardown import NO_DIRECTION, Ways
+from takeapart.search.shifts import hasten, mark, postpone
+from takeapart.search.teardown import Ways
 
 _REACH = 50
 _RUN = 8
@@ -48,18 +47,7 @@ def _join(
         start, end = other, at
         middle = min(at, other + run) if fetch else max(other, at - run)
     if fetch == (other > at):
-        return start, end, hasten(ways, order, start, middle, end)
-    return start, end, postpone(ways, order, start, middle, end)
-
-
-@routine
-def change_choices(ways: Ways, order: Order, descent: Descent, rng: Bits) -> None:
-    """Change which parts come out, or in which directions."""
-    size = order.size[0]
-    if len(ways.part) > len(ways.way_at) - 1 and uniform(rng) < 0.5:
-        start = below(rng, size)
-        align(ways, order, start, min(size, start + length(rng, size)), below(rng, NO_DIRECTION))
-    else:
-        for _ in range(length(rng, 3)):
-            rechoose(ways, order, rng)
-    touch(descent, 0, max(size, order.size[0]))
+        mark(ways, order, middle, end)
+        return start, end, hasten(ways, order, start, end)
+    mark(ways, order, start, middle)
+    return start, end, postpone(ways, order, start, end)

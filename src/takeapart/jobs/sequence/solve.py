@@ -11,7 +11,7 @@ from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import Plan, Result, SequenceStep
 from takeapart.search.budget import Budget
-from takeapart.search.changeovers import grain
+from takeapart.search.changeovers import grain, require_times
 from takeapart.search.compiling import Ints, announcing
 from takeapart.search.orders import first_order, without_idle_parts
 from takeapart.search.race import Finding, Race
@@ -23,6 +23,8 @@ _SETTINGS = ("targets", "done", "objective", "walk_speed", "turn_time")
 def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[SequenceStep]]:
     algorithm = values.choice(algorithm, "the algorithm", list(ALGORITHMS))
     product = product.with_settings(objective=objective_of(product))
+    if product.settings.objective == "time":
+        require_times(product, 'the objective "time"')
     _compile()
     race = Race[Ints](budget)
     problem = _enter(product, race)

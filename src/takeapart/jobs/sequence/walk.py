@@ -12,12 +12,13 @@ import numpy as np
 from takeapart.jobs.sequence.arcs import Arcs, arc
 from takeapart.jobs.sequence.exchange import Descent, descend, new_descent, revisit, touch
 from takeapart.jobs.sequence.problem import Problem
-from takeapart.jobs.sequence.shake import change_choices, shift_runs
+from takeapart.jobs.sequence.shake import shift_runs
+from takeapart.search.choices import align, has_directions, rechoose
 from takeapart.search.compiling import Bits, Ints, inlined, kernel, routine
 from takeapart.search.cooling import cooling_cycles
 from takeapart.search.orders import ABSENT, Order, load, new_order
 from takeapart.search.race import Finding, Race, Search
-from takeapart.search.rng import stream, uniform
+from takeapart.search.rng import below, length, stream, uniform
 from takeapart.search.teardown import Ways
 
 _SLICE = 500_000
@@ -130,7 +131,13 @@ def _shake(arcs: Arcs, ways: Ways, walk: _Walk) -> None:
     changed.low, changed.high = order.size[0], 0
     chose = uniform(walk.rng) < counts.choices
     if chose:
-        change_choices(ways, order, walk.descent, walk.rng)
+        if has_directions(ways) and uniform(walk.rng) < 0.5:
+            start = below(walk.rng, order.size[0])
+            align(ways, order, start, start + length(walk.rng, order.size[0] - start), walk.rng)
+        else:
+            for _ in range(length(walk.rng, 3)):
+                rechoose(ways, order, walk.rng)
+        touch(walk.descent, 0, max(counts.kept_size, order.size[0]))
     else:
         shift_runs(arcs, ways, order, walk.descent, walk.rng)
     counts.value = _value(arcs, ways, order) if chose else counts.kept

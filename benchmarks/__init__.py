@@ -1,0 +1,1 @@
+"""Benchmarks of takeapart. Run `python -m benchmarks --help` in a checkout."""

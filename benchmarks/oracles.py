@@ -1,0 +1,150 @@
+"""Optima of small products, found without takeapart's searches. Slow, and meant to be obvious."""
+
+import math
+from itertools import permutations
+
+from takeapart.jobs import rules
+from takeapart.jobs.rules import Removal
+from takeapart.jobs.sequence.check import cost
+
+_TICKS = 10**6  # to a second
+
+
+def _scope(product):
+    """The parts that are out, those that must come out, and every removal that a plan may hold."""
+    done = product.expand(product.settings.done)
+    wanted = product.expand(product.settings.targets or product.by_id) - done
+    useful = set(wanted)
+    for _ in product.parts:
+        for part in list(useful):
+            options = [option for clause in product.needs[part] for option in clause]
+            useful |= set().union(*options, *product.exits[part].values()) - done
+    removals = [
+        Removal(product.by_id[part], direction)
+        for part in sorted(useful)
+        for direction in product.exits[part] or [None]
+    ]
+    return done, wanted, removals
+
+
+def least_cost(product):
+    """The optimum of `sequence`, over every set of parts and last removal."""
+    done, wanted, removals = _scope(product)
+    added = {
+        (a, b): cost(product, [removals[a], removals[b]]) - cost(product, [removals[a]])
+        for a, b in permutations(range(len(removals)), 2)
+    } | {(None, b): cost(product, [step]) for b, step in enumerate(removals)}
+    layer, best = {frozenset(done): {None: 0.0}}, math.inf
+    while layer:
+        following = {}
+        for out, values in layer.items():
+            if wanted <= out:
+                best = min(best, *values.values())
+            times = dict.fromkeys(out, 0.0)
+            for b, step in enumerate(removals):
+                if step.part.id not in out and rules.readiness(product, step, times)[0] == 0:
+                    value = min(value + added[a, b] for a, value in values.items())
+                    following.setdefault(out | {step.part.id}, {})[b] = value
+        layer = following
+    return best
+
+
+def least_makespan(product):
+    """The optimum of `crew`, over every order of starts and choice of workers."""
+    done, wanted, removals = _scope(product)
+    settings = product.settings
+    counts = {tool.name: tool.count for tool in product.tools}
+    clashes = {*product.clashes, *((b, a) for a, b in product.clashes)}
+    best = math.inf
+
+    def room_for(part, placed):
+        busy = [(other, end) for other, end in placed if other.time and part.time]
+        ends = sorted((end for other, end in busy if other.tool == part.tool), reverse=True)
+        taken = ends[counts[part.tool] - 1 :] if counts.get(part.tool) else []
+        return max([0, *taken, *(end for other, end in busy if (other.id, part.id) in clashes)])
+
+    def extend(placed, lasts, now):
+        nonlocal best
+        out = dict.fromkeys(done, 0.0) | {part.id: end for part, end in placed}
+        if wanted <= out.keys():
+            best = min(best, max(out.values()))
+            return
+        for step in (step for step in removals if step.part.id not in out):
+            ready, _ = rules.readiness(product, step, out)
+            for worker in range(min(len(lasts) + 1, settings.workers)):
+                last, free = lasts[worker] if worker < len(lasts) else (None, 0.0)
+                change = rules.changeover(product, last, step) if last else 0.0
+                there = (max(free, ready) if settings.wait_then_change else free) + change
+                start = max(ready, there, room_for(step.part, placed))
+                end = start + step.part.time
+                if now <= start and max([end, *out.values()]) < best:
+                    crew = [*lasts[:worker], (step, end), *lasts[worker + 1 :]]
+                    extend([*placed, (step.part, end)], crew, start)
+
+    extend([], [], 0.0)
+    return best
+
+
+def proved_makespan(product, seconds):
+    """A lower and an upper bound for `crew` from CP-SAT, to within a millisecond."""
+    from ortools.sat.python import cp_model
+
+    done, wanted, removals = _scope(product)
+    settings, model = product.settings, cp_model.CpModel()
+    time = {step.part.id: round(step.part.time * _TICKS) for step in removals}
+    change = {
+        (a, b): round(rules.changeover(product, old, new) * _TICKS)
+        for (a, old), (b, new) in permutations(enumerate(removals, 1), 2)
+        if old.part is not new.part
+    }
+    horizon = sum(time.values()) + len(time) * max(change.values(), default=0)
+    start, ready, rank = ({p: model.new_int_var(0, horizon, "") for p in time} for _ in range(3))
+    out = {part: model.new_bool_var("") for part in time}
+    taken = {node: model.new_bool_var("") for node in range(1, len(removals) + 1)}
+    makespan = model.new_int_var(0, horizon, "")
+    for part in time:
+        model.add(out[part] == sum(x for n, x in taken.items() if removals[n - 1].part.id == part))
+        model.add(out[part] >= (part in wanted))
+        model.add(start[part] >= ready[part])
+        model.add(makespan >= start[part] + time[part]).only_enforce_if(out[part])
+    for node, step in enumerate(removals, 1):
+        part = step.part.id
+        for clause in (*product.needs[part], [product.exits[part].get(step.direction, ())]):
+            used = [model.new_bool_var("") for _ in clause]
+            model.add_bool_or(used).only_enforce_if(taken[node])
+            for option, when in zip(clause, used, strict=True):
+                for member in sorted(set(option) - done):
+                    model.add_implication(when, out[member])
+                    model.add(ready[part] >= start[member] + time[member]).only_enforce_if(when)
+                    model.add(rank[part] > rank[member]).only_enforce_if(when)
+    firsts = [(0, node, model.new_bool_var("")) for node in taken]
+    arcs = [arc for n in taken for arc in ((n, 0, model.new_bool_var("")), (n, n, ~taken[n]))]
+    busy = [time[part] * out[part] for part in time]
+    for (a, b), ticks in change.items():
+        old, new, arc = removals[a - 1].part.id, removals[b - 1].part.id, model.new_bool_var("")
+        arcs.append((a, b, arc))
+        busy.append(ticks * arc)
+        model.add(start[new] >= start[old] + time[old] + ticks).only_enforce_if(arc)
+        model.add(rank[new] > rank[old]).only_enforce_if(arc)
+        if settings.wait_then_change:
+            model.add(start[new] >= ready[new] + ticks).only_enforce_if(arc)
+    if removals:
+        model.add_multiple_circuit(firsts + arcs)
+    model.add(sum(arc for _, _, arc in firsts) <= settings.workers)
+    model.add(sum(busy) <= settings.workers * makespan)
+    spans = {
+        part: model.new_optional_fixed_size_interval_var(start[part], ticks, out[part], "")
+        for part, ticks in time.items()
+        if ticks
+    }
+    for pair in product.clashes:
+        model.add_no_overlap(spans[part] for part in pair if part in spans)
+    for tool in product.tools:
+        users = [span for part, span in spans.items() if product.by_id[part].tool == tool.name]
+        model.add_cumulative(users, [1] * len(users), tool.count or len(users))
+    model.minimize(makespan)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = 4
+    solver.solve(model)
+    return solver.best_objective_bound / _TICKS, solver.objective_value / _TICKS

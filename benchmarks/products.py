@@ -1,0 +1,103 @@
+"""Made-up products, for benchmarks and tests."""
+
+import random
+from itertools import combinations
+
+from takeapart import Part, Product, Tool
+from takeapart.model.part import DIRECTIONS
+
+
+def plant(size, workers, seed=0, wait_then_change=False):
+    """A machine of many assemblies, each a ring of bolts, then its cover, then what lies behind."""
+    rng = random.Random(seed)
+    tools = [Tool("crane", "large", max(1, workers // 4)), *map(Tool, ["key", "wrench", "puller"])]
+    seconds = {
+        old.name: {
+            new.name: 0
+            if old is new
+            else rng.randint(40, 50)
+            if "crane" in (old.name, new.name)
+            else rng.randint(5, 20)
+            for new in tools
+        }
+        for old in tools
+    }
+    parts, covers, clashes = [], [], []
+
+    def add(centre, tool, time, after):
+        x, y, z = (round(axis + rng.uniform(-0.4, 0.4), 2) for axis in centre)
+        parts.append(Part(len(parts) + 1, time=time, tool=tool, after=after, x=x, y=y, z=z))
+        return parts[-1].id
+
+    while len(parts) < size:
+        centre = rng.uniform(0, 30), rng.uniform(0, 12), rng.uniform(0, 4)
+        behind = rng.sample(covers, min(len(covers), rng.choice([0, 1, 1, 2, 2])))
+        after = [behind] if rng.random() < 0.2 else behind
+        tool, time = rng.choice(["key", "wrench"]), rng.randint(10, 40)
+        bolts = [add(centre, tool, time, after) for _ in range(rng.randint(3, 12))]
+        clashes += [pair for pair in zip(bolts, bolts[1:], strict=False) if rng.random() < 0.2]
+        covers.append(add(centre, rng.choice(["crane", "puller"]), rng.randint(30, 120), bolts))
+        for _ in range(rng.randint(0, 3)):
+            add(centre, rng.choice(tools[1:]).name, rng.randint(10, 60), covers[-1])
+    return Product(
+        parts[:size],
+        tools=tools,
+        changeovers=seconds,
+        clashes=[pair for pair in clashes if int(pair[1]) <= size],
+        settings={"workers": workers, "wait_then_change": wait_then_change},
+    )
+
+
+def gadget(seed, size):
+    """A small product that can be taken apart, with a random mix of every feature."""
+    rng = random.Random(seed)
+
+    def some(share):
+        return rng.random() < share
+
+    ids = [f"p{number}" for number in range(size)]
+    names = ["key", "wrench", "crane"][: rng.randint(1, 3)]
+    placed, directed, instant = some(0.6), some(0.6), 0.3 * some(0.25)
+    group = rng.sample(ids[: size // 2], min(2, size // 2))
+    parts, blocking = [], []
+    # The order of `ids` always works. Any other option may lead in a circle.
+    for index, name in enumerate(ids):
+        earlier, others = ids[:index], ids[:index] + ids[index + 1 :]
+        options = earlier + ["set"] * (bool(group) and index >= size // 2)
+        after = [
+            [first, *rng.sample(others, min(len(others), rng.choice([0, 0, 1, 2])))]
+            for first in rng.sample(options, min(len(options), rng.choice([0, 1, 1, 2])))
+        ]
+        directions = rng.sample(DIRECTIONS, rng.choice([0, 1, 1, 2, 3])) if directed else []
+        for direction in directions:
+            pool = earlier if direction == directions[0] else others
+            blockers = rng.sample(pool, min(len(pool), rng.randint(0, 2)))
+            blocking += [(name, direction, by) for by in blockers]
+        parts.append(
+            Part(
+                name,
+                time=0 if some(instant) else rng.randint(1, 20),
+                after=after,
+                group=["set"] * (name in group),
+                tool=rng.choice(names) if some(0.9) else None,
+                direction=directions,
+                **{axis: rng.randint(0, 40) / 10 for axis in "xyz" if placed and some(0.9)},
+            )
+        )
+    rng.shuffle(parts)
+    return Product(
+        parts,
+        tools=[Tool(n, rng.choice(["small", "large"]), rng.choice([None, 1, 2])) for n in names],
+        changeovers={a: {b: rng.randint(0, 15) * (a != b) for b in names} for a in names},
+        blocking=blocking,
+        clashes=[pair for pair in combinations(ids, 2) if some(0.12)],
+        settings={
+            "workers": rng.choice([1, 2, 2, 2, 3, 3, 4]),
+            "targets": rng.sample(ids[size // 2 :], min(size, 2) // 2 + some(0.5) * (size > 3))
+            * some(0.5),
+            "done": rng.sample(ids, size // 4) * some(0.25),
+            "turn_time": rng.choice([0, 0, 2.5]),
+            "wait_then_change": some(0.5),
+            "objective": rng.choice(["time", "changes"]),
+        },
+    )

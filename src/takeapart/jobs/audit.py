@@ -1,0 +1,33 @@
+"""Checks a whole result: each plan by its job's checker, and what the result claims for them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from takeapart.jobs import rules
+from takeapart.jobs.crew import check as crew
+from takeapart.jobs.sequence import check as sequence
+from takeapart.model.product import Product
+from takeapart.model.result import Result
+
+_CHECKERS: Mapping[str, Callable[[Product, Any], list[str]]] = {
+    "sequence": sequence.check,
+    "crew": crew.check,
+}
+
+
+def audit(product: Product, result: Result[Any]) -> list[str]:
+    faults = []
+    for number, plan in enumerate(result.plans, 1):
+        label = f"plan {number}: " if len(result.plans) > 1 else ""
+        faults += [label + fault for fault in _CHECKERS[result.job](product, plan)]
+    return faults or list(_claim_faults(result))
+
+
+def _claim_faults(result: Result[Any]) -> Iterator[str]:
+    """A bound cannot be verified without a search, but it can contradict its plan."""
+    if result.bound is not None:
+        figures = f"the bound is {result.bound:.10g} and the plan's value {result.value:.10g}"
+        if result.bound > result.value + rules.slack(result.value):
+            yield f"{figures}, but no plan beats a true bound"
+        elif result.status == "optimal" and result.value - result.bound > 1e-6 * result.value:
+            yield f'{figures}, but the status is "optimal"'

@@ -1,0 +1,79 @@
+"""The entry point of `crew`, and its table of algorithms."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+
+import msgspec
+import numpy as np
+
+from takeapart.jobs.crew import auto
+from takeapart.jobs.crew.problem import Problem, Roster, build_problem
+from takeapart.model import values
+from takeapart.model.part import Part
+from takeapart.model.product import Product
+from takeapart.model.result import CrewStep, Plan, Result, SequenceStep
+from takeapart.search.budget import Budget
+from takeapart.search.changeovers import grain, require_times
+from takeapart.search.compiling import Ints, announcing
+from takeapart.search.orders import first_order, without_idle_parts
+from takeapart.search.race import Finding, Race
+
+ALGORITHMS: Mapping[str, Callable[[Problem, Race[Roster]], None]] = {"auto": auto.auto}
+_SETTINGS = ("workers", "targets", "done", "walk_speed", "turn_time", "wait_then_change")
+
+
+def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[CrewStep]]:
+    algorithm = values.choice(algorithm, "the algorithm", list(ALGORITHMS))
+    require_times(product, "crew")
+    _compile()
+    race = Race[Roster](budget)
+    problem = _enter(product, race)
+    with race.interruptible():
+        if not race.stopped:
+            race.grain = grain(problem.work.time, problem.work.change, problem.work.turn)
+            ALGORITHMS[algorithm](problem, race)
+    order, worker = race.best[1]
+
+    def value(order: Ints) -> float:
+        return problem.value(Roster(order, worker))
+
+    plan = problem.plan(Roster(without_idle_parts(problem.teardown.ways, order, value), worker))
+    return race.result("crew", algorithm, product.settings.pick(_SETTINGS), plan)
+
+
+def solve_alone(
+    product: Product, sequence: Callable[[Product], Result[Plan[SequenceStep]]]
+) -> Result[Plan[CrewStep]]:
+    """One worker never waits, so the quickest sequence is the best schedule."""
+    require_times(product, "crew")
+    found = sequence(product.with_settings(objective="time"))
+    problem = build_problem(product)
+    order = problem.teardown.order_of(found.plan.steps)
+    with announcing("crew"):
+        plan = problem.plan(Roster(order, np.zeros(len(problem.work.time), np.uint32)))
+    makespan = plan.objectives["makespan"]
+    return Result(
+        **msgspec.structs.asdict(found)
+        | {
+            "job": "crew",
+            "settings": product.settings.pick(_SETTINGS),
+            "bound": makespan if found.status == "optimal" else found.bound,
+            "progress": (*found.progress[:-1], (found.progress[-1][0], makespan)),
+            "plans": (plan,),
+        }
+    )
+
+
+def _enter(product: Product, race: Race[Roster]) -> Problem:
+    problem = build_problem(product)
+    roster = Roster(first_order(problem.teardown), np.zeros(len(problem.work.time), np.uint32))
+    race.offer(Finding(roster, problem.value(roster)))
+    return problem
+
+
+@cache
+def _compile() -> None:
+    with announcing("crew"):
+        race = Race[Roster](Budget.of(iterations=1))
+        parts = [Part(name, time=1, x=x) for name, x in zip("abc", (0, 2, 1), strict=True)]
+        auto.warm_up(_enter(Product(parts), race), race)
