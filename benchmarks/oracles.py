@@ -137,6 +137,7 @@ def proved_makespan(product, seconds):
         for part, ticks in time.items()
         if ticks
     }
+    model.add_cumulative(spans.values(), [1] * len(spans), settings.workers)
     for pair in product.clashes:
         model.add_no_overlap(spans[part] for part in pair if part in spans)
     for tool in product.tools:

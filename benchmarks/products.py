@@ -1,7 +1,7 @@
 """Made-up products, for benchmarks and tests."""
 
 import random
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from takeapart import Part, Product, Tool
 from takeapart.model.part import DIRECTIONS
@@ -35,7 +35,7 @@ def plant(size, workers, seed=0, wait_then_change=False):
         after = [behind] if rng.random() < 0.2 else behind
         tool, time = rng.choice(["key", "wrench"]), rng.randint(10, 40)
         bolts = [add(centre, tool, time, after) for _ in range(rng.randint(3, 12))]
-        clashes += [pair for pair in zip(bolts, bolts[1:], strict=False) if rng.random() < 0.2]
+        clashes += [pair for pair in pairwise(bolts) if rng.random() < 0.2]
         covers.append(add(centre, rng.choice(["crane", "puller"]), rng.randint(30, 120), bolts))
         for _ in range(rng.randint(0, 3)):
             add(centre, rng.choice(tools[1:]).name, rng.randint(10, 60), covers[-1])

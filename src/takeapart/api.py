@@ -1,4 +1,4 @@
-"""The public functions. Every plan that they return has passed the checker.
+"""The public functions, and the jobs within a ready budget. Every plan has passed the checker.
 
 The searches are imported on first use: Numba takes a while to load, and reading, checking and
 `--help` do without it.
@@ -25,11 +25,15 @@ Watcher: TypeAlias = Callable[[Progress], None]
 
 def load(source: str | os.PathLike[str]) -> Product:
     """Read a workbook, a folder of CSV files, one CSV file, a `.sop` file, or `example:NAME`."""
-    if isinstance(source, str) and source.startswith(examples.PREFIX):
-        return read_source(examples.example_folder(source.removeprefix(examples.PREFIX)))
+    return read_source(locate(source))
+
+
+def locate(source: str | os.PathLike[str]) -> Path:
     if source == "":
         raise InputError("the name of the input is empty")
-    return read_source(Path(source))
+    if isinstance(source, str) and source.startswith(examples.PREFIX):
+        return examples.example_folder(source.removeprefix(examples.PREFIX))
+    return Path(source)
 
 
 def load_results(path: str | os.PathLike[str]) -> list[Result[Any]]:
@@ -57,7 +61,7 @@ def sequence(
     """
     product = _settled(product, settings, targets=targets, done=done, objective=objective)
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return _passed(product, _sequence(product, algorithm, budget))
+    return sequence_within(product, algorithm, budget)
 
 
 def crew(
@@ -84,25 +88,26 @@ def crew(
     )
 
 
+def sequence_within(product: Product, algorithm: str, budget: Budget) -> Result[Plan[SequenceStep]]:
+    from takeapart.jobs.sequence.solve import solve
+
+    return _passed(product, solve(product, algorithm, budget))
+
+
 def crew_within(product: Product, algorithm: str, budget: Budget) -> Result[Plan[CrewStep]]:
-    """`crew` for studies, which deal out a budget of their own."""
     from takeapart.jobs.crew.solve import solve, solve_alone
 
     if product.settings.workers == 1 and algorithm == "auto":
-        return _passed(product, solve_alone(product, lambda p: _sequence(p, algorithm, budget)))
-    return _passed(product, solve(product, algorithm, budget))
+        result = solve_alone(product, lambda timed: sequence_within(timed, algorithm, budget))
+    else:
+        result = solve(product, algorithm, budget)
+    return _passed(product, result)
 
 
 def check(product: Product, result: Result[Any]) -> list[str]:
     """The rules that a result breaks, under the settings that it records."""
     _require(result, Result, "takeapart.load_results")
     return audit(_settled(product, result.settings), result)
-
-
-def _sequence(product: Product, algorithm: str, budget: Budget) -> Result[Plan[SequenceStep]]:
-    from takeapart.jobs.sequence.solve import solve
-
-    return solve(product, algorithm, budget)
 
 
 def _settled(product: Product, settings: Mapping[str, object] | None, **named: object) -> Product:

@@ -58,7 +58,7 @@ class Product:
     def __repr__(self) -> str:
         return f"<Product of {len(self.parts)} parts>"
 
-    def with_settings(self, **changes: object) -> "Product":
+    def with_settings(self, /, **changes: object) -> "Product":
         """The same product with some settings changed."""
         product = copy(self)
         vars(product)["settings"] = self.settings.updated(changes)

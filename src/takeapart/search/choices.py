@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from takeapart.search.compiling import Bits, Ints, inlined, routine
+from takeapart.search.compiling import Bits, Ints, inlined, routine, signed
 from takeapart.search.orders import ABSENT, Order, first_waiter, is_free, is_met, prune
 from takeapart.search.rng import below, scramble, uniform
 from takeapart.search.teardown import Ways
@@ -23,7 +23,7 @@ def rechoose(ways: Ways, order: Order, rng: Bits) -> None:
             return
     start = at if at != ABSENT else below(rng, size + 1)
     if at == ABSENT and ways.waiter_at[part + 1] > ways.waiter_at[part] and uniform(rng) < 0.8:
-        count = np.int64(ways.waiter_at[part + 1]) - ways.waiter_at[part]
+        count = signed(ways.waiter_at[part + 1]) - ways.waiter_at[part]
         waiting = order.place[ways.waiter[ways.waiter_at[part] + below(rng, count)]]
         if waiting != ABSENT:
             start = waiting if uniform(rng) < 0.5 else below(rng, waiting + 1)
@@ -34,7 +34,7 @@ def rechoose(ways: Ways, order: Order, rng: Bits) -> None:
 
 @inlined
 def _any_way(ways: Ways, part: int, rng: Bits) -> int:
-    first = np.int64(ways.way_at[part])
+    first = signed(ways.way_at[part])
     return int(first + below(rng, ways.way_at[part + 1] - first))
 
 
@@ -77,10 +77,10 @@ def _lacking(ways: Ways, way: int, place: Ints, at: int, salt: np.uint64, fresh:
     for k in range(ways.need_at[way], ways.need_at[way + 1]):
         if place[ways.need[k]] >= at:
             return int(ways.need[k])
-    for clause in range(np.int64(ways.clause_at[way]), ways.clause_at[way + 1]):
+    for clause in range(signed(ways.clause_at[way]), ways.clause_at[way + 1]):
         if fresh or not is_met(ways, clause, place, at, 0, 0):
-            first = np.int64(ways.option_at[clause])
-            draw = np.int64(scramble(salt + np.uint64(clause)) >> np.uint64(1))
+            first = signed(ways.option_at[clause])
+            draw = signed(scramble(salt + np.uint64(clause)) >> np.uint64(1))
             option = first + draw % (ways.option_at[clause + 1] - first)
             for k in range(ways.member_at[option], ways.member_at[option + 1]):
                 if place[ways.member[k]] >= at:
@@ -111,9 +111,9 @@ def has_directions(ways: Ways) -> bool:
 @routine
 def align(ways: Ways, order: Order, start: int, end: int, rng: Bits) -> None:
     """Let the parts from `start` up to `end` take one direction of the first, where it is clear."""
-    direction = ways.direction[_any_way(ways, np.int64(ways.part[order.way[start]]), rng)]
+    direction = ways.direction[_any_way(ways, signed(ways.part[order.way[start]]), rng)]
     for at in range(start, end):
-        part = np.int64(ways.part[order.way[at]])
-        for way in range(np.int64(ways.way_at[part]), ways.way_at[part + 1]):
+        part = signed(ways.part[order.way[at]])
+        for way in range(signed(ways.way_at[part]), ways.way_at[part + 1]):
             if ways.direction[way] == direction and is_free(ways, way, order.place, at, 0, 0):
                 order.way[at] = way

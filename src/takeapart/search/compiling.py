@@ -23,6 +23,9 @@ Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 Bits: TypeAlias = NDArray[np.uint64]
 
+# In a kernel `int` leaves an index unsigned, and Numba mixes unsigned and signed into floats.
+signed = cast(Callable[[Any], int], np.int64)
+
 # Without Numba's runtime a kernel cannot allocate, and counts no references to its arrays.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _log = logging.getLogger("takeapart")

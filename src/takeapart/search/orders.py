@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.search.compiling import Flags, Ints, inlined, kernel, routine
+from takeapart.search.compiling import Flags, Ints, inlined, kernel, routine, signed
 from takeapart.search.teardown import Teardown, Ways
 
 ABSENT = 2**30
@@ -80,14 +80,14 @@ def is_free(ways: Ways, way: int, place: Ints, before: int, gap: int, gap_end: i
         if at >= before or gap <= at < gap_end:
             return False
     for clause in range(ways.clause_at[way], ways.clause_at[way + 1]):
-        if not is_met(ways, np.int64(clause), place, before, gap, gap_end):
+        if not is_met(ways, signed(clause), place, before, gap, gap_end):
             return False
     return True
 
 
 @inlined
 def is_met(ways: Ways, clause: int, place: Ints, before: int, gap: int, gap_end: int) -> bool:
-    for option in range(np.int64(ways.option_at[clause]), ways.option_at[clause + 1]):
+    for option in range(signed(ways.option_at[clause]), ways.option_at[clause + 1]):
         for k in range(ways.member_at[option], ways.member_at[option + 1]):
             at = place[ways.member[k]]
             if at >= before or gap <= at < gap_end:

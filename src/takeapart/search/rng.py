@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from takeapart.search.compiling import Bits, inlined
+from takeapart.search.compiling import Bits, inlined, signed
 
 
 def stream(seed: int, lane: int) -> Bits:
     """The state of the stream that one search draws from."""
-    return np.random.SeedSequence([seed, lane]).generate_state(1, np.uint64)
+    return np.random.SeedSequence([seed, lane]).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inlined
@@ -21,7 +21,7 @@ def scramble(bits: np.uint64) -> np.uint64:
 def uniform(rng: Bits) -> float:
     """A number above 0 and below 1."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
-    return (float(np.int64(scramble(rng[0]) >> np.uint64(12))) + 0.5) * 2.0**-52
+    return (float(signed(scramble(rng[0]) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
 @inlined

@@ -1,8 +1,6 @@
 """Moves a run of an order past its neighbours, dragging along whatever must stay on its side."""
 
-import numpy as np
-
-from takeapart.search.compiling import inlined, routine
+from takeapart.search.compiling import inlined, routine, signed
 from takeapart.search.orders import ABSENT, Order, is_free, is_met
 from takeapart.search.teardown import Ways
 
@@ -45,7 +43,7 @@ def _mark_needs(ways: Ways, order: Order, way: int, start: int, at: int) -> None
     for k in range(ways.need_at[way], ways.need_at[way + 1]):
         if order.place[ways.need[k]] >= start:
             order.marked[ways.need[k]] = True
-    for clause in range(np.int64(ways.clause_at[way]), ways.clause_at[way + 1]):
+    for clause in range(signed(ways.clause_at[way]), ways.clause_at[way + 1]):
         if not is_met(ways, clause, order.place, start, 0, 0):
             for k in range(
                 ways.member_at[ways.option_at[clause]], ways.member_at[ways.option_at[clause + 1]]

@@ -126,4 +126,4 @@ def _waits(ways: Ways, time: Floats) -> Floats:
             wait[needs] = np.maximum(wait[needs], 0)
             by_way.append(wait)
         waits[part] = np.min(by_way, axis=0)
-    return np.maximum(waits.T, 0)
+    return waits.T.clip(min=0)

@@ -4,10 +4,8 @@ Each returns the range of positions that it changed, which is empty if it found 
 run is some parts that one worker removes one after another.
 """
 
-import numpy as np
-
 from takeapart.jobs.crew.timing import Draft, Work
-from takeapart.search.compiling import Bits, inlined, routine
+from takeapart.search.compiling import Bits, inlined, routine, signed
 from takeapart.search.orders import is_free
 from takeapart.search.rng import below, length, uniform
 from takeapart.search.shifts import hasten, mark, postpone
@@ -125,7 +123,7 @@ def _trade(work: Work, ways: Ways, draft: Draft, low: int, high: int, rng: Bits)
     for at in range(low, high):
         part = ways.part[draft.order.way[at]]
         if draft.worker[part] == one or draft.worker[part] == two:
-            draft.worker[part] = one + two - np.int64(draft.worker[part])
+            draft.worker[part] = one + two - signed(draft.worker[part])
     return low, high
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache
+from typing import cast
 
 import msgspec
 import numpy as np
@@ -52,15 +53,13 @@ def solve_alone(
     with announcing("crew"):
         plan = problem.plan(Roster(order, np.zeros(len(problem.work.time), np.uint32)))
     makespan = plan.objectives["makespan"]
-    return Result(
-        **msgspec.structs.asdict(found)
-        | {
-            "job": "crew",
-            "settings": product.settings.pick(_SETTINGS),
-            "bound": makespan if found.status == "optimal" else found.bound,
-            "progress": (*found.progress[:-1], (found.progress[-1][0], makespan)),
-            "plans": (plan,),
-        }
+    return msgspec.structs.replace(
+        cast(Result[Plan[CrewStep]], found),
+        job="crew",
+        settings=product.settings.pick(_SETTINGS),
+        bound=makespan if found.status == "optimal" else found.bound,
+        progress=(*found.progress[:-1], (found.progress[-1][0], makespan)),
+        plans=(plan,),
     )
 
 

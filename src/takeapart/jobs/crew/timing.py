@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.search.compiling import Floats, Ints, inlined, kernel, routine
+from takeapart.search.compiling import Floats, Ints, inlined, kernel, routine, signed
 from takeapart.search.orders import Order, new_order
 from takeapart.search.teardown import Ways
 
@@ -129,9 +129,9 @@ def ready_time(ways: Ways, draft: Draft, way: int, at: int) -> float:
     ready = 0.0
     for k in range(ways.need_at[way], ways.need_at[way + np.uint32(1)]):
         ready = max(ready, draft.end[ways.need[k]])
-    for clause in range(np.int64(ways.clause_at[way]), ways.clause_at[way + np.uint32(1)]):
+    for clause in range(signed(ways.clause_at[way]), ways.clause_at[way + np.uint32(1)]):
         soonest = np.inf
-        for option in range(np.int64(ways.option_at[clause]), ways.option_at[clause + 1]):
+        for option in range(signed(ways.option_at[clause]), ways.option_at[clause + 1]):
             out = 0.0
             for k in range(ways.member_at[option], ways.member_at[option + 1]):
                 member = ways.member[k]
@@ -166,7 +166,7 @@ def occupy(work: Work, ways: Ways, draft: Draft, way: int) -> None:
 
 @inlined
 def _first_free(work: Work, floor: Floor, part: int) -> int:
-    first = np.int64(work.first_unit[part])
+    first = signed(work.first_unit[part])
     for unit in range(first + 1, work.end_unit[part]):
         if floor.unit_free[unit] < floor.unit_free[first]:
             first = unit

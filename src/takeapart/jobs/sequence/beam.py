@@ -11,7 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.jobs.sequence.arcs import Arcs, arc
-from takeapart.search.compiling import Bits, Floats, Ints, inlined, kernel, lowest_bit, routine
+from takeapart.search.compiling import (
+    Bits,
+    Floats,
+    Ints,
+    inlined,
+    kernel,
+    lowest_bit,
+    routine,
+    signed,
+)
 from takeapart.search.rng import scramble
 from takeapart.search.teardown import Teardown, Ways
 
@@ -125,12 +134,12 @@ def _has(bits: Bits, part: int) -> bool:
 @inlined
 def _is_free(ways: Ways, way: int, removed: Bits) -> bool:
     for k in range(ways.need_at[way], ways.need_at[way + 1]):
-        if not _has(removed, np.int64(ways.need[k])):
+        if not _has(removed, signed(ways.need[k])):
             return False
-    for clause in range(np.int64(ways.clause_at[way]), ways.clause_at[way + 1]):
-        for option in range(np.int64(ways.option_at[clause]), ways.option_at[clause + 1]):
+    for clause in range(signed(ways.clause_at[way]), ways.clause_at[way + 1]):
+        for option in range(signed(ways.option_at[clause]), ways.option_at[clause + 1]):
             for k in range(ways.member_at[option], ways.member_at[option + 1]):
-                if not _has(removed, np.int64(ways.member[k])):
+                if not _has(removed, signed(ways.member[k])):
                     break
             else:
                 break
@@ -142,7 +151,7 @@ def _is_free(ways: Ways, way: int, removed: Bits) -> bool:
 @inlined
 def _release(ways: Ways, part: int, removed: Bits, free: Bits) -> None:
     if not _has(removed, part):
-        for way in range(np.int64(ways.way_at[part]), ways.way_at[part + 1]):
+        for way in range(signed(ways.way_at[part]), ways.way_at[part + 1]):
             if _is_free(ways, way, removed):
                 free[part >> 6] |= np.uint64(1) << np.uint64(part & 63)
                 return
@@ -173,7 +182,7 @@ def _expand(arcs: Arcs, ways: Ways, beam: _Beam, index: int) -> int:
         while bits:
             part = 64 * word + lowest_bit(bits)
             bits &= bits - np.uint64(1)
-            first, end = np.int64(ways.way_at[part]), ways.way_at[part + 1]
+            first, end = signed(ways.way_at[part]), ways.way_at[part + 1]
             for way in range(first, end):
                 if end - first > 1 and not _is_free(ways, way, removed):
                     continue
@@ -220,7 +229,7 @@ def _narrow(beam: _Beam) -> None:
     low, high = 0, counts.children - 1
     while low < high:
         draw = scramble(np.uint64(beam.salt + counts.layer + (low << 20) + (high << 40)))
-        pivot = children[low + np.int64(draw >> np.uint64(1)) % (high - low + 1)].cost
+        pivot = children[low + signed(draw >> np.uint64(1)) % (high - low + 1)].cost
         i, j = low, high
         while i <= j:
             while children[i].cost < pivot:
@@ -258,20 +267,20 @@ def _descend(ways: Ways, beam: _Beam) -> int:
     sets, work = 0, 0
     for state in range(counts.children):
         child = beam.children[state]
-        part = np.int64(ways.part[child.way])
+        part = signed(ways.part[child.way])
         removed, free = beam.removed[new, sets], beam.free[new, sets]
         for word in range(len(removed)):
             removed[word] = beam.removed[old, child.set, word]
         removed[part >> 6] |= np.uint64(1) << np.uint64(part & 63)
         key = beam.key[old, child.set] ^ scramble(np.uint64(part + 1))
-        slot = np.int64(key >> np.uint64(1)) & (slots - 1)
+        slot = signed(key >> np.uint64(1)) & (slots - 1)
         while beam.table[slot] >= 0 and not _is_same(beam, new, beam.table[slot], key, removed):
             slot = (slot + 1) & (slots - 1)
         if beam.table[slot] < 0:
             for word in range(len(free)):
                 free[word] = beam.free[old, child.set, word] & ~removed[word]
             for k in range(ways.waiter_at[part], ways.waiter_at[part + 1]):
-                _release(ways, np.int64(ways.waiter[k]), removed, free)
+                _release(ways, signed(ways.waiter[k]), removed, free)
                 work += 2
             beam.table[slot], beam.key[new, sets], beam.head[sets] = sets, key, -1
             sets += 1

@@ -1,0 +1,37 @@
+"""Measures takeapart on the sets of docs/benchmarks.md. Run it with nothing else on the machine."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks import sets
+
+SETS = {
+    "tsplib": sets.tsplib,
+    "soplib": sets.soplib,
+    "valves": sets.valves,
+    "small": sets.small,
+    "large": sets.large,
+}
+
+
+def main():
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder that holds best_known.csv and sop/")
+    parser.add_argument("sets", nargs="*", help=f"some of {', '.join(SETS)}; all if none is given")
+    parser.add_argument("--seed", type=int, default=0, help="the first seed")
+    arguments = parser.parse_args()
+    if not (arguments.data / "best_known.csv").is_file():
+        parser.error(f"there is no best_known.csv in {arguments.data}")
+    if unknown := [name for name in arguments.sets if name not in SETS]:
+        parser.error(f"there is no set {unknown[0]}")
+    missed = False
+    for name in arguments.sets or SETS:
+        print(f"\n{name}", flush=True)
+        for text, met in SETS[name](arguments.data, arguments.seed):
+            print(text + {True: ": met", False: ": MISSED", None: ""}[met], flush=True)
+            missed = missed or met is False
+    raise SystemExit(missed)
+
+
+if __name__ == "__main__":
+    main()

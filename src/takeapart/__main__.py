@@ -1,0 +1,3 @@
+from takeapart.cli.app import main
+
+main()

@@ -1,0 +1,94 @@
+"""The arguments and flags that the commands share."""
+
+import re
+from collections.abc import Sequence
+from typing import Annotated
+
+from typer import Argument, Option
+
+from takeapart.model import values
+from takeapart.model.errors import InputError, quoted
+from takeapart.model.settings import MOST_WORKERS
+
+_SEARCH = "Search"
+_MOST_SIZES = 100
+
+Source = Annotated[
+    str,
+    Argument(
+        metavar="INPUT",
+        help="A workbook, a folder of CSV files, one CSV file, a .sop file, or example:NAME.",
+    ),
+]
+Targets = Annotated[
+    list[str] | None,
+    Option("--target", metavar="ID", help="A part or group to reach. Repeat it for several."),
+]
+Done = Annotated[
+    list[str] | None,
+    Option("--done", metavar="ID", help="A part or group that is out already. Repeat for several."),
+]
+Assignments = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a setting, such as walk_speed=1.2."),
+]
+Json = Annotated[
+    str | None,
+    Option("--json", metavar="FILE", help="Write the result as JSON; - for standard output."),
+]
+Algorithm = Annotated[
+    str, Option("--algorithm", metavar="NAME", help="The search to run.", rich_help_panel=_SEARCH)
+]
+TimeLimit = Annotated[
+    float | None,
+    Option(
+        "--time-limit",
+        metavar="SECONDS",
+        help="Search this long, or until a proof. Without it: 8 s at most.",
+        rich_help_panel=_SEARCH,
+    ),
+]
+Iterations = Annotated[
+    int | None,
+    Option(
+        "--iterations",
+        metavar="N",
+        help="Search this many steps. The same seed and threads then give the same plan.",
+        rich_help_panel=_SEARCH,
+    ),
+]
+Seed = Annotated[
+    int, Option("--seed", metavar="N", help="Seeds the random numbers.", rich_help_panel=_SEARCH)
+]
+Threads = Annotated[
+    int | None,
+    Option(
+        "--threads",
+        metavar="N",
+        help="Searches to run at once. Without it: one for each core, up to 4.",
+        rich_help_panel=_SEARCH,
+    ),
+]
+
+
+def settings_of(assignments: Sequence[str] | None, **flags: object) -> dict[str, object]:
+    """The settings that `--set` gives, and then those with a flag of their own."""
+    settings: dict[str, object] = {}
+    for text in assignments or ():
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"--set is {quoted(text)}, but must be KEY=VALUE")
+        settings[key.strip().lower()] = value
+    return settings | {key: value for key, value in flags.items() if value is not None}
+
+
+def size_range(text: str, flag: str) -> range | None:
+    """The numbers in `1..4`, or None for a single number."""
+    match = re.fullmatch(r"\s*(\d+)\s*(?:\.\.\s*(\d+)\s*)?", text)
+    if not match:
+        raise InputError(f"{flag} is {quoted(text)}, but must be a whole number or a range: 1..4")
+    first = values.whole(match[1], flag, most=MOST_WORKERS)
+    if match[2] is None:
+        return None
+    last = values.whole(match[2], f"the end of {flag}", first, first + _MOST_SIZES - 1)
+    return range(first, last + 1)

@@ -1,0 +1,124 @@
+from functools import cache
+from itertools import islice
+
+import pytest
+
+from benchmarks.oracles import least_makespan, proved_makespan
+from benchmarks.products import gadget, plant
+from takeapart import InputError, Part, Product, Tool, crew
+from takeapart.jobs.crew.anneal import anneal
+from takeapart.jobs.crew.bounds import rising_bounds
+from takeapart.jobs.crew.check import check
+from takeapart.jobs.crew.exact import attempt
+from takeapart.jobs.crew.problem import build_problem
+from takeapart.jobs.crew.solve import _enter
+from takeapart.search.budget import Budget
+from takeapart.search.race import Race
+
+
+@cache
+def solved(seed):
+    product = gadget(seed, 3 + seed % 4)
+    return product, least_makespan(product)
+
+
+def entered(seed):
+    """A product with something to remove, in a race that knows only its first plan."""
+    product, optimum = next(pair for pair in map(solved, range(seed, 9999, 101)) if pair[1])
+    race = Race(Budget.of(iterations=1))
+    return _enter(product, race), race, optimum
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_small_products_are_proved_at_the_optimum(seed):
+    product, optimum = solved(seed)
+    result = crew(product, iterations=1000, threads=1 + seed % 2)
+    assert (result.value, result.status) == (pytest.approx(optimum), "optimal")
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_annealing_alone_reaches_the_optimum(seed):
+    problem, race, optimum = entered(seed)
+    for finding in islice(anneal(problem, race, 0), 4):
+        race.offer(finding)
+        assert check(problem.product, problem.plan(race.best[1])) == []
+    assert race.best[0] == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_cp_sat_alone_proves_the_optimum(seed):
+    problem, race, optimum = entered(seed)
+    race.offer(attempt(problem, race, 100))
+    assert check(problem.product, problem.plan(race.best[1])) == []
+    assert (race.best[0], race.stopped) == (pytest.approx(optimum), "proved")
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_no_bound_exceeds_the_optimum(seed):
+    problem, race, optimum = entered(seed)
+    assert max(rising_bounds(problem, lambda: race.best[0])) <= optimum + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_two_oracles_agree(seed):
+    product, optimum = solved(seed)
+    assert proved_makespan(product, 600) == pytest.approx((optimum, optimum), abs=1e-3)
+
+
+def parts(*tools, **shared):
+    return [Part(index, time=10, tool=tool, **shared) for index, tool in enumerate(tools)]
+
+
+@pytest.mark.parametrize(
+    ("product", "bound"),
+    [
+        pytest.param(Product(parts(*"aaaaaa")), 30, id="work"),
+        pytest.param(Product([*parts("a"), Part("z", time=7, after="0")]), 17, id="chain"),
+        pytest.param(Product([*parts(*"aa"), Part("z", time=7, after="0|1")]), 17, id="either"),
+        pytest.param(Product(parts(*"aaa"), tools=[Tool("a", count=1)]), 30, id="tool"),
+        pytest.param(Product(parts(*"aa"), clashes=[(0, 1)]), 20, id="clash"),
+        pytest.param(
+            Product(
+                parts(*"aabbcc"), changeovers={a: {b: 8 * (a != b) for b in "abc"} for a in "abc"}
+            ),
+            34,
+            id="changeovers",
+        ),
+    ],
+)
+def test_what_the_bound_accounts_for(product, bound):
+    found = max(rising_bounds(build_problem(product), lambda: 60))
+    assert found == pytest.approx(bound, abs=0.05)
+
+
+@pytest.mark.parametrize("wait_then_change", [False, True])
+@pytest.mark.parametrize("targets", [[], [390, 395, 400]])
+def test_a_long_order_improves_window_by_window(wait_then_change, targets):
+    product = plant(400, 4, wait_then_change=wait_then_change)
+    short, long = (crew(product, targets=targets, iterations=n, threads=2) for n in (1, 60))
+    assert long.bound <= long.value < short.value
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_long_order_with_every_feature_passes_the_checker(seed):
+    product = gadget(seed, 200).with_settings(workers=3)
+    assert check(product, crew(product, iterations=6, threads=2).plan) == []
+
+
+@pytest.mark.parametrize("size", [25, 150])
+def test_the_same_seed_and_iterations_give_the_same_plan(size):
+    one, again = (crew(plant(size, 3), iterations=40, threads=3, seed=4) for _ in range(2))
+    assert (one.plan, one.bound) == (again.plan, again.bound)
+
+
+def test_done_parts_are_out_at_the_start():
+    product = Product([*parts(*"aa"), Part("z", time=7, after="0;1")])
+    assert crew(product, done=[0]).value == 17
+    assert crew(product, done=[0, 1]).value == 7
+    assert crew(product, done="z", targets="z").plan.steps == ()
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_crew_needs_times(workers):
+    with pytest.raises(InputError, match='crew needs the column "time"'):
+        crew(Product([Part("a")]), workers=workers)

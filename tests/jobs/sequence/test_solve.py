@@ -1,0 +1,76 @@
+from itertools import islice
+
+import pytest
+
+from benchmarks.oracles import least_cost
+from benchmarks.products import gadget, plant
+from takeapart import InputError, NoPlanError, Part, Product, sequence
+from takeapart.jobs.sequence.arcs import possible_costs, reduced_arcs
+from takeapart.jobs.sequence.auto import _bounds
+from takeapart.jobs.sequence.check import check
+from takeapart.jobs.sequence.solve import _enter
+from takeapart.jobs.sequence.walk import walk
+from takeapart.search.assignment import rising_prices
+from takeapart.search.budget import Budget
+from takeapart.search.race import Race
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_small_products_are_proved_at_the_optimum(seed):
+    product = gadget(seed, 1 + seed % 10)
+    result = sequence(product, iterations=100, threads=1 + seed % 2)
+    assert (result.value, result.status) == (pytest.approx(least_cost(product)), "optimal")
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_walk_alone_reaches_the_optimum_and_the_bound_stays_below(seed):
+    product = gadget(seed, 9).with_settings(done=[])
+    race = Race(Budget.of(iterations=1))
+    problem = _enter(product, race)
+    cost = possible_costs(problem)
+    arcs = reduced_arcs(problem, cost, list(rising_prices(cost))[-1])
+    optimum = least_cost(product)
+    assert max(found.bound for found in _bounds(problem, arcs, race)) <= optimum + 1e-9
+    for finding in islice(walk(problem, arcs, race, 0), 12):
+        race.offer(finding)
+        assert check(product, problem.plan(race.best[1])) == []
+    assert race.best[0] == pytest.approx(optimum)
+
+
+def test_a_part_that_nothing_needs_is_removed_where_it_saves_a_changeover():
+    parts = [
+        Part("a", time=1, tool="A"),
+        Part("bridge", time=1, tool="B"),
+        Part("c", time=1, tool="C", after="a;a|bridge"),
+    ]
+    product = Product(parts, changeovers={"A": {"B": 0, "C": 50}})
+    assert [s.part for s in sequence(product, targets="c").plan.steps] == ["a", "bridge", "c"]
+    assert [s.part for s in sequence(Product(parts), targets="c").plan.steps] == ["a", "c"]
+
+
+def test_the_same_seed_and_iterations_give_the_same_plan():
+    product = plant(300, 1)
+    one, again, other = (sequence(product, iterations=8, threads=3, seed=s) for s in (4, 4, 5))
+    assert (one.plan, one.bound) == (again.plan, again.bound)
+    assert one.plan != other.plan
+
+
+def test_no_time_to_search_still_gives_a_plan():
+    result = sequence(plant(300, 1), time_limit=0)
+    assert (len(result.plan.steps), result.stopped) == (300, "time")
+
+
+def test_parts_that_block_each_other_have_no_plan():
+    parts = [Part("a", direction="+x"), Part("b", direction="+x"), Part("c")]
+    product = Product(parts, blocking=[("a", "+x", "b"), ("b", "+x", "a")])
+    with pytest.raises(NoPlanError, match='"a" waits for "b", which waits for "a"'):
+        sequence(product)
+    assert [step.part for step in sequence(product, targets="c").plan.steps] == ["c"]
+
+
+def test_the_objective_follows_the_columns():
+    untimed = Product([Part("a")])
+    assert sequence(untimed).settings["objective"] == "changes"
+    assert sequence(Product([Part("a", time=1)])).settings["objective"] == "time"
+    with pytest.raises(InputError, match='needs the column "time"'):
+        sequence(untimed, objective="time")

@@ -1,0 +1,56 @@
+from itertools import count, repeat
+
+import numpy as np
+import pytest
+
+from takeapart import InputError
+from takeapart.search.budget import Budget
+from takeapart.search.changeovers import grain
+from takeapart.search.race import Finding, Race
+
+
+def race_of(**budget):
+    race = Race(Budget.of(**budget))
+    race.offer(Finding("first", 100))
+    return race
+
+
+def test_an_iteration_is_a_slice_of_each_search():
+    race = race_of(iterations=5)
+    race.run([map(Finding, repeat(name), count(99, -1)) for name in "ab"])
+    assert (race.best, race.stopped) == ((95, "a"), "iterations")
+
+
+def test_a_bound_that_rounds_up_to_the_value_is_a_proof():
+    race = race_of(time_limit=600)
+    race.grain = 1
+    race.run([repeat(Finding()), iter([Finding(bound=99.2)])])
+    assert (race.bound, race.stopped) == (100, "proved")
+
+
+def test_without_a_grain_a_near_bound_is_no_proof():
+    race = race_of(iterations=1)
+    race.run([repeat(Finding(bound=99.9999))])
+    assert (race.bound, race.stopped) == (99.9999, "iterations")
+
+
+def test_a_search_that_fails_ends_the_others():
+    race = race_of(time_limit=600)
+    with pytest.raises(ZeroDivisionError):
+        race.run([repeat(Finding()), (1 / 0 for _ in count())])
+
+
+@pytest.mark.parametrize(
+    ("costs", "expected"), [([6, 9, 0], 3), ([0.1, 0.25], 0.05), ([1, 2**0.5], 0), ([0], 0)]
+)
+def test_the_grain_divides_every_cost(costs, expected):
+    assert grain(np.array(costs, float)) == expected
+
+
+@pytest.mark.parametrize(
+    "budget",
+    [{"time_limit": -1}, {"time_limit": np.nan}, {"iterations": 0}, {"seed": -1}, {"threads": 0}],
+)
+def test_a_senseless_budget_is_refused(budget):
+    with pytest.raises(InputError):
+        Budget.of(**budget)

@@ -1,0 +1,55 @@
+"""The assignment, the arborescence and the tour bound, against brute force."""
+
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+
+from takeapart.search.arborescence import new_forest, span
+from takeapart.search.assignment import rising_prices
+from takeapart.search.tours import rising_tour_bounds
+
+
+def costs(seed):
+    """A matrix with ties and forbidden arcs, in which the tour 0, 1, 2, ... is allowed."""
+    rng = np.random.default_rng(seed)
+    size = 2 + seed % 5
+    cost = rng.integers(0, 9, (size, size)) + np.where(rng.random((size, size)) < 0.2, np.inf, 0)
+    cost[np.arange(size), np.roll(np.arange(size), -1)] = rng.integers(0, 9, size)
+    np.fill_diagonal(cost, np.inf)
+    return cost, range(size)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_prices_are_valid_and_sum_to_the_best_assignment(seed):
+    cost, nodes = costs(seed)
+    *_, prices = rising_prices(cost)
+    assert (cost >= prices.row[:, None] + prices.column - 1e-9).all()
+    assert prices.total == min(cost[nodes, columns].sum() for columns in permutations(nodes))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_arborescence_is_the_cheapest(seed):
+    cost, nodes = costs(seed)
+    root = nodes[-1]
+
+    def reaches_root(parents):
+        reached = list(nodes)
+        for _ in nodes:
+            reached = [(*parents, root)[node] for node in reached]
+        return set(reached) == {root}
+
+    trees = filter(reaches_root, product(nodes, repeat=root))
+    forest = new_forest(len(cost))
+    forest.entry[:] = cost.T
+    assert span(forest) == min(cost[parents, nodes[:-1]].sum() for parents in trees)
+
+
+def test_the_tour_bound_is_valid_and_tight():
+    bounds, tours = [], []
+    for seed in range(60):
+        cost, nodes = costs(seed)
+        tours.append(min(cost[tour, np.roll(tour, -1)].sum() for tour in permutations(nodes)))
+        bounds.append(max(rising_tour_bounds(cost.T.copy(), lambda: tours[-1] + 3)))
+        assert bounds[-1] <= tours[-1] + 1e-9
+    assert sum(bounds) > 0.97 * sum(tours)

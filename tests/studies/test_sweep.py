@@ -1,0 +1,23 @@
+import pytest
+
+from benchmarks.products import plant
+from takeapart import check
+from takeapart.search.budget import Budget
+from takeapart.studies.sweep import crew_sizes
+
+
+@pytest.mark.parametrize("limit", [{"iterations": 2}, {"time_limit": 0}])
+def test_another_worker_never_lengthens_the_plan(limit):
+    product = plant(40, 2)
+    results = list(crew_sizes(product, range(1, 15), "auto", Budget.of(**limit, threads=1)))
+    assert [result.settings["workers"] for result in results] == list(range(1, 15))
+    assert [r.value for r in results] == sorted((r.value for r in results), reverse=True)
+    assert not any(check(product, result) for result in results)
+
+
+def test_an_interrupt_ends_the_whole_sweep():
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    [result] = crew_sizes(plant(40, 2), range(2, 5), "auto", Budget.of(watcher=interrupt))
+    assert result.stopped == "interrupted"
