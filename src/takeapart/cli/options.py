@@ -44,7 +44,7 @@ TimeLimit = Annotated[
     Option(
         "--time-limit",
         metavar="SECONDS",
-        help="Search this long, or until a proof. Without it: 8 s at most.",
+        help="Search this long, or until a proof. Without it: 7 s at most.",
         rich_help_panel=_SEARCH,
     ),
 ]

@@ -8,7 +8,7 @@ from takeapart.model import values
 from takeapart.model.result import Progress
 
 # Leaves room for starting up and printing within ten seconds.
-DEFAULT_SECONDS = 8.0
+DEFAULT_SECONDS = 7.0
 _DEFAULT_THREADS = 4
 _MOST_THREADS = 256
 

@@ -1,0 +1,40 @@
+"""The commands and code in the docs run, on the tables that the docs show."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import takeapart
+from takeapart.model.settings import KEYS
+
+ROOT = Path(__file__).parent.parent
+PAGES = {p.name: p.read_text("utf-8") for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+
+
+def blocks(language):
+    pattern = re.compile(rf"^```{language} ?(.*)\n((?:.*\n)*?)```", re.MULTILINE)
+    return [found for _, text in sorted(PAGES.items()) for found in pattern.findall(text)]
+
+
+@pytest.mark.parametrize("script", [text for _, text in blocks("sh") if text.startswith("takeap")])
+def test_commands(run, write, script):
+    for name, table in blocks("csv"):
+        write(name, table)
+    for line in script.splitlines():
+        status, out, err = run(*shlex.split(line, comments=True)[1:])
+        assert (status, bool(out)) == (0, True)
+        assert all(warning.startswith("Compiling") for warning in err.splitlines())
+
+
+@pytest.mark.parametrize("code", [text for _, text in blocks("python")])
+def test_code(code):
+    names = {}
+    exec(code, names)
+    assert names["result"].plan.steps
+
+
+def test_every_public_name_and_setting_is_documented():
+    assert [name for name in takeapart.__all__ if f"`{name}" not in PAGES["python.md"]] == []
+    assert [key for key in KEYS if f"| `{key}` |" not in PAGES["tables.md"]] == []
