@@ -126,3 +126,13 @@ def test_an_example_written_out_reads_back_the_same(run, name, place):
     assert run("example", name, place).status == 0
     assert load(place) == load(f"example:{name}")
     assert run("example", name, place).status == 2
+
+
+def test_json_never_replaces_a_table(run, write):
+    other = write("other.xlsx", "tables")
+    assert run("crew", "parts.csv", "--json", other).status == 2
+    assert other.read_text() == "tables"
+
+
+def test_an_empty_target_is_not_taken_for_all_parts(run):
+    assert "an id in targets is empty" in run("crew", "parts.csv", "--target", "").err

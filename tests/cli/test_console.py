@@ -38,3 +38,15 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_the_best_plan(tmp_path, exam
     assert b"was interrupted" in out
     [result] = load_results(tmp_path / "plan.json")
     assert (result.stopped, check(load(example), result)) == ("interrupted", [])
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is full")
+def test_a_closed_pipe_is_no_error_and_a_full_disk_is_a_clear_one():
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as closed, open("/dev/full", "wb") as full:
+        command = [sys.executable, "-m", "takeapart", "example"]
+        runs = [subprocess.run(command, stdout=to, stderr=subprocess.PIPE) for to in (closed, full)]
+    assert (runs[0].returncode, runs[0].stderr) == (0, b"")
+    assert runs[1].returncode == 2
+    assert runs[1].stderr.startswith(b"standard output cannot be written")

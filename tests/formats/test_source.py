@@ -1,4 +1,5 @@
 import pytest
+import xlsxwriter
 
 from takeapart import InputError, Part, Product, Tool, load
 from takeapart.formats.sheets import read_csv, workbook_bytes
@@ -76,6 +77,11 @@ def test_the_only_sheet_is_the_parts_table(write):
         ("changeovers", "from,key\nkey,0\n", 'row 4, column tool: "3" uses "crane"'),
         ("changeovers", "from,key,crane\nkey,0,-1\n", "changeovers.csv row 2, column crane"),
         ("blocking", "part,direction,by\n1,+x,9\n", "blocking.csv row 2, column by: there is no"),
+        ("clashes", "1,2\n", 'the header needs "part", "other", but holds "1", "2"'),
+        ("parts", "id,time\n1,1\n2,1\n3,1\nTotal,3\n", "row 5: this looks like a row of totals"),
+        ("parts", "id,tool\n1,#N/A\n", 'row 2, column tool: the cell holds the error "#N/A"'),
+        ("changeovers", "from,key,crane\nkey,0,1\n", '"crane" has a column but no row'),
+        ("changeovers", ",key\nkey,0\n", 'the top left cell must say "from"'),
         ("clashes", "part,other\n9,1\n", "clashes.csv row 2, column part"),
         ("settings", "key,value\nworkers,2\ntargets,9\n", 'settings.csv row 3: "9" in targets'),
         ("settings", "key,value\nworker,2\n", 'did you mean "workers"?'),
@@ -114,3 +120,28 @@ def test_what_is_not_read_is_mentioned(write, caplog):
     load(folder(write, parts="id,aftre,tool\n1,,key\n2,1,crane\n3,,\n", clashs="part,other\n"))
     assert 'the column "aftre" is not read; did you mean "after"?' in caplog.text
     assert 'the file "clashs" is not read' in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("stored", "message"),
+    [("#REF!", 'holds the error "#REF!"'), ("", "the formula has no stored value")],
+)
+def test_a_failed_formula_is_not_read_as_empty(tmp_path, stored, message):
+    with xlsxwriter.Workbook(tmp_path / "p.xlsx") as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write_row(0, 0, ["id", "after"])
+        sheet.write_column(1, 0, ["a", "b"])
+        sheet.write_formula(2, 1, "=A2", value=stored)
+    with pytest.raises(InputError, match=f"row 3, column after: .*{message}"):
+        load(tmp_path / "p.xlsx")
+
+
+def test_a_merged_cell_holds_for_each_row_and_a_formula_gives_its_value(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "p.xlsx") as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write_row(0, 0, ["id", "after", "time"])
+        sheet.write_column(1, 0, ["a", "b", "c"])
+        sheet.merge_range("B3:B4", "a")
+        sheet.write_formula("C2", "=2*60", value=120)
+    expected = Part("a", time=120), Part("b", after="a"), Part("c", after="a")
+    assert load(tmp_path / "p.xlsx").parts == expected

@@ -1,6 +1,5 @@
 """The `takeapart` command."""
 
-import io
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -12,7 +11,7 @@ from typer import Argument, Option
 
 from takeapart import api, examples
 from takeapart.cli import options
-from takeapart.cli.console import complain, progress_bar, warnings_shown
+from takeapart.cli.console import complain, progress_bar, say, warnings_shown
 from takeapart.formats.output import require_writable, write_whole
 from takeapart.formats.results import results_json
 from takeapart.formats.source import csv_files
@@ -33,9 +32,6 @@ app = typer.Typer(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A name that the terminal cannot show must not cost the plan.
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings_shown():
             app(arguments, prog_name="takeapart")
@@ -43,13 +39,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
         complain(str(error))
         sys.exit(_BAD_INPUT)
     except NoPlanError as error:
-        complain(f"No plan exists: {error}")
+        complain(str(error))
         sys.exit(_NO_PLAN)
 
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"takeapart {version('takeapart')}")
+        say(f"takeapart {version('takeapart')}")
         raise typer.Exit
 
 
@@ -136,7 +132,7 @@ def check(
             faults = api.check(product, result)
         except InputError as error:
             raise InputError(*(Fault(f.text, str(stored)) for f in error.faults)) from None
-        print(label + terminal.describe_check(product, result, faults))
+        say(label + terminal.describe_check(product, result, faults))
         broken = broken or bool(faults)
     if broken:
         raise typer.Exit(_NO_PLAN)
@@ -154,13 +150,13 @@ def example(
     if name is None:
         width = max(map(len, examples.EXAMPLES))
         for known, summary in examples.EXAMPLES.items():
-            print(f"{known:{width}}  {summary}")
+            say(f"{known:{width}}  {summary}")
     else:
         name = name.removeprefix(examples.PREFIX)
         place = place or Path(name)
         examples.write_example(name, place)
-        print(f"Wrote {printable(str(place))}. Edit it, and give it to takeapart crew.")
-    print(f"\n{examples.CREDIT}")
+        say(f"Wrote {printable(str(place))}. Edit it, and give it to takeapart crew.")
+    say(f"\n{examples.CREDIT}")
 
 
 def _open(source: str, settings: dict[str, object], json: str | None) -> Product:
@@ -177,8 +173,7 @@ def _open(source: str, settings: dict[str, object], json: str | None) -> Product
 
 def _deliver(source: str, text: str, data: str, json: str | None) -> None:
     if json == "-":
-        sys.stdout.buffer.write(f"{data}\n".encode())
-        sys.stdout.flush()
+        say(data, "utf-8")
         return
     credit = f"\n\n{examples.CREDIT}" if source.startswith(examples.PREFIX) else ""
     # Neither a full disk nor a closed pipe may take the other output with it.
@@ -186,4 +181,4 @@ def _deliver(source: str, text: str, data: str, json: str | None) -> None:
         if json is not None:
             write_whole(Path(json), f"{data}\n".encode())
     finally:
-        print(text + credit, flush=True)
+        say(text + credit)

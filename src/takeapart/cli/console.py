@@ -1,13 +1,27 @@
-"""What goes to standard error: warnings, and a progress bar if it is a terminal."""
+"""Results go to standard output. Warnings go to standard error, as does progress."""
 
 import logging
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from takeapart.model.errors import printable
+from takeapart.model.errors import InputError, printable
 from takeapart.model.result import Progress
 from takeapart.report.terminal import figure
+
+
+def say(text: str, encoding: str | None = None) -> None:
+    # A name that the terminal cannot show must not cost the plan.
+    data = f"{text}\n".encode(encoding or sys.stdout.encoding, "backslashreplace")
+    try:
+        sys.stdout.buffer.write(data)
+        sys.stdout.flush()
+    except OSError as error:
+        # Else Python tries again on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"standard output cannot be written: {error.strerror}") from None
 
 
 def complain(message: str) -> None:

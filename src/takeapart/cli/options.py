@@ -79,6 +79,9 @@ def settings_of(assignments: Sequence[str] | None, **flags: object) -> dict[str,
         if not equals:
             raise InputError(f"--set is {quoted(text)}, but must be KEY=VALUE")
         settings[key.strip().lower()] = value
+    for key, ids in flags.items():
+        if isinstance(ids, list) and not all(map(str.strip, ids)):
+            raise InputError(f"an id in {key} is empty")
     return settings | {key: value for key, value in flags.items() if value is not None}
 
 

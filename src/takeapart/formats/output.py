@@ -7,6 +7,8 @@ from pathlib import Path
 
 from takeapart.model.errors import Fault, InputError
 
+_TABLE_SUFFIXES = (".csv", ".xlsx", ".xlsm", ".xls", ".ods")
+
 
 def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse a path now that would fail, or destroy an input, once the search is over."""
@@ -15,6 +17,8 @@ def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
             raise InputError(Fault("is a folder; name a file", str(path)))
         if path.exists() and any(path.samefile(source) for source in inputs):
             raise InputError(Fault("is the input; name another file", str(path)))
+        if path.exists() and path.suffix.lower() in _TABLE_SUFFIXES:
+            raise InputError(Fault("may hold someone's tables; name another file", str(path)))
         if not _is_stream(path):
             tempfile.TemporaryFile(dir=path.resolve().parent).close()
     except OSError as error:

@@ -24,6 +24,7 @@ _OTHER_SETTINGS = (
     *("workers_per_side", "station_walk", "walking", "objectives"),
     *("vehicles", "depot", "exit", "speed", "clearance", "return_trip"),
 )
+_TOTALS = ("total", "totals", "sum", "grand total", "合计", "总计")
 
 _log = logging.getLogger("takeapart")
 
@@ -31,8 +32,7 @@ _log = logging.getLogger("takeapart")
 def read_product(sheets: Mapping[str, Sheet]) -> Product:
     faults: list[Fault] = []
     tables = {name: Table(sheets[name], faults) for name in TABLES if name in sheets}
-    # An optional table with a header alone is a blank left in a template.
-    tables = {name: table for name, table in tables.items() if table or name == "parts"}
+    tables = {name: table for name, table in tables.items() if table.header or name == "parts"}
     parts = _parts(tables["parts"])
     tools = _tools(tables.get("tools"))
     changeovers = _changeovers(tables.get("changeovers"))
@@ -74,6 +74,8 @@ def _parts(table: Table) -> list[Part]:
     numbers = {axis: table.measures(axis, METRES) for axis in "xyz"}
     numbers["time"] = table.measures("time", SECONDS, least=0)
     parts = []
+    if len(table) > 1 and table.cell(len(table) - 1, "id").lower().rstrip(":") in _TOTALS:
+        table.fault("this looks like a row of totals; delete or rename it", len(table) - 1)
     for index in range(len(table)):
         cells: dict[str, object] = {name: table.cell(index, name) for name in TEXT_COLUMNS}
         cells |= {name: column[index] for name, column in numbers.items()}
@@ -96,7 +98,7 @@ def _changeovers(table: Table | None) -> dict[str, dict[str, float]]:
         return {}
     corner = next(position for position, header in enumerate(table.header) if header)
     if split_header(table.header[corner])[0] != "from":
-        table.fault(f'the header must start with "from", not {quoted(table.header[corner])}')
+        table.fault(f'the top left cell must say "from", but holds {quoted(table.header[0])}')
         return {}
     scale = table.scale(table.header[corner], SECONDS)
     olds = [row[corner] for row in table.rows]
@@ -111,19 +113,24 @@ def _changeovers(table: Table | None) -> dict[str, dict[str, float]]:
         if new in columns:
             table.fault(f"the tool {quoted(new)} has two columns")
         columns[new] = (position, SECONDS[unit] if has_unit else scale)
+    table.inspect({name: position for name, (position, _) in columns.items()})
     changeovers: dict[str, dict[str, float]] = {}
     for index, (old, row) in enumerate(zip(olds, table.rows, strict=True)):
         if not old or old in changeovers:
             table.fault(
                 f"the tool {quoted(old)} has two rows" if old else "no tool is named", index
             )
-        elif old not in columns and (hint := suggestion(old, columns.keys() - set(olds))):
+        elif old not in columns:
+            hint = suggestion(old, columns.keys() - set(olds))
             table.fault(f"the tool {quoted(old)} has a row but no column{hint}", index)
         changeovers[old] = {}
         for new, (position, factor) in columns.items():
             what = f"the changeover from {quoted(old)} to {quoted(new)}"
             time = table.attempt(index, new, values.number, row[position] or "0", what, 0)
             changeovers[old][new] = (time or 0.0) * factor
+    for new in columns:
+        if olds and new not in changeovers:
+            table.fault(f"the tool {quoted(new)} has a column but no row")
     return changeovers
 
 

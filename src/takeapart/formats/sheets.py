@@ -4,8 +4,11 @@ import csv
 import io
 import re
 from collections.abc import Mapping
+from xml.etree.ElementTree import ParseError
+from zipfile import BadZipFile
 
 from takeapart.formats.table import Grid, Sheet
+from takeapart.formats.xlsx import unreadable_cells
 from takeapart.model.errors import Fault, InputError, printable, quoted
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -34,22 +37,34 @@ def read_csv(text: str, place: str) -> Sheet:
 def read_workbook(data: bytes, place: str) -> dict[str, Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook
 
+    grids: dict[str, list[list[str]]] = {}
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in book.sheet_names
-        }
-    except CalamineError as error:
+        sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+        for name, sheet in sheets.items():
+            rows = sheet.to_python(skip_empty_area=False)
+            grids[name] = [[_text(cell) for cell in row] for row in rows]
+        for name, row, column, text in unreadable_cells(data) if data.startswith(b"PK") else ():
+            grid = grids[name]
+            grid += ([] for _ in range(row + 1 - len(grid)))
+            grid[row] += [""] * (column + 1 - len(grid[row]))
+            grid[row][column] = text
+        for name, sheet in sheets.items():
+            for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+                _fill_down(grids[name][top : bottom + 1], column)
+    except (CalamineError, BadZipFile, ParseError, KeyError) as error:
         text = f"cannot be opened as a workbook ({printable(str(error))})"
         raise InputError(Fault(text, place)) from None
     return {
-        name: Sheet(
-            f"{place} sheet {quoted(name)}", [[_text(cell) for cell in row] for row in grid]
-        )
-        for name, grid in grids.items()
-        if grid
+        name: Sheet(f"{place} sheet {quoted(name)}", grid) for name, grid in grids.items() if grid
     }
+
+
+def _fill_down(rows: list[list[str]], column: int) -> None:
+    """A merged cell holds for every row that it spans and that has anything else in it."""
+    for row in rows[1:]:
+        if any(row) and column < min(len(row), len(rows[0])):
+            row[column] = rows[0][column]
 
 
 def _text(cell: object) -> str:

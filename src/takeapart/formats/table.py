@@ -20,6 +20,8 @@ SECONDS = {
 }
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 
+NO_VALUE = "#UNCALCULATED!"
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|DIV/0!|[A-Z]{3,}!)")
 _HEADER = re.compile(r"(.*?)\s*(?:[(\[]\s*([^()\[\]]*?)\s*[)\]])?", re.DOTALL)
 _log = logging.getLogger("takeapart")
 
@@ -50,11 +52,6 @@ class Table:
         self.numbers = [number for number, _ in filled[1:]]
         self.rows = [[*row, *[""] * (len(self.header) - len(row))] for _, row in filled[1:]]
         self._columns: dict[str, int] = {}
-        for index, row in enumerate(self.rows):
-            for position, cell in enumerate(row):
-                if cell and (position >= len(self.header) or not self.header[position]):
-                    self.fault(f"{quoted(cell)} stands in a column with no header", index)
-                    break
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -83,11 +80,29 @@ class Table:
             found = listed(self.header) if self.header else "nothing"
             self.fault(f"the header needs {listed(missing)}, but holds {found}")
             return False
+        self.inspect(self._columns)
         unused = [name for name in known if name not in self._columns]
         for header in unknown:
             hint = suggestion(split_header(header)[0], unused)
             _log.warning("%s: the column %s is not read%s", self.where(None), quoted(header), hint)
         return True
+
+    def inspect(self, columns: Mapping[str, int]) -> None:
+        """Look for cells under no header, and for failed formulas in the columns that are read."""
+        for index, row in enumerate(self.rows):
+            for position, cell in enumerate(row):
+                if cell and (position >= len(self.header) or not self.header[position]):
+                    self.fault(f"{quoted(cell)} stands in a column with no header", index)
+                    break
+            for name, position in columns.items():
+                if row[position] == NO_VALUE:
+                    text = "the formula has no stored value; open the workbook and save it"
+                elif _SPREADSHEET_ERROR.fullmatch(row[position]):
+                    text = f"the cell holds the error {quoted(row[position])}; mend its formula"
+                else:
+                    continue
+                self.fault(text, index, name)
+                row[position] = ""
 
     def cell(self, index: int, column: str) -> str:
         return self.rows[index][self._columns[column]] if column in self._columns else ""

@@ -4,11 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from takeapart.model.errors import listed, quoted
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, SequenceStep
+
+S = TypeVar("S", bound=CrewStep)
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,31 @@ def readiness(product: Product, step: Removal, out: Mapping[str, float]) -> tupl
             verb = "is blocked by" if clause is blockers else "comes after"
             latest, cause = free, f"{verb} " + " or ".join(map(quoted, dict.fromkeys(last)))
     return latest, cause
+
+
+def instants(steps: Sequence[S], slack: float) -> Iterator[list[S]]:
+    """The steps that start at each instant, as they are listed."""
+    tied: list[int] = []
+    for index in sorted(range(len(steps)), key=lambda index: steps[index].start):
+        if tied and steps[index].start > steps[tied[0]].start + slack:
+            yield [steps[i] for i in sorted(tied)]
+            tied = []
+        tied.append(index)
+    yield [steps[i] for i in sorted(tied)]
+
+
+def untied(product: Product, tied: list[S], out: dict[str, float], slack: float) -> Iterator[S]:
+    """Steps of one instant, in an order that works if any does. They are added to `out`."""
+
+    def is_next(step: S) -> bool:
+        this = removal(product, step)
+        known = this.direction is None or this.direction in product.exits[step.part]
+        return step.end - step.start <= slack and known and readiness(product, this, out)[0] == 0
+
+    while tied:
+        step = tied.pop(next((i for i, step in enumerate(tied) if is_next(step)), 0))
+        out[step.part] = 0.0
+        yield step
 
 
 def distance(a: Part, b: Part) -> float:

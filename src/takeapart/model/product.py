@@ -20,7 +20,7 @@ class Product:
 
     `changeovers` maps a tool to the seconds it takes to change to each other tool. `blocking` has
     rows (part, direction, by) and `clashes` rows (part, other). `matrix` holds the cost of going
-    from each part to each other, as a `.sop` file does, for `sequence` to use as it is.
+    from each part to each other, for `sequence` to use as it is.
     """
 
     parts: tuple[Part, ...]
@@ -48,7 +48,7 @@ class Product:
             changeovers=_seconds(changeovers or {}),
             blocking=tuple((p, way.lower(), by) for p, way, by in _rows(blocking, 3, "blocking")),
             clashes=_rows(clashes, 2, "clashes"),
-            matrix=None if matrix is None else tuple(tuple(map(float, row)) for row in matrix),
+            matrix=None if matrix is None else _costs(matrix),
             settings=settings
             if isinstance(settings, Settings)
             else Settings().updated(settings or {}),
@@ -123,7 +123,18 @@ def _rows(rows: Iterable[Sequence[object]], width: int, table: str) -> tuple[tup
     return tuple(tuple(str(cell).strip() for cell in row) for row in found)
 
 
+def _costs(matrix: Iterable[Iterable[float]]) -> tuple[tuple[float, ...], ...]:
+    try:
+        return tuple(tuple(map(float, row)) for row in matrix)
+    except (TypeError, ValueError):
+        raise InputError(Fault("must be rows of numbers", table="matrix")) from None
+
+
 def _seconds(changeovers: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
+    if not isinstance(changeovers, Mapping) or not all(
+        isinstance(row, Mapping) for row in changeovers.values()
+    ):
+        raise InputError(Fault("must be {from: {to: seconds}}", table="changeovers"))
     return {
         str(old): {
             str(new): values.number(time, f"the changeover {quoted(old)} to {quoted(new)}", least=0)

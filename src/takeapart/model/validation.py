@@ -69,12 +69,24 @@ def _tool_faults(product: Product) -> Iterator[Fault]:
             text = f"the tool {quoted(tool.name)} is listed twice"
             yield Fault(text, table="tools", index=index, column="tool")
         seen.add(tool.name)
+    spelt = {name.casefold(): name for name in seen}
     known = set(product.changeovers).union(*product.changeovers.values())
+    seen |= known
     for index, part in enumerate(product.parts):
-        if known and part.tool and part.tool not in known:
-            text = f"{quoted(part.id)} uses {quoted(part.tool)}, a tool that is not in changeovers"
-            text += suggestion(part.tool, known) or "; give it a row and a column there"
-            yield Fault(text, table="parts", index=index, column="tool")
+        if not part.tool:
+            continue
+        usual = spelt.setdefault(part.tool.casefold(), part.tool)
+        if known and part.tool not in known:
+            cause = "a tool that is not in changeovers"
+            cause += suggestion(part.tool, known) or "; give it a row and a column there"
+        elif part.tool not in seen and usual != part.tool:
+            cause = f"which is spelt {quoted(usual)} elsewhere; spell it one way"
+        elif part.tool not in seen and (";" in part.tool or "|" in part.tool):
+            cause = "but a part has one tool"
+        else:
+            continue
+        text = f"{quoted(part.id)} uses {quoted(part.tool)}, {cause}"
+        yield Fault(text, table="parts", index=index, column="tool")
 
 
 def _pair_faults(product: Product) -> Iterator[Fault]:

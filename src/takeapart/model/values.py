@@ -19,13 +19,14 @@ def number(value: object, what: str, least: float = -LARGEST) -> float:
     real = isinstance(value, Real | Decimal) and not isinstance(value, bool)
     parsed = float(cast(SupportsFloat, value)) if written or real else math.nan
     if math.isnan(parsed):
-        hint = "; write decimals with a point" if re.fullmatch(r"-?\d+,\d+", str(value)) else ""
+        hint = "; write numbers as 1200 or 1.5" if re.fullmatch(r"-?\d+,\d+", str(value)) else ""
         raise InputError(f"{what} is {quoted(value)}, which is not a number{hint}")
     if parsed < least:
         raise InputError(f"{what} is {parsed:.15g}, but must be at least {least:g}")
     if parsed > LARGEST:
         raise InputError(f"{what} is {parsed:.15g}, but must be at most {LARGEST:g}")
-    return parsed
+    # Squares of tinier numbers underflow.
+    return parsed if abs(parsed) >= 1e-100 else 0.0
 
 
 def whole(value: object, what: str, least: int = 1, most: float = LARGEST) -> int:

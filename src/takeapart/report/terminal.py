@@ -69,7 +69,7 @@ def _setting(value: object) -> str:
 
 
 def figure(value: float) -> str:
-    return f"{value:.2f}".removesuffix(".00") if value >= 1 else f"{value:.3g}"
+    return f"{round(value, 8):.2f}".removesuffix(".00") if value >= 1 else f"{value:.3g}"
 
 
 def counted(count: int, noun: str) -> str:

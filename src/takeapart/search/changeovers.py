@@ -5,7 +5,7 @@ Each matrix over parts has an extra row and column of zeros, for the start and t
 
 import logging
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -39,16 +39,22 @@ def tool_classes(parts: Sequence[Part]) -> tuple[list[str], Ints]:
 
 
 def changeover_seconds(product: Product, parts: Sequence[Part]) -> Floats:
-    def tool_change(old: str, new: str) -> float:
-        return product.changeovers.get(old, {}).get(new, 0.0)
-
-    return _matrix(parts, tool_change, product.settings.walk_speed)
+    names, tool = tool_classes(parts)
+    index = {name: i for i, name in enumerate(names)}
+    changes = np.zeros((len(names) + 1, len(names) + 1))
+    for old in index.keys() & product.changeovers.keys():
+        changes[index[old], :-1] = [product.changeovers[old].get(new, 0.0) for new in names]
+    return _matrix(parts, tool, changes, product.settings.walk_speed)
 
 
 def change_points(product: Product, parts: Sequence[Part]) -> Floats:
     """T + P of Gu (2022), Eqs. 3 and 4."""
     large = {tool.name for tool in product.tools if tool.size == "large"}
-    return _matrix(parts, lambda old, new: 0 if old == new else 2 if new in large else 1, 1.0)
+    names, tool = tool_classes(parts)
+    changes = np.zeros((len(names) + 1, len(names) + 1))
+    changes[:-1, :-1] = [2 if name in large else 1 for name in names]
+    np.fill_diagonal(changes, 0)
+    return _matrix(parts, tool, changes, 1.0)
 
 
 def turn_costs(quarter: float) -> Floats:
@@ -59,13 +65,7 @@ def turn_costs(quarter: float) -> Floats:
     return np.pad(quarters * quarter, (0, 1))
 
 
-def _matrix(
-    parts: Sequence[Part], tool_change: Callable[[str, str], float], speed: float
-) -> Floats:
-    names, tool = tool_classes(parts)
-    changes = np.zeros((len(names) + 1, len(names) + 1))
-    for row, old in enumerate(names):
-        changes[row, :-1] = [tool_change(old, new) for new in names]
+def _matrix(parts: Sequence[Part], tool: Ints, changes: Floats, speed: float) -> Floats:
     points = np.array([*((p.x, p.y, p.z) for p in parts), (None,) * 3], float).T
     points = points[~np.isnan(points).all(axis=1)]
     matrix = np.empty((len(tool), len(tool)))

@@ -1,10 +1,11 @@
 """The parts that a plan may remove, and what each needs, as arrays."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import logging
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, partial, reduce
 from itertools import chain
-from operator import and_
+from operator import and_, or_
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from takeapart.model.result import SequenceStep
 from takeapart.search.compiling import Flags, Ints
 
 NO_DIRECTION = len(DIRECTIONS)
+_log = logging.getLogger("takeapart")
 
 
 class Ways(NamedTuple):
@@ -49,6 +51,7 @@ class Teardown:
     ways: Ways
     before: Flags
     first_order: Ints
+    ancestors: tuple[int, ...]  # by part: its column of `before`, as bits
 
     @property
     def size(self) -> int:
@@ -58,6 +61,15 @@ class Teardown:
     def has_choices(self) -> bool:
         """Whether a plan is more than an order: parts that may stay in, or several ways out."""
         return len(self.ways.part) - 1 > self.size or not self.ways.required.all()
+
+    def far_before(self) -> Flags:
+        """`[a, b]`: every plan that removes b has some part between a and it."""
+
+        @cache
+        def behind(mask: int) -> int:
+            return reduce(or_, (self.ancestors[a] for a in _latest(mask, self.ancestors)), 0)
+
+        return _flags([behind(mask) for mask in self.ancestors], self.size).T
 
     def order_of(self, steps: Iterable[SequenceStep]) -> Ints:
         """The ways that some steps take."""
@@ -88,13 +100,15 @@ def build_teardown(product: Product, turning: bool) -> Teardown:
     """`turning` says whether a change of direction costs anything."""
     done = product.expand(product.settings.done)
     wanted = product.expand(product.settings.targets or product.by_id) - done
+    _warn_of_gaps(product, done)
     needs = _open_needs(product, wanted, done)
     order = removable(needs)
     index = {part: i for i, part in enumerate(order)}
     if stuck := [part for part in needs if part in wanted and part not in index]:
         cycle = describe_cycle(cycle_behind(stuck[0], needs, index), "waits for")
         raise NoPlanError(
-            f"{quoted(stuck[0])} cannot come out: {cycle}, and no other direction ever clears"
+            f"No plan exists: {quoted(stuck[0])} cannot come out: {cycle}, "
+            "and no other direction ever clears"
         )
 
     # Sets of parts are bits of an integer here, which keeps dense precedence cheap.
@@ -104,6 +118,12 @@ def build_teardown(product: Product, turning: bool) -> Teardown:
 
     known = {clause: masks(clause) for clause in {c for part in order for c in needs[part]}}
     ancestors = [0] * len(order)
+    settled = cache(partial(_closure, ancestors=ancestors))
+
+    def closure(mask: int) -> int:
+        # A set with a part that is yet to come will still gain ancestors.
+        return _closure(mask, ancestors) if mask >> len(first_order) - 1 else settled(mask)
+
     ways: list[_Way] = []
     first_order = []
     for i, part in enumerate(order):
@@ -115,7 +135,7 @@ def build_teardown(product: Product, turning: bool) -> Teardown:
         else:
             own = [_way(i, NO_DIRECTION, common)]
         first_order.append(len(ways) + next(k for k, way in enumerate(own) if way.follows(i)))
-        ancestors[i] = reduce(and_, (way.implied(ancestors) for way in own))
+        ancestors[i] = reduce(and_, (way.implied(closure) for way in own))
         ways += own
 
     required = _closure(_mask(index[part] for part in wanted), ancestors)
@@ -123,8 +143,16 @@ def build_teardown(product: Product, turning: bool) -> Teardown:
         parts=tuple(product.by_id[part] for part in order),
         ways=_arrays(ways, ancestors, required),
         before=np.ascontiguousarray(_flags(ancestors, len(order)).T),
+        ancestors=tuple(ancestors),
         first_order=np.array(first_order, np.uint32),
     )
+
+
+def _warn_of_gaps(product: Product, done: set[str]) -> None:
+    for part in (part for part in product.by_id if part in done):
+        if not all(any(map(done.issuperset, clause)) for clause in product.needs[part]):
+            _log.warning("%s is done, but what it comes after is not listed as done.", quoted(part))
+            return
 
 
 def _open_needs(product: Product, wanted: set[str], done: set[str]) -> dict[str, list[Clause]]:
@@ -161,10 +189,10 @@ class _Way(NamedTuple):
         options = (min(clause) for clause in self.clauses)
         return not any(mask >> count for mask in (self.needs, *options))
 
-    def implied(self, ancestors: list[int]) -> int:
-        implied = _closure(self.needs, ancestors)
+    def implied(self, closure: Callable[[int], int]) -> int:
+        implied = closure(self.needs)
         for clause in self.clauses:
-            implied |= reduce(and_, (_closure(option, ancestors) for option in clause))
+            implied |= reduce(and_, map(closure, clause))
         return implied
 
 
@@ -202,35 +230,35 @@ def _flags(masks: Sequence[int], size: int) -> Flags:
     return np.unpackbits(data.reshape(-1, width), axis=1, count=size, bitorder="little").view(bool)
 
 
-def packed(lists: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
+def packed(lists: Sequence[Sequence[int] | Ints]) -> tuple[Ints, Ints]:
     """Lists as where each starts, and all their items."""
-    return _starts(lists), np.fromiter(chain.from_iterable(lists), np.uint32)
+    return _starts(lists), np.concatenate([[], *lists], dtype=np.uint32, casting="unsafe")
 
 
-def _starts(lists: Sequence[Sequence[object]]) -> Ints:
+def _starts(lists: Sequence[Sized]) -> Ints:
     return np.cumsum([0, *map(len, lists)]).astype(np.uint32)
 
 
 def _arrays(ways: list[_Way], ancestors: list[int], required: int) -> Ways:
     size = len(ancestors)
     ways = [*ways, _Way(size, NO_DIRECTION, 0, [])]
-    needs = [_latest(way.needs, ancestors) for way in ways]
+    # Many parts may wait for one large group, so each set is spelt out once.
+    direct = cache(lambda mask: np.array(_latest(mask, ancestors), np.uint32))
+    spelt = cache(lambda mask: np.array(_latest(mask), np.uint32))
     clauses = [clause for way in ways for clause in way.clauses]
-    waiters: list[list[int]] = [[] for _ in range(size)]
-    for way, direct in zip(ways, needs, strict=True):
-        members = (_latest(option) for clause in way.clauses for option in clause)
-        for named in chain(direct, *members):
-            if waiters[named][-1:] != [way.part]:
-                waiters[named].append(way.part)
+    waits = np.zeros((size, size + 1), bool)
+    for way in ways:
+        for named in (direct(way.needs), *map(spelt, chain(*way.clauses))):
+            waits[named, way.part] = True
     part = np.array([way.part for way in ways], np.uint32)
     return Ways(
         part,
         np.array([way.direction for way in ways], np.uint32),
         np.searchsorted(part, np.arange(size + 2)).astype(np.uint32),
-        *packed(needs),
+        *packed([direct(way.needs) for way in ways]),
         _starts([way.clauses for way in ways]),
         _starts(clauses),
-        *packed([_latest(option) for clause in clauses for option in clause]),
-        *packed(waiters),
+        *packed([spelt(option) for clause in clauses for option in clause]),
+        *packed([np.flatnonzero(row) for row in waits]),
         _flags([required], size)[0].copy(),
     )

@@ -46,3 +46,15 @@ def test_a_good_plan_passes():
 )
 def test_each_broken_rule_is_named(changes, message):
     assert message in faults(**changes)[0]
+
+
+def test_parts_that_take_no_time_pass_however_they_are_listed_and_rounded():
+    product = Product(
+        [Part("a", time=0), Part("b", time=0, after="a"), Part("c", time=5, after="b")]
+    )
+    steps = (
+        CrewStep("c", 1, 0.3, 5.3),
+        CrewStep("b", 1, 0.3, 0.3),
+        CrewStep("a", 2, *[0.1 + 0.2] * 2),
+    )
+    assert check(product, Result(job="crew", plans=(Plan({"makespan": 5.3}, steps),))) == []

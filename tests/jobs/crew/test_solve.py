@@ -13,7 +13,7 @@ from takeapart.jobs.crew.exact import attempt
 from takeapart.jobs.crew.problem import build_problem
 from takeapart.jobs.crew.solve import _enter
 from takeapart.search.budget import Budget
-from takeapart.search.race import Race
+from takeapart.search.race import Finding, Race
 
 
 @cache
@@ -48,7 +48,8 @@ def test_annealing_alone_reaches_the_optimum(seed):
 @pytest.mark.parametrize("seed", range(100))
 def test_cp_sat_alone_proves_the_optimum(seed):
     problem, race, optimum = entered(seed)
-    race.offer(attempt(problem, race, 100))
+    while not race.stopped:
+        race.offer(attempt(problem, race, 100))
     assert check(problem.product, problem.plan(race.best[1])) == []
     assert (race.best[0], race.stopped) == (pytest.approx(optimum), "proved")
 
@@ -122,3 +123,16 @@ def test_done_parts_are_out_at_the_start():
 def test_a_crew_needs_times(workers):
     with pytest.raises(InputError, match='crew needs the column "time"'):
         crew(Product([Part("a")]), workers=workers)
+
+
+def test_a_done_part_whose_needs_are_not_draws_a_warning(caplog):
+    assert crew(Product([*parts("a"), Part("z", time=7, after="0")]), done="z").value == 10
+    assert '"z" is done, but what it comes after is not' in caplog.text
+
+
+def test_fine_ticks_do_not_mislead_cp_sat():
+    product = gadget(1307, 6)
+    race = Race(Budget.of(iterations=1))
+    problem = _enter(product, race)
+    race.offer(Finding(race.best[1], 48.96))
+    assert attempt(problem, race, 100).bound <= least_makespan(product)

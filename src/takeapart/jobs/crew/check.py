@@ -16,16 +16,22 @@ def check(product: Product, plan: Plan[CrewStep]) -> list[str]:
             return [*faults, f"{quoted(step.part)} has a start or an end that is not a number"]
         if step.part not in product.by_id:
             return faults
-    # The sort is stable: parts that take no time keep the order in which they are listed.
-    steps = sorted(plan.steps, key=lambda step: (step.start, step.end))
-    makespan = max((step.end for step in steps), default=0.0)
+    makespan = max((step.end for step in plan.steps), default=0.0)
     slack = rules.slack(abs(makespan))
+    steps = list(_in_turn(product, plan.steps, slack))
     faults += _step_faults(product, steps, slack)
     faults += _timing_faults(product, steps, slack)
     faults += _clash_faults(product, steps, slack)
     faults += _tool_faults(product, steps, slack)
     faults += rules.objective_faults(plan.objectives, "makespan", makespan)
     return faults
+
+
+def _in_turn(product: Product, steps: Sequence[CrewStep], slack: float) -> Iterator[CrewStep]:
+    """By start. At one instant, parts that take no time go first: as listed, once they are free."""
+    out = dict.fromkeys(product.expand(product.settings.done), 0.0)
+    for tied in rules.instants(steps, slack):
+        yield from rules.untied(product, tied, out, slack)
 
 
 def _step_faults(product: Product, steps: Sequence[CrewStep], slack: float) -> Iterator[str]:

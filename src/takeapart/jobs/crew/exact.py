@@ -28,6 +28,10 @@ def attempt(problem: Problem, race: Race[Roster], effort: float) -> Finding[Rost
     solver.parameters.num_workers = 1
     solver.parameters.random_seed = race.budget.seed % 2**31
     solver.parameters.max_deterministic_time = effort
+    # With ticks this fine, presolve cuts off feasible schedules (OR-Tools 9.15).
+    solver.parameters.cp_model_presolve = False
+    # Left to itself it would creep down a tick at a time. Timing the schedule anew is one leap.
+    solver.parameters.stop_after_first_solution = True
     solver.parameters.catch_sigint_signal = False
     with race.braking(solver.stop_search):
         if race.stopped:

@@ -40,15 +40,7 @@ def possible_costs(problem: Problem) -> Floats:
 def _forbid(cost: Floats, teardown: Teardown) -> None:
     before, required = teardown.before, teardown.ways.required
     inner = cost[:-1, :-1]
-    inner[before.T] = np.inf
-    for part in range(teardown.size):
-        # What an ancestor needs lies further back, with that ancestor between.
-        remaining = before[:, part].copy()
-        while remaining.any():
-            last = len(remaining) - 1 - int(remaining[::-1].argmax())
-            inner[before[:, last], part] = np.inf
-            remaining &= ~before[:, last]
-            remaining[last] = False
+    inner[before.T | teardown.far_before()] = np.inf
     cost[-1, :-1][before.any(axis=0)] = np.inf
     cost[:-1, -1][(before & required).any(axis=1)] = np.inf
 
