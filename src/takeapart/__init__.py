@@ -1,14 +1,15 @@
 """Plans how machines come apart. The names in `__all__` are the public API."""
 
-from takeapart.api import check, crew, load, load_results, sequence
+from takeapart.api import check, crew, line, load, load_results, sequence
 from takeapart.model.errors import InputError, NoPlanError, TakeapartError
 from takeapart.model.part import Part, Tool
 from takeapart.model.product import Product
-from takeapart.model.result import CrewStep, Plan, Progress, Result, SequenceStep
+from takeapart.model.result import CrewStep, LineStep, Plan, Progress, Result, SequenceStep
 
 __all__ = [
     "CrewStep",
     "InputError",
+    "LineStep",
     "NoPlanError",
     "Part",
     "Plan",
@@ -20,6 +21,7 @@ __all__ = [
     "Tool",
     "check",
     "crew",
+    "line",
     "load",
     "load_results",
     "sequence",

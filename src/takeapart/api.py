@@ -15,7 +15,7 @@ from takeapart.formats.source import read_source
 from takeapart.jobs.audit import audit
 from takeapart.model.errors import InputError
 from takeapart.model.product import Product
-from takeapart.model.result import CrewStep, Plan, Progress, Result, SequenceStep
+from takeapart.model.result import CrewStep, LineStep, Plan, Progress, Result, SequenceStep
 from takeapart.search.budget import Budget
 
 R = TypeVar("R", bound=Result[Any])
@@ -86,6 +86,45 @@ def crew(
     return crew_within(
         product, algorithm, Budget.of(time_limit, iterations, seed, threads, on_progress)
     )
+
+
+def line(
+    product: Product,
+    *,
+    cycle: float | None = None,
+    stations: int | None = None,
+    layout: str | None = None,
+    objectives: str | Iterable[str] | None = None,
+    ranked: bool | None = None,
+    targets: Ids | None = None,
+    done: Ids | None = None,
+    settings: Mapping[str, object] | None = None,
+    algorithm: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    on_progress: Watcher | None = None,
+) -> Result[Plan[LineStep]]:
+    """The stations and workers of a line: one plan, or for several objectives their Pareto set.
+
+    `settings` beats the product's own, and the arguments before it beat both.
+    """
+    product = _settled(
+        _settled(product, settings),
+        {"cycle": cycle, "stations": stations, "layout": layout, "objectives": objectives},
+        ranked=ranked,
+        targets=targets,
+        done=done,
+    )
+    budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
+    return line_within(product, algorithm, budget)
+
+
+def line_within(product: Product, algorithm: str, budget: Budget) -> Result[Plan[LineStep]]:
+    from takeapart.jobs.line.solve import solve
+
+    return _passed(product, solve(product, algorithm, budget))
 
 
 def sequence_within(product: Product, algorithm: str, budget: Budget) -> Result[Plan[SequenceStep]]:

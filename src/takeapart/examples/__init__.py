@@ -13,6 +13,7 @@ EXAMPLES = {
     "valve-bypass": "the bypass pipes of a hydropower ball valve, 27 parts",
     "valve-maintenance-seal": "the way to its maintenance seal, 38 of 52 parts",
     "valve-working-seal": "the way to its working seal, 59 of 73 parts",
+    "car": "a scrap car on a two-sided line, 45 tasks",
 }
 CREDIT = (
     "Valve times, tools and positions: Zhong et al. (2024), doi:10.3390/pr12071412.\n"

@@ -10,18 +10,16 @@ from takeapart.model.part import Part, Tool
 from takeapart.model.product import Product
 from takeapart.model.settings import Settings
 
-TABLES = ("parts", "tools", "changeovers", "blocking", "clashes", "settings")
+_PAIRS = ("clashes", "together", "apart")
+TABLES = ("parts", "tools", "changeovers", "blocking", *_PAIRS, "settings")
 TEXT_COLUMNS = ("name", "after", "group", "tool", "direction")
+_LINE_COLUMNS = ("side", "senior", "fatigue", "station", "hazardous", "demand")
 
-# One description serves lines, recovery and shops too. These names mean nothing to a teardown.
+# One description serves recovery and shops too. These names mean nothing to the jobs so far.
 OTHER_TABLES = ("contacts", "operations", "roads", "travel")
-_OTHER_COLUMNS = (
-    *("side", "senior", "fatigue", "station", "hazardous", "demand"),
-    *("price", "scrap", "disposal", "resale", "premium"),
-)
+_OTHER_COLUMNS = ("price", "scrap", "disposal", "resale", "premium")
 _OTHER_SETTINGS = (
-    *("change_cost", "storage_penalty", "labour_rate", "layout", "cycle", "stations"),
-    *("workers_per_side", "station_walk", "walking", "objectives"),
+    *("change_cost", "storage_penalty", "labour_rate"),
     *("vehicles", "depot", "exit", "speed", "clearance", "return_trip"),
 )
 _TOTALS = ("total", "totals", "sum", "grand total", "合计", "总计")
@@ -37,7 +35,7 @@ def read_product(sheets: Mapping[str, Sheet]) -> Product:
     tools = _tools(tables.get("tools"))
     changeovers = _changeovers(tables.get("changeovers"))
     blocking = _pairs(tables.get("blocking"), ("part", "direction", "by"))
-    clashes = _pairs(tables.get("clashes"), ("part", "other"))
+    clashes, together, apart = (_pairs(tables.get(name), ("part", "other")) for name in _PAIRS)
     settings, setting_rows = _settings(tables.get("settings"))
     if faults:
         raise InputError(*faults)
@@ -56,6 +54,8 @@ def read_product(sheets: Mapping[str, Sheet]) -> Product:
             changeovers=changeovers,
             blocking=blocking,
             clashes=clashes,
+            together=together,
+            apart=apart,
             settings=settings,
         )
     except InputError as error:
@@ -69,7 +69,8 @@ def read_product(sheets: Mapping[str, Sheet]) -> Product:
 
 
 def _parts(table: Table) -> list[Part]:
-    if not table.expect(["id"], [*TEXT_COLUMNS, "time", "x", "y", "z", *_OTHER_COLUMNS]):
+    words = (*TEXT_COLUMNS, *_LINE_COLUMNS)
+    if not table.expect(["id"], [*words, "time", "x", "y", "z", *_OTHER_COLUMNS]):
         return []
     numbers = {axis: table.measures(axis, METRES) for axis in "xyz"}
     numbers["time"] = table.measures("time", SECONDS, least=0)
@@ -77,7 +78,7 @@ def _parts(table: Table) -> list[Part]:
     if len(table) > 1 and table.cell(len(table) - 1, "id").lower().rstrip(":") in _TOTALS:
         table.fault("this looks like a row of totals; delete or rename it", len(table) - 1)
     for index in range(len(table)):
-        cells: dict[str, object] = {name: table.cell(index, name) for name in TEXT_COLUMNS}
+        cells: dict[str, object] = {name: table.cell(index, name) for name in words}
         cells |= {name: column[index] for name, column in numbers.items()}
         parts.append(table.attempt(index, "", Part, table.cell(index, "id"), **cells))
     return [part for part in parts if part]
@@ -140,17 +141,19 @@ def _pairs(table: Table | None, columns: tuple[str, ...]) -> list[tuple[str, ...
 
 def _settings(table: Table | None) -> tuple[Settings, dict[str, int]]:
     """The settings, and the row that each stands in."""
-    settings, rows = Settings(), dict[str, int]()
+    given, rows = dict[str, object](), dict[str, int]()
     if table is None or not table.expect(["key", "value"]):
-        return settings, rows
+        return Settings(), rows
     for index, (written, value) in enumerate(table.records(("key", "value"))):
         key = written.lower()
         if key in rows:
             table.fault(f"the setting {quoted(key)} is given twice", index)
         rows[key] = index
         if key not in _OTHER_SETTINGS:
-            try:
-                settings = settings.updated({key: value or None})
-            except InputError as error:
-                table.fault(error.faults[0].text, index)
-    return settings, rows
+            given[key] = value or None
+    try:
+        return Settings().updated(given), rows
+    except InputError as error:
+        for fault in error.faults:
+            table.fault(fault.text, rows[fault.column])
+        return Settings(), rows

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable
 from pathlib import Path
 
+from takeapart.formats.alb import is_alb, is_in2, read_alb, read_in2
 from takeapart.formats.product import OTHER_TABLES, TABLES, read_product
 from takeapart.formats.sheets import is_workbook, read_csv, read_workbook
 from takeapart.formats.sop import is_sop, read_sop
@@ -29,7 +30,11 @@ def read_source(path: Path) -> Product:
             return read_product({"parts": next(iter(sheets.values()))})
         names = _table_names(sheets, place, "sheet")
         return read_product({table: sheets[name] for table, name in names.items()})
+    if path.suffix.lower() == ".in2" or is_in2(data):
+        return read_in2(data, place)
     text = decode(data, place)
+    if path.suffix.lower() == ".alb" or is_alb(text):
+        return read_alb(text, place)
     if path.suffix.lower() == ".sop" or is_sop(text):
         return read_sop(text, place)
     if path.name.lower() == "parts.csv":

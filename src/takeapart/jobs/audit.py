@@ -5,6 +5,7 @@ from typing import Any
 
 from takeapart.jobs import rules
 from takeapart.jobs.crew import check as crew
+from takeapart.jobs.line import check as line
 from takeapart.jobs.sequence import check as sequence
 from takeapart.model.product import Product
 from takeapart.model.result import Result
@@ -12,6 +13,7 @@ from takeapart.model.result import Result
 _CHECKERS: Mapping[str, Callable[[Product, Any], list[str]]] = {
     "sequence": sequence.check,
     "crew": crew.check,
+    "line": line.check,
 }
 
 

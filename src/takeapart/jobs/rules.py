@@ -9,9 +9,9 @@ from typing import TypeVar
 from takeapart.model.errors import listed, quoted
 from takeapart.model.part import Part
 from takeapart.model.product import Product
-from takeapart.model.result import CrewStep, SequenceStep
+from takeapart.model.result import CrewStep, LineStep, SequenceStep
 
-S = TypeVar("S", bound=CrewStep)
+S = TypeVar("S", CrewStep, LineStep)
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def selection_faults(product: Product, removed: Sequence[str]) -> Iterator[str]:
         yield f"the plan leaves in {listed(missing)}"
 
 
-def removal(product: Product, step: SequenceStep | CrewStep) -> Removal:
+def removal(product: Product, step: SequenceStep | CrewStep | LineStep) -> Removal:
     """A step need not name its part's only direction."""
     exits = list(product.exits[step.part])
     only = exits[0] if len(exits) == 1 else None
@@ -133,8 +133,10 @@ def changeover(product: Product, old: Removal, new: Removal) -> float:
     )
 
 
-def objective_faults(objectives: Mapping[str, float], name: str, actual: float) -> Iterator[str]:
+def objective_faults(
+    objectives: Mapping[str, float], name: str, actual: float, margin: float = 0.0
+) -> Iterator[str]:
     if name not in objectives:
         yield f"the plan gives no {name}; it is {actual:.10g}"
-    elif not abs(objectives[name] - actual) <= slack(actual):
-        yield f"the plan gives a {name} of {objectives[name]:.10g}, but it is {actual:.10g}"
+    elif not abs(objectives[name] - actual) <= max(margin, slack(actual)):
+        yield f"the plan gives {name} as {objectives[name]:.10g}, but it is {actual:.10g}"

@@ -67,6 +67,11 @@ def listed(values: Sequence[object]) -> str:
     return f"{text} and {hidden} more" if hidden > 0 else text
 
 
+def indented(lines: Sequence[str]) -> list[str]:
+    hidden = len(lines) - _FAULTS_SHOWN
+    return [f"  {line}" for line in [*lines[:_FAULTS_SHOWN], *[f"and {hidden} more"] * (hidden > 0)]]
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A hint to append to a message about an unknown word, or nothing if none is close."""
     folded = {name.casefold(): name for name in known}

@@ -7,6 +7,8 @@ from takeapart.model import values
 from takeapart.model.errors import InputError, quoted
 
 DIRECTIONS = ("+x", "-x", "+y", "-y", "+z", "-z")
+SIDES = ("left", "right")
+MOST_STATIONS = 5000
 
 
 @dataclass(frozen=True, init=False)
@@ -26,6 +28,12 @@ class Part:
     x: float | None
     y: float | None
     z: float | None
+    side: str | None
+    senior: bool
+    fatigue: bool
+    station: int | None
+    hazardous: bool
+    demand: float
 
     def __init__(
         self,
@@ -40,6 +48,12 @@ class Part:
         x: float | None = None,
         y: float | None = None,
         z: float | None = None,
+        side: str | None = None,
+        senior: bool | str = False,
+        fatigue: bool | str = False,
+        station: int | None = None,
+        hazardous: bool | str = False,
+        demand: float | str = 0,
     ) -> None:
         id = str(id).strip()
         if not id:
@@ -58,6 +72,14 @@ class Part:
                 values.choice(word, f"the direction {owner}", DIRECTIONS)
                 for word in values.names(direction, "|")
             ),
+            side=_side(side, f"the side {owner}"),
+            senior=values.flag(senior, f"senior {owner}"),
+            fatigue=values.flag(fatigue, f"fatigue {owner}"),
+            station=None
+            if station in (None, "")
+            else values.whole(station, f"the station {owner}", most=MOST_STATIONS),
+            hazardous=values.flag(hazardous, f"hazardous {owner}"),
+            demand=values.amount(demand, f"the demand {owner}"),
         )
         for axis, value in (("x", x), ("y", y), ("z", z)):
             vars(self)[axis] = None if value is None else values.number(value, f"{axis} {owner}")
@@ -81,6 +103,13 @@ class Tool:
             size=values.choice(self.size, f"the size {owner}", ("small", "large")),
             count=None if self.count is None else values.whole(self.count, f"the count {owner}"),
         )
+
+
+def _side(side: str | None, what: str) -> str | None:
+    word = str(side or "").strip().lower()
+    if word in ("", "e", "either"):
+        return None
+    return {"l": "left", "r": "right"}.get(word) or values.choice(side, what, SIDES)
 
 
 def _clauses(after: object) -> tuple[tuple[str, ...], ...]:

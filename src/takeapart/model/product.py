@@ -19,8 +19,8 @@ class Product:
     """A validated product. The arguments are the tables of the same names.
 
     `changeovers` maps a tool to the seconds it takes to change to each other tool. `blocking` has
-    rows (part, direction, by) and `clashes` rows (part, other). `matrix` holds the cost of going
-    from each part to each other, for `sequence` to use as it is.
+    rows (part, direction, by) and `clashes`, `together` and `apart` rows (part, other). `matrix`
+    holds the cost of going from each part to each other, for `sequence` to use as it is.
     """
 
     parts: tuple[Part, ...]
@@ -28,6 +28,8 @@ class Product:
     changeovers: Mapping[str, Mapping[str, float]] = field(hash=False)
     blocking: tuple[tuple[str, str, str], ...]
     clashes: tuple[tuple[str, str], ...]
+    together: tuple[tuple[str, str], ...]
+    apart: tuple[tuple[str, str], ...]
     matrix: tuple[tuple[float, ...], ...] | None
     settings: Settings
 
@@ -39,6 +41,8 @@ class Product:
         changeovers: Mapping[str, Mapping[str, float]] | None = None,
         blocking: Iterable[Sequence[str | int]] = (),
         clashes: Iterable[Sequence[str | int]] = (),
+        together: Iterable[Sequence[str | int]] = (),
+        apart: Iterable[Sequence[str | int]] = (),
         matrix: Iterable[Iterable[float]] | None = None,
         settings: Settings | Mapping[str, object] | None = None,
     ) -> None:
@@ -48,6 +52,8 @@ class Product:
             changeovers=_seconds(changeovers or {}),
             blocking=tuple((p, way.lower(), by) for p, way, by in _rows(blocking, 3, "blocking")),
             clashes=_rows(clashes, 2, "clashes"),
+            together=_rows(together, 2, "together"),
+            apart=_rows(apart, 2, "apart"),
             matrix=None if matrix is None else _costs(matrix),
             settings=settings
             if isinstance(settings, Settings)

@@ -23,6 +23,19 @@ class CrewStep(msgspec.Struct, frozen=True):
     direction: str | None = None
 
 
+class LineStep(msgspec.Struct, frozen=True, kw_only=True):
+    """On a U, `side` is the leg. `senior` says whether the worker is one."""
+
+    part: str
+    station: int
+    side: str | None = None
+    worker: int
+    senior: bool = False
+    start: float
+    end: float
+    direction: str | None = None
+
+
 StepT = TypeVar("StepT")
 
 
@@ -33,7 +46,7 @@ class Plan(msgspec.Struct, Generic[StepT], frozen=True):
 
 PlanT = TypeVar("PlanT", bound=Plan[Any])
 
-PLAN_TYPES: Mapping[str, Any] = {"sequence": Plan[SequenceStep], "crew": Plan[CrewStep]}
+PLAN_TYPES: Mapping[str, Any] = {"sequence": Plan[SequenceStep], "crew": Plan[CrewStep], "line": Plan[LineStep]}
 
 
 class Result(msgspec.Struct, Generic[PlanT], frozen=True, kw_only=True):

@@ -7,8 +7,21 @@ from typing import Any
 
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted, suggestion
+from takeapart.model.part import MOST_STATIONS
 
 MOST_WORKERS = 10_000
+LAYOUTS = ("straight", "u", "two-sided")
+LINE_OBJECTIVES = ("stations", "workers", "seniors", "idle", "fatigue", "hazard", "demand", "cycle")
+# Each of these fixes the pace of a line, so giving one sets the others aside.
+_PACES = (("cycle",), ("stations",), ("demand", "available_time"))
+
+
+def _objectives(value: object, _: str) -> tuple[str, ...]:
+    words = values.names(values.names(value), ",")
+    if not words:
+        raise InputError(f"objectives is empty, but must be some of {', '.join(LINE_OBJECTIVES)}")
+    return values.names([values.choice(word, "an objective", LINE_OBJECTIVES) for word in words])
+
 
 _PARSERS: dict[str, Callable[[object, str], Any]] = {
     "targets": lambda value, _: values.names(value),
@@ -18,6 +31,16 @@ _PARSERS: dict[str, Callable[[object, str], Any]] = {
     "turn_time": partial(values.number, least=0),
     "wait_then_change": values.flag,
     "objective": partial(values.choice, allowed=("time", "changes", "matrix")),
+    "layout": partial(values.choice, allowed=LAYOUTS),
+    "cycle": partial(values.number, least=1e-9),
+    "stations": partial(values.whole, most=MOST_STATIONS),
+    "demand": partial(values.number, least=1e-9),
+    "available_time": partial(values.number, least=1e-9),
+    "workers_per_side": partial(values.whole, most=20),
+    "station_walk": partial(values.number, least=0),
+    "walking": values.flag,
+    "objectives": _objectives,
+    "ranked": values.flag,
 }
 KEYS = tuple(_PARSERS)
 
@@ -31,6 +54,16 @@ class Settings:
     turn_time: float = 0.0
     wait_then_change: bool = False
     objective: str | None = None
+    layout: str = "straight"
+    cycle: float | None = None
+    stations: int | None = None
+    demand: float | None = None
+    available_time: float | None = None
+    workers_per_side: int = 1
+    station_walk: float | None = None
+    walking: bool | None = None
+    objectives: tuple[str, ...] = ("stations",)
+    ranked: bool = False
 
     def updated(self, changes: Mapping[str, object]) -> "Settings":
         """A copy with `changes`, given as text or as values. None leaves a setting as it is."""
@@ -44,8 +77,14 @@ class Settings:
                     parsed[key] = _PARSERS[key](value, key)
                 except InputError as error:
                     faults.append(setting_fault(key, str(error)))
+        paces = [keys for keys in _PACES if parsed.keys() & set(keys)]
+        if len(paces) > 1:
+            one, other = (next(key for key in keys if key in parsed) for keys in paces[:2])
+            text = f"{one} and {other} are both given, but each follows from the other; give one"
+            faults.append(setting_fault(other, text))
         if faults:
             raise InputError(*faults)
+        parsed |= {key: None for keys in _PACES if paces and keys not in paces for key in keys}
         return replace(self, **parsed)
 
     def pick(self, keys: Iterable[str]) -> dict[str, Any]:

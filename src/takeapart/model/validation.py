@@ -93,6 +93,8 @@ def _pair_faults(product: Product) -> Iterator[Fault]:
     for table, rows, last in (
         ("blocking", product.blocking, "by"),
         ("clashes", product.clashes, "other"),
+        ("together", product.together, "other"),
+        ("apart", product.apart, "other"),
     ):
         for index, row in enumerate(rows):
             for column, name in (("part", row[0]), (last, row[-1])):

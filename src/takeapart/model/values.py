@@ -45,6 +45,12 @@ def flag(value: object, what: str) -> bool:
     return _FLAGS[word]
 
 
+def amount(value: object, what: str) -> float:
+    """A number from 0 up, for which yes and no stand for 1 and 0."""
+    word = str(value).strip().lower()
+    return float(_FLAGS[word]) if word in _FLAGS else number(value, what, least=0)
+
+
 def choice(value: object, what: str, allowed: Sequence[str]) -> str:
     word = str(value).strip().lower()
     if word not in allowed:

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from takeapart.search.race import Race
+from takeapart.search.contest import Contest
 
 _GROWTH = 1.5
 
 
-def cooling_cycles(race: Race[Any], slices: float) -> Iterator[Iterator[float]]:
+def cooling_cycles(race: Contest[Any], slices: float) -> Iterator[Iterator[float]]:
     """Ever longer cycles. Each gives a phase from 0 to 1 for a slice, and ends with the budget."""
 
     def phases(slices: float) -> Iterator[float]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.model.errors import NoPlanError, quoted
+from takeapart.model.errors import NoPlanError, indented, quoted
 from takeapart.model.part import DIRECTIONS, Part
 from takeapart.model.precedence import Clause, cycle_behind, describe_cycle, removable
 from takeapart.model.product import Product
@@ -96,8 +96,11 @@ class Teardown:
         return min(exits, key=clear_at, default=None)
 
 
-def build_teardown(product: Product, turning: bool) -> Teardown:
-    """`turning` says whether a change of direction costs anything."""
+def build_teardown(product: Product, turning: bool, barred: Mapping[str, str] | None = None) -> Teardown:
+    """`turning` says whether a change of direction costs anything.
+
+    `barred` are parts that cannot come out in this job, each with the reason.
+    """
     done = product.expand(product.settings.done)
     wanted = product.expand(product.settings.targets or product.by_id) - done
     _warn_of_gaps(product, done)
@@ -110,6 +113,13 @@ def build_teardown(product: Product, turning: bool) -> Teardown:
             f"No plan exists: {quoted(stuck[0])} cannot come out: {cycle}, "
             "and no other direction ever clears"
         )
+    if barred := {part: reason for part, reason in (barred or {}).items() if part in index}:
+        order = removable(needs | {part: [((part,),)] for part in barred})
+        index = {part: i for i, part in enumerate(order)}
+        if not wanted <= index.keys():
+            # The parts that must come out are the likelier cause.
+            causes = [barred[part] for part in barred if part in wanted] or list(barred.values())
+            raise NoPlanError("\n".join(["No plan exists:", *indented(causes)]))
 
     # Sets of parts are bits of an integer here, which keeps dense precedence cheap.
     def masks(clause: Clause) -> list[int]:

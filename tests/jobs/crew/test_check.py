@@ -30,7 +30,7 @@ def test_a_good_plan_passes():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"makespan": 29}, "the plan gives a makespan of 29, but it is 30"),
+        ({"makespan": 29}, "the plan gives makespan as 29, but it is 30"),
         ({"a": None}, 'the plan leaves in "a"'),
         ({"a": (3, 0, 10)}, '"a" has worker 3, but the workers are 1 to 2'),
         ({"a": (1, -1, 9)}, '"a" starts at -1 s, before 0'),

@@ -7,7 +7,8 @@ from takeapart.jobs.crew.anneal import anneal
 from takeapart.jobs.crew.bounds import rising_bounds
 from takeapart.jobs.crew.greedy import dispatched
 from takeapart.jobs.crew.problem import Problem, Roster
-from takeapart.search.race import Finding, Race, Search, in_turn
+from takeapart.search.contest import in_turn
+from takeapart.search.race import Finding, Race, Search
 
 # Pairs of urgency and thrift.
 _DISPATCH_RULES = ((0.03, 1.0), (0.1, 1.0), (0.01, 1.0), (0.3, 1.0), (0.03, 3.0), (0.0, 0.0))

@@ -11,7 +11,8 @@ from takeapart.jobs.sequence.walk import walk
 from takeapart.search.assignment import rising_prices
 from takeapart.search.changeovers import add_least_turns
 from takeapart.search.compiling import Ints
-from takeapart.search.race import Finding, Race, Search, in_turn
+from takeapart.search.contest import in_turn
+from takeapart.search.race import Finding, Race, Search
 from takeapart.search.tours import MOST_NODES, rising_tour_bounds
 
 _PRICING_SHARE = 0.25

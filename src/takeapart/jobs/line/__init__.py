@@ -1,0 +1,1 @@
+"""How the tasks are spread over the stations and workers of a line."""

@@ -1,0 +1,111 @@
+"""The default search: beams for stations and cycles, annealing for the rest, CP-SAT for proofs."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, repeat
+from typing import TypeAlias
+
+import numpy as np
+
+from takeapart.jobs.line import timing
+from takeapart.jobs.line.anneal import anneal
+from takeapart.jobs.line.filling import Filler
+from takeapart.jobs.line.problem import Balance, Problem
+from takeapart.search.budget import Budget
+from takeapart.search.changeovers import grain
+from takeapart.search.contest import in_turn
+from takeapart.search.front import MOST_POINTS, Front, Haul
+
+Search: TypeAlias = Iterator[Haul[Balance]]
+
+_MOST_EXACT_TASKS, _MOST_EXACT_TASKS_FOR_A_COUNT = 14, 60
+_MOST_EXACT_CHOICES = 5000  # tasks times workers
+_MOST_EXACT_VALUE = 2**31  # CP-SAT's presolve has erred on far larger domains.
+_LEAST_EXACT_SECONDS = 0.5  # Importing CP-SAT takes about that long, and cannot be stopped.
+_HEAD_START = 20  # slices
+
+
+def auto(problem: Problem, front: Front[Balance]) -> None:
+    threads = front.budget.threads
+    two_way = not problem.line.u and (problem.line.fixed < 0).all()
+    lanes = range(max(2, threads))
+    fillers = [Filler(problem, front, lane, two_way and lane % 2 == 1) for lane in lanes]
+    for haul in fillers[0].sweep(1):
+        if not front.prepares(haul, 1.0) and front.points:
+            return
+    beams = [filler.widening() for filler in fillers]
+    shares: list[list[Search]] = [list(beams[lane::threads]) for lane in range(threads)]
+    if not is_plain(problem):
+        fallback = front.points[0].solution if front.points else _unconstrained(problem)
+        for lane, share in enumerate(shares):
+            share.append(anneal(problem, front, len(lanes) + lane, fallback))
+        shares[0].append(_proofs(problem, front))
+    front.run([in_turn(*share) for share in shares])
+
+
+def is_plain(problem: Problem) -> bool:
+    """Whether the beams alone would in the end prove the optimum."""
+    line, ways = problem.line, problem.teardown.ways
+    choices = len(ways.member) or not ways.required.all()
+    return _is_a_count(problem) and not (
+        line.sides * line.hands > 1 or problem.is_constrained or choices
+    )
+
+
+def _is_a_count(problem: Problem) -> bool:
+    return problem.asked.tolist() in ([timing.STATIONS], [timing.CYCLE])
+
+
+def _unconstrained(problem: Problem) -> Balance:
+    """A balance that heeds no fixed station and no pair, which always exists."""
+    line = problem.line._replace(fixed=np.full_like(problem.line.fixed, -1), pairs=problem.line.pairs[:0])
+    front = Front[Balance](Budget.of(iterations=1), len(problem.asked), True)
+    for haul in Filler(replace(problem, line=line), front, 0, False).sweep(1):
+        front.offer(haul)
+    return front.points[0].solution
+
+
+def _proofs(problem: Problem, front: Front[Balance]) -> Search:
+    """CP-SAT takes ever longer turns, for as long as it finds nothing."""
+    effort, slices = 0.1, _HEAD_START
+    yield from repeat(Haul(), slices)
+    if _is_small(problem, front):
+        from takeapart.jobs.line.exact import attempt
+
+        while len(front.points) < MOST_POINTS:
+            haul = attempt(problem, front, effort)
+            yield from chain([haul], repeat(Haul(), _HEAD_START if haul.points else slices))
+            if not haul.points:
+                effort, slices = 4 * effort, 3 * slices
+
+
+def _is_small(problem: Problem, front: Front[Balance]) -> bool:
+    """Whether CP-SAT has a chance, and whole numbers that it can hold give every value exactly."""
+    line, seconds, asked = problem.line, front.budget.seconds, problem.asked.tolist()
+    tasks, largest = len(line.time), problem.longest * line.sides * line.hands
+    stations = line.stations
+    if front.points and front.ranked and asked[0] == timing.STATIONS:
+        stations = int(front.least(0))
+    if timing.IDLE in asked:
+        largest = problem.longest**2 if line.cycle in (0, problem.longest) else np.inf
+    if timing.DEMAND in asked and line.demand.any():
+        unit = grain(line.demand)
+        largest = max(largest, line.demand.sum() * tasks / unit if unit else np.inf)
+    # Without a plan the question is whether one exists, which is no harder than a count.
+    counting = _is_a_count(problem) or not front.points
+    return (
+        problem.exact
+        and largest <= _MOST_EXACT_VALUE
+        and tasks <= (_MOST_EXACT_TASKS_FOR_A_COUNT if counting else _MOST_EXACT_TASKS)
+        and tasks * stations * line.sides * line.hands <= _MOST_EXACT_CHOICES
+        and (seconds is None or seconds >= _LEAST_EXACT_SECONDS)
+    )
+
+
+def warm_up(problem: Problem, front: Front[Balance], plain: bool) -> None:
+    """Run a slice of each search that may be needed, so that its kernels are compiled."""
+    filler = Filler(problem, front, 0, False)
+    for haul in filler.sweep(1):
+        front.offer(haul)
+    if not plain:
+        next(anneal(problem, front, 0, front.points[0].solution))

@@ -1,0 +1,66 @@
+"""Lower bounds on a line's objectives, from the parts that every plan removes."""
+
+from bisect import bisect_left
+
+import numpy as np
+
+from takeapart.jobs.line import timing
+from takeapart.jobs.line.packing import scales, tails
+from takeapart.jobs.line.problem import Problem
+from takeapart.search.compiling import Floats
+
+_CYCLE_STEPS = 4096
+
+
+def least_values(problem: Problem) -> Floats:
+    """A bound on each objective that is asked for."""
+    line, required = problem.line, problem.teardown.ways.required
+    time, bound = line.time[required], np.zeros(timing.OVERRUN)
+    alone = line._replace(sides=1, hands=1)
+    cycle = max(1, problem.longest)
+    bound[timing.STATIONS] = least_stations(problem, cycle)
+    bound[timing.WORKERS] = max(1, scales(alone, time, line.side[required], cycle).stations)
+    skilled = line.senior[required]
+    by_side = (time[skilled & (line.side[required] == side)].sum() for side in range(timing.EITHER))
+    bound[timing.SENIORS] = max(
+        skilled.any(), -(-time[skilled].sum() // cycle), sum(-(-work // cycle) for work in by_side)
+    )
+    if line.cycle:
+        workers = bound[timing.WORKERS]
+        spare = max(0.0, workers * line.cycle - line.time.sum())
+        bound[timing.IDLE] = (spare * line.tick) ** 2 / workers
+    else:
+        bound[timing.CYCLE] = least_cycle(problem) * line.tick
+    bound[timing.FATIGUE] = line.fatigue[required].sum()
+    earliest = problem.teardown.before.sum(axis=0)[required] + 1
+    for index, weight in (timing.HAZARD, line.hazard), (timing.DEMAND, line.demand):
+        weight = weight[required]
+        packed = np.sort(weight)[::-1] @ np.arange(1, len(weight) + 1)
+        bound[index] = max(packed, weight @ earliest)
+    return bound[problem.asked]
+
+
+def least_stations(problem: Problem, cycle: int) -> int:
+    line, required = problem.line, problem.teardown.ways.required
+    time, fixed = line.time[required], line.fixed[required]
+    least = max(1, fixed.max() + 1, scales(line, time, line.side[required], cycle).stations)
+    if not line.u:
+        before = problem.teardown.before[np.ix_(required, required)]
+        tail = tails(line, time, before, cycle, np.zeros_like(time))
+        lead = np.maximum(fixed[::-1], 0) * cycle
+        head = tails(line, time[::-1].copy(), before[::-1, ::-1].T.copy(), cycle, lead)
+        head, tail = -(-head // cycle), -(-tail // cycle)
+        least = max(least, head[-1], tail[-1], (head[-2::-1] + tail[:-1]).max() - 1)
+    return int(least)
+
+
+def least_cycle(problem: Problem) -> int:
+    """A cycle that is too short for the stations rules out all shorter ones."""
+    line = problem.line
+    time = line.time[problem.teardown.ways.required]
+    low = int(max(time.max(), -(-time.sum() // (line.stations * line.sides * line.hands))))
+    if not low or least_stations(problem, low) <= line.stations:
+        return low
+    cycles = range(low, problem.longest + 1, (problem.longest - low) // _CYCLE_STEPS**2 + 1)
+    first = bisect_left(cycles, True, 1, key=lambda c: least_stations(problem, c) <= line.stations)
+    return cycles[first - 1] + 1

@@ -1,0 +1,150 @@
+"""Checks a balanced line against its product."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import TypeVar
+
+from takeapart.jobs import rules
+from takeapart.jobs.line.question import settled
+from takeapart.model.errors import listed, quoted
+from takeapart.model.product import Product
+from takeapart.model.result import LineStep, Plan
+
+K = TypeVar("K", bound=Hashable)
+_SIDES = {"straight": (None,), "u": ("entry", "exit"), "two-sided": ("left", "right")}
+
+
+def check(product: Product, plan: Plan[LineStep]) -> list[str]:
+    product, steps = settled(product), plan.steps
+    faults = list(rules.selection_faults(product, [step.part for step in steps]))
+    if any(step.part not in product.by_id for step in steps):
+        return faults
+    cycle = product.settings.cycle or plan.objectives.get("cycle", math.nan)
+    if not all(math.isfinite(cycle + step.start + step.end) for step in steps):
+        return [*faults, "the cycle, a start or an end is missing or not a number"]
+    slack = max(rules.slack(abs(cycle)), 1e-9 * cycle)
+    for step in steps:
+        faults += _step_faults(product, step, cycle, slack)
+    faults += _precedence_faults(product, steps, slack)
+    for worker, own in _grouped(steps, lambda step: step.worker).items():
+        faults += (f"worker {worker} {text}" for text in _worker_faults(product, own, cycle, slack))
+    faults += _station_faults(product, steps)
+    actual = measures(product, steps, cycle)
+    for name in dict.fromkeys([*product.settings.objectives, "stations", *plan.objectives]):
+        if name in actual:
+            # Squares magnify the rounding of the times.
+            margin = slack * cycle if name == "idle" else 0.0
+            faults += rules.objective_faults(plan.objectives, name, actual[name], margin)
+    return faults
+
+
+def measures(product: Product, steps: Sequence[LineStep], cycle: float) -> dict[str, float]:
+    parts = product.by_id
+    crews = _grouped(steps, lambda step: step.worker).values()
+    loads = [math.fsum(parts[step.part].time or 0.0 for step in own) for own in crews]
+    order = [parts[step.part] for step in sorted(steps, key=lambda s: (_stop(s), s.start))]
+    return {
+        "stations": max((step.station for step in steps), default=0),
+        "workers": len(crews),
+        "seniors": sum(any(step.senior for step in own) for own in crews),
+        "idle": math.fsum((cycle - load) ** 2 for load in loads),
+        "fatigue": sum(sum(parts[step.part].fatigue for step in own) ** 2 for own in crews),
+        "hazard": sum(place * part.hazardous for place, part in enumerate(order, 1)),
+        "demand": math.fsum(place * part.demand for place, part in enumerate(order, 1)),
+        "cycle": cycle,
+    }
+
+
+def _stop(step: LineStep) -> tuple[bool, int]:
+    """Where a step lies on the unit's path."""
+    return (True, -step.station) if step.side == "exit" else (False, step.station)
+
+
+def _grouped(steps: Iterable[LineStep], key: Callable[[LineStep], K]) -> dict[K, list[LineStep]]:
+    groups = defaultdict(list)
+    for step in steps:
+        groups[key(step)].append(step)
+    return groups
+
+
+def _step_faults(product: Product, step: LineStep, cycle: float, slack: float) -> Iterator[str]:
+    settings, part, name = product.settings, product.by_id[step.part], quoted(step.part)
+    time, sides = part.time or 0.0, _SIDES[settings.layout]
+    if not 1 <= step.station <= (settings.stations or math.inf):
+        last = f" to {settings.stations}" if settings.stations else " on"
+        yield f"{name} is at station {step.station}, but the stations run from 1{last}"
+    if part.station not in (None, step.station):
+        yield f"{name} is at station {step.station}, but is fixed to station {part.station}"
+    if step.side not in sides:
+        allowed = f"the sides {listed(sides)}" if len(sides) > 1 else "no sides"
+        yield f"{name} has the side {quoted(step.side)}, but this layout has {allowed}"
+    elif settings.layout == "two-sided" and part.side not in (None, step.side):
+        yield f"{name} is done from the {step.side}, but must be from the {part.side}"
+    if part.senior and not step.senior:
+        yield f"{name} needs a senior, but worker {step.worker} is none"
+    if abs(step.end - step.start - time) > slack:
+        yield f"{name} is given {step.end - step.start:.10g} s, but takes {time:.10g} s"
+    if step.start < -slack or step.end > cycle + slack:
+        span = f"{step.start:.10g} to {step.end:.10g} s"
+        yield f"{name} runs from {span}, outside the cycle of {cycle:.10g} s"
+
+
+def _precedence_faults(product: Product, steps: Sequence[LineStep], slack: float) -> Iterator[str]:
+    out = dict.fromkeys(product.expand(product.settings.done), 0.0)
+    seen = dict(out)
+    for _, here in sorted(_grouped(steps, _stop).items()):
+        for tied in rules.instants(here, slack):
+            for step in rules.untied(product, tied, seen, slack):
+                this = rules.removal(product, step)
+                if wrong := list(rules.direction_faults(product, this, False)):
+                    yield from wrong
+                    this = rules.Removal(this.part, None)
+                ready, cause = rules.readiness(product, this, out)
+                starts = f"{quoted(step.part)} starts at {step.start:.10g} s in station {step.station}"
+                if ready == math.inf:
+                    yield f"{starts}, but {cause}, which is still in"
+                elif cause and step.start < ready - slack:
+                    yield f"{starts}, but {cause}, which is out at {ready:.10g} s"
+                out[step.part] = step.end
+        out.update((step.part, 0.0) for step in here)
+
+
+def _worker_faults(
+    product: Product, steps: Sequence[LineStep], cycle: float, slack: float
+) -> Iterator[str]:
+    settings = product.settings
+    stations = sorted({step.station for step in steps})
+    if settings.layout == "two-sided" and len({step.side for step in steps}) > 1:
+        yield "works on both sides"
+    if len({step.senior for step in steps}) > 1:
+        yield "is a senior for some tasks only"
+    elif len(stations) > 1 and not (steps[0].senior and settings.walking):
+        cause = "walking is off" if steps[0].senior else "is no senior"
+        yield f"serves stations {', '.join(map(str, stations))}, but {cause}"
+    route = sorted(steps, key=lambda step: step.start + step.end)
+    for index, (old, new) in enumerate(pairwise([*route, route[0]]), 1):
+        walk = (settings.station_walk or 0.0) * abs(new.station - old.station)
+        again = index == len(route)
+        if new.start + cycle * again < old.end + walk - slack and (walk or not again):
+            yield (
+                f"starts {quoted(new.part)} at {new.start:.10g} s{' of the next cycle' * again}, "
+                f"but ends {quoted(old.part)} at {old.end:.10g} s"
+                + (f" and walks {walk:.10g} s" if walk else "")
+            )
+
+
+def _station_faults(product: Product, steps: Sequence[LineStep]) -> Iterator[str]:
+    settings = product.settings
+    sided = settings.layout == "two-sided"
+    places = _grouped(steps, lambda s: f"station {s.station}" + f" on the {s.side}" * sided)
+    for place, here in places.items():
+        if (count := len({step.worker for step in here})) > settings.workers_per_side:
+            yield f"{count} workers serve {place}, but at most {settings.workers_per_side} may"
+    station = {step.part: step.station for step in steps}
+    for pairs, shared in ((product.together, True), (product.apart, False)):
+        for a, b in pairs:
+            if a in station and b in station and (station[a] == station[b]) != shared:
+                rule = "must share a station" if shared else "must not share a station"
+                yield f"{quoted(a)} and {quoted(b)} {rule}, but are at {station[a]} and {station[b]}"

@@ -1,0 +1,134 @@
+"""Ever wider beams, for fewer stations or a shorter cycle than the best so far."""
+
+from collections.abc import Generator, Iterator
+from itertools import count
+
+import numpy as np
+
+from takeapart.jobs.line import timing
+from takeapart.jobs.line.beam import Outcome, beam_pass
+from takeapart.jobs.line.graph import Graph, build_graph, varied
+from takeapart.jobs.line.layers import bytes_per_set
+from takeapart.jobs.line.packing import scales, tails
+from takeapart.jobs.line.problem import Balance, Problem
+from takeapart.jobs.line.stage import Aim
+from takeapart.search.front import Front, Haul
+from takeapart.search.orders import first_order
+from takeapart.search.rng import stream
+
+_MOST_BYTES = 600_000_000  # for all threads
+K = dict(e0=100, ep=0.5, a=0.1, b=0.02, g=2.0, u=1.0, nz=0.2, rep=1)
+
+
+class Filler:
+    """Fills the line from its start, or `mirrored` from its end."""
+
+    def __init__(self, problem: Problem, front: Front[Balance], lane: int, mirrored: bool) -> None:
+        self.problem, self.front, self.mirrored = problem, front, mirrored
+        ways = problem.teardown.ways
+        self.has_choices = bool(len(ways.member) or not ways.required.all())
+        self.rng = stream(front.budget.seed, lane)
+        self.random = np.random.default_rng([front.budget.seed, lane])
+        self.order = first_order(problem.teardown)
+        self.graph = build_graph(problem, self.order, mirrored)
+
+    def widening(self) -> Iterator[Haul[Balance]]:
+        """Ends once the first objective that a beam can lower has met its bound."""
+        for step in count():
+            if self._is_settled():
+                return
+            yield from self.sweep(int(K["g"] ** (step / K["rep"])))
+
+    def sweep(self, width: int) -> Iterator[Haul[Balance]]:
+        """Improve on the best so far for as long as this width can."""
+        if self.has_choices:
+            self._choose_anew()
+        yield from self._fewer(width) if self.problem.line.cycle else self._shorter(width)
+
+    def _known(self) -> tuple[float, float]:
+        """The least value so far of the stations, or else the cycle, and a bound on it."""
+        measure = timing.STATIONS if self.problem.line.cycle else timing.CYCLE
+        if measure not in self.problem.asked:
+            return (0.0 if self.front.points else np.inf), 0.0
+        index = self.problem.asked.tolist().index(measure)
+        return self.front.least(index), self.front.bounds[index]
+
+    def _is_settled(self) -> bool:
+        value, bound = self._known()
+        return value <= bound
+
+    def _bound(self, measure: int, value: float) -> Haul[Balance]:
+        return Haul(bounds=value * (self.problem.asked == measure))
+
+    def _choose_anew(self) -> None:
+        points = self.front.points
+        if points and self.random.random() < 0.5:
+            self.order = self.problem.removal_order(points[0].solution.staffing)
+        self.order = varied(self.problem, self.order, min(300, 3 * len(self.order) + 20), self.rng)
+        self.graph = build_graph(self.problem, self.order, self.mirrored)
+
+    def _fewer(self, width: int) -> Iterator[Haul[Balance]]:
+        while not self._is_settled():
+            stations = int(min(self._known()[0] - 1, self.problem.line.stations))
+            outcome = yield from self._pass(self.problem.longest, stations, width)
+            if outcome.exhaustive:
+                yield self._bound(timing.STATIONS, stations + 1)
+            if outcome.balance is None:
+                return
+
+    def _shorter(self, width: int) -> Iterator[Haul[Balance]]:
+        """Try just below the best. Where that works, halve the way down to what did not."""
+        problem, line = self.problem, self.problem.line
+        low, bold = round(self._known()[1] / line.tick), False
+        while not self._is_settled():
+            value = self._known()[0]
+            high = problem.longest if value == np.inf else problem.below(value)
+            if bold and high - low < 1e-4 * high:
+                return
+            cycle = (low + high) // 2 if bold else high
+            outcome = yield from self._pass(cycle, line.stations, width)
+            if outcome.exhaustive:
+                yield self._bound(timing.CYCLE, (cycle + 1) * line.tick)
+            if outcome.balance is None and not bold:
+                return
+            low, bold = low if outcome.balance else cycle + 1, True
+
+    def _pass(self, cycle: int, stations: int, width: int) -> Generator[Haul[Balance], None, Outcome]:
+        problem, graph, known = self.problem, self.graph, self._known()[0]
+        aim = self._aim(graph, max(1, cycle), stations)
+        room = _MOST_BYTES // self.front.budget.threads // bytes_per_set(len(graph.time), stations)
+        effort = int(K["e0"] * min(width, 2**30) ** K["ep"]) + 3 * len(graph.time) // stations
+        for outcome in beam_pass(problem, graph, aim, max(1, min(width, room)), effort, self.rng):
+            if outcome is not None:
+                yield Haul(problem.points(outcome.balance) if outcome.balance else ())
+                return Outcome(outcome.balance, outcome.exhaustive and not self.has_choices)
+            yield Haul()
+        raise AssertionError
+
+    def _aim(self, graph: Graph, cycle: int, stations: int) -> Aim:
+        """Each pass weighs a task's length against what waits behind it in its own way."""
+        line, random, size = self.problem.line, self.random, len(graph.time)
+        is_fixed = graph.fixed >= 0
+        after = np.where(is_fixed, min(stations, graph.fixed.max() + size) - 1 - graph.fixed, 0)
+        tail = tails(line, graph.time, graph.before, cycle, after * cycle)[:-1]
+        latest = np.where(is_fixed, graph.fixed, stations - 1)
+        if not line.u:
+            latest = np.minimum(latest, stations + tail // -cycle)
+        length, chain = graph.time / cycle, tail / max(1, tail.max())
+        lean = K["u"] * random.random()
+        urge = length / max(length.max(), 1e-9) + lean * chain * stations**0.5
+        urge += 0.3 * (graph.side != timing.EITHER)
+        worth = length * (1 + K["a"] * 2 * random.random() * length + K["b"] * 2 * random.random() * chain)
+        worth += 1e-9 * random.random(size)
+        return Aim(
+            cycle=cycle,
+            stations=stations,
+            sides=line.sides,
+            hands=line.hands,
+            headings=1 + line.u,
+            scales=scales(line, graph.time, graph.side, cycle),
+            latest=latest,
+            urge=urge,
+            by_urge=np.argsort(-urge, kind="stable"),
+            worth=worth,
+        )

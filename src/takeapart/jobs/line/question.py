@@ -1,0 +1,33 @@
+"""What a line's settings ask for, with every default filled in."""
+
+from takeapart.model.errors import InputError
+from takeapart.model.product import Product
+
+SETTINGS = (
+    *("layout", "cycle", "stations", "objectives", "ranked", "workers_per_side"),
+    *("walking", "station_walk", "targets", "done"),
+)
+
+
+def settled(product: Product) -> Product:
+    """The product with `cycle` or `stations`, and with `walking` and `station_walk`."""
+    settings = product.settings
+    cycle, objectives = settings.cycle, settings.objectives
+    if settings.demand is not None and settings.available_time is not None:
+        cycle = settings.available_time / settings.demand
+    elif cycle is None and settings.stations is None:
+        raise InputError(
+            "a line needs a pace: give cycle, or stations, or both demand and available_time"
+        )
+    if cycle is not None and "cycle" in objectives:
+        raise InputError('"cycle" can be an objective only where stations is given in its place')
+    if cycle is None and "cycle" not in objectives:
+        objectives = objectives if "stations" in objectives else ("stations", *objectives)
+        objectives = tuple("cycle" if name == "stations" else name for name in objectives)
+    walking = settings.walking
+    if walking is None:
+        # A plain line should not sprout seniors who cross the hall in no time.
+        walking = settings.station_walk is not None or any(part.senior for part in product.parts)
+    return product.with_settings(
+        cycle=cycle, objectives=objectives, walking=walking, station_walk=settings.station_walk or 0
+    )

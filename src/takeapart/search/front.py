@@ -1,0 +1,119 @@
+"""A contest with several objectives: their Pareto set, or the one best plan by their rank."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from takeapart.model.result import Plan, Result
+from takeapart.search.budget import Budget
+from takeapart.search.compiling import Floats, inlined, kernel
+from takeapart.search.contest import TOLERANCE, Contest
+
+S = TypeVar("S")
+P = TypeVar("P", bound=Plan[Any])
+
+MOST_POINTS = 500
+
+
+class Point(NamedTuple, Generic[S]):
+    values: Floats
+    solution: S
+
+
+@dataclass(frozen=True)
+class Haul(Generic[S]):
+    """`bounds` hold for each objective alone. `complete` says that no new point is left to find."""
+
+    points: Sequence[Point[S]] = ()
+    bounds: Floats | None = None
+    complete: bool = False
+
+
+class Front(Contest[Haul[S]]):
+    """`points` are sorted by their values, and are replaced as a whole, never changed."""
+
+    def __init__(self, budget: Budget, objectives: int, ranked: bool) -> None:
+        super().__init__(budget)
+        self.ranked = ranked or objectives == 1
+        self.points: Sequence[Point[S]] = ()
+        self.bounds = np.zeros(objectives)
+        self._values = np.empty((0, objectives))
+
+    def least(self, objective: int) -> float:
+        return float(self._values[:, objective].min(initial=math.inf))
+
+    def offer(self, finding: Haul[S]) -> None:
+        with self._lock:
+            for point in finding.points:
+                self._add(point)
+            if finding.bounds is not None:
+                self.bounds = np.maximum(self.bounds, finding.bounds)
+            self.bound = min(float(self.bounds[0]), self.least(0))
+            ideal = self.points and (self._values[0] * (1 - TOLERANCE) <= self.bounds).all()
+            if finding.complete or ideal:
+                self.bound = self.least(0)
+                self._prove()
+
+    def result(
+        self, job: str, algorithm: str, settings: Mapping[str, Any], plans: Sequence[P]
+    ) -> Result[P]:
+        value = next(iter(plans[0].objectives.values()))
+        return Result(
+            job=job,
+            algorithm=algorithm,
+            seed=self.budget.seed,
+            settings=settings,
+            status="optimal" if self.stopped == "proved" else "feasible",
+            bound=value if self.bound >= value * (1 - TOLERANCE) else self.bound,
+            seconds=self.seconds,
+            stopped=self.stopped,
+            progress=(*self._progress[:-1], (self._progress[-1][0], value)),
+            plans=tuple(plans),
+        )
+
+    def _add(self, point: Point[S]) -> None:
+        beaten = np.zeros(len(self.points), bool)
+        if not _admits(self._values, point.values, self.ranked, beaten):
+            return
+        points = [old for old, gone in zip(self.points, beaten, strict=True) if not gone]
+        points = sorted([*points, point], key=lambda kept: kept.values.tolist())
+        if len(points) > MOST_POINTS:
+            del points[int(crowding(np.array([kept.values for kept in points])).argmin())]
+        self._improved = self.seconds
+        if point.values[0] < self.least(0):
+            self._progress.append((self._improved, float(point.values[0])))
+        self.points, self._values = points, np.array([kept.values for kept in points])
+
+
+def crowding(values: Floats) -> Floats:
+    """How much room each point has: the distance between its neighbours, summed over objectives."""
+    room = np.zeros(len(values))
+    for column in values.T:
+        order = column.argsort(kind="stable")
+        if spread := column[order[-1]] - column[order[0]]:
+            room[order[1:-1]] += (column[order[2:]] - column[order[:-2]]) / spread
+            room[order[[0, -1]]] = np.inf
+    return room
+
+
+@inlined
+def covers(old: Floats, new: Floats, ranked: bool) -> bool:
+    """Whether `new` adds nothing to `old`."""
+    for k in range(len(old)):
+        if new[k] < old[k] * (1 - 0.5 * TOLERANCE):
+            return False
+        if ranked and old[k] < new[k] * (1 - 0.5 * TOLERANCE):
+            return True
+    return True
+
+
+@kernel
+def _admits(known: Floats, new: Floats, ranked: bool, beaten: np.ndarray) -> bool:
+    for row in range(len(known)):
+        if covers(known[row], new, ranked):
+            return False
+        beaten[row] = covers(new, known[row], ranked)
+    return True
