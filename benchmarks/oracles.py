@@ -10,7 +10,7 @@ from takeapart.jobs.sequence.check import cost
 _TICKS = 10**6  # to a second
 
 
-def _scope(product):
+def scope(product):
     """The parts that are out, those that must come out, and every removal that a plan may hold."""
     done = product.expand(product.settings.done)
     wanted = product.expand(product.settings.targets or product.by_id) - done
@@ -29,7 +29,7 @@ def _scope(product):
 
 def least_cost(product):
     """The optimum of `sequence`, over every set of parts and last removal."""
-    done, wanted, removals = _scope(product)
+    done, wanted, removals = scope(product)
     added = {
         (a, b): cost(product, [removals[a], removals[b]]) - cost(product, [removals[a]])
         for a, b in permutations(range(len(removals)), 2)
@@ -51,7 +51,7 @@ def least_cost(product):
 
 def least_makespan(product):
     """The optimum of `crew`, over every order of starts and choice of workers."""
-    done, wanted, removals = _scope(product)
+    done, wanted, removals = scope(product)
     settings = product.settings
     counts = {tool.name: tool.count for tool in product.tools}
     clashes = {*product.clashes, *((b, a) for a, b in product.clashes)}
@@ -89,7 +89,7 @@ def proved_makespan(product, seconds):
     """A lower and an upper bound for `crew` from CP-SAT, to within a millisecond."""
     from ortools.sat.python import cp_model
 
-    done, wanted, removals = _scope(product)
+    done, wanted, removals = scope(product)
     settings, model = product.settings, cp_model.CpModel()
     time = {step.part.id: round(step.part.time * _TICKS) for step in removals}
     change = {

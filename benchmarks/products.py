@@ -101,3 +101,53 @@ def gadget(seed, size):
             "objective": rng.choice(["time", "changes"]),
         },
     )
+
+
+def workpiece(seed, size, walking=False):
+    """A small product on a line, with a random mix of every feature. It may have no plan."""
+    rng = random.Random(seed)
+
+    def some(share):
+        return rng.random() < share
+
+    ruled, instant, branching = 0.2 * some(0.4), 0.25 * some(0.2), 0.4 * some(0.4)
+    ids = [f"p{number}" for number in range(size)]
+    parts = []
+    for index, name in enumerate(ids):
+        others = ids[:index] + ids[index + 1 :]
+        firsts = rng.sample(ids[:index], min(index, rng.choice([0, 1, 1, 2, 2])))
+        parts.append(
+            Part(
+                name,
+                time=0 if some(instant) else rng.randint(1, 6),
+                after=[[first, *rng.sample(others, some(branching))] for first in firsts],
+                side=rng.choice([None, "left", "right"]),
+                senior=some(0.4),
+                fatigue=some(0.4),
+                station=rng.randint(1, 3) if some(ruled) else None,
+                hazardous=some(0.3),
+                demand=rng.choice([0, 0, 1, 2.5]),
+            )
+        )
+    rng.shuffle(parts)
+    pace = {"cycle": rng.randint(6, 10)} if some(0.75) else {"stations": rng.randint(2, 3)}
+    names = ["stations", "workers", "seniors", "idle", "fatigue", "hazard", "demand"]
+    objectives = rng.sample(names, rng.choice([1, 2, 3, 4])) if some(0.7) else ["stations"]
+    if walking and not {"workers", "seniors", "idle"} & set(objectives):
+        objectives.append("seniors")
+    return Product(
+        parts,
+        together=[pair for pair in combinations(ids, 2) if some(ruled / size * 2)],
+        apart=[pair for pair in combinations(ids, 2) if some(ruled / size * 3)],
+        settings=pace
+        | {
+            "layout": ("straight", "u", "two-sided")[seed % 3],
+            "workers_per_side": rng.choice([1, 1, 2]),
+            "walking": walking,
+            "station_walk": rng.choice([0, 1, 1]),
+            "objectives": objectives,
+            "ranked": some(0.3),
+            "targets": ids[-2:] * some(0.25),
+            "done": ids[:1] * some(0.1),
+        },
+    )

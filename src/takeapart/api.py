@@ -24,7 +24,7 @@ Watcher: TypeAlias = Callable[[Progress], None]
 
 
 def load(source: str | os.PathLike[str]) -> Product:
-    """Read a workbook, a folder of CSV files, one CSV file, a `.sop` file, or `example:NAME`."""
+    """Read a workbook, a folder of CSV files, one CSV file, a benchmark file, or `example:NAME`."""
     return read_source(locate(source))
 
 

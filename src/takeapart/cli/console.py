@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from takeapart.model.errors import InputError, printable
 from takeapart.model.result import Progress
-from takeapart.report.terminal import figure
+from takeapart.report.wording import figure
 
 
 def say(text: str, encoding: str | None = None) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -17,8 +18,12 @@ Source = Annotated[
     str,
     Argument(
         metavar="INPUT",
-        help="A workbook, a folder of CSV files, one CSV file, a .sop file, or example:NAME.",
+        help="A workbook, a folder of CSV files, one CSV file, a benchmark file, or example:NAME.",
     ),
+]
+Stored = Annotated[Path, Argument(metavar="RESULT", help="A result, as --json writes it.")]
+PlanNumber = Annotated[
+    int | None, Option("--plan", metavar="N", min=1, help="Show this plan of a set in full.")
 ]
 Targets = Annotated[
     list[str] | None,
@@ -83,6 +88,11 @@ def settings_of(assignments: Sequence[str] | None, **flags: object) -> dict[str,
         if isinstance(ids, list) and not all(map(str.strip, ids)):
             raise InputError(f"an id in {key} is empty")
     return settings | {key: value for key, value in flags.items() if value is not None}
+
+
+def require_plan(number: int | None, count: int) -> None:
+    if number is not None and number > count:
+        raise InputError(f"--plan is {number}, but the last plan is {count}")
 
 
 def size_range(text: str, flag: str) -> range | None:

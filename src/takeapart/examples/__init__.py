@@ -1,6 +1,7 @@
 """The products that ship with takeapart."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from takeapart.formats.output import unwritable, write_whole
 from takeapart.formats.product import TEXT_COLUMNS
@@ -9,16 +10,32 @@ from takeapart.formats.source import csv_files, read_csv_file
 from takeapart.model.errors import Fault, InputError, listed, quoted, suggestion
 
 PREFIX = "example:"
-EXAMPLES = {
-    "valve-bypass": "the bypass pipes of a hydropower ball valve, 27 parts",
-    "valve-maintenance-seal": "the way to its maintenance seal, 38 of 52 parts",
-    "valve-working-seal": "the way to its working seal, 59 of 73 parts",
-    "car": "a scrap car on a two-sided line, 45 tasks",
-}
-CREDIT = (
+_VALVE = (
     "Valve times, tools and positions: Zhong et al. (2024), doi:10.3390/pr12071412.\n"
     "The precedence is reconstructed, so figures do not compare with the paper's."
 )
+_CAR = (
+    "Car times, sides and flags: Tuo et al. (2025), doi:10.3969/j.issn.1004-132X.2025.01.012.\n"
+    "The precedence is reconstructed and the cycle assumed, so figures compare only loosely."
+)
+
+
+class Example(NamedTuple):
+    job: str
+    summary: str
+    credit: str
+
+
+EXAMPLES = {
+    "valve-bypass": Example(
+        "crew", "the bypass pipes of a hydropower ball valve, 27 parts", _VALVE
+    ),
+    "valve-maintenance-seal": Example(
+        "crew", "the way to its maintenance seal, 38 of 52 parts", _VALVE
+    ),
+    "valve-working-seal": Example("crew", "the way to its working seal, 59 of 73 parts", _VALVE),
+    "car": Example("line", "a scrap car on a two-sided line, 45 tasks", _CAR),
+}
 
 
 def example_folder(name: str) -> Path:

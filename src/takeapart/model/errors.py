@@ -69,7 +69,9 @@ def listed(values: Sequence[object]) -> str:
 
 def indented(lines: Sequence[str]) -> list[str]:
     hidden = len(lines) - _FAULTS_SHOWN
-    return [f"  {line}" for line in [*lines[:_FAULTS_SHOWN], *[f"and {hidden} more"] * (hidden > 0)]]
+    return [
+        f"  {line}" for line in [*lines[:_FAULTS_SHOWN], *[f"and {hidden} more"] * (hidden > 0)]
+    ]
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

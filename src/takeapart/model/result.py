@@ -46,7 +46,11 @@ class Plan(msgspec.Struct, Generic[StepT], frozen=True):
 
 PlanT = TypeVar("PlanT", bound=Plan[Any])
 
-PLAN_TYPES: Mapping[str, Any] = {"sequence": Plan[SequenceStep], "crew": Plan[CrewStep], "line": Plan[LineStep]}
+PLAN_TYPES: Mapping[str, Any] = {
+    "sequence": Plan[SequenceStep],
+    "crew": Plan[CrewStep],
+    "line": Plan[LineStep],
+}
 
 
 class Result(msgspec.Struct, Generic[PlanT], frozen=True, kw_only=True):

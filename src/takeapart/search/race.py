@@ -69,4 +69,3 @@ class Race(Contest[Finding[S]]):
             progress=(*self._progress[:-1], (self._progress[-1][0], value)),
             plans=(plan,),
         )
-

@@ -96,7 +96,9 @@ class Teardown:
         return min(exits, key=clear_at, default=None)
 
 
-def build_teardown(product: Product, turning: bool, barred: Mapping[str, str] | None = None) -> Teardown:
+def build_teardown(
+    product: Product, turning: bool, barred: Mapping[str, str] | None = None
+) -> Teardown:
     """`turning` says whether a change of direction costs anything.
 
     `barred` are parts that cannot come out in this job, each with the reason.

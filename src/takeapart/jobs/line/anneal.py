@@ -16,9 +16,10 @@ from takeapart.jobs.line import timing
 from takeapart.jobs.line.draft import Draft, keep, new_draft, restore
 from takeapart.jobs.line.moves import move
 from takeapart.jobs.line.problem import Balance, Problem
+from takeapart.jobs.line.runs import COUNTS, K, Planner, Run
 from takeapart.jobs.line.strain import strains
 from takeapart.jobs.line.timing import ASTRAY, CYCLE, OVERRUN, Line
-from takeapart.search.compiling import Floats, Ints, inlined, kernel, routine
+from takeapart.search.compiling import Floats, Ints, inlined, kernel
 from takeapart.search.contest import TOLERANCE
 from takeapart.search.front import MOST_POINTS, Front, Haul, Point, covers
 from takeapart.search.rng import stream, uniform
@@ -27,16 +28,54 @@ from takeapart.search.teardown import Ways
 _SLICE = 250_000
 _CATCHES = 32
 _SMOOTH = (timing.IDLE, timing.HAZARD, timing.DEMAND, timing.CYCLE)
-K = dict(hot=0.4, warm=0.03, cold=0.01, len=25, fw=1.0, tie=0.1, relax=0.4, rs=0.7, drop=0.3, grow=0.01)
+K.update(
+    w0=10,
+    phot=0.6,
+    pcold=0.02,
+    plen=120,
+    hot=1,
+    warm=0.15,
+    cold=0.3,
+    len=200,
+    fw=1.0,
+    tie=0.05,
+    relax=0.4,
+    rs=0.7,
+    drop=0.3,
+    grow=0.01,
+    pick=2,
+    hold=0.6,
+    rel=0.5,
+    swap=0.37,
+    rea=0.11,
+    room=1,
+    picky=0.8,
+    same=0.2,
+    drag=0.2,
+    nxt=0.1,
+    joins=0.8,
+    stay=0.1,
+    walk=0.2,
+    lo=0.3,
+    hi=20,
+    rate=0.03,
+    down=0.03,
+    visit=0.35,
+    cdown=0.01,
+    ohi=8,
+    fc=20,
+)
 
 _COUNTS = np.dtype(
     [
         ("heat", np.float64),
+        ("nearest", np.float64),  # the least strain of a run since it last met its caps
         ("choices", np.float64),
         ("cycle", np.int64),
         ("focus", np.int64),  # a measure, or -1
         ("known", np.int64),
         ("caught", np.int64),
+        ("met", np.bool_),
         ("ranked", np.bool_),
     ]
 )
@@ -80,10 +119,40 @@ def anneal(
     state.unit[:] = task / 4
     state.unit[timing.DEMAND] /= line.demand[line.demand > 0].mean() if line.demand.any() else 1
     state.unit[[CYCLE, OVERRUN, ASTRAY]] = 1 / line.tick, 1, task
+    draft.P[:19] = [
+        *np.cumsum([K[k] for k in ["rel", "swap", "rea"]]),
+        *(
+            K[k]
+            for k in [
+                "room",
+                "picky",
+                "same",
+                "drag",
+                "nxt",
+                "joins",
+                "stay",
+                "walk",
+                "lo",
+                "hi",
+                "rate",
+                "down",
+                "visit",
+                "cdown",
+                "ohi",
+                "fw",
+            ]
+        ),
+    ]
+    planner = Planner(problem, front, random)
     for run in count():
-        _aim(problem, front, state, fallback, random)
-        hot = K["warm"] * (K["hot"] / K["warm"]) ** random.random()
-        slices = math.ceil(K["len"] * len(line.time) ** 2.5 / _SLICE * (1 + K["grow"] * run))
+        plan = planner.next_run() if front.points else Run(fallback, np.full(OVERRUN, np.inf), -1)
+        _begin(problem, state, plan)
+        reach = plan.focus in COUNTS or plan.focus < 0
+        hot = K["hot"] if reach else K["warm"] * (K["phot"] / K["warm"]) ** random.random()
+        cold = K["cold"] if reach else K["pcold"]
+        slices = math.ceil(
+            K["len" if reach else "plen"] * len(line.time) ** 2.5 / _SLICE * (1 + K["grow"] * run)
+        )
         slices = min(slices, 20 + 2 * run)
         for done in range(slices):
             points = front.points
@@ -92,9 +161,20 @@ def anneal(
                 state.known[: len(points)] = [point.values for point in points]
             moves = min(_SLICE // (len(line.time) + 10), 500 * len(line.time))
             for part in range(4):
-                counts["heat"] = task * hot * (K["cold"] / hot) ** ((done + part / 3) / slices)
+                counts["heat"] = task * hot * (cold / hot) ** ((done + part / 3) / slices)
                 _anneal(line, ways, state, moves // 4 + 1)
-            yield Haul([point for k in range(counts["caught"]) for point in _caught(problem, state, k)])
+            yield Haul(
+                [point for k in range(counts["caught"]) for point in _caught(problem, state, k)]
+            )
+        if K.get("log"):
+            print(
+                lane,
+                round(front.seconds, 1),
+                plan.focus,
+                plan.caps[:5],
+                counts["met"],
+                round(counts["nearest"]),
+            )
 
 
 def _caught(problem: Problem, state: _Annealer, index: int) -> list[Point[Balance]]:
@@ -103,47 +183,29 @@ def _caught(problem: Problem, state: _Annealer, index: int) -> list[Point[Balanc
     return problem.points(Balance(staffing, int(state.catch_cycle[index])))
 
 
-def _aim(
-    problem: Problem,
-    front: Front[Balance],
-    state: _Annealer,
-    fallback: Balance,
-    random: np.random.Generator,
-) -> None:
-    """Choose a run's plan, the objective that it presses down, and the caps on the others."""
-    counts, caps, points = state.counts[0], state.caps, front.points
-    caps[:], caps[OVERRUN:], counts["focus"] = np.inf, 0, -1
-    state.weight[:], state.lean[:] = 1, 0
-    balance, counts["cycle"] = fallback, problem.longest
-    if points:
-        values, balance = points[random.integers(len(points))]
-        chances = (values > front.bounds) + 1e-3
-        rank = random.choice(len(values), p=chances / chances.sum())
-        counts["focus"] = problem.asked[rank]
-        for index, (measure, value) in enumerate(zip(problem.asked, values, strict=True)):
-            if index == rank:
-                caps[measure] = _under(measure, value)
-            elif front.ranked:
-                caps[measure] = value if index < rank else np.inf
-            elif random.random() > (K["rs"] if measure in _SMOOTH else K["relax"]):
-                caps[measure] = value
-            state.lean[measure] = K["tie"] * random.random() * (measure in _SMOOTH)
-        state.weight[counts["focus"]] = K["fw"]
-        if caps[CYCLE] < np.inf and not problem.line.cycle:
-            cycle = values[problem.asked == CYCLE][0]
-            pressed = counts["focus"] == CYCLE
-            counts["cycle"] = problem.below(cycle) if pressed else round(cycle / problem.line.tick)
-        caps[CYCLE] = np.inf
-        if counts["focus"] == timing.IDLE and random.random() < K["drop"]:
-            queue = balance.staffing.queue[: balance.staffing.size[0]]
-            caps[timing.WORKERS] = max(1, len(np.unique(balance.staffing.worker[queue])) - 1)
-    for target, source in zip(state.draft.kept, balance.staffing, strict=True):
+def _begin(problem: Problem, state: _Annealer, run: Run) -> None:
+    counts, caps = state.counts[0], state.caps
+    caps[:OVERRUN], counts["focus"], counts["cycle"] = run.caps, run.focus, problem.longest
+    state.weight[:], state.lean[:], counts["nearest"], counts["met"] = 1, 0, np.inf, False
+    if run.focus == CYCLE:
+        counts["cycle"] = problem.below(caps[CYCLE])
+    elif caps[CYCLE] < np.inf:
+        counts["cycle"] = round(caps[CYCLE] / problem.line.tick)
+    if run.focus >= 0:
+        caps[run.focus] = _under(run.focus, caps[run.focus])
+        if run.focus not in COUNTS:
+            state.weight[list(COUNTS)] = K["w0"]
+            state.weight[run.focus] = K["fw"]
+        state.lean[[k for k in problem.asked if k not in COUNTS]] = K["tie"]
+    caps[CYCLE] = np.inf
+    for target, source in zip(state.draft.kept, run.start.staffing, strict=True):
         target[:] = source
 
 
 @inlined
 def _under(measure: int, value: float) -> float:
-    return max(0.0, value * (1 - 2 * TOLERANCE) if measure > timing.SENIORS else value - 1)
+    real = measure == timing.IDLE or measure > timing.HAZARD
+    return max(0.0, value * (1 - 2 * TOLERANCE) if real else value - 1)
 
 
 @kernel
@@ -152,24 +214,39 @@ def _anneal(line: Line, ways: Ways, state: _Annealer, moves: int) -> None:
     energy, stale = np.inf, True
     for attempt in range(moves):
         restore(draft)
+        stale = stale or attempt % 64 == 0
+        slack = -counts.heat * math.log(uniform(draft.rng))
         if not stale:
-            move(line, ways, draft, counts.choices)
-        if not timing.measure(line, ways, draft.trial, draft.sheet, counts.cycle):
+            move(
+                line,
+                ways,
+                draft,
+                counts.choices,
+                counts.cycle + draft.P[3] * (slack / state.weight[OVERRUN]),
+            )
+        if not timing.estimate(line, draft.trial, draft.sheet, counts.cycle):
+            continue
+        strains(line, draft.trial, draft.sheet, state.caps, state.unit, state.strain)
+        if not stale and _energy(line, state) > energy + slack:
+            continue
+        if not timing.schedule(line, ways, draft.trial, draft.sheet, counts.cycle):
             continue
         measures = draft.sheet.measures
         feasible = not (measures[OVERRUN] or measures[ASTRAY])
         if feasible:
             _offer(state)
         strains(line, draft.trial, draft.sheet, state.caps, state.unit, state.strain)
+        total = 0.0
+        for strain in state.strain:
+            total += strain
+        counts.nearest = min(counts.nearest, total)
         if stale:
             _reweigh(state)
         trial = _energy(line, state)
-        if stale or trial <= energy or trial < energy - counts.heat * math.log(uniform(draft.rng)):
+        if stale or trial <= energy + slack:
             energy = trial
             keep(line, draft)
-            stale = (feasible and _presses_on(line, state)) or attempt % 64 == 63
-        else:
-            stale = attempt % 64 == 63
+            stale = not total and _presses_on(line, state)
 
 
 @inlined
@@ -186,9 +263,16 @@ def _energy(line: Line, state: _Annealer) -> float:
 @inlined
 def _reweigh(state: _Annealer) -> None:
     for k in range(len(state.weight)):
-        if k != state.counts[0].focus:
-            factor = 1.03 if state.strain[k] else 0.97
-            state.weight[k] = max(0.3, min(20.0, state.weight[k] * factor))
+        if k != state.counts[0].focus or k <= timing.SENIORS or k == timing.FATIGUE:
+            factor = (
+                1 + state.draft.P[13]
+                if state.strain[k]
+                else 1 - state.draft.P[14 if k == OVERRUN else 16]
+            )
+            state.weight[k] = max(
+                state.draft.P[11],
+                min(state.draft.P[17 if k == OVERRUN else 12], state.weight[k] * factor),
+            )
 
 
 @inlined
@@ -197,9 +281,7 @@ def _presses_on(line: Line, state: _Annealer) -> bool:
     counts, measures = state.counts[0], state.draft.sheet.measures
     if counts.focus < 0 or not measures[counts.focus]:
         return False
-    for strain in state.strain:
-        if strain:
-            return False
+    counts.nearest, counts.met = np.inf, True
     if counts.focus == CYCLE:
         ticks = round(measures[CYCLE] / line.tick)
         counts.cycle = min(ticks - 1, int(ticks * (1 - 1e-5)))
@@ -208,7 +290,7 @@ def _presses_on(line: Line, state: _Annealer) -> bool:
     return True
 
 
-@routine
+@inlined
 def _offer(state: _Annealer) -> None:
     """Catch the trial if it adds to the front, in place of an earlier catch that it beats."""
     counts, known = state.counts[0], state.known

@@ -58,7 +58,9 @@ def _is_a_count(problem: Problem) -> bool:
 
 def _unconstrained(problem: Problem) -> Balance:
     """A balance that heeds no fixed station and no pair, which always exists."""
-    line = problem.line._replace(fixed=np.full_like(problem.line.fixed, -1), pairs=problem.line.pairs[:0])
+    line = problem.line._replace(
+        fixed=np.full_like(problem.line.fixed, -1), pairs=problem.line.pairs[:0]
+    )
     front = Front[Balance](Budget.of(iterations=1), len(problem.asked), True)
     for haul in Filler(replace(problem, line=line), front, 0, False).sweep(1):
         front.offer(haul)

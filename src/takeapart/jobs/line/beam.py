@@ -114,7 +114,9 @@ def _balance(problem: Problem, graph: Graph, aim: Aim, beam: _Beam) -> Balance:
     start = np.where(backwards, aim.cycle - bench.end, bench.end - graph.time)
     _, staffing = new_staffing(len(line.time))
     staffing.size[0], staffing.stop[:] = size, OUT
-    staffing.queue[:size] = graph.part[np.lexsort((np.where(backwards, -turn, turn), backwards, start))]
+    staffing.queue[:size] = graph.part[
+        np.lexsort((np.where(backwards, -turn, turn), backwards, start))
+    ]
     leaving = backwards & line.u
     staffing.stop[graph.part] = np.where(leaving, 2 * line.stations - 1 - station, station)
     hands = station * len(bench.idle) + bench.hand

@@ -25,19 +25,41 @@ def least_values(problem: Problem) -> Floats:
     bound[timing.SENIORS] = max(
         skilled.any(), -(-time[skilled].sum() // cycle), sum(-(-work // cycle) for work in by_side)
     )
-    if line.cycle:
-        workers = bound[timing.WORKERS]
-        spare = max(0.0, workers * line.cycle - line.time.sum())
-        bound[timing.IDLE] = (spare * line.tick) ** 2 / workers
-    else:
+    bound[timing.IDLE] = least_idle(problem, bound[timing.WORKERS])
+    if not line.cycle:
         bound[timing.CYCLE] = least_cycle(problem) * line.tick
-    bound[timing.FATIGUE] = line.fatigue[required].sum()
+    bound[timing.FATIGUE] = least_fatigue(problem, np.array([line.stations, np.inf, np.inf]))
     earliest = problem.teardown.before.sum(axis=0)[required] + 1
     for index, weight in (timing.HAZARD, line.hazard), (timing.DEMAND, line.demand):
         weight = weight[required]
         packed = np.sort(weight)[::-1] @ np.arange(1, len(weight) + 1)
         bound[index] = max(packed, weight @ earliest)
     return bound[problem.asked]
+
+
+def least_idle(problem: Problem, workers: float) -> float:
+    """With at least so many workers: all loaded alike."""
+    line = problem.line
+    return float(max(0.0, workers * line.cycle - line.time.sum()) * line.tick) ** 2 / workers
+
+
+def least_fatigue(problem: Problem, most: Floats) -> float:
+    """With at `most` so many stations, workers and seniors: tiring tasks dealt out evenly."""
+    line = problem.line
+    tiring = line.fatigue & problem.teardown.ways.required
+    tasks, skilled = int(tiring.sum()), int((tiring & line.senior).sum())
+    workers = int(min(most[timing.WORKERS], most[timing.STATIONS] * line.sides * line.hands, tasks))
+    seniors = int(min(most[timing.SENIORS], workers))
+    if seniors * tasks >= skilled * workers:
+        return _evenly(tasks, workers)
+    return _evenly(skilled, seniors) + _evenly(tasks - skilled, workers - seniors)
+
+
+def _evenly(tasks: int, workers: int) -> float:
+    if not workers:
+        return np.inf if tasks else 0.0
+    each, rest = divmod(tasks, workers)
+    return rest * (each + 1) ** 2 + (workers - rest) * each**2
 
 
 def least_stations(problem: Problem, cycle: int) -> int:

@@ -102,7 +102,9 @@ def _precedence_faults(product: Product, steps: Sequence[LineStep], slack: float
                     yield from wrong
                     this = rules.Removal(this.part, None)
                 ready, cause = rules.readiness(product, this, out)
-                starts = f"{quoted(step.part)} starts at {step.start:.10g} s in station {step.station}"
+                starts = (
+                    f"{quoted(step.part)} starts at {step.start:.10g} s in station {step.station}"
+                )
                 if ready == math.inf:
                     yield f"{starts}, but {cause}, which is still in"
                 elif cause and step.start < ready - slack:

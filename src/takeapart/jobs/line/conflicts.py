@@ -92,7 +92,9 @@ def _excess(problem: Problem, parts: Flags, stations: int) -> str:
         chosen = parts if side is None else parts & (line.side == side)
         room = stations * line.hands * (line.sides if side is None else 1) * problem.longest
         if (work := int(line.time[chosen].sum())) > room:
-            return f"take {work * line.tick:g} s{where} where there is room for {room * line.tick:g} s"
+            return (
+                f"take {work * line.tick:g} s{where} where there is room for {room * line.tick:g} s"
+            )
     return ""
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from takeapart.jobs.line import timing
 from takeapart.jobs.line.timing import EITHER, OUT, Line, Sheet, Staffing
-from takeapart.search.compiling import Bits, Ints, inlined, routine, signed
+from takeapart.search.compiling import Bits, Ints, inlined, signed
 from takeapart.search.orders import ABSENT, Order, new_order
 from takeapart.search.rng import below, uniform
 from takeapart.search.teardown import Ways
@@ -28,6 +28,9 @@ class Draft(NamedTuple):
     slots: Ints
     stations: Ints  # an array of one
     recruits: Ints  # workers without a task
+    load: Ints  # by worker
+    senior: Ints
+    P: np.ndarray
 
 
 def new_draft(line: Line, ways: Ways, rng: Bits) -> Draft:
@@ -39,10 +42,13 @@ def new_draft(line: Line, ways: Ways, rng: Bits) -> Draft:
         slots=sheet.slots.copy(),
         stations=np.zeros(1, np.int64),
         recruits=np.zeros(timing.RECRUITS, np.int64),
+        load=np.zeros(len(sheet.workers), np.int64),
+        senior=np.zeros(len(sheet.workers), np.int64),
+        P=np.zeros(20),
     )
 
 
-@routine
+@inlined
 def keep(line: Line, draft: Draft) -> None:
     """The sheet must be the trial's. The queue is sorted by start, which changes no time."""
     trial, sheet = draft.trial, draft.sheet
@@ -64,6 +70,9 @@ def keep(line: Line, draft: Draft) -> None:
         for side in range(line.sides):
             for hand in range(line.hands):
                 draft.slots[station, side, hand] = sheet.slots[station, side, hand]
+    for k in range(int(sheet.measures[timing.WORKERS])):
+        draft.load[sheet.staff[k]] = sheet.workers[sheet.staff[k]].load
+        draft.senior[sheet.staff[k]] = sheet.workers[sheet.staff[k]].senior
     number = 0
     for k in range(len(draft.recruits)):
         while _is_employed(trial, sheet.workers[number].first, number):
@@ -85,7 +94,7 @@ def restore(draft: Draft) -> None:
         draft.turn[draft.kept.queue[at]] = at
 
 
-@routine
+@inlined
 def open_order(draft: Draft) -> None:
     """Load the kept removal order into `order`."""
     order, size = draft.order, draft.kept.size[0]
@@ -95,7 +104,7 @@ def open_order(draft: Draft) -> None:
         order.way[part] = draft.removal[part] if part < size else len(draft.place)
 
 
-@routine
+@inlined
 def put(ways: Ways, draft: Draft, part: int, stop: int, wish: int) -> None:
     """Give a part a stop, and a place in the queue as near `wish` as the stop's precedence allows."""
     trial, turn = draft.trial, draft.turn
@@ -121,7 +130,7 @@ def put(ways: Ways, draft: Draft, part: int, stop: int, wish: int) -> None:
     trial.queue[at], turn[part] = part, at
 
 
-@routine
+@inlined
 def hire(line: Line, draft: Draft, part: int, station: int) -> None:
     """Give a part to a worker of a kept station, to a new one, or to one who walks there."""
     trial, rng = draft.trial, draft.rng

@@ -82,7 +82,9 @@ def _measure(model: LineModel, index: int) -> tuple[Any, float]:
         spare = (model.cycle - load for load in model.load)
         return _squares(model, list(spare), model.longest), line.tick**2
     if index == timing.FATIGUE:
-        counts = [sum(int(f) * x for f, x in zip(line.fatigue, by, strict=True)) for by in by_worker]
+        counts = [
+            sum(int(f) * x for f, x in zip(line.fatigue, by, strict=True)) for by in by_worker
+        ]
         return _squares(model, counts, int(line.fatigue.sum())), 1.0
     if index == timing.CYCLE:
         return model.cycle, line.tick

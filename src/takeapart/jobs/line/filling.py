@@ -93,7 +93,9 @@ class Filler:
                 return
             low, bold = low if outcome.balance else cycle + 1, True
 
-    def _pass(self, cycle: int, stations: int, width: int) -> Generator[Haul[Balance], None, Outcome]:
+    def _pass(
+        self, cycle: int, stations: int, width: int
+    ) -> Generator[Haul[Balance], None, Outcome]:
         problem, graph, known = self.problem, self.graph, self._known()[0]
         aim = self._aim(graph, max(1, cycle), stations)
         room = _MOST_BYTES // self.front.budget.threads // bytes_per_set(len(graph.time), stations)
@@ -118,7 +120,9 @@ class Filler:
         lean = K["u"] * random.random()
         urge = length / max(length.max(), 1e-9) + lean * chain * stations**0.5
         urge += 0.3 * (graph.side != timing.EITHER)
-        worth = length * (1 + K["a"] * 2 * random.random() * length + K["b"] * 2 * random.random() * chain)
+        worth = length * (
+            1 + K["a"] * 2 * random.random() * length + K["b"] * 2 * random.random() * chain
+        )
         worth += 1e-9 * random.random(size)
         return Aim(
             cycle=cycle,

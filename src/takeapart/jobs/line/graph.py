@@ -54,7 +54,9 @@ def build_graph(problem: Problem, order: Ints, mirrored: bool) -> Graph:
         else:
             foes[a].append(b)
             foes[b].append(a)
-    link_at, link = (np.array(pair) for pair in zip(packed(followers), packed(leaders), strict=True))
+    link_at, link = (
+        np.array(pair) for pair in zip(packed(followers), packed(leaders), strict=True)
+    )
     return Graph(
         order,
         line.time[order],

@@ -29,7 +29,9 @@ def list_loads(
     counts = stage.counts[0]
     room, steps = aim.cycle, 0
     trail.cursor[0], trail.shortest[0] = 0, aim.cycle + 1
-    while steps < effort or counts.taken and not layers.counts[0].children and steps < 20 * effort:
+    while steps < effort or (
+        counts.taken and not layers.counts[0].children and steps < 20 * effort
+    ):
         depth, at = counts.taken, trail.cursor[counts.taken]
         while at < counts.free and not _may_take(graph, aim, stage, at, room):
             if aim.latest[stage.free[at]] <= counts.station:

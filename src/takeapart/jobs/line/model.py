@@ -106,7 +106,9 @@ class LineModel:
 
     def _add_workers(self) -> None:
         cp, line = self.cp, self.line
-        self.load = [sum(map(lambda t, x: t * x, self.time, by)) for by in zip(*self.by, strict=True)]
+        self.load = [
+            sum(map(lambda t, x: t * x, self.time, by)) for by in zip(*self.by, strict=True)
+        ]
         self.used = [self.any_of(by) for by in zip(*self.by, strict=True)]
         self.visits: list[list[Any]] = [[] for _ in self.slots]
         heads: dict[tuple[int, int], list[Any]] = {}
@@ -122,7 +124,10 @@ class LineModel:
             for by, at in zip(self.by, self.at, strict=True):
                 cp.add_bool_or(~by[slot], *at[home : self.stations if line.walking else home + 1])
             for station in range(home, self.stations * line.walking):
-                away = (self.any_of([~by[slot], ~at[station]]) for by, at in zip(self.by, self.at, strict=True))
+                away = (
+                    self.any_of([~by[slot], ~at[station]])
+                    for by, at in zip(self.by, self.at, strict=True)
+                )
                 serves = self.any_of(~literal for literal in away)
                 if station == home:
                     cp.add(serves == self.used[slot])
@@ -158,7 +163,9 @@ class LineModel:
         for part in out:
             stop = solver.value(self.stop[part])
             slot = next(k for k, by in enumerate(self.by[part]) if solver.boolean_value(by))
-            staffing.stop[part] = stop + 2 * (self.line.stations - self.stations) * (stop >= self.stations)
+            staffing.stop[part] = stop + 2 * (self.line.stations - self.stations) * (
+                stop >= self.stations
+            )
             staffing.worker[part] = numbers.setdefault(slot, len(numbers))
             staffing.side[part] = self.slots[slot][1]
         return Balance(staffing, solver.value(self.cycle))

@@ -3,38 +3,94 @@
 from takeapart.jobs.line.draft import Draft, hire, join, open_order, put
 from takeapart.jobs.line.timing import OUT, Line, station_of
 from takeapart.search.choices import rechoose
-from takeapart.search.compiling import inlined, routine, signed
+from takeapart.search.compiling import inlined, signed
 from takeapart.search.orders import ABSENT
-from takeapart.search.rng import below, length, uniform
+from takeapart.search.rng import below, uniform
 from takeapart.search.shifts import hasten, postpone
 from takeapart.search.teardown import Ways
 
 # The share of each kind of move, summed up. Stations are split or merged the rest of the time.
 _RELOCATE, _SWAP, _REASSIGN = 0.5, 0.87, 0.98
+_DRAWS = 20
 
 
-@routine
-def move(line: Line, ways: Ways, draft: Draft, choices: float) -> None:
-    """`choices` is the share of moves that change which parts come out."""
-    rng, size = draft.rng, draft.kept.size[0]
-    at = below(rng, size)
-    near = at + length(rng, size) * (1 - 2 * below(rng, 2))
-    near = near if 0 <= near < size else below(rng, size)
-    if line.u and uniform(rng) < 0.3:
-        near = below(rng, size)
-    part, other, draw = draft.removal[at], draft.removal[near], uniform(rng)
+@inlined
+def move(line: Line, ways: Ways, draft: Draft, choices: float, room: float) -> None:
+    """`choices` is the share of moves that change which parts come out.
+
+    Most moves are drawn until they load no worker beyond `room`, which is far cheaper to see here.
+    """
+    rng, P, stops = draft.rng, draft.P, draft.kept.stop
+    draw, picky = uniform(rng), uniform(rng) < P[4]
+    # A senior can take a task where it is.
+    visits = line.walking and uniform(rng) < P[15]
+    for _ in range(_DRAWS if (picky or visits) and draw < P[1] else 1):
+        part, other = _pair(line, draft, visits)
+        giver, taker = draft.kept.worker[part], draft.kept.worker[other]
+        gain = line.time[part] - line.time[other] * (draw >= P[0])
+        if visits and not (draft.senior[taker] and (draw < P[0] or draft.senior[giver])):
+            continue
+        if giver == taker:
+            if uniform(rng) < P[5]:
+                break
+        elif line.side[part] + draft.kept.side[other] == 1:
+            continue
+        elif not picky or draft.load[taker] + gain <= max(room, draft.load[taker]):
+            if draw < P[0]:
+                if visits or uniform(rng) < P[6] or _may_go(ways, draft, part, stops[other]):
+                    break
+            elif not picky or draft.load[giver] - gain <= max(room, draft.load[giver]):
+                if visits or (
+                    _may_go(ways, draft, part, stops[other])
+                    and _may_go(ways, draft, other, stops[part])
+                ):
+                    break
     if uniform(rng) < choices:
         _rechoose(line, ways, draft)
-    elif draw < _RELOCATE:
+    elif visits and draw < P[1]:
+        for k, (one, two) in enumerate(((part, other), (other, part))):
+            if not k or draw >= P[0]:
+                join(line, draft, one, two, station_of(line, draft.kept.stop[one]))
+                if uniform(rng) < 0.6:
+                    put(ways, draft, one, draft.kept.stop[one], draft.turn[two] + below(rng, 2))
+    elif draw < P[0]:
         _relocate(line, ways, draft, part, other)
-    elif draw < _SWAP:
+    elif draw < P[1]:
         _swap(line, ways, draft, part, other)
-    elif draw < _REASSIGN:
+    elif draw < P[2]:
         _reassign(line, draft, part, other)
     elif uniform(rng) < 0.5:
         _split(line, draft, part)
     else:
         _merge(line, ways, draft, below(rng, draft.stations[0]))
+
+
+@inlined
+def _pair(line: Line, draft: Draft, far: bool) -> tuple[int, int]:
+    """Two parts, mostly near each other in the removal order."""
+    rng, size = draft.rng, draft.kept.size[0]
+    at = below(rng, size)
+    near = at + (1 + below(rng, 1 + (size >> below(rng, 3 + size // 100)))) * (
+        1 - 2 * below(rng, 2)
+    )
+    if far or not 0 <= near < size or (line.u and uniform(rng) < 0.3):
+        near = below(rng, size)
+    return int(draft.removal[at]), int(draft.removal[near])
+
+
+@inlined
+def _may_go(ways: Ways, draft: Draft, part: int, to: int) -> bool:
+    """Whether a part could go to a stop and leave all others where they are."""
+    stop = draft.kept.stop
+    if to < stop[part]:
+        for k in range(ways.need_at[part], ways.need_at[part + 1]):
+            if stop[ways.need[k]] > to:
+                return False
+    elif to > stop[part]:
+        for k in range(ways.waiter_at[part], ways.waiter_at[part + 1]):
+            if stop[ways.waiter[k]] < to:
+                return False
+    return True
 
 
 @inlined
@@ -48,28 +104,38 @@ def _relocate(line: Line, ways: Ways, draft: Draft, part: int, other: int) -> No
     """Take a part to another's station or the next, with all that must stay on its side."""
     kept, order, rng = draft.kept, draft.order, draft.rng
     old, stop = signed(kept.stop[part]), signed(kept.stop[other])
-    if uniform(rng) < 0.1:
+    if uniform(rng) < draft.P[7]:
         stop = max(0, min((1 + line.u) * line.stations - 1, stop + 1 - 2 * below(rng, 2)))
     if line.u and uniform(rng) < 0.3:
         stop = _across(line, stop)
     station, size = station_of(line, stop), kept.size[0]
-    joins = station == station_of(line, kept.stop[other]) and uniform(rng) < 0.7
-    open_order(draft)
+    joins = station == station_of(line, kept.stop[other]) and uniform(rng) < draft.P[8]
     first, end = draft.place[part], draft.place[part] + 1
-    if stop != old:
+    order.way[first] = part
+    if not _may_go(ways, draft, part, stop):
+        open_order(draft)
         order.marked[part] = True
-    if stop < old:
-        while first and kept.stop[draft.removal[first - 1]] > stop:
-            first -= 1
-        end = hasten(ways, order, first, end)
-    elif stop > old:
-        while end < size and kept.stop[draft.removal[end]] < stop:
-            end += 1
-        first = postpone(ways, order, first, end)
+        if stop < old:
+            while first and kept.stop[draft.removal[first - 1]] > stop:
+                first -= 1
+            end = hasten(ways, order, first, end)
+        else:
+            while end < size and kept.stop[draft.removal[end]] < stop:
+                end += 1
+            first = postpone(ways, order, first, end)
     wish = draft.turn[other] + below(rng, 2) if joins else below(rng, size)
+    if uniform(rng) < draft.P[9]:
+        wish = draft.turn[part]
     for step in range(end - first):
         moved = signed(order.way[first + step if stop < old else end - 1 - step])
         put(ways, draft, moved, stop, wish)
+        if (
+            line.walking
+            and draft.senior[kept.worker[moved]]
+            and stop != old
+            and uniform(rng) < draft.P[10]
+        ):
+            continue
         if joins and (moved == part or uniform(rng) < 0.5):
             join(line, draft, moved, other, station)
         elif not (line.walking and line.senior[moved] and uniform(rng) < 0.5):
@@ -158,6 +224,12 @@ def _rechoose(line: Line, ways: Ways, draft: Draft) -> None:
         if kept.stop[part] != OUT and draft.place[part] < place:
             place, stop = draft.place[part], signed(kept.stop[part])
         else:
-            put(ways, draft, part, stop, wish - (trial.stop[part] != OUT and draft.turn[part] < wish))
+            put(
+                ways,
+                draft,
+                part,
+                stop,
+                wish - (trial.stop[part] != OUT and draft.turn[part] < wish),
+            )
             hire(line, draft, part, station_of(line, stop))
         wish = draft.turn[part]

@@ -64,7 +64,9 @@ def tails(line: Line, time: Ints, before: Flags, cycle: int, least: Ints) -> Int
 
 
 @kernel
-def _raise_tails(time: Ints, before: Flags, cycle: int, hands: int, tail: Ints, known: Ints) -> None:
+def _raise_tails(
+    time: Ints, before: Flags, cycle: int, hands: int, tail: Ints, known: Ints
+) -> None:
     """`known` holds the tasks so far, by falling tail. Task -1 stands for the line's start."""
     for task in range(len(time) - 1, -2, -1):
         count, work = len(time) - 1 - task, 0

@@ -63,7 +63,7 @@ class Problem:
     def sheet(self, balance: Balance) -> Sheet | None:
         sheet = timing.new_sheet(self.line)
         ways = self.teardown.ways
-        valid = timing.measured(self.line, ways, balance.staffing, sheet, balance.cycle)
+        valid = timing.measure(self.line, ways, balance.staffing, sheet, balance.cycle)
         return sheet if valid else None
 
     def removal_order(self, staffing: Staffing) -> Ints:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.search.compiling import Flags, Floats, Ints, inlined, kernel, routine, signed
+from takeapart.search.compiling import Flags, Floats, Ints, inlined, kernel, signed
 from takeapart.search.teardown import Ways
 
 OUT = 2**30  # the stop of a part that stays in
@@ -104,15 +104,31 @@ def station_of(line: Line, stop: int) -> int:
 
 
 @kernel
-def measured(line: Line, ways: Ways, staffing: Staffing, sheet: Sheet, cycle: int) -> bool:
-    return measure(line, ways, staffing, sheet, cycle)
-
-
-@routine
 def measure(line: Line, ways: Ways, staffing: Staffing, sheet: Sheet, cycle: int) -> bool:
     """Fill in the sheet. False if precedence, a side or a station's head count is broken."""
+    return estimate(line, staffing, sheet, cycle) and schedule(line, ways, staffing, sheet, cycle)
+
+
+@inlined
+def estimate(line: Line, staffing: Staffing, sheet: Sheet, cycle: int) -> bool:
+    """The measures if nobody had to wait or walk. Timing can only raise them."""
     if not _staff(line, staffing, sheet):
         return False
+    overrun, longest, fatigue = 0, 0, 0
+    for k in range(int(sheet.measures[WORKERS])):
+        worker = sheet.workers[sheet.staff[k]]
+        overrun, longest = overrun + max(0, worker.load - cycle), max(longest, worker.load)
+        fatigue += worker.fatigue * worker.fatigue
+    sheet.measures[OVERRUN], sheet.measures[FATIGUE] = overrun, fatigue
+    _pace(line, sheet, longest)
+    if line.ordered:
+        _rank(line, staffing, sheet)
+    return True
+
+
+@inlined
+def schedule(line: Line, ways: Ways, staffing: Staffing, sheet: Sheet, cycle: int) -> bool:
+    """Follows `estimate`."""
     measures, count = sheet.measures, int(sheet.measures[WORKERS])
     # A walker who is back too late starts later, which may hold up other walkers in turn.
     for _ in range(int(measures[SENIORS]) + 1):
@@ -130,15 +146,17 @@ def measure(line: Line, ways: Ways, staffing: Staffing, sheet: Sheet, cycle: int
         if overrun or not late:
             break
     measures[OVERRUN] = overrun + late
-    pace = line.cycle or float(needed)
-    measures[CYCLE], measures[IDLE], measures[FATIGUE] = pace * line.tick, 0.0, 0.0
-    for k in range(count):
-        worker = sheet.workers[sheet.staff[k]]
-        measures[IDLE] += ((pace - worker.load) * line.tick) ** 2
-        measures[FATIGUE] += worker.fatigue**2
-    if line.ordered:
-        _rank(line, staffing, sheet)
+    _pace(line, sheet, needed)
     return True
+
+
+@inlined
+def _pace(line: Line, sheet: Sheet, needed: int) -> None:
+    cycle, idle = line.cycle or float(needed), 0.0
+    for k in range(int(sheet.measures[WORKERS])):
+        spare = cycle - sheet.workers[sheet.staff[k]].load
+        idle += spare * spare
+    sheet.measures[CYCLE], sheet.measures[IDLE] = cycle * line.tick, idle * line.tick * line.tick
 
 
 @inlined

@@ -1,0 +1,107 @@
+"""Which run the annealer makes next: from which plan, pressing what, under which caps.
+
+A plan's cell is its head counts. Idle time leaps with each worker, so where it is an objective
+the number of workers belongs to the cell too. Runs either reach for a cell that no plan is as good
+as, or polish the other objectives within one. Those tried least go first.
+"""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from takeapart.jobs.line import timing
+from takeapart.jobs.line.bounds import least_fatigue, least_idle
+from takeapart.jobs.line.problem import Balance, Problem
+from takeapart.search.compiling import Floats
+from takeapart.search.front import Front
+
+COUNTS = (timing.STATIONS, timing.WORKERS, timing.SENIORS, timing.FATIGUE)
+K = dict(draws=4, pol=0.45, side=8, rp=1, loose=0.25)
+
+
+class Run(NamedTuple):
+    """`caps` are by objective. The `focus` is to fall below its cap, and on from there."""
+
+    start: Balance
+    caps: Floats
+    focus: int
+
+
+class Planner:
+    def __init__(
+        self, problem: Problem, front: Front[Balance], random: np.random.Generator
+    ) -> None:
+        self.problem, self.asked, self.front, self.random = problem, problem.asked, front, random
+        asked = problem.asked.tolist()
+        self.counts = [
+            k for k in COUNTS if k in asked or (k == timing.WORKERS and timing.IDLE in asked)
+        ]
+        self.others = [k for k in asked if k not in COUNTS]
+        self.tried: Counter[tuple[float, ...]] = Counter()
+
+    def next_run(self) -> Run:
+        points = self.front.points
+        values = np.full((len(points), timing.OVERRUN), np.inf)
+        values[:, timing.WORKERS] = [_workers(point.solution) for point in points]
+        values[:, self.asked] = [point.values for point in points]
+        bounds = np.zeros(timing.OVERRUN)
+        bounds[timing.WORKERS], bounds[self.asked] = 1, self.front.bounds
+        if self.front.ranked:
+            return Run(points[0].solution, *self._ranked(values[0], bounds))
+        polish = not self.counts or (self.others and self.random.random() < K["pol"])
+        drawn = []
+        for _ in range(50):
+            index = self.random.integers(len(points))
+            caps, focus, cost = (self._polish if polish else self._reach)(values, index, bounds)
+            key = (focus, *caps[self.counts])
+            drawn.append(
+                ((self.tried[key] + 0.5) * cost, key, Run(points[index].solution, caps, focus))
+            )
+        _, key, run = min(drawn, key=lambda entry: entry[0])
+        self.tried[key] += 1
+        return run
+
+    def _ranked(self, values: Floats, bounds: Floats) -> tuple[Floats, int]:
+        chances = (values > bounds)[self.asked] + 1e-6
+        rank = self.random.choice(len(chances), p=chances / chances.sum())
+        caps, focus = np.full(len(values), np.inf), int(self.asked[rank])
+        caps[self.asked[: rank + 1]] = values[self.asked[: rank + 1]]
+        if focus == timing.IDLE and values[timing.WORKERS] > 1 and self.random.random() < 0.3:
+            caps[timing.WORKERS] = min(caps[timing.WORKERS], values[timing.WORKERS] - 1)
+        return caps, focus
+
+    def _polish(self, values: Floats, index: int, bounds: Floats) -> tuple[Floats, int, float]:
+        caps, focus = values[index].copy(), int(self.random.choice(self.others))
+        if timing.WORKERS not in self.counts:
+            caps[timing.WORKERS] = np.inf
+        for other in self.others:
+            if other != focus and self.random.random() < 0.5:
+                caps[other] = np.inf
+        cells = values[:, self.counts]
+        beaten = ((cells <= cells[index]).all(axis=1) & (cells < cells[index]).any(axis=1)).any()
+        least = bounds[focus]
+        if focus == timing.IDLE:
+            least = least_idle(self.problem, caps[timing.WORKERS])
+        room = 1 - least / caps[focus] if caps[focus] else 0.0
+        return caps, focus, (K["side"] if beaten else 1) / (max(room, 0.0) + 0.02) ** K["rp"]
+
+    def _reach(self, values: Floats, index: int, bounds: Floats) -> tuple[Floats, int, float]:
+        caps, focus = np.full(values.shape[1], np.inf), int(self.random.choice(self.counts))
+        caps[self.counts] = values[index, self.counts]
+        for other in self.counts:
+            if other != focus and self.random.random() < K["loose"]:
+                caps[other] = np.inf
+        cell = caps - (np.arange(len(caps)) == focus)
+        if cell[focus] < bounds[focus] or cell[timing.FATIGUE] < least_fatigue(self.problem, cell):
+            return caps, focus, 1e6
+        if (values[:, self.counts] <= cell[self.counts]).all(axis=1).any():
+            # The cell is known, but may be better at the other objectives than this plan shows.
+            caps[self.others] = values[index, self.others]
+            return caps, focus, 30
+        return caps, focus, 1
+
+
+def _workers(balance: Balance) -> int:
+    staffing = balance.staffing
+    return len(np.unique(staffing.worker[staffing.queue[: staffing.size[0]]]))

@@ -1,0 +1,62 @@
+"""Figures, tables and the verdict on a search, as plain text."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from rich.cells import cell_len
+
+from takeapart.model.errors import printable
+from takeapart.model.result import Result
+
+_LEFT = {"part", "name", "tool", "direction", "side", "note", "at", "tasks", "loads (%)", "rank"}
+_STOPS = {
+    "time": "The search used its {:.1f} s",
+    "iterations": "The search used its iterations in {:.1f} s",
+    "stalled": "The search stalled and ended after {:.1f} s",
+    "interrupted": "The search was interrupted after {:.1f} s",
+}
+
+
+def figure(value: float) -> str:
+    return f"{round(value, 8):.2f}".removesuffix(".00") if value >= 1 else f"{value:.3g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def percent(gap: float) -> str:
+    """Rounded up, so that "at most" stays true."""
+    return f"{math.ceil(round(gap * 1000, 9)) / 10:.1f}%"
+
+
+def verdict(result: Result[Any], unit: str) -> Iterator[str]:
+    """How good the result is known to be, and why the search ended."""
+    several = len(result.plans) > 1
+    checked = "Every plan is checked." if several else "The plan is checked."
+    if result.status == "optimal":
+        claim = "The set is complete" if several else "Optimal"
+        yield f"{claim}, proved in {result.seconds:.1f} s. {checked}"
+        return
+    if result.bound is not None and result.gap is not None:
+        bound = figure(result.bound) + unit
+        if len(result.settings.get("objectives", ())) > 1:
+            name = printable(next(iter(result.plan.objectives)))
+            yield f"In {name} no plan can beat {bound}. In the rest, better plans may exist."
+        else:
+            yield f"At most {percent(result.gap)} from optimal: no plan can beat {bound}."
+    ending = _STOPS.get(str(result.stopped), "The search took {:.1f} s")
+    yield f"{ending.format(result.seconds)}. {checked}"
+
+
+def table(rows: Sequence[dict[str, str]]) -> Iterator[str]:
+    """Aligned columns, less those that are empty."""
+    columns = []
+    for title in rows[0]:
+        cells = [title, *(printable(row[title]) for row in rows)]
+        if any(cells[1:]):
+            width = max(map(cell_len, cells))
+            padded = ((cell, " " * (width - cell_len(cell))) for cell in cells)
+            columns.append([cell + p if title in _LEFT else p + cell for cell, p in padded])
+    return ("  ".join(line).rstrip() for line in zip(*columns, strict=True))
