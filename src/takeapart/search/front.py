@@ -51,7 +51,7 @@ class Front(Contest[Haul[S]]):
                 self._add(point)
             if finding.bounds is not None:
                 self.bounds = np.maximum(self.bounds, finding.bounds)
-            self.bound = min(float(self.bounds[0]), self.least(0))
+            self.bound = min(max(self.bound, float(self.bounds[0])), self.least(0))
             ideal = self.points and (self._values[0] * (1 - TOLERANCE) <= self.bounds).all()
             if finding.complete or ideal:
                 self.bound = self.least(0)

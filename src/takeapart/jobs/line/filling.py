@@ -12,6 +12,7 @@ from takeapart.jobs.line.layers import bytes_per_set
 from takeapart.jobs.line.packing import scales, tails
 from takeapart.jobs.line.problem import Balance, Problem
 from takeapart.jobs.line.stage import Aim
+from takeapart.search.contest import TOLERANCE
 from takeapart.search.front import Front, Haul
 from takeapart.search.orders import first_order
 from takeapart.search.rng import stream
@@ -48,14 +49,16 @@ class Filler:
     def _known(self) -> tuple[float, float]:
         """The least value so far of the stations, or else the cycle, and a bound on it."""
         measure = timing.STATIONS if self.problem.line.cycle else timing.CYCLE
-        if measure not in self.problem.asked:
+        # By rank, a plan that is better at a later objective alone is of no use.
+        asked = self.problem.asked.tolist()[: 1 if self.front.ranked else None]
+        if measure not in asked:
             return (0.0 if self.front.points else np.inf), 0.0
-        index = self.problem.asked.tolist().index(measure)
+        index = asked.index(measure)
         return self.front.least(index), self.front.bounds[index]
 
     def _is_settled(self) -> bool:
         value, bound = self._known()
-        return value <= bound
+        return value * (1 - TOLERANCE) <= bound
 
     def _bound(self, measure: int, value: float) -> Haul[Balance]:
         return Haul(bounds=value * (self.problem.asked == measure))
