@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import sets
+from benchmarks import lines, sets
 
 SETS = {
     "tsplib": sets.tsplib,
@@ -11,12 +11,18 @@ SETS = {
     "valves": sets.valves,
     "small": sets.small,
     "large": sets.large,
+    "scholl": lines.scholl,
+    "otto": lines.otto,
+    "two-sided": lines.two_sided,
+    "car": lines.car,
+    "small-lines": lines.small_lines,
+    "wild": lines.wild,
 }
 
 
 def main():
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds best_known.csv and sop/")
+    parser.add_argument("data", type=Path, help="the folder that holds best_known.csv and the sets")
     parser.add_argument("sets", nargs="*", help=f"some of {', '.join(SETS)}; all if none is given")
     parser.add_argument("--seed", type=int, default=0, help="the first seed")
     arguments = parser.parse_args()

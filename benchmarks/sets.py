@@ -1,4 +1,4 @@
-"""Each set yields lines of text, with whether a target is met, or None where there is none."""
+"""The sets for `sequence` and `crew`. Each yields lines of text, with whether a target is met."""
 
 import csv
 import multiprocessing
@@ -30,7 +30,7 @@ def soplib(data, seed):
 
 
 def valves(data, seed):
-    for name, best in _best_known(data, "cases").items():
+    for name, best in best_known(data, "cases").items():
         product = takeapart.load(f"example:{name}")
         results = [takeapart.crew(product, time_limit=2, seed=seed + run) for run in range(10)]
         values = [result.value for result in results]
@@ -68,8 +68,6 @@ def large(_, seed):
 
 
 def _run_large(seed, launched):
-    import resource
-
     seen = []
     result = takeapart.crew(
         plant(2000, 8, seed),
@@ -79,11 +77,17 @@ def _run_large(seed, launched):
     )
     # The very first plan gives every part to one worker, which is no answer for a crew.
     shared = next(when for value, when in seen if value < result.progress[0][1])
+    return result, shared, peak_megabytes()
+
+
+def peak_megabytes():
+    import resource
+
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return result, shared, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
-def _best_known(data, name):
+def best_known(data, name):
     with open(data / "best_known.csv", encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["set"] == name]
     return {row["instance"].removesuffix(".sop"): float(row["upper"]) for row in rows}
@@ -91,7 +95,7 @@ def _best_known(data, name):
 
 def _sop_files(data, name, pattern, seed):
     """Yields a line for each file, and returns the gaps. Beating a known value counts as 0."""
-    best, gaps, proved = _best_known(data, name), [], 0
+    best, gaps, proved = best_known(data, name), [], 0
     for path in sorted((data / name).glob(pattern)):
         result = takeapart.sequence(takeapart.load(path), time_limit=10, seed=seed)
         gap = result.value / best[path.stem] - 1

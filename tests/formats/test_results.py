@@ -8,7 +8,7 @@ from takeapart import InputError, check, load, load_results
 STORED = Path(__file__).parent.parent / "stored"
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("*/*.json")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(STORED.rglob("*.json")), ids=lambda path: path.name)
 def test_stored_results_open_whole_and_fit_their_stored_tables(path):
     stored = json.loads(path.read_text("utf-8"))
     results = load_results(path)

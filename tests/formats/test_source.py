@@ -15,7 +15,7 @@ TABLES = {
     "changeovers": "from,key,crane\nkey,,40\ncrane,30,0\n",
     "blocking": "part,direction,by\n2,+x,1\n",
     "clashes": "part,other\n1,2\n",
-    "settings": "key,value\nworkers,3\ntargets,3\nwait_then_change,yes\ncycle,600\n",
+    "settings": "key,value\nworkers,3\ntargets,3\nwait_then_change,yes\nvehicles,2\n",
 }
 PRODUCT = Product(
     [

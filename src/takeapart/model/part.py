@@ -51,7 +51,7 @@ class Part:
         side: str | None = None,
         senior: bool | str = False,
         fatigue: bool | str = False,
-        station: int | None = None,
+        station: int | str | None = None,
         hazardous: bool | str = False,
         demand: float | str = 0,
     ) -> None:

@@ -84,7 +84,7 @@ def describe_set(product: Product, result: Line, most: int = PLANS_SHOWN) -> str
 def _spread(result: Line, most: int) -> list[int]:
     """The first plan, and then each time the one that those chosen stand in for least."""
     points = [list(plan.objectives.values()) for plan in result.plans]
-    lack, chosen = dict.fromkeys(range(len(points)), float("inf")), []
+    lack, chosen = dict.fromkeys(range(len(points)), float("inf")), list[int]()
     while lack and len(chosen) < most:
         chosen.append(max(lack, key=lack.__getitem__))
         del lack[chosen[-1]]

@@ -8,9 +8,9 @@ from typing import TypeAlias
 import numpy as np
 
 from takeapart.jobs.line import timing
-from takeapart.jobs.line.anneal import anneal
 from takeapart.jobs.line.filling import Filler
 from takeapart.jobs.line.problem import Balance, Problem
+from takeapart.jobs.line.runs import annealing
 from takeapart.search.budget import Budget
 from takeapart.search.changeovers import grain
 from takeapart.search.contest import in_turn
@@ -27,7 +27,7 @@ _HEAD_START = 20  # slices
 
 def auto(problem: Problem, front: Front[Balance]) -> None:
     threads = front.budget.threads
-    two_way = not problem.line.u and (problem.line.fixed < 0).all()
+    two_way = not problem.line.u and bool((problem.line.fixed < 0).all())
     lanes = range(max(2, threads))
     fillers = [Filler(problem, front, lane, two_way and lane % 2 == 1) for lane in lanes]
     for haul in fillers[0].sweep(1):
@@ -38,7 +38,7 @@ def auto(problem: Problem, front: Front[Balance]) -> None:
     if not is_plain(problem):
         fallback = front.points[0].solution if front.points else _unconstrained(problem)
         for lane, share in enumerate(shares):
-            share.append(anneal(problem, front, len(lanes) + lane, fallback))
+            share.append(annealing(problem, front, len(lanes) + lane, fallback))
         shares[0].append(_proofs(problem, front))
     front.run([in_turn(*share) for share in shares])
 
@@ -62,9 +62,8 @@ def _unconstrained(problem: Problem) -> Balance:
         fixed=np.full_like(problem.line.fixed, -1), pairs=problem.line.pairs[:0]
     )
     front = Front[Balance](Budget.of(iterations=1), len(problem.asked), True)
-    for haul in Filler(replace(problem, line=line), front, 0, False).sweep(1):
-        front.offer(haul)
-    return front.points[0].solution
+    hauls = Filler(replace(problem, line=line), front, 0, False).sweep(1)
+    return next(point.solution for haul in hauls for point in haul.points)
 
 
 def _proofs(problem: Problem, front: Front[Balance]) -> Search:
@@ -84,7 +83,7 @@ def _proofs(problem: Problem, front: Front[Balance]) -> Search:
 def _is_small(problem: Problem, front: Front[Balance]) -> bool:
     """Whether CP-SAT has a chance, and whole numbers that it can hold give every value exactly."""
     line, seconds, asked = problem.line, front.budget.seconds, problem.asked.tolist()
-    tasks, largest = len(line.time), problem.longest * line.sides * line.hands
+    tasks, largest = len(line.time), float(problem.longest * line.sides * line.hands)
     stations = line.stations
     if front.points and front.ranked and asked[0] == timing.STATIONS:
         stations = int(front.least(0))
@@ -110,4 +109,4 @@ def warm_up(problem: Problem, front: Front[Balance], plain: bool) -> None:
     for haul in filler.sweep(1):
         front.offer(haul)
     if not plain:
-        next(anneal(problem, front, 0, front.points[0].solution))
+        next(annealing(problem, front, 0, front.points[0].solution))

@@ -30,8 +30,8 @@ def least_values(problem: Problem) -> Floats:
         bound[timing.CYCLE] = least_cycle(problem) * line.tick
     bound[timing.FATIGUE] = least_fatigue(problem, np.array([line.stations, np.inf, np.inf]))
     earliest = problem.teardown.before.sum(axis=0)[required] + 1
-    for index, weight in (timing.HAZARD, line.hazard), (timing.DEMAND, line.demand):
-        weight = weight[required]
+    for index, weights in (timing.HAZARD, line.hazard), (timing.DEMAND, line.demand):
+        weight = weights[required].astype(float)
         packed = np.sort(weight)[::-1] @ np.arange(1, len(weight) + 1)
         bound[index] = max(packed, weight @ earliest)
     return bound[problem.asked]

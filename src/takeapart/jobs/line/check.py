@@ -148,5 +148,6 @@ def _station_faults(product: Product, steps: Sequence[LineStep]) -> Iterator[str
     for pairs, shared in ((product.together, True), (product.apart, False)):
         for a, b in pairs:
             if a in station and b in station and (station[a] == station[b]) != shared:
-                rule = "must share a station" if shared else "must not share a station"
-                yield f"{quoted(a)} and {quoted(b)} {rule}, but are at {station[a]} and {station[b]}"
+                rule = f"must {'' if shared else 'not '}share a station"
+                where = f"{station[a]} and {station[b]}"
+                yield f"{quoted(a)} and {quoted(b)} {rule}, but are at {where}"

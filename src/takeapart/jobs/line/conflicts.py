@@ -69,7 +69,9 @@ def _clusters(
     at_station = defaultdict(list)
     for part in fixed:
         at_station[problem.line.fixed[part]].append(part)
-    seeds = [(parts, [(part,) for part in parts]) for parts in at_station.values()]
+    seeds: list[tuple[list[int], list[Rule]]] = [
+        (parts, [(part,) for part in parts]) for parts in at_station.values()
+    ]
     seeds += [(list(rule[:2]), [rule]) for rule in together]
     seen: set[Rule] = set()
     for parts, rules in seeds:

@@ -6,7 +6,7 @@ import numpy as np
 
 from takeapart.jobs.line import timing
 from takeapart.jobs.line.timing import EITHER, OUT, Line, Sheet, Staffing
-from takeapart.search.compiling import Bits, Ints, inlined, signed
+from takeapart.search.compiling import Bits, Ints, inlined, routine, signed
 from takeapart.search.orders import ABSENT, Order, new_order
 from takeapart.search.rng import below, uniform
 from takeapart.search.teardown import Ways
@@ -29,8 +29,7 @@ class Draft(NamedTuple):
     stations: Ints  # an array of one
     recruits: Ints  # workers without a task
     load: Ints  # by worker
-    senior: Ints
-    P: np.ndarray
+    senior: Ints  # by worker
 
 
 def new_draft(line: Line, ways: Ways, rng: Bits) -> Draft:
@@ -44,7 +43,6 @@ def new_draft(line: Line, ways: Ways, rng: Bits) -> Draft:
         recruits=np.zeros(timing.RECRUITS, np.int64),
         load=np.zeros(len(sheet.workers), np.int64),
         senior=np.zeros(len(sheet.workers), np.int64),
-        P=np.zeros(20),
     )
 
 
@@ -63,8 +61,8 @@ def keep(line: Line, draft: Draft) -> None:
     timing.count_before(line, trial, sheet)
     for at in range(trial.size[0]):
         part = trial.queue[at]
-        place = draft.place[part] = sheet.count[trial.stop[part]]
-        draft.removal[place], sheet.count[trial.stop[part]] = part, place + 1
+        place = draft.place[part] = sheet.tally[trial.stop[part]]
+        draft.removal[place], sheet.tally[trial.stop[part]] = part, place + 1
     draft.stations[0] = int(sheet.measures[timing.STATIONS])
     for station in range(draft.stations[0]):
         for side in range(line.sides):
@@ -106,7 +104,7 @@ def open_order(draft: Draft) -> None:
 
 @inlined
 def put(ways: Ways, draft: Draft, part: int, stop: int, wish: int) -> None:
-    """Give a part a stop, and a place in the queue as near `wish` as the stop's precedence allows."""
+    """Give a part a stop, and a place in the queue as near `wish` as precedence allows."""
     trial, turn = draft.trial, draft.turn
     if trial.stop[part] == OUT:
         turn[part] = trial.size[0]
@@ -130,7 +128,7 @@ def put(ways: Ways, draft: Draft, part: int, stop: int, wish: int) -> None:
     trial.queue[at], turn[part] = part, at
 
 
-@inlined
+@routine
 def hire(line: Line, draft: Draft, part: int, station: int) -> None:
     """Give a part to a worker of a kept station, to a new one, or to one who walks there."""
     trial, rng = draft.trial, draft.rng

@@ -18,7 +18,6 @@ from takeapart.search.orders import first_order
 from takeapart.search.rng import stream
 
 _MOST_BYTES = 600_000_000  # for all threads
-K = dict(e0=100, ep=0.5, a=0.1, b=0.02, g=2.0, u=1.0, nz=0.2, rep=1)
 
 
 class Filler:
@@ -38,7 +37,7 @@ class Filler:
         for step in count():
             if self._is_settled():
                 return
-            yield from self.sweep(int(K["g"] ** (step / K["rep"])))
+            yield from self.sweep(2 ** min(step, 30))
 
     def sweep(self, width: int) -> Iterator[Haul[Balance]]:
         """Improve on the best so far for as long as this width can."""
@@ -99,16 +98,18 @@ class Filler:
     def _pass(
         self, cycle: int, stations: int, width: int
     ) -> Generator[Haul[Balance], None, Outcome]:
-        problem, graph, known = self.problem, self.graph, self._known()[0]
+        problem, graph = self.problem, self.graph
         aim = self._aim(graph, max(1, cycle), stations)
         room = _MOST_BYTES // self.front.budget.threads // bytes_per_set(len(graph.time), stations)
-        effort = int(K["e0"] * min(width, 2**30) ** K["ep"]) + 3 * len(graph.time) // stations
-        for outcome in beam_pass(problem, graph, aim, max(1, min(width, room)), effort, self.rng):
-            if outcome is not None:
-                yield Haul(problem.points(outcome.balance) if outcome.balance else ())
-                return Outcome(outcome.balance, outcome.exhaustive and not self.has_choices)
+        effort = int(100 * width**0.5) + 3 * len(graph.time) // stations
+        slices = beam_pass(problem, graph, aim, max(1, min(width, room)), effort, self.rng)
+        while (outcome := next(slices)) is None:
             yield Haul()
-        raise AssertionError
+        points = problem.points(outcome.balance) if outcome.balance else []
+        yield Haul(points)
+        return Outcome(
+            outcome.balance if points else None, outcome.exhaustive and not self.has_choices
+        )
 
     def _aim(self, graph: Graph, cycle: int, stations: int) -> Aim:
         """Each pass weighs a task's length against what waits behind it in its own way."""
@@ -120,12 +121,10 @@ class Filler:
         if not line.u:
             latest = np.minimum(latest, stations + tail // -cycle)
         length, chain = graph.time / cycle, tail / max(1, tail.max())
-        lean = K["u"] * random.random()
+        lean = random.random()
         urge = length / max(length.max(), 1e-9) + lean * chain * stations**0.5
         urge += 0.3 * (graph.side != timing.EITHER)
-        worth = length * (
-            1 + K["a"] * 2 * random.random() * length + K["b"] * 2 * random.random() * chain
-        )
+        worth = length * (1 + 0.2 * random.random() * length + 0.04 * random.random() * chain)
         worth += 1e-9 * random.random(size)
         return Aim(
             cycle=cycle,

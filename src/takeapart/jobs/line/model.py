@@ -137,8 +137,8 @@ class LineModel:
         for present in heads.values():
             cp.add(sum(present) <= line.hands)
         self.open = [self.any_of(at) for at in zip(*self.at, strict=True)]
-        for station, at in enumerate(zip(*self.at, strict=True)):
-            work = sum(time * x for time, x in zip(self.time, at, strict=True))
+        for here in zip(*self.at, strict=True):
+            work = sum(time * x for time, x in zip(self.time, here, strict=True))
             cp.add(work <= line.sides * line.hands * self.cycle)
         # Past the last fixed station, nothing is gained by leaving one empty.
         for earlier, later in pairwise(self.open[line.fixed.max() + 1 :]):

@@ -1,9 +1,11 @@
 """Random changes to a staffing. One that breaks a hard rule is found out when it is measured."""
 
+import numpy as np
+
 from takeapart.jobs.line.draft import Draft, hire, join, open_order, put
 from takeapart.jobs.line.timing import OUT, Line, station_of
 from takeapart.search.choices import rechoose
-from takeapart.search.compiling import inlined, signed
+from takeapart.search.compiling import inlined, routine, signed
 from takeapart.search.orders import ABSENT
 from takeapart.search.rng import below, uniform
 from takeapart.search.shifts import hasten, postpone
@@ -11,6 +13,8 @@ from takeapart.search.teardown import Ways
 
 # The share of each kind of move, summed up. Stations are split or merged the rest of the time.
 _RELOCATE, _SWAP, _REASSIGN = 0.5, 0.87, 0.98
+_VISITS = 0.35  # the share of the first two in which seniors take tasks where they are
+_PICKY = 0.9
 _DRAWS = 20
 
 
@@ -20,44 +24,20 @@ def move(line: Line, ways: Ways, draft: Draft, choices: float, room: float) -> N
 
     Most moves are drawn until they load no worker beyond `room`, which is far cheaper to see here.
     """
-    rng, P, stops = draft.rng, draft.P, draft.kept.stop
-    draw, picky = uniform(rng), uniform(rng) < P[4]
-    # A senior can take a task where it is.
-    visits = line.walking and uniform(rng) < P[15]
-    for _ in range(_DRAWS if (picky or visits) and draw < P[1] else 1):
+    rng = draft.rng
+    draw, visits = uniform(rng), line.walking and uniform(rng) < _VISITS
+    swaps, room = draw >= _RELOCATE, room if uniform(rng) < _PICKY else np.inf
+    for _ in range(_DRAWS):
         part, other = _pair(line, draft, visits)
-        giver, taker = draft.kept.worker[part], draft.kept.worker[other]
-        gain = line.time[part] - line.time[other] * (draw >= P[0])
-        if visits and not (draft.senior[taker] and (draw < P[0] or draft.senior[giver])):
-            continue
-        if giver == taker:
-            if uniform(rng) < P[5]:
-                break
-        elif line.side[part] + draft.kept.side[other] == 1:
-            continue
-        elif not picky or draft.load[taker] + gain <= max(room, draft.load[taker]):
-            if draw < P[0]:
-                if visits or uniform(rng) < P[6] or _may_go(ways, draft, part, stops[other]):
-                    break
-            elif not picky or draft.load[giver] - gain <= max(room, draft.load[giver]):
-                if visits or (
-                    _may_go(ways, draft, part, stops[other])
-                    and _may_go(ways, draft, other, stops[part])
-                ):
-                    break
+        if draw >= _SWAP or _is_promising(line, ways, draft, part, other, swaps, visits, room):
+            break
     if uniform(rng) < choices:
         _rechoose(line, ways, draft)
-    elif visits and draw < P[1]:
-        for k, (one, two) in enumerate(((part, other), (other, part))):
-            if not k or draw >= P[0]:
-                join(line, draft, one, two, station_of(line, draft.kept.stop[one]))
-                if uniform(rng) < 0.6:
-                    put(ways, draft, one, draft.kept.stop[one], draft.turn[two] + below(rng, 2))
-    elif draw < P[0]:
+    elif draw < _SWAP and (visits or swaps):
+        _trade(line, ways, draft, part, other, swaps, visits)
+    elif draw < _SWAP:
         _relocate(line, ways, draft, part, other)
-    elif draw < P[1]:
-        _swap(line, ways, draft, part, other)
-    elif draw < P[2]:
+    elif draw < _REASSIGN:
         _reassign(line, draft, part, other)
     elif uniform(rng) < 0.5:
         _split(line, draft, part)
@@ -69,13 +49,40 @@ def move(line: Line, ways: Ways, draft: Draft, choices: float, room: float) -> N
 def _pair(line: Line, draft: Draft, far: bool) -> tuple[int, int]:
     """Two parts, mostly near each other in the removal order."""
     rng, size = draft.rng, draft.kept.size[0]
-    at = below(rng, size)
-    near = at + (1 + below(rng, 1 + (size >> below(rng, 3 + size // 100)))) * (
-        1 - 2 * below(rng, 2)
-    )
+    at, reach = below(rng, size), 1 + (size >> below(rng, min(3 + size // 100, 10)))
+    near = at + (1 + below(rng, reach)) * (1 - 2 * below(rng, 2))
     if far or not 0 <= near < size or (line.u and uniform(rng) < 0.3):
         near = below(rng, size)
     return int(draft.removal[at]), int(draft.removal[near])
+
+
+@inlined
+def _is_promising(
+    line: Line,
+    ways: Ways,
+    draft: Draft,
+    part: int,
+    other: int,
+    swaps: bool,
+    visits: bool,
+    room: float,
+) -> bool:
+    kept, load = draft.kept, draft.load
+    giver, taker = kept.worker[part], kept.worker[other]
+    if visits and not (draft.senior[taker] and (draft.senior[giver] or not swaps)):
+        return False
+    if giver == taker:
+        return uniform(draft.rng) < 0.2
+    gain = line.time[part] - line.time[other] * swaps
+    if line.side[part] + kept.side[other] == 1 or (gain > 0 and load[taker] + gain > room):
+        return False
+    if gain < 0 and load[giver] - gain > room:
+        return False
+    if visits or (not swaps and uniform(draft.rng) < 0.2):
+        return True
+    return _may_go(ways, draft, part, kept.stop[other]) and (
+        not swaps or _may_go(ways, draft, other, kept.stop[part])
+    )
 
 
 @inlined
@@ -104,12 +111,12 @@ def _relocate(line: Line, ways: Ways, draft: Draft, part: int, other: int) -> No
     """Take a part to another's station or the next, with all that must stay on its side."""
     kept, order, rng = draft.kept, draft.order, draft.rng
     old, stop = signed(kept.stop[part]), signed(kept.stop[other])
-    if uniform(rng) < draft.P[7]:
+    if uniform(rng) < 0.1:
         stop = max(0, min((1 + line.u) * line.stations - 1, stop + 1 - 2 * below(rng, 2)))
     if line.u and uniform(rng) < 0.3:
         stop = _across(line, stop)
     station, size = station_of(line, stop), kept.size[0]
-    joins = station == station_of(line, kept.stop[other]) and uniform(rng) < draft.P[8]
+    joins = station == station_of(line, kept.stop[other]) and uniform(rng) < 0.8
     first, end = draft.place[part], draft.place[part] + 1
     order.way[first] = part
     if not _may_go(ways, draft, part, stop):
@@ -124,34 +131,39 @@ def _relocate(line: Line, ways: Ways, draft: Draft, part: int, other: int) -> No
                 end += 1
             first = postpone(ways, order, first, end)
     wish = draft.turn[other] + below(rng, 2) if joins else below(rng, size)
-    if uniform(rng) < draft.P[9]:
+    if uniform(rng) < 0.1:
         wish = draft.turn[part]
     for step in range(end - first):
         moved = signed(order.way[first + step if stop < old else end - 1 - step])
         put(ways, draft, moved, stop, wish)
-        if (
-            line.walking
-            and draft.senior[kept.worker[moved]]
-            and stop != old
-            and uniform(rng) < draft.P[10]
-        ):
-            continue
+        skilled = line.walking and line.senior[moved]
+        if skilled and stop != old and uniform(rng) < (0.2 if joins else 0.6):
+            continue  # Its senior walks there.
         if joins and (moved == part or uniform(rng) < 0.5):
             join(line, draft, moved, other, station)
-        elif not (line.walking and line.senior[moved] and uniform(rng) < 0.5):
+        else:
             hire(line, draft, moved, station)
 
 
 @inlined
-def _swap(line: Line, ways: Ways, draft: Draft, part: int, other: int) -> None:
-    """Let two parts change stations and workers. On a U each may keep to its leg."""
-    kept, turns = draft.kept, (draft.turn[other], draft.turn[part])
+def _trade(
+    line: Line, ways: Ways, draft: Draft, part: int, other: int, both: bool, stays: bool
+) -> None:
+    """Give a part another's worker and turn, and its station unless it `stays`; or `both` ways.
+
+    On a U each may keep to its leg.
+    """
+    kept, rng, turns = draft.kept, draft.rng, (draft.turn[other], draft.turn[part])
     crossed = (kept.stop[part] < line.stations) != (kept.stop[other] < line.stations)
-    keeps_leg = crossed and uniform(draft.rng) < 0.7
-    draft.trial.stop[part], draft.trial.stop[other] = -1, -1
-    for k, (one, two) in enumerate(((part, other), (other, part))):
-        stop = signed(kept.stop[two])
-        put(ways, draft, one, _across(line, stop) if keeps_leg else stop, turns[k])
+    keeps_leg = crossed and not stays and uniform(rng) < 0.7
+    if not stays:
+        draft.trial.stop[part], draft.trial.stop[other] = -1, -1
+    for k in range(1 + both):
+        one, two = (other, part) if k else (part, other)
+        stop = signed(kept.stop[one if stays else two])
+        if not stays or uniform(rng) < 0.6:
+            wish = turns[k] + below(rng, 1 + stays)
+            put(ways, draft, one, _across(line, stop) if keeps_leg else stop, wish)
         join(line, draft, one, two, station_of(line, stop))
 
 
@@ -175,7 +187,7 @@ def _reassign(line: Line, draft: Draft, part: int, other: int) -> None:
                 trial.worker[task], trial.side[task] = giver, kept.side[part]
 
 
-@inlined
+@routine
 def _split(line: Line, draft: Draft, part: int) -> None:
     """Open a station behind a part's own, for it and what follows it there on the entry leg."""
     kept, trial = draft.kept, draft.trial
@@ -190,7 +202,7 @@ def _split(line: Line, draft: Draft, part: int) -> None:
             trial.stop[task] += 1 if stop < line.stations else -1
 
 
-@inlined
+@routine
 def _merge(line: Line, ways: Ways, draft: Draft, station: int) -> None:
     """Let a station take over the one behind it."""
     kept, size = draft.kept, draft.kept.size[0]
@@ -203,7 +215,7 @@ def _merge(line: Line, ways: Ways, draft: Draft, station: int) -> None:
             put(ways, draft, task, stop - 1 if step < size else stop + 1, draft.turn[task])
 
 
-@inlined
+@routine
 def _rechoose(line: Line, ways: Ways, draft: Draft) -> None:
     """Parts that are new, or come sooner, go just before the part that now follows them."""
     kept, trial, order = draft.kept, draft.trial, draft.order

@@ -60,7 +60,8 @@ def tails(line: Line, time: Ints, before: Flags, cycle: int, least: Ints) -> Int
     """
     tail = np.append(least, 0)
     _raise_tails(time, before, cycle, line.sides * line.hands, tail, np.empty(len(time), np.int64))
-    return tail + np.append(time, 0)
+    tail[:-1] += time
+    return tail
 
 
 @kernel

@@ -5,27 +5,62 @@ the number of workers belongs to the cell too. Runs either reach for a cell that
 as, or polish the other objectives within one. Those tried least go first.
 """
 
+import math
 from collections import Counter
-from typing import NamedTuple
+from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 
 from takeapart.jobs.line import timing
+from takeapart.jobs.line.anneal import SLICE, Annealer, Run
 from takeapart.jobs.line.bounds import least_fatigue, least_idle
 from takeapart.jobs.line.problem import Balance, Problem
+from takeapart.jobs.line.timing import COUNTS
 from takeapart.search.compiling import Floats
-from takeapart.search.front import Front
+from takeapart.search.front import Front, Haul
+from takeapart.search.rng import stream
 
-COUNTS = (timing.STATIONS, timing.WORKERS, timing.SENIORS, timing.FATIGUE)
-K = dict(draws=4, pol=0.45, side=8, rp=1, loose=0.25)
+# Temperatures, as shares of the mean task.
+_REACH = (1.0, 0.3)
+_POLISH_FROM, _POLISH_TO = (0.12, 0.3), 0.02
+_LENGTH = 200
+_DRAWS = 50
+_BEATEN_COST = 60  # how much less a cell is polished if another has fewer of everything
 
 
-class Run(NamedTuple):
-    """`caps` are by objective. The `focus` is to fall below its cap, and on from there."""
+def annealing(
+    problem: Problem, front: Front[Balance], lane: int, fallback: Balance
+) -> Iterator[Haul[Balance]]:
+    """`fallback` is where runs start afresh. It may break the fixed stations and the pairs."""
+    random = np.random.default_rng([front.budget.seed, lane])
+    annealer = Annealer(problem, front, stream(front.budget.seed, lane))
+    planner = Planner(problem, front, random)
 
-    start: Balance
-    caps: Floats
-    focus: int
+    def cool(run: Run, hot: float, cold: float, slices: int) -> Iterator[Haul[Balance]]:
+        annealer.begin(run)
+        for done in range(slices):
+            yield annealer.advance(*(hot * (cold / hot) ** ((done + k) / slices) for k in (0, 1)))
+            if annealer.arrival:
+                return
+
+    for number in count():
+        # Longer lines get far longer runs, but the early ones are kept short.
+        work = _LENGTH * len(problem.line.time) ** 2.5 * (1 + number / 100)
+        slices = min(math.ceil(work / SLICE), 20 + 2 * number)
+        uncapped = np.full(timing.OVERRUN, np.inf)
+        run = planner.next_run() if front.points else Run(fallback, uncapped, -1)
+        if run.focus in COUNTS or run.focus < 0:
+            yield from cool(run, *_REACH, slices)
+            continue
+        if random.random() < 0.5:
+            # A tight cell has valleys that polishing cannot leave, so reach it anew.
+            caps = np.where(np.isin(range(timing.OVERRUN), COUNTS), run.caps, np.inf)
+            yield from cool(Run(fallback, caps, -1), *_REACH, 2 * slices)
+            if annealer.arrival is None:
+                continue
+            run = Run(annealer.arrival, run.caps, run.focus)
+        yield from cool(run, random.uniform(*_POLISH_FROM), _POLISH_TO, slices)
 
 
 class Planner:
@@ -49,10 +84,11 @@ class Planner:
         bounds[timing.WORKERS], bounds[self.asked] = 1, self.front.bounds
         if self.front.ranked:
             return Run(points[0].solution, *self._ranked(values[0], bounds))
-        polish = not self.counts or (self.others and self.random.random() < K["pol"])
+        share = min(0.85, 0.3 + self.tried.total() / 60)
+        polish = not self.counts or (self.others and self.random.random() < share)
         drawn = []
-        for _ in range(50):
-            index = self.random.integers(len(points))
+        for _ in range(_DRAWS):
+            index = int(self.random.integers(len(points)))
             caps, focus, cost = (self._polish if polish else self._reach)(values, index, bounds)
             key = (focus, *caps[self.counts])
             drawn.append(
@@ -78,19 +114,22 @@ class Planner:
         for other in self.others:
             if other != focus and self.random.random() < 0.5:
                 caps[other] = np.inf
+        looser = [k for k in self.counts if k != timing.WORKERS]
+        if looser and self.random.random() < 0.3:
+            caps[self.random.choice(looser)] += 1
         cells = values[:, self.counts]
         beaten = ((cells <= cells[index]).all(axis=1) & (cells < cells[index]).any(axis=1)).any()
         least = bounds[focus]
         if focus == timing.IDLE:
             least = least_idle(self.problem, caps[timing.WORKERS])
         room = 1 - least / caps[focus] if caps[focus] else 0.0
-        return caps, focus, (K["side"] if beaten else 1) / (max(room, 0.0) + 0.02) ** K["rp"]
+        return caps, focus, (_BEATEN_COST if beaten else 1) / (max(room, 0.0) + 0.02)
 
     def _reach(self, values: Floats, index: int, bounds: Floats) -> tuple[Floats, int, float]:
         caps, focus = np.full(values.shape[1], np.inf), int(self.random.choice(self.counts))
         caps[self.counts] = values[index, self.counts]
         for other in self.counts:
-            if other != focus and self.random.random() < K["loose"]:
+            if other != focus and self.random.random() < 0.25:
                 caps[other] = np.inf
         cell = caps - (np.arange(len(caps)) == focus)
         if cell[focus] < bounds[focus] or cell[timing.FATIGUE] < least_fatigue(self.problem, cell):

@@ -36,7 +36,9 @@ def new_bench(graph: Graph, aim: Aim) -> Bench:
     size, hands = len(graph.time), aim.sides * aim.hands
     return Bench(
         np.ones(size, bool),
-        *np.zeros((3, size), np.int64),
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64),
         np.zeros((2, size), np.int64),
         np.zeros((2, hands), np.int64),
         np.zeros(hands, bool),

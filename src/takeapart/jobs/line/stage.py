@@ -51,7 +51,9 @@ def new_stage(graph: Graph, aim: Aim) -> Stage:
         np.zeros(1, _COUNTS),
         np.zeros(size, bool),
         np.zeros((2, size), np.int64),
-        *np.zeros((3, size), np.int64),
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64),
         np.zeros(len(aim.scales.room), np.int64),
     )
 

@@ -17,6 +17,7 @@ EITHER = 2
 RECRUITS = 8  # workers' numbers beyond one for each part
 # The measures: the objectives in the order of the settings, then the ways to break the rules.
 STATIONS, WORKERS, SENIORS, IDLE, FATIGUE, HAZARD, DEMAND, CYCLE, OVERRUN, ASTRAY = range(10)
+COUNTS = (STATIONS, WORKERS, SENIORS, FATIGUE)
 
 
 class Line(NamedTuple):
@@ -75,13 +76,14 @@ class Sheet(NamedTuple):
     staff: Ints  # the workers that have a task
     slots: Ints  # by station, side and hand: its worker, or -1
     latest: Ints  # by stop: the latest start
-    count: Ints  # by stop
+    tally: Ints  # by stop
 
 
 def new_staffing(size: int) -> tuple[Ints, Staffing]:
     """A staffing, and the one array that holds it, for copying."""
     whole = np.zeros(4 * size + 1, np.int32)
-    return whole, Staffing(*whole[:-1].reshape(4, size), whole[-1:])
+    queue, stop, worker, side = whole[:-1].reshape(4, size)
+    return whole, Staffing(queue, stop, worker, side, whole[-1:])
 
 
 def new_sheet(line: Line) -> Sheet:
@@ -266,15 +268,15 @@ def _ready(ways: Ways, staffing: Staffing, sheet: Sheet, part: int) -> int:
 
 @inlined
 def count_before(line: Line, staffing: Staffing, sheet: Sheet) -> None:
-    """Let `sheet.count` say how many tasks lie before each stop that is in use."""
+    """Let `sheet.tally` say how many tasks lie before each stop that is in use."""
     stations, last, total = int(sheet.measures[STATIONS]), 2 * line.stations - 1, 0
     for station in range(stations):
-        sheet.count[station], sheet.count[last - station] = 0, 0
+        sheet.tally[station], sheet.tally[last - station] = 0, 0
     for at in range(staffing.size[0]):
-        sheet.count[staffing.stop[staffing.queue[at]]] += 1
+        sheet.tally[staffing.stop[staffing.queue[at]]] += 1
     for step in range(2 * stations):
         stop = step if step < stations else last - (2 * stations - 1 - step)
-        total, sheet.count[stop] = total + sheet.count[stop], total
+        total, sheet.tally[stop] = total + sheet.tally[stop], total
 
 
 @inlined
@@ -283,7 +285,7 @@ def _rank(line: Line, staffing: Staffing, sheet: Sheet) -> None:
     hazard, demand = 0, 0.0
     for at in range(staffing.size[0]):
         part = staffing.queue[at]
-        sheet.count[staffing.stop[part]] += 1
-        place = sheet.count[staffing.stop[part]]
+        sheet.tally[staffing.stop[part]] += 1
+        place = sheet.tally[staffing.stop[part]]
         hazard, demand = hazard + place * line.hazard[part], demand + place * line.demand[part]
     sheet.measures[HAZARD], sheet.measures[DEMAND] = hazard, demand

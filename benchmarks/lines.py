@@ -1,0 +1,143 @@
+"""The sets for `line`. Each yields lines of text, with whether a target is met."""
+
+import csv
+import math
+import multiprocessing
+import re
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+from python_calamine import CalamineWorkbook
+
+import takeapart
+from benchmarks import line_oracle
+from benchmarks.products import workpiece
+from benchmarks.sets import best_known, peak_megabytes
+
+_CAR = ("stations", "seniors", "idle", "fatigue")
+_SMALL_LINES = 90
+_ORACLE_SECONDS = 10
+
+
+def scholl(data, seed):
+    best, results = best_known(data, "line/scholl"), _files(data / "line/scholl", 2, seed)
+    for name, result in results.items():
+        if result.status != "optimal":
+            yield f"{name}: {result.value}, bound {result.bound:g}, best known {best[name]:g}", None
+    at_best = sum(result.value <= best[name] for name, result in results.items())
+    proved = sum(result.status == "optimal" for result in results.values())
+    yield f"{at_best} of {len(results)} at the best known, target 264", at_best >= 264
+    yield f"{proved} proved, target 230", proved >= 230
+
+
+def otto(data, seed):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        results = pool.submit(_files, data / "line/otto", 10, seed).result()
+        megabytes = pool.submit(peak_megabytes).result()
+    best = best_known(data, "line/otto")
+    for name, result in results.items():
+        yield f"{name}: {result.value}, bound {result.bound:g}, best known {best[name]:g}", None
+    signs = [np.sign(result.value - best[name]) for name, result in results.items()]
+    proved = sum(result.status == "optimal" for result in results.values())
+    text = f"{signs.count(1)} of {len(signs)} worse than the best known, {signs.count(-1)} better"
+    yield f"{text}, {proved} proved", 1 not in signs
+    yield f"peak memory {megabytes:.0f} MB, target 1000 MB", megabytes < 1000
+
+
+def two_sided(data, seed):
+    large, small = [], []
+    for name, result in _files(data / "line/two_sided", 3, seed).items():
+        steps = result.plan.steps
+        floor = math.ceil(sum(s.end - s.start for s in steps) / 2 / result.settings["cycle"])
+        met = result.value == floor if len(steps) >= 65 else result.status == "optimal"
+        (large if len(steps) >= 65 else small).append(met)
+        if not met:
+            yield f"{name}: {result.value}, bound {result.bound:g}", None
+    text = f"65 tasks or more: {sum(large)} of {len(large)} at ceil(total time / 2 cycles)"
+    yield f"{text}, target nine in ten", sum(large) >= 0.9 * len(large)
+    yield f"fewer: {sum(small)} of {len(small)} proved, target all", all(small)
+
+
+def car(data, seed):
+    with open(data / "published/car.csv", encoding="utf-8") as file:
+        rows = [(row["source"], [float(row[k]) for k in _CAR]) for row in csv.DictReader(file)]
+    product, fronts = takeapart.load("example:car"), []
+    for run in range(10):
+        plans = takeapart.line(product, time_limit=10, seed=seed + run).plans
+        fronts.append(np.array([[plan.objectives[k] for k in _CAR] for plan in plans]))
+    for source, row in rows:
+        loose = np.where(np.array(_CAR) == "idle", np.inf, row)
+        idle = [f[(f <= loose).all(axis=1), _CAR.index("idle")].min(initial=np.inf) for f in fronts]
+        hits = sum(value <= row[_CAR.index("idle")] for value in idle)
+        text = f"{source} {row}: {hits} of 10 seeds; idle there {np.median(idle):.0f} in the median"
+        yield f"{text}, {max(idle):.0f} at worst", hits == 10
+
+
+def small_lines(_, seed):
+    """The oracle runs apart, and is given up where it takes too long."""
+    for walking, sizes in ((False, (7, 8, 9)), (True, (4, 5, 6))):
+        hits, proved, judged = 0, 0, dict.fromkeys(sizes, 0)
+        for index in range(_SMALL_LINES):
+            size = sizes[index // 3 % 3]
+            product = workpiece(seed + index, size, walking)
+            with multiprocessing.get_context("spawn").Pool(1) as pool:
+                try:
+                    expected = pool.apply_async(line_oracle.front, [product]).get(_ORACLE_SECONDS)
+                except multiprocessing.TimeoutError:
+                    continue
+            try:
+                result = takeapart.line(product, seed=seed)
+                names, sure = result.settings["objectives"], result.status == "optimal"
+                found = [[plan.objectives[k] for k in names] for plan in result.plans]
+            except takeapart.NoPlanError as error:
+                found, sure = [], "exists" in str(error)
+            same = len(found) == len(expected) and np.allclose(found, expected)
+            if not same:
+                yield f"seed {seed + index}: {found} in place of {expected}", None
+            hits, proved, judged[size] = hits + same, proved + sure, judged[size] + 1
+        total = sum(judged.values())
+        text = f"walking {walking}: the oracle finished {total} of {_SMALL_LINES}, by size {judged}"
+        yield f"{text}; {hits} match it, {proved} proved", hits == total
+
+
+def wild(data, seed):
+    """And/or graphs from a researcher's workbook, at cycles of 1, 1.5 and 3 longest tasks."""
+    book = CalamineWorkbook.from_path(data / "wild/dlbp_and_or_instances.xlsx")
+    for name in book.sheet_names:
+        product = _and_or_graph(book.get_sheet_by_name(name).to_python())
+        longest = max(part.time for part in product.parts)
+        for layout in "straight", "u":
+            results = [
+                takeapart.line(product, cycle=k * longest, layout=layout, time_limit=3, seed=seed)
+                for k in (1, 1.5, 3)
+            ]
+            text = ", ".join(f"{result.value} (bound {result.bound:g})" for result in results)
+            yield f"{name}, {len(product.parts)} tasks, {layout}: {text}", None
+
+
+def _and_or_graph(rows):
+    """A cell `7.8 1` puts 8 before 7, under the last heading of AND or OR in its column."""
+    header = next(row for row in rows if any(str(c).lower().startswith("task") for c in row))
+    column = next(k for k, cell in enumerate(header) if str(cell).lower().startswith("task"))
+    times = {}
+    for row in rows[rows.index(header) + 1 :]:
+        if row[column] == len(times) + 1:
+            times[len(times) + 1] = row[column + 1]
+    needs = {task: {"AND": [], "OR": []} for task in times}
+    for cells in zip(*rows, strict=True):
+        for cell in (str(cell).strip() for cell in cells):
+            if cell in ("AND", "OR"):
+                kind = cell
+            elif arc := re.fullmatch(r"(\d+)\.(\d+)\s+1", cell):
+                needs[int(arc[1])][kind].append(arc[2])
+    return takeapart.Product(
+        takeapart.Part(task, time=time, after=[*needs[task]["AND"], needs[task]["OR"]])
+        for task, time in times.items()
+    )
+
+
+def _files(folder, seconds, seed):
+    return {
+        path.stem: takeapart.line(takeapart.load(path), time_limit=seconds, seed=seed)
+        for path in sorted(folder.glob("*.alb"))
+    }

@@ -1,0 +1,173 @@
+import random
+from functools import cache
+from itertools import islice
+
+import numpy as np
+import pytest
+
+from benchmarks.line_oracle import front as best_values
+from benchmarks.products import plant, workpiece
+from takeapart import InputError, NoPlanError, Part, Product, line, load
+from takeapart.jobs.line.auto import _unconstrained
+from takeapart.jobs.line.exact import attempt
+from takeapart.jobs.line.problem import build_problem
+from takeapart.jobs.line.question import settled
+from takeapart.jobs.line.runs import annealing
+from takeapart.jobs.line.solve import _enter
+from takeapart.search.budget import Budget
+
+
+@cache
+def solved(seed):
+    walking = seed % 4 == 0
+    product = workpiece(seed, 3 + seed % 5 // 2 if not walking else 3 + seed // 4 % 2, walking)
+    return product, best_values(product)
+
+
+def entered(seed):
+    """A line that has a plan and something to remove, with a front that knows only bounds."""
+    product, values = next(pair for pair in map(solved, range(seed, 9999, 121)) if pair[1])
+    problem = build_problem(settled(product))
+    return problem, _enter(problem, Budget.of(iterations=1)), np.array(values)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_small_lines_are_proved_at_the_optimum_or_the_whole_front(seed):
+    product, expected = solved(seed)
+    if not expected:
+        with pytest.raises(NoPlanError, match="No plan exists"):
+            line(product, iterations=2000, threads=2)
+        return
+    result = line(product, iterations=2000, threads=2)
+    values = [[plan.objectives[k] for k in result.settings["objectives"]] for plan in result.plans]
+    assert np.array(values) == pytest.approx(np.array(expected))
+    assert result.status == "optimal"
+
+
+@pytest.mark.parametrize("seed", range(90))
+def test_cp_sat_alone_finds_the_front_and_no_bound_exceeds_it(seed):
+    problem, front, expected = entered(seed)
+    assert (front.bounds <= expected.min(axis=0) + 1e-9).all()
+    while not front.stopped:
+        front.offer(attempt(problem, front, 100))
+    assert np.array([point.values for point in front.points]) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seed", range(90))
+def test_annealing_alone_finds_the_front(seed):
+    problem, front, expected = entered(seed)
+    for haul in islice(annealing(problem, front, 0, _unconstrained(problem)), 2000):
+        front.offer(haul)
+        found = np.array([point.values for point in front.points])
+        if found.shape == expected.shape and np.allclose(found, expected):
+            break
+    assert found == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_the_beams_alone_prove_plain_lines(seed):
+    rng = random.Random(seed)
+    times = rng.choice([[3, 4, 5, 6, 7], [0, 2, 2, 5, 5, 9], [4, 4, 6]])
+    parts = [
+        Part(k, time=rng.choice(times), after=rng.sample(range(k), min(k, rng.randint(0, 2))))
+        for k in range(8 - seed % 2)
+    ]
+    pace = {"stations": rng.randint(2, 4)} if seed % 8 > 5 else {"cycle": rng.randint(9, 12)}
+    product = Product(parts, settings=pace | {"layout": ("straight", "u")[seed % 2]})
+    result = line(product, iterations=1000, threads=1 + seed % 3)
+    assert ([(result.value,)], result.status) == (best_values(product), "optimal")
+
+
+@pytest.mark.parametrize("scale", [1e-6, 0.1, 1 / 3, 1e9])
+def test_the_unit_of_time_changes_nothing(scale):
+    parts = [Part(k, time=time * scale) for k, time in enumerate([1, 1, 1, 2, 1, 3])]
+    assert line(Product(parts), cycle=3 * scale, iterations=50).value == 3
+    result = line(Product(parts), stations=2, iterations=50)
+    assert (result.value, result.status) == (pytest.approx(5 * scale), "optimal")
+
+
+@pytest.mark.parametrize("layout", ["straight", "u", "two-sided"])
+@pytest.mark.parametrize("pace", [{"cycle": 400}, {"stations": 30}])
+def test_a_long_line_keeps_its_fixed_stations_and_pairs(layout, pace):
+    parts = [*plant(300, 1).parts, Part("x", time=50, station=9, after=[7]), Part("y", time=9)]
+    product = Product(parts, together=[(1, 3), (150, "y")], apart=[(1, 2), ("x", "y")])
+    plan = line(product, layout=layout, **pace, iterations=30, threads=2).plan
+    at = {step.part: step.station for step in plan.steps}
+    assert (at["x"], at["1"], at["150"]) == (9, at["3"], at["y"])
+
+
+def test_the_same_seed_and_iterations_give_the_same_plans():
+    one, again = (line(load("example:car"), iterations=40, threads=3, seed=4) for _ in range(2))
+    assert one.plans == again.plans
+
+
+def test_no_time_to_search_still_gives_a_plan():
+    assert len(line(plant(300, 1), cycle=400, time_limit=0).plan.steps) == 300
+
+
+def test_with_everything_done_the_line_is_empty():
+    result = line(Product([Part("a", time=1)]), cycle=5, done="a")
+    assert (result.plan.steps, result.value, result.status) == ((), 0, "optimal")
+
+
+CHAIN = [Part("a", time=4), Part("b", time=4, after="a"), Part("c", time=4, after="b")]
+
+
+def test_the_pace_comes_from_the_last_to_give_one():
+    product = Product(CHAIN, settings={"demand": 450, "available_time": 3600})
+    assert line(product).settings["cycle"] == 8
+    assert line(product, settings={"demand": 900}).plan.objectives == {"stations": 3}
+    assert line(product, cycle=12).plan.objectives == {"stations": 1}
+    assert line(product, stations=2).plan.objectives == {"cycle": 8, "stations": 2}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({}, "a line needs a pace"),
+        ({"settings": {"demand": 5}}, "both demand and available_time"),
+        ({"cycle": 8, "stations": 2}, "cycle and stations are both given"),
+        ({"cycle": 8, "objectives": "cycle"}, "only where stations is given"),
+        ({"cycle": 8, "objectives": "idle,speed"}, 'an objective is "speed"'),
+        ({"cycle": 8, "layout": "ring"}, 'layout is "ring"'),
+    ],
+)
+def test_an_unclear_question_is_refused(arguments, message):
+    with pytest.raises(InputError, match=message):
+        line(Product(CHAIN), **arguments)
+
+
+def fixed(**stations):
+    return [Part(p.id, time=4, after=p.after, station=stations.get(p.id)) for p in CHAIN]
+
+
+@pytest.mark.parametrize(
+    ("product", "pace", "message"),
+    [
+        (Product(CHAIN), {"cycle": 3}, '"b" takes 4 s, but the cycle is 3 s'),
+        (Product(fixed(c=3)), {"stations": 2}, '"c" is fixed to station 3, but there are 2'),
+        (Product(fixed(a=2, c=1)), {"cycle": 20}, 'as "c" comes after "a"'),
+        (Product(fixed(c=1)), {"cycle": 8}, '"a", "b", "c" must be out by station 1'),
+        (Product(fixed(a=1, b=2), together=[("a", "b")]), {"cycle": 8}, "station 2"),
+        (Product(CHAIN, together=[("a", "c")]), {"cycle": 8}, "12 s where there is room for 8 s"),
+        (
+            Product(CHAIN, together=[("a", "c")], apart=[("a", "b")]),
+            {"cycle": 20},
+            '"a" and "c" must share a station\n  "a" and "b" must not share a station',
+        ),
+        (
+            Product([*CHAIN, Part("z", time=1, station=1)], apart=[("a", "b"), ("b", "c")]),
+            {"stations": 2},
+            '2 stations:\n  "a" and "b" must not share a station\n  "b" and "c" must not share',
+        ),
+    ],
+)
+def test_what_cannot_be_is_named(product, pace, message):
+    with pytest.raises(NoPlanError) as error:
+        line(product, **pace, iterations=500)
+    assert message in str(error.value)
+
+
+def test_a_task_that_is_too_long_is_no_obstacle_if_another_will_do():
+    parts = [Part("long", time=99), Part("short", time=1), Part("z", time=1, after="long|short")]
+    assert [s.part for s in line(Product(parts), cycle=2, targets="z").plan.steps] == ["short", "z"]
