@@ -9,6 +9,8 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import count
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +29,16 @@ _POLISH_FROM, _POLISH_TO = (0.12, 0.3), 0.02
 _LENGTH = 200
 _DRAWS = 50
 _BEATEN_COST = 60  # how much less a cell is polished if another has fewer of everything
+_POLISH_SHARE = 0.75  # of the runs, in the end
+_COST = attrgetter("cost")
+K = dict(cap=.35,n=1,sh=.8)
+
+
+class _Bid(NamedTuple):
+    cost: float
+    point: int
+    caps: Floats
+    focus: int
 
 
 def annealing(
@@ -73,7 +85,8 @@ class Planner:
             k for k in COUNTS if k in asked or (k == timing.WORKERS and timing.IDLE in asked)
         ]
         self.others = [k for k in asked if k not in COUNTS]
-        self.tried: Counter[tuple[float, ...]] = Counter()
+        self.polished: Counter[tuple[float, ...]] = Counter()
+        self.sought = np.empty((0, len(self.counts)))
 
     def next_run(self) -> Run:
         points = self.front.points
@@ -84,19 +97,15 @@ class Planner:
         bounds[timing.WORKERS], bounds[self.asked] = 1, self.front.bounds
         if self.front.ranked:
             return Run(points[0].solution, *self._ranked(values[0], bounds))
-        share = min(0.85, 0.3 + self.tried.total() / 60)
-        polish = not self.counts or (self.others and self.random.random() < share)
-        drawn = []
-        for _ in range(_DRAWS):
-            index = int(self.random.integers(len(points)))
-            caps, focus, cost = (self._polish if polish else self._reach)(values, index, bounds)
-            key = (focus, *caps[self.counts])
-            drawn.append(
-                ((self.tried[key] + 0.5) * cost, key, Run(points[index].solution, caps, focus))
-            )
-        _, key, run = min(drawn, key=lambda entry: entry[0])
-        self.tried[key] += 1
-        return run
+        drawn = self.random.integers(len(points), size=_DRAWS).tolist()
+        share = min(K["sh"], 0.2 + (len(self.sought) + self.polished.total()) / 70)
+        if not self.counts or (self.others and self.random.random() < share):
+            _, index, caps, focus = min((self._polish(values, k, bounds) for k in drawn), key=_COST)
+            self.polished[focus, *caps[self.counts]] += 1
+        else:
+            _, index, caps, focus = min((self._reach(values, k, bounds) for k in drawn), key=_COST)
+            self.sought = np.vstack([self.sought, _cell(caps, focus)[self.counts]])
+        return Run(points[index].solution, caps, focus)
 
     def _ranked(self, values: Floats, bounds: Floats) -> tuple[Floats, int]:
         chances = (values > bounds)[self.asked] + 1e-6
@@ -107,14 +116,15 @@ class Planner:
             caps[timing.WORKERS] = min(caps[timing.WORKERS], values[timing.WORKERS] - 1)
         return caps, focus
 
-    def _polish(self, values: Floats, index: int, bounds: Floats) -> tuple[Floats, int, float]:
+    def _polish(self, values: Floats, index: int, bounds: Floats) -> _Bid:
+        """Cells far from their bound go first."""
         caps, focus = values[index].copy(), int(self.random.choice(self.others))
         if timing.WORKERS not in self.counts:
             caps[timing.WORKERS] = np.inf
         for other in self.others:
             if other != focus and self.random.random() < 0.5:
                 caps[other] = np.inf
-        looser = [k for k in self.counts if k != timing.WORKERS]
+        looser = [k for k in self.counts if k in (timing.STATIONS, timing.SENIORS)][:int(K["n"])]
         if looser and self.random.random() < 0.3:
             caps[self.random.choice(looser)] += 1
         cells = values[:, self.counts]
@@ -122,23 +132,33 @@ class Planner:
         least = bounds[focus]
         if focus == timing.IDLE:
             least = least_idle(self.problem, caps[timing.WORKERS])
-        room = 1 - least / caps[focus] if caps[focus] else 0.0
-        return caps, focus, (_BEATEN_COST if beaten else 1) / (max(room, 0.0) + 0.02)
+        room = max(0.0, 1 - least / caps[focus]) if caps[focus] else 0.0
+        cost = (self.polished[focus, *caps[self.counts]] + 0.5) * (_BEATEN_COST if beaten else 1)
+        return _Bid(cost / min(room + 0.02, K["cap"]), index, caps, focus)
 
-    def _reach(self, values: Floats, index: int, bounds: Floats) -> tuple[Floats, int, float]:
+    def _reach(self, values: Floats, index: int, bounds: Floats) -> _Bid:
+        """Failing to reach a cell counts against all tighter ones too."""
         caps, focus = np.full(values.shape[1], np.inf), int(self.random.choice(self.counts))
         caps[self.counts] = values[index, self.counts]
         for other in self.counts:
-            if other != focus and self.random.random() < 0.25:
+            if other != focus and self.random.random() < 0.35:
                 caps[other] = np.inf
-        cell = caps - (np.arange(len(caps)) == focus)
+        cell = _cell(caps, focus)
+        cells, missed = values[:, self.counts], self.sought
+        missed = missed[~(cells <= missed[:, None]).all(axis=2).any(axis=1)]
+        cost = (missed >= cell[self.counts]).all(axis=1).sum() + 0.5
         if cell[focus] < bounds[focus] or cell[timing.FATIGUE] < least_fatigue(self.problem, cell):
-            return caps, focus, 1e6
-        if (values[:, self.counts] <= cell[self.counts]).all(axis=1).any():
+            cost = np.inf
+        elif (cells <= cell[self.counts]).all(axis=1).any():
             # The cell is known, but may be better at the other objectives than this plan shows.
-            caps[self.others] = values[index, self.others]
-            return caps, focus, 30
-        return caps, focus, 1
+            caps[self.others], cost = values[index, self.others], 30 * self.random.random() + 10
+        return _Bid(cost, index, caps, focus)
+
+
+def _cell(caps: Floats, focus: int) -> Floats:
+    cell = caps.copy()
+    cell[focus] -= 1
+    return cell
 
 
 def _workers(balance: Balance) -> int:

@@ -83,7 +83,8 @@ def new_staffing(size: int) -> tuple[Ints, Staffing]:
     """A staffing, and the one array that holds it, for copying."""
     whole = np.zeros(4 * size + 1, np.int32)
     queue, stop, worker, side = whole[:-1].reshape(4, size)
-    return whole, Staffing(queue, stop, worker, side, whole[-1:])
+    # An unsigned index spares a kernel the test for counting from the end.
+    return whole, Staffing(queue.view(np.uint32), stop, worker.view(np.uint32), side, whole[-1:])
 
 
 def new_sheet(line: Line) -> Sheet:
@@ -93,7 +94,7 @@ def new_sheet(line: Line) -> Sheet:
         np.zeros(size, np.int64),
         np.zeros(size, np.int64),
         np.zeros(size + RECRUITS, WORKER),
-        np.zeros(size, np.int64),
+        np.zeros(size, np.uint32),
         np.zeros((line.stations, line.sides, line.hands), np.int32),
         np.zeros(stops, np.int64),
         np.zeros(stops, np.int64),
@@ -218,7 +219,7 @@ def _time(line: Line, ways: Ways, staffing: Staffing, sheet: Sheet) -> bool:
         part = staffing.queue[at]
         sheet.end[part], sheet.latest[staffing.stop[part]] = -1, 0
     for at in range(staffing.size[0]):
-        part = signed(staffing.queue[at])
+        part = staffing.queue[at]
         stop, worker = staffing.stop[part], sheet.workers[staffing.worker[part]]
         station = station_of(line, stop)
         start = _ready(ways, staffing, sheet, part)
@@ -246,12 +247,12 @@ def _out_at(staffing: Staffing, sheet: Sheet, member: int, stop: int) -> int:
 @inlined
 def _ready(ways: Ways, staffing: Staffing, sheet: Sheet, part: int) -> int:
     ready, stop = 0, staffing.stop[part]
-    for k in range(ways.need_at[part], ways.need_at[part + 1]):
+    for k in range(ways.need_at[part], ways.need_at[part + np.uint32(1)]):
         out = _out_at(staffing, sheet, ways.need[k], stop)
         if out < 0:
             return -1
         ready = max(ready, out)
-    for clause in range(signed(ways.clause_at[part]), ways.clause_at[part + 1]):
+    for clause in range(signed(ways.clause_at[part]), ways.clause_at[part + np.uint32(1)]):
         soonest = -1
         for option in range(signed(ways.option_at[clause]), ways.option_at[clause + 1]):
             last = 0
