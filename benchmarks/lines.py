@@ -15,7 +15,7 @@ from benchmarks.products import workpiece
 from benchmarks.sets import best_known, peak_megabytes
 
 _CAR = ("stations", "seniors", "idle", "fatigue")
-_SMALL_LINES = 90
+_SMALL_LINES = 45
 _ORACLE_SECONDS = 10
 
 

@@ -29,9 +29,8 @@ _POLISH_FROM, _POLISH_TO = (0.12, 0.3), 0.02
 _LENGTH = 200
 _DRAWS = 50
 _BEATEN_COST = 60  # how much less a cell is polished if another has fewer of everything
-_POLISH_SHARE = 0.75  # of the runs, in the end
+_POLISH_SHARE = 0.8  # of the runs, in the end
 _COST = attrgetter("cost")
-K = dict(cap=.35,n=1,sh=.8)
 
 
 class _Bid(NamedTuple):
@@ -65,7 +64,7 @@ def annealing(
         if run.focus in COUNTS or run.focus < 0:
             yield from cool(run, *_REACH, slices)
             continue
-        if random.random() < 0.5:
+        if random.random() < 0.4:
             # A tight cell has valleys that polishing cannot leave, so reach it anew.
             caps = np.where(np.isin(range(timing.OVERRUN), COUNTS), run.caps, np.inf)
             yield from cool(Run(fallback, caps, -1), *_REACH, 2 * slices)
@@ -98,7 +97,7 @@ class Planner:
         if self.front.ranked:
             return Run(points[0].solution, *self._ranked(values[0], bounds))
         drawn = self.random.integers(len(points), size=_DRAWS).tolist()
-        share = min(K["sh"], 0.2 + (len(self.sought) + self.polished.total()) / 70)
+        share = min(_POLISH_SHARE, 0.2 + (len(self.sought) + self.polished.total()) / 70)
         if not self.counts or (self.others and self.random.random() < share):
             _, index, caps, focus = min((self._polish(values, k, bounds) for k in drawn), key=_COST)
             self.polished[focus, *caps[self.counts]] += 1
@@ -124,9 +123,9 @@ class Planner:
         for other in self.others:
             if other != focus and self.random.random() < 0.5:
                 caps[other] = np.inf
-        looser = [k for k in self.counts if k in (timing.STATIONS, timing.SENIORS)][:int(K["n"])]
-        if looser and self.random.random() < 0.3:
-            caps[self.random.choice(looser)] += 1
+        if self.random.random() < 0.3:
+            # A station to spare often lets the loads even out.
+            caps[timing.STATIONS] += 1
         cells = values[:, self.counts]
         beaten = ((cells <= cells[index]).all(axis=1) & (cells < cells[index]).any(axis=1)).any()
         least = bounds[focus]
@@ -134,7 +133,7 @@ class Planner:
             least = least_idle(self.problem, caps[timing.WORKERS])
         room = max(0.0, 1 - least / caps[focus]) if caps[focus] else 0.0
         cost = (self.polished[focus, *caps[self.counts]] + 0.5) * (_BEATEN_COST if beaten else 1)
-        return _Bid(cost / min(room + 0.02, K["cap"]), index, caps, focus)
+        return _Bid(cost / min(room + 0.02, 0.45), index, caps, focus)
 
     def _reach(self, values: Floats, index: int, bounds: Floats) -> _Bid:
         """Failing to reach a cell counts against all tighter ones too."""
