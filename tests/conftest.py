@@ -6,8 +6,6 @@ import pytest
 
 from takeapart.cli.app import main
 
-ROOT = Path(__file__).parent.parent
-
 
 class Outcome(NamedTuple):
     status: int
@@ -42,7 +40,7 @@ def run(capsys, write):
 @pytest.fixture
 def data():
     """The folder of public benchmarks, which is not part of the project."""
-    folder = Path(os.environ.get("TAKEAPART_DATA", ROOT.parent / "shared" / "data"))
+    folder = Path(os.environ.get("TAKEAPART_DATA", "")).resolve()
     if not (folder / "best_known.csv").exists():
         pytest.skip("set TAKEAPART_DATA to the folder of public benchmarks")
     return folder

@@ -101,8 +101,10 @@ def test_the_same_seed_and_iterations_give_the_same_plans():
     assert one.plans == again.plans
 
 
-def test_no_time_to_search_still_gives_a_plan():
-    assert len(line(plant(300, 1), cycle=400, time_limit=0).plan.steps) == 300
+@pytest.mark.parametrize("layout", ["straight", "u", "two-sided"])
+@pytest.mark.parametrize("pace", [{"cycle": 500}, {"cycle": 10**6}, {"stations": 7}])
+def test_no_time_to_search_still_gives_a_plan(layout, pace):
+    assert len(line(plant(2500, 1), layout=layout, **pace, time_limit=0).plan.steps) == 2500
 
 
 def test_with_everything_done_the_line_is_empty():

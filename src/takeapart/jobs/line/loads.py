@@ -27,11 +27,10 @@ def list_loads(
 ) -> int:
     """Remember the loads that no free task can be added to. Returns the steps taken."""
     counts = stage.counts[0]
-    room, steps = aim.cycle, 0
+    found, room, steps, turned = layers.counts[0], aim.cycle, 0, False
     trail.cursor[0], trail.shortest[0] = 0, aim.cycle + 1
-    while steps < effort or (
-        counts.taken and not layers.counts[0].children and steps < 20 * effort
-    ):
+    # However little the effort, the first load is completed, and a layer is not given up lightly.
+    while not turned or steps < effort * (1 if found.children else 20):
         depth, at = counts.taken, trail.cursor[counts.taken]
         while at < counts.free and not _may_take(graph, aim, stage, at, room):
             if aim.latest[stage.free[at]] <= counts.station:
@@ -47,19 +46,20 @@ def list_loads(
             trail.cursor[depth], trail.cursor[depth + 1] = at + 1, at + 1
             trail.shortest[depth + 1] = trail.shortest[depth]
             continue
+        turned = True
         if room < trail.shortest[depth] and aim.cycle - room >= stage.short[0]:
             worth = worth_of(aim, stage, layers)
             if suffices(aim, stage) and has_room(stage, layers, worth):
-                if aim.headings > 1 or not _is_dominated(graph, stage, room):
+                if aim.headings > 1 or not found.children or not _is_dominated(graph, stage, room):
                     remember(stage, layers, worth, np.uint64(0))
-        if not depth or layers.counts[0].goal >= 0:
+        if not depth or found.goal >= 0:
             return steps
         task = put_back(graph, aim, stage)
         room += graph.time[task]
         trail.shortest[depth - 1] = min(trail.shortest[depth - 1], graph.time[task])
         if aim.latest[task] <= counts.station or not graph.time[task]:
             trail.cursor[depth - 1], trail.shortest[depth - 1] = counts.free, 0
-    layers.counts[0].dropped = True
+    found.dropped = True
     return steps
 
 

@@ -144,7 +144,7 @@ class Planner:
                 caps[other] = np.inf
         cell = _cell(caps, focus)
         cells, missed = values[:, self.counts], self.sought
-        missed = missed[~(cells <= missed[:, None]).all(axis=2).any(axis=1)]
+        missed = missed[~np.any(np.all(cells <= missed[:, None], axis=2), axis=1)]
         cost = (missed >= cell[self.counts]).all(axis=1).sum() + 0.5
         if cell[focus] < bounds[focus] or cell[timing.FATIGUE] < least_fatigue(self.problem, cell):
             cost = np.inf
