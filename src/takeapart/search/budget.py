@@ -11,6 +11,7 @@ from takeapart.model.result import Progress
 DEFAULT_SECONDS = 7.0
 _DEFAULT_THREADS = 4
 _MOST_THREADS = 256
+_LEAST_EXACT_SECONDS = 0.5  # Importing CP-SAT takes about that long, and cannot be stopped.
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,10 @@ class Budget:
     threads: int
     patient: bool = True
     watcher: Callable[[Progress], None] | None = None
+
+    @property
+    def affords_cp_sat(self) -> bool:
+        return self.seconds is None or self.seconds >= _LEAST_EXACT_SECONDS
 
     @staticmethod
     def of(

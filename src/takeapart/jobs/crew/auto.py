@@ -14,7 +14,6 @@ from takeapart.search.race import Finding, Race, Search
 _DISPATCH_RULES = ((0.03, 1.0), (0.1, 1.0), (0.01, 1.0), (0.3, 1.0), (0.03, 3.0), (0.0, 0.0))
 _DISPATCH_SHARE = 0.2
 _MOST_EXACT_PARTS, _MOST_EXACT_WAYS = 30, 100
-_LEAST_EXACT_SECONDS = 0.5  # Importing CP-SAT takes about that long, and cannot be stopped.
 _HEAD_START = 12  # slices
 
 
@@ -50,7 +49,7 @@ def _is_small(problem: Problem, race: Race[Roster]) -> bool:
     return (
         problem.teardown.size <= _MOST_EXACT_PARTS
         and len(problem.teardown.ways.part) <= _MOST_EXACT_WAYS
-        and (race.budget.seconds is None or race.budget.seconds >= _LEAST_EXACT_SECONDS)
+        and race.budget.affords_cp_sat
     )
 
 

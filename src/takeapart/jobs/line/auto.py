@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from takeapart.jobs.line import timing
-from takeapart.jobs.line.filling import Filler
+from takeapart.jobs.line.filling import Filler, has_choices
 from takeapart.jobs.line.problem import Balance, Problem
 from takeapart.jobs.line.runs import annealing
 from takeapart.search.budget import Budget
@@ -21,7 +21,6 @@ Search: TypeAlias = Iterator[Haul[Balance]]
 _MOST_EXACT_TASKS, _MOST_EXACT_TASKS_FOR_A_COUNT = 14, 60
 _MOST_EXACT_CHOICES = 5000  # tasks times workers
 _MOST_EXACT_VALUE = 2**31  # CP-SAT's presolve has erred on far larger domains.
-_LEAST_EXACT_SECONDS = 0.5  # Importing CP-SAT takes about that long, and cannot be stopped.
 _HEAD_START = 20  # slices
 
 
@@ -45,10 +44,9 @@ def auto(problem: Problem, front: Front[Balance]) -> None:
 
 def is_plain(problem: Problem) -> bool:
     """Whether the beams alone would in the end prove the optimum."""
-    line, ways = problem.line, problem.teardown.ways
-    choices = len(ways.member) or not ways.required.all()
+    line = problem.line
     return _is_a_count(problem) and not (
-        line.sides * line.hands > 1 or problem.is_constrained or choices
+        line.sides * line.hands > 1 or problem.is_constrained or has_choices(problem)
     )
 
 
@@ -82,7 +80,7 @@ def _proofs(problem: Problem, front: Front[Balance]) -> Search:
 
 def _is_small(problem: Problem, front: Front[Balance]) -> bool:
     """Whether CP-SAT has a chance, and whole numbers that it can hold give every value exactly."""
-    line, seconds, asked = problem.line, front.budget.seconds, problem.asked.tolist()
+    line, asked = problem.line, problem.asked.tolist()
     tasks, largest = len(line.time), float(problem.longest * line.sides * line.hands)
     stations = line.stations
     if front.points and front.ranked and asked[0] == timing.STATIONS:
@@ -99,7 +97,7 @@ def _is_small(problem: Problem, front: Front[Balance]) -> bool:
         and largest <= _MOST_EXACT_VALUE
         and tasks <= (_MOST_EXACT_TASKS_FOR_A_COUNT if counting else _MOST_EXACT_TASKS)
         and tasks * stations * line.sides * line.hands <= _MOST_EXACT_CHOICES
-        and (seconds is None or seconds >= _LEAST_EXACT_SECONDS)
+        and front.budget.affords_cp_sat
     )
 
 

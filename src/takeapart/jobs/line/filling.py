@@ -20,13 +20,18 @@ from takeapart.search.rng import stream
 _MOST_BYTES = 600_000_000  # for all threads
 
 
+def has_choices(problem: Problem) -> bool:
+    """Whether a graph is only one of several: there are alternatives, or parts that may stay in."""
+    ways = problem.teardown.ways
+    return bool(len(ways.member) or not ways.required.all())
+
+
 class Filler:
     """Fills the line from its start, or `mirrored` from its end."""
 
     def __init__(self, problem: Problem, front: Front[Balance], lane: int, mirrored: bool) -> None:
         self.problem, self.front, self.mirrored = problem, front, mirrored
-        ways = problem.teardown.ways
-        self.has_choices = bool(len(ways.member) or not ways.required.all())
+        self.has_choices = has_choices(problem)
         self.rng = stream(front.budget.seed, lane)
         self.random = np.random.default_rng([front.budget.seed, lane])
         self.order = first_order(problem.teardown)
