@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import batches, cad, lines, reading, recovery, sets, shops, startup
+from benchmarks import batches, cad, limits, lines, reading, recovery, sets, shops, startup
 
 SETS = {
     "tsplib": sets.tsplib,
@@ -28,6 +28,7 @@ SETS = {
     "large-shop": shops.large_shop,
     "cad": cad.cad,
     "startup": startup.startup,
+    "limits": limits.limits,
     "batches": batches.batches,
     "reading": reading.reading,
 }

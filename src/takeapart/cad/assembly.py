@@ -5,7 +5,6 @@ import json
 import os
 import re
 import sys
-import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -111,7 +110,7 @@ def _hushed() -> Iterator[None]:
     sys.stdout.flush()
     saved = {stream: os.dup(stream) for stream in (1, 2)}
     try:
-        with tempfile.TemporaryFile() as sink:
+        with open(os.devnull, "wb") as sink:
             for stream in saved:
                 os.dup2(sink.fileno(), stream)
             yield

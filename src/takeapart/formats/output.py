@@ -3,16 +3,19 @@
 import codecs
 import os
 import shutil
-import tempfile
+import stat
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from takeapart.model.errors import Fault, InputError
+from takeapart.scratch import require_writable_folder, temporary_path
 
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".xlsm", ".xls", ".ods")
 # The comment of a workbook that we wrote. Saving it again, in any program, drops it.
 UNTOUCHED = b"takeapart plan"
 _OUR_HEADERS = (b"algorithm,measure,runs,", b"algorithm,seconds,", b"input,result,status,")
+_ACCESS_LIST = "system.posix_acl_access"
 
 
 def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
@@ -27,7 +30,7 @@ def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError(Fault("cannot be written: it is read-only", str(path)))
         if not _is_stream(path):
-            tempfile.TemporaryFile(dir=path.resolve().parent).close()
+            require_writable_folder(path.resolve().parent)
     except OSError as error:
         raise unwritable(path, error) from None
 
@@ -38,9 +41,10 @@ def write_whole(path: Path, data: bytes) -> None:
             path.write_bytes(data)
             return
         target = path.resolve()
-        draft = target.with_name(f".takeapart-{os.getpid()}.tmp")
+        draft = temporary_path(target.parent)
         try:
-            with draft.open("wb") as file:
+            with draft.open("xb") as file:
+                _copy_permissions(target, draft)
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
@@ -55,7 +59,7 @@ def require_new_folder(path: Path) -> None:
     try:
         if path.exists() and (not path.is_dir() or any(path.iterdir())):
             raise InputError(Fault("exists already; name a new place", str(path)))
-        tempfile.TemporaryFile(dir=next(filter(Path.exists, path.resolve().parents))).close()
+        require_writable_folder(next(filter(Path.exists, path.resolve().parents)))
     except OSError as error:
         raise unwritable(path, error) from None
 
@@ -63,7 +67,7 @@ def require_new_folder(path: Path) -> None:
 def write_folder(path: Path, files: Mapping[str, bytes]) -> None:
     """A new folder, whole or not at all."""
     target = path.resolve()
-    draft = target.with_name(f".takeapart-{os.getpid()}.tmp")
+    draft = temporary_path(target.parent)
     try:
         for name, data in files.items():
             (draft / name).parent.mkdir(parents=True, exist_ok=True)
@@ -81,6 +85,26 @@ def write_folder(path: Path, files: Mapping[str, bytes]) -> None:
 
 def unwritable(path: Path, error: OSError) -> InputError:
     return InputError(Fault(f"cannot be written: {error.strerror}", str(path)))
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    """Give a file the owner, group, mode and access list of the one that it will replace.
+
+    Each is copied as far as the user and the file system allow.
+    """
+    try:
+        status = old.stat()
+    except FileNotFoundError:
+        return
+    if hasattr(os, "chown"):
+        for owner, group in (-1, status.st_gid), (status.st_uid, -1):
+            with suppress(OSError):
+                os.chown(new, owner, group)
+    with suppress(OSError):
+        new.chmod(stat.S_IMODE(status.st_mode))
+    if hasattr(os, "getxattr"):
+        with suppress(OSError):
+            os.setxattr(new, _ACCESS_LIST, os.getxattr(old, _ACCESS_LIST))
 
 
 def _is_ours(path: Path) -> bool:

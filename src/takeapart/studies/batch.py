@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from takeapart import api
+from takeapart import api, scratch
 from takeapart.formats.output import require_writable, unwritable, write_whole
 from takeapart.model.errors import Fault, InputError, TakeapartError, printable
 from takeapart.model.product import Product
@@ -160,7 +160,7 @@ class _Work:
         self._done: set[Unit] = set()
         try:
             out.mkdir(parents=True, exist_ok=True)
-            for draft in out.glob(".takeapart-*.tmp"):  # left by a run that was killed
+            for draft in out.glob(scratch.PATTERN):  # left by a run that was killed
                 draft.unlink(missing_ok=True)
         except OSError as error:
             raise unwritable(out, error) from None
