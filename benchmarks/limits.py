@@ -135,7 +135,9 @@ def _interrupted(job, subject, algorithm, delay):
     due = time.perf_counter() + delay
     timer.start()
     try:
-        budget = Budget.of(600, watcher=lambda now: starts.append(time.perf_counter() - now.seconds))
+        budget = Budget.of(
+            600, watcher=lambda now: starts.append(time.perf_counter() - now.seconds)
+        )
         result = JOBS[job](subject, algorithm, budget)
         timer.cancel()
     except (KeyboardInterrupt, takeapart.NoPlanError):

@@ -38,6 +38,7 @@ from takeapart.model.result import (
 from takeapart.model.shop import Shop
 from takeapart.studies.batch import Batch, batch
 from takeapart.studies.compare import compare
+from takeapart.version import __version__ as __version__
 
 __all__ = [
     "Batch",

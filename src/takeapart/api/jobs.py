@@ -13,6 +13,7 @@ import msgspec
 from takeapart.api.inputs import File, Findings, as_shop, inspected, on_map, settled
 from takeapart.jobs.audit import audit
 from takeapart.model.condition import warn_of_unpriced_tools
+from takeapart.model.errors import InternalError
 from takeapart.model.product import Product
 from takeapart.model.result import (
     CrewStep,
@@ -214,5 +215,5 @@ def _as_found(product: Product, solve: Callable[[Product], R]) -> R:
 
 def _passed(subject: Product | Shop, result: R) -> R:
     if faults := audit(subject, result):
-        raise RuntimeError(f"a bug in takeapart: its plan fails the checker: {'; '.join(faults)}")
+        raise InternalError(f"its plan fails the checker: {'; '.join(faults)}")
     return result

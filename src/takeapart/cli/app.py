@@ -1,22 +1,47 @@
 """The `takeapart` command."""
 
+import signal
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
+from typer.core import TyperGroup
 
 from takeapart import api, examples
 from takeapart.cli import planning, results, studies
-from takeapart.cli.console import BAD_INPUT, NO_PLAN, complain, counting_bar, say, warnings_shown
-from takeapart.model.errors import InputError, NoPlanError, printable
+from takeapart.cli.console import (
+    BAD_INPUT,
+    INTERNAL_ERROR,
+    NO_PLAN,
+    SIGNALS,
+    complain,
+    harmless_streams,
+    counting_bar,
+    say,
+    warnings_shown,
+)
+from takeapart.version import __version__
+from takeapart.model.errors import BugReport, InputError, InternalError, NoPlanError, printable
 from takeapart.report.inventory import describe_import
 
+
+class _Commands(TyperGroup):
+    def invoke(self, context: Any) -> Any:
+        try:
+            return super().invoke(context)
+        except (EOFError, BrokenPipeError) as error:
+            # Typer would take these for the user's doing, and exit with 1.
+            raise InternalError(repr(error)) from error
+        except KeyboardInterrupt:
+            raise typer.Exit(_interrupted_status()) from None
+
+
 app = typer.Typer(
+    cls=_Commands,
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,  # Its imports would double the time of --help.
@@ -26,20 +51,34 @@ app = typer.Typer(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    try:
-        with warnings_shown():
+    with SIGNALS.handled(), harmless_streams(), warnings_shown():
+        try:
             app(arguments, prog_name="takeapart")
-    except InputError as error:
-        complain(str(error))
-        sys.exit(BAD_INPUT)
-    except NoPlanError as error:
-        complain(str(error))
-        sys.exit(NO_PLAN)
+        except InputError as error:
+            complain(str(error))
+            sys.exit(BAD_INPUT)
+        except NoPlanError as error:
+            complain(str(error))
+            sys.exit(NO_PLAN)
+        except MemoryError:
+            complain("There is not enough memory. Try fewer --threads, or a smaller input.")
+            sys.exit(INTERNAL_ERROR)
+        except Exception as error:
+            # Libraries turn a Ctrl-C that meets them while they load into errors of their own.
+            if SIGNALS.was_raised and not isinstance(error, InternalError):
+                sys.exit(_interrupted_status())
+            complain(BugReport.of(error))
+            sys.exit(INTERNAL_ERROR)
+
+
+def _interrupted_status() -> int:
+    """The status that a shell gives a program which the signal has killed."""
+    return 128 + (SIGNALS.received or signal.SIGINT)
 
 
 def _show_version(asked: bool) -> None:
     if asked:
-        say(f"takeapart {version('takeapart')}")
+        say(f"takeapart {__version__}")
         raise typer.Exit
 
 

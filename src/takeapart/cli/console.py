@@ -1,17 +1,21 @@
 """Results go to standard output. Warnings go to standard error, as does progress."""
 
+import errno
 import logging
 import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
+from typing import Any, TextIO, cast
 
 from takeapart.model.errors import InputError, printable
 from takeapart.model.result import Progress
 from takeapart.report.wording import figure
+from takeapart.search.signals import StopSignals
 
-NO_PLAN, BAD_INPUT = 1, 2  # exit statuses
+NO_PLAN, BAD_INPUT, INTERNAL_ERROR = 1, 2, 70  # exit statuses; the last is that of sysexits.h
+SIGNALS = StopSignals()
 _QUIET_SECONDS = 5
 
 
@@ -22,15 +26,64 @@ def say(text: str, encoding: str | None = None) -> None:
         sys.stdout.buffer.write(data)
         sys.stdout.flush()
     except OSError as error:
-        # Else Python tries again on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
+        _discard(sys.stdout.fileno())
+        # A reader that has gone is no error. Windows says EINVAL for it, and a closed terminal EIO.
+        is_gone = error.errno in (errno.EPIPE, errno.EINVAL)
+        if not is_gone and not (error.errno == errno.EIO and SIGNALS.received):
             raise InputError(f"standard output cannot be written: {error.strerror}") from None
 
 
 def complain(message: str) -> None:
     for line in message.split("\n"):
         print(printable(line), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def harmless_streams() -> Iterator[None]:
+    """Within this, a closed standard output or error swallows text, and costs no output file."""
+    for descriptor in range(3):
+        try:
+            os.fstat(descriptor)
+        except OSError:
+            _discard(descriptor)  # Else a file that is opened later would take its number.
+    with ExitStack() as stack:
+        output, errors = (
+            stream or stack.enter_context(open(os.devnull, "w", encoding="utf-8"))
+            for stream in (sys.stdout, sys.stderr)
+        )
+        with redirect_stdout(output), redirect_stderr(cast(TextIO, _Forgiving(errors))):
+            yield
+
+
+class _Forgiving:
+    """A text stream that ignores failures to write."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            self._stream.write(text)
+        except OSError:
+            _discard(self._stream.fileno())
+        return len(text)
+
+    def flush(self) -> None:
+        try:
+            self._stream.flush()
+        except OSError:
+            _discard(self._stream.fileno())
+
+
+def _discard(descriptor: int) -> None:
+    """Lead a descriptor to the null device, so that Python's last flush cannot fail on it."""
+    if (null := os.open(os.devnull, os.O_RDWR)) != descriptor:
+        os.dup2(null, descriptor)
+        os.close(null)
+    os.set_inheritable(descriptor, True)
 
 
 class _Warnings(logging.Handler):

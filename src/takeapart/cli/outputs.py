@@ -12,11 +12,27 @@ from takeapart.cli.console import say
 from takeapart.formats.output import require_writable, write_whole
 from takeapart.formats.results import results_json
 from takeapart.formats.source import csv_files
-from takeapart.model.errors import Fault, InputError
+from takeapart.model.errors import Fault, InputError, printable
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.shop import Shop
 from takeapart.report.files import rendered
+
+# By flag: the suffixes of the format that it writes, the usual one first.
+_SUFFIXES = {
+    "json": (".json",),
+    "orders": (".json",),
+    "report": (".html", ".htm"),
+    "xlsx": (".xlsx",),
+    "gltf": (".glb",),
+    "csv": (".csv",),
+}
+_KNOWN_SUFFIXES = {
+    *(suffix for suffixes in _SUFFIXES.values() for suffix in suffixes),
+    *(".pdf", ".doc", ".docx", ".odt", ".rtf", ".md", ".ppt", ".pptx", ".xml", ".zip"),
+    *(".xls", ".xlsm", ".xlsb", ".ods", ".tsv", ".png", ".jpg", ".jpeg", ".gif", ".svg", ".mp4"),
+    *(".gltf", ".stl", ".obj", ".step", ".stp"),
+}
 
 
 @dataclass(frozen=True)
@@ -65,11 +81,25 @@ def require_outputs(sources: Iterable[api.File | None], **outputs: api.File | No
     for flag, output in outputs.items():
         if output is not None and output != "-":
             require_writable(Path(output), inputs)
+            _require_fitting_suffix(flag, Path(output))
             target = Path(output).resolve()
             if target.suffix.lower() == ".csv" and target.parent in map(Path.resolve, paths):
                 raise InputError(Fault("would be taken for a table of the input", str(output)))
             if (other := taken.setdefault(target, flag)) != flag:
                 raise InputError(f"--{other} and --{flag} name the same file")
+
+
+def _require_fitting_suffix(flag: str, path: Path) -> None:
+    """Programs open a file by its suffix. Any name will do that promises no other format."""
+    suffix = path.suffix.lower()
+    if flag in _SUFFIXES and suffix in _KNOWN_SUFFIXES and suffix not in _SUFFIXES[flag]:
+        usual = _SUFFIXES[flag][0]
+        text = (
+            f"--{flag} writes a {usual} file, not {suffix}; name it {printable(path.stem)}{usual}"
+        )
+        if (flag, suffix) == ("report", ".pdf"):
+            text += ", and print that to PDF in a browser"
+        raise InputError(Fault(text, str(path)))
 
 
 def deliver(

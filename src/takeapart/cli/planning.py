@@ -7,7 +7,7 @@ from typer import Option
 
 from takeapart import api
 from takeapart.cli import options
-from takeapart.cli.console import progress_bar
+from takeapart.cli.console import SIGNALS, progress_bar
 from takeapart.cli.outputs import Outputs
 from takeapart.formats.output import write_whole
 from takeapart.formats.vda5050 import Orders
@@ -41,7 +41,7 @@ def sequence(
     outputs = Outputs(json, report, xlsx, gltf)
     product = _open(source, settings, damage, outputs)
     with progress_bar("cost") as watcher:
-        budget = Budget.of(time_limit, iterations, seed, threads, watcher)
+        budget = Budget.of(time_limit, iterations, seed, threads, watcher, SIGNALS)
         result = api.sequence_within(product, algorithm, budget)
     outputs.deliver(source, product, result, terminal.describe(product, result))
 
@@ -73,7 +73,7 @@ def crew(
     outputs = Outputs(json, report, xlsx, gltf)
     product = _open(source, settings, damage, outputs)
     with progress_bar("makespan") as watcher:
-        budget = Budget.of(time_limit, iterations, seed, threads, watcher)
+        budget = Budget.of(time_limit, iterations, seed, threads, watcher, SIGNALS)
         if sizes:
             results = list(crew_sizes(product, sizes, algorithm, budget))
         else:
@@ -105,7 +105,7 @@ def recover(
     outputs = Outputs(json, report, xlsx, gltf)
     product = _open(source, settings, damage, outputs)
     with progress_bar("profit") as watcher:
-        budget = Budget.of(time_limit, iterations, seed, threads, watcher)
+        budget = Budget.of(time_limit, iterations, seed, threads, watcher, SIGNALS)
         result = api.recover_within(product, algorithm, budget)
     outputs.deliver(source, product, result, terminal.describe(product, result))
 
@@ -145,7 +145,7 @@ def line(
     outputs = Outputs(json, report, xlsx)
     product = _open(source, settings, damage, outputs)
     with progress_bar("best") as watcher:
-        budget = Budget.of(time_limit, iterations, seed, threads, watcher)
+        budget = Budget.of(time_limit, iterations, seed, threads, watcher, SIGNALS)
         result = api.line_within(product, algorithm, budget)
     count = len(result.plans)
     picked = plan if plan and plan <= count else None
@@ -191,7 +191,7 @@ def shop(
     outputs = Outputs(json, report, xlsx)
     outputs.require(source, road_map, orders=orders)
     with progress_bar("makespan") as watcher:
-        budget = Budget.of(time_limit, iterations, seed, threads, watcher)
+        budget = Budget.of(time_limit, iterations, seed, threads, watcher, SIGNALS)
         if sizes:
             results = list(fleet_sizes(shop, sizes, algorithm, budget))
         else:
@@ -209,6 +209,6 @@ def shop(
 def _open(
     source: str, settings: dict[str, object], damage: Path | None, outputs: Outputs
 ) -> Product:
-    product = api.inspected(options.settled(api.as_product(api.load(source)), settings), damage)
+    product = api.inspected(options.settled(api.read_product(source), settings), damage)
     outputs.require(source, damage)
     return product.as_found()

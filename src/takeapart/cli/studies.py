@@ -7,9 +7,9 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from takeapart.cli import options
-from takeapart.cli.console import NO_PLAN, complain, counting_bar, say
+from takeapart.cli.console import INTERNAL_ERROR, NO_PLAN, SIGNALS, complain, counting_bar, say
 from takeapart.cli.outputs import deliver, require_outputs
-from takeapart.model.errors import InputError, indented, printable, quoted
+from takeapart.model.errors import BugReport, InputError, indented, printable, quoted
 from takeapart.report.comparison import (
     comparison_csv,
     curves_csv,
@@ -102,6 +102,7 @@ def compare(
             scheduler=scheduler,
             on_run=watcher,
         )
+    SIGNALS.defer()
     files = {csv: lambda: comparison_csv(comparison).encode()} if csv else {}
     if curves:
         files[curves] = lambda: _CURVES[curves.suffix.lower()](comparison).encode()
@@ -160,7 +161,8 @@ def batch(
     summary = printable(str(out / "summary.csv"))
     say(f"Planned {planned}, kept {kept} from before, failed {len(errors)}. See {summary}.")
     if errors:
-        raise Exit(NO_PLAN)
+        has_bug = any(isinstance(error, BugReport) for error in errors.values())
+        raise Exit(INTERNAL_ERROR if has_bug else NO_PLAN)
 
 
 def _settings(job: str, arguments: Mapping[str, Any]) -> dict[str, object]:

@@ -28,11 +28,11 @@ class Contact:
     def __post_init__(self) -> None:
         owner = f"between {quoted(self.part)} and {quoted(self.other)}"
         vars(self).update(
-            part=str(self.part).strip(),
-            other=str(self.other).strip(),
-            face=str(self.face or "").strip(),
-            area=values.number(self.area, f"the area {owner}", least=0),
-            surface=values.flag(self.surface, f"surface {owner}"),
+            part=values.text(self.part).strip(),
+            other=values.text(self.other).strip(),
+            face=str(values.given(self.face, "") or "").strip(),
+            area=values.number(values.given(self.area, 0), f"the area {owner}", least=0),
+            surface=values.flag(values.given(self.surface, True), f"surface {owner}"),
         )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from takeapart.model import values
 from takeapart.model.errors import InputError, quoted
-from takeapart.model.part import directions
+from takeapart.model.part import directions, optional_number
 
 FORMS = ("wear", "corrosion", "deformation", "fracture")
 TOOL_EFFECTS = ("destructive", "hand", "default")  # The worst first.
@@ -39,11 +39,11 @@ class Damage:
         time: float | None = None,
         note: str = "",
     ) -> None:
-        part = str(part).strip()
+        part = values.text(part).strip()
         if not part:
             raise InputError("a finding names no part")
         owner = f"of {quoted(part)}"
-        effect = str(tool or "default").strip().lower().removeprefix("by ")
+        effect = (values.text(tool) or "default").strip().lower().removeprefix("by ")
         vars(self).update(
             part=part,
             form=values.choice(form, f"the form of damage {owner}", FORMS),
@@ -52,8 +52,8 @@ class Damage:
             jammed=directions(values.names(jammed), f"a jammed direction {owner}"),
             lost=values.names(lost),
             freed=values.names(freed),
-            time=None if time is None else values.number(time, f"the time {owner}", least=0),
-            note=str(note),
+            time=optional_number(time, f"the time {owner}", least=0),
+            note=values.text(note),
         )
 
     def record(self) -> dict[str, Any]:

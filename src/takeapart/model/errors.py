@@ -1,13 +1,18 @@
 """The errors a caller can expect, and the wording they share."""
 
+import os
+import traceback
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+
+from takeapart.version import __version__
 
 MOST_FAULTS = 200  # Each suggestion reads every id, so a hopeless file has to end somewhere.
 _LINES_SHOWN = 25
 _IDS_SHOWN = 8
 _CHARACTERS_SHOWN = 80
+_CAUSE_SHOWN = 300
 
 
 class TakeapartError(Exception):
@@ -50,8 +55,32 @@ class NoPlanError(TakeapartError):
     """The input is well formed, but no plan meets it."""
 
 
+class InternalError(RuntimeError):
+    """One of takeapart's checks on its own work has failed. It is never the input's fault."""
+
+    def __str__(self) -> str:
+        return f"a bug in takeapart: {self.args[0]}"
+
+
+class BugReport(str):
+    """One line on an unexpected error, and on how to report it. It can cross processes."""
+
+    @staticmethod
+    def of(error: BaseException) -> "BugReport":
+        """With the variable TAKEAPART_TRACEBACK set, this prints the traceback too."""
+        if os.environ.get("TAKEAPART_TRACEBACK"):
+            traceback.print_exception(error)
+        cause = error.args[0] if isinstance(error, InternalError) else repr(error)
+        return BugReport(
+            f"A bug in takeapart {__version__}: {printable(cause[:_CAUSE_SHOWN])}. To report it, run "
+            "again with TAKEAPART_TRACEBACK=1, and send the output and the input to its maintainers."
+        )
+
+
 def printable(text: str) -> str:
     """Spell out control characters, so that a user's text cannot steer a terminal."""
+    if text.isprintable():
+        return str(text)
     return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
 
 

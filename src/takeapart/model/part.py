@@ -15,7 +15,8 @@ MOST_STATIONS = 5000
 class Part:
     """A row of the `parts` table. Lists may be given as in the table, or as Python lists.
 
-    `after="1;3|4"` and `after=["1", ["3", "4"]]` both mean part 1, and one of 3 and 4.
+    `after="1;3|4"` and `after=["1", ["3", "4"]]` both mean part 1, and one of 3 and 4. None and NaN
+    stand for an empty cell.
     """
 
     id: str
@@ -71,7 +72,7 @@ class Part:
         carrier: str | int | None = None,
         note: str = "",
     ) -> None:
-        id = str(id).strip()
+        id = values.text(id).strip()
         if not id:
             raise InputError("a part has no id")
         if ";" in id or "|" in id:
@@ -79,31 +80,33 @@ class Part:
         owner = f"of part {quoted(id)}"
         vars(self).update(
             id=id,
-            name=str(name),
-            time=None if time is None else values.number(time, f"the time {owner}", least=0),
+            name=values.text(name),
+            time=optional_number(time, f"the time {owner}", least=0),
             after=_clauses(after),
             group=values.names(group),
-            tool=None if tool is None else str(tool).strip() or None,
+            tool=values.text(tool).strip() or None,
             direction=directions(direction, f"the direction {owner}"),
             side=_side(side, f"the side {owner}"),
-            senior=values.flag(senior, f"senior {owner}"),
-            fatigue=values.flag(fatigue, f"fatigue {owner}"),
+            senior=values.flag(values.text(senior), f"senior {owner}"),
+            fatigue=values.flag(values.text(fatigue), f"fatigue {owner}"),
             station=None
-            if station in (None, "")
+            if not values.text(station)
             else values.whole(station, f"the station {owner}", most=MOST_STATIONS),
-            hazardous=values.flag(hazardous, f"hazardous {owner}"),
-            demand=values.amount(demand, f"the demand {owner}"),
-            price=None if price is None else values.number(price, f"the price {owner}", least=0),
-            scrap=values.number(scrap or 0, f"the scrap value {owner}", least=0),
-            disposal=values.number(disposal or 0, f"the disposal cost {owner}", least=0),
-            resale=values.flag(resale, f"resale {owner}"),
-            premium=values.flag(premium, f"premium {owner}"),
-            estimated=values.flag(estimated, f"estimated {owner}"),
-            carrier=None if carrier in (None, "") else str(carrier).strip(),
-            note=str(note),
+            hazardous=values.flag(values.text(hazardous), f"hazardous {owner}"),
+            demand=values.amount(values.given(demand, 0), f"the demand {owner}"),
+            price=optional_number(price, f"the price {owner}", least=0),
+            scrap=values.number(values.given(scrap, 0) or 0, f"the scrap value {owner}", least=0),
+            disposal=values.number(
+                values.given(disposal, 0) or 0, f"the disposal cost {owner}", least=0
+            ),
+            resale=values.flag(values.given(resale, True), f"resale {owner}"),
+            premium=values.flag(values.text(premium), f"premium {owner}"),
+            estimated=values.flag(values.text(estimated), f"estimated {owner}"),
+            carrier=values.text(carrier).strip() or None,
+            note=values.text(note),
         )
         for axis, value in (("x", x), ("y", y), ("z", z)):
-            vars(self)[axis] = None if value is None else values.number(value, f"{axis} {owner}")
+            vars(self)[axis] = optional_number(value, f"{axis} {owner}")
 
 
 @dataclass(frozen=True)
@@ -115,15 +118,23 @@ class Tool:
     count: int | None = None
 
     def __post_init__(self) -> None:
-        name = str(self.name).strip()
+        name = values.text(self.name).strip()
         if not name:
             raise InputError("a tool has no name")
         owner = f"of tool {quoted(name)}"
         vars(self).update(
             name=name,
-            size=values.choice(self.size, f"the size {owner}", ("small", "large")),
-            count=None if self.count is None else values.whole(self.count, f"the count {owner}"),
+            size=values.choice(
+                values.given(self.size, "small"), f"the size {owner}", ("small", "large")
+            ),
+            count=None
+            if values.is_missing(self.count)
+            else values.whole(self.count, f"the count {owner}"),
         )
+
+
+def optional_number(value: object, what: str, least: float = -values.LARGEST) -> float | None:
+    return None if values.is_missing(value) else values.number(value, what, least)
 
 
 def directions(value: object, what: str) -> tuple[str, ...]:
@@ -131,7 +142,7 @@ def directions(value: object, what: str) -> tuple[str, ...]:
 
 
 def _side(side: str | None, what: str) -> str | None:
-    word = str(side or "").strip().lower()
+    word = str(values.given(side, "") or "").strip().lower()
     if word in ("", "e", "either"):
         return None
     return {"l": "left", "r": "right"}.get(word) or values.choice(side, what, SIDES)

@@ -13,6 +13,7 @@ from takeapart.model.condition import altered_parts
 from takeapart.model.contacts import Contact, ContactGraph
 from takeapart.model.damage import Damage
 from takeapart.model.errors import Fault, InputError, quoted
+from takeapart.model.frozen import FrozenDict
 from takeapart.model.part import DIRECTIONS, Part, Tool
 from takeapart.model.precedence import Clause, Option
 from takeapart.model.settings import Settings
@@ -40,6 +41,8 @@ class Product:
     damage: tuple[Damage, ...]
     settings: Settings
     meshes: Mapping[str, Path] = field(compare=False)  # the file of each part that has one
+    # By column: the faults of cells that were left empty. A job that needs the column refuses them.
+    unreadable: Mapping[str, tuple[Fault, ...]] = field(compare=False)
     inspected: bool = field(default=False, compare=False)  # `damage` replaces the input's own
     applied: bool = field(default=False, compare=False)  # `parts` and `blocking` show the damage
 
@@ -69,7 +72,8 @@ class Product:
             matrix=None if matrix is None else _costs(matrix),
             contacts=_instances(contacts, Contact, "contacts"),
             damage=_instances(damage, Damage, "damage"),
-            meshes={},
+            meshes=FrozenDict(),
+            unreadable=FrozenDict(),
             settings=settings
             if isinstance(settings, Settings)
             else Settings().updated(settings or {}),
@@ -98,8 +102,18 @@ class Product:
 
     def with_meshes(self, meshes: Mapping[str, Path]) -> "Product":
         product = copy(self)
-        vars(product)["meshes"] = meshes
+        vars(product)["meshes"] = FrozenDict(meshes)
         return product
+
+    def with_unreadable(self, faults: Mapping[str, Sequence[Fault]]) -> "Product":
+        product = copy(self)
+        vars(product)["unreadable"] = FrozenDict({name: tuple(f) for name, f in faults.items()})
+        return product
+
+    def require_readable(self, columns: Iterable[str]) -> None:
+        """Raise InputError with the faults in these columns, if there are any."""
+        if faults := [fault for name in columns for fault in self.unreadable.get(name, ())]:
+            raise InputError(*faults)
 
     def as_found(self) -> "Product":
         """The product that is planned: its parts and blocking as the damage has left them."""
@@ -114,7 +128,7 @@ class Product:
 
     @cached_property
     def by_id(self) -> Mapping[str, Part]:
-        return {part.id: part for part in self.parts}
+        return FrozenDict({part.id: part for part in self.parts})
 
     @cached_property
     def members(self) -> Mapping[str, Option]:
@@ -185,7 +199,7 @@ def _rows(rows: Iterable[Sequence[object]], width: int, table: str) -> tuple[tup
             raise InputError(
                 Fault(f"{quoted(row)} is not a row of {width} values", "", table, index)
             )
-    return tuple(tuple(str(cell).strip() for cell in row) for row in found)
+    return tuple(tuple(values.text(cell).strip() for cell in row) for row in found)
 
 
 def _costs(matrix: Iterable[Iterable[float]]) -> tuple[tuple[float, ...], ...]:
@@ -195,15 +209,23 @@ def _costs(matrix: Iterable[Iterable[float]]) -> tuple[tuple[float, ...], ...]:
         raise InputError(Fault("must be rows of numbers", table="matrix")) from None
 
 
-def _seconds(changeovers: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
+def _seconds(changeovers: Mapping[str, Mapping[str, float]]) -> Mapping[str, Mapping[str, float]]:
     if not isinstance(changeovers, Mapping) or not all(
         isinstance(row, Mapping) for row in changeovers.values()
     ):
         raise InputError(Fault("must be {from: {to: seconds}}", table="changeovers"))
-    return {
-        str(old): {
-            str(new): values.number(time, f"the changeover {quoted(old)} to {quoted(new)}", least=0)
-            for new, time in row.items()
+    if not all(values.text(name) for old, row in changeovers.items() for name in (old, *row)):
+        raise InputError(Fault("a tool has no name", table="changeovers"))
+    return FrozenDict(
+        {
+            str(old): FrozenDict(
+                {
+                    str(new): values.number(
+                        time, f"the changeover {quoted(old)} to {quoted(new)}", 0
+                    )
+                    for new, time in row.items()
+                }
+            )
+            for old, row in changeovers.items()
         }
-        for old, row in changeovers.items()
-    }
+    )

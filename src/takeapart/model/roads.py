@@ -30,7 +30,7 @@ class Road:
     @staticmethod
     def of(start: object, end: object, length: object, one_way: object = False) -> "Road":
         """A row of the `roads` table."""
-        start, end = str(start).strip(), str(end).strip()
+        start, end = values.text(start).strip(), values.text(end).strip()
         if not start or not end:
             raise InputError("a road needs both a from and a to")
         if start == end:

@@ -7,6 +7,7 @@ from typing import Any
 
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted, suggestion
+from takeapart.model.frozen import FrozenDict
 from takeapart.model.parameters import PARAMETERS
 from takeapart.model.part import MOST_STATIONS
 
@@ -27,7 +28,7 @@ def _objectives(value: object, _: str) -> tuple[str, ...]:
 
 
 def _name(value: object, what: str) -> str:
-    if not (name := str(value).strip()):
+    if not (name := values.text(value).strip()):
         raise InputError(f"{what} is empty")
     return name
 
@@ -126,7 +127,7 @@ class Settings:
     speed: float | None = None
     clearance: float = 1.0
     vehicle_type: str | None = None
-    parameters: Mapping[str, float] = field(default_factory=dict, hash=False)
+    parameters: Mapping[str, float] = field(default_factory=FrozenDict, hash=False)
 
     def updated(self, changes: Mapping[str, object]) -> "Settings":
         """A copy with `changes`, given as text or as values. None leaves a setting as it is."""
@@ -150,7 +151,7 @@ class Settings:
             raise InputError(*faults)
         parsed |= {key: None for keys in _PACES if paces and keys not in paces for key in keys}
         tuned = {key: parsed.pop(key) for key in PARAMETERS if key in parsed}
-        return replace(self, **parsed, parameters={**self.parameters, **tuned})
+        return replace(self, **parsed, parameters=FrozenDict({**self.parameters, **tuned}))
 
     def pick(self, keys: Iterable[str]) -> dict[str, Any]:
         """Some settings, as a result file holds them."""

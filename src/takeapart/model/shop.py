@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from types import MappingProxyType
 from typing import Any, TypeAlias
 
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.floor import Floor, Travel, matrix_floor, road_floor
+from takeapart.model.frozen import FrozenDict
 from takeapart.model.roads import Road, RoadMap
 from takeapart.model.settings import Settings
 
@@ -53,13 +53,13 @@ class Shop:
             settings = Settings().updated(settings or {})
         jobs = _jobs(operations, faults)
         vars(self).update(
-            jobs=MappingProxyType(
+            jobs=FrozenDict(
                 {
-                    job: tuple(MappingProxyType(steps[n]) for n in sorted(steps))
+                    job: tuple(FrozenDict(steps[n]) for n in sorted(steps))
                     for job, steps in jobs.items()
                 }
             ),
-            numbers={job: sorted(steps) for job, steps in jobs.items()},
+            numbers=FrozenDict({job: tuple(sorted(steps)) for job, steps in jobs.items()}),
             travel=None if travel is None else _travel(travel, faults),
             roads=roads if isinstance(roads, RoadMap | None) else _road_map(roads, faults),
             settings=settings,
@@ -169,7 +169,9 @@ def _travel(rows: Mapping[Any, Mapping[Any, float | None]], faults: list[Fault])
     if not isinstance(rows, Mapping) or not all(isinstance(r, Mapping) for r in rows.values()):
         raise InputError(Fault("must be {from: {to: seconds}}", table="travel"))
     for index, (key, row) in enumerate(rows.items()):
-        start, times = str(key).strip(), {}
+        start, times = values.text(key).strip(), {}
+        if not start or not all(map(values.text, row)):
+            faults.append(Fault("a place has no name", table="travel", index=index))
         for end, time in ((str(end).strip(), t) for end, t in row.items() if t is not None):
             what = f"the travel from {quoted(start)} to {quoted(end)}"
             try:
@@ -178,8 +180,8 @@ def _travel(rows: Mapping[Any, Mapping[Any, float | None]], faults: list[Fault])
                     raise InputError(f"{what} is {times[end]:g}, but must be 0")
             except InputError as error:
                 faults.append(Fault(str(error), table="travel", index=index))
-        travel[start] = MappingProxyType(times)
-    return MappingProxyType(travel)
+        travel[start] = FrozenDict(times)
+    return FrozenDict(travel)
 
 
 def _cells(row: object, columns: Sequence[str], optional: int = 0) -> list[str]:
@@ -187,4 +189,4 @@ def _cells(row: object, columns: Sequence[str], optional: int = 0) -> list[str]:
     cells = list(row) if sized else []  # type: ignore[call-overload]
     if not len(columns) - optional <= len(cells) <= len(columns):
         raise InputError(f"{quoted(row)} is not a row of {', '.join(columns)}")
-    return ["" if cell is None else str(cell).strip() for cell in cells]
+    return [values.text(cell).strip() for cell in cells]

@@ -5,13 +5,35 @@ import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from numbers import Real
-from typing import SupportsFloat, cast
+from typing import SupportsFloat, TypeVar, cast
 
 from takeapart.model.errors import InputError, listed, quoted
+
+T = TypeVar("T")
+D = TypeVar("D")
 
 LARGEST = 1e15
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "": False}
+
+
+def is_missing(value: object) -> bool:
+    """Whether a value is how Python, NumPy or pandas says that a cell is empty."""
+    if isinstance(value, str):
+        return False
+    if isinstance(value, Real | Decimal):
+        return value != value
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
+def given(value: T, default: D) -> T | D:
+    """The value, or the default if it is missing."""
+    return default if is_missing(value) else value
+
+
+def text(value: object) -> str:
+    """A missing value is no text, and not the word "None" or "nan"."""
+    return str(given(value, ""))
 
 
 def number(value: object, what: str, least: float = -LARGEST, most: float = LARGEST) -> float:
@@ -66,8 +88,6 @@ def choice(value: object, what: str, allowed: Sequence[str]) -> str:
 
 def names(value: object, separator: str = ";") -> tuple[str, ...]:
     """The distinct names in a text such as `3;4`, or in a list of such texts."""
-    if value is None:
-        return ()
     items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    words = (word.strip() for item in items for word in str(item).split(separator))
+    words = (word.strip() for item in items for word in text(item).split(separator))
     return tuple(dict.fromkeys(word for word in words if word))

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 
 from takeapart.model import values
 from takeapart.model.result import Progress
+from takeapart.search.signals import StopSignals
 
 # Leaves room for starting up and printing within ten seconds.
 DEFAULT_SECONDS = 7.0
 _DEFAULT_THREADS = 4
 _MOST_THREADS = 256
-_LEAST_EXACT_SECONDS = 0.5  # Importing CP-SAT takes about that long, and cannot be stopped.
+_LEAST_EXACT_SECONDS = 0.5  # A shorter search is not worth the wait for CP-SAT to load.
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Budget:
     """`patient` is false where nobody asked for a limit: a search that has stalled then ends.
 
     `witness` sees each change of a Pareto set: the seconds, the share spent, and the values.
+    `signals` is told when the search is over, so that a late Ctrl-C does not cost the plan.
     """
 
     seconds: float | None
@@ -29,6 +31,7 @@ class Budget:
     watcher: Callable[[Progress], None] | None = None
     witness: Callable[[float, float, Sequence[Sequence[float]]], None] | None = None
     parameters: Mapping[str, float] = field(default_factory=dict)
+    signals: StopSignals | None = field(default=None, repr=False)
 
     @property
     def published(self) -> bool:
@@ -46,6 +49,7 @@ class Budget:
         seed: int = 0,
         threads: int | None = None,
         watcher: Callable[[Progress], None] | None = None,
+        signals: StopSignals | None = None,
     ) -> "Budget":
         patient = time_limit is not None or iterations is not None
         if time_limit is not None:
@@ -61,6 +65,7 @@ class Budget:
             threads=values.whole(threads, "the number of threads", most=_MOST_THREADS),
             patient=patient,
             watcher=watcher,
+            signals=signals,
         )
 
 

@@ -4,6 +4,8 @@ A search is a generator. It does a slice of work in a kernel, a few milliseconds
 what it found. Under a time limit each runs freely on its thread. Under an iteration limit they
 advance in step, a slice each, and their findings are merged in a fixed order, so that the outcome
 does not depend on the clock.
+
+Work that cannot yield often calls `poll` between its steps, or reads `halt` inside its kernel.
 """
 
 import threading
@@ -12,19 +14,31 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
+
+import numpy as np
 
 from takeapart.model.result import PlanT, Progress, Result, Stop
 from takeapart.search.budget import Budget
-from takeapart.search.compiling import Flags
+from takeapart.search.claims import require_true_bound
 
 F = TypeVar("F")
+T = TypeVar("T")
+Poll: TypeAlias = Callable[[], None]
 
 # A plan is optimal if none is better by more than this share of its value.
 TOLERANCE = 1e-9
 _GLANCE = 0.02
 _STALL_SECONDS = 3.0
 _STALL_FACTOR = 4.0
+
+
+class SearchStoppedError(Exception):
+    """Raised by `Contest.poll`, to abandon work that is no longer needed."""
+
+
+def never_stop() -> None:
+    """The `Poll` of work that has to be finished."""
 
 
 def in_turn(*searches: Iterator[F]) -> Iterator[F]:
@@ -38,18 +52,27 @@ def in_turn(*searches: Iterator[F]) -> Iterator[F]:
 
 
 class Contest(ABC, Generic[F]):
-    """`bound` and `_progress` are those of the first objective."""
+    """`bound` and `_progress` are those of the first objective.
+
+    `halt` is a flag for kernels. It is set once the contest has stopped and has a solution, or was
+    interrupted. `scale` is the size of the numbers from which values and bounds are computed,
+    where that exceeds the values themselves.
+    """
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
-        self.bound = 0.0
+        self.bound = self.scale = 0.0
+        self.halt = np.zeros(1, bool)
         self.stopped: Stop | None = None
         self._progress: list[tuple[float, float]] = []
         self._improved: float | None = None
         self._iterations = 0.0
         self._lock = threading.Lock()
         self._brakes: list[Callable[[], None]] = []
-        self._began = time.perf_counter()
+        self._caller, self._glanced = threading.get_ident(), 0.0
+        # When the clock began, and when it was stopped. Other threads read the two as one.
+        self._clock: tuple[float, float | None] = time.perf_counter(), None
+        self._pause = threading.Lock()
 
     @abstractmethod
     def offer(self, finding: F) -> None:
@@ -57,7 +80,13 @@ class Contest(ABC, Generic[F]):
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._began
+        """The time searched. It stands still during a pause, and once the search is over."""
+        began, stopped_at = self._clock
+        return (time.perf_counter() if stopped_at is None else stopped_at) - began
+
+    @property
+    def out_of_time(self) -> bool:
+        return self.budget.seconds is not None and self.seconds >= self.budget.seconds
 
     @property
     def fraction(self) -> float:
@@ -81,46 +110,65 @@ class Contest(ABC, Generic[F]):
         self._glance()
         return not self.stopped
 
-    def run_alone(self, search: Iterator[F], halt: Flags) -> None:
-        """Run one search whose slices may be long. It must cut one short once `halt` is set."""
+    def poll(self) -> None:
+        """Raise SearchStoppedError if the work at hand should end. Any thread may call this."""
+        if threading.get_ident() == self._caller and self.seconds - self._glanced >= _GLANCE:
+            self._glance()
+        if self.halt[0]:
+            raise SearchStoppedError
 
-        def slices() -> Iterator[F]:
-            while True:
-                with self.braking(lambda: halt.fill(True)):
-                    finding = next(search)
-                yield finding
+    def call(self, work: Callable[..., T], *arguments: object) -> T:
+        """Call a kernel that may take long and that reads `halt`, while watching the limits.
 
-        self.run([slices()])
+        Python sees no signal during a kernel, so the kernel gets a thread of its own.
+        """
+        if threading.get_ident() != self._caller:
+            return work(*arguments)
+        with self._threads(1) as pool:
+            self._await([future := pool.submit(work, *arguments)])
+        return future.result()
 
     def run(self, searches: Sequence[Iterator[F]]) -> None:
         """Run each search on a thread of its own, until the race is over."""
         self._glance()
-        with ThreadPoolExecutor(len(searches), "takeapart") as pool:
-            try:
-                if self.budget.iterations is None:
-                    self._await([pool.submit(self._drain, search) for search in searches])
-                while not self.stopped:
-                    slices = [pool.submit(next, search, None) for search in searches]
-                    self._await(slices)
-                    for done in slices:
-                        if (finding := done.result()) is not None:
-                            self.offer(finding)
-                    self._iterations += 1
-                    self._glance()
-            except BaseException:
-                self.stopped = self.stopped or "interrupted"
-                self._brake()
-                raise
+        with self._threads(len(searches)) as pool:
+            if self.budget.iterations is None:
+                self._await([pool.submit(self._drain, search) for search in searches])
+            while not self.stopped:
+                slices = [pool.submit(self._next, search) for search in searches]
+                self._await(slices)
+                for done in slices:
+                    if (finding := done.result()) is not None:
+                        self.offer(finding)
+                self._iterations += 1
+                self._glance()
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
-        """Within this, Ctrl-C ends the race with the best solution so far."""
+        """Encloses the search. Within it, Ctrl-C ends the race with the best solution so far."""
         try:
-            yield
+            try:
+                yield
+            except SearchStoppedError:
+                pass
+            finally:
+                if self.budget.signals:
+                    self.budget.signals.defer()
         except KeyboardInterrupt:
             if not self._progress:
                 raise
             self.stopped = "interrupted"
+        self._clock = self._clock[0], time.perf_counter()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock, and the other searches after their slices, while a library loads."""
+        with self._pause:
+            self._clock = began, paused_at = self._clock[0], time.perf_counter()
+            try:
+                yield
+            finally:
+                self._clock = began + time.perf_counter() - paused_at, None
 
     @contextmanager
     def braking(self, brake: Callable[[], None]) -> Iterator[None]:
@@ -140,6 +188,7 @@ class Contest(ABC, Generic[F]):
         value: float,
         optimal: bool,
     ) -> Result[PlanT]:
+        require_true_bound(self.bound, value, self.scale)
         reached = self.bound >= value * (1 - TOLERANCE)
         return Result(
             job=job,
@@ -158,8 +207,27 @@ class Contest(ABC, Generic[F]):
         if self.stopped != "interrupted":
             self.stopped = "proved"
 
+    @contextmanager
+    def _threads(self, count: int) -> Iterator[ThreadPoolExecutor]:
+        """An exception on this thread ends the work of the others."""
+        with ThreadPoolExecutor(count, "takeapart") as pool:
+            try:
+                yield pool
+            except BaseException:
+                self.stopped, self.halt[0] = self.stopped or "interrupted", True
+                self._brake()
+                raise
+
+    def _next(self, search: Iterator[F]) -> F | None:
+        with self._pause:  # Waits for a pause to end.
+            pass
+        try:
+            return None if self.stopped else next(search, None)
+        except SearchStoppedError:
+            return None
+
     def _drain(self, search: Iterator[F]) -> None:
-        while not self.stopped and (finding := next(search, None)) is not None:
+        while (finding := self._next(search)) is not None:
             self.offer(finding)
             self._look_at_limits()
 
@@ -182,20 +250,25 @@ class Contest(ABC, Generic[F]):
             time.sleep(0.001)
 
     def _glance(self) -> None:
+        self._glanced = self.seconds
         self._look_at_limits()
         if self.budget.watcher and self._progress:
             value, bound = self._progress[-1][1], None if self.budget.published else self.bound
             self.budget.watcher(Progress(self.seconds, self.fraction, value, bound))
 
     def _look_at_limits(self) -> None:
-        budget, now = self.budget, self.seconds
         with self._lock:
-            if self.stopped:
-                return
-            if budget.seconds is not None and now >= budget.seconds:
-                self.stopped = "time"
-            elif budget.iterations is not None and self._iterations >= budget.iterations:
-                self.stopped = "iterations"
-            elif not budget.patient and self._improved is not None:
-                if now > max(_STALL_SECONDS, _STALL_FACTOR * self._improved):
-                    self.stopped = "stalled"
+            self.stopped = self.stopped or self._limit_reached()
+            if self.stopped and self._progress:
+                self.halt[0] = True
+
+    def _limit_reached(self) -> Stop | None:
+        budget = self.budget
+        if self.out_of_time:
+            return "time"
+        if budget.iterations is not None and self._iterations >= budget.iterations:
+            return "iterations"
+        if not budget.patient and self._improved is not None:
+            if self.seconds > max(_STALL_SECONDS, _STALL_FACTOR * self._improved):
+                return "stalled"
+        return None

@@ -9,6 +9,7 @@ import numpy as np
 
 from takeapart.model.result import Plan, Result
 from takeapart.search.budget import Budget
+from takeapart.search.claims import require_true_bound
 from takeapart.search.compiling import Floats, inlined, kernel
 from takeapart.search.contest import TOLERANCE, Contest
 
@@ -25,8 +26,9 @@ class Point(NamedTuple, Generic[S]):
 
 @dataclass(frozen=True)
 class Haul(Generic[S]):
-    """`bounds` hold for each objective alone. `complete` says that no new point is left to find.
+    """`bounds` hold for each objective alone, and are never clipped to the known points.
 
+    `complete` says that a search for a point that the front lacks has proved that there is none.
     The points of an `archive` take the place of all that are known.
     """
 
@@ -60,7 +62,10 @@ class Front(Contest[Haul[S]]):
                 self.budget.witness(self.seconds, self.fraction, self._values.tolist())
             if finding.bounds is not None:
                 self.bounds = np.maximum(self.bounds, finding.bounds)
-            self.bound = min(max(self.bound, float(self.bounds[0])), self.least(0))
+            if finding.points or finding.bounds is not None:
+                for objective, bound in enumerate(self.bounds.tolist()):
+                    require_true_bound(bound, self.least(objective))
+            self.bound = max(self.bound, float(self.bounds[0]))
             ideal = self.points and (self._values[0] * (1 - TOLERANCE) <= self.bounds).all()
             if finding.complete or ideal:
                 self.bound = self.least(0)

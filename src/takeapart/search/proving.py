@@ -16,6 +16,26 @@ FINE_TICKS = {
 }
 
 
+class StoppableModel(cp_model.CpModel):
+    """A large model takes seconds to build in Python, so building ends when the contest does."""
+
+    def __init__(self, contest: Contest[Any]) -> None:
+        super().__init__()
+        self._poll = contest.poll
+
+    def add(self, constraint: Any) -> cp_model.Constraint:
+        self._poll()
+        return super().add(constraint)
+
+    def new_int_var(self, least: Any, most: Any, name: str) -> cp_model.IntVar:
+        self._poll()
+        return super().new_int_var(least, most, name)
+
+    def new_bool_var(self, name: str) -> cp_model.IntVar:
+        self._poll()
+        return super().new_bool_var(name)
+
+
 def run_cp_sat(
     model: cp_model.CpModel, contest: Contest[Any], effort: float, **parameters: object
 ) -> tuple[cp_model.CpSolver, Any]:

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeAlias, TypeVar
 
 from takeapart.model.result import Plan, Result
 from takeapart.search.budget import Budget
+from takeapart.search.claims import require_true_bound
 from takeapart.search.contest import TOLERANCE, Contest
 
 S = TypeVar("S")
@@ -15,9 +16,17 @@ P = TypeVar("P", bound=Plan[Any])
 
 @dataclass(frozen=True)
 class Finding(Generic[S]):
+    """A solution with its value, a lower bound, or both.
+
+    A search that looked only below a `cutoff` says so. Its `bound` then holds only for solutions
+    below the cutoff, and is infinite if it has proved that there are none. Any other bound is
+    given as computed, never clipped to a known value, so that the race can tell a wrong one.
+    """
+
     solution: S | None = None
     value: float = math.inf
     bound: float = 0.0
+    cutoff: float = math.inf
 
 
 Search: TypeAlias = Iterator[Finding[S]]
@@ -46,8 +55,9 @@ class Race(Contest[Finding[S]]):
                 self._improved = self.seconds
                 self._progress.append((self._improved, finding.value))
             value = self.best[0]
-            bound = min(finding.bound, value)
-            if self.grain:
+            bound = min(finding.bound, finding.cutoff)
+            require_true_bound(max(bound, self.bound), value, self.scale)
+            if self.grain and bound < value:
                 bound = math.ceil(bound * (1 - TOLERANCE) / self.grain) * self.grain
             self.bound = max(self.bound, bound)
             if self.bound >= value * (1 - TOLERANCE):

@@ -7,7 +7,6 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from functools import lru_cache, partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +14,8 @@ import msgspec
 
 from takeapart import api, scratch
 from takeapart.formats.output import require_writable, unwritable, write_whole
-from takeapart.model.errors import Fault, InputError, TakeapartError, printable
+from takeapart.version import __version__
+from takeapart.model.errors import BugReport, Fault, InputError, TakeapartError, printable
 from takeapart.model.product import Product
 from takeapart.model.result import Result, json_of
 from takeapart.model.settings import Settings
@@ -88,7 +88,7 @@ def batch(
         # A fault of the product that all share is said once, and touches no result.
         with _noting([]):
             prepared(job, load_for(job, units[0].source), settings, None, map)
-    options = repr((version("takeapart"), job, algorithm, budget, asked, sorted(settings or {})))
+    options = repr((__version__, job, algorithm, budget, asked, sorted(settings or {})))
     work = _Work(job, Path(out), fingerprint(map, options=options), len(units), on_run)
     tasks = work.tasks(units, settings, map, None if scheduler else algorithm)
     try:
@@ -96,7 +96,11 @@ def batch(
             for task, outcome in ended:
                 work.keep(task.unit, outcome or CRASHED)
     finally:
-        work.sum_up(units)
+        try:
+            work.sum_up(units)
+        except KeyboardInterrupt:  # It came just as the work had ended.
+            work.sum_up(units)
+            raise
     return Batch(
         work.planned, work.kept, {_label(unit): text for unit, text in work.errors.items()}
     )
@@ -118,7 +122,7 @@ def _plan(job: str, algorithm: str, budget: Budget, task: _Task) -> bytes | str:
     except TakeapartError as error:
         return str(error)
     except Exception as error:  # One input must not cost the others.
-        return f"a bug in takeapart: {error!r}"
+        return BugReport.of(error)
     if result.stopped == "interrupted":
         raise KeyboardInterrupt
     return f"{json_of(msgspec.structs.asdict(result) | {'batch': task.stamp})}\n".encode()

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from typing import NamedTuple
 
 from takeapart import api
@@ -31,9 +30,10 @@ class Entrant(NamedTuple):
 
 def compare(
     job: str,
-    subject: Product | Shop,
+    subject: Product | Shop | None = None,
     algorithms: str | Iterable[str] | None = None,
     *,
+    product: Product | Shop | None = None,
     runs: int = 10,
     settings: Mapping[str, object] | None = None,
     damage: api.Findings | None = None,
@@ -49,8 +49,12 @@ def compare(
     """Run each algorithm, or all of the job's, on `runs` seeds from `seed`.
 
     A name may carry parameters: `dwoa:mutation=no:population=40`. `on_run` hears how many runs
-    have ended, and of how many.
+    have ended, and of how many. `product` is another name for `subject`.
     """
+    if subject is not None and product is not None:
+        raise TypeError("compare() got both subject and product, which are one argument")
+    if (subject := subject or product) is None:
+        raise TypeError("compare() needs a product or a shop as its second argument")
     job, runs = job_named(job), values.whole(runs, "the number of runs", most=_MOST_RUNS)
     budget = Budget.of(time_limit, iterations, seed, threads)
     pool = Pool.of(processes, scheduler, budget.threads)
@@ -99,9 +103,6 @@ def _entrants(
 
 def run_once(job: str, task: tuple[Entrant, Budget]) -> Record:
     entrant, budget = task
-    if not algorithms_of(job)[entrant.algorithm].parameters and budget.affords_cp_sat:
-        # Else the first run of each process would pay for it.
-        import_module("ortools.sat.python.cp_model")
     settings, history = entrant.subject.settings, list[Snapshot]()
     several = job == "line" and len(settings.objectives) > 1 and not settings.ranked
 

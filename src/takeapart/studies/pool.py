@@ -3,8 +3,6 @@
 import logging
 import os
 import signal
-import threading
-import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
@@ -16,6 +14,7 @@ from takeapart.model import values
 from takeapart.model.errors import InputError
 from takeapart.search.budget import cores
 from takeapart.studies import cluster
+from takeapart.studies.orphans import exit_with
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -100,12 +99,6 @@ def _interrupts_held() -> Iterator[None]:
 
 def _serve_quietly(parent: int) -> None:
     """Ctrl-C and warnings are the business of the process that asks. A worker ends with it."""
-
-    def follow() -> None:
-        while os.getppid() == parent or os.name == "nt":
-            time.sleep(0.5)
-        os._exit(1)
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     logging.getLogger("takeapart").addHandler(logging.NullHandler())
-    threading.Thread(target=follow, daemon=True).start()
+    exit_with(parent)

@@ -1,5 +1,6 @@
 """The same job for crews, or fleets, of several sizes."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
@@ -10,6 +11,9 @@ from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, Plan, PlanT, Result, ShopPlan
 from takeapart.model.shop import Shop
 from takeapart.search.budget import Budget
+from takeapart.search.claims import require_true_bound
+
+_log = logging.getLogger("takeapart")
 
 
 def crew_sizes(
@@ -41,7 +45,17 @@ def _sweep(
     for index, size in enumerate(sizes):
         if left is not None:
             budget = replace(budget, seconds=max(left, 0.0) / (len(sizes) - index))
-        result = solve(size, budget)
+        try:
+            if budget.signals:
+                budget.signals.resume()
+            result = solve(size, budget)
+        except KeyboardInterrupt:
+            if previous is None:
+                raise
+            _log.warning(
+                "Interrupted before there was a plan for %s, so the sizes end early.", size
+            )
+            return
         if left is not None:
             left -= result.seconds
         if previous is not None and previous.value < result.value:
@@ -54,6 +68,7 @@ def _sweep(
 
 def _with_plan(result: Result[PlanT], plan: PlanT, value: float) -> Result[PlanT]:
     """A larger crew or fleet can always follow a smaller one's plan."""
+    require_true_bound(result.bound or 0.0, value)
     return msgspec.structs.replace(
         result,
         plans=(plan,),

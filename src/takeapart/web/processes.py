@@ -1,6 +1,7 @@
 """A line of requests, each served by a worker process that may crash or be killed."""
 
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -9,6 +10,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+from takeapart.scratch import temporary_path
 
 _MOST_WARNINGS = 50
 _STOP_SECONDS = 5  # A search that is asked to stop has so long to answer.
@@ -23,6 +26,7 @@ class Errand:
 
     def __init__(self, request: Mapping[str, object], folder: Path, most_seconds: float) -> None:
         self._request, self._folder, self._most_seconds = request, folder, most_seconds
+        self._stop_file = temporary_path(folder.absolute())
         self.state, self.error = "queued", ""
         self.answer: dict[str, Any] = {}
         self.warnings: list[str] = []
@@ -37,6 +41,7 @@ class Errand:
     def run(self) -> None:
         # -P keeps an uploaded file from being imported.
         command = [sys.executable, "-P", "-m", "takeapart.web.worker", json.dumps(self._request)]
+        command += [str(os.getpid()), str(self._stop_file)]
         with self._lock:
             if self.ended:
                 return
@@ -44,7 +49,7 @@ class Errand:
                 self.process = subprocess.Popen(
                     command,
                     cwd=self._folder,
-                    stdin=subprocess.PIPE,
+                    stdin=subprocess.DEVNULL,
                     stdout=subprocess.PIPE,
                     start_new_session=True,
                 )
@@ -54,19 +59,20 @@ class Errand:
             self.state = "running"
         late = f"It took more than {self._most_seconds:g} s, and was ended."
         deadline = self._after(self._most_seconds, self.end, "failed", late)
-        with suppress(BrokenPipeError), self.process as process:
+        with self.process as process:
             for line in process.stdout or ():
                 with suppress(ValueError):  # A killed process may leave half a line.
                     self._hear(json.loads(line))
         deadline.cancel()
+        with suppress(OSError):
+            self._stop_file.unlink()
         self.end("failed", "The process died; it may have run out of memory.")
 
     def stop(self) -> None:
         """Ends with the best plan so far, if there is one."""
-        if self.progress and self.process and self.process.stdin:
-            with suppress(OSError, ValueError):
-                self.process.stdin.write(b"\n")
-                self.process.stdin.flush()
+        if self.progress and not self.ended:
+            with suppress(OSError):
+                self._stop_file.touch()
             self._after(_STOP_SECONDS, self._insist)
         else:
             self._insist()

@@ -1,11 +1,11 @@
 """The routes, and the server that runs them."""
 
 import secrets
+import signal
 import socket
 import tempfile
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager, suppress
-from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from urllib.parse import quote
@@ -17,6 +17,7 @@ from fastapi.responses import FileResponse, JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 
 from takeapart.examples import EXAMPLES
+from takeapart.version import __version__
 from takeapart.model.errors import InputError, quoted
 from takeapart.web import catalogue, shapes
 from takeapart.web.desk import Desk, UnknownError, Upload
@@ -133,7 +134,7 @@ def new_app(
     # The pages that browse OpenAPI load their scripts from the network.
     app = FastAPI(
         title="takeapart",
-        version=version("takeapart"),
+        version=__version__,
         lifespan=lifespan,
         docs_url=None,
         redoc_url=None,
@@ -169,5 +170,9 @@ def run(
     )
     tell(f"http://{shown}:{port}/" + (f"?token={quote(token, safe='')}" if token else ""))
     config = uvicorn.Config(new_app(names, token), log_level="warning", timeout_graceful_shutdown=2)
+    server = uvicorn.Server(config)
+    # Uvicorn shuts down in order on Ctrl-C and SIGTERM, but not when its terminal is closed.
+    if hasattr(signal, "SIGHUP") and callable(signal.getsignal(signal.SIGHUP)):
+        signal.signal(signal.SIGHUP, lambda *_: setattr(server, "should_exit", True))
     with suppress(KeyboardInterrupt):
-        uvicorn.Server(config).run([listener])
+        server.run([listener])

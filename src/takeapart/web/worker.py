@@ -1,7 +1,10 @@
 """Reads or plans one input, in a process of its own and in that input's folder.
 
-Its argument is a request in JSON, and it answers with lines of JSON. Any input asks it to stop with
-the best plan so far, and the end of its input to stop at once.
+Its arguments are a request in JSON, the server's process id, and the path of a file whose
+appearance asks it to stop with the best plan so far. It answers with lines of JSON.
+
+It must not read standard input: on Windows, a thread that waits on a pipe there deadlocks the
+import of NumPy (NumPy issue 24290).
 """
 
 import json
@@ -10,16 +13,17 @@ import os
 import re
 import shutil
 import sys
-import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import takeapart
 from takeapart.formats.meshes import MESH_SUFFIXES, SCENE_SUFFIXES
+from takeapart.model.errors import BugReport
 from takeapart.model.settings import KEYS
 from takeapart.report.files import ANIMATED
 from takeapart.studies.jobs import load_for
+from takeapart.studies.orphans import exit_with
 from takeapart.studies.survey import survey
 
 Tell = Callable[..., None]
@@ -37,17 +41,12 @@ def main() -> None:
             facts[key] = re.sub(r"(?m)^(input|damage|map)[/\\]", "", str(facts[key]))
         answers.write(json.dumps(facts) + "\n")
 
-    def listen() -> None:
-        while os.read(0, 1):
-            stop.set()
-        os._exit(1)
-
     def warned(record: logging.LogRecord) -> bool:
         tell(warning=record.getMessage())
         return False
 
-    request, stop = json.loads(sys.argv[1]), threading.Event()
-    threading.Thread(target=listen, daemon=True).start()
+    request, stop = json.loads(sys.argv[1]), Path(sys.argv[3])
+    exit_with(int(sys.argv[2]))
     logging.getLogger("takeapart").addFilter(warned)
     try:
         tell(answer=_plan(request, stop, tell) if "job" in request else _read(request))
@@ -55,6 +54,10 @@ def main() -> None:
         tell(error=str(error))
     except KeyboardInterrupt:
         tell(error="It was stopped before there was a plan.")
+    except MemoryError:
+        tell(error="There is not enough memory.")
+    except Exception as error:
+        tell(error=BugReport.of(error))
 
 
 def _read(request: Mapping[str, Any]) -> dict[str, object]:
@@ -87,7 +90,7 @@ def _read(request: Mapping[str, Any]) -> dict[str, object]:
     }
 
 
-def _plan(request: Mapping[str, Any], stop: threading.Event, tell: Tell) -> dict[str, object]:
+def _plan(request: Mapping[str, Any], stop: Path, tell: Tell) -> dict[str, object]:
     told = -_GLANCE_SECONDS
 
     def watch(now: takeapart.Progress) -> None:
@@ -95,9 +98,8 @@ def _plan(request: Mapping[str, Any], stop: threading.Event, tell: Tell) -> dict
         if now.seconds - told >= _GLANCE_SECONDS and abs(now.value) < float("inf"):
             told = now.seconds
             tell(progress={"seconds": told, "value": now.value, "bound": now.bound})
-        if stop.is_set():
-            stop.clear()
-            raise KeyboardInterrupt
+            if stop.exists():
+                raise KeyboardInterrupt
 
     job, subject = request["job"], load_for(request["job"], request["source"])
     extra = "map" if job == "shop" else "damage"

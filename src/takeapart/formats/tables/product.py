@@ -112,7 +112,13 @@ def _changeovers(table: Table | None, spellings: Spellings) -> dict[str, dict[st
         return {}
     for name in table.cells("from") if "to" not in table.columns else ():
         spellings.add(name)
-    rows = read_times(table, "tool", spellings.usual)
+
+    def tool(name: str) -> str:
+        """What this table lists is a tool, even if it is called `none`."""
+        spellings.add(found := spellings.find(name) or name)
+        return found
+
+    rows = read_times(table, "tool", tool)
     return {old: {new: time or 0.0 for new, (time, _) in row.items()} for old, row in rows.items()}
 
 

@@ -3,12 +3,15 @@
 import math
 from itertools import chain, islice
 
+import numpy as np
+
 from takeapart.jobs.crew.anneal import anneal
 from takeapart.jobs.crew.bounds import rising_bounds
 from takeapart.jobs.crew.greedy import dispatched
 from takeapart.jobs.crew.problem import Problem, Roster
 from takeapart.jobs.crew.rings import ring_bounds
 from takeapart.search.contest import in_turn
+from takeapart.search.orders import first_order
 from takeapart.search.race import Finding, Race, Search
 
 # Pairs of urgency and thrift.
@@ -18,12 +21,21 @@ _MOST_EXACT_PARTS, _MOST_EXACT_WAYS = 30, 100
 _HEAD_START = 12  # slices
 
 
+def first_findings(problem: Problem) -> list[Finding[Roster]]:
+    """One worker alone, which can be best for a few parts, and a first plan for the whole crew."""
+    alone = _alone(problem)
+    rosters = alone, dispatched(problem, alone, *_DISPATCH_RULES[0])
+    return [Finding(roster, problem.value(roster), problem.trivial_bound) for roster in rosters]
+
+
 def auto(problem: Problem, race: Race[Roster]) -> None:
-    first = race.best[1]
-    for urgency, thrift in _DISPATCH_RULES:
-        roster = dispatched(problem, first, urgency, thrift)
-        if not race.prepares(Finding(roster, problem.value(roster)), _DISPATCH_SHARE):
+    alone, finding = _alone(problem), Finding[Roster]()
+    for urgency, thrift in _DISPATCH_RULES[1:]:
+        if not race.prepares(finding, _DISPATCH_SHARE):
             break
+        roster = dispatched(problem, alone, urgency, thrift)
+        finding = Finding(roster, problem.value(roster))
+    race.offer(finding)
     if race.stopped:
         return
     lanes = [anneal(problem, race, lane) for lane in range(race.budget.threads)]
@@ -37,14 +49,19 @@ def auto(problem: Problem, race: Race[Roster]) -> None:
 
 def warm_up(problem: Problem, race: Race[Roster]) -> None:
     """Run a slice of each search, so that every kernel is compiled."""
-    dispatched(problem, race.best[1], *_DISPATCH_RULES[0])
     list(_bounds(problem, race))
     next(anneal(problem, race, 0))
 
 
 def _bounds(problem: Problem, race: Race[Roster]) -> Search[Roster]:
-    for bounds in rising_bounds, ring_bounds:
-        yield from (Finding(bound=bound) for bound in bounds(problem, lambda: race.best[0]))
+    for bound in rising_bounds(problem, lambda: race.best[0], race.poll):
+        yield Finding(bound=bound)
+    for bound, cutoff in ring_bounds(problem, lambda: race.best[0]):
+        yield Finding(bound=bound, cutoff=cutoff)
+
+
+def _alone(problem: Problem) -> Roster:
+    return Roster(first_order(problem.teardown), np.zeros(len(problem.work.time), np.uint32))
 
 
 def _is_small(problem: Problem, race: Race[Roster]) -> bool:
@@ -58,7 +75,8 @@ def _is_small(problem: Problem, race: Race[Roster]) -> bool:
 def _proofs(problem: Problem, race: Race[Roster], annealing: Search[Roster]) -> Search[Roster]:
     """CP-SAT keeps a thread that nothing waits for. Else it takes ever longer turns."""
     yield from islice(annealing, _HEAD_START)
-    from takeapart.jobs.crew.exact import attempt
+    with race.paused():
+        from takeapart.jobs.crew.exact import attempt
 
     unhurried = race.budget.iterations is None and race.budget.threads > 1
     effort, slices = math.inf if unhurried else 0.1, 4 * _HEAD_START

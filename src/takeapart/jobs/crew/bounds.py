@@ -13,19 +13,23 @@ from takeapart.jobs.crew.timing import Work
 from takeapart.search.assignment import rising_prices
 from takeapart.search.changeovers import add_least_turns
 from takeapart.search.compiling import Floats
+from takeapart.search.contest import Poll, never_stop
 from takeapart.search.teardown import Ways
 from takeapart.search.tours import MOST_NODES, rising_tour_bounds
 
 _SLICE = 100  # parts
 
 
-def rising_bounds(problem: Problem, upper: Callable[[], float]) -> Iterator[float]:
+def rising_bounds(
+    problem: Problem, upper: Callable[[], float], poll: Poll = never_stop
+) -> Iterator[float]:
     """A bound after each slice of work. `upper` is the makespan of some schedule."""
     work, teardown = problem.work, problem.teardown
     size, required, time = teardown.size, teardown.ways.required, work.time[:-1]
     head, tail = np.zeros(size), np.zeros(size)
-    bound = _content(work, teardown.ways)
+    bound = problem.trivial_bound
     for first, last in zip(range(size), reversed(range(size)), strict=True):
+        poll()
         earlier, later = teardown.before[:, first], teardown.before[last] & required
         head[first] = max(
             _finish(head[earlier], time[earlier], work.workers),
@@ -37,23 +41,13 @@ def rising_bounds(problem: Problem, upper: Callable[[], float]) -> Iterator[floa
     bound = max(bound, *_shared(work, teardown.ways, head, tail))
     yield bound
     if size + work.workers <= MOST_NODES:
-        cost = _routes(problem, head, tail, bound)
+        cost = _routes(problem, head, tail, bound, poll)
         for prices in rising_prices(cost):
             yield prices.total / work.workers
         entry = np.array((cost - prices.row[:, None] - prices.column).T, order="C")
         del cost
         for rest in rising_tour_bounds(entry, lambda: work.workers * upper() - prices.total):
             yield (prices.total + rest) / work.workers
-
-
-def _content(work: Work, ways: Ways) -> float:
-    """Every part takes its time, and all but each worker's first a changeover."""
-    setups = [
-        np.delete(work.change[:-1, part], part).min(initial=work.change[:-1, part].max())
-        for part in np.flatnonzero(ways.required)
-    ]
-    total = work.time[:-1][ways.required].sum() + sum(sorted(setups)[: -work.workers])
-    return float(total / work.workers)
 
 
 def _finish(release: Floats, time: Floats, hands: int) -> float:
@@ -95,7 +89,7 @@ def _shared(work: Work, ways: Ways, head: Floats, tail: Floats) -> Iterator[floa
     yield in_turn[required[a] & required[b]].max(initial=0.0)
 
 
-def _routes(problem: Problem, head: Floats, tail: Floats, idle: float) -> Floats:
+def _routes(problem: Problem, head: Floats, tail: Floats, idle: float, poll: Poll) -> Floats:
     """The workers' days, joined end to end, are a tour through the parts and a depot for each.
 
     Each day lasts the makespan, so no tour costs more than that times the workers. A day without
@@ -104,9 +98,10 @@ def _routes(problem: Problem, head: Floats, tail: Floats, idle: float) -> Floats
     work, teardown = problem.work, problem.teardown
     size, time = teardown.size, work.time[:-1]
     change = work.change.copy()
-    add_least_turns(change, work.turn, teardown.ways)
+    add_least_turns(change, work.turn, teardown.ways, poll)
     combine = np.add if work.wait_then_change else np.maximum
-    inner = combine(change[:-1, :-1], _waits(teardown.ways, time)) + time
+    inner = combine(change[:-1, :-1], _waits(teardown.ways, time, poll)) + time
+    poll()
     inner[teardown.before.T] = np.inf
     cost = np.pad(inner, (0, work.workers), constant_values=idle)
     cost[size:, :size], cost[:size, size:] = head + time, tail[:, None]
@@ -114,11 +109,12 @@ def _routes(problem: Problem, head: Floats, tail: Floats, idle: float) -> Floats
     return cost
 
 
-def _waits(ways: Ways, time: Floats) -> Floats:
+def _waits(ways: Ways, time: Floats, poll: Poll) -> Floats:
     """`[a, b]`: how long b waits after a has ended, for the chain of parts between them."""
     size = len(time)
     waits = np.full((size, size), -np.inf)
     for part in range(size):
+        poll()
         by_way = []
         for way in range(ways.way_at[part], ways.way_at[part + 1]):
             needs = ways.need[ways.need_at[way] : ways.need_at[way + 1]]

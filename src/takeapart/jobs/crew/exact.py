@@ -12,7 +12,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from takeapart.jobs.crew.problem import Problem, Roster
-from takeapart.search.proving import FINE_TICKS, TICKS, run_cp_sat
+from takeapart.search.proving import FINE_TICKS, TICKS, StoppableModel, run_cp_sat
 from takeapart.search.race import Finding, Race
 
 
@@ -21,26 +21,30 @@ def attempt(problem: Problem, race: Race[Roster], effort: float) -> Finding[Rost
     cutoff = race.cutoff
     exact = race.grain > 0 and cutoff / race.grain < TICKS
     tick = race.grain if exact else cutoff / TICKS
-    model = _Model(problem, tick, 0.5 if exact else 0.0, math.floor(cutoff / tick))
+    model = _Model(
+        StoppableModel(race), problem, tick, 0.5 if exact else 0.0, math.floor(cutoff / tick)
+    )
     solver, status = run_cp_sat(model.cp, race, effort, **FINE_TICKS)
     if status is None:
         return Finding()
     if status == cp_model.INFEASIBLE:
-        return Finding(bound=cutoff)
-    bound = min(cutoff, solver.best_objective_bound * tick)
+        return Finding(bound=math.inf, cutoff=cutoff)
+    bound = solver.best_objective_bound * tick
     if status == cp_model.UNKNOWN:
-        return Finding(bound=bound)
+        return Finding(bound=bound, cutoff=cutoff)
     roster = model.roster(solver)
-    return Finding(roster, problem.value(roster), bound)
+    return Finding(roster, problem.value(roster), bound, cutoff)
 
 
 class _Model:
     """Variables are by part, but for `taken` and `arcs`, which are by way."""
 
-    def __init__(self, problem: Problem, tick: float, rounding: float, horizon: int) -> None:
+    def __init__(
+        self, cp: cp_model.CpModel, problem: Problem, tick: float, rounding: float, horizon: int
+    ) -> None:
         work, ways = self.work, self.ways = problem.work, problem.teardown.ways
         self.before = problem.teardown.before
-        cp = self.cp = cp_model.CpModel()
+        self.cp = cp
         parts = range(problem.teardown.size)
         change = work.change[np.ix_(ways.part, ways.part)]
         change = change + work.turn[np.ix_(ways.direction, ways.direction)]

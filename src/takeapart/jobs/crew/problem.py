@@ -1,6 +1,7 @@
 """A product as the arrays that the crew searches read."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, Plan
 from takeapart.search import changeovers
 from takeapart.search.compiling import Floats, Ints
+from takeapart.search.contest import never_stop
 from takeapart.search.orders import load
 from takeapart.search.teardown import Teardown, build_teardown, packed
 
@@ -28,6 +30,15 @@ class Problem:
     product: Product
     teardown: Teardown
     work: Work
+
+    @cached_property
+    def trivial_bound(self) -> float:
+        """The longest part, or each worker's share of the times and of the least changeovers."""
+        work, required = self.work, self.teardown.ways.required
+        time = work.time[:-1][required]
+        # Each worker's first part needs no changeover.
+        setups = np.sort(changeovers.least_entries(work.change)[required])[: -work.workers]
+        return float(max(time.max(initial=0.0), (time.sum() + setups.sum()) / work.workers))
 
     def draft(self, roster: Roster) -> Draft:
         draft = new_draft(self.work, self.teardown.ways)
@@ -70,7 +81,7 @@ def build_problem(product: Product) -> Problem:
         time,
         change,
         changeovers.turn_costs(settings.turn_time),
-        changeovers.cheapest(change, _NEIGHBOURS),
+        changeovers.cheapest(change, _NEIGHBOURS, never_stop),
         *_clashes(product, teardown, time),
         *_units(product, teardown, time, workers),
         workers,

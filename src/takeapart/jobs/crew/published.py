@@ -22,7 +22,7 @@ def _makespan(model: tuple[Work, Draft], ways: Ways, order: Order, worker: Ints)
 def _search(method: Method, problem: Problem, race: Race[Roster]) -> None:
     work, ways = problem.work, problem.teardown.ways
     model = work, new_draft(work, ways)
-    evolve(Run(method, _makespan, model, ways, work.workers, race.budget), race, Roster)
+    evolve(Run(method, _makespan, model, ways, work.workers, race), race, Roster)
 
 
 ALGORITHMS = with_rivals(_search, dwoa.ZHONG, dwoa.FOR_A_CREW)

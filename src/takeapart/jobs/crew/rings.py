@@ -23,8 +23,11 @@ _MOST_RINGS, _MOST_WORKERS = 10, 3
 _MOST_STATES = 400  # with the same number of parts out
 
 
-def ring_bounds(problem: Problem, upper: Callable[[], float]) -> Iterator[float]:
-    """0 after each slice of work, and in the end the bound, unless there are too many states."""
+def ring_bounds(problem: Problem, upper: Callable[[], float]) -> Iterator[tuple[float, float]]:
+    """Bounds on the schedules below a cutoff, each with that cutoff, which `upper` gives.
+
+    It is 0 after each slice of work. The true one comes last, unless there are too many states.
+    """
     teardown, workers = problem.teardown, problem.work.workers
     if workers > _MOST_WORKERS or not teardown.ways.required.all():
         return
@@ -48,19 +51,20 @@ class _Rings:
         self._earlier = [np.flatnonzero(column).tolist() for column in before.T]
         self._later = before.tolist()
 
-    def bounds(self, upper: Callable[[], float]) -> Iterator[float]:
+    def bounds(self, upper: Callable[[], float]) -> Iterator[tuple[float, float]]:
         start = (0.0,) * (self._workers + len(self._counts))
         layer: dict[_Key, list[_Times]] = {(self._counts, (-1,) * self._workers): [start]}
         for _ in range(sum(self._counts)):
             states, layer = [(k, t) for k, own in layer.items() for t in own], defaultdict(list)
             if len(states) > _MOST_STATES:
                 return
-            yield 0.0
+            yield 0.0, upper()
             for state in states:
                 for key, times in self._following(*state, upper()):
                     if not any(all(map(le, other, times)) for other in layer[key]):
                         layer[key] = [t for t in layer[key] if not all(map(le, times, t))] + [times]
-        yield min([upper(), *(max(times) for own in layer.values() for times in own)])
+        ends = (max(times) for own in layer.values() for times in own)
+        yield min(ends, default=np.inf), upper()
 
     def _following(self, key: _Key, times: _Times, upper: float) -> Iterator[tuple[_Key, _Times]]:
         (counts, lasts), workers = key, self._workers

@@ -15,9 +15,10 @@ from takeapart.model.result import CrewStep, Plan, Result, SequenceStep
 from takeapart.search.algorithm import Algorithm, choose
 from takeapart.search.budget import Budget
 from takeapart.search.changeovers import grain, require_times
+from takeapart.search.claims import require_true_bound
 from takeapart.search.compiling import Ints, announcing
-from takeapart.search.orders import first_order, without_idle_parts
-from takeapart.search.race import Finding, Race
+from takeapart.search.orders import without_idle_parts
+from takeapart.search.race import Race
 
 ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Race[Roster]], None]]] = {
     "auto": Algorithm(auto.auto),
@@ -34,7 +35,6 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[CrewS
     problem = _enter(product, race)
     with race.interruptible():
         if not race.stopped:
-            race.grain = grain(problem.work.time, problem.work.change, problem.work.turn)
             ALGORITHMS[algorithm].search(problem, race)
     order, worker = race.best[1]
 
@@ -56,6 +56,7 @@ def solve_alone(
     with announcing("crew"):
         plan = problem.plan(Roster(order, np.zeros(len(problem.work.time), np.uint32)))
     makespan = plan.objectives["makespan"]
+    require_true_bound(found.bound or 0.0, makespan)
     return msgspec.structs.replace(
         cast(Result[Plan[CrewStep]], found),
         job="crew",
@@ -69,8 +70,9 @@ def solve_alone(
 def _enter(product: Product, race: Race[Roster]) -> Problem:
     problem = build_problem(product)
     if not race.budget.published:
-        roster = Roster(first_order(problem.teardown), np.zeros(len(problem.work.time), np.uint32))
-        race.offer(Finding(roster, problem.value(roster)))
+        race.grain = grain(problem.work.time, problem.work.change, problem.work.turn)
+        for finding in auto.first_findings(problem):
+            race.offer(finding)
     return problem
 
 
@@ -78,7 +80,7 @@ def _enter(product: Product, race: Race[Roster]) -> Problem:
 def _compile(algorithm: str) -> None:
     with announcing("crew"):
         race = Race[Roster](ALGORITHMS[algorithm].trial())
-        parts = [Part(name, time=1, x=x) for name, x in zip("abc", (0, 2, 1), strict=True)]
+        parts = [Part(name, time=1, x=x) for name, x in zip("abc", (0, 3, 1), strict=True)]
         warm_up = ALGORITHMS[algorithm].search if race.budget.published else auto.warm_up
         warm_up(problem := _enter(Product(parts), race), race)
         problem.plan(race.best[1])

@@ -69,7 +69,8 @@ def _proofs(problem: Problem, front: Front[Balance]) -> Search:
     effort, slices = 0.1, _HEAD_START
     yield from repeat(Haul(), slices)
     if _is_small(problem, front):
-        from takeapart.jobs.line.exact import attempt
+        with front.paused():
+            from takeapart.jobs.line.exact import attempt
 
         while len(front.points) < MOST_POINTS:
             haul = attempt(problem, front, effort)

@@ -11,7 +11,7 @@ from takeapart.jobs.line.model import LineModel
 from takeapart.jobs.line.problem import Balance, Problem
 from takeapart.search.changeovers import grain
 from takeapart.search.front import Front, Haul
-from takeapart.search.proving import run_cp_sat
+from takeapart.search.proving import StoppableModel, run_cp_sat
 
 _EXPLAINING_EFFORT = 1.0
 
@@ -24,7 +24,7 @@ def attempt(problem: Problem, front: Front[Balance], effort: float) -> Haul[Bala
         stations = int(points[0].values[0])
     if points and front.ranked and problem.asked[0] == timing.CYCLE:
         longest = round(points[0].values[0] / line.tick)
-    model = LineModel(problem, stations, longest)
+    model = LineModel(StoppableModel(front), problem, stations, longest)
     measures = [_measure(model, index) for index in problem.asked.tolist()]
     for point in points:
         known = [round(v / unit) for v, (_, unit) in zip(point.values, measures, strict=True)]

@@ -1,6 +1,7 @@
 """Ever wider beams, for fewer stations or a shorter cycle than the best so far."""
 
 from collections.abc import Generator, Iterator
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -35,7 +36,11 @@ class Filler:
         self.rng = stream(front.budget.seed, lane)
         self.random = np.random.default_rng([front.budget.seed, lane])
         self.order = first_order(problem.teardown)
-        self.graph = build_graph(problem, self.order, mirrored)
+
+    @cached_property
+    def graph(self) -> Graph:
+        """It is built on first use, which is on the thread that searches it."""
+        return build_graph(self.problem, self.order, self.mirrored, self.front.poll)
 
     def widening(self) -> Iterator[Haul[Balance]]:
         """Ends once the first objective that a beam can lower has met its bound."""
@@ -72,7 +77,7 @@ class Filler:
         if points and self.random.random() < 0.5:
             self.order = self.problem.removal_order(points[0].solution.staffing)
         self.order = varied(self.problem, self.order, min(300, 3 * len(self.order) + 20), self.rng)
-        self.graph = build_graph(self.problem, self.order, self.mirrored)
+        self.graph = build_graph(self.problem, self.order, self.mirrored, self.front.poll)
 
     def _fewer(self, width: int) -> Iterator[Haul[Balance]]:
         while not self._is_settled():
@@ -104,7 +109,9 @@ class Filler:
         self, cycle: int, stations: int, width: int
     ) -> Generator[Haul[Balance], None, Outcome]:
         problem, graph = self.problem, self.graph
+        self.front.poll()
         aim = self._aim(graph, max(1, cycle), stations)
+        self.front.poll()
         room = _MOST_BYTES // self.front.budget.threads // bytes_per_set(len(graph.time), stations)
         effort = int(100 * width**0.5) + 3 * len(graph.time) // stations
         slices = beam_pass(problem, graph, aim, max(1, min(width, room)), effort, self.rng)

@@ -7,6 +7,7 @@ import numpy as np
 from takeapart.jobs.line.problem import Problem
 from takeapart.search.choices import rechoose
 from takeapart.search.compiling import Bits, Flags, Ints, kernel, routine
+from takeapart.search.contest import Poll
 from takeapart.search.orders import Order, load, new_order, prune, unload
 from takeapart.search.teardown import Ways, packed
 
@@ -30,24 +31,29 @@ class Graph(NamedTuple):
     mirrored: bool
 
 
-def build_graph(problem: Problem, order: Ints, mirrored: bool) -> Graph:
+def build_graph(problem: Problem, order: Ints, mirrored: bool, poll: Poll) -> Graph:
     """Each part of the order waits for the options that the order meets first."""
     line, size = problem.line, len(order)
     place = np.full(len(line.time), size)
     place[order] = np.arange(size)
-    leaders = [_leaders(problem.teardown.ways, part, place) for part in order.tolist()]
+    leaders = []
+    for part in order.tolist():
+        poll()
+        leaders.append(_leaders(problem.teardown.ways, part, place))
     followers = _inverse(leaders)
     if mirrored:
         order, place = order[::-1].copy(), np.where(place < size, size - 1 - place, size)
         leaders, followers = ([size - 1 - x for x in xs[::-1]] for xs in (followers, leaders))
     before = np.zeros((size, size), bool)
     for task in reversed(range(size)):
+        poll()
         before[task] = before[followers[task]].any(axis=0)
         before[task, followers[task]] = True
     pairs = [(place[a], place[b], s) for a, b, s in line.pairs if max(place[a], place[b]) < size]
     foes: list[list[int]] = [[] for _ in order]
     group = np.full(size, -1)
     for a, b, shared in pairs:
+        poll()
         if shared:
             joined = np.isin(group, [g for g in group[[a, b]] if g >= 0])
             group[joined] = group[a] = group[b] = a

@@ -18,9 +18,9 @@ from takeapart.jobs.line.problem import Balance, Problem
 class LineModel:
     """`rules` switches on each fixed station and each pair, by the parts that it names."""
 
-    def __init__(self, problem: Problem, stations: int, longest: int) -> None:
+    def __init__(self, cp: cp_model.CpModel, problem: Problem, stations: int, longest: int) -> None:
         line = self.line = problem.line
-        cp = self.cp = cp_model.CpModel()
+        self.cp = cp
         self.ways, self.time, self.stations = problem.teardown.ways, line.time.tolist(), stations
         self.parts = range(len(self.time))
         self.slots = list(product(range(stations), range(line.sides), range(line.hands)))

@@ -56,6 +56,11 @@ class Annealer:
     def order(self) -> Ints:
         return self._state.best[: self._state.counts["size"][0]].copy()
 
+    @property
+    def draft(self) -> Draft:
+        """The working order. After `begin` it is the best one."""
+        return self._state.draft
+
     def begin(self, terms: Terms, order: Ints, pruned: bool = False) -> None:
         """Start from an order, with what it lacks; if `pruned`, less what it can do without."""
         self._terms, draft = terms, self._state.draft

@@ -1,6 +1,8 @@
 """The default search, and the paper's procedure on its own."""
 
+import math
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, islice
 
 from takeapart.jobs.recover import exact
@@ -9,7 +11,7 @@ from takeapart.jobs.recover.bounds import cuts
 from takeapart.jobs.recover.depths import Depths
 from takeapart.jobs.recover.problem import Choice, Problem
 from takeapart.search.compiling import Flags, Ints
-from takeapart.search.contest import in_turn
+from takeapart.search.contest import SearchStoppedError, in_turn
 from takeapart.search.race import Finding, Race, Search
 from takeapart.search.rng import stream
 
@@ -21,6 +23,14 @@ _PROOF_TURNS = 30  # for each of annealing, whose slices are ten times as long
 def auto(problem: Problem, depths: Depths, race: Race[Choice]) -> None:
     """Annealing on every thread, with proofs in turns on the first."""
     _tabulate(depths, race, _DEPTHS_SHARE, free=True)
+    with suppress(SearchStoppedError):
+        _search(problem, depths, race)
+    depths.learn(race.best[1].order)
+    _offer_depths(depths, race, free=True)
+
+
+def _search(problem: Problem, depths: Depths, race: Race[Choice]) -> None:
+    race.poll()
     annealer = Annealer(problem, stream(race.budget.seed, 0))
     for bound, taken in _cuts(problem, race):
         annealer.begin(problem.fixed(taken), depths.policies()["everything"].order, pruned=True)
@@ -35,15 +45,14 @@ def auto(problem: Problem, depths: Depths, race: Race[Choice]) -> None:
                 else in_turn(*[proofs] * _PROOF_TURNS, lanes[0])
             )
         race.run(lanes)
-    depths.learn(race.best[1].order)
-    _offer_depths(depths, race, free=True)
 
 
 def by_rank(problem: Problem, depths: Depths, race: Race[Choice]) -> None:
     """Each depth's targets are fixed, so the best plan of all may be none of theirs."""
+    with suppress(SearchStoppedError):
+        for bound, _ in _cuts(problem, race):
+            race.offer(Finding(bound=bound))
     _tabulate(depths, race, 1.0, free=False)
-    for bound, _ in _cuts(problem, race):
-        race.offer(Finding(bound=bound))
 
 
 def _tabulate(depths: Depths, race: Race[Choice], share: float, free: bool) -> None:
@@ -54,7 +63,8 @@ def _tabulate(depths: Depths, race: Race[Choice], share: float, free: bool) -> N
     for _ in islice(sweeps, None if iterations is None else 1 + int(share * iterations)):
         _offer_depths(depths, race, free)
         if not race.prepares(Finding(), share):
-            if race.stopped != "proved" or (iterations is None and race.fraction >= share):
+            spent = race.out_of_time or (iterations is None and race.fraction >= share)
+            if race.stopped != "proved" or spent:
                 break
     _offer_depths(depths, race, free)
 
@@ -67,11 +77,13 @@ def _offer_depths(depths: Depths, race: Race[Choice], free: bool) -> None:
 
 
 def _cuts(problem: Problem, race: Race[Choice]) -> Iterator[tuple[float, Flags]]:
-    return cuts(problem, race.best[0]) if race.best[0] > 0 else iter(())
+    return cuts(problem, race.best[0], race.poll) if race.best[0] > 0 else iter(())
 
 
-def _finding(problem: Problem, order: Ints, bound: float) -> Finding[Choice]:
-    return Finding(Choice(order), problem.loss(Choice(order)), bound)
+def _finding(
+    problem: Problem, order: Ints, bound: float, cutoff: float = math.inf
+) -> Finding[Choice]:
+    return Finding(Choice(order), problem.loss(Choice(order)), bound, cutoff)
 
 
 def _proofs(problem: Problem, solver: exact.Solver, race: Race[Choice]) -> Search[Choice]:
@@ -81,6 +93,6 @@ def _proofs(problem: Problem, solver: exact.Solver, race: Race[Choice]) -> Searc
             if outcome is None:
                 yield Finding()
             elif outcome.order is None:
-                yield Finding(bound=min(known, outcome.dropped))
+                yield Finding(bound=outcome.dropped, cutoff=known)
             else:
-                yield _finding(problem, outcome.order, min(outcome.loss, outcome.dropped))
+                yield _finding(problem, outcome.order, outcome.dropped, outcome.loss)

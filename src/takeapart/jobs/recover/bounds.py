@@ -13,6 +13,7 @@ from ortools.graph.python.max_flow import SimpleMaxFlow
 from takeapart.jobs.recover.problem import Problem
 from takeapart.search.changeovers import tool_classes
 from takeapart.search.compiling import Flags, Floats, Ints
+from takeapart.search.contest import Poll, never_stop
 from takeapart.search.teardown import NO_DIRECTION
 
 _UNITS = 2.0**45
@@ -28,7 +29,7 @@ class _Family(NamedTuple):
     fee: float
 
 
-def cuts(problem: Problem, most: float) -> Iterator[tuple[float, Flags]]:
+def cuts(problem: Problem, most: float, poll: Poll = never_stop) -> Iterator[tuple[float, Flags]]:
     """Bounds, each with the parts that its cut takes out. Some plan has a loss of `most`."""
     settings, ways = problem.product.settings, problem.ways
     fee = settings.w_cost * settings.change_cost
@@ -38,19 +39,23 @@ def cuts(problem: Problem, most: float) -> Iterator[tuple[float, Flags]]:
     toolless, aimless = tool == len(names), direction == NO_DIRECTION
     tool[toolless], direction[aimless | (np.diff(ways.way_at[:-1]) > 1)] = _NONE, _NONE
     pair = np.where((tool < 0) | (direction < 0), _NONE, tool * NO_DIRECTION + direction)
-    needs = problem.teardown.direct_ancestors()
+    needs, entry = problem.teardown.direct_ancestors(), _least_entries(problem, poll)
     apart = [_Family(tool, toolless, fee), _Family(direction, aimless, fee)]
     for families in apart, [_Family(pair, toolless | aimless, fee)]:
-        yield _cut(problem, needs, families, most)
+        yield _cut(problem, needs, entry, families, most, poll)
 
 
 def _cut(
-    problem: Problem, needs: Sequence[list[int]], families: Sequence[_Family], most: float
+    problem: Problem,
+    needs: Sequence[list[int]],
+    entry: Floats,
+    families: Sequence[_Family],
+    most: float,
+    poll: Poll,
 ) -> tuple[float, Flags]:
     terms, size = problem.free, problem.teardown.size
     storage = np.where(terms.sold, 0.0, terms.penalty / size)
     storage[terms.thin] = np.minimum(storage[terms.thin], terms.shortfall)
-    entry = _least_entries(problem)
     if_left, if_taken = np.maximum(terms.net, 0), np.maximum(-terms.net, 0) + storage + entry
     credit = float(entry.max())
     source, sink = size, size + 1
@@ -62,7 +67,7 @@ def _cut(
             continue
         if_left = if_left + fee * blank
         credit += fee * (1 + blank.sum())
-        runs = _runs(label[:-1], len(labels), needs)
+        runs = _runs(label[:-1], len(labels), needs, poll)
         for own in (np.flatnonzero(label[:-1] == value) for value in range(1, len(labels))):
             count = runs[own].max()
             arcs += [(part, nodes + runs[part] - 1, np.inf) for part in own.tolist()]
@@ -77,6 +82,7 @@ def _cut(
     flow = SimpleMaxFlow()
     capacities = (np.minimum(amounts, top) / top * _UNITS).astype(np.int64)
     flow.add_arcs_with_capacity(np.array(tails, np.int32), np.array(heads, np.int32), capacities)
+    poll()
     if flow.solve(source, sink) != flow.OPTIMAL:
         raise RuntimeError("the minimum cut failed")
     taken = np.zeros(nodes, bool)
@@ -84,12 +90,13 @@ def _cut(
     return flow.optimal_flow() / _UNITS * top - credit, taken[:size]
 
 
-def _runs(label: Ints, labels: int, needs: Sequence[list[int]]) -> Ints:
+def _runs(label: Ints, labels: int, needs: Sequence[list[int]], poll: Poll) -> Ints:
     """For each part, the first run of its label that it can be in. Label 0 is none."""
     runs = np.zeros(len(label), np.int64)
     # By part and label: the runs so far, and the first that a later part can join.
     seen, open_ = np.zeros((len(label), labels), np.int32), np.ones((len(label), labels), np.int32)
     for part, own in enumerate(label.tolist()):
+        poll()
         if needs[part]:
             seen[part], open_[part] = seen[needs[part]].max(axis=0), open_[needs[part]].max(axis=0)
         if own:
@@ -99,16 +106,21 @@ def _runs(label: Ints, labels: int, needs: Sequence[list[int]]) -> Ints:
     return runs
 
 
-def _least_entries(problem: Problem) -> Floats:
+def _least_entries(problem: Problem, poll: Poll) -> Floats:
     """For each part, the least labour of coming to it from another."""
     settings, spot = problem.product.settings, problem.costs.spot[problem.ways.way_at[:-2]]
     names, tool = tool_classes(problem.teardown.parts)
-    tool, entries = tool[:-1], np.zeros(len(spot))
-    for part in np.flatnonzero(np.bincount(spot)[spot] == 1) if len(spot) > 1 else ():
-        changes = (tool != tool[part]) & (tool < len(names)) & (tool[part] < len(names))
-        labour = (
-            problem.costs.move[spot, spot[part]] - settings.w_cost * settings.change_cost * changes
-        )
-        labour[part] = np.inf
-        entries[part] = max(0.0, labour.min())
-    return entries
+    if len(spot) < 2:
+        return np.zeros(len(spot))
+    tool_at = np.full(len(problem.costs.move), len(names))
+    tool_at[spot] = tool[:-1]
+    fee, has_tool = settings.w_cost * settings.change_cost, tool_at < len(names)
+    least = np.full(len(tool_at), np.inf)
+    for origin in range(len(tool_at) - 1):
+        poll()
+        changes = (tool_at != tool_at[origin]) & has_tool & has_tool[origin]
+        labour = problem.costs.move[origin] - fee * changes
+        labour[origin] = np.inf
+        np.minimum(least, labour, out=least)
+    # A part that shares its spot can be reached at no cost.
+    return np.where(np.bincount(spot)[spot] == 1, np.maximum(least[spot], 0), 0.0)

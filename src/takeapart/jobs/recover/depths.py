@@ -11,6 +11,7 @@ import numpy as np
 
 from takeapart.jobs.recover import exact
 from takeapart.jobs.recover.anneal import SLICE, Annealer
+from takeapart.jobs.recover.cutting import cut_down
 from takeapart.jobs.recover.problem import Choice, Problem, Terms
 from takeapart.model.result import Depth
 from takeapart.search.compiling import Flags, Ints
@@ -35,6 +36,7 @@ class Depths:
         self._everything = len(self._added) + 1
         self._orders: list[Ints] = [np.zeros(0, np.uint16)] * (self._everything + 1)
         self._losses = [math.inf] * len(self._orders)
+        self._costs: dict[int, float] = {}  # of the depths for which `learn` has summed them
         self._proved: set[int] = set()
         self._annealer = Annealer(problem, stream(seed, _LANE))
         self.solver = exact.Solver(problem) if 0 < len(parts) <= exact.MOST_PARTS else None
@@ -51,6 +53,7 @@ class Depths:
     def record(self, stage: int, order: Ints, loss: float) -> None:
         # There may be thousands of depths, and never more ways than this type holds.
         self._orders[stage], self._losses[stage] = order.astype(np.uint16), loss
+        self._costs.pop(stage, None)
 
     def best(self, stages: int | None = None) -> Choice:
         """The best depth, or that of the first `stages`. Of equals, the shallowest."""
@@ -64,7 +67,8 @@ class Depths:
     def rows(self) -> Iterator[Depth]:
         for depth, part in enumerate([None, *self._added]):
             choice = self._choice(depth)
-            value, cost = self.problem.figures(choice)
+            value = self.problem.value(self._targets(depth))
+            cost = self._costs[depth] if depth in self._costs else self.problem.figures(choice)[1]
             yield Depth(
                 added=None if part is None else self.problem.teardown.parts[part].id,
                 targets=int(self._targets(depth).sum()),
@@ -76,10 +80,15 @@ class Depths:
 
     def learn(self, order: Ints) -> None:
         """Try an order at every depth, completed and then cut down."""
-        for stage in range(self._everything, -1, -1):
-            if stage not in self._proved:
-                self._annealer.begin(self.terms(stage), order, pruned=True)
-                self._note(stage, order := self._annealer.order, self._annealer.loss)
+        problem, annealer = self.problem, self._annealer
+        annealer.begin(self.terms(self._everything), order)
+        self._note(self._everything, order := annealer.order, annealer.loss)
+        cuts = cut_down(problem, annealer.draft, self._joins, np.array(self._added, np.int64))
+        first_depths = cuts.first_depth[problem.ways.part[order]]
+        for depth in np.flatnonzero(cuts.loss < self._losses[:-1]).tolist():
+            if depth not in self._proved:
+                self.record(depth, order[first_depths <= depth], float(cuts.loss[depth]))
+                self._costs[depth] = problem.disposal + float(cuts.cost[depth])
 
     def sweeps(self, once: bool = False) -> Iterator[None]:
         """Search each depth in turn, ever harder, until all are proved. Yields between slices."""

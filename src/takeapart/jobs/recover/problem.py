@@ -84,7 +84,14 @@ class Problem:
     @cached_property
     def ceiling(self) -> float:
         """The profit at which the loss would be 0."""
-        return self.scrap - self.disposal + math.fsum(self._best)
+        return self.scrap - self.disposal + math.fsum(self.best)
+
+    @property
+    def scale(self) -> float:
+        """The size of the amounts of which a loss is the difference, and so of its rounding."""
+        settings = self.product.settings
+        amounts = np.abs(self.gain).sum() + self.labour.sum() + self.penalty
+        return float(amounts + settings.w_cost * settings.change_cost)
 
     def fixed(self, targets: Flags) -> Terms:
         return self._terms(targets, targets | self.ways.required, np.zeros(0, np.uint32))
@@ -104,13 +111,16 @@ class Problem:
         """The value and the cost of Eq. 13."""
         targets, order = self.targets(choice), choice.order
         cost = self.disposal + self.labour[self.ways.part[order]].sum() + self._between(order)
-        return float(self.scrap + self.gain[targets].sum()), float(cost + self._storage(choice))
+        return self.value(targets), float(cost + self._storage(choice))
+
+    def value(self, targets: Flags) -> float:
+        return float(self.scrap + self.gain[targets].sum())
 
     def loss(self, choice: Choice) -> float:
         parts = self.ways.part[choice.order]
         earned = np.where(self.targets(choice), self.gain, 0.0)
         earned[parts] -= self.labour[parts]
-        lost = (self._best - earned).sum()
+        lost = (self.best - earned).sum()
         return float(lost + self._between(choice.order) + self._storage(choice))
 
     def arcs(self, old: Ints, new: Ints) -> Floats:
@@ -123,13 +133,14 @@ class Problem:
         return np.asarray(self.duty | (self.saleable & (self.gain >= 0)))
 
     @cached_property
-    def _best(self) -> Floats:
+    def best(self) -> Floats:
+        """What each part earns if it goes its best way."""
         own = np.where(self._gainful, self.gain, 0.0) - self.labour
         return np.where(self.ways.required, own, np.maximum(own, 0))
 
     def _terms(self, sold: Flags, must: Flags, thin: Ints) -> Terms:
         own = np.where(sold, self.gain, 0.0) - self.labour
-        offset = float((self._best - np.where(must, own, np.maximum(own, 0))).sum())
+        offset = float((self.best - np.where(must, own, np.maximum(own, 0))).sum())
         net = np.where(must, 0.0, own)
         return Terms(net, sold, must, thin, -self.gain[thin], self.penalty, offset)
 
@@ -178,8 +189,10 @@ def _costs(product: Product, teardown: Teardown, change: float, rate: float) -> 
     move = changeover_seconds(product, list(samples.values()))
     move *= rate
     names, tool = tool_classes(list(samples.values()))
-    for row in np.flatnonzero(tool < len(names)):
-        move[row] += change * ((tool != tool[row]) & (tool < len(names)))
+    for own in range(len(names)):
+        fees = change * ((tool != own) & (tool < len(names)))
+        for row in np.flatnonzero(tool == own):
+            move[row] += fees
     turn = turn_costs(rate * product.settings.turn_time) + change * (turn_costs(1.0) > 0)
     spot, direction = spots[teardown.ways.part], teardown.ways.direction
     # A part with no tool or no direction can stand between two that differ, so it is on its own.

@@ -28,7 +28,7 @@ def _search(problem: Problem, depths: Depths, race: Race[Choice]) -> None:
         for stage in range(depths.stages):
             terms, began = depths.terms(stage), race.seconds
             ways = problem.ways._replace(required=terms.must)
-            run = Run(aga.AGA, _loss, (problem.costs, terms), ways, 1, budget)
+            run = Run(aga.AGA, _loss, (problem.costs, terms), ways, 1, race)
             end, count = began + (limit - began) / (depths.stages - stage), 0
             while count != budget.iterations and race.seconds < end:
                 run.advance(0.0)

@@ -85,6 +85,7 @@ def _watching_profit(budget: Budget, ceiling: float) -> Budget:
 
 
 def _enter(problem: Problem, race: Race[Choice]) -> Depths:
+    race.scale = problem.scale
     depths = Depths(problem, race.budget.seed)
     depths.learn(first_order(problem.teardown))
     if not race.budget.published:

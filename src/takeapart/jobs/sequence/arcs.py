@@ -10,8 +10,9 @@ import numpy as np
 
 from takeapart.jobs.sequence.problem import Problem
 from takeapart.search.assignment import Prices
-from takeapart.search.changeovers import add_least_turns, cheapest
+from takeapart.search.changeovers import add_least_turns, blocks, cheapest
 from takeapart.search.compiling import Floats, Ints, inlined
+from takeapart.search.contest import Poll
 from takeapart.search.teardown import Teardown, Ways
 
 _NEIGHBOURS = 32
@@ -27,32 +28,36 @@ class Arcs(NamedTuple):
     base: float
 
 
-def possible_costs(problem: Problem) -> Floats:
+def possible_costs(problem: Problem, poll: Poll) -> Floats:
     """Costs with the least turn, infinity where no order has the arc, and 0 to leave a part in."""
-    teardown = problem.teardown
-    cost = problem.cost.copy()
-    add_least_turns(cost, problem.turn, teardown.ways)
-    _forbid(cost, teardown)
+    teardown, cost = problem.teardown, np.empty_like(problem.cost)
+    for rows in blocks(cost):
+        poll()
+        cost[rows] = problem.cost[rows]
+    add_least_turns(cost, problem.turn, teardown.ways, poll)
+    _forbid(cost, teardown, poll)
     np.fill_diagonal(cost, np.where([*teardown.ways.required, True], np.inf, 0.0))
     return cost
 
 
-def _forbid(cost: Floats, teardown: Teardown) -> None:
+def _forbid(cost: Floats, teardown: Teardown, poll: Poll) -> None:
     before, required = teardown.before, teardown.ways.required
-    inner = cost[:-1, :-1]
-    inner[before.T | teardown.far_before()] = np.inf
+    inner, far_before = cost[:-1, :-1], teardown.far_before()
+    for rows in blocks(inner):
+        poll()
+        inner[rows][before.T[rows] | far_before[rows]] = np.inf
     cost[-1, :-1][before.any(axis=0)] = np.inf
     cost[:-1, -1][(before & required).any(axis=1)] = np.inf
 
 
-def reduced_arcs(problem: Problem, cost: Floats, prices: Prices) -> Arcs:
+def reduced_arcs(problem: Problem, cost: Floats, prices: Prices, poll: Poll) -> Arcs:
     """Takes over `cost`, the possible costs."""
-    cost -= prices.row[:, None]
-    cost -= prices.column
-    np.maximum(cost, 0, out=cost)
-    nearest = cheapest(cost, _NEIGHBOURS)
+    for rows in blocks(cost):
+        poll()
+        np.maximum(cost[rows] - prices.row[rows, None] - prices.column, 0, out=cost[rows])
+    nearest = cheapest(cost, _NEIGHBOURS, poll)
     near_cost = np.take_along_axis(cost, nearest, axis=1)
-    add_least_turns(cost, problem.turn, problem.teardown.ways, -1.0)
+    add_least_turns(cost, problem.turn, problem.teardown.ways, poll, -1.0)
     return Arcs(cost, problem.turn, nearest, near_cost, prices.total)
 
 

@@ -19,13 +19,13 @@ _PRICING_SHARE = 0.25
 
 
 def auto(problem: Problem, race: Race[Ints]) -> None:
-    cost = possible_costs(problem)
+    cost = possible_costs(problem, race.poll)
     for prices in rising_prices(cost):
         if not race.prepares(Finding(bound=prices.total), _PRICING_SHARE):
             break
     if race.stopped:
         return
-    arcs = reduced_arcs(problem, cost, prices)
+    arcs = reduced_arcs(problem, cost, prices, race.poll)
     # The narrowest beam is a greedy order: a far better start for the walks than any order.
     for finding in _beams(problem, arcs, race, 1):
         if not race.prepares(finding, 1.0):
@@ -40,8 +40,8 @@ def auto(problem: Problem, race: Race[Ints]) -> None:
 
 def warm_up(problem: Problem, race: Race[Ints]) -> None:
     """Run a slice of each search, so that every kernel is compiled."""
-    cost = possible_costs(problem)
-    arcs = reduced_arcs(problem, cost, next(rising_prices(cost)))
+    cost = possible_costs(problem, race.poll)
+    arcs = reduced_arcs(problem, cost, next(rising_prices(cost)), race.poll)
     for search in _beams(problem, arcs, race, 1), _bounds(problem, arcs, race):
         next(search)
     next(walk(problem, arcs, race, 0))
@@ -57,12 +57,12 @@ def _beams(problem: Problem, arcs: Arcs, race: Race[Ints], most: int) -> Search[
                 yield Finding()
             else:
                 value = known if outcome.order is None else problem.value(outcome.order)
-                yield Finding(outcome.order, value, min(value, arcs.base + outcome.dropped))
+                yield Finding(outcome.order, value, arcs.base + outcome.dropped, cutoff=value)
 
 
 def _bounds(problem: Problem, arcs: Arcs, race: Race[Ints]) -> Search[Ints]:
     if problem.teardown.size < MOST_NODES:
         entry = np.array(arcs.cost.T, order="C")
-        add_least_turns(entry.T, problem.turn, problem.teardown.ways)
+        add_least_turns(entry.T, problem.turn, problem.teardown.ways, race.poll)
         for bound in rising_tour_bounds(entry, lambda: race.best[0] - arcs.base):
             yield Finding(bound=arcs.base + bound)

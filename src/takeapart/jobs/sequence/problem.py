@@ -28,6 +28,17 @@ class Problem:
         turns = self.turn[direction[:-1], direction[1:]]
         return float(self.cost[part[:-1], part[1:]].sum() + turns.sum())
 
+    def trivial_bound(self) -> float:
+        """Each part that must come out is entered from another part, but for one from the start."""
+        required = self.teardown.ways.required
+        entries = changeovers.least_entries(self.cost)[required]
+        if not len(entries):
+            return 0.0
+        first = self.cost[-1, :-1][required]
+        saver = (entries - first).argmax()
+        entries[saver] = min(entries[saver], first[saver])
+        return float(entries.sum())
+
     def plan(self, order: Ints) -> Plan[SequenceStep]:
         return Plan({"cost": self.value(order)}, self.teardown.steps(self.product, order))
 

@@ -23,7 +23,7 @@ def order_cost(model: tuple[Floats, Floats], ways: Ways, order: Order, _: Ints) 
 
 def _search(method: Method, problem: Problem, race: Race[Ints]) -> None:
     model = problem.cost, problem.turn
-    run = Run(method, order_cost, model, problem.teardown.ways, 1, race.budget)
+    run = Run(method, order_cost, model, problem.teardown.ways, 1, race)
     evolve(run, race, lambda order, _: order)
 
 

@@ -33,7 +33,6 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[Seque
     problem = _enter(product, race)
     with race.interruptible():
         if not race.stopped:
-            race.grain = grain(problem.cost, problem.turn)
             ALGORITHMS[algorithm].search(problem, race)
     order = without_idle_parts(problem.teardown.ways, race.best[1], problem.value)
     return race.result("sequence", algorithm, product.settings.pick(_SETTINGS), problem.plan(order))
@@ -43,7 +42,8 @@ def _enter(product: Product, race: Race[Ints]) -> Problem:
     problem = build_problem(product)
     if not race.budget.published:
         order = first_order(problem.teardown)
-        race.offer(Finding(order, problem.value(order)))
+        race.grain = grain(problem.cost, problem.turn)
+        race.offer(Finding(order, problem.value(order), problem.trivial_bound()))
     return problem
 
 
@@ -51,6 +51,6 @@ def _enter(product: Product, race: Race[Ints]) -> Problem:
 def _compile(algorithm: str) -> None:
     with announcing("sequence"):
         race = Race[Ints](ALGORITHMS[algorithm].trial())
-        parts = [Part(name, time=1, x=x) for name, x in zip("abc", (0, 2, 1), strict=True)]
+        parts = [Part(name, time=1, x=x) for name, x in zip("abc", (0, 3, 1), strict=True)]
         warm_up = ALGORITHMS[algorithm].search if race.budget.published else auto.warm_up
         warm_up(_enter(Product(parts), race), race)

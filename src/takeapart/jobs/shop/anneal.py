@@ -35,6 +35,8 @@ from takeapart.search.rng import below, stream, uniform
 
 # Effort counts tasks timed.
 _SLICE, _NODE_EFFORT = 1_000_000, 40
+# A slice ends between stretches, unless one stretch takes this many times its effort.
+_LONGEST_SLICE = 4
 _TASKS_SQUARED_PER_SLICE = 300
 _MOVES_PER_TASK = 0.8
 # A stretch holds a step or two of each job, as moves reach that far.
@@ -55,6 +57,7 @@ _COUNTS = np.dtype(
         ("routed", np.int64),  # the claims fit the queue up to here
         ("sweep", np.int64),  # routed stretches follow each other, so that claims are kept
         ("effort", np.int64),
+        ("moves", np.int64),  # those that are left to try in the open stretch
     ],
     align=True,
 )
@@ -69,12 +72,14 @@ class _Annealer(NamedTuple):
 
 
 def anneal(problem: Problem, race: Race[Agenda], lane: int) -> Search[Agenda]:
-    works, agenda, timer = problem.works, race.best[1], Timer(problem)
+    works, agenda, timer = problem.works, race.best[1], Timer(problem, race)
     timer.makespan(agenda)  # Finds the room that routes need.
     state = _Annealer(
         counts=np.zeros(1, _COUNTS),
         editor=new_editor(works, _copy(agenda), stream(race.budget.seed, lane)),
-        stretch=new_stretch(works, len(agenda.tasks), new_traffic(problem.network, timer.room)),
+        stretch=new_stretch(
+            works, len(agenda.tasks), new_traffic(problem.network, timer.room, race.halt)
+        ),
         kept=_copy(agenda),
         best=_copy(agenda),
     )
@@ -122,6 +127,7 @@ def _begin(problem: Problem, state: _Annealer, routing: bool) -> None:
         _load(state, state.best)
         counts["width"] = size if size <= _MOST_ROUTED_AT_ONCE else _ROUTED_WIDTH * layer
     counts["best"], counts["routing"], counts["routed"], counts["sweep"] = math.inf, routing, 0, 0
+    counts["moves"] = 0
 
 
 def _set_prices(problem: Problem, stretch: Stretch) -> None:
@@ -149,11 +155,17 @@ def _anneal(works: Works, network: Network, state: _Annealer) -> None:
     counts, editor, stretch = state.counts[0], state.editor, state.stretch
     span, size, traffic = editor.span[0], len(editor.agenda.queue), stretch.traffic.counts[0]
     counts.effort = traffic.effort = 0
-    while counts.effort + _NODE_EFFORT * traffic.effort < _SLICE:
-        _open(works, network, state)
-        energy = math.inf
+    while counts.effort + _NODE_EFFORT * traffic.effort < _SLICE and not stretch.traffic.halt[0]:
+        if not counts.moves:
+            _open(works, network, state)
+            counts.moves = int(_MOVES_PER_TASK * (span.high - span.low)) + 1
+        energy, moves = math.inf, counts.moves
         # The first attempt moves nothing, and so finds the energy.
-        for attempt in range(int(_MOVES_PER_TASK * (span.high - span.low)) + 2):
+        for attempt in range(moves + 1):
+            spent = counts.effort + _NODE_EFFORT * traffic.effort
+            if attempt > 1 and spent > _LONGEST_SLICE * _SLICE:
+                return
+            counts.moves = moves - attempt
             span.first, span.last, span.one, span.other = span.high, -1, 0, 0
             counts.effort += 10
             if attempt and not move(works, editor, counts.routing):

@@ -23,11 +23,13 @@ _SLICES_PER_EFFORT = 600
 
 
 def auto(problem: Problem, race: Race[Agenda]) -> None:
-    race.offer(Finding(bound=bound(problem) * problem.unit))
-    timer = Timer(problem)
+    finding = Finding[Agenda](bound=bound(problem, race.poll) * problem.unit)
+    timer = Timer(problem, race)
     for rule in _DISPATCH_RULES:
-        if not race.prepares(timer.finding(dispatched(problem, *rule)), _DISPATCH_SHARE):
+        if not race.prepares(finding, _DISPATCH_SHARE):
             break
+        finding = timer.finding(dispatched(problem, race, *rule))
+    race.offer(finding)
     if race.stopped:
         return
     lanes = [anneal(problem, race, lane) for lane in range(race.budget.threads)]
@@ -44,7 +46,8 @@ def _legs(problem: Problem) -> int:
 
 def _with_proofs(problem: Problem, race: Race[Agenda], annealing: Search[Agenda]) -> Search[Agenda]:
     yield from islice(annealing, _HEAD_START)
-    from takeapart.jobs.shop.exact import Prover, load_bound
+    with race.paused():
+        from takeapart.jobs.shop.exact import Prover, load_bound
 
     effort = _FIRST_EFFORT
     yield load_bound(problem, race, 3 * effort)

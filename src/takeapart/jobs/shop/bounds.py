@@ -5,25 +5,29 @@ import numpy as np
 from takeapart.jobs.shop.problem import Problem
 from takeapart.jobs.shop.timing import DEPOT, NOWHERE
 from takeapart.search.compiling import Floats
+from takeapart.search.contest import Poll, never_stop
 
 _MOST_GROUPS = 200
 
 
-def bound(problem: Problem) -> float:
-    return max(_machines(problem), _vehicles(problem))
+def trivial_bound(problem: Problem) -> float:
+    """The longest job, or the machines' share of the work."""
+    options, starts = problem.works.options, problem.works.option_at[:-1]
+    through = np.minimum.reduceat(problem.heads + options["time"] + problem.tails, starts)
+    work = np.minimum.reduceat(options["time"], starts).sum()
+    return float(max(through.max(), work / len(problem.shop.machines)))
 
 
-def _machines(problem: Problem) -> float:
+def bound(problem: Problem, poll: Poll = never_stop) -> float:
+    return max(trivial_bound(problem), _machines(problem, poll), _vehicles(problem, poll))
+
+
+def _machines(problem: Problem, poll: Poll) -> float:
     """Steps that only a group of machines can do must share that group."""
     options, starts = problem.works.options, problem.works.option_at[:-1]
-    head, time, tail, through = (
+    head, time, tail = (
         np.minimum.reduceat(values, starts)
-        for values in (
-            problem.heads,
-            options["time"],
-            problem.tails,
-            problem.heads + options["time"] + problem.tails,
-        )
+        for values in (problem.heads, options["time"], problem.tails)
     )
     able = np.zeros((problem.steps, problem.works.first_vehicle), bool)
     able[np.repeat(np.arange(problem.steps), np.diff(problem.works.option_at)), options["slot"]] = 1
@@ -34,11 +38,13 @@ def _machines(problem: Problem) -> float:
         time[real],
         tail[real],
     )
-    groups = np.unique(able, axis=0)
+    packed = np.packbits(able, axis=1)
+    groups = able[np.unique(packed, axis=0, return_index=True)[1]]
     groups = groups[np.argsort(groups.sum(axis=1), kind="stable")[:_MOST_GROUPS]]
-    best = float(through.max())
+    best = 0.0
     for group in (*groups, able.any(axis=0)):
-        within = ~able[:, ~group].any(axis=1)
+        poll()
+        within = ~(packed & ~np.packbits(group)).any(axis=1)
         for first, last in (head[within], tail[within]), (tail[within], head[within]):
             best = max(best, _shared(first, time[within], last, int(group.sum())))
     return best
@@ -51,7 +57,7 @@ def _shared(head: Floats, time: Floats, tail: Floats, machines: int) -> float:
     return float(spans.max())
 
 
-def _vehicles(problem: Problem) -> float:
+def _vehicles(problem: Problem, poll: Poll) -> float:
     """Every job is carried all its way, and fetched from the depot unless a vehicle is there."""
     if not problem.vehicles:
         return 0.0
@@ -61,6 +67,7 @@ def _vehicles(problem: Problem) -> float:
     for job in problem.jobs:
         driven, origins = np.zeros(1), np.array([DEPOT])
         for step in job:
+            poll()
             goals = problem.options(step)["place"]
             driven, origins = (driven[:, None] + carry[np.ix_(origins, goals)]).min(axis=0), goals
         total += driven.min()

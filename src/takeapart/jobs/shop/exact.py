@@ -4,6 +4,7 @@ Meeting can only delay a plan, so the bounds hold on a map too.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -13,7 +14,7 @@ from takeapart.jobs.shop.problem import Problem
 from takeapart.jobs.shop.schedule import Timer
 from takeapart.jobs.shop.timing import Agenda, agenda_of
 from takeapart.search.contest import TOLERANCE
-from takeapart.search.proving import FINE_TICKS, TICKS, run_cp_sat
+from takeapart.search.proving import FINE_TICKS, TICKS, StoppableModel, run_cp_sat
 from takeapart.search.race import Finding, Race
 
 _COARSE_TICKS = 1e7
@@ -23,12 +24,13 @@ def load_bound(problem: Problem, race: Race[Agenda], effort: float) -> Finding[A
     cutoff = race.cutoff / problem.unit
     tick = 1.0 if problem.whole and cutoff < _COARSE_TICKS else cutoff / _COARSE_TICKS
     horizon = math.floor(cutoff / tick)
-    model = Loads(problem, tick, 0, horizon)
+    model = Loads(StoppableModel(race), problem, tick, 0, horizon)
     solver, status = run_cp_sat(model.cp, race, effort, linearization_level=2)
     if status is None:
         return Finding()
-    ticks = horizon + 1 if status == cp_model.INFEASIBLE else solver.best_objective_bound
-    return Finding(bound=ticks * tick * problem.unit)
+    ticks = math.inf if status == cp_model.INFEASIBLE else solver.best_objective_bound
+    seconds = tick * problem.unit
+    return Finding(bound=ticks * seconds, cutoff=(horizon + 1) * seconds)
 
 
 class Prover:
@@ -38,7 +40,7 @@ class Prover:
     """
 
     def __init__(self, problem: Problem, race: Race[Agenda]) -> None:
-        self.problem, self.race, self.timer = problem, race, Timer(problem)
+        self.problem, self.race, self.timer = problem, race, Timer(problem, race)
         self.done, self.gained, self._least = False, False, math.inf
 
     def attempt(self, effort: float) -> Finding[Agenda]:
@@ -52,21 +54,24 @@ class Prover:
         if race.bound > (horizon + 0.5) * seconds:
             self.done = True
             return Finding()
-        model = Schedule(problem, tick, math.floor(race.bound / seconds), horizon)
+        model = Schedule(
+            StoppableModel(race), problem, tick, math.floor(race.bound / seconds), horizon
+        )
         parameters = FINE_TICKS if horizon > _COARSE_TICKS else {}
         solver, status = run_cp_sat(model.cp, race, effort, **parameters)
         if status is None:
             return Finding()
+        beyond = (horizon + 1) * seconds
         if status == cp_model.INFEASIBLE:
             self.done = True
-            return Finding(bound=(horizon + 1) * seconds)
-        bound = min(horizon, solver.best_objective_bound) * seconds
+            return Finding(bound=math.inf, cutoff=beyond)
+        bound = solver.best_objective_bound * seconds
         if status == cp_model.UNKNOWN:
-            return Finding(bound=bound)
+            return Finding(bound=bound, cutoff=beyond)
         fleet = problem.works.first_vehicle + np.array(model.fleet(solver))
         agenda = agenda_of(
             problem.works, problem.job_at, model.choices(solver), fleet, model.queue(solver)
         )
         makespan = self.timer.makespan(agenda, routing=False)
         self.gained, self._least = makespan <= cutoff, min(self._least, makespan)
-        return self.timer.finding(agenda, bound)
+        return replace(self.timer.finding(agenda), bound=bound, cutoff=beyond)

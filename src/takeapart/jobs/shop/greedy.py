@@ -6,15 +6,18 @@ import numpy as np
 
 from takeapart.jobs.shop.problem import Problem
 from takeapart.jobs.shop.timing import DEPOT, Agenda, Works, blank_tasks, settle
-from takeapart.search.compiling import Floats, Ints, kernel, signed
+from takeapart.search.compiling import Flags, Floats, Ints, kernel, signed
+from takeapart.search.contest import SearchStoppedError
+from takeapart.search.race import Race
 
 
-def dispatched(problem: Problem, urgency: float, thrift: float) -> Agenda:
+def dispatched(problem: Problem, race: Race[Agenda], urgency: float, thrift: float) -> Agenda:
     """`urgency` favours jobs with much left to do, and `thrift` shuns long work and long drives."""
     works, size = problem.works, 2 * problem.steps
     agenda = Agenda(np.zeros(size, np.uint32), blank_tasks(problem.job_at))
     places = works.travel.shape[1]
-    _dispatch(
+    race.call(
+        _dispatch,
         works,
         agenda,
         (problem.job_at[:-1].copy(), problem.job_at[1:].copy()),
@@ -23,7 +26,10 @@ def dispatched(problem: Problem, urgency: float, thrift: float) -> Agenda:
         problem.tails,
         urgency,
         thrift,
+        race.halt,
     )
+    if race.halt[0]:
+        raise SearchStoppedError
     return agenda if problem.vehicles else agenda._replace(queue=agenda.queue[1::2].copy())
 
 
@@ -37,9 +43,12 @@ def _dispatch(
     tails: Floats,
     urgency: float,
     thrift: float,
+    halt: Flags,
 ) -> None:
     (upcoming, end), (free, at), (soonest, nearest) = steps, slots, pickups
     for position in range(0, len(agenda.queue), 2):
+        if halt[0]:
+            return
         for place in range(len(soonest) if works.slots > works.first_vehicle else 0):
             soonest[place], least = 0.0, math.inf
             for slot in range(works.first_vehicle, works.slots):

@@ -21,7 +21,9 @@ class Loads:
     `chosen` is by option. `legs` says, for each step, which pair of places its job moves between.
     """
 
-    def __init__(self, problem: Problem, tick: float, least: int, horizon: int) -> None:
+    def __init__(
+        self, cp: cp_model.CpModel, problem: Problem, tick: float, least: int, horizon: int
+    ) -> None:
         def ticks(times: Floats) -> Any:
             # What outlasts the horizon is never used, and must not overflow.
             return np.minimum(times / tick, horizon + 1).astype(np.int64).tolist()
@@ -35,7 +37,7 @@ class Loads:
         self.options = [
             range(*problem.span(s).indices(len(self.time))) for s in range(problem.steps)
         ]
-        cp = self.cp = cp_model.CpModel()
+        self.cp = cp
         self.makespan = cp.new_int_var(min(least, horizon), horizon, "")
         self.chosen = [cp.new_bool_var("") for _ in self.time]
         self.legs: list[dict[tuple[int, int], Any]] = []
@@ -114,9 +116,11 @@ class Loads:
 class Schedule(Loads):
     """Adds the times. Each vehicle is a route through the trips, of which -1 is the depot."""
 
-    def __init__(self, problem: Problem, tick: float, least: int, horizon: int) -> None:
-        super().__init__(problem, tick, least, horizon)
-        cp, self.arcs = self.cp, dict[tuple[int, int], cp_model.IntVar]()
+    def __init__(
+        self, cp: cp_model.CpModel, problem: Problem, tick: float, least: int, horizon: int
+    ) -> None:
+        super().__init__(cp, problem, tick, least, horizon)
+        self.arcs = dict[tuple[int, int], cp_model.IntVar]()
         self.start, self.end, self.leave, self.arrive = (
             [cp.new_int_var(0, horizon, "") for _ in range(problem.steps)] for _ in range(4)
         )

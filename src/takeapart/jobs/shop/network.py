@@ -57,28 +57,29 @@ def no_network() -> Network:
 def fill_remaining(network: Network) -> None:
     arcs = network.arcs[np.argsort(network.arcs["end"], kind="stable")]
     into_at = np.searchsorted(arcs["end"], np.arange(len(network.kind) + 1)).astype(np.uint32)
-    _fill(network.remaining, into_at, arcs, np.zeros(len(arcs) + 2, ENTRY))
+    heap = np.zeros(len(arcs) + 2, ENTRY)
+    for loaded, place in np.ndindex(network.remaining.shape[:2]):
+        _fill(network.remaining[loaded, place], loaded, place, into_at, arcs, heap)
 
 
 @kernel
-def _fill(remaining: Floats, into_at: Ints, arcs: np.ndarray, heap: np.ndarray) -> None:
-    """Dijkstra's search, backwards from each place."""
-    for loaded in range(2):
-        for place in range(remaining.shape[1]):
-            times = remaining[loaded, place]
-            times[place] = 0.0
-            size = push(heap, 0, 0.0, place)
-            while size:
-                time, node = heap[1].key, heap[1].item
-                size = pop(heap, size)
-                if time > times[node]:
-                    continue
-                for number in range(into_at[node], into_at[node + 1]):
-                    arc = arcs[number]
-                    longer = time + arc.time[loaded]
-                    if longer < times[arc.start]:
-                        times[arc.start] = longer
-                        size = push(heap, size, longer, arc.start)
+def _fill(
+    times: Floats, loaded: int, place: int, into_at: Ints, arcs: np.ndarray, heap: np.ndarray
+) -> None:
+    """Dijkstra's search, backwards from a place."""
+    times[place] = 0.0
+    size = push(heap, 0, 0.0, place)
+    while size:
+        time, node = heap[1].key, heap[1].item
+        size = pop(heap, size)
+        if time > times[node]:
+            continue
+        for number in range(into_at[node], into_at[node + 1]):
+            arc = arcs[number]
+            longer = time + arc.time[loaded]
+            if longer < times[arc.start]:
+                times[arc.start] = longer
+                size = push(heap, size, longer, arc.start)
 
 
 @inlined

@@ -22,7 +22,8 @@ from takeapart.jobs.shop.timing import (
 from takeapart.model.errors import NoPlanError, quoted
 from takeapart.model.result import ShopPlan, ShopStep, Trip, Visit
 from takeapart.search.compiling import kernel, signed
-from takeapart.search.race import Finding
+from takeapart.search.contest import SearchStoppedError
+from takeapart.search.race import Finding, Race
 
 _CLAIMS_PER_STEP = 100
 # The time to tidy grows with the square of the claims.
@@ -32,9 +33,13 @@ Hop = tuple[int, float, float]
 
 
 class Timer:
-    """Times whole agendas, for one thread. Its `room` for claims grows with the routes."""
+    """Times whole agendas, for one thread. Its `room` for claims grows with the routes.
 
-    def __init__(self, problem: Problem) -> None:
+    Routing a large shop takes long, so it is abandoned when the `race` stops, if one is given.
+    """
+
+    def __init__(self, problem: Problem, race: Race[Agenda] | None = None) -> None:
+        self._race, self._halt = race, race.halt if race else np.zeros(1, bool)
         self.problem, self.mapped = problem, len(problem.network.arcs) > 0
         self.clocks = np.zeros(problem.works.slots, CLOCK)
         self.records = np.zeros(2 * problem.steps + 1, ROUTED)
@@ -44,15 +49,20 @@ class Timer:
         """In the problem's units. Without `routing`, as if vehicles never met."""
         routing = self.problem.routed if routing is None else routing
         while True:
-            self._time(agenda, routing)
+            if self._race and routing:
+                self._race.call(self._time, agenda, routing)
+                if self._halt[0] and self.clocks["time"].max() == math.inf:
+                    raise SearchStoppedError
+            else:
+                self._time(agenda, routing)
             # Half the room is kept for tidying.
             spare = 2 * (self.traffic.counts["top"][0] - self.records["top"][0]) <= self.room
             if (end := float(self.clocks["time"].max())) < math.inf and spare:
                 return end
             self._make_room(2 * self.room)
 
-    def finding(self, agenda: Agenda, bound: float = 0.0) -> Finding[Agenda]:
-        return Finding(agenda, self.problem.seconds(self.makespan(agenda)), bound)
+    def finding(self, agenda: Agenda) -> Finding[Agenda]:
+        return Finding(agenda, self.problem.seconds(self.makespan(agenda)))
 
     def plan(self, agenda: Agenda) -> ShopPlan:
         problem, works = self.problem, self.problem.works
@@ -81,7 +91,7 @@ class Timer:
         _run(works, network, self.traffic, agenda, self.records, self.clocks, routing)
 
     def _make_room(self, room: int) -> None:
-        self.room, self.traffic = room, new_traffic(self.problem.network, room)
+        self.room, self.traffic = room, new_traffic(self.problem.network, room, self._halt)
         self.records["top"] = self.traffic.counts["top"]
 
     def _trips(self, agenda: Agenda, jobs: Sequence[str]) -> Iterator[Trip]:

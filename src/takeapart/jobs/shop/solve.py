@@ -2,12 +2,14 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 
 import msgspec
 
 from takeapart.jobs.shop import auto
 from takeapart.jobs.shop.anneal import anneal
+from takeapart.jobs.shop.bounds import trivial_bound
 from takeapart.jobs.shop.fleet import with_fewer_vehicles
 from takeapart.jobs.shop.greedy import dispatched
 from takeapart.jobs.shop.problem import Problem, build_problem
@@ -87,7 +89,9 @@ def _enter(shop: Shop, race: Race[Agenda]) -> Problem:
     problem = build_problem(shop)
     race.grain = problem.unit * problem.whole
     if not race.budget.published:
-        race.offer(Timer(problem).finding(dispatched(problem, *_FIRST_RULE)))
+        bound = trivial_bound(problem) * problem.unit
+        first = Timer(problem, race).finding(dispatched(problem, race, *_FIRST_RULE))
+        race.offer(replace(first, bound=bound))
     return problem
 
 

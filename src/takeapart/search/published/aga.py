@@ -54,6 +54,8 @@ def generation(cost: Cost, model: Any, pool: Pool, rates: Rates, _: float) -> No
         other = below(rng, member + 1)
         pool.rank[member], pool.rank[other] = pool.rank[other], pool.rank[member]
     for first in range(0, pool.size - 1, 2):
+        if pool.halt[0]:
+            return
         pair = pool.rank[first], pool.rank[first + 1]
         better = min(costs[pair[0]], costs[pair[1]])
         rate = adapted(rates.crossover_rate, rates.least_crossover_rate, better, best, mean)

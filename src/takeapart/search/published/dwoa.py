@@ -58,6 +58,8 @@ def start(cost: Cost, model: Any, pool: Pool, _: Rates, __: float) -> None:
     for row in range(pool.size):
         _draw(pool, row)
         evaluate(cost, model, pool, row)
+        if pool.halt[0]:
+            return
 
 
 @routine
@@ -66,6 +68,8 @@ def generation(cost: Cost, model: Any, pool: Pool, rates: Rates, spent: float) -
     rank(pool)
     half, spare = pool.size // 2, extra(pool, SPARE)
     for number in range(rates.mutations):
+        if pool.halt[0]:
+            return
         # Gu mutates good individuals, and Zhong et al. poor ones.
         chosen = below(pool.bench.rng, half) + rates.crew_paper * (pool.size - half)
         replace(pool, spare, pool.rank[chosen])
@@ -99,6 +103,8 @@ def _update(cost: Cost, model: Any, pool: Pool, rates: Rates, spent: float) -> N
         replace(pool, stranger, below(rng, pool.size))
     a, leaders = 2 * (1 - spent), elite(pool.size, spent)
     for number in range(rates.children):
+        if pool.halt[0]:
+            return
         for strand in range(2):
             for at in range(pool.genes.shape[1]):
                 if uniform(rng) >= 0.5:

@@ -35,13 +35,15 @@ def generation(cost: Cost, model: Any, pool: Pool, rates: Rates, _: float) -> No
     """Children take the places of the worst. Then any but the best may mutate."""
     rank(pool)
     for number in range(rates.children):
+        if pool.halt[0]:
+            return
         blend(pool, pool.size + number, _tournament(pool), _tournament(pool), 0.5)
         evaluate(cost, model, pool, pool.size + number)
     for number in range(rates.children):
         replace(pool, pool.rank[pool.size - 1 - number], pool.size + number)
     rank(pool)
     for number in range(1, pool.size):
-        if uniform(pool.bench.rng) < rates.mutation:
+        if uniform(pool.bench.rng) < rates.mutation and not pool.halt[0]:
             mutate(pool, pool.rank[number])
             evaluate(cost, model, pool, pool.rank[number])
 

@@ -29,13 +29,14 @@ class Run:
     """One population, evolving."""
 
     def __init__(
-        self, method: Method, cost: Cost, model: Any, ways: Ways, crew: int, budget: Budget
+        self, method: Method, cost: Cost, model: Any, ways: Ways, crew: int, race: Race[Any]
     ) -> None:
+        budget = race.budget
         size = population(budget, max(1, len(ways.required)))
-        self.pool = new_pool(ways, size, crew, stream(budget.seed, 0))
+        self.pool = new_pool(ways, size, crew, stream(budget.seed, 0), race.halt)
         self._arguments = model, self.pool, method.rates(budget)
         self._generation = specialised(method.generation, cost)
-        specialised(method.start, cost)(*self._arguments, 0.0)
+        race.call(specialised(method.start, cost), *self._arguments, 0.0)
 
     @property
     def cost(self) -> float:
@@ -61,4 +62,4 @@ def evolve(run: Run, race: Race[S], solution: Callable[[Ints, Ints], S]) -> None
             yield Finding(solution(*run.best()), run.cost) if run.cost < before else Finding()
 
     race.offer(Finding(solution(*run.best()), run.cost))
-    race.run_alone(generations(), run.pool.halt)
+    race.run([generations()])

@@ -40,7 +40,7 @@ class Pool(NamedTuple):
     halt: Flags  # set when time is up, so that a long generation ends early
 
 
-def new_pool(ways: Ways, size: int, crew: int, rng: Bits) -> Pool:
+def new_pool(ways: Ways, size: int, crew: int, rng: Bits, halt: Flags) -> Pool:
     parts, rows = len(ways.required), 2 * size - SPARE
     return Pool(
         bench=new_bench(ways, rng),
@@ -57,7 +57,7 @@ def new_pool(ways: Ways, size: int, crew: int, rng: Bits) -> Pool:
         cursors=np.zeros(rows, np.int64),
         order=new_order(ways),
         worker=np.zeros(parts + 1, np.uint32),
-        halt=np.zeros(1, bool),
+        halt=halt,
     )
 
 
@@ -109,6 +109,8 @@ def start_at_random(cost: Cost, model: Any, pool: Pool, _: Any, __: float) -> No
         draw(pool, row)
         evaluate(cost, model, pool, row)
         replace(pool, pool.size + row, row)
+        if pool.halt[0]:
+            return
 
 
 @routine

@@ -30,6 +30,8 @@ def generation(cost: Cost, model: Any, pool: Pool, _: int, __: float) -> None:
     """
     rng, child, stranger = pool.bench.rng, extra(pool, SPARE), extra(pool, STRANGER)
     for member in range(pool.size):
+        if pool.halt[0]:
+            return
         own_best, limits = pool.size + member, pool.traits[member]
         if not limits[0]:
             _draw_shares(pool, member)

@@ -27,6 +27,8 @@ def generation(cost: Cost, model: Any, pool: Pool, _: int, spent: float) -> None
     """Each member learns from the best, and then from a better peer or else by itself."""
     stranger = extra(pool, STRANGER)
     for member in range(pool.size):
+        if pool.halt[0]:
+            return
         teacher = extra(pool, BEST)
         _learn(cost, model, pool, member, teacher, _factor(pool, member, teacher))
         peer = (member + 1 + below(pool.bench.rng, pool.size - 1)) % pool.size

@@ -48,9 +48,9 @@ def _search(problem: Problem, front: Front[Balance]) -> None:
             same = before == swarm.archive.values[: swarm.archive.size[0]].tolist()
             yield Haul() if same else _haul(problem, swarm)
 
-    _advance(swarm)
+    front.call(_advance, swarm)
     front.offer(_haul(problem, swarm))
-    front.run_alone(generations(), swarm.halt)
+    front.run([generations()])
 
 
 def _new_swarm(problem: Problem, front: Front[Balance]) -> Swarm:
@@ -68,7 +68,7 @@ def _new_swarm(problem: Problem, front: Front[Balance]) -> Swarm:
         values=np.full((size - _THIRD, 1 + objectives), np.inf),
         elders=np.zeros_like(archive.genes),
         points=np.zeros(4, np.int64),
-        halt=np.zeros(1, bool),
+        halt=front.halt,
     )
 
 
@@ -88,6 +88,8 @@ def _advance(swarm: Swarm) -> None:
         for member in range(swarm.size):
             genes.draw(swarm.bench, swarm.genes[_CHILD])
             _try_child(swarm, member)
+            if swarm.halt[0]:
+                break
     else:
         _lead(swarm)
         _follow(swarm)

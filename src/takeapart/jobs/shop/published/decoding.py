@@ -10,6 +10,7 @@ from takeapart.jobs.shop.routing import Traffic
 from takeapart.jobs.shop.schedule import Timer
 from takeapart.jobs.shop.timing import DEPOT, Agenda, Works, forward, reset, route_queue
 from takeapart.search.compiling import Ints, inlined, kernel, signed
+from takeapart.search.race import Race
 
 
 class Board(NamedTuple):
@@ -28,8 +29,8 @@ class Board(NamedTuple):
 class ActiveTimer(Timer):
     """For queues in which each trip is followed by its work."""
 
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
+    def __init__(self, problem: Problem, race: Race[Agenda] | None = None) -> None:
+        super().__init__(problem, race)
         self._lists = np.zeros(problem.works.slots, np.int64), np.zeros(2 * problem.steps, np.int64)
 
     def board(self, routing: bool) -> Board:

@@ -98,6 +98,8 @@ def relieve_vehicles(board: Board, pod: Pod, row: int) -> None:
                 pod.trips[count] = step
                 count += 1
     for step in pod.trips[:count]:
+        if pod.halt[0]:
+            return
         gene = 2 * pod.steps + step
         idlest = _idlest(
             works, pod, choice_of(pod.positions[row, gene], fleet_of(works), pod.boundary)

@@ -10,6 +10,8 @@ from takeapart.search.rng import below, uniform
 def seed(works: Works, pod: Pod, globally: int, locally: int, opposed: int) -> None:
     """The opposites go to the rows for children, so that the best of both kinds stay."""
     for row in range(pod.size):
+        if pod.halt[0]:
+            return
         position, chaos = pod.positions[row], uniform(pod.rng)
         for at in range(len(position)):
             chaos = gauss_map(pod.rng, chaos)

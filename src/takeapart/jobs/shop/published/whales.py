@@ -44,7 +44,7 @@ class Pod(NamedTuple):
     halt: Flags
 
 
-def new_pod(problem: Problem, budget: Budget) -> Pod:
+def new_pod(problem: Problem, budget: Budget, halt: Flags) -> Pod:
     steps, slots = problem.steps, problem.works.slots
     size = population(budget, 3 * steps)
     return Pod(
@@ -63,7 +63,7 @@ def new_pod(problem: Problem, budget: Budget) -> Pod:
         loads=np.zeros(slots),
         places=np.zeros(slots, np.int64),
         stalled=np.zeros(1, np.int64),
-        halt=np.zeros(1, bool),
+        halt=halt,
     )
 
 
@@ -74,24 +74,28 @@ def hunt(
     generation: Callable[[Board, Pod, R, float], None],
     rates: R,
 ) -> None:
-    pod, timer = new_pod(problem, race.budget), ActiveTimer(problem)
+    pod, timer = new_pod(problem, race.budget, race.halt), ActiveTimer(problem, race)
 
-    def finding(row: int) -> Finding[Agenda]:
+    def agenda(row: int) -> Agenda:
         arrange(problem.works, pod, pod.positions[row])
-        return timer.finding(Agenda(pod.agenda.queue.copy(), pod.agenda.tasks.copy()))
+        return Agenda(pod.agenda.queue.copy(), pod.agenda.tasks.copy())
+
+    def best() -> Finding[Agenda]:
+        cost = float(pod.costs[BEST])
+        return Finding(agenda(BEST), problem.seconds(cost)) if cost < np.inf else Finding()
 
     def generations() -> Search[Agenda]:
         _assess(timer.board(problem.routed), pod)
-        race.offer(finding(BEST))
+        race.offer(best())
         while True:
             before = pod.costs[BEST]
             generation(timer.board(problem.routed), pod, rates, race.fraction)
-            yield finding(BEST) if pod.costs[BEST] < before else Finding()
+            yield best() if pod.costs[BEST] < before else Finding()
 
-    start(problem.works, pod, rates)
+    race.call(start, problem.works, pod, rates)
     # Timing one whale makes room for the routes of all, and leaves a plan if time is short.
-    race.offer(finding(0))
-    race.run_alone(generations(), pod.halt)
+    race.offer(timer.finding(agenda(0)))
+    race.run([generations()])
 
 
 @kernel
