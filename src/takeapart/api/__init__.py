@@ -11,6 +11,7 @@ from takeapart.api.inputs import (
     load_shop,
     locate,
     on_map,
+    read_product,
 )
 from takeapart.api.jobs import (
     crew,
@@ -44,6 +45,7 @@ __all__ = [
     "locate",
     "on_map",
     "planned_for",
+    "read_product",
     "recover",
     "recover_within",
     "retime",

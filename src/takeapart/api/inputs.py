@@ -9,6 +9,8 @@ from takeapart import examples
 from takeapart.formats import meshes
 from takeapart.formats.maps import read_map
 from takeapart.formats.source import read_findings, read_source
+from takeapart.formats.tables.reading import Reading
+from takeapart.model import optional
 from takeapart.model.damage import Damage
 from takeapart.model.errors import InputError
 from takeapart.model.product import Product
@@ -21,9 +23,18 @@ Findings: TypeAlias = File | Iterable[Damage]
 def load(source: File) -> Any:
     """Read a workbook, a folder of CSV files, one CSV file, a benchmark file, or `example:NAME`.
 
-    Returns a `Product`, or a `Shop` if the input holds only that.
+    Returns a `Product`, or a `Shop` if the input holds only that. A fault in what only `recover`
+    or `line` uses, such as a price, draws a warning here, and an InputError from that job.
     """
-    return read_source(locate(source))
+    subject = read_source(locate(source), reading=Reading(optional.SPECIALISED))
+    if isinstance(subject, Product):
+        optional.warn_of_unreadable(subject.unreadable)
+    return subject
+
+
+def read_product(source: File) -> Product:
+    """Read a product for a job, which is left to refuse the faults in the columns that it uses."""
+    return as_product(read_source(locate(source), reading=Reading(optional.OPTIONAL)))
 
 
 def load_shop(source: File) -> Shop:

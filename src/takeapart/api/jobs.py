@@ -12,6 +12,7 @@ import msgspec
 
 from takeapart.api.inputs import File, Findings, as_shop, inspected, on_map, settled
 from takeapart.jobs.audit import audit
+from takeapart.jobs.unused import require_readable
 from takeapart.model.condition import warn_of_unpriced_tools
 from takeapart.model.errors import InternalError
 from takeapart.model.product import Product
@@ -172,19 +173,19 @@ def shop_within(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
 def recover_within(product: Product, algorithm: str, budget: Budget) -> Result[RecoverPlan]:
     from takeapart.jobs.recover.solve import solve
 
-    return _as_found(product, lambda found: solve(found, algorithm, budget))
+    return _as_found("recover", product, lambda found: solve(found, algorithm, budget))
 
 
 def line_within(product: Product, algorithm: str, budget: Budget) -> Result[Plan[LineStep]]:
     from takeapart.jobs.line.solve import solve
 
-    return _as_found(product, lambda found: solve(found, algorithm, budget))
+    return _as_found("line", product, lambda found: solve(found, algorithm, budget))
 
 
 def sequence_within(product: Product, algorithm: str, budget: Budget) -> Result[Plan[SequenceStep]]:
     from takeapart.jobs.sequence.solve import solve
 
-    return _as_found(product, lambda found: solve(found, algorithm, budget))
+    return _as_found("sequence", product, lambda found: solve(found, algorithm, budget))
 
 
 def crew_within(product: Product, algorithm: str, budget: Budget) -> Result[Plan[CrewStep]]:
@@ -194,12 +195,13 @@ def crew_within(product: Product, algorithm: str, budget: Budget) -> Result[Plan
         return sequence_within(timed, algorithm, budget)
 
     if product.settings.workers == 1 and algorithm == "auto":
-        return _as_found(product, lambda found: solve_alone(found, in_sequence))
-    return _as_found(product, lambda found: solve(found, algorithm, budget))
+        return _as_found("crew", product, lambda found: solve_alone(found, in_sequence))
+    return _as_found("crew", product, lambda found: solve(found, algorithm, budget))
 
 
-def _as_found(product: Product, solve: Callable[[Product], R]) -> R:
+def _as_found(job: str, product: Product, solve: Callable[[Product], R]) -> R:
     """Plan on the damaged product. Findings that the input does not hold go into the result."""
+    require_readable(job, product)
     found = product.as_found()
     warn_of_unpriced_tools(found)
     if text := caveat(found):

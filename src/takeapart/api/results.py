@@ -10,6 +10,7 @@ from takeapart.formats.plans import open_plan, read_tasks
 from takeapart.formats.results import read_results, recorded_damage, respelt
 from takeapart.jobs.audit import audit
 from takeapart.jobs.edits import retimed
+from takeapart.jobs.unused import require_readable
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, NoPlanError, quoted
 from takeapart.model.product import Product
@@ -80,6 +81,7 @@ def planned_for(
         if damage is None and recorded is not None:
             damage = recorded_damage(recorded)
         product = inspected(settled(subject, settings), damage).as_found()
+        require_readable(result.job, product)
         return product, respelt(result, product.id_of)
     shop, recorded = as_shop(subject), settings.pop("map", None)
     if map is None and recorded is not None:

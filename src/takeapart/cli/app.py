@@ -19,14 +19,14 @@ from takeapart.cli.console import (
     NO_PLAN,
     SIGNALS,
     complain,
-    harmless_streams,
     counting_bar,
+    harmless_streams,
     say,
     warnings_shown,
 )
-from takeapart.version import __version__
 from takeapart.model.errors import BugReport, InputError, InternalError, NoPlanError, printable
 from takeapart.report.inventory import describe_import
+from takeapart.version import __version__
 
 
 class _Commands(TyperGroup):

@@ -11,7 +11,9 @@ from takeapart.cli.console import SIGNALS, progress_bar
 from takeapart.cli.outputs import Outputs
 from takeapart.formats.output import write_whole
 from takeapart.formats.vda5050 import Orders
+from takeapart.jobs.unused import require_readable
 from takeapart.model.errors import InputError, printable
+from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.product import Product
 from takeapart.model.settings import MOST_VEHICLES, MOST_WORKERS
 from takeapart.report import terminal
@@ -39,7 +41,7 @@ def sequence(
     """Find the order in which one worker removes the parts."""
     settings = options.settings_of(assignments, targets=targets, done=done, objective=objective)
     outputs = Outputs(json, report, xlsx, gltf)
-    product = _open(source, settings, damage, outputs)
+    product = _open("sequence", source, settings, damage, outputs)
     with progress_bar("cost") as watcher:
         budget = Budget.of(time_limit, iterations, seed, threads, watcher, SIGNALS)
         result = api.sequence_within(product, algorithm, budget)
@@ -71,7 +73,7 @@ def crew(
         assignments, workers=None if sizes else workers, targets=targets, done=done
     )
     outputs = Outputs(json, report, xlsx, gltf)
-    product = _open(source, settings, damage, outputs)
+    product = _open("crew", source, settings, damage, outputs)
     with progress_bar("makespan") as watcher:
         budget = Budget.of(time_limit, iterations, seed, threads, watcher, SIGNALS)
         if sizes:
@@ -103,7 +105,7 @@ def recover(
     """Find how deep a damaged product is worth dismantling, and where each part goes."""
     settings = options.settings_of(assignments, targets=targets, done=done)
     outputs = Outputs(json, report, xlsx, gltf)
-    product = _open(source, settings, damage, outputs)
+    product = _open("recover", source, settings, damage, outputs)
     with progress_bar("profit") as watcher:
         budget = Budget.of(time_limit, iterations, seed, threads, watcher, SIGNALS)
         result = api.recover_within(product, algorithm, budget)
@@ -143,7 +145,7 @@ def line(
         done=done,
     )
     outputs = Outputs(json, report, xlsx)
-    product = _open(source, settings, damage, outputs)
+    product = _open("line", source, settings, damage, outputs)
     with progress_bar("best") as watcher:
         budget = Budget.of(time_limit, iterations, seed, threads, watcher, SIGNALS)
         result = api.line_within(product, algorithm, budget)
@@ -207,8 +209,10 @@ def shop(
 
 
 def _open(
-    source: str, settings: dict[str, object], damage: Path | None, outputs: Outputs
+    job: str, source: str, settings: dict[str, object], damage: Path | None, outputs: Outputs
 ) -> Product:
     product = api.inspected(options.settled(api.read_product(source), settings), damage)
+    require_readable(job, product)
+    warn_of_unreadable(product.unreadable)
     outputs.require(source, damage)
     return product.as_found()

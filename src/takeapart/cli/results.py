@@ -100,7 +100,7 @@ def _open(
     if job == "shop" and not damage:
         given, findings = api.on_map(api.load_shop(source), road_map), None
     elif job != "shop" and not road_map:
-        given = api.inspected(api.as_product(api.load(source)), damage)
+        given = api.inspected(api.read_product(source), damage)
         findings = given.damage if damage else None
     else:
         flag = "--damage is for a product" if job == "shop" else "--map is for a shop"
@@ -109,7 +109,7 @@ def _open(
         pairs = [api.planned_for(given, result, road_map, findings) for result in results]
         cases = [_Case(*pair, audit(*pair)) for pair in pairs]
     except InputError as error:
-        raise InputError(*(Fault(fault.text, str(stored)) for fault in error.faults)) from None
+        raise InputError(*(Fault(f.text, f.place or str(stored)) for f in error.faults)) from None
     if workbook:
         subject, before = pairs[0]
         try:

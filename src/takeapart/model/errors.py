@@ -72,8 +72,9 @@ class BugReport(str):
             traceback.print_exception(error)
         cause = error.args[0] if isinstance(error, InternalError) else repr(error)
         return BugReport(
-            f"A bug in takeapart {__version__}: {printable(cause[:_CAUSE_SHOWN])}. To report it, run "
-            "again with TAKEAPART_TRACEBACK=1, and send the output and the input to its maintainers."
+            f"A bug in takeapart {__version__}: {printable(cause[:_CAUSE_SHOWN])}. To report it, "
+            "run again with TAKEAPART_TRACEBACK=1, and send the output and the input to its "
+            "maintainers."
         )
 
 

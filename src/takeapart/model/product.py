@@ -41,8 +41,8 @@ class Product:
     damage: tuple[Damage, ...]
     settings: Settings
     meshes: Mapping[str, Path] = field(compare=False)  # the file of each part that has one
-    # By column: the faults of cells that were left empty. A job that needs the column refuses them.
-    unreadable: Mapping[str, tuple[Fault, ...]] = field(compare=False)
+    # The faults of the cells and tables that were left out. A job that uses one refuses them.
+    unreadable: tuple[Fault, ...] = field(default=(), compare=False)
     inspected: bool = field(default=False, compare=False)  # `damage` replaces the input's own
     applied: bool = field(default=False, compare=False)  # `parts` and `blocking` show the damage
 
@@ -73,7 +73,6 @@ class Product:
             contacts=_instances(contacts, Contact, "contacts"),
             damage=_instances(damage, Damage, "damage"),
             meshes=FrozenDict(),
-            unreadable=FrozenDict(),
             settings=settings
             if isinstance(settings, Settings)
             else Settings().updated(settings or {}),
@@ -105,15 +104,10 @@ class Product:
         vars(product)["meshes"] = FrozenDict(meshes)
         return product
 
-    def with_unreadable(self, faults: Mapping[str, Sequence[Fault]]) -> "Product":
+    def with_unreadable(self, faults: Iterable[Fault]) -> "Product":
         product = copy(self)
-        vars(product)["unreadable"] = FrozenDict({name: tuple(f) for name, f in faults.items()})
+        vars(product)["unreadable"] = tuple(faults)
         return product
-
-    def require_readable(self, columns: Iterable[str]) -> None:
-        """Raise InputError with the faults in these columns, if there are any."""
-        if faults := [fault for name in columns for fault in self.unreadable.get(name, ())]:
-            raise InputError(*faults)
 
     def as_found(self) -> "Product":
         """The product that is planned: its parts and blocking as the damage has left them."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 
-from takeapart.model.errors import listed, printable
+from takeapart.model.errors import InputError, listed, printable
 from takeapart.model.product import Product
 from takeapart.model.settings import Settings
 from takeapart.model.shop import Shop
@@ -22,7 +22,12 @@ def describe_input(subject: Product | Shop, notes: Mapping[str, Sequence[str]]) 
     defaults = usual.pick(keys)
     if changed := [f"{k}={setting(v)}" for k, v in given.items() if v != defaults.get(k)]:
         lines.append(f"Settings: {', '.join(changed)}.")
-    return "\n".join(map(printable, [*lines, "The input is valid."]))
+    if isinstance(subject, Product) and subject.unreadable:
+        lines.append("The input is valid, except for the jobs that need these columns or tables:")
+        lines += (f"  {line}" for line in str(InputError(*subject.unreadable)).splitlines())
+    else:
+        lines.append("The input is valid.")
+    return "\n".join(map(printable, lines))
 
 
 def describe_import(product: Product, folder: str) -> str:

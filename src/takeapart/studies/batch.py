@@ -14,7 +14,6 @@ import msgspec
 
 from takeapart import api, scratch
 from takeapart.formats.output import require_writable, unwritable, write_whole
-from takeapart.version import __version__
 from takeapart.model.errors import BugReport, Fault, InputError, TakeapartError, printable
 from takeapart.model.product import Product
 from takeapart.model.result import Result, json_of
@@ -25,6 +24,7 @@ from takeapart.search.budget import Budget
 from takeapart.studies.jobs import JOBS, algorithms_of, job_named, load_for, prepared, rehearse
 from takeapart.studies.pool import CRASHED, Pool
 from takeapart.studies.units import SUMMARY, Unit, fingerprint, units_of
+from takeapart.version import __version__
 
 _COLUMNS = ("input", "result", "status", "objective", "value", "bound", "gap", "seconds")
 _log = logging.getLogger("takeapart")

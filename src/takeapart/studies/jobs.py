@@ -8,6 +8,7 @@ from typing import Any
 from takeapart import api
 from takeapart.model import values
 from takeapart.model.errors import InputError, NoPlanError
+from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.shop import Shop
@@ -33,7 +34,11 @@ def algorithms_of(job: str) -> Mapping[str, Algorithm[Any]]:
 
 
 def load_for(job: str, source: api.File) -> Product | Shop:
-    return api.load_shop(source) if job == "shop" else api.as_product(api.load(source))
+    if job == "shop":
+        return api.load_shop(source)
+    product = api.read_product(source)
+    warn_of_unreadable(product.unreadable)
+    return product
 
 
 def prepared(

@@ -4,6 +4,7 @@ from takeapart import api
 from takeapart.formats.fjs import SUFFIXES
 from takeapart.formats.source import read_findings, read_source
 from takeapart.formats.tables.reading import Reading
+from takeapart.model.optional import SPECIALISED
 from takeapart.model.product import Product
 from takeapart.model.shop import Shop
 from takeapart.report.inventory import describe_input
@@ -11,7 +12,7 @@ from takeapart.report.inventory import describe_input
 
 def survey(source: api.File, map: api.File | None = None, damage: api.File | None = None) -> str:
     """Of the product and of the shop, if the input holds both."""
-    path, reading = api.locate(source), Reading()
+    path, reading = api.locate(source), Reading(SPECIALISED)
     shop_first = map or path.suffix.lower() in SUFFIXES
     subject: Product | Shop = read_source(path, "operations" if shop_first else "parts", reading)
     if damage:

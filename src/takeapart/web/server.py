@@ -17,8 +17,8 @@ from fastapi.responses import FileResponse, JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 
 from takeapart.examples import EXAMPLES
-from takeapart.version import __version__
 from takeapart.model.errors import InputError, quoted
+from takeapart.version import __version__
 from takeapart.web import catalogue, shapes
 from takeapart.web.desk import Desk, UnknownError, Upload
 from takeapart.web.guard import Guard, is_loopback

@@ -79,6 +79,8 @@ def _read(request: Mapping[str, Any]) -> dict[str, object]:
         timed, priced = (
             any(getattr(p, own) is not None for p in subject.parts) for own in ("time", "price")
         )
+        # With prices that cannot be read, recover is the one to say so.
+        priced = priced or any(fault.column == "price" for fault in subject.unreadable)
         jobs = ["crew"] * timed + ["sequence"] + ["recover"] * priced + ["line"] * timed
     jobs += ["shop"] * ("\nA shop: " in reading)
     return {

@@ -1,7 +1,9 @@
 """A product from its tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import product as combinations
+from typing import Any
 
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.tables import schemas, words
@@ -15,7 +17,8 @@ from takeapart.formats.tables.settings import find_settings, read_settings
 from takeapart.formats.tables.spelling import Spellings, folded
 from takeapart.formats.tables.table import Table, open_table
 from takeapart.model import values
-from takeapart.model.errors import InputError, quoted, suggestion
+from takeapart.model.errors import Fault, InputError, quoted, suggestion
+from takeapart.model.optional import name_of
 from takeapart.model.part import Tool
 from takeapart.model.product import Product
 from takeapart.model.settings import SHOP_KEYS
@@ -44,37 +47,44 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
     changeovers = _changeovers(tables["changeovers"], spellings)
     tools = _tools(tables["tools"], spellings, bool(changeovers))
     parts = listing.parts(spellings)
-    clashes, together, apart = (_pairs(tables[name], "other", references) for name in _PAIRS)
+    contents = {name: _pairs(tables[name], "other", references) for name in _PAIRS}
     settings, setting_rows = read_settings(tables["settings"], SHOP_KEYS, references)
-    blocking = _pairs(tables["blocking"], "by", references)
-    contacts = read_contacts(tables["contacts"], references)
-    damage = read_damage(tables["damage"], references)
-    try:
-        product = Product(
-            parts,
-            tools=tools,
-            changeovers=changeovers,
-            blocking=blocking,
-            clashes=clashes,
-            together=together,
-            apart=apart,
-            contacts=contacts,
-            damage=damage,
-            settings=settings,
-        )
-    except InputError as error:
-        for fault in error.faults:
-            table = tables.get(fault.table) or main
-            if fault.table == "settings" and fault.column in setting_rows:
-                table.fault(fault.text, setting_rows[fault.column])
-            else:
-                table.adopt(fault)
-    reading.finish()
+    arguments: dict[str, Any] = {
+        **contents,
+        "parts": parts,
+        "tools": tools,
+        "changeovers": changeovers,
+        "blocking": _pairs(tables["blocking"], "by", references),
+        "contacts": read_contacts(tables["contacts"], references),
+        "damage": read_damage(tables["damage"], references),
+        "settings": settings,
+    }
+    product = None
+    while product is None:  # Each round ends the reading, or leaves more out.
+        try:
+            product = Product(**_without_unreadable(arguments, reading.deferred))
+        except InputError as error:
+            for fault in error.faults:
+                table = tables.get(fault.table) or main
+                if fault.table == "settings" and fault.column in setting_rows:
+                    table.fault(fault.text, setting_rows[fault.column])
+                else:
+                    table.adopt(fault)
+        reading.finish()
     used = {part.tool for part in parts if part.tool}
-    for index, tool in enumerate(tools):
+    for index, tool in enumerate(product.tools):
         if tool.name not in used and (table := tables["tools"] or main):
             table.warn(f"no part uses {quoted(tool.name)}{suggestion(tool.name, used)}", index)
-    return product
+    return product.with_unreadable(reading.deferred)
+
+
+def _without_unreadable(arguments: Mapping[str, Any], faults: Sequence[Fault]) -> dict[str, Any]:
+    """The arguments of a Product, less each table at fault. A cell at fault is empty already."""
+    names = set(map(name_of, faults))
+    kept = {name: value for name, value in arguments.items() if name not in names}
+    if "parts.tool" in names:
+        kept["parts"] = [replace(part, tool=None) for part in kept["parts"]]
+    return kept
 
 
 def read_unit(sheet: Sheet, product: Product, reading: Reading) -> Product:

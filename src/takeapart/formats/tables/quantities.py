@@ -20,7 +20,8 @@ def measures(
     """In seconds or metres."""
     if (unit := table.unit(column)) and unit not in units:
         usual = "ms, s, min, h" if units is SECONDS else "mm, cm, m, in, ft"
-        table.fault(f"the unit in {quoted(table.title(column))} is none of {usual}")
+        table.column_fault(f"the unit in {quoted(table.title(column))} is none of {usual}", column)
+        return [None] * len(table.rows)
 
     def measure(cell: str, what: str) -> float:
         return values.number(table.numerals.measure(cell, what, units, unit), what, least)
@@ -60,7 +61,7 @@ def amounts(table: Table, columns: Sequence[str]) -> dict[str, list[float | None
     found = {name: table.read(name, amount) for name in columns}
     if len(units) > 1 or len(signs) > 1:
         differing = list((units if len(units) > 1 else signs).values())
-        table.fault(f"{listed(differing)} differ in their unit; give them one")
+        table.column_fault(f"{listed(differing)} differ in their unit; give them one", columns[0])
     return found
 
 

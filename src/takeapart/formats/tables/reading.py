@@ -1,17 +1,30 @@
 """What is found while an input is read: its faults, its doubts, and how each table was taken."""
 
 import logging
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import replace
+from typing import TypeAlias
 
 from takeapart.model.errors import MOST_FAULTS, Fault, InputError
+from takeapart.model.optional import name_of
 
+_Placed: TypeAlias = tuple[int, int, Fault]  # after the number of its sheet and its row
+
+_ENDS_HERE = "the reading ends here; mend these faults, and look for more like them"
 _log = logging.getLogger("takeapart")
 
 
 class Reading:
-    def __init__(self) -> None:
+    """A fault in one of the `optional` columns or tables is deferred to the jobs that use it."""
+
+    def __init__(self, optional: Collection[str] = ()) -> None:
         self.notes: dict[str, list[str]] = {}  # by sheet
         self.holds_both = False  # a product and a shop
-        self._faults: list[tuple[int, int, Fault]] = []
+        self._optional = optional
+        self._faults: list[_Placed] = []
+        self._deferred: list[_Placed] = []
+        self._counts: Counter[str] = Counter()  # of the deferred faults, by column or table
 
     def note(self, sheet: str, text: str) -> None:
         self.notes.setdefault(sheet, []).append(text)
@@ -22,15 +35,40 @@ class Reading:
     def fault(self, fault: Fault, sheet: str, row: int = 0) -> None:
         """Keep a fault for later, unless there are so many that reading on is of no use."""
         self.notes.setdefault(sheet, [])
-        if len(self._faults) == MOST_FAULTS - 1:
-            fault = Fault("the reading ends here; mend these faults, and look for more like them")
-            raise InputError(*self.faults, fault)
-        self._faults.append((list(self.notes).index(sheet), row, fault))
+        number = list(self.notes).index(sheet)
+        if name := self._optional_name(fault.table, fault.column):
+            self._counts[name] += 1
+            if self._counts[name] == MOST_FAULTS:
+                fault = replace(fault, text=_ENDS_HERE)
+            if self._counts[name] <= MOST_FAULTS:
+                fault = replace(fault, column=name.partition(".")[2])
+                self._deferred.append((number, row, fault))
+        elif len(self._faults) == MOST_FAULTS - 1:
+            raise InputError(*_in_order(self._faults), Fault(_ENDS_HERE))
+        else:
+            self._faults.append((number, row, fault))
+
+    def has_given_up(self, table: str, column: str) -> bool:
+        """Whether an optional column has so many faults that the rest of it is skipped."""
+        return self._counts[self._optional_name(table, column)] >= MOST_FAULTS
 
     @property
     def faults(self) -> list[Fault]:
-        return [fault for _, _, fault in sorted(self._faults, key=lambda found: found[:2])]
+        """All of them, so that one round of mending is enough."""
+        return _in_order([*self._faults, *self._deferred])
+
+    @property
+    def deferred(self) -> list[Fault]:
+        return _in_order(self._deferred)
 
     def finish(self) -> None:
         if self._faults:
             raise InputError(*self.faults)
+
+    def _optional_name(self, table: str, column: str) -> str:
+        names = name_of(Fault("", table=table, column=column)), table
+        return next((name for name in names if name in self._optional), "")
+
+
+def _in_order(faults: list[_Placed]) -> list[Fault]:
+    return [fault for _, _, fault in sorted(faults, key=lambda placed: placed[:2])]

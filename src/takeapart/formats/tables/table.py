@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -41,7 +42,7 @@ class Table:
         self.header += [""] * (width - len(self.header))
         self.numbers = [number for number, _ in rows]
         self.rows = [cells + [""] * (width - len(cells)) for _, cells in rows]
-        self._failed: set[int] = set()  # the rows with an error in a cell
+        self._failed: set[tuple[int, str]] = set()  # the row and column of each error cell
         self._said: set[str] = set()
         reading.notes.setdefault(sheet.place, [])
 
@@ -107,12 +108,20 @@ class Table:
 
     def fault(self, text: str, index: int | None = None, column: str = "") -> None:
         row = 0 if index is None else self.numbers[index]
-        self.reading.fault(Fault(text, self.where(index, column)), self.sheet.place, row)
+        fault = Fault(text, self.where(index, column), self.schema.name, column=column)
+        self.reading.fault(fault, self.sheet.place, row)
+
+    def column_fault(self, text: str, column: str) -> None:
+        """A fault of a whole column, whose text names it."""
+        fault = Fault(text, self.where(None), self.schema.name, column=column)
+        self.reading.fault(fault, self.sheet.place)
 
     def adopt(self, fault: Fault) -> None:
         """Place what a model has found."""
         if fault.index is None:
-            self.reading.fault(Fault(fault.text, self.sheet.place), self.sheet.place)
+            self.reading.fault(
+                Fault(fault.text, self.sheet.place, self.schema.name), self.sheet.place
+            )
         else:
             self.fault(fault.text, fault.index, fault.column)
 
@@ -161,6 +170,8 @@ class Table:
             if cell and (dashes or not is_nothing(cell)):
                 owner = f" of {quoted(owners[index])}" if owners and owners[index] else ""
                 found[index] = self.attempt(index, column, parse, cell, what + owner)
+                if found[index] is None and self.reading.has_given_up(self.schema.name, column):
+                    break
         return found
 
     def attempt(
@@ -187,7 +198,7 @@ class Table:
         """Drop the rows in which one of these is empty, with a fault for each."""
         empty = {i: name for name in columns for i, cell in enumerate(self.cells(name)) if not cell}
         for index, name in empty.items():
-            if self.numbers[index] not in self._failed:
+            if (self.numbers[index], name) not in self._failed:
                 self.fault(f"the {name} is empty, but the row is not", index, name)
         self.keep(index for index in range(len(self.rows)) if index not in empty)
 
@@ -200,7 +211,7 @@ class Table:
     def _inspect_columns(self, read: Mapping[int, str]) -> None:
         for name, (first, *others) in self.columns.items():
             if others and name not in LISTS:
-                self.fault(f"the column {quoted(name)} is there twice")
+                self.column_fault(f"the column {quoted(name)} is there twice", name)
                 del self.columns[name][1:]
             if first.misspelt:
                 self.warn(f"the column {quoted(self.title(name))} is read as {quoted(name)}")
@@ -244,7 +255,7 @@ class Table:
                 else:
                     continue
                 self.fault(text, index, read[at])
-                self._failed.add(self.numbers[index])
+                self._failed.add((self.numbers[index], read[at]))
                 row[at] = ""
 
 
@@ -267,7 +278,7 @@ def open_table(
         return Table(sheet, schema, header, reading)
     except InputError as error:
         for fault in error.faults:
-            reading.fault(fault, sheet.place)
+            reading.fault(replace(fault, table=schema.name), sheet.place)
         return None
 
 
