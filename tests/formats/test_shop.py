@@ -109,8 +109,7 @@ def test_bad_benchmark_files(write, text, message):
 
 
 def test_every_public_shop_opens(data):
-    shops = {
-        path.name: load(path) for path in (data / "shop").glob("*/*.*") if path.suffix != ".md"
-    }
+    files = (data / "shop").glob("*/*.*")
+    shops = {path.name: load(path) for path in files if path.suffix in (".fjs", ".dat", ".data")}
     kinds = {(name.rpartition(".")[2], s.floor and s.floor.routed) for name, s in shops.items()}
     assert kinds == {("fjs", None), ("dat", False), ("data", True)}

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from takeapart.model.errors import InternalError
 from takeapart.search.budget import Budget
 from takeapart.search.front import MOST_POINTS, Front, Haul, Point
 
@@ -31,3 +32,9 @@ def test_only_a_plan_that_meets_every_bound_is_a_proof():
     assert (front.bound, front.stopped) == (2, None)
     front.offer(Haul(bounds=np.array([0.0, 5.0])))
     assert front.stopped == "proved"
+
+
+@pytest.mark.parametrize("bounds", [(3.0, 0.0), (0.0, 6.0)])
+def test_a_bound_beyond_a_plan_is_an_error_in_any_objective(bounds):
+    with pytest.raises(InternalError, match="beyond a plan"):
+        front_of([(2, 5)])[0].offer(Haul(bounds=np.array(bounds)))

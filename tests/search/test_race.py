@@ -1,9 +1,12 @@
+import math
+import time
 from itertools import count, repeat
 
 import numpy as np
 import pytest
 
 from takeapart import InputError
+from takeapart.model.errors import InternalError
 from takeapart.search.budget import Budget
 from takeapart.search.changeovers import grain
 from takeapart.search.race import Finding, Race
@@ -32,6 +35,64 @@ def test_without_a_grain_a_near_bound_is_no_proof():
     race = race_of(iterations=1)
     race.run([repeat(Finding(bound=99.9999))])
     assert (race.bound, race.stopped) == (99.9999, "iterations")
+
+
+def test_a_bound_beyond_a_plan_is_an_error_whichever_comes_first():
+    with pytest.raises(InternalError, match="beyond a plan"):
+        race_of().offer(Finding(bound=100.001))
+    race = race_of()
+    race.offer(Finding(bound=90))
+    with pytest.raises(InternalError, match="beyond a plan"):
+        race.offer(Finding("better", 89))
+
+
+def test_a_bound_may_exceed_the_value_by_rounding():
+    race = race_of()
+    race.offer(Finding(bound=100 + 1e-11))
+    assert (race.bound, race.stopped) == (100, "proved")
+
+
+def test_a_search_below_a_cutoff_proves_no_more_than_the_cutoff():
+    race = race_of()
+    race.offer(Finding(bound=math.inf, cutoff=80))
+    assert (race.bound, race.stopped) == (80, None)
+    race.offer(Finding(bound=math.inf, cutoff=race.cutoff))
+    assert (race.bound, race.stopped) == (100, "proved")
+
+
+@pytest.mark.parametrize("on_a_thread", [True, False])
+def test_work_that_polls_is_abandoned_at_the_limit(on_a_thread):
+    race = race_of(time_limit=0.05)
+
+    def endless(_=None):
+        while True:
+            race.poll()
+
+    with race.interruptible():
+        race.run([map(endless, count())]) if on_a_thread else endless()
+    assert (race.stopped, race.best) == ("time", (100, "first"))
+
+
+def test_a_kernel_is_halted_at_the_limit():
+    def kernel(halt):
+        while not halt[0]:
+            time.sleep(0.001)
+        return "halted"
+
+    race = race_of(time_limit=0.05)
+    assert race.call(kernel, race.halt) == "halted"
+
+
+def test_the_clock_stands_while_a_library_loads(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+    race = race_of(time_limit=1)
+    now[0] += 0.25
+    with race.paused():
+        now[0] += 5
+        assert not race.out_of_time
+    now[0] += 0.5
+    assert race.seconds == 0.75
 
 
 def test_a_search_that_fails_ends_the_others():

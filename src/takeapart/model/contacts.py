@@ -8,7 +8,7 @@ from operator import or_
 from typing import NamedTuple
 
 from takeapart.model import values
-from takeapart.model.errors import quoted
+from takeapart.model.errors import InputError, quoted
 
 # Steps to a part out of reach, for each part of the product. It gives Table 6 its 0.003.
 _OUT_OF_REACH = 10
@@ -26,6 +26,8 @@ class Contact:
     surface: bool = True
 
     def __post_init__(self) -> None:
+        if not values.text(self.part).strip() or not values.text(self.other).strip():
+            raise InputError("a contact needs two parts")
         owner = f"between {quoted(self.part)} and {quoted(self.other)}"
         vars(self).update(
             part=values.text(self.part).strip(),

@@ -16,7 +16,7 @@ class Part:
     """A row of the `parts` table. Lists may be given as in the table, or as Python lists.
 
     `after="1;3|4"` and `after=["1", ["3", "4"]]` both mean part 1, and one of 3 and 4. None and NaN
-    stand for an empty cell.
+    stand for an empty cell, but a time of NaN is refused, because an empty time counts as 0.
     """
 
     id: str
@@ -81,7 +81,7 @@ class Part:
         vars(self).update(
             id=id,
             name=values.text(name),
-            time=optional_number(time, f"the time {owner}", least=0),
+            time=None if time is None else values.number(time, f"the time {owner}", least=0),
             after=_clauses(after),
             group=values.names(group),
             tool=values.text(tool).strip() or None,

@@ -9,8 +9,10 @@ def column(write):
 
     def read(header, *cells, name=None, delimiter=";"):
         rows = [f"id{delimiter}{header}", *(f'p{i}{delimiter}"{c}"' for i, c in enumerate(cells))]
-        parts = load(write("a.csv", "\n".join(rows))).parts
-        return [getattr(part, name or header.split()[0]) for part in parts]
+        product = load(write("a.csv", "\n".join(rows)))
+        if product.unreadable:  # As a job that needs the column would.
+            raise InputError(*product.unreadable)
+        return [getattr(part, name or header.split()[0]) for part in product.parts]
 
     return read
 

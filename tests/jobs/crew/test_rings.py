@@ -25,7 +25,7 @@ def ringed(seed, spread):
 @pytest.mark.parametrize("spread", [0, 1])
 def test_it_is_the_optimum_if_the_parts_of_a_ring_are_equal_and_else_below(seed, spread):
     product = ringed(seed, spread)
-    *_, bound = ring_bounds(build_problem(product), lambda: math.inf)
+    *_, (bound, _) = ring_bounds(build_problem(product), lambda: math.inf)
     best = proved_makespan(product, 60)[0]
     assert 0 < bound <= best + 1e-6
     assert spread or bound == pytest.approx(best)

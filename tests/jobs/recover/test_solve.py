@@ -4,8 +4,10 @@ from benchmarks.oracles import most_profit
 from benchmarks.products import relic, wreck
 from takeapart import Damage, InputError, NoPlanError, Part, Product, recover
 from takeapart.jobs.recover import exact
+from takeapart.jobs.recover.depths import Depths
 from takeapart.jobs.recover.problem import build_problem
 from takeapart.model.worth import appraise
+from takeapart.search.orders import first_order
 
 BOX = Product(
     [
@@ -139,3 +141,15 @@ def test_a_target_that_loses_money_is_taken_by_rank_and_not_for_its_worth():
     product = Product([Part(n, price=p, time=t) for n, p, t in rows], settings={"labour_rate": 1})
     plans = [recover(product, algorithm=name).plan for name in ("depth", "auto")]
     assert [plan.parts[0].reason for plan in plans] == ["by rank", "not worth it"]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_an_order_that_is_cut_down_has_the_true_figures_at_every_depth(seed):
+    product = relic(seed, 12).as_found()
+    problem = build_problem(product, appraise(product))
+    depths = Depths(problem, seed)
+    depths.learn(first_order(problem.teardown))
+    for depth, row in enumerate(depths.rows()):
+        choice = depths._choice(depth)
+        assert (row.value, row.cost) == pytest.approx(problem.figures(choice))
+        assert depths._losses[depth] == pytest.approx(problem.ceiling - row.profit, abs=1e-9)

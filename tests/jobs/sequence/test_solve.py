@@ -27,8 +27,8 @@ def test_the_walk_alone_reaches_the_optimum_and_the_bound_stays_below(seed):
     product = gadget(seed, 9).with_settings(done=[])
     race = Race(Budget.of(iterations=1))
     problem = _enter(product, race)
-    cost = possible_costs(problem)
-    arcs = reduced_arcs(problem, cost, list(rising_prices(cost))[-1])
+    cost = possible_costs(problem, race.poll)
+    arcs = reduced_arcs(problem, cost, list(rising_prices(cost))[-1], race.poll)
     optimum = least_cost(product)
     assert max(found.bound for found in _bounds(problem, arcs, race)) <= optimum + 1e-9
     for finding in islice(walk(problem, arcs, race, 0), 12):

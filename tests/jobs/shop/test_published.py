@@ -32,7 +32,7 @@ ROWS = [
 
 def pod_of(rows):
     problem = build_problem(Shop(rows))
-    return problem, new_pod(problem, replace(Budget.of(), parameters=PARAMETERS))
+    return problem, new_pod(problem, replace(Budget.of(), parameters=PARAMETERS), np.zeros(1, bool))
 
 
 def plan_of(problem, pod, position):

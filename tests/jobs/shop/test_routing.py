@@ -8,6 +8,12 @@ from takeapart.jobs.shop import schedule
 from takeapart.jobs.shop.check import check
 from takeapart.jobs.shop.greedy import dispatched
 from takeapart.jobs.shop.problem import build_problem
+from takeapart.search.budget import Budget
+from takeapart.search.race import Race
+
+
+def greedy(problem, thrift=0.0):
+    return dispatched(problem, Race(Budget.of(iterations=1)), 0.3, thrift)
 
 
 def soonest(shop, others, vehicle, origin, goal, ready):
@@ -48,7 +54,7 @@ def test_each_trip_arrives_as_soon_as_the_earlier_ones_allow(crowded_shop, monke
     monkeypatch.setattr(schedule, "_MOST_TIDIED_CLAIMS", 0)
     shop = crowded_shop(seed)
     problem = build_problem(shop)
-    timer, agenda = schedule.Timer(problem), dispatched(problem, 0.3, 0.0)
+    timer, agenda = schedule.Timer(problem), greedy(problem)
     steps = timer.plan(agenda).steps
     trips, free = list(timer._trips(agenda, list(shop.jobs))), {}
     for index, trip in enumerate(trips):
@@ -64,7 +70,7 @@ def test_each_trip_arrives_as_soon_as_the_earlier_ones_allow(crowded_shop, monke
 def test_tidying_shortens_the_time_on_the_road_and_delays_nothing(crowded_shop, monkeypatch):
     def plans():
         problems = [build_problem(crowded_shop(seed)) for seed in range(40)]
-        return [schedule.Timer(p).plan(dispatched(p, 0.3, 0.0)) for p in problems]
+        return [schedule.Timer(p).plan(greedy(p)) for p in problems]
 
     def on_the_road(plans):
         return sum(t.route[-1].arrive - t.route[0].depart for plan in plans for t in plan.trips)
@@ -79,7 +85,7 @@ def test_tidying_shortens_the_time_on_the_road_and_delays_nothing(crowded_shop, 
 
 def test_the_room_for_claims_grows(crowded_shop, monkeypatch):
     problem = build_problem(crowded_shop(1))
-    agenda = dispatched(problem, 0.3, 1.0)
+    agenda = greedy(problem, 1.0)
     roomy = schedule.Timer(problem).plan(agenda)
     monkeypatch.setattr(schedule, "_CLAIMS_PER_STEP", 1)
     assert schedule.Timer(problem).plan(agenda) == roomy

@@ -72,7 +72,8 @@ def test_a_child_of_feasible_parents_is_feasible(seed):
 def pool_of(needs, order):
     """The cost is each part's place times its number, so the best order counts down."""
     teardown = build_teardown(Product([Part(n, after=a) for n, a in needs.items()]), turning=True)
-    ids, pool = [part.id for part in teardown.parts], new_pool(teardown.ways, 4, 1, stream(0, 0))
+    ids = [part.id for part in teardown.parts]
+    pool = new_pool(teardown.ways, 4, 1, stream(0, 0), np.zeros(1, bool))
 
     def cost(_, ways, order, workers):
         return sum(at * int(ids[way]) for at, way in enumerate(order.way[: order.size[0]]))

@@ -1,0 +1,55 @@
+"""A wrong bound is never passed off as a proof, and a true one is never missing."""
+
+from dataclasses import replace
+
+import pytest
+
+import takeapart
+from benchmarks.products import factory, plant, wreck
+from takeapart.model.errors import InternalError
+from takeapart.search.front import Front
+from takeapart.search.race import Race
+
+EXAMPLES = {
+    "sequence": "valve-bypass",
+    "crew": "valve-bypass",
+    "recover": "reducer",
+    "line": "car",
+    "shop": "rework-shop",
+}
+
+
+@pytest.mark.parametrize("job", EXAMPLES)
+def test_a_tenfold_bound_is_an_internal_error(monkeypatch, job):
+    def inflate(contest, field):
+        offer = contest.offer
+
+        def inflated(self, finding):
+            bound = getattr(finding, field)
+            offer(self, finding if bound is None else replace(finding, **{field: 10 * bound}))
+
+        monkeypatch.setattr(contest, "offer", inflated)
+
+    subject, solve = takeapart.load(f"example:{EXAMPLES[job]}"), getattr(takeapart, job)
+    assert solve(subject, iterations=30).bound
+    inflate(Race, "bound")
+    inflate(Front, "bounds")
+    with pytest.raises(InternalError, match="beyond a plan"):
+        solve(subject, iterations=30)
+
+
+def test_with_no_time_to_search_each_job_has_its_trivial_bound():
+    product = plant(300, 4)
+    work = sum(part.time for part in product.parts)
+    assert takeapart.sequence(product, time_limit=0).bound >= work
+    assert takeapart.crew(product, time_limit=0).bound >= work / 4
+    assert takeapart.crew(product, workers=1, time_limit=0).bound >= work
+    assert takeapart.line(product, cycle=600, time_limit=0).bound >= work / 600
+
+    shop = factory(20, 5, 6, 2, 5)
+    quickest = [[min(step.values()) for step in job] for job in shop.jobs.values()]
+    least = max(*map(sum, quickest), sum(map(sum, quickest)) / len(shop.machines))
+    assert takeapart.shop(shop, time_limit=0).bound >= least * (1 - 1e-12)
+
+    recovered = takeapart.recover(wreck(300), time_limit=0)
+    assert recovered.value <= recovered.bound < float("inf")
