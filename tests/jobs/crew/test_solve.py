@@ -13,6 +13,7 @@ from takeapart.jobs.crew.exact import attempt
 from takeapart.jobs.crew.problem import build_problem
 from takeapart.jobs.crew.solve import _enter
 from takeapart.search.budget import Budget
+from takeapart.search.contest import never_stop
 from takeapart.search.race import Finding, Race
 
 
@@ -26,6 +27,7 @@ def entered(seed):
     """A product with something to remove, in a race that knows only its first plan."""
     product, optimum = next(pair for pair in map(solved, range(seed, 9999, 101)) if pair[1])
     race = Race(Budget.of(iterations=1))
+    race.poll = never_stop  # The test goes on after a proof.
     return _enter(product, race), race, optimum
 
 
@@ -133,6 +135,7 @@ def test_a_done_part_whose_needs_are_not_draws_a_warning(caplog):
 def test_fine_ticks_do_not_mislead_cp_sat():
     product = gadget(1307, 6)
     race = Race(Budget.of(iterations=1))
+    race.poll = never_stop  # The test goes on after a proof.
     problem = _enter(product, race)
     race.offer(Finding(race.best[1], 48.96))
     assert attempt(problem, race, 100).bound <= least_makespan(product)

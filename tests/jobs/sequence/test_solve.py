@@ -12,6 +12,7 @@ from takeapart.jobs.sequence.solve import _enter
 from takeapart.jobs.sequence.walk import walk
 from takeapart.search.assignment import rising_prices
 from takeapart.search.budget import Budget
+from takeapart.search.contest import never_stop
 from takeapart.search.race import Race
 
 
@@ -26,6 +27,7 @@ def test_small_products_are_proved_at_the_optimum(seed):
 def test_the_walk_alone_reaches_the_optimum_and_the_bound_stays_below(seed):
     product = gadget(seed, 9).with_settings(done=[])
     race = Race(Budget.of(iterations=1))
+    race.poll = never_stop  # The test goes on after a proof.
     problem = _enter(product, race)
     cost = possible_costs(problem, race.poll)
     arcs = reduced_arcs(problem, cost, list(rising_prices(cost))[-1], race.poll)

@@ -14,6 +14,7 @@ from takeapart.jobs.shop.exact import Prover, load_bound
 from takeapart.jobs.shop.schedule import Timer
 from takeapart.jobs.shop.solve import _enter
 from takeapart.search.budget import Budget
+from takeapart.search.contest import never_stop
 from takeapart.search.race import Race
 
 TWO_STEPS = [("j", 1, "a", 5), ("j", 2, "b", 7)]
@@ -21,6 +22,7 @@ TWO_STEPS = [("j", 1, "a", 5), ("j", 2, "b", 7)]
 
 def entered(subject):
     race = Race(Budget.of(iterations=1))
+    race.poll = never_stop  # The test goes on after a proof.
     return _enter(subject, race), race
 
 
