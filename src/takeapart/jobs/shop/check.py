@@ -155,12 +155,14 @@ def _driving_faults(floor: Floor, day: Sequence[Trip], slack: float) -> Iterator
                 early = f"at {stop.depart:.10g} s, before it arrives"
                 yield f"{name} leaves {quoted(stop.node)} {early}"
         for a, b in pairwise(trip.route):
-            drives = f"{name} drives from {quoted(a.node)} to {quoted(b.node)}"
             drive, time = floor.drives[loaded].get((a.node, b.node)), b.arrive - a.depart
+            if drive is not None and time >= drive.seconds - slack:
+                continue
+            drives = f"{name} drives from {quoted(a.node)} to {quoted(b.node)}"
             if drive is None:
                 which = " for a loaded vehicle" if loaded else " for an empty vehicle"
                 other = (a.node, b.node) in floor.drives[not loaded]
                 yield f"{drives} at {a.depart:.10g} s, but there is no such way{which * other}"
-            elif time < drive.seconds - slack:
+            else:
                 yield f"{drives} in {time:.10g} s, but that takes {drive.seconds:.10g} s"
         place, free, was_empty = trip.route[-1].node, trip.route[-1].arrive, not loaded

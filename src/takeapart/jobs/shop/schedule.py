@@ -26,7 +26,7 @@ from takeapart.search.contest import SearchStoppedError
 from takeapart.search.race import Finding, Race
 
 _CLAIMS_PER_STEP = 100
-# The time to tidy grows with the square of the claims.
+# Above this, sorting the claims for tidying would take too long.
 _MOST_TIDIED_CLAIMS = 200_000
 
 Hop = tuple[int, float, float]

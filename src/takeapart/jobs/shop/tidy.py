@@ -10,7 +10,7 @@ import numpy as np
 
 from takeapart.jobs.shop.network import Network
 from takeapart.jobs.shop.routing import Traffic, drive, unlink, withdraw
-from takeapart.search.compiling import kernel, signed
+from takeapart.search.compiling import Ints, kernel, signed
 
 DRIVE = np.dtype(
     [
@@ -26,12 +26,46 @@ DRIVE = np.dtype(
 )
 _TRIES = 10
 _ROUNDING = 1 + 1e-13
+# Nodes expanded, which is about a third of a second. Later drives stay as they are.
+_MOST_EFFORT = 1_500_000
+
+
+def tidy(network: Network, traffic: Traffic, drives: np.ndarray, whole: bool) -> None:
+    """Routing scans a ring from its end, so claims leave their rings until a drive comes near."""
+    top = int(traffic.counts["top"][0])
+    claims, rings = traffic.claims[:top], np.full(top, -1)
+    heads = int(np.isinf(claims["start"]).sum())
+    _empty_rings(traffic.claims, heads, rings)
+    waiting = heads + np.lexsort((claims["end"][heads:], claims["start"][heads:]))
+    _tidy(network, traffic, drives, whole, waiting, rings)
 
 
 @kernel
-def tidy(network: Network, traffic: Traffic, drives: np.ndarray, whole: bool) -> None:
-    claims, counts = traffic.claims, traffic.counts[0]
+def _empty_rings(claims: np.ndarray, heads: int, rings: Ints) -> None:
+    """Notes in `rings` the ring of each claim."""
+    for ring in range(heads):
+        number = signed(claims[ring].after)
+        while number != ring:
+            rings[number], number = ring, signed(claims[number].after)
+        claims[ring].before = claims[ring].after = ring
+
+
+@kernel
+def _tidy(
+    network: Network, traffic: Traffic, drives: np.ndarray, whole: bool, waiting: Ints, rings: Ints
+) -> None:
+    claims, counts, entered = traffic.claims, traffic.counts[0], 0
+    counts.effort = 0
     for own in drives:
+        if counts.effort > _MOST_EFFORT:
+            return
+        horizon = (own.arrive + network.clearance) * _ROUNDING
+        while entered < len(waiting) and claims[waiting[entered]].start <= horizon:
+            number, entered = waiting[entered], entered + 1
+            claim, head = claims[number], claims[rings[number]]
+            claim.before, claim.after = head.before, rings[number]
+            claims[head.before].after = number
+            head.before = number
         low = own.leave
         high = ready = own.arrive - network.remaining[own.loaded, own.goal, own.origin]
         if high <= low * _ROUNDING:
