@@ -96,7 +96,7 @@ CASES = [
     ("shop", "1,000 vehicles", lambda: unrouted(_JOBS, 5, MOST_MACHINES, 3, 1000), False),
     ("shop", "4,000 steps, for CP-SAT", lambda: unrouted(800, 5, MOST_MACHINES, 1, 20), False),
     ("shop", "45 steps, for CP-SAT", lambda: unrouted(9, 5, 14, 14, 2), False),
-    ("shop", "every limit", lambda: factory(_JOBS, 5, MOST_MACHINES, 1000, 141), False),
+    ("shop", "20 vehicles on 19,881 nodes", lambda: factory(_JOBS, 5, 500, 20, 141), False),
 ]
 
 

@@ -87,5 +87,5 @@ def test_the_room_for_claims_grows(crowded_shop, monkeypatch):
     problem = build_problem(crowded_shop(1))
     agenda = greedy(problem, 1.0)
     roomy = schedule.Timer(problem).plan(agenda)
-    monkeypatch.setattr(schedule, "_CLAIMS_PER_STEP", 1)
+    monkeypatch.setattr(schedule, "_likely_room", lambda _: 1)
     assert schedule.Timer(problem).plan(agenda) == roomy

@@ -6,7 +6,7 @@ import numpy as np
 
 from takeapart.jobs.shop.problem import Problem
 from takeapart.jobs.shop.timing import DEPOT, Agenda, Works, blank_tasks, settle
-from takeapart.search.compiling import Flags, Floats, Ints, kernel, signed
+from takeapart.search.compiling import Flags, Floats, Ints, inlined, kernel, signed
 from takeapart.search.contest import SearchStoppedError
 from takeapart.search.race import Race
 
@@ -49,13 +49,8 @@ def _dispatch(
     for position in range(0, len(agenda.queue), 2):
         if halt[0]:
             return
-        for place in range(len(soonest) if works.slots > works.first_vehicle else 0):
-            soonest[place], least = 0.0, math.inf
-            for slot in range(works.first_vehicle, works.slots):
-                fetch = works.travel[0, at[slot], place]
-                if free[slot] + (1 + thrift) * fetch < least:
-                    least = free[slot] + (1 + thrift) * fetch
-                    soonest[place], nearest[place] = free[slot] + fetch, slot
+        if works.slots > works.first_vehicle:
+            _find_pickups(works, free, at, soonest, nearest, thrift)
         least, job, choice, arrival = math.inf, 0, 0, 0.0
         for other in range(len(upcoming)):
             step, origin = upcoming[other], at[other]
@@ -85,3 +80,24 @@ def _dispatch(
         agenda.queue[position], agenda.queue[position + 1] = 2 * step, 2 * step + 1
         agenda.tasks[2 * step].choice, agenda.tasks[2 * step + 1].choice = vehicle, choice
         settle(works, agenda.tasks, step)
+
+
+@inlined
+def _find_pickups(
+    works: Works, free: Floats, at: Ints, soonest: Floats, nearest: Ints, thrift: float
+) -> None:
+    """Choose the vehicle for a job at each place, and note when it can be there."""
+    for place in range(len(soonest)):
+        soonest[place] = math.inf
+    worst = math.inf
+    for slot in range(works.first_vehicle, works.slots):
+        if free[slot] >= worst:
+            continue
+        worst = 0.0
+        for place in range(len(soonest)):
+            cost = free[slot] + (1 + thrift) * works.travel[0, at[slot], place]
+            if cost < soonest[place]:
+                soonest[place], nearest[place] = cost, slot
+            worst = max(worst, soonest[place])
+    for place in range(len(soonest)):
+        soonest[place] = free[nearest[place]] + works.travel[0, at[nearest[place]], place]

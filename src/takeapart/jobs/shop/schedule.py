@@ -26,6 +26,9 @@ from takeapart.search.contest import SearchStoppedError
 from takeapart.search.race import Finding, Race
 
 _CLAIMS_PER_STEP = 100
+# Each road of an average drive needs 8: two drives to a step, a node and a lane, and as much again.
+# The rest is a margin.
+_CLAIMS_PER_ROAD = 12
 # Above this, sorting the claims for tidying would take too long.
 _MOST_TIDIED_CLAIMS = 200_000
 
@@ -43,7 +46,7 @@ class Timer:
         self.problem, self.mapped = problem, len(problem.network.arcs) > 0
         self.clocks = np.zeros(problem.works.slots, CLOCK)
         self.records = np.zeros(2 * problem.steps + 1, ROUTED)
-        self._make_room(_CLAIMS_PER_STEP * problem.steps * self.mapped)
+        self._make_room(_likely_room(problem) if self.mapped else 0)
 
     def makespan(self, agenda: Agenda, routing: bool | None = None) -> float:
         """In the problem's units. Without `routing`, as if vehicles never met."""
@@ -143,6 +146,15 @@ class Timer:
         )
         seconds = self.problem.seconds
         return tuple(Visit(self.problem.nodes[n], seconds(a), seconds(d)) for n, a, d in stops)
+
+
+def _likely_room(problem: Problem) -> int:
+    """Too little room means routing again, which takes long on a large map."""
+    travel, times = problem.works.travel, problem.network.arcs["time"]
+    drive = travel[travel < problem.works.stranded].mean()
+    road = times[times < math.inf].mean()
+    roads = min(drive / road, math.sqrt(len(problem.nodes))) if road else 0
+    return max(_CLAIMS_PER_STEP, int(_CLAIMS_PER_ROAD * roads)) * problem.steps
 
 
 @kernel
