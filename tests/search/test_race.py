@@ -60,6 +60,15 @@ def test_a_search_below_a_cutoff_proves_no_more_than_the_cutoff():
     assert (race.bound, race.stopped) == (100, "proved")
 
 
+def test_a_rounding_error_above_zero_is_neither_a_proof_nor_a_bug():
+    race = race_of()
+    race.grain = 1
+    race.offer(Finding("second", 1, bound=1e-15))
+    assert race.stopped is None
+    race.offer(Finding("third", 0))
+    assert (race.bound, race.stopped) == (0, "proved")
+
+
 @pytest.mark.parametrize("on_a_thread", [True, False])
 def test_work_that_polls_is_abandoned_at_the_limit(on_a_thread):
     race = race_of(time_limit=0.05)

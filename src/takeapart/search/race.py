@@ -55,10 +55,13 @@ class Race(Contest[Finding[S]]):
                 self._improved = self.seconds
                 self._progress.append((self._improved, finding.value))
             value = self.best[0]
+            # The best value may be 0, which says nothing of the size of rounding errors.
+            self.scale = self.scale or value
             bound = min(finding.bound, finding.cutoff)
             require_true_bound(max(bound, self.bound), value, self.scale)
             if self.grain and bound < value:
-                bound = math.ceil(bound * (1 - TOLERANCE) / self.grain) * self.grain
+                rounding = TOLERANCE * max(bound, self.scale)
+                bound = max(bound, math.ceil((bound - rounding) / self.grain) * self.grain)
             self.bound = max(self.bound, bound)
             if self.bound >= value * (1 - TOLERANCE):
                 self._prove()
