@@ -81,6 +81,12 @@ def test_none_and_nan_are_empty_cells(empty):
         Shop([("pump", 1, empty, 5)])
 
 
+def test_flags_and_changeovers_may_come_from_a_data_frame_with_gaps():
+    assert Part("lid", senior=1.0, resale=np.float64(0)) == Part("lid", senior=True, resale=False)
+    product = Product([Part("lid", tool="key")], changeovers={"key": {"key": math.nan}})
+    assert product.changeovers == {"key": {"key": 0}}
+
+
 def test_an_input_cannot_be_changed_behind_its_checks():
     changeovers = {"key": {"key": 1}}
     product = Product([Part("lid", tool="key")], changeovers=changeovers)

@@ -48,6 +48,17 @@ def test_a_closed_stream_does_not_cost_the_result(write, closing):
     assert (status, load_results("plan.json")[0].value) == (0, 9)
 
 
+@posix
+@pytest.mark.parametrize("arguments", [["--help"], ["crew", "--help"]])
+def test_help_into_a_closed_pipe_is_no_error(arguments):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "takeapart", *arguments]
+    ended = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (ended.returncode, ended.stderr) == (0, b"")
+
+
 @pytest.mark.parametrize(
     ("flag", "name", "usual"),
     [

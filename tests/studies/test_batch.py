@@ -7,9 +7,12 @@ import sys
 import time
 from pathlib import Path
 
+import msgspec
 import pytest
 
 import takeapart
+from takeapart.search.caching import warn_about_cache
+from takeapart.studies.jobs import JOBS
 from takeapart.studies.pool import Pool
 
 PARTS = "id,time,price,after\nlid,5,10,\ngear,9,40,lid\n"
@@ -153,3 +156,38 @@ def test_a_fault_of_the_shared_product_touches_no_result(run, write, units):
     assert run("batch", "crew", "typo", *flags).status == 2
     assert run("batch", "crew", "p", "--target", "typo", *flags).status == 2
     assert len(list(Path("out").glob("*.json"))) == 4
+
+
+def test_a_bad_cell_in_the_shared_product_touches_no_result(write, units):
+    options = {"damage": "units", "processes": 1, "iterations": 1}
+    assert takeapart.batch("crew", "p", "out", **options).planned == 3
+    before = {path: path.read_bytes() for path in Path("out").iterdir()}
+    write("p/parts.csv", PARTS.replace("9", "long"))
+    with pytest.raises(takeapart.InputError, match="column time"):
+        takeapart.batch("crew", "p", "out", **options)
+    assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
+
+
+def test_an_interrupt_during_the_warm_up_ends_the_batch(units, monkeypatch):
+    solve = JOBS["crew"]
+
+    def interrupted_once(*arguments):
+        monkeypatch.setitem(JOBS, "crew", solve)
+        return msgspec.structs.replace(solve(*arguments), stopped="interrupted")
+
+    monkeypatch.setitem(JOBS, "crew", interrupted_once)
+    with pytest.raises(KeyboardInterrupt):
+        takeapart.batch("crew", "p", "out", damage="units", processes=1)
+    assert {row["status"] for row in summary()} == {"not planned"}
+
+
+def test_a_warning_about_the_cache_is_shown_and_not_filed_with_an_input(units, monkeypatch, caplog):
+    solve = JOBS["crew"]
+
+    def with_full_disk(*arguments):
+        warn_about_cache("The disk is full.")
+        return solve(*arguments)
+
+    monkeypatch.setitem(JOBS, "crew", with_full_disk)
+    takeapart.batch("crew", "p", "out", processes=1)
+    assert ("The disk is full." in caplog.text, summary()[0]["warnings"]) == (True, "")

@@ -24,7 +24,7 @@ def say(text: str, encoding: str | None = None) -> None:
     data = f"{text}\n".encode(encoding or sys.stdout.encoding, "backslashreplace")
     try:
         sys.stdout.buffer.write(data)
-        sys.stdout.flush()
+        sys.stdout.buffer.flush()
     except OSError as error:
         _discard(sys.stdout.fileno())
         # A reader that has gone is no error. Windows says EINVAL for it, and a closed terminal EIO.
@@ -48,15 +48,15 @@ def harmless_streams() -> Iterator[None]:
             _discard(descriptor)  # Else a file that is opened later would take its number.
     with ExitStack() as stack:
         output, errors = (
-            stream or stack.enter_context(open(os.devnull, "w", encoding="utf-8"))
+            _Forgiving(stream or stack.enter_context(open(os.devnull, "w", encoding="utf-8")))
             for stream in (sys.stdout, sys.stderr)
         )
-        with redirect_stdout(output), redirect_stderr(cast(TextIO, _Forgiving(errors))):
+        with redirect_stdout(cast(TextIO, output)), redirect_stderr(cast(TextIO, errors)):
             yield
 
 
 class _Forgiving:
-    """A text stream that ignores failures to write."""
+    """A text stream that ignores failures to write. `say` writes to its buffer, and sees them."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream

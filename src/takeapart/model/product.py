@@ -215,7 +215,7 @@ def _seconds(changeovers: Mapping[str, Mapping[str, float]]) -> Mapping[str, Map
             str(old): FrozenDict(
                 {
                     str(new): values.number(
-                        time, f"the changeover {quoted(old)} to {quoted(new)}", 0
+                        values.given(time, 0), f"the changeover {quoted(old)} to {quoted(new)}", 0
                     )
                     for new, time in row.items()
                 }

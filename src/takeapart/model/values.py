@@ -15,6 +15,7 @@ D = TypeVar("D")
 LARGEST = 1e15
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "": False}
+_FLAGS |= {"1.0": True, "0.0": False}  # In pandas, a column of 1 and 0 with a gap holds floats.
 
 
 def is_missing(value: object) -> bool:

@@ -78,9 +78,14 @@ class KernelCache(NullCache):  # type: ignore[misc]
         return IndexDataCacheFile(str(folder), f"{self._function.__name__}-{digest}", digest)
 
 
+def warn_about_cache(message: str) -> None:
+    """The mark `about_cache` tells these warnings from those about an input."""
+    _log.warning("%s", printable(message), extra={"about_cache": True})
+
+
 @cache
 def _warn_once(message: str) -> None:
-    _log.warning("%s", printable(message))
+    warn_about_cache(message)
 
 
 @cache

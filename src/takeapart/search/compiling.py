@@ -1,6 +1,5 @@
 """How kernels are compiled."""
 
-import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -13,7 +12,7 @@ from numba.core import event
 from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
-from takeapart.search.caching import KernelCache
+from takeapart.search.caching import KernelCache, warn_about_cache
 
 F = TypeVar("F", bound=Callable[..., Any])
 Ints: TypeAlias = NDArray[np.integer[Any]]
@@ -26,7 +25,6 @@ signed = cast(Callable[[Any], int], np.int64)
 
 # Without Numba's runtime a kernel cannot allocate, and counts no references to its arrays.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_log = logging.getLogger("takeapart")
 
 
 def kernel(function: F) -> F:
@@ -92,7 +90,9 @@ class _Notice(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         if not self._said and started.data["dispatcher"].__module__.startswith("takeapart."):
             self._said = True
-            _log.warning("Compiling the %s search for this computer. This happens once.", self._job)
+            warn_about_cache(
+                f"Compiling the {self._job} search for this computer. This happens once."
+            )
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -130,11 +130,14 @@ def _plan(job: str, algorithm: str, budget: Budget, task: _Task) -> bytes | str:
 
 @contextmanager
 def _noting(warnings: list[str]) -> Iterator[None]:
-    """Keeps this thread's warnings for the summary, in place of showing them."""
+    """Keeps this thread's warnings for the summary, in place of showing them.
+
+    Those about the compile cache concern no input, and are shown.
+    """
     thread = threading.get_ident()
 
     def passes(record: logging.LogRecord) -> bool:
-        if record.thread != thread or record.getMessage().startswith("Compiling"):
+        if record.thread != thread or getattr(record, "about_cache", False):
             return True
         warnings.append(printable(record.getMessage()))
         return False

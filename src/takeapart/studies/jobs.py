@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from takeapart import api
+from takeapart.jobs.unused import require_readable
 from takeapart.model import values
 from takeapart.model.errors import InputError, NoPlanError
 from takeapart.model.optional import warn_of_unreadable
@@ -53,10 +54,13 @@ def prepared(
         raise InputError(f"{job} takes no {'damage' if job == 'shop' else 'map'}")
     if job == "shop":
         return api.on_map(api.as_shop(subject), map).with_settings(**(settings or {}))
-    return api.inspected(api.as_product(subject).with_settings(**(settings or {})), damage)
+    product = api.inspected(api.as_product(subject).with_settings(**(settings or {})), damage)
+    require_readable(job, product)
+    return product
 
 
 def rehearse(job: str, subject: Product | Shop, algorithm: str) -> None:
     """Compile, and hear of bad input, once and before the work is spread."""
     with suppress(NoPlanError):
-        JOBS[job](subject, algorithm, Budget.of(time_limit=0))
+        if JOBS[job](subject, algorithm, Budget.of(time_limit=0)).stopped == "interrupted":
+            raise KeyboardInterrupt
