@@ -73,7 +73,7 @@ def locate(source: File) -> Path:
 
 def inspected(product: Product, damage: Findings | None) -> Product:
     if isinstance(damage, str | os.PathLike):
-        return read_findings(locate(damage), product)
+        return read_findings(locate(damage), product, Reading(optional.OPTIONAL))
     return product if damage is None else product.with_damage(damage)
 
 

@@ -15,6 +15,7 @@ from takeapart.jobs.audit import audit
 from takeapart.jobs.unused import require_readable
 from takeapart.model.condition import warn_of_unpriced_tools
 from takeapart.model.errors import InternalError
+from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.product import Product
 from takeapart.model.result import (
     CrewStep,
@@ -202,6 +203,8 @@ def crew_within(product: Product, algorithm: str, budget: Budget) -> Result[Plan
 def _as_found(job: str, product: Product, solve: Callable[[Product], R]) -> R:
     """Plan on the damaged product. Findings that the input does not hold go into the result."""
     require_readable(job, product)
+    if product.inspected:  # Whoever read the product has warned of its other faults.
+        warn_of_unreadable([fault for fault in product.unreadable if fault.table == "damage"])
     found = product.as_found()
     warn_of_unpriced_tools(found)
     if text := caveat(found):

@@ -14,6 +14,7 @@ from takeapart.formats.plans import open_plan, read_tasks
 from takeapart.jobs.audit import audit
 from takeapart.jobs.edits import retimed
 from takeapart.model.errors import Fault, InputError, NoPlanError
+from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.shop import Shop
@@ -110,6 +111,8 @@ def _open(
         cases = [_Case(*pair, audit(*pair)) for pair in pairs]
     except InputError as error:
         raise InputError(*(Fault(f.text, f.place or str(stored)) for f in error.faults)) from None
+    if isinstance(given, Product):
+        warn_of_unreadable(given.unreadable)
     if workbook:
         subject, before = pairs[0]
         try:

@@ -44,7 +44,9 @@ def _line(product: Product) -> frozenset[str]:
             unused.add(f"parts.{column}")
     if settings.layout != "two-sided":
         unused.add("parts.side")
-    if not product.blocking:
+    # Without a column of sides, the directions may be the sides, as writers on lines call them.
+    needs_sides = settings.layout == "two-sided" and not any(part.side for part in product.parts)
+    if not product.blocking and not needs_sides:
         unused |= optional.DIRECTION
     return frozenset(unused)
 

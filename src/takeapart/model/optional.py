@@ -14,14 +14,14 @@ def columns_of(table: str, names: str) -> frozenset[str]:
     return frozenset(f"{table}.{name}" for name in names.split())
 
 
-TIME = columns_of("parts", "time")
+TIME = frozenset({"parts.time", "damage.time"})
 POSITIONS = columns_of("parts", "x y z")
 DIRECTION = columns_of("parts", "direction")
 TOOLING = frozenset({"parts.tool", "tools", "tools.size", "tools.count", "changeovers"})
-RECOVERY = columns_of("parts", "price scrap disposal resale premium") | {"contacts"}
+RECOVERY = columns_of("parts", "price scrap disposal resale premium") | {"contacts", "damage.lost"}
 LINE = columns_of("parts", "side senior station fatigue") | {"together", "apart"}
 DUTIES = columns_of("parts", "hazardous demand")
-LABELS = columns_of("parts", "name note")
+LABELS = columns_of("parts", "name note estimated carrier") | {"damage.note"}
 
 # What neither a sequence nor a crew needs. Their tables often use these names for something else.
 SPECIALISED = RECOVERY | LINE | DUTIES | LABELS

@@ -16,7 +16,10 @@ def survey(source: api.File, map: api.File | None = None, damage: api.File | Non
     shop_first = map or path.suffix.lower() in SUFFIXES
     subject: Product | Shop = read_source(path, "operations" if shop_first else "parts", reading)
     if damage:
-        subject = read_findings(api.locate(damage), api.as_product(subject), reading)
+        findings = Reading(SPECIALISED)
+        subject = read_findings(api.locate(damage), api.as_product(subject), findings)
+        for sheet, notes in findings.notes.items():
+            reading.notes.setdefault(sheet, []).extend(notes)
     if map:
         subject = api.on_map(api.as_shop(subject), map)
     text = describe_input(subject, reading.notes)

@@ -1,6 +1,7 @@
 """A fault in a column or table stops the jobs that use it, and no other."""
 
 import logging
+from pathlib import Path
 
 import pytest
 
@@ -53,14 +54,14 @@ def refusers(run, place):
         *((name, "perhaps", "recover labour") for name in ("resale", "premium")),
         *((name, "perhaps", "recover labour ranked") for name in ("hazardous", "demand")),
         ("price", "#N/A", "recover labour"),
-        ("name", "#N/A", ""),
+        *((name, "#N/A", "") for name in ("name", "estimated", "carrier")),
         ("fatigue", "perhaps", "ranked"),
         ("senior", "perhaps", LINES),
         ("station", "north", LINES),
         ("side", "top", "two-sided"),
         ("time", "long", f"sequence crew labour {LINES}"),
         ("x", "far", "sequence changes crew labour"),
-        ("direction", "sideways", REMOVALS),
+        ("direction", "sideways", f"{REMOVALS} two-sided"),
         ("tool", "key;tongs", REMOVALS),
     ],
 )
@@ -75,6 +76,9 @@ def test_a_cell(run, write, column, cell, users):
         ("contacts", "name,phone\nAnn,555 0100\n", "recover labour"),
         ("contacts", "part,other\nlid,Ann\n", "recover labour"),
         ("contacts", "part,other,area\nlid,gear,wide\n", "recover labour"),
+        ("damage", "part,form,lost\nlid,wear,nothing\n", "recover labour"),
+        ("damage", "part,form,note\nlid,wear,#N/A\n", ""),
+        ("damage", "part,form,time\nlid,wear,long\n", f"sequence crew labour {LINES}"),
         ("together", "part,other\nlid,lid\n", LINES),
         ("clashes", "part,other\nlid,nothing\n", "crew"),
         ("tools", "tool,count\nkey,several\n", "crew"),
@@ -86,6 +90,34 @@ def test_a_table(run, write, table, text, users):
     write_parts(write)
     write(f"p/{table}.csv", text)
     assert refusers(run, f"{table}.csv row") == set(users.split())
+
+
+def test_sides_under_the_header_direction_are_not_lost_for_one_stray_cell(run, write):
+    write_parts(write, direction=("L", "R", "top"))
+    assert refusers(run, "column direction") == {*REMOVALS.split(), "two-sided"}
+
+
+@pytest.mark.parametrize("lost", ["nothing", "axle"])
+def test_a_units_findings_are_read_in_the_same_way(run, write, caplog, lost):
+    write_parts(write)
+    write("p/contacts.csv", "part,other\nlid,gear\n")
+    write("unit.csv", f"part,form,time,lost\nlid,wear,7,{lost}\n")
+    product = takeapart.load("p")
+    assert takeapart.crew(product, damage="unit.csv", iterations=1).value == 16
+    assert "row 2, column lost" in caplog.text
+    with pytest.raises(InputError, match="row 2, column lost"):
+        takeapart.recover(product, damage="unit.csv")
+    status, out, _ = run("check", "p", "--damage", "unit.csv")
+    assert (status, out.count("row 2, column lost")) == (0, 1)
+
+
+def test_a_hazard_in_words_stays_on_the_step_list(run, write):
+    write_parts(write, hazardous=("no", "asbestos", "-"))
+    assert [part.hazardous for part in takeapart.load("p").parts] == [False, True, False]
+    assert run("crew", "p", "--json", "crew.json").status == 0
+    status, _, err = run("show", "p", "crew.json", "--report", "crew.html")
+    assert (status, "column hazardous" in err) == (0, True)
+    assert "hazardous" in Path("crew.html").read_text("utf-8")
 
 
 def test_times_that_all_fail_do_not_change_the_objective(run, write):

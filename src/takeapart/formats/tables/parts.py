@@ -20,7 +20,7 @@ from takeapart.model.errors import Fault, quoted
 from takeapart.model.part import MOST_STATIONS, Part
 from takeapart.model.validation import MOST_PARTS
 
-_FLAGS = ("senior", "fatigue", "hazardous", "premium")
+_FLAGS = ("senior", "fatigue", "premium")
 _CODED_SIDES = {"0": "", "1": "left", "2": "right"}  # as in the line's paper
 
 
@@ -65,6 +65,7 @@ class PartsTable:
             "carrier": table.read("carrier", lambda cell, _: self.references.find(cell)),
             "note": list(table.cells("note")),
             **{name: marks(table, name) for name in _FLAGS},
+            "hazardous": _hazards(table),
             **amounts(table, ("price", "scrap", "disposal")),
         }
         for group, members in self.members.items():
@@ -160,6 +161,14 @@ def _groups(table: Table) -> list[list[str]]:
         return [usual for usual in found.values() if usual]
 
     return [[group for text in names for group in groups(text)] for names in cells]
+
+
+def _hazards(table: Table) -> list[bool | None]:
+    """A cell such as `asbestos` is a fault. A job that plans in spite of it must still warn."""
+    return [
+        not (is_nothing(cell) or words.is_flag(cell)) if flag is None else flag
+        for flag, cell in zip(marks(table, "hazardous"), table.cells("hazardous"), strict=True)
+    ]
 
 
 def _station(cell: str, what: str) -> int:

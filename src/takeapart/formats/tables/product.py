@@ -84,6 +84,8 @@ def _without_unreadable(arguments: Mapping[str, Any], faults: Sequence[Fault]) -
     kept = {name: value for name, value in arguments.items() if name not in names}
     if "parts.tool" in names:
         kept["parts"] = [replace(part, tool=None) for part in kept["parts"]]
+    if "damage.lost" in names:
+        kept["damage"] = [replace(finding, lost=()) for finding in kept["damage"]]
     return kept
 
 
@@ -94,14 +96,15 @@ def read_unit(sheet: Sheet, product: Product, reading: Reading) -> Product:
         reading.finish()
         raise InputError(f"{sheet.place}: holds nothing; a unit with no findings needs the header")
     references = References(product.members, {part.id: part.name for part in product.parts})
-    damage = read_damage(table, references)
-    try:
-        product = product.with_damage(damage)
-    except InputError as error:
-        for fault in error.faults:
-            table.adopt(fault)
-    reading.finish()
-    return product
+    arguments, unit = {"damage": read_damage(table, references)}, None
+    while unit is None:  # Each round ends the reading, or leaves more out.
+        try:
+            unit = product.with_damage(**_without_unreadable(arguments, reading.deferred))
+        except InputError as error:
+            for fault in error.faults:
+                table.adopt(fault)
+        reading.finish()
+    return unit.with_unreadable([*unit.unreadable, *reading.deferred])
 
 
 def _tools(table: Table | None, spellings: Spellings, priced: bool) -> list[Tool]:
