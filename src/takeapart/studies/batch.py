@@ -21,7 +21,14 @@ from takeapart.model.settings import Settings
 from takeapart.model.shop import Shop
 from takeapart.search.algorithm import choose
 from takeapart.search.budget import Budget
-from takeapart.studies.jobs import JOBS, algorithms_of, job_named, load_for, prepared, rehearse
+from takeapart.studies.jobs import (
+    algorithms_of,
+    job_named,
+    load_for,
+    prepared,
+    rehearse,
+    solve_or_abort,
+)
 from takeapart.studies.pool import CRASHED, Pool
 from takeapart.studies.units import SUMMARY, Unit, fingerprint, units_of
 from takeapart.version import __version__
@@ -118,13 +125,11 @@ def _plan(job: str, algorithm: str, budget: Budget, task: _Task) -> bytes | str:
     """The result's file, or what went wrong."""
     try:
         with _noting(task.stamp.warnings):
-            result = JOBS[job](task.subject, algorithm, budget)
+            result = solve_or_abort(job, task.subject, algorithm, budget)
     except TakeapartError as error:
         return str(error)
     except Exception as error:  # One input must not cost the others.
         return BugReport.of(error)
-    if result.stopped == "interrupted":
-        raise KeyboardInterrupt
     return f"{json_of(msgspec.structs.asdict(result) | {'batch': task.stamp})}\n".encode()
 
 

@@ -14,7 +14,7 @@ from takeapart.model.errors import InputError, NoPlanError, quoted
 from takeapart.model.product import Product
 from takeapart.model.shop import Shop
 from takeapart.search.budget import Budget
-from takeapart.studies.jobs import JOBS, algorithms_of, job_named, prepared, rehearse
+from takeapart.studies.jobs import algorithms_of, job_named, prepared, rehearse, solve_or_abort
 from takeapart.studies.pool import CRASHED, Pool
 from takeapart.studies.standings import Record, Snapshot, summed_up
 
@@ -114,11 +114,9 @@ def run_once(job: str, task: tuple[Entrant, Budget]) -> Record:
     began = time.perf_counter()
     try:
         budget = replace(budget, witness=note if several else None)
-        result = JOBS[job](entrant.subject, entrant.algorithm, budget)
+        result = solve_or_abort(job, entrant.subject, entrant.algorithm, budget)
     except NoPlanError as error:
         return Record(budget.seed, time.perf_counter() - began, failure=str(error))
-    if result.stopped == "interrupted":
-        raise KeyboardInterrupt
     names = tuple(result.settings.get("objectives", result.plan.objectives))
     points = tuple(tuple(plan.objectives[name] for name in names) for plan in result.plans)
     return Record(budget.seed, result.seconds, names, points, result.progress, history, several)

@@ -59,8 +59,17 @@ def prepared(
     return product
 
 
+def solve_or_abort(
+    job: str, subject: Product | Shop, algorithm: str, budget: Budget
+) -> Result[Any]:
+    """Run a job. Raise KeyboardInterrupt if it was interrupted, so that the whole study ends."""
+    result = JOBS[job](subject, algorithm, budget)
+    if result.stopped == "interrupted":
+        raise KeyboardInterrupt
+    return result
+
+
 def rehearse(job: str, subject: Product | Shop, algorithm: str) -> None:
     """Compile, and hear of bad input, once and before the work is spread."""
     with suppress(NoPlanError):
-        if JOBS[job](subject, algorithm, Budget.of(time_limit=0)).stopped == "interrupted":
-            raise KeyboardInterrupt
+        solve_or_abort(job, subject, algorithm, Budget.of(time_limit=0))

@@ -1,6 +1,6 @@
 """A product from its tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product as combinations
 from typing import Any
@@ -59,27 +59,46 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
         "damage": read_damage(tables["damage"], references),
         "settings": settings,
     }
-    product = None
-    while product is None:  # Each round ends the reading, or leaves more out.
-        try:
-            product = Product(**_without_unreadable(arguments, reading.deferred))
-        except InputError as error:
-            for fault in error.faults:
-                table = tables.get(fault.table) or main
-                if fault.table == "settings" and fault.column in setting_rows:
-                    table.fault(fault.text, setting_rows[fault.column])
-                else:
-                    table.adopt(fault)
-        reading.finish()
+
+    def report(fault: Fault) -> None:
+        table = tables.get(fault.table) or main
+        if fault.table == "settings" and fault.column in setting_rows:
+            table.fault(fault.text, setting_rows[fault.column])
+        else:
+            table.adopt(fault)
+
+    product = _build_readable(Product, arguments, reading, report)
     used = {part.tool for part in parts if part.tool}
     for index, tool in enumerate(product.tools):
         if tool.name not in used and (table := tables["tools"] or main):
             table.warn(f"no part uses {quoted(tool.name)}{suggestion(tool.name, used)}", index)
-    return product.with_unreadable(reading.deferred)
+    return product
+
+
+def _build_readable(
+    build: Callable[..., Product],
+    arguments: Mapping[str, Any],
+    reading: Reading,
+    report: Callable[[Fault], None],
+) -> Product:
+    """Build a product without the optional columns and tables that have faults.
+
+    `report` passes each fault that `build` finds to the reading. A fault in anything required
+    raises InputError. Any other leaves more out of the next attempt, so the attempts end.
+    """
+    product = None
+    while product is None:
+        try:
+            product = build(**_without_unreadable(arguments, reading.deferred))
+        except InputError as error:
+            for fault in error.faults:
+                report(fault)
+        reading.finish()
+    return product.with_unreadable([*product.unreadable, *reading.deferred])
 
 
 def _without_unreadable(arguments: Mapping[str, Any], faults: Sequence[Fault]) -> dict[str, Any]:
-    """The arguments of a Product, less each table at fault. A cell at fault is empty already."""
+    """Drop the tables and columns that have faults. An unreadable cell is empty already."""
     names = set(map(name_of, faults))
     kept = {name: value for name, value in arguments.items() if name not in names}
     if "parts.tool" in names:
@@ -96,15 +115,8 @@ def read_unit(sheet: Sheet, product: Product, reading: Reading) -> Product:
         reading.finish()
         raise InputError(f"{sheet.place}: holds nothing; a unit with no findings needs the header")
     references = References(product.members, {part.id: part.name for part in product.parts})
-    arguments, unit = {"damage": read_damage(table, references)}, None
-    while unit is None:  # Each round ends the reading, or leaves more out.
-        try:
-            unit = product.with_damage(**_without_unreadable(arguments, reading.deferred))
-        except InputError as error:
-            for fault in error.faults:
-                table.adopt(fault)
-        reading.finish()
-    return unit.with_unreadable([*unit.unreadable, *reading.deferred])
+    arguments = {"damage": read_damage(table, references)}
+    return _build_readable(product.with_damage, arguments, reading, table.adopt)
 
 
 def _tools(table: Table | None, spellings: Spellings, priced: bool) -> list[Tool]:

@@ -7,9 +7,8 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from takeapart.model.errors import MOST_FAULTS, Fault, InputError
-from takeapart.model.optional import name_of
 
-_Placed: TypeAlias = tuple[int, int, Fault]  # after the number of its sheet and its row
+_Placed: TypeAlias = tuple[int, int, Fault]  # the sheet's number, the row, and the fault
 
 _ENDS_HERE = "the reading ends here; mend these faults, and look for more like them"
 _log = logging.getLogger("takeapart")
@@ -66,8 +65,8 @@ class Reading:
             raise InputError(*self.faults)
 
     def _optional_name(self, table: str, column: str) -> str:
-        names = name_of(Fault("", table=table, column=column)), table
-        return next((name for name in names if name in self._optional), "")
+        """The name under which the column, or else its table, is optional. Empty if neither is."""
+        return next((name for name in (f"{table}.{column}", table) if name in self._optional), "")
 
 
 def _in_order(faults: list[_Placed]) -> list[Fault]:

@@ -112,6 +112,14 @@ def withdraw(traffic: Traffic, top: int) -> None:
 
 
 @inlined
+def link(claims: np.ndarray, number: int, before: int) -> None:
+    """Insert a claim into a ring, right after the claim `before`."""
+    claim = claims[number]
+    claim.before, claim.after = before, claims[before].after
+    claims[claim.after].before = claims[before].after = number
+
+
+@inlined
 def unlink(claims: np.ndarray, number: int) -> None:
     claim = claims[number]
     claims[claim.before].after, claims[claim.after].before = claim.after, claim.before
@@ -208,6 +216,5 @@ def _claim(traffic: Traffic, ring: int, node: int, vehicle: int, start: float, e
     claims, counts = traffic.claims, traffic.counts[0]
     before, claim = _latest(claims, ring, start), claims[counts.top]
     claim.start, claim.end, claim.node, claim.vehicle = start, end, node, vehicle
-    claim.before, claim.after = before, claims[before].after
-    claims[claim.after].before = claims[before].after = counts.top
+    link(claims, counts.top, before)
     counts.top += 1

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from takeapart.jobs.shop.network import Network
-from takeapart.jobs.shop.routing import Traffic, drive, unlink, withdraw
+from takeapart.jobs.shop.routing import Traffic, drive, link, unlink, withdraw
 from takeapart.search.compiling import Ints, kernel, signed
 
 DRIVE = np.dtype(
@@ -62,10 +62,7 @@ def _tidy(
         horizon = (own.arrive + network.clearance) * _ROUNDING
         while entered < len(waiting) and claims[waiting[entered]].start <= horizon:
             number, entered = waiting[entered], entered + 1
-            claim, head = claims[number], claims[rings[number]]
-            claim.before, claim.after = head.before, rings[number]
-            claims[head.before].after = number
-            head.before = number
+            link(claims, number, signed(claims[rings[number]].before))
         low = own.leave
         high = ready = own.arrive - network.remaining[own.loaded, own.goal, own.origin]
         if high <= low * _ROUNDING:
