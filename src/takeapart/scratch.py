@@ -1,7 +1,7 @@
 """Temporary files in a given folder.
 
-The module `tempfile` is of no use for this. On Windows it takes a denied folder for a clash of
-names, and tries two thousand million others (CPython issue 66305).
+The module `tempfile` can hang here. On Windows, up to Python 3.12, it mistakes a denied folder for
+a name that is taken, and tries about two billion other names.
 """
 
 import secrets

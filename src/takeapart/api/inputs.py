@@ -26,14 +26,14 @@ def load(source: File) -> Any:
     Returns a `Product`, or a `Shop` if the input holds only that. A fault in what only `recover`
     or `line` uses, such as a price, draws a warning here, and an InputError from that job.
     """
-    subject = read_source(locate(source), reading=Reading(optional.SPECIALISED))
+    subject = read_source(locate(source), reading=Reading(optional.UNUSED_BY_SEQUENCE_AND_CREW))
     if isinstance(subject, Product):
         optional.warn_of_unreadable(subject.unreadable)
     return subject
 
 
-def read_product(source: File) -> Product:
-    """Read a product for a job, which is left to refuse the faults in the columns that it uses."""
+def load_product(source: File) -> Product:
+    """Read a product. Faults in optional columns go to its `unreadable`, for the job to judge."""
     return as_product(read_source(locate(source), reading=Reading(optional.OPTIONAL)))
 
 

@@ -18,9 +18,9 @@ from takeapart.cli.console import (
     INTERNAL_ERROR,
     NO_PLAN,
     SIGNALS,
+    closed_streams_ignored,
     complain,
     counting_bar,
-    harmless_streams,
     say,
     warnings_shown,
 )
@@ -51,7 +51,7 @@ app = typer.Typer(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    with SIGNALS.handled(), harmless_streams(), warnings_shown():
+    with SIGNALS.handled(), closed_streams_ignored(), warnings_shown():
         try:
             app(arguments, prog_name="takeapart")
         except InputError as error:

@@ -39,7 +39,7 @@ def complain(message: str) -> None:
 
 
 @contextmanager
-def harmless_streams() -> Iterator[None]:
+def closed_streams_ignored() -> Iterator[None]:
     """Within this, a closed standard output or error swallows text, and costs no output file."""
     for descriptor in range(3):
         try:
@@ -48,14 +48,16 @@ def harmless_streams() -> Iterator[None]:
             _discard(descriptor)  # Else a file that is opened later would take its number.
     with ExitStack() as stack:
         output, errors = (
-            _Forgiving(stream or stack.enter_context(open(os.devnull, "w", encoding="utf-8")))
+            _ErrorIgnoringStream(
+                stream or stack.enter_context(open(os.devnull, "w", encoding="utf-8"))
+            )
             for stream in (sys.stdout, sys.stderr)
         )
         with redirect_stdout(cast(TextIO, output)), redirect_stderr(cast(TextIO, errors)):
             yield
 
 
-class _Forgiving:
+class _ErrorIgnoringStream:
     """A text stream that ignores failures to write. `say` writes to its buffer, and sees them."""
 
     def __init__(self, stream: TextIO) -> None:

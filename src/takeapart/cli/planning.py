@@ -211,7 +211,7 @@ def shop(
 def _open(
     job: str, source: str, settings: dict[str, object], damage: Path | None, outputs: Outputs
 ) -> Product:
-    product = api.inspected(options.settled(api.read_product(source), settings), damage)
+    product = api.inspected(options.settled(api.load_product(source), settings), damage)
     require_readable(job, product)
     warn_of_unreadable(product.unreadable)
     outputs.require(source, damage)

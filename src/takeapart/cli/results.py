@@ -101,7 +101,7 @@ def _open(
     if job == "shop" and not damage:
         given, findings = api.on_map(api.load_shop(source), road_map), None
     elif job != "shop" and not road_map:
-        given = api.inspected(api.read_product(source), damage)
+        given = api.inspected(api.load_product(source), damage)
         findings = given.damage if damage else None
     else:
         flag = "--damage is for a product" if job == "shop" else "--map is for a shop"

@@ -1,4 +1,4 @@
-"""What each job on a product does not use, and so plans without if it could not be read."""
+"""The columns and tables that each job does not use. A job plans even if those are unreadable."""
 
 from collections.abc import Callable, Mapping
 
@@ -17,7 +17,7 @@ def require_readable(job: str, product: Product) -> None:
 
 
 def _sequence(product: Product) -> frozenset[str]:
-    unused = optional.SPECIALISED | {"clashes", "tools.count"}
+    unused = optional.UNUSED_BY_SEQUENCE_AND_CREW | {"clashes", "tools.count"}
     if product.settings.objective == "changes":
         return unused | optional.TIME | {"changeovers"}
     if any(part.time is not None for part in product.parts):
@@ -26,7 +26,7 @@ def _sequence(product: Product) -> frozenset[str]:
 
 
 def _crew(product: Product) -> frozenset[str]:
-    return optional.SPECIALISED | {"tools.size"}
+    return optional.UNUSED_BY_SEQUENCE_AND_CREW | {"tools.size"}
 
 
 def _recover(product: Product) -> frozenset[str]:

@@ -20,12 +20,12 @@ DIRECTION = columns_of("parts", "direction")
 TOOLING = frozenset({"parts.tool", "tools", "tools.size", "tools.count", "changeovers"})
 RECOVERY = columns_of("parts", "price scrap disposal resale premium") | {"contacts", "damage.lost"}
 LINE = columns_of("parts", "side senior station fatigue") | {"together", "apart"}
-DUTIES = columns_of("parts", "hazardous demand")
+HAZARD_AND_DEMAND = columns_of("parts", "hazardous demand")
 LABELS = columns_of("parts", "name note estimated carrier") | {"damage.note"}
 
 # What neither a sequence nor a crew needs. Their tables often use these names for something else.
-SPECIALISED = RECOVERY | LINE | DUTIES | LABELS
-OPTIONAL = SPECIALISED | TIME | POSITIONS | DIRECTION | TOOLING | {"clashes"}
+UNUSED_BY_SEQUENCE_AND_CREW = RECOVERY | LINE | HAZARD_AND_DEMAND | LABELS
+OPTIONAL = UNUSED_BY_SEQUENCE_AND_CREW | TIME | POSITIONS | DIRECTION | TOOLING | {"clashes"}
 
 _log = logging.getLogger("takeapart")
 

@@ -5,7 +5,8 @@ what it found. Under a time limit each runs freely on its thread. Under an itera
 advance in step, a slice each, and their findings are merged in a fixed order, so that the outcome
 does not depend on the clock.
 
-Work that cannot yield often calls `poll` between its steps, or reads `halt` inside its kernel.
+Work that runs long without yielding must call `poll` between its steps, or read `halt` in its
+kernel.
 """
 
 import threading
@@ -19,8 +20,8 @@ from typing import Any, Generic, TypeAlias, TypeVar
 import numpy as np
 
 from takeapart.model.result import PlanT, Progress, Result, Stop
+from takeapart.search.bound_check import require_true_bound
 from takeapart.search.budget import Budget
-from takeapart.search.claims import require_true_bound
 
 F = TypeVar("F")
 T = TypeVar("T")
@@ -145,7 +146,7 @@ class Contest(ABC, Generic[F]):
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
-        """Encloses the search. Within it, Ctrl-C ends the race with the best solution so far."""
+        """Wrap the search in this, so that Ctrl-C ends it with the best solution so far."""
         try:
             try:
                 yield

@@ -8,8 +8,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from takeapart.model.result import Plan, Result
+from takeapart.search.bound_check import require_true_bound
 from takeapart.search.budget import Budget
-from takeapart.search.claims import require_true_bound
 from takeapart.search.compiling import Floats, inlined, kernel
 from takeapart.search.contest import TOLERANCE, Contest
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from takeapart.model.result import Plan, Result
+from takeapart.search.bound_check import require_true_bound
 from takeapart.search.budget import Budget
-from takeapart.search.claims import require_true_bound
 from takeapart.search.contest import TOLERANCE, Contest
 
 S = TypeVar("S")

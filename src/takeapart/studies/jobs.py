@@ -37,7 +37,7 @@ def algorithms_of(job: str) -> Mapping[str, Algorithm[Any]]:
 def load_for(job: str, source: api.File) -> Product | Shop:
     if job == "shop":
         return api.load_shop(source)
-    product = api.read_product(source)
+    product = api.load_product(source)
     warn_of_unreadable(product.unreadable)
     return product
 

@@ -4,7 +4,7 @@ from takeapart import api
 from takeapart.formats.fjs import SUFFIXES
 from takeapart.formats.source import read_findings, read_source
 from takeapart.formats.tables.reading import Reading
-from takeapart.model.optional import SPECIALISED
+from takeapart.model.optional import UNUSED_BY_SEQUENCE_AND_CREW
 from takeapart.model.product import Product
 from takeapart.model.shop import Shop
 from takeapart.report.inventory import describe_input
@@ -12,11 +12,11 @@ from takeapart.report.inventory import describe_input
 
 def survey(source: api.File, map: api.File | None = None, damage: api.File | None = None) -> str:
     """Of the product and of the shop, if the input holds both."""
-    path, reading = api.locate(source), Reading(SPECIALISED)
+    path, reading = api.locate(source), Reading(UNUSED_BY_SEQUENCE_AND_CREW)
     shop_first = map or path.suffix.lower() in SUFFIXES
     subject: Product | Shop = read_source(path, "operations" if shop_first else "parts", reading)
     if damage:
-        findings = Reading(SPECIALISED)
+        findings = Reading(UNUSED_BY_SEQUENCE_AND_CREW)
         subject = read_findings(api.locate(damage), api.as_product(subject), findings)
         for sheet, notes in findings.notes.items():
             reading.notes.setdefault(sheet, []).extend(notes)

@@ -4,7 +4,7 @@ Its arguments are a request in JSON, the server's process id, and the path of a 
 appearance asks it to stop with the best plan so far. It answers with lines of JSON.
 
 It must not read standard input: on Windows, a thread that waits on a pipe there deadlocks the
-import of NumPy (NumPy issue 24290).
+import of NumPy (https://github.com/numpy/numpy/issues/24290).
 """
 
 import json

@@ -144,7 +144,7 @@ def test_a_target_that_loses_money_is_taken_by_rank_and_not_for_its_worth():
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_an_order_that_is_cut_down_has_the_true_figures_at_every_depth(seed):
+def test_an_order_that_is_pruned_has_the_true_figures_at_every_depth(seed):
     product = relic(seed, 12).as_found()
     problem = build_problem(product, appraise(product))
     depths = Depths(problem, seed)

@@ -13,9 +13,9 @@ from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, Plan, Result, SequenceStep
 from takeapart.search.algorithm import Algorithm, choose
+from takeapart.search.bound_check import require_true_bound
 from takeapart.search.budget import Budget
 from takeapart.search.changeovers import grain, require_times
-from takeapart.search.claims import require_true_bound
 from takeapart.search.compiling import Ints, announcing
 from takeapart.search.orders import without_idle_parts
 from takeapart.search.race import Race

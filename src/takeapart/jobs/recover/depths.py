@@ -11,8 +11,8 @@ import numpy as np
 
 from takeapart.jobs.recover import exact
 from takeapart.jobs.recover.anneal import SLICE, Annealer
-from takeapart.jobs.recover.cutting import cut_down
 from takeapart.jobs.recover.problem import Choice, Problem, Terms
+from takeapart.jobs.recover.pruning import prune_to_depths
 from takeapart.model.result import Depth
 from takeapart.search.compiling import Flags, Ints
 from takeapart.search.contest import TOLERANCE
@@ -79,16 +79,18 @@ class Depths:
             )
 
     def learn(self, order: Ints) -> None:
-        """Try an order at every depth, completed and then cut down."""
+        """Try an order at every depth, completed and then pruned."""
         problem, annealer = self.problem, self._annealer
         annealer.begin(self.terms(self._everything), order)
         self._note(self._everything, order := annealer.order, annealer.loss)
-        cuts = cut_down(problem, annealer.draft, self._joins, np.array(self._added, np.int64))
-        first_depths = cuts.first_depth[problem.ways.part[order]]
-        for depth in np.flatnonzero(cuts.loss < self._losses[:-1]).tolist():
+        pruned = prune_to_depths(
+            problem, annealer.draft, self._joins, np.array(self._added, np.int64)
+        )
+        first_depths = pruned.first_depth[problem.ways.part[order]]
+        for depth in np.flatnonzero(pruned.loss < self._losses[:-1]).tolist():
             if depth not in self._proved:
-                self.record(depth, order[first_depths <= depth], float(cuts.loss[depth]))
-                self._costs[depth] = problem.disposal + float(cuts.cost[depth])
+                self.record(depth, order[first_depths <= depth], float(pruned.loss[depth]))
+                self._costs[depth] = problem.disposal + float(pruned.cost[depth])
 
     def sweeps(self, once: bool = False) -> Iterator[None]:
         """Search each depth in turn, ever harder, until all are proved. Yields between slices."""

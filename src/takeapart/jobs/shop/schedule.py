@@ -26,8 +26,8 @@ from takeapart.search.contest import SearchStoppedError
 from takeapart.search.race import Finding, Race
 
 _CLAIMS_PER_STEP = 100
-# Each road of an average drive needs 8: two drives to a step, a node and a lane, and as much again.
-# The rest is a margin.
+# A step has two drives, and each road of a drive claims a node and a lane. Tidying doubles those
+# 4 claims, and the rest is a margin.
 _CLAIMS_PER_ROAD = 12
 # Above this, sorting the claims for tidying would take too long.
 _MOST_TIDIED_CLAIMS = 200_000

@@ -26,12 +26,16 @@ DRIVE = np.dtype(
 )
 _TRIES = 10
 _ROUNDING = 1 + 1e-13
-# Nodes expanded, which is about a third of a second. Later drives stay as they are.
+# Tidying ends once routing has expanded this many nodes, after about a third of a second.
 _MOST_EFFORT = 1_500_000
 
 
 def tidy(network: Network, traffic: Traffic, drives: np.ndarray, whole: bool) -> None:
-    """Routing scans a ring from its end, so claims leave their rings until a drive comes near."""
+    """Delay each of the `drives` in turn.
+
+    Routing scans a ring of claims from its latest end. To keep those scans short, all claims are
+    unlinked first, and each is linked again when the drives have reached its time.
+    """
     top = int(traffic.counts["top"][0])
     claims, rings = traffic.claims[:top], np.full(top, -1)
     heads = int(np.isinf(claims["start"]).sum())

@@ -1,4 +1,4 @@
-"""Cuts a complete order down to every depth, in one pass from the deepest to the shallowest.
+"""Prunes a complete order to every depth, in one pass from the deepest to the shallowest.
 
 Each step gives up one target, and drops the parts that only it needed.
 """
@@ -15,7 +15,7 @@ from takeapart.search.orders import ABSENT
 from takeapart.search.teardown import Ways
 
 
-class Cuts(NamedTuple):
+class PrunedOrders(NamedTuple):
     """The order of a depth holds the parts whose `first_depth` is at most that depth."""
 
     first_depth: Ints  # by part
@@ -34,22 +34,28 @@ class _Parts(NamedTuple):
     entry: Floats
 
 
-def cut_down(problem: Problem, draft: Draft, joins: Ints, added: Ints) -> Cuts:
-    """Uses up the order in `draft`. `added[depth]` is the target that the next depth adds."""
+def prune_to_depths(problem: Problem, draft: Draft, joins: Ints, added: Ints) -> PrunedOrders:
+    """This changes the order in `draft`. `added[depth]` is the target that `depth + 1` adds."""
     size, depths = problem.teardown.size, len(added) + 1
     terms = problem.fixed(np.asarray(joins < depths))
     parts = _Parts(
         joins, problem.best, problem.gain, problem.labour, np.full(size, -1), np.zeros(size)
     )
-    cuts = Cuts(np.full(size, depths), np.zeros(depths), np.zeros(depths))
+    pruned = PrunedOrders(np.full(size, depths), np.zeros(depths), np.zeros(depths))
     draft.loose[:] = True
-    _cut_down(problem.ways, problem.costs, terms, draft, parts, added, cuts)
-    return cuts
+    _prune_to_depths(problem.ways, problem.costs, terms, draft, parts, added, pruned)
+    return pruned
 
 
 @kernel
-def _cut_down(
-    ways: Ways, costs: Costs, terms: Terms, draft: Draft, parts: _Parts, added: Ints, cuts: Cuts
+def _prune_to_depths(
+    ways: Ways,
+    costs: Costs,
+    terms: Terms,
+    draft: Draft,
+    parts: _Parts,
+    added: Ints,
+    pruned: PrunedOrders,
 ) -> None:
     order = draft.order
     for depth in range(len(added), -1, -1):
@@ -64,7 +70,7 @@ def _cut_down(
             part = ways.part[way]
             if parts.previous[part] != previous:
                 parts.previous[part], parts.entry[part] = previous, arc(costs, previous, way)
-            cuts.first_depth[part], previous = depth, way
+            pruned.first_depth[part], previous = depth, way
             is_target = parts.joins[part] <= depth
             unsold += 0 if is_target else 1
             changes, labour = changes + parts.entry[part], labour + parts.labour[part]
@@ -74,4 +80,7 @@ def _cut_down(
         for part in range(len(parts.best)):
             lost += parts.best[part] if order.place[part] == ABSENT else 0.0
         storage = terms.penalty * unsold / max(1, size)
-        cuts.loss[depth], cuts.cost[depth] = lost + changes + storage, labour + changes + storage
+        pruned.loss[depth], pruned.cost[depth] = (
+            lost + changes + storage,
+            labour + changes + storage,
+        )
