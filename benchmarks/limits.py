@@ -14,7 +14,7 @@ from takeapart.model.part import DIRECTIONS
 from takeapart.model.shop import MOST_MACHINES, MOST_STEPS
 from takeapart.model.validation import MOST_PARTS
 from takeapart.search.budget import Budget
-from takeapart.studies.jobs import JOBS, algorithms_of
+from takeapart.studies.running import JOBS, algorithms_of
 
 _LIMITS = (0, 1, 2, 4)
 _INTERRUPTS = (0.3, 1.5, 3.5)

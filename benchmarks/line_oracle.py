@@ -12,7 +12,7 @@ from itertools import combinations, pairwise, permutations
 
 from benchmarks.oracles import scope
 from takeapart.jobs import rules
-from takeapart.jobs.line.question import settled
+from takeapart.jobs.line.settings import settled
 
 _SUMS = ("stations", "workers", "seniors", "idle", "fatigue", "hazard", "demand")
 

@@ -11,7 +11,7 @@ import pytest
 
 import takeapart
 from takeapart import Contact, Damage, InputError, Part, Product, Shop, Tool
-from takeapart.jobs.crew.problem import Problem
+from takeapart.jobs.crew.problem.build import Problem
 
 PRODUCT = Product([Part("a", time=1), Part("b", time=2)], settings={"workers": 5})
 

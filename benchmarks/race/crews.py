@@ -4,7 +4,7 @@ import math
 
 from benchmarks.race.answers import Order, by_cp_sat, by_pyjobshop
 from takeapart.jobs import rules
-from takeapart.model.tasks import Task
+from takeapart.model.plan_rows import Task
 
 _TICKS = 100
 

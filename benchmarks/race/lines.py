@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from benchmarks.race.answers import Answer, Order, by_cabs, by_cp_sat
-from takeapart.model.tasks import Task
+from takeapart.model.plan_rows import Task
 
 
 def _whole(product):
@@ -132,9 +132,9 @@ def line_nsga2(product, seconds, seed):
     from pymoo.core.problem import ElementwiseProblem
     from pymoo.optimize import minimize
 
-    from takeapart.jobs.line.problem import Balance, build_problem
+    from takeapart.jobs.line.problem.build import Balance, build_problem
     from takeapart.jobs.line.published.decoding import decode, new_decoder
-    from takeapart.jobs.line.question import settled
+    from takeapart.jobs.line.settings import settled
 
     problem = build_problem(settled(product))
     before, decoder = problem.teardown.before, new_decoder(problem)

@@ -2,7 +2,7 @@
 
 from benchmarks.race.answers import Order, by_cabs, by_cp_sat
 from takeapart.jobs import rules
-from takeapart.model.tasks import Task
+from takeapart.model.plan_rows import Task
 from takeapart.model.worth import appraise
 
 _CENTS = 1000

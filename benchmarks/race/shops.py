@@ -3,7 +3,7 @@
 from collections import Counter
 
 from benchmarks.race.answers import by_cp_sat, by_pyjobshop
-from takeapart.model.tasks import Task
+from takeapart.model.plan_rows import Task
 
 
 def _steps(shop):

@@ -9,7 +9,7 @@ import pytest
 
 import takeapart
 from takeapart import Part, Product, load_results
-from takeapart.jobs.crew.problem import Problem
+from takeapart.jobs.crew.problem.build import Problem
 
 PARTS = "id,time,colour\nlid,5,red\ngear,9,blue\n"  # The last column draws a warning.
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")

@@ -31,7 +31,7 @@ def signalling(*given, **named):
 setattr(owner, name, signalling)
 main(arguments)
 """
-SEARCHING = "takeapart.search.race", "Race", "offer", 20
+SEARCHING = "takeapart.search.portfolio.single", "Race", "offer", 20
 READING = "takeapart.formats.tables.parts", "PartsTable", "parts", 1
 WRITING = "takeapart.cli.outputs", "Outputs", "deliver", 1
 VALVE = "example:valve-working-seal"

@@ -7,8 +7,8 @@ import pytest
 import takeapart
 from benchmarks.products import factory, plant, wreck
 from takeapart.model.errors import InternalError
-from takeapart.search.front import Front
-from takeapart.search.race import Race
+from takeapart.search.portfolio.pareto import Front
+from takeapart.search.portfolio.single import Race
 
 EXAMPLES = {
     "sequence": "valve-bypass",

@@ -7,8 +7,8 @@ import takeapart
 from benchmarks.products import gadget, workpiece
 from takeapart import NoPlanError, Part, Product, Shop, Tool
 from takeapart.jobs.edits import retimed
+from takeapart.model.plan_rows import tasks_of
 from takeapart.model.result import Result
-from takeapart.model.tasks import tasks_of
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 
 # A stand-in for a job, so that the test need not compile a whole search.
 KERNEL = """
-from takeapart.search.compiling import announcing, kernel
+from takeapart.search.kernels.compiling import announcing, kernel
 from probe.inner import step
 __name__ = "takeapart." + __name__
 import sys; sys.modules[__name__] = sys.modules["probe.outer"]
@@ -19,7 +19,7 @@ with announcing("probe"):
     print(total(1))
 """
 ROUTINE = """
-from takeapart.search.compiling import routine
+from takeapart.search.kernels.compiling import routine
 
 @routine
 def step(n):
@@ -28,7 +28,7 @@ def step(n):
 
 
 CONSTANT = """
-from takeapart.search.compiling import routine
+from takeapart.search.kernels.compiling import routine
 from probe.constants import STEP
 
 @routine

@@ -5,9 +5,9 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
-from takeapart.search.arborescence import new_forest, span
-from takeapart.search.assignment import rising_prices
-from takeapart.search.tours import rising_tour_bounds
+from takeapart.search.relaxations.arborescence import new_forest, span
+from takeapart.search.relaxations.assignment import rising_prices
+from takeapart.search.relaxations.held_karp import rising_tour_bounds
 
 
 def costs(seed):

@@ -11,9 +11,9 @@ import msgspec
 import pytest
 
 import takeapart
-from takeapart.search.caching import warn_about_cache
-from takeapart.studies.jobs import JOBS
+from takeapart.search.kernels.caching import warn_about_cache
 from takeapart.studies.pool import Pool
+from takeapart.studies.running import JOBS
 
 PARTS = "id,time,price,after\nlid,5,10,\ngear,9,40,lid\n"
 

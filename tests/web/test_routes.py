@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 from fastapi.testclient import TestClient
 
+from takeapart.web.schemas import Limits
 from takeapart.web.server import new_app
-from takeapart.web.shapes import Limits
 
 PARTS = "id,time,after\nlid,5,\ngear,9,lid\n"
 

@@ -20,7 +20,7 @@ from takeapart.formats.meshes import MESH_SUFFIXES, SCENE_SUFFIXES
 from takeapart.formats.text import read_bytes
 from takeapart.model.errors import Fault, InputError, listed, printable, quoted
 from takeapart.model.validation import MOST_PARTS
-from takeapart.search.compiling import Floats
+from takeapart.search.kernels.compiling import Floats
 
 MOST_TRIANGLES = 5_000_000
 _UNNAMED = re.compile(r"=>\[.*|(solid|shell|compound|compsolid|mesh|geometry|gltf|node|\d*)", re.I)

@@ -12,8 +12,8 @@ from typing import TypeAlias
 import numpy as np
 
 from takeapart.cad.assembly import Body
-from takeapart.cad.leeway import Leeway, Leeways
-from takeapart.search.compiling import Floats, Ints, inlined, kernel
+from takeapart.cad.tolerances import Leeway, Leeways
+from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel
 
 Blockers: TypeAlias = dict[str, list[set[int]]]  # by direction and body
 

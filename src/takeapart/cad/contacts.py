@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from takeapart.cad.assembly import Body
-from takeapart.cad.leeway import Leeway, Leeways
+from takeapart.cad.tolerances import Leeway, Leeways
 from takeapart.model.contacts import Contact
-from takeapart.search.compiling import Floats, Ints, inlined, kernel
+from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel
 
 _POINTS_ACROSS = 120  # the smaller body
 _OPPOSITE = -0.85  # the cosine between two normals

@@ -13,15 +13,15 @@ from pathlib import Path
 from takeapart.cad.assembly import Body, read_assembly
 from takeapart.cad.blocking import find_blockers
 from takeapart.cad.contacts import find_contacts
-from takeapart.cad.leeway import Leeways
 from takeapart.cad.release import Release, releases
+from takeapart.cad.tolerances import Leeways
 from takeapart.formats.meshes import FOLDER, MESH_SUFFIXES, stl_bytes
 from takeapart.formats.output import require_new_folder, write_folder
 from takeapart.formats.tables.units import METRES
 from takeapart.model import values
 from takeapart.model.errors import InputError, listed
 from takeapart.model.part import DIRECTIONS
-from takeapart.search.compiling import announcing
+from takeapart.search.kernels.compiling import announcing
 
 _UNITS = ("mm", "cm", "m", "in", "ft")
 _TOOLS = {

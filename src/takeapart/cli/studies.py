@@ -18,7 +18,7 @@ from takeapart.report.comparison import (
 )
 from takeapart.studies import compare as study
 from takeapart.studies.batch import batch as run_batch
-from takeapart.studies.jobs import JOBS, job_named, load_for
+from takeapart.studies.running import JOBS, job_named, load_for
 
 _PARTS = ("targets", "done")
 _FLAGS = {

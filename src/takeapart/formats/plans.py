@@ -21,10 +21,10 @@ from takeapart.formats.tables.table import Table, open_table
 from takeapart.formats.text import read_bytes
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, listed, quoted
+from takeapart.model.plan_rows import Task
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.shop import Shop
-from takeapart.model.tasks import Task
 
 Cell = str | float | None
 

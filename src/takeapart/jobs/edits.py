@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import Any
 
 from takeapart.jobs.audit import audit
+from takeapart.model.plan_rows import Task, tasks_of
 from takeapart.model.product import Product
 from takeapart.model.result import EDITED, Result
 from takeapart.model.shop import Shop
-from takeapart.model.tasks import Task, tasks_of
 
 
 def retimed(subject: Product | Shop, before: Result[Any], tasks: list[Task]) -> Result[Any]:

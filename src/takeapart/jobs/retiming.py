@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 
 from takeapart.jobs import rules
+from takeapart.model.plan_rows import Task
 from takeapart.model.product import Product
-from takeapart.model.tasks import Task
 
 
 def directed(product: Product, task: Task, out: Mapping[str, float]) -> tuple[rules.Removal, float]:

@@ -5,10 +5,10 @@ from typing import Any
 import msgspec
 
 from takeapart.formats.plans import Cell, plan_bytes, task_cells
+from takeapart.model.plan_rows import Task, tasks_of
 from takeapart.model.product import Product
 from takeapart.model.result import RecoverPlan, Result, ShopPlan
 from takeapart.model.shop import Shop
-from takeapart.model.tasks import Task, tasks_of
 from takeapart.report.wording import caveat, setting
 
 _ORDER = (

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from takeapart.search.contest import Contest
+from takeapart.search.portfolio.base import Contest
 
 _GROWTH = 1.5
 

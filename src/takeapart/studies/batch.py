@@ -21,7 +21,8 @@ from takeapart.model.settings import Settings
 from takeapart.model.shop import Shop
 from takeapart.search.algorithm import choose
 from takeapart.search.budget import Budget
-from takeapart.studies.jobs import (
+from takeapart.studies.pool import CRASHED, Pool
+from takeapart.studies.running import (
     algorithms_of,
     job_named,
     load_for,
@@ -29,7 +30,6 @@ from takeapart.studies.jobs import (
     rehearse,
     solve_or_abort,
 )
-from takeapart.studies.pool import CRASHED, Pool
 from takeapart.studies.units import SUMMARY, Unit, fingerprint, units_of
 from takeapart.version import __version__
 

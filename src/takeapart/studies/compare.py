@@ -14,8 +14,8 @@ from takeapart.model.errors import InputError, NoPlanError, quoted
 from takeapart.model.product import Product
 from takeapart.model.shop import Shop
 from takeapart.search.budget import Budget
-from takeapart.studies.jobs import algorithms_of, job_named, prepared, rehearse, solve_or_abort
 from takeapart.studies.pool import CRASHED, Pool
+from takeapart.studies.running import algorithms_of, job_named, prepared, rehearse, solve_or_abort
 from takeapart.studies.standings import Record, Snapshot, summed_up
 
 _MOST_RUNS = 10_000

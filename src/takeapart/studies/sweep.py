@@ -10,8 +10,8 @@ from takeapart.api import crew_within, shop_within
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, Plan, PlanT, Result, ShopPlan
 from takeapart.model.shop import Shop
-from takeapart.search.bound_check import require_true_bound
 from takeapart.search.budget import Budget
+from takeapart.search.portfolio.bound_check import require_true_bound
 
 _log = logging.getLogger("takeapart")
 

@@ -19,15 +19,15 @@ from fastapi.staticfiles import StaticFiles
 from takeapart.examples import EXAMPLES
 from takeapart.model.errors import InputError, quoted
 from takeapart.version import __version__
-from takeapart.web import catalogue, shapes
-from takeapart.web.desk import Desk, UnknownError, Upload
+from takeapart.web import catalogue, schemas
 from takeapart.web.guard import Guard, is_loopback
 from takeapart.web.processes import LineFullError
+from takeapart.web.store import Desk, UnknownError, Upload
 
 _STATUSES = {InputError: 422, UnknownError: 404, LineFullError: 429}
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _REFUSALS: dict[int | str, dict[str, Any]] = {
-    status: {"model": shapes.Refusal} for status in (401, 403, 404, 413, 422, 429)
+    status: {"model": schemas.Refusal} for status in (401, 403, 404, 413, 422, 429)
 }
 
 routes = APIRouter(prefix="/api", responses=_REFUSALS)
@@ -42,8 +42,8 @@ AtDesk = Annotated[Desk, Depends(_desk)]
 
 
 @routes.get("/limits")
-def limits(request: Request) -> shapes.Limits:
-    return shapes.Limits.model_validate(request.app.state.limits)
+def limits(request: Request) -> schemas.Limits:
+    return schemas.Limits.model_validate(request.app.state.limits)
 
 
 @routes.get("/jobs")
@@ -53,12 +53,12 @@ def jobs() -> list[catalogue.Job]:
 
 
 @routes.get("/examples")
-def examples() -> list[shapes.Example]:
-    return [shapes.Example.model_validate({"name": n, **e._asdict()}) for n, e in EXAMPLES.items()]
+def examples() -> list[schemas.Example]:
+    return [schemas.Example.model_validate({"name": n, **e._asdict()}) for n, e in EXAMPLES.items()]
 
 
 @routes.get("/templates/{job}.xlsx", response_class=Response)
-def template(job: shapes.JobName) -> Response:
+def template(job: schemas.JobName) -> Response:
     """A blank workbook."""
     return Response(catalogue.template(job), media_type=_WORKBOOK)
 
@@ -70,7 +70,7 @@ def read_input(
     example: Annotated[str | None, Form()] = None,
     damage: UploadFile | None = None,
     map: UploadFile | None = None,
-) -> shapes.Input:
+) -> schemas.Input:
     """Read a workbook, CSV files, a benchmark file, a CAD model, a zip, or an example."""
 
     def upload(file: UploadFile) -> Upload:
@@ -87,23 +87,23 @@ def tables(desk: AtDesk, id: str) -> FileResponse:
 
 
 @routes.post("/runs", status_code=202)
-def start_run(desk: AtDesk, request: shapes.Request) -> shapes.Run:
+def start_run(desk: AtDesk, request: schemas.Request) -> schemas.Run:
     return desk.start(request)
 
 
 @routes.get("/runs")
-def list_runs(desk: AtDesk) -> list[shapes.Run]:
+def list_runs(desk: AtDesk) -> list[schemas.Run]:
     """From the oldest."""
     return [desk.run(key) for key in list(desk.runs)]
 
 
 @routes.get("/runs/{id}")
-def get_run(desk: AtDesk, id: str) -> shapes.Run:
+def get_run(desk: AtDesk, id: str) -> schemas.Run:
     return desk.run(id)
 
 
 @routes.post("/runs/{id}/stop")
-def stop_run(desk: AtDesk, id: str) -> shapes.Run:
+def stop_run(desk: AtDesk, id: str) -> schemas.Run:
     """A run that has a plan ends as done, with the best so far."""
     return desk.stop(id)
 
@@ -116,7 +116,7 @@ def get_file(desk: AtDesk, id: str, kind: Literal["html", "xlsx", "json", "glb"]
 
 
 def new_app(
-    names: Sequence[str] = (), token: str | None = None, bounds: shapes.Limits | None = None
+    names: Sequence[str] = (), token: str | None = None, bounds: schemas.Limits | None = None
 ) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -139,7 +139,7 @@ def new_app(
         docs_url=None,
         redoc_url=None,
     )
-    app.state.limits = bounds or shapes.Limits()
+    app.state.limits = bounds or schemas.Limits()
     app.include_router(routes)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
     app.add_middleware(Guard, names=names, token=token, most=app.state.limits.upload_bytes)

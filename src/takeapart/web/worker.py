@@ -22,8 +22,8 @@ from takeapart.formats.meshes import MESH_SUFFIXES, SCENE_SUFFIXES
 from takeapart.model.errors import BugReport
 from takeapart.model.settings import KEYS
 from takeapart.report.files import ANIMATED
-from takeapart.studies.jobs import load_for
 from takeapart.studies.orphans import exit_with
+from takeapart.studies.running import load_for
 from takeapart.studies.survey import survey
 
 Tell = Callable[..., None]

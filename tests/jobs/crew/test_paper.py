@@ -5,7 +5,7 @@ import pytest
 
 from takeapart import SequenceStep, crew, load
 from takeapart.jobs.crew.check import check
-from takeapart.jobs.crew.problem import Roster, build_problem
+from takeapart.jobs.crew.problem.build import Roster, build_problem
 
 PLANS = {
     "valve-bypass": (

@@ -6,15 +6,15 @@ import pytest
 from benchmarks.oracles import least_makespan, proved_makespan
 from benchmarks.products import gadget, plant
 from takeapart import InputError, Part, Product, Tool, crew
-from takeapart.jobs.crew.anneal import anneal
-from takeapart.jobs.crew.bounds import rising_bounds
+from takeapart.jobs.crew.annealing.search import anneal
+from takeapart.jobs.crew.bounds.relaxations import rising_bounds
 from takeapart.jobs.crew.check import check
-from takeapart.jobs.crew.exact import attempt
-from takeapart.jobs.crew.problem import build_problem
+from takeapart.jobs.crew.cp_sat import attempt
+from takeapart.jobs.crew.problem.build import build_problem
 from takeapart.jobs.crew.solve import _enter
 from takeapart.search.budget import Budget
-from takeapart.search.contest import never_stop
-from takeapart.search.race import Finding, Race
+from takeapart.search.portfolio.base import never_stop
+from takeapart.search.portfolio.single import Finding, Race
 
 
 @cache

@@ -6,14 +6,14 @@ import pytest
 from benchmarks.line_oracle import front as best_values
 from benchmarks.products import workpiece
 from takeapart import NoPlanError, Part, Product, line, load
-from takeapart.jobs.line.problem import Balance, build_problem
+from takeapart.jobs.line.problem.build import Balance, build_problem
 from takeapart.jobs.line.published import ssa_de
 from takeapart.jobs.line.published.archive import admit, cut, new_archive
 from takeapart.jobs.line.published.decoding import decode, new_decoder
 from takeapart.jobs.line.published.ssa_de import cross_at_four
-from takeapart.jobs.line.question import settled
-from takeapart.search.published.genes import new_bench
-from takeapart.search.rng import stream
+from takeapart.jobs.line.settings import settled
+from takeapart.search.kernels.rng import stream
+from takeapart.search.published.operators import new_bench
 
 
 def problem_of(parts, **settings):

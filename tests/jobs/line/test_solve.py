@@ -8,11 +8,11 @@ import pytest
 from benchmarks.line_oracle import front as best_values
 from benchmarks.products import plant, workpiece
 from takeapart import InputError, NoPlanError, Part, Product, line, load
+from takeapart.jobs.line.annealing.subproblems import annealing
 from takeapart.jobs.line.auto import _unconstrained
-from takeapart.jobs.line.exact import attempt
-from takeapart.jobs.line.problem import build_problem
-from takeapart.jobs.line.question import settled
-from takeapart.jobs.line.runs import annealing
+from takeapart.jobs.line.cp_sat.search import attempt
+from takeapart.jobs.line.problem.build import build_problem
+from takeapart.jobs.line.settings import settled
 from takeapart.jobs.line.solve import _enter
 from takeapart.search.budget import Budget
 

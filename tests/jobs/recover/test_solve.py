@@ -3,11 +3,11 @@ import pytest
 from benchmarks.oracles import most_profit
 from benchmarks.products import relic, wreck
 from takeapart import Damage, InputError, NoPlanError, Part, Product, recover
-from takeapart.jobs.recover import exact
-from takeapart.jobs.recover.depths import Depths
-from takeapart.jobs.recover.problem import build_problem
+from takeapart.jobs.recover.depths.table import Depths
+from takeapart.jobs.recover.dynamic_programming import search
+from takeapart.jobs.recover.problem.build import build_problem
 from takeapart.model.worth import appraise
-from takeapart.search.orders import first_order
+from takeapart.search.orders.order import first_order
 
 BOX = Product(
     [
@@ -88,7 +88,7 @@ def test_a_narrow_pass_leaves_a_true_bound_and_a_wide_one_the_optimum(seed):
     problem = build_problem(product, appraise(product))
     least = problem.ceiling - most_profit(product)
     for width in 2, 1000:
-        *_, found = exact.Solver(problem).search(problem.free, least + 5, width)
+        *_, found = search.Solver(problem).search(problem.free, least + 5, width)
         assert min(found.loss, found.dropped) <= least + 1e-9
     assert found.loss == pytest.approx(least)
 

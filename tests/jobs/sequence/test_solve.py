@@ -5,15 +5,15 @@ import pytest
 from benchmarks.oracles import least_cost
 from benchmarks.products import gadget, plant
 from takeapart import InputError, NoPlanError, Part, Product, sequence
-from takeapart.jobs.sequence.arcs import possible_costs, reduced_arcs
 from takeapart.jobs.sequence.auto import _bounds
 from takeapart.jobs.sequence.check import check
+from takeapart.jobs.sequence.local_search.search import walk
+from takeapart.jobs.sequence.problem.reduced_costs import possible_costs, reduced_arcs
 from takeapart.jobs.sequence.solve import _enter
-from takeapart.jobs.sequence.walk import walk
-from takeapart.search.assignment import rising_prices
 from takeapart.search.budget import Budget
-from takeapart.search.contest import never_stop
-from takeapart.search.race import Race
+from takeapart.search.portfolio.base import never_stop
+from takeapart.search.portfolio.single import Race
+from takeapart.search.relaxations.assignment import rising_prices
 
 
 @pytest.mark.parametrize("seed", range(200))

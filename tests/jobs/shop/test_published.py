@@ -5,14 +5,14 @@ import pytest
 
 from benchmarks.oracles import least_shop_makespan
 from takeapart import InputError, Shop, load, shop
-from takeapart.jobs.shop.problem import build_problem
-from takeapart.jobs.shop.published import local
+from takeapart.jobs.shop.problem.build import build_problem
+from takeapart.jobs.shop.published import local_search
 from takeapart.jobs.shop.published.decoding import ActiveTimer
+from takeapart.jobs.shop.published.encoding import arrange, choice_of, gene_of, new_pod
+from takeapart.jobs.shop.published.initialisation import gauss_map, seed
 from takeapart.jobs.shop.published.iwoa import PARAMETERS, levy_spread, rebound
-from takeapart.jobs.shop.published.seeding import gauss_map, seed
-from takeapart.jobs.shop.published.whales import arrange, choice_of, gene_of, new_pod
 from takeapart.search.budget import Budget
-from takeapart.search.rng import stream
+from takeapart.search.kernels.rng import stream
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow")
 
@@ -89,18 +89,18 @@ def test_local_selection_balances_each_job_alone_and_opposites_are_mirrored():
     assert (pod.positions[pod.size] == -pod.positions[0]).all()
 
 
-@pytest.mark.parametrize("kind", [local.SWAP, local.INSERT, local.MACHINE])
+@pytest.mark.parametrize("kind", [local_search.SWAP, local_search.INSERT, local_search.MACHINE])
 def test_the_three_neighbourhoods(kind):
     works, pod = plain(*pod_of(ROWS))
     for _ in range(20):
         before = np.linspace(3, -3, 27)
         after = before.copy()
-        assert local.move(works, pod, after, kind)
+        assert local_search.move(works, pod, after, kind)
         changed, order = np.flatnonzero(before != after), np.argsort(-after[:9]).tolist()
         first, last = changed[0], changed[-1]
-        if kind == local.MACHINE:
+        if kind == local_search.MACHINE:
             assert 9 <= first == last < 18
-        elif kind == local.SWAP:
+        elif kind == local_search.SWAP:
             assert (len(changed), order[first], order[last]) == (2, last, first)
         else:
             assert order[first : last + 1] == [last, *range(first, last)]

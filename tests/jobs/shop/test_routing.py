@@ -4,12 +4,12 @@ from itertools import pairwise
 
 import pytest
 
-from takeapart.jobs.shop import schedule
 from takeapart.jobs.shop.check import check
-from takeapart.jobs.shop.greedy import dispatched
-from takeapart.jobs.shop.problem import build_problem
+from takeapart.jobs.shop.dispatching import dispatched
+from takeapart.jobs.shop.problem import plan as planning
+from takeapart.jobs.shop.problem.build import build_problem
 from takeapart.search.budget import Budget
-from takeapart.search.race import Race
+from takeapart.search.portfolio.single import Race
 
 
 def greedy(problem, thrift=0.0):
@@ -51,10 +51,10 @@ def soonest(shop, others, vehicle, origin, goal, ready):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_each_trip_arrives_as_soon_as_the_earlier_ones_allow(crowded_shop, monkeypatch, seed):
-    monkeypatch.setattr(schedule, "_MOST_TIDIED_CLAIMS", 0)
+    monkeypatch.setattr(planning, "_MOST_TIDIED_CLAIMS", 0)
     shop = crowded_shop(seed)
     problem = build_problem(shop)
-    timer, agenda = schedule.Timer(problem), greedy(problem)
+    timer, agenda = planning.Timer(problem), greedy(problem)
     steps = timer.plan(agenda).steps
     trips, free = list(timer._trips(agenda, list(shop.jobs))), {}
     for index, trip in enumerate(trips):
@@ -70,13 +70,13 @@ def test_each_trip_arrives_as_soon_as_the_earlier_ones_allow(crowded_shop, monke
 def test_tidying_shortens_the_time_on_the_road_and_delays_nothing(crowded_shop, monkeypatch):
     def plans():
         problems = [build_problem(crowded_shop(seed)) for seed in range(40)]
-        return [schedule.Timer(p).plan(greedy(p)) for p in problems]
+        return [planning.Timer(p).plan(greedy(p)) for p in problems]
 
     def on_the_road(plans):
         return sum(t.route[-1].arrive - t.route[0].depart for plan in plans for t in plan.trips)
 
     tidied = plans()
-    monkeypatch.setattr(schedule, "_MOST_TIDIED_CLAIMS", 0)
+    monkeypatch.setattr(planning, "_MOST_TIDIED_CLAIMS", 0)
     raw = plans()
     assert [plan.steps for plan in tidied] == [plan.steps for plan in raw]
     assert [check(crowded_shop(seed), plan) for seed, plan in enumerate(tidied)] == [[]] * 40
@@ -86,6 +86,6 @@ def test_tidying_shortens_the_time_on_the_road_and_delays_nothing(crowded_shop, 
 def test_the_room_for_claims_grows(crowded_shop, monkeypatch):
     problem = build_problem(crowded_shop(1))
     agenda = greedy(problem, 1.0)
-    roomy = schedule.Timer(problem).plan(agenda)
-    monkeypatch.setattr(schedule, "_likely_room", lambda _: 1)
-    assert schedule.Timer(problem).plan(agenda) == roomy
+    roomy = planning.Timer(problem).plan(agenda)
+    monkeypatch.setattr(planning, "_likely_room", lambda _: 1)
+    assert planning.Timer(problem).plan(agenda) == roomy

@@ -7,15 +7,15 @@ import takeapart
 from benchmarks.oracles import least_shop_makespan
 from benchmarks.products import factory
 from takeapart import InputError, NoPlanError, Shop, shop
-from takeapart.jobs.shop.anneal import anneal
+from takeapart.jobs.shop.annealing.search import anneal
 from takeapart.jobs.shop.bounds import bound
 from takeapart.jobs.shop.check import check
-from takeapart.jobs.shop.exact import Prover, load_bound
-from takeapart.jobs.shop.schedule import Timer
+from takeapart.jobs.shop.cp_sat.search import Prover, load_bound
+from takeapart.jobs.shop.problem.plan import Timer
 from takeapart.jobs.shop.solve import _enter
 from takeapart.search.budget import Budget
-from takeapart.search.contest import never_stop
-from takeapart.search.race import Race
+from takeapart.search.portfolio.base import never_stop
+from takeapart.search.portfolio.single import Race
 
 TWO_STEPS = [("j", 1, "a", 5), ("j", 2, "b", 7)]
 

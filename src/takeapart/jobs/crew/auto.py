@@ -5,14 +5,14 @@ from itertools import chain, islice
 
 import numpy as np
 
-from takeapart.jobs.crew.anneal import anneal
-from takeapart.jobs.crew.bounds import rising_bounds
-from takeapart.jobs.crew.greedy import dispatched
-from takeapart.jobs.crew.problem import Problem, Roster
-from takeapart.jobs.crew.rings import ring_bounds
-from takeapart.search.contest import in_turn
-from takeapart.search.orders import first_order
-from takeapart.search.race import Finding, Race, Search
+from takeapart.jobs.crew.annealing.search import anneal
+from takeapart.jobs.crew.bounds.part_classes import ring_bounds
+from takeapart.jobs.crew.bounds.relaxations import rising_bounds
+from takeapart.jobs.crew.dispatching import dispatched
+from takeapart.jobs.crew.problem.build import Problem, Roster
+from takeapart.search.orders.order import first_order
+from takeapart.search.portfolio.base import in_turn
+from takeapart.search.portfolio.single import Finding, Race, Search
 
 # Pairs of urgency and thrift.
 _DISPATCH_RULES = ((0.03, 1.0), (0.1, 1.0), (0.01, 1.0), (0.3, 1.0), (0.03, 3.0), (0.0, 0.0))
@@ -76,7 +76,7 @@ def _proofs(problem: Problem, race: Race[Roster], annealing: Search[Roster]) -> 
     """CP-SAT keeps a thread that nothing waits for. Else it takes ever longer turns."""
     yield from islice(annealing, _HEAD_START)
     with race.paused():
-        from takeapart.jobs.crew.exact import attempt
+        from takeapart.jobs.crew.cp_sat import attempt
 
     unhurried = race.budget.iterations is None and race.budget.threads > 1
     effort, slices = math.inf if unhurried else 0.1, 4 * _HEAD_START

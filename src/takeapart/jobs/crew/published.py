@@ -1,14 +1,14 @@
 """The algorithms of Zhong et al. (2024) for a crew."""
 
-from takeapart.jobs.crew.problem import Problem, Roster
-from takeapart.jobs.crew.timing import Draft, Work, clear, new_draft, retime
-from takeapart.search.compiling import Ints, inlined, signed
-from takeapart.search.orders import Order
+from takeapart.jobs.crew.problem.build import Problem, Roster
+from takeapart.jobs.crew.problem.evaluation import Draft, Work, clear, new_draft, retime
+from takeapart.search.kernels.compiling import Ints, inlined, signed
+from takeapart.search.orders.order import Order
+from takeapart.search.orders.precedence import Ways
+from takeapart.search.portfolio.single import Race
 from takeapart.search.published import dwoa
-from takeapart.search.published.method import Method, Run, evolve
-from takeapart.search.published.table import with_rivals
-from takeapart.search.race import Race
-from takeapart.search.teardown import Ways
+from takeapart.search.published.algorithms import with_rivals
+from takeapart.search.published.evolution import Method, Run, evolve
 
 
 @inlined

@@ -5,9 +5,9 @@ from collections import defaultdict, deque
 
 from takeapart.jobs import rules
 from takeapart.jobs.retiming import directed, finite
+from takeapart.model.plan_rows import Task
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, Plan
-from takeapart.model.tasks import Task
 
 
 def retime(product: Product, tasks: list[Task], _: Plan[CrewStep]) -> Plan[CrewStep]:

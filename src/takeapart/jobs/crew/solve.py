@@ -8,17 +8,17 @@ import msgspec
 import numpy as np
 
 from takeapart.jobs.crew import auto, published
-from takeapart.jobs.crew.problem import Problem, Roster, build_problem
+from takeapart.jobs.crew.problem.build import Problem, Roster, build_problem
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, Plan, Result, SequenceStep
 from takeapart.search.algorithm import Algorithm, choose
-from takeapart.search.bound_check import require_true_bound
 from takeapart.search.budget import Budget
-from takeapart.search.changeovers import grain, require_times
-from takeapart.search.compiling import Ints, announcing
-from takeapart.search.orders import without_idle_parts
-from takeapart.search.race import Race
+from takeapart.search.kernels.compiling import Ints, announcing
+from takeapart.search.orders.changeovers import grain, require_times
+from takeapart.search.orders.order import without_idle_parts
+from takeapart.search.portfolio.bound_check import require_true_bound
+from takeapart.search.portfolio.single import Race
 
 ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Race[Roster]], None]]] = {
     "auto": Algorithm(auto.auto),

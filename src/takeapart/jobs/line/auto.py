@@ -7,14 +7,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from takeapart.jobs.line import timing
-from takeapart.jobs.line.filling import Filler, has_choices
-from takeapart.jobs.line.problem import Balance, Problem
-from takeapart.jobs.line.runs import annealing
+from takeapart.jobs.line.annealing.subproblems import annealing
+from takeapart.jobs.line.beam.widening import Filler, has_choices
+from takeapart.jobs.line.problem import evaluation
+from takeapart.jobs.line.problem.build import Balance, Problem
 from takeapart.search.budget import Budget
-from takeapart.search.changeovers import grain
-from takeapart.search.contest import in_turn
-from takeapart.search.front import MOST_POINTS, Front, Haul
+from takeapart.search.orders.changeovers import grain
+from takeapart.search.portfolio.base import in_turn
+from takeapart.search.portfolio.pareto import MOST_POINTS, Front, Haul
 
 Search: TypeAlias = Iterator[Haul[Balance]]
 
@@ -51,7 +51,7 @@ def is_plain(problem: Problem) -> bool:
 
 
 def _is_a_count(problem: Problem) -> bool:
-    return problem.asked.tolist() in ([timing.STATIONS], [timing.CYCLE])
+    return problem.asked.tolist() in ([evaluation.STATIONS], [evaluation.CYCLE])
 
 
 def _unconstrained(problem: Problem) -> Balance:
@@ -70,7 +70,7 @@ def _proofs(problem: Problem, front: Front[Balance]) -> Search:
     yield from repeat(Haul(), slices)
     if _is_small(problem, front):
         with front.paused():
-            from takeapart.jobs.line.exact import attempt
+            from takeapart.jobs.line.cp_sat.search import attempt
 
         while len(front.points) < MOST_POINTS:
             haul = attempt(problem, front, effort)
@@ -84,11 +84,11 @@ def _is_small(problem: Problem, front: Front[Balance]) -> bool:
     line, asked = problem.line, problem.asked.tolist()
     tasks, largest = len(line.time), float(problem.longest * line.sides * line.hands)
     stations = line.stations
-    if front.points and front.ranked and asked[0] == timing.STATIONS:
+    if front.points and front.ranked and asked[0] == evaluation.STATIONS:
         stations = int(front.least(0))
-    if timing.IDLE in asked:
+    if evaluation.IDLE in asked:
         largest = problem.longest**2 if line.cycle in (0, problem.longest) else np.inf
-    if timing.DEMAND in asked and line.demand.any():
+    if evaluation.DEMAND in asked and line.demand.any():
         unit = grain(line.demand)
         largest = max(largest, line.demand.sum() * tasks / unit if unit else np.inf)
     # Without a plan the question is whether one exists, which is no harder than a count.

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from takeapart.jobs import rules
-from takeapart.jobs.line.question import settled
+from takeapart.jobs.line.settings import settled
 from takeapart.model.errors import listed, quoted
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan

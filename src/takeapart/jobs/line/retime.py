@@ -6,11 +6,11 @@ from dataclasses import replace
 from itertools import groupby
 
 from takeapart.jobs.line.check import measures
-from takeapart.jobs.line.question import settled
+from takeapart.jobs.line.settings import settled
 from takeapart.jobs.retiming import directed, finite
+from takeapart.model.plan_rows import Task
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan
-from takeapart.model.tasks import Task
 
 _ROUNDS = 50  # Seniors pass delays between stations, so the times settle only after some.
 

@@ -4,21 +4,21 @@ from collections.abc import Callable, Mapping
 from functools import cache
 
 from takeapart.jobs.line import auto
-from takeapart.jobs.line.bounds import least_values
-from takeapart.jobs.line.conflicts import refuse_contradictions
-from takeapart.jobs.line.problem import Balance, Problem, build_problem
+from takeapart.jobs.line.bounds.relaxations import least_values
+from takeapart.jobs.line.problem.build import Balance, Problem, build_problem
+from takeapart.jobs.line.problem.conflicts import refuse_contradictions
+from takeapart.jobs.line.problem.evaluation import new_staffing
 from takeapart.jobs.line.published.ssa_de import SSA_DE
-from takeapart.jobs.line.question import SETTINGS, settled
-from takeapart.jobs.line.timing import new_staffing
+from takeapart.jobs.line.settings import SETTINGS, settled
 from takeapart.model.errors import NoPlanError
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan, Result
 from takeapart.search.algorithm import Algorithm, choose
 from takeapart.search.budget import Budget
-from takeapart.search.changeovers import require_times
-from takeapart.search.compiling import announcing
-from takeapart.search.front import Front, Haul
+from takeapart.search.kernels.compiling import announcing
+from takeapart.search.orders.changeovers import require_times
+from takeapart.search.portfolio.pareto import Front, Haul
 
 ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Front[Balance]], None]]] = {
     "auto": Algorithm(auto.auto),

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
-from takeapart.jobs.recover import exact
-from takeapart.jobs.recover.anneal import Annealer, anneal
+from takeapart.jobs.recover.annealing.search import Annealer, anneal
 from takeapart.jobs.recover.bounds import cuts
-from takeapart.jobs.recover.depths import Depths
-from takeapart.jobs.recover.problem import Choice, Problem
-from takeapart.search.compiling import Flags, Ints
-from takeapart.search.contest import SearchStoppedError, in_turn
-from takeapart.search.race import Finding, Race, Search
-from takeapart.search.rng import stream
+from takeapart.jobs.recover.depths.table import Depths
+from takeapart.jobs.recover.dynamic_programming import search
+from takeapart.jobs.recover.problem.build import Choice, Problem
+from takeapart.search.kernels.compiling import Flags, Ints
+from takeapart.search.kernels.rng import stream
+from takeapart.search.portfolio.base import SearchStoppedError, in_turn
+from takeapart.search.portfolio.single import Finding, Race, Search
 
 _DEPTHS_SHARE = 0.2
-_WIDTHS = (256, exact.WIDEST // 4, exact.WIDEST)
+_WIDTHS = (256, search.WIDEST // 4, search.WIDEST)
 _PROOF_TURNS = 30  # for each of annealing, whose slices are ten times as long
 
 
@@ -86,7 +86,7 @@ def _finding(
     return Finding(Choice(order), problem.loss(Choice(order)), bound, cutoff)
 
 
-def _proofs(problem: Problem, solver: exact.Solver, race: Race[Choice]) -> Search[Choice]:
+def _proofs(problem: Problem, solver: search.Solver, race: Race[Choice]) -> Search[Choice]:
     for width in _WIDTHS:
         known = race.best[0]
         for outcome in solver.search(problem.free, race.cutoff, width):

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from ortools.graph.python.max_flow import SimpleMaxFlow
 
-from takeapart.jobs.recover.problem import Problem
-from takeapart.search.changeovers import tool_classes
-from takeapart.search.compiling import Flags, Floats, Ints
-from takeapart.search.contest import Poll, never_stop
-from takeapart.search.teardown import NO_DIRECTION
+from takeapart.jobs.recover.problem.build import Problem
+from takeapart.search.kernels.compiling import Flags, Floats, Ints
+from takeapart.search.orders.changeovers import tool_classes
+from takeapart.search.orders.precedence import NO_DIRECTION
+from takeapart.search.portfolio.base import Poll, never_stop
 
 _UNITS = 2.0**45
 _MOST_LABELS = 400

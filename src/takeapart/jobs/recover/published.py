@@ -2,15 +2,15 @@
 
 import math
 
-from takeapart.jobs.recover.depths import Depths
-from takeapart.jobs.recover.problem import Choice, Costs, Problem, Terms, order_loss
+from takeapart.jobs.recover.depths.table import Depths
+from takeapart.jobs.recover.problem.build import Choice, Costs, Problem, Terms, order_loss
 from takeapart.search.algorithm import Algorithm
-from takeapart.search.compiling import Ints, inlined
-from takeapart.search.orders import Order
+from takeapart.search.kernels.compiling import Ints, inlined
+from takeapart.search.orders.order import Order
+from takeapart.search.orders.precedence import Ways
+from takeapart.search.portfolio.single import Finding, Race
 from takeapart.search.published import aga
-from takeapart.search.published.method import Run
-from takeapart.search.race import Finding, Race
-from takeapart.search.teardown import Ways
+from takeapart.search.published.evolution import Run
 
 _GENERATIONS = 100
 

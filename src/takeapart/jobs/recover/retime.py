@@ -4,9 +4,9 @@ from msgspec.structs import replace
 
 from takeapart.jobs.recover.check import fate_of, figures
 from takeapart.jobs.retiming import in_order
+from takeapart.model.plan_rows import Task
 from takeapart.model.product import Product
 from takeapart.model.result import EDITED, RecoverPlan, SequenceStep
-from takeapart.model.tasks import Task
 from takeapart.model.worth import appraise
 
 

@@ -8,9 +8,9 @@ from functools import cache
 import msgspec
 
 from takeapart.jobs.recover import auto, published
-from takeapart.jobs.recover.depths import Depths
-from takeapart.jobs.recover.outcomes import plan_of
-from takeapart.jobs.recover.problem import Choice, Problem, build_problem
+from takeapart.jobs.recover.depths.table import Depths
+from takeapart.jobs.recover.problem.build import Choice, Problem, build_problem
+from takeapart.jobs.recover.problem.plan import plan_of
 from takeapart.model.errors import listed
 from takeapart.model.part import Part
 from takeapart.model.product import Product
@@ -19,10 +19,10 @@ from takeapart.model.settings import RECOVER_KEYS
 from takeapart.model.worth import Worth, appraise
 from takeapart.search.algorithm import Algorithm, choose
 from takeapart.search.budget import Budget
-from takeapart.search.changeovers import require_times
-from takeapart.search.compiling import announcing
-from takeapart.search.orders import first_order
-from takeapart.search.race import Finding, Race
+from takeapart.search.kernels.compiling import announcing
+from takeapart.search.orders.changeovers import require_times
+from takeapart.search.orders.order import first_order
+from takeapart.search.portfolio.single import Finding, Race
 
 ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Depths, Race[Choice]], None]]] = {
     "auto": Algorithm(auto.auto),

@@ -4,16 +4,16 @@ from itertools import chain
 
 import numpy as np
 
-from takeapart.jobs.sequence.arcs import Arcs, possible_costs, reduced_arcs
 from takeapart.jobs.sequence.beam import beam_pass, widest
-from takeapart.jobs.sequence.problem import Problem
-from takeapart.jobs.sequence.walk import walk
-from takeapart.search.assignment import rising_prices
-from takeapart.search.changeovers import add_least_turns
-from takeapart.search.compiling import Ints
-from takeapart.search.contest import in_turn
-from takeapart.search.race import Finding, Race, Search
-from takeapart.search.tours import MOST_NODES, rising_tour_bounds
+from takeapart.jobs.sequence.local_search.search import walk
+from takeapart.jobs.sequence.problem.build import Problem
+from takeapart.jobs.sequence.problem.reduced_costs import Arcs, possible_costs, reduced_arcs
+from takeapart.search.kernels.compiling import Ints
+from takeapart.search.orders.changeovers import add_least_turns
+from takeapart.search.portfolio.base import in_turn
+from takeapart.search.portfolio.single import Finding, Race, Search
+from takeapart.search.relaxations.assignment import rising_prices
+from takeapart.search.relaxations.held_karp import MOST_NODES, rising_tour_bounds
 
 _PRICING_SHARE = 0.25
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.sequence.arcs import Arcs, arc
-from takeapart.search.compiling import (
+from takeapart.jobs.sequence.problem.reduced_costs import Arcs, arc
+from takeapart.search.kernels.compiling import (
     Bits,
     Floats,
     Ints,
@@ -21,8 +21,8 @@ from takeapart.search.compiling import (
     routine,
     signed,
 )
-from takeapart.search.rng import scramble
-from takeapart.search.teardown import Teardown, Ways
+from takeapart.search.kernels.rng import scramble
+from takeapart.search.orders.precedence import Teardown, Ways
 
 _SLICE = 1_500_000
 _MOST_BYTES = 400_000_000

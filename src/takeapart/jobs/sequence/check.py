@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from takeapart.jobs import rules
-from takeapart.jobs.sequence.objective import objective_of
+from takeapart.jobs.sequence.settings import objective_of
 from takeapart.model.errors import quoted
 from takeapart.model.product import Product
 from takeapart.model.result import Plan, SequenceStep

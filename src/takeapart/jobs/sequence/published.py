@@ -1,13 +1,13 @@
 """The algorithms of Gu (2022) for one worker."""
 
-from takeapart.jobs.sequence.problem import Problem
-from takeapart.search.compiling import Floats, Ints, inlined
-from takeapart.search.orders import Order
+from takeapart.jobs.sequence.problem.build import Problem
+from takeapart.search.kernels.compiling import Floats, Ints, inlined
+from takeapart.search.orders.order import Order
+from takeapart.search.orders.precedence import Ways
+from takeapart.search.portfolio.single import Race
 from takeapart.search.published import dwoa
-from takeapart.search.published.method import Method, Run, evolve
-from takeapart.search.published.table import with_rivals
-from takeapart.search.race import Race
-from takeapart.search.teardown import Ways
+from takeapart.search.published.algorithms import with_rivals
+from takeapart.search.published.evolution import Method, Run, evolve
 
 
 @inlined

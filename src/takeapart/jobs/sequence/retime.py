@@ -2,9 +2,9 @@
 
 from takeapart.jobs.retiming import in_order
 from takeapart.jobs.sequence.check import cost
+from takeapart.model.plan_rows import Task
 from takeapart.model.product import Product
 from takeapart.model.result import Plan, SequenceStep
-from takeapart.model.tasks import Task
 
 
 def retime(product: Product, tasks: list[Task], _: Plan[SequenceStep]) -> Plan[SequenceStep]:

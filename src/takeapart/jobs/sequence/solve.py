@@ -4,17 +4,17 @@ from collections.abc import Callable, Mapping
 from functools import cache
 
 from takeapart.jobs.sequence import auto, published
-from takeapart.jobs.sequence.objective import objective_of
-from takeapart.jobs.sequence.problem import Problem, build_problem
+from takeapart.jobs.sequence.problem.build import Problem, build_problem
+from takeapart.jobs.sequence.settings import objective_of
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import Plan, Result, SequenceStep
 from takeapart.search.algorithm import Algorithm, choose
 from takeapart.search.budget import Budget
-from takeapart.search.changeovers import grain, require_times
-from takeapart.search.compiling import Ints, announcing
-from takeapart.search.orders import first_order, without_idle_parts
-from takeapart.search.race import Finding, Race
+from takeapart.search.kernels.compiling import Ints, announcing
+from takeapart.search.orders.changeovers import grain, require_times
+from takeapart.search.orders.order import first_order, without_idle_parts
+from takeapart.search.portfolio.single import Finding, Race
 
 ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Race[Ints]], None]]] = {
     "auto": Algorithm(auto.auto),

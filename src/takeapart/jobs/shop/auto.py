@@ -4,13 +4,13 @@ from itertools import islice
 
 import numpy as np
 
-from takeapart.jobs.shop.anneal import anneal
+from takeapart.jobs.shop.annealing.search import anneal
 from takeapart.jobs.shop.bounds import bound
-from takeapart.jobs.shop.greedy import dispatched
-from takeapart.jobs.shop.problem import Problem
-from takeapart.jobs.shop.schedule import Timer
-from takeapart.jobs.shop.timing import Agenda
-from takeapart.search.race import Finding, Race, Search
+from takeapart.jobs.shop.dispatching import dispatched
+from takeapart.jobs.shop.problem.build import Problem
+from takeapart.jobs.shop.problem.evaluation import Agenda
+from takeapart.jobs.shop.problem.plan import Timer
+from takeapart.search.portfolio.single import Finding, Race, Search
 
 # Pairs of urgency and thrift.
 _DISPATCH_RULES = ((0.1, 1.0), (1.0, 1.0), (0.3, 3.0), (0.03, 3.0), (0.3, 0.3))
@@ -47,7 +47,7 @@ def _legs(problem: Problem) -> int:
 def _with_proofs(problem: Problem, race: Race[Agenda], annealing: Search[Agenda]) -> Search[Agenda]:
     yield from islice(annealing, _HEAD_START)
     with race.paused():
-        from takeapart.jobs.shop.exact import Prover, load_bound
+        from takeapart.jobs.shop.cp_sat.search import Prover, load_bound
 
     effort = _FIRST_EFFORT
     yield load_bound(problem, race, 3 * effort)

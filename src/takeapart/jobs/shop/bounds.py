@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from takeapart.jobs.shop.problem import Problem
-from takeapart.jobs.shop.timing import DEPOT, NOWHERE
-from takeapart.search.compiling import Floats
-from takeapart.search.contest import Poll, never_stop
+from takeapart.jobs.shop.problem.build import Problem
+from takeapart.jobs.shop.problem.evaluation import DEPOT, NOWHERE
+from takeapart.search.kernels.compiling import Floats
+from takeapart.search.portfolio.base import Poll, never_stop
 
 _MOST_GROUPS = 200
 

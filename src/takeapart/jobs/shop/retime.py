@@ -7,14 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from takeapart.jobs.shop.problem import Problem, build_problem
-from takeapart.jobs.shop.schedule import Timer
-from takeapart.jobs.shop.timing import agenda_of
+from takeapart.jobs.shop.problem.build import Problem, build_problem
+from takeapart.jobs.shop.problem.evaluation import agenda_of
+from takeapart.jobs.shop.problem.plan import Timer
 from takeapart.model.errors import NoPlanError, quoted
+from takeapart.model.plan_rows import Task
 from takeapart.model.result import ShopPlan
 from takeapart.model.shop import Shop
-from takeapart.model.tasks import Task
-from takeapart.search.compiling import announcing
+from takeapart.search.kernels.compiling import announcing
 
 
 def retime(shop: Shop, tasks: list[Task], _before: ShopPlan) -> ShopPlan:

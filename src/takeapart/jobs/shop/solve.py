@@ -8,24 +8,24 @@ from functools import cache
 import msgspec
 
 from takeapart.jobs.shop import auto
-from takeapart.jobs.shop.anneal import anneal
+from takeapart.jobs.shop.annealing.search import anneal
 from takeapart.jobs.shop.bounds import trivial_bound
-from takeapart.jobs.shop.fleet import with_fewer_vehicles
-from takeapart.jobs.shop.greedy import dispatched
-from takeapart.jobs.shop.problem import Problem, build_problem
+from takeapart.jobs.shop.dispatching import dispatched
+from takeapart.jobs.shop.problem.build import Problem, build_problem
+from takeapart.jobs.shop.problem.evaluation import Agenda
+from takeapart.jobs.shop.problem.fleet import with_fewer_vehicles
+from takeapart.jobs.shop.problem.plan import Timer
 from takeapart.jobs.shop.published.decoding import ActiveTimer
 from takeapart.jobs.shop.published.iwoa import IWOA
 from takeapart.jobs.shop.published.woa import WOA
-from takeapart.jobs.shop.schedule import Timer
-from takeapart.jobs.shop.timing import Agenda
 from takeapart.model.errors import quoted
 from takeapart.model.result import Result, ShopPlan
 from takeapart.model.settings import SHOP_KEYS, Settings
 from takeapart.model.shop import Shop
 from takeapart.search.algorithm import Algorithm, choose
 from takeapart.search.budget import Budget
-from takeapart.search.compiling import announcing
-from takeapart.search.race import Race
+from takeapart.search.kernels.compiling import announcing
+from takeapart.search.portfolio.single import Race
 
 ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Race[Agenda]], None]]] = {
     "auto": Algorithm(auto.auto),

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from takeapart.jobs import rules
-from takeapart.jobs.sequence.objective import objective_of
+from takeapart.jobs.sequence.settings import objective_of
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, Result
 from takeapart.report.charts.gantt import Bar, gantt

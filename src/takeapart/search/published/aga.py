@@ -3,9 +3,10 @@
 from typing import Any, NamedTuple
 
 from takeapart.search.budget import Budget
-from takeapart.search.compiling import inlined, routine
-from takeapart.search.published.method import Method
-from takeapart.search.published.pool import (
+from takeapart.search.kernels.compiling import inlined, routine
+from takeapart.search.kernels.rng import below, uniform
+from takeapart.search.published.evolution import Method
+from takeapart.search.published.population import (
     Cost,
     Pool,
     breed,
@@ -14,7 +15,6 @@ from takeapart.search.published.pool import (
     replace,
     start_at_random,
 )
-from takeapart.search.rng import below, uniform
 
 PARAMETERS = {
     "population": 50,

@@ -4,10 +4,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from takeapart.search.budget import Budget
-from takeapart.search.compiling import inlined, routine, signed
-from takeapart.search.published import genes
-from takeapart.search.published.method import Method
-from takeapart.search.published.pool import (
+from takeapart.search.kernels.compiling import inlined, routine, signed
+from takeapart.search.kernels.rng import below, uniform
+from takeapart.search.published import operators
+from takeapart.search.published.evolution import Method
+from takeapart.search.published.population import (
     SPARE,
     STRANGER,
     Cost,
@@ -19,7 +20,6 @@ from takeapart.search.published.pool import (
     rank,
     replace,
 )
-from takeapart.search.rng import below, uniform
 
 FOR_ONE = {
     "population": 60,
@@ -82,7 +82,7 @@ def generation(cost: Cost, model: Any, pool: Pool, rates: Rates, spent: float) -
 
 @inlined
 def _draw(pool: Pool, row: int) -> None:
-    genes.draw_layered(pool.bench, pool.genes[row])
+    operators.draw_layered(pool.bench, pool.genes[row])
     deal_hands(pool, row)
 
 
@@ -125,16 +125,16 @@ def mutate(cost: Cost, model: Any, pool: Pool, row: int) -> None:
     """Heuristic mutation: a random part takes its best place, a random place its best worker."""
     bench, own = pool.bench, pool.genes[row]
     least, best = pool.costs[row], below(bench.rng, len(own))
-    genes.locate(bench, own)
-    at = genes.slide(bench, own, best, signed(0))
+    operators.locate(bench, own)
+    at = operators.slide(bench, own, best, signed(0))
     while not pool.halt[0]:
         if evaluate(cost, model, pool, row) < least:
             least, best = pool.costs[row], at
-        if not genes.may_swap(bench, own, at):
+        if not operators.may_swap(bench, own, at):
             break
-        genes.swap(bench, own, at)
+        operators.swap(bench, own, at)
         at += 1
-    genes.slide(bench, own, at, best)
+    operators.slide(bench, own, at, best)
     at = below(bench.rng, len(own))
     first = kept = pool.hands[row, at]
     for worker in range(pool.crew):
@@ -151,19 +151,19 @@ def exchange(cost: Cost, model: Any, pool: Pool, row: int) -> None:
         return
     bench, own = pool.bench, pool.genes[row]
     before = least = pool.costs[row]
-    genes.locate(bench, own)
+    operators.locate(bench, own)
     pairs = len(own) - 1
     for step in range(2 * pairs):
         at = step if step < pairs else 2 * pairs - 1 - step
         # The way back would only try the same swaps again.
         if pool.halt[0] or (step == pairs and least == before):
             break
-        if genes.may_swap(bench, own, at):
-            genes.swap(bench, own, at)
+        if operators.may_swap(bench, own, at):
+            operators.swap(bench, own, at)
             if evaluate(cost, model, pool, row) < least:
                 least = pool.costs[row]
             else:
-                genes.swap(bench, own, at)
+                operators.swap(bench, own, at)
     pool.costs[row], pool.settled[row] = least, least == before
 
 

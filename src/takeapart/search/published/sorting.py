@@ -1,6 +1,6 @@
 """Sorting within a kernel."""
 
-from takeapart.search.compiling import Floats, Ints, routine
+from takeapart.search.kernels.compiling import Floats, Ints, routine
 
 
 @routine

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from takeapart.search.compiling import inlined, routine
-from takeapart.search.published.method import Method
-from takeapart.search.published.pool import (
+from takeapart.search.kernels.compiling import inlined, routine
+from takeapart.search.kernels.rng import uniform
+from takeapart.search.published.evolution import Method
+from takeapart.search.published.population import (
     BEST,
     SPARE,
     STRANGER,
@@ -17,7 +18,6 @@ from takeapart.search.published.pool import (
     replace,
     start_at_random,
 )
-from takeapart.search.rng import uniform
 
 PARAMETERS = {"population": 60}
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.search.compiling import Floats, Ints, inlined, routine
-from takeapart.search.front import covers
-from takeapart.search.published.genes import copy
+from takeapart.search.kernels.compiling import Floats, Ints, inlined, routine
+from takeapart.search.portfolio.pareto import covers
+from takeapart.search.published.operators import copy
 from takeapart.search.published.sorting import sort_by
 
 _NEWCOMERS = 200  # With more in one generation, the archive is cut early.

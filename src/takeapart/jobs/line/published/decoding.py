@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.line import timing
-from takeapart.jobs.line.problem import Problem
-from takeapart.jobs.line.timing import EITHER, OUT, Line, Sheet, Staffing
-from takeapart.search.compiling import Floats, Ints, inlined, kernel, signed
-from takeapart.search.orders import Order, new_order
-from takeapart.search.published import genes
+from takeapart.jobs.line.problem import evaluation
+from takeapart.jobs.line.problem.build import Problem
+from takeapart.jobs.line.problem.evaluation import EITHER, OUT, Line, Sheet, Staffing
+from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel, signed
+from takeapart.search.orders.order import Order, new_order
+from takeapart.search.orders.precedence import Ways
+from takeapart.search.published import operators
 from takeapart.search.published.sorting import sort_by
-from takeapart.search.teardown import Ways
 
 
 class Decoder(NamedTuple):
@@ -44,8 +44,8 @@ def new_decoder(problem: Problem) -> Decoder:
         longest=problem.longest,
         ordinary=max(1, line.hands - int(line.senior.any())),
         order=new_order(ways),
-        staffing=timing.new_staffing(size)[1],
-        sheet=timing.new_sheet(line),
+        staffing=evaluation.new_staffing(size)[1],
+        sheet=evaluation.new_sheet(line),
         cycle=np.zeros(1, np.int64),
         station=np.zeros(line.sides, np.int64),
         free=np.zeros((line.sides, line.hands), np.int64),
@@ -60,14 +60,16 @@ def new_decoder(problem: Problem) -> Decoder:
 def decode(decoder: Decoder, chromosome: Ints) -> float:
     """Fill in the staffing and its sheet. Returns how far it is from keeping the rules."""
     line, sheet = decoder.line, decoder.sheet
-    genes.decode(decoder.ways, chromosome, decoder.order, decoder.selective)
+    operators.decode(decoder.ways, chromosome, decoder.order, decoder.selective)
     cycle = decoder.cycle[0] = _fill_in_least_cycle(decoder)
     if line.walking:
         _share_seniors(decoder, cycle)
     _queue(decoder)
-    if not timing.measure(line, decoder.ways, decoder.staffing, sheet, cycle):
+    if not evaluation.measure(line, decoder.ways, decoder.staffing, sheet, cycle):
         return math.inf
-    return float(sheet.measures[timing.ASTRAY] + sheet.measures[timing.OVERRUN] / max(1, cycle))
+    return float(
+        sheet.measures[evaluation.ASTRAY] + sheet.measures[evaluation.OVERRUN] / max(1, cycle)
+    )
 
 
 @inlined
@@ -102,7 +104,7 @@ def _fill_stations(decoder: Decoder, cycle: int) -> int:
         while True:
             station, hand = decoder.station[side], _hand(decoder, part, side)
             staffing.stop[part] = station
-            ready = timing.ready_at(decoder.ways, staffing, sheet, part)
+            ready = evaluation.ready_at(decoder.ways, staffing, sheet, part)
             start = max(ready, decoder.free[side, hand])
             fits = ready >= 0 and start + line.time[part] <= cycle
             if station == line.stations - 1 or (fits and not _meets_a_foe(decoder, part)):

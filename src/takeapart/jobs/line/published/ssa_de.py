@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.line.problem import Balance, Problem
+from takeapart.jobs.line.problem.build import Balance, Problem
+from takeapart.jobs.line.problem.evaluation import new_staffing
 from takeapart.jobs.line.published.archive import Archive, admit, cut, matches, new_archive
 from takeapart.jobs.line.published.decoding import Decoder, decode, new_decoder
-from takeapart.jobs.line.timing import new_staffing
 from takeapart.search.algorithm import Algorithm, population
-from takeapart.search.compiling import Flags, Floats, Ints, inlined, kernel, routine
-from takeapart.search.front import Front, Haul
-from takeapart.search.orders import is_free
-from takeapart.search.published import genes
-from takeapart.search.published.genes import Bench, new_bench
+from takeapart.search.kernels.compiling import Flags, Floats, Ints, inlined, kernel, routine
+from takeapart.search.kernels.rng import below, stream
+from takeapart.search.orders.order import is_free
+from takeapart.search.portfolio.pareto import Front, Haul
+from takeapart.search.published import operators
+from takeapart.search.published.operators import Bench, new_bench
 from takeapart.search.published.sorting import sort_by
-from takeapart.search.rng import below, stream
 
 # The rows after the members:
 _CHILD, _FIRST, _SECOND, _THIRD = -1, -2, -3, -4
@@ -86,7 +86,7 @@ def _advance(swarm: Swarm) -> None:
     """The first members, or else a generation. As two kernels they would compile twice as long."""
     if not swarm.archive.size[0]:
         for member in range(swarm.size):
-            genes.draw(swarm.bench, swarm.genes[_CHILD])
+            operators.draw(swarm.bench, swarm.genes[_CHILD])
             _try_child(swarm, member)
             if swarm.halt[0]:
                 break
@@ -104,8 +104,8 @@ def _lead(swarm: Swarm) -> None:
     """Each leader is crossed with a member of the archive, both ways round."""
     archive, own = swarm.archive, swarm.genes
     for leader in range(swarm.size // 2):
-        genes.copy(own[leader], own[_FIRST])
-        genes.copy(archive.genes[below(swarm.bench.rng, archive.size[0])], own[_SECOND])
+        operators.copy(own[leader], own[_FIRST])
+        operators.copy(archive.genes[below(swarm.bench.rng, archive.size[0])], own[_SECOND])
         _draw_points(swarm)
         for parent, other in (_FIRST, _SECOND), (_SECOND, _FIRST):
             if not swarm.halt[0]:
@@ -118,7 +118,7 @@ def _follow(swarm: Swarm) -> None:
     own = swarm.genes
     for follower in range(swarm.size // 2, swarm.size):
         for row in _FIRST, _SECOND, _THIRD:
-            genes.copy(own[below(swarm.bench.rng, swarm.size)], own[row])
+            operators.copy(own[below(swarm.bench.rng, swarm.size)], own[row])
         _mutate(swarm, own[_FIRST], own[_SECOND], own[_THIRD], follower)
 
 
@@ -135,15 +135,15 @@ def _draw_points(swarm: Swarm) -> None:
 @routine
 def cross_at_four(bench: Bench, parent: Ints, other: Ints, points: Ints, child: Ints) -> None:
     """Two segments of a parent take the order that the other gives their tasks: Figure 3."""
-    genes.locate(bench, other)
-    genes.copy(parent, child)
+    operators.locate(bench, other)
+    operators.copy(parent, child)
     sort_by(bench.place, child[points[0] : points[1]], 1.0)
     sort_by(bench.place, child[points[2] : points[3]], 1.0)
     # Parents that rely on different alternatives may have no such child.
-    genes.locate(bench, child)
+    operators.locate(bench, child)
     for at in range(points[0], points[3]):
         if not is_free(bench.ways, child[at], bench.place, at, 0, 0):
-            genes.copy(parent, child)
+            operators.copy(parent, child)
             return
 
 
@@ -152,8 +152,8 @@ def _mutate(swarm: Swarm, parent: Ints, first: Ints, second: Ints, member: int) 
     """Differential mutation: a child for each position at which two orders differ. Figure 4."""
     for at in range(len(parent)):
         if first[at] != second[at] and not swarm.halt[0]:
-            genes.copy(parent, swarm.genes[_CHILD])
-            genes.reinsert(swarm.bench, swarm.genes[_CHILD], at)
+            operators.copy(parent, swarm.genes[_CHILD])
+            operators.reinsert(swarm.bench, swarm.genes[_CHILD], at)
             _try_child(swarm, member)
 
 
@@ -162,13 +162,13 @@ def _incite(swarm: Swarm) -> None:
     """The best in each objective mutates where it differs from each of the archive: 2.1.4."""
     archive, count, best = swarm.archive, swarm.archive.size[0], swarm.genes[_FIRST]
     for row in range(count):
-        genes.copy(archive.genes[row], swarm.elders[row])
+        operators.copy(archive.genes[row], swarm.elders[row])
     for objective in range(1, archive.values.shape[1]):
         least = 0
         for row in range(archive.size[0]):
             if archive.values[row, objective] < archive.values[least, objective]:
                 least = row
-        genes.copy(archive.genes[least], best)
+        operators.copy(archive.genes[least], best)
         for row in range(count):
             _mutate(swarm, best, best, swarm.elders[row], len(swarm.genes) + _CHILD)
 
@@ -182,8 +182,8 @@ def _try_child(swarm: Swarm, member: int) -> None:
         new[1 + objective] = swarm.decoder.sheet.measures[swarm.asked[objective]]
     admit(swarm.archive, swarm.genes[_CHILD], new)
     if matches(new, old, ranked) or not matches(old, new, ranked):
-        genes.copy(swarm.genes[_CHILD], swarm.genes[member])
-        genes.copy(new, old)
+        operators.copy(swarm.genes[_CHILD], swarm.genes[member])
+        operators.copy(new, old)
 
 
 SSA_DE = Algorithm(_search, 1000, {"population": 70, "archive": 10, "incentive": True})

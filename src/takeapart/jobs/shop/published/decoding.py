@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.shop.network import Network
-from takeapart.jobs.shop.problem import Problem
-from takeapart.jobs.shop.routing import Traffic
-from takeapart.jobs.shop.schedule import Timer
-from takeapart.jobs.shop.timing import DEPOT, Agenda, Works, forward, reset, route_queue
-from takeapart.search.compiling import Ints, inlined, kernel, signed
-from takeapart.search.race import Race
+from takeapart.jobs.shop.problem.build import Problem
+from takeapart.jobs.shop.problem.evaluation import DEPOT, Agenda, Works, forward, reset, route_queue
+from takeapart.jobs.shop.problem.plan import Timer
+from takeapart.jobs.shop.routing.network import Network
+from takeapart.jobs.shop.routing.time_windows import Traffic
+from takeapart.search.kernels.compiling import Ints, inlined, kernel, signed
+from takeapart.search.portfolio.single import Race
 
 
 class Board(NamedTuple):

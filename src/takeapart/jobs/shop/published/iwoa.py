@@ -3,18 +3,18 @@
 import math
 from typing import NamedTuple
 
-from takeapart.jobs.shop.problem import Problem
+from takeapart.jobs.shop.problem.build import Problem
+from takeapart.jobs.shop.problem.evaluation import Agenda, Works
 from takeapart.jobs.shop.published import woa
 from takeapart.jobs.shop.published.decoding import Board
-from takeapart.jobs.shop.published.local import relieve_vehicles, search_neighbourhoods
-from takeapart.jobs.shop.published.seeding import seed
-from takeapart.jobs.shop.published.whales import Pod, evaluate, hunt, rank, scatter
-from takeapart.jobs.shop.timing import Agenda, Works
+from takeapart.jobs.shop.published.encoding import Pod, evaluate, hunt, rank, scatter
+from takeapart.jobs.shop.published.initialisation import seed
+from takeapart.jobs.shop.published.local_search import relieve_vehicles, search_neighbourhoods
 from takeapart.model.errors import InputError
 from takeapart.search.algorithm import Algorithm
-from takeapart.search.compiling import Bits, Floats, inlined, kernel
-from takeapart.search.race import Race
-from takeapart.search.rng import uniform
+from takeapart.search.kernels.compiling import Bits, Floats, inlined, kernel
+from takeapart.search.kernels.rng import uniform
+from takeapart.search.portfolio.single import Race
 
 PARAMETERS = woa.PARAMETERS | {
     "boundary": 3.0,

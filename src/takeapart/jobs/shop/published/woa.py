@@ -2,14 +2,14 @@
 
 import math
 
-from takeapart.jobs.shop.problem import Problem
+from takeapart.jobs.shop.problem.build import Problem
+from takeapart.jobs.shop.problem.evaluation import Agenda, Works
 from takeapart.jobs.shop.published.decoding import Board
-from takeapart.jobs.shop.published.whales import BEST, Pod, evaluate, hunt, scatter
-from takeapart.jobs.shop.timing import Agenda, Works
+from takeapart.jobs.shop.published.encoding import BEST, Pod, evaluate, hunt, scatter
 from takeapart.search.algorithm import Algorithm
-from takeapart.search.compiling import Floats, kernel, routine
-from takeapart.search.race import Race
-from takeapart.search.rng import below, uniform
+from takeapart.search.kernels.compiling import Floats, kernel, routine
+from takeapart.search.kernels.rng import below, uniform
+from takeapart.search.portfolio.single import Race
 
 GENERATIONS = 100
 PARAMETERS = {"population": 80, "boundary": 1.0, "spiral": 1.0}
