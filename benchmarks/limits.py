@@ -11,8 +11,8 @@ import takeapart
 from benchmarks.products import factory, plant, wreck
 from takeapart import Part, Product, Shop
 from takeapart.model.part import DIRECTIONS
-from takeapart.model.shop import MOST_MACHINES, MOST_STEPS
-from takeapart.model.validation import MOST_PARTS
+from takeapart.model.shop import MAX_MACHINES, MAX_STEPS
+from takeapart.model.validation import MAX_PARTS
 from takeapart.search.budget import Budget
 from takeapart.studies.running import JOBS, algorithms_of
 
@@ -21,7 +21,7 @@ _INTERRUPTS = (0.3, 1.5, 3.5)
 _TARGETS = 0.5, 1.0
 
 
-def scattered(size=MOST_PARTS, reach=40, share=1.0, **settings):
+def scattered(size=MAX_PARTS, reach=40, share=1.0, **settings):
     """Parts in random places, of which a `share` come after one or two of the `reach` before."""
     rng, tools = random.Random(1), [f"t{number}" for number in range(6)]
     parts = [
@@ -52,7 +52,7 @@ def scattered(size=MOST_PARTS, reach=40, share=1.0, **settings):
 
 def halfway():
     """Alternatives in the precedence, and half of the parts as targets."""
-    whole = plant(MOST_PARTS, 8)
+    whole = plant(MAX_PARTS, 8)
     return whole.with_settings(targets=list(whole.by_id)[::2], cycle=600)
 
 
@@ -70,7 +70,7 @@ def unrouted(jobs, steps, machines, options, vehicles):
 
 
 _RICH_LINE = {"layout": "two-sided", "workers_per_side": 2, "objectives": "stations,seniors,idle"}
-_JOBS = MOST_STEPS // 5
+_JOBS = MAX_STEPS // 5
 # The job, the input's name, its maker, and whether the papers' algorithms run on it too.
 CASES = [
     *(
@@ -86,15 +86,15 @@ CASES = [
     ("crew", "one worker", lambda: scattered(workers=1), False),
     ("crew", "2,000 workers", lambda: scattered(workers=2000), False),
     ("crew", "30 parts, for CP-SAT", lambda: scattered(30, share=0.3), False),
-    ("recover", "damaged", lambda: wreck(MOST_PARTS), False),
+    ("recover", "damaged", lambda: wreck(MAX_PARTS), False),
     ("line", "shortest cycle", lambda: scattered(stations=500), False),
     ("line", "two sides, three objectives", lambda: scattered(**_RICH_LINE), True),
     ("line", "14 tasks, for CP-SAT", lambda: scattered(14, cycle=150, **_RICH_LINE), False),
     ("shop", "6 vehicles on 25 nodes", lambda: factory(_JOBS, 5, 20, 6, 5), True),
     ("shop", "50 vehicles on 900 nodes", lambda: factory(_JOBS, 5, 100, 50, 30), False),
-    ("shop", "no vehicles", lambda: unrouted(_JOBS, 5, MOST_MACHINES, 10, 0), True),
-    ("shop", "1,000 vehicles", lambda: unrouted(_JOBS, 5, MOST_MACHINES, 3, 1000), False),
-    ("shop", "4,000 steps, for CP-SAT", lambda: unrouted(800, 5, MOST_MACHINES, 1, 20), False),
+    ("shop", "no vehicles", lambda: unrouted(_JOBS, 5, MAX_MACHINES, 10, 0), True),
+    ("shop", "1,000 vehicles", lambda: unrouted(_JOBS, 5, MAX_MACHINES, 3, 1000), False),
+    ("shop", "4,000 steps, for CP-SAT", lambda: unrouted(800, 5, MAX_MACHINES, 1, 20), False),
     ("shop", "45 steps, for CP-SAT", lambda: unrouted(9, 5, 14, 14, 2), False),
     ("shop", "20 vehicles on 19,881 nodes", lambda: factory(_JOBS, 5, 500, 20, 141), False),
 ]
@@ -136,7 +136,7 @@ def _interrupted(job, subject, algorithm, delay):
     timer.start()
     try:
         budget = Budget.of(
-            600, watcher=lambda now: starts.append(time.perf_counter() - now.seconds)
+            600, on_progress=lambda now: starts.append(time.perf_counter() - now.seconds)
         )
         result = JOBS[job](subject, algorithm, budget)
         timer.cancel()

@@ -12,14 +12,14 @@ from itertools import combinations, pairwise, permutations
 
 from benchmarks.oracles import scope
 from takeapart.jobs import rules
-from takeapart.jobs.line.settings import settled
+from takeapart.jobs.line.settings import with_line_defaults
 
 _SUMS = ("stations", "workers", "seniors", "idle", "fatigue", "hazard", "demand")
 
 
 def front(product):
     """The values of the best plans, sorted. Empty if there is no plan."""
-    product = settled(product)
+    product = with_line_defaults(product)
     settings = product.settings
     done, wanted, removals = scope(product)
     optional = sorted({step.part.id for step in removals} - wanted)

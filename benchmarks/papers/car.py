@@ -32,7 +32,7 @@ def _history(task):
     def note(_, spent, points):
         changes.append((round(spent * generations) + 1, points))
 
-    budget = replace(Budget.of(iterations=generations, seed=task[1]), witness=note)
+    budget = replace(Budget.of(iterations=generations, seed=task[1]), on_front_change=note)
     line_within(takeapart.load("example:car").with_settings(**settings), "ssa-de", budget)
     return changes
 

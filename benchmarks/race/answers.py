@@ -27,11 +27,13 @@ def cp_sat_watched():
 
     answer, solve = Answer(), cp_model.CpSolver.solve
 
-    class Watcher(cp_model.CpSolverSolutionCallback):
+    class ProgressCallback(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self):
             answer.found = self.wall_time
 
-    with mock.patch.object(cp_model.CpSolver, "solve", lambda s, m: solve(s, m, Watcher())):
+    with mock.patch.object(
+        cp_model.CpSolver, "solve", lambda s, m: solve(s, m, ProgressCallback())
+    ):
         yield answer
 
 

@@ -4,7 +4,7 @@ import math
 
 from benchmarks.race.answers import Order, by_cp_sat, by_pyjobshop
 from takeapart.jobs import rules
-from takeapart.model.plan_rows import Task
+from takeapart.model.plan_rows import PlanRow
 
 _TICKS = 100
 
@@ -76,7 +76,7 @@ def crew_cp_sat(product, seconds, seed):
         worker, count = {}, 0
         for a in sorted(order.all, key=lambda a: solver.value(start[a])):
             worker[a] = worker.get(before[a]) or (count := count + 1)
-        return [Task(part=order.parts[a].id, worker=own) for a, own in worker.items()]
+        return [PlanRow(part=order.parts[a].id, worker=own) for a, own in worker.items()]
 
     plan = _greedy(product, order, time, change)
     links = {(0 if a is None else a + 1, b + 1) for b, (_, _, a) in plan.items()}
@@ -104,7 +104,7 @@ def crew_pyjobshop(product, seconds, seed):
 
     def tasks(found):
         turns = sorted(order.all, key=lambda a: found[a].start)
-        return [Task(part=order.parts[a].id, worker=found[a].resources[0] + 1) for a in turns]
+        return [PlanRow(part=order.parts[a].id, worker=found[a].resources[0] + 1) for a in turns]
 
     data, plan, greedy = model.data(), _greedy(product, order, time, change), []
     for b in order.all:

@@ -12,7 +12,7 @@ from benchmarks.sets import peak_megabytes
 from takeapart.model.result import Plan, RecoverPlan, Result
 
 OURS, LIMITS = "takeapart", (1, 10)
-_MOST_BYTES = 12 * 10**9
+_MAX_BYTES = 12 * 10**9
 
 
 class Heat(NamedTuple):
@@ -34,7 +34,7 @@ def heats(job, load, peer, seed):
 
 
 def _run(job, load, peer, seed):
-    resource.setrlimit(resource.RLIMIT_AS, (_MOST_BYTES, _MOST_BYTES))
+    resource.setrlimit(resource.RLIMIT_AS, (_MAX_BYTES, _MAX_BYTES))
     subject = load()
     subject = subject if job == "shop" else subject.as_found()
     if peer is None:

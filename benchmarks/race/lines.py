@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from benchmarks.race.answers import Answer, Order, by_cabs, by_cp_sat
-from takeapart.model.plan_rows import Task
+from takeapart.model.plan_rows import PlanRow
 
 
 def _whole(product):
@@ -55,7 +55,7 @@ def line_didppy(product, seconds, _):
     def tasks(names):
         stations = np.cumsum([name == "open" for name in names]).tolist()
         rows = ((int(name), at) for name, at in zip(names, stations, strict=True) if name != "open")
-        return [Task(part=order.parts[a].id, station=at, worker=at) for a, at in rows]
+        return [PlanRow(part=order.parts[a].id, station=at, worker=at) for a, at in rows]
 
     return by_cabs(model, seconds, tasks)
 
@@ -119,7 +119,7 @@ def line_cp_sat(product, seconds, seed):
             for a in sorted(turns, key=lambda a: solver.value(start[a]))
         )
         return [
-            Task(part=order.parts[a].id, station=k, side=sides[s], worker=len(sides) * k + s)
+            PlanRow(part=order.parts[a].id, station=k, side=sides[s], worker=len(sides) * k + s)
             for a, k, s in rows
         ]
 
@@ -132,12 +132,12 @@ def line_nsga2(product, seconds, seed):
     from pymoo.core.problem import ElementwiseProblem
     from pymoo.optimize import minimize
 
-    from takeapart.jobs.line.problem.build import Balance, build_problem
+    from takeapart.jobs.line.problem.build import Solution, build_problem
     from takeapart.jobs.line.published.decoding import decode, new_decoder
-    from takeapart.jobs.line.settings import settled
+    from takeapart.jobs.line.settings import with_line_defaults
 
-    problem = build_problem(settled(product))
-    before, decoder = problem.teardown.before, new_decoder(problem)
+    problem = build_problem(with_line_defaults(product))
+    before, decoder = problem.precedence.before, new_decoder(problem)
 
     def decoded(keys):
         # A part is as urgent as the most urgent that waits for it.
@@ -156,5 +156,5 @@ def line_nsga2(product, seconds, seed):
     answer = Answer(found=time.perf_counter() - began)
     for keys in np.atleast_2d(found.X):
         decoded(keys)
-        answer.tasks.append(problem.plan(Balance(decoder.staffing, int(decoder.cycle[0]))))
+        answer.tasks.append(problem.plan(Solution(decoder.staffing, int(decoder.cycle[0]))))
     return answer

@@ -2,7 +2,7 @@
 
 from benchmarks.race.answers import Order, by_cabs, by_cp_sat
 from takeapart.jobs import rules
-from takeapart.model.plan_rows import Task
+from takeapart.model.plan_rows import PlanRow
 from takeapart.model.worth import appraise
 
 _CENTS = 1000
@@ -45,7 +45,7 @@ def sequence_cp_sat(product, seconds, seed):
 
     def tasks(solver):
         turns = sorted(order.all, key=lambda a: solver.value(place[a]))
-        return [Task(part=order.parts[a].id) for a in turns]
+        return [PlanRow(part=order.parts[a].id) for a in turns]
 
     return by_cp_sat(model, seconds, seed, tasks, [(place[a], at) for at, a in enumerate(path)])
 
@@ -90,7 +90,7 @@ def sequence_didppy(product, seconds, _):
     model.add_dual_bound(into[left])
     model.add_dual_bound(out[left] + out[last])
     return by_cabs(
-        model, seconds, lambda names: [Task(part=order.parts[int(n)].id) for n in ["0", *names]]
+        model, seconds, lambda names: [PlanRow(part=order.parts[int(n)].id) for n in ["0", *names]]
     )
 
 
@@ -149,7 +149,7 @@ def recover_cp_sat(product, seconds, seed):
     def tasks(solver):
         path = (ways[u] for u in _path(solver, arcs, start))
         return [
-            Task(part=way.part.id, direction=way.direction, target=solver.boolean_value(sold[a]))
+            PlanRow(part=way.part.id, direction=way.direction, target=solver.boolean_value(sold[a]))
             for a, way in path
         ]
 

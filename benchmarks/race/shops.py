@@ -3,7 +3,7 @@
 from collections import Counter
 
 from benchmarks.race.answers import by_cp_sat, by_pyjobshop
-from takeapart.model.plan_rows import Task
+from takeapart.model.plan_rows import PlanRow
 
 
 def _steps(shop):
@@ -55,7 +55,7 @@ def shop_cp_sat(shop, seconds, seed):
 
     def tasks(solver):
         work = [
-            Task(
+            PlanRow(
                 job=job,
                 step=n,
                 machine=next(m for m in own if solver.value(on[s][m])),
@@ -112,7 +112,7 @@ def _trips(model, shop, steps, on, start, end, horizon):
         for s in sorted(before, key=lambda s: solver.value(leave[s])):
             vehicle[s] = vehicle.get(before[s]) or (count := count + 1)
         return [
-            Task(
+            PlanRow(
                 job=steps[s][0],
                 step=steps[s][1],
                 carries=True,
@@ -140,7 +140,7 @@ def shop_pyjobshop(shop, seconds, seed):
 
     def tasks(found):
         work = (
-            Task(job=job, step=number, machine=shop.machines[own.resources[0]], start=own.start)
+            PlanRow(job=job, step=number, machine=shop.machines[own.resources[0]], start=own.start)
             for (job, number, _), own in zip(steps, found, strict=True)
         )
         return sorted(work, key=lambda task: task.start)

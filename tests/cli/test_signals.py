@@ -31,7 +31,7 @@ def signalling(*given, **named):
 setattr(owner, name, signalling)
 main(arguments)
 """
-SEARCHING = "takeapart.search.portfolio.single", "Race", "offer", 20
+SEARCHING = "takeapart.search.portfolio.single", "Portfolio", "offer", 20
 READING = "takeapart.formats.tables.parts", "PartsTable", "parts", 1
 WRITING = "takeapart.cli.outputs", "Outputs", "deliver", 1
 VALVE = "example:valve-working-seal"
@@ -66,7 +66,7 @@ def test_a_signal_after_the_search_does_not_cost_the_files(write):
 
 
 def test_a_signal_between_sizes_keeps_those_before(write):
-    second = "takeapart.jobs.crew.solve", "auto", "first_findings", 3  # The first call compiles.
+    second = "takeapart.jobs.crew.solve", "auto", "initial_updates", 3  # The first call compiles.
     flags = "--workers", "2..4", "--iterations", 1, "--json", "plan.json"
     assert signalled(second, "SIGTERM", "crew", VALVE, *flags).returncode == 0
     assert [result.settings["workers"] for result in load_results("plan.json")] == [2]

@@ -7,8 +7,8 @@ import pytest
 import takeapart
 from benchmarks.products import factory, plant, wreck
 from takeapart.model.errors import InternalError
-from takeapart.search.portfolio.pareto import Front
-from takeapart.search.portfolio.single import Race
+from takeapart.search.portfolio.pareto import ParetoPortfolio
+from takeapart.search.portfolio.single import Portfolio
 
 EXAMPLES = {
     "sequence": "valve-bypass",
@@ -21,19 +21,19 @@ EXAMPLES = {
 
 @pytest.mark.parametrize("job", EXAMPLES)
 def test_a_tenfold_bound_is_an_internal_error(monkeypatch, job):
-    def inflate(contest, field):
-        offer = contest.offer
+    def inflate(portfolio, field):
+        offer = portfolio.offer
 
-        def inflated(self, finding):
-            bound = getattr(finding, field)
-            offer(self, finding if bound is None else replace(finding, **{field: 10 * bound}))
+        def inflated(self, update):
+            bound = getattr(update, field)
+            offer(self, update if bound is None else replace(update, **{field: 10 * bound}))
 
-        monkeypatch.setattr(contest, "offer", inflated)
+        monkeypatch.setattr(portfolio, "offer", inflated)
 
     subject, solve = takeapart.load(f"example:{EXAMPLES[job]}"), getattr(takeapart, job)
     assert solve(subject, iterations=30).bound
-    inflate(Race, "bound")
-    inflate(Front, "bounds")
+    inflate(Portfolio, "bound")
+    inflate(ParetoPortfolio, "bounds")
     with pytest.raises(InternalError, match="beyond a plan"):
         solve(subject, iterations=30)
 

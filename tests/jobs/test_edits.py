@@ -7,7 +7,7 @@ import takeapart
 from benchmarks.products import gadget, workpiece
 from takeapart import NoPlanError, Part, Product, Shop, Tool
 from takeapart.jobs.edits import retimed
-from takeapart.model.plan_rows import tasks_of
+from takeapart.model.plan_rows import plan_rows
 from takeapart.model.result import Result
 
 
@@ -144,7 +144,7 @@ def test_retiming_a_plan_as_it_is_breaks_nothing_and_loses_no_time(job, seed):
     except NoPlanError:
         pytest.skip("this product has no plan")
     stale = Result(job=job, settings=result.settings, plans=result.plans[:1], bound=1e99)
-    again = retimed(product, stale, tasks_of(product, result.plan))
+    again = retimed(product, stale, plan_rows(product, result.plan))
     assert (again.algorithm, takeapart.check(product, again)) == ("edited", [])
     assert job == "line" or again.value <= result.value + 1e-9
 

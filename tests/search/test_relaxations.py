@@ -5,9 +5,9 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
-from takeapart.search.relaxations.arborescence import new_forest, span
-from takeapart.search.relaxations.assignment import rising_prices
-from takeapart.search.relaxations.held_karp import rising_tour_bounds
+from takeapart.search.relaxations.arborescence import min_arborescence, new_forest
+from takeapart.search.relaxations.assignment import improving_duals
+from takeapart.search.relaxations.held_karp import held_karp_bounds
 
 
 def costs(seed):
@@ -23,7 +23,7 @@ def costs(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_prices_are_valid_and_sum_to_the_best_assignment(seed):
     cost, nodes = costs(seed)
-    *_, prices = rising_prices(cost)
+    *_, prices = improving_duals(cost)
     assert (cost >= prices.row[:, None] + prices.column - 1e-9).all()
     assert prices.total == min(cost[nodes, columns].sum() for columns in permutations(nodes))
 
@@ -42,7 +42,7 @@ def test_the_arborescence_is_the_cheapest(seed):
     trees = filter(reaches_root, product(nodes, repeat=root))
     forest = new_forest(len(cost))
     forest.entry[:] = cost.T
-    assert span(forest) == min(cost[parents, nodes[:-1]].sum() for parents in trees)
+    assert min_arborescence(forest) == min(cost[parents, nodes[:-1]].sum() for parents in trees)
 
 
 def test_the_tour_bound_is_valid_and_tight():
@@ -50,6 +50,6 @@ def test_the_tour_bound_is_valid_and_tight():
     for seed in range(60):
         cost, nodes = costs(seed)
         tours.append(min(cost[tour, np.roll(tour, -1)].sum() for tour in permutations(nodes)))
-        bounds.append(max(rising_tour_bounds(cost.T.copy(), lambda: tours[-1] + 3)))
+        bounds.append(max(held_karp_bounds(cost.T.copy(), lambda: tours[-1] + 3)))
         assert bounds[-1] <= tours[-1] + 1e-9
     assert sum(bounds) > 0.97 * sum(tours)

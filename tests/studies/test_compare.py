@@ -34,7 +34,7 @@ def test_the_rank_test_agrees_with_trying_every_split(seed):
 def test_large_samples_come_near_the_exact_test(monkeypatch):
     samples = [n // 3 for n in range(31)], [n // 3 + 2 for n in range(31)]
     approximate = mann_whitney(*samples)
-    monkeypatch.setattr("takeapart.studies.ranks._MOST_EXACT", 99)
+    monkeypatch.setattr("takeapart.studies.ranks._MAX_EXACT", 99)
     assert approximate == pytest.approx(mann_whitney(*samples), rel=0.1)
 
 

@@ -27,5 +27,5 @@ def test_an_interrupt_ends_the_whole_sweep():
     def interrupt(_):
         raise KeyboardInterrupt
 
-    [result] = crew_sizes(plant(40, 2), range(2, 5), "auto", Budget.of(watcher=interrupt))
+    [result] = crew_sizes(plant(40, 2), range(2, 5), "auto", Budget.of(on_progress=interrupt))
     assert result.stopped == "interrupted"

@@ -95,7 +95,7 @@ def as_shop(subject: Product | Shop) -> Shop:
     return subject
 
 
-def settled(
+def with_overrides(
     product: Product | Shop, settings: Mapping[str, object] | None, **named: object
 ) -> Product:
     given = {key: value for key, value in named.items() if value is not None}

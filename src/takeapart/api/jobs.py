@@ -10,7 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import msgspec
 
-from takeapart.api.inputs import File, Findings, as_shop, inspected, on_map, settled
+from takeapart.api.inputs import File, Findings, as_shop, inspected, on_map, with_overrides
 from takeapart.jobs.audit import audit
 from takeapart.jobs.unused import require_readable
 from takeapart.model.condition import warn_of_unpriced_tools
@@ -33,7 +33,7 @@ from takeapart.search.budget import Budget
 
 R = TypeVar("R", bound=Result[Any])
 Ids: TypeAlias = str | int | Iterable[str | int]
-Watcher: TypeAlias = Callable[[Progress], None]
+ProgressCallback: TypeAlias = Callable[[Progress], None]
 
 _log = logging.getLogger("takeapart")
 
@@ -51,13 +51,13 @@ def sequence(
     iterations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
-    on_progress: Watcher | None = None,
+    on_progress: ProgressCallback | None = None,
 ) -> Result[Plan[SequenceStep]]:
     """The order in which one worker removes the parts at the least cost.
 
     `settings` beats the product's own, and `targets`, `done` and `objective` beat both.
     """
-    product = settled(product, settings, targets=targets, done=done, objective=objective)
+    product = with_overrides(product, settings, targets=targets, done=done, objective=objective)
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
     return sequence_within(inspected(product, damage), algorithm, budget)
 
@@ -75,13 +75,13 @@ def crew(
     iterations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
-    on_progress: Watcher | None = None,
+    on_progress: ProgressCallback | None = None,
 ) -> Result[Plan[CrewStep]]:
     """Who removes which part and when, for the least makespan.
 
     `settings` beats the product's own, and `workers`, `targets` and `done` beat both.
     """
-    product = settled(product, settings, workers=workers, targets=targets, done=done)
+    product = with_overrides(product, settings, workers=workers, targets=targets, done=done)
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
     return crew_within(inspected(product, damage), algorithm, budget)
 
@@ -98,13 +98,13 @@ def recover(
     iterations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
-    on_progress: Watcher | None = None,
+    on_progress: ProgressCallback | None = None,
 ) -> Result[RecoverPlan]:
     """Which parts to take out, in what order, and where each goes, for the most profit.
 
     `targets` are demanded. `damage`, a file or findings, replaces the product's own.
     """
-    product = settled(product, settings, targets=targets, done=done)
+    product = with_overrides(product, settings, targets=targets, done=done)
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
     return recover_within(inspected(product, damage), algorithm, budget)
 
@@ -126,14 +126,14 @@ def line(
     iterations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
-    on_progress: Watcher | None = None,
+    on_progress: ProgressCallback | None = None,
 ) -> Result[Plan[LineStep]]:
     """The stations and workers of a line: one plan, or for several objectives their Pareto set.
 
     `settings` beats the product's own, and the arguments before it beat both.
     """
-    product = settled(
-        settled(product, settings),
+    product = with_overrides(
+        with_overrides(product, settings),
         {"cycle": cycle, "stations": stations, "layout": layout, "objectives": objectives},
         ranked=ranked,
         targets=targets,
@@ -154,7 +154,7 @@ def shop(
     iterations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
-    on_progress: Watcher | None = None,
+    on_progress: ProgressCallback | None = None,
 ) -> Result[ShopPlan]:
     """The machine and time of each step, and the route of each trip, for the least makespan.
 

@@ -4,9 +4,17 @@ import os
 from pathlib import Path
 from typing import Any
 
-from takeapart.api.inputs import File, Findings, as_shop, inspected, on_map, require_kind, settled
+from takeapart.api.inputs import (
+    File,
+    Findings,
+    as_shop,
+    inspected,
+    on_map,
+    require_kind,
+    with_overrides,
+)
 from takeapart.formats.output import require_writable, write_whole
-from takeapart.formats.plans import open_plan, read_tasks
+from takeapart.formats.plans import open_plan, read_rows
 from takeapart.formats.results import read_results, recorded_damage, respelt
 from takeapart.jobs.audit import audit
 from takeapart.jobs.edits import retimed
@@ -55,7 +63,7 @@ def save(
     suffix = values.choice(Path(path).suffix, "the suffix", files.SUFFIXES)
     subject, result = _sound(*planned_for(product, result, map, None))
     require_writable(Path(path))
-    number = values.whole(plan, "the plan", most=len(result.plans))
+    number = values.whole(plan, "the plan", maximum=len(result.plans))
     write_whole(Path(path), files.rendered(suffix, subject, result, number))
 
 
@@ -67,7 +75,7 @@ def retime(product: Product | Shop, workbook: File, *, map: File | None = None) 
     if (opened := open_plan(Path(workbook))) is None:
         raise InputError(Fault("is not a workbook", str(workbook)))
     subject, before = planned_for(product, opened[0], map, None)
-    return _sound(subject, retimed(subject, before, read_tasks(opened[1], subject, before.job)))[1]
+    return _sound(subject, retimed(subject, before, read_rows(opened[1], subject, before.job)))[1]
 
 
 def planned_for(
@@ -80,7 +88,7 @@ def planned_for(
         recorded = settings.pop("damage", None)
         if damage is None and recorded is not None:
             damage = recorded_damage(recorded)
-        product = inspected(settled(subject, settings), damage).as_found()
+        product = inspected(with_overrides(subject, settings), damage).as_found()
         require_readable(result.job, product)
         return product, respelt(result, product.id_of)
     shop, recorded = as_shop(subject), settings.pop("map", None)

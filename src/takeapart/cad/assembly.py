@@ -19,10 +19,10 @@ import numpy as np
 from takeapart.formats.meshes import MESH_SUFFIXES, SCENE_SUFFIXES
 from takeapart.formats.text import read_bytes
 from takeapart.model.errors import Fault, InputError, listed, printable, quoted
-from takeapart.model.validation import MOST_PARTS
+from takeapart.model.validation import MAX_PARTS
 from takeapart.search.kernels.compiling import Floats
 
-MOST_TRIANGLES = 5_000_000
+MAX_TRIANGLES = 5_000_000
 _UNNAMED = re.compile(r"=>\[.*|(solid|shell|compound|compsolid|mesh|geometry|gltf|node|\d*)", re.I)
 
 
@@ -53,8 +53,8 @@ def read_assembly(path: Path, metres: float) -> list[Body]:
     count = 0
     for name, label, triangles in _folder(path) if path.is_dir() else _scene(path):
         count += len(triangles)
-        if len(found) == MOST_PARTS or count > MOST_TRIANGLES:
-            text = f"has more than {MOST_PARTS:,} parts or {MOST_TRIANGLES:,} triangles"
+        if len(found) == MAX_PARTS or count > MAX_TRIANGLES:
+            text = f"has more than {MAX_PARTS:,} parts or {MAX_TRIANGLES:,} triangles"
             raise InputError(Fault(text, str(path)))
         if not len(triangles) or not (np.abs(triangles) < 1e12).all():
             cause = "has a corner that is no number" if len(triangles) else "has no triangles"

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from takeapart.cad.assembly import Body
-from takeapart.cad.tolerances import Leeway, Leeways
+from takeapart.cad.tolerances import Tolerance, Tolerances
 from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel
 
 Blockers: TypeAlias = dict[str, list[set[int]]]  # by direction and body
@@ -24,7 +24,9 @@ _LOW, _HIGH, _FORWARD, _BACK = range(4)
 _PATCH = 3  # pixels of half a tolerance
 
 
-def find_blockers(bodies: Sequence[Body], leeways: Leeways, tick: Callable[[], None]) -> Blockers:
+def find_blockers(
+    bodies: Sequence[Body], leeways: Tolerances, tick: Callable[[], None]
+) -> Blockers:
     blockers: Blockers = {f"{s}{axis}": [set() for _ in bodies] for axis in "xyz" for s in "+-"}
     boxes = np.array([body.box for body in bodies])
     for a, body in enumerate(bodies):
@@ -44,7 +46,7 @@ def _in_line(boxes: Floats, a: int, axis: int) -> Iterator[int]:
     return iter(np.flatnonzero((np.delete(shared, axis, 1) > 0).all(axis=1)).tolist())
 
 
-def _meets(a: Body, b: Body, axis: int, leeway: Leeway) -> tuple[bool, bool]:
+def _meets(a: Body, b: Body, axis: int, leeway: Tolerance) -> tuple[bool, bool]:
     """Whether `a` runs into `b` along the axis, and whether `b` runs into `a`."""
     axes = np.array([(axis + 1) % 3, (axis + 2) % 3, axis])
     low = np.maximum(a.box[0], b.box[0])[axes[:2]]
@@ -52,8 +54,8 @@ def _meets(a: Body, b: Body, axis: int, leeway: Leeway) -> tuple[bool, bool]:
     open_ = [b.box[1, axis] > a.box[0, axis], a.box[1, axis] > b.box[0, axis]]
     found = [False, False]
     # Most pairs meet broadly, which a coarse picture shows at little cost.
-    for most in (_COARSE, _FINE) if spans.min() > leeway.tolerance else ():
-        pixels = np.maximum(spans / most, leeway.tolerance / 2)
+    for maximum in (_COARSE, _FINE) if spans.min() > leeway.tolerance else ():
+        pixels = np.maximum(spans / maximum, leeway.tolerance / 2)
         shape = np.ceil(spans / pixels).astype(int)
         pictures = np.empty((2, *shape, 4), np.float32)
         for body, picture in zip((a, b), pictures, strict=True):

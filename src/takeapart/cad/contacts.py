@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from takeapart.cad.assembly import Body
-from takeapart.cad.tolerances import Leeway, Leeways
+from takeapart.cad.tolerances import Tolerance, Tolerances
 from takeapart.model.contacts import Contact
 from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel
 
 _POINTS_ACROSS = 120  # the smaller body
 _OPPOSITE = -0.85  # the cosine between two normals
 _SQUARE = 0.996  # the cosine to an axis
-_LEAST_FACE = 0.1  # of a pair's area: a bore has a few facets that are square to an axis
+_MIN_FACE = 0.1  # of a pair's area: a bore has a few facets that are square to an axis
 _BLOCK = 32  # triangles under one box
 _FACES = ("+x", "+y", "+z", "-x", "-y", "-z", "other")
 # Steps of a sequence that covers a square evenly, whatever its length.
@@ -21,7 +21,7 @@ _STEP_U, _STEP_V = 0.7548776662466927, 0.5698402909980532
 
 
 def find_contacts(
-    bodies: Sequence[Body], leeways: Leeways, tick: Callable[[], None]
+    bodies: Sequence[Body], leeways: Tolerances, tick: Callable[[], None]
 ) -> Iterator[Contact]:
     """With areas in square millimetres."""
     boxes = np.array([body.box for body in bodies])
@@ -32,7 +32,7 @@ def find_contacts(
             leeway = leeways.between(small, large)
             areas = _areas(small, large, leeway)
             if areas.sum() > (4 * leeway.tolerance) ** 2:
-                minor = areas < _LEAST_FACE * areas.sum()
+                minor = areas < _MIN_FACE * areas.sum()
                 areas[areas.argmax()] += areas[minor].sum()
                 for face in np.flatnonzero(~minor):
                     area = float(f"{1e6 * areas[face]:.4g}")
@@ -40,7 +40,7 @@ def find_contacts(
         tick()
 
 
-def _areas(small: Body, large: Body, leeway: Leeway) -> Floats:
+def _areas(small: Body, large: Body, leeway: Tolerance) -> Floats:
     (own, normals, sizes), (others, facing, _) = (
         _near(a, b, leeway.grip) for a, b in ((small, large), (large, small))
     )

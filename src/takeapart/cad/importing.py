@@ -14,14 +14,14 @@ from takeapart.cad.assembly import Body, read_assembly
 from takeapart.cad.blocking import find_blockers
 from takeapart.cad.contacts import find_contacts
 from takeapart.cad.release import Release, releases
-from takeapart.cad.tolerances import Leeways
+from takeapart.cad.tolerances import Tolerances
 from takeapart.formats.meshes import FOLDER, MESH_SUFFIXES, stl_bytes
 from takeapart.formats.output import require_new_folder, write_folder
 from takeapart.formats.tables.units import METRES
 from takeapart.model import values
 from takeapart.model.errors import InputError, listed
 from takeapart.model.part import DIRECTIONS
-from takeapart.search.kernels.compiling import announcing
+from takeapart.search.kernels.compiling import announce_compiling
 
 _UNITS = ("mm", "cm", "m", "in", "ft")
 _TOOLS = {
@@ -44,16 +44,16 @@ def import_cad(
 ) -> None:
     if not all(map(find_spec, ("trimesh", "cascadio"))):
         raise InputError("import-cad needs the extra cad; in the clone, run: pip install '.[cad]'")
-    tolerance = millimetres and values.number(millimetres, "the tolerance", least=1e-6) / 1000
+    tolerance = millimetres and values.number(millimetres, "the tolerance", minimum=1e-6) / 1000
     require_new_folder(folder)
     bodies = read_assembly(source, _metres(source, unit))
-    leeways, steps = Leeways(bodies, tolerance), count(1)
+    leeways, steps = Tolerances(bodies, tolerance), count(1)
 
     def tick() -> None:
         if watcher:
             watcher(next(steps), 2 * len(bodies))
 
-    with announcing("CAD"):
+    with announce_compiling("CAD"):
         blockers = find_blockers(bodies, leeways, tick)
         contacts = [(c.part, c.other, c.face, c.area) for c in find_contacts(bodies, leeways, tick)]
     found = releases(blockers, [body.size for body in bodies])

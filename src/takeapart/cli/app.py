@@ -112,8 +112,10 @@ def import_cad(
     ] = None,
 ) -> None:
     """Turn a CAD model into a product: its parts, what touches what, and what blocks what."""
-    with counting_bar("steps") as watcher:
-        product = api.import_cad(source, out, unit=unit, tolerance=tolerance, on_progress=watcher)
+    with counting_bar("steps") as on_progress:
+        product = api.import_cad(
+            source, out, unit=unit, tolerance=tolerance, on_progress=on_progress
+        )
     say(describe_import(product, str(out)))
 
 

@@ -9,13 +9,14 @@ from typer import Argument, Option
 
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted
+from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.model.product import Product
-from takeapart.model.settings import LAYOUTS, LINE_OBJECTIVES
+from takeapart.model.settings import LAYOUTS
 from takeapart.model.shop import Shop
 
 Subject = TypeVar("Subject", bound=Product | Shop)
 
-_MOST_SIZES = 100
+_MAX_SIZES = 100
 
 Source = Annotated[
     str,
@@ -146,7 +147,7 @@ def settings_of(assignments: Sequence[str] | None, **flags: object) -> dict[str,
     return settings | {key: value for key, value in flags.items() if value is not None}
 
 
-def settled(subject: Subject, settings: dict[str, object]) -> Subject:
+def with_command_line_settings(subject: Subject, settings: dict[str, object]) -> Subject:
     try:
         return cast(Subject, subject.with_settings(**settings))
     except InputError as error:
@@ -158,13 +159,13 @@ def require_plan(number: int | None, count: int) -> None:
         raise InputError(f"--plan is {number}, but the last plan is {count}")
 
 
-def size_range(text: str, flag: str, most: int) -> range | None:
+def size_range(text: str, flag: str, maximum: int) -> range | None:
     """The numbers in `1..4`, or None for a single number."""
     match = re.fullmatch(r"\s*(\d+)\s*(?:\.\.\s*(\d+)\s*)?", text)
     if not match:
         raise InputError(f"{flag} is {quoted(text)}, but must be a whole number or a range: 1..4")
-    first = values.whole(match[1], flag, most=most)
+    first = values.whole(match[1], flag, maximum=maximum)
     if match[2] is None:
         return None
-    last = values.whole(match[2], f"the end of {flag}", first, min(most, first + _MOST_SIZES - 1))
+    last = values.whole(match[2], f"the end of {flag}", first, min(maximum, first + _MAX_SIZES - 1))
     return range(first, last + 1)

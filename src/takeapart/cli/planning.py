@@ -15,7 +15,7 @@ from takeapart.jobs.unused import require_readable
 from takeapart.model.errors import InputError, printable
 from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.product import Product
-from takeapart.model.settings import MOST_VEHICLES, MOST_WORKERS
+from takeapart.model.settings import MAX_VEHICLES, MAX_WORKERS
 from takeapart.report import terminal
 from takeapart.search.budget import Budget
 from takeapart.studies.sweep import crew_sizes, fleet_sizes
@@ -42,8 +42,8 @@ def sequence(
     settings = options.settings_of(assignments, targets=targets, done=done, objective=objective)
     outputs = Outputs(json, report, xlsx, gltf)
     product = _open("sequence", source, settings, damage, outputs)
-    with progress_bar("cost") as watcher:
-        budget = Budget.of(time_limit, iterations, seed, threads, watcher, SIGNALS)
+    with progress_bar("cost") as on_progress:
+        budget = Budget.of(time_limit, iterations, seed, threads, on_progress, SIGNALS)
         result = api.sequence_within(product, algorithm, budget)
     outputs.deliver(source, product, result, terminal.describe(product, result))
 
@@ -68,14 +68,14 @@ def crew(
     threads: options.Threads = None,
 ) -> None:
     """Find who removes which part and when, so that a crew is done soonest."""
-    sizes = None if workers is None else options.size_range(workers, "--workers", MOST_WORKERS)
+    sizes = None if workers is None else options.size_range(workers, "--workers", MAX_WORKERS)
     settings = options.settings_of(
         assignments, workers=None if sizes else workers, targets=targets, done=done
     )
     outputs = Outputs(json, report, xlsx, gltf)
     product = _open("crew", source, settings, damage, outputs)
-    with progress_bar("makespan") as watcher:
-        budget = Budget.of(time_limit, iterations, seed, threads, watcher, SIGNALS)
+    with progress_bar("makespan") as on_progress:
+        budget = Budget.of(time_limit, iterations, seed, threads, on_progress, SIGNALS)
         if sizes:
             results = list(crew_sizes(product, sizes, algorithm, budget))
         else:
@@ -106,8 +106,8 @@ def recover(
     settings = options.settings_of(assignments, targets=targets, done=done)
     outputs = Outputs(json, report, xlsx, gltf)
     product = _open("recover", source, settings, damage, outputs)
-    with progress_bar("profit") as watcher:
-        budget = Budget.of(time_limit, iterations, seed, threads, watcher, SIGNALS)
+    with progress_bar("profit") as on_progress:
+        budget = Budget.of(time_limit, iterations, seed, threads, on_progress, SIGNALS)
         result = api.recover_within(product, algorithm, budget)
     outputs.deliver(source, product, result, terminal.describe(product, result))
 
@@ -146,8 +146,8 @@ def line(
     )
     outputs = Outputs(json, report, xlsx)
     product = _open("line", source, settings, damage, outputs)
-    with progress_bar("best") as watcher:
-        budget = Budget.of(time_limit, iterations, seed, threads, watcher, SIGNALS)
+    with progress_bar("best") as on_progress:
+        budget = Budget.of(time_limit, iterations, seed, threads, on_progress, SIGNALS)
         result = api.line_within(product, algorithm, budget)
     count = len(result.plans)
     picked = plan if plan and plan <= count else None
@@ -182,9 +182,9 @@ def shop(
     threads: options.Threads = None,
 ) -> None:
     """Schedule a shop's machines and AGVs, on routes that never collide."""
-    sizes = None if vehicles is None else options.size_range(vehicles, "--vehicles", MOST_VEHICLES)
+    sizes = None if vehicles is None else options.size_range(vehicles, "--vehicles", MAX_VEHICLES)
     settings = options.settings_of(assignments, vehicles=sizes[0] if sizes else vehicles)
-    shop = options.settled(api.on_map(api.load_shop(source), road_map), settings)
+    shop = options.with_command_line_settings(api.on_map(api.load_shop(source), road_map), settings)
     if sizes and shop.floor is None:
         raise InputError("--vehicles compares fleets, but the shop has neither roads nor travel")
     if orders and sizes:
@@ -192,8 +192,8 @@ def shop(
     writer = Orders(shop) if orders else None
     outputs = Outputs(json, report, xlsx)
     outputs.require(source, road_map, orders=orders)
-    with progress_bar("makespan") as watcher:
-        budget = Budget.of(time_limit, iterations, seed, threads, watcher, SIGNALS)
+    with progress_bar("makespan") as on_progress:
+        budget = Budget.of(time_limit, iterations, seed, threads, on_progress, SIGNALS)
         if sizes:
             results = list(fleet_sizes(shop, sizes, algorithm, budget))
         else:
@@ -211,7 +211,9 @@ def shop(
 def _open(
     job: str, source: str, settings: dict[str, object], damage: Path | None, outputs: Outputs
 ) -> Product:
-    product = api.inspected(options.settled(api.load_product(source), settings), damage)
+    product = api.inspected(
+        options.with_command_line_settings(api.load_product(source), settings), damage
+    )
     require_readable(job, product)
     warn_of_unreadable(product.unreadable)
     outputs.require(source, damage)

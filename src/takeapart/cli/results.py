@@ -10,7 +10,7 @@ from takeapart import api
 from takeapart.cli import options
 from takeapart.cli.console import NO_PLAN, say
 from takeapart.cli.outputs import Outputs
-from takeapart.formats.plans import open_plan, read_tasks
+from takeapart.formats.plans import open_plan, read_rows
 from takeapart.jobs.audit import audit
 from takeapart.jobs.edits import retimed
 from takeapart.model.errors import Fault, InputError, NoPlanError
@@ -116,7 +116,7 @@ def _open(
     if workbook:
         subject, before = pairs[0]
         try:
-            result = retimed(subject, before, read_tasks(workbook[1], subject, job))
+            result = retimed(subject, before, read_rows(workbook[1], subject, job))
             cases = [_Case(subject, result, audit(subject, result), before)]
         except NoPlanError as error:
             cases = [_Case(subject, before, str(error).splitlines())]

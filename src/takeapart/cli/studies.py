@@ -84,9 +84,9 @@ def compare(
     settings = _settings(job, locals())
     if curves and curves.suffix.lower() not in _CURVES:
         raise InputError(f"--curves is {quoted(str(curves))}, but must end in .svg or .csv")
-    subject = options.settled(load_for(job, source), settings)
+    subject = options.with_command_line_settings(load_for(job, source), settings)
     require_outputs([source, damage, road_map], json=json, csv=csv, curves=curves)
-    with counting_bar("runs") as watcher:
+    with counting_bar("runs") as on_progress:
         comparison = study.compare(
             job,
             subject,
@@ -100,7 +100,7 @@ def compare(
             threads=threads,
             processes=processes,
             scheduler=scheduler,
-            on_run=watcher,
+            on_run=on_progress,
         )
     SIGNALS.defer()
     files = {csv: lambda: comparison_csv(comparison).encode()} if csv else {}
@@ -139,7 +139,7 @@ def batch(
 ) -> None:
     """Plan many inputs. Run again, it does only what is missing or has changed."""
     settings = _settings(job_named(job), locals())
-    with counting_bar("inputs") as watcher:
+    with counting_bar("inputs") as on_progress:
         planned, kept, errors = run_batch(
             job,
             inputs,
@@ -154,7 +154,7 @@ def batch(
             threads=threads,
             processes=processes,
             scheduler=scheduler,
-            on_run=watcher,
+            on_run=on_progress,
         )
     for name, error in errors.items():
         complain("\n".join([f"{name}:", *indented(error.splitlines())]))

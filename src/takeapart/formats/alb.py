@@ -11,7 +11,7 @@ from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.part import Part
 from takeapart.model.product import Product
-from takeapart.model.validation import MOST_PARTS
+from takeapart.model.validation import MAX_PARTS
 
 T = TypeVar("T")
 Row: TypeAlias = tuple[str, str]  # its place, and its text
@@ -93,7 +93,7 @@ def _at(where: str, build: Callable[..., T], /, *args: object, **named: object) 
 
 
 def _size(row: Row) -> int:
-    return _at(row[0], values.whole, row[1], "the number of tasks", most=MOST_PARTS)
+    return _at(row[0], values.whole, row[1], "the number of tasks", maximum=MAX_PARTS)
 
 
 def _pair(row: Row, size: int) -> tuple[int, str]:
@@ -101,7 +101,7 @@ def _pair(row: Row, size: int) -> tuple[int, str]:
     words = re.split(r"\s*[,:]\s*|\s+", row[1])
     if len(words) != 2:
         raise InputError(Fault(f"{quoted(row[1])} must be two values", row[0]))
-    return _at(row[0], values.whole, words[0], "the task", most=size), words[1]
+    return _at(row[0], values.whole, words[0], "the task", maximum=size), words[1]
 
 
 def _by_task(rows: Sequence[Row], size: int, section: str, place: str) -> list[Row]:
@@ -126,7 +126,7 @@ def _product(
     after = defaultdict(list)
     for row in arcs:
         first, word = _pair(row, len(times))
-        after[_at(row[0], values.whole, word, "the task", most=len(times))].append(first)
+        after[_at(row[0], values.whole, word, "the task", maximum=len(times))].append(first)
     parts = []
     for task, (where, word) in enumerate(times, 1):
         time = _at(where, values.number, word, f"the time of task {task}", 0)

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from typing import Any
 
-from takeapart.formats.text import MOST_ROWS, require_lines
+from takeapart.formats.text import MAX_ROWS, require_lines
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted
-from takeapart.model.roads import MOST_NODES, Road, RoadMap
-from takeapart.model.shop import MOST_MACHINES, MOST_STEPS, Shop
+from takeapart.model.roads import MAX_NODES, Road, RoadMap
+from takeapart.model.shop import MAX_MACHINES, MAX_STEPS, Shop
 
 SUFFIXES = (".fjs", ".dat", ".data")
-_MOST_WORDS = 3 * MOST_ROWS  # a machine and a time for each row of operations, and to spare
+_MAX_WORDS = 3 * MAX_ROWS  # a machine and a time for each row of operations, and to spare
 _START = re.compile(r"\s*\d+[ \t]+\d+([ \t]+[\d.]+)?[ \t]*[\r\n]\s*\d+[ \t(]+\d+[ \t(]+\d+[ \t]+\d")
 _GRID = re.compile(r"(\d{1,9})x(\d{1,9})(d?)", re.IGNORECASE)
 
@@ -27,7 +27,7 @@ class _Words:
     def __init__(self, text: str) -> None:
         lines = re.sub(r"[()]", " ", text).splitlines()
         words = ((n, w[0]) for n, line in enumerate(lines, 1) for w in re.finditer(r"\S+", line))
-        self.left = list(islice(words, _MOST_WORDS + 1))[::-1]
+        self.left = list(islice(words, _MAX_WORDS + 1))[::-1]
         self.line = 1
 
     @property
@@ -40,26 +40,26 @@ class _Words:
         self.line, word = self.left.pop()
         return word
 
-    def whole(self, what: str, most: float, least: int = 1) -> int:
-        return values.whole(self.take(what), what, least, most)
+    def whole(self, what: str, maximum: float, minimum: int = 1) -> int:
+        return values.whole(self.take(what), what, minimum, maximum)
 
     def time(self, what: str) -> float:
-        return values.number(self.take(what), what, least=0)
+        return values.number(self.take(what), what, minimum=0)
 
 
 def read_fjs(text: str, place: str) -> Shop:
     """Jobs and machines are numbered from "1"."""
     require_lines(text, place)
     words = _Words(text)
-    if len(words.left) > _MOST_WORDS:
-        raise InputError(Fault(f"has more numbers than the limit of {_MOST_WORDS:,}", place))
+    if len(words.left) > _MAX_WORDS:
+        raise InputError(Fault(f"has more numbers than the limit of {_MAX_WORDS:,}", place))
     try:
-        jobs = words.whole("the number of jobs", MOST_STEPS)
-        machines = words.whole("the number of machines", MOST_MACHINES)
+        jobs = words.whole("the number of jobs", MAX_STEPS)
+        machines = words.whole("the number of machines", MAX_MACHINES)
         third = words.take("") if words.more_on_line else None
         # Some published grids miscount their machines. The line of cells tells how many there are.
         if any(_GRID.fullmatch(word) for _, word in words.left):
-            machines = MOST_MACHINES
+            machines = MAX_MACHINES
         rows = [row for job in range(1, jobs + 1) for row in _job(words, job, machines)]
         ways: dict[str, Any] = {}
         if words.left and _GRID.fullmatch(words.left[-1][1]):
@@ -75,9 +75,9 @@ def read_fjs(text: str, place: str) -> Shop:
 
 
 def _job(words: _Words, job: int, machines: int) -> Iterator[Sequence[object]]:
-    for step in range(1, 1 + words.whole(f'the number of steps of job "{job}"', MOST_STEPS)):
+    for step in range(1, 1 + words.whole(f'the number of steps of job "{job}"', MAX_STEPS)):
         name = f'step {step} of job "{job}"'
-        count = words.whole(f"the number of machines for {name}", machines, least=0)
+        count = words.whole(f"the number of machines for {name}", machines, minimum=0)
         if not count:
             raise InputError(f"no machine can do {name}")
         for _ in range(count):
@@ -103,7 +103,7 @@ def _grid(words: _Words, vehicles: str | None) -> dict[str, Any]:
     size = _GRID.fullmatch(words.take(""))
     assert size is not None
     rows, columns = int(size[1]), int(size[2])
-    cells = values.whole(rows * columns, "the number of cells", most=MOST_NODES)
+    cells = values.whole(rows * columns, "the number of cells", maximum=MAX_NODES)
     marked = [words.whole("the cell of the depot", cells)]
     while words.more_on_line:
         marked.append(words.whole("a cell", cells))

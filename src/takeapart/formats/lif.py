@@ -18,7 +18,7 @@ from takeapart.model.errors import Fault, InputError, printable, quoted, suggest
 from takeapart.model.roads import Road, RoadMap
 
 _SAMPLES = 64  # of a curve, between two knots
-_MOST_DEGREE = 20
+_MAX_DEGREE = 20
 
 _log = logging.getLogger("takeapart")
 
@@ -190,7 +190,7 @@ def _length(curve: Trajectory | None) -> float:
     if curve is None or not curve.control_points:
         return 0.0
     knots, points, degree = curve.knot_vector, curve.control_points, curve.degree or 1
-    if not 1 <= degree <= _MOST_DEGREE or len(knots) != len(points) + degree + 1:
+    if not 1 <= degree <= _MAX_DEGREE or len(knots) != len(points) + degree + 1:
         raise InputError(
             f"has a trajectory of degree {degree} with {len(points)} control points and "
             f"{len(knots)} knots; the knots must be one more than the other two together"

@@ -6,17 +6,17 @@ from takeapart.formats.lif import read_lif
 from takeapart.formats.opentcs import read_opentcs
 from takeapart.formats.text import decode, read_bytes
 from takeapart.model.errors import Fault, InputError
-from takeapart.model.roads import MOST_NODES, RoadMap
+from takeapart.model.roads import MAX_NODES, RoadMap
 
-_MOST_LISTINGS = 4  # of one node, in the layouts of a LIF file
+_MAX_LISTINGS = 4  # of one node, in the layouts of a LIF file
 
 
 def read_map(path: Path) -> RoadMap:
     data, place = read_bytes(path), str(path)
     # Counted in the bytes, as a parser would first build them all.
-    nodes = max(data.count(b"<point "), data.count(b'"nodePosition"') // _MOST_LISTINGS)
-    if nodes > MOST_NODES:
-        raise InputError(Fault(f"has more nodes than the limit of {MOST_NODES:,}", place))
+    nodes = max(data.count(b"<point "), data.count(b'"nodePosition"') // _MAX_LISTINGS)
+    if nodes > MAX_NODES:
+        raise InputError(Fault(f"has more nodes than the limit of {MAX_NODES:,}", place))
     if first_sign(data) == b"<":
         return read_opentcs(data, place)
     if first_sign(data) == b"{":

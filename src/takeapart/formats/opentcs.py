@@ -105,7 +105,7 @@ def _point(element: Element, key: str, points: Mapping[str, None]) -> str:
 
 def _metres(element: Element, key: str, default: str | None = None) -> float:
     text = element.get(key, default) or _text(element, key)
-    return values.number(text, f"{key} of {_named(element)}", least=0) / 1000
+    return values.number(text, f"{key} of {_named(element)}", minimum=0) / 1000
 
 
 def _text(element: Element, key: str) -> str:

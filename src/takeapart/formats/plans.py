@@ -21,7 +21,7 @@ from takeapart.formats.tables.table import Table, open_table
 from takeapart.formats.text import read_bytes
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, listed, quoted
-from takeapart.model.plan_rows import Task
+from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.shop import Shop
@@ -79,8 +79,8 @@ def plan_bytes(result: Result[Any], sheets: Mapping[str, Sequence[Mapping[str, C
     return buffer.getvalue()
 
 
-def task_cells(subject: Product | Shop, task: Task, job: str) -> dict[str, Cell]:
-    """The cells that `read_tasks` reads again."""
+def row_cells(subject: Product | Shop, task: PlanRow, job: str) -> dict[str, Cell]:
+    """The cells that `read_rows` reads again."""
     cells: dict[str, Cell] = {name: getattr(task, name, None) for name in PLANS[job].columns}
     cells |= {name: "yes" if cells[name] else "" for name in ("senior", "target") if name in cells}
     if isinstance(subject, Shop):
@@ -101,7 +101,7 @@ def open_plan(path: Path) -> tuple[Result[Any], Sheet] | None:
     return parse_results(record, sheets[_RECORD].place)[0], sheets[_PLAN]
 
 
-def read_tasks(sheet: Sheet, subject: Product | Shop, job: str) -> list[Task]:
+def read_rows(sheet: Sheet, subject: Product | Shop, job: str) -> list[PlanRow]:
     reading = Reading()
     table = open_table(sheet, PLANS[job], reading)
     tasks = []
@@ -115,7 +115,7 @@ def read_tasks(sheet: Sheet, subject: Product | Shop, job: str) -> list[Task]:
 
 
 def _count(cell: str, what: str) -> int:
-    return values.whole(folded(cell), what, least=0, most=10**6)
+    return values.whole(folded(cell), what, minimum=0, maximum=10**6)
 
 
 def _direction(cell: str, what: str) -> str:
@@ -124,7 +124,7 @@ def _direction(cell: str, what: str) -> str:
     return found[0]
 
 
-def _tasks(table: Table, product: Product) -> list[Task]:
+def _tasks(table: Table, product: Product) -> list[PlanRow]:
     table.require(*table.schema.required)
     references = References(product.by_id, {})
     columns: dict[str, Sequence[Any]] = {
@@ -137,14 +137,15 @@ def _tasks(table: Table, product: Product) -> list[Task]:
         **{name: [*map(bool, marks(table, name))] for name in ("senior", "target")},
     }
     return [
-        Task(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)
+        PlanRow(**dict(zip(columns, row, strict=True)))
+        for row in zip(*columns.values(), strict=True)
     ]
 
 
-def _shop_tasks(table: Table, shop: Shop) -> list[Task]:
+def _shop_tasks(table: Table, shop: Shop) -> list[PlanRow]:
     jobs, machines = Spellings(shop.jobs), Spellings(shop.machines)
 
-    def task(kind: str, name: str, number: str, machine: str, vehicle: str) -> Task:
+    def task(kind: str, name: str, number: str, machine: str, vehicle: str) -> PlanRow:
         carries = values.choice(kind, "the task", (_WORK, _CARRY)) == _CARRY
         if (job := jobs.find(name)) is None:
             raise InputError(f"there is no job {quoted(name)}")
@@ -155,8 +156,8 @@ def _shop_tasks(table: Table, shop: Shop) -> list[Task]:
             step = numbers.index(given) + 1
         if carries:
             driver = values.whole(folded(vehicle), "the vehicle") if vehicle else None
-            return Task(job=job, step=step, carries=True, vehicle=driver)
-        return Task(job=job, step=step, machine=machines.find(machine) or machine)
+            return PlanRow(job=job, step=step, carries=True, vehicle=driver)
+        return PlanRow(job=job, step=step, machine=machines.find(machine) or machine)
 
     rows = zip(*map(table.cells, ("task", "job", "step", "machine", "vehicle")), strict=True)
     return table.survivors([table.attempt(index, "", task, *row) for index, row in enumerate(rows)])

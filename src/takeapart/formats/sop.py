@@ -9,7 +9,7 @@ from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.part import Part
 from takeapart.model.product import Product
-from takeapart.model.validation import MOST_PARTS
+from takeapart.model.validation import MAX_PARTS
 
 _SECTION = "EDGE_WEIGHT_SECTION"
 _BEFORE = -1
@@ -36,7 +36,7 @@ def read_sop(text: str, place: str) -> Product:
     if not numbers:
         raise InputError(Fault("holds no matrix", place))
     try:
-        size = values.whole(header.get("DIMENSION", numbers[0]), "the size", most=MOST_PARTS)
+        size = values.whole(header.get("DIMENSION", numbers[0]), "the size", maximum=MAX_PARTS)
     except InputError as error:
         raise InputError(Fault(str(error), place)) from None
     numbers += islice(unread, 2 * size * size)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from takeapart.model.errors import Fault, InputError
 
-MOST_MEGABYTES = 200
-MOST_BYTES = MOST_MEGABYTES * 10**6
-MOST_ROWS = 1_048_576  # as in Excel
+MAX_MEGABYTES = 200
+MAX_BYTES = MAX_MEGABYTES * 10**6
+MAX_ROWS = 1_048_576  # as in Excel
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),
@@ -28,9 +28,9 @@ def read_bytes(path: Path) -> bytes:
     chunks: list[bytes] = []
     try:
         size = path.stat().st_size
-        if size <= MOST_BYTES:
+        if size <= MAX_BYTES:
             with path.open("rb") as file:  # A pipe has no size until it ends.
-                while len(chunks) * _CHUNK <= MOST_BYTES and (chunk := file.read(_CHUNK)):
+                while len(chunks) * _CHUNK <= MAX_BYTES and (chunk := file.read(_CHUNK)):
                     chunks.append(chunk)
     except OSError as error:
         raise InputError(Fault(f"cannot be read: {error.strerror}", str(path))) from None
@@ -39,14 +39,14 @@ def read_bytes(path: Path) -> bytes:
 
 
 def require_size(size: int, verb: str, place: str) -> None:
-    if size > MOST_BYTES:
-        text = f"{verb} {size / 1e6:,.0f} MB or more, but the limit is {MOST_MEGABYTES} MB"
+    if size > MAX_BYTES:
+        text = f"{verb} {size / 1e6:,.0f} MB or more, but the limit is {MAX_MEGABYTES} MB"
         raise InputError(Fault(text, place))
 
 
 def require_lines(text: str, place: str) -> None:
-    if (count := max(text.count("\n"), text.count("\r"))) > MOST_ROWS:
-        raise InputError(Fault(f"has {count:,} lines, but the limit is {MOST_ROWS:,}", place))
+    if (count := max(text.count("\n"), text.count("\r"))) > MAX_ROWS:
+        raise InputError(Fault(f"has {count:,} lines, but the limit is {MAX_ROWS:,}", place))
 
 
 def decode(data: bytes, place: str) -> str:

@@ -4,11 +4,13 @@ import math
 from collections.abc import Mapping
 
 from takeapart.jobs import rules
-from takeapart.model.plan_rows import Task
+from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 
 
-def directed(product: Product, task: Task, out: Mapping[str, float]) -> tuple[rules.Removal, float]:
+def directed(
+    product: Product, task: PlanRow, out: Mapping[str, float]
+) -> tuple[rules.Removal, float]:
     """A task's removal, and when it is free. One with no direction takes the first to be clear."""
     part, exits = product.by_id[task.part], list(product.exits[task.part])
     if task.direction and task.direction not in exits:
@@ -20,7 +22,7 @@ def directed(product: Product, task: Task, out: Mapping[str, float]) -> tuple[ru
     return min(timed, key=lambda pair: pair[1])
 
 
-def in_order(product: Product, tasks: list[Task]) -> list[rules.Removal]:
+def in_order(product: Product, tasks: list[PlanRow]) -> list[rules.Removal]:
     out, removals = dict.fromkeys(product.expand(product.settings.done), 0.0), []
     for task in tasks:
         removals.append(directed(product, task, out)[0])

@@ -33,7 +33,7 @@ class Contact:
             part=values.text(self.part).strip(),
             other=values.text(self.other).strip(),
             face=str(values.given(self.face, "") or "").strip(),
-            area=values.number(values.given(self.area, 0), f"the area {owner}", least=0),
+            area=values.number(values.given(self.area, 0), f"the area {owner}", minimum=0),
             surface=values.flag(values.given(self.surface, True), f"surface {owner}"),
         )
 

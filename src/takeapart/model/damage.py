@@ -52,7 +52,7 @@ class Damage:
             jammed=directions(values.names(jammed), f"a jammed direction {owner}"),
             lost=values.names(lost),
             freed=values.names(freed),
-            time=optional_number(time, f"the time {owner}", least=0),
+            time=optional_number(time, f"the time {owner}", minimum=0),
             note=values.text(note),
         )
 

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 
 from takeapart.version import __version__
 
-MOST_FAULTS = 200  # Each suggestion reads every id, so a hopeless file has to end somewhere.
+MAX_FAULTS = 200  # Each suggestion reads every id, so a hopeless file has to end somewhere.
 _LINES_SHOWN = 25
 _IDS_SHOWN = 8
 _CHARACTERS_SHOWN = 80
@@ -45,9 +45,9 @@ class InputError(TakeapartError, ValueError):
         self.faults = tuple(Fault(fault) if isinstance(fault, str) else fault for fault in faults)
 
     def __str__(self) -> str:
-        lines = [str(fault) for fault in self.faults[:MOST_FAULTS]]
-        if len(self.faults) > MOST_FAULTS:
-            lines.append(f"and {len(self.faults) - MOST_FAULTS} more")
+        lines = [str(fault) for fault in self.faults[:MAX_FAULTS]]
+        if len(self.faults) > MAX_FAULTS:
+            lines.append(f"and {len(self.faults) - MAX_FAULTS} more")
         return "\n".join(lines)
 
 

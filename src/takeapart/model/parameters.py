@@ -7,8 +7,8 @@ from takeapart.model import values
 from takeapart.model.errors import InputError
 
 _MOST = 10_000
-_bounded = partial(values.number, most=100)
-_count = partial(values.whole, most=_MOST)
+_bounded = partial(values.number, maximum=100)
+_count = partial(values.whole, maximum=_MOST)
 
 
 def _levy_exponent(value: object, what: str) -> float:
@@ -18,7 +18,7 @@ def _levy_exponent(value: object, what: str) -> float:
 
 
 PARAMETERS: Mapping[str, Callable[[object, str], float]] = {
-    "population": partial(_count, least=4),
+    "population": partial(_count, minimum=4),
     "crossover_rate": values.share,
     "least_crossover_rate": values.share,
     "mutation_rate": values.share,
@@ -27,16 +27,16 @@ PARAMETERS: Mapping[str, Callable[[object, str], float]] = {
     "exchange": values.flag,
     "exchanges": _count,
     "beat_best": values.flag,
-    "archive": partial(values.whole, least=2, most=500),
+    "archive": partial(values.whole, minimum=2, maximum=500),
     "incentive": values.flag,
-    "boundary": partial(_bounded, least=0.01),
-    "spiral": partial(_bounded, least=0),
+    "boundary": partial(_bounded, minimum=0.01),
+    "spiral": partial(_bounded, minimum=0),
     "global_share": values.share,
     "local_share": values.share,
     "opposition_share": values.share,
     "levy": _levy_exponent,
     "threshold": _count,
     "restart_share": values.share,
-    "searched": partial(_count, least=0),
-    "rounds": partial(_count, least=0),
+    "searched": partial(_count, minimum=0),
+    "rounds": partial(_count, minimum=0),
 }

@@ -8,7 +8,7 @@ from takeapart.model.errors import InputError, quoted
 
 DIRECTIONS = ("+x", "-x", "+y", "-y", "+z", "-z")
 SIDES = ("left", "right")
-MOST_STATIONS = 5000
+MAX_STATIONS = 5000
 
 
 @dataclass(frozen=True, init=False)
@@ -81,7 +81,7 @@ class Part:
         vars(self).update(
             id=id,
             name=values.text(name),
-            time=None if time is None else values.number(time, f"the time {owner}", least=0),
+            time=None if time is None else values.number(time, f"the time {owner}", minimum=0),
             after=_clauses(after),
             group=values.names(group),
             tool=values.text(tool).strip() or None,
@@ -91,13 +91,13 @@ class Part:
             fatigue=values.flag(values.text(fatigue), f"fatigue {owner}"),
             station=None
             if not values.text(station)
-            else values.whole(station, f"the station {owner}", most=MOST_STATIONS),
+            else values.whole(station, f"the station {owner}", maximum=MAX_STATIONS),
             hazardous=values.flag(values.text(hazardous), f"hazardous {owner}"),
             demand=values.amount(values.given(demand, 0), f"the demand {owner}"),
-            price=optional_number(price, f"the price {owner}", least=0),
-            scrap=values.number(values.given(scrap, 0) or 0, f"the scrap value {owner}", least=0),
+            price=optional_number(price, f"the price {owner}", minimum=0),
+            scrap=values.number(values.given(scrap, 0) or 0, f"the scrap value {owner}", minimum=0),
             disposal=values.number(
-                values.given(disposal, 0) or 0, f"the disposal cost {owner}", least=0
+                values.given(disposal, 0) or 0, f"the disposal cost {owner}", minimum=0
             ),
             resale=values.flag(values.given(resale, True), f"resale {owner}"),
             premium=values.flag(values.text(premium), f"premium {owner}"),
@@ -133,8 +133,8 @@ class Tool:
         )
 
 
-def optional_number(value: object, what: str, least: float = -values.LARGEST) -> float | None:
-    return None if values.is_missing(value) else values.number(value, what, least)
+def optional_number(value: object, what: str, minimum: float = -values.LARGEST) -> float | None:
+    return None if values.is_missing(value) else values.number(value, what, minimum)
 
 
 def directions(value: object, what: str) -> tuple[str, ...]:

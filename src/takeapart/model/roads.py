@@ -7,7 +7,7 @@ from functools import cached_property
 from takeapart.model import values
 from takeapart.model.errors import InputError, quoted
 
-MOST_NODES = 20_000
+MAX_NODES = 20_000
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Road:
         if start == end:
             raise InputError(f"the road from {quoted(start)} leads to itself")
         name = f"the road from {quoted(start)} to {quoted(end)}"
-        metres = values.number(length, f"the length of {name}", least=0)
+        metres = values.number(length, f"the length of {name}", minimum=0)
         return Road(start, end, metres, values.flag(one_way, f"one_way of {name}"))
 
     @property
@@ -61,8 +61,8 @@ class RoadMap:
     positions: Mapping[str, tuple[float, float]] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
-        if len(self.nodes) > MOST_NODES:
-            raise InputError(f"the map has {len(self.nodes)} nodes, but may have {MOST_NODES}")
+        if len(self.nodes) > MAX_NODES:
+            raise InputError(f"the map has {len(self.nodes)} nodes, but may have {MAX_NODES}")
 
     @cached_property
     def nodes(self) -> Mapping[str, int]:

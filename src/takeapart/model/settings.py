@@ -8,13 +8,13 @@ from typing import Any
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted, suggestion
 from takeapart.model.frozen import FrozenDict
+from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.model.parameters import PARAMETERS
-from takeapart.model.part import MOST_STATIONS
+from takeapart.model.part import MAX_STATIONS
 
-MOST_WORKERS = 10_000
-MOST_VEHICLES = 1000
+MAX_WORKERS = 10_000
+MAX_VEHICLES = 1000
 LAYOUTS = ("straight", "u", "two-sided")
-LINE_OBJECTIVES = ("stations", "workers", "seniors", "idle", "fatigue", "hazard", "demand", "cycle")
 _SECONDS = {"s": 1, "min": 60, "h": 3600}
 # Each of these fixes the pace of a line, so giving one sets the others aside.
 _PACES = (("cycle",), ("stations",), ("demand", "available_time"))
@@ -24,7 +24,8 @@ def _objectives(value: object, _: str) -> tuple[str, ...]:
     words = values.names(values.names(value), ",")
     if not words:
         raise InputError(f"objectives is empty, but must be some of {', '.join(LINE_OBJECTIVES)}")
-    return values.names([values.choice(word, "an objective", LINE_OBJECTIVES) for word in words])
+    known = list(LINE_OBJECTIVES)
+    return values.names([values.choice(word, "an objective", known) for word in words])
 
 
 def _name(value: object, what: str) -> str:
@@ -37,42 +38,42 @@ def _rate(value: object, what: str) -> float:
     """Money for a second, or as written: `36/h`."""
     amount, slash, unit = str(value).partition("/")
     seconds = _SECONDS[values.choice(unit, f"the unit of {what}", list(_SECONDS))] if slash else 1
-    return values.number(amount if slash else value, what, least=0) / seconds
+    return values.number(amount if slash else value, what, minimum=0) / seconds
 
 
 _WEIGHTS = ("value", "cost", "topology", "attributes")
 _MEASURES = ("degree", "closeness", "faces", "area", "contacts")
 _RECOVER_PARSERS: dict[str, Callable[[object, str], Any]] = {
-    "change_cost": partial(values.number, least=0),
-    "storage_penalty": partial(values.number, least=0),
+    "change_cost": partial(values.number, minimum=0),
+    "storage_penalty": partial(values.number, minimum=0),
     "labour_rate": _rate,
     "premium_rate": values.share,
-    **{f"w_{name}": partial(values.number, least=0) for name in (*_WEIGHTS, *_MEASURES)},
+    **{f"w_{name}": partial(values.number, minimum=0) for name in (*_WEIGHTS, *_MEASURES)},
 }
 _SHOP_PARSERS: dict[str, Callable[[object, str], Any]] = {
-    "vehicles": partial(values.whole, least=0, most=MOST_VEHICLES),
+    "vehicles": partial(values.whole, minimum=0, maximum=MAX_VEHICLES),
     "depot": _name,
     "exit": _name,
     "return_trip": values.flag,
-    "speed": partial(values.number, least=1e-9),
-    "clearance": partial(values.number, least=0),
+    "speed": partial(values.number, minimum=1e-9),
+    "clearance": partial(values.number, minimum=0),
     "vehicle_type": _name,
 }
 _PARSERS: dict[str, Callable[[object, str], Any]] = {
     "targets": lambda value, _: values.names(value),
     "done": lambda value, _: values.names(value),
-    "workers": partial(values.whole, most=MOST_WORKERS),
-    "walk_speed": partial(values.number, least=1e-9),
-    "turn_time": partial(values.number, least=0),
+    "workers": partial(values.whole, maximum=MAX_WORKERS),
+    "walk_speed": partial(values.number, minimum=1e-9),
+    "turn_time": partial(values.number, minimum=0),
     "wait_then_change": values.flag,
     "objective": partial(values.choice, allowed=("time", "changes", "matrix")),
     "layout": partial(values.choice, allowed=LAYOUTS),
-    "cycle": partial(values.number, least=1e-9),
-    "stations": partial(values.whole, most=MOST_STATIONS),
-    "demand": partial(values.number, least=1e-9),
-    "available_time": partial(values.number, least=1e-9),
-    "workers_per_side": partial(values.whole, most=20),
-    "station_walk": partial(values.number, least=0),
+    "cycle": partial(values.number, minimum=1e-9),
+    "stations": partial(values.whole, maximum=MAX_STATIONS),
+    "demand": partial(values.number, minimum=1e-9),
+    "available_time": partial(values.number, minimum=1e-9),
+    "workers_per_side": partial(values.whole, maximum=20),
+    "station_walk": partial(values.number, minimum=0),
     "walking": values.flag,
     "objectives": _objectives,
     "ranked": values.flag,

@@ -14,8 +14,8 @@ from takeapart.model.frozen import FrozenDict
 from takeapart.model.roads import Road, RoadMap
 from takeapart.model.settings import Settings
 
-MOST_STEPS = 10_000
-MOST_MACHINES = 500
+MAX_STEPS = 10_000
+MAX_MACHINES = 500
 # A routing sheet often counts 10, 20, 30, to leave room for more steps.
 _ROUTING_STRIDE = 10
 
@@ -64,8 +64,8 @@ class Shop:
             roads=roads if isinstance(roads, RoadMap | None) else _road_map(roads, faults),
             settings=settings,
         )
-        if len(self.machines) > MOST_MACHINES:
-            text = f"there are {len(self.machines)} machines, but may be {MOST_MACHINES}"
+        if len(self.machines) > MAX_MACHINES:
+            text = f"there are {len(self.machines)} machines, but may be {MAX_MACHINES}"
             faults.append(Fault(text, table="operations"))
         if faults:
             raise InputError(*faults)
@@ -134,10 +134,8 @@ def _step_faults(
 ) -> Iterator[Fault]:
     if not jobs:
         yield Fault("there are no operations", table="operations")
-    if len(first_row) > MOST_STEPS:
-        yield Fault(
-            f"there are {len(first_row)} steps, but may be {MOST_STEPS}", table="operations"
-        )
+    if len(first_row) > MAX_STEPS:
+        yield Fault(f"there are {len(first_row)} steps, but may be {MAX_STEPS}", table="operations")
     for job, steps in jobs.items():
         if min(steps) < _ROUTING_STRIDE:
             for wanted, step in enumerate(sorted(steps), 1):
@@ -175,7 +173,7 @@ def _travel(rows: Mapping[Any, Mapping[Any, float | None]], faults: list[Fault])
         for end, time in ((str(end).strip(), t) for end, t in row.items() if t is not None):
             what = f"the travel from {quoted(start)} to {quoted(end)}"
             try:
-                times[end] = values.number(time, what, least=0)
+                times[end] = values.number(time, what, minimum=0)
                 if end == start and times[end]:
                     raise InputError(f"{what} is {times[end]:g}, but must be 0")
             except InputError as error:

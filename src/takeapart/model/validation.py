@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from takeapart.model.condition import effect_faults
-from takeapart.model.errors import MOST_FAULTS, Fault, InputError, quoted, suggestion
+from takeapart.model.errors import MAX_FAULTS, Fault, InputError, quoted, suggestion
 from takeapart.model.part import DIRECTIONS
 from takeapart.model.precedence import cycle_behind, describe_cycle, removable
 from takeapart.model.settings import setting_fault
@@ -16,13 +16,13 @@ from takeapart.model.values import LARGEST
 if TYPE_CHECKING:
     from takeapart.model.product import Product
 
-MOST_PARTS = 5000
-_MOST_CYCLES = 10
+MAX_PARTS = 5000
+_MAX_CYCLES = 10
 
 
 def validate(product: Product) -> None:
-    if not 1 <= len(product.parts) <= MOST_PARTS:
-        text = f"there are {len(product.parts)} parts, but a product has 1 to {MOST_PARTS}"
+    if not 1 <= len(product.parts) <= MAX_PARTS:
+        text = f"there are {len(product.parts)} parts, but a product has 1 to {MAX_PARTS}"
         raise InputError(Fault(text, table="parts"))
     names = (_precedence_faults, _tool_faults, _pair_faults, _damage_faults)
     _require(product, *names, _matrix_faults, setting_faults)
@@ -36,7 +36,7 @@ def validate_damage(product: Product) -> None:
 
 def _require(product: Product, *checks: Callable[[Product], Iterator[Fault]]) -> None:
     faults = chain.from_iterable(check(product) for check in checks)
-    if found := list(islice(faults, MOST_FAULTS)):
+    if found := list(islice(faults, MAX_FAULTS)):
         raise InputError(*found)
 
 
@@ -57,7 +57,7 @@ def _hint(name: str, product: Product) -> str:
 
 
 def _precedence_faults(product: Product) -> Iterator[Fault]:
-    yield from list(islice(_part_faults(product), MOST_FAULTS)) or _cycle_faults(product)
+    yield from list(islice(_part_faults(product), MAX_FAULTS)) or _cycle_faults(product)
 
 
 def _part_faults(product: Product) -> Iterator[Fault]:
@@ -154,7 +154,7 @@ def _matrix_faults(product: Product) -> Iterator[Fault]:
 
 def _cycle_faults(product: Product) -> Iterator[Fault]:
     needs, ids = dict(product.needs), list(product.by_id)
-    for _ in range(_MOST_CYCLES):
+    for _ in range(_MAX_CYCLES):
         out = set(removable(needs))
         if len(out) == len(ids):
             return

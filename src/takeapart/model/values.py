@@ -37,7 +37,7 @@ def text(value: object) -> str:
     return str(given(value, ""))
 
 
-def number(value: object, what: str, least: float = -LARGEST, most: float = LARGEST) -> float:
+def number(value: object, what: str, minimum: float = -LARGEST, maximum: float = LARGEST) -> float:
     written = isinstance(value, str) and _NUMBER.fullmatch(value.strip())
     real = isinstance(value, Real | Decimal) and not isinstance(value, bool)
     parsed = float(cast(SupportsFloat, value)) if written or real else math.nan
@@ -46,23 +46,23 @@ def number(value: object, what: str, least: float = -LARGEST, most: float = LARG
         if value == "":
             raise InputError(f"{what} is empty, but must be a number")
         raise InputError(f"{what} is {quoted(value)}, which is not a number{hint}")
-    if parsed < least:
-        raise InputError(f"{what} is {parsed:.15g}, but must be at least {least:g}")
-    if parsed > most:
-        raise InputError(f"{what} is {parsed:.15g}, but must be at most {most:g}")
+    if parsed < minimum:
+        raise InputError(f"{what} is {parsed:.15g}, but must be at least {minimum:g}")
+    if parsed > maximum:
+        raise InputError(f"{what} is {parsed:.15g}, but must be at most {maximum:g}")
     # Squares of tinier numbers underflow.
     return parsed if abs(parsed) >= 1e-100 else 0.0
 
 
-def whole(value: object, what: str, least: int = 1, most: float = LARGEST) -> int:
-    parsed = number(value, what, least, most)
+def whole(value: object, what: str, minimum: int = 1, maximum: float = LARGEST) -> int:
+    parsed = number(value, what, minimum, maximum)
     if not parsed.is_integer():
         raise InputError(f"{what} is {parsed:.15g}, but must be a whole number")
     return int(parsed)
 
 
 def share(value: object, what: str) -> float:
-    if (parsed := number(value, what, least=0)) > 1:
+    if (parsed := number(value, what, minimum=0)) > 1:
         raise InputError(f"{what} is {parsed:g}, but must be at most 1; write 20% as 0.2")
     return parsed
 
@@ -77,7 +77,7 @@ def flag(value: object, what: str) -> bool:
 def amount(value: object, what: str) -> float:
     """A number from 0 up, for which yes and no stand for 1 and 0."""
     word = str(value).strip().lower()
-    return float(_FLAGS[word]) if word in _FLAGS else number(value, what, least=0)
+    return float(_FLAGS[word]) if word in _FLAGS else number(value, what, minimum=0)
 
 
 def choice(value: object, what: str, allowed: Sequence[str]) -> str:

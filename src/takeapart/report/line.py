@@ -68,8 +68,8 @@ def summary(product: Product, plan: Plan[LineStep]) -> str:
     return text + printable(f" Also {rest}.") * bool(rest)
 
 
-def describe_set(product: Product, result: Line, most: int = PLANS_SHOWN) -> str:
-    rows = set_rows(product, result, spread(result, most))
+def describe_set(product: Product, result: Line, maximum: int = PLANS_SHOWN) -> str:
+    rows = set_rows(product, result, spread(result, maximum))
     shown = f" The {len(rows)} that differ most are shown." * (len(rows) < len(result.plans))
     text = f"{len(result.plans)} plans, none better than another in every objective.{shown}"
     return "\n".join([*table(rows), "", text, *_verdict(result)])
@@ -92,11 +92,11 @@ def set_rows(product: Product, result: Line, indices: Iterable[int]) -> list[Row
     return rows
 
 
-def spread(result: Line, most: int) -> list[int]:
+def spread(result: Line, maximum: int) -> list[int]:
     """The first plan, and then each time the one that those chosen stand in for least."""
     points = [list(plan.objectives.values()) for plan in result.plans]
     lack, chosen = dict.fromkeys(range(len(points)), float("inf")), list[int]()
-    while lack and len(chosen) < most:
+    while lack and len(chosen) < maximum:
         chosen.append(max(lack, key=lack.__getitem__))
         del lack[chosen[-1]]
         for index in lack:

@@ -22,7 +22,7 @@ Array = NDArray[Any]
 
 _STEP_SECONDS = 1.5
 _SLOW = 0.65  # the share of a step in which a part slides out of its seat
-_MOST_TRIANGLES = 400_000
+_MAX_TRIANGLES = 400_000
 _CUBE = np.array(list(corners_of((-0.5, 0.5), repeat=3)))[
     [
         [int(corner) for corner in face]
@@ -177,7 +177,7 @@ def _shapes(product: Product, parts: Sequence[Part]) -> dict[str, tuple[Array, A
             part.id: _welded(meshes.get(part.id, point + edge * _CUBE), (size or 1) / cells)
             for part, point in zip(parts, points, strict=True)
         }
-        if sum(len(faces) for _, faces in shapes.values()) <= _MOST_TRIANGLES:
+        if sum(len(faces) for _, faces in shapes.values()) <= _MAX_TRIANGLES:
             break
     return shapes
 

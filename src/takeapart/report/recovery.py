@@ -8,7 +8,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import Depth, Outcome, RecoverPlan, Result
 from takeapart.report.wording import Row, counted, figure, table, verdict
 
-_MOST_DEPTHS = 40
+_MAX_DEPTHS = 40
 FATES = ("reuse", "remanufacture", "recycle", "dispose")
 
 
@@ -64,7 +64,7 @@ def _fate(outcome: Outcome | None) -> Row:
 def depth_rows(depths: Sequence[Depth]) -> list[Row]:
     """Of a long table: the ends, the best, and rows evenly between."""
     best = max(depths, key=lambda depth: depth.profit, default=None)
-    stride = 1 + len(depths) // _MOST_DEPTHS
+    stride = 1 + len(depths) // _MAX_DEPTHS
     return [
         {
             "targets": str(depth.targets),
@@ -89,6 +89,6 @@ def _summary(product: Product, result: Result[RecoverPlan]) -> Iterator[str]:
     if fates:
         yield "Fates: " + ", ".join(f"{fate} {fates[fate]}" for fate in FATES if fates[fate]) + "."
     if plan.policies.keys() >= {"required", "everything"}:
-        least, most = figure(plan.policies["required"]), figure(plan.policies["everything"])
-        yield f"Taking out only what is required gives {least}, and everything {most}."
+        minimum, maximum = figure(plan.policies["required"]), figure(plan.policies["everything"])
+        yield f"Taking out only what is required gives {minimum}, and everything {maximum}."
     yield from verdict(result, "")

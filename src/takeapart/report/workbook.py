@@ -4,8 +4,8 @@ from typing import Any
 
 import msgspec
 
-from takeapart.formats.plans import Cell, plan_bytes, task_cells
-from takeapart.model.plan_rows import Task, tasks_of
+from takeapart.formats.plans import Cell, plan_bytes, row_cells
+from takeapart.model.plan_rows import PlanRow, plan_rows
 from takeapart.model.product import Product
 from takeapart.model.result import RecoverPlan, Result, ShopPlan
 from takeapart.model.shop import Shop
@@ -26,7 +26,7 @@ def workbook_of(subject: Product | Shop, result: Result[Any], number: int = 1) -
     plan = result.plans[number - 1]
     if len(result.plans) > 1:
         result = msgspec.structs.replace(result, plans=(plan,), status="feasible", bound=None)
-    rows = [_row(subject, task, result.job) for task in tasks_of(subject, plan)]
+    rows = [_row(subject, task, result.job) for task in plan_rows(subject, plan)]
     facts: dict[str, Cell] = {"job": result.job, **plan.objectives}
     facts |= {"status": result.status, "bound": result.bound, "algorithm": result.algorithm}
     facts |= {
@@ -34,7 +34,7 @@ def workbook_of(subject: Product | Shop, result: Result[Any], number: int = 1) -
     }
     facts |= {"note": caveat(subject)} if caveat(subject) else {}
     sheets: dict[str, list[dict[str, Cell]]] = {
-        "plan": rows or [dict.fromkeys(task_cells(subject, Task(), result.job))],
+        "plan": rows or [dict.fromkeys(row_cells(subject, PlanRow(), result.job))],
         "summary": [{"key": k, "value": v} for k, v in (facts | {"editing": _ADVICE}).items()],
     }
     if isinstance(plan, RecoverPlan):
@@ -54,8 +54,8 @@ def workbook_of(subject: Product | Shop, result: Result[Any], number: int = 1) -
     return plan_bytes(result, {name: own for name, own in sheets.items() if own})
 
 
-def _row(subject: Product | Shop, task: Task, job: str) -> dict[str, Cell]:
-    cells = task_cells(subject, task, job) | {"start": task.start, "end": task.end}
+def _row(subject: Product | Shop, task: PlanRow, job: str) -> dict[str, Cell]:
+    cells = row_cells(subject, task, job) | {"start": task.start, "end": task.end}
     if isinstance(subject, Product):
         part = subject.by_id[task.part]
         cells |= {"name": part.name, "tool": part.tool, "time": part.time, "note": part.note}

@@ -11,7 +11,7 @@ from takeapart.search.budget import Budget
 
 F = TypeVar("F", bound=Callable[..., Any], covariant=True)
 
-_MOST_GENES = 20_000_000
+_MAX_GENES = 20_000_000
 _log = logging.getLogger("takeapart")
 
 
@@ -23,12 +23,12 @@ class Algorithm(Generic[F]):
     generations: int | None = None
     parameters: Mapping[str, float] = field(default_factory=dict)
 
-    def trial(self) -> Budget:
+    def warm_up_budget(self) -> Budget:
         """The least run, for compiling."""
         return replace(Budget.of(iterations=1), parameters=self.parameters)
 
 
-def choose(
+def choose_algorithm(
     table: Mapping[str, Algorithm[F]], name: str, given: Mapping[str, float], budget: Budget
 ) -> tuple[str, Budget]:
     """The algorithm's name, and the budget with its parameters. Without a limit, its paper's."""
@@ -36,15 +36,17 @@ def choose(
     algorithm = table[name]
     if foreign := [key for key in given if key not in algorithm.parameters]:
         _log.warning("The algorithm %s does not use %s.", name, listed(foreign))
-    if algorithm.generations and not budget.patient:
-        budget = replace(budget, seconds=None, iterations=algorithm.generations, patient=True)
+    if algorithm.generations and not budget.limit_given:
+        budget = replace(budget, seconds=None, iterations=algorithm.generations, limit_given=True)
     parameters = {key: given.get(key, usual) for key, usual in algorithm.parameters.items()}
     return name, replace(budget, parameters=parameters)
 
 
-def population(budget: Budget, genes: int) -> int:
+def population_size(budget: Budget, genes: int) -> int:
     size = int(budget.parameters["population"])
-    if size * genes > _MOST_GENES:
-        most = _MOST_GENES // genes
-        raise InputError(f"population is {size}, but must be at most {most} for so large an input")
+    if size * genes > _MAX_GENES:
+        maximum = _MAX_GENES // genes
+        raise InputError(
+            f"population is {size}, but must be at most {maximum} for so large an input"
+        )
     return size

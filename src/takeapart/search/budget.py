@@ -11,15 +11,15 @@ from takeapart.search.signals import StopSignals
 # Leaves room for starting up and printing within ten seconds.
 DEFAULT_SECONDS = 7.0
 _DEFAULT_THREADS = 4
-_MOST_THREADS = 256
-_LEAST_EXACT_SECONDS = 0.5  # A shorter search is not worth the wait for CP-SAT to load.
+_MAX_THREADS = 256
+_MIN_EXACT_SECONDS = 0.5  # A shorter search is not worth the wait for CP-SAT to load.
 
 
 @dataclass(frozen=True)
 class Budget:
-    """`patient` is false where nobody asked for a limit: a search that has stalled then ends.
+    """`limit_given` is false where nobody asked for a limit: a search that has stalled then ends.
 
-    `witness` sees each change of a Pareto set: the seconds, the share spent, and the values.
+    `on_front_change` sees each change of a Pareto set: the seconds, the share spent, and the values.
     `signals` is told when the search is over, so that a late Ctrl-C does not cost the plan.
     """
 
@@ -27,20 +27,20 @@ class Budget:
     iterations: int | None
     seed: int
     threads: int
-    patient: bool = True
-    watcher: Callable[[Progress], None] | None = None
-    witness: Callable[[float, float, Sequence[Sequence[float]]], None] | None = None
+    limit_given: bool = True
+    on_progress: Callable[[Progress], None] | None = None
+    on_front_change: Callable[[float, float, Sequence[Sequence[float]]], None] | None = None
     parameters: Mapping[str, float] = field(default_factory=dict)
     signals: StopSignals | None = field(default=None, repr=False)
 
     @property
-    def published(self) -> bool:
+    def is_published(self) -> bool:
         """Only a paper's algorithm has parameters. It starts from nothing, and gives no bound."""
         return bool(self.parameters)
 
     @property
     def affords_cp_sat(self) -> bool:
-        return self.seconds is None or self.seconds >= _LEAST_EXACT_SECONDS
+        return self.seconds is None or self.seconds >= _MIN_EXACT_SECONDS
 
     @staticmethod
     def of(
@@ -48,23 +48,23 @@ class Budget:
         iterations: int | None = None,
         seed: int = 0,
         threads: int | None = None,
-        watcher: Callable[[Progress], None] | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
         signals: StopSignals | None = None,
     ) -> "Budget":
-        patient = time_limit is not None or iterations is not None
+        limit_given = time_limit is not None or iterations is not None
         if time_limit is not None:
-            time_limit = values.number(time_limit, "the time limit", least=0)
+            time_limit = values.number(time_limit, "the time limit", minimum=0)
         if iterations is not None:
             iterations = values.whole(iterations, "the number of iterations")
         if threads is None:
             threads = min(cores(), _DEFAULT_THREADS)
         return Budget(
-            seconds=time_limit if patient else DEFAULT_SECONDS,
+            seconds=time_limit if limit_given else DEFAULT_SECONDS,
             iterations=iterations,
-            seed=values.whole(seed, "the seed", least=0),
-            threads=values.whole(threads, "the number of threads", most=_MOST_THREADS),
-            patient=patient,
-            watcher=watcher,
+            seed=values.whole(seed, "the seed", minimum=0),
+            threads=values.whole(threads, "the number of threads", maximum=_MAX_THREADS),
+            limit_given=limit_given,
+            on_progress=on_progress,
             signals=signals,
         )
 

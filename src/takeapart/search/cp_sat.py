@@ -4,7 +4,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from takeapart.search.portfolio.base import Contest
+from takeapart.search.portfolio.base import BasePortfolio
 
 # With so many ticks in a makespan, rounding loses less of it than the tolerance of a proof.
 TICKS = 1e11
@@ -19,17 +19,17 @@ FINE_TICKS = {
 class StoppableModel(cp_model.CpModel):
     """A large model takes seconds to build in Python, so building ends when the contest does."""
 
-    def __init__(self, contest: Contest[Any]) -> None:
+    def __init__(self, portfolio: BasePortfolio[Any]) -> None:
         super().__init__()
-        self._poll = contest.poll
+        self._poll = portfolio.poll
 
     def add(self, constraint: Any) -> cp_model.Constraint:
         self._poll()
         return super().add(constraint)
 
-    def new_int_var(self, least: Any, most: Any, name: str) -> cp_model.IntVar:
+    def new_int_var(self, minimum: Any, maximum: Any, name: str) -> cp_model.IntVar:
         self._poll()
-        return super().new_int_var(least, most, name)
+        return super().new_int_var(minimum, maximum, name)
 
     def new_bool_var(self, name: str) -> cp_model.IntVar:
         self._poll()
@@ -37,7 +37,7 @@ class StoppableModel(cp_model.CpModel):
 
 
 def run_cp_sat(
-    model: cp_model.CpModel, contest: Contest[Any], effort: float, **parameters: object
+    model: cp_model.CpModel, portfolio: BasePortfolio[Any], effort: float, **parameters: object
 ) -> tuple[cp_model.CpSolver, Any]:
     """Solve on one thread, for `effort` of deterministic time or until the contest is over.
 
@@ -45,13 +45,13 @@ def run_cp_sat(
     """
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
-    solver.parameters.random_seed = contest.budget.seed % 2**31
+    solver.parameters.random_seed = portfolio.budget.seed % 2**31
     solver.parameters.max_deterministic_time = effort
     solver.parameters.catch_sigint_signal = False
     for name, value in parameters.items():
         setattr(solver.parameters, name, value)
-    with contest.braking(solver.stop_search):
-        status = None if contest.stopped else solver.solve(model)
+    with portfolio.on_stop(solver.stop_search):
+        status = None if portfolio.stopped else solver.solve(model)
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refuses a model: {model.validate()}")
     return solver, status

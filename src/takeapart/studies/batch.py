@@ -19,7 +19,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import Result, json_of
 from takeapart.model.settings import Settings
 from takeapart.model.shop import Shop
-from takeapart.search.algorithm import choose
+from takeapart.search.algorithm import choose_algorithm
 from takeapart.search.budget import Budget
 from takeapart.studies.pool import CRASHED, Pool
 from takeapart.studies.running import (
@@ -27,8 +27,8 @@ from takeapart.studies.running import (
     job_named,
     load_for,
     prepared,
-    rehearse,
     solve_or_abort,
+    warm_up,
 )
 from takeapart.studies.units import SUMMARY, Unit, fingerprint, units_of
 from takeapart.version import __version__
@@ -88,7 +88,7 @@ def batch(
     if damage if job == "shop" else map:
         raise InputError(f"{job} takes no {'damage' if job == 'shop' else 'map'}")
     asked = Settings().updated(settings or {})
-    algorithm, _ = choose(algorithms_of(job), algorithm, asked.parameters, budget)
+    algorithm, _ = choose_algorithm(algorithms_of(job), algorithm, asked.parameters, budget)
     pool = Pool.of(processes, scheduler, budget.threads)
     units = units_of(_several(inputs), _several(damage), Path(out))
     if len(units) > 1 == len({unit.source for unit in units}):
@@ -163,10 +163,10 @@ class _Work:
         out: Path,
         options: str,
         total: int,
-        watcher: Callable[[int, int], None] | None,
+        on_progress: Callable[[int, int], None] | None,
     ) -> None:
         self._job, self._out, self._options = job, out, options
-        self._total, self._watcher = total, watcher
+        self._total, self._watcher = total, on_progress
         self.planned = self.kept = 0
         self.errors: dict[Unit, str] = {}
         self._done: set[Unit] = set()
@@ -205,7 +205,7 @@ class _Work:
                     )
                 if rehearsed:
                     with _noting([]):
-                        rehearse(self._job, subject, rehearsed)
+                        warm_up(self._job, subject, rehearsed)
                     rehearsed = None
             except InputError as error:
                 self.keep(unit, str(error))

@@ -15,10 +15,10 @@ from takeapart.model.product import Product
 from takeapart.model.shop import Shop
 from takeapart.search.budget import Budget
 from takeapart.studies.pool import CRASHED, Pool
-from takeapart.studies.running import algorithms_of, job_named, prepared, rehearse, solve_or_abort
+from takeapart.studies.running import algorithms_of, job_named, prepared, solve_or_abort, warm_up
 from takeapart.studies.standings import Record, Snapshot, summed_up
 
-_MOST_RUNS = 10_000
+_MAX_RUNS = 10_000
 _SNAPSHOT_RATIO = 1.05  # between the times at which a Pareto set is noted
 
 
@@ -55,12 +55,12 @@ def compare(
         raise TypeError("compare() got both subject and product, which are one argument")
     if (subject := subject or product) is None:
         raise TypeError("compare() needs a product or a shop as its second argument")
-    job, runs = job_named(job), values.whole(runs, "the number of runs", most=_MOST_RUNS)
+    job, runs = job_named(job), values.whole(runs, "the number of runs", maximum=_MAX_RUNS)
     budget = Budget.of(time_limit, iterations, seed, threads)
     pool = Pool.of(processes, scheduler, budget.threads)
     entrants = _entrants(job, prepared(job, subject, settings, damage, map), algorithms)
     for entrant in entrants:
-        rehearse(job, entrant.subject, entrant.algorithm)
+        warm_up(job, entrant.subject, entrant.algorithm)
     tasks = [(e, replace(budget, seed=budget.seed + run)) for run in range(runs) for e in entrants]
     records: dict[str, list[Record]] = {entrant.label: [] for entrant in entrants}
     interrupted = False
@@ -113,7 +113,7 @@ def run_once(job: str, task: tuple[Entrant, Budget]) -> Record:
 
     began = time.perf_counter()
     try:
-        budget = replace(budget, witness=note if several else None)
+        budget = replace(budget, on_front_change=note if several else None)
         result = solve_or_abort(job, entrant.subject, entrant.algorithm, budget)
     except NoPlanError as error:
         return Record(budget.seed, time.perf_counter() - began, failure=str(error))

@@ -20,7 +20,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 CRASHED = "the process that planned it died; it may have run out of memory"
-_MOST_PROCESSES = 1024
+_MAX_PROCESSES = 1024
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Pool:
             return Pool(max(1, cores() // threads), scheduler)
         if scheduler is not None:
             raise InputError("processes are local, so they cannot be given with a scheduler")
-        return Pool(values.whole(processes, "the number of processes", most=_MOST_PROCESSES))
+        return Pool(values.whole(processes, "the number of processes", maximum=_MAX_PROCESSES))
 
     def spread(
         self, call: Callable[[T], R], tasks: Iterable[T]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-_MOST_EXACT = 60  # values in both samples
+_MAX_EXACT = 60  # values in both samples
 
 
 def mann_whitney(first: Sequence[float], second: Sequence[float]) -> tuple[float, float]:
@@ -18,7 +18,7 @@ def mann_whitney(first: Sequence[float], second: Sequence[float]) -> tuple[float
     wins = 0.5 - excess / (2 * m * n)
     if not excess:
         return wins, 1.0
-    if m + n <= _MOST_EXACT:
+    if m + n <= _MAX_EXACT:
         ways = np.zeros((m + 1, ranks.sum() + 1))
         ways[0, 0] = 1
         for rank in ranks:

@@ -69,7 +69,7 @@ def solve_or_abort(
     return result
 
 
-def rehearse(job: str, subject: Product | Shop, algorithm: str) -> None:
+def warm_up(job: str, subject: Product | Shop, algorithm: str) -> None:
     """Compile, and hear of bad input, once and before the work is spread."""
     with suppress(NoPlanError):
         solve_or_abort(job, subject, algorithm, Budget.of(time_limit=0))

@@ -40,7 +40,7 @@ def _sweep(
     A limit that was asked for holds for each size. The default one is shared among them.
     """
     sizes = sorted(sizes)
-    left = None if budget.patient else budget.seconds
+    left = None if budget.limit_given else budget.seconds
     previous = None
     for index, size in enumerate(sizes):
         if left is not None:

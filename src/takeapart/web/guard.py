@@ -35,10 +35,12 @@ def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
 class Guard:
     """`names` are hosts besides loopback. With a token a bare address will do: none is rebound."""
 
-    def __init__(self, app: ASGIApp, names: Collection[str], token: str | None, most: int) -> None:
-        self._app, self._token, self._most = app, token, most
+    def __init__(
+        self, app: ASGIApp, names: Collection[str], token: str | None, maximum: int
+    ) -> None:
+        self._app, self._token, self._most = app, token, maximum
         self._names = {name.lower() for name in names}
-        self._too_large = f"The upload is larger than the limit of {most / 1e6:g} MB."
+        self._too_large = f"The upload is larger than the limit of {maximum / 1e6:g} MB."
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":

@@ -13,15 +13,15 @@ from typing import Any
 
 from takeapart.scratch import temporary_path
 
-_MOST_WARNINGS = 50
+_MAX_WARNINGS = 50
 _STOP_SECONDS = 5  # A search that is asked to stop has so long to answer.
 
 
-class LineFullError(Exception):
+class QueueFullError(Exception):
     pass
 
 
-class Errand:
+class WorkerProcess:
     """`state` is queued, running, done, failed or stopped."""
 
     def __init__(self, request: Mapping[str, object], folder: Path, most_seconds: float) -> None:
@@ -95,7 +95,7 @@ class Errand:
                 self.progress.pop()
             self.progress.append(facts["progress"])
         elif "warning" in facts:
-            self.warnings = list(dict.fromkeys([*self.warnings, facts["warning"]]))[:_MOST_WARNINGS]
+            self.warnings = list(dict.fromkeys([*self.warnings, facts["warning"]]))[:_MAX_WARNINGS]
         elif "finishing" in facts:
             self._finishing = True
         else:
@@ -110,19 +110,19 @@ class Errand:
         return timer
 
 
-class Line:
-    """Runs so many errands `at_once`, and holds at `most` so many, those included."""
+class WorkQueue:
+    """Runs so many errands `at_once`, and holds at `maximum` so many, those included."""
 
-    def __init__(self, at_once: int, most: int) -> None:
-        self._threads, self._most = ThreadPoolExecutor(at_once), most
-        self._errands: list[Errand] = []
+    def __init__(self, at_once: int, maximum: int) -> None:
+        self._threads, self._most = ThreadPoolExecutor(at_once), maximum
+        self._errands: list[WorkerProcess] = []
         self._lock = threading.Lock()
 
-    def add(self, errand: Errand) -> Future[None]:
+    def add(self, errand: WorkerProcess) -> Future[None]:
         with self._lock:
             self._errands = [own for own in self._errands if not own.ended]
             if len(self._errands) >= self._most:
-                raise LineFullError(f"{self._most} requests are waiting already; try again later.")
+                raise QueueFullError(f"{self._most} requests are waiting already; try again later.")
             self._errands.append(errand)
             return self._threads.submit(errand.run)
 

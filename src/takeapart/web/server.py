@@ -21,10 +21,10 @@ from takeapart.model.errors import InputError, quoted
 from takeapart.version import __version__
 from takeapart.web import catalogue, schemas
 from takeapart.web.guard import Guard, is_loopback
-from takeapart.web.processes import LineFullError
-from takeapart.web.store import Desk, UnknownError, Upload
+from takeapart.web.processes import QueueFullError
+from takeapart.web.store import RunStore, UnknownError, Upload
 
-_STATUSES = {InputError: 422, UnknownError: 404, LineFullError: 429}
+_STATUSES = {InputError: 422, UnknownError: 404, QueueFullError: 429}
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _REFUSALS: dict[int | str, dict[str, Any]] = {
     status: {"model": schemas.Refusal} for status in (401, 403, 404, 413, 422, 429)
@@ -33,12 +33,12 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
 routes = APIRouter(prefix="/api", responses=_REFUSALS)
 
 
-def _desk(request: Request) -> Desk:
-    desk: Desk = request.app.state.desk
+def _desk(request: Request) -> RunStore:
+    desk: RunStore = request.app.state.desk
     return desk
 
 
-AtDesk = Annotated[Desk, Depends(_desk)]
+AtDesk = Annotated[RunStore, Depends(_desk)]
 
 
 @routes.get("/limits")
@@ -121,7 +121,7 @@ def new_app(
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         with tempfile.TemporaryDirectory(prefix="takeapart-") as root:
-            app.state.desk = Desk(Path(root), app.state.limits)
+            app.state.desk = RunStore(Path(root), app.state.limits)
             yield
             app.state.desk.close()
 
@@ -142,7 +142,7 @@ def new_app(
     app.state.limits = bounds or schemas.Limits()
     app.include_router(routes)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
-    app.add_middleware(Guard, names=names, token=token, most=app.state.limits.upload_bytes)
+    app.add_middleware(Guard, names=names, token=token, maximum=app.state.limits.upload_bytes)
     for kind in (*_STATUSES, RequestValidationError):
         app.add_exception_handler(kind, refuse)
     return app

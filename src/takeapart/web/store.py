@@ -10,7 +10,7 @@ from typing import IO, NamedTuple, TypeVar
 from takeapart import examples
 from takeapart.model.errors import InputError
 from takeapart.web import schemas
-from takeapart.web.processes import Errand, Line
+from takeapart.web.processes import WorkerProcess, WorkQueue
 from takeapart.web.uploads import plain_name, store
 
 T = TypeVar("T")
@@ -32,16 +32,16 @@ class _Input(NamedTuple):
 class _Run(NamedTuple):
     name: str
     request: schemas.Request
-    errand: Errand
+    errand: WorkerProcess
 
 
-class Desk:
+class RunStore:
     def __init__(self, root: Path, limits: schemas.Limits) -> None:
         self._root, self._limits = root, limits
         self._inputs: dict[str, _Input] = {}
         self.runs: dict[str, _Run] = {}
         # One search at a time, as each takes all the cores.
-        self._readings, self._searches = Line(2, limits.queue), Line(1, limits.queue)
+        self._readings, self._searches = WorkQueue(2, limits.queue), WorkQueue(1, limits.queue)
         self._lock = threading.RLock()
 
     def read(
@@ -61,7 +61,7 @@ class Desk:
             for role, upload in beside.items():
                 paths[role] = upload and f"{role}/{plain_name(upload[0])}"
                 store([upload] if upload else [], folder / role)
-            errand = Errand(paths, folder, _READING_SECONDS)
+            errand = WorkerProcess(paths, folder, _READING_SECONDS)
             self._readings.add(errand).result()
             if errand.state != "done":
                 raise InputError(errand.error)
@@ -79,9 +79,11 @@ class Desk:
         return shown
 
     def start(self, request: schemas.Request) -> schemas.Run:
-        most = self._limits.seconds
-        if (request.time_limit or 0) > most:
-            raise InputError(f"the time limit is {request.time_limit:g} s, but may be {most:g} s")
+        maximum = self._limits.seconds
+        if (request.time_limit or 0) > maximum:
+            raise InputError(
+                f"the time limit is {request.time_limit:g} s, but may be {maximum:g} s"
+            )
         key, options = secrets.token_hex(8), request.model_dump(exclude={"input", "job"})
         with self._lock:
             shown, paths = _found(self._inputs, request.input, "input")
@@ -91,7 +93,7 @@ class Desk:
                 "options": options,
                 "folder": str(self._root / key),
             }
-            errand = Errand(task, self._root / request.input, most + _SPARE_SECONDS)
+            errand = WorkerProcess(task, self._root / request.input, maximum + _SPARE_SECONDS)
             self._searches.add(errand)
             self.runs[key] = _Run(shown.name, request, errand)
             self._tidy()

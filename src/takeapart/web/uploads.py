@@ -11,9 +11,9 @@ from zipfile import BadZipFile, ZipFile
 from takeapart.formats.meshes import FOLDER
 from takeapart.formats.text import require_size
 from takeapart.model.errors import InputError, quoted
-from takeapart.model.validation import MOST_PARTS
+from takeapart.model.validation import MAX_PARTS
 
-_MOST_FILES = MOST_PARTS + 100
+_MAX_FILES = MAX_PARTS + 100
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  # of Windows
 
 
@@ -33,8 +33,8 @@ def store(files: Iterable[tuple[str, IO[bytes]]], folder: Path) -> None:
             require_size(
                 room := room + sum(e.file_size for e in entries), "unpacks to", plain_name(name)
             )
-            if len(entries) > _MOST_FILES:
-                raise InputError(f"{quoted(name)} holds more than {_MOST_FILES:,} files")
+            if len(entries) > _MAX_FILES:
+                raise InputError(f"{quoted(name)} holds more than {_MAX_FILES:,} files")
             tabled = any(entry.filename.lower().endswith((".csv", ".xlsx")) for entry in entries)
             for entry in entries:
                 is_mesh = tabled and f"/{FOLDER}/" in f"/{entry.filename}"

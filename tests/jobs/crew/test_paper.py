@@ -5,7 +5,7 @@ import pytest
 
 from takeapart import SequenceStep, crew, load
 from takeapart.jobs.crew.check import check
-from takeapart.jobs.crew.problem.build import Roster, build_problem
+from takeapart.jobs.crew.problem.build import Solution, build_problem
 
 PLANS = {
     "valve-bypass": (
@@ -39,8 +39,8 @@ def test_the_published_plan_replays(name):
         )
         workers[queues[worker].pop(0)] = worker
     problem = build_problem(product)
-    by_part = np.array([*(workers[part.id] for part in problem.teardown.parts), 0], np.uint32)
-    plan = problem.plan(Roster(problem.teardown.order_of(map(SequenceStep, workers)), by_part))
+    by_part = np.array([*(workers[part.id] for part in problem.precedence.parts), 0], np.uint32)
+    plan = problem.plan(Solution(problem.precedence.order_of(map(SequenceStep, workers)), by_part))
     assert round(plan.objectives["makespan"], 2) == makespan
     assert check(product, plan) == []
 

@@ -14,7 +14,7 @@ from takeapart.jobs.crew.problem.build import build_problem
 from takeapart.jobs.crew.solve import _enter
 from takeapart.search.budget import Budget
 from takeapart.search.portfolio.base import never_stop
-from takeapart.search.portfolio.single import Finding, Race
+from takeapart.search.portfolio.single import Portfolio, SearchUpdate
 
 
 @cache
@@ -26,9 +26,9 @@ def solved(seed):
 def entered(seed):
     """A product with something to remove, in a race that knows only its first plan."""
     product, optimum = next(pair for pair in map(solved, range(seed, 9999, 101)) if pair[1])
-    race = Race(Budget.of(iterations=1))
-    race.poll = never_stop  # The test goes on after a proof.
-    return _enter(product, race), race, optimum
+    portfolio = Portfolio(Budget.of(iterations=1))
+    portfolio.poll = never_stop  # The test goes on after a proof.
+    return _enter(product, portfolio), portfolio, optimum
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -40,26 +40,26 @@ def test_small_products_are_proved_at_the_optimum(seed):
 
 @pytest.mark.parametrize("seed", range(100))
 def test_annealing_alone_reaches_the_optimum(seed):
-    problem, race, optimum = entered(seed)
-    for finding in islice(anneal(problem, race, 0), 4):
-        race.offer(finding)
-        assert check(problem.product, problem.plan(race.best[1])) == []
-    assert race.best[0] == pytest.approx(optimum)
+    problem, portfolio, optimum = entered(seed)
+    for update in islice(anneal(problem, portfolio, 0), 4):
+        portfolio.offer(update)
+        assert check(problem.product, problem.plan(portfolio.best[1])) == []
+    assert portfolio.best[0] == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize("seed", range(100))
 def test_cp_sat_alone_proves_the_optimum(seed):
-    problem, race, optimum = entered(seed)
-    while not race.stopped:
-        race.offer(attempt(problem, race, 100))
-    assert check(problem.product, problem.plan(race.best[1])) == []
-    assert (race.best[0], race.stopped) == (pytest.approx(optimum), "proved")
+    problem, portfolio, optimum = entered(seed)
+    while not portfolio.stopped:
+        portfolio.offer(attempt(problem, portfolio, 100))
+    assert check(problem.product, problem.plan(portfolio.best[1])) == []
+    assert (portfolio.best[0], portfolio.stopped) == (pytest.approx(optimum), "proved")
 
 
 @pytest.mark.parametrize("seed", range(100))
 def test_no_bound_exceeds_the_optimum(seed):
-    problem, race, optimum = entered(seed)
-    assert max(rising_bounds(problem, lambda: race.best[0])) <= optimum + 1e-9
+    problem, portfolio, optimum = entered(seed)
+    assert max(rising_bounds(problem, lambda: portfolio.best[0])) <= optimum + 1e-9
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -134,8 +134,8 @@ def test_a_done_part_whose_needs_are_not_draws_a_warning(caplog):
 
 def test_fine_ticks_do_not_mislead_cp_sat():
     product = gadget(1307, 6)
-    race = Race(Budget.of(iterations=1))
-    race.poll = never_stop  # The test goes on after a proof.
-    problem = _enter(product, race)
-    race.offer(Finding(race.best[1], 48.96))
-    assert attempt(problem, race, 100).bound <= least_makespan(product)
+    portfolio = Portfolio(Budget.of(iterations=1))
+    portfolio.poll = never_stop  # The test goes on after a proof.
+    problem = _enter(product, portfolio)
+    portfolio.offer(SearchUpdate(portfolio.best[1], 48.96))
+    assert attempt(problem, portfolio, 100).bound <= least_makespan(product)

@@ -6,19 +6,19 @@ import pytest
 from benchmarks.line_oracle import front as best_values
 from benchmarks.products import workpiece
 from takeapart import NoPlanError, Part, Product, line, load
-from takeapart.jobs.line.problem.build import Balance, build_problem
+from takeapart.jobs.line.problem.build import Solution, build_problem
 from takeapart.jobs.line.published import ssa_de
 from takeapart.jobs.line.published.archive import admit, cut, new_archive
 from takeapart.jobs.line.published.decoding import decode, new_decoder
 from takeapart.jobs.line.published.ssa_de import cross_at_four
-from takeapart.jobs.line.settings import settled
-from takeapart.search.kernels.rng import stream
-from takeapart.search.published.operators import new_bench
+from takeapart.jobs.line.settings import with_line_defaults
+from takeapart.search.kernels.rng import new_rng
+from takeapart.search.published.operators import new_workspace
 
 
 def problem_of(parts, **settings):
-    problem = build_problem(settled(Product(parts, settings=settings)))
-    ids = [part.id for part in problem.teardown.parts]
+    problem = build_problem(with_line_defaults(Product(parts, settings=settings)))
+    ids = [part.id for part in problem.precedence.parts]
     return problem, lambda order: np.array([ids.index(str(name)) for name in order], np.uint32)
 
 
@@ -26,13 +26,13 @@ def decoded(parts, **settings):
     problem, genes = problem_of(parts, layout="two-sided", cycle=10, **settings)
     decoder = new_decoder(problem)
     assert decode(decoder, genes(part.id for part in parts)) == 0
-    return problem.plan(Balance(decoder.staffing, int(decoder.cycle[0])))
+    return problem.plan(Solution(decoder.staffing, int(decoder.cycle[0])))
 
 
 def test_four_point_crossover_on_the_papers_segments():
     problem, genes = problem_of([Part(str(n), time=1) for n in range(1, 11)], cycle=9)
     first, second = genes([1, 5, 7, 8, 6, 3, 4, 9, 2, 10]), genes([1, 2, 8, 10, 6, 9, 4, 5, 7, 3])
-    bench, child = new_bench(problem.teardown.ways, stream(0, 0)), first.copy()
+    bench, child = new_workspace(problem.precedence.modes, new_rng(0, 0)), first.copy()
     cross_at_four(bench, first, second, np.array([1, 4, 6, 8]), child)
     assert child.tolist() == genes([1, 8, 5, 7, 6, 3, 9, 4, 2, 10]).tolist()
 
@@ -44,11 +44,11 @@ def test_the_best_in_each_objective_mutates_where_it_differs_from_the_archive(mo
     for order, values in (("abcd", (0, 1, 9)), ("acbd", (0, 9, 1))):
         admit(archive, genes(order), np.array(values, float))
     swarm = SimpleNamespace(
-        bench=new_bench(problem.teardown.ways, stream(0, 0)),
+        bench=new_workspace(problem.precedence.modes, new_rng(0, 0)),
         archive=archive,
         elders=archive.genes.copy(),
         genes=np.zeros((8, 4), np.uint32),
-        halt=[False],
+        stop_flag=[False],
     )
     monkeypatch.setattr(
         ssa_de, "_try_child", lambda s, _: children.append(s.genes[ssa_de._CHILD].tolist())

@@ -12,7 +12,7 @@ from takeapart.jobs.line.annealing.subproblems import annealing
 from takeapart.jobs.line.auto import _unconstrained
 from takeapart.jobs.line.cp_sat.search import attempt
 from takeapart.jobs.line.problem.build import build_problem
-from takeapart.jobs.line.settings import settled
+from takeapart.jobs.line.settings import with_line_defaults
 from takeapart.jobs.line.solve import _enter
 from takeapart.search.budget import Budget
 
@@ -27,7 +27,7 @@ def solved(seed):
 def entered(seed):
     """A line that has a plan and something to remove, with a front that knows only bounds."""
     product, values = next(pair for pair in map(solved, range(seed, 9999, 121)) if pair[1])
-    problem = build_problem(settled(product))
+    problem = build_problem(with_line_defaults(product))
     return problem, _enter(problem, Budget.of(iterations=1)), np.array(values)
 
 
@@ -56,8 +56,8 @@ def test_cp_sat_alone_finds_the_front_and_no_bound_exceeds_it(seed):
 @pytest.mark.parametrize("seed", range(90))
 def test_annealing_alone_finds_the_front(seed):
     problem, front, expected = entered(seed)
-    for haul in islice(annealing(problem, front, 0, _unconstrained(problem)), 2000):
-        front.offer(haul)
+    for update in islice(annealing(problem, front, 0, _unconstrained(problem)), 2000):
+        front.offer(update)
         found = np.array([point.values for point in front.points])
         if found.shape == expected.shape and np.allclose(found, expected):
             break

@@ -5,6 +5,7 @@ from benchmarks.products import relic, wreck
 from takeapart import Damage, InputError, NoPlanError, Part, Product, recover
 from takeapart.jobs.recover.depths.table import Depths
 from takeapart.jobs.recover.dynamic_programming import search
+from takeapart.jobs.recover.dynamic_programming import search as dynamic_programming
 from takeapart.jobs.recover.problem.build import build_problem
 from takeapart.model.worth import appraise
 from takeapart.search.orders.order import first_order
@@ -75,7 +76,7 @@ def test_every_depth_is_at_its_optimum(seed):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_annealing_alone_reaches_the_optimum_and_the_cut_stays_above(seed, monkeypatch):
-    monkeypatch.setattr(exact, "MOST_PARTS", 0)
+    monkeypatch.setattr(dynamic_programming, "MAX_PARTS", 0)
     product = relic(seed, 8)
     result = recover(product, iterations=6, threads=1)
     assert result.value == pytest.approx(most_profit(product))
@@ -148,7 +149,7 @@ def test_an_order_that_is_pruned_has_the_true_figures_at_every_depth(seed):
     product = relic(seed, 12).as_found()
     problem = build_problem(product, appraise(product))
     depths = Depths(problem, seed)
-    depths.learn(first_order(problem.teardown))
+    depths.learn(first_order(problem.precedence))
     for depth, row in enumerate(depths.rows()):
         choice = depths._choice(depth)
         assert (row.value, row.cost) == pytest.approx(problem.figures(choice))

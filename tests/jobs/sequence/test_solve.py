@@ -12,8 +12,8 @@ from takeapart.jobs.sequence.problem.reduced_costs import possible_costs, reduce
 from takeapart.jobs.sequence.solve import _enter
 from takeapart.search.budget import Budget
 from takeapart.search.portfolio.base import never_stop
-from takeapart.search.portfolio.single import Race
-from takeapart.search.relaxations.assignment import rising_prices
+from takeapart.search.portfolio.single import Portfolio
+from takeapart.search.relaxations.assignment import improving_duals
 
 
 @pytest.mark.parametrize("seed", range(200))
@@ -26,17 +26,17 @@ def test_small_products_are_proved_at_the_optimum(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_the_walk_alone_reaches_the_optimum_and_the_bound_stays_below(seed):
     product = gadget(seed, 9).with_settings(done=[])
-    race = Race(Budget.of(iterations=1))
-    race.poll = never_stop  # The test goes on after a proof.
-    problem = _enter(product, race)
-    cost = possible_costs(problem, race.poll)
-    arcs = reduced_arcs(problem, cost, list(rising_prices(cost))[-1], race.poll)
+    portfolio = Portfolio(Budget.of(iterations=1))
+    portfolio.poll = never_stop  # The test goes on after a proof.
+    problem = _enter(product, portfolio)
+    cost = possible_costs(problem, portfolio.poll)
+    arcs = reduced_arcs(problem, cost, list(improving_duals(cost))[-1], portfolio.poll)
     optimum = least_cost(product)
-    assert max(found.bound for found in _bounds(problem, arcs, race)) <= optimum + 1e-9
-    for finding in islice(walk(problem, arcs, race, 0), 12):
-        race.offer(finding)
-        assert check(product, problem.plan(race.best[1])) == []
-    assert race.best[0] == pytest.approx(optimum)
+    assert max(found.bound for found in _bounds(problem, arcs, portfolio)) <= optimum + 1e-9
+    for update in islice(walk(problem, arcs, portfolio, 0), 12):
+        portfolio.offer(update)
+        assert check(product, problem.plan(portfolio.best[1])) == []
+    assert portfolio.best[0] == pytest.approx(optimum)
 
 
 def test_a_part_that_nothing_needs_is_removed_where_it_saves_a_changeover():

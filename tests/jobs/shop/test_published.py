@@ -12,7 +12,7 @@ from takeapart.jobs.shop.published.encoding import arrange, choice_of, gene_of, 
 from takeapart.jobs.shop.published.initialisation import gauss_map, seed
 from takeapart.jobs.shop.published.iwoa import PARAMETERS, levy_spread, rebound
 from takeapart.search.budget import Budget
-from takeapart.search.kernels.rng import stream
+from takeapart.search.kernels.rng import new_rng
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow")
 
@@ -62,15 +62,15 @@ def test_a_step_takes_an_earlier_gap_that_is_long_enough(time, start):
 
 def test_a_gene_out_of_bounds_lands_in_the_last_twentieth():
     genes = np.array([9.0, 3.1, -3.1, 2.0])
-    rebound(stream(0, 0), genes, 3)
+    rebound(new_rng(0, 0), genes, 3)
     assert 2.85 <= min(genes[:2]) < max(genes[:2]) < 3
     assert -3 < genes[2] <= -2.85
     assert genes[3] == 2
 
 
 def test_the_gauss_map_and_the_levy_spread():
-    assert gauss_map(stream(0, 0), 0.4) == 0.5
-    assert 0 < gauss_map(stream(0, 0), 0.5) < 1
+    assert gauss_map(new_rng(0, 0), 0.4) == 0.5
+    assert 0 < gauss_map(new_rng(0, 0), 0.5) < 1
     assert levy_spread(1.5) == pytest.approx(0.6966, abs=1e-4)
 
 

@@ -5,15 +5,15 @@ from itertools import pairwise
 import pytest
 
 from takeapart.jobs.shop.check import check
-from takeapart.jobs.shop.dispatching import dispatched
+from takeapart.jobs.shop.dispatching import dispatch
 from takeapart.jobs.shop.problem import plan as planning
 from takeapart.jobs.shop.problem.build import build_problem
 from takeapart.search.budget import Budget
-from takeapart.search.portfolio.single import Race
+from takeapart.search.portfolio.single import Portfolio
 
 
 def greedy(problem, thrift=0.0):
-    return dispatched(problem, Race(Budget.of(iterations=1)), 0.3, thrift)
+    return dispatch(problem, Portfolio(Budget.of(iterations=1)), 0.3, thrift)
 
 
 def soonest(shop, others, vehicle, origin, goal, ready):
@@ -51,7 +51,7 @@ def soonest(shop, others, vehicle, origin, goal, ready):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_each_trip_arrives_as_soon_as_the_earlier_ones_allow(crowded_shop, monkeypatch, seed):
-    monkeypatch.setattr(planning, "_MOST_TIDIED_CLAIMS", 0)
+    monkeypatch.setattr(planning, "_MAX_TIDIED_CLAIMS", 0)
     shop = crowded_shop(seed)
     problem = build_problem(shop)
     timer, agenda = planning.Timer(problem), greedy(problem)
@@ -76,7 +76,7 @@ def test_tidying_shortens_the_time_on_the_road_and_delays_nothing(crowded_shop, 
         return sum(t.route[-1].arrive - t.route[0].depart for plan in plans for t in plan.trips)
 
     tidied = plans()
-    monkeypatch.setattr(planning, "_MOST_TIDIED_CLAIMS", 0)
+    monkeypatch.setattr(planning, "_MAX_TIDIED_CLAIMS", 0)
     raw = plans()
     assert [plan.steps for plan in tidied] == [plan.steps for plan in raw]
     assert [check(crowded_shop(seed), plan) for seed, plan in enumerate(tidied)] == [[]] * 40

@@ -15,19 +15,19 @@ from takeapart.jobs.shop.problem.plan import Timer
 from takeapart.jobs.shop.solve import _enter
 from takeapart.search.budget import Budget
 from takeapart.search.portfolio.base import never_stop
-from takeapart.search.portfolio.single import Race
+from takeapart.search.portfolio.single import Portfolio
 
 TWO_STEPS = [("j", 1, "a", 5), ("j", 2, "b", 7)]
 
 
 def entered(subject):
-    race = Race(Budget.of(iterations=1))
-    race.poll = never_stop  # The test goes on after a proof.
-    return _enter(subject, race), race
+    portfolio = Portfolio(Budget.of(iterations=1))
+    portfolio.poll = never_stop  # The test goes on after a proof.
+    return _enter(subject, portfolio), portfolio
 
 
-def faults(problem, race):
-    return check(problem.shop, Timer(problem).plan(race.best[1]))
+def faults(problem, portfolio):
+    return check(problem.shop, Timer(problem).plan(portfolio.best[1]))
 
 
 def without_meetings(subject):
@@ -55,22 +55,22 @@ def test_each_search_alone_agrees_with_brute_force(tiny_shop, seed):
     result = shop(subject, iterations=1000, threads=1 + seed % 2)
     assert (result.value, result.status) == (pytest.approx(optimum), "optimal")
 
-    problem, race = entered(subject)
+    problem, portfolio = entered(subject)
     assert bound(problem) * problem.unit <= optimum + 1e-9
     if optimum:
-        loads = load_bound(problem, race, 10)
+        loads = load_bound(problem, portfolio, 10)
         assert min(loads.bound, loads.cutoff) <= optimum * (1 + 1e-6)
-        prover = Prover(problem, race)
-        while not race.stopped:
-            race.offer(prover.attempt(100))
-        assert faults(problem, race) == []
-        assert (race.best[0], race.stopped) == (pytest.approx(optimum), "proved")
+        prover = Prover(problem, portfolio)
+        while not portfolio.stopped:
+            portfolio.offer(prover.attempt(100))
+        assert faults(problem, portfolio) == []
+        assert (portfolio.best[0], portfolio.stopped) == (pytest.approx(optimum), "proved")
 
-    problem, race = entered(subject)
-    for finding in islice(anneal(problem, race, 0), 6):
-        race.offer(finding)
-    assert faults(problem, race) == []
-    assert race.best[0] == pytest.approx(optimum)
+    problem, portfolio = entered(subject)
+    for update in islice(anneal(problem, portfolio, 0), 6):
+        portfolio.offer(update)
+    assert faults(problem, portfolio) == []
+    assert portfolio.best[0] == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -86,12 +86,12 @@ def test_on_a_map_the_bound_is_the_optimum_without_meetings(crowded_shop, seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_every_routed_finding_is_free_of_collisions(crowded_shop, seed):
     subject = crowded_shop(seed, jobs=7, scale=[1, 0.1, math.pi][seed % 3])
-    problem, race = entered(subject.with_settings(clearance=[0, 1, 2.5, 0.3][seed % 4]))
-    for finding in islice(anneal(problem, race, 0), 4):
-        race.offer(finding)
-        plan = Timer(problem).plan(race.best[1])
+    problem, portfolio = entered(subject.with_settings(clearance=[0, 1, 2.5, 0.3][seed % 4]))
+    for update in islice(anneal(problem, portfolio, 0), 4):
+        portfolio.offer(update)
+        plan = Timer(problem).plan(portfolio.best[1])
         assert check(problem.shop, plan) == []
-        assert plan.objectives["makespan"] == pytest.approx(race.best[0])
+        assert plan.objectives["makespan"] == pytest.approx(portfolio.best[0])
 
 
 def test_a_long_queue_is_routed_a_stretch_at_a_time():

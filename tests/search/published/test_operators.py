@@ -5,27 +5,29 @@ import pytest
 
 from benchmarks.products import gadget
 from takeapart import Part, Product
-from takeapart.search.kernels.rng import stream
+from takeapart.search.kernels.rng import new_rng
 from takeapart.search.orders.order import is_free
-from takeapart.search.orders.precedence import build_teardown
+from takeapart.search.orders.precedence import build_precedence_graph
 from takeapart.search.published import operators
 from takeapart.search.published.aga import adapted
 from takeapart.search.published.dwoa import elite, exchange, mutate
-from takeapart.search.published.population import evaluate, new_pool
+from takeapart.search.published.population import evaluate, new_population
 from takeapart.search.published.sorting import sort_by
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow")
 
 
 def bench_of(product, seed=0):
-    teardown = build_teardown(product, turning=True)
-    return operators.new_bench(teardown.ways, stream(seed, 0)), [part.id for part in teardown.parts]
+    precedence = build_precedence_graph(product, turning=True)
+    return operators.new_workspace(precedence.modes, new_rng(seed, 0)), [
+        part.id for part in precedence.parts
+    ]
 
 
 def works(bench, order):
     operators.locate(bench, order)
-    free = (is_free(bench.ways, way, bench.place, at, 0, 0) for at, way in enumerate(order))
-    return all(free) and sorted(bench.ways.part[order]) == list(range(len(order)))
+    free = (is_free(bench.modes, mode, bench.place, at, 0, 0) for at, mode in enumerate(order))
+    return all(free) and sorted(bench.modes.part[order]) == list(range(len(order)))
 
 
 def test_the_crossover_of_gus_worked_example():
@@ -71,12 +73,14 @@ def test_a_child_of_feasible_parents_is_feasible(seed):
 
 def pool_of(needs, order):
     """The cost is each part's place times its number, so the best order counts down."""
-    teardown = build_teardown(Product([Part(n, after=a) for n, a in needs.items()]), turning=True)
-    ids = [part.id for part in teardown.parts]
-    pool = new_pool(teardown.ways, 4, 1, stream(0, 0), np.zeros(1, bool))
+    precedence = build_precedence_graph(
+        Product([Part(n, after=a) for n, a in needs.items()]), turning=True
+    )
+    ids = [part.id for part in precedence.parts]
+    pool = new_population(precedence.modes, 4, 1, new_rng(0, 0), np.zeros(1, bool))
 
-    def cost(_, ways, order, workers):
-        return sum(at * int(ids[way]) for at, way in enumerate(order.way[: order.size[0]]))
+    def cost(_, modes, order, workers):
+        return sum(at * int(ids[mode]) for at, mode in enumerate(order.mode[: order.size[0]]))
 
     pool.genes[0] = [ids.index(name) for name in order]
     evaluate(cost, None, pool, 0)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import islice
 
-from takeapart.formats.sheets.sheet import MOST_COLUMNS, Row, Sheet
+from takeapart.formats.sheets.sheet import MAX_COLUMNS, Row, Sheet
 from takeapart.formats.text import decoded
 from takeapart.model.errors import Fault, InputError
 
@@ -37,8 +37,8 @@ class CsvSheet(Sheet):
             for row in reader:
                 number += 1
                 if any(cells := [cell.strip() for cell in row]):
-                    if any(cells[MOST_COLUMNS:]):
-                        text = f"has {len(cells):,} columns, but may have {MOST_COLUMNS:,}"
+                    if any(cells[MAX_COLUMNS:]):
+                        text = f"has {len(cells):,} columns, but may have {MAX_COLUMNS:,}"
                         raise InputError(Fault(text, f"{self.place} row {number}"))
                     yield number, cells
         except csv.Error as error:

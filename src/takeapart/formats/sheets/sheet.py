@@ -10,8 +10,8 @@ from typing import TypeAlias
 
 from takeapart.model.errors import Fault, InputError
 
-MOST_CELLS = 10_000_000  # of a worksheet, from A1 to its last row and column
-MOST_COLUMNS = 16_384
+MAX_CELLS = 10_000_000  # of a worksheet, from A1 to its last row and column
+MAX_COLUMNS = 16_384
 NO_VALUE = "#UNCALCULATED!"
 _TOP_ROWS = 50
 _UNIT = re.compile(r'[0#][" ]+(min|h|ms|mm|cm|分钟|小时)\.?"?(;|$)')
@@ -67,10 +67,10 @@ class Cells:
     def reach(self, row: int, column: int) -> None:
         """Refuse a cell that is too far out, before there is room made for it."""
         self._height, self._width = max(self._height, row + 1), max(self._width, column + 1)
-        if self._height * self._width > MOST_CELLS or self._width > MOST_COLUMNS:
+        if self._height * self._width > MAX_CELLS or self._width > MAX_COLUMNS:
             text = (
                 f"reaches row {self._height:,} and column {self._width:,}, but may span "
-                f"{MOST_CELLS:,} cells; look for a stray cell, or save it as CSV"
+                f"{MAX_CELLS:,} cells; look for a stray cell, or save it as CSV"
             )
             raise InputError(Fault(text, self.place))
 

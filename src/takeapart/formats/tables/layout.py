@@ -38,12 +38,12 @@ def find_header(sheet: Sheet, schema: Schema) -> Header | None:
 
 def likeliest_header(sheet: Sheet, schema: Schema) -> Header | None:
     """The row that names the most columns, the required ones first."""
-    header, most = None, (False, -1)
+    header, maximum = None, (False, -1)
     for number, cells in sheet.top:
-        if header is None or not most[0] or 2 * sum(map(is_header, cells)) > most[1]:
+        if header is None or not maximum[0] or 2 * sum(map(is_header, cells)) > maximum[1]:
             rival = Header(number, cells, match(cells, schema))
-            if (merit := (_fits(rival, schema), len(rival.columns))) > most:
-                header, most = rival, merit
+            if (merit := (_fits(rival, schema), len(rival.columns))) > maximum:
+                header, maximum = rival, merit
     if header is None or not header.columns:
         return header
     above = next((cells for number, cells in sheet.top if number == header.number - 1), None)

@@ -21,7 +21,7 @@ def find_pairs_or_matrix(sheet: Sheet, schema: Schema) -> Header | None:
 
 def find_matrix(sheet: Sheet) -> Header | None:
     """The row that says `from`, or else the one that names the most of the rows below it."""
-    best, most = None, 0
+    best, maximum = None, 0
     rows = [(n, cells, next(at for at, c in enumerate(cells) if c)) for n, cells in sheet.top]
     for index, (number, cells, _) in enumerate(rows):
         said = [at for at, cell in enumerate(cells) if split_header(cell)[0].lower() == _CORNER]
@@ -31,9 +31,9 @@ def find_matrix(sheet: Sheet) -> Header | None:
         corner = rows[min(index + 1, len(rows) - 1)][2]
         below = {folded(row[corner]) for _, row, _ in rows[index + 1 :] if corner < len(row)}
         names = {folded(n) for c in cells[corner + 1 :] if c for n in (c, split_header(c)[0])}
-        if (count := len(below & names)) > most:
-            best, most = (number, cells, corner), count
-        if most > len(rows) - index:
+        if (count := len(below & names)) > maximum:
+            best, maximum = (number, cells, corner), count
+        if maximum > len(rows) - index:
             break
     if best is None:
         return None

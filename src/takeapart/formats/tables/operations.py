@@ -11,7 +11,7 @@ from takeapart.formats.tables.table import Table, layout_of
 from takeapart.formats.tables.units import SECONDS
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, listed, quoted
-from takeapart.model.shop import MOST_STEPS
+from takeapart.model.shop import MAX_STEPS
 
 Operation: TypeAlias = tuple[str, int, str, float]
 
@@ -27,9 +27,9 @@ def read_operations(table: Table, usual: Callable[[str], str]) -> list[Operation
     """`table` is left with a row for each operation. `usual` spells the machines."""
     if (
         count := len(set(zip(table.cells("job"), table.cells("step"), strict=True)))
-    ) > 2 * MOST_STEPS:
+    ) > 2 * MAX_STEPS:
         raise InputError(
-            Fault(f"has {count:,} steps, but may have {MOST_STEPS:,}", table.sheet.place)
+            Fault(f"has {count:,} steps, but may have {MAX_STEPS:,}", table.sheet.place)
         )
     wide = "machine" not in table.columns
     machines = _claim_machines(table) if wide else {}

@@ -17,8 +17,8 @@ from takeapart.formats.tables.table import Table, layout_of
 from takeapart.formats.tables.units import METRES, SECONDS
 from takeapart.model import values
 from takeapart.model.errors import Fault, quoted
-from takeapart.model.part import MOST_STATIONS, Part
-from takeapart.model.validation import MOST_PARTS
+from takeapart.model.part import MAX_STATIONS, Part
+from takeapart.model.validation import MAX_PARTS
 
 _FLAGS = ("senior", "fatigue", "premium")
 _CODED_SIDES = {"0": "", "1": "left", "2": "right"}  # as in the line's paper
@@ -96,8 +96,8 @@ def _require_ids(table: Table) -> None:
                     f"the id {quoted(part)} looks like a date that a spreadsheet made", index
                 )
     table.keep(rows.values())
-    if not 1 <= len(rows) <= MOST_PARTS:
-        table.adopt(Fault(f"there are {len(rows):,} parts, but a product has 1 to {MOST_PARTS:,}"))
+    if not 1 <= len(rows) <= MAX_PARTS:
+        table.adopt(Fault(f"there are {len(rows):,} parts, but a product has 1 to {MAX_PARTS:,}"))
         table.reading.finish()
 
 
@@ -172,4 +172,4 @@ def _hazards(table: Table) -> list[bool | None]:
 
 
 def _station(cell: str, what: str) -> int:
-    return values.whole(folded(cell), what, most=MOST_STATIONS)
+    return values.whole(folded(cell), what, maximum=MAX_STATIONS)

@@ -16,7 +16,7 @@ from takeapart.formats.tables.spelling import folded, is_nothing
 from takeapart.formats.tables.table import Table
 from takeapart.model.errors import InputError, listed, quoted
 
-MOST_ARCS = 2_000_000
+MAX_ARCS = 2_000_000
 _BARE = "bare"
 
 
@@ -87,9 +87,9 @@ class Precedence:
 
     def _count(self, table: Table, arcs: int) -> None:
         self._arcs += arcs
-        if self._arcs > MOST_ARCS:
+        if self._arcs > MAX_ARCS:
             table.fault(
-                f"has more precedences than the limit of {MOST_ARCS:,}; leave out implied ones"
+                f"has more precedences than the limit of {MAX_ARCS:,}; leave out implied ones"
             )
             table.reading.finish()
 

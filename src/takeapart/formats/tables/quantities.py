@@ -15,7 +15,7 @@ _UNIT_IN_TITLE = re.compile(r"(?:[(\[/:]\s*|\bin\s+)(\w{2,})")
 
 
 def measures(
-    table: Table, column: str, units: Mapping[str, float], least: float = 0
+    table: Table, column: str, units: Mapping[str, float], minimum: float = 0
 ) -> list[float | None]:
     """In seconds or metres."""
     if (unit := table.unit(column)) and unit not in units:
@@ -24,7 +24,7 @@ def measures(
         return [None] * len(table.rows)
 
     def measure(cell: str, what: str) -> float:
-        return values.number(table.numerals.measure(cell, what, units, unit), what, least)
+        return values.number(table.numerals.measure(cell, what, units, unit), what, minimum)
 
     found = table.read(column, measure)
     if not unit:
@@ -56,7 +56,7 @@ def amounts(table: Table, columns: Sequence[str]) -> dict[str, list[float | None
         value, sign = table.numerals.amount(cell, what)
         if sign:
             signs.setdefault(sign, cell)
-        return values.number(value, what, least=0)
+        return values.number(value, what, minimum=0)
 
     found = {name: table.read(name, amount) for name in columns}
     if len(units) > 1 or len(signs) > 1:
@@ -71,7 +71,7 @@ def counts(table: Table, column: str) -> list[float | None]:
     def count(cell: str, what: str) -> float:
         if words.is_flag(cell):
             return float(words.flag(cell, what))
-        return values.number(table.numerals.measure(cell, what, {}), what, least=0)
+        return values.number(table.numerals.measure(cell, what, {}), what, minimum=0)
 
     return table.read(column, count)
 

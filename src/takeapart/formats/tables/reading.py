@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import TypeAlias
 
-from takeapart.model.errors import MOST_FAULTS, Fault, InputError
+from takeapart.model.errors import MAX_FAULTS, Fault, InputError
 
 _Placed: TypeAlias = tuple[int, int, Fault]  # the sheet's number, the row, and the fault
 
@@ -37,19 +37,19 @@ class Reading:
         number = list(self.notes).index(sheet)
         if name := self._optional_name(fault.table, fault.column):
             self._counts[name] += 1
-            if self._counts[name] == MOST_FAULTS:
+            if self._counts[name] == MAX_FAULTS:
                 fault = replace(fault, text=_ENDS_HERE)
-            if self._counts[name] <= MOST_FAULTS:
+            if self._counts[name] <= MAX_FAULTS:
                 fault = replace(fault, column=name.partition(".")[2])
                 self._deferred.append((number, row, fault))
-        elif len(self._faults) == MOST_FAULTS - 1:
+        elif len(self._faults) == MAX_FAULTS - 1:
             raise InputError(*_in_order(self._faults), Fault(_ENDS_HERE))
         else:
             self._faults.append((number, row, fault))
 
     def has_given_up(self, table: str, column: str) -> bool:
         """Whether an optional column has so many faults that the rest of it is skipped."""
-        return self._counts[self._optional_name(table, column)] >= MOST_FAULTS
+        return self._counts[self._optional_name(table, column)] >= MAX_FAULTS
 
     @property
     def faults(self) -> list[Fault]:

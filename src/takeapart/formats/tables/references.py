@@ -14,7 +14,7 @@ from takeapart.formats.tables.spelling import (
     plain,
 )
 from takeapart.model.errors import InputError, quoted, suggestion
-from takeapart.model.validation import MOST_PARTS
+from takeapart.model.validation import MAX_PARTS
 
 _AND = re.compile(r"[;,\n&+]|\sand\s|[和与]", re.IGNORECASE)
 _OR = re.compile(r"\sor\s|或", re.IGNORECASE)
@@ -83,7 +83,7 @@ class References:
         if not ends or (ends[3] == "-" and self._hyphenated):
             return None
         first, last = int(ends[2]), int(ends[4])
-        if not 0 < last - first <= 100 * MOST_PARTS:
+        if not 0 < last - first <= 100 * MAX_PARTS:
             return None
         numbered = self._numbered.get(folded(ends[1]), {})
         if first not in numbered or last not in numbered:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from takeapart.formats.text import MOST_ROWS
-from takeapart.model.validation import MOST_PARTS
+from takeapart.formats.text import MAX_ROWS
+from takeapart.model.validation import MAX_PARTS
 
 
 class Schema(NamedTuple):
@@ -15,7 +15,7 @@ class Schema(NamedTuple):
     required: Mapping[str, str]
     optional: Mapping[str, str]
     example: str
-    most_rows: int = MOST_ROWS
+    most_rows: int = MAX_ROWS
 
     @property
     def columns(self) -> Mapping[str, str]:
@@ -72,7 +72,7 @@ PARTS = Schema(
         "note": _NOTE,
     },
     "id,time,after / 1,30, / 2,45,1 / 3,20,1;2",
-    MOST_PARTS,
+    MAX_PARTS,
 )
 PRECEDENCE = Schema(
     "precedence",

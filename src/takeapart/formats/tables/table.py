@@ -24,7 +24,7 @@ from takeapart.model.errors import Fault, InputError, listed, printable, quoted,
 T = TypeVar("T")
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|DIV/0!|[A-Z]{3,}!|#{2,})|Err:\d{3}")
-_MOST_CELLS = 30_000_000  # a matrix of the most parts, and to spare
+_MAX_CELLS = 30_000_000  # a matrix of the most parts, and to spare
 _SPARE_ROWS = 1000  # for totals and remarks
 
 
@@ -282,16 +282,16 @@ def open_table(
         return None
 
 
-def _rows_below(sheet: Sheet, header: Header, most: int) -> list[Row]:
+def _rows_below(sheet: Sheet, header: Header, maximum: int) -> list[Row]:
     rows, width = [], len(header.cells)
     for row in sheet.rows():
         if row[0] > header.number:
             rows.append(row)
             width = max(width, len(row[1]))
-            if len(rows) > most + _SPARE_ROWS:
-                raise InputError(Fault(f"has more rows than the limit of {most:,}", sheet.place))
-            if len(rows) * width > _MOST_CELLS:
-                text = f"has more cells than the limit of {_MOST_CELLS:,}"
+            if len(rows) > maximum + _SPARE_ROWS:
+                raise InputError(Fault(f"has more rows than the limit of {maximum:,}", sheet.place))
+            if len(rows) * width > _MAX_CELLS:
+                text = f"has more cells than the limit of {_MAX_CELLS:,}"
                 raise InputError(Fault(text, sheet.place))
     return rows
 

@@ -11,29 +11,31 @@ from itertools import permutations
 import numpy as np
 from ortools.sat.python import cp_model
 
-from takeapart.jobs.crew.problem.build import Problem, Roster
+from takeapart.jobs.crew.problem.build import Problem, Solution
 from takeapart.search.cp_sat import FINE_TICKS, TICKS, StoppableModel, run_cp_sat
-from takeapart.search.portfolio.single import Finding, Race
+from takeapart.search.portfolio.single import Portfolio, SearchUpdate
 
 
-def attempt(problem: Problem, race: Race[Roster], effort: float) -> Finding[Roster]:
+def attempt(
+    problem: Problem, portfolio: Portfolio[Solution], effort: float
+) -> SearchUpdate[Solution]:
     """Look for a schedule that beats the race's, for `effort` of CP-SAT's deterministic time."""
-    cutoff = race.cutoff
-    exact = race.grain > 0 and cutoff / race.grain < TICKS
-    tick = race.grain if exact else cutoff / TICKS
+    cutoff = portfolio.cutoff
+    exact = portfolio.common_step > 0 and cutoff / portfolio.common_step < TICKS
+    tick = portfolio.common_step if exact else cutoff / TICKS
     model = _Model(
-        StoppableModel(race), problem, tick, 0.5 if exact else 0.0, math.floor(cutoff / tick)
+        StoppableModel(portfolio), problem, tick, 0.5 if exact else 0.0, math.floor(cutoff / tick)
     )
-    solver, status = run_cp_sat(model.cp, race, effort, **FINE_TICKS)
+    solver, status = run_cp_sat(model.cp, portfolio, effort, **FINE_TICKS)
     if status is None:
-        return Finding()
+        return SearchUpdate()
     if status == cp_model.INFEASIBLE:
-        return Finding(bound=math.inf, cutoff=cutoff)
+        return SearchUpdate(bound=math.inf, cutoff=cutoff)
     bound = solver.best_objective_bound * tick
     if status == cp_model.UNKNOWN:
-        return Finding(bound=bound, cutoff=cutoff)
+        return SearchUpdate(bound=bound, cutoff=cutoff)
     roster = model.roster(solver)
-    return Finding(roster, problem.value(roster), bound, cutoff)
+    return SearchUpdate(roster, problem.value(roster), bound, cutoff)
 
 
 class _Model:
@@ -42,12 +44,12 @@ class _Model:
     def __init__(
         self, cp: cp_model.CpModel, problem: Problem, tick: float, rounding: float, horizon: int
     ) -> None:
-        work, ways = self.work, self.ways = problem.work, problem.teardown.ways
-        self.before = problem.teardown.before
+        work, modes = self.work, self.modes = problem.work, problem.precedence.modes
+        self.before = problem.precedence.before
         self.cp = cp
-        parts = range(problem.teardown.size)
-        change = work.change[np.ix_(ways.part, ways.part)]
-        change = change + work.turn[np.ix_(ways.direction, ways.direction)]
+        parts = range(problem.precedence.size)
+        change = work.change[np.ix_(modes.part, modes.part)]
+        change = change + work.turn[np.ix_(modes.direction, modes.direction)]
         # What outlasts the horizon is never used, and must not overflow.
         self.time, self.change = (
             np.minimum(seconds / tick + rounding, horizon + 1).astype(np.int64).tolist()
@@ -62,7 +64,7 @@ class _Model:
         # Times alone cannot order parts that take none.
         self.rank = [] if all(self.time) else [cp.new_int_var(0, len(parts), "") for _ in parts]
         self.out = [cp.new_bool_var("") for _ in parts]
-        self.taken = [cp.new_bool_var("") for _ in ways.part[:-1]]
+        self.taken = [cp.new_bool_var("") for _ in modes.part[:-1]]
         self.arcs: dict[tuple[int, int], cp_model.IntVar] = {}
         for part in parts:
             self._add_part(part)
@@ -71,21 +73,25 @@ class _Model:
         cp.minimize(self.makespan)
 
     def _add_part(self, part: int) -> None:
-        cp, ways, out = self.cp, self.ways, self.out[part]
-        cp.add(out >= int(ways.required[part]))
+        cp, modes, out = self.cp, self.modes, self.out[part]
+        cp.add(out >= int(modes.required[part]))
         cp.add(self.start[part] >= self.ready[part])
         cp.add(self.makespan >= self.end[part]).only_enforce_if(out)
-        own = range(ways.way_at[part], ways.way_at[part + 1])
-        cp.add_exactly_one(~out, *(self.taken[way] for way in own))
-        for way in own:
-            for need in ways.need[ways.need_at[way] : ways.need_at[way + 1]]:
-                self._add_wait(need, part, self.taken[way])
-            for clause in range(ways.clause_at[way], ways.clause_at[way + 1]):
-                options = range(ways.option_at[clause], ways.option_at[clause + 1])
+        own = range(modes.mode_offset[part], modes.mode_offset[part + 1])
+        cp.add_exactly_one(~out, *(self.taken[mode] for mode in own))
+        for mode in own:
+            for need in modes.predecessor[
+                modes.predecessor_offset[mode] : modes.predecessor_offset[mode + 1]
+            ]:
+                self._add_wait(need, part, self.taken[mode])
+            for clause in range(modes.clause_offset[mode], modes.clause_offset[mode + 1]):
+                options = range(modes.option_offset[clause], modes.option_offset[clause + 1])
                 used = [cp.new_bool_var("") for _ in options]
-                cp.add_exactly_one(~self.taken[way], *used)
+                cp.add_exactly_one(~self.taken[mode], *used)
                 for option, when in zip(options, used, strict=True):
-                    for member in ways.member[ways.member_at[option] : ways.member_at[option + 1]]:
+                    for member in modes.member[
+                        modes.member_offset[option] : modes.member_offset[option + 1]
+                    ]:
                         self._add_wait(member, part, when)
 
     def _add_wait(self, first: int, then: int, when: cp_model.IntVar) -> None:
@@ -96,7 +102,7 @@ class _Model:
 
     def _add_routes(self) -> None:
         """The end marker's way is the depot, which CP-SAT wants as node 0."""
-        cp, part = self.cp, self.ways.part
+        cp, part = self.cp, self.modes.part
         depot = len(self.taken)
         into = defaultdict(list)
         for a, b in permutations(range(depot + 1), 2):
@@ -111,9 +117,9 @@ class _Model:
                     cp.add(self.rank[then] > self.rank[first]).only_enforce_if(arc)
         cp.add_multiple_circuit(
             [((a + 1) % (depot + 1), (b + 1) % (depot + 1), x) for (a, b), x in self.arcs.items()]
-            + [(way + 1, way + 1, ~taken) for way, taken in enumerate(self.taken)]
+            + [(mode + 1, mode + 1, ~taken) for mode, taken in enumerate(self.taken)]
         )
-        cp.add(sum(self.arcs[depot, way] for way in range(depot)) <= self.work.workers)
+        cp.add(sum(self.arcs[depot, mode] for mode in range(depot)) <= self.work.workers)
         if self.work.wait_then_change:
             for then, setups in into.items():
                 cp.add(self.start[then] >= self.ready[then] + sum(setups))
@@ -137,17 +143,17 @@ class _Model:
             if end:
                 cp.add_cumulative(users, [1] * len(users), end - first)
 
-    def roster(self, solver: cp_model.CpSolver) -> Roster:
-        part, depot = self.ways.part, len(self.taken)
+    def roster(self, solver: cp_model.CpSolver) -> Solution:
+        part, depot = self.modes.part, len(self.taken)
         used = [pair for pair, arc in self.arcs.items() if solver.boolean_value(arc)]
         following = dict(used)
         worker = np.zeros(len(self.work.time), np.uint32)
-        for number, way in enumerate(b for a, b in used if a == depot):
-            while way != depot:
-                worker[part[way]], way = number, following[way]
+        for number, mode in enumerate(b for a, b in used if a == depot):
+            while mode != depot:
+                worker[part[mode]], mode = number, following[mode]
 
-        def turn(way: int) -> tuple[int, int]:
-            rank = solver.value(self.rank[part[way]]) if self.rank else 0
-            return solver.value(self.start[part[way]]), rank
+        def turn(mode: int) -> tuple[int, int]:
+            rank = solver.value(self.rank[part[mode]]) if self.rank else 0
+            return solver.value(self.start[part[mode]]), rank
 
-        return Roster(np.array(sorted(following.keys() - {depot}, key=turn), np.uint32), worker)
+        return Solution(np.array(sorted(following.keys() - {depot}, key=turn), np.uint32), worker)

@@ -3,30 +3,30 @@
 import numpy as np
 
 from takeapart.jobs.crew.problem import evaluation
-from takeapart.jobs.crew.problem.build import Problem, Roster
-from takeapart.jobs.crew.problem.evaluation import Draft, Work
+from takeapart.jobs.crew.problem.build import Problem, Solution
+from takeapart.jobs.crew.problem.evaluation import CrewData, WorkingSolution
 from takeapart.search.kernels.compiling import Floats, inlined, kernel
-from takeapart.search.orders.order import ABSENT, is_free, unload
-from takeapart.search.orders.precedence import Ways
+from takeapart.search.orders.order import ABSENT, is_free, order_to_array
+from takeapart.search.orders.precedence import Modes
 
 
-def dispatched(problem: Problem, roster: Roster, urgency: float, thrift: float) -> Roster:
+def dispatch(problem: Problem, roster: Solution, urgency: float, thrift: float) -> Solution:
     """The parts of a roster, dealt out anew.
 
     A part's start counts for less by `urgency` times the chain that waits behind it, and for more
     by `thrift` times its changeover.
     """
     draft, size = problem.draft(roster), len(problem.work.time)
-    ways = problem.teardown.ways
-    _dispatch(problem.work, ways, draft, np.empty(size), np.zeros(size), urgency, thrift)
-    return Roster(unload(draft.order), draft.worker)
+    modes = problem.precedence.modes
+    _dispatch(problem.work, modes, draft, np.empty(size), np.zeros(size), urgency, thrift)
+    return Solution(order_to_array(draft.order), draft.worker)
 
 
 @kernel
 def _dispatch(
-    work: Work,
-    ways: Ways,
-    draft: Draft,
+    work: CrewData,
+    modes: Modes,
+    draft: WorkingSolution,
     ready: Floats,
     chain: Floats,
     urgency: float,
@@ -35,53 +35,57 @@ def _dispatch(
     order, floor = draft.order, draft.floor
     size = order.size[0]
     for at in range(size - 1, -1, -1):
-        way = order.way[at]
-        chain[ways.part[way]] += work.time[ways.part[way]]
-        for k in range(ways.need_at[way], ways.need_at[way + 1]):
-            chain[ways.need[k]] = max(chain[ways.need[k]], chain[ways.part[way]])
-        ready[ways.part[way]] = 0.0 if is_free(ways, way, order.place, 0, 0, 0) else np.inf
-    evaluation.clear(ways, floor)
+        mode = order.mode[at]
+        chain[modes.part[mode]] += work.time[modes.part[mode]]
+        for k in range(modes.predecessor_offset[mode], modes.predecessor_offset[mode + 1]):
+            chain[modes.predecessor[k]] = max(chain[modes.predecessor[k]], chain[modes.part[mode]])
+        ready[modes.part[mode]] = 0.0 if is_free(modes, mode, order.position, 0, 0, 0) else np.inf
+    evaluation.clear(modes, floor)
     for at in range(size):
         idlest = 0
         for worker in range(work.workers):
             if floor.free[worker] < floor.free[idlest]:
                 idlest = worker
-        least, chosen = np.inf, at
+        minimum, chosen = np.inf, at
         for other in range(at, size):
-            way = order.way[other]
-            if ready[ways.part[way]] < np.inf:
-                score = _score(work, ways, draft, ready, way, at, idlest, thrift)
-                score -= urgency * chain[ways.part[way]]
-                if score < least:
-                    least, chosen = score, other
-        way = order.way[chosen]
-        part = ways.part[way]
-        order.way[chosen], order.way[at] = order.way[at], way
-        order.place[ways.part[order.way[chosen]]], order.place[part] = chosen, at
-        least = np.inf
+            mode = order.mode[other]
+            if ready[modes.part[mode]] < np.inf:
+                score = _score(work, modes, draft, ready, mode, at, idlest, thrift)
+                score -= urgency * chain[modes.part[mode]]
+                if score < minimum:
+                    minimum, chosen = score, other
+        mode = order.mode[chosen]
+        part = modes.part[mode]
+        order.mode[chosen], order.mode[at] = order.mode[at], mode
+        order.position[modes.part[order.mode[chosen]]], order.position[part] = chosen, at
+        minimum = np.inf
         for worker in range(work.workers):
-            score = _score(work, ways, draft, ready, way, at, worker, thrift)
-            if score < least:
-                least, draft.worker[part] = score, worker
-        evaluation.retime(work, ways, draft, at, at + 1)
-        for k in range(ways.waiter_at[part], ways.waiter_at[part + 1]):
-            waits = order.place[ways.waiter[k]]
-            if at < waits < ABSENT and is_free(ways, order.way[waits], order.place, at + 1, 0, 0):
-                ready[ways.waiter[k]] = evaluation.ready_time(ways, draft, order.way[waits], at + 1)
+            score = _score(work, modes, draft, ready, mode, at, worker, thrift)
+            if score < minimum:
+                minimum, draft.worker[part] = score, worker
+        evaluation.retime(work, modes, draft, at, at + 1)
+        for k in range(modes.successor_offset[part], modes.successor_offset[part + 1]):
+            waits = order.position[modes.successor[k]]
+            if at < waits < ABSENT and is_free(
+                modes, order.mode[waits], order.position, at + 1, 0, 0
+            ):
+                ready[modes.successor[k]] = evaluation.ready_time(
+                    modes, draft, order.mode[waits], at + 1
+                )
 
 
 @inlined
 def _score(
-    work: Work,
-    ways: Ways,
-    draft: Draft,
+    work: CrewData,
+    modes: Modes,
+    draft: WorkingSolution,
     ready: Floats,
-    way: int,
+    mode: int,
     at: int,
     worker: int,
     thrift: float,
 ) -> float:
-    part = ways.part[way]
-    setup = evaluation.changeover(work, ways, draft.floor.last[worker], way)
+    part = modes.part[mode]
+    setup = evaluation.changeover(work, modes, draft.floor.last[worker], mode)
     start = evaluation.worker_time(work, ready[part], draft.floor.free[worker], setup)
     return max(start, evaluation.resource_time(work, draft, part, at)) + thrift * setup

@@ -5,12 +5,12 @@ from collections import defaultdict, deque
 
 from takeapart.jobs import rules
 from takeapart.jobs.retiming import directed, finite
-from takeapart.model.plan_rows import Task
+from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, Plan
 
 
-def retime(product: Product, tasks: list[Task], _: Plan[CrewStep]) -> Plan[CrewStep]:
+def retime(product: Product, tasks: list[PlanRow], _: Plan[CrewStep]) -> Plan[CrewStep]:
     """Where workers compete, either the higher row goes first or the sooner: the better counts."""
     plans = (_Schedule(product).timed(tasks, by_row) for by_row in (True, False))
     return min(plans, key=lambda plan: plan.objectives["makespan"])
@@ -28,8 +28,8 @@ class _Schedule:
             self._rivals[a].add(b)
             self._rivals[b].add(a)
 
-    def timed(self, tasks: list[Task], by_row: bool) -> Plan[CrewStep]:
-        queues = defaultdict[int, deque[tuple[int, Task]]](deque)
+    def timed(self, tasks: list[PlanRow], by_row: bool) -> Plan[CrewStep]:
+        queues = defaultdict[int, deque[tuple[int, PlanRow]]](deque)
         for row, task in enumerate(tasks):
             queues[task.worker or 0].append((row, task))
         while heads := [queue[0] for queue in queues.values() if queue]:
@@ -48,7 +48,7 @@ class _Schedule:
         makespan = max((step.end for step in self._steps), default=0.0)
         return Plan({"makespan": makespan}, tuple(sorted(self._steps, key=lambda step: step.start)))
 
-    def _step(self, task: Task, this: rules.Removal, ready: float) -> CrewStep:
+    def _step(self, task: PlanRow, this: rules.Removal, ready: float) -> CrewStep:
         worker, start, time = task.worker or 0, ready, this.part.time or 0.0
         if worker in self._last:
             previous, free = self._last[worker]

@@ -8,19 +8,19 @@ import msgspec
 import numpy as np
 
 from takeapart.jobs.crew import auto, published
-from takeapart.jobs.crew.problem.build import Problem, Roster, build_problem
+from takeapart.jobs.crew.problem.build import Problem, Solution, build_problem
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, Plan, Result, SequenceStep
-from takeapart.search.algorithm import Algorithm, choose
+from takeapart.search.algorithm import Algorithm, choose_algorithm
 from takeapart.search.budget import Budget
-from takeapart.search.kernels.compiling import Ints, announcing
-from takeapart.search.orders.changeovers import grain, require_times
-from takeapart.search.orders.order import without_idle_parts
+from takeapart.search.kernels.compiling import Ints, announce_compiling
+from takeapart.search.orders.changeovers import common_step, require_times
+from takeapart.search.orders.order import without_unneeded_parts
 from takeapart.search.portfolio.bound_check import require_true_bound
-from takeapart.search.portfolio.single import Race
+from takeapart.search.portfolio.single import Portfolio
 
-ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Race[Roster]], None]]] = {
+ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Portfolio[Solution]], None]]] = {
     "auto": Algorithm(auto.auto),
     **published.ALGORITHMS,
 }
@@ -28,21 +28,23 @@ _SETTINGS = ("workers", "targets", "done", "walk_speed", "turn_time", "wait_then
 
 
 def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[CrewStep]]:
-    algorithm, budget = choose(ALGORITHMS, algorithm, product.settings.parameters, budget)
+    algorithm, budget = choose_algorithm(ALGORITHMS, algorithm, product.settings.parameters, budget)
     require_times(product, "crew")
     _compile(algorithm)
-    race = Race[Roster](budget)
-    problem = _enter(product, race)
-    with race.interruptible():
-        if not race.stopped:
-            ALGORITHMS[algorithm].search(problem, race)
-    order, worker = race.best[1]
+    portfolio = Portfolio[Solution](budget)
+    problem = _enter(product, portfolio)
+    with portfolio.interruptible():
+        if not portfolio.stopped:
+            ALGORITHMS[algorithm].search(problem, portfolio)
+    order, worker = portfolio.best[1]
 
     def value(order: Ints) -> float:
-        return problem.value(Roster(order, worker))
+        return problem.value(Solution(order, worker))
 
-    plan = problem.plan(Roster(without_idle_parts(problem.teardown.ways, order, value), worker))
-    return race.result("crew", algorithm, product.settings.pick(_SETTINGS), plan)
+    plan = problem.plan(
+        Solution(without_unneeded_parts(problem.precedence.modes, order, value), worker)
+    )
+    return portfolio.result("crew", algorithm, product.settings.pick(_SETTINGS), plan)
 
 
 def solve_alone(
@@ -52,9 +54,9 @@ def solve_alone(
     require_times(product, "crew")
     found = sequence(product.with_settings(objective="time"))
     problem = build_problem(product)
-    order = problem.teardown.order_of(found.plan.steps)
-    with announcing("crew"):
-        plan = problem.plan(Roster(order, np.zeros(len(problem.work.time), np.uint32)))
+    order = problem.precedence.order_of(found.plan.steps)
+    with announce_compiling("crew"):
+        plan = problem.plan(Solution(order, np.zeros(len(problem.work.time), np.uint32)))
     makespan = plan.objectives["makespan"]
     require_true_bound(found.bound or 0.0, makespan)
     return msgspec.structs.replace(
@@ -67,20 +69,22 @@ def solve_alone(
     )
 
 
-def _enter(product: Product, race: Race[Roster]) -> Problem:
+def _enter(product: Product, portfolio: Portfolio[Solution]) -> Problem:
     problem = build_problem(product)
-    if not race.budget.published:
-        race.grain = grain(problem.work.time, problem.work.change, problem.work.turn)
-        for finding in auto.first_findings(problem):
-            race.offer(finding)
+    if not portfolio.budget.is_published:
+        portfolio.common_step = common_step(
+            problem.work.time, problem.work.change, problem.work.turn
+        )
+        for update in auto.initial_updates(problem):
+            portfolio.offer(update)
     return problem
 
 
 @cache
 def _compile(algorithm: str) -> None:
-    with announcing("crew"):
-        race = Race[Roster](ALGORITHMS[algorithm].trial())
+    with announce_compiling("crew"):
+        portfolio = Portfolio[Solution](ALGORITHMS[algorithm].warm_up_budget())
         parts = [Part(name, time=1, x=x) for name, x in zip("abc", (0, 3, 1), strict=True)]
-        warm_up = ALGORITHMS[algorithm].search if race.budget.published else auto.warm_up
-        warm_up(problem := _enter(Product(parts), race), race)
-        problem.plan(race.best[1])
+        warm_up = ALGORITHMS[algorithm].search if portfolio.budget.is_published else auto.warm_up
+        warm_up(problem := _enter(Product(parts), portfolio), portfolio)
+        problem.plan(portfolio.best[1])

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from takeapart.jobs import rules
-from takeapart.jobs.line.settings import settled
+from takeapart.jobs.line.settings import with_line_defaults
 from takeapart.model.errors import listed, quoted
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan
@@ -17,7 +17,7 @@ _SIDES = {"straight": (None,), "u": ("entry", "exit"), "two-sided": ("left", "ri
 
 
 def check(product: Product, plan: Plan[LineStep]) -> list[str]:
-    product, steps = settled(product), plan.steps
+    product, steps = with_line_defaults(product), plan.steps
     faults = list(rules.selection_faults(product, [step.part for step in steps]))
     if any(step.part not in product.by_id for step in steps):
         return faults

@@ -6,25 +6,25 @@ from dataclasses import replace
 from itertools import groupby
 
 from takeapart.jobs.line.check import measures
-from takeapart.jobs.line.settings import settled
+from takeapart.jobs.line.settings import with_line_defaults
 from takeapart.jobs.retiming import directed, finite
-from takeapart.model.plan_rows import Task
+from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan
 
 _ROUNDS = 50  # Seniors pass delays between stations, so the times settle only after some.
 
 
-def retime(product: Product, tasks: list[Task], before: Plan[LineStep]) -> Plan[LineStep]:
-    product = settled(product)
+def retime(product: Product, tasks: list[PlanRow], before: Plan[LineStep]) -> Plan[LineStep]:
+    product = with_line_defaults(product)
     tasks = _reassigned(tasks, before)
-    least = [0.0] * len(tasks)
-    steps = first = _timed(product, tasks, least)
+    minimum = [0.0] * len(tasks)
+    steps = first = _timed(product, tasks, minimum)
     rounds = _rounds(tasks, before)
     for _ in range(_ROUNDS):
-        if not _delay_walkers(product, steps, rounds, least):
+        if not _delay_walkers(product, steps, rounds, minimum):
             break
-        steps = _timed(product, tasks, least)
+        steps = _timed(product, tasks, minimum)
     else:
         steps = first
     cycle = product.settings.cycle or _least_cycle(product, steps, rounds)
@@ -32,7 +32,7 @@ def retime(product: Product, tasks: list[Task], before: Plan[LineStep]) -> Plan[
     return Plan({name: found[name] for name in before.objectives if name in found}, tuple(steps))
 
 
-def _reassigned(tasks: list[Task], before: Plan[LineStep]) -> list[Task]:
+def _reassigned(tasks: list[PlanRow], before: Plan[LineStep]) -> list[PlanRow]:
     """A row that names only a new station gets a worker there, and one with a new worker moves."""
     old = {step.part: step for step in before.steps}
     homes = {step.worker: step for step in before.steps}
@@ -73,7 +73,7 @@ def _reassigned(tasks: list[Task], before: Plan[LineStep]) -> list[Task]:
     ]
 
 
-def _timed(product: Product, tasks: list[Task], least: list[float]) -> list[LineStep]:
+def _timed(product: Product, tasks: list[PlanRow], minimum: list[float]) -> list[LineStep]:
     def stop(row: int) -> tuple[bool, int]:
         back = tasks[row].side == "exit"
         return back, (tasks[row].station or 0) * (-1 if back else 1)
@@ -88,7 +88,7 @@ def _timed(product: Product, tasks: list[Task], least: list[float]) -> list[Line
             options = [(row, *directed(product, tasks[row], out)) for row in sorted(heads)]
             row, this, ready = next((o for o in options if o[2] < math.inf), options[0])
             task = tasks[row]
-            start = max(finite(ready), free[task.worker], least[row])
+            start = max(finite(ready), free[task.worker], minimum[row])
             out[task.part] = free[task.worker] = start + (this.part.time or 0.0)
             waiting.remove(row)
             steps[row] = LineStep(
@@ -105,7 +105,7 @@ def _timed(product: Product, tasks: list[Task], least: list[float]) -> list[Line
     return [steps[row] for row in range(len(tasks))]
 
 
-def _rounds(tasks: list[Task], before: Plan[LineStep]) -> list[list[int]]:
+def _rounds(tasks: list[PlanRow], before: Plan[LineStep]) -> list[list[int]]:
     """Each worker's rows in the order done. One who serves several places keeps their turns."""
     turns = defaultdict(list)
     for step in sorted(before.steps, key=lambda step: (step.start, step.end)):
@@ -132,7 +132,7 @@ def _walk(product: Product, old: LineStep, new: LineStep) -> float:
 
 
 def _delay_walkers(
-    product: Product, steps: list[LineStep], rounds: list[list[int]], least: list[float]
+    product: Product, steps: list[LineStep], rounds: list[list[int]], minimum: list[float]
 ) -> bool:
     """Puts off what a worker cannot reach in time, and says whether there was any."""
     cycle, late = product.settings.cycle or math.inf, False
@@ -141,7 +141,7 @@ def _delay_walkers(
             old, new = steps[rows[index - 1]], steps[row]
             earliest = old.end + _walk(product, old, new) - (0 if index else cycle)
             if earliest > new.start + 1e-12 * old.end and (index or old.station != new.station):
-                least[row], late = earliest, True
+                minimum[row], late = earliest, True
     return late
 
 

@@ -9,7 +9,7 @@ SETTINGS = (
 )
 
 
-def settled(product: Product) -> Product:
+def with_line_defaults(product: Product) -> Product:
     """The product with `cycle` or `stations`, and with `walking` and `station_walk`."""
     settings = product.settings
     cycle, objectives = settings.cycle, settings.objectives

@@ -17,7 +17,7 @@ from takeapart.search.orders.precedence import NO_DIRECTION
 from takeapart.search.portfolio.base import Poll, never_stop
 
 _UNITS = 2.0**45
-_MOST_LABELS = 400
+_MAX_LABELS = 400
 _NONE = -1
 
 
@@ -29,20 +29,22 @@ class _Family(NamedTuple):
     fee: float
 
 
-def cuts(problem: Problem, most: float, poll: Poll = never_stop) -> Iterator[tuple[float, Flags]]:
-    """Bounds, each with the parts that its cut takes out. Some plan has a loss of `most`."""
-    settings, ways = problem.product.settings, problem.ways
+def cuts(
+    problem: Problem, maximum: float, poll: Poll = never_stop
+) -> Iterator[tuple[float, Flags]]:
+    """Bounds, each with the parts that its cut takes out. Some plan has a loss of `maximum`."""
+    settings, modes = problem.product.settings, problem.modes
     fee = settings.w_cost * settings.change_cost
-    names, tool = tool_classes(problem.teardown.parts)
-    tool, starts = tool[:-1].astype(np.int64), ways.way_at[:-2]
-    direction = ways.direction[starts].astype(np.int64)
+    names, tool = tool_classes(problem.precedence.parts)
+    tool, starts = tool[:-1].astype(np.int64), modes.mode_offset[:-2]
+    direction = modes.direction[starts].astype(np.int64)
     toolless, aimless = tool == len(names), direction == NO_DIRECTION
-    tool[toolless], direction[aimless | (np.diff(ways.way_at[:-1]) > 1)] = _NONE, _NONE
+    tool[toolless], direction[aimless | (np.diff(modes.mode_offset[:-1]) > 1)] = _NONE, _NONE
     pair = np.where((tool < 0) | (direction < 0), _NONE, tool * NO_DIRECTION + direction)
-    needs, entry = problem.teardown.direct_ancestors(), _least_entries(problem, poll)
+    needs, entry = problem.precedence.direct_ancestors(), _least_entries(problem, poll)
     apart = [_Family(tool, toolless, fee), _Family(direction, aimless, fee)]
     for families in apart, [_Family(pair, toolless | aimless, fee)]:
-        yield _cut(problem, needs, entry, families, most, poll)
+        yield _cut(problem, needs, entry, families, maximum, poll)
 
 
 def _cut(
@@ -50,10 +52,10 @@ def _cut(
     needs: Sequence[list[int]],
     entry: Floats,
     families: Sequence[_Family],
-    most: float,
+    maximum: float,
     poll: Poll,
 ) -> tuple[float, Flags]:
-    terms, size = problem.free, problem.teardown.size
+    terms, size = problem.free, problem.precedence.size
     storage = np.where(terms.sold, 0.0, terms.penalty / size)
     storage[terms.thin] = np.minimum(storage[terms.thin], terms.shortfall)
     if_left, if_taken = np.maximum(terms.net, 0), np.maximum(-terms.net, 0) + storage + entry
@@ -63,7 +65,7 @@ def _cut(
     nodes = size + 2
     for label, blank, fee in families:
         labels, label = np.unique(np.append(label, _NONE), return_inverse=True)
-        if not fee or not 2 < len(labels) <= _MOST_LABELS:
+        if not fee or not 2 < len(labels) <= _MAX_LABELS:
             continue
         if_left = if_left + fee * blank
         credit += fee * (1 + blank.sum())
@@ -78,7 +80,7 @@ def _cut(
     arcs += [(part, sink, if_taken[part]) for part in range(size)]
     tails, heads, amounts = zip(*arcs, strict=True)
     # No cut that matters holds an arc above `top`, and rounding down keeps the bound true.
-    top = 2 * (most + credit)
+    top = 2 * (maximum + credit)
     flow = SimpleMaxFlow()
     capacities = (np.minimum(amounts, top) / top * _UNITS).astype(np.int64)
     flow.add_arcs_with_capacity(np.array(tails, np.int32), np.array(heads, np.int32), capacities)
@@ -108,19 +110,19 @@ def _runs(label: Ints, labels: int, needs: Sequence[list[int]], poll: Poll) -> I
 
 def _least_entries(problem: Problem, poll: Poll) -> Floats:
     """For each part, the least labour of coming to it from another."""
-    settings, spot = problem.product.settings, problem.costs.spot[problem.ways.way_at[:-2]]
-    names, tool = tool_classes(problem.teardown.parts)
+    settings, spot = problem.product.settings, problem.costs.spot[problem.modes.mode_offset[:-2]]
+    names, tool = tool_classes(problem.precedence.parts)
     if len(spot) < 2:
         return np.zeros(len(spot))
     tool_at = np.full(len(problem.costs.move), len(names))
     tool_at[spot] = tool[:-1]
     fee, has_tool = settings.w_cost * settings.change_cost, tool_at < len(names)
-    least = np.full(len(tool_at), np.inf)
+    minimum = np.full(len(tool_at), np.inf)
     for origin in range(len(tool_at) - 1):
         poll()
         changes = (tool_at != tool_at[origin]) & has_tool & has_tool[origin]
         labour = problem.costs.move[origin] - fee * changes
         labour[origin] = np.inf
-        np.minimum(least, labour, out=least)
+        np.minimum(minimum, labour, out=minimum)
     # A part that shares its spot can be reached at no cost.
-    return np.where(np.bincount(spot)[spot] == 1, np.maximum(least[spot], 0), 0.0)
+    return np.where(np.bincount(spot)[spot] == 1, np.maximum(minimum[spot], 0), 0.0)

@@ -4,13 +4,13 @@ from msgspec.structs import replace
 
 from takeapart.jobs.recover.check import fate_of, figures
 from takeapart.jobs.retiming import in_order
-from takeapart.model.plan_rows import Task
+from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import EDITED, RecoverPlan, SequenceStep
 from takeapart.model.worth import appraise
 
 
-def retime(product: Product, tasks: list[Task], before: RecoverPlan) -> RecoverPlan:
+def retime(product: Product, tasks: list[PlanRow], before: RecoverPlan) -> RecoverPlan:
     removals, worth = in_order(product, tasks), appraise(product)
     steps = tuple(SequenceStep(removal.part.id, removal.direction) for removal in removals)
     targets = tuple(task.part for task in tasks if task.target)

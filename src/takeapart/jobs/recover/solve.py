@@ -9,7 +9,7 @@ import msgspec
 
 from takeapart.jobs.recover import auto, published
 from takeapart.jobs.recover.depths.table import Depths
-from takeapart.jobs.recover.problem.build import Choice, Problem, build_problem
+from takeapart.jobs.recover.problem.build import Problem, Solution, build_problem
 from takeapart.jobs.recover.problem.plan import plan_of
 from takeapart.model.errors import listed
 from takeapart.model.part import Part
@@ -17,14 +17,14 @@ from takeapart.model.product import Product
 from takeapart.model.result import Progress, RecoverPlan, Result
 from takeapart.model.settings import RECOVER_KEYS
 from takeapart.model.worth import Worth, appraise
-from takeapart.search.algorithm import Algorithm, choose
+from takeapart.search.algorithm import Algorithm, choose_algorithm
 from takeapart.search.budget import Budget
-from takeapart.search.kernels.compiling import announcing
+from takeapart.search.kernels.compiling import announce_compiling
 from takeapart.search.orders.changeovers import require_times
 from takeapart.search.orders.order import first_order
-from takeapart.search.portfolio.single import Finding, Race
+from takeapart.search.portfolio.single import Portfolio, SearchUpdate
 
-ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Depths, Race[Choice]], None]]] = {
+ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Depths, Portfolio[Solution]], None]]] = {
     "auto": Algorithm(auto.auto),
     "depth": Algorithm(auto.by_rank),
     "aga": published.AGA,
@@ -35,7 +35,7 @@ _log = logging.getLogger("takeapart")
 
 
 def solve(product: Product, algorithm: str, budget: Budget) -> Result[RecoverPlan]:
-    algorithm, budget = choose(ALGORITHMS, algorithm, product.settings.parameters, budget)
+    algorithm, budget = choose_algorithm(ALGORITHMS, algorithm, product.settings.parameters, budget)
     worth = appraise(product)
     if product.settings.labour_rate:
         require_times(product, "labour_rate")
@@ -43,14 +43,14 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[RecoverPla
         _log.warning("%s", doubt)
     problem = build_problem(product, worth)
     _compile(algorithm)
-    race = Race[Choice](_watching_profit(budget, problem.ceiling))
-    depths = _enter(problem, race)
-    with race.interruptible():
-        ALGORITHMS[algorithm].search(problem, depths, race)
-    plan = plan_of(problem, depths, race.best[1])
-    loss, profit = race.best[0], plan.objectives["profit"]
+    portfolio = Portfolio[Solution](_watching_profit(budget, problem.ceiling))
+    depths = _enter(problem, portfolio)
+    with portfolio.interruptible():
+        ALGORITHMS[algorithm].search(problem, depths, portfolio)
+    plan = plan_of(problem, depths, portfolio.best[1])
+    loss, profit = portfolio.best[0], plan.objectives["profit"]
     settings = product.settings.pick(_SETTINGS)
-    lost = race.result("recover", algorithm, settings, plan, loss)
+    lost = portfolio.result("recover", algorithm, settings, plan, loss)
     progress = [(seconds, float(problem.ceiling - value)) for seconds, value in lost.progress[:-1]]
     return msgspec.structs.replace(
         lost,
@@ -74,34 +74,34 @@ def _doubts(product: Product, worth: Mapping[str, Worth]) -> Iterator[str]:
 
 
 def _watching_profit(budget: Budget, ceiling: float) -> Budget:
-    if (watcher := budget.watcher) is None:
+    if (on_progress := budget.on_progress) is None:
         return budget
 
     def watch(now: Progress) -> None:
         bound = None if now.bound is None else ceiling - now.bound
-        watcher(Progress(now.seconds, now.fraction, ceiling - now.value, bound))
+        on_progress(Progress(now.seconds, now.fraction, ceiling - now.value, bound))
 
-    return replace(budget, watcher=watch)
+    return replace(budget, on_progress=watch)
 
 
-def _enter(problem: Problem, race: Race[Choice]) -> Depths:
-    race.scale = problem.scale
-    depths = Depths(problem, race.budget.seed)
-    depths.learn(first_order(problem.teardown))
-    if not race.budget.published:
-        race.offer(Finding(depths.best(), problem.loss(depths.best())))
+def _enter(problem: Problem, portfolio: Portfolio[Solution]) -> Depths:
+    portfolio.scale = problem.scale
+    depths = Depths(problem, portfolio.budget.seed)
+    depths.learn(first_order(problem.precedence))
+    if not portfolio.budget.is_published:
+        portfolio.offer(SearchUpdate(depths.best(), problem.loss(depths.best())))
     return depths
 
 
 @cache
 def _compile(algorithm: str) -> None:
-    with announcing("recover"):
+    with announce_compiling("recover"):
         parts = [Part(name, price=1, tool=name) for name in "ab"]
         product = Product(parts, settings={"change_cost": 1})
         problem = build_problem(product, appraise(product))
-        race = Race[Choice](ALGORITHMS[algorithm].trial())
-        depths = _enter(problem, race)
-        if race.budget.published:
-            ALGORITHMS[algorithm].search(problem, depths, race)
+        portfolio = Portfolio[Solution](ALGORITHMS[algorithm].warm_up_budget())
+        depths = _enter(problem, portfolio)
+        if portfolio.budget.is_published:
+            ALGORITHMS[algorithm].search(problem, depths, portfolio)
         else:
             next(depths.sweeps(), None)

@@ -18,17 +18,18 @@ from takeapart.search.kernels.compiling import (
     inlined,
     kernel,
     lowest_bit,
+    record_dtype,
     routine,
     signed,
 )
-from takeapart.search.kernels.rng import scramble
-from takeapart.search.orders.precedence import Teardown, Ways
+from takeapart.search.kernels.rng import mix_bits
+from takeapart.search.orders.precedence import Modes, PrecedenceGraph
 
 _SLICE = 1_500_000
-_MOST_BYTES = 400_000_000
-_MOST_WIDTH = 2**20
+_MAX_BYTES = 400_000_000
+_MAX_WIDTH = 2**20
 
-_COUNTS = np.dtype(
+_COUNTS = record_dtype(
     [
         ("layer", np.int64),
         ("sets", np.int64),
@@ -41,7 +42,9 @@ _COUNTS = np.dtype(
         ("best_state", np.int64),
     ]
 )
-_CHILD = np.dtype([("cost", np.float64), ("set", np.int32), ("state", np.int32), ("way", np.int64)])
+_CHILD = record_dtype(
+    [("cost", np.float64), ("set", np.int32), ("state", np.int32), ("mode", np.int64)]
+)
 
 
 class _Beam(NamedTuple):
@@ -55,7 +58,7 @@ class _Beam(NamedTuple):
     head: Ints  # by set: its first state
     cost: Floats  # by state, as the next
     sibling: Ints
-    way: Ints  # by layer and state, as the next
+    mode: Ints  # by layer and state, as the next
     parent: Ints
     children: np.ndarray
     table: Ints
@@ -69,17 +72,17 @@ class Outcome(NamedTuple):
     dropped: float
 
 
-def widest(teardown: Teardown) -> int:
-    return min(_MOST_WIDTH, _MOST_BYTES // (7 * teardown.size + 150))
+def widest(precedence: PrecedenceGraph) -> int:
+    return min(_MAX_WIDTH, _MAX_BYTES // (7 * precedence.size + 150))
 
 
 def beam_pass(
-    arcs: Arcs, ways: Ways, width: int, cutoff: float, salt: int
+    arcs: Arcs, modes: Modes, width: int, cutoff: float, salt: int
 ) -> Iterator[Outcome | None]:
     """Yields None after each slice, and the outcome at the end. `salt` breaks ties."""
-    size = len(ways.required)
+    size = len(modes.required)
     words = size // 64 + 1
-    goal = np.packbits(np.pad(ways.required, (0, 64 * words - size)), bitorder="little")
+    goal = np.packbits(np.pad(modes.required, (0, 64 * words - size)), bitorder="little")
     beam = _Beam(
         counts=np.zeros(1, _COUNTS),
         goal=goal.view("<u8").astype(np.uint64),
@@ -89,7 +92,7 @@ def beam_pass(
         head=np.empty(width, np.int32),
         cost=np.empty(width),
         sibling=np.empty(width, np.int32),
-        way=np.empty((size + 1, width), np.uint16),
+        mode=np.empty((size + 1, width), np.uint16),
         parent=np.empty((size + 1, width), np.int32),
         children=np.empty(2 * width + 8, _CHILD),
         table=np.empty(4 << (width - 1).bit_length(), np.int32),
@@ -98,31 +101,31 @@ def beam_pass(
     counts = beam.counts[0]
     counts["layer"], counts["best_layer"] = -1, -1
     counts["best"], counts["dropped"] = cutoff, np.inf
-    while not _advance(arcs, ways, beam, _SLICE):
+    while not _advance(arcs, modes, beam, _SLICE):
         yield None
     order = None
     if counts["best_layer"] >= 0:
         state = counts["best_state"]
         order = np.empty(counts["best_layer"], np.uint32)
         for layer in range(len(order), 0, -1):
-            order[layer - 1], state = beam.way[layer, state], beam.parent[layer, state]
+            order[layer - 1], state = beam.mode[layer, state], beam.parent[layer, state]
     yield Outcome(order, float(counts["dropped"]))
 
 
 @kernel
-def _advance(arcs: Arcs, ways: Ways, beam: _Beam, work: int) -> bool:
+def _advance(arcs: Arcs, modes: Modes, beam: _Beam, work: int) -> bool:
     """Search on until the work is spent. Says whether the pass is over."""
     counts = beam.counts[0]
     if counts.layer < 0:
-        _start(ways, beam)
+        _start(modes, beam)
     while work > 0:
         if counts.cursor < counts.sets:
-            work -= _expand(arcs, ways, beam, counts.cursor)
+            work -= _expand(arcs, modes, beam, counts.cursor)
             counts.cursor += 1
         elif counts.children == 0:
             return True
         else:
-            work -= _descend(ways, beam)
+            work -= _descend(modes, beam)
     return False
 
 
@@ -132,14 +135,14 @@ def _has(bits: Bits, part: int) -> bool:
 
 
 @inlined
-def _is_free(ways: Ways, way: int, removed: Bits) -> bool:
-    for k in range(ways.need_at[way], ways.need_at[way + 1]):
-        if not _has(removed, signed(ways.need[k])):
+def _is_free(modes: Modes, mode: int, removed: Bits) -> bool:
+    for k in range(modes.predecessor_offset[mode], modes.predecessor_offset[mode + 1]):
+        if not _has(removed, signed(modes.predecessor[k])):
             return False
-    for clause in range(signed(ways.clause_at[way]), ways.clause_at[way + 1]):
-        for option in range(signed(ways.option_at[clause]), ways.option_at[clause + 1]):
-            for k in range(ways.member_at[option], ways.member_at[option + 1]):
-                if not _has(removed, signed(ways.member[k])):
+    for clause in range(signed(modes.clause_offset[mode]), modes.clause_offset[mode + 1]):
+        for option in range(signed(modes.option_offset[clause]), modes.option_offset[clause + 1]):
+            for k in range(modes.member_offset[option], modes.member_offset[option + 1]):
+                if not _has(removed, signed(modes.member[k])):
                     break
             else:
                 break
@@ -149,32 +152,32 @@ def _is_free(ways: Ways, way: int, removed: Bits) -> bool:
 
 
 @inlined
-def _release(ways: Ways, part: int, removed: Bits, free: Bits) -> None:
+def _release(modes: Modes, part: int, removed: Bits, free: Bits) -> None:
     if not _has(removed, part):
-        for way in range(signed(ways.way_at[part]), ways.way_at[part + 1]):
-            if _is_free(ways, way, removed):
+        for mode in range(signed(modes.mode_offset[part]), modes.mode_offset[part + 1]):
+            if _is_free(modes, mode, removed):
                 free[part >> 6] |= np.uint64(1) << np.uint64(part & 63)
                 return
 
 
 @inlined
-def _start(ways: Ways, beam: _Beam) -> None:
+def _start(modes: Modes, beam: _Beam) -> None:
     counts = beam.counts[0]
     counts.layer, counts.sets, counts.limit = 0, 1, counts.best
     for word in range(len(beam.goal)):
         beam.removed[0, 0, word], beam.free[0, 0, word] = 0, 0
-    for part in range(len(ways.required)):
-        _release(ways, part, beam.removed[0, 0], beam.free[0, 0])
+    for part in range(len(modes.required)):
+        _release(modes, part, beam.removed[0, 0], beam.free[0, 0])
     beam.key[0, 0], beam.head[0], beam.sibling[0] = 0, 0, -1
-    beam.cost[0], beam.way[0, 0] = 0.0, len(ways.part) - 1
+    beam.cost[0], beam.mode[0, 0] = 0.0, len(modes.part) - 1
 
 
 @inlined
-def _expand(arcs: Arcs, ways: Ways, beam: _Beam, index: int) -> int:
+def _expand(arcs: Arcs, modes: Modes, beam: _Beam, index: int) -> int:
     """Make the children of a set. Returns the work done."""
     counts = beam.counts[0]
     removed, free = beam.removed[counts.layer & 1, index], beam.free[counts.layer & 1, index]
-    last = beam.way[counts.layer]
+    last = beam.mode[counts.layer]
     work, complete = 4 + len(free), True
     for word in range(len(free)):
         complete &= not beam.goal[word] & ~removed[word]
@@ -182,41 +185,41 @@ def _expand(arcs: Arcs, ways: Ways, beam: _Beam, index: int) -> int:
         while bits:
             part = 64 * word + lowest_bit(bits)
             bits &= bits - np.uint64(1)
-            first, end = signed(ways.way_at[part]), ways.way_at[part + 1]
-            for way in range(first, end):
-                if end - first > 1 and not _is_free(ways, way, removed):
+            first, end = signed(modes.mode_offset[part]), modes.mode_offset[part + 1]
+            for mode in range(first, end):
+                if end - first > 1 and not _is_free(modes, mode, removed):
                     continue
-                least, source, state = np.inf, 0, beam.head[index]
+                minimum, source, state = np.inf, 0, beam.head[index]
                 while state >= 0:
-                    cost = beam.cost[state] + arc(arcs, ways, last[state], way)
-                    if cost < least:
-                        least, source = cost, state
+                    cost = beam.cost[state] + arc(arcs, modes, last[state], mode)
+                    if cost < minimum:
+                        minimum, source = cost, state
                     state = beam.sibling[state]
                     work += 1
-                if least < counts.limit:
+                if minimum < counts.limit:
                     child = beam.children[counts.children]
-                    child.cost, child.set, child.state, child.way = least, index, source, way
+                    child.cost, child.set, child.state, child.mode = minimum, index, source, mode
                     counts.children += 1
                     work += 6
                     if counts.children == len(beam.children):
                         _narrow(beam)
     if complete:
-        _finish(arcs, ways, beam, index)
+        _finish(arcs, modes, beam, index)
     return work
 
 
 @routine
-def _finish(arcs: Arcs, ways: Ways, beam: _Beam, index: int) -> None:
+def _finish(arcs: Arcs, modes: Modes, beam: _Beam, index: int) -> None:
     """End the order at a set that holds the goal."""
     counts = beam.counts[0]
     left_in = 0.0
-    for part in range(len(ways.required)):
+    for part in range(len(modes.required)):
         if not _has(beam.removed[counts.layer & 1, index], part):
             left_in += arcs.cost[part, part]
     state = beam.head[index]
     while state >= 0:
-        last = beam.way[counts.layer, state]
-        cost = beam.cost[state] + left_in + arc(arcs, ways, last, len(ways.part) - 1)
+        last = beam.mode[counts.layer, state]
+        cost = beam.cost[state] + left_in + arc(arcs, modes, last, len(modes.part) - 1)
         if cost < counts.best:
             counts.best, counts.best_layer, counts.best_state = cost, counts.layer, state
         state = beam.sibling[state]
@@ -228,7 +231,7 @@ def _narrow(beam: _Beam) -> None:
     counts, children, width = beam.counts[0], beam.children, len(beam.cost)
     low, high = 0, counts.children - 1
     while low < high:
-        draw = scramble(np.uint64(beam.salt + counts.layer + (low << 20) + (high << 40)))
+        draw = mix_bits(np.uint64(beam.salt + counts.layer + (low << 20) + (high << 40)))
         pivot = children[low + signed(draw >> np.uint64(1)) % (high - low + 1)].cost
         i, j = low, high
         while i <= j:
@@ -239,7 +242,7 @@ def _narrow(beam: _Beam) -> None:
             if i <= j:
                 a, b = children[i], children[j]
                 a.cost, b.cost, a.set, b.set = b.cost, a.cost, b.set, a.set
-                a.state, b.state, a.way, b.way = b.state, a.state, b.way, a.way
+                a.state, b.state, a.mode, b.mode = b.state, a.state, b.mode, a.mode
                 i, j = i + 1, j - 1
         if width <= j:
             high = j
@@ -252,7 +255,7 @@ def _narrow(beam: _Beam) -> None:
 
 
 @inlined
-def _descend(ways: Ways, beam: _Beam) -> int:
+def _descend(modes: Modes, beam: _Beam) -> int:
     """Turn the children into the next layer. Returns the work done."""
     counts = beam.counts[0]
     if counts.children > len(beam.cost):
@@ -267,27 +270,27 @@ def _descend(ways: Ways, beam: _Beam) -> int:
     sets, work = 0, 0
     for state in range(counts.children):
         child = beam.children[state]
-        part = signed(ways.part[child.way])
+        part = signed(modes.part[child.mode])
         removed, free = beam.removed[new, sets], beam.free[new, sets]
         for word in range(len(removed)):
             removed[word] = beam.removed[old, child.set, word]
         removed[part >> 6] |= np.uint64(1) << np.uint64(part & 63)
-        key = beam.key[old, child.set] ^ scramble(np.uint64(part + 1))
+        key = beam.key[old, child.set] ^ mix_bits(np.uint64(part + 1))
         slot = signed(key >> np.uint64(1)) & (slots - 1)
         while beam.table[slot] >= 0 and not _is_same(beam, new, beam.table[slot], key, removed):
             slot = (slot + 1) & (slots - 1)
         if beam.table[slot] < 0:
             for word in range(len(free)):
                 free[word] = beam.free[old, child.set, word] & ~removed[word]
-            for k in range(ways.waiter_at[part], ways.waiter_at[part + 1]):
-                _release(ways, signed(ways.waiter[k]), removed, free)
+            for k in range(modes.successor_offset[part], modes.successor_offset[part + 1]):
+                _release(modes, signed(modes.successor[k]), removed, free)
                 work += 2
             beam.table[slot], beam.key[new, sets], beam.head[sets] = sets, key, -1
             sets += 1
         index = beam.table[slot]
         beam.sibling[state], beam.head[index] = beam.head[index], state
         beam.cost[state] = child.cost
-        beam.way[counts.layer, state], beam.parent[counts.layer, state] = child.way, child.state
+        beam.mode[counts.layer, state], beam.parent[counts.layer, state] = child.mode, child.state
         work += 10 + len(free)
     counts.sets, counts.cursor, counts.children, counts.limit = sets, 0, 0, counts.best
     return work

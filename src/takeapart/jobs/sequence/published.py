@@ -3,28 +3,28 @@
 from takeapart.jobs.sequence.problem.build import Problem
 from takeapart.search.kernels.compiling import Floats, Ints, inlined
 from takeapart.search.orders.order import Order
-from takeapart.search.orders.precedence import Ways
-from takeapart.search.portfolio.single import Race
+from takeapart.search.orders.precedence import Modes
+from takeapart.search.portfolio.single import Portfolio
 from takeapart.search.published import dwoa
-from takeapart.search.published.algorithms import with_rivals
-from takeapart.search.published.evolution import Method, Run, evolve
+from takeapart.search.published.algorithms import paper_algorithms
+from takeapart.search.published.evolution import Evolution, Metaheuristic, evolve
 
 
 @inlined
-def order_cost(model: tuple[Floats, Floats], ways: Ways, order: Order, _: Ints) -> float:
-    (cost, turn), total, old = model, 0.0, order.way[-1]
+def order_cost(model: tuple[Floats, Floats], modes: Modes, order: Order, _: Ints) -> float:
+    (cost, turn), total, old = model, 0.0, order.mode[-1]
     for at in range(order.size[0] + 1):
-        new = order.way[at]
-        total += cost[ways.part[old], ways.part[new]]
-        total += turn[ways.direction[old], ways.direction[new]]
+        new = order.mode[at]
+        total += cost[modes.part[old], modes.part[new]]
+        total += turn[modes.direction[old], modes.direction[new]]
         old = new
     return total
 
 
-def _search(method: Method, problem: Problem, race: Race[Ints]) -> None:
+def _search(method: Metaheuristic, problem: Problem, portfolio: Portfolio[Ints]) -> None:
     model = problem.cost, problem.turn
-    run = Run(method, order_cost, model, problem.teardown.ways, 1, race)
-    evolve(run, race, lambda order, _: order)
+    run = Evolution(method, order_cost, model, problem.precedence.modes, 1, portfolio)
+    evolve(run, portfolio, lambda order, _: order)
 
 
-ALGORITHMS = with_rivals(_search, dwoa.GU, dwoa.FOR_ONE)
+ALGORITHMS = paper_algorithms(_search, dwoa.GU, dwoa.FOR_ONE)

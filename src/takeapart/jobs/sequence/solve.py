@@ -9,14 +9,14 @@ from takeapart.jobs.sequence.settings import objective_of
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import Plan, Result, SequenceStep
-from takeapart.search.algorithm import Algorithm, choose
+from takeapart.search.algorithm import Algorithm, choose_algorithm
 from takeapart.search.budget import Budget
-from takeapart.search.kernels.compiling import Ints, announcing
-from takeapart.search.orders.changeovers import grain, require_times
-from takeapart.search.orders.order import first_order, without_idle_parts
-from takeapart.search.portfolio.single import Finding, Race
+from takeapart.search.kernels.compiling import Ints, announce_compiling
+from takeapart.search.orders.changeovers import common_step, require_times
+from takeapart.search.orders.order import first_order, without_unneeded_parts
+from takeapart.search.portfolio.single import Portfolio, SearchUpdate
 
-ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Race[Ints]], None]]] = {
+ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Portfolio[Ints]], None]]] = {
     "auto": Algorithm(auto.auto),
     **published.ALGORITHMS,
 }
@@ -24,33 +24,35 @@ _SETTINGS = ("targets", "done", "objective", "walk_speed", "turn_time")
 
 
 def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[SequenceStep]]:
-    algorithm, budget = choose(ALGORITHMS, algorithm, product.settings.parameters, budget)
+    algorithm, budget = choose_algorithm(ALGORITHMS, algorithm, product.settings.parameters, budget)
     product = product.with_settings(objective=objective_of(product))
     if product.settings.objective == "time":
         require_times(product, 'the objective "time"')
     _compile(algorithm)
-    race = Race[Ints](budget)
-    problem = _enter(product, race)
-    with race.interruptible():
-        if not race.stopped:
-            ALGORITHMS[algorithm].search(problem, race)
-    order = without_idle_parts(problem.teardown.ways, race.best[1], problem.value)
-    return race.result("sequence", algorithm, product.settings.pick(_SETTINGS), problem.plan(order))
+    portfolio = Portfolio[Ints](budget)
+    problem = _enter(product, portfolio)
+    with portfolio.interruptible():
+        if not portfolio.stopped:
+            ALGORITHMS[algorithm].search(problem, portfolio)
+    order = without_unneeded_parts(problem.precedence.modes, portfolio.best[1], problem.value)
+    return portfolio.result(
+        "sequence", algorithm, product.settings.pick(_SETTINGS), problem.plan(order)
+    )
 
 
-def _enter(product: Product, race: Race[Ints]) -> Problem:
+def _enter(product: Product, portfolio: Portfolio[Ints]) -> Problem:
     problem = build_problem(product)
-    if not race.budget.published:
-        order = first_order(problem.teardown)
-        race.grain = grain(problem.cost, problem.turn)
-        race.offer(Finding(order, problem.value(order), problem.trivial_bound()))
+    if not portfolio.budget.is_published:
+        order = first_order(problem.precedence)
+        portfolio.common_step = common_step(problem.cost, problem.turn)
+        portfolio.offer(SearchUpdate(order, problem.value(order), problem.trivial_bound()))
     return problem
 
 
 @cache
 def _compile(algorithm: str) -> None:
-    with announcing("sequence"):
-        race = Race[Ints](ALGORITHMS[algorithm].trial())
+    with announce_compiling("sequence"):
+        portfolio = Portfolio[Ints](ALGORITHMS[algorithm].warm_up_budget())
         parts = [Part(name, time=1, x=x) for name, x in zip("abc", (0, 3, 1), strict=True)]
-        warm_up = ALGORITHMS[algorithm].search if race.budget.published else auto.warm_up
-        warm_up(_enter(Product(parts), race), race)
+        warm_up = ALGORITHMS[algorithm].search if portfolio.budget.is_published else auto.warm_up
+        warm_up(_enter(Product(parts), portfolio), portfolio)

@@ -7,7 +7,7 @@ from takeapart.jobs.shop.problem.evaluation import DEPOT, NOWHERE
 from takeapart.search.kernels.compiling import Floats
 from takeapart.search.portfolio.base import Poll, never_stop
 
-_MOST_GROUPS = 200
+_MAX_GROUPS = 200
 
 
 def trivial_bound(problem: Problem) -> float:
@@ -40,7 +40,7 @@ def _machines(problem: Problem, poll: Poll) -> float:
     )
     packed = np.packbits(able, axis=1)
     groups = able[np.unique(packed, axis=0, return_index=True)[1]]
-    groups = groups[np.argsort(groups.sum(axis=1), kind="stable")[:_MOST_GROUPS]]
+    groups = groups[np.argsort(groups.sum(axis=1), kind="stable")[:_MAX_GROUPS]]
     best = 0.0
     for group in (*groups, able.any(axis=0)):
         poll()

@@ -5,18 +5,20 @@ import math
 import numpy as np
 
 from takeapart.jobs.shop.problem.build import Problem
-from takeapart.jobs.shop.problem.evaluation import DEPOT, Agenda, Works, blank_tasks, settle
+from takeapart.jobs.shop.problem.evaluation import DEPOT, ShopData, Solution, blank_tasks, settle
 from takeapart.search.kernels.compiling import Flags, Floats, Ints, inlined, kernel, signed
 from takeapart.search.portfolio.base import SearchStoppedError
-from takeapart.search.portfolio.single import Race
+from takeapart.search.portfolio.single import Portfolio
 
 
-def dispatched(problem: Problem, race: Race[Agenda], urgency: float, thrift: float) -> Agenda:
+def dispatch(
+    problem: Problem, portfolio: Portfolio[Solution], urgency: float, thrift: float
+) -> Solution:
     """`urgency` favours jobs with much left to do, and `thrift` shuns long work and long drives."""
     works, size = problem.works, 2 * problem.steps
-    agenda = Agenda(np.zeros(size, np.uint32), blank_tasks(problem.job_at))
+    agenda = Solution(np.zeros(size, np.uint32), blank_tasks(problem.job_at))
     places = works.travel.shape[1]
-    race.call(
+    portfolio.call(
         _dispatch,
         works,
         agenda,
@@ -26,32 +28,32 @@ def dispatched(problem: Problem, race: Race[Agenda], urgency: float, thrift: flo
         problem.tails,
         urgency,
         thrift,
-        race.halt,
+        portfolio.stop_flag,
     )
-    if race.halt[0]:
+    if portfolio.stop_flag[0]:
         raise SearchStoppedError
     return agenda if problem.vehicles else agenda._replace(queue=agenda.queue[1::2].copy())
 
 
 @kernel
 def _dispatch(
-    works: Works,
-    agenda: Agenda,
+    works: ShopData,
+    agenda: Solution,
     steps: tuple[Ints, Ints],
     slots: tuple[Floats, Ints],
     pickups: tuple[Floats, Ints],
     tails: Floats,
     urgency: float,
     thrift: float,
-    halt: Flags,
+    stop_flag: Flags,
 ) -> None:
     (upcoming, end), (free, at), (soonest, nearest) = steps, slots, pickups
     for position in range(0, len(agenda.queue), 2):
-        if halt[0]:
+        if stop_flag[0]:
             return
         if works.slots > works.first_vehicle:
             _find_pickups(works, free, at, soonest, nearest, thrift)
-        least, job, choice, arrival = math.inf, 0, 0, 0.0
+        minimum, job, choice, arrival = math.inf, 0, 0, 0.0
         for other in range(len(upcoming)):
             step, origin = upcoming[other], at[other]
             if step == end[other]:
@@ -69,8 +71,8 @@ def _dispatch(
                 # Among a job's machines the quickest way on is best; among jobs, the longest.
                 rank = max(there, free[option.slot]) + thrift * cost
                 rank += option.time + tails[number] - (1 + urgency) * rest
-                if rank < least:
-                    least, job, choice, arrival = rank, other, signed(number), there
+                if rank < minimum:
+                    minimum, job, choice, arrival = rank, other, signed(number), there
         step, option, vehicle = upcoming[job], works.options[choice], nearest[at[job]]
         if option.place != at[job]:
             free[vehicle], at[vehicle] = arrival, option.place
@@ -84,7 +86,7 @@ def _dispatch(
 
 @inlined
 def _find_pickups(
-    works: Works, free: Floats, at: Ints, soonest: Floats, nearest: Ints, thrift: float
+    works: ShopData, free: Floats, at: Ints, soonest: Floats, nearest: Ints, thrift: float
 ) -> None:
     """Choose the vehicle for a job at each place, and note when it can be there."""
     for place in range(len(soonest)):

@@ -10,9 +10,9 @@ import msgspec
 from takeapart.jobs.shop import auto
 from takeapart.jobs.shop.annealing.search import anneal
 from takeapart.jobs.shop.bounds import trivial_bound
-from takeapart.jobs.shop.dispatching import dispatched
+from takeapart.jobs.shop.dispatching import dispatch
 from takeapart.jobs.shop.problem.build import Problem, build_problem
-from takeapart.jobs.shop.problem.evaluation import Agenda
+from takeapart.jobs.shop.problem.evaluation import Solution
 from takeapart.jobs.shop.problem.fleet import with_fewer_vehicles
 from takeapart.jobs.shop.problem.plan import Timer
 from takeapart.jobs.shop.published.decoding import ActiveTimer
@@ -22,12 +22,12 @@ from takeapart.model.errors import quoted
 from takeapart.model.result import Result, ShopPlan
 from takeapart.model.settings import SHOP_KEYS, Settings
 from takeapart.model.shop import Shop
-from takeapart.search.algorithm import Algorithm, choose
+from takeapart.search.algorithm import Algorithm, choose_algorithm
 from takeapart.search.budget import Budget
-from takeapart.search.kernels.compiling import announcing
-from takeapart.search.portfolio.single import Race
+from takeapart.search.kernels.compiling import announce_compiling
+from takeapart.search.portfolio.single import Portfolio
 
-ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Race[Agenda]], None]]] = {
+ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Portfolio[Solution]], None]]] = {
     "auto": Algorithm(auto.auto),
     "iwoa": IWOA,
     "woa": WOA,
@@ -38,19 +38,19 @@ _log = logging.getLogger("takeapart")
 
 
 def solve(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
-    algorithm, budget = choose(ALGORITHMS, algorithm, shop.settings.parameters, budget)
+    algorithm, budget = choose_algorithm(ALGORITHMS, algorithm, shop.settings.parameters, budget)
     for doubt in _doubts(shop):
         _log.warning("%s", doubt)
     _compile(algorithm)
-    race = Race[Agenda](budget)
-    problem = _enter(shop, race)
-    with race.interruptible():
-        if not race.stopped:
-            ALGORITHMS[algorithm].search(problem, race)
+    portfolio = Portfolio[Solution](budget)
+    problem = _enter(shop, portfolio)
+    with portfolio.interruptible():
+        if not portfolio.stopped:
+            ALGORITHMS[algorithm].search(problem, portfolio)
     settings = shop.settings.pick(SHOP_KEYS)
     if shop.roads and shop.roads.source:
         settings["map"] = shop.roads.source
-    result = race.result("shop", algorithm, settings, _plan(problem, race))
+    result = portfolio.result("shop", algorithm, settings, _plan(problem, portfolio))
     if shop.floor and shop.floor.narrowed:
         stopped = None if result.stopped == "proved" else result.stopped
         result = msgspec.structs.replace(result, status="feasible", bound=None, stopped=stopped)
@@ -85,30 +85,30 @@ def _doubts(shop: Shop) -> Iterator[str]:
         )
 
 
-def _enter(shop: Shop, race: Race[Agenda]) -> Problem:
+def _enter(shop: Shop, portfolio: Portfolio[Solution]) -> Problem:
     problem = build_problem(shop)
-    race.grain = problem.unit * problem.whole
-    if not race.budget.published:
+    portfolio.common_step = problem.unit * problem.whole
+    if not portfolio.budget.is_published:
         bound = trivial_bound(problem) * problem.unit
-        first = Timer(problem, race).finding(dispatched(problem, race, *_FIRST_RULE))
-        race.offer(replace(first, bound=bound))
+        first = Timer(problem, portfolio).update(dispatch(problem, portfolio, *_FIRST_RULE))
+        portfolio.offer(replace(first, bound=bound))
     return problem
 
 
-def _plan(problem: Problem, race: Race[Agenda]) -> ShopPlan:
-    if race.budget.published:
-        return ActiveTimer(problem).plan(race.best[1])
-    return Timer(problem).plan(with_fewer_vehicles(problem, race.best[1]))
+def _plan(problem: Problem, portfolio: Portfolio[Solution]) -> ShopPlan:
+    if portfolio.budget.is_published:
+        return ActiveTimer(problem).plan(portfolio.best[1])
+    return Timer(problem).plan(with_fewer_vehicles(problem, portfolio.best[1]))
 
 
 @cache
 def _compile(algorithm: str) -> None:
-    with announcing("shop"):
-        race = Race[Agenda](ALGORITHMS[algorithm].trial())
+    with announce_compiling("shop"):
+        portfolio = Portfolio[Solution](ALGORITHMS[algorithm].warm_up_budget())
         shop = Shop([(job, 1, "mill", 1) for job in "ab"], roads=[("depot", "mill", 1)])
-        problem = _enter(shop, race)
-        if race.budget.published:
-            ALGORITHMS[algorithm].search(problem, race)
+        problem = _enter(shop, portfolio)
+        if portfolio.budget.is_published:
+            ALGORITHMS[algorithm].search(problem, portfolio)
         else:
-            next(anneal(problem, race, 0))
-        _plan(problem, race)
+            next(anneal(problem, portfolio, 0))
+        _plan(problem, portfolio)

@@ -13,8 +13,8 @@ from takeapart.model.floor import Floor
 from takeapart.report.charts import svg
 
 _MARGIN, _TALLEST = 60, 560
-_MOST_NAMED = 70
-_MOST_STRESSED, _PIVOTS = 300, 20
+_MAX_NAMED = 70
+_MAX_STRESSED, _PIVOTS = 300, 20
 Points = Mapping[str, tuple[float, float]]
 
 
@@ -62,7 +62,7 @@ def floor_plan(floor: Floor, at: Points, vehicles: Sequence[int]) -> Markup:
             marks.append(svg.text(x, y - 15, label, "middle", class_="haloed"))
         elif len(at) < 1000:
             marks += [svg.text(x + 6, y - 6, svg.fitted(node, 80), class_="junction")] * (
-                len(at) <= _MOST_NAMED
+                len(at) <= _MAX_NAMED
             )
             marks.append(svg.tag("circle", svg.tag("title", node), cx=x, cy=y, r=3, class_="arrow"))
     for vehicle in vehicles:
@@ -78,13 +78,13 @@ def _laid_out(floor: Floor, nodes: Sequence[str]) -> NDArray[np.float64]:
     index = {node: number for number, node in enumerate(nodes)}
     onward: list[list[tuple[float, int]]] = [[] for _ in nodes]
     drives = {**floor.drives[0], **floor.drives[1]}
-    least = max((drive.seconds for drive in drives.values()), default=0) / 5 or 1.0
+    minimum = max((drive.seconds for drive in drives.values()), default=0) / 5 or 1.0
     for (a, b), drive in drives.items():
-        onward[index[a]].append((max(drive.seconds, least), index[b]))
-        onward[index[b]].append((max(drive.seconds, least), index[a]))
-    small = len(nodes) <= _MOST_STRESSED
+        onward[index[a]].append((max(drive.seconds, minimum), index[b]))
+        onward[index[b]].append((max(drive.seconds, minimum), index[a]))
+    small = len(nodes) <= _MAX_STRESSED
     pivots = range(0, len(nodes), 1 if small else len(nodes) // _PIVOTS)
-    far = np.array([_distances(onward, pivot) for pivot in pivots]).T / least
+    far = np.array([_distances(onward, pivot) for pivot in pivots]).T / minimum
     far[np.isinf(far)] = far[np.isfinite(far)].max() + 1
     squares = far**2 - (far**2).mean(axis=0)
     vectors, sizes, _ = np.linalg.svd(squares - squares.mean(axis=1, keepdims=True), False)

@@ -11,7 +11,7 @@ from takeapart.report.charts.scales import round_ticks
 from takeapart.report.wording import figure
 
 _RIGHT, _AXIS = svg.WIDTH - 24, 34
-_BARS_ACROSS, _MOST_ROWS = 30, 60
+_BARS_ACROSS, _MAX_ROWS = 30, 60
 
 
 class Bar(NamedTuple):
@@ -34,7 +34,7 @@ def gantt(
     """A picture for each stretch of time, so that the bars of a long plan stay wide enough."""
     end = max([bar.end for bars in lanes.values() for bar in bars] + [limit[1] if limit else 0])
     crowd = max((sum(not bar.thin for bar in bars) for bars in lanes.values()), default=0)
-    count = 1 if limit else max(1, min(math.ceil(crowd / _BARS_ACROSS), _MOST_ROWS // len(lanes)))
+    count = 1 if limit else max(1, min(math.ceil(crowd / _BARS_ACROSS), _MAX_ROWS // len(lanes)))
     span = (end or 1) / count
     return [
         _stretch(lanes, key if n == 0 else (), title, n * span, (n + 1) * span, limit)

@@ -10,7 +10,7 @@ from markupsafe import Markup
 from takeapart.report.charts import svg
 
 _ACROSS = 10
-_MOST_SINGLE = 40
+_MAX_SINGLE = 40
 _MIXED = "#5f6b7a"
 _DASHES = {"after": None, "either": "6 4", "blocked": "2 3"}
 
@@ -28,7 +28,7 @@ def graph(nodes: Sequence[Node], key: Iterable[tuple[str, str]]) -> Markup:
     nodes = _by_branch(
         [node._replace(needs=own) for node, own in zip(nodes, _reduced(nodes), strict=True)]
     )
-    nodes = _gathered(nodes) if len(nodes) > _MOST_SINGLE else nodes
+    nodes = _gathered(nodes) if len(nodes) > _MAX_SINGLE else nodes
     needs = [node.needs for node in nodes]
     rows = _rows(needs)
     pitch = svg.WIDTH / max(6, *map(len, rows))

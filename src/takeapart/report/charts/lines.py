@@ -8,7 +8,7 @@ from takeapart.report.charts.scales import Axis, Scale
 from takeapart.report.charts.svg import WIDTH, box, colour, legend, picture, rule, tag, text
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 84, WIDTH - 24, 14, 250
-_MOST_DOTS = 60
+_MAX_DOTS = 60
 
 
 def line_chart(
@@ -31,7 +31,7 @@ def line_chart(
         marks.append(
             tag("polyline", points=path, fill="none", stroke=colour(number), stroke_width=2)
         )
-        for a, b in line if dotted and len(line) <= _MOST_DOTS else ():
+        for a, b in line if dotted and len(line) <= _MAX_DOTS else ():
             marks.append(tag("circle", cx=across(a), cy=up(b), r=3.5, fill=colour(number)))
     names = [(name, colour(number)) for number, name in enumerate([*lines, *levels])]
     key, height = legend(names, _LEFT, _BOTTOM + 48)

@@ -10,13 +10,13 @@ from takeapart.report.charts.stations import KEY, line_layout
 from takeapart.report.page.blocks import Section, Story, Table
 from takeapart.report.wording import counted, figure, named
 
-_MOST_STEPS = 6000  # in all the plans of a page
+_MAX_STEPS = 6000  # in all the plans of a page
 
 
 def line_story(product: Product, result: line.Line, picked: int) -> Story:
     plans, first = result.plans, result.plans[picked - 1]
-    most = max(5, _MOST_STEPS // len(first.steps))
-    numbers = sorted({picked, *(index + 1 for index in line.spread(result, most))})
+    maximum = max(5, _MAX_STEPS // len(first.steps))
+    numbers = sorted({picked, *(index + 1 for index in line.spread(result, maximum))})
     sections = [s for number in numbers for s in _plan(product, result, number)]
     cycle = line.cycle_of(product, first)
     unit = " s" * (next(iter(first.objectives)) == "cycle")
@@ -28,13 +28,17 @@ def line_story(product: Product, result: line.Line, picked: int) -> Story:
         return Story(
             "Line balance", f"{answer} at a cycle of {figure(cycle)} s.", figures, sections, unit
         )
-    least = {name: min(plan.objectives.get(name, 0) for plan in plans) for name in first.objectives}
+    minimum = {
+        name: min(plan.objectives.get(name, 0) for plan in plans) for name in first.objectives
+    }
     lead = "Pick a line or a row to see its plan below. Less is better on every axis."
     lead += f" The {len(numbers)} plans that differ most are shown." * (len(numbers) < len(plans))
     chart = parallel_axes({number: plans[number - 1].objectives for number in numbers})
     rows = Table(line.set_rows(product, result, [number - 1 for number in numbers]), picks=numbers)
-    answer = f"{len(plans)} plans trade off {', '.join(least)}: none beats another in all of them."
-    figures = {f"least {name}": figure(value) for name, value in least.items()}
+    answer = (
+        f"{len(plans)} plans trade off {', '.join(minimum)}: none beats another in all of them."
+    )
+    figures = {f"least {name}": figure(value) for name, value in minimum.items()}
     return Story(
         "Line balance",
         answer,

@@ -10,7 +10,7 @@ from takeapart.report.page.scene import scene_section
 from takeapart.report.recovery import FATES, depth_rows, money, part_rows
 from takeapart.report.wording import counted, named
 
-_MOST_BARS = 40
+_MAX_BARS = 40
 _POLICIES = {"required": "taking only what is required", "everything": "taking everything"}
 
 
@@ -51,8 +51,8 @@ def _values(product: Product, plan: RecoverPlan) -> Section:
     rows.sort(key=lambda row: -row[1])
     names = "before damage", "after damage"
     charts = [
-        paired_bars(rows[at : at + _MOST_BARS], names, "value")
-        for at in range(0, len(rows), _MOST_BARS)
+        paired_bars(rows[at : at + _MAX_BARS], names, "value")
+        for at in range(0, len(rows), _MAX_BARS)
     ]
     return Section("Value before and after damage", "", charts)
 

@@ -12,7 +12,7 @@ from takeapart.report.page.blocks import Player, Section
 from takeapart.report.playback import Array, actors_of, key_of
 
 _LEVELS = 2**16 - 1
-_MOST_LABELS = 100
+_MAX_LABELS = 100
 
 
 def scene_section(product: Product, result: Result[Any]) -> Section:
@@ -29,8 +29,7 @@ def scene_section(product: Product, result: Result[Any]) -> Section:
             "span": actor.span,
             "gone": actor.gone,
             "caption": printable(actor.caption),
-            "label": printable(actor.part.id)
-            * (not product.meshes and len(actors) <= _MOST_LABELS),
+            "label": printable(actor.part.id) * (not product.meshes and len(actors) <= _MAX_LABELS),
         }
         for actor in actors
     ]

@@ -15,7 +15,7 @@ from takeapart.report.page.blocks import Player, Section, Story, Table
 from takeapart.report.shop import shop_tables
 from takeapart.report.wording import counted, duration, figure
 
-_MOST_ROADS = 40
+_MAX_ROADS = 40
 _WAITING = "#e6b422"
 
 
@@ -95,9 +95,9 @@ def _windows(floor: Floor, days: Mapping[int, Sequence[Trip]]) -> Section:
             tip = f"vehicle {vehicle} to {b.node}"
             bars[lane].append(Bar(a.depart, b.arrive, colour(vehicle - 1), tip))
     busiest = sorted(bars, key=lambda lane: -sum(bar.end - bar.start for bar in bars[lane]))
-    lanes = {names[lane]: bars[lane] for lane in busiest[:_MOST_ROADS]}
+    lanes = {names[lane]: bars[lane] for lane in busiest[:_MAX_ROADS]}
     lead = "A road holds one vehicle at a time. The busiest comes first."
-    lead += f" {_MOST_ROADS} of {len(bars)} are shown." * (len(bars) > _MOST_ROADS)
+    lead += f" {_MAX_ROADS} of {len(bars)} are shown." * (len(bars) > _MAX_ROADS)
     return Section(
         "Time windows of the roads", lead, gantt(lanes, _fleet(days), "the roads' time windows")
     )

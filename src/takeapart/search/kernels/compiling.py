@@ -1,6 +1,6 @@
 """How kernels are compiled."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from types import FunctionType
@@ -23,12 +23,17 @@ Bits: TypeAlias = NDArray[np.uint64]
 # In a kernel `int` leaves an index unsigned, and Numba mixes unsigned and signed into floats.
 signed = cast(Callable[[Any], int], np.int64)
 
+# With NUMBA_DISABLE_JIT=1 the kernels run as plain Python, for a debugger.
+_INTERPRETED = bool(numba.config.DISABLE_JIT)
 # Without Numba's runtime a kernel cannot allocate, and counts no references to its arrays.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls."""
+    if _INTERPRETED:
+        # Machine code wraps around on overflow without a warning, and the hashes rely on that.
+        return np.errstate(all="ignore")(function)
     options = {"nogil": True, **_OPTIONS}
     compiled = numba.njit(**options)(function)
     compiled._cache = KernelCache(cast(FunctionType, function), options)
@@ -62,10 +67,17 @@ def _registered(function: F, options: dict[str, Any]) -> F:
     return cast(F, register_jitable(**options)(function))
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def lowest_bit(_: Any, word: Any) -> Any:
-    """The index of the lowest bit that is set in a word, in one instruction."""
+def record_dtype(fields: Sequence[Any], align: bool = False) -> np.dtype[Any]:
+    """A structured dtype whose fields are attributes, as in `row.start`, compiled or not."""
+    dtype = np.dtype(list(fields), align=align)
+    # In plain Python, NumPy's own attribute would be read in place of the field.
+    if hidden := [name for name in dtype.names or () if hasattr(np.record, name)]:
+        raise ValueError(f"NumPy reserves these field names: {', '.join(hidden)}")
+    return np.dtype((np.record, dtype))
 
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _count_trailing_zeros(_: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], context.get_constant(numba.boolean, True))
 
@@ -73,11 +85,23 @@ def lowest_bit(_: Any, word: Any) -> Any:
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def bit_count(_: Any, word: Any) -> Any:
+def _count_ones(_: Any, word: Any) -> Any:
     def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
 
     return numba.int64(numba.int64), emit
+
+
+# The index of the lowest set bit of a non-zero uint64, and the number of set bits of an int64.
+# Compiled, each is one instruction.
+lowest_bit: Callable[[Any], int] = (
+    (lambda word: (int(word) & -int(word)).bit_length() - 1)
+    if _INTERPRETED
+    else _count_trailing_zeros
+)
+bit_count: Callable[[Any], int] = (
+    (lambda word: (int(word) % 2**64).bit_count()) if _INTERPRETED else _count_ones
+)
 
 
 class _Notice(event.Listener):  # type: ignore[misc]
@@ -99,6 +123,6 @@ class _Notice(event.Listener):  # type: ignore[misc]
 
 
 @contextmanager
-def announcing(job: str) -> Iterator[None]:
+def announce_compiling(job: str) -> Iterator[None]:
     with event.install_listener("numba:compile", _Notice(job)):
         yield

@@ -5,13 +5,13 @@ import numpy as np
 from takeapart.search.kernels.compiling import Bits, inlined, signed
 
 
-def stream(seed: int, lane: int) -> Bits:
+def new_rng(seed: int, lane: int) -> Bits:
     """The state of the stream that one search draws from."""
     return np.random.SeedSequence([seed, lane]).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inlined
-def scramble(bits: np.uint64) -> np.uint64:
+def mix_bits(bits: np.uint64) -> np.uint64:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))
@@ -21,16 +21,16 @@ def scramble(bits: np.uint64) -> np.uint64:
 def uniform(rng: Bits) -> float:
     """A number above 0 and below 1."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
-    return (float(signed(scramble(rng[0]) >> np.uint64(12))) + 0.5) * 2.0**-52
+    return (float(signed(mix_bits(rng[0]) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
 @inlined
-def below(rng: Bits, limit: int) -> int:
+def random_int(rng: Bits, limit: int) -> int:
     """A whole number from 0 to `limit` - 1."""
     return int(uniform(rng) * limit)
 
 
 @inlined
-def length(rng: Bits, most: int) -> int:
-    """A whole number from 1 to `most`, as likely to lie in any octave as in any other."""
-    return int((most + 1.0) ** uniform(rng))
+def log_uniform_int(rng: Bits, maximum: int) -> int:
+    """A whole number from 1 to `maximum`, as likely to lie in any octave as in any other."""
+    return int((maximum + 1.0) ** uniform(rng))

@@ -13,7 +13,7 @@ from takeapart.model.errors import InputError, listed
 from takeapart.model.part import DIRECTIONS, Part
 from takeapart.model.product import Product
 from takeapart.search.kernels.compiling import Floats, Ints
-from takeapart.search.orders.precedence import Ways
+from takeapart.search.orders.precedence import Modes
 from takeapart.search.portfolio.base import Poll
 
 _FINEST_GRAIN = 6
@@ -66,7 +66,7 @@ def turn_costs(quarter: float) -> Floats:
     return np.pad(quarters * quarter, (0, 1))
 
 
-def blocks(matrix: Floats) -> Iterator[slice]:
+def row_blocks(matrix: Floats) -> Iterator[slice]:
     """A few rows at a time. Work on these needs no second matrix, and can stop in between."""
     rows = 1 + _BLOCK * len(matrix) // max(1, matrix.size)
     return (slice(top, top + rows) for top in range(0, len(matrix), rows))
@@ -77,7 +77,7 @@ def _matrix(parts: Sequence[Part], tool: Ints, changes: Floats, speed: float) ->
     points = np.ascontiguousarray(points[~np.isnan(points).all(axis=1)])
     known, columns = ~np.isnan(points), tool.astype(np.intp)
     matrix = np.zeros((len(tool), len(tool)))
-    for rows in blocks(matrix):
+    for rows in row_blocks(matrix):
         block = matrix[rows]
         for axis, is_known in zip(points, known, strict=True):
             squares = np.square(axis[rows, None] - axis)
@@ -90,12 +90,12 @@ def _matrix(parts: Sequence[Part], tool: Ints, changes: Floats, speed: float) ->
     return matrix
 
 
-def grain(*costs: Floats) -> float:
+def common_step(*costs: Floats) -> float:
     """The largest decimal of which all `costs` are multiples, or 0 if there is none."""
     smallest_first = sorted(costs, key=np.size)
     for digits in range(_FINEST_GRAIN + 1):
         divisor = 0
-        for block in (cost[rows] for cost in smallest_first for rows in blocks(cost)):
+        for block in (cost[rows] for cost in smallest_first for rows in row_blocks(cost)):
             scaled = block * 10**digits
             rounded = np.rint(scaled)
             if scaled.max() > 1e12 or not _is_whole(scaled, rounded):
@@ -113,18 +113,20 @@ def _is_whole(numbers: Floats, rounded: Floats) -> bool:
     return bool((numbers == rounded).all() or (np.abs(numbers - rounded) <= 1e-14 * numbers).all())
 
 
-def add_least_turns(cost: Floats, turn: Floats, ways: Ways, poll: Poll, sign: float = 1.0) -> None:
+def add_min_turn_costs(
+    cost: Floats, turn: Floats, modes: Modes, poll: Poll, sign: float = 1.0
+) -> None:
     """Add to each pair of parts the least turn between their ways."""
     if not turn.any():
         return
-    starts = ways.way_at[:-1]
-    onward = np.minimum.reduceat(turn[:, ways.direction], starts, axis=1)
-    for part, directions in enumerate(np.split(ways.direction, starts[1:])):
+    starts = modes.mode_offset[:-1]
+    onward = np.minimum.reduceat(turn[:, modes.direction], starts, axis=1)
+    for part, directions in enumerate(np.split(modes.direction, starts[1:])):
         poll()
         cost[part] += sign * onward[directions].min(axis=0)
 
 
-def least_entries(cost: Floats) -> Floats:
+def cheapest_incoming(cost: Floats) -> Floats:
     """The least cost of coming to each part from another, or 0 if there is no other.
 
     The last row and column are left out, as they stand for the start and the end.
@@ -134,12 +136,12 @@ def least_entries(cost: Floats) -> Floats:
         return np.zeros(len(inner))
     diagonal = inner.diagonal().copy()
     np.fill_diagonal(inner, np.inf)
-    least: Floats = inner.min(axis=0)
+    minimum: Floats = inner.min(axis=0)
     np.fill_diagonal(inner, diagonal)
-    return least
+    return minimum
 
 
-def cheapest(cost: Floats, count: int, poll: Poll) -> Ints:
+def nearest_neighbours(cost: Floats, count: int, poll: Poll) -> Ints:
     """The columns of each row's least costs, the least first."""
     count = min(count, len(cost))
     nearest = np.empty((len(cost), count), np.uint32)

@@ -21,7 +21,7 @@ NO_DIRECTION = len(DIRECTIONS)
 _log = logging.getLogger("takeapart")
 
 
-class Ways(NamedTuple):
+class Modes(NamedTuple):
     """A way is a part with a direction. Orders are arrays of ways.
 
     Where turning is free, a part has one way, and its directions are one more clause. One extra
@@ -31,24 +31,24 @@ class Ways(NamedTuple):
 
     part: Ints
     direction: Ints
-    way_at: Ints  # by part
-    need_at: Ints  # by way: parts that must be out, less those that others of them imply
-    need: Ints
-    clause_at: Ints  # by way
-    option_at: Ints  # by clause
-    member_at: Ints  # by option
+    mode_offset: Ints  # by part
+    predecessor_offset: Ints  # by way: parts that must be out, less those that others of them imply
+    predecessor: Ints
+    clause_offset: Ints  # by way
+    option_offset: Ints  # by clause
+    member_offset: Ints  # by option
     member: Ints
-    waiter_at: Ints  # by part: the parts that name it as a need or a member
-    waiter: Ints
+    successor_offset: Ints  # by part: the parts that name it as a need or a member
+    successor: Ints
     required: Flags  # by part: every plan removes it
 
 
 @dataclass(frozen=True)
-class Teardown:
+class PrecedenceGraph:
     """`parts` are in an order that works. `before[a, b]`: no plan removes b without a before it."""
 
     parts: tuple[Part, ...]
-    ways: Ways
+    modes: Modes
     before: Flags
     first_order: Ints
     ancestors: tuple[int, ...]  # by part: its column of `before`, as bits
@@ -60,9 +60,9 @@ class Teardown:
     @property
     def has_choices(self) -> bool:
         """Whether a plan is more than an order: parts that may stay in, or several ways out."""
-        return len(self.ways.part) - 1 > self.size or not self.ways.required.all()
+        return len(self.modes.part) - 1 > self.size or not self.modes.required.all()
 
-    def far_before(self) -> Flags:
+    def indirectly_before(self) -> Flags:
         """`[a, b]`: every plan that removes b has some part between a and it."""
 
         @cache
@@ -78,9 +78,9 @@ class Teardown:
     def steps(self, product: Product, order: Ints) -> tuple[SequenceStep, ...]:
         out = dict.fromkeys(product.expand(product.settings.done), 0.0)
         steps = []
-        for number, way in enumerate(order.tolist(), 1):
-            part = self.parts[self.ways.part[way]].id
-            steps.append(SequenceStep(part, self.direction(product, way, out)))
+        for number, mode in enumerate(order.tolist(), 1):
+            part = self.parts[self.modes.part[mode]].id
+            steps.append(SequenceStep(part, self.direction(product, mode, out)))
             out[part] = number
         return tuple(steps)
 
@@ -89,19 +89,19 @@ class Teardown:
         index = {part.id: i for i, part in enumerate(self.parts)}
         order = []
         for step in steps:
-            first, end = self.ways.way_at[index[step.part] : index[step.part] + 2]
+            first, end = self.modes.mode_offset[index[step.part] : index[step.part] + 2]
             if end - first > 1:
-                first += list(self.ways.direction[first:end]).index(
+                first += list(self.modes.direction[first:end]).index(
                     DIRECTIONS.index(step.direction)
                 )
             order.append(first)
         return np.array(order, np.uint32)
 
-    def direction(self, product: Product, way: int, out: Mapping[str, float]) -> str | None:
+    def direction(self, product: Product, mode: int, out: Mapping[str, float]) -> str | None:
         """The direction of a way, or else the first to be clear. `out` says when parts are out."""
-        if self.ways.direction[way] != NO_DIRECTION:
-            return DIRECTIONS[self.ways.direction[way]]
-        exits = product.exits[self.parts[self.ways.part[way]].id]
+        if self.modes.direction[mode] != NO_DIRECTION:
+            return DIRECTIONS[self.modes.direction[mode]]
+        exits = product.exits[self.parts[self.modes.part[mode]].id]
 
         def clear_at(direction: str) -> float:
             return max((out.get(by, np.inf) for by in exits[direction]), default=0.0)
@@ -109,12 +109,12 @@ class Teardown:
         return min(exits, key=clear_at, default=None)
 
 
-def build_teardown(
+def build_precedence_graph(
     product: Product,
     turning: bool,
     barred: Mapping[str, str] | None = None,
     only: set[str] | None = None,
-) -> Teardown:
+) -> PrecedenceGraph:
     """`turning` says whether a change of direction costs anything.
 
     `barred` are parts that cannot come out in this job, each with the reason. If `only` some
@@ -154,24 +154,24 @@ def build_teardown(
         # A set with a part that is yet to come will still gain ancestors.
         return _closure(mask, ancestors) if mask >> len(first_order) - 1 else settled(mask)
 
-    ways: list[_Way] = []
+    modes: list[_Mode] = []
     first_order = []
     for i, part in enumerate(order):
         exits = product.exits[part]
         common = [known[clause] for clause in needs[part]]
         if turning and exits:
             variants = [(DIRECTIONS.index(d), masks((by,))) for d, by in exits.items()]
-            own = [_way(i, d, [*common, options]) for d, options in variants if options]
+            own = [_mode(i, d, [*common, options]) for d, options in variants if options]
         else:
-            own = [_way(i, NO_DIRECTION, common)]
-        first_order.append(len(ways) + next(k for k, way in enumerate(own) if way.follows(i)))
-        ancestors[i] = reduce(and_, (way.implied(closure) for way in own))
-        ways += own
+            own = [_mode(i, NO_DIRECTION, common)]
+        first_order.append(len(modes) + next(k for k, mode in enumerate(own) if mode.follows(i)))
+        ancestors[i] = reduce(and_, (mode.implied(closure) for mode in own))
+        modes += own
 
     required = _closure(_mask(index[part] for part in wanted), ancestors)
-    return Teardown(
+    return PrecedenceGraph(
         parts=tuple(product.by_id[part] for part in order),
-        ways=_arrays(ways, ancestors, required),
+        modes=_arrays(modes, ancestors, required),
         before=np.ascontiguousarray(_flags(ancestors, len(order)).T),
         ancestors=tuple(ancestors),
         first_order=np.array(first_order, np.uint32),
@@ -208,7 +208,7 @@ def _without(option: tuple[str, ...], done: set[str]) -> tuple[str, ...]:
     return tuple(member for member in option if member not in done) if done else option
 
 
-class _Way(NamedTuple):
+class _Mode(NamedTuple):
     part: int
     direction: int
     needs: int
@@ -226,13 +226,13 @@ class _Way(NamedTuple):
         return implied
 
 
-def _way(part: int, direction: int, clauses: Iterable[list[int]]) -> _Way:
+def _mode(part: int, direction: int, clauses: Iterable[list[int]]) -> _Mode:
     clauses = list(clauses)
     needs = 0
     for clause in clauses:
         needs |= reduce(and_, clause)
     rests = (sorted({option & ~needs for option in c}) for c in clauses if len(c) > 1)
-    return _Way(part, direction, needs, [options for options in rests if options[0]])
+    return _Mode(part, direction, needs, [options for options in rests if options[0]])
 
 
 def _mask(parts: Iterable[int]) -> int:
@@ -260,7 +260,7 @@ def _flags(masks: Sequence[int], size: int) -> Flags:
     return np.unpackbits(data.reshape(-1, width), axis=1, count=size, bitorder="little").view(bool)
 
 
-def packed(lists: Sequence[Sequence[int] | Ints]) -> tuple[Ints, Ints]:
+def to_csr(lists: Sequence[Sequence[int] | Ints]) -> tuple[Ints, Ints]:
     """Lists as where each starts, and all their items."""
     return _starts(lists), np.concatenate([[], *lists], dtype=np.uint32, casting="unsafe")
 
@@ -269,26 +269,26 @@ def _starts(lists: Sequence[Sized]) -> Ints:
     return np.cumsum([0, *map(len, lists)]).astype(np.uint32)
 
 
-def _arrays(ways: list[_Way], ancestors: list[int], required: int) -> Ways:
+def _arrays(modes: list[_Mode], ancestors: list[int], required: int) -> Modes:
     size = len(ancestors)
-    ways = [*ways, _Way(size, NO_DIRECTION, 0, [])]
+    modes = [*modes, _Mode(size, NO_DIRECTION, 0, [])]
     # Many parts may wait for one large group, so each set is spelt out once.
     direct = cache(lambda mask: np.array(_latest(mask, ancestors), np.uint32))
     spelt = cache(lambda mask: np.array(_latest(mask), np.uint32))
-    clauses = [clause for way in ways for clause in way.clauses]
+    clauses = [clause for mode in modes for clause in mode.clauses]
     waits = np.zeros((size, size + 1), bool)
-    for way in ways:
-        for named in (direct(way.needs), *map(spelt, chain(*way.clauses))):
-            waits[named, way.part] = True
-    part = np.array([way.part for way in ways], np.uint32)
-    return Ways(
+    for mode in modes:
+        for named in (direct(mode.needs), *map(spelt, chain(*mode.clauses))):
+            waits[named, mode.part] = True
+    part = np.array([mode.part for mode in modes], np.uint32)
+    return Modes(
         part,
-        np.array([way.direction for way in ways], np.uint32),
+        np.array([mode.direction for mode in modes], np.uint32),
         np.searchsorted(part, np.arange(size + 2)).astype(np.uint32),
-        *packed([direct(way.needs) for way in ways]),
-        _starts([way.clauses for way in ways]),
+        *to_csr([direct(mode.needs) for mode in modes]),
+        _starts([mode.clauses for mode in modes]),
         _starts(clauses),
-        *packed([spelt(option) for clause in clauses for option in clause]),
-        *packed([np.flatnonzero(row) for row in waits]),
+        *to_csr([spelt(option) for clause in clauses for option in clause]),
+        *to_csr([np.flatnonzero(row) for row in waits]),
         _flags([required], size)[0].copy(),
     )

@@ -5,7 +5,7 @@ what it found. Under a time limit each runs freely on its thread. Under an itera
 advance in step, a slice each, and their findings are merged in a fixed order, so that the outcome
 does not depend on the clock.
 
-Work that runs long without yielding must call `poll` between its steps, or read `halt` in its
+Work that runs long without yielding must call `poll` between its steps, or read `stop_flag` in its
 kernel.
 """
 
@@ -35,27 +35,27 @@ _STALL_FACTOR = 4.0
 
 
 class SearchStoppedError(Exception):
-    """Raised by `Contest.poll`, to abandon work that is no longer needed."""
+    """Raised by `BasePortfolio.poll`, to abandon work that is no longer needed."""
 
 
 def never_stop() -> None:
     """The `Poll` of work that has to be finished."""
 
 
-def in_turn(*searches: Iterator[F]) -> Iterator[F]:
+def round_robin(*searches: Iterator[F]) -> Iterator[F]:
     """Searches that share a thread, a slice each."""
     waiting = list(searches)
     while waiting:
         search = waiting.pop(0)
-        if (finding := next(search, None)) is not None:
+        if (update := next(search, None)) is not None:
             waiting.append(search)
-            yield finding
+            yield update
 
 
-class Contest(ABC, Generic[F]):
+class BasePortfolio(ABC, Generic[F]):
     """`bound` and `_progress` are those of the first objective.
 
-    `halt` is a flag for kernels. It is set once the contest has stopped and has a solution, or was
+    `stop_flag` is a flag for kernels. It is set once the contest has stopped and has a solution, or was
     interrupted. `scale` is the size of the numbers from which values and bounds are computed,
     where that exceeds the values themselves.
     """
@@ -63,7 +63,7 @@ class Contest(ABC, Generic[F]):
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
         self.bound = self.scale = 0.0
-        self.halt = np.zeros(1, bool)
+        self.stop_flag = np.zeros(1, bool)
         self.stopped: Stop | None = None
         self._progress: list[tuple[float, float]] = []
         self._improved: float | None = None
@@ -76,7 +76,7 @@ class Contest(ABC, Generic[F]):
         self._pause = threading.Lock()
 
     @abstractmethod
-    def offer(self, finding: F) -> None:
+    def offer(self, update: F) -> None:
         """Keep what is good in a finding. Any thread may call this."""
 
     @property
@@ -96,16 +96,16 @@ class Contest(ABC, Generic[F]):
             return self._iterations / self.budget.iterations
         return min(1.0, self.seconds / self.budget.seconds) if self.budget.seconds else 1.0
 
-    def prepares(self, finding: F, share: float) -> bool:
+    def offer_initial(self, update: F, share: float) -> bool:
         """Take a finding of work that precedes the race, and say whether that work may go on.
 
         It may take a share of the time limit.
         """
-        self.offer(finding)
+        self.offer(update)
         self._glance()
         return not self.stopped and (self.budget.iterations is not None or self.fraction < share)
 
-    def passes(self, share: float) -> bool:
+    def report_progress(self, share: float) -> bool:
         """Note that a search with stages of its own has done a share, and say whether to go on."""
         self._iterations = share * (self.budget.iterations or 0)
         self._glance()
@@ -115,11 +115,11 @@ class Contest(ABC, Generic[F]):
         """Raise SearchStoppedError if the work at hand should end. Any thread may call this."""
         if threading.get_ident() == self._caller and self.seconds - self._glanced >= _GLANCE:
             self._glance()
-        if self.halt[0]:
+        if self.stop_flag[0]:
             raise SearchStoppedError
 
     def call(self, work: Callable[..., T], *arguments: object) -> T:
-        """Call a kernel that may take long and that reads `halt`, while watching the limits.
+        """Call a kernel that may take long and that reads `stop_flag`, while watching the limits.
 
         Python sees no signal during a kernel, so the kernel gets a thread of its own.
         """
@@ -139,8 +139,8 @@ class Contest(ABC, Generic[F]):
                 slices = [pool.submit(self._next, search) for search in searches]
                 self._await(slices)
                 for done in slices:
-                    if (finding := done.result()) is not None:
-                        self.offer(finding)
+                    if (update := done.result()) is not None:
+                        self.offer(update)
                 self._iterations += 1
                 self._glance()
 
@@ -172,7 +172,7 @@ class Contest(ABC, Generic[F]):
                 self._clock = began + time.perf_counter() - paused_at, None
 
     @contextmanager
-    def braking(self, brake: Callable[[], None]) -> Iterator[None]:
+    def on_stop(self, brake: Callable[[], None]) -> Iterator[None]:
         """Have `brake` called when the race ends, for a search that cannot work in slices."""
         self._brakes.append(brake)
         try:
@@ -197,7 +197,7 @@ class Contest(ABC, Generic[F]):
             seed=self.budget.seed,
             settings={**settings, **self.budget.parameters},
             status="optimal" if optimal else "feasible",
-            bound=value if reached else None if self.budget.published else self.bound,
+            bound=value if reached else None if self.budget.is_published else self.bound,
             seconds=self.seconds,
             stopped=self.stopped,
             progress=(*self._progress[:-1], (self._progress[-1][0], value)),
@@ -215,7 +215,7 @@ class Contest(ABC, Generic[F]):
             try:
                 yield pool
             except BaseException:
-                self.stopped, self.halt[0] = self.stopped or "interrupted", True
+                self.stopped, self.stop_flag[0] = self.stopped or "interrupted", True
                 self._brake()
                 raise
 
@@ -228,8 +228,8 @@ class Contest(ABC, Generic[F]):
             return None
 
     def _drain(self, search: Iterator[F]) -> None:
-        while (finding := self._next(search)) is not None:
-            self.offer(finding)
+        while (update := self._next(search)) is not None:
+            self.offer(update)
             self._look_at_limits()
 
     def _await(self, futures: Iterable[Future[Any]]) -> None:
@@ -253,15 +253,15 @@ class Contest(ABC, Generic[F]):
     def _glance(self) -> None:
         self._glanced = self.seconds
         self._look_at_limits()
-        if self.budget.watcher and self._progress:
-            value, bound = self._progress[-1][1], None if self.budget.published else self.bound
-            self.budget.watcher(Progress(self.seconds, self.fraction, value, bound))
+        if self.budget.on_progress and self._progress:
+            value, bound = self._progress[-1][1], None if self.budget.is_published else self.bound
+            self.budget.on_progress(Progress(self.seconds, self.fraction, value, bound))
 
     def _look_at_limits(self) -> None:
         with self._lock:
             self.stopped = self.stopped or self._limit_reached()
             if self.stopped and self._progress:
-                self.halt[0] = True
+                self.stop_flag[0] = True
 
     def _limit_reached(self) -> Stop | None:
         budget = self.budget
@@ -269,7 +269,7 @@ class Contest(ABC, Generic[F]):
             return "time"
         if budget.iterations is not None and self._iterations >= budget.iterations:
             return "iterations"
-        if not budget.patient and self._improved is not None:
+        if not budget.limit_given and self._improved is not None:
             if self.seconds > max(_STALL_SECONDS, _STALL_FACTOR * self._improved):
                 return "stalled"
         return None

@@ -10,13 +10,13 @@ import numpy as np
 from takeapart.model.result import Plan, Result
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import Floats, inlined, kernel
-from takeapart.search.portfolio.base import TOLERANCE, Contest
+from takeapart.search.portfolio.base import TOLERANCE, BasePortfolio
 from takeapart.search.portfolio.bound_check import require_true_bound
 
 S = TypeVar("S")
 P = TypeVar("P", bound=Plan[Any])
 
-MOST_POINTS = 500
+MAX_POINTS = 500
 
 
 class Point(NamedTuple, Generic[S]):
@@ -25,7 +25,7 @@ class Point(NamedTuple, Generic[S]):
 
 
 @dataclass(frozen=True)
-class Haul(Generic[S]):
+class ParetoUpdate(Generic[S]):
     """`bounds` hold for each objective alone, and are never clipped to the known points.
 
     `complete` says that a search for a point that the front lacks has proved that there is none.
@@ -38,7 +38,7 @@ class Haul(Generic[S]):
     archive: bool = False
 
 
-class Front(Contest[Haul[S]]):
+class ParetoPortfolio(BasePortfolio[ParetoUpdate[S]]):
     """`points` are sorted by their values, and are replaced as a whole, never changed."""
 
     def __init__(self, budget: Budget, objectives: int, ranked: bool) -> None:
@@ -48,27 +48,27 @@ class Front(Contest[Haul[S]]):
         self.bounds = np.zeros(objectives)
         self._values = np.empty((0, objectives))
 
-    def least(self, objective: int) -> float:
+    def minimum(self, objective: int) -> float:
         return float(self._values[:, objective].min(initial=math.inf))
 
-    def offer(self, finding: Haul[S]) -> None:
+    def offer(self, update: ParetoUpdate[S]) -> None:
         with self._lock:
             known = self.points
-            if finding.archive:
+            if update.archive:
                 self.points, self._values = (), self._values[:0]
-            for point in finding.points:
+            for point in update.points:
                 self._add(point)
-            if self.budget.witness and self.points is not known:
-                self.budget.witness(self.seconds, self.fraction, self._values.tolist())
-            if finding.bounds is not None:
-                self.bounds = np.maximum(self.bounds, finding.bounds)
-            if finding.points or finding.bounds is not None:
+            if self.budget.on_front_change and self.points is not known:
+                self.budget.on_front_change(self.seconds, self.fraction, self._values.tolist())
+            if update.bounds is not None:
+                self.bounds = np.maximum(self.bounds, update.bounds)
+            if update.points or update.bounds is not None:
                 for objective, bound in enumerate(self.bounds.tolist()):
-                    require_true_bound(bound, self.least(objective))
+                    require_true_bound(bound, self.minimum(objective))
             self.bound = max(self.bound, float(self.bounds[0]))
             ideal = self.points and (self._values[0] * (1 - TOLERANCE) <= self.bounds).all()
-            if finding.complete or ideal:
-                self.bound = self.least(0)
+            if update.complete or ideal:
+                self.bound = self.minimum(0)
                 self._prove()
 
     def result(
@@ -83,15 +83,15 @@ class Front(Contest[Haul[S]]):
             return
         points = [old for old, gone in zip(self.points, beaten, strict=True) if not gone]
         points = sorted([*points, point], key=lambda kept: kept.values.tolist())
-        if len(points) > MOST_POINTS:
-            del points[int(crowding(np.array([kept.values for kept in points])).argmin())]
+        if len(points) > MAX_POINTS:
+            del points[int(crowding_distances(np.array([kept.values for kept in points])).argmin())]
         self._improved = self.seconds
         if not self._progress or point.values[0] < self._progress[-1][1]:
             self._progress.append((self._improved, float(point.values[0])))
         self.points, self._values = points, np.array([kept.values for kept in points])
 
 
-def crowding(values: Floats) -> Floats:
+def crowding_distances(values: Floats) -> Floats:
     """How much room each point has: the distance between its neighbours, summed over objectives."""
     room = np.zeros(len(values))
     for column in values.T:
@@ -103,7 +103,7 @@ def crowding(values: Floats) -> Floats:
 
 
 @inlined
-def covers(old: Floats, new: Floats, ranked: bool) -> bool:
+def weakly_dominates(old: Floats, new: Floats, ranked: bool) -> bool:
     """Whether `new` adds nothing to `old`."""
     for k in range(len(old)):
         if new[k] < old[k] * (1 - 0.5 * TOLERANCE):
@@ -116,7 +116,7 @@ def covers(old: Floats, new: Floats, ranked: bool) -> bool:
 @kernel
 def _admits(known: Floats, new: Floats, ranked: bool, beaten: np.ndarray) -> bool:
     for row in range(len(known)):
-        if covers(known[row], new, ranked):
+        if weakly_dominates(known[row], new, ranked):
             return False
-        beaten[row] = covers(new, known[row], ranked)
+        beaten[row] = weakly_dominates(new, known[row], ranked)
     return True

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeAlias, TypeVar
 
 from takeapart.model.result import Plan, Result
 from takeapart.search.budget import Budget
-from takeapart.search.portfolio.base import TOLERANCE, Contest
+from takeapart.search.portfolio.base import TOLERANCE, BasePortfolio
 from takeapart.search.portfolio.bound_check import require_true_bound
 
 S = TypeVar("S")
@@ -15,7 +15,7 @@ P = TypeVar("P", bound=Plan[Any])
 
 
 @dataclass(frozen=True)
-class Finding(Generic[S]):
+class SearchUpdate(Generic[S]):
     """A solution with its value, a lower bound, or both.
 
     A search that looked only below a `cutoff` says so. Its `bound` then holds only for solutions
@@ -29,39 +29,39 @@ class Finding(Generic[S]):
     cutoff: float = math.inf
 
 
-Search: TypeAlias = Iterator[Finding[S]]
+Search: TypeAlias = Iterator[SearchUpdate[S]]
 
 
-class Race(Contest[Finding[S]]):
-    """`best` is the least value found, with its solution. Values are multiples of any `grain`."""
+class Portfolio(BasePortfolio[SearchUpdate[S]]):
+    """`best` is the least value found, with its solution. Values are multiples of any `common_step`."""
 
     def __init__(self, budget: Budget) -> None:
         super().__init__(budget)
         self.best: tuple[float, S]
-        self.grain = 0.0
+        self.common_step = 0.0
 
     @property
     def cutoff(self) -> float:
         """A solution is of interest only if its value is at most this."""
         value = self.best[0]
-        return value - max(0.5 * self.grain, 0.5 * TOLERANCE * value)
+        return value - max(0.5 * self.common_step, 0.5 * TOLERANCE * value)
 
-    def offer(self, finding: Finding[S]) -> None:
+    def offer(self, update: SearchUpdate[S]) -> None:
         with self._lock:
-            if finding.solution is not None and (
-                not self._progress or finding.value <= self.cutoff
-            ):
-                self.best = (finding.value, finding.solution)
+            if update.solution is not None and (not self._progress or update.value <= self.cutoff):
+                self.best = (update.value, update.solution)
                 self._improved = self.seconds
-                self._progress.append((self._improved, finding.value))
+                self._progress.append((self._improved, update.value))
             value = self.best[0]
             # The best value may be 0, which says nothing of the size of rounding errors.
             self.scale = self.scale or value
-            bound = min(finding.bound, finding.cutoff)
+            bound = min(update.bound, update.cutoff)
             require_true_bound(max(bound, self.bound), value, self.scale)
-            if self.grain and bound < value:
+            if self.common_step and bound < value:
                 rounding = TOLERANCE * max(bound, self.scale)
-                bound = max(bound, math.ceil((bound - rounding) / self.grain) * self.grain)
+                bound = max(
+                    bound, math.ceil((bound - rounding) / self.common_step) * self.common_step
+                )
             self.bound = max(self.bound, bound)
             if self.bound >= value * (1 - TOLERANCE):
                 self._prove()

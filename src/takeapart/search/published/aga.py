@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import inlined, routine
-from takeapart.search.kernels.rng import below, uniform
-from takeapart.search.published.evolution import Method
+from takeapart.search.kernels.rng import random_int, uniform
+from takeapart.search.published.evolution import Metaheuristic
 from takeapart.search.published.population import (
     Cost,
-    Pool,
+    Population,
     breed,
     evaluate,
     mutate,
@@ -39,27 +39,31 @@ def _rates(budget: Budget) -> Rates:
 
 
 @inlined
-def adapted(most: float, least: float, cost: float, best: float, mean: float) -> float:
-    """A rate that falls from `most` at the mean cost to `least` at the best."""
-    return most if cost >= mean else least + (most - least) * max(0, cost - best) / (mean - best)
+def adapted(maximum: float, minimum: float, cost: float, best: float, mean: float) -> float:
+    """A rate that falls from `maximum` at the mean cost to `minimum` at the best."""
+    return (
+        maximum
+        if cost >= mean
+        else minimum + (maximum - minimum) * max(0, cost - best) / (mean - best)
+    )
 
 
 @routine
-def generation(cost: Cost, model: Any, pool: Pool, rates: Rates, _: float) -> None:
+def generation(cost: Cost, model: Any, pool: Population, rates: Rates, _: float) -> None:
     """Pairs have two children each. A child that beats the worse of the pair takes its place."""
     rng, costs, size = pool.bench.rng, pool.costs, pool.genes.shape[1]
     best, mean = costs[0], 0.0
     for member in range(pool.size):
         best, mean = min(best, costs[member]), mean + costs[member] / pool.size
-        other = below(rng, member + 1)
+        other = random_int(rng, member + 1)
         pool.rank[member], pool.rank[other] = pool.rank[other], pool.rank[member]
     for first in range(0, pool.size - 1, 2):
-        if pool.halt[0]:
+        if pool.stop_flag[0]:
             return
         pair = pool.rank[first], pool.rank[first + 1]
         better = min(costs[pair[0]], costs[pair[1]])
         rate = adapted(rates.crossover_rate, rates.least_crossover_rate, better, best, mean)
-        point = 1 + below(rng, size - 1) if uniform(rng) < rate else size
+        point = 1 + random_int(rng, size - 1) if uniform(rng) < rate else size
         for k in range(2):
             for at in range(size):
                 pool.donors[0, at] = pool.donors[1, at] = pair[k] if at < point else pair[1 - k]
@@ -75,4 +79,4 @@ def generation(cost: Cost, model: Any, pool: Pool, rates: Rates, _: float) -> No
                 replace(pool, worse, child)
 
 
-AGA = Method(start_at_random, generation, _rates)
+AGA = Metaheuristic(start_at_random, generation, _rates)

@@ -6,13 +6,13 @@ from typing import Any
 
 from takeapart.search.algorithm import Algorithm
 from takeapart.search.published import ga, sso, stlbo
-from takeapart.search.published.evolution import Method
+from takeapart.search.published.evolution import Metaheuristic
 
 GENERATIONS = 100
 
 
-def with_rivals(
-    search: Callable[..., None], whales: Method, parameters: Mapping[str, float]
+def paper_algorithms(
+    search: Callable[..., None], whales: Metaheuristic, parameters: Mapping[str, float]
 ) -> dict[str, Algorithm[Any]]:
     """`search` runs a method on a job's problem."""
     methods = {

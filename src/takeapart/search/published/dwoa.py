@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import inlined, routine, signed
-from takeapart.search.kernels.rng import below, uniform
+from takeapart.search.kernels.rng import random_int, uniform
 from takeapart.search.published import operators
-from takeapart.search.published.evolution import Method
+from takeapart.search.published.evolution import Metaheuristic
 from takeapart.search.published.population import (
     SPARE,
     STRANGER,
     Cost,
-    Pool,
+    Population,
     breed,
     deal_hands,
     evaluate,
@@ -54,24 +54,24 @@ def _rates(budget: Budget, crew_paper: bool) -> Rates:
 
 
 @routine
-def start(cost: Cost, model: Any, pool: Pool, _: Rates, __: float) -> None:
+def start(cost: Cost, model: Any, pool: Population, _: Rates, __: float) -> None:
     for row in range(pool.size):
         _draw(pool, row)
         evaluate(cost, model, pool, row)
-        if pool.halt[0]:
+        if pool.stop_flag[0]:
             return
 
 
 @routine
-def generation(cost: Cost, model: Any, pool: Pool, rates: Rates, spent: float) -> None:
+def generation(cost: Cost, model: Any, pool: Population, rates: Rates, spent: float) -> None:
     _update(cost, model, pool, rates, spent)
     rank(pool)
     half, spare = pool.size // 2, extra(pool, SPARE)
     for number in range(rates.mutations):
-        if pool.halt[0]:
+        if pool.stop_flag[0]:
             return
         # Gu mutates good individuals, and Zhong et al. poor ones.
-        chosen = below(pool.bench.rng, half) + rates.crew_paper * (pool.size - half)
+        chosen = random_int(pool.bench.rng, half) + rates.crew_paper * (pool.size - half)
         replace(pool, spare, pool.rank[chosen])
         mutate(cost, model, pool, spare)
         replace(pool, pool.rank[pool.size - rates.mutations + number], spare)
@@ -81,7 +81,7 @@ def generation(cost: Cost, model: Any, pool: Pool, rates: Rates, spent: float) -
 
 
 @inlined
-def _draw(pool: Pool, row: int) -> None:
+def _draw(pool: Population, row: int) -> None:
     operators.draw_layered(pool.bench, pool.genes[row])
     deal_hands(pool, row)
 
@@ -93,22 +93,22 @@ def elite(size: int, spent: float) -> int:
 
 
 @inlined
-def _update(cost: Cost, model: Any, pool: Pool, rates: Rates, spent: float) -> None:
+def _update(cost: Cost, model: Any, pool: Population, rates: Rates, spent: float) -> None:
     """Each gene of a child comes from the best, a random whale or the elite: Gu's Eq. 6."""
     rank(pool)
     rng, child, stranger = pool.bench.rng, extra(pool, SPARE), extra(pool, STRANGER)
     if rates.crew_paper:
         _draw(pool, stranger)
     else:
-        replace(pool, stranger, below(rng, pool.size))
+        replace(pool, stranger, random_int(rng, pool.size))
     a, leaders = 2 * (1 - spent), elite(pool.size, spent)
     for number in range(rates.children):
-        if pool.halt[0]:
+        if pool.stop_flag[0]:
             return
         for strand in range(2):
             for at in range(pool.genes.shape[1]):
                 if uniform(rng) >= 0.5:
-                    pool.donors[strand, at] = pool.rank[below(rng, leaders)]
+                    pool.donors[strand, at] = pool.rank[random_int(rng, leaders)]
                 elif abs(2 * a * uniform(rng) - a) < 1:
                     pool.donors[strand, at] = pool.rank[0]
                 else:
@@ -121,51 +121,51 @@ def _update(cost: Cost, model: Any, pool: Pool, rates: Rates, spent: float) -> N
 
 
 @routine
-def mutate(cost: Cost, model: Any, pool: Pool, row: int) -> None:
+def mutate(cost: Cost, model: Any, pool: Population, row: int) -> None:
     """Heuristic mutation: a random part takes its best place, a random place its best worker."""
     bench, own = pool.bench, pool.genes[row]
-    least, best = pool.costs[row], below(bench.rng, len(own))
+    minimum, best = pool.costs[row], random_int(bench.rng, len(own))
     operators.locate(bench, own)
     at = operators.slide(bench, own, best, signed(0))
-    while not pool.halt[0]:
-        if evaluate(cost, model, pool, row) < least:
-            least, best = pool.costs[row], at
+    while not pool.stop_flag[0]:
+        if evaluate(cost, model, pool, row) < minimum:
+            minimum, best = pool.costs[row], at
         if not operators.may_swap(bench, own, at):
             break
         operators.swap(bench, own, at)
         at += 1
     operators.slide(bench, own, at, best)
-    at = below(bench.rng, len(own))
+    at = random_int(bench.rng, len(own))
     first = kept = pool.hands[row, at]
     for worker in range(pool.crew):
         pool.hands[row, at] = worker
-        if worker != first and not pool.halt[0] and evaluate(cost, model, pool, row) < least:
-            least, kept = pool.costs[row], pool.hands[row, at]
-    pool.hands[row, at], pool.costs[row] = kept, least
+        if worker != first and not pool.stop_flag[0] and evaluate(cost, model, pool, row) < minimum:
+            minimum, kept = pool.costs[row], pool.hands[row, at]
+    pool.hands[row, at], pool.costs[row] = kept, minimum
 
 
 @routine
-def exchange(cost: Cost, model: Any, pool: Pool, row: int) -> None:
+def exchange(cost: Cost, model: Any, pool: Population, row: int) -> None:
     """Repetitive pairwise exchange: swap neighbours where that gains, to the tail and back."""
     if pool.settled[row]:
         return
     bench, own = pool.bench, pool.genes[row]
-    before = least = pool.costs[row]
+    before = minimum = pool.costs[row]
     operators.locate(bench, own)
     pairs = len(own) - 1
     for step in range(2 * pairs):
         at = step if step < pairs else 2 * pairs - 1 - step
         # The way back would only try the same swaps again.
-        if pool.halt[0] or (step == pairs and least == before):
+        if pool.stop_flag[0] or (step == pairs and minimum == before):
             break
         if operators.may_swap(bench, own, at):
             operators.swap(bench, own, at)
-            if evaluate(cost, model, pool, row) < least:
-                least = pool.costs[row]
+            if evaluate(cost, model, pool, row) < minimum:
+                minimum = pool.costs[row]
             else:
                 operators.swap(bench, own, at)
-    pool.costs[row], pool.settled[row] = least, least == before
+    pool.costs[row], pool.settled[row] = minimum, minimum == before
 
 
-GU = Method(start, generation, partial(_rates, crew_paper=False))
-ZHONG = Method(start, generation, partial(_rates, crew_paper=True))
+GU = Metaheuristic(start, generation, partial(_rates, crew_paper=False))
+ZHONG = Metaheuristic(start, generation, partial(_rates, crew_paper=True))

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import inlined, routine
-from takeapart.search.kernels.rng import below, uniform
-from takeapart.search.published.evolution import Method
+from takeapart.search.kernels.rng import random_int, uniform
+from takeapart.search.published.evolution import Metaheuristic
 from takeapart.search.published.population import (
     Cost,
-    Pool,
+    Population,
     blend,
     evaluate,
     mutate,
@@ -31,11 +31,11 @@ def _rates(budget: Budget) -> Rates:
 
 
 @routine
-def generation(cost: Cost, model: Any, pool: Pool, rates: Rates, _: float) -> None:
+def generation(cost: Cost, model: Any, pool: Population, rates: Rates, _: float) -> None:
     """Children take the places of the worst. Then any but the best may mutate."""
     rank(pool)
     for number in range(rates.children):
-        if pool.halt[0]:
+        if pool.stop_flag[0]:
             return
         blend(pool, pool.size + number, _tournament(pool), _tournament(pool), 0.5)
         evaluate(cost, model, pool, pool.size + number)
@@ -43,15 +43,15 @@ def generation(cost: Cost, model: Any, pool: Pool, rates: Rates, _: float) -> No
         replace(pool, pool.rank[pool.size - 1 - number], pool.size + number)
     rank(pool)
     for number in range(1, pool.size):
-        if uniform(pool.bench.rng) < rates.mutation and not pool.halt[0]:
+        if uniform(pool.bench.rng) < rates.mutation and not pool.stop_flag[0]:
             mutate(pool, pool.rank[number])
             evaluate(cost, model, pool, pool.rank[number])
 
 
 @inlined
-def _tournament(pool: Pool) -> int:
+def _tournament(pool: Population) -> int:
     rng = pool.bench.rng
-    return int(pool.rank[min(below(rng, pool.size), below(rng, pool.size))])
+    return int(pool.rank[min(random_int(rng, pool.size), random_int(rng, pool.size))])
 
 
-GA = Method(start_at_random, generation, _rates)
+GA = Metaheuristic(start_at_random, generation, _rates)

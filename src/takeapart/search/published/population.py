@@ -6,24 +6,24 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from takeapart.search.kernels.compiling import Bits, Flags, Floats, Ints, inlined, routine
-from takeapart.search.kernels.rng import below, uniform
+from takeapart.search.kernels.rng import random_int, uniform
 from takeapart.search.orders.order import Order, new_order
-from takeapart.search.orders.precedence import Ways
+from takeapart.search.orders.precedence import Modes
 from takeapart.search.published import operators
-from takeapart.search.published.operators import Bench, new_bench
+from takeapart.search.published.operators import Workspace, new_workspace
 from takeapart.search.published.sorting import sort_by
 
 # Of a job's own arrays, the ways, a decoded order, and by part its worker.
-Cost: TypeAlias = Callable[[Any, Ways, Order, Ints], float]
+Cost: TypeAlias = Callable[[Any, Modes, Order, Ints], float]
 
 # The rows after the members and their children:
 SPARE, STRANGER, BEST = -3, -2, -1
 
 
-class Pool(NamedTuple):
+class Population(NamedTuple):
     """The first `size` rows are the members, and the next `size` are for children."""
 
-    bench: Bench
+    bench: Workspace
     size: int
     crew: int
     selective: bool  # whether some parts may stay in
@@ -37,16 +37,16 @@ class Pool(NamedTuple):
     cursors: Ints
     order: Order
     worker: Ints
-    halt: Flags  # set when time is up, so that a long generation ends early
+    stop_flag: Flags  # set when time is up, so that a long generation ends early
 
 
-def new_pool(ways: Ways, size: int, crew: int, rng: Bits, halt: Flags) -> Pool:
-    parts, rows = len(ways.required), 2 * size - SPARE
-    return Pool(
-        bench=new_bench(ways, rng),
+def new_population(modes: Modes, size: int, crew: int, rng: Bits, stop_flag: Flags) -> Population:
+    parts, rows = len(modes.required), 2 * size - SPARE
+    return Population(
+        bench=new_workspace(modes, rng),
         size=size,
         crew=crew,
-        selective=not ways.required.all(),
+        selective=not modes.required.all(),
         genes=np.zeros((rows, parts), np.uint32),
         hands=np.zeros((rows, parts), np.uint32),
         costs=np.full(rows, np.inf),
@@ -55,66 +55,66 @@ def new_pool(ways: Ways, size: int, crew: int, rng: Bits, halt: Flags) -> Pool:
         rank=np.arange(size),
         donors=np.zeros((2, parts), np.int64),
         cursors=np.zeros(rows, np.int64),
-        order=new_order(ways),
+        order=new_order(modes),
         worker=np.zeros(parts + 1, np.uint32),
-        halt=halt,
+        stop_flag=stop_flag,
     )
 
 
 @routine
-def evaluate(cost: Cost, model: Any, pool: Pool, row: int) -> float:
+def evaluate(cost: Cost, model: Any, pool: Population, row: int) -> float:
     """Set a row's cost, and keep it if it is the best so far."""
-    ways, own = pool.bench.ways, pool.genes[row]
-    operators.decode(ways, own, pool.order, pool.selective)
+    modes, own = pool.bench.modes, pool.genes[row]
+    operators.decode(modes, own, pool.order, pool.selective)
     for at in range(len(own) if pool.crew > 1 else 0):
-        pool.worker[ways.part[own[at]]] = pool.hands[row, at]
-    pool.costs[row], pool.settled[row] = cost(model, ways, pool.order, pool.worker), False
+        pool.worker[modes.part[own[at]]] = pool.hands[row, at]
+    pool.costs[row], pool.settled[row] = cost(model, modes, pool.order, pool.worker), False
     if pool.costs[row] < pool.costs[BEST]:
         replace(pool, len(pool.costs) + BEST, row)
     return float(pool.costs[row])
 
 
 @inlined
-def extra(pool: Pool, row: int) -> int:
+def extra(pool: Population, row: int) -> int:
     return len(pool.costs) + row
 
 
 @routine
-def replace(pool: Pool, row: int, source: int) -> None:
+def replace(pool: Population, row: int, source: int) -> None:
     operators.copy(pool.genes[source], pool.genes[row])
     operators.copy(pool.hands[source], pool.hands[row])
     pool.costs[row], pool.settled[row] = pool.costs[source], pool.settled[source]
 
 
 @inlined
-def rank(pool: Pool) -> None:
+def rank(pool: Population) -> None:
     sort_by(pool.costs, pool.rank, 1.0)
 
 
 @inlined
-def deal_hands(pool: Pool, row: int) -> None:
+def deal_hands(pool: Population, row: int) -> None:
     for at in range(pool.hands.shape[1]):
-        pool.hands[row, at] = below(pool.bench.rng, pool.crew)
+        pool.hands[row, at] = random_int(pool.bench.rng, pool.crew)
 
 
 @routine
-def draw(pool: Pool, row: int) -> None:
+def draw(pool: Population, row: int) -> None:
     operators.draw(pool.bench, pool.genes[row])
     deal_hands(pool, row)
 
 
 @routine
-def start_at_random(cost: Cost, model: Any, pool: Pool, _: Any, __: float) -> None:
+def start_at_random(cost: Cost, model: Any, pool: Population, _: Any, __: float) -> None:
     for row in range(pool.size):
         draw(pool, row)
         evaluate(cost, model, pool, row)
         replace(pool, pool.size + row, row)
-        if pool.halt[0]:
+        if pool.stop_flag[0]:
             return
 
 
 @routine
-def breed(pool: Pool, child: int) -> None:
+def breed(pool: Population, child: int) -> None:
     """Cross the `donors`. A worker comes from the same position: Zhong et al. (2024), Figure 6."""
     operators.cross(pool.bench, pool.genes, pool.donors[0], pool.cursors, pool.genes[child])
     for at in range(pool.hands.shape[1]):
@@ -122,7 +122,7 @@ def breed(pool: Pool, child: int) -> None:
 
 
 @routine
-def blend(pool: Pool, child: int, first: int, second: int, share: float) -> None:
+def blend(pool: Population, child: int, first: int, second: int, share: float) -> None:
     """Cross two parents, of which the second gives each gene with the chance `share`."""
     for strand in range(2):
         for at in range(pool.genes.shape[1]):
@@ -131,8 +131,8 @@ def blend(pool: Pool, child: int, first: int, second: int, share: float) -> None
 
 
 @inlined
-def mutate(pool: Pool, row: int) -> None:
+def mutate(pool: Population, row: int) -> None:
     """Move a random part, and draw the worker of a random position."""
     rng, size = pool.bench.rng, pool.genes.shape[1]
-    operators.reinsert(pool.bench, pool.genes[row], below(rng, size))
-    pool.hands[row, below(rng, size)] = below(rng, pool.crew)
+    operators.reinsert(pool.bench, pool.genes[row], random_int(rng, size))
+    pool.hands[row, random_int(rng, size)] = random_int(rng, pool.crew)

@@ -4,13 +4,13 @@ from typing import Any
 
 from takeapart.search.kernels.compiling import inlined, routine
 from takeapart.search.kernels.rng import uniform
-from takeapart.search.published.evolution import Method
+from takeapart.search.published.evolution import Metaheuristic
 from takeapart.search.published.population import (
     BEST,
     SPARE,
     STRANGER,
     Cost,
-    Pool,
+    Population,
     breed,
     draw,
     evaluate,
@@ -23,14 +23,14 @@ PARAMETERS = {"population": 60}
 
 
 @routine
-def generation(cost: Cost, model: Any, pool: Pool, _: int, __: float) -> None:
+def generation(cost: Cost, model: Any, pool: Population, _: int, __: float) -> None:
     """Each gene comes from the swarm's best, the member's best, the member or a random order.
 
     A member's best is in the row of its child. Its traits are where the four shares meet.
     """
     rng, child, stranger = pool.bench.rng, extra(pool, SPARE), extra(pool, STRANGER)
     for member in range(pool.size):
-        if pool.halt[0]:
+        if pool.stop_flag[0]:
             return
         own_best, limits = pool.size + member, pool.traits[member]
         if not limits[0]:
@@ -51,7 +51,7 @@ def generation(cost: Cost, model: Any, pool: Pool, _: int, __: float) -> None:
 
 
 @inlined
-def _draw_shares(pool: Pool, member: int) -> None:
+def _draw_shares(pool: Population, member: int) -> None:
     """Each source takes a random share of what the ones before it leave."""
     used = 0.0
     for source in range(3):
@@ -59,4 +59,4 @@ def _draw_shares(pool: Pool, member: int) -> None:
         pool.traits[member, source] = used
 
 
-SSO = Method(start_at_random, generation, lambda _: 0)
+SSO = Metaheuristic(start_at_random, generation, lambda _: 0)

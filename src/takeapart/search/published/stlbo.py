@@ -3,14 +3,14 @@
 from typing import Any
 
 from takeapart.search.kernels.compiling import inlined, routine
-from takeapart.search.kernels.rng import below
-from takeapart.search.published.evolution import Method
+from takeapart.search.kernels.rng import random_int
+from takeapart.search.published.evolution import Metaheuristic
 from takeapart.search.published.population import (
     BEST,
     SPARE,
     STRANGER,
     Cost,
-    Pool,
+    Population,
     blend,
     draw,
     evaluate,
@@ -23,15 +23,15 @@ PARAMETERS = {"population": 60}
 
 
 @routine
-def generation(cost: Cost, model: Any, pool: Pool, _: int, spent: float) -> None:
+def generation(cost: Cost, model: Any, pool: Population, _: int, spent: float) -> None:
     """Each member learns from the best, and then from a better peer or else by itself."""
     stranger = extra(pool, STRANGER)
     for member in range(pool.size):
-        if pool.halt[0]:
+        if pool.stop_flag[0]:
             return
         teacher = extra(pool, BEST)
         _learn(cost, model, pool, member, teacher, _factor(pool, member, teacher))
-        peer = (member + 1 + below(pool.bench.rng, pool.size - 1)) % pool.size
+        peer = (member + 1 + random_int(pool.bench.rng, pool.size - 1)) % pool.size
         if pool.costs[peer] < pool.costs[member]:
             _learn(cost, model, pool, member, peer, _factor(pool, member, peer))
         else:
@@ -40,18 +40,20 @@ def generation(cost: Cost, model: Any, pool: Pool, _: int, spent: float) -> None
 
 
 @inlined
-def _factor(pool: Pool, learner: int, teacher: int) -> float:
+def _factor(pool: Population, learner: int, teacher: int) -> float:
     """The teacher's share of the genes: a half, and more the better it is."""
     total = pool.costs[learner] + pool.costs[teacher]
     return float(pool.costs[learner] / total) if total else 0.5
 
 
 @routine
-def _learn(cost: Cost, model: Any, pool: Pool, learner: int, teacher: int, share: float) -> None:
+def _learn(
+    cost: Cost, model: Any, pool: Population, learner: int, teacher: int, share: float
+) -> None:
     child = extra(pool, SPARE)
     blend(pool, child, learner, teacher, share)
     if evaluate(cost, model, pool, child) < pool.costs[learner]:
         replace(pool, learner, child)
 
 
-STLBO = Method(start_at_random, generation, lambda _: 0)
+STLBO = Metaheuristic(start_at_random, generation, lambda _: 0)

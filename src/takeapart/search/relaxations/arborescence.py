@@ -46,7 +46,7 @@ def new_forest(size: int) -> Forest:
 
 
 @kernel
-def span(forest: Forest) -> float:
+def min_arborescence(forest: Forest) -> float:
     """Returns the cost. Every node must be reachable from the root."""
     size = len(forest.entry)
     for blob in range(2 * size):
@@ -80,13 +80,13 @@ def span(forest: Forest) -> float:
 @inlined
 def _enter(forest: Forest, blob: int) -> float:
     row = forest.row[blob]
-    least, source = np.inf, len(forest.blob) - 1
+    minimum, source = np.inf, len(forest.blob) - 1
     for tail in range(len(forest.blob)):
-        if forest.entry[row, tail] < least and forest.blob[tail] != blob:
-            least, source = forest.entry[row, tail], tail
+        if forest.entry[row, tail] < minimum and forest.blob[tail] != blob:
+            minimum, source = forest.entry[row, tail], tail
     forest.source[blob], forest.target[blob] = source, forest.head[row, source]
-    forest.price[blob] = least
-    return least
+    forest.price[blob] = minimum
+    return minimum
 
 
 @inlined

@@ -14,7 +14,7 @@ from takeapart.search.kernels.compiling import Flags, Floats, Ints, kernel
 _SLICE = 3_000_000
 
 
-class Prices(NamedTuple):
+class Duals(NamedTuple):
     row: Floats
     column: Floats
 
@@ -30,11 +30,11 @@ class _Paths(NamedTuple):
     reached: Flags
 
 
-def rising_prices(cost: Floats) -> Iterator[Prices]:
+def improving_duals(cost: Floats) -> Iterator[Duals]:
     """Ever better prices, the last of them optimal. Forbidden pairs cost infinity."""
     size = len(cost)
     column = cost.min(axis=0)
-    prices = Prices(np.array([(line - column).min() for line in cost]), column)
+    prices = Duals(np.array([(line - column).min() for line in cost]), column)
     paths = _Paths(np.full(size, -1), np.empty(size), np.empty(size, int), np.empty(size, bool))
     row = 0
     while row < size:
@@ -43,7 +43,7 @@ def rising_prices(cost: Floats) -> Iterator[Prices]:
 
 
 @kernel
-def _assign(cost: Floats, prices: Prices, paths: _Paths, row: int, work: int) -> int:
+def _assign(cost: Floats, prices: Duals, paths: _Paths, row: int, work: int) -> int:
     """Give columns to the rows from `row` on, until the work is spent. Returns the next row."""
     size = len(cost)
     owner, distance, came_from, reached = paths
@@ -52,16 +52,16 @@ def _assign(cost: Floats, prices: Prices, paths: _Paths, row: int, work: int) ->
             distance[j], reached[j] = np.inf, False
         i, column, length = row, -1, 0.0
         while i >= 0:
-            nearest, least = -1, np.inf
+            nearest, minimum = -1, np.inf
             base = length - prices.row[i]
             for j in range(size):
                 if not reached[j]:
                     through = base + cost[i, j] - prices.column[j]
                     if through < distance[j]:
                         distance[j], came_from[j] = through, column
-                    if distance[j] < least or (distance[j] == least and owner[j] < 0):
-                        nearest, least = j, distance[j]
-            column, length = nearest, least
+                    if distance[j] < minimum or (distance[j] == minimum and owner[j] < 0):
+                        nearest, minimum = j, distance[j]
+            column, length = nearest, minimum
             reached[column] = True
             i = owner[column]
             work -= size

@@ -19,8 +19,8 @@ _Key: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
 # When each worker is free, and then when each ring is, as far as is known.
 _Times: TypeAlias = tuple[float, ...]
 
-_MOST_RINGS, _MOST_WORKERS = 10, 3
-_MOST_STATES = 400  # with the same number of parts out
+_MAX_RINGS, _MAX_WORKERS = 10, 3
+_MAX_STATES = 400  # with the same number of parts out
 
 
 def ring_bounds(problem: Problem, upper: Callable[[], float]) -> Iterator[tuple[float, float]]:
@@ -28,22 +28,22 @@ def ring_bounds(problem: Problem, upper: Callable[[], float]) -> Iterator[tuple[
 
     It is 0 after each slice of work. The true one comes last, unless there are too many states.
     """
-    teardown, workers = problem.teardown, problem.work.workers
-    if workers > _MOST_WORKERS or not teardown.ways.required.all():
+    precedence, workers = problem.precedence, problem.work.workers
+    if workers > _MAX_WORKERS or not precedence.modes.required.all():
         return
     alike = defaultdict(list)
-    for index, part in enumerate(teardown.parts):
-        ties = teardown.ancestors[index], teardown.before[index].tobytes()
+    for index, part in enumerate(precedence.parts):
+        ties = precedence.ancestors[index], precedence.before[index].tobytes()
         alike[part.time, part.tool, ties].append(index)
-    if len(alike) <= min(_MOST_RINGS, teardown.size // 2):
+    if len(alike) <= min(_MAX_RINGS, precedence.size // 2):
         yield from _Rings(problem, list(alike.values())).bounds(upper)
 
 
 class _Rings:
     def __init__(self, problem: Problem, rings: list[list[int]]) -> None:
         work, firsts = problem.work, [ring[0] for ring in rings]
-        change = work.change[:-1, :-1] + np.diag(np.full(problem.teardown.size, np.inf))
-        before = problem.teardown.before[np.ix_(firsts, firsts)]
+        change = work.change[:-1, :-1] + np.diag(np.full(problem.precedence.size, np.inf))
+        before = problem.precedence.before[np.ix_(firsts, firsts)]
         self._workers, self._waits = int(work.workers), bool(work.wait_then_change)
         self._counts, self._time = tuple(map(len, rings)), work.time[firsts].tolist()
         self._change = [[float(change[np.ix_(a, b)].min()) for b in rings] for a in rings]
@@ -56,7 +56,7 @@ class _Rings:
         layer: dict[_Key, list[_Times]] = {(self._counts, (-1,) * self._workers): [start]}
         for _ in range(sum(self._counts)):
             states, layer = [(k, t) for k, own in layer.items() for t in own], defaultdict(list)
-            if len(states) > _MOST_STATES:
+            if len(states) > _MAX_STATES:
                 return
             yield 0.0, upper()
             for state in states:

@@ -10,10 +10,10 @@ import numpy as np
 
 from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel, routine, signed
 from takeapart.search.orders.order import Order, new_order
-from takeapart.search.orders.precedence import Ways
+from takeapart.search.orders.precedence import Modes
 
 
-class Work(NamedTuple):
+class CrewData(NamedTuple):
     """A unit is one of the copies of a tool that is scarce."""
 
     time: Floats  # by part
@@ -37,7 +37,7 @@ class Floor(NamedTuple):
     unit_user: Ints
 
 
-class Draft(NamedTuple):
+class WorkingSolution(NamedTuple):
     """A schedule in the making. The arrays are by part."""
 
     order: Order
@@ -49,7 +49,7 @@ class Draft(NamedTuple):
     floor: Floor
 
 
-def new_floor(work: Work) -> Floor:
+def new_floor(work: CrewData) -> Floor:
     units = int(work.end_unit.max())
     return Floor(
         np.zeros(work.workers),
@@ -59,10 +59,10 @@ def new_floor(work: Work) -> Floor:
     )
 
 
-def new_draft(work: Work, ways: Ways) -> Draft:
+def new_working_solution(work: CrewData, modes: Modes) -> WorkingSolution:
     size = len(work.time)
-    return Draft(
-        order=new_order(ways),
+    return WorkingSolution(
+        order=new_order(modes),
         worker=np.zeros(size, np.uint32),
         start=np.zeros(size),
         end=np.zeros(size),
@@ -73,30 +73,30 @@ def new_draft(work: Work, ways: Ways) -> Draft:
 
 
 @kernel
-def makespan(work: Work, ways: Ways, draft: Draft) -> float:
+def makespan(work: CrewData, modes: Modes, draft: WorkingSolution) -> float:
     """Time the whole order."""
-    clear(ways, draft.floor)
-    return retime(work, ways, draft, 0, draft.order.size[0])
+    clear(modes, draft.floor)
+    return retime(work, modes, draft, 0, draft.order.size[0])
 
 
 @routine
-def clear(ways: Ways, floor: Floor) -> None:
+def clear(modes: Modes, floor: Floor) -> None:
     for worker in range(len(floor.free)):
-        floor.free[worker], floor.last[worker] = 0.0, len(ways.part) - 1
+        floor.free[worker], floor.last[worker] = 0.0, len(modes.part) - 1
     for unit in range(len(floor.unit_free)):
-        floor.unit_free[unit], floor.unit_user[unit] = 0.0, len(ways.required)
+        floor.unit_free[unit], floor.unit_user[unit] = 0.0, len(modes.required)
 
 
 @routine
-def retime(work: Work, ways: Ways, draft: Draft, start: int, end: int) -> float:
+def retime(work: CrewData, modes: Modes, draft: WorkingSolution, start: int, end: int) -> float:
     """Time some positions, given the floor before them. Returns their latest end."""
     latest = 0.0
     for at in range(start, end):
-        way = draft.order.way[at]
-        part = ways.part[way]
+        mode = draft.order.mode[at]
+        part = modes.part[mode]
         worker = draft.worker[part]
-        setup = changeover(work, ways, draft.floor.last[worker], way)
-        ready = ready_time(ways, draft, way, at)
+        setup = changeover(work, modes, draft.floor.last[worker], mode)
+        ready = ready_time(modes, draft, mode, at)
         begin = max(
             worker_time(work, ready, draft.floor.free[worker], setup),
             resource_time(work, draft, part, at),
@@ -106,47 +106,49 @@ def retime(work: Work, ways: Ways, draft: Draft, start: int, end: int) -> float:
             begin + work.time[part],
             setup,
         )
-        occupy(work, ways, draft, way)
+        occupy(work, modes, draft, mode)
         latest = max(latest, draft.end[part])
     return latest
 
 
 @inlined
-def changeover(work: Work, ways: Ways, a: int, b: int) -> float:
-    turn = work.turn[ways.direction[a], ways.direction[b]]
-    return float(work.change[ways.part[a], ways.part[b]] + turn)
+def changeover(work: CrewData, modes: Modes, a: int, b: int) -> float:
+    turn = work.turn[modes.direction[a], modes.direction[b]]
+    return float(work.change[modes.part[a], modes.part[b]] + turn)
 
 
 @inlined
-def worker_time(work: Work, ready: float, free: float, setup: float) -> float:
+def worker_time(work: CrewData, ready: float, free: float, setup: float) -> float:
     """The second rule is Eq. 8 of Zhong et al. (2024)."""
     return max(ready + setup if work.wait_then_change else ready, free + setup)
 
 
 @inlined
-def ready_time(ways: Ways, draft: Draft, way: int, at: int) -> float:
+def ready_time(modes: Modes, draft: WorkingSolution, mode: int, at: int) -> float:
     """When the parts before a position free a way, which they must."""
     ready = 0.0
-    for k in range(ways.need_at[way], ways.need_at[way + np.uint32(1)]):
-        ready = max(ready, draft.end[ways.need[k]])
-    for clause in range(signed(ways.clause_at[way]), ways.clause_at[way + np.uint32(1)]):
+    for k in range(modes.predecessor_offset[mode], modes.predecessor_offset[mode + np.uint32(1)]):
+        ready = max(ready, draft.end[modes.predecessor[k]])
+    for clause in range(
+        signed(modes.clause_offset[mode]), modes.clause_offset[mode + np.uint32(1)]
+    ):
         soonest = np.inf
-        for option in range(signed(ways.option_at[clause]), ways.option_at[clause + 1]):
+        for option in range(signed(modes.option_offset[clause]), modes.option_offset[clause + 1]):
             out = 0.0
-            for k in range(ways.member_at[option], ways.member_at[option + 1]):
-                member = ways.member[k]
-                out = max(out, draft.end[member] if draft.order.place[member] < at else np.inf)
+            for k in range(modes.member_offset[option], modes.member_offset[option + 1]):
+                member = modes.member[k]
+                out = max(out, draft.end[member] if draft.order.position[member] < at else np.inf)
             soonest = min(soonest, out)
         ready = max(ready, soonest)
     return ready
 
 
 @inlined
-def resource_time(work: Work, draft: Draft, part: int, at: int) -> float:
+def resource_time(work: CrewData, draft: WorkingSolution, part: int, at: int) -> float:
     """When the parts before a position leave room and a tool for a part."""
     free = 0.0
     for k in range(work.clash_at[part], work.clash_at[part + np.uint32(1)]):
-        if draft.order.place[work.clash[k]] < at:
+        if draft.order.position[work.clash[k]] < at:
             free = max(free, draft.end[work.clash[k]])
     if work.end_unit[part]:
         free = max(free, draft.floor.unit_free[_first_free(work, draft.floor, part)])
@@ -154,10 +156,10 @@ def resource_time(work: Work, draft: Draft, part: int, at: int) -> float:
 
 
 @inlined
-def occupy(work: Work, ways: Ways, draft: Draft, way: int) -> None:
+def occupy(work: CrewData, modes: Modes, draft: WorkingSolution, mode: int) -> None:
     """Put a part that has its times on the floor."""
-    part, floor = ways.part[way], draft.floor
-    floor.free[draft.worker[part]], floor.last[draft.worker[part]] = draft.end[part], way
+    part, floor = modes.part[mode], draft.floor
+    floor.free[draft.worker[part]], floor.last[draft.worker[part]] = draft.end[part], mode
     if work.end_unit[part]:
         unit = _first_free(work, floor, part)
         draft.lender[part] = floor.unit_user[unit]
@@ -165,7 +167,7 @@ def occupy(work: Work, ways: Ways, draft: Draft, way: int) -> None:
 
 
 @inlined
-def _first_free(work: Work, floor: Floor, part: int) -> int:
+def _first_free(work: CrewData, floor: Floor, part: int) -> int:
     first = signed(work.first_unit[part])
     for unit in range(first + 1, work.end_unit[part]):
         if floor.unit_free[unit] < floor.unit_free[first]:

@@ -3,13 +3,18 @@
 import math
 
 from takeapart.jobs.line.problem import evaluation
-from takeapart.jobs.line.problem.evaluation import Line, Sheet, Staffing
+from takeapart.jobs.line.problem.evaluation import Evaluation, LineData, Staffing
 from takeapart.search.kernels.compiling import Floats, inlined
 
 
 @inlined
 def strains(
-    line: Line, staffing: Staffing, sheet: Sheet, caps: Floats, unit: Floats, strain: Floats
+    line: LineData,
+    staffing: Staffing,
+    sheet: Evaluation,
+    caps: Floats,
+    unit: Floats,
+    strain: Floats,
 ) -> None:
     """`unit` is the strain of one too many, and for head counts that of a task's mere presence.
 
@@ -31,9 +36,9 @@ def strains(
         load, total = min(load, worker.load), total + worker.load
         if worker.senior:
             skilled = min(skilled, worker.skilled)
-    for k, least in ((evaluation.WORKERS, load), (evaluation.SENIORS, skilled)):
+    for k, minimum in ((evaluation.WORKERS, load), (evaluation.SENIORS, skilled)):
         if strain[k]:
-            strain[k] += least + (measures[k] - caps[k] - 1) * total / count
+            strain[k] += minimum + (measures[k] - caps[k] - 1) * total / count
     if strain[evaluation.IDLE]:
         # Roots, so that moving a tick of work changes it by about a tick.
         roots = math.sqrt(measures[evaluation.IDLE]) - math.sqrt(caps[evaluation.IDLE])

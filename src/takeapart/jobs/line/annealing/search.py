@@ -14,21 +14,26 @@ from takeapart.jobs.line.annealing.moves import move
 from takeapart.jobs.line.annealing.penalty import strains
 from takeapart.jobs.line.annealing.working_solution import Draft, keep, new_draft, restore
 from takeapart.jobs.line.problem import evaluation
-from takeapart.jobs.line.problem.build import Balance, Problem
-from takeapart.jobs.line.problem.evaluation import ASTRAY, COUNTS, CYCLE, IDLE, OVERRUN, Line
-from takeapart.search.kernels.compiling import Bits, Floats, Ints, inlined, kernel
+from takeapart.jobs.line.problem.build import Problem, Solution
+from takeapart.jobs.line.problem.evaluation import ASTRAY, COUNTS, CYCLE, IDLE, OVERRUN, LineData
+from takeapart.search.kernels.compiling import Bits, Floats, Ints, inlined, kernel, record_dtype
 from takeapart.search.kernels.rng import uniform
-from takeapart.search.orders.precedence import Ways
+from takeapart.search.orders.precedence import Modes
 from takeapart.search.portfolio.base import TOLERANCE
-from takeapart.search.portfolio.pareto import MOST_POINTS, Front, Haul, covers
+from takeapart.search.portfolio.pareto import (
+    MAX_POINTS,
+    ParetoPortfolio,
+    ParetoUpdate,
+    weakly_dominates,
+)
 
 SLICE = 250_000
 _CATCHES = 32
 _REWEIGH = 64  # moves
 _LEAN = 0.05
-_LEAST_WEIGHT, _MOST_WEIGHT, _MOST_OVERRUN_WEIGHT = 0.3, 20.0, 7.0
+_MIN_WEIGHT, _MAX_WEIGHT, _MAX_OVERRUN_WEIGHT = 0.3, 20.0, 7.0
 
-_COUNTS = np.dtype(
+_COUNTS = record_dtype(
     [
         ("choices", np.float64),
         ("cycle", np.int64),
@@ -47,7 +52,7 @@ class Run(NamedTuple):
     With a focus of -1 the run ends once it meets the caps.
     """
 
-    start: Balance
+    start: Solution
     caps: Floats
     focus: int
 
@@ -69,11 +74,11 @@ class _State(NamedTuple):
 
 
 class Annealer:
-    def __init__(self, problem: Problem, front: Front[Balance], rng: Bits) -> None:
-        line, ways = problem.line, problem.teardown.ways
-        self._problem, self._front = problem, front
+    def __init__(self, problem: Problem, portfolio: ParetoPortfolio[Solution], rng: Bits) -> None:
+        line, modes = problem.line, problem.precedence.modes
+        self._problem, self._front = problem, portfolio
         self._task = max(1.0, float(line.time.mean()))
-        draft = new_draft(line, ways, rng)
+        draft = new_draft(line, modes, rng)
         state = self._state = _State(
             np.zeros(1, _COUNTS),
             draft,
@@ -83,12 +88,12 @@ class Annealer:
             lean=np.zeros(ASTRAY + 1),
             strain=np.zeros(ASTRAY + 1),
             asked=problem.asked,
-            known=np.zeros((MOST_POINTS + _CATCHES + 1, len(problem.asked))),
+            known=np.zeros((MAX_POINTS + _CATCHES + 1, len(problem.asked))),
             catch=np.zeros((_CATCHES, len(draft.kept_whole)), np.int32),
             catch_cycle=np.zeros(_CATCHES, np.int64),
         )
-        state.counts["choices"] = 0.1 * (not ways.required.all())
-        state.counts["ranked"] = front.ranked
+        state.counts["choices"] = 0.1 * (not modes.required.all())
+        state.counts["ranked"] = portfolio.ranked
         state.unit[:] = self._task / 4
         state.unit[evaluation.DEMAND] /= (
             line.demand[line.demand > 0].mean() if line.demand.any() else 1
@@ -96,10 +101,10 @@ class Annealer:
         state.unit[[CYCLE, OVERRUN, ASTRAY]] = 1 / line.tick, 1, self._task
 
     @property
-    def arrival(self) -> Balance | None:
+    def arrival(self) -> Solution | None:
         """Where a run without a focus has met its caps. It changes with the next run."""
         counts = self._state.counts[0]
-        return Balance(self._state.draft.kept, int(counts["cycle"])) if counts["arrived"] else None
+        return Solution(self._state.draft.kept, int(counts["cycle"])) if counts["arrived"] else None
 
     def begin(self, run: Run) -> None:
         problem, state = self._problem, self._state
@@ -114,12 +119,12 @@ class Annealer:
             caps[run.focus] = _under(run.focus, caps[run.focus])
             state.lean[[k for k in problem.asked if k not in COUNTS]] = _LEAN
             # A run that polishes should not stray from its head counts.
-            state.weight[list(COUNTS)] = 1 if run.focus in COUNTS else _MOST_WEIGHT / 2
+            state.weight[list(COUNTS)] = 1 if run.focus in COUNTS else _MAX_WEIGHT / 2
         caps[CYCLE] = np.inf
         for target, source in zip(state.draft.kept, run.start.staffing, strict=True):
             target[:] = source
 
-    def advance(self, hot: float, cold: float) -> Haul[Balance]:
+    def advance(self, hot: float, cold: float) -> ParetoUpdate[Solution]:
         """A slice of work between two temperatures, which are shares of the mean task."""
         problem, state, points = self._problem, self._state, self._front.points
         counts, size = state.counts[0], len(problem.line.time)
@@ -128,14 +133,19 @@ class Annealer:
             state.known[: len(points)] = [point.values for point in points]
         moves = min(SLICE // (size + 10), 500 * size)
         _anneal(
-            problem.line, problem.teardown.ways, state, moves, hot * self._task, cold * self._task
+            problem.line,
+            problem.precedence.modes,
+            state,
+            moves,
+            hot * self._task,
+            cold * self._task,
         )
         caught = []
         for index in range(counts["caught"]):
             whole, staffing = evaluation.new_staffing(size)
             whole[:] = state.catch[index]
-            caught += problem.points(Balance(staffing, int(state.catch_cycle[index])))
-        return Haul(caught)
+            caught += problem.points(Solution(staffing, int(state.catch_cycle[index])))
+        return ParetoUpdate(caught)
 
 
 @inlined
@@ -145,7 +155,9 @@ def _under(measure: int, value: float) -> float:
 
 
 @kernel
-def _anneal(line: Line, ways: Ways, state: _State, moves: int, hot: float, cold: float) -> None:
+def _anneal(
+    line: LineData, modes: Modes, state: _State, moves: int, hot: float, cold: float
+) -> None:
     """A `stale` step makes no move, and takes the energy anew after a change of weights or caps."""
     counts, draft = state.counts[0], state.draft
     energy, stale = np.inf, True
@@ -154,8 +166,8 @@ def _anneal(line: Line, ways: Ways, state: _State, moves: int, hot: float, cold:
         stale = stale or attempt % _REWEIGH == 0
         slack = -(hot + (cold - hot) * attempt / moves) * math.log(uniform(draft.rng))
         if not stale:
-            move(line, ways, draft, counts.choices, counts.cycle + slack / state.weight[OVERRUN])
-        trial = _judge(line, ways, state, np.inf if stale else energy + slack)
+            move(line, modes, draft, counts.choices, counts.cycle + slack / state.weight[OVERRUN])
+        trial = _judge(line, modes, state, np.inf if stale else energy + slack)
         if trial == np.inf:
             continue
         if stale:
@@ -174,7 +186,7 @@ def _anneal(line: Line, ways: Ways, state: _State, moves: int, hot: float, cold:
 
 
 @inlined
-def _judge(line: Line, ways: Ways, state: _State, limit: float) -> float:
+def _judge(line: LineData, modes: Modes, state: _State, limit: float) -> float:
     """The trial's energy, or infinity if it is over the limit or breaks a hard rule."""
     draft, cycle = state.draft, state.counts[0].cycle
     measures = draft.sheet.measures
@@ -182,7 +194,7 @@ def _judge(line: Line, ways: Ways, state: _State, limit: float) -> float:
         if not timed:
             if not evaluation.estimate(line, draft.trial, draft.sheet, cycle):
                 return np.inf
-        elif not evaluation.schedule(line, ways, draft.trial, draft.sheet, cycle):
+        elif not evaluation.schedule(line, modes, draft.trial, draft.sheet, cycle):
             return np.inf
         elif not (measures[OVERRUN] or measures[ASTRAY]):
             _offer(state)
@@ -194,7 +206,7 @@ def _judge(line: Line, ways: Ways, state: _State, limit: float) -> float:
 
 
 @inlined
-def _energy(line: Line, state: _State) -> float:
+def _energy(line: LineData, state: _State) -> float:
     measures, energy = state.draft.sheet.measures, 0.0
     for k in range(len(measures)):
         energy += state.weight[k] * state.strain[k]
@@ -210,12 +222,12 @@ def _reweigh(state: _State) -> None:
     for k in range(len(state.weight)):
         if k != state.counts[0].focus or k in COUNTS:
             factor = 1.03 if state.strain[k] else 0.97 if k == OVERRUN else 0.993
-            most = _MOST_OVERRUN_WEIGHT if k == OVERRUN else _MOST_WEIGHT
-            state.weight[k] = max(_LEAST_WEIGHT, min(most, state.weight[k] * factor))
+            maximum = _MAX_OVERRUN_WEIGHT if k == OVERRUN else _MAX_WEIGHT
+            state.weight[k] = max(_MIN_WEIGHT, min(maximum, state.weight[k] * factor))
 
 
 @inlined
-def _press_on(line: Line, state: _State) -> bool:
+def _press_on(line: LineData, state: _State) -> bool:
     """A plan meets every cap: ask for more, if there can be."""
     counts, measures = state.counts[0], state.draft.sheet.measures
     if counts.focus == CYCLE:
@@ -234,9 +246,9 @@ def _offer(state: _State) -> None:
     for k in range(len(values)):
         values[k] = state.draft.sheet.measures[state.asked[k]]
     for row in range(counts.known + counts.caught):
-        if covers(known[row], values, counts.ranked):
+        if weakly_dominates(known[row], values, counts.ranked):
             return
-        if row >= counts.known and covers(values, known[row], counts.ranked):
+        if row >= counts.known and weakly_dominates(values, known[row], counts.ranked):
             slot = row - counts.known
     if slot < len(state.catch):
         counts.caught, state.catch_cycle[slot] = max(counts.caught, slot + 1), counts.cycle

@@ -17,11 +17,11 @@ import numpy as np
 from takeapart.jobs.line.annealing.search import SLICE, Annealer, Run
 from takeapart.jobs.line.bounds.relaxations import least_fatigue, least_idle
 from takeapart.jobs.line.problem import evaluation
-from takeapart.jobs.line.problem.build import Balance, Problem
+from takeapart.jobs.line.problem.build import Problem, Solution
 from takeapart.jobs.line.problem.evaluation import COUNTS
 from takeapart.search.kernels.compiling import Floats
-from takeapart.search.kernels.rng import stream
-from takeapart.search.portfolio.pareto import Front, Haul
+from takeapart.search.kernels.rng import new_rng
+from takeapart.search.portfolio.pareto import ParetoPortfolio, ParetoUpdate
 
 # Temperatures, as shares of the mean task.
 _REACH = (1.0, 0.3)
@@ -41,14 +41,14 @@ class _Bid(NamedTuple):
 
 
 def annealing(
-    problem: Problem, front: Front[Balance], lane: int, fallback: Balance
-) -> Iterator[Haul[Balance]]:
+    problem: Problem, portfolio: ParetoPortfolio[Solution], lane: int, fallback: Solution
+) -> Iterator[ParetoUpdate[Solution]]:
     """`fallback` is where runs start afresh. It may break the fixed stations and the pairs."""
-    random = np.random.default_rng([front.budget.seed, lane])
-    annealer = Annealer(problem, front, stream(front.budget.seed, lane))
-    planner = Planner(problem, front, random)
+    random = np.random.default_rng([portfolio.budget.seed, lane])
+    annealer = Annealer(problem, portfolio, new_rng(portfolio.budget.seed, lane))
+    planner = Planner(problem, portfolio, random)
 
-    def cool(run: Run, hot: float, cold: float, slices: int) -> Iterator[Haul[Balance]]:
+    def cool(run: Run, hot: float, cold: float, slices: int) -> Iterator[ParetoUpdate[Solution]]:
         annealer.begin(run)
         for done in range(slices):
             yield annealer.advance(*(hot * (cold / hot) ** ((done + k) / slices) for k in (0, 1)))
@@ -60,7 +60,7 @@ def annealing(
         work = _LENGTH * len(problem.line.time) ** 2.5 * (1 + number / 100)
         slices = min(math.ceil(work / SLICE), 20 + 2 * number)
         uncapped = np.full(evaluation.OVERRUN, np.inf)
-        run = planner.next_run() if front.points else Run(fallback, uncapped, -1)
+        run = planner.next_run() if portfolio.points else Run(fallback, uncapped, -1)
         if run.focus in COUNTS or run.focus < 0:
             yield from cool(run, *_REACH, slices)
             continue
@@ -76,9 +76,14 @@ def annealing(
 
 class Planner:
     def __init__(
-        self, problem: Problem, front: Front[Balance], random: np.random.Generator
+        self, problem: Problem, portfolio: ParetoPortfolio[Solution], random: np.random.Generator
     ) -> None:
-        self.problem, self.asked, self.front, self.random = problem, problem.asked, front, random
+        self.problem, self.asked, self.portfolio, self.random = (
+            problem,
+            problem.asked,
+            portfolio,
+            random,
+        )
         asked = problem.asked.tolist()
         self.counts = [
             k
@@ -90,13 +95,13 @@ class Planner:
         self.sought = np.empty((0, len(self.counts)))
 
     def next_run(self) -> Run:
-        points = self.front.points
+        points = self.portfolio.points
         values = np.full((len(points), evaluation.OVERRUN), np.inf)
         values[:, evaluation.WORKERS] = [_workers(point.solution) for point in points]
         values[:, self.asked] = [point.values for point in points]
         bounds = np.zeros(evaluation.OVERRUN)
-        bounds[evaluation.WORKERS], bounds[self.asked] = 1, self.front.bounds
-        if self.front.ranked:
+        bounds[evaluation.WORKERS], bounds[self.asked] = 1, self.portfolio.bounds
+        if self.portfolio.ranked:
             return Run(points[0].solution, *self._ranked(values[0], bounds))
         drawn = self.random.integers(len(points), size=_DRAWS).tolist()
         share = min(_POLISH_SHARE, 0.2 + (len(self.sought) + self.polished.total()) / 70)
@@ -134,10 +139,10 @@ class Planner:
             caps[evaluation.STATIONS] += 1
         cells = values[:, self.counts]
         beaten = ((cells <= cells[index]).all(axis=1) & (cells < cells[index]).any(axis=1)).any()
-        least = bounds[focus]
+        minimum = bounds[focus]
         if focus == evaluation.IDLE:
-            least = least_idle(self.problem, caps[evaluation.WORKERS])
-        room = max(0.0, 1 - least / caps[focus]) if caps[focus] else 0.0
+            minimum = least_idle(self.problem, caps[evaluation.WORKERS])
+        room = max(0.0, 1 - minimum / caps[focus]) if caps[focus] else 0.0
         cost = (self.polished[focus, *caps[self.counts]] + 0.5) * (_BEATEN_COST if beaten else 1)
         return _Bid(cost / min(room + 0.02, 0.45), index, caps, focus)
 
@@ -168,6 +173,6 @@ def _cell(caps: Floats, focus: int) -> Floats:
     return cell
 
 
-def _workers(balance: Balance) -> int:
+def _workers(balance: Solution) -> int:
     staffing = balance.staffing
     return len(np.unique(staffing.worker[staffing.queue[: staffing.size[0]]]))

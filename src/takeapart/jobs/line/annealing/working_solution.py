@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.jobs.line.problem import evaluation
-from takeapart.jobs.line.problem.evaluation import EITHER, OUT, Line, Sheet, Staffing
+from takeapart.jobs.line.problem.evaluation import EITHER, OUT, Evaluation, LineData, Staffing
 from takeapart.search.kernels.compiling import Bits, Ints, inlined, routine, signed
-from takeapart.search.kernels.rng import below, uniform
+from takeapart.search.kernels.rng import random_int, uniform
 from takeapart.search.orders.order import ABSENT, Order, new_order
-from takeapart.search.orders.precedence import Ways
+from takeapart.search.orders.precedence import Modes
 
 
 class Draft(NamedTuple):
@@ -18,7 +18,7 @@ class Draft(NamedTuple):
     trial: Staffing
     trial_whole: Ints
     turn: Ints  # by part: its place in the trial's queue
-    sheet: Sheet
+    sheet: Evaluation
     order: Order  # for moves that work on the removal order
     rng: Bits
     kept: Staffing
@@ -32,7 +32,7 @@ class Draft(NamedTuple):
     senior: Ints  # by worker
 
 
-def new_draft(line: Line, ways: Ways, rng: Bits) -> Draft:
+def new_draft(line: LineData, modes: Modes, rng: Bits) -> Draft:
     size, sheet = len(line.time), evaluation.new_sheet(line)
     (trial_whole, trial), (kept_whole, kept) = (
         evaluation.new_staffing(size),
@@ -40,7 +40,7 @@ def new_draft(line: Line, ways: Ways, rng: Bits) -> Draft:
     )
     turn, removal, place = np.zeros((3, size), np.int64)
     return Draft(
-        *(trial, trial_whole, turn, sheet, new_order(ways), rng, kept, kept_whole, removal, place),
+        *(trial, trial_whole, turn, sheet, new_order(modes), rng, kept, kept_whole, removal, place),
         slots=sheet.slots.copy(),
         stations=np.zeros(1, np.int64),
         recruits=np.zeros(evaluation.RECRUITS, np.int64),
@@ -50,7 +50,7 @@ def new_draft(line: Line, ways: Ways, rng: Bits) -> Draft:
 
 
 @inlined
-def keep(line: Line, draft: Draft) -> None:
+def keep(line: LineData, draft: Draft) -> None:
     """The sheet must be the trial's. The queue is sorted by start, which changes no time."""
     trial, sheet = draft.trial, draft.sheet
     for at in range(trial.size[0]):
@@ -101,12 +101,12 @@ def open_order(draft: Draft) -> None:
     order, size = draft.order, draft.kept.size[0]
     order.size[0] = size
     for part in range(len(draft.place)):
-        order.place[part] = ABSENT if draft.kept.stop[part] == OUT else draft.place[part]
-        order.way[part] = draft.removal[part] if part < size else len(draft.place)
+        order.position[part] = ABSENT if draft.kept.stop[part] == OUT else draft.place[part]
+        order.mode[part] = draft.removal[part] if part < size else len(draft.place)
 
 
 @inlined
-def put(ways: Ways, draft: Draft, part: int, stop: int, wish: int) -> None:
+def put(modes: Modes, draft: Draft, part: int, stop: int, wish: int) -> None:
     """Give a part a stop, and a place in the queue as near `wish` as precedence allows."""
     trial, turn = draft.trial, draft.turn
     if trial.stop[part] == OUT:
@@ -114,15 +114,17 @@ def put(ways: Ways, draft: Draft, part: int, stop: int, wish: int) -> None:
         trial.size[0] += 1
     trial.stop[part], at = stop, turn[part]
     wish = max(0, min(wish, trial.size[0] - 1))
-    for k in range(ways.waiter_at[part], ways.waiter_at[part + 1]):
-        other = signed(ways.waiter[k])
+    for k in range(modes.successor_offset[part], modes.successor_offset[part + 1]):
+        other = signed(modes.successor[k])
         # One that has alternatives may do without this part.
-        bound = ways.clause_at[other] == ways.clause_at[other + 1] or uniform(draft.rng) < 0.7
+        bound = (
+            modes.clause_offset[other] == modes.clause_offset[other + 1] or uniform(draft.rng) < 0.7
+        )
         if trial.stop[other] == stop and bound:
             wish = min(wish, turn[other] - (turn[other] > at))
-    for k in range(ways.need_at[part], ways.need_at[part + 1]):
-        if trial.stop[ways.need[k]] == stop:
-            wish = max(wish, turn[ways.need[k]] + (turn[ways.need[k]] < at))
+    for k in range(modes.predecessor_offset[part], modes.predecessor_offset[part + 1]):
+        if trial.stop[modes.predecessor[k]] == stop:
+            wish = max(wish, turn[modes.predecessor[k]] + (turn[modes.predecessor[k]] < at))
     step = 1 if wish > at else -1
     while at != wish:
         trial.queue[at] = trial.queue[at + step]
@@ -132,16 +134,16 @@ def put(ways: Ways, draft: Draft, part: int, stop: int, wish: int) -> None:
 
 
 @routine
-def hire(line: Line, draft: Draft, part: int, station: int) -> None:
+def hire(line: LineData, draft: Draft, part: int, station: int) -> None:
     """Give a part to a worker of a kept station, to a new one, or to one who walks there."""
     trial, rng = draft.trial, draft.rng
-    side = below(rng, line.sides) if line.side[part] == EITHER else line.side[part]
-    hand = below(rng, line.hands)
+    side = random_int(rng, line.sides) if line.side[part] == EITHER else line.side[part]
+    hand = random_int(rng, line.hands)
     number = draft.slots[station, side, hand] if station < draft.stations[0] else -1
     if number < 0:
         number = draft.recruits[(hand * line.sides + side) % len(draft.recruits)]
         for _ in range(3 * (line.walking and uniform(rng) < 0.5)):
-            other = draft.removal[below(rng, draft.kept.size[0])]
+            other = draft.removal[random_int(rng, draft.kept.size[0])]
             if draft.kept.side[other] == side:
                 number = draft.kept.worker[other]
                 if line.senior[other]:
@@ -150,7 +152,7 @@ def hire(line: Line, draft: Draft, part: int, station: int) -> None:
 
 
 @inlined
-def join(line: Line, draft: Draft, part: int, other: int, station: int) -> None:
+def join(line: LineData, draft: Draft, part: int, other: int, station: int) -> None:
     """Give a part to the worker that another part had, if it may be done from there."""
     if line.side[part] + draft.kept.side[other] == 1:
         hire(line, draft, part, station)

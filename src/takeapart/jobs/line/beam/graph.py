@@ -6,9 +6,9 @@ import numpy as np
 
 from takeapart.jobs.line.problem.build import Problem
 from takeapart.search.kernels.compiling import Bits, Flags, Ints, kernel, routine
-from takeapart.search.orders.order import Order, load, new_order, prune, unload
-from takeapart.search.orders.precedence import Ways, packed
-from takeapart.search.orders.reselect import rechoose
+from takeapart.search.orders.order import Order, load_order, new_order, order_to_array, prune
+from takeapart.search.orders.precedence import Modes, to_csr
+from takeapart.search.orders.reselect import change_random_choice
 from takeapart.search.portfolio.base import Poll
 
 FORE, BACK = 0, 1
@@ -39,7 +39,7 @@ def build_graph(problem: Problem, order: Ints, mirrored: bool, poll: Poll) -> Gr
     leaders = []
     for part in order.tolist():
         poll()
-        leaders.append(_leaders(problem.teardown.ways, part, place))
+        leaders.append(_leaders(problem.precedence.modes, part, place))
     followers = _inverse(leaders)
     if mirrored:
         order, place = order[::-1].copy(), np.where(place < size, size - 1 - place, size)
@@ -61,7 +61,7 @@ def build_graph(problem: Problem, order: Ints, mirrored: bool, poll: Poll) -> Gr
             foes[a].append(b)
             foes[b].append(a)
     link_at, link = (
-        np.array(pair) for pair in zip(packed(followers), packed(leaders), strict=True)
+        np.array(pair) for pair in zip(to_csr(followers), to_csr(leaders), strict=True)
     )
     return Graph(
         order,
@@ -73,17 +73,19 @@ def build_graph(problem: Problem, order: Ints, mirrored: bool, poll: Poll) -> Gr
         before,
         before.sum(axis=1),
         group,
-        *packed(foes),
+        *to_csr(foes),
         mirrored,
     )
 
 
-def _leaders(ways: Ways, part: int, place: Ints) -> Ints:
-    found = place[ways.need[ways.need_at[part] : ways.need_at[part + 1]]]
-    for clause in range(ways.clause_at[part], ways.clause_at[part + 1]):
+def _leaders(modes: Modes, part: int, place: Ints) -> Ints:
+    found = place[
+        modes.predecessor[modes.predecessor_offset[part] : modes.predecessor_offset[part + 1]]
+    ]
+    for clause in range(modes.clause_offset[part], modes.clause_offset[part + 1]):
         options = (
-            place[ways.member[ways.member_at[option] : ways.member_at[option + 1]]]
-            for option in range(ways.option_at[clause], ways.option_at[clause + 1])
+            place[modes.member[modes.member_offset[option] : modes.member_offset[option + 1]]]
+            for option in range(modes.option_offset[clause], modes.option_offset[clause + 1])
         )
         found = np.union1d(found, min(options, key=np.max))
     return found
@@ -98,31 +100,31 @@ def _inverse(lists: list[Ints]) -> list[Ints]:
 
 def varied(problem: Problem, order: Ints, steps: int, rng: Bits) -> Ints:
     """An order with other choices, and no more work."""
-    ways = problem.teardown.ways
-    trial, kept = new_order(ways), new_order(ways)
-    load(kept, ways, order)
-    _vary(ways, problem.line.time, trial, kept, steps, rng)
-    return unload(kept)
+    modes = problem.precedence.modes
+    trial, kept = new_order(modes), new_order(modes)
+    load_order(kept, modes, order)
+    _vary(modes, problem.line.time, trial, kept, steps, rng)
+    return order_to_array(kept)
 
 
 @kernel
-def _vary(ways: Ways, time: Ints, trial: Order, kept: Order, steps: int, rng: Bits) -> None:
-    least = np.inf
+def _vary(modes: Modes, time: Ints, trial: Order, kept: Order, steps: int, rng: Bits) -> None:
+    minimum = np.inf
     for step in range(steps):
         _copy(kept, trial)
         if step:
-            rechoose(ways, trial, rng)
-            prune(ways, trial, step, step)
+            change_random_choice(modes, trial, rng)
+            prune(modes, trial, step, step)
         work = 0.0
         for at in range(trial.size[0]):
-            work += time[trial.way[at]]
-        if work <= least:
-            least = work
+            work += time[trial.mode[at]]
+        if work <= minimum:
+            minimum = work
             _copy(trial, kept)
 
 
 @routine
 def _copy(source: Order, target: Order) -> None:
-    for at in range(len(source.place)):
-        target.way[at], target.place[at] = source.way[at], source.place[at]
+    for at in range(len(source.position)):
+        target.mode[at], target.position[at] = source.mode[at], source.position[at]
     target.size[0] = source.size[0]

@@ -5,10 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.jobs.line.beam.station_load import Aim, Stage
-from takeapart.search.kernels.compiling import Bits, Floats, Ints, inlined, routine, signed
-from takeapart.search.kernels.rng import scramble
+from takeapart.search.kernels.compiling import (
+    Bits,
+    Floats,
+    Ints,
+    inlined,
+    record_dtype,
+    routine,
+    signed,
+)
+from takeapart.search.kernels.rng import mix_bits
 
-_COUNTS = np.dtype(
+_COUNTS = record_dtype(
     [
         ("layer", np.int64),
         ("cursor", np.int64),  # counts down through the sets of this layer
@@ -84,7 +92,7 @@ def remember(stage: Stage, layers: Layers, worth: float, seed: np.uint64) -> Non
     for k in range(stage.counts[0].taken):
         task = stage.taken[k]
         bits[task >> 6] |= np.uint64(1) << np.uint64(task & 63)
-        key ^= scramble(np.uint64(task + 1))
+        key ^= mix_bits(np.uint64(task + 1))
     entry = signed(key >> np.uint64(1)) & (len(layers.table) - 1)
     slot = signed(layers.table[entry])
     if slot < counts.children and layers.key[new, slot] == key:

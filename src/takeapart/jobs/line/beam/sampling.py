@@ -83,11 +83,11 @@ def _fill(graph: Graph, aim: Aim, stage: Stage, bench: Bench) -> tuple[int, int]
     counts, busy = stage.counts[0], bench.busy
     noise, steps, owed = 3 * uniform(bench.rng) ** 2, 0, 0
     while True:
-        hand, least = -1, np.inf
+        hand, minimum = -1, np.inf
         for other in range(len(bench.idle)):
             used = busy[FORE, other] + busy[BACK, other] + 0.9 * uniform(bench.rng)
-            if not bench.idle[other] and used < least:
-                hand, least = other, used
+            if not bench.idle[other] and used < minimum:
+                hand, minimum = other, used
         if hand < 0:
             return steps, owed
         best, chosen, heading, end = -np.inf, -1, FORE, 0

@@ -10,10 +10,10 @@ from takeapart.jobs.line.beam.graph import BACK, Graph
 from takeapart.jobs.line.beam.layers import Layers, has_room, new_layers, remember, worth_of
 from takeapart.jobs.line.beam.sampling import Bench, clear, new_bench, sample_load
 from takeapart.jobs.line.beam.station_load import Aim, Stage, new_stage, open_stage, suffices
-from takeapart.jobs.line.problem.build import Balance, Problem
+from takeapart.jobs.line.problem.build import Problem, Solution
 from takeapart.jobs.line.problem.evaluation import OUT, new_staffing
 from takeapart.search.kernels.compiling import Bits, inlined, kernel
-from takeapart.search.kernels.rng import scramble
+from takeapart.search.kernels.rng import mix_bits
 
 _SLICE = 300_000
 
@@ -21,7 +21,7 @@ _SLICE = 300_000
 class Outcome(NamedTuple):
     """A balance that meets the aim, or else whether the pass tried everything."""
 
-    balance: Balance | None
+    balance: Solution | None
     exhaustive: bool
 
 
@@ -79,7 +79,7 @@ def _advance(graph: Graph, aim: Aim, beam: _Beam, work: int) -> bool:
 def _sample_loads(graph: Graph, aim: Aim, beam: _Beam) -> int:
     stage, layers, steps = beam.stage, beam.layers, 0
     while steps < beam.effort and layers.counts[0].goal < 0:
-        seed = beam.rng[0] = scramble(beam.rng[0] + np.uint64(1))
+        seed = beam.rng[0] = mix_bits(beam.rng[0] + np.uint64(1))
         steps += sample_load(graph, aim, stage, beam.bench, seed)
         worth = worth_of(aim, stage, layers)
         if suffices(aim, stage) and has_room(stage, layers, worth):
@@ -101,7 +101,7 @@ def _replay(graph: Graph, aim: Aim, beam: _Beam, station: int, slot: int) -> Non
     sample_load(graph, aim, beam.stage, beam.bench, layers.seed[station + 1, slot])
 
 
-def _balance(problem: Problem, graph: Graph, aim: Aim, beam: _Beam) -> Balance:
+def _balance(problem: Problem, graph: Graph, aim: Aim, beam: _Beam) -> Solution:
     line, bench, size = problem.line, beam.bench, len(graph.time)
     last, slot = (int(beam.layers.counts[0][name]) for name in ("layer", "goal"))
     station, turn = np.zeros((2, size), np.int64)
@@ -122,4 +122,4 @@ def _balance(problem: Problem, graph: Graph, aim: Aim, beam: _Beam) -> Balance:
     hands = station * len(bench.idle) + bench.hand
     staffing.worker[graph.part] = np.unique(hands, return_inverse=True)[1]
     staffing.side[graph.part] = bench.hand % aim.sides
-    return Balance(staffing, aim.cycle)
+    return Solution(staffing, aim.cycle)

@@ -6,7 +6,16 @@ import numpy as np
 
 from takeapart.jobs.line.beam.graph import BACK, FORE, Graph
 from takeapart.jobs.line.bounds.bin_packing import Scales
-from takeapart.search.kernels.compiling import Bits, Flags, Floats, Ints, inlined, routine, signed
+from takeapart.search.kernels.compiling import (
+    Bits,
+    Flags,
+    Floats,
+    Ints,
+    inlined,
+    record_dtype,
+    routine,
+    signed,
+)
 
 
 class Aim(NamedTuple):
@@ -24,7 +33,7 @@ class Aim(NamedTuple):
     worth: Floats  # how good it is to have it placed
 
 
-_COUNTS = np.dtype(
+_COUNTS = record_dtype(
     [
         ("station", np.int64),
         ("free", np.int64),

@@ -12,44 +12,46 @@ from takeapart.jobs.line.beam.search import Outcome, beam_pass
 from takeapart.jobs.line.beam.station_load import Aim
 from takeapart.jobs.line.bounds.bin_packing import scales, tails
 from takeapart.jobs.line.problem import evaluation
-from takeapart.jobs.line.problem.build import Balance, Problem
-from takeapart.search.kernels.rng import stream
+from takeapart.jobs.line.problem.build import Problem, Solution
+from takeapart.search.kernels.rng import new_rng
 from takeapart.search.orders.order import first_order
 from takeapart.search.portfolio.base import TOLERANCE
-from takeapart.search.portfolio.pareto import Front, Haul
+from takeapart.search.portfolio.pareto import ParetoPortfolio, ParetoUpdate
 
-_MOST_BYTES = 600_000_000  # for all threads
+_MAX_BYTES = 600_000_000  # for all threads
 
 
 def has_choices(problem: Problem) -> bool:
     """Whether a graph is only one of several: there are alternatives, or parts that may stay in."""
-    ways = problem.teardown.ways
-    return bool(len(ways.member) or not ways.required.all())
+    modes = problem.precedence.modes
+    return bool(len(modes.member) or not modes.required.all())
 
 
 class Filler:
     """Fills the line from its start, or `mirrored` from its end."""
 
-    def __init__(self, problem: Problem, front: Front[Balance], lane: int, mirrored: bool) -> None:
-        self.problem, self.front, self.mirrored = problem, front, mirrored
+    def __init__(
+        self, problem: Problem, portfolio: ParetoPortfolio[Solution], lane: int, mirrored: bool
+    ) -> None:
+        self.problem, self.portfolio, self.mirrored = problem, portfolio, mirrored
         self.has_choices = has_choices(problem)
-        self.rng = stream(front.budget.seed, lane)
-        self.random = np.random.default_rng([front.budget.seed, lane])
-        self.order = first_order(problem.teardown)
+        self.rng = new_rng(portfolio.budget.seed, lane)
+        self.random = np.random.default_rng([portfolio.budget.seed, lane])
+        self.order = first_order(problem.precedence)
 
     @cached_property
     def graph(self) -> Graph:
         """It is built on first use, which is on the thread that searches it."""
-        return build_graph(self.problem, self.order, self.mirrored, self.front.poll)
+        return build_graph(self.problem, self.order, self.mirrored, self.portfolio.poll)
 
-    def widening(self) -> Iterator[Haul[Balance]]:
+    def widening(self) -> Iterator[ParetoUpdate[Solution]]:
         """Ends once the first objective that a beam can lower has met its bound."""
         for step in count():
             if self._is_settled():
                 return
             yield from self.sweep(2 ** min(step, 30))
 
-    def sweep(self, width: int) -> Iterator[Haul[Balance]]:
+    def sweep(self, width: int) -> Iterator[ParetoUpdate[Solution]]:
         """Improve on the best so far for as long as this width can."""
         if self.has_choices:
             self._choose_anew()
@@ -59,27 +61,27 @@ class Filler:
         """The least value so far of the stations, or else the cycle, and a bound on it."""
         measure = evaluation.STATIONS if self.problem.line.cycle else evaluation.CYCLE
         # By rank, a plan that is better at a later objective alone is of no use.
-        asked = self.problem.asked.tolist()[: 1 if self.front.ranked else None]
+        asked = self.problem.asked.tolist()[: 1 if self.portfolio.ranked else None]
         if measure not in asked:
-            return (0.0 if self.front.points else np.inf), 0.0
+            return (0.0 if self.portfolio.points else np.inf), 0.0
         index = asked.index(measure)
-        return self.front.least(index), self.front.bounds[index]
+        return self.portfolio.minimum(index), self.portfolio.bounds[index]
 
     def _is_settled(self) -> bool:
         value, bound = self._known()
         return value * (1 - TOLERANCE) <= bound
 
-    def _bound(self, measure: int, value: float) -> Haul[Balance]:
-        return Haul(bounds=value * (self.problem.asked == measure))
+    def _bound(self, measure: int, value: float) -> ParetoUpdate[Solution]:
+        return ParetoUpdate(bounds=value * (self.problem.asked == measure))
 
     def _choose_anew(self) -> None:
-        points = self.front.points
+        points = self.portfolio.points
         if points and self.random.random() < 0.5:
             self.order = self.problem.removal_order(points[0].solution.staffing)
         self.order = varied(self.problem, self.order, min(300, 3 * len(self.order) + 20), self.rng)
-        self.graph = build_graph(self.problem, self.order, self.mirrored, self.front.poll)
+        self.graph = build_graph(self.problem, self.order, self.mirrored, self.portfolio.poll)
 
-    def _fewer(self, width: int) -> Iterator[Haul[Balance]]:
+    def _fewer(self, width: int) -> Iterator[ParetoUpdate[Solution]]:
         while not self._is_settled():
             stations = int(min(self._known()[0] - 1, self.problem.line.stations))
             outcome = yield from self._pass(self.problem.longest, stations, width)
@@ -88,7 +90,7 @@ class Filler:
             if outcome.balance is None:
                 return
 
-    def _shorter(self, width: int) -> Iterator[Haul[Balance]]:
+    def _shorter(self, width: int) -> Iterator[ParetoUpdate[Solution]]:
         """Try just below the best. Where that works, halve the way down to what did not."""
         problem, line = self.problem, self.problem.line
         low, bold = round(self._known()[1] / line.tick), False
@@ -107,18 +109,20 @@ class Filler:
 
     def _pass(
         self, cycle: int, stations: int, width: int
-    ) -> Generator[Haul[Balance], None, Outcome]:
+    ) -> Generator[ParetoUpdate[Solution], None, Outcome]:
         problem, graph = self.problem, self.graph
-        self.front.poll()
+        self.portfolio.poll()
         aim = self._aim(graph, max(1, cycle), stations)
-        self.front.poll()
-        room = _MOST_BYTES // self.front.budget.threads // bytes_per_set(len(graph.time), stations)
+        self.portfolio.poll()
+        room = (
+            _MAX_BYTES // self.portfolio.budget.threads // bytes_per_set(len(graph.time), stations)
+        )
         effort = int(100 * width**0.5) + 3 * len(graph.time) // stations
         slices = beam_pass(problem, graph, aim, max(1, min(width, room)), effort, self.rng)
         while (outcome := next(slices)) is None:
-            yield Haul()
+            yield ParetoUpdate()
         points = problem.points(outcome.balance) if outcome.balance else []
-        yield Haul(points)
+        yield ParetoUpdate(points)
         return Outcome(
             outcome.balance if points else None, outcome.exhaustive and not self.has_choices
         )

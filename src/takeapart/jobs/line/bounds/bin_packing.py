@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.line.problem.evaluation import EITHER, Line
+from takeapart.jobs.line.problem.evaluation import EITHER, LineData
 from takeapart.search.kernels.compiling import Flags, Ints, kernel
 
 _FINEST_SHARES = 20
-_MOST_THRESHOLDS = 40
+_MAX_THRESHOLDS = 40
 _KEPT = 4
 
 
@@ -24,7 +24,7 @@ class Scales(NamedTuple):
         return int((-(-self.weight.sum(axis=0) // self.room)).max())
 
 
-def scales(line: Line, time: Ints, side: Ints, cycle: int) -> Scales:
+def scales(line: LineData, time: Ints, side: Ints, cycle: int) -> Scales:
     """The scales that demand the most stations."""
     hands = line.sides * line.hands
     found = [(weight, room * hands) for weight, room in _dual_feasible(time, cycle)]
@@ -43,7 +43,7 @@ def _dual_feasible(time: Ints, cycle: int) -> Iterator[tuple[Ints, int]]:
     """
     yield time, cycle
     small = np.unique(time[2 * time <= cycle])
-    step = len(small) // _MOST_THRESHOLDS + 1
+    step = len(small) // _MAX_THRESHOLDS + 1
     for threshold in [0, *small[::step].tolist()]:
         size = np.where(time > cycle - threshold, cycle, np.where(time < threshold, 0, time))
         if threshold:
@@ -53,12 +53,12 @@ def _dual_feasible(time: Ints, cycle: int) -> Iterator[tuple[Ints, int]]:
             yield whole * np.where(rest, k + 1, k), k * (k + 1)
 
 
-def tails(line: Line, time: Ints, before: Flags, cycle: int, least: Ints) -> Ints:
+def tails(line: LineData, time: Ints, before: Flags, cycle: int, minimum: Ints) -> Ints:
     """By task, the least ticks of line from its start to the line's end; and last, for all tasks.
 
-    `least` is what is known to follow each task. Tasks are numbered in an order that works.
+    `minimum` is what is known to follow each task. Tasks are numbered in an order that works.
     """
-    tail = np.append(least, 0)
+    tail = np.append(minimum, 0)
     _raise_tails(time, before, cycle, line.sides * line.hands, tail, np.empty(len(time), np.int64))
     tail[:-1] += time
     return tail

@@ -14,7 +14,7 @@ _CYCLE_STEPS = 4096
 
 def least_values(problem: Problem) -> Floats:
     """A bound on each objective that is asked for."""
-    line, required = problem.line, problem.teardown.ways.required
+    line, required = problem.line, problem.precedence.modes.required
     time, bound = line.time[required], np.zeros(evaluation.OVERRUN)
     alone = line._replace(sides=1, hands=1)
     cycle = max(1, problem.longest)
@@ -31,7 +31,7 @@ def least_values(problem: Problem) -> Floats:
     if not line.cycle:
         bound[evaluation.CYCLE] = least_cycle(problem) * line.tick
     bound[evaluation.FATIGUE] = least_fatigue(problem, np.array([line.stations, np.inf, np.inf]))
-    earliest = problem.teardown.before.sum(axis=0)[required] + 1
+    earliest = problem.precedence.before.sum(axis=0)[required] + 1
     for index, weights in (evaluation.HAZARD, line.hazard), (evaluation.DEMAND, line.demand):
         weight = weights[required].astype(float)
         packed = np.sort(weight)[::-1] @ np.arange(1, len(weight) + 1)
@@ -45,15 +45,19 @@ def least_idle(problem: Problem, workers: float) -> float:
     return float(max(0.0, workers * line.cycle - line.time.sum()) * line.tick) ** 2 / workers
 
 
-def least_fatigue(problem: Problem, most: Floats) -> float:
-    """With at `most` so many stations, workers and seniors: tiring tasks dealt out evenly."""
+def least_fatigue(problem: Problem, maximum: Floats) -> float:
+    """With at `maximum` so many stations, workers and seniors: tiring tasks dealt out evenly."""
     line = problem.line
-    tiring = line.fatigue & problem.teardown.ways.required
+    tiring = line.fatigue & problem.precedence.modes.required
     tasks, skilled = int(tiring.sum()), int((tiring & line.senior).sum())
     workers = int(
-        min(most[evaluation.WORKERS], most[evaluation.STATIONS] * line.sides * line.hands, tasks)
+        min(
+            maximum[evaluation.WORKERS],
+            maximum[evaluation.STATIONS] * line.sides * line.hands,
+            tasks,
+        )
     )
-    seniors = int(min(most[evaluation.SENIORS], workers))
+    seniors = int(min(maximum[evaluation.SENIORS], workers))
     if seniors * tasks >= skilled * workers:
         return _evenly(tasks, workers)
     return _evenly(skilled, seniors) + _evenly(tasks - skilled, workers - seniors)
@@ -67,23 +71,23 @@ def _evenly(tasks: int, workers: int) -> float:
 
 
 def least_stations(problem: Problem, cycle: int) -> int:
-    line, required = problem.line, problem.teardown.ways.required
+    line, required = problem.line, problem.precedence.modes.required
     time, fixed = line.time[required], line.fixed[required]
-    least = max(1, fixed.max() + 1, scales(line, time, line.side[required], cycle).stations)
+    minimum = max(1, fixed.max() + 1, scales(line, time, line.side[required], cycle).stations)
     if not line.u:
-        before = problem.teardown.before[np.ix_(required, required)]
+        before = problem.precedence.before[np.ix_(required, required)]
         tail = tails(line, time, before, cycle, np.zeros_like(time))
         lead = np.maximum(fixed[::-1], 0) * cycle
         head = tails(line, time[::-1].copy(), before[::-1, ::-1].T.copy(), cycle, lead)
         head, tail = -(-head // cycle), -(-tail // cycle)
-        least = max(least, head[-1], tail[-1], (head[-2::-1] + tail[:-1]).max() - 1)
-    return int(least)
+        minimum = max(minimum, head[-1], tail[-1], (head[-2::-1] + tail[:-1]).max() - 1)
+    return int(minimum)
 
 
 def least_cycle(problem: Problem) -> int:
     """A cycle that is too short for the stations rules out all shorter ones."""
     line = problem.line
-    time = line.time[problem.teardown.ways.required]
+    time = line.time[problem.precedence.modes.required]
     low = int(max(time.max(), -(-time.sum() // (line.stations * line.sides * line.hands))))
     if not low or least_stations(problem, low) <= line.stations:
         return low

@@ -12,7 +12,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from takeapart.jobs.line.problem import evaluation
-from takeapart.jobs.line.problem.build import Balance, Problem
+from takeapart.jobs.line.problem.build import Problem, Solution
 
 
 class LineModel:
@@ -21,7 +21,11 @@ class LineModel:
     def __init__(self, cp: cp_model.CpModel, problem: Problem, stations: int, longest: int) -> None:
         line = self.line = problem.line
         self.cp = cp
-        self.ways, self.time, self.stations = problem.teardown.ways, line.time.tolist(), stations
+        self.modes, self.time, self.stations = (
+            problem.precedence.modes,
+            line.time.tolist(),
+            stations,
+        )
         self.parts = range(len(self.time))
         self.slots = list(product(range(stations), range(line.sides), range(line.hands)))
         self.longest = longest
@@ -56,8 +60,8 @@ class LineModel:
         return literal
 
     def _add_part(self, part: int) -> None:
-        cp, ways, line, out = self.cp, self.ways, self.line, self.out[part]
-        cp.add(out >= int(ways.required[part]))
+        cp, modes, line, out = self.cp, self.modes, self.line, self.out[part]
+        cp.add(out >= int(modes.required[part]))
         cp.add_exactly_one(~out, *self.at[part])
         cp.add_exactly_one(~out, *self.by[part])
         cp.add(self.station[part] == sum(s * at for s, at in enumerate(self.at[part])))
@@ -68,14 +72,18 @@ class LineModel:
             cp.add(self.stop[part] == across).only_enforce_if(leaving)
         for (_, side, _), by in zip(self.slots, self.by[part], strict=True):
             cp.add(by <= int(side + line.side[part] != 1))
-        for need in ways.need[ways.need_at[part] : ways.need_at[part + 1]].tolist():
+        for need in modes.predecessor[
+            modes.predecessor_offset[part] : modes.predecessor_offset[part + 1]
+        ].tolist():
             self._add_wait(need, part, out)
-        for clause in range(ways.clause_at[part], ways.clause_at[part + 1]):
-            options = range(ways.option_at[clause], ways.option_at[clause + 1])
+        for clause in range(modes.clause_offset[part], modes.clause_offset[part + 1]):
+            options = range(modes.option_offset[clause], modes.option_offset[clause + 1])
             used = [cp.new_bool_var("") for _ in options]
             cp.add_exactly_one(~out, *used)
             for option, when in zip(options, used, strict=True):
-                for member in ways.member[ways.member_at[option] : ways.member_at[option + 1]]:
+                for member in modes.member[
+                    modes.member_offset[option] : modes.member_offset[option + 1]
+                ]:
                     self._add_wait(int(member), part, when)
 
     def _add_wait(self, first: int, then: int, when: cp_model.IntVar) -> None:
@@ -154,7 +162,7 @@ class LineModel:
             holds = station[a] == station[b] if shared else station[a] != station[b]
             cp.add(holds).only_enforce_if(rule, self.out[a], self.out[b])
 
-    def balance(self, solver: cp_model.CpSolver) -> Balance:
+    def balance(self, solver: cp_model.CpSolver) -> Solution:
         _, staffing = evaluation.new_staffing(len(self.parts))
         out = [part for part in self.parts if solver.boolean_value(self.out[part])]
         out.sort(key=lambda part: solver.value((self.turn or self.start)[part]))
@@ -172,4 +180,4 @@ class LineModel:
             )
             staffing.worker[part] = numbers.setdefault(slot, len(numbers))
             staffing.side[part] = self.slots[slot][1]
-        return Balance(staffing, solver.value(self.cycle))
+        return Solution(staffing, solver.value(self.cycle))

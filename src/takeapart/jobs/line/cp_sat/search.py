@@ -7,24 +7,26 @@ from ortools.sat.python import cp_model
 
 from takeapart.jobs.line.cp_sat.model import LineModel
 from takeapart.jobs.line.problem import evaluation
-from takeapart.jobs.line.problem.build import Balance, Problem
+from takeapart.jobs.line.problem.build import Problem, Solution
 from takeapart.jobs.line.problem.conflicts import contradiction
 from takeapart.search.cp_sat import StoppableModel, run_cp_sat
-from takeapart.search.orders.changeovers import grain
-from takeapart.search.portfolio.pareto import Front, Haul
+from takeapart.search.orders.changeovers import common_step
+from takeapart.search.portfolio.pareto import ParetoPortfolio, ParetoUpdate
 
 _EXPLAINING_EFFORT = 1.0
 
 
-def attempt(problem: Problem, front: Front[Balance], effort: float) -> Haul[Balance]:
+def attempt(
+    problem: Problem, portfolio: ParetoPortfolio[Solution], effort: float
+) -> ParetoUpdate[Solution]:
     """Search for `effort` of CP-SAT's deterministic time. Raises if no plan exists."""
-    line, points = problem.line, front.points
+    line, points = problem.line, portfolio.points
     stations, longest = line.stations, problem.longest
-    if points and front.ranked and problem.asked[0] == evaluation.STATIONS:
+    if points and portfolio.ranked and problem.asked[0] == evaluation.STATIONS:
         stations = int(points[0].values[0])
-    if points and front.ranked and problem.asked[0] == evaluation.CYCLE:
+    if points and portfolio.ranked and problem.asked[0] == evaluation.CYCLE:
         longest = round(points[0].values[0] / line.tick)
-    model = LineModel(StoppableModel(front), problem, stations, longest)
+    model = LineModel(StoppableModel(portfolio), problem, stations, longest)
     measures = [_measure(model, index) for index in problem.asked.tolist()]
     for point in points:
         known = [round(v / unit) for v, (_, unit) in zip(point.values, measures, strict=True)]
@@ -32,27 +34,30 @@ def attempt(problem: Problem, front: Front[Balance], effort: float) -> Haul[Bala
         model.cp.add_bool_or(wins)
         for rank, ((value, _), limit) in enumerate(zip(measures, known, strict=True)):
             model.cp.add(value < limit).only_enforce_if(wins[rank])
-            for later in wins[rank + 1 :] if front.ranked else ():
+            for later in wins[rank + 1 :] if portfolio.ranked else ():
                 model.cp.add(value <= limit).only_enforce_if(later)
     rules = list(model.rules)
-    solver, status = _solve(model, rules, front, effort)
+    solver, status = _solve(model, rules, portfolio, effort)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Haul(problem.points(model.balance(solver)))
+        return ParetoUpdate(problem.points(model.balance(solver)))
     if status == cp_model.INFEASIBLE and not points:
         for rule in list(rules):
             rest = [other for other in rules if other != rule]
-            if _solve(model, rest, front, _EXPLAINING_EFFORT)[1] == cp_model.INFEASIBLE:
+            if _solve(model, rest, portfolio, _EXPLAINING_EFFORT)[1] == cp_model.INFEASIBLE:
                 rules = rest
         raise contradiction(problem, rules)
-    return Haul(complete=status == cp_model.INFEASIBLE)
+    return ParetoUpdate(complete=status == cp_model.INFEASIBLE)
 
 
 def _solve(
-    model: LineModel, rules: list[tuple[int, ...]], front: Front[Balance], effort: float
+    model: LineModel,
+    rules: list[tuple[int, ...]],
+    portfolio: ParetoPortfolio[Solution],
+    effort: float,
 ) -> tuple[cp_model.CpSolver, Any]:
     cp = model.cp.clone()
     cp.add_bool_and(cp.get_bool_var_from_proto_index(model.rules[rule].index) for rule in rules)
-    return run_cp_sat(cp, front, effort)
+    return run_cp_sat(cp, portfolio, effort)
 
 
 def _measure(model: LineModel, index: int) -> tuple[Any, float]:
@@ -80,7 +85,7 @@ def _measure(model: LineModel, index: int) -> tuple[Any, float]:
         return _squares(model, counts, int(line.fatigue.sum())), 1.0
     if index == evaluation.CYCLE:
         return model.cycle, line.tick
-    unit = 1.0 if index == evaluation.HAZARD else grain(line.demand) or 1.0
+    unit = 1.0 if index == evaluation.HAZARD else common_step(line.demand) or 1.0
     weights = (line.hazard if index == evaluation.HAZARD else line.demand) / unit
     total: Any = sum(round(weight) * out for weight, out in zip(weights, model.out, strict=True))
     for a, b in permutations(model.parts, 2):
@@ -89,11 +94,11 @@ def _measure(model: LineModel, index: int) -> tuple[Any, float]:
     return total, unit
 
 
-def _squares(model: LineModel, amounts: list[Any], most: int) -> Any:
+def _squares(model: LineModel, amounts: list[Any], maximum: int) -> Any:
     """Summed over the workers who have a task."""
     squares = []
     for amount, used in zip(amounts, model.used, strict=True):
-        root, square = model.cp.new_int_var(0, most, ""), model.cp.new_int_var(0, most**2, "")
+        root, square = model.cp.new_int_var(0, maximum, ""), model.cp.new_int_var(0, maximum**2, "")
         model.cp.add(root == amount).only_enforce_if(used)
         model.cp.add(root == 0).only_enforce_if(~used)
         model.cp.add_multiplication_equality(square, root, root)

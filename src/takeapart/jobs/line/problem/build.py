@@ -8,22 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.jobs.line.problem import evaluation
-from takeapart.jobs.line.problem.evaluation import EITHER, OUT, Line, Sheet, Staffing
+from takeapart.jobs.line.problem.evaluation import EITHER, OUT, Evaluation, LineData, Staffing
 from takeapart.model.errors import quoted
+from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.model.part import SIDES
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan
-from takeapart.model.settings import LINE_OBJECTIVES
 from takeapart.search.kernels.compiling import Floats, Ints
-from takeapart.search.orders.changeovers import grain, removal_times
-from takeapart.search.orders.precedence import Teardown, build_teardown
+from takeapart.search.orders.changeovers import common_step, removal_times
+from takeapart.search.orders.precedence import PrecedenceGraph, build_precedence_graph
 from takeapart.search.portfolio.base import TOLERANCE
 from takeapart.search.portfolio.pareto import Point
 
-_MOST_TICKS = 1e13  # in a cycle
+_MAX_TICKS = 1e13  # in a cycle
 
 
-class Balance(NamedTuple):
+class Solution(NamedTuple):
     """A staffing, and the cycle in ticks to which it is timed."""
 
     staffing: Staffing
@@ -38,8 +38,8 @@ class Problem:
     """
 
     product: Product
-    teardown: Teardown
-    line: Line
+    precedence: PrecedenceGraph
+    line: LineData
     asked: Ints
     longest: int
     exact: bool
@@ -53,24 +53,24 @@ class Problem:
         ticks = round(cycle / self.line.tick)
         return min(ticks - 1, int(ticks * (1 - 0.7 * TOLERANCE)))
 
-    def points(self, balance: Balance) -> list[Point[Balance]]:
+    def points(self, balance: Solution) -> list[Point[Solution]]:
         """The balance with its values, or nothing if it breaks a rule."""
         sheet = self.sheet(balance)
         if sheet is None or sheet.measures[evaluation.OVERRUN] or sheet.measures[evaluation.ASTRAY]:
             return []
         return [Point(sheet.measures[self.asked], balance)]
 
-    def sheet(self, balance: Balance) -> Sheet | None:
+    def sheet(self, balance: Solution) -> Evaluation | None:
         sheet = evaluation.new_sheet(self.line)
-        ways = self.teardown.ways
-        valid = evaluation.measure(self.line, ways, balance.staffing, sheet, balance.cycle)
+        modes = self.precedence.modes
+        valid = evaluation.measure(self.line, modes, balance.staffing, sheet, balance.cycle)
         return sheet if valid else None
 
     def removal_order(self, staffing: Staffing) -> Ints:
         queue = staffing.queue[: staffing.size[0]]
         return queue[staffing.stop[queue].argsort(kind="stable")].astype(np.uint32)
 
-    def plan(self, balance: Balance) -> Plan[LineStep]:
+    def plan(self, balance: Solution) -> Plan[LineStep]:
         """Steps are listed in the removal order, and workers numbered as they first appear."""
         line, staffing, sheet = self.line, balance.staffing, self.sheet(balance)
         assert sheet is not None
@@ -83,14 +83,14 @@ class Problem:
             stop, worker = int(staffing.stop[part]), staffing.worker[part]
             side = SIDES[staffing.side[part]] if line.sides > 1 else None
             step = LineStep(
-                part=self.teardown.parts[part].id,
+                part=self.precedence.parts[part].id,
                 station=evaluation.station_of(line, stop) + 1,
                 side=("entry", "exit")[stop >= line.stations] if line.u else side,
                 worker=numbers.setdefault(worker, len(numbers) + 1),
                 senior=bool(sheet.workers[worker]["senior"]),
                 start=_tidy(sheet.start[part] * line.tick),
                 end=_tidy(sheet.end[part] * line.tick),
-                direction=self.teardown.direction(self.product, part, out),
+                direction=self.precedence.direction(self.product, part, out),
             )
             steps.append(step)
             out[step.part] = len(steps)
@@ -101,7 +101,7 @@ class Problem:
         for index in [*self.asked, evaluation.STATIONS]:
             value = _tidy(measures[index])
             real = index in (evaluation.IDLE, evaluation.DEMAND, evaluation.CYCLE)
-            found[LINE_OBJECTIVES[index]] = value if real else int(value)
+            found[list(LINE_OBJECTIVES)[index]] = value if real else int(value)
         return found
 
 
@@ -124,9 +124,9 @@ def _misfits(product: Product) -> Iterator[tuple[str, str]]:
 def build_problem(product: Product) -> Problem:
     """The product must be settled."""
     settings = product.settings
-    teardown = build_teardown(product, turning=False, barred=dict(_misfits(product)))
-    parts, seconds = teardown.parts, removal_times(teardown.parts)
-    asked = np.array([LINE_OBJECTIVES.index(name) for name in settings.objectives])
+    precedence = build_precedence_graph(product, turning=False, barred=dict(_misfits(product)))
+    parts, seconds = precedence.parts, removal_times(precedence.parts)
+    asked = np.array([list(LINE_OBJECTIVES).index(name) for name in settings.objectives])
     # Visitors count against a station's workers, so only these objectives can gain by a walk.
     walking = bool(
         settings.walking and {evaluation.WORKERS, evaluation.SENIORS, evaluation.IDLE} & set(asked)
@@ -137,12 +137,12 @@ def build_problem(product: Product) -> Problem:
     longest = settings.cycle or float(seconds.sum() + 2 * walk * stations)
     # A walk that outlasts the cycle is never taken, and must not overflow.
     spans = np.append(seconds, min(walk, 2 * longest))
-    tick = grain(spans, np.array([longest])) or grain(spans)
+    tick = common_step(spans, np.array([longest])) or common_step(spans)
     if walk and not settings.cycle:
         # Walkers who wait for each other can make the least cycle a fraction of the grain.
         tick /= math.lcm(*range(1, min(len(parts) // 2, 10) + 2))
-    exact = tick > 0 and longest / tick <= _MOST_TICKS
-    tick = tick if exact else longest / _MOST_TICKS or 1.0
+    exact = tick > 0 and longest / tick <= _MAX_TICKS
+    tick = tick if exact else longest / _MAX_TICKS or 1.0
     ticks = (spans / tick + 0.5 * exact).astype(np.int64)
     index = {part.id: i for i, part in enumerate(parts)}
     pairs = [
@@ -152,7 +152,7 @@ def build_problem(product: Product) -> Problem:
         if a in index and b in index
     ]
     sided = settings.layout == "two-sided"
-    line = Line(
+    line = LineData(
         time=ticks[:-1],
         side=np.array([SIDES.index(p.side) if sided and p.side else EITHER for p in parts], int),
         senior=np.array([part.senior for part in parts], bool),
@@ -171,4 +171,4 @@ def build_problem(product: Product) -> Problem:
         cycle=_tidy((settings.cycle or 0.0) / tick),
         tick=tick,
     )
-    return Problem(product, teardown, line, asked, int(longest / tick * (1 + 1e-14)), exact)
+    return Problem(product, precedence, line, asked, int(longest / tick * (1 + 1e-14)), exact)

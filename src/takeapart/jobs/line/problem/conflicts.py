@@ -15,7 +15,7 @@ Rule: TypeAlias = tuple[int, ...]
 
 
 def contradiction(problem: Problem, rules: Iterable[Rule], cause: str = "") -> NoPlanError:
-    ids, settings = [quoted(part.id) for part in problem.teardown.parts], problem.product.settings
+    ids, settings = [quoted(part.id) for part in problem.precedence.parts], problem.product.settings
     texts = [
         f"{ids[rule[0]]} is fixed to station {problem.line.fixed[rule[0]] + 1}"
         if len(rule) == 1
@@ -36,9 +36,9 @@ def refuse_contradictions(problem: Problem) -> None:
 
 
 def _contradictions(problem: Problem) -> Iterator[tuple[list[Rule], str]]:
-    line, required = problem.line, problem.teardown.ways.required
+    line, required = problem.line, problem.precedence.modes.required
     # On a U, a part on the exit leg may follow one of any station.
-    before = problem.teardown.before & (not line.u)
+    before = problem.precedence.before & (not line.u)
     pairs = [tuple(row) for row in line.pairs.tolist() if required[row[0]] and required[row[1]]]
     fixed = np.flatnonzero((line.fixed >= 0) & required).tolist()
     for a in fixed:
@@ -101,4 +101,4 @@ def _excess(problem: Problem, parts: Flags, stations: int) -> str:
 
 
 def _names(problem: Problem, parts: Iterable[int]) -> str:
-    return listed([problem.teardown.parts[part].id for part in parts])
+    return listed([problem.precedence.parts[part].id for part in parts])

@@ -9,8 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.search.kernels.compiling import Flags, Floats, Ints, inlined, kernel, signed
-from takeapart.search.orders.precedence import Ways
+from takeapart.search.kernels.compiling import (
+    Flags,
+    Floats,
+    Ints,
+    inlined,
+    kernel,
+    record_dtype,
+    signed,
+)
+from takeapart.search.orders.precedence import Modes
 
 OUT = 2**30  # the stop of a part that stays in
 EITHER = 2
@@ -20,7 +28,7 @@ STATIONS, WORKERS, SENIORS, IDLE, FATIGUE, HAZARD, DEMAND, CYCLE, OVERRUN, ASTRA
 COUNTS = (STATIONS, WORKERS, SENIORS, FATIGUE)
 
 
-class Line(NamedTuple):
+class LineData(NamedTuple):
     """The arrays are by part, but for the pairs."""
 
     time: Ints
@@ -52,7 +60,7 @@ class Staffing(NamedTuple):
     size: Ints
 
 
-WORKER = np.dtype(
+WORKER = record_dtype(
     [
         ("free", np.int64),
         ("load", np.int64),
@@ -66,7 +74,7 @@ WORKER = np.dtype(
 )
 
 
-class Sheet(NamedTuple):
+class Evaluation(NamedTuple):
     """What timing fills in."""
 
     measures: Floats
@@ -87,9 +95,9 @@ def new_staffing(size: int) -> tuple[Ints, Staffing]:
     return whole, Staffing(queue.view(np.uint32), stop, worker.view(np.uint32), side, whole[-1:])
 
 
-def new_sheet(line: Line) -> Sheet:
+def new_sheet(line: LineData) -> Evaluation:
     size, stops = len(line.time), 2 * line.stations
-    return Sheet(
+    return Evaluation(
         np.zeros(ASTRAY + 1),
         np.zeros(size, np.int64),
         np.zeros(size, np.int64),
@@ -102,18 +110,20 @@ def new_sheet(line: Line) -> Sheet:
 
 
 @inlined
-def station_of(line: Line, stop: int) -> int:
+def station_of(line: LineData, stop: int) -> int:
     return min(stop, 2 * line.stations - 1 - stop)
 
 
 @kernel
-def measure(line: Line, ways: Ways, staffing: Staffing, sheet: Sheet, cycle: int) -> bool:
+def measure(
+    line: LineData, modes: Modes, staffing: Staffing, sheet: Evaluation, cycle: int
+) -> bool:
     """Fill in the sheet. False if precedence, a side or a station's head count is broken."""
-    return estimate(line, staffing, sheet, cycle) and schedule(line, ways, staffing, sheet, cycle)
+    return estimate(line, staffing, sheet, cycle) and schedule(line, modes, staffing, sheet, cycle)
 
 
 @inlined
-def estimate(line: Line, staffing: Staffing, sheet: Sheet, cycle: int) -> bool:
+def estimate(line: LineData, staffing: Staffing, sheet: Evaluation, cycle: int) -> bool:
     """The measures if nobody had to wait or walk. Timing can only raise them."""
     if not _staff(line, staffing, sheet):
         return False
@@ -130,12 +140,14 @@ def estimate(line: Line, staffing: Staffing, sheet: Sheet, cycle: int) -> bool:
 
 
 @inlined
-def schedule(line: Line, ways: Ways, staffing: Staffing, sheet: Sheet, cycle: int) -> bool:
+def schedule(
+    line: LineData, modes: Modes, staffing: Staffing, sheet: Evaluation, cycle: int
+) -> bool:
     """Follows `estimate`."""
     measures, count = sheet.measures, int(sheet.measures[WORKERS])
     # A walker who is back too late starts later, which may hold up other walkers in turn.
     for _ in range(int(measures[SENIORS]) + 1):
-        if not _time(line, ways, staffing, sheet):
+        if not _time(line, modes, staffing, sheet):
             return False
         overrun, late, needed = 0, 0, 0
         for k in range(count):
@@ -154,7 +166,7 @@ def schedule(line: Line, ways: Ways, staffing: Staffing, sheet: Sheet, cycle: in
 
 
 @inlined
-def _pace(line: Line, sheet: Sheet, needed: int) -> None:
+def _pace(line: LineData, sheet: Evaluation, needed: int) -> None:
     cycle, idle = line.cycle or float(needed), 0.0
     for k in range(int(sheet.measures[WORKERS])):
         spare = cycle - sheet.workers[sheet.staff[k]].load
@@ -163,7 +175,7 @@ def _pace(line: Line, sheet: Sheet, needed: int) -> None:
 
 
 @inlined
-def _staff(line: Line, staffing: Staffing, sheet: Sheet) -> bool:
+def _staff(line: LineData, staffing: Staffing, sheet: Evaluation) -> bool:
     """What does not depend on the times."""
     stations, count, seniors, astray = 0, 0, 0, 0
     for at in range(staffing.size[0]):
@@ -214,7 +226,7 @@ def _staff(line: Line, staffing: Staffing, sheet: Sheet) -> bool:
 
 
 @inlined
-def _time(line: Line, ways: Ways, staffing: Staffing, sheet: Sheet) -> bool:
+def _time(line: LineData, modes: Modes, staffing: Staffing, sheet: Evaluation) -> bool:
     for at in range(staffing.size[0]):
         part = staffing.queue[at]
         sheet.end[part], sheet.latest[staffing.stop[part]] = -1, 0
@@ -222,7 +234,7 @@ def _time(line: Line, ways: Ways, staffing: Staffing, sheet: Sheet) -> bool:
         part = staffing.queue[at]
         stop, worker = staffing.stop[part], sheet.workers[staffing.worker[part]]
         station = station_of(line, stop)
-        start = ready_at(ways, staffing, sheet, part)
+        start = ready_at(modes, staffing, sheet, part)
         if start < 0:
             return False
         if worker.first == part:
@@ -237,7 +249,7 @@ def _time(line: Line, ways: Ways, staffing: Staffing, sheet: Sheet) -> bool:
 
 
 @inlined
-def _out_at(staffing: Staffing, sheet: Sheet, member: int, stop: int) -> int:
+def _out_at(staffing: Staffing, sheet: Evaluation, member: int, stop: int) -> int:
     """When a part is out, as seen from a stop, or -1 if it is still in."""
     if staffing.stop[member] == stop:
         return int(sheet.end[member])
@@ -245,20 +257,22 @@ def _out_at(staffing: Staffing, sheet: Sheet, member: int, stop: int) -> int:
 
 
 @inlined
-def ready_at(ways: Ways, staffing: Staffing, sheet: Sheet, part: int) -> int:
+def ready_at(modes: Modes, staffing: Staffing, sheet: Evaluation, part: int) -> int:
     """When all that a part needs is out at its stop, or -1 if something is still in."""
     ready, stop = 0, staffing.stop[part]
-    for k in range(ways.need_at[part], ways.need_at[part + np.uint32(1)]):
-        out = _out_at(staffing, sheet, ways.need[k], stop)
+    for k in range(modes.predecessor_offset[part], modes.predecessor_offset[part + np.uint32(1)]):
+        out = _out_at(staffing, sheet, modes.predecessor[k], stop)
         if out < 0:
             return -1
         ready = max(ready, out)
-    for clause in range(signed(ways.clause_at[part]), ways.clause_at[part + np.uint32(1)]):
+    for clause in range(
+        signed(modes.clause_offset[part]), modes.clause_offset[part + np.uint32(1)]
+    ):
         soonest = -1
-        for option in range(signed(ways.option_at[clause]), ways.option_at[clause + 1]):
+        for option in range(signed(modes.option_offset[clause]), modes.option_offset[clause + 1]):
             last = 0
-            for k in range(ways.member_at[option], ways.member_at[option + 1]):
-                out = _out_at(staffing, sheet, ways.member[k], stop)
+            for k in range(modes.member_offset[option], modes.member_offset[option + 1]):
+                out = _out_at(staffing, sheet, modes.member[k], stop)
                 last = -1 if min(out, last) < 0 else max(last, out)
             if last >= 0 and (soonest < 0 or last < soonest):
                 soonest = last
@@ -269,7 +283,7 @@ def ready_at(ways: Ways, staffing: Staffing, sheet: Sheet, part: int) -> int:
 
 
 @inlined
-def count_before(line: Line, staffing: Staffing, sheet: Sheet) -> None:
+def count_before(line: LineData, staffing: Staffing, sheet: Evaluation) -> None:
     """Let `sheet.tally` say how many tasks lie before each stop that is in use."""
     stations, last, total = int(sheet.measures[STATIONS]), 2 * line.stations - 1, 0
     for station in range(stations):
@@ -282,7 +296,7 @@ def count_before(line: Line, staffing: Staffing, sheet: Sheet) -> None:
 
 
 @inlined
-def _rank(line: Line, staffing: Staffing, sheet: Sheet) -> None:
+def _rank(line: LineData, staffing: Staffing, sheet: Evaluation) -> None:
     count_before(line, staffing, sheet)
     hazard, demand = 0, 0.0
     for at in range(staffing.size[0]):

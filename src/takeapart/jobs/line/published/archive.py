@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.search.kernels.compiling import Floats, Ints, inlined, routine
-from takeapart.search.portfolio.pareto import covers
+from takeapart.search.portfolio.pareto import weakly_dominates
 from takeapart.search.published.operators import copy
 from takeapart.search.published.sorting import sort_by
 
@@ -40,7 +40,9 @@ def new_archive(limit: int, ranked: bool, parts: int, objectives: int) -> Archiv
 @inlined
 def matches(old: Floats, new: Floats, ranked: bool) -> bool:
     """Whether `old` is at least as good. Keeping the rules comes before any objective."""
-    return bool(old[0] < new[0] or (old[0] == new[0] and covers(old[1:], new[1:], ranked)))
+    return bool(
+        old[0] < new[0] or (old[0] == new[0] and weakly_dominates(old[1:], new[1:], ranked))
+    )
 
 
 @routine

@@ -7,10 +7,10 @@ import numpy as np
 
 from takeapart.jobs.line.problem import evaluation
 from takeapart.jobs.line.problem.build import Problem
-from takeapart.jobs.line.problem.evaluation import EITHER, OUT, Line, Sheet, Staffing
+from takeapart.jobs.line.problem.evaluation import EITHER, OUT, Evaluation, LineData, Staffing
 from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel, signed
 from takeapart.search.orders.order import Order, new_order
-from takeapart.search.orders.precedence import Ways
+from takeapart.search.orders.precedence import Modes
 from takeapart.search.published import operators
 from takeapart.search.published.sorting import sort_by
 
@@ -18,14 +18,14 @@ from takeapart.search.published.sorting import sort_by
 class Decoder(NamedTuple):
     """A worker has the number of their first task."""
 
-    line: Line
-    ways: Ways
+    line: LineData
+    modes: Modes
     selective: bool
     longest: int
     ordinary: int  # how many of a side's hands take ordinary tasks; the last takes the seniors'
     order: Order
     staffing: Staffing
-    sheet: Sheet
+    sheet: Evaluation
     cycle: Ints  # an array of one
     station: Ints  # by side: the one that is being filled
     free: Ints  # by side and hand
@@ -36,14 +36,14 @@ class Decoder(NamedTuple):
 
 
 def new_decoder(problem: Problem) -> Decoder:
-    line, ways, size = problem.line, problem.teardown.ways, problem.teardown.size
+    line, modes, size = problem.line, problem.precedence.modes, problem.precedence.size
     return Decoder(
         line=line,
-        ways=ways,
-        selective=not ways.required.all(),
+        modes=modes,
+        selective=not modes.required.all(),
         longest=problem.longest,
         ordinary=max(1, line.hands - int(line.senior.any())),
-        order=new_order(ways),
+        order=new_order(modes),
         staffing=evaluation.new_staffing(size)[1],
         sheet=evaluation.new_sheet(line),
         cycle=np.zeros(1, np.int64),
@@ -60,12 +60,12 @@ def new_decoder(problem: Problem) -> Decoder:
 def decode(decoder: Decoder, chromosome: Ints) -> float:
     """Fill in the staffing and its sheet. Returns how far it is from keeping the rules."""
     line, sheet = decoder.line, decoder.sheet
-    operators.decode(decoder.ways, chromosome, decoder.order, decoder.selective)
+    operators.decode(decoder.modes, chromosome, decoder.order, decoder.selective)
     cycle = decoder.cycle[0] = _fill_in_least_cycle(decoder)
     if line.walking:
         _share_seniors(decoder, cycle)
     _queue(decoder)
-    if not evaluation.measure(line, decoder.ways, decoder.staffing, sheet, cycle):
+    if not evaluation.measure(line, decoder.modes, decoder.staffing, sheet, cycle):
         return math.inf
     return float(
         sheet.measures[evaluation.ASTRAY] + sheet.measures[evaluation.OVERRUN] / max(1, cycle)
@@ -97,14 +97,14 @@ def _fill_stations(decoder: Decoder, cycle: int) -> int:
     for side in range(line.sides):
         _open(decoder, side, 0)
     for at in range(decoder.order.size[0]):
-        part = signed(decoder.order.way[at])
+        part = signed(decoder.order.mode[at])
         side = _side(decoder, part)
         if line.fixed[part] > decoder.station[side]:
             _open(decoder, side, line.fixed[part])
         while True:
             station, hand = decoder.station[side], _hand(decoder, part, side)
             staffing.stop[part] = station
-            ready = evaluation.ready_at(decoder.ways, staffing, sheet, part)
+            ready = evaluation.ready_at(decoder.modes, staffing, sheet, part)
             start = max(ready, decoder.free[side, hand])
             fits = ready >= 0 and start + line.time[part] <= cycle
             if station == line.stations - 1 or (fits and not _meets_a_foe(decoder, part)):
@@ -165,7 +165,7 @@ def _share_seniors(decoder: Decoder, cycle: int) -> None:
     """Stage 2: a station's senior work goes to an earlier senior who can walk there in time."""
     staffing, following, count = decoder.staffing, decoder.following, 0
     for at in range(decoder.order.size[0]):
-        first = signed(decoder.order.way[at])
+        first = signed(decoder.order.mode[at])
         if staffing.worker[first] != first or not _needs_a_senior(decoder, first):
             continue
         for number in range(count - 1, -1, -1):
@@ -214,8 +214,8 @@ def _queue(decoder: Decoder) -> None:
     queue = decoder.staffing.queue[:size]
     decoder.staffing.size[0] = size
     for at in range(size):
-        queue[at], decoder.starts[at] = at, decoder.sheet.start[order.way[at]]
+        queue[at], decoder.starts[at] = at, decoder.sheet.start[order.mode[at]]
     if line.walking or line.sides * line.hands > 1:
         sort_by(decoder.starts, queue, 1.0)
     for at in range(size):
-        queue[at] = order.way[queue[at]]
+        queue[at] = order.mode[queue[at]]

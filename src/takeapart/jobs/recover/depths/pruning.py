@@ -12,7 +12,7 @@ from takeapart.jobs.recover.annealing.reselect import shed
 from takeapart.jobs.recover.problem.build import Costs, Problem, Terms, arc
 from takeapart.search.kernels.compiling import Floats, Ints, kernel, signed
 from takeapart.search.orders.order import ABSENT
-from takeapart.search.orders.precedence import Ways
+from takeapart.search.orders.precedence import Modes
 
 
 class PrunedOrders(NamedTuple):
@@ -36,20 +36,20 @@ class _Parts(NamedTuple):
 
 def prune_to_depths(problem: Problem, draft: Draft, joins: Ints, added: Ints) -> PrunedOrders:
     """This changes the order in `draft`. `added[depth]` is the target that `depth + 1` adds."""
-    size, depths = problem.teardown.size, len(added) + 1
+    size, depths = problem.precedence.size, len(added) + 1
     terms = problem.fixed(np.asarray(joins < depths))
     parts = _Parts(
         joins, problem.best, problem.gain, problem.labour, np.full(size, -1), np.zeros(size)
     )
     pruned = PrunedOrders(np.full(size, depths), np.zeros(depths), np.zeros(depths))
     draft.loose[:] = True
-    _prune_to_depths(problem.ways, problem.costs, terms, draft, parts, added, pruned)
+    _prune_to_depths(problem.modes, problem.costs, terms, draft, parts, added, pruned)
     return pruned
 
 
 @kernel
 def _prune_to_depths(
-    ways: Ways,
+    modes: Modes,
     costs: Costs,
     terms: Terms,
     draft: Draft,
@@ -60,17 +60,17 @@ def _prune_to_depths(
     order = draft.order
     for depth in range(len(added), -1, -1):
         if depth < len(added):
-            terms.must[added[depth]], draft.loose[added[depth]] = ways.required[added[depth]], True
-        shed(ways, terms, draft)
-        size, unsold, previous = order.size[0], 0, len(ways.part) - 1
+            terms.must[added[depth]], draft.loose[added[depth]] = modes.required[added[depth]], True
+        shed(modes, terms, draft)
+        size, unsold, previous = order.size[0], 0, len(modes.part) - 1
         # Sums are taken anew, since subtracting large amounts would lose the small ones.
         changes = labour = lost = 0.0
         for at in range(size):
-            way = signed(order.way[at])
-            part = ways.part[way]
+            mode = signed(order.mode[at])
+            part = modes.part[mode]
             if parts.previous[part] != previous:
-                parts.previous[part], parts.entry[part] = previous, arc(costs, previous, way)
-            pruned.first_depth[part], previous = depth, way
+                parts.previous[part], parts.entry[part] = previous, arc(costs, previous, mode)
+            pruned.first_depth[part], previous = depth, mode
             is_target = parts.joins[part] <= depth
             unsold += 0 if is_target else 1
             changes, labour = changes + parts.entry[part], labour + parts.labour[part]
@@ -78,7 +78,7 @@ def _prune_to_depths(
                 (parts.gain[part] if is_target else 0.0) - parts.labour[part]
             )
         for part in range(len(parts.best)):
-            lost += parts.best[part] if order.place[part] == ABSENT else 0.0
+            lost += parts.best[part] if order.position[part] == ABSENT else 0.0
         storage = terms.penalty * unsold / max(1, size)
         pruned.loss[depth], pruned.cost[depth] = (
             lost + changes + storage,

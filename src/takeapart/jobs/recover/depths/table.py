@@ -12,10 +12,10 @@ import numpy as np
 from takeapart.jobs.recover.annealing.search import SLICE, Annealer
 from takeapart.jobs.recover.depths.pruning import prune_to_depths
 from takeapart.jobs.recover.dynamic_programming import search
-from takeapart.jobs.recover.problem.build import Choice, Problem, Terms
+from takeapart.jobs.recover.problem.build import Problem, Solution, Terms
 from takeapart.model.result import Depth
 from takeapart.search.kernels.compiling import Flags, Ints
-from takeapart.search.kernels.rng import stream
+from takeapart.search.kernels.rng import new_rng
 from takeapart.search.portfolio.base import TOLERANCE
 
 _LANE = 1000  # No thread draws from this stream.
@@ -25,7 +25,7 @@ _PHASES = (0.4, 0.7, 1.0)
 
 class Depths:
     def __init__(self, problem: Problem, seed: int) -> None:
-        self.problem, parts = problem, problem.teardown.parts
+        self.problem, parts = problem, problem.precedence.parts
         row = {part: number for number, part in enumerate(problem.worth)}
         self._added = sorted(
             np.flatnonzero(problem.saleable).tolist(),
@@ -38,8 +38,8 @@ class Depths:
         self._losses = [math.inf] * len(self._orders)
         self._costs: dict[int, float] = {}  # of the depths for which `learn` has summed them
         self._proved: set[int] = set()
-        self._annealer = Annealer(problem, stream(seed, _LANE))
-        self.solver = search.Solver(problem) if 0 < len(parts) <= search.MOST_PARTS else None
+        self._annealer = Annealer(problem, new_rng(seed, _LANE))
+        self.solver = search.Solver(problem) if 0 < len(parts) <= search.MAX_PARTS else None
 
     @property
     def stages(self) -> int:
@@ -55,14 +55,14 @@ class Depths:
         self._orders[stage], self._losses[stage] = order.astype(np.uint16), loss
         self._costs.pop(stage, None)
 
-    def best(self, stages: int | None = None) -> Choice:
+    def best(self, stages: int | None = None) -> Solution:
         """The best depth, or that of the first `stages`. Of equals, the shallowest."""
-        least = min(self._losses[:-1][:stages]) * (1 + TOLERANCE)
-        return self._choice(next(d for d, loss in enumerate(self._losses) if loss <= least))
+        minimum = min(self._losses[:-1][:stages]) * (1 + TOLERANCE)
+        return self._choice(next(d for d, loss in enumerate(self._losses) if loss <= minimum))
 
-    def policies(self) -> dict[str, Choice]:
+    def policies(self) -> dict[str, Solution]:
         """In both, a part that is out goes where it earns most."""
-        return {"required": Choice(self._orders[0]), "everything": Choice(self._orders[-1])}
+        return {"required": Solution(self._orders[0]), "everything": Solution(self._orders[-1])}
 
     def rows(self) -> Iterator[Depth]:
         for depth, part in enumerate([None, *self._added]):
@@ -70,7 +70,7 @@ class Depths:
             value = self.problem.value(self._targets(depth))
             cost = self._costs[depth] if depth in self._costs else self.problem.figures(choice)[1]
             yield Depth(
-                added=None if part is None else self.problem.teardown.parts[part].id,
+                added=None if part is None else self.problem.precedence.parts[part].id,
                 targets=int(self._targets(depth).sum()),
                 removed=len(choice.order),
                 value=value,
@@ -86,7 +86,7 @@ class Depths:
         pruned = prune_to_depths(
             problem, annealer.draft, self._joins, np.array(self._added, np.int64)
         )
-        first_depths = pruned.first_depth[problem.ways.part[order]]
+        first_depths = pruned.first_depth[problem.modes.part[order]]
         for depth in np.flatnonzero(pruned.loss < self._losses[:-1]).tolist():
             if depth not in self._proved:
                 self.record(depth, order[first_depths <= depth], float(pruned.loss[depth]))
@@ -96,7 +96,7 @@ class Depths:
         """Search each depth in turn, ever harder, until all are proved. Yields between slices."""
         stages, spent = list(range(len(self._orders))), 0
         for scale in (_GROWTH**power for power in count()):
-            effort = _FIRST_EFFORT_PER_PART * self.problem.teardown.size * scale
+            effort = _FIRST_EFFORT_PER_PART * self.problem.precedence.size * scale
             for before, stage in zip([stages[0], *stages], stages, strict=False):
                 for work in self._search(stage, before, effort, _FIRST_WIDTH * scale):
                     spent += work
@@ -148,5 +148,5 @@ class Depths:
     def _targets(self, depth: int) -> Flags:
         return np.asarray(self._joins <= depth)
 
-    def _choice(self, depth: int) -> Choice:
-        return Choice(self._orders[depth], self._targets(depth))
+    def _choice(self, depth: int) -> Solution:
+        return Solution(self._orders[depth], self._targets(depth))

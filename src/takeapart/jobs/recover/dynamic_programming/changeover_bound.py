@@ -9,16 +9,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from takeapart.jobs.recover.problem.build import Problem
-from takeapart.search.kernels.compiling import Flags, Floats, Ints
+from takeapart.search.kernels.compiling import Flags, Floats, Ints, record_dtype
 
 # A fee is due while one of the `parts` is left. Spots and directions add up, and pairs stand alone.
-FEE = np.dtype([("parts", np.int64), ("fee", np.float64), ("paired", np.int64)])
+FEE = record_dtype([("parts", np.int64), ("fee", np.float64), ("paired", np.int64)])
 
 
 class Fees:
     def __init__(self, problem: Problem, cost: Floats) -> None:
         """`cost` is by way and way."""
-        spot, direction, way_at = problem.costs.spot, problem.costs.direction, problem.ways.way_at
+        spot, direction, mode_offset = (
+            problem.costs.spot,
+            problem.costs.direction,
+            problem.modes.mode_offset,
+        )
         groups = [
             *_groups(spot, problem.costs.move[spot[:, None], spot], False),
             *_groups(direction, problem.costs.turn[direction[:, None], direction], False),
@@ -26,9 +30,9 @@ class Fees:
         ]
         self._fees = np.array([(0, fee, paired) for _, fee, paired in groups], FEE)
         self._within = np.array([own for own, _, _ in groups], bool).reshape(-1, len(cost)).T
-        self._inside = np.logical_and.reduceat(self._within, way_at[:-1])[:-1]
-        self._outside = ~np.logical_or.reduceat(self._within, way_at[:-1])[:-1]
-        self._before = problem.teardown.before
+        self._inside = np.logical_and.reduceat(self._within, mode_offset[:-1])[:-1]
+        self._outside = ~np.logical_or.reduceat(self._within, mode_offset[:-1])[:-1]
+        self._before = problem.precedence.before
 
     def by_way(self, must: Flags) -> tuple[Ints, np.ndarray]:
         """The fees that may be due after each way, and where each way's begin."""
@@ -44,10 +48,10 @@ class Fees:
         rows, due = [], []
         for count in range(1, 1 + entries.max(initial=1)):
             anew = self._inside if count == 1 else inside & (entries >= count)
-            for parts, ways in (anew, ~self._within), (outside & (entries >= count), self._within):
+            for parts, modes in (anew, ~self._within), (outside & (entries >= count), self._within):
                 rows.append(self._fees.copy())
                 rows[-1]["parts"] = bits @ parts
-                due.append(ways & parts.any(axis=0))
+                due.append(modes & parts.any(axis=0))
         after, which = np.nonzero(np.hstack(due))
         return np.searchsorted(after, np.arange(len(self._within) + 1)), np.concatenate(rows)[which]
 

@@ -22,28 +22,29 @@ from takeapart.search.kernels.compiling import (
     inlined,
     kernel,
     lowest_bit,
+    record_dtype,
 )
-from takeapart.search.kernels.rng import scramble
+from takeapart.search.kernels.rng import mix_bits
 
-MOST_PARTS, WIDEST = 63, 1 << 16
+MAX_PARTS, WIDEST = 63, 1 << 16
 _STATES_PER_SLICE = 3000
 _ROUNDING = 1 + 1e-13
 
-_STATE = np.dtype(
+_STATE = record_dtype(
     [
         ("out", np.int64),
         ("cost", np.float64),
         ("bound", np.float64),
         ("parent", np.int32),
-        ("way", np.int32),
+        ("mode", np.int32),
     ]
 )
-_COUNTS = np.dtype(
+_COUNTS = record_dtype(
     [
         # Sets of parts. Some best plan takes all that are `welcome`, and only `useful` ones.
         *((name, np.int64) for name in ("must", "useful", "welcome", "plain", "sellable")),
         # By part: what such a plan takes too, since the part serves nothing else.
-        ("commits", np.int64, MOST_PARTS),
+        ("commits", np.int64, MAX_PARTS),
         # States from `next` up to `end` are yet to be expanded, and their children end at `top`.
         *((name, np.int64) for name in ("next", "end", "top", "best")),
         ("cutoff", np.float64),
@@ -57,8 +58,8 @@ class _Lattice(NamedTuple):
 
     part: Ints
     need: Ints
-    clause_at: Ints
-    option_at: Ints
+    clause_offset: Ints
+    option_offset: Ints
     option: Ints
     cost: Floats
     alike: Ints  # the first way with the same costs onward
@@ -77,23 +78,25 @@ class Pass(NamedTuple):
 
 class Solver:
     def __init__(self, problem: Problem) -> None:
-        ways, self._before = problem.ways, problem.teardown.before
-        every = np.arange(len(ways.part))
+        modes, self._before = problem.modes, problem.precedence.before
+        every = np.arange(len(modes.part))
         cost = problem.arcs(every[:, None], every)
         gratis = np.array([(row[:, None] + cost <= row * _ROUNDING).all(axis=1) for row in cost])
         # A part is `plain` if leaving it out of an order never costs.
         shortcut = [(cost > (cost[:, [w]] + cost[w]) * _ROUNDING).any() for w in every]
-        self._plain = ~np.logical_or.reduceat(shortcut, ways.way_at[:-1])[:-1]
-        self._waiters = _sets(ways.waiter_at, ways.waiter)
-        self._with_ancestors = [bits | 1 << p for p, bits in enumerate(problem.teardown.ancestors)]
+        self._plain = ~np.logical_or.reduceat(shortcut, modes.mode_offset[:-1])[:-1]
+        self._waiters = _sets(modes.successor_offset, modes.successor)
+        self._with_ancestors = [
+            bits | 1 << p for p, bits in enumerate(problem.precedence.ancestors)
+        ]
         self._fees = Fees(problem, cost)
         _, first, inverse = np.unique(cost, axis=0, return_index=True, return_inverse=True)
         self._lattice = _Lattice(
-            part=ways.part.astype(np.int64),
-            need=_sets(ways.need_at, ways.need),
-            clause_at=ways.clause_at,
-            option_at=ways.option_at,
-            option=_sets(ways.member_at, ways.member),
+            part=modes.part.astype(np.int64),
+            need=_sets(modes.predecessor_offset, modes.predecessor),
+            clause_offset=modes.clause_offset,
+            option_offset=modes.option_offset,
+            option=_sets(modes.member_offset, modes.member),
             cost=cost,
             alike=first[inverse.ravel()],
             gratis=gratis,
@@ -109,14 +112,14 @@ class Solver:
     def search(self, terms: Terms, cutoff: float, width: int) -> Iterator[Pass | None]:
         """Yields None after each slice of work, and then the outcome."""
         counts = self._counts(terms, cutoff)
-        state, ways = counts[0], len(self._lattice.part)
+        state, modes = counts[0], len(self._lattice.part)
         required = _flags(state["must"], len(terms.net))
         fee_at, fees = self._fees.by_way(required)
         lattice = self._lattice._replace(fee_at=fee_at, fees=fees)
-        states = np.empty((2 * width + ways) * (len(terms.net) + 1), _STATE)
-        slots = np.zeros(1 << (4 * (width + ways)).bit_length(), np.int32)
+        states = np.empty((2 * width + modes) * (len(terms.net) + 1), _STATE)
+        slots = np.zeros(1 << (4 * (width + modes)).bit_length(), np.int32)
         sunk = np.maximum(-terms.net, 0)[required]
-        states[0] = 0, terms.offset + sunk.sum(), 0.0, -1, ways - 1
+        states[0] = 0, terms.offset + sunk.sum(), 0.0, -1, modes - 1
         dropped = math.inf
         while _expand(lattice, terms, counts, states, slots, 2 * width):
             children = states[state["end"] : state["top"]]
@@ -129,7 +132,7 @@ class Solver:
             yield None
         order, at = [], state["best"]
         while at > 0:
-            order.append(states["way"][at])
+            order.append(states["mode"][at])
             at = states["parent"][at]
         found = np.array(order[::-1], np.uint32) if state["best"] >= 0 else None
         yield Pass(found, float(state["cutoff"]), float(dropped))
@@ -145,7 +148,7 @@ class Solver:
         useful, known = _set(own), 0
         while useful != known:
             known, useful = useful, useful | _set(self._waiters & useful > 0)
-        commits = [0] * MOST_PARTS
+        commits = [0] * MAX_PARTS
         for part in np.flatnonzero(~own & (self._waiters & useful > 0))[::-1]:
             served = np.flatnonzero(_flags(self._waiters[part] & useful, len(own)))
             commits[part] = reduce(and_, (self._with_ancestors[p] | commits[p] for p in served))
@@ -174,7 +177,7 @@ def _expand(
     lattice: _Lattice, terms: Terms, record: np.ndarray, states: np.ndarray, slots: Ints, room: int
 ) -> bool:
     """Work until the children fill their `room`, or for a slice. Says whether there is more."""
-    counts, ways = record[0], len(lattice.part) - 1
+    counts, modes = record[0], len(lattice.part) - 1
     for _ in range(_STATES_PER_SLICE):
         if counts.top - counts.end >= room:
             break
@@ -194,40 +197,42 @@ def _expand(
             loss = state.cost + _closing(terms, counts, state.out)
             if loss <= counts.cutoff and (counts.best < 0 or loss < counts.cutoff):
                 counts.best, counts.cutoff = parent, loss
-        left, first, end = counts.useful & ~state.out, 0, ways
+        left, first, end = counts.useful & ~state.out, 0, modes
         sure = left & counts.plain & (must | counts.welcome)
-        for way in range(ways):
-            if lattice.gratis[state.way, way] and sure >> lattice.part[way] & 1:
-                if _is_free(lattice, way, state.out):
-                    first, end = way, way + 1
+        for mode in range(modes):
+            if lattice.gratis[state.mode, mode] and sure >> lattice.part[mode] & 1:
+                if _is_free(lattice, mode, state.out):
+                    first, end = mode, mode + 1
                     break
-        for way in range(first, end):
-            part = lattice.part[way]
-            if left >> part & 1 and _is_free(lattice, way, state.out):
-                out, cost = state.out | 1 << part, state.cost + lattice.cost[state.way, way]
+        for mode in range(first, end):
+            part = lattice.part[mode]
+            if left >> part & 1 and _is_free(lattice, mode, state.out):
+                out, cost = state.out | 1 << part, state.cost + lattice.cost[state.mode, mode]
                 cost += 0.0 if counts.must >> part & 1 else max(0.0, -terms.net[part])
-                slot = _slot(lattice, states, slots, counts.end, out, way)
+                slot = _slot(lattice, states, slots, counts.end, out, mode)
                 if slots[slot] >= counts.end:
                     child = states[slots[slot]]
                     if cost < child.cost:
                         child.bound += cost - child.cost
-                        child.cost, child.parent, child.way = cost, parent, way
+                        child.cost, child.parent, child.mode = cost, parent, mode
                     continue
-                bound = cost + _rest(lattice, terms, counts, out, must | counts.commits[part], way)
+                bound = cost + _rest(lattice, terms, counts, out, must | counts.commits[part], mode)
                 if bound <= counts.cutoff and bound < counts.threshold:
                     child, slots[slot] = states[counts.top], counts.top
                     child.out, child.cost, child.bound = out, cost, bound
-                    child.parent, child.way = parent, way
+                    child.parent, child.mode = parent, mode
                     counts.top += 1
     return True
 
 
 @inlined
-def _is_free(lattice: _Lattice, way: int, out: int) -> bool:
-    if lattice.need[way] & ~out:
+def _is_free(lattice: _Lattice, mode: int, out: int) -> bool:
+    if lattice.need[mode] & ~out:
         return False
-    for clause in range(lattice.clause_at[way], lattice.clause_at[way + 1]):
-        for option in range(lattice.option_at[clause], lattice.option_at[clause + np.uint32(1)]):
+    for clause in range(lattice.clause_offset[mode], lattice.clause_offset[mode + 1]):
+        for option in range(
+            lattice.option_offset[clause], lattice.option_offset[clause + np.uint32(1)]
+        ):
             if not lattice.option[option] & ~out:
                 break
         else:
@@ -237,14 +242,14 @@ def _is_free(lattice: _Lattice, way: int, out: int) -> bool:
 
 @inlined
 def _slot(
-    lattice: _Lattice, states: np.ndarray, slots: Ints, first: int, out: int, way: int
+    lattice: _Lattice, states: np.ndarray, slots: Ints, first: int, out: int, mode: int
 ) -> int:
     """Where a state is, or belongs. Slots that hold states before `first` are empty."""
-    hashed = scramble(scramble(np.uint64(out)) + np.uint64(lattice.alike[way]))
+    hashed = mix_bits(mix_bits(np.uint64(out)) + np.uint64(lattice.alike[mode]))
     slot = np.int64(hashed >> np.uint64(1)) & (len(slots) - 1)
     while slots[slot] >= first:
         other = states[slots[slot]]
-        if other.out == out and lattice.alike[other.way] == lattice.alike[way]:
+        if other.out == out and lattice.alike[other.mode] == lattice.alike[mode]:
             break
         slot = (slot + 1) & (len(slots) - 1)
     return int(slot)
@@ -272,11 +277,11 @@ def _closing(terms: Terms, counts: np.record, out: int) -> float:
 
 @inlined
 def _rest(
-    lattice: _Lattice, terms: Terms, counts: np.record, out: int, must: int, way: int
+    lattice: _Lattice, terms: Terms, counts: np.record, out: int, must: int, mode: int
 ) -> float:
     """No less is yet to be lost: each group is entered, or what its parts would gain is lost."""
     singles = pairs = 0.0
-    for number in range(lattice.fee_at[way], lattice.fee_at[way + 1]):
+    for number in range(lattice.fee_at[mode], lattice.fee_at[mode + 1]):
         group = lattice.fees[number]
         left, paired = group.parts & ~out, group.paired
         if left:

@@ -23,7 +23,12 @@ from takeapart.search.orders.changeovers import (
     turn_costs,
 )
 from takeapart.search.orders.order import ABSENT, Order
-from takeapart.search.orders.precedence import NO_DIRECTION, Teardown, Ways, build_teardown
+from takeapart.search.orders.precedence import (
+    NO_DIRECTION,
+    Modes,
+    PrecedenceGraph,
+    build_precedence_graph,
+)
 
 
 class Costs(NamedTuple):
@@ -52,7 +57,7 @@ class Terms(NamedTuple):
     offset: float
 
 
-class Choice(NamedTuple):
+class Solution(NamedTuple):
     """An order of ways. Without `targets`, they are the best for that order."""
 
     order: Ints
@@ -65,7 +70,7 @@ class Problem:
 
     product: Product
     worth: Mapping[str, Worth]
-    teardown: Teardown
+    precedence: PrecedenceGraph
     costs: Costs
     gain: Floats
     labour: Floats
@@ -76,15 +81,15 @@ class Problem:
     disposal: float
 
     @property
-    def ways(self) -> Ways:
-        return self.teardown.ways
+    def modes(self) -> Modes:
+        return self.precedence.modes
 
     @cached_property
     def free(self) -> Terms:
         """The terms under which a search chooses the targets."""
         thin = np.flatnonzero(self.saleable & (self.gain < 0) & (-self.gain < self.penalty))
         thin = thin[np.argsort(-self.gain[thin], kind="stable")].astype(np.uint32)
-        return self._terms(self._gainful, self.ways.required, thin)
+        return self._terms(self._gainful, self.modes.required, thin)
 
     @cached_property
     def ceiling(self) -> float:
@@ -99,30 +104,30 @@ class Problem:
         return float(amounts + settings.w_cost * settings.change_cost)
 
     def fixed(self, targets: Flags) -> Terms:
-        return self._terms(targets, targets | self.ways.required, np.zeros(0, np.uint32))
+        return self._terms(targets, targets | self.modes.required, np.zeros(0, np.uint32))
 
     def everything(self) -> Terms:
-        return self._terms(self._gainful, np.ones(self.teardown.size, bool), self.free.thin)
+        return self._terms(self._gainful, np.ones(self.precedence.size, bool), self.free.thin)
 
-    def targets(self, choice: Choice) -> Flags:
+    def targets(self, choice: Solution) -> Flags:
         if choice.targets is not None:
             return choice.targets
-        out = np.zeros(self.teardown.size, bool)
-        out[self.ways.part[choice.order]] = True
+        out = np.zeros(self.precedence.size, bool)
+        out[self.modes.part[choice.order]] = True
         pays = self.gain + self.penalty / max(1, len(choice.order)) > 0
         return np.asarray(out & (self.duty | (self.saleable & pays)))
 
-    def figures(self, choice: Choice) -> tuple[float, float]:
+    def figures(self, choice: Solution) -> tuple[float, float]:
         """The value and the cost of Eq. 13."""
         targets, order = self.targets(choice), choice.order
-        cost = self.disposal + self.labour[self.ways.part[order]].sum() + self._between(order)
+        cost = self.disposal + self.labour[self.modes.part[order]].sum() + self._between(order)
         return self.value(targets), float(cost + self._storage(choice))
 
     def value(self, targets: Flags) -> float:
         return float(self.scrap + self.gain[targets].sum())
 
-    def loss(self, choice: Choice) -> float:
-        parts = self.ways.part[choice.order]
+    def loss(self, choice: Solution) -> float:
+        parts = self.modes.part[choice.order]
         earned = np.where(self.targets(choice), self.gain, 0.0)
         earned[parts] -= self.labour[parts]
         lost = (self.best - earned).sum()
@@ -141,7 +146,7 @@ class Problem:
     def best(self) -> Floats:
         """What each part earns if it goes its best way."""
         own = np.where(self._gainful, self.gain, 0.0) - self.labour
-        return np.where(self.ways.required, own, np.maximum(own, 0))
+        return np.where(self.modes.required, own, np.maximum(own, 0))
 
     def _terms(self, sold: Flags, must: Flags, thin: Ints) -> Terms:
         own = np.where(sold, self.gain, 0.0) - self.labour
@@ -152,7 +157,7 @@ class Problem:
     def _between(self, order: Ints) -> float:
         return float(self.arcs(order[:-1], order[1:]).sum())
 
-    def _storage(self, choice: Choice) -> float:
+    def _storage(self, choice: Solution) -> float:
         """Eq. 14."""
         size = len(choice.order)
         return self.penalty * (size - int(self.targets(choice).sum())) / max(1, size)
@@ -163,15 +168,17 @@ def build_problem(product: Product, worth: Mapping[str, Worth]) -> Problem:
     change, rate = settings.w_cost * settings.change_cost, settings.w_cost * settings.labour_rate
     done = product.expand(settings.done)
     duties = {part for part, own in worth.items() if own.duty}
-    teardown = build_teardown(product, bool(change or rate * settings.turn_time), only=duties)
-    parts, left = teardown.parts, [part for part in product.parts if part.id not in done]
+    precedence = build_precedence_graph(
+        product, bool(change or rate * settings.turn_time), only=duties
+    )
+    parts, left = precedence.parts, [part for part in product.parts if part.id not in done]
     duty = np.array([part.id in duties for part in parts], bool)
     gains = [0.0 if part.hazardous else worth[part.id].value - part.scrap for part in parts]
     return Problem(
         product=product,
         worth=worth,
-        teardown=teardown,
-        costs=_costs(product, teardown, change, rate),
+        precedence=precedence,
+        costs=_costs(product, precedence, change, rate),
         gain=settings.w_value * np.array(gains),
         labour=rate * removal_times(parts) if rate else np.zeros(len(parts)),
         duty=duty,
@@ -182,14 +189,14 @@ def build_problem(product: Product, worth: Mapping[str, Worth]) -> Problem:
     )
 
 
-def _costs(product: Product, teardown: Teardown, change: float, rate: float) -> Costs:
+def _costs(product: Product, precedence: PrecedenceGraph, change: float, rate: float) -> Costs:
     def spot_of(part: Part) -> tuple[object, ...]:
         return (part.tool, part.x, part.y, part.z) if rate else (part.tool,) * bool(change)
 
-    samples = {spot_of(part): part for part in teardown.parts}
+    samples = {spot_of(part): part for part in precedence.parts}
     numbers = {spot: number for number, spot in enumerate(samples)}
     spots = np.array(
-        [*(numbers[spot_of(part)] for part in teardown.parts), len(samples)], np.uint32
+        [*(numbers[spot_of(part)] for part in precedence.parts), len(samples)], np.uint32
     )
     move = changeover_seconds(product, list(samples.values()))
     move *= rate
@@ -199,7 +206,7 @@ def _costs(product: Product, teardown: Teardown, change: float, rate: float) -> 
         for row in np.flatnonzero(tool == own):
             move[row] += fees
     turn = turn_costs(rate * product.settings.turn_time) + change * (turn_costs(1.0) > 0)
-    spot, direction = spots[teardown.ways.part], teardown.ways.direction
+    spot, direction = spots[precedence.modes.part], precedence.modes.direction
     # A part with no tool or no direction can stand between two that differ, so it is on its own.
     toolless = (tool[spot] == len(names)) & (len(names) > 1)
     alone = toolless | ((direction == NO_DIRECTION) & (direction != NO_DIRECTION).any())
@@ -215,9 +222,9 @@ def arc(costs: Costs, old: int, new: int) -> float:
 
 
 @inlined
-def way_at(order: Order, position: int) -> int:
+def mode_offset(order: Order, position: int) -> int:
     """The end marker stands before and after the order."""
-    return int(order.way[position if position >= 0 else len(order.way) - 1])
+    return int(order.mode[position if position >= 0 else len(order.mode) - 1])
 
 
 @inlined
@@ -225,7 +232,7 @@ def stretch_cost(costs: Costs, order: Order, start: int, end: int) -> float:
     """Of the arcs into, within and out of some positions."""
     total = 0.0
     for position in range(start, end + 1):
-        total += arc(costs, way_at(order, position - 1), order.way[position])
+        total += arc(costs, mode_offset(order, position - 1), order.mode[position])
     return total
 
 
@@ -234,14 +241,14 @@ def order_loss(costs: Costs, terms: Terms, order: Order) -> float:
     size = unsold = order.size[0]
     total = terms.offset + stretch_cost(costs, order, 0, size)
     for part in range(len(terms.net)):
-        out = order.place[part] != ABSENT
+        out = order.position[part] != ABSENT
         total += max(0.0, -terms.net[part] if out else terms.net[part])
         unsold -= out and terms.sold[part]
     each = terms.penalty / max(1, size)
     for number in range(len(terms.thin)):
         if terms.shortfall[number] >= each:
             break
-        if order.place[terms.thin[number]] != ABSENT:
+        if order.position[terms.thin[number]] != ABSENT:
             total += terms.shortfall[number]
             unsold -= 1
     return float(total + each * unsold)

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from takeapart.jobs.recover.depths.table import Depths
-from takeapart.jobs.recover.problem.build import Choice, Problem
+from takeapart.jobs.recover.problem.build import Problem, Solution
 from takeapart.model.result import Outcome, RecoverPlan
 from takeapart.search.kernels.compiling import Flags, Ints
-from takeapart.search.orders.order import pruned, without_idle_parts
+from takeapart.search.orders.order import pruned, without_unneeded_parts
 
 
-def plan_of(problem: Problem, depths: Depths, choice: Choice) -> RecoverPlan:
-    ways, parts = problem.ways, problem.teardown.parts
-    order = without_idle_parts(
-        ways._replace(required=problem.targets(choice)),
+def plan_of(problem: Problem, depths: Depths, choice: Solution) -> RecoverPlan:
+    modes, parts = problem.modes, problem.precedence.parts
+    order = without_unneeded_parts(
+        modes._replace(required=problem.targets(choice)),
         choice.order.astype(np.uint32),
         lambda order: problem.loss(choice._replace(order=order)),
     )
@@ -23,30 +23,30 @@ def plan_of(problem: Problem, depths: Depths, choice: Choice) -> RecoverPlan:
     policies = {name: _profit(problem, own) for name, own in depths.policies().items()}
     return RecoverPlan(
         objectives={"profit": _profit(problem, choice)},
-        steps=problem.teardown.steps(problem.product, order),
-        targets=tuple(parts[part].id for part in ways.part[order] if targets[part]),
+        steps=problem.precedence.steps(problem.product, order),
+        targets=tuple(parts[part].id for part in modes.part[order] if targets[part]),
         parts=tuple(_outcomes(problem, order, targets, by_rank=choice.targets is not None)),
         depths=tuple(depths.rows()),
         policies=policies,
     )
 
 
-def _profit(problem: Problem, choice: Choice) -> float:
+def _profit(problem: Problem, choice: Solution) -> float:
     value, cost = problem.figures(choice)
     return value - cost
 
 
 def _outcomes(problem: Problem, order: Ints, targets: Flags, by_rank: bool) -> Iterator[Outcome]:
-    ways, product = problem.ways, problem.product
+    modes, product = problem.modes, problem.product
 
     def ids(own: Ints) -> set[str]:
-        return {problem.teardown.parts[part].id for part in own}
+        return {problem.precedence.parts[part].id for part in own}
 
     def leading_to(goals: Flags) -> set[str]:
-        return ids(ways.part[pruned(ways._replace(required=goals), order)])
+        return ids(modes.part[pruned(modes._replace(required=goals), order)])
 
     pays = targets & (problem.duty | (problem.gain > problem.labour))
-    sold, out = ids(np.flatnonzero(targets)), ids(ways.part[order])
+    sold, out = ids(np.flatnonzero(targets)), ids(modes.part[order])
     in_the_way = (leading_to(pays) - ids(np.flatnonzero(pays))) | (leading_to(targets) - sold)
     unpaid = ids(np.flatnonzero(targets & ~pays)) if by_rank else set()
     done, movable = product.expand(product.settings.done), ids(np.arange(len(targets)))

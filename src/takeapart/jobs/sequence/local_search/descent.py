@@ -9,11 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.jobs.sequence.problem.reduced_costs import Arcs, arc
-from takeapart.search.kernels.compiling import Flags, Ints, inlined, routine
-from takeapart.search.orders.order import ABSENT, Order, cut_before, exchange, may_exchange
-from takeapart.search.orders.precedence import Ways
+from takeapart.search.kernels.compiling import Flags, Ints, inlined, record_dtype, routine
+from takeapart.search.orders.order import (
+    ABSENT,
+    Order,
+    can_exchange,
+    exchange_segments,
+    position_of,
+)
+from takeapart.search.orders.precedence import Modes
 
-_COUNTS = np.dtype(
+_COUNTS = record_dtype(
     [
         ("waiting", np.int64),
         ("low", np.int64),  # only positions from low up to high have changed
@@ -33,7 +39,7 @@ class Descent(NamedTuple):
 
 
 def new_descent(order: Order) -> Descent:
-    size = len(order.place)
+    size = len(order.position)
     return Descent(np.zeros(1, _COUNTS), np.zeros(size, np.int64), np.zeros(size, bool))
 
 
@@ -54,7 +60,7 @@ def touch(descent: Descent, start: int, end: int) -> None:
 
 
 @routine
-def descend(arcs: Arcs, ways: Ways, order: Order, descent: Descent, work: int) -> float:
+def descend(arcs: Arcs, modes: Modes, order: Order, descent: Descent, work: int) -> float:
     """Exchange until no waiting part gains, or the work is spent. Returns the gain."""
     counts = descent.counts[0]
     gain = 0.0
@@ -62,43 +68,49 @@ def descend(arcs: Arcs, ways: Ways, order: Order, descent: Descent, work: int) -
         counts.waiting -= 1
         part = descent.waiting[counts.waiting]
         descent.is_waiting[part] = False
-        gain += _improve(arcs, ways, order, descent, part)
+        gain += _improve(arcs, modes, order, descent, part)
     return gain
 
 
 @inlined
-def _improve(arcs: Arcs, ways: Ways, order: Order, descent: Descent, part: int) -> float:
+def _improve(arcs: Arcs, modes: Modes, order: Order, descent: Descent, part: int) -> float:
     """Cuts p, q and r lie before the positions of their names, and follow each other in a ring."""
-    counts, way = descent.counts[0], order.way
-    p = 0 if part == len(ways.required) else order.place[part] + 1
-    broken = arc(arcs, ways, way[p - 1], way[p])
+    counts, mode = descent.counts[0], order.mode
+    p = 0 if part == len(modes.required) else order.position[part] + 1
+    broken = arc(arcs, modes, mode[p - 1], mode[p])
     best, start, middle, end = counts.noise, 0, 0, 0
     for k in range(arcs.nearest.shape[1]):
         if end or arcs.near_cost[part, k] >= broken:
             break
-        q = cut_before(order, arcs.nearest[part, k])
+        q = position_of(order, arcs.nearest[part, k])
         if q == ABSENT or q == p:
             continue
-        second = ways.part[way[q - 1]]
-        gain = broken - arc(arcs, ways, way[p - 1], way[q]) + arc(arcs, ways, way[q - 1], way[q])
+        second = modes.part[mode[q - 1]]
+        gain = (
+            broken - arc(arcs, modes, mode[p - 1], mode[q]) + arc(arcs, modes, mode[q - 1], mode[q])
+        )
         for m in range(arcs.nearest.shape[1]):
             counts.work += 1
             if arcs.near_cost[second, m] >= gain:
                 break
-            r = cut_before(order, arcs.nearest[second, m])
+            r = position_of(order, arcs.nearest[second, m])
             if r == ABSENT or (p < q) + (q < r) + (r < p) != 2:
                 continue
-            total = gain - arc(arcs, ways, way[q - 1], way[r]) + arc(arcs, ways, way[r - 1], way[r])
-            total -= arc(arcs, ways, way[r - 1], way[p])
+            total = (
+                gain
+                - arc(arcs, modes, mode[q - 1], mode[r])
+                + arc(arcs, modes, mode[r - 1], mode[r])
+            )
+            total -= arc(arcs, modes, mode[r - 1], mode[p])
             if total > best:
                 low, high = min(p, q, r), max(p, q, r)
                 counts.work += 5
-                if may_exchange(ways, order, low, p + q + r - low - high, high):
+                if can_exchange(modes, order, low, p + q + r - low - high, high):
                     best, start, middle, end = total, low, p + q + r - low - high, high
     if not end:
         return 0.0
     for cut in (start, middle, end):
-        revisit(descent, ways.part[way[cut - 1]])
-    exchange(ways, order, start, middle, end)
+        revisit(descent, modes.part[mode[cut - 1]])
+    exchange_segments(modes, order, start, middle, end)
     touch(descent, start, end)
     return float(best)

@@ -20,19 +20,19 @@ from takeapart.jobs.sequence.local_search.perturbation import shift_runs
 from takeapart.jobs.sequence.problem.build import Problem
 from takeapart.jobs.sequence.problem.reduced_costs import Arcs, arc
 from takeapart.search.cooling import cooling_cycles
-from takeapart.search.kernels.compiling import Bits, Ints, inlined, kernel, routine
-from takeapart.search.kernels.rng import below, length, stream, uniform
-from takeapart.search.orders.order import ABSENT, Order, load, new_order
-from takeapart.search.orders.precedence import Ways
-from takeapart.search.orders.reselect import align, has_directions, rechoose
-from takeapart.search.portfolio.single import Finding, Race, Search
+from takeapart.search.kernels.compiling import Bits, Ints, inlined, kernel, record_dtype, routine
+from takeapart.search.kernels.rng import log_uniform_int, new_rng, random_int, uniform
+from takeapart.search.orders.order import ABSENT, Order, load_order, new_order
+from takeapart.search.orders.precedence import Modes
+from takeapart.search.orders.reselect import align_directions, change_random_choice, has_directions
+from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
 
 _SLICE = 500_000
 _FIRST_CYCLE = 6
 _HOT, _WARM, _COLD = 0.3, 0.03, 0.002
 _STEER = 0.02
 
-_COUNTS = np.dtype(
+_COUNTS = record_dtype(
     [
         ("value", np.float64),
         ("kept", np.float64),
@@ -57,103 +57,109 @@ class _Walk(NamedTuple):
     rng: Bits
 
 
-def walk(problem: Problem, arcs: Arcs, race: Race[Ints], lane: int) -> Search[Ints]:
+def walk(problem: Problem, arcs: Arcs, portfolio: Portfolio[Ints], lane: int) -> Search[Ints]:
     """Cycles take turns: one polishes the race's best order, the next starts hot and roams."""
-    ways = problem.teardown.ways
-    order = new_order(ways)
+    modes = problem.precedence.modes
+    order = new_order(modes)
     state = _Walk(
         counts=np.zeros(1, _COUNTS),
         order=order,
         descent=new_descent(order),
-        kept=order.way.copy(),
-        follower=np.zeros(len(order.place), np.uint32),
-        best=order.way.copy(),
-        rng=stream(race.budget.seed, lane),
+        kept=order.mode.copy(),
+        follower=np.zeros(len(order.position), np.uint32),
+        best=order.mode.copy(),
+        rng=new_rng(portfolio.budget.seed, lane),
     )
     counts = state.counts[0]
-    counts["choices"] = 0.3 * problem.teardown.has_choices
-    for cycle, phases in enumerate(cooling_cycles(race, _FIRST_CYCLE)):
+    counts["choices"] = 0.3 * problem.precedence.has_choices
+    for cycle, phases in enumerate(cooling_cycles(portfolio, _FIRST_CYCLE)):
         start = _HOT if cycle % 2 else _WARM
         if start == _WARM:
-            load(order, ways, race.best[1])
+            load_order(order, modes, portfolio.best[1])
             counts["loaded"] = True
         for phase in phases:
             counts["rate"] = start * (_COLD / start) ** phase
-            counts["best"], counts["best_size"] = race.cutoff - arcs.base, 0
-            state.descent.counts[0]["noise"] = 1e-11 * race.best[0]
-            _wander(arcs, ways, state, _SLICE)
+            counts["best"], counts["best_size"] = portfolio.cutoff - arcs.base, 0
+            state.descent.counts[0]["noise"] = 1e-11 * portfolio.best[0]
+            _wander(arcs, modes, state, _SLICE)
             found = state.best[: counts["best_size"]].copy()
-            yield Finding(found, problem.value(found)) if len(found) else Finding()
+            yield SearchUpdate(found, problem.value(found)) if len(found) else SearchUpdate()
 
 
 @kernel
-def _wander(arcs: Arcs, ways: Ways, walk: _Walk, work: int) -> None:
+def _wander(arcs: Arcs, modes: Modes, walk: _Walk, work: int) -> None:
     counts, changed = walk.counts[0], walk.descent.counts[0]
     changed.work = 0
     while changed.work < work:
         if counts.loaded:
-            _start(arcs, ways, walk)
+            _start(arcs, modes, walk)
         elif not changed.waiting:
-            _shake(arcs, ways, walk)
-        counts.value -= descend(arcs, ways, walk.order, walk.descent, work)
+            _shake(arcs, modes, walk)
+        counts.value -= descend(arcs, modes, walk.order, walk.descent, work)
         changed.work += 20
         if counts.value < counts.best:
             counts.best, counts.best_size = counts.value - changed.noise, walk.order.size[0]
             for at in range(counts.best_size):
-                walk.best[at] = walk.order.way[at]
+                walk.best[at] = walk.order.mode[at]
         if not changed.waiting:
             if _accepts(walk):
-                _keep(ways, walk)
+                _keep(modes, walk)
             else:
-                _undo(ways, walk)
+                _undo(modes, walk)
 
 
 @routine
-def _value(arcs: Arcs, ways: Ways, order: Order) -> float:
+def _value(arcs: Arcs, modes: Modes, order: Order) -> float:
     value = 0.0
     for at in range(-1, order.size[0]):
-        value += arc(arcs, ways, order.way[at], order.way[at + 1])
-    for part in range(len(ways.required)):
-        if order.place[part] == ABSENT:
+        value += arc(arcs, modes, order.mode[at], order.mode[at + 1])
+    for part in range(len(modes.required)):
+        if order.position[part] == ABSENT:
             value += arcs.cost[part, part]
     return value
 
 
 @inlined
-def _start(arcs: Arcs, ways: Ways, walk: _Walk) -> None:
+def _start(arcs: Arcs, modes: Modes, walk: _Walk) -> None:
     counts, descent = walk.counts[0], walk.descent
-    counts.value, counts.kept, counts.loaded = _value(arcs, ways, walk.order), np.inf, False
+    counts.value, counts.kept, counts.loaded = _value(arcs, modes, walk.order), np.inf, False
     descent.counts[0].waiting = 0
     for part in range(len(descent.is_waiting)):
         descent.is_waiting[part] = False
     for at in range(-1, walk.order.size[0]):
-        revisit(descent, ways.part[walk.order.way[at]])
-    touch(descent, 0, len(ways.required))
+        revisit(descent, modes.part[walk.order.mode[at]])
+    touch(descent, 0, len(modes.required))
 
 
 @inlined
-def _shake(arcs: Arcs, ways: Ways, walk: _Walk) -> None:
+def _shake(arcs: Arcs, modes: Modes, walk: _Walk) -> None:
     counts, changed, order = walk.counts[0], walk.descent.counts[0], walk.order
     changed.low, changed.high = order.size[0], 0
     chose = uniform(walk.rng) < counts.choices
     if chose:
-        if has_directions(ways) and uniform(walk.rng) < 0.5:
-            start = below(walk.rng, order.size[0])
-            align(ways, order, start, start + length(walk.rng, order.size[0] - start), walk.rng)
+        if has_directions(modes) and uniform(walk.rng) < 0.5:
+            start = random_int(walk.rng, order.size[0])
+            align_directions(
+                modes,
+                order,
+                start,
+                start + log_uniform_int(walk.rng, order.size[0] - start),
+                walk.rng,
+            )
         else:
-            for _ in range(length(walk.rng, 3)):
-                rechoose(ways, order, walk.rng)
+            for _ in range(log_uniform_int(walk.rng, 3)):
+                change_random_choice(modes, order, walk.rng)
         touch(walk.descent, 0, max(counts.kept_size, order.size[0]))
     else:
-        shift_runs(arcs, ways, order, walk.descent, walk.rng)
-    counts.value = _value(arcs, ways, order) if chose else counts.kept
+        shift_runs(arcs, modes, order, walk.descent, walk.rng)
+    counts.value = _value(arcs, modes, order) if chose else counts.kept
     for at in range(changed.low - 1, min(changed.high, order.size[0])):
-        way, new = order.way[at], order.way[at + 1]
-        old = walk.follower[ways.part[way]]
+        mode, new = order.mode[at], order.mode[at + 1]
+        old = walk.follower[modes.part[mode]]
         if old != new:
-            revisit(walk.descent, ways.part[way])
+            revisit(walk.descent, modes.part[mode])
             if not chose:
-                counts.value += arc(arcs, ways, way, new) - arc(arcs, ways, way, old)
+                counts.value += arc(arcs, modes, mode, new) - arc(arcs, modes, mode, old)
 
 
 @inlined
@@ -170,23 +176,23 @@ def _accepts(walk: _Walk) -> bool:
 
 
 @inlined
-def _keep(ways: Ways, walk: _Walk) -> None:
+def _keep(modes: Modes, walk: _Walk) -> None:
     counts, changed, order = walk.counts[0], walk.descent.counts[0], walk.order
     counts.kept, counts.kept_size = counts.value, order.size[0]
     for at in range(changed.low, changed.high):
-        walk.kept[at] = order.way[at]
+        walk.kept[at] = order.mode[at]
     for at in range(changed.low - 1, min(changed.high, order.size[0])):
-        walk.follower[ways.part[order.way[at]]] = order.way[at + 1]
+        walk.follower[modes.part[order.mode[at]]] = order.mode[at + 1]
 
 
 @inlined
-def _undo(ways: Ways, walk: _Walk) -> None:
+def _undo(modes: Modes, walk: _Walk) -> None:
     counts, changed, order = walk.counts[0], walk.descent.counts[0], walk.order
     if counts.choices:
         for at in range(changed.low, changed.high):
-            order.place[ways.part[order.way[at]]] = ABSENT
+            order.position[modes.part[order.mode[at]]] = ABSENT
     order.size[0] = counts.kept_size
     for at in range(changed.low, changed.high):
-        order.way[at] = walk.kept[at]
+        order.mode[at] = walk.kept[at]
         if at < counts.kept_size:
-            order.place[ways.part[walk.kept[at]]] = at
+            order.position[modes.part[walk.kept[at]]] = at

@@ -9,7 +9,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import Plan, SequenceStep
 from takeapart.search.kernels.compiling import Floats, Ints
 from takeapart.search.orders import changeovers
-from takeapart.search.orders.precedence import Teardown, build_teardown
+from takeapart.search.orders.precedence import PrecedenceGraph, build_precedence_graph
 
 
 @dataclass(frozen=True)
@@ -17,21 +17,21 @@ class Problem:
     """`cost[a, b]` is what part b adds after part a, less the turn. The last index is the ends."""
 
     product: Product
-    teardown: Teardown
+    precedence: PrecedenceGraph
     cost: Floats
     turn: Floats
 
     def value(self, order: Ints) -> float:
-        ways = self.teardown.ways
+        modes = self.precedence.modes
         path = np.concatenate([[-1], order, [-1]])
-        part, direction = ways.part[path], ways.direction[path]
+        part, direction = modes.part[path], modes.direction[path]
         turns = self.turn[direction[:-1], direction[1:]]
         return float(self.cost[part[:-1], part[1:]].sum() + turns.sum())
 
     def trivial_bound(self) -> float:
         """Each part that must come out is entered from another part, but for one from the start."""
-        required = self.teardown.ways.required
-        entries = changeovers.least_entries(self.cost)[required]
+        required = self.precedence.modes.required
+        entries = changeovers.cheapest_incoming(self.cost)[required]
         if not len(entries):
             return 0.0
         first = self.cost[-1, :-1][required]
@@ -40,14 +40,14 @@ class Problem:
         return float(entries.sum())
 
     def plan(self, order: Ints) -> Plan[SequenceStep]:
-        return Plan({"cost": self.value(order)}, self.teardown.steps(self.product, order))
+        return Plan({"cost": self.value(order)}, self.precedence.steps(self.product, order))
 
 
 def build_problem(product: Product) -> Problem:
     objective = objective_of(product)
     quarter = {"matrix": 0.0, "time": product.settings.turn_time, "changes": 1.0}[objective]
-    teardown = build_teardown(product, turning=quarter > 0)
-    parts = teardown.parts
+    precedence = build_precedence_graph(product, turning=quarter > 0)
+    parts = precedence.parts
     if objective == "matrix":
         row = {part: index for index, part in enumerate(product.by_id)}
         rows = np.array([row[part.id] for part in parts], int)
@@ -57,4 +57,4 @@ def build_problem(product: Product) -> Problem:
         cost[:, :-1] += changeovers.removal_times(parts)
     else:
         cost = changeovers.change_points(product, parts)
-    return Problem(product, teardown, cost, changeovers.turn_costs(quarter))
+    return Problem(product, precedence, cost, changeovers.turn_costs(quarter))

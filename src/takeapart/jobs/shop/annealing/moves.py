@@ -3,9 +3,9 @@
 from takeapart.jobs.shop.annealing.reassign import hand_over, rechoose
 from takeapart.jobs.shop.annealing.reorder import reroute, shift, swap_jobs
 from takeapart.jobs.shop.annealing.working_solution import Editor
-from takeapart.jobs.shop.problem.evaluation import Works
+from takeapart.jobs.shop.problem.evaluation import ShopData
 from takeapart.search.kernels.compiling import inlined, signed
-from takeapart.search.kernels.rng import below, uniform
+from takeapart.search.kernels.rng import random_int, uniform
 
 _DRAWS = 7
 # Chances.
@@ -15,11 +15,11 @@ _SHIFTS_TOO = 0.35
 
 
 @inlined
-def move(works: Works, editor: Editor, routing: bool) -> bool:
+def move(works: ShopData, editor: Editor, routing: bool) -> bool:
     """Make a random move, and say whether anything changed."""
     span, rng, (queue, tasks) = editor.span[0], editor.rng, editor.agenda
     for _ in range(_DRAWS):
-        number = signed(queue[span.low + below(rng, span.high - span.low)])
+        number = signed(queue[span.low + random_int(rng, span.high - span.low)])
         if editor.critical[number] and tasks[number].slot >= works.first_machine:
             break
     task, draw = tasks[number], uniform(rng)

@@ -2,7 +2,7 @@
 
 from takeapart.jobs.shop.annealing.working_solution import Editor, few, put, touch
 from takeapart.search.kernels.compiling import inlined, signed
-from takeapart.search.kernels.rng import below, uniform
+from takeapart.search.kernels.rng import random_int, uniform
 
 # Chances.
 _TAKES_ANOTHER, _PASSES_ANOTHER, _GENTLE, _SWAPS = 0.1, 0.6, 0.4, 0.3
@@ -67,7 +67,7 @@ def _pass(editor: Editor, number: int, way: int, along: int, past: int, gentle: 
 def swap_jobs(editor: Editor, one: int) -> None:
     """Two jobs take each other's turns in the queue, and each other's vehicles."""
     span, (queue, tasks) = editor.span[0], editor.agenda
-    other = tasks[queue[span.low + below(editor.rng, span.high - span.low)]].job
+    other = tasks[queue[span.low + random_int(editor.rng, span.high - span.low)]].job
     if other == one:
         return
     a, b, ones, others = -1, -1, 0, 0
@@ -102,10 +102,10 @@ def reroute(editor: Editor, number: int) -> None:
     position = signed(editor.position[number])
     touch(span, position)
     if uniform(rng) < 0.5:
-        tasks[number].turns ^= 1 + below(rng, 3)
+        tasks[number].turns ^= 1 + random_int(rng, 3)
         return
     way = 1 if uniform(rng) < 0.5 else -1
-    for _ in range(1 + below(rng, len(editor.stamps))):
+    for _ in range(1 + random_int(rng, len(editor.stamps))):
         if not span.low <= position + way < span.high:
             break
         other = tasks[queue[position + way]]

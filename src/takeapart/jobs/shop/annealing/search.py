@@ -24,14 +24,14 @@ from takeapart.jobs.shop.annealing.window import (
 )
 from takeapart.jobs.shop.annealing.working_solution import Editor, new_editor
 from takeapart.jobs.shop.problem.build import Problem
-from takeapart.jobs.shop.problem.evaluation import Agenda, Works
+from takeapart.jobs.shop.problem.evaluation import ShopData, Solution
 from takeapart.jobs.shop.problem.plan import Timer
 from takeapart.jobs.shop.routing.network import Network
 from takeapart.jobs.shop.routing.time_windows import new_traffic
 from takeapart.search.cooling import cooling_cycles
-from takeapart.search.kernels.compiling import inlined, kernel, routine, signed
-from takeapart.search.kernels.rng import below, stream, uniform
-from takeapart.search.portfolio.single import Finding, Race, Search
+from takeapart.search.kernels.compiling import inlined, kernel, record_dtype, routine, signed
+from takeapart.search.kernels.rng import new_rng, random_int, uniform
+from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
 
 # Effort counts tasks timed.
 _SLICE, _NODE_EFFORT = 1_000_000, 40
@@ -40,15 +40,15 @@ _LONGEST_SLICE = 4
 _TASKS_SQUARED_PER_SLICE = 300
 _MOVES_PER_TASK = 0.8
 # A stretch holds a step or two of each job, as moves reach that far.
-_LEAST_WIDTH, _WIDTH, _ROUTED_WIDTH = 30, 1.3, 2.0
-_MOST_ROUTED_AT_ONCE = 160
+_MIN_WIDTH, _WIDTH, _ROUTED_WIDTH = 30, 1.3, 2.0
+_MAX_ROUTED_AT_ONCE = 160
 _UNROUTED_SHARE = 0.6
 # Heats are shares of a task's time. A small shop does best if it never freezes.
 _HOT, _HOT_ROUTED, _COLD, _COLD_SMALL = 0.2, 0.1, 0.04, 0.14
 _SMALL, _LARGE = 20, 60  # steps
 _PRICE, _PRICE_UNCARRIED = 0.4, 1.0
 
-_COUNTS = np.dtype(
+_COUNTS = record_dtype(
     [
         ("heat", np.float64),
         ("best", np.float64),
@@ -67,18 +67,18 @@ class _Annealer(NamedTuple):
     counts: np.ndarray
     editor: Editor
     stretch: Stretch
-    kept: Agenda
-    best: Agenda
+    kept: Solution
+    best: Solution
 
 
-def anneal(problem: Problem, race: Race[Agenda], lane: int) -> Search[Agenda]:
-    works, agenda, timer = problem.works, race.best[1], Timer(problem, race)
+def anneal(problem: Problem, portfolio: Portfolio[Solution], lane: int) -> Search[Solution]:
+    works, agenda, timer = problem.works, portfolio.best[1], Timer(problem, portfolio)
     timer.makespan(agenda)  # Finds the room that routes need.
     state = _Annealer(
         counts=np.zeros(1, _COUNTS),
-        editor=new_editor(works, _copy(agenda), stream(race.budget.seed, lane)),
+        editor=new_editor(works, _copy(agenda), new_rng(portfolio.budget.seed, lane)),
         stretch=new_stretch(
-            works, len(agenda.tasks), new_traffic(problem.network, timer.room, race.halt)
+            works, len(agenda.tasks), new_traffic(problem.network, timer.room, portfolio.stop_flag)
         ),
         kept=_copy(agenda),
         best=_copy(agenda),
@@ -86,9 +86,9 @@ def anneal(problem: Problem, race: Race[Agenda], lane: int) -> Search[Agenda]:
     counts, (hot, hot_routed, cold) = state.counts[0], _heats(problem, agenda)
     split = _UNROUTED_SHARE if problem.routed else 1.0
     slices = max(2, len(agenda.queue) ** 2 / _TASKS_SQUARED_PER_SLICE)
-    for cycle, phases in enumerate(cooling_cycles(race, slices)):
+    for cycle, phases in enumerate(cooling_cycles(portfolio, slices)):
         if cycle and (cycle + lane) % 2:
-            _load(state, race.best[1])
+            _load(state, portfolio.best[1])
         _begin(problem, state, routing=False)
         for phase in phases:
             if phase < split:
@@ -101,13 +101,13 @@ def anneal(problem: Problem, race: Race[Agenda], lane: int) -> Search[Agenda]:
             before = counts["best"]
             _anneal(works, problem.network, state)
             _set_prices(problem, state.stretch)
-            if counts["best"] < before and problem.seconds(counts["best"]) <= race.cutoff:
-                yield timer.finding(_copy(state.best))
+            if counts["best"] < before and problem.seconds(counts["best"]) <= portfolio.cutoff:
+                yield timer.update(_copy(state.best))
             else:
-                yield Finding()
+                yield SearchUpdate()
 
 
-def _heats(problem: Problem, agenda: Agenda) -> tuple[float, float, float]:
+def _heats(problem: Problem, agenda: Solution) -> tuple[float, float, float]:
     """Starts by the mean task, and ends by the finer of the mean trip and the mean work."""
     times = agenda.tasks["time"]
     if not times.any():
@@ -122,10 +122,10 @@ def _heats(problem: Problem, agenda: Agenda) -> tuple[float, float, float]:
 def _begin(problem: Problem, state: _Annealer, routing: bool) -> None:
     counts, size = state.counts[0], len(state.kept.queue)
     layer = len(problem.jobs) * size / problem.steps
-    counts["width"] = max(_LEAST_WIDTH, _WIDTH * layer)
+    counts["width"] = max(_MIN_WIDTH, _WIDTH * layer)
     if routing:
         _load(state, state.best)
-        counts["width"] = size if size <= _MOST_ROUTED_AT_ONCE else _ROUTED_WIDTH * layer
+        counts["width"] = size if size <= _MAX_ROUTED_AT_ONCE else _ROUTED_WIDTH * layer
     counts["best"], counts["routing"], counts["routed"], counts["sweep"] = math.inf, routing, 0, 0
     counts["moves"] = 0
 
@@ -141,21 +141,23 @@ def _set_prices(problem: Problem, stretch: Stretch) -> None:
         )
 
 
-def _copy(agenda: Agenda) -> Agenda:
-    return Agenda(agenda.queue.copy(), agenda.tasks.copy())
+def _copy(agenda: Solution) -> Solution:
+    return Solution(agenda.queue.copy(), agenda.tasks.copy())
 
 
-def _load(state: _Annealer, agenda: Agenda) -> None:
+def _load(state: _Annealer, agenda: Solution) -> None:
     for target in state.editor.agenda, state.kept:
         target.queue[:], target.tasks[:] = agenda
 
 
 @kernel
-def _anneal(works: Works, network: Network, state: _Annealer) -> None:
+def _anneal(works: ShopData, network: Network, state: _Annealer) -> None:
     counts, editor, stretch = state.counts[0], state.editor, state.stretch
     span, size, traffic = editor.span[0], len(editor.agenda.queue), stretch.traffic.counts[0]
     counts.effort = traffic.effort = 0
-    while counts.effort + _NODE_EFFORT * traffic.effort < _SLICE and not stretch.traffic.halt[0]:
+    while (
+        counts.effort + _NODE_EFFORT * traffic.effort < _SLICE and not stretch.traffic.stop_flag[0]
+    ):
         if not counts.moves:
             _open(works, network, state)
             counts.moves = int(_MOVES_PER_TASK * (span.high - span.low)) + 1
@@ -189,7 +191,7 @@ def _anneal(works: Works, network: Network, state: _Annealer) -> None:
 
 
 @routine
-def _open(works: Works, network: Network, state: _Annealer) -> None:
+def _open(works: ShopData, network: Network, state: _Annealer) -> None:
     """Find the critical tasks, and choose a stretch."""
     counts, editor = state.counts[0], state.editor
     span, queue, rng = editor.span[0], editor.agenda.queue, editor.rng
@@ -204,7 +206,7 @@ def _open(works: Works, network: Network, state: _Annealer) -> None:
         counts.sweep = 0 if span.high == size else span.low + (counts.width + 1) // 2
     else:
         width = int(counts.width * 4 ** uniform(rng) / 2) + 2
-        start = below(rng, size + width // 2) - 3 * width // 4
+        start = random_int(rng, size + width // 2) - 3 * width // 4
         span.low, span.high = max(0, min(start, size - width)), min(size, max(start, 0) + width)
     set_ends(works, network, editor, state.stretch, counts.routing, min(counts.routed, span.low))
     counts.routed = span.low
@@ -234,7 +236,7 @@ def _keep(state: _Annealer) -> None:
 
 
 @inlined
-def _copy_all(source: Agenda, target: Agenda) -> None:
+def _copy_all(source: Solution, target: Solution) -> None:
     for position in range(len(source.queue)):
         number = target.queue[position] = source.queue[position]
         target.tasks[number] = source.tasks[number]

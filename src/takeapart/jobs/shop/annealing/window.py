@@ -13,7 +13,7 @@ from takeapart.jobs.shop.problem.evaluation import (
     DEPOT,
     NOWHERE,
     ROUTED,
-    Works,
+    ShopData,
     backward,
     forward,
     reset,
@@ -41,7 +41,7 @@ class Stretch(NamedTuple):
     traffic: Traffic
 
 
-def new_stretch(works: Works, tasks: int, traffic: Traffic) -> Stretch:
+def new_stretch(works: ShopData, tasks: int, traffic: Traffic) -> Stretch:
     routed = np.zeros(tasks + 1, ROUTED)
     routed["top"] = traffic.counts["top"]
     before, after, clocks = np.zeros((3, works.slots), CLOCK)
@@ -51,7 +51,7 @@ def new_stretch(works: Works, tasks: int, traffic: Traffic) -> Stretch:
 
 @inlined
 def set_ends(
-    works: Works, network: Network, editor: Editor, stretch: Stretch, routing: bool, known: int
+    works: ShopData, network: Network, editor: Editor, stretch: Stretch, routing: bool, known: int
 ) -> None:
     """The routes are `known` up to that position."""
     span, (queue, tasks), empty = editor.span[0], editor.agenda, works.travel[0]
@@ -76,7 +76,7 @@ def set_ends(
 
 
 @inlined
-def survey(works: Works, editor: Editor, stretch: Stretch, sort: bool) -> None:
+def survey(works: ShopData, editor: Editor, stretch: Stretch, sort: bool) -> None:
     """Note loads and critical tasks. Sorting by a time within each task's slack changes no order
     of a job or a slot, but changes which tasks are neighbours in the queue."""
     (queue, tasks), empty, clocks, key = editor.agenda, works.travel[0], stretch.clocks, stretch.key
@@ -104,7 +104,7 @@ def survey(works: Works, editor: Editor, stretch: Stretch, sort: bool) -> None:
 
 
 @inlined
-def time_unrouted(works: Works, editor: Editor, stretch: Stretch) -> tuple[float, float]:
+def time_unrouted(works: ShopData, editor: Editor, stretch: Stretch) -> tuple[float, float]:
     span, (queue, tasks), empty = editor.span[0], editor.agenda, works.travel[0]
     _rewind(stretch)
     busy = 0.0
@@ -116,7 +116,7 @@ def time_unrouted(works: Works, editor: Editor, stretch: Stretch) -> tuple[float
 
 @inlined
 def time_routed(
-    works: Works, network: Network, editor: Editor, stretch: Stretch, known: int
+    works: ShopData, network: Network, editor: Editor, stretch: Stretch, known: int
 ) -> tuple[float, float]:
     """What follows the stretch is still timed as if vehicles never met."""
     span, (queue, tasks) = editor.span[0], editor.agenda
@@ -152,7 +152,7 @@ def _rewind(stretch: Stretch) -> None:
 
 
 @inlined
-def _join(works: Works, stretch: Stretch, busy: float) -> tuple[float, float]:
+def _join(works: ShopData, stretch: Stretch, busy: float) -> tuple[float, float]:
     clocks, after, end = stretch.clocks, stretch.after, 0.0
     for slot in range(works.first_vehicle):
         end = max(end, clocks[slot].time + after[slot].time)

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.shop.problem.evaluation import Agenda, Works
-from takeapart.search.kernels.compiling import Bits, Flags, Ints, inlined, signed
+from takeapart.jobs.shop.problem.evaluation import ShopData, Solution
+from takeapart.search.kernels.compiling import Bits, Flags, Ints, inlined, record_dtype, signed
 from takeapart.search.kernels.rng import uniform
 
-_SPAN = np.dtype(
+_SPAN = record_dtype(
     [
         ("low", np.int64),  # moves stay within low and high
         ("high", np.int64),
@@ -23,7 +23,7 @@ _SPAN = np.dtype(
 
 class Editor(NamedTuple):
     span: np.ndarray
-    agenda: Agenda
+    agenda: Solution
     position: Ints
     critical: Flags
     stamps: Ints
@@ -31,7 +31,7 @@ class Editor(NamedTuple):
     rng: Bits
 
 
-def new_editor(works: Works, agenda: Agenda, rng: Bits) -> Editor:
+def new_editor(works: ShopData, agenda: Solution, rng: Bits) -> Editor:
     size = len(agenda.tasks)
     return Editor(
         span=np.zeros(1, _SPAN),

@@ -22,7 +22,7 @@ class Loads:
     """
 
     def __init__(
-        self, cp: cp_model.CpModel, problem: Problem, tick: float, least: int, horizon: int
+        self, cp: cp_model.CpModel, problem: Problem, tick: float, minimum: int, horizon: int
     ) -> None:
         def ticks(times: Floats) -> Any:
             # What outlasts the horizon is never used, and must not overflow.
@@ -38,7 +38,7 @@ class Loads:
             range(*problem.span(s).indices(len(self.time))) for s in range(problem.steps)
         ]
         self.cp = cp
-        self.makespan = cp.new_int_var(min(least, horizon), horizon, "")
+        self.makespan = cp.new_int_var(min(minimum, horizon), horizon, "")
         self.chosen = [cp.new_bool_var("") for _ in self.time]
         self.legs: list[dict[tuple[int, int], Any]] = []
         self.at: list[dict[int, Any]] = []
@@ -117,9 +117,9 @@ class Schedule(Loads):
     """Adds the times. Each vehicle is a route through the trips, of which -1 is the depot."""
 
     def __init__(
-        self, cp: cp_model.CpModel, problem: Problem, tick: float, least: int, horizon: int
+        self, cp: cp_model.CpModel, problem: Problem, tick: float, minimum: int, horizon: int
     ) -> None:
-        super().__init__(cp, problem, tick, least, horizon)
+        super().__init__(cp, problem, tick, minimum, horizon)
         self.arcs = dict[tuple[int, int], cp_model.IntVar]()
         self.start, self.end, self.leave, self.arrive = (
             [cp.new_int_var(0, horizon, "") for _ in range(problem.steps)] for _ in range(4)
@@ -164,10 +164,10 @@ class Schedule(Loads):
             if job[a] != job[b] or a < b:
                 arc = arcs[a, b] = cp.new_bool_var("")
                 pairs = list(product(self.at[a].items(), self.origins[b].items()))
-                least = min(self.empty[goal][origin] for (goal, _), (origin, _) in pairs)
-                cp.add(self.leave[b] >= self.arrive[a] + least).only_enforce_if(arc)
+                minimum = min(self.empty[goal][origin] for (goal, _), (origin, _) in pairs)
+                cp.add(self.leave[b] >= self.arrive[a] + minimum).only_enforce_if(arc)
                 for (goal, dropped), (origin, picked) in pairs:
-                    if (fetch := self.empty[goal][origin]) > least:
+                    if (fetch := self.empty[goal][origin]) > minimum:
                         later = self.leave[b] >= self.arrive[a] + fetch
                         cp.add(later).only_enforce_if(arc, dropped, picked)
         # A route of its own keeps the circuit whole when no job needs a trip.

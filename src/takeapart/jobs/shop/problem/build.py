@@ -10,13 +10,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from takeapart.jobs.shop.problem.evaluation import DEPOT, NOWHERE, OPTION, Works
+from takeapart.jobs.shop.problem.evaluation import DEPOT, NOWHERE, OPTION, ShopData
 from takeapart.jobs.shop.routing.network import Network, build_network, fill_remaining, no_network
 from takeapart.model.errors import InputError, listed
 from takeapart.model.floor import Floor
 from takeapart.model.shop import Shop, Step
 from takeapart.search.kernels.compiling import Floats, Ints
-from takeapart.search.orders.changeovers import grain
+from takeapart.search.orders.changeovers import common_step
 
 _CAUSES = (
     'look for a "-" in travel',
@@ -34,7 +34,7 @@ class Problem:
     """
 
     shop: Shop
-    works: Works
+    works: ShopData
     network: Network
     nodes: Sequence[str]
     job_at: Ints
@@ -108,7 +108,7 @@ def build_problem(shop: Shop) -> Problem:
         travel = _matrix(floor, nodes)
     times = np.array([time for steps in jobs for step in steps for time in step.values()])
     drives = np.concatenate([travel.ravel(), network.arcs["time"].ravel(), [network.clearance]])
-    found = grain(times, drives[drives < math.inf])
+    found = common_step(times, drives[drives < math.inf])
 
     def scaled(seconds: Floats) -> Floats:
         return np.rint(seconds / found) if found else seconds
@@ -135,7 +135,7 @@ def build_problem(shop: Shop) -> Problem:
     leg = travel[travel < math.inf].max() + network.clearance
     stranded = 2 * (np.maximum.reduceat(options["time"], option_at[:-1]) + 2 * leg).sum() + 2
     first_vehicle = len(jobs) + len(slot)
-    works = Works(
+    works = ShopData(
         option_at=option_at,
         options=options,
         travel=np.minimum(travel, stranded),

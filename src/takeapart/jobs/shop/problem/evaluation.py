@@ -13,12 +13,12 @@ import numpy as np
 
 from takeapart.jobs.shop.routing.network import Network
 from takeapart.jobs.shop.routing.time_windows import Traffic, drive, withdraw
-from takeapart.search.kernels.compiling import Floats, Ints, inlined, routine, signed
+from takeapart.search.kernels.compiling import Floats, Ints, inlined, record_dtype, routine, signed
 
 # A place that is no distance from any other, so that all tasks are timed alike.
 NOWHERE, DEPOT = 0, 1
 
-TASK = np.dtype(
+TASK = record_dtype(
     [
         ("time", np.float64),
         ("job", np.uint32),
@@ -29,9 +29,9 @@ TASK = np.dtype(
         ("turns", np.uint32),  # a bit each for the empty and the loaded drive: which equal route
     ]
 )
-OPTION = np.dtype([("time", np.float64), ("slot", np.uint32), ("place", np.uint32)])
-CLOCK = np.dtype([("time", np.float64), ("place", np.uint32)], align=True)
-ROUTED = np.dtype(
+OPTION = record_dtype([("time", np.float64), ("slot", np.uint32), ("place", np.uint32)])
+CLOCK = record_dtype([("time", np.float64), ("place", np.uint32)], align=True)
+ROUTED = record_dtype(
     [
         ("start", np.float64),
         ("end", np.float64),
@@ -42,7 +42,7 @@ ROUTED = np.dtype(
 )
 
 
-class Works(NamedTuple):
+class ShopData(NamedTuple):
     """`travel` is by loaded, from and to. Where there is no way it is `stranded`."""
 
     option_at: Ints
@@ -54,13 +54,13 @@ class Works(NamedTuple):
     slots: int
 
 
-class Agenda(NamedTuple):
+class Solution(NamedTuple):
     queue: Ints
     tasks: np.ndarray
 
 
 @inlined
-def settle(works: Works, tasks: np.ndarray, step: int) -> None:
+def settle(works: ShopData, tasks: np.ndarray, step: int) -> None:
     """Bring a step's tasks in line with its choices, and with those of the step before."""
     trip, work = tasks[2 * step], tasks[2 * step + 1]
     option = works.options[work.choice]
@@ -82,8 +82,8 @@ def blank_tasks(job_at: Ints) -> np.ndarray:
 
 
 def agenda_of(
-    works: Works, job_at: Ints, choices: Sequence[int], fleet: Ints, queue: Sequence[int]
-) -> Agenda:
+    works: ShopData, job_at: Ints, choices: Sequence[int], fleet: Ints, queue: Sequence[int]
+) -> Solution:
     """From each step's option and vehicle slot, and the order of the tasks."""
     tasks = blank_tasks(job_at)
     tasks["choice"][::2], tasks["choice"][1::2] = fleet, choices
@@ -91,11 +91,11 @@ def agenda_of(
     plain = works._replace(options=works.options.view(np.recarray))
     for step in range(len(choices)):
         settle(plain, records, step)
-    return Agenda(np.array(queue, np.uint32), tasks)
+    return Solution(np.array(queue, np.uint32), tasks)
 
 
 @inlined
-def reset(works: Works, clocks: np.ndarray, place: int) -> None:
+def reset(works: ShopData, clocks: np.ndarray, place: int) -> None:
     for slot in range(len(clocks)):
         clocks[slot].time = 0.0
         clocks[slot].place = place if slot >= works.first_vehicle else NOWHERE
@@ -124,10 +124,10 @@ def backward(empty: Floats, clocks: np.ndarray, task: np.record) -> tuple[float,
 
 @routine
 def route_queue(
-    works: Works,
+    works: ShopData,
     network: Network,
     traffic: Traffic,
-    agenda: Agenda,
+    agenda: Solution,
     routed: np.ndarray,
     first: int,
     end: int,

@@ -5,24 +5,24 @@ from itertools import combinations
 import numpy as np
 
 from takeapart.jobs.shop.problem.build import Problem
-from takeapart.jobs.shop.problem.evaluation import Agenda
+from takeapart.jobs.shop.problem.evaluation import Solution
 from takeapart.jobs.shop.problem.plan import Timer
 
 # Each try times the whole schedule, after the search's time is up.
-_MOST_STEPS_TIMED = 5000
+_MAX_STEPS_TIMED = 5000
 
 
-def with_fewer_vehicles(problem: Problem, agenda: Agenda) -> Agenda:
+def with_fewer_vehicles(problem: Problem, agenda: Solution) -> Solution:
     slots = agenda.tasks["slot"]
     used = np.unique(slots[slots >= problem.works.first_vehicle]).tolist()
-    if len(used) * (len(used) - 1) / 2 * problem.steps > _MOST_STEPS_TIMED:
+    if len(used) * (len(used) - 1) / 2 * problem.steps > _MAX_STEPS_TIMED:
         return agenda
     timer = Timer(problem)
-    least = timer.makespan(agenda)
+    minimum = timer.makespan(agenda)
     for keeper, spare in combinations(used, 2):
         tasks = agenda.tasks.copy()
         handed = tasks["slot"] == spare
         tasks["slot"][handed] = tasks["choice"][handed] = keeper
-        if (makespan := timer.makespan(merged := Agenda(agenda.queue, tasks))) <= least:
-            agenda, least = merged, makespan
+        if (makespan := timer.makespan(merged := Solution(agenda.queue, tasks))) <= minimum:
+            agenda, minimum = merged, makespan
     return agenda

@@ -10,8 +10,8 @@ from takeapart.jobs.shop.problem.evaluation import (
     CLOCK,
     DEPOT,
     ROUTED,
-    Agenda,
-    Works,
+    ShopData,
+    Solution,
     forward,
     reset,
     route_queue,
@@ -23,14 +23,14 @@ from takeapart.model.errors import NoPlanError, quoted
 from takeapart.model.result import ShopPlan, ShopStep, Trip, Visit
 from takeapart.search.kernels.compiling import kernel, signed
 from takeapart.search.portfolio.base import SearchStoppedError
-from takeapart.search.portfolio.single import Finding, Race
+from takeapart.search.portfolio.single import Portfolio, SearchUpdate
 
 _CLAIMS_PER_STEP = 100
 # A step has two drives, and each road of a drive claims a node and a lane. Tidying doubles those
 # 4 claims, and the rest is a margin.
 _CLAIMS_PER_ROAD = 12
 # Above this, sorting the claims for tidying would take too long.
-_MOST_TIDIED_CLAIMS = 200_000
+_MAX_TIDIED_CLAIMS = 200_000
 
 Hop = tuple[int, float, float]
 
@@ -38,17 +38,17 @@ Hop = tuple[int, float, float]
 class Timer:
     """Times whole agendas, for one thread. Its `room` for claims grows with the routes.
 
-    Routing a large shop takes long, so it is abandoned when the `race` stops, if one is given.
+    Routing a large shop takes long, so it is abandoned when the `portfolio` stops, if one is given.
     """
 
-    def __init__(self, problem: Problem, race: Race[Agenda] | None = None) -> None:
-        self._race, self._halt = race, race.halt if race else np.zeros(1, bool)
+    def __init__(self, problem: Problem, portfolio: Portfolio[Solution] | None = None) -> None:
+        self._race, self._halt = portfolio, portfolio.stop_flag if portfolio else np.zeros(1, bool)
         self.problem, self.mapped = problem, len(problem.network.arcs) > 0
         self.clocks = np.zeros(problem.works.slots, CLOCK)
         self.records = np.zeros(2 * problem.steps + 1, ROUTED)
         self._make_room(_likely_room(problem) if self.mapped else 0)
 
-    def makespan(self, agenda: Agenda, routing: bool | None = None) -> float:
+    def makespan(self, agenda: Solution, routing: bool | None = None) -> float:
         """In the problem's units. Without `routing`, as if vehicles never met."""
         routing = self.problem.routed if routing is None else routing
         while True:
@@ -64,10 +64,10 @@ class Timer:
                 return end
             self._make_room(2 * self.room)
 
-    def finding(self, agenda: Agenda) -> Finding[Agenda]:
-        return Finding(agenda, self.problem.seconds(self.makespan(agenda)))
+    def update(self, agenda: Solution) -> SearchUpdate[Solution]:
+        return SearchUpdate(agenda, self.problem.seconds(self.makespan(agenda)))
 
-    def plan(self, agenda: Agenda) -> ShopPlan:
+    def plan(self, agenda: Solution) -> ShopPlan:
         problem, works = self.problem, self.problem.works
         makespan, names = self.makespan(agenda, self.mapped), list(problem.shop.jobs)
         steps = []
@@ -89,7 +89,7 @@ class Timer:
             tuple(sorted(self._trips(agenda, names), key=lambda trip: trip.route[0].depart)),
         )
 
-    def _time(self, agenda: Agenda, routing: bool) -> None:
+    def _time(self, agenda: Solution, routing: bool) -> None:
         works, network = self.problem.works, self.problem.network
         _run(works, network, self.traffic, agenda, self.records, self.clocks, routing)
 
@@ -97,9 +97,9 @@ class Timer:
         self.room, self.traffic = room, new_traffic(self.problem.network, room, self._halt)
         self.records["top"] = self.traffic.counts["top"]
 
-    def _trips(self, agenda: Agenda, jobs: Sequence[str]) -> Iterator[Trip]:
+    def _trips(self, agenda: Solution, jobs: Sequence[str]) -> Iterator[Trip]:
         drives, loads = self._drives(agenda, jobs)
-        if self.problem.routed and self.traffic.counts["top"][0] <= _MOST_TIDIED_CLAIMS:
+        if self.problem.routed and self.traffic.counts["top"][0] <= _MAX_TIDIED_CLAIMS:
             tidy(self.problem.network, self.traffic, drives, self.problem.whole)
         for (slot, origin, goal, _, first, end, *period), job in zip(
             drives.tolist(), loads, strict=True
@@ -108,7 +108,7 @@ class Timer:
             vehicle = slot - self.problem.works.first_vehicle + 1
             yield Trip(vehicle=vehicle, job=job, route=self._route(origin, driven))
 
-    def _drives(self, agenda: Agenda, jobs: Sequence[str]) -> tuple[np.ndarray, list[str | None]]:
+    def _drives(self, agenda: Solution, jobs: Sequence[str]) -> tuple[np.ndarray, list[str | None]]:
         """The drives of the agenda that was timed last, and the job that each carries."""
         works, nodes = self.problem.works, self.problem.nodes
         parked: dict[int, tuple[int, float]] = {}
@@ -159,10 +159,10 @@ def _likely_room(problem: Problem) -> int:
 
 @kernel
 def _run(
-    works: Works,
+    works: ShopData,
     network: Network,
     traffic: Traffic,
-    agenda: Agenda,
+    agenda: Solution,
     records: np.ndarray,
     clocks: np.ndarray,
     routing: bool,

@@ -5,18 +5,25 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.jobs.shop.problem.build import Problem
-from takeapart.jobs.shop.problem.evaluation import DEPOT, Agenda, Works, forward, reset, route_queue
+from takeapart.jobs.shop.problem.evaluation import (
+    DEPOT,
+    ShopData,
+    Solution,
+    forward,
+    reset,
+    route_queue,
+)
 from takeapart.jobs.shop.problem.plan import Timer
 from takeapart.jobs.shop.routing.network import Network
 from takeapart.jobs.shop.routing.time_windows import Traffic
 from takeapart.search.kernels.compiling import Ints, inlined, kernel, signed
-from takeapart.search.portfolio.single import Race
+from takeapart.search.portfolio.single import Portfolio
 
 
 class Board(NamedTuple):
     """What timing works with. Each machine's steps are a list in order of time, ended by -1."""
 
-    works: Works
+    works: ShopData
     network: Network
     traffic: Traffic
     records: np.ndarray
@@ -29,20 +36,20 @@ class Board(NamedTuple):
 class ActiveTimer(Timer):
     """For queues in which each trip is followed by its work."""
 
-    def __init__(self, problem: Problem, race: Race[Agenda] | None = None) -> None:
-        super().__init__(problem, race)
+    def __init__(self, problem: Problem, portfolio: Portfolio[Solution] | None = None) -> None:
+        super().__init__(problem, portfolio)
         self._lists = np.zeros(problem.works.slots, np.int64), np.zeros(2 * problem.steps, np.int64)
 
     def board(self, routing: bool) -> Board:
         works, network = self.problem.works, self.problem.network
         return Board(works, network, self.traffic, self.records, self.clocks, routing, *self._lists)
 
-    def _time(self, agenda: Agenda, routing: bool) -> None:
+    def _time(self, agenda: Solution, routing: bool) -> None:
         time_actively(self.board(routing), agenda)
 
 
 @kernel
-def time_actively(board: Board, agenda: Agenda) -> float:
+def time_actively(board: Board, agenda: Solution) -> float:
     """Returns the makespan. A trip gives way to those before it: section 2.6.2."""
     works, records, clocks, makespan = board.works, board.records, board.clocks, 0.0
     reset(works, clocks, DEPOT)

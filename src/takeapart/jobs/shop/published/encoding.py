@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from takeapart.jobs.shop.problem.build import Problem
-from takeapart.jobs.shop.problem.evaluation import Agenda, Works, blank_tasks, settle
+from takeapart.jobs.shop.problem.evaluation import ShopData, Solution, blank_tasks, settle
 from takeapart.jobs.shop.published.decoding import ActiveTimer, Board, time_actively
-from takeapart.search.algorithm import population
+from takeapart.search.algorithm import population_size
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import (
     Bits,
@@ -23,8 +23,8 @@ from takeapart.search.kernels.compiling import (
     routine,
     signed,
 )
-from takeapart.search.kernels.rng import stream, uniform
-from takeapart.search.portfolio.single import Finding, Race, Search
+from takeapart.search.kernels.rng import new_rng, uniform
+from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
 from takeapart.search.published.operators import copy
 from takeapart.search.published.sorting import sort_by
 
@@ -43,21 +43,21 @@ class Pod(NamedTuple):
     positions: Floats
     costs: Floats
     rank: Ints  # rows: the members, and then those for children
-    agenda: Agenda  # of the position that was arranged last
+    agenda: Solution  # of the position that was arranged last
     ids: Ints  # of its order genes, from the largest
     upcoming: Ints  # by job
     trips: Ints
     loads: Floats  # by slot
     places: Ints  # by slot
     stalled: Ints  # an array of one: generations since the best improved
-    halt: Flags
+    stop_flag: Flags
 
 
-def new_pod(problem: Problem, budget: Budget, halt: Flags) -> Pod:
+def new_pod(problem: Problem, budget: Budget, stop_flag: Flags) -> Pod:
     steps, slots = problem.steps, problem.works.slots
-    size = population(budget, 3 * steps)
+    size = population_size(budget, 3 * steps)
     return Pod(
-        rng=stream(budget.seed, 0),
+        rng=new_rng(budget.seed, 0),
         size=size,
         steps=steps,
         boundary=float(budget.parameters["boundary"]),
@@ -65,46 +65,51 @@ def new_pod(problem: Problem, budget: Budget, halt: Flags) -> Pod:
         positions=np.zeros((2 * size - SHAKEN, 3 * steps)),
         costs=np.full(2 * size - SHAKEN, np.inf),
         rank=np.arange(2 * size),
-        agenda=Agenda(np.zeros(2 * steps, np.uint32), blank_tasks(problem.job_at)),
+        agenda=Solution(np.zeros(2 * steps, np.uint32), blank_tasks(problem.job_at)),
         ids=np.arange(steps),
         upcoming=problem.job_at.copy(),
         trips=np.zeros(steps, np.int64),
         loads=np.zeros(slots),
         places=np.zeros(slots, np.int64),
         stalled=np.zeros(1, np.int64),
-        halt=halt,
+        stop_flag=stop_flag,
     )
 
 
 def hunt(
     problem: Problem,
-    race: Race[Agenda],
-    start: Callable[[Works, Pod, R], None],
+    portfolio: Portfolio[Solution],
+    start: Callable[[ShopData, Pod, R], None],
     generation: Callable[[Board, Pod, R, float], None],
     rates: R,
 ) -> None:
-    pod, timer = new_pod(problem, race.budget, race.halt), ActiveTimer(problem, race)
+    pod, timer = (
+        new_pod(problem, portfolio.budget, portfolio.stop_flag),
+        ActiveTimer(problem, portfolio),
+    )
 
-    def agenda(row: int) -> Agenda:
+    def agenda(row: int) -> Solution:
         arrange(problem.works, pod, pod.positions[row])
-        return Agenda(pod.agenda.queue.copy(), pod.agenda.tasks.copy())
+        return Solution(pod.agenda.queue.copy(), pod.agenda.tasks.copy())
 
-    def best() -> Finding[Agenda]:
+    def best() -> SearchUpdate[Solution]:
         cost = float(pod.costs[BEST])
-        return Finding(agenda(BEST), problem.seconds(cost)) if cost < np.inf else Finding()
+        return (
+            SearchUpdate(agenda(BEST), problem.seconds(cost)) if cost < np.inf else SearchUpdate()
+        )
 
-    def generations() -> Search[Agenda]:
+    def generations() -> Search[Solution]:
         _assess(timer.board(problem.routed), pod)
-        race.offer(best())
+        portfolio.offer(best())
         while True:
             before = pod.costs[BEST]
-            generation(timer.board(problem.routed), pod, rates, race.fraction)
-            yield best() if pod.costs[BEST] < before else Finding()
+            generation(timer.board(problem.routed), pod, rates, portfolio.fraction)
+            yield best() if pod.costs[BEST] < before else SearchUpdate()
 
-    race.call(start, problem.works, pod, rates)
+    portfolio.call(start, problem.works, pod, rates)
     # Timing one whale makes room for the routes of all, and leaves a plan if time is short.
-    race.offer(timer.finding(agenda(0)))
-    race.run([generations()])
+    portfolio.offer(timer.update(agenda(0)))
+    portfolio.run([generations()])
 
 
 @kernel
@@ -133,7 +138,7 @@ def gene_of(choice: int, count: int, boundary: float) -> float:
 
 
 @kernel
-def arrange(works: Works, pod: Pod, position: Floats) -> None:
+def arrange(works: ShopData, pod: Pod, position: Floats) -> None:
     """Fill in the agenda. The largest order gene names the job that goes first: the LPV rule."""
     queue, tasks = pod.agenda
     sort_by(position, pod.ids, -1.0)
@@ -151,12 +156,12 @@ def arrange(works: Works, pod: Pod, position: Floats) -> None:
 
 
 @inlined
-def options_of(works: Works, step: int) -> int:
+def options_of(works: ShopData, step: int) -> int:
     return signed(works.option_at[step + 1]) - signed(works.option_at[step])
 
 
 @inlined
-def fleet_of(works: Works) -> int:
+def fleet_of(works: ShopData) -> int:
     return works.slots - works.first_vehicle
 
 
@@ -164,7 +169,7 @@ def fleet_of(works: Works) -> int:
 def evaluate(board: Board, pod: Pod, row: int) -> float:
     """Set a row's makespan, and keep it if it is the best so far. Once time is up, it has none."""
     pod.costs[row] = np.inf
-    if not pod.halt[0]:
+    if not pod.stop_flag[0]:
         arrange(board.works, pod, pod.positions[row])
         pod.costs[row] = time_actively(board, pod.agenda)
     if pod.costs[row] < pod.costs[BEST]:

@@ -1,16 +1,16 @@
 """IWOA's first whales, section 2.3: global, local and random choices, chaos and opposition."""
 
-from takeapart.jobs.shop.problem.evaluation import DEPOT, Works
+from takeapart.jobs.shop.problem.evaluation import DEPOT, ShopData
 from takeapart.jobs.shop.published.encoding import Pod, arrange, fleet_of, gene_of, options_of
 from takeapart.search.kernels.compiling import Bits, Floats, inlined, routine, signed
-from takeapart.search.kernels.rng import below, uniform
+from takeapart.search.kernels.rng import random_int, uniform
 
 
 @routine
-def seed(works: Works, pod: Pod, globally: int, locally: int, opposed: int) -> None:
+def seed(works: ShopData, pod: Pod, globally: int, locally: int, opposed: int) -> None:
     """The opposites go to the rows for children, so that the best of both kinds stay."""
     for row in range(pod.size):
-        if pod.halt[0]:
+        if pod.stop_flag[0]:
             return
         position, chaos = pod.positions[row], uniform(pod.rng)
         for at in range(len(position)):
@@ -34,11 +34,11 @@ def gauss_map(rng: Bits, value: float) -> float:
 
 
 @inlined
-def _spread_work(works: Works, pod: Pod, position: Floats, local: bool) -> None:
+def _spread_work(works: ShopData, pod: Pod, position: Floats, local: bool) -> None:
     """Each step takes the machine with the least work. `local` forgets the work of other jobs."""
     tasks = pod.agenda.tasks
     for at in range(pod.steps):
-        other = at if local else below(pod.rng, at + 1)
+        other = at if local else random_int(pod.rng, at + 1)
         pod.ids[at] = pod.ids[other]
         pod.ids[other] = at
     for at in range(pod.steps):
@@ -55,7 +55,7 @@ def _spread_work(works: Works, pod: Pod, position: Floats, local: bool) -> None:
 
 
 @inlined
-def _spread_trips(works: Works, pod: Pod, position: Floats, local: bool) -> None:
+def _spread_trips(works: ShopData, pod: Pod, position: Floats, local: bool) -> None:
     """Likewise for the vehicles, as if they never met."""
     arrange(works, pod, position)
     for at in range(pod.steps):
@@ -64,17 +64,17 @@ def _spread_trips(works: Works, pod: Pod, position: Floats, local: bool) -> None
         if not at or (local and step == pod.job_at[trip.job]):
             _rest(pod)
         if trip.slot >= works.first_vehicle:
-            best, least = signed(trip.slot), _drives(works, pod, signed(trip.slot), step)
+            best, minimum = signed(trip.slot), _drives(works, pod, signed(trip.slot), step)
             for slot in range(works.first_vehicle, works.slots):
-                if _drives(works, pod, slot, step) < least:
-                    best, least = slot, _drives(works, pod, slot, step)
-            pod.loads[best], pod.places[best] = least, trip.goal
+                if _drives(works, pod, slot, step) < minimum:
+                    best, minimum = slot, _drives(works, pod, slot, step)
+            pod.loads[best], pod.places[best] = minimum, trip.goal
             vehicle = best - works.first_vehicle
             position[2 * pod.steps + step] = gene_of(vehicle, fleet_of(works), pod.boundary)
 
 
 @inlined
-def _drives(works: Works, pod: Pod, slot: int, step: int) -> float:
+def _drives(works: ShopData, pod: Pod, slot: int, step: int) -> float:
     trip = pod.agenda.tasks[2 * step]
     return float(pod.loads[slot] + works.travel[0, pod.places[slot], trip.origin] + trip.time)
 

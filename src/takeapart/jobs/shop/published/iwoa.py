@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from takeapart.jobs.shop.problem.build import Problem
-from takeapart.jobs.shop.problem.evaluation import Agenda, Works
+from takeapart.jobs.shop.problem.evaluation import ShopData, Solution
 from takeapart.jobs.shop.published import woa
 from takeapart.jobs.shop.published.decoding import Board
 from takeapart.jobs.shop.published.encoding import Pod, evaluate, hunt, rank, scatter
@@ -14,7 +14,7 @@ from takeapart.model.errors import InputError
 from takeapart.search.algorithm import Algorithm
 from takeapart.search.kernels.compiling import Bits, Floats, inlined, kernel
 from takeapart.search.kernels.rng import uniform
-from takeapart.search.portfolio.single import Race
+from takeapart.search.portfolio.single import Portfolio
 
 PARAMETERS = woa.PARAMETERS | {
     "boundary": 3.0,
@@ -44,8 +44,8 @@ class Rates(NamedTuple):
     sigma: float
 
 
-def _search(problem: Problem, race: Race[Agenda]) -> None:
-    given = race.budget.parameters
+def _search(problem: Problem, portfolio: Portfolio[Solution]) -> None:
+    given = portfolio.budget.parameters
     if (both := given["global_share"] + given["local_share"]) > 1 + 1e-9:
         raise InputError(f"global_share and local_share add up to {both:g}, but 1 is the most")
     size, beta = given["population"], given["levy"]
@@ -61,7 +61,7 @@ def _search(problem: Problem, race: Race[Agenda]) -> None:
         beta=beta,
         sigma=levy_spread(beta),
     )
-    hunt(problem, race, _start, _generation, rates)
+    hunt(problem, portfolio, _start, _generation, rates)
 
 
 def levy_spread(beta: float) -> float:
@@ -71,7 +71,7 @@ def levy_spread(beta: float) -> float:
 
 
 @kernel
-def _start(works: Works, pod: Pod, rates: Rates) -> None:
+def _start(works: ShopData, pod: Pod, rates: Rates) -> None:
     seed(works, pod, rates.globally, rates.locally, rates.opposed)
 
 

@@ -1,6 +1,6 @@
 """IWOA's local search, section 2.5. It changes genes, so a whale stays a position."""
 
-from takeapart.jobs.shop.problem.evaluation import Works
+from takeapart.jobs.shop.problem.evaluation import ShopData
 from takeapart.jobs.shop.published.decoding import Board
 from takeapart.jobs.shop.published.encoding import (
     SHAKEN,
@@ -14,7 +14,7 @@ from takeapart.jobs.shop.published.encoding import (
     replace,
 )
 from takeapart.search.kernels.compiling import Floats, inlined, routine, signed
-from takeapart.search.kernels.rng import below, uniform
+from takeapart.search.kernels.rng import random_int, uniform
 from takeapart.search.published.sorting import sort_by
 
 SWAP, INSERT, MACHINE = range(3)  # N1 to N3
@@ -26,10 +26,10 @@ def search_neighbourhoods(board: Board, pod: Pod, row: int, rounds: int) -> None
     shaken, trial = len(pod.costs) + SHAKEN, len(pod.costs) + TRIAL
     for _ in range(rounds):
         replace(pod, shaken, row)
-        move(board.works, pod, pod.positions[shaken], below(pod.rng, MACHINE + 1))
+        move(board.works, pod, pod.positions[shaken], random_int(pod.rng, MACHINE + 1))
         evaluate(board, pod, shaken)
         kind, ties = SWAP, 0
-        while kind <= MACHINE and not pod.halt[0]:
+        while kind <= MACHINE and not pod.stop_flag[0]:
             replace(pod, trial, shaken)
             if not move(board.works, pod, pod.positions[trial], kind):
                 kind += 1
@@ -44,7 +44,7 @@ def search_neighbourhoods(board: Board, pod: Pod, row: int, rounds: int) -> None
 
 
 @routine
-def move(works: Works, pod: Pod, position: Floats, kind: int) -> bool:
+def move(works: ShopData, pod: Pod, position: Floats, kind: int) -> bool:
     """False if the neighbourhood is empty."""
     if kind == MACHINE:
         return _change_machine(works, pod, position)
@@ -54,7 +54,7 @@ def move(works: Works, pod: Pod, position: Floats, kind: int) -> bool:
     sort_by(position, ids, -1.0)
     a = b = 0
     while a == b or (kind == SWAP and tasks[2 * ids[a]].job == tasks[2 * ids[b]].job):
-        a, b = below(pod.rng, pod.steps), below(pod.rng, pod.steps)
+        a, b = random_int(pod.rng, pod.steps), random_int(pod.rng, pod.steps)
     a, b = min(a, b), max(a, b)
     for other in range(a if kind == SWAP else b - 1, a - 1, -1):
         position[ids[other]], position[ids[b]] = position[ids[b]], position[ids[other]]
@@ -62,16 +62,16 @@ def move(works: Works, pod: Pod, position: Floats, kind: int) -> bool:
 
 
 @inlined
-def _change_machine(works: Works, pod: Pod, position: Floats) -> bool:
+def _change_machine(works: ShopData, pod: Pod, position: Floats) -> bool:
     flexible = 0
     for step in range(pod.steps):
         flexible += options_of(works, step) > 1
-    left = below(pod.rng, flexible)
+    left = random_int(pod.rng, flexible)
     for step in range(pod.steps):
         count = options_of(works, step)
         if count > 1 and not left:
             old = choice_of(position[pod.steps + step], count, pod.boundary)
-            new = (old + 1 + below(pod.rng, count - 1)) % count
+            new = (old + 1 + random_int(pod.rng, count - 1)) % count
             position[pod.steps + step] = gene_of(new, count, pod.boundary)
             return True
         left -= count > 1
@@ -98,7 +98,7 @@ def relieve_vehicles(board: Board, pod: Pod, row: int) -> None:
                 pod.trips[count] = step
                 count += 1
     for step in pod.trips[:count]:
-        if pod.halt[0]:
+        if pod.stop_flag[0]:
             return
         gene = 2 * pod.steps + step
         idlest = _idlest(
@@ -122,12 +122,12 @@ def _add_up_drives(board: Board, pod: Pod) -> None:
 
 
 @inlined
-def _idlest(works: Works, pod: Pod, busy: int) -> int:
-    loads, least = pod.loads[works.first_vehicle :], int(busy == 0)
+def _idlest(works: ShopData, pod: Pod, busy: int) -> int:
+    loads, minimum = pod.loads[works.first_vehicle :], int(busy == 0)
     for vehicle in range(len(loads)):
-        if vehicle != busy and loads[vehicle] < loads[least]:
-            least = vehicle
-    return least
+        if vehicle != busy and loads[vehicle] < loads[minimum]:
+            minimum = vehicle
+    return minimum
 
 
 @inlined

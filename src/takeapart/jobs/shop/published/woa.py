@@ -3,24 +3,24 @@
 import math
 
 from takeapart.jobs.shop.problem.build import Problem
-from takeapart.jobs.shop.problem.evaluation import Agenda, Works
+from takeapart.jobs.shop.problem.evaluation import ShopData, Solution
 from takeapart.jobs.shop.published.decoding import Board
 from takeapart.jobs.shop.published.encoding import BEST, Pod, evaluate, hunt, scatter
 from takeapart.search.algorithm import Algorithm
 from takeapart.search.kernels.compiling import Floats, kernel, routine
-from takeapart.search.kernels.rng import below, uniform
-from takeapart.search.portfolio.single import Race
+from takeapart.search.kernels.rng import random_int, uniform
+from takeapart.search.portfolio.single import Portfolio
 
 GENERATIONS = 100
 PARAMETERS = {"population": 80, "boundary": 1.0, "spiral": 1.0}
 
 
-def _search(problem: Problem, race: Race[Agenda]) -> None:
-    hunt(problem, race, _start, _generation, float(race.budget.parameters["spiral"]))
+def _search(problem: Problem, portfolio: Portfolio[Solution]) -> None:
+    hunt(problem, portfolio, _start, _generation, float(portfolio.budget.parameters["spiral"]))
 
 
 @kernel
-def _start(_: Works, pod: Pod, __: float) -> None:
+def _start(_: ShopData, pod: Pod, __: float) -> None:
     for row in range(pod.size):
         scatter(pod, row)
         pod.costs[row] = 0.0
@@ -45,7 +45,7 @@ def swim(pod: Pod, old: Floats, new: Floats, spiral: float, spent: float) -> boo
     pull, weight = 2 * a * uniform(rng) - a, 2 * uniform(rng)  # A and C
     leader, factor, spirals = pod.positions[BEST], -pull, False
     if abs(pull) > 1:
-        leader = pod.positions[pod.rank[below(rng, pod.size)]]
+        leader = pod.positions[pod.rank[random_int(rng, pod.size)]]
     elif uniform(rng) >= 0.5:
         turn = uniform(rng)
         factor, spirals = math.exp(spiral * turn) * math.cos(2 * math.pi * turn), True

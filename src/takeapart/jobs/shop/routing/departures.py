@@ -10,9 +10,9 @@ import numpy as np
 
 from takeapart.jobs.shop.routing.network import Network
 from takeapart.jobs.shop.routing.time_windows import Traffic, drive, link, unlink, withdraw
-from takeapart.search.kernels.compiling import Ints, kernel, signed
+from takeapart.search.kernels.compiling import Ints, kernel, record_dtype, signed
 
-DRIVE = np.dtype(
+DRIVE = record_dtype(
     [
         ("vehicle", np.int64),
         ("origin", np.int64),
@@ -27,7 +27,7 @@ DRIVE = np.dtype(
 _TRIES = 10
 _ROUNDING = 1 + 1e-13
 # Tidying ends once routing has expanded this many nodes, after about a third of a second.
-_MOST_EFFORT = 1_500_000
+_MAX_EFFORT = 1_500_000
 
 
 def tidy(network: Network, traffic: Traffic, drives: np.ndarray, whole: bool) -> None:
@@ -61,7 +61,7 @@ def _tidy(
     claims, counts, entered = traffic.claims, traffic.counts[0], 0
     counts.effort = 0
     for own in drives:
-        if counts.effort > _MOST_EFFORT:
+        if counts.effort > _MAX_EFFORT:
             return
         horizon = (own.arrive + network.clearance) * _ROUNDING
         while entered < len(waiting) and claims[waiting[entered]].start <= horizon:

@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.model.floor import Floor
-from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel
+from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel, record_dtype
 
 JUNCTION, BAY, YARD = 0, 1, 2
 
-ARC = np.dtype(
+ARC = record_dtype(
     [("start", np.int32), ("end", np.int32), ("lane", np.int32), ("time", np.float64, 2)],
     align=True,
 )
-ENTRY = np.dtype([("key", np.float64), ("item", np.int64)])
+ENTRY = record_dtype([("key", np.float64), ("index", np.int64)])
 
 
 class Network(NamedTuple):
@@ -70,7 +70,7 @@ def _fill(
     times[place] = 0.0
     size = push(heap, 0, 0.0, place)
     while size:
-        time, node = heap[1].key, heap[1].item
+        time, node = heap[1].key, heap[1].index
         size = pop(heap, size)
         if time > times[node]:
             continue
@@ -89,7 +89,7 @@ def push(heap: np.ndarray, size: int, key: float, item: int) -> int:
     while at > 1 and heap[at >> 1].key > key:
         heap[at] = heap[at >> 1]
         at >>= 1
-    heap[at].key, heap[at].item = key, item
+    heap[at].key, heap[at].index = key, item
     return size + 1
 
 

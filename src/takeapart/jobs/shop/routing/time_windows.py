@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.jobs.shop.routing.network import BAY, ENTRY, JUNCTION, Network, pop, push
-from takeapart.search.kernels.compiling import Flags, inlined, routine, signed
+from takeapart.search.kernels.compiling import Flags, inlined, record_dtype, routine, signed
 
 # Rounding must not shut a window that fits exactly.
 _LEEWAY = 1 + 1e-14
@@ -19,7 +19,7 @@ _LEEWAY = 1 + 1e-14
 _EAGER = 1 + 1e-12
 _ANYONE = -1
 
-CLAIM = np.dtype(
+CLAIM = record_dtype(
     [
         ("start", np.float64),
         ("end", np.float64),
@@ -35,26 +35,26 @@ CLAIM = np.dtype(
         ("lane", np.int32),
     ]
 )
-_COUNTS = np.dtype([("top", np.int64), ("search", np.int64), ("effort", np.int64)])
+_COUNTS = record_dtype([("top", np.int64), ("search", np.int64), ("effort", np.int64)])
 
 
 class Traffic(NamedTuple):
-    """The first claims are the heads of the rings. Once `halt` is set, no route is found."""
+    """The first claims are the heads of the rings. Once `stop_flag` is set, no route is found."""
 
     counts: np.ndarray
     claims: np.ndarray
     heap: np.ndarray
-    halt: Flags
+    stop_flag: Flags
 
 
-def new_traffic(network: Network, room: int, halt: Flags) -> Traffic:
+def new_traffic(network: Network, room: int, stop_flag: Flags) -> Traffic:
     rings = max(len(network.kind), int(network.arcs["lane"].max(initial=-1)) + 1)
     claims, counts = np.zeros(rings + room, CLAIM), np.zeros(1, _COUNTS)
     heads = claims[:rings]
     heads["start"], heads["end"], heads["vehicle"] = math.inf, -math.inf, _ANYONE
     heads["before"] = heads["after"] = heads["node"] = np.arange(rings)
     counts["top"] = rings
-    return Traffic(counts, claims, np.zeros(rings + room, ENTRY), halt)
+    return Traffic(counts, claims, np.zeros(rings + room, ENTRY), stop_flag)
 
 
 def hops(claims: np.ndarray) -> list[tuple[int, float, float]]:
@@ -84,8 +84,8 @@ def drive(
     first = claims[origin]
     first.search, first.arrive, first.parent = counts.search, ready, -1
     size = push(heap, 0, ready + _EAGER * remaining[origin], origin)
-    while size and not traffic.halt[0]:
-        key, window = heap[1].key, heap[1].item
+    while size and not traffic.stop_flag[0]:
+        key, window = heap[1].key, heap[1].index
         size = pop(heap, size)
         node, now = claims[window].node, claims[window].arrive
         if node == goal:

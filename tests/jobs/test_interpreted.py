@@ -1,0 +1,62 @@
+"""With NUMBA_DISABLE_JIT=1 the kernels run as plain Python, so that a debugger can step in.
+
+They must then give the plans that the compiled kernels give. This file is also the program that
+the tests run in that mode.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import takeapart
+from benchmarks.products import factory, gadget, relic, workpiece
+
+ROOT = Path(__file__).parents[2]
+ON_ORDERS = ("dwoa", "ga", "sso", "stlbo")
+PAPERS = {
+    "sequence": (gadget(5, 7), ON_ORDERS),
+    "crew": (gadget(5, 7), ON_ORDERS),
+    "recover": (relic(5, 6), ("depth", "aga")),
+    "line": (workpiece(5, 6, walking=True), ("ssa-de",)),
+    "shop": (factory(2, 2, 3, 2, 3), ("iwoa", "woa")),
+}
+INPUTS = {
+    "sequence": [gadget(seed, 9) for seed in (1, 5)],
+    "crew": [gadget(5, 7)],
+    "recover": [relic(seed, 8) for seed in (1, 5)],
+    "line": [workpiece(5, 6, walking=True), takeapart.Product(
+        [takeapart.Part(n, time=time) for n, time in enumerate((5, 7, 4, 9, 3, 6, 8))],
+        settings={"cycle": 11},
+    )],
+    "shop": [factory(3, 2, 3, 2, 3)],
+}  # fmt: skip
+
+
+def plans(job):
+    """The plans of the default search, and of every other algorithm."""
+    solve, (subject, algorithms) = getattr(takeapart, job), PAPERS[job]
+    results = [solve(given, iterations=3, threads=1) for given in INPUTS[job]]
+    small = {"iterations": 2, "threads": 1, "settings": {"population": 6}}
+    results += [solve(subject, algorithm=name, **small) for name in algorithms]
+    return [json.loads(result.to_json())["plans"] for result in results]
+
+
+@pytest.mark.parametrize("job", PAPERS)
+def test_interpreted_kernels_give_the_same_plans_without_a_warning(job):
+    paths = os.pathsep.join([str(ROOT), str(Path(takeapart.__file__).parents[1])])
+    done = subprocess.run(
+        [sys.executable, "-P", "-W", "error::RuntimeWarning", __file__, job],
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": paths},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout) == plans(job)
+
+
+if __name__ == "__main__":
+    print(json.dumps(plans(sys.argv[1])))
