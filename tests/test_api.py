@@ -16,7 +16,7 @@ from takeapart.jobs.crew.problem.build import Problem
 PRODUCT = Product([Part("a", time=1), Part("b", time=2)], settings={"workers": 5})
 
 
-def test_an_argument_beats_settings_which_beat_the_product():
+def test_an_argument_overrides_settings_which_override_the_product():
     assert takeapart.crew(PRODUCT).settings["workers"] == 5
     assert takeapart.crew(PRODUCT, settings={"workers": 4}).settings["workers"] == 4
     assert takeapart.crew(PRODUCT, settings={"workers": 4}, workers=3).settings["workers"] == 3

@@ -1,8 +1,10 @@
 """Programs depend on all that `surface.txt` lists. To add to it: python tests/test_surface.py"""
 
 import inspect
+import re
 from pathlib import Path
 
+import pytest
 import typer
 
 import takeapart
@@ -17,11 +19,11 @@ PINNED = Path(__file__).with_name("surface.txt")
 
 def python_surface():
     for name in takeapart.__all__:
-        own = getattr(takeapart, name)
+        public = getattr(takeapart, name)
         yield f"python {name}"
-        is_error = inspect.isclass(own) and issubclass(own, Exception)
+        is_error = inspect.isclass(public) and issubclass(public, Exception)
         for place, given in enumerate(
-            () if is_error else inspect.signature(own).parameters.values()
+            () if is_error else inspect.signature(public).parameters.values()
         ):
             position = "" if given.kind is given.KEYWORD_ONLY else f" at {place}"
             yield f"python {name}({given.name}{'=' * (given.default is not given.empty)}){position}"
@@ -30,7 +32,7 @@ def python_surface():
 def surface():
     yield from python_surface()
     for name, command in typer.main.get_command(app).commands.items():
-        flags = (flag for own in command.params for flag in own.opts if flag.startswith("-"))
+        flags = (flag for option in command.params for flag in option.opts if flag.startswith("-"))
         yield from (f"command {name} {flag}".strip() for flag in ("", *flags))
     for path, methods in new_app().openapi()["paths"].items():
         yield from (f"route {method.upper()} {path}" for method in methods)
@@ -38,9 +40,28 @@ def surface():
     yield from (f"setting {key}" for key in (*KEYS, *PARAMETERS))
 
 
-def test_nothing_public_goes_or_comes_unnoticed():
+def test_the_public_surface_is_exactly_the_pinned_one():
     pinned, found = set(PINNED.read_text().splitlines()), set(surface())
     assert (sorted(pinned - found), sorted(found - pinned)) == ([], [])
+
+
+def documented(docstring, *titles):
+    """The names that have an entry in some sections of a docstring."""
+    sections = re.findall(rf"^(?:{'|'.join(titles)}):\n((?:    .*\n?)+)", docstring, re.MULTILINE)
+    return set(re.findall(r"^    (\w+):", "".join(sections), re.MULTILINE))
+
+
+@pytest.mark.parametrize("name", takeapart.__all__)
+def test_help_describes_every_parameter_result_and_error(name):
+    public = getattr(takeapart, name)
+    text = inspect.cleandoc(public.__doc__)
+    if inspect.isfunction(public):
+        signature = inspect.signature(public)
+        assert documented(text, "Args") == set(signature.parameters)
+        assert ("\nReturns:\n" in text) == (signature.return_annotation is not None)
+        assert "InputError" in documented(text, "Raises")
+    elif not issubclass(public, Exception):
+        assert documented(text, "Args", "Attributes") >= set(inspect.signature(public).parameters)
 
 
 if __name__ == "__main__":

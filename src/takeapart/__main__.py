@@ -1,10 +1,11 @@
-"""The `takeapart` command, as a process of its own."""
+"""The entry point of the `takeapart` command."""
 
 import gc
 
 from takeapart.cli.app import main
 
-# Numba's imports make a million objects that last. Combing them costs a third of a short run.
+# Importing Numba creates a million long-lived objects. At the default threshold, the garbage
+# collector would spend a third of a short run scanning them.
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 

@@ -71,7 +71,7 @@ def test_check_passes_a_result_until_the_product_changes(run, write, job):
     assert 'comes after "b1", which is still in' in out
 
 
-def test_a_flag_beats_set_which_beats_the_table(run, write):
+def test_a_flag_overrides_set_which_overrides_the_table(run, write):
     write("settings.csv", "key,value\nworkers,5\nwalk_speed,2\nturn_time,3\n")
     flags = "--set", "workers=4", "--set", "walk_speed=1", "--workers", 3
     settings = json.loads(run("crew", ".", *flags, "--json", "-").out)["settings"]

@@ -76,7 +76,7 @@ def test_a_name_that_promises_another_format_is_refused(run, write, flag, name, 
 
 
 @pytest.mark.parametrize("name", ["plan", "plan.htm", "plan.v2"])
-def test_any_other_name_will_do(run, write, name):
+def test_any_other_name_is_accepted(run, write, name):
     write("parts.csv", PARTS)
     assert run("crew", "parts.csv", "--report", name).status == 0
     assert b"<html" in Path(name).read_bytes()

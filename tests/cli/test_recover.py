@@ -34,7 +34,7 @@ def test_a_result_keeps_the_findings_of_its_unit(run):
     assert "which is still in" in run("check", "p", "r.json", "--damage", "p").out
 
 
-def test_a_file_without_findings_is_a_whole_unit(run, write):
+def test_a_file_without_findings_is_an_undamaged_unit(run, write):
     _, out, _ = run("recover", "p", "--damage", write("none.csv", "part,form"), "--json", "r.json")
     assert ("Profit 42.40" in out, run("check", "p", "r.json").status) == (True, 0)
 

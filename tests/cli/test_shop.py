@@ -94,7 +94,7 @@ def test_the_example_survives_as_a_workbook(run):
         (["shop", "s", "--map", "none.json"], "none.json"),
     ],
 )
-def test_refusals(run, arguments, message):
+def test_bad_input_is_refused_with_its_cause(run, arguments, message):
     status, out, err = run(*arguments)
     assert (status, out, message in err) == (2, "", True)
     assert Path("map.json").read_text() == MAP

@@ -76,7 +76,7 @@ def test_a_signal_between_sizes_keeps_those_before(write):
 def test_a_batch_writes_its_summary(write, name, processes):
     for number in range(1, 9):
         write(f"units/u{number}.csv", "part,form\n")
-    third = "takeapart.studies.batch", "_Work", "keep", 3
+    third = "takeapart.studies.batch_folder", "BatchFolder", "store", 3
     flags = "--damage", "units", "--out", "out", "--iterations", 1, "--processes", processes
     done = signalled(third, name, "batch", "crew", VALVE, *flags)
     rows = csv.DictReader(Path("out/summary.csv").read_text("utf-8-sig").splitlines())

@@ -6,7 +6,7 @@ import pytest
 import takeapart
 from benchmarks.products import gadget, workpiece
 from takeapart import NoPlanError, Part, Product, Shop, Tool
-from takeapart.jobs.edits import retimed
+from takeapart.api.edits import retime_rows
 from takeapart.model.plan_rows import plan_rows
 from takeapart.model.result import Result
 
@@ -114,7 +114,7 @@ def test_another_machine_and_no_rows_for_the_trips(edit):
     assert sum(trip.job == "p" for trip in plan.trips) == 1
 
 
-def test_a_scarce_tool_and_a_clash_put_work_off(edit):
+def test_a_scarce_tool_and_a_clash_delay_work(edit):
     parts = [Part(name, time=10, tool="hoist" if name < "c" else None) for name in "abc"]
     product = Product(parts, tools=[Tool("hoist", count=1)], clashes=[("a", "c")])
     steps = edit(
@@ -144,7 +144,7 @@ def test_retiming_a_plan_as_it_is_breaks_nothing_and_loses_no_time(job, seed):
     except NoPlanError:
         pytest.skip("this product has no plan")
     stale = Result(job=job, settings=result.settings, plans=result.plans[:1], bound=1e99)
-    again = retimed(product, stale, plan_rows(product, result.plan))
+    again = retime_rows(product, stale, plan_rows(product, result.plan))
     assert (again.algorithm, takeapart.check(product, again)) == ("edited", [])
     assert job == "line" or again.value <= result.value + 1e-9
 

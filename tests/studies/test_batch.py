@@ -11,9 +11,11 @@ import msgspec
 import pytest
 
 import takeapart
+from takeapart.registry.crew import CREW
+from takeapart.search.budget import Budget
 from takeapart.search.kernels.caching import warn_about_cache
+from takeapart.studies.batch import _options_text
 from takeapart.studies.pool import Pool
-from takeapart.studies.running import JOBS
 
 PARTS = "id,time,price,after\nlid,5,10,\ngear,9,40,lid\n"
 
@@ -71,7 +73,7 @@ def test_a_folder_of_inputs_with_names_that_collide(write):
     assert (len(set(results)), results[0]) == (4, "'=c.json")
 
 
-def test_killed_and_started_again(write, units):
+def test_a_killed_batch_goes_on_when_it_is_started_again(write, units):
     for number in range(4, 40):
         write(f"units/u{number}.csv", "part,form\n")
     flags = ["--algorithm", "ga", "--time-limit", "0.1", "--processes", "2", "--out", "out"]
@@ -144,7 +146,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_plans(write, cluster):
     assert local.standings[0].mean == remote.standings[0].mean
 
 
-def test_a_scheduler_that_is_no_address(run, units):
+def test_a_scheduler_that_is_no_address_is_refused(run, units):
     status, _, err = run("batch", "crew", "p", "--out", "out", "--scheduler", "nonsense://x")
     assert (status, "cannot be reached" in err) == (2, True)
 
@@ -169,25 +171,35 @@ def test_a_bad_cell_in_the_shared_product_touches_no_result(write, units):
 
 
 def test_an_interrupt_during_the_warm_up_ends_the_batch(units, monkeypatch):
-    solve = JOBS["crew"]
+    solve = CREW.solve
 
     def interrupted_once(*arguments):
-        monkeypatch.setitem(JOBS, "crew", solve)
+        monkeypatch.setattr(CREW, "solve", solve)
         return msgspec.structs.replace(solve(*arguments), stopped="interrupted")
 
-    monkeypatch.setitem(JOBS, "crew", interrupted_once)
+    monkeypatch.setattr(CREW, "solve", interrupted_once)
     with pytest.raises(KeyboardInterrupt):
         takeapart.batch("crew", "p", "out", damage="units", processes=1)
     assert {row["status"] for row in summary()} == {"not planned"}
 
 
 def test_a_warning_about_the_cache_is_shown_and_not_filed_with_an_input(units, monkeypatch, caplog):
-    solve = JOBS["crew"]
+    solve = CREW.solve
 
     def with_full_disk(*arguments):
         warn_about_cache("The disk is full.")
         return solve(*arguments)
 
-    monkeypatch.setitem(JOBS, "crew", with_full_disk)
+    monkeypatch.setattr(CREW, "solve", with_full_disk)
     takeapart.batch("crew", "p", "out", processes=1)
     assert ("The disk is full." in caplog.text, summary()[0]["warnings"]) == (True, "")
+
+
+def test_the_text_behind_stored_fingerprints_does_not_change():
+    text = _options_text(
+        CREW, "auto", Budget.of(iterations=5, threads=1), "Settings()", ["workers"]
+    )
+    assert text.partition(", ")[2] == (
+        "'crew', 'auto', Budget(seconds=None, iterations=5, seed=0, threads=1, patient=True, "
+        "watcher=None, witness=None, parameters={}), Settings(), ['workers'])"
+    )

@@ -8,8 +8,9 @@ import pytest
 
 import takeapart
 from takeapart import InputError, NoPlanError, Part, Product, compare
+from takeapart.registry.recover import RECOVER
 from takeapart.studies.ranks import holm, mann_whitney
-from takeapart.studies.standings import Record, hypervolume, summed_up
+from takeapart.studies.standings import RunRecord, hypervolume, summarise
 
 VALVE = takeapart.load("example:valve-bypass")
 BASIC = "dwoa:mutation=no:exchange=no"
@@ -24,8 +25,8 @@ def test_the_rank_test_agrees_with_trying_every_split(seed):
     rng = random.Random(seed)
     values, size = [rng.randint(0, 5) for _ in range(9)], rng.randint(1, 8)
     shares = [
-        wins([values[i] for i in own], [v for i, v in enumerate(values) if i not in own])
-        for own in combinations(range(9), size)
+        wins([values[i] for i in chosen], [v for i, v in enumerate(values) if i not in chosen])
+        for chosen in combinations(range(9), size)
     ]
     p = sum(abs(share - 0.5) >= abs(shares[0] - 0.5) - 1e-12 for share in shares) / len(shares)
     assert mann_whitney(values[:size], values[size:]) == pytest.approx((shares[0], p))
@@ -50,10 +51,10 @@ def test_hypervolume_worked_out_by_hand():
 
 def test_more_profit_is_better_and_no_plan_is_worst():
     def record(seed, value):
-        return Record(seed, 2.0, ("profit",), ((value,),))
+        return RunRecord(seed, 2.0, ("profit",), ((value,),))
 
-    records = {"a": [record(0, 1), Record(1, 4.0)], "b": [record(1, 5), record(0, 3)]}
-    comparison = summed_up("recover", records, False)
+    records = {"a": [record(0, 1), RunRecord(1, 4.0)], "b": [record(1, 5), record(0, 3)]}
+    comparison = summarise(RECOVER, records, False)
     rows = [(s.min, s.max, s.mean, s.sd, s.at_best, s.seconds) for s in comparison.standings]
     assert rows == [(1, 1, 1, None, 0, 3), (3, 5, 4, pytest.approx(2**0.5), 0.5, 2)]
     assert [(test.better, test.wins) for test in comparison.tests] == [("b", 1)]
@@ -81,7 +82,10 @@ def test_an_interrupted_comparison_keeps_its_runs():
             raise KeyboardInterrupt
 
     found = compare("crew", VALVE, [BASIC, "dwoa"], iterations=1, processes=1, on_run=stop)
-    assert (found.interrupted, [len(own.runs) for own in found.standings]) == (True, [2, 1])
+    assert (found.interrupted, [len(standing.runs) for standing in found.standings]) == (
+        True,
+        [2, 1],
+    )
 
 
 def test_an_input_without_a_plan():

@@ -1,4 +1,4 @@
-"""The whole way, in a real browser against a real server."""
+"""From an upload to a download, in a real browser against a real server."""
 
 import json
 import re

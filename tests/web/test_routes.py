@@ -18,13 +18,13 @@ def client_of(**options):
 
 @pytest.fixture(scope="module")
 def client():
-    with client_of(bounds=Limits(upload_bytes=10**6, queue=2, kept=4)) as own:
-        yield own
+    with client_of(bounds=Limits(upload_bytes=10**6, queue=2, kept=4)) as client:
+        yield client
 
 
 def upload(client, files, **more):
     return client.post(
-        "/api/inputs", files=[*(("files", own) for own in files.items()), *more.items()]
+        "/api/inputs", files=[*(("files", file) for file in files.items()), *more.items()]
     )
 
 
@@ -69,9 +69,9 @@ def test_a_stopped_search_keeps_its_plan_and_a_full_queue_refuses(client, valve)
     assert until(client, first, lambda run: run["files"])["stopped"] == "interrupted"
 
 
-def test_a_search_that_dies_leaves_the_server_well(client, valve):
+def test_a_search_that_dies_does_not_harm_the_server(client, valve):
     run = until(client, start(client, valve, time_limit=500).json(), lambda run: run["progress"])
-    client.app.state.desk.runs[run["id"]].errand.process.kill()
+    client.app.state.store.runs[run["id"]].worker.process.kill()
     assert "died" in until(client, run, lambda run: run["state"] == "failed")["error"]
     assert finished(client, valve, time_limit=0.1)["state"] == "done"
 
@@ -148,7 +148,7 @@ def test_foreign_hosts_and_origins(client, headers, status):
     assert client.get("/api/runs", headers=headers).status_code == status
 
 
-def test_a_token():
+def test_with_a_token_only_its_holders_are_served():
     with client_of(token="sesame", names=["planner.example"]) as client:
         assert [client.get(path).status_code for path in ("/", "/api/runs", "/?token=é")] == [
             401
@@ -158,6 +158,29 @@ def test_a_token():
             assert client.get("/api/runs", headers=headers).status_code == status
         assert client.get("/?token=sesame").url.query == b""
         assert client.get("/api/runs").status_code == 200
+
+
+def test_a_shop_is_offered_only_if_the_input_holds_one(client):
+    operations = "job,step,machine,time\npump,1,saw,5\n"
+    both = upload(client, {"parts.csv": PARTS, "operations.csv": operations}).json()
+    assert both["jobs"] == ["crew", "sequence", "line", "shop"]
+    assert both["headline"] == "A product: 2 parts, 1 precedence. A shop: 1 job, 1 step, 1 machine."
+    assert upload(client, {"operations.csv": operations}).json()["jobs"] == ["shop"]
+    paced = upload(client, {"parts.csv": PARTS, "settings.csv": "key,value\ncycle,9\n"}).json()
+    assert (both["implied_job"], paced["implied_job"]) == (None, "line")
+
+
+def test_a_warning_is_kept_whatever_word_it_begins_with(client):
+    source = upload(client, {"Compiling.csv": "id,time,colour\nlid,5,red\n"}).json()
+    assert [warning.split()[0].rstrip(":") for warning in source["warnings"]] == ["Compiling.csv"]
+
+
+def test_messages_about_compiling_are_notices_and_not_warnings(client, monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    run = start(client, upload(client, {"a.csv": PARTS}).json()).json()
+    run = until(client, run, lambda run: run["notices"])
+    client.post(f"/api/runs/{run['id']}/stop")
+    assert ("Compiling the crew search" in run["notices"][0], run["warnings"]) == (True, [])
 
 
 def test_every_route_is_described(client):

@@ -1,4 +1,8 @@
-"""The public functions, and those that the commands and studies build on."""
+"""The public functions, and the internal ones that the commands, studies and web page build on.
+
+`jobs.py`, `inputs.py` and `results.py` hold the public functions. Every search goes through
+`solving.py`, and every result through `audit.py`.
+"""
 
 from takeapart.api.inputs import (
     File,
@@ -6,26 +10,18 @@ from takeapart.api.inputs import (
     as_product,
     as_shop,
     import_cad,
-    inspected,
     load,
+    load_for,
     load_product,
     load_shop,
     locate,
-    on_map,
+    prepare,
+    with_damage,
+    with_map,
 )
-from takeapart.api.jobs import (
-    crew,
-    crew_within,
-    line,
-    line_within,
-    recover,
-    recover_within,
-    sequence,
-    sequence_within,
-    shop,
-    shop_within,
-)
-from takeapart.api.results import check, load_results, planned_for, retime, save
+from takeapart.api.jobs import crew, line, recover, sequence, shop
+from takeapart.api.results import check, load_results, restore_subject, retime, save
+from takeapart.api.solving import solve
 
 __all__ = [
     "File",
@@ -34,24 +30,22 @@ __all__ = [
     "as_shop",
     "check",
     "crew",
-    "crew_within",
     "import_cad",
-    "inspected",
     "line",
-    "line_within",
     "load",
+    "load_for",
     "load_product",
     "load_results",
     "load_shop",
     "locate",
-    "on_map",
-    "planned_for",
+    "prepare",
     "recover",
-    "recover_within",
+    "restore_subject",
     "retime",
     "save",
     "sequence",
-    "sequence_within",
     "shop",
-    "shop_within",
+    "solve",
+    "with_damage",
+    "with_map",
 ]

@@ -1,4 +1,4 @@
-"""Reads products and shops, and gives them their findings, maps and settings."""
+"""Reads products and shops, and applies the damage, map and settings that a caller gives."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -15,16 +15,27 @@ from takeapart.model.damage import Damage
 from takeapart.model.errors import InputError
 from takeapart.model.product import Product
 from takeapart.model.shop import Shop
+from takeapart.registry.job import AnyJob
 
 File: TypeAlias = str | os.PathLike[str]
 Findings: TypeAlias = File | Iterable[Damage]
 
 
 def load(source: File) -> Any:
-    """Read a workbook, a folder of CSV files, one CSV file, a benchmark file, or `example:NAME`.
+    """Read a product, or a shop if the input holds no product.
 
-    Returns a `Product`, or a `Shop` if the input holds only that. A fault in what only `recover`
-    or `line` uses, such as a price, draws a warning here, and an InputError from that job.
+    A fault in a column that only `recover` or `line` uses, such as a price, is logged as a warning
+    here. The job that needs the column then raises the error.
+
+    Args:
+        source: The path of a workbook, a folder of CSV files, one CSV file or a benchmark file; or
+            "example:NAME" for an example that ships with takeapart.
+
+    Returns:
+        A `Product`, or a `Shop`.
+
+    Raises:
+        InputError: The input cannot be read. The message has a line for each fault, with its place.
     """
     subject = read_source(locate(source), reading=Reading(optional.UNUSED_BY_SEQUENCE_AND_CREW))
     if isinstance(subject, Product):
@@ -32,13 +43,19 @@ def load(source: File) -> Any:
     return subject
 
 
-def load_product(source: File) -> Product:
-    """Read a product. Faults in optional columns go to its `unreadable`, for the job to judge."""
-    return as_product(read_source(locate(source), reading=Reading(optional.OPTIONAL)))
-
-
 def load_shop(source: File) -> Shop:
-    """Read a shop, also from an input that holds a product too."""
+    """Read a shop, also from an input that holds a product too.
+
+    Args:
+        source: The path of a workbook, a folder of CSV files, one CSV file or a benchmark file; or
+            "example:NAME" for an example that ships with takeapart.
+
+    Returns:
+        The `Shop`.
+
+    Raises:
+        InputError: The input cannot be read, or it has no table "operations".
+    """
     return as_shop(read_source(locate(source), "operations"))
 
 
@@ -50,9 +67,24 @@ def import_cad(
     tolerance: float | None = None,
     on_progress: Callable[[int, int], None] | None = None,
 ) -> Product:
-    """Turn a STEP assembly, a glTF scene or a folder of meshes into a new folder of tables.
+    """Turn a CAD model into the tables of a product: its parts, contacts and blocking.
 
-    `tolerance` is in millimetres. `on_progress` hears how many steps are done, and of how many.
+    The times and tools in the tables are estimates. This function needs the extra "cad".
+
+    Args:
+        source: The path of a STEP assembly, a glTF scene or a folder of meshes.
+        folder: Where to write the tables and meshes. It must be empty, or not exist yet.
+        unit: The unit of length of meshes: "mm", "cm", "m", "in" or "ft". The default is "mm", and
+            "m" for glTF. A STEP file names its unit itself.
+        tolerance: Bodies that overlap or stand apart by up to this many millimetres only touch. By
+            default it depends on their size.
+        on_progress: Is called with the number of steps that are done, and the number of all steps.
+
+    Returns:
+        The `Product` that the new tables describe.
+
+    Raises:
+        InputError: The model cannot be read, the folder cannot be written, or the extra is missing.
     """
     from takeapart.cad import importing
 
@@ -63,7 +95,52 @@ def import_cad(
     return as_product(load(Path(folder)))
 
 
+def load_product(source: File) -> Product:
+    """Read a product, and keep faults in its optional columns in `unreadable` without a warning."""
+    return as_product(read_source(locate(source), reading=Reading(optional.OPTIONAL)))
+
+
+def load_for(job: AnyJob, source: File) -> Product | Shop:
+    """Read the product or the shop that a job plans for, and warn of unreadable columns."""
+    if job.subject_type is Shop:
+        return load_shop(source)
+    product = load_product(source)
+    optional.warn_of_unreadable(product.unreadable)
+    return product
+
+
+def prepare(
+    job: AnyJob,
+    subject: Product | Shop,
+    settings: Mapping[str, object] | None,
+    damage: Findings | None = None,
+    map: File | None = None,
+) -> Product | Shop:
+    """Apply settings, and damage or a map, in the way that the job's public function does."""
+    refuse_wrong_attachment(job, damage=damage, map=map)
+    if job.subject_type is Shop:
+        return with_map(as_shop(subject), map).with_settings(**(settings or {}))
+    product = with_damage(with_overrides(subject, settings), damage)
+    require_readable(job, product)
+    return product
+
+
+def refuse_wrong_attachment(job: AnyJob, **attachments: object) -> None:
+    """Raise InputError if a shop is given damage, or a product a map."""
+    for name, attachment in attachments.items():
+        if attachment is not None and name != job.attachment:
+            raise InputError(f"{job.name} takes no {name}")
+
+
+def require_readable(job: AnyJob, product: Product) -> None:
+    """Raise InputError if a column or table that the job uses could not be read."""
+    unused = job.unused_columns(product) | optional.LABELS
+    if faults := [fault for fault in product.unreadable if optional.name_of(fault) not in unused]:
+        raise InputError(*faults)
+
+
 def locate(source: File) -> Path:
+    """The path of an input, which may be given as "example:NAME"."""
     if source == "":
         raise InputError("the name of the input is empty")
     if isinstance(source, str) and source.startswith(examples.PREFIX):
@@ -71,37 +148,41 @@ def locate(source: File) -> Path:
     return Path(source)
 
 
-def inspected(product: Product, damage: Findings | None) -> Product:
+def with_damage(product: Product, damage: Findings | None) -> Product:
+    """The product with the findings of a file or a list in place of its table "damage"."""
     if isinstance(damage, str | os.PathLike):
         return read_findings(locate(damage), product, Reading(optional.OPTIONAL))
     return product if damage is None else product.with_damage(damage)
 
 
-def on_map(shop: Shop, map: File | None) -> Shop:
+def with_map(shop: Shop, map: File | None) -> Shop:
+    """The shop with the roads of a map file in place of its tables "roads" or "travel"."""
     return shop if map is None else shop.on_map(read_map(Path(map)))
+
+
+def with_overrides(
+    product: Product | Shop, settings: Mapping[str, object] | None, **arguments: object
+) -> Product:
+    """The `arguments` that are not None override `settings`, which overrides `product.settings`."""
+    given = {key: value for key, value in arguments.items() if value is not None}
+    return as_product(product).with_settings(**{**(settings or {}), **given})
 
 
 def as_product(subject: Product | Shop) -> Product:
     if isinstance(subject, Shop):
         raise InputError('the input is a shop, but this job needs a product, with a table "parts"')
-    require_kind(subject, Product, "takeapart.load")
+    require_type(subject, Product, "takeapart.load")
     return subject
 
 
 def as_shop(subject: Product | Shop) -> Shop:
     if isinstance(subject, Product):
         raise InputError('the input is a product, but a shop needs a table "operations"')
-    require_kind(subject, Shop, "takeapart.load")
+    require_type(subject, Shop, "takeapart.load")
     return subject
 
 
-def with_overrides(
-    product: Product | Shop, settings: Mapping[str, object] | None, **named: object
-) -> Product:
-    given = {key: value for key, value in named.items() if value is not None}
-    return as_product(product).with_settings(**{**(settings or {}), **given})
-
-
-def require_kind(value: object, kind: type, reader: str) -> None:
-    if not isinstance(value, kind):
-        raise TypeError(f"expected a {kind.__name__}, not {type(value).__name__}; see {reader}")
+def require_type(value: object, expected: type, reader: str) -> None:
+    """Raise TypeError for a wrong argument, such as a path, and name the function that reads it."""
+    if not isinstance(value, expected):
+        raise TypeError(f"expected a {expected.__name__}, not {type(value).__name__}; see {reader}")

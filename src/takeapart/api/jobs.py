@@ -1,41 +1,33 @@
-"""The five jobs, as the public calls them and within a ready budget. Each plan passes the checker.
+"""The public function of each job.
 
-The searches are imported on first use: Numba takes a while to load, and reading, checking and
-`--help` do without it.
+Their docstrings repeat the arguments that they share, so that `help` on one of them is enough.
 """
 
-import logging
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeAlias, TypeVar
+from typing import TypeAlias
 
-import msgspec
-
-from takeapart.api.inputs import File, Findings, as_shop, inspected, on_map, with_overrides
-from takeapart.jobs.audit import audit
-from takeapart.jobs.unused import require_readable
-from takeapart.model.condition import warn_of_unpriced_tools
-from takeapart.model.errors import InternalError
-from takeapart.model.optional import warn_of_unreadable
+from takeapart.api.inputs import File, Findings, as_shop, with_damage, with_map, with_overrides
+from takeapart.api.solving import solve
 from takeapart.model.product import Product
 from takeapart.model.result import (
-    CrewStep,
-    LineStep,
-    Plan,
+    CrewPlan,
+    LinePlan,
     Progress,
     RecoverPlan,
     Result,
-    SequenceStep,
+    SequencePlan,
     ShopPlan,
 )
 from takeapart.model.shop import Shop
-from takeapart.report.wording import caveat
+from takeapart.registry.crew import CREW
+from takeapart.registry.line import LINE
+from takeapart.registry.recover import RECOVER
+from takeapart.registry.sequence import SEQUENCE
+from takeapart.registry.shop import SHOP
 from takeapart.search.budget import Budget
 
-R = TypeVar("R", bound=Result[Any])
 Ids: TypeAlias = str | int | Iterable[str | int]
 ProgressCallback: TypeAlias = Callable[[Progress], None]
-
-_log = logging.getLogger("takeapart")
 
 
 def sequence(
@@ -52,14 +44,46 @@ def sequence(
     seed: int = 0,
     threads: int | None = None,
     on_progress: ProgressCallback | None = None,
-) -> Result[Plan[SequenceStep]]:
-    """The order in which one worker removes the parts at the least cost.
+) -> Result[SequencePlan]:
+    """Find the order in which one worker removes the parts at the least cost.
 
-    `settings` beats the product's own, and `targets`, `done` and `objective` beat both.
+    The search ends early once it has proved its plan optimal. A KeyboardInterrupt ends it with the
+    best plan so far. Every plan has passed the checker.
+
+    Args:
+        product: The `Product` to take apart, as `load` returns it.
+        targets: The ids of the parts or groups to reach. Other parts come out only if they lead to
+            a target. By default, all parts.
+        done: The ids of the parts or groups that are out already.
+        damage: The findings on one unit, as a path or a list of `Damage`. They replace the
+            product's table "damage".
+        objective: What to minimise: "time", the seconds of removals and changeovers; or "changes",
+            a score for changes of tool and direction and for distance. The default is "time" if any
+            part has a time. A product with a `matrix` minimises that.
+        settings: Any settings, by the keys of the table "settings", such as {"walk_speed": 1.2}.
+            Explicit arguments override `settings`, which overrides `product.settings`.
+        algorithm: "auto" for the default search, or a paper's: "dwoa", "ga", "sso" or "stlbo".
+        time_limit: The most seconds to search. With neither this nor `iterations`, "auto" searches
+            for up to 7 s, and a paper's algorithm for the generations of its paper.
+        iterations: The most iterations of a few milliseconds on each thread; for a paper's
+            algorithm, the generations. The same `seed` and `threads` then give the same plan.
+        seed: The seed of the random numbers.
+        threads: How many searches run at once. By default, one for each core, up to 4.
+        on_progress: Is called with a `Progress` many times a second, on the calling thread.
+
+    Returns:
+        A `Result`. Its `plan.steps` has a `SequenceStep` for each removal, in order. Its `value` is
+        the cost, and no plan costs less than its `bound`.
+
+    Raises:
+        InputError: An argument or a setting is invalid, or a column that the job needs is missing
+            or could not be read.
+        NoPlanError: Parts block each other so that a target can never come out.
+        TypeError: `product` has the wrong type, such as a path.
     """
     product = with_overrides(product, settings, targets=targets, done=done, objective=objective)
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return sequence_within(inspected(product, damage), algorithm, budget)
+    return solve(SEQUENCE, with_damage(product, damage), algorithm, budget)
 
 
 def crew(
@@ -76,14 +100,45 @@ def crew(
     seed: int = 0,
     threads: int | None = None,
     on_progress: ProgressCallback | None = None,
-) -> Result[Plan[CrewStep]]:
-    """Who removes which part and when, for the least makespan.
+) -> Result[CrewPlan]:
+    """Find who removes which part and when, so that the crew finishes as early as possible.
 
-    `settings` beats the product's own, and `workers`, `targets` and `done` beat both.
+    The search ends early once it has proved its plan optimal. A KeyboardInterrupt ends it with the
+    best plan so far. Every plan has passed the checker.
+
+    Args:
+        product: The `Product` to take apart, as `load` returns it.
+        workers: The size of the crew. By default, that in the product's settings, or else 2.
+        targets: The ids of the parts or groups to reach. Other parts come out only if they lead to
+            a target. By default, all parts.
+        done: The ids of the parts or groups that are out already.
+        damage: The findings on one unit, as a path or a list of `Damage`. They replace the
+            product's table "damage".
+        settings: Any settings, by the keys of the table "settings", such as {"walk_speed": 1.2}.
+            Explicit arguments override `settings`, which overrides `product.settings`.
+        algorithm: "auto" for the default search, or a paper's: "dwoa", "ga", "sso" or "stlbo".
+        time_limit: The most seconds to search. With neither this nor `iterations`, "auto" searches
+            for up to 7 s, and a paper's algorithm for the generations of its paper.
+        iterations: The most iterations of a few milliseconds on each thread; for a paper's
+            algorithm, the generations. The same `seed` and `threads` then give the same plan.
+        seed: The seed of the random numbers.
+        threads: How many searches run at once. By default, one for each core, up to 4.
+        on_progress: Is called with a `Progress` many times a second, on the calling thread.
+
+    Returns:
+        A `Result`. Its `plan.steps` has a `CrewStep` for each removal, with the worker, the start
+        and the end. Its `value` is the makespan in seconds, and no plan is shorter than its
+        `bound`.
+
+    Raises:
+        InputError: An argument or a setting is invalid, or a column that the job needs is missing
+            or could not be read.
+        NoPlanError: Parts block each other so that a target can never come out.
+        TypeError: `product` has the wrong type, such as a path.
     """
     product = with_overrides(product, settings, workers=workers, targets=targets, done=done)
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return crew_within(inspected(product, damage), algorithm, budget)
+    return solve(CREW, with_damage(product, damage), algorithm, budget)
 
 
 def recover(
@@ -100,13 +155,42 @@ def recover(
     threads: int | None = None,
     on_progress: ProgressCallback | None = None,
 ) -> Result[RecoverPlan]:
-    """Which parts to take out, in what order, and where each goes, for the most profit.
+    """Find which parts to take out, in what order, and where each goes, for the most profit.
 
-    `targets` are demanded. `damage`, a file or findings, replaces the product's own.
+    The search ends early once it has proved its plan optimal. A KeyboardInterrupt ends it with the
+    best plan so far. Every plan has passed the checker.
+
+    Args:
+        product: The `Product` to take apart, as `load` returns it. Its parts need prices.
+        targets: The ids of the parts or groups that are demanded, and so must come out.
+        done: The ids of the parts or groups that are out already.
+        damage: The findings on one unit, as a path or a list of `Damage`. They replace the
+            product's table "damage".
+        settings: Any settings, by the keys of the table "settings", such as {"labour_rate":
+            "60/h"}. Explicit arguments override `settings`, which overrides `product.settings`.
+        algorithm: "auto" for the default search, or the paper's procedure, which adds targets in
+            order of rank: "depth", or "aga" for the same with the paper's genetic algorithm.
+        time_limit: The most seconds to search. With neither this nor `iterations`, "auto" searches
+            for up to 7 s, and a paper's algorithm for the generations of its paper.
+        iterations: The most iterations of a few milliseconds on each thread; for a paper's
+            algorithm, the generations. The same `seed` and `threads` then give the same plan.
+        seed: The seed of the random numbers.
+        threads: How many searches run at once. By default, one for each core, up to 4.
+        on_progress: Is called with a `Progress` many times a second, on the calling thread.
+
+    Returns:
+        A `Result` whose `plan` is a `RecoverPlan`, with the removals in `steps` and the fate of
+        every part in `parts`. Its `value` is the profit, and no plan earns more than its `bound`.
+
+    Raises:
+        InputError: An argument or a setting is invalid, or a column that the job needs is missing
+            or could not be read.
+        NoPlanError: Parts block each other so that a demanded or hazardous part can never come out.
+        TypeError: `product` has the wrong type, such as a path.
     """
     product = with_overrides(product, settings, targets=targets, done=done)
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return recover_within(inspected(product, damage), algorithm, budget)
+    return solve(RECOVER, with_damage(product, damage), algorithm, budget)
 
 
 def line(
@@ -127,11 +211,52 @@ def line(
     seed: int = 0,
     threads: int | None = None,
     on_progress: ProgressCallback | None = None,
-) -> Result[Plan[LineStep]]:
-    """The stations and workers of a line: one plan, or for several objectives their Pareto set.
+) -> Result[LinePlan]:
+    """Balance a disassembly line: assign each task to a station and a worker.
 
-    `settings` beats the product's own, and the arguments before it beat both.
+    Give either `cycle` or `stations`, unless the product's settings fix the pace of the line.
+
+    The search ends early once it has proved its plan optimal. A KeyboardInterrupt ends it with the
+    best plan so far. Every plan has passed the checker.
+
+    Args:
+        product: The `Product` to take apart, as `load` returns it.
+        cycle: The cycle time in seconds, for which to find the fewest stations.
+        stations: The most stations, for which to find the shortest cycle time.
+        layout: "straight" (the default), "u" or "two-sided".
+        objectives: What to minimise, as a list or as text with commas: "stations" (the default),
+            "workers", "seniors", "idle", "fatigue", "hazard", "demand" or "cycle". Several
+            objectives give their Pareto set.
+        ranked: If true, the objectives are in order of priority, and give one plan.
+        targets: The ids of the parts or groups to reach. Other parts come out only if they lead to
+            a target. By default, all parts.
+        done: The ids of the parts or groups that are out already.
+        damage: The findings on one unit, as a path or a list of `Damage`. They replace the
+            product's table "damage".
+        settings: Any settings, by the keys of the table "settings", such as {"workers_per_side":
+            2}. Explicit arguments override `settings`, which overrides `product.settings`.
+        algorithm: "auto" for the default search, or the paper's "ssa-de".
+        time_limit: The most seconds to search. With neither this nor `iterations`, "auto" searches
+            for up to 7 s, and a paper's algorithm for the generations of its paper.
+        iterations: The most iterations of a few milliseconds on each thread; for a paper's
+            algorithm, the generations. The same `seed` and `threads` then give the same plan.
+        seed: The seed of the random numbers.
+        threads: How many searches run at once. By default, one for each core, up to 4.
+        on_progress: Is called with a `Progress` many times a second, on the calling thread.
+
+    Returns:
+        A `Result` with one plan, or a Pareto set, in `plans`. Each plan has its `objectives`, and
+        in `steps` a `LineStep` for each task. The result's `value` and `bound` are those of the
+        first objective.
+
+    Raises:
+        InputError: An argument or a setting is invalid, or a column that the job needs is missing
+            or could not be read.
+        NoPlanError: No plan keeps the rules, as when a task is longer than the cycle, or none was
+            found in time.
+        TypeError: `product` has the wrong type, such as a path.
     """
+    # In two steps, so that `cycle` replaces a `stations` in `settings` and does not clash with it.
     product = with_overrides(
         with_overrides(product, settings),
         {"cycle": cycle, "stations": stations, "layout": layout, "objectives": objectives},
@@ -140,7 +265,7 @@ def line(
         done=done,
     )
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return line_within(inspected(product, damage), algorithm, budget)
+    return solve(LINE, with_damage(product, damage), algorithm, budget)
 
 
 def shop(
@@ -156,69 +281,38 @@ def shop(
     threads: int | None = None,
     on_progress: ProgressCallback | None = None,
 ) -> Result[ShopPlan]:
-    """The machine and time of each step, and the route of each trip, for the least makespan.
+    """Schedule the machines and vehicles of a shop for the least makespan, without collisions.
 
-    `settings` beats the shop's own, and `vehicles` beats both. `map` replaces its roads or travel.
+    The search ends early once it has proved its plan optimal. A KeyboardInterrupt ends it with the
+    best plan so far. Every plan has passed the checker.
+
+    Args:
+        shop: The `Shop` to schedule, as `load_shop` returns it.
+        vehicles: The number of vehicles. By default, that in the shop's settings, or else 2.
+        map: The path of a LIF layout or an openTCS model. It replaces the shop's tables "roads" or
+            "travel".
+        settings: Any settings, by the keys of the table "settings", such as {"return_trip": True}.
+            Explicit arguments override `settings`, which overrides `shop.settings`.
+        algorithm: "auto" for the default search, or the paper's "iwoa" or "woa".
+        time_limit: The most seconds to search. With neither this nor `iterations`, "auto" searches
+            for up to 7 s, and a paper's algorithm for the generations of its paper.
+        iterations: The most iterations of a few milliseconds on each thread; for a paper's
+            algorithm, the generations. The same `seed` and `threads` then give the same plan.
+        seed: The seed of the random numbers.
+        threads: How many searches run at once. By default, one for each core, up to 4.
+        on_progress: Is called with a `Progress` many times a second, on the calling thread.
+
+    Returns:
+        A `Result` whose `plan` is a `ShopPlan`, with a `ShopStep` for each step of each job and a
+        `Trip` for each drive. Its `value` is the makespan in seconds, and no plan is shorter than
+        its `bound`.
+
+    Raises:
+        InputError: An argument or a setting is invalid, or the shop lacks something that the job
+            needs.
+        NoPlanError: The roads do not let a job reach its machines, or no plan was found in time.
+        TypeError: `shop` has the wrong type, such as a path.
     """
-    shop = on_map(as_shop(shop), map).with_settings(**(settings or {}))
+    shop = with_map(as_shop(shop), map).with_settings(**(settings or {}))
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return shop_within(shop.with_settings(vehicles=vehicles), algorithm, budget)
-
-
-def shop_within(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
-    from takeapart.jobs.shop.solve import solve
-
-    return _passed(shop, solve(shop, algorithm, budget))
-
-
-def recover_within(product: Product, algorithm: str, budget: Budget) -> Result[RecoverPlan]:
-    from takeapart.jobs.recover.solve import solve
-
-    return _as_found("recover", product, lambda found: solve(found, algorithm, budget))
-
-
-def line_within(product: Product, algorithm: str, budget: Budget) -> Result[Plan[LineStep]]:
-    from takeapart.jobs.line.solve import solve
-
-    return _as_found("line", product, lambda found: solve(found, algorithm, budget))
-
-
-def sequence_within(product: Product, algorithm: str, budget: Budget) -> Result[Plan[SequenceStep]]:
-    from takeapart.jobs.sequence.solve import solve
-
-    return _as_found("sequence", product, lambda found: solve(found, algorithm, budget))
-
-
-def crew_within(product: Product, algorithm: str, budget: Budget) -> Result[Plan[CrewStep]]:
-    from takeapart.jobs.crew.solve import solve, solve_alone
-
-    def in_sequence(timed: Product) -> Result[Plan[SequenceStep]]:
-        return sequence_within(timed, algorithm, budget)
-
-    if product.settings.workers == 1 and algorithm == "auto":
-        return _as_found("crew", product, lambda found: solve_alone(found, in_sequence))
-    return _as_found("crew", product, lambda found: solve(found, algorithm, budget))
-
-
-def _as_found(job: str, product: Product, solve: Callable[[Product], R]) -> R:
-    """Plan on the damaged product. Findings that the input does not hold go into the result."""
-    require_readable(job, product)
-    if product.inspected:  # Whoever read the product has warned of its other faults.
-        warn_of_unreadable([fault for fault in product.unreadable if fault.table == "damage"])
-    found = product.as_found()
-    warn_of_unpriced_tools(found)
-    if text := caveat(found):
-        _log.warning("%s Edit them, and clear the column estimated.", text)
-    result = _passed(found, solve(found))
-    recorded: dict[str, object] = {}
-    if product.damage:
-        recorded |= product.settings.pick(("hand_tool", "destructive_tool"))
-    if product.inspected:
-        recorded["damage"] = [finding.record() for finding in product.damage]
-    return msgspec.structs.replace(result, settings={**result.settings, **recorded})
-
-
-def _passed(subject: Product | Shop, result: R) -> R:
-    if faults := audit(subject, result):
-        raise InternalError(f"its plan fails the checker: {'; '.join(faults)}")
-    return result
+    return solve(SHOP, shop.with_settings(vehicles=vehicles), algorithm, budget)

@@ -1,37 +1,46 @@
-"""Checks, writes and reads results."""
+"""The public functions that check, write and read results."""
 
 import os
 from pathlib import Path
 from typing import Any
 
+from takeapart.api.audit import audit
+from takeapart.api.edits import retime_sheet
 from takeapart.api.inputs import (
     File,
     Findings,
     as_shop,
-    inspected,
-    on_map,
-    require_kind,
+    require_readable,
+    require_type,
+    with_damage,
+    with_map,
     with_overrides,
 )
 from takeapart.formats.output import require_writable, write_whole
-from takeapart.formats.plans import open_plan, read_rows
-from takeapart.formats.results import read_results, recorded_damage, respelt
-from takeapart.jobs.audit import audit
-from takeapart.jobs.edits import retimed
-from takeapart.jobs.unused import require_readable
+from takeapart.formats.plans import open_plan
+from takeapart.formats.results import read_results, recorded_damage, with_part_ids
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, NoPlanError, quoted
 from takeapart.model.product import Product
-from takeapart.model.result import (
-    Result,
-)
+from takeapart.model.result import Result
 from takeapart.model.shop import Shop
-from takeapart.report import files
+from takeapart.registry.jobs import JOBS, plan_types
+from takeapart.registry.outputs import OUTPUT_FORMATS, Document
 
 
 def load_results(path: File) -> list[Result[Any]]:
-    """Read a result file. It holds one result, or one for each size of a crew or a fleet."""
-    return read_results(Path(path))
+    """Read a result file, as `--json` or `save` writes it.
+
+    Args:
+        path: The JSON file.
+
+    Returns:
+        Its results: one, or one for each size if a range of crews or fleets was planned.
+
+    Raises:
+        InputError: The file cannot be read, is not a result, or has a later format.
+    """
+    return read_results(Path(path), plan_types())
 
 
 def check(
@@ -41,11 +50,25 @@ def check(
     map: File | None = None,
     damage: Findings | None = None,
 ) -> list[str]:
-    """The rules that a result breaks, under the settings that it records.
+    """Check a result against an input, under the settings that the result records.
 
-    `map` and `damage` take the place of those that it records.
+    The check does not search. It finds a false bound or status only if the plan contradicts it.
+
+    Args:
+        product: The `Product` or the `Shop` that was planned.
+        result: The result of any job.
+        map: For a shop, the path of a map to use in place of the one that the result records.
+        damage: For a product, a path or a list of `Damage` to use in place of the findings that
+            the result or the product holds.
+
+    Returns:
+        A sentence for each rule that the result breaks. An empty list means that it is valid.
+
+    Raises:
+        InputError: The result's job or settings do not fit the input, or a file cannot be read.
+        TypeError: `product` or `result` has the wrong type, such as a path.
     """
-    return audit(*planned_for(product, result, map, damage))
+    return audit(*restore_subject(product, result, map, damage))
 
 
 def save(
@@ -56,51 +79,80 @@ def save(
     plan: int = 1,
     map: File | None = None,
 ) -> None:
-    """Write a result as its suffix says: `.html`, `.xlsx`, `.glb` or `.json`.
+    """Check a result, and write it to a file. The file is written whole or not at all.
 
-    `plan` picks one of a set. `map` takes the place of the one that the result records.
+    Args:
+        product: The `Product` or the `Shop` that was planned.
+        result: The result of any job.
+        path: The file to write. Its suffix chooses the format: ".html" for a page with charts,
+            ".xlsx" for a workbook to edit, ".json" for the whole result, or ".glb" for a 3D
+            animation of a result of `sequence`, `crew` or `recover`.
+        plan: The number of the plan to show from a Pareto set, counted from 1.
+        map: For a shop, the path of a map to use in place of the one that the result records.
+
+    Raises:
+        InputError: The suffix or the plan number is wrong, the result does not fit the input, or
+            the file cannot be written. A workbook that someone has edited is never overwritten.
+        NoPlanError: The result breaks rules. The message has a line for each.
+        TypeError: `product` or `result` has the wrong type, such as a path.
     """
-    suffix = values.choice(Path(path).suffix, "the suffix", files.SUFFIXES)
-    subject, result = _sound(*planned_for(product, result, map, None))
+    by_suffix = {output.suffix: output for output in OUTPUT_FORMATS}
+    output = by_suffix[values.choice(Path(path).suffix, "the suffix", list(by_suffix))]
+    subject, result = restore_subject(product, result, map, None)
+    _require_valid(subject, result)
     require_writable(Path(path))
     number = values.whole(plan, "the plan", maximum=len(result.plans))
-    write_whole(Path(path), files.rendered(suffix, subject, result, number))
+    write_whole(Path(path), output.render(Document(subject, result, number)))
 
 
 def retime(product: Product | Shop, workbook: File, *, map: File | None = None) -> Result[Any]:
-    """The plan in a workbook that `save` wrote and someone edited.
+    """Read a plan from a workbook that someone has edited, compute its times, and check it.
 
-    Raises NoPlanError, with a line for each, if it breaks rules.
+    Args:
+        product: The `Product` or the `Shop` that was planned.
+        workbook: The path of a workbook that `save` or `--xlsx` wrote.
+        map: For a shop, the path of a map to use in place of the one that the workbook records.
+
+    Returns:
+        A `Result` with the algorithm "edited" and no bound. If nothing was edited, the original.
+
+    Raises:
+        InputError: The file is not such a workbook, a cell cannot be read, or the plan's job or
+            settings do not fit the input.
+        NoPlanError: The edited plan breaks rules. The message has a line for each.
     """
-    if (opened := open_plan(Path(workbook))) is None:
+    if (opened := open_plan(Path(workbook), plan_types())) is None:
         raise InputError(Fault("is not a workbook", str(workbook)))
-    subject, before = planned_for(product, opened[0], map, None)
-    return _sound(subject, retimed(subject, before, read_rows(opened[1], subject, before.job)))[1]
+    subject, original = restore_subject(product, opened.result, map, None)
+    result = retime_sheet(subject, original, opened.sheet)
+    _require_valid(subject, result)
+    return result
 
 
-def planned_for(
+def restore_subject(
     subject: Product | Shop, result: Result[Any], map: File | None, damage: Findings | None
 ) -> tuple[Product | Shop, Result[Any]]:
-    """The input as a result was planned for, and the result in its terms."""
-    require_kind(result, Result, "takeapart.load_results")
-    settings = dict(result.settings)
-    if result.job != "shop":
-        recorded = settings.pop("damage", None)
-        if damage is None and recorded is not None:
-            damage = recorded_damage(recorded)
-        product = inspected(with_overrides(subject, settings), damage).as_found()
-        require_readable(result.job, product)
-        return product, respelt(result, product.id_of)
-    shop, recorded = as_shop(subject), settings.pop("map", None)
-    if map is None and recorded is not None:
-        if not os.path.isfile(map := str(recorded)):
+    """Apply the settings, damage and map that a result records to its input.
+
+    Returns that input, and the result with its part ids spelt as the input spells them.
+    """
+    require_type(result, Result, "takeapart.load_results")
+    job, settings = JOBS[result.job], dict(result.settings)
+    recorded = settings.pop(job.attachment, None)
+    if job.subject_type is Shop:
+        shop = as_shop(subject)
+        if map is None and recorded is not None and not os.path.isfile(map := str(recorded)):
             raise InputError(
                 f"the plan is for the map {quoted(map)}, which is not here; name it with --map"
             )
-    return on_map(shop, map).with_settings(**settings), result
+        return with_map(shop, map).with_settings(**settings), result
+    if damage is None and recorded is not None:
+        damage = recorded_damage(recorded)
+    product = with_damage(with_overrides(subject, settings), damage).as_found()
+    require_readable(job, product)
+    return product, with_part_ids(result, product.id_of)
 
 
-def _sound(subject: Product | Shop, result: Result[Any]) -> tuple[Product | Shop, Result[Any]]:
+def _require_valid(subject: Product | Shop, result: Result[Any]) -> None:
     if faults := audit(subject, result):
         raise NoPlanError("\n".join(faults))
-    return subject, result

@@ -1,1 +1,1 @@
-"""The command line: a thin front on the public API."""
+"""The command line. `app.py` lists the commands, and `console.py` does all the printing."""

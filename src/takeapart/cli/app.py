@@ -25,16 +25,19 @@ from takeapart.cli.console import (
     warnings_shown,
 )
 from takeapart.model.errors import BugReport, InputError, InternalError, NoPlanError, printable
+from takeapart.registry.jobs import JOBS
 from takeapart.report.inventory import describe_import
 from takeapart.version import __version__
 
 
 class _Commands(TyperGroup):
+    """The group of commands. It handles the exceptions that Typer would give a wrong status."""
+
     def invoke(self, context: Any) -> Any:
         try:
             return super().invoke(context)
         except (EOFError, BrokenPipeError) as error:
-            # Typer would take these for the user's doing, and exit with 1.
+            # Typer would treat these as an abort by the user and exit with 1, hiding the bug.
             raise InternalError(repr(error)) from error
         except KeyboardInterrupt:
             raise typer.Exit(_interrupted_status()) from None
@@ -44,13 +47,14 @@ app = typer.Typer(
     cls=_Commands,
     no_args_is_help=True,
     add_completion=False,
-    rich_markup_mode=None,  # Its imports would double the time of --help.
+    rich_markup_mode=None,  # Importing Rich's help formatter would double the time of --help.
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, and turn each kind of error into a message and an exit status."""
     with SIGNALS.handled(), closed_streams_ignored(), warnings_shown():
         try:
             app(arguments, prog_name="takeapart")
@@ -64,7 +68,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             complain("There is not enough memory. Try fewer --threads, or a smaller input.")
             sys.exit(INTERNAL_ERROR)
         except Exception as error:
-            # Libraries turn a Ctrl-C that meets them while they load into errors of their own.
+            # A library that is interrupted while it loads may raise another error in its place.
             if SIGNALS.was_raised and not isinstance(error, InternalError):
                 sys.exit(_interrupted_status())
             complain(BugReport.of(error))
@@ -72,7 +76,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _interrupted_status() -> int:
-    """The status that a shell gives a program which the signal has killed."""
+    """The exit status that a shell reports for a program killed by the signal that was received."""
     return 128 + (SIGNALS.received or signal.SIGINT)
 
 
@@ -91,8 +95,8 @@ def _root(
     """Plans how machines come apart. Try: takeapart crew example:valve-working-seal"""
 
 
-for _job in planning.sequence, planning.crew, planning.recover, planning.line, planning.shop:
-    app.command()(_job)
+for _name in JOBS:
+    app.command()(getattr(planning, _name))
 for _command in results.check, results.show, studies.compare, studies.batch:
     app.command()(_command)
 

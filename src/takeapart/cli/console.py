@@ -1,4 +1,4 @@
-"""Results go to standard output. Warnings go to standard error, as does progress."""
+"""Prints results to standard output, and warnings, errors and progress to standard error."""
 
 import errno
 import logging
@@ -14,38 +14,40 @@ from takeapart.model.result import Progress
 from takeapart.report.wording import figure
 from takeapart.search.signals import StopSignals
 
-NO_PLAN, BAD_INPUT, INTERNAL_ERROR = 1, 2, 70  # exit statuses; the last is that of sysexits.h
+NO_PLAN, BAD_INPUT, INTERNAL_ERROR = 1, 2, 70  # exit statuses; 70 is EX_SOFTWARE in sysexits.h
 SIGNALS = StopSignals()
-_QUIET_SECONDS = 5
+_QUIET_SECONDS = 5  # between two lines of progress where there is no terminal
 
 
 def say(text: str, encoding: str | None = None) -> None:
-    # A name that the terminal cannot show must not cost the plan.
+    """Print a result to standard output."""
+    # Characters that the terminal cannot encode are escaped, so that the plan is still printed.
     data = f"{text}\n".encode(encoding or sys.stdout.encoding, "backslashreplace")
     try:
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
     except OSError as error:
         _discard(sys.stdout.fileno())
-        # A reader that has gone is no error. Windows says EINVAL for it, and a closed terminal EIO.
+        # A closed pipe is not an error. Windows reports it as EINVAL, and a closed terminal as EIO.
         is_gone = error.errno in (errno.EPIPE, errno.EINVAL)
         if not is_gone and not (error.errno == errno.EIO and SIGNALS.received):
             raise InputError(f"standard output cannot be written: {error.strerror}") from None
 
 
 def complain(message: str) -> None:
+    """Print a warning or an error to standard error, with control characters escaped."""
     for line in message.split("\n"):
         print(printable(line), file=sys.stderr, flush=True)
 
 
 @contextmanager
 def closed_streams_ignored() -> Iterator[None]:
-    """Within this, a closed standard output or error swallows text, and costs no output file."""
+    """Discard text for a closed standard output or error, so that files are still written."""
     for descriptor in range(3):
         try:
             os.fstat(descriptor)
         except OSError:
-            _discard(descriptor)  # Else a file that is opened later would take its number.
+            _discard(descriptor)  # Otherwise a file opened later would get this descriptor.
     with ExitStack() as stack:
         output, errors = (
             _ErrorIgnoringStream(
@@ -81,29 +83,29 @@ class _ErrorIgnoringStream:
 
 
 def _discard(descriptor: int) -> None:
-    """Lead a descriptor to the null device, so that Python's last flush cannot fail on it."""
+    """Redirect a descriptor to the null device, so that Python's last flush cannot fail on it."""
     if (null := os.open(os.devnull, os.O_RDWR)) != descriptor:
         os.dup2(null, descriptor)
         os.close(null)
     os.set_inheritable(descriptor, True)
 
 
-class _Warnings(logging.Handler):
-    """Says each thing once, though a study may come across it in every run."""
+class _WarningPrinter(logging.Handler):
+    """Prints each distinct warning once, because a study may log it again in every run."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._said: set[str] = set()
+        self._printed: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (message := record.getMessage()) not in self._said:
-            self._said.add(message)
+        if (message := record.getMessage()) not in self._printed:
+            self._printed.add(message)
             complain(message)
 
 
 @contextmanager
 def warnings_shown() -> Iterator[None]:
-    log, handler = logging.getLogger("takeapart"), _Warnings()
+    log, handler = logging.getLogger("takeapart"), _WarningPrinter()
     log.addHandler(handler)
     try:
         yield
@@ -113,35 +115,37 @@ def warnings_shown() -> Iterator[None]:
 
 @contextmanager
 def progress_bar(objective: str) -> Iterator[Callable[[Progress], None] | None]:
+    """Yield a callback that draws a search's progress, or None if there is no terminal."""
     with _bar() as show:
 
-        def watch(now: Progress) -> None:
+        def on_progress(now: Progress) -> None:
             bound = f", bound {figure(now.bound)}" if now.bound else ""
             if show:
                 show(f"{now.seconds:.1f} s: {objective} {figure(now.value)}{bound}", now.fraction)
 
-        yield watch if show else None
+        yield on_progress if show else None
 
 
 @contextmanager
 def counting_bar(noun: str) -> Iterator[Callable[[int, int], None]]:
-    """Where there is no terminal to draw on, long work gets a line now and then."""
-    said = time.monotonic()
+    """Yield a callback that shows how many steps are done: as a bar, or as a line now and then."""
+    last_printed = time.monotonic()
 
-    def tell(done: int, total: int) -> None:
-        nonlocal said
+    def on_step(done: int, total: int) -> None:
+        nonlocal last_printed
         if show:
             show(f"{done} of {total} {noun}", done / total)
-        elif time.monotonic() - said > _QUIET_SECONDS:
-            said = time.monotonic()
+        elif time.monotonic() - last_printed > _QUIET_SECONDS:
+            last_printed = time.monotonic()
             complain(f"{done} of {total} {noun}")
 
     with _bar() as show:
-        yield tell
+        yield on_step
 
 
 @contextmanager
 def _bar() -> Iterator[Callable[[str, float], None] | None]:
+    """Yield a function that sets a bar's text and filled share, or None if there is no terminal."""
     if not sys.stderr.isatty():
         yield None
         return

@@ -13,10 +13,11 @@ from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.model.product import Product
 from takeapart.model.settings import LAYOUTS
 from takeapart.model.shop import Shop
+from takeapart.registry.outputs import JSON
 
 Subject = TypeVar("Subject", bound=Product | Shop)
 
-_MAX_SIZES = 100
+_MAX_SIZES = 100  # in a range such as 1..4
 
 Source = Annotated[
     str,
@@ -84,20 +85,7 @@ Assignments = Annotated[
         help="Change a setting, such as walk_speed=1.2 or return_trip=yes.",
     ),
 ]
-Json = Annotated[
-    str | None,
-    Option("--json", metavar="FILE", help="Write the result as JSON; - for standard output."),
-]
-Report = Annotated[
-    Path | None, Option("--report", metavar="FILE.html", help="Write a page with charts and steps.")
-]
-Xlsx = Annotated[
-    Path | None,
-    Option("--xlsx", metavar="FILE", help="Write a workbook to edit; check then retimes it."),
-]
-Gltf = Annotated[
-    Path | None, Option("--gltf", metavar="FILE.glb", help="Write the plan as a 3D animation.")
-]
+Json = Annotated[str | None, Option(f"--{JSON.flag}", metavar=JSON.metavar, help=JSON.help)]
 Algorithm = Annotated[
     str,
     Option(
@@ -134,7 +122,7 @@ Threads = Annotated[
 
 
 def settings_of(assignments: Sequence[str] | None, **flags: object) -> dict[str, object]:
-    """The settings that `--set` gives, and then those with a flag of their own."""
+    """Merge the `--set` assignments with the settings that have a flag. The flags override them."""
     settings: dict[str, object] = {}
     for text in assignments or ():
         key, equals, value = text.partition("=")
@@ -148,6 +136,7 @@ def settings_of(assignments: Sequence[str] | None, **flags: object) -> dict[str,
 
 
 def with_command_line_settings(subject: Subject, settings: dict[str, object]) -> Subject:
+    """Apply settings, and name the command line as the place of any fault in them."""
     try:
         return cast(Subject, subject.with_settings(**settings))
     except InputError as error:
@@ -160,7 +149,7 @@ def require_plan(number: int | None, count: int) -> None:
 
 
 def size_range(text: str, flag: str, maximum: int) -> range | None:
-    """The numbers in `1..4`, or None for a single number."""
+    """Parse a range such as `1..4`. Return None if the text is a single number."""
     match = re.fullmatch(r"\s*(\d+)\s*(?:\.\.\s*(\d+)\s*)?", text)
     if not match:
         raise InputError(f"{flag} is {quoted(text)}, but must be a whole number or a range: 1..4")

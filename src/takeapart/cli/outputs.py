@@ -1,51 +1,57 @@
-"""Where a command's answer goes."""
+"""The flags for output files, the checks on them before a search, and the writing after it."""
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, NamedTuple
+
+from typer import Option
 
 from takeapart import api, examples
 from takeapart.cli.console import say
 from takeapart.formats.output import require_writable, write_whole
-from takeapart.formats.results import results_json
 from takeapart.formats.source import csv_files
 from takeapart.model.errors import Fault, InputError, printable
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.shop import Shop
-from takeapart.report.files import rendered
+from takeapart.registry.outputs import JSON, OUTPUT_FORMATS, PAGE, Document, OutputFormat
 
-# By flag: the suffixes of the format that it writes, the usual one first.
-_SUFFIXES = {
-    "json": (".json",),
-    "orders": (".json",),
-    "report": (".html", ".htm"),
-    "xlsx": (".xlsx",),
-    "gltf": (".glb",),
-    "csv": (".csv",),
-}
-_KNOWN_SUFFIXES = {
-    *(suffix for suffixes in _SUFFIXES.values() for suffix in suffixes),
-    *(".pdf", ".doc", ".docx", ".odt", ".rtf", ".md", ".ppt", ".pptx", ".xml", ".zip"),
+_STANDARD_OUTPUT = "-"
+# A file with one of these suffixes would be opened as that format, so it must hold that format.
+_RESERVED_SUFFIXES = {
+    *(suffix for output in OUTPUT_FORMATS for suffix in output.suffixes),
+    *(".csv", ".pdf", ".doc", ".docx", ".odt", ".rtf", ".md", ".ppt", ".pptx", ".xml", ".zip"),
     *(".xls", ".xlsm", ".xlsb", ".ods", ".tsv", ".png", ".jpg", ".jpeg", ".gif", ".svg", ".mp4"),
     *(".gltf", ".stl", ".obj", ".step", ".stp"),
 }
 
 
+class OutputFile(NamedTuple):
+    """The value of one flag that names a file to write."""
+
+    flag: str
+    path: str | Path | None  # None if the flag was not given
+    suffixes: tuple[str, ...] = ()  # of the format that it writes, the usual one first
+
+
 @dataclass(frozen=True)
 class Outputs:
-    """The files that a job is asked for."""
+    """The files that a command was asked to write a result to."""
 
-    json: str | None
-    report: Path | None
-    xlsx: Path | None
-    gltf: Path | None = None
+    paths: Mapping[OutputFormat, str | Path]
 
-    def require(self, *sources: api.File | None, **more: api.File | None) -> None:
-        require_outputs(sources, **vars(self), **more)
+    @property
+    def json(self) -> str | None:
+        return str(self.paths[JSON]) if JSON in self.paths else None
+
+    def require(self, *sources: api.File | None, also: Iterable[OutputFile] = ()) -> None:
+        """Check these files, and `also` some others, as `require_outputs` does."""
+        files = [OutputFile(kind.flag, path, kind.suffixes) for kind, path in self.paths.items()]
+        require_outputs(sources, [*files, *also])
 
     def deliver(
         self,
@@ -55,73 +61,121 @@ class Outputs:
         text: str,
         plan: int | None = None,
     ) -> None:
-        """Of several sizes, files other than JSON hold the last. `plan` picks one of a set."""
+        """Print `text` and write every file. `plan` picks one plan of a Pareto set.
+
+        Given the results for several sizes, the JSON holds them all, and other files the last.
+        """
         sizes = [] if isinstance(results, Result) else results
         result = results if isinstance(results, Result) else results[-1]
-        about = plan or 1, sizes, Path(source).name, credit_of(source).strip()
-        files = {".html": self.report, ".xlsx": self.xlsx, ".glb": self.gltf}
-        deliver(
-            source,
-            text,
-            results_json(sizes) if sizes else result.to_json(),
-            self.json,
-            {
-                path: partial(rendered, kind, subject, result, *about)
-                for kind, path in files.items()
-                if path
-            },
-        )
+        name, credit = Path(source).name, _credit(source).strip()
+        document = Document(subject, result, plan or 1, sizes, name, credit)
+        files = {
+            Path(path): partial(kind.render, document)
+            for kind, path in self.paths.items()
+            if kind is not JSON
+        }
+        deliver(source, text, JSON.render(document).decode().rstrip(), self.json, files)
 
 
-def require_outputs(sources: Iterable[api.File | None], **outputs: api.File | None) -> None:
-    """Refuse, before the search, what could not be written after it. `outputs` are by flag."""
+def output_flags(
+    formats: Iterable[OutputFormat],
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command a flag for each format. It receives their values as its argument `outputs`.
+
+    Typer reads a command's flags from its signature, so the decorator rewrites that.
+    """
+    ordered = sorted(formats, key=lambda kind: kind is not JSON)
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def with_flags(**arguments: Any) -> None:
+            given = {kind: arguments.pop(_parameter_name(kind)) for kind in ordered}
+            paths = {kind: path for kind, path in given.items() if path is not None}
+            command(**arguments, outputs=Outputs(paths))
+
+        parameters = list(inspect.signature(command).parameters.values())
+        position = [parameter.name for parameter in parameters].index("outputs")
+        parameters[position : position + 1] = map(_flag_parameter, ordered)
+        with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_flags.__annotations__ = {p.name: p.annotation for p in parameters}
+        return with_flags
+
+    return decorate
+
+
+def _parameter_name(kind: OutputFormat) -> str:
+    return kind.flag.replace("-", "_")
+
+
+def _flag_parameter(kind: OutputFormat) -> inspect.Parameter:
+    # As a Path, the file "./-" could not be told from "-", which stands for standard output.
+    value_type = str | None if kind is JSON else Path | None
+    option = Option(f"--{kind.flag}", metavar=kind.metavar, help=kind.help)
+    return inspect.Parameter(
+        _parameter_name(kind),
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[value_type, option],
+    )
+
+
+def require_outputs(sources: Iterable[api.File | None], files: Iterable[OutputFile]) -> None:
+    """Refuse, before the search, any file that could not be written or would harm an input."""
     paths = [api.locate(source) for source in sources if source]
     inputs = [file for path in paths for file in csv_files(path) or [path]]
-    taken: dict[Path, str] = {}
-    for flag, output in outputs.items():
-        if output is not None and output != "-":
+    flag_of: dict[Path, str] = {}
+    for flag, output, suffixes in files:
+        if output is not None and output != _STANDARD_OUTPUT:
             require_writable(Path(output), inputs)
-            _require_fitting_suffix(flag, Path(output))
+            _require_fitting_suffix(flag, Path(output), suffixes)
             target = Path(output).resolve()
             if target.suffix.lower() == ".csv" and target.parent in map(Path.resolve, paths):
                 raise InputError(Fault("would be taken for a table of the input", str(output)))
-            if (other := taken.setdefault(target, flag)) != flag:
+            if (other := flag_of.setdefault(target, flag)) != flag:
                 raise InputError(f"--{other} and --{flag} name the same file")
 
 
-def _require_fitting_suffix(flag: str, path: Path) -> None:
-    """Programs open a file by its suffix. Any name will do that promises no other format."""
+def _require_fitting_suffix(flag: str, path: Path, suffixes: Sequence[str]) -> None:
+    """Refuse a suffix that belongs to another format. Any unknown suffix is allowed."""
     suffix = path.suffix.lower()
-    if flag in _SUFFIXES and suffix in _KNOWN_SUFFIXES and suffix not in _SUFFIXES[flag]:
-        usual = _SUFFIXES[flag][0]
+    if suffixes and suffix in _RESERVED_SUFFIXES and suffix not in suffixes:
+        usual = suffixes[0]
         text = (
             f"--{flag} writes a {usual} file, not {suffix}; name it {printable(path.stem)}{usual}"
         )
-        if (flag, suffix) == ("report", ".pdf"):
+        if (flag, suffix) == (PAGE.flag, ".pdf"):
             text += ", and print that to PDF in a browser"
         raise InputError(Fault(text, str(path)))
 
 
 def deliver(
-    source: str, text: str, data: str, json: str | None, files: Mapping[Path, Callable[[], bytes]]
+    source: str,
+    text: str,
+    json_text: str,
+    json_path: str | None,
+    files: Mapping[Path, Callable[[], bytes]],
 ) -> None:
-    """Neither a full disk nor a closed pipe may take the other outputs with it."""
+    """Write the JSON and the other files, and then print `text`, or the JSON in its place.
+
+    Each is attempted even if an earlier one fails, as on a full disk or a closed pipe.
+    """
     with ExitStack() as stack:
-        if json == "-":
-            stack.callback(say, data, "utf-8")
+        if json_path == _STANDARD_OUTPUT:
+            stack.callback(say, json_text, "utf-8")
         else:
-            stack.callback(say, text + credit_of(source))
-        for path, content in files.items():
-            stack.callback(_write, path, content)
-        if json is not None and json != "-":
-            write_whole(Path(json), f"{data}\n".encode())
+            stack.callback(say, text + _credit(source))
+        for path, render in files.items():
+            stack.callback(_write, path, render)
+        if json_path is not None and json_path != _STANDARD_OUTPUT:
+            write_whole(Path(json_path), f"{json_text}\n".encode())
 
 
-def _write(path: Path, content: Callable[[], bytes]) -> None:
-    write_whole(path, content())
+def _write(path: Path, render: Callable[[], bytes]) -> None:
+    write_whole(path, render())
 
 
-def credit_of(source: str) -> str:
+def _credit(source: str) -> str:
+    """For an example, a paragraph on where its data comes from."""
     if not source.startswith(examples.PREFIX):
         return ""
     return "\n\n" + examples.EXAMPLES[source.removeprefix(examples.PREFIX)].credit

@@ -1,37 +1,47 @@
-"""The commands that plan, one for each job."""
+"""The planning commands, one for each job. Typer reads their flags from their signatures."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, NamedTuple
 
 from typer import Option
 
 from takeapart import api
+from takeapart.api.inputs import require_readable
 from takeapart.cli import options
 from takeapart.cli.console import SIGNALS, progress_bar
-from takeapart.cli.outputs import Outputs
+from takeapart.cli.outputs import OutputFile, Outputs, output_flags
 from takeapart.formats.output import write_whole
 from takeapart.formats.vda5050 import Orders
-from takeapart.jobs.unused import require_readable
 from takeapart.model.errors import InputError, printable
 from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.product import Product
+from takeapart.model.result import PlanT, Result
 from takeapart.model.settings import MAX_VEHICLES, MAX_WORKERS
-from takeapart.report import terminal
+from takeapart.model.shop import Shop
+from takeapart.registry.crew import CREW
+from takeapart.registry.job import AnyJob, Job
+from takeapart.registry.line import LINE
+from takeapart.registry.outputs import formats_of
+from takeapart.registry.recover import RECOVER
+from takeapart.registry.sequence import SEQUENCE
+from takeapart.registry.shop import SHOP
+from takeapart.report.terminal import describe_sizes
 from takeapart.search.budget import Budget
-from takeapart.studies.sweep import crew_sizes, fleet_sizes
+from takeapart.studies.sweep import sweep_sizes
 
 
+@output_flags(formats_of(SEQUENCE))
 def sequence(
     source: options.Source,
+    *,
     targets: options.Targets = None,
     done: options.Done = None,
     damage: options.Damage = None,
     objective: options.Objective = None,
     assignments: options.Assignments = None,
-    json: options.Json = None,
-    report: options.Report = None,
-    xlsx: options.Xlsx = None,
-    gltf: options.Gltf = None,
+    outputs: Outputs,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
@@ -40,16 +50,16 @@ def sequence(
 ) -> None:
     """Find the order in which one worker removes the parts."""
     settings = options.settings_of(assignments, targets=targets, done=done, objective=objective)
-    outputs = Outputs(json, report, xlsx, gltf)
-    product = _open("sequence", source, settings, damage, outputs)
-    with progress_bar("cost") as on_progress:
-        budget = Budget.of(time_limit, iterations, seed, threads, on_progress, SIGNALS)
-        result = api.sequence_within(product, algorithm, budget)
-    outputs.deliver(source, product, result, terminal.describe(product, result))
+    product = _open_product(SEQUENCE, source, settings, damage, outputs)
+    search = _Search(algorithm, time_limit, iterations, seed, threads)
+    result = search.solve(SEQUENCE, product)
+    outputs.deliver(source, product, result, SEQUENCE.describe(product, result))
 
 
+@output_flags(formats_of(CREW))
 def crew(
     source: options.Source,
+    *,
     workers: Annotated[
         str | None, Option(metavar="N", help="The size of the crew, or sizes to compare: 1..4.")
     ] = None,
@@ -57,10 +67,7 @@ def crew(
     done: options.Done = None,
     damage: options.Damage = None,
     assignments: options.Assignments = None,
-    json: options.Json = None,
-    report: options.Report = None,
-    xlsx: options.Xlsx = None,
-    gltf: options.Gltf = None,
+    outputs: Outputs,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
@@ -72,30 +79,24 @@ def crew(
     settings = options.settings_of(
         assignments, workers=None if sizes else workers, targets=targets, done=done
     )
-    outputs = Outputs(json, report, xlsx, gltf)
-    product = _open("crew", source, settings, damage, outputs)
-    with progress_bar("makespan") as on_progress:
-        budget = Budget.of(time_limit, iterations, seed, threads, on_progress, SIGNALS)
-        if sizes:
-            results = list(crew_sizes(product, sizes, algorithm, budget))
-        else:
-            result = api.crew_within(product, algorithm, budget)
+    product = _open_product(CREW, source, settings, damage, outputs)
+    search = _Search(algorithm, time_limit, iterations, seed, threads)
     if sizes:
-        outputs.deliver(source, product, results, terminal.describe_sizes(results, "workers"))
+        outputs.deliver(source, product, *search.sweep(CREW, product, sizes))
     else:
-        outputs.deliver(source, product, result, terminal.describe(product, result))
+        result = search.solve(CREW, product)
+        outputs.deliver(source, product, result, CREW.describe(product, result))
 
 
+@output_flags(formats_of(RECOVER))
 def recover(
     source: options.Source,
+    *,
     damage: options.Damage = None,
     targets: options.Targets = None,
     done: options.Done = None,
     assignments: options.Assignments = None,
-    json: options.Json = None,
-    report: options.Report = None,
-    xlsx: options.Xlsx = None,
-    gltf: options.Gltf = None,
+    outputs: Outputs,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
@@ -104,16 +105,16 @@ def recover(
 ) -> None:
     """Find how deep a damaged product is worth dismantling, and where each part goes."""
     settings = options.settings_of(assignments, targets=targets, done=done)
-    outputs = Outputs(json, report, xlsx, gltf)
-    product = _open("recover", source, settings, damage, outputs)
-    with progress_bar("profit") as on_progress:
-        budget = Budget.of(time_limit, iterations, seed, threads, on_progress, SIGNALS)
-        result = api.recover_within(product, algorithm, budget)
-    outputs.deliver(source, product, result, terminal.describe(product, result))
+    product = _open_product(RECOVER, source, settings, damage, outputs)
+    search = _Search(algorithm, time_limit, iterations, seed, threads)
+    result = search.solve(RECOVER, product)
+    outputs.deliver(source, product, result, RECOVER.describe(product, result))
 
 
+@output_flags(formats_of(LINE))
 def line(
     source: options.Source,
+    *,
     cycle: options.Cycle = None,
     stations: options.Stations = None,
     layout: options.Layout = None,
@@ -124,9 +125,7 @@ def line(
     done: options.Done = None,
     damage: options.Damage = None,
     assignments: options.Assignments = None,
-    json: options.Json = None,
-    report: options.Report = None,
-    xlsx: options.Xlsx = None,
+    outputs: Outputs,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
@@ -144,25 +143,24 @@ def line(
         targets=targets,
         done=done,
     )
-    outputs = Outputs(json, report, xlsx)
-    product = _open("line", source, settings, damage, outputs)
-    with progress_bar("best") as on_progress:
-        budget = Budget.of(time_limit, iterations, seed, threads, on_progress, SIGNALS)
-        result = api.line_within(product, algorithm, budget)
+    product = _open_product(LINE, source, settings, damage, outputs)
+    search = _Search(algorithm, time_limit, iterations, seed, threads)
+    result = search.solve(LINE, product)
     count = len(result.plans)
     picked = plan if plan and plan <= count else None
-    text = terminal.describe(product, result, picked)
+    text = LINE.describe(product, result, picked)
     if count > 1 and not plan:
-        keep = "" if json else "keep the set with --json FILE, then "
-        text += (
-            f"\nTo see a plan, {keep}run: takeapart show INPUT {printable(json or 'FILE')} --plan N"
-        )
+        keep = "" if outputs.json else "keep the set with --json FILE, then "
+        file = printable(outputs.json or "FILE")
+        text += f"\nTo see a plan, {keep}run: takeapart show INPUT {file} --plan N"
     outputs.deliver(source, product, result, text, picked)
-    options.require_plan(plan, count)
+    options.require_plan(plan, count)  # Only now, so that a wrong number does not lose the set.
 
 
+@output_flags(formats_of(SHOP))
 def shop(
     source: options.Source,
+    *,
     vehicles: Annotated[
         str | None, Option(metavar="N", help="The number of AGVs, or numbers to compare: 1..6.")
     ] = None,
@@ -172,9 +170,7 @@ def shop(
         Option(metavar="FILE", help="Write the trips on a LIF map as VDA 5050 orders."),
     ] = None,
     assignments: options.Assignments = None,
-    json: options.Json = None,
-    report: options.Report = None,
-    xlsx: options.Xlsx = None,
+    outputs: Outputs,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
@@ -184,36 +180,63 @@ def shop(
     """Schedule a shop's machines and AGVs, on routes that never collide."""
     sizes = None if vehicles is None else options.size_range(vehicles, "--vehicles", MAX_VEHICLES)
     settings = options.settings_of(assignments, vehicles=sizes[0] if sizes else vehicles)
-    shop = options.with_command_line_settings(api.on_map(api.load_shop(source), road_map), settings)
+    shop = options.with_command_line_settings(
+        api.with_map(api.load_shop(source), road_map), settings
+    )
     if sizes and shop.floor is None:
         raise InputError("--vehicles compares fleets, but the shop has neither roads nor travel")
     if orders and sizes:
         raise InputError("--orders needs one plan, but --vehicles is a range")
     writer = Orders(shop) if orders else None
-    outputs = Outputs(json, report, xlsx)
-    outputs.require(source, road_map, orders=orders)
-    with progress_bar("makespan") as on_progress:
-        budget = Budget.of(time_limit, iterations, seed, threads, on_progress, SIGNALS)
-        if sizes:
-            results = list(fleet_sizes(shop, sizes, algorithm, budget))
-        else:
-            result = api.shop_within(shop, algorithm, budget)
+    outputs.require(source, road_map, also=[OutputFile("orders", orders, (".json",))])
+    search = _Search(algorithm, time_limit, iterations, seed, threads)
     if sizes:
-        outputs.deliver(source, shop, results, terminal.describe_sizes(results, "vehicles"))
+        outputs.deliver(source, shop, *search.sweep(SHOP, shop, sizes))
         return
+    result = search.solve(SHOP, shop)
     try:
         if orders and writer:
             write_whole(orders, writer.json(result.plan.trips))
     finally:
-        outputs.deliver(source, shop, result, terminal.describe(shop, result))
+        outputs.deliver(source, shop, result, SHOP.describe(shop, result))
 
 
-def _open(
-    job: str, source: str, settings: dict[str, object], damage: Path | None, outputs: Outputs
+class _Search(NamedTuple):
+    """The flags that steer a search."""
+
+    algorithm: str
+    time_limit: float | None
+    iterations: int | None
+    seed: int
+    threads: int | None
+
+    def solve(self, job: Job[Any, PlanT], subject: Product | Shop) -> Result[PlanT]:
+        with self._budget(job) as budget:
+            return api.solve(job, subject, self.algorithm, budget)
+
+    def sweep(
+        self, job: AnyJob, subject: Product | Shop, sizes: range
+    ) -> tuple[list[Result[Any]], str]:
+        """Solve for each size of the crew or fleet. Return the results, and their table as text."""
+        assert job.size_setting is not None
+        with self._budget(job) as budget:
+            results = list(sweep_sizes(job, subject, sizes, self.algorithm, budget))
+        return results, describe_sizes(results, job.size_setting)
+
+    @contextmanager
+    def _budget(self, job: AnyJob) -> Iterator[Budget]:
+        with progress_bar(job.value_name) as on_progress:
+            yield Budget.of(
+                self.time_limit, self.iterations, self.seed, self.threads, on_progress, SIGNALS
+            )
+
+
+def _open_product(
+    job: AnyJob, source: str, settings: dict[str, object], damage: Path | None, outputs: Outputs
 ) -> Product:
-    product = api.inspected(
-        options.with_command_line_settings(api.load_product(source), settings), damage
-    )
+    """Read the product as it is to be planned, and check the outputs before any search starts."""
+    product = options.with_command_line_settings(api.load_product(source), settings)
+    product = api.with_damage(product, damage)
     require_readable(job, product)
     warn_of_unreadable(product.unreadable)
     outputs.require(source, damage)

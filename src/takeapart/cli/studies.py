@@ -1,4 +1,4 @@
-"""The commands that make many runs."""
+"""The commands that run a job many times: `compare` and `batch`."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -6,10 +6,14 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from takeapart import api
 from takeapart.cli import options
 from takeapart.cli.console import INTERNAL_ERROR, NO_PLAN, SIGNALS, complain, counting_bar, say
-from takeapart.cli.outputs import deliver, require_outputs
+from takeapart.cli.outputs import OutputFile, deliver, require_outputs
 from takeapart.model.errors import BugReport, InputError, indented, printable, quoted
+from takeapart.registry.job import AnyJob
+from takeapart.registry.jobs import JOBS, job_named
+from takeapart.registry.outputs import JSON
 from takeapart.report.comparison import (
     comparison_csv,
     curves_csv,
@@ -18,19 +22,10 @@ from takeapart.report.comparison import (
 )
 from takeapart.studies import compare as study
 from takeapart.studies.batch import batch as run_batch
-from takeapart.studies.running import JOBS, job_named, load_for
 
-_PARTS = ("targets", "done")
-_FLAGS = {
-    "sequence": (*_PARTS, "objective"),
-    "crew": (*_PARTS, "workers"),
-    "recover": _PARTS,
-    "line": (*_PARTS, "cycle", "stations", "layout", "objectives", "ranked"),
-    "shop": ("vehicles",),
-}
 _CURVES = {".svg": curves_svg, ".csv": curves_csv}
 
-Job = Annotated[str, Argument(metavar="JOB", help=", ".join(JOBS) + ".")]
+JobName = Annotated[str, Argument(metavar="JOB", help=", ".join(JOBS) + ".")]
 Workers = Annotated[int | None, Option("--workers", metavar="N", help="The size of the crew.")]
 Vehicles = Annotated[int | None, Option("--vehicles", metavar="N", help="The number of AGVs.")]
 Threads = Annotated[int, Option("--threads", metavar="N", help="Threads for each run.")]
@@ -44,7 +39,7 @@ Scheduler = Annotated[
 
 
 def compare(
-    job: Job,
+    job: JobName,
     source: options.Source,
     algorithms: Annotated[
         str | None,
@@ -80,12 +75,18 @@ def compare(
     scheduler: Scheduler = None,
 ) -> None:
     """Compare algorithms over seeds: at equal --time-limit, or else at their papers' settings."""
-    job = job_named(job)
-    settings = _settings(job, locals())
+    settings = _settings(job_named(job), locals())
     if curves and curves.suffix.lower() not in _CURVES:
         raise InputError(f"--curves is {quoted(str(curves))}, but must end in .svg or .csv")
-    subject = options.with_command_line_settings(load_for(job, source), settings)
-    require_outputs([source, damage, road_map], json=json, csv=csv, curves=curves)
+    subject = options.with_command_line_settings(api.load_for(job_named(job), source), settings)
+    require_outputs(
+        [source, damage, road_map],
+        [
+            OutputFile(JSON.flag, json, JSON.suffixes),
+            OutputFile("csv", csv, (".csv",)),
+            OutputFile("curves", curves),
+        ],
+    )
     with counting_bar("runs") as on_progress:
         comparison = study.compare(
             job,
@@ -110,7 +111,7 @@ def compare(
 
 
 def batch(
-    job: Job,
+    job: JobName,
     inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Inputs, or folders of them.")],
     out: Annotated[Path, Option(metavar="FOLDER", help="For the results and summary.csv.")],
     damage: Annotated[
@@ -165,10 +166,10 @@ def batch(
         raise Exit(INTERNAL_ERROR if has_bug else NO_PLAN)
 
 
-def _settings(job: str, arguments: Mapping[str, Any]) -> dict[str, object]:
-    """What a command's `arguments` ask of the job."""
-    flags = {key: arguments[key] for keys in _FLAGS.values() for key in keys}
+def _settings(job: AnyJob, arguments: Mapping[str, Any]) -> dict[str, object]:
+    """The settings among a command's `arguments`. A flag of another job is refused."""
+    flags = {key: arguments[key] for other in JOBS.values() for key in other.flags}
     flags = {key: value for key, value in flags.items() if value is not None and value is not False}
-    if foreign := [key for key in flags if key not in _FLAGS[job]]:
-        raise InputError(f"{job} takes no --{foreign[0].replace('targets', 'target')}")
+    if foreign := [key for key in flags if key not in job.flags]:
+        raise InputError(f"{job.name} takes no --{foreign[0].replace('targets', 'target')}")
     return options.settings_of(arguments["assignments"], **flags)

@@ -1,13 +1,17 @@
-"""A plan as a workbook: a sheet to edit, and the result it came from, hidden."""
+"""Writes and reads the workbook of a plan.
+
+Its sheet "plan" has a row for each step, which a planner may edit. Its hidden sheet "record" holds
+the result that the rows came from, as JSON.
+"""
 
 import io
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 from zipfile import ZipFile
 
 from takeapart.formats.output import UNTOUCHED
-from takeapart.formats.results import parse_results
+from takeapart.formats.results import PlanTypes, parse_results
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.sheets.workbook import is_workbook, read_workbook
 from takeapart.formats.tables import words
@@ -15,7 +19,7 @@ from takeapart.formats.tables.quantities import marks
 from takeapart.formats.tables.reading import Reading
 from takeapart.formats.tables.recovery import named_parts
 from takeapart.formats.tables.references import References
-from takeapart.formats.tables.schemas import PLANS
+from takeapart.formats.tables.schemas import Schema
 from takeapart.formats.tables.spelling import Spellings, folded
 from takeapart.formats.tables.table import Table, open_table
 from takeapart.formats.text import read_bytes
@@ -26,18 +30,33 @@ from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.shop import Shop
 
-Cell = str | float | None
+Cell: TypeAlias = str | float | None
+SheetRows: TypeAlias = Sequence[Mapping[str, Cell]]  # each row has its cells by column title
 
 _PLAN, _RECORD = "plan", "record"
-_CHUNK = 30_000  # characters, which a cell still holds
+_CHUNK = 30_000  # characters of the record in each cell, as Excel allows 32,767
 _WORK, _CARRY = "work", "carry"
 
 
-def plan_bytes(result: Result[Any], sheets: Mapping[str, Sequence[Mapping[str, Cell]]]) -> bytes:
-    """`sheets` has the `plan` first. Its columns that `check` reads stand out from the rest."""
+class PlanWorkbook(NamedTuple):
+    """A workbook that `plan_bytes` wrote, and that a planner may have edited since."""
+
+    result: Result[Any]  # as it was written
+    sheet: Sheet  # the sheet "plan", as it is now
+
+
+def plan_schema(required: str, optional: str, example: str) -> Schema:
+    """The editable columns of a job's sheet "plan". Each list of names is split by spaces."""
+    return Schema(
+        _PLAN, "", dict.fromkeys(required.split(), ""), dict.fromkeys(optional.split(), ""), example
+    )
+
+
+def plan_bytes(result: Result[Any], sheets: Mapping[str, SheetRows], schema: Schema) -> bytes:
+    """Build the workbook. "plan" comes first in `sheets`, and its editable columns are yellow."""
     import xlsxwriter
 
-    buffer, editable = io.BytesIO(), PLANS[result.job].columns
+    buffer, editable = io.BytesIO(), schema.columns
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         head = {"bold": True, "bottom": 1}
         plain, marked = book.add_format(head), book.add_format(head | {"bg_color": "#fff2cc"})
@@ -72,25 +91,27 @@ def plan_bytes(result: Result[Any], sheets: Mapping[str, Sequence[Mapping[str, C
                 sheet.autofilter(0, 0, len(rows), len(titles) - 1)
         record, text = book.add_worksheet(_RECORD), result.to_json().replace("\n", "")
         for number, at in enumerate(range(0, len(text), _CHUNK)):
-            record.write_string(number, 0, f"|{text[at : at + _CHUNK]}|")  # Readers trim spaces.
+            record.write_string(
+                number, 0, f"|{text[at : at + _CHUNK]}|"
+            )  # The bars keep end spaces.
         record.hide()
     with ZipFile(buffer, "a") as archive:
         archive.comment = UNTOUCHED
     return buffer.getvalue()
 
 
-def row_cells(subject: Product | Shop, task: PlanRow, job: str) -> dict[str, Cell]:
-    """The cells that `read_rows` reads again."""
-    cells: dict[str, Cell] = {name: getattr(task, name, None) for name in PLANS[job].columns}
+def row_cells(subject: Product | Shop, row: PlanRow, schema: Schema) -> dict[str, Cell]:
+    """The cells of a row in the editable columns, written so that `read_rows` can read them."""
+    cells: dict[str, Cell] = {name: getattr(row, name, None) for name in schema.columns}
     cells |= {name: "yes" if cells[name] else "" for name in ("senior", "target") if name in cells}
     if isinstance(subject, Shop):
-        cells["task"] = _CARRY if task.carries else _WORK
-        cells["step"] = task.step and subject.numbers[task.job][task.step - 1]
+        cells["task"] = _CARRY if row.carries else _WORK
+        cells["step"] = row.step and subject.numbers[row.job][row.step - 1]
     return cells
 
 
-def open_plan(path: Path) -> tuple[Result[Any], Sheet] | None:
-    """The result that a workbook came from, and its plan as it is now. None for other files."""
+def open_plan(path: Path, plan_types: PlanTypes) -> PlanWorkbook | None:
+    """Open the workbook of a plan. Return None if the file is not a workbook at all."""
     if not is_workbook(data := read_bytes(path)):
         return None
     sheets = {name.lower(): sheet for name, sheet in read_workbook(data, str(path)).items()}
@@ -98,20 +119,27 @@ def open_plan(path: Path) -> tuple[Result[Any], Sheet] | None:
         text = f"is not a plan that --xlsx wrote: it lacks the sheet {listed(missing)}"
         raise InputError(Fault(text, str(path)))
     record = "".join(cells[0][1:-1] for _, cells in sheets[_RECORD].rows())
-    return parse_results(record, sheets[_RECORD].place)[0], sheets[_PLAN]
+    return PlanWorkbook(parse_results(record, sheets[_RECORD].place, plan_types)[0], sheets[_PLAN])
 
 
-def read_rows(sheet: Sheet, subject: Product | Shop, job: str) -> list[PlanRow]:
+def read_rows(sheet: Sheet, subject: Product | Shop, schema: Schema) -> list[PlanRow]:
+    """Read the editable columns of the sheet "plan"."""
     reading = Reading()
-    table = open_table(sheet, PLANS[job], reading)
-    tasks = []
+    table = open_table(sheet, schema, reading)
+    rows = []
     if table is not None:
         for position in table.unread:
-            table.claim(f"#{position}", position)  # They only inform.
+            table.claim(
+                f"#{position}", position
+            )  # The other columns are not read, and need no warning.
         table.settle(["job" if isinstance(subject, Shop) else "part"])
-        tasks = _shop_tasks(table, subject) if isinstance(subject, Shop) else _tasks(table, subject)
+        rows = (
+            _shop_rows(table, subject)
+            if isinstance(subject, Shop)
+            else _product_rows(table, subject)
+        )
     reading.finish()
-    return tasks
+    return rows
 
 
 def _count(cell: str, what: str) -> int:
@@ -124,7 +152,7 @@ def _direction(cell: str, what: str) -> str:
     return found[0]
 
 
-def _tasks(table: Table, product: Product) -> list[PlanRow]:
+def _product_rows(table: Table, product: Product) -> list[PlanRow]:
     table.require(*table.schema.required)
     references = References(product.by_id, {})
     columns: dict[str, Sequence[Any]] = {
@@ -142,10 +170,10 @@ def _tasks(table: Table, product: Product) -> list[PlanRow]:
     ]
 
 
-def _shop_tasks(table: Table, shop: Shop) -> list[PlanRow]:
+def _shop_rows(table: Table, shop: Shop) -> list[PlanRow]:
     jobs, machines = Spellings(shop.jobs), Spellings(shop.machines)
 
-    def task(kind: str, name: str, number: str, machine: str, vehicle: str) -> PlanRow:
+    def parse_row(kind: str, name: str, number: str, machine: str, vehicle: str) -> PlanRow:
         carries = values.choice(kind, "the task", (_WORK, _CARRY)) == _CARRY
         if (job := jobs.find(name)) is None:
             raise InputError(f"there is no job {quoted(name)}")
@@ -160,4 +188,6 @@ def _shop_tasks(table: Table, shop: Shop) -> list[PlanRow]:
         return PlanRow(job=job, step=step, machine=machines.find(machine) or machine)
 
     rows = zip(*map(table.cells, ("task", "job", "step", "machine", "vehicle")), strict=True)
-    return table.survivors([table.attempt(index, "", task, *row) for index, row in enumerate(rows)])
+    return table.survivors(
+        [table.attempt(index, "", parse_row, *row) for index, row in enumerate(rows)]
+    )

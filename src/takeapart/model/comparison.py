@@ -1,4 +1,4 @@
-"""Algorithms compared over seeds."""
+"""What `compare` returns. The fields are the keys of its JSON."""
 
 import msgspec
 
@@ -6,7 +6,15 @@ from takeapart.model.result import json_of
 
 
 class Run(msgspec.Struct, frozen=True):
-    """`value` is None if no plan was found. `points` has the objectives of each of its plans."""
+    """One run of an algorithm.
+
+    Attributes:
+        seed: Its seed.
+        value: Its value in the comparison's measure, or None if it found no plan.
+        seconds: The wall time of its search.
+        progress: Each improvement, as (seconds, value).
+        points: The objective values of each of its plans.
+    """
 
     seed: int
     value: float | None
@@ -16,7 +24,18 @@ class Run(msgspec.Struct, frozen=True):
 
 
 class Standing(msgspec.Struct, frozen=True):
-    """`at_best` is the share of its runs that reach the best value of all algorithms' runs."""
+    """The statistics of one algorithm over its runs.
+
+    Attributes:
+        algorithm: Its name, with any parameters.
+        min: The least value. Like the next three, it counts only the runs that found a plan.
+        max: The greatest value.
+        mean: The mean value.
+        sd: The sample standard deviation, or None for fewer than two values.
+        at_best: The share of its runs that reached the best value of any algorithm.
+        seconds: The mean time of a run.
+        runs: Each `Run`, by seed.
+    """
 
     algorithm: str
     min: float | None
@@ -29,7 +48,14 @@ class Standing(msgspec.Struct, frozen=True):
 
 
 class RankTest(msgspec.Struct, frozen=True):
-    """`wins` is the chance that a run of `better` beats one of `worse`, with ties as halves."""
+    """The Mann-Whitney test of two algorithms.
+
+    Attributes:
+        better: The algorithm whose runs win more often.
+        worse: The other one.
+        wins: The chance that a run of `better` beats a run of `worse`. A tie counts as half.
+        p: The two-sided p-value, with Holm's correction for the number of tests.
+    """
 
     better: str
     worse: str
@@ -38,7 +64,20 @@ class RankTest(msgspec.Struct, frozen=True):
 
 
 class Comparison(msgspec.Struct, frozen=True, kw_only=True):
-    """`measure` is the objective, or for Pareto sets `hypervolume`."""
+    """Algorithms compared over several seeds.
+
+    Attributes:
+        format: The version of the comparison's JSON.
+        job: The name of the job.
+        measure: What is compared: the objective, or "hypervolume" for Pareto sets.
+        maximised: Whether a greater measure is better.
+        objectives: The names of the objectives.
+        standings: For each algorithm, its name as `algorithm`, the `min`, `max`, `mean` and `sd` of
+            the measure, the share of runs `at_best`, the mean `seconds`, and its `runs`.
+        tests: For each pair of algorithms, which is `better` and which `worse`, the chance that the
+            better one `wins`, and the `p` of a Mann-Whitney test.
+        interrupted: Whether a KeyboardInterrupt ended the comparison before all runs were done.
+    """
 
     format: int = 1
     job: str
@@ -50,4 +89,5 @@ class Comparison(msgspec.Struct, frozen=True, kw_only=True):
     interrupted: bool = False
 
     def to_json(self) -> str:
+        """Return the comparison as JSON text."""
         return json_of(self)

@@ -6,17 +6,35 @@ from typing import Any, Generic, Literal, TypeAlias, TypeVar
 import msgspec
 
 EDITED = "edited"  # the algorithm of a plan that someone changed in a workbook
-FORMAT = 1
+FORMAT = 1  # the version of the result JSON
 
 Stop: TypeAlias = Literal["proved", "time", "iterations", "stalled", "interrupted"]
 
 
 class SequenceStep(msgspec.Struct, frozen=True):
+    """One removal in an order.
+
+    Attributes:
+        part: The id of the part.
+        direction: The direction in which the part leaves, such as "+z", or None if it has none.
+    """
+
     part: str
     direction: str | None = None
 
 
 class CrewStep(msgspec.Struct, frozen=True):
+    """One removal in a crew's schedule.
+
+    Attributes:
+        part: The id of the part.
+        worker: Who removes it, counted from 1.
+        start: When the removal starts, in seconds from the start of the plan. The changeover to it
+            is over by then.
+        end: When the part is out.
+        direction: The direction in which the part leaves, such as "+z", or None if it has none.
+    """
+
     part: str
     worker: int
     start: float
@@ -25,7 +43,19 @@ class CrewStep(msgspec.Struct, frozen=True):
 
 
 class LineStep(msgspec.Struct, frozen=True, kw_only=True):
-    """On a U, `side` is the leg. `senior` says whether the worker is one."""
+    """One task on a disassembly line.
+
+    Attributes:
+        part: The id of the part.
+        station: Where it is removed, counted from 1.
+        side: "left" or "right" on a two-sided line, the leg "entry" or "exit" on a U-shaped line,
+            and None on a straight line.
+        worker: Who removes it, counted from 1 over the whole line.
+        senior: Whether that worker is a senior.
+        start: When the task starts, in seconds from the start of the cycle.
+        end: When the task ends.
+        direction: The direction in which the part leaves, such as "+z", or None if it has none.
+    """
 
     part: str
     station: int
@@ -38,6 +68,16 @@ class LineStep(msgspec.Struct, frozen=True, kw_only=True):
 
 
 class ShopStep(msgspec.Struct, frozen=True):
+    """One step of a job on a machine.
+
+    Attributes:
+        job: The name of the job.
+        step: The step's place in its job, counted from 1 however the table numbers it.
+        machine: The name of the machine.
+        start: When the step starts, in seconds from the start of the plan.
+        end: When the step ends.
+    """
+
     job: str
     step: int
     machine: str
@@ -46,7 +86,13 @@ class ShopStep(msgspec.Struct, frozen=True):
 
 
 class Visit(msgspec.Struct, frozen=True):
-    """A stop on a route."""
+    """One node on the route of a trip.
+
+    Attributes:
+        node: The name of the node, or of the place in a travel matrix.
+        arrive: When the vehicle arrives, in seconds from the start of the plan.
+        depart: When it leaves. That is later than `arrive` if it waits.
+    """
 
     node: str
     arrive: float
@@ -54,7 +100,13 @@ class Visit(msgspec.Struct, frozen=True):
 
 
 class Trip(msgspec.Struct, frozen=True, kw_only=True):
-    """`job` is None on an empty trip."""
+    """One drive of a vehicle, loaded or empty.
+
+    Attributes:
+        vehicle: The number of the vehicle, counted from 1.
+        job: The job that it carries, or None on an empty trip.
+        route: A `Visit` for each node, from the origin to the destination.
+    """
 
     vehicle: int
     job: str | None = None
@@ -65,16 +117,47 @@ StepT = TypeVar("StepT")
 
 
 class Plan(msgspec.Struct, Generic[StepT], frozen=True):
+    """One answer of a job.
+
+    Attributes:
+        objectives: The value of each objective by its name, such as {"makespan": 969.2}.
+        steps: The steps, whose type depends on the job: `SequenceStep`, `CrewStep`, `LineStep` or
+            `ShopStep`.
+    """
+
     objectives: Mapping[str, float]
     steps: tuple[StepT, ...]
 
 
+SequencePlan: TypeAlias = Plan[SequenceStep]
+CrewPlan: TypeAlias = Plan[CrewStep]
+LinePlan: TypeAlias = Plan[LineStep]
+
+
 class ShopPlan(Plan[ShopStep], frozen=True):
+    """A plan of `shop`.
+
+    Attributes:
+        objectives: The "makespan", in seconds.
+        steps: A `ShopStep` for each step of each job.
+        trips: A `Trip` for each drive. There are none if the shop has neither roads nor travel.
+    """
+
     trips: tuple[Trip, ...] = ()
 
 
 class Outcome(msgspec.Struct, frozen=True, kw_only=True):
-    """What a part is worth, where it goes and why. `intact_` figures are those without damage."""
+    """What one part of a recovery plan is worth, and what becomes of it.
+
+    Attributes:
+        part: The id of the part.
+        value: Its residual value, with its damage.
+        rank: Its rank among the parts, with its damage. 1 is the most important.
+        fate: "reuse", "remanufacture", "recycle" or "dispose".
+        reason: Why it is taken out or left in, such as "worth it" or "in the way".
+        intact_value: Its value without damage.
+        intact_rank: Its rank without damage.
+    """
 
     part: str
     value: float
@@ -86,7 +169,16 @@ class Outcome(msgspec.Struct, frozen=True, kw_only=True):
 
 
 class Depth(msgspec.Struct, frozen=True, kw_only=True):
-    """The best plan found for the targets of the row before and the one `added`."""
+    """One row of the depth table, which adds targets one at a time in order of rank.
+
+    Attributes:
+        added: The id of the target that this row adds, or None in the first row.
+        targets: The number of targets so far.
+        removed: The number of parts that the best plan found for them takes out.
+        value: What the parts bring in that plan.
+        cost: What that plan costs.
+        profit: The value less the cost.
+    """
 
     added: str | None = None
     targets: int
@@ -97,7 +189,17 @@ class Depth(msgspec.Struct, frozen=True, kw_only=True):
 
 
 class RecoverPlan(Plan[SequenceStep], frozen=True):
-    """`policies` has the profit of taking out only what is `required`, and `everything`."""
+    """A plan of `recover`.
+
+    Attributes:
+        objectives: The "profit".
+        steps: A `SequenceStep` for each removal, in order.
+        targets: The ids of the parts that are taken out for their own sake.
+        parts: An `Outcome` for each part of the product.
+        depths: The depth table, as a `Depth` for each row.
+        policies: For comparison, the profit of taking out only what is "required", and of taking
+            out "everything".
+    """
 
     targets: tuple[str, ...]
     parts: tuple[Outcome, ...] = ()
@@ -107,17 +209,24 @@ class RecoverPlan(Plan[SequenceStep], frozen=True):
 
 PlanT = TypeVar("PlanT", bound=Plan[Any])
 
-PLAN_TYPES: Mapping[str, Any] = {
-    "sequence": Plan[SequenceStep],
-    "crew": Plan[CrewStep],
-    "recover": RecoverPlan,
-    "line": Plan[LineStep],
-    "shop": ShopPlan,
-}
-
 
 class Result(msgspec.Struct, Generic[PlanT], frozen=True, kw_only=True):
-    """The plans that a job found, how it found them, and how good they are known to be."""
+    """The plans that a job found, how it found them, and how good they are known to be.
+
+    Attributes:
+        format: The version of the result JSON.
+        job: The name of the job, such as "crew".
+        algorithm: The name of the algorithm, or "edited" for a plan from an edited workbook.
+        seed: The seed of the random numbers.
+        settings: The settings that the plans were made for. `check` applies them to the input.
+        status: "optimal" if no better plan exists, or a Pareto set is complete; else "feasible".
+        bound: No plan has a better `value` than this. It is None if no bound is known.
+        seconds: The wall time of the search.
+        stopped: Why the search ended: "proved", "time", "iterations", "stalled" or "interrupted";
+            else None.
+        progress: Each improvement of the best value, as (seconds, value).
+        plans: One `Plan`, or those of a Pareto set.
+    """
 
     format: int = FORMAT
     job: str
@@ -133,22 +242,26 @@ class Result(msgspec.Struct, Generic[PlanT], frozen=True, kw_only=True):
 
     @property
     def plan(self) -> PlanT:
-        """The first plan: the only one, where there is one objective."""
+        """The first plan. It is the only one unless the result is a Pareto set."""
         return self.plans[0]
 
     @property
     def value(self) -> float:
-        """The first objective of the first plan."""
+        """The value of the first objective in the first plan."""
         return next(iter(self.plan.objectives.values()))
 
     @property
     def gap(self) -> float | None:
-        """The share of `value` by which a better plan could at most differ."""
+        """The distance from `value` to `bound`, as a share of `value`.
+
+        It is None if there is no bound, or if the value is 0 and the bound is not.
+        """
         if self.bound is None or (self.bound and not self.value):
             return None
         return abs(self.value - self.bound) / abs(self.value) if self.value else 0.0
 
     def to_json(self) -> str:
+        """Return the result as JSON text, which `load_results` can read from a file."""
         return json_of(self)
 
     def __repr__(self) -> str:
@@ -160,13 +273,20 @@ class Result(msgspec.Struct, Generic[PlanT], frozen=True, kw_only=True):
 
 
 def json_of(record: object) -> str:
-    """A NumPy number that a search left in it must not cost the plan."""
+    """Encode as indented JSON. NumPy numbers are converted, in case a search has left one in."""
     data = msgspec.json.encode(record, enc_hook=lambda number: number.item())
     return msgspec.json.format(data, indent=1).decode()
 
 
 class Progress(msgspec.Struct, frozen=True):
-    """A glance at a running search. `fraction` is the share of its budget that is spent."""
+    """The state of a running search, as `on_progress` receives it.
+
+    Attributes:
+        seconds: The time searched so far.
+        fraction: The share of the time limit, or of the iterations, that is spent: 0 to 1.
+        value: The value of the best plan so far.
+        bound: The best bound so far, or None if the algorithm computes none.
+    """
 
     seconds: float
     fraction: float

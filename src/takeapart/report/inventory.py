@@ -1,4 +1,4 @@
-"""What an input holds, and how it was read."""
+"""Describes an input as plain text: what it holds, and how it was read."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
@@ -11,15 +11,16 @@ from takeapart.report.wording import clock, counted, figure, setting
 
 
 def describe_input(subject: Product | Shop, notes: Mapping[str, Sequence[str]]) -> str:
-    """`notes` are by file or sheet."""
+    """`notes` holds the reader's remarks on each file or sheet, by its name."""
     lines = []
     for place, (first, *others) in ((place, some) for place, some in notes.items() if some):
         lines += [f"{place}: {first}", *(f"  {note}" for note in others)]
-    lines += ["", *(_product(subject) if isinstance(subject, Product) else _shop(subject))]
-    usual = Settings()
-    keys = [field.name for field in fields(usual) if field.name != "parameters"]
+    details = _product_details(subject) if isinstance(subject, Product) else _shop_details(subject)
+    lines += ["", headline(subject), *details]
+    default_settings = Settings()
+    keys = [field.name for field in fields(default_settings) if field.name != "parameters"]
     given = {**subject.settings.pick(keys), **subject.settings.parameters}
-    defaults = usual.pick(keys)
+    defaults = default_settings.pick(keys)
     if changed := [f"{k}={setting(v)}" for k, v in given.items() if v != defaults.get(k)]:
         lines.append(f"Settings: {', '.join(changed)}.")
     if isinstance(subject, Product) and subject.unreadable:
@@ -41,7 +42,12 @@ def describe_import(product: Product, folder: str) -> str:
     return "\n".join(map(printable, lines))
 
 
-def _product(product: Product) -> Iterator[str]:
+def headline(subject: Product | Shop) -> str:
+    """One sentence that says whether an input is a product or a shop, and counts its contents."""
+    return _product_headline(subject) if isinstance(subject, Product) else _shop_headline(subject)
+
+
+def _product_headline(product: Product) -> str:
     counts = {
         "part": len(product.parts),
         "precedence": sum(len(part.after) for part in product.parts),
@@ -53,25 +59,32 @@ def _product(product: Product) -> Iterator[str]:
         "finding": len(product.damage),
     }
     found = [counted(n, noun) for noun, n in counts.items() if n or noun == "precedence"]
-    yield f"A product: {', '.join(found)}."
+    return f"A product: {', '.join(found)}."
+
+
+def _product_details(product: Product) -> Iterator[str]:
     times = [part.time for part in product.parts if part.time is not None]
     if times:
-        yield f"{_span(times)}, and {figure(sum(times))} s{clock(sum(times))} in all."
+        yield f"{_time_range(times)}, and {figure(sum(times))} s{clock(sum(times))} in all."
     if lacking := [part.id for part in product.parts if part.time is None]:
         yield f"No time is given for {listed(lacking) if times else 'any part'}."
 
 
-def _shop(shop: Shop) -> Iterator[str]:
-    steps = [step for job in shop.jobs.values() for step in job]
-    counts = {"job": len(shop.jobs), "step": len(steps), "machine": len(shop.machines)}
+def _shop_headline(shop: Shop) -> str:
+    steps = sum(map(len, shop.jobs.values()))
+    counts = {"job": len(shop.jobs), "step": steps, "machine": len(shop.machines)}
     if shop.roads:
         counts |= {"node": len(shop.roads.nodes), "road": len(shop.roads.roads)}
     elif shop.travel:
         counts["place"] = len(shop.travel)
-    yield f"A shop: {', '.join(counted(n, noun) for noun, n in counts.items())}."
-    yield f"{_span([time for step in steps for time in step.values()])}."
+    return f"A shop: {', '.join(counted(n, noun) for noun, n in counts.items())}."
+
+
+def _shop_details(shop: Shop) -> Iterator[str]:
+    steps = [step for job in shop.jobs.values() for step in job]
+    yield f"{_time_range([time for step in steps for time in step.values()])}."
     yield f"The depot is {listed([shop.floor.depot])}." if shop.floor else "Nothing is carried."
 
 
-def _span(times: Sequence[float]) -> str:
+def _time_range(times: Sequence[float]) -> str:
     return f"Times run from {figure(min(times))} to {figure(max(times))} s"

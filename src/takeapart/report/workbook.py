@@ -1,17 +1,19 @@
-"""What a plan's workbook holds."""
+"""The content of a plan's workbook. `formats/plans.py` writes the file."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import msgspec
 
-from takeapart.formats.plans import Cell, plan_bytes, row_cells
+from takeapart.formats.plans import Cell, SheetRows, plan_bytes, row_cells
+from takeapart.formats.tables.schemas import Schema
 from takeapart.model.plan_rows import PlanRow, plan_rows
 from takeapart.model.product import Product
 from takeapart.model.result import RecoverPlan, Result, ShopPlan
 from takeapart.model.shop import Shop
 from takeapart.report.wording import caveat, setting
 
-_ORDER = (
+_COLUMN_ORDER = (
     *("station", "side", "worker", "senior", "part", "name", "tool", "direction", "target"),
     *("task", "job", "step", "machine", "vehicle", "time", "start", "end", "note"),
 )
@@ -21,42 +23,53 @@ _ADVICE = (
 )
 
 
-def workbook_of(subject: Product | Shop, result: Result[Any], number: int = 1) -> bytes:
-    """Of a set, the plan of that `number`."""
+def workbook_bytes(
+    subject: Product | Shop,
+    result: Result[Any],
+    number: int,
+    schema: Schema,
+    extra_sheets: Mapping[str, SheetRows],
+) -> bytes:
+    """The workbook of the plan with that `number`. `schema` has the job's editable columns."""
     plan = result.plans[number - 1]
     if len(result.plans) > 1:
         result = msgspec.structs.replace(result, plans=(plan,), status="feasible", bound=None)
-    rows = [_row(subject, task, result.job) for task in plan_rows(subject, plan)]
+    rows = [_cells(subject, row, schema) for row in plan_rows(subject, plan)]
     facts: dict[str, Cell] = {"job": result.job, **plan.objectives}
     facts |= {"status": result.status, "bound": result.bound, "algorithm": result.algorithm}
     facts |= {
         k: setting(v) for k, v in result.settings.items() if k != "damage" and v not in (None, [])
     }
     facts |= {"note": caveat(subject)} if caveat(subject) else {}
-    sheets: dict[str, list[dict[str, Cell]]] = {
-        "plan": rows or [dict.fromkeys(row_cells(subject, PlanRow(), result.job))],
+    sheets: dict[str, SheetRows] = {
+        "plan": rows or [dict.fromkeys(row_cells(subject, PlanRow(), schema))],
         "summary": [{"key": k, "value": v} for k, v in (facts | {"editing": _ADVICE}).items()],
+        **{name: content for name, content in extra_sheets.items() if content},
     }
-    if isinstance(plan, RecoverPlan):
-        sheets["fates"] = [msgspec.structs.asdict(outcome) for outcome in plan.parts]
-        sheets["depths"] = [msgspec.structs.asdict(depth) for depth in plan.depths]
-    elif isinstance(plan, ShopPlan):
-        sheets["routes"] = [
-            {
-                "trip": count,
-                "vehicle": trip.vehicle,
-                "carries": trip.job,
-                **msgspec.structs.asdict(stop),
-            }
-            for count, trip in enumerate(plan.trips, 1)
-            for stop in trip.route
-        ]
-    return plan_bytes(result, {name: own for name, own in sheets.items() if own})
+    return plan_bytes(result, sheets, schema)
 
 
-def _row(subject: Product | Shop, task: PlanRow, job: str) -> dict[str, Cell]:
-    cells = row_cells(subject, task, job) | {"start": task.start, "end": task.end}
+def recovery_sheets(plan: RecoverPlan) -> dict[str, SheetRows]:
+    return {
+        "fates": [msgspec.structs.asdict(outcome) for outcome in plan.parts],
+        "depths": [msgspec.structs.asdict(depth) for depth in plan.depths],
+    }
+
+
+def shop_sheets(plan: ShopPlan) -> dict[str, SheetRows]:
+    visits = [
+        {"trip": number, "vehicle": trip.vehicle, "carries": trip.job}
+        | msgspec.structs.asdict(visit)
+        for number, trip in enumerate(plan.trips, 1)
+        for visit in trip.route
+    ]
+    return {"routes": visits}
+
+
+def _cells(subject: Product | Shop, row: PlanRow, schema: Schema) -> dict[str, Cell]:
+    """A row's editable cells, and those that are only for information, in column order."""
+    cells = row_cells(subject, row, schema) | {"start": row.start, "end": row.end}
     if isinstance(subject, Product):
-        part = subject.by_id[task.part]
+        part = subject.by_id[row.part]
         cells |= {"name": part.name, "tool": part.tool, "time": part.time, "note": part.note}
-    return {title: cells[title] for title in _ORDER if title in cells}
+    return {title: cells[title] for title in sorted(cells, key=_COLUMN_ORDER.index)}

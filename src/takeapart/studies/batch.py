@@ -1,66 +1,52 @@
-"""Plans many inputs, and after a break only those that are missing or have changed."""
+"""Plans many inputs. Run again, it plans only those that have no result or have changed."""
 
-import csv
-import io
 import logging
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import msgspec
-
-from takeapart import api, scratch
-from takeapart.formats.output import require_writable, unwritable, write_whole
-from takeapart.model.errors import BugReport, Fault, InputError, TakeapartError, printable
+from takeapart import api
+from takeapart.api.inputs import refuse_wrong_attachment
+from takeapart.model.errors import BugReport, InputError, TakeapartError, printable
 from takeapart.model.product import Product
-from takeapart.model.result import Result, json_of
 from takeapart.model.settings import Settings
 from takeapart.model.shop import Shop
+from takeapart.registry.job import AnyJob
+from takeapart.registry.jobs import job_named
 from takeapart.search.algorithm import choose_algorithm
 from takeapart.search.budget import Budget
+from takeapart.studies.batch_folder import BatchFolder, Provenance, result_file_bytes
+from takeapart.studies.batch_items import BatchItem, fingerprint, list_items
 from takeapart.studies.pool import CRASHED, Pool
-from takeapart.studies.running import (
-    algorithms_of,
-    job_named,
-    load_for,
-    prepared,
-    solve_or_abort,
-    warm_up,
-)
-from takeapart.studies.units import SUMMARY, Unit, fingerprint, units_of
+from takeapart.studies.running import solve_or_abort, warm_up
 from takeapart.version import __version__
 
-_COLUMNS = ("input", "result", "status", "objective", "value", "bound", "gap", "seconds")
 _log = logging.getLogger("takeapart")
 
 
 class Batch(NamedTuple):
-    """How many were `planned` now, and how many `kept` from before. `errors` are by input."""
+    """What `batch` has done.
+
+    Attributes:
+        planned: The number of results that it wrote.
+        kept: The number of results that were still valid from an earlier run.
+        errors: For each input that failed, its error message.
+    """
 
     planned: int
     kept: int
     errors: Mapping[str, str]
 
 
-class _Stamp(msgspec.Struct):
-    """What a batch adds to a result, in the same file so that the two cannot disagree."""
-
-    input: str
-    fingerprint: str
-    warnings: list[str]
-
-
-class _Stamped(msgspec.Struct):
-    batch: _Stamp | None = None
-
-
 class _Task(NamedTuple):
-    unit: Unit
+    """What a worker process needs to plan one item."""
+
+    item: BatchItem
     subject: Product | Shop
-    stamp: _Stamp
+    provenance: Provenance
 
 
 def batch(
@@ -80,194 +66,158 @@ def batch(
     scheduler: str | None = None,
     on_run: Callable[[int, int], None] | None = None,
 ) -> Batch:
-    """Write a result for each input into the folder `out`, and `summary.csv`.
+    """Plan many inputs with one job, and write a result for each and a summary.csv.
 
-    Each of `damage`, or each file in a folder of them, is a unit of the input.
+    An input that fails does not stop the others. Called again, it plans only the inputs that have
+    no result yet, or whose files or options have changed.
+
+    Args:
+        job: "sequence", "crew", "recover", "line" or "shop".
+        inputs: A path, or a list of paths. A folder stands for every input in it, unless it holds a
+            table such as parts.csv.
+        out: The folder for the results. It is created if it is missing.
+        damage: For products: a file with the findings on one unit, a folder of such files, or a
+            list of either. Each input is planned once for each unit.
+        map: For shops, the path of a LIF layout or an openTCS model.
+        settings: Any settings, by the keys of the table "settings". They override those of each
+            input.
+        algorithm: "auto" for the default search, or the name of a paper's algorithm for the job.
+        time_limit: The most seconds to search for each input. With neither this nor `iterations`,
+            "auto" searches for up to 7 s.
+        iterations: The most iterations, or generations, for each input.
+        seed: The seed of every run.
+        threads: The threads of each run.
+        processes: How many runs go on at once. By default, enough to fill every core.
+        scheduler: The address of a Dask scheduler, to run on its cluster in place of local
+            processes. It needs the extra "cluster".
+        on_run: Is called with the number of inputs that are done, and the number of all inputs.
+
+    Returns:
+        A `Batch`, with the numbers of results that were planned and kept, and the errors.
+
+    Raises:
+        InputError: An argument is invalid, `out` cannot be written, the scheduler cannot be
+            reached, or the one input that all units share cannot be read.
     """
-    job, budget = job_named(job), Budget.of(time_limit, iterations, seed, threads)
-    if damage if job == "shop" else map:
-        raise InputError(f"{job} takes no {'damage' if job == 'shop' else 'map'}")
-    asked = Settings().updated(settings or {})
-    algorithm, _ = choose_algorithm(algorithms_of(job), algorithm, asked.parameters, budget)
+    registered, budget = job_named(job), Budget.of(time_limit, iterations, seed, threads)
+    refuse_wrong_attachment(registered, damage=damage or None, map=map or None)
+    parsed = Settings().updated(settings or {})
+    algorithm, _ = choose_algorithm(registered.algorithms(), algorithm, parsed.parameters, budget)
     pool = Pool.of(processes, scheduler, budget.threads)
-    units = units_of(_several(inputs), _several(damage), Path(out))
-    if len(units) > 1 == len({unit.source for unit in units}):
-        # A fault of the product that all share is said once, and touches no result.
-        with _noting([]):
-            prepared(job, load_for(job, units[0].source), settings, None, map)
-    options = repr((__version__, job, algorithm, budget, asked, sorted(settings or {})))
-    work = _Work(job, Path(out), fingerprint(map, options=options), len(units), on_run)
-    tasks = work.tasks(units, settings, map, None if scheduler else algorithm)
+    items = list_items(_as_list(inputs), _as_list(damage), Path(out))
+    if len(items) > 1 and len({item.source for item in items}) == 1:
+        # A fault in the one input that all items share is raised once, before any file changes.
+        with _collect_warnings([]):
+            api.prepare(registered, api.load_for(registered, items[0].source), settings, None, map)
+    options = _options_text(registered, algorithm, budget, parsed, settings or {})
+    options_hash = fingerprint(map, options=options)
+    folder = BatchFolder(Path(out), items, on_run)
+    # A cluster's workers cannot use kernels that are compiled here.
+    algorithm_to_compile = None if scheduler else algorithm
+    tasks = _tasks(registered, items, folder, options_hash, settings, map, algorithm_to_compile)
     try:
-        with closing(pool.spread(partial(_plan, job, algorithm, budget), tasks)) as ended:
-            for task, outcome in ended:
-                work.keep(task.unit, outcome or CRASHED)
+        with closing(pool.spread(partial(_plan, registered, algorithm, budget), tasks)) as finished:
+            for task, outcome in finished:
+                folder.store(task.item, outcome or CRASHED)
     finally:
         try:
-            work.sum_up(units)
-        except KeyboardInterrupt:  # It came just as the work had ended.
-            work.sum_up(units)
+            folder.write_summary()
+        except KeyboardInterrupt:  # Ctrl-C came while the summary was being written.
+            folder.write_summary()
             raise
     return Batch(
-        work.planned, work.kept, {_label(unit): text for unit, text in work.errors.items()}
+        folder.planned, folder.kept, {item.label: text for item, text in folder.errors.items()}
     )
 
 
-def _several(files: api.File | Iterable[api.File]) -> list[api.File]:
+def _as_list(files: api.File | Iterable[api.File]) -> list[api.File]:
     return list(files) if isinstance(files, Iterable) and not isinstance(files, str) else [files]
 
 
-def _label(unit: Unit) -> str:
-    return printable(f"{unit.source} with {unit.damage}" if unit.damage else unit.source)
+def _options_text(
+    job: AnyJob, algorithm: str, budget: Budget, settings: Settings, given_keys: Iterable[str]
+) -> str:
+    """Everything but the input files that decides a plan.
+
+    Stored results hold a hash of this text, so any change to it has them all planned again. That
+    is why it does not follow the names of the fields of `Budget`.
+    """
+    limits = (
+        f"Budget(seconds={budget.seconds}, iterations={budget.iterations}, seed={budget.seed}, "
+        f"threads={budget.threads}, patient={budget.limit_given}, watcher=None, witness=None, "
+        "parameters={})"
+    )
+    names = f"{__version__!r}, {job.name!r}, {algorithm!r}"
+    return f"({names}, {limits}, {settings}, {sorted(given_keys)})"
 
 
-def _plan(job: str, algorithm: str, budget: Budget, task: _Task) -> bytes | str:
-    """The result's file, or what went wrong."""
+def _tasks(
+    job: AnyJob,
+    items: Iterable[BatchItem],
+    folder: BatchFolder,
+    options_hash: str,
+    settings: Mapping[str, object] | None,
+    map: api.File | None,
+    algorithm_to_compile: str | None,
+) -> Iterator[_Task]:
+    """Read each item that has no result with its fingerprint, and yield its task.
+
+    Items that are up to date, or cannot be read, go straight to `folder`. The kernels are compiled
+    before the first task, so that the worker processes find them in the cache.
+    """
+
+    @lru_cache(1)  # Many units share one product. The hash makes a changed file be read again.
+    def load(source: str, _source_hash: str) -> Product | Shop:
+        return api.load_for(job, source)
+
+    for item in items:
+        try:
+            source_hash = fingerprint(item.source, options=options_hash)
+            provenance = Provenance(item.label, fingerprint(item.damage, options=source_hash), [])
+            if (old := folder.provenance(item)) and old.fingerprint == provenance.fingerprint:
+                folder.keep(item)
+                continue
+            with _collect_warnings(provenance.warnings):
+                loaded = load(item.source, source_hash)
+                subject = api.prepare(job, loaded, settings, item.damage, map)
+            if algorithm_to_compile:
+                with _collect_warnings([]):
+                    warm_up(job, subject, algorithm_to_compile)
+                algorithm_to_compile = None
+        except InputError as error:
+            folder.store(item, str(error))
+        else:
+            yield _Task(item, subject, provenance)
+
+
+def _plan(job: AnyJob, algorithm: str, budget: Budget, task: _Task) -> bytes | str:
+    """Plan one item in a worker process. Return the content of its file, or an error message."""
     try:
-        with _noting(task.stamp.warnings):
+        with _collect_warnings(task.provenance.warnings):
             result = solve_or_abort(job, task.subject, algorithm, budget)
     except TakeapartError as error:
         return str(error)
-    except Exception as error:  # One input must not cost the others.
+    except Exception as error:  # A bug that one input meets must not stop the others.
         return BugReport.of(error)
-    return f"{json_of(msgspec.structs.asdict(result) | {'batch': task.stamp})}\n".encode()
+    return result_file_bytes(result, task.provenance)
 
 
 @contextmanager
-def _noting(warnings: list[str]) -> Iterator[None]:
-    """Keeps this thread's warnings for the summary, in place of showing them.
+def _collect_warnings(warnings: list[str]) -> Iterator[None]:
+    """Append this thread's warnings to a list, in place of showing them.
 
-    Those about the compile cache concern no input, and are shown.
+    Warnings about the compile cache concern no input, and are still shown.
     """
     thread = threading.get_ident()
 
-    def passes(record: logging.LogRecord) -> bool:
+    def should_show(record: logging.LogRecord) -> bool:
         if record.thread != thread or getattr(record, "about_cache", False):
             return True
         warnings.append(printable(record.getMessage()))
         return False
 
-    _log.addFilter(passes)
+    _log.addFilter(should_show)
     try:
         yield
     finally:
-        _log.removeFilter(passes)
-
-
-class _Work:
-    """The folder of results, and the count of what has been done in it."""
-
-    def __init__(
-        self,
-        job: str,
-        out: Path,
-        options: str,
-        total: int,
-        on_progress: Callable[[int, int], None] | None,
-    ) -> None:
-        self._job, self._out, self._options = job, out, options
-        self._total, self._watcher = total, on_progress
-        self.planned = self.kept = 0
-        self.errors: dict[Unit, str] = {}
-        self._done: set[Unit] = set()
-        try:
-            out.mkdir(parents=True, exist_ok=True)
-            for draft in out.glob(scratch.PATTERN):  # left by a run that was killed
-                draft.unlink(missing_ok=True)
-        except OSError as error:
-            raise unwritable(out, error) from None
-        require_writable(out / f"{SUMMARY}.csv")
-
-    def tasks(
-        self,
-        units: Iterable[Unit],
-        settings: Mapping[str, object] | None,
-        map: api.File | None,
-        rehearsed: str | None,
-    ) -> Iterator[_Task]:
-        """Those that have no result of the same fingerprint. The first compiles for all."""
-
-        @lru_cache(1)
-        def loaded(source: str, _: str) -> Product | Shop:
-            return load_for(self._job, source)
-
-        for unit in units:
-            try:
-                own = fingerprint(unit.source, options=self._options)
-                stamp = _Stamp(_label(unit), fingerprint(unit.damage, options=own), [])
-                if (old := self._stamp(unit)) and old.fingerprint == stamp.fingerprint:
-                    self.kept += 1
-                    self._count(unit)
-                    continue
-                with _noting(stamp.warnings):
-                    subject = prepared(
-                        self._job, loaded(unit.source, own), settings, unit.damage, map
-                    )
-                if rehearsed:
-                    with _noting([]):
-                        warm_up(self._job, subject, rehearsed)
-                    rehearsed = None
-            except InputError as error:
-                self.keep(unit, str(error))
-            else:
-                yield _Task(unit, subject, stamp)
-
-    def keep(self, unit: Unit, outcome: bytes | str) -> None:
-        if isinstance(outcome, bytes):
-            write_whole(self._file(unit), outcome)
-            self.planned += 1
-        else:
-            self.errors[unit] = outcome
-            with suppress(InputError):
-                if self._stamp(unit):  # It is for an input that is no more.
-                    self._file(unit).replace(self._file(unit).with_suffix(".stale"))
-        self._count(unit)
-
-    def sum_up(self, units: Iterable[Unit]) -> None:
-        writer = csv.DictWriter(text := io.StringIO(), (*_COLUMNS, "error", "warnings"))
-        writer.writeheader()
-        for unit in units:
-            cells = {"input": _label(unit), **self._row(unit)}
-            writer.writerow(
-                {key: _inert(v) if isinstance(v, str) else v for key, v in cells.items()}
-            )
-        data = text.getvalue()
-        write_whole(
-            self._out / f"{SUMMARY}.csv", data.encode("ascii" if data.isascii() else "utf-8-sig")
-        )
-
-    def _row(self, unit: Unit) -> dict[str, object]:
-        if unit in self.errors:
-            return {"status": "error", "error": self.errors[unit]}
-        if unit not in self._done:
-            return {"status": "not planned"}
-        result: Result[Any] = api.load_results(self._file(unit))[0]
-        figures = next(iter(result.plan.objectives)), result.value, result.bound, result.gap
-        row = self._file(unit).name, result.status, *figures, result.seconds
-        stamp = self._stamp(unit)
-        return dict(
-            zip(_COLUMNS[1:], row, strict=True), warnings=" ".join(stamp.warnings if stamp else ())
-        )
-
-    def _file(self, unit: Unit) -> Path:
-        return self._out / f"{unit.name}.json"
-
-    def _stamp(self, unit: Unit) -> _Stamp | None:
-        """None for a file that is missing or broken."""
-        try:
-            stamp = msgspec.json.decode(self._file(unit).read_bytes(), type=_Stamped).batch
-        except (OSError, msgspec.DecodeError):
-            return None
-        if stamp is None:
-            raise InputError(Fault("was not written by a batch; move it", str(self._file(unit))))
-        return stamp
-
-    def _count(self, unit: Unit) -> None:
-        self._done.add(unit)
-        if self._watcher:
-            self._watcher(len(self._done), self._total)
-
-
-def _inert(text: str) -> str:
-    """A spreadsheet must not take it for a formula."""
-    return "'" * text.startswith(("=", "+", "-", "@")) + printable(text)
+        _log.removeFilter(should_show)

@@ -1,4 +1,4 @@
-"""Spreads calls over a Dask cluster. Tasks and outcomes travel whole, so no disk is shared."""
+"""Runs tasks on a Dask cluster. They are sent with all their data, so no disk has to be shared."""
 
 import logging
 import pickle
@@ -21,7 +21,7 @@ _log = logging.getLogger("takeapart")
 def spread(
     call: Callable[[T], R], tasks: Iterable[T], address: str
 ) -> Generator[tuple[T, R | None], None, None]:
-    """The scheduler gives a lost worker's tasks to another, until one has killed several."""
+    """As `Pool.spread`. Dask retries a dead worker's task, and gives up after it kills several."""
     if find_spec("distributed") is None:
         raise InputError("a scheduler needs the extra cluster; run: pip install '.[cluster]'")
     import cloudpickle
@@ -35,18 +35,19 @@ def spread(
             if not missing:
                 _log.warning("The scheduler has no workers yet. Waiting for them.")
             waiting, running = iter(tasks), dict[Any, T]()
-            ended = as_completed(loop=client.loop)
+            finished = as_completed(loop=client.loop)
             while True:
-                room = 2 * max(1, sum(client.nthreads().values())) - len(running)
-                for task in islice(waiting, max(0, room)):
-                    # As bytes, so that the scheduler needs no takeapart and leaves tuples alone.
-                    parcel = cloudpickle.dumps(partial(call, task))
-                    future = client.submit(lambda own: pickle.loads(own)(), parcel, pure=False)
+                free_slots = 2 * max(1, sum(client.nthreads().values())) - len(running)
+                for task in islice(waiting, max(0, free_slots)):
+                    # Sent as bytes, so that the scheduler needs no takeapart installed, and Dask
+                    # does not take the tuples in a task for calls.
+                    pickled = cloudpickle.dumps(partial(call, task))
+                    future = client.submit(lambda data: pickle.loads(data)(), pickled, pure=False)
                     running[future] = task
-                    ended.add(future)
+                    finished.add(future)
                 if not running:
                     return
-                future = next(ended)
+                future = next(finished)
                 try:
                     outcome = future.result()
                 except KilledWorker:

@@ -1,4 +1,4 @@
-"""Ends a worker process when the process that started it has gone, even if that was killed."""
+"""Ends a worker process when its parent has gone, even if the parent was killed."""
 
 import os
 import sys
@@ -11,7 +11,7 @@ _POLL_SECONDS = 0.2
 
 
 def exit_with(parent: int) -> None:
-    """Have this process exit as soon as the one with the id `parent` has."""
+    """Make this process exit as soon as the process with the id `parent` has exited."""
 
     def follow() -> None:
         wait_for_exit(parent)
@@ -22,7 +22,8 @@ def exit_with(parent: int) -> None:
 
 def wait_for_exit(parent: int) -> None:
     if sys.platform == "win32":
-        # There an orphan keeps its parent's id, and in a virtual environment that is a launcher's.
+        # On Windows, getppid does not change when the parent exits. In a virtual environment it
+        # also gives the id of a launcher.
         windows = import_module("_winapi")
         with suppress(OSError):  # It has gone already.
             handle = windows.OpenProcess(windows.SYNCHRONIZE, False, parent)

@@ -1,4 +1,4 @@
-"""Spreads calls over processes, here or on a Dask cluster."""
+"""Runs tasks in parallel: in local processes, or on a Dask cluster."""
 
 import logging
 import os
@@ -25,13 +25,14 @@ _MAX_PROCESSES = 1024
 
 @dataclass(frozen=True)
 class Pool:
-    """So many local `processes`, or else the cluster of a `scheduler`."""
+    """A number of local processes, or the cluster of a Dask `scheduler` if one is given."""
 
     processes: int
     scheduler: str | None = None
 
     @staticmethod
     def of(processes: int | None, scheduler: str | None, threads: int) -> "Pool":
+        """Validate a user's options. By default, use enough processes to fill every core."""
         if processes is None:
             return Pool(max(1, cores() // threads), scheduler)
         if scheduler is not None:
@@ -41,9 +42,10 @@ class Pool:
     def spread(
         self, call: Callable[[T], R], tasks: Iterable[T]
     ) -> Generator[tuple[T, R | None], None, None]:
-        """Each task with its outcome, as they end, or with None if it kills its process.
+        """Call `call` on each task, and yield (task, outcome) in the order that they finish.
 
-        Only a few are taken from `tasks` at a time.
+        The outcome is None if the task kills its process. Only a few tasks are taken from `tasks`
+        at a time, so it may be a generator that reads large inputs.
         """
         if self.scheduler is not None:
             yield from cluster.spread(call, tasks, self.scheduler)
@@ -51,42 +53,43 @@ class Pool:
             yield from ((task, call(task)) for task in tasks)
         else:
             waiting = iter(tasks)
-            while suspects := (yield from _until_broken(call, waiting, self.processes)):
+            # When a process dies, each task that was running is tried alone to find the cause.
+            while suspects := (yield from _run_until_crash(call, waiting, self.processes)):
                 for task in suspects:
-                    if (yield from _until_broken(call, iter([task]), 1)):
+                    if (yield from _run_until_crash(call, iter([task]), 1)):
                         yield task, None
 
 
-def _until_broken(
+def _run_until_crash(
     call: Callable[[T], R], waiting: Iterator[T], processes: int
 ) -> Generator[tuple[T, R], None, list[T]]:
-    """Returns the tasks that were under way when a process died."""
+    """Yield outcomes until all tasks are done or a process dies. Return the unfinished tasks."""
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(processes, initializer=_serve_quietly, initargs=(os.getpid(),))
+    pool = ProcessPoolExecutor(processes, initializer=_initialise_worker, initargs=(os.getpid(),))
     running: dict[Future[R], T] = {}
-    taken: list[T] = []
+    submitting: list[T] = []
     try:
         while True:
             for task in islice(waiting, 2 * processes - len(running)):
-                taken = [task]
-                with _interrupts_held():
+                submitting = [task]
+                with _sigint_blocked():
                     running[pool.submit(call, task)] = task
-                taken = []
+                submitting = []
             if not running:
                 return []
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 outcome = future.result()
                 yield running.pop(future), outcome
     except BrokenExecutor:
-        return [*running.values(), *taken]
+        return [*running.values(), *submitting]
     finally:
         pool.shutdown(kill_workers=bool(running))
 
 
 @contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """A worker that starts now inherits this, and so gets through its imports in peace."""
+def _sigint_blocked() -> Iterator[None]:
+    """Block SIGINT. A worker that starts now inherits that, so Ctrl-C cannot break its imports."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -97,8 +100,8 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve_quietly(parent: int) -> None:
-    """Ctrl-C and warnings are the business of the process that asks. A worker ends with it."""
+def _initialise_worker(parent: int) -> None:
+    """Leave Ctrl-C and warnings to the parent process, and exit when the parent does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     logging.getLogger("takeapart").addHandler(logging.NullHandler())
     exit_with(parent)

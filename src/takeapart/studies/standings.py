@@ -1,4 +1,4 @@
-"""What the runs of a comparison add up to."""
+"""Turns the runs of a comparison into statistics and tests."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -8,43 +8,49 @@ from typing import NamedTuple, TypeAlias
 
 from takeapart.model.comparison import Comparison, RankTest, Run, Standing
 from takeapart.model.errors import NoPlanError
+from takeapart.registry.job import AnyJob
 
 Points: TypeAlias = Sequence[Sequence[float]]
 
-_REFERENCE = 1.1
+_REFERENCE = 1.1  # the hypervolume's reference point, in objectives scaled from 0 to 1
 
 
-class Snapshot(NamedTuple):
+class FrontSnapshot(NamedTuple):
+    """A run's Pareto front at one moment."""
+
     seconds: float
-    spent: float
+    spent: float  # the share of the budget
     points: Points
 
 
-class Record(NamedTuple):
-    """A run without its plans. `several` says that it sought a Pareto set."""
+class RunRecord(NamedTuple):
+    """What a worker process sends back about one run: its figures, without its plans."""
 
     seed: int
     seconds: float
     objectives: tuple[str, ...] = ()
-    points: tuple[tuple[float, ...], ...] = ()
+    points: tuple[tuple[float, ...], ...] = ()  # the objective values of each plan
     progress: tuple[tuple[float, float], ...] = ()
-    history: Sequence[Snapshot] = ()
-    several: bool = False
-    failure: str = ""
+    history: Sequence[FrontSnapshot] = ()  # how its Pareto front grew
+    is_pareto_set: bool = False
+    failure: str = ""  # why it found no plan
 
 
-def summed_up(job: str, records: Mapping[str, list[Record]], interrupted: bool) -> Comparison:
-    everyone = [record for own in records.values() for record in own]
-    first = next((record for record in everyone if record.points), None)
+def summarise(job: AnyJob, records: Mapping[str, list[RunRecord]], interrupted: bool) -> Comparison:
+    """Build the comparison from each algorithm's records. Raise NoPlanError if all runs failed."""
+    all_records = [record for group in records.values() for record in group]
+    first = next((record for record in all_records if record.points), None)
     if first is None:
-        raise NoPlanError(everyone[0].failure)
-    volume = hypervolume([p for r in everyone for p in r.points]) if first.several else None
-    maximised = first.several or job == "recover"
-    runs = {name: [_run(record, volume) for record in sorted(own)] for name, own in records.items()}
-    losses = {name: [_loss(run, maximised) for run in own] for name, own in runs.items()}
-    best = min(min(own) for own in losses.values())
+        raise NoPlanError(all_records[0].failure)
+    volume = (
+        hypervolume([p for r in all_records for p in r.points]) if first.is_pareto_set else None
+    )
+    maximised = first.is_pareto_set or job.maximises
+    runs = {name: [_run(record, volume) for record in sorted(records[name])] for name in records}
+    losses = {name: [_loss(run, maximised) for run in runs[name]] for name in runs}
+    best = min(map(min, losses.values()))
     return Comparison(
-        job=job,
+        job=job.name,
         measure="hypervolume" if volume else first.objectives[0],
         maximised=maximised,
         objectives=first.objectives,
@@ -54,12 +60,15 @@ def summed_up(job: str, records: Mapping[str, list[Record]], interrupted: bool) 
     )
 
 
-def hypervolume(everything: Points) -> Callable[[Points], float]:
-    """Each objective is scaled so that `everything` spans 0 to 1. The most possible is 1."""
+def hypervolume(all_points: Points) -> Callable[[Points], float]:
+    """Return a function that gives the hypervolume of a front, from 0 to 1.
+
+    Each objective is scaled so that `all_points` span 0 to 1 in it.
+    """
     import moocore
     import numpy as np
 
-    low, high = np.min(everything, axis=0), np.max(everything, axis=0)
+    low, high = np.min(all_points, axis=0), np.max(all_points, axis=0)
     span = np.where(high > low, high - low, np.maximum(abs(low), 1))
 
     def volume(points: Points) -> float:
@@ -71,18 +80,18 @@ def hypervolume(everything: Points) -> Callable[[Points], float]:
     return volume
 
 
-def _run(record: Record, volume: Callable[[Points], float] | None) -> Run:
+def _run(record: RunRecord, volume: Callable[[Points], float] | None) -> Run:
     if not record.points:
         return Run(record.seed, None, record.seconds)
     value, progress = record.points[0][0], record.progress
     if volume:
         value = volume(record.points)
-        progress = tuple((shot.seconds, volume(shot.points)) for shot in record.history)
+        progress = tuple((snapshot.seconds, volume(snapshot.points)) for snapshot in record.history)
     return Run(record.seed, value, record.seconds, progress, record.points)
 
 
 def _loss(run: Run, maximised: bool) -> float:
-    """Values that differ by rounding alone are equal, and no plan is worse than any."""
+    """A run's value to minimise, rounded so that equal values compare equal; inf for no plan."""
     return math.inf if run.value is None else float(f"{-run.value if maximised else run.value:.9g}")
 
 

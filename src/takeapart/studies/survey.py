@@ -1,5 +1,7 @@
 """Reads an input without planning, to say what it holds."""
 
+from typing import NamedTuple
+
 from takeapart import api
 from takeapart.formats.fjs import SUFFIXES
 from takeapart.formats.source import read_findings, read_source
@@ -10,8 +12,15 @@ from takeapart.model.shop import Shop
 from takeapart.report.inventory import describe_input
 
 
-def survey(source: api.File, map: api.File | None = None, damage: api.File | None = None) -> str:
-    """Of the product and of the shop, if the input holds both."""
+class Survey(NamedTuple):
+    """What an input holds."""
+
+    subjects: list[Product | Shop]  # its product, its shop, or both
+    text: str  # how they were read
+
+
+def survey(source: api.File, map: api.File | None = None, damage: api.File | None = None) -> Survey:
+    """Read an input. If it holds both a product and a shop, `map` or `damage` picks one of them."""
     path, reading = api.locate(source), Reading(UNUSED_BY_SEQUENCE_AND_CREW)
     shop_first = map or path.suffix.lower() in SUFFIXES
     subject: Product | Shop = read_source(path, "operations" if shop_first else "parts", reading)
@@ -21,9 +30,10 @@ def survey(source: api.File, map: api.File | None = None, damage: api.File | Non
         for sheet, notes in findings.notes.items():
             reading.notes.setdefault(sheet, []).extend(notes)
     if map:
-        subject = api.on_map(api.as_shop(subject), map)
+        subject = api.with_map(api.as_shop(subject), map)
     text = describe_input(subject, reading.notes)
     if reading.holds_both and not map and not damage:
         shop = read_source(path, "operations", reading := Reading())
         text += f"\n\n{describe_input(shop, reading.notes)}"
-    return text
+        return Survey([subject, shop], text)
+    return Survey([subject], text)

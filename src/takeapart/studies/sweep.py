@@ -1,54 +1,46 @@
-"""The same job for crews, or fleets, of several sizes."""
+"""Runs one job for crews, or fleets, of several sizes."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import msgspec
 
-from takeapart.api import crew_within, shop_within
+from takeapart import api
 from takeapart.model.product import Product
-from takeapart.model.result import CrewStep, Plan, PlanT, Result, ShopPlan
+from takeapart.model.result import PlanT, Result
 from takeapart.model.shop import Shop
+from takeapart.registry.job import Job
 from takeapart.search.budget import Budget
 from takeapart.search.portfolio.bound_check import require_true_bound
 
 _log = logging.getLogger("takeapart")
 
 
-def crew_sizes(
-    product: Product, sizes: Iterable[int], algorithm: str, budget: Budget
-) -> Iterator[Result[Plan[CrewStep]]]:
-    return _sweep(
-        lambda n, own: crew_within(product.with_settings(workers=n), algorithm, own), sizes, budget
-    )
-
-
-def fleet_sizes(
-    shop: Shop, sizes: Iterable[int], algorithm: str, budget: Budget
-) -> Iterator[Result[ShopPlan]]:
-    return _sweep(
-        lambda n, own: shop_within(shop.with_settings(vehicles=n), algorithm, own), sizes, budget
-    )
-
-
-def _sweep(
-    solve: Callable[[int, Budget], Result[PlanT]], sizes: Iterable[int], budget: Budget
+def sweep_sizes(
+    job: Job[Any, PlanT],
+    subject: Product | Shop,
+    sizes: Iterable[int],
+    algorithm: str,
+    budget: Budget,
 ) -> Iterator[Result[PlanT]]:
-    """A result for each size, from the smallest, until one is interrupted.
+    """Yield a result for each value of the job's `size_setting`, until a search is interrupted.
 
-    A limit that was asked for holds for each size. The default one is shared among them.
+    A limit that the user gave holds for each size. The default time limit is shared among them.
     """
+    assert job.size_setting is not None
     sizes = sorted(sizes)
-    left = None if budget.limit_given else budget.seconds
+    seconds_left = None if budget.limit_given else budget.seconds
     previous = None
     for index, size in enumerate(sizes):
-        if left is not None:
-            budget = replace(budget, seconds=max(left, 0.0) / (len(sizes) - index))
+        if seconds_left is not None:
+            budget = replace(budget, seconds=max(seconds_left, 0.0) / (len(sizes) - index))
         try:
             if budget.signals:
                 budget.signals.resume()
-            result = solve(size, budget)
+            resized = subject.with_settings(**{job.size_setting: size})
+            result = api.solve(job, resized, algorithm, budget)
         except KeyboardInterrupt:
             if previous is None:
                 raise
@@ -56,8 +48,8 @@ def _sweep(
                 "Interrupted before there was a plan for %s, so the sizes end early.", size
             )
             return
-        if left is not None:
-            left -= result.seconds
+        if seconds_left is not None:
+            seconds_left -= result.seconds
         if previous is not None and previous.value < result.value:
             result = _with_plan(result, previous.plan, previous.value)
         yield result
@@ -67,7 +59,7 @@ def _sweep(
 
 
 def _with_plan(result: Result[PlanT], plan: PlanT, value: float) -> Result[PlanT]:
-    """A larger crew or fleet can always follow a smaller one's plan."""
+    """Give a result the better plan of a smaller size, which a larger crew or fleet can follow."""
     require_true_bound(result.bound or 0.0, value)
     return msgspec.structs.replace(
         result,

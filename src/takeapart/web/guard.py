@@ -1,4 +1,4 @@
-"""Turns away requests from other sites, without the token, or too large."""
+"""Refuses requests that come from other sites, lack the token, or are too large."""
 
 import ipaddress
 import secrets
@@ -21,11 +21,11 @@ _HEADERS = {
 
 
 def is_loopback(host: str) -> bool:
-    address = _address(host)
+    address = _parse_ip(host)
     return host == "localhost" or (address is not None and address.is_loopback)
 
 
-def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+def _parse_ip(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
     try:
         return ipaddress.ip_address(host.strip("[]"))
     except ValueError:
@@ -33,14 +33,17 @@ def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
 
 
 class Guard:
-    """`names` are hosts besides loopback. With a token a bare address will do: none is rebound."""
+    """ASGI middleware that checks every request. `names` are the allowed hosts besides loopback.
+
+    With a token, any IP literal is accepted as Host, because DNS rebinding needs a host name.
+    """
 
     def __init__(
-        self, app: ASGIApp, names: Collection[str], token: str | None, maximum: int
+        self, app: ASGIApp, names: Collection[str], token: str | None, max_bytes: int
     ) -> None:
-        self._app, self._token, self._most = app, token, maximum
+        self._app, self._token, self._max_bytes = app, token, max_bytes
         self._names = {name.lower() for name in names}
-        self._too_large = f"The upload is larger than the limit of {maximum / 1e6:g} MB."
+        self._too_large = f"The upload is larger than the limit of {max_bytes / 1e6:g} MB."
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -48,28 +51,30 @@ class Guard:
             return
         received = 0
 
-        async def counted() -> Message:
+        async def receive_within_limit() -> Message:
             nonlocal received
             message = await receive()
             received += len(message.get("body", b""))
-            if received > self._most:
+            if received > self._max_bytes:
                 raise HTTPException(413, self._too_large)
             return message
 
-        async def marked(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 for name, value in _HEADERS.items():
                     MutableHeaders(scope=message).setdefault(name, value)
             await send(message)
 
-        await (self._answer(Request(scope)) or self._app)(scope, counted, marked)
+        await (self._intercept(Request(scope)) or self._app)(
+            scope, receive_within_limit, send_with_headers
+        )
 
-    def _answer(self, request: Request) -> Response | None:
-        """None lets the request pass."""
+    def _intercept(self, request: Request) -> Response | None:
+        """Return a refusal or a redirect, or None to let the request through."""
         host = request.headers.get("host", "").lower()
         name, _, port = host.rpartition(":")
         name = name if port.isdigit() else host
-        if not (is_loopback(name) or name in self._names or (self._token and _address(name))):
+        if not (is_loopback(name) or name in self._names or (self._token and _parse_ip(name))):
             return _refusal(403, "This server is not known by that host name; see --allow-host.")
         if request.headers.get("origin") not in (None, f"http://{host}", f"https://{host}"):
             return _refusal(403, "Requests from other sites are not taken.")
@@ -82,7 +87,7 @@ class Guard:
             if not self._is_token(bearer or unquote(request.cookies.get(_COOKIE, ""))):
                 return _refusal(401, "Open the address with the token that the server printed.")
         length = request.headers.get("content-length", "")
-        if length.isdecimal() and int(length[:20]) > self._most:
+        if length.isdecimal() and int(length[:20]) > self._max_bytes:
             return _refusal(413, self._too_large)
         return None
 

@@ -1,4 +1,4 @@
-"""A line of requests, each served by a worker process that may crash or be killed."""
+"""Runs requests in worker processes, which may crash or be killed without harm to the server."""
 
 import json
 import os
@@ -14,22 +14,26 @@ from typing import Any
 from takeapart.scratch import temporary_path
 
 _MAX_WARNINGS = 50
-_STOP_SECONDS = 5  # A search that is asked to stop has so long to answer.
+_STOP_SECONDS = 5  # A search that is asked to stop is killed if it has not ended by then.
 
 
 class QueueFullError(Exception):
-    pass
+    """Too many requests are waiting already."""
 
 
 class WorkerProcess:
-    """`state` is queued, running, done, failed or stopped."""
+    """One request to `worker.py`, and what that process has reported so far.
 
-    def __init__(self, request: Mapping[str, object], folder: Path, most_seconds: float) -> None:
-        self._request, self._folder, self._most_seconds = request, folder, most_seconds
+    `state` is queued, running, done, failed or stopped.
+    """
+
+    def __init__(self, request: Mapping[str, object], folder: Path, max_seconds: float) -> None:
+        self._request, self._folder, self._max_seconds = request, folder, max_seconds
         self._stop_file = temporary_path(folder.absolute())
         self.state, self.error = "queued", ""
         self.answer: dict[str, Any] = {}
         self.warnings: list[str] = []
+        self.notices: list[str] = []  # about compiling, and so not about the input
         self.progress: list[dict[str, float | None]] = []
         self.process: subprocess.Popen[bytes] | None = None
         self._lock, self._finishing = threading.Lock(), False
@@ -39,7 +43,8 @@ class WorkerProcess:
         return self.state not in ("queued", "running")
 
     def run(self) -> None:
-        # -P keeps an uploaded file from being imported.
+        """Start the process, and read its messages until it ends."""
+        # With -P, Python does not import from the working folder, which holds uploaded files.
         command = [sys.executable, "-P", "-m", "takeapart.web.worker", json.dumps(self._request)]
         command += [str(os.getpid()), str(self._stop_file)]
         with self._lock:
@@ -57,53 +62,61 @@ class WorkerProcess:
                 self.state, self.error = "failed", f"No process could be started: {error}"
                 return
             self.state = "running"
-        late = f"It took more than {self._most_seconds:g} s, and was ended."
-        deadline = self._after(self._most_seconds, self.end, "failed", late)
+        timeout_message = f"It took more than {self._max_seconds:g} s, and was ended."
+        deadline = self._start_timer(self._max_seconds, self.end, "failed", timeout_message)
         with self.process as process:
             for line in process.stdout or ():
                 with suppress(ValueError):  # A killed process may leave half a line.
-                    self._hear(json.loads(line))
+                    self._receive(json.loads(line))
         deadline.cancel()
         with suppress(OSError):
             self._stop_file.unlink()
         self.end("failed", "The process died; it may have run out of memory.")
 
     def stop(self) -> None:
-        """Ends with the best plan so far, if there is one."""
+        """Ask the search to end with its best plan. If it has none yet, kill it."""
         if self.progress and not self.ended:
             with suppress(OSError):
                 self._stop_file.touch()
-            self._after(_STOP_SECONDS, self._insist)
+            self._start_timer(_STOP_SECONDS, self._kill_unless_finishing)
         else:
-            self._insist()
+            self._kill_unless_finishing()
 
     def end(self, state: str, error: str = "") -> None:
+        """Kill the process, and set the final state unless one is set already."""
         with self._lock:
             if not self.ended:
                 self.state, self.error = state, error
             if self.process:
                 self.process.kill()
 
-    def _insist(self) -> None:
+    def _kill_unless_finishing(self) -> None:
         if not self._finishing:
             self.end("stopped", "It was stopped before there was a plan.")
 
-    def _hear(self, facts: Mapping[str, Any]) -> None:
-        if "progress" in facts:
-            # Of a stretch with no gain, the ends are enough.
-            if [point["value"] for point in self.progress[-2:]] == [facts["progress"]["value"]] * 2:
+    def _receive(self, message: Mapping[str, Any]) -> None:
+        """Handle one line of the worker's output."""
+        if "progress" in message:
+            # While the value stays the same, only the first and the last point are kept.
+            if [point["value"] for point in self.progress[-2:]] == [
+                message["progress"]["value"]
+            ] * 2:
                 self.progress.pop()
-            self.progress.append(facts["progress"])
-        elif "warning" in facts:
-            self.warnings = list(dict.fromkeys([*self.warnings, facts["warning"]]))[:_MAX_WARNINGS]
-        elif "finishing" in facts:
+            self.progress.append(message["progress"])
+        elif "warning" in message:
+            self.warnings = list(dict.fromkeys([*self.warnings, message["warning"]]))[
+                :_MAX_WARNINGS
+            ]
+        elif "notice" in message:
+            self.notices = [*self.notices, message["notice"]]
+        elif "finishing" in message:
             self._finishing = True
         else:
-            self.answer = facts.get("answer", {})
-            self.end("failed" if "error" in facts else "done", facts.get("error", ""))
+            self.answer = message.get("answer", {})
+            self.end("failed" if "error" in message else "done", message.get("error", ""))
 
     @staticmethod
-    def _after(seconds: float, call: Any, *arguments: object) -> threading.Timer:
+    def _start_timer(seconds: float, call: Any, *arguments: object) -> threading.Timer:
         timer = threading.Timer(seconds, call, arguments)
         timer.daemon = True
         timer.start()
@@ -111,22 +124,24 @@ class WorkerProcess:
 
 
 class WorkQueue:
-    """Runs so many errands `at_once`, and holds at `maximum` so many, those included."""
+    """Runs `at_once` workers at a time. `capacity` limits those that run and wait together."""
 
-    def __init__(self, at_once: int, maximum: int) -> None:
-        self._threads, self._most = ThreadPoolExecutor(at_once), maximum
-        self._errands: list[WorkerProcess] = []
+    def __init__(self, at_once: int, capacity: int) -> None:
+        self._threads, self._capacity = ThreadPoolExecutor(at_once), capacity
+        self._workers: list[WorkerProcess] = []
         self._lock = threading.Lock()
 
-    def add(self, errand: WorkerProcess) -> Future[None]:
+    def add(self, worker: WorkerProcess) -> Future[None]:
         with self._lock:
-            self._errands = [own for own in self._errands if not own.ended]
-            if len(self._errands) >= self._most:
-                raise QueueFullError(f"{self._most} requests are waiting already; try again later.")
-            self._errands.append(errand)
-            return self._threads.submit(errand.run)
+            self._workers = [known for known in self._workers if not known.ended]
+            if len(self._workers) >= self._capacity:
+                raise QueueFullError(
+                    f"{self._capacity} requests are waiting already; try again later."
+                )
+            self._workers.append(worker)
+            return self._threads.submit(worker.run)
 
     def close(self) -> None:
-        for errand in self._errands:
-            errand.end("stopped", "The server has ended.")
+        for worker in self._workers:
+            worker.end("stopped", "The server has ended.")
         self._threads.shutdown()

@@ -1,25 +1,51 @@
-"""What the routes take and give, as OpenAPI describes it."""
+"""The bodies of requests and responses. FastAPI builds the OpenAPI description from them."""
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-JobName = Literal["sequence", "crew", "recover", "line", "shop"]
+from takeapart.registry.jobs import JOBS
+from takeapart.registry.outputs import OUTPUT_FORMATS
+
+if TYPE_CHECKING:  # A type checker cannot follow a Literal that is built at run time.
+    JobName = str
+    FileKind = str
+else:
+    JobName = Literal[tuple(JOBS)]
+    FileKind = Literal[tuple(kind.extension for kind in OUTPUT_FORMATS)]
 
 
 class Limits(BaseModel):
     upload_bytes: int = 50_000_000
     seconds: float = Field(default=600, description="The longest time limit of a run.")
     queue: int = Field(
-        default=8, description="The most runs that wait or run, and the most readings."
+        default=8, description="The most runs that wait or run at once, and the most uploads."
     )
     kept: int = Field(
-        default=100, description="The most inputs, and the most runs. The oldest go first."
+        default=100, description="How many inputs and how many runs are kept, the latest ones."
     )
 
 
 class Refusal(BaseModel):
     detail: str = Field(description="The cause, with a line for each fault.")
+
+
+class Option(BaseModel):
+    """A setting that the page asks for: from a list of `choices`, or else in a text box."""
+
+    key: str
+    label: str
+    hint: str = ""
+    choices: tuple[str, ...] = ()
+
+
+class Job(BaseModel):
+    name: str
+    title: str
+    question: str
+    options: tuple[Option, ...]
+    attachment: str = Field(description="The second file that it takes: damage or map.")
+    downloads: dict[str, str] = Field(description="The label of each kind of file that it writes.")
 
 
 class Example(BaseModel):
@@ -31,9 +57,11 @@ class Example(BaseModel):
 class Input(BaseModel):
     id: str
     name: str
+    headline: str = Field(description="A sentence that counts what it holds.")
     reading: str = Field(description="How it was read.")
     warnings: list[str]
-    jobs: list[JobName] = Field(description="Those that it has the columns for.")
+    jobs: list[JobName] = Field(description="The jobs that it has the columns for.")
+    implied_job: JobName | None = Field(description="The job that its settings ask for, if any.")
     settings: dict[str, Any]
     imported: bool = Field(description="Whether it is a CAD model, whose tables can be fetched.")
 
@@ -44,7 +72,7 @@ class Request(BaseModel):
     input: str = Field(description="The id of an input.")
     job: JobName
     settings: dict[str, str | float | bool | list[str]] = Field(
-        {}, description="As --set gives them."
+        {}, description="The keys and values that --set takes."
     )
     time_limit: float | None = Field(
         None, ge=0, allow_inf_nan=False, description="Without it: 7 s at most."
@@ -54,6 +82,8 @@ class Request(BaseModel):
 
 
 class Glance(BaseModel):
+    """The best value and bound at one moment of a search."""
+
     seconds: float
     value: float
     bound: float | None
@@ -61,15 +91,16 @@ class Glance(BaseModel):
 
 class Run(BaseModel):
     id: str
-    name: str = Field(description="That of its input.")
+    name: str = Field(description="The name of its input.")
     request: Request
     state: Literal["queued", "running", "done", "failed", "stopped"]
     error: str
     warnings: list[str]
+    notices: list[str] = Field(description="Messages about compiling the search.")
     progress: list[Glance]
-    objectives: dict[str, float] = Field({}, description="Of the first plan.")
+    objectives: dict[str, float] = Field({}, description="Those of the first plan.")
     plans: int = 0
     status: Literal["optimal", "feasible"] | None = None
     gap: float | None = None
     stopped: str | None = None
-    files: list[Literal["html", "xlsx", "json", "glb"]] = []
+    files: list[FileKind] = []

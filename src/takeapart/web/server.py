@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 from urllib.parse import quote
 
 import uvicorn
@@ -18,13 +18,14 @@ from fastapi.staticfiles import StaticFiles
 
 from takeapart.examples import EXAMPLES
 from takeapart.model.errors import InputError, quoted
+from takeapart.registry.jobs import JOBS
 from takeapart.version import __version__
 from takeapart.web import catalogue, schemas
 from takeapart.web.guard import Guard, is_loopback
 from takeapart.web.processes import QueueFullError
-from takeapart.web.store import RunStore, UnknownError, Upload
+from takeapart.web.store import NotFoundError, RunStore, Upload
 
-_STATUSES = {InputError: 422, UnknownError: 404, QueueFullError: 429}
+_STATUSES = {InputError: 422, NotFoundError: 404, QueueFullError: 429}
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _REFUSALS: dict[int | str, dict[str, Any]] = {
     status: {"model": schemas.Refusal} for status in (401, 403, 404, 413, 422, 429)
@@ -33,12 +34,12 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
 routes = APIRouter(prefix="/api", responses=_REFUSALS)
 
 
-def _desk(request: Request) -> RunStore:
-    desk: RunStore = request.app.state.desk
-    return desk
+def _store(request: Request) -> RunStore:
+    store: RunStore = request.app.state.store
+    return store
 
 
-AtDesk = Annotated[RunStore, Depends(_desk)]
+Store = Annotated[RunStore, Depends(_store)]
 
 
 @routes.get("/limits")
@@ -47,9 +48,9 @@ def limits(request: Request) -> schemas.Limits:
 
 
 @routes.get("/jobs")
-def jobs() -> list[catalogue.Job]:
+def jobs() -> list[schemas.Job]:
     """The jobs, with the settings that matter most to each."""
-    return list(catalogue.JOBS)
+    return catalogue.describe_jobs()
 
 
 @routes.get("/examples")
@@ -60,12 +61,12 @@ def examples() -> list[schemas.Example]:
 @routes.get("/templates/{job}.xlsx", response_class=Response)
 def template(job: schemas.JobName) -> Response:
     """A blank workbook."""
-    return Response(catalogue.template(job), media_type=_WORKBOOK)
+    return Response(catalogue.blank_workbook(JOBS[job]), media_type=_WORKBOOK)
 
 
 @routes.post("/inputs", status_code=201)
 def read_input(
-    desk: AtDesk,
+    store: Store,
     files: Sequence[UploadFile] = (),
     example: Annotated[str | None, Form()] = None,
     damage: UploadFile | None = None,
@@ -76,62 +77,67 @@ def read_input(
     def upload(file: UploadFile) -> Upload:
         return file.filename or "input", file.file
 
-    beside = {"damage": upload(damage) if damage else None, "map": upload(map) if map else None}
-    return desk.read([upload(file) for file in files], example, beside)
+    attachments = {
+        "damage": upload(damage) if damage else None,
+        "map": upload(map) if map else None,
+    }
+    return store.add_input([upload(file) for file in files], example, attachments)
 
 
 @routes.get("/inputs/{id}/tables.zip", response_class=FileResponse)
-def tables(desk: AtDesk, id: str) -> FileResponse:
+def tables(store: Store, id: str) -> FileResponse:
     """The tables and meshes of a CAD model, to edit and upload again."""
-    return FileResponse(desk.tables(id))
+    return FileResponse(store.tables(id))
 
 
 @routes.post("/runs", status_code=202)
-def start_run(desk: AtDesk, request: schemas.Request) -> schemas.Run:
-    return desk.start(request)
+def start_run(store: Store, request: schemas.Request) -> schemas.Run:
+    return store.start(request)
 
 
 @routes.get("/runs")
-def list_runs(desk: AtDesk) -> list[schemas.Run]:
-    """From the oldest."""
-    return [desk.run(key) for key in list(desk.runs)]
+def list_runs(store: Store) -> list[schemas.Run]:
+    """The runs, the oldest first."""
+    return [store.run(key) for key in list(store.runs)]
 
 
 @routes.get("/runs/{id}")
-def get_run(desk: AtDesk, id: str) -> schemas.Run:
-    return desk.run(id)
+def get_run(store: Store, id: str) -> schemas.Run:
+    return store.run(id)
 
 
 @routes.post("/runs/{id}/stop")
-def stop_run(desk: AtDesk, id: str) -> schemas.Run:
+def stop_run(store: Store, id: str) -> schemas.Run:
     """A run that has a plan ends as done, with the best so far."""
-    return desk.stop(id)
+    return store.stop(id)
 
 
 @routes.get("/runs/{id}/plan.{kind}", response_class=FileResponse)
-def get_file(desk: AtDesk, id: str, kind: Literal["html", "xlsx", "json", "glb"]) -> FileResponse:
-    # The page has scripts of its own, so it gets an origin of its own.
+def get_file(store: Store, id: str, kind: schemas.FileKind) -> FileResponse:
+    # The report contains scripts. The sandbox gives it another origin, so it cannot call the API.
     policy = {"Content-Security-Policy": "sandbox allow-scripts allow-modals"}
-    return FileResponse(desk.file(id, kind), headers=policy)
+    return FileResponse(store.file(id, kind), headers=policy)
 
 
 def new_app(
     names: Sequence[str] = (), token: str | None = None, bounds: schemas.Limits | None = None
 ) -> FastAPI:
+    """Build the application. `names` are the host names that it accepts besides loopback."""
+
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         with tempfile.TemporaryDirectory(prefix="takeapart-") as root:
-            app.state.desk = RunStore(Path(root), app.state.limits)
+            app.state.store = RunStore(Path(root), app.state.limits)
             yield
-            app.state.desk.close()
+            app.state.store.close()
 
     def refuse(_: Request, error: Exception) -> Response:
         if isinstance(error, RequestValidationError):
-            lines = (f"{'.'.join(map(str, own['loc']))}: {own['msg']}" for own in error.errors())
+            lines = (f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors())
             return JSONResponse({"detail": "\n".join(lines).encode(errors="replace").decode()}, 422)
         return JSONResponse({"detail": str(error)}, _STATUSES[type(error)])
 
-    # The pages that browse OpenAPI load their scripts from the network.
+    # FastAPI's documentation pages are turned off, because they load scripts from the network.
     app = FastAPI(
         title="takeapart",
         version=__version__,
@@ -142,16 +148,16 @@ def new_app(
     app.state.limits = bounds or schemas.Limits()
     app.include_router(routes)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
-    app.add_middleware(Guard, names=names, token=token, maximum=app.state.limits.upload_bytes)
+    app.add_middleware(Guard, names=names, token=token, max_bytes=app.state.limits.upload_bytes)
     for kind in (*_STATUSES, RequestValidationError):
         app.add_exception_handler(kind, refuse)
     return app
 
 
 def run(
-    host: str, port: int, token: str | None, names: Sequence[str], tell: Callable[[str], None]
+    host: str, port: int, token: str | None, names: Sequence[str], on_ready: Callable[[str], None]
 ) -> None:
-    """`tell` hears the address to open."""
+    """Serve until a signal arrives. `on_ready` is called with the URL to open."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family)
@@ -168,7 +174,7 @@ def run(
         if ":" in address
         else address
     )
-    tell(f"http://{shown}:{port}/" + (f"?token={quote(token, safe='')}" if token else ""))
+    on_ready(f"http://{shown}:{port}/" + (f"?token={quote(token, safe='')}" if token else ""))
     config = uvicorn.Config(new_app(names, token), log_level="warning", timeout_graceful_shutdown=2)
     server = uvicorn.Server(config)
     # Uvicorn shuts down in order on Ctrl-C and SIGTERM, but not when its terminal is closed.

@@ -1,4 +1,4 @@
-"""Puts uploaded files into a folder. Whatever they are called, nothing lands outside it."""
+"""Saves uploaded files in a folder. No file name can make one land outside it."""
 
 import re
 import shutil
@@ -14,16 +14,17 @@ from takeapart.model.errors import InputError, quoted
 from takeapart.model.validation import MAX_PARTS
 
 _MAX_FILES = MAX_PARTS + 100
-_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  # of Windows
+# Windows reserves these names for devices.
+_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
-def store(files: Iterable[tuple[str, IO[bytes]]], folder: Path) -> None:
-    """A zip file is unpacked. Of the folders in it only `meshes` is kept."""
+def save_uploads(files: Iterable[tuple[str, IO[bytes]]], folder: Path) -> None:
+    """Save (name, content) pairs. Zip files are unpacked flat, except for their folder `meshes`."""
     folder.mkdir()
-    room = 0
+    unpacked_bytes = 0
     for name, file in files:
         if not name.lower().endswith(".zip"):
-            _copy(file, folder / plain_name(name))
+            _copy(file, folder / safe_name(name))
             continue
         try:
             archive = ZipFile(file)
@@ -31,20 +32,25 @@ def store(files: Iterable[tuple[str, IO[bytes]]], folder: Path) -> None:
                 e for e in archive.infolist() if not e.is_dir() and "__MACOSX" not in e.filename
             ]
             require_size(
-                room := room + sum(e.file_size for e in entries), "unpacks to", plain_name(name)
+                unpacked_bytes := unpacked_bytes + sum(e.file_size for e in entries),
+                "unpacks to",
+                safe_name(name),
             )
             if len(entries) > _MAX_FILES:
                 raise InputError(f"{quoted(name)} holds more than {_MAX_FILES:,} files")
-            tabled = any(entry.filename.lower().endswith((".csv", ".xlsx")) for entry in entries)
+            has_tables = any(
+                entry.filename.lower().endswith((".csv", ".xlsx")) for entry in entries
+            )
             for entry in entries:
-                is_mesh = tabled and f"/{FOLDER}/" in f"/{entry.filename}"
+                is_mesh = has_tables and f"/{FOLDER}/" in f"/{entry.filename}"
                 with archive.open(entry) as member:
-                    _copy(member, folder / (FOLDER * is_mesh) / plain_name(entry.filename))
+                    _copy(member, folder / (FOLDER if is_mesh else "") / safe_name(entry.filename))
         except (BadZipFile, zlib.error, EOFError, RuntimeError):
             raise InputError(f"{quoted(name)} is damaged, or has a password") from None
 
 
-def plain_name(name: str) -> str:
+def safe_name(name: str) -> str:
+    """The last component of a path, without anything that a file system would refuse."""
     last = re.split(r"[/\\]", name)[-1]
     last = "".join(c if c.isprintable() and c not in '<>:"|?*' else "_" for c in last).strip(". ")
     return f"_{last}" if not last or _DEVICES.fullmatch(last) else last[-60:]

@@ -17,102 +17,108 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import takeapart
+from takeapart import api
 from takeapart.formats.meshes import MESH_SUFFIXES, SCENE_SUFFIXES
-from takeapart.model.errors import BugReport
+from takeapart.model.errors import BugReport, TakeapartError
+from takeapart.model.result import Progress
 from takeapart.model.settings import KEYS
-from takeapart.report.files import ANIMATED
+from takeapart.registry.jobs import JOBS, jobs_in_page_order
+from takeapart.registry.outputs import formats_of
+from takeapart.report.inventory import headline
+from takeapart.search.budget import Budget
 from takeapart.studies.orphans import exit_with
-from takeapart.studies.running import load_for
 from takeapart.studies.survey import survey
 
-Tell = Callable[..., None]
+Send = Callable[..., None]
 
-_GLANCE_SECONDS = 0.1
+_PROGRESS_SECONDS = 0.1  # between two messages of progress
 
 
 def main() -> None:
-    # Whatever a library prints must not get among the answers.
-    answers = os.fdopen(os.dup(1), "w", buffering=1)
+    # Standard output is kept for the messages. Whatever a library prints goes to standard error.
+    messages = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)
 
-    def tell(**facts: object) -> None:
-        for key in facts.keys() & {"error", "warning"}:  # The folder is ours, not the user's.
+    def send(**facts: object) -> None:
+        # Paths are shown without the folder that the server saved the upload in.
+        for key in facts.keys() & {"error", "warning"}:
             facts[key] = re.sub(r"(?m)^(input|damage|map)[/\\]", "", str(facts[key]))
-        answers.write(json.dumps(facts) + "\n")
+        messages.write(json.dumps(facts) + "\n")
 
-    def warned(record: logging.LogRecord) -> bool:
-        tell(warning=record.getMessage())
+    def forward_warning(record: logging.LogRecord) -> bool:
+        kind = "notice" if getattr(record, "about_cache", False) else "warning"
+        send(**{kind: record.getMessage()})
         return False
 
-    request, stop = json.loads(sys.argv[1]), Path(sys.argv[3])
+    request, stop_file = json.loads(sys.argv[1]), Path(sys.argv[3])
     exit_with(int(sys.argv[2]))
-    logging.getLogger("takeapart").addFilter(warned)
+    logging.getLogger("takeapart").addFilter(forward_warning)
     try:
-        tell(answer=_plan(request, stop, tell) if "job" in request else _read(request))
-    except takeapart.TakeapartError as error:
-        tell(error=str(error))
+        send(answer=_plan(request, stop_file, send) if "job" in request else _read(request))
+    except TakeapartError as error:
+        send(error=str(error))
     except KeyboardInterrupt:
-        tell(error="It was stopped before there was a plan.")
+        send(error="It was stopped before there was a plan.")
     except MemoryError:
-        tell(error="There is not enough memory.")
+        send(error="There is not enough memory.")
     except Exception as error:
-        tell(error=BugReport.of(error))
+        send(error=BugReport.of(error))
 
 
 def _read(request: Mapping[str, Any]) -> dict[str, object]:
+    """Read an upload, importing it first if it is a CAD model. Return `schemas.Input`'s fields."""
     source, imported = request["source"], False
     if Path(source).is_dir():
         files = sorted(file for file in Path(source).iterdir() if file.is_file())
         suffixes = {file.suffix.lower() for file in files}
         scenes = [file for file in files if file.suffix.lower() in SCENE_SUFFIXES]
         if imported := bool(scenes or (suffixes & set(MESH_SUFFIXES) and ".csv" not in suffixes)):
-            takeapart.import_cad(scenes[0] if scenes else source, "tables")
+            api.import_cad(scenes[0] if scenes else source, "tables")
             shutil.make_archive("tables", "zip", "tables")
             source = "tables"
         elif len(files) == 1:
             source = str(files[0])
-    reading = survey(source, request["map"], request["damage"])
-    subject = takeapart.load(source)
-    jobs, settings = [], subject.settings.pick(KEYS)
-    if isinstance(subject, takeapart.Product):
-        timed, priced = (
-            any(getattr(p, own) is not None for p in subject.parts) for own in ("time", "price")
-        )
-        # With prices that cannot be read, recover is the one to say so.
-        priced = priced or any(fault.column == "price" for fault in subject.unreadable)
-        jobs = ["crew"] * timed + ["sequence"] + ["recover"] * priced + ["line"] * timed
-    jobs += ["shop"] * ("\nA shop: " in reading)
+    found = survey(source, request["map"], request["damage"])
+    loaded = api.load(source)  # With a map, the survey leaves out a product beside the shop.
+    jobs = [
+        job
+        for job in jobs_in_page_order()
+        if any(isinstance(s, job.subject_type) and job.suits(s) for s in (loaded, *found.subjects))
+    ]
     return {
         "source": source,
-        "reading": reading,
-        "jobs": jobs,
-        "settings": settings,
+        "headline": " ".join(map(headline, found.subjects)),
+        "reading": found.text,
+        "jobs": [job.name for job in jobs],
+        "implied_job": next((job.name for job in jobs if job.is_implied_by(loaded.settings)), None),
+        "settings": loaded.settings.pick(KEYS),
         "imported": imported,
     }
 
 
-def _plan(request: Mapping[str, Any], stop: Path, tell: Tell) -> dict[str, object]:
-    told = -_GLANCE_SECONDS
+def _plan(request: Mapping[str, Any], stop_file: Path, send: Send) -> dict[str, object]:
+    """Run the search, and write its result in every format. Return the fields of `schemas.Run`."""
+    last_sent = -_PROGRESS_SECONDS
 
-    def watch(now: takeapart.Progress) -> None:
-        nonlocal told
-        if now.seconds - told >= _GLANCE_SECONDS and abs(now.value) < float("inf"):
-            told = now.seconds
-            tell(progress={"seconds": told, "value": now.value, "bound": now.bound})
-            if stop.exists():
+    def on_progress(now: Progress) -> None:
+        nonlocal last_sent
+        if now.seconds - last_sent >= _PROGRESS_SECONDS and abs(now.value) < float("inf"):
+            last_sent = now.seconds
+            send(progress={"seconds": now.seconds, "value": now.value, "bound": now.bound})
+            if stop_file.exists():
                 raise KeyboardInterrupt
 
-    job, subject = request["job"], load_for(request["job"], request["source"])
-    extra = "map" if job == "shop" else "damage"
-    result = getattr(takeapart, job)(
-        subject, **request["options"], **{extra: request[extra]}, on_progress=watch
-    )
-    tell(finishing=True)
-    files = ["html", "xlsx", "json", *["glb"] * (job in ANIMATED)]
+    job, options = JOBS[request["job"]], request["options"]
+    subject = api.load_for(job, request["source"])
+    attachment = {job.attachment: request[job.attachment]}
+    prepared = api.prepare(job, subject, options["settings"], **attachment)
+    budget = Budget.of(options["time_limit"], seed=options["seed"], on_progress=on_progress)
+    result = api.solve(job, prepared, options["algorithm"], budget)
+    send(finishing=True)
+    files = [kind.extension for kind in formats_of(job)]
     Path(request["folder"]).mkdir()
-    for kind in files:
-        takeapart.save(subject, result, Path(request["folder"], f"plan.{kind}"))
+    for extension in files:
+        api.save(subject, result, Path(request["folder"], f"plan.{extension}"))
     facts = {"objectives": result.plan.objectives, "gap": result.gap, "status": result.status}
     return facts | {"files": files, "plans": len(result.plans), "stopped": result.stopped}
 

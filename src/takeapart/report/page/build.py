@@ -1,4 +1,4 @@
-"""Puts a page together: the answer, how good it is, the job's own sections, and the search."""
+"""Assembles the HTML report: the answer, its gap, the job's sections and the search's progress."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -14,36 +14,37 @@ from takeapart.model.shop import Shop
 from takeapart.report.charts.lines import line_chart
 from takeapart.report.charts.scales import Axis
 from takeapart.report.page.blocks import Player, Section, Story, Table
-from takeapart.report.page.line import line_story
-from takeapart.report.page.recovery import recovery_story
-from takeapart.report.page.removal import removal_story
-from takeapart.report.page.shop import shop_story
 from takeapart.report.terminal import size_rows
 from takeapart.report.wording import LEFT, caveat, percent, setting, verdict
 
 
-def page_of(
+def render_page(
+    content: Story,
     subject: Product | Shop,
     result: Result[Any],
-    plan: int = 1,
-    sizes: Sequence[Result[Any]] = (),
-    source: str = "",
-    credit: str = "",
+    *,
+    number: int,
+    sizes: Sequence[Result[Any]],
+    size_setting: str | None,
+    source: str,
+    credit: str,
 ) -> str:
-    """`sizes` are the results for crews or fleets of several sizes, of which this is one."""
-    story = _story(subject, result, plan)
-    figures, sections = dict(story.figures), list(story.sections)
+    """Put the job's `content` into the page template, with the plan `number` selected.
+
+    `sizes` holds the results for a range of the setting `size_setting`, if one was planned.
+    """
+    figures, sections = dict(content.figures), list(content.sections)
     if result.status == "optimal" or result.gap is not None:
         proved = result.status == "optimal"
         several = len(result.settings.get("objectives", ())) > 1 and not proved
         name = f"gap in {next(iter(result.plan.objectives))}" if several else "gap to the bound"
         figures[name] = "optimal" if proved else percent(result.gap or 0)
-    if len(sizes) > 1:
-        size = "vehicles" if result.job == "shop" else "workers"
-        lead = f"The rest of this page is the plan for {result.settings[size]}."
-        sections.insert(0, Section(f"What more {size} save", lead, [Table(size_rows(sizes, size))]))
+    if size_setting and len(sizes) > 1:
+        lead = f"The rest of this page is the plan for {result.settings[size_setting]}."
+        savings = Table(size_rows(sizes, size_setting))
+        sections.insert(0, Section(f"What more {size_setting} save", lead, [savings]))
     first_sheet = next((i for i, s in enumerate(sections) if s.sheet and not s.plan), len(sections))
-    sections[first_sheet:first_sheet] = _progress(result)
+    sections[first_sheet:first_sheet] = _progress_section(result)
     settings = (
         f"{k} {setting(v)}"
         for k, v in result.settings.items()
@@ -53,12 +54,12 @@ def page_of(
         _environment()
         .get_template("page.html")
         .render(
-            story=story,
+            story=content,
             source=source,
-            verdict=" ".join([*verdict(result, story.unit), caveat(subject)]),
+            verdict=" ".join([*verdict(result, content.unit), caveat(subject)]),
             figures=figures,
             sections=sections,
-            picked=plan,
+            picked=number,
             footer=[
                 f"Algorithm {result.algorithm}, seed {result.seed}. {', '.join(settings)}",
                 credit,
@@ -67,24 +68,11 @@ def page_of(
     )
 
 
-def _story(subject: Product | Shop, result: Result[Any], plan: int) -> Story:
-    if isinstance(subject, Shop):
-        return shop_story(subject, result)
-    if result.job == "recover":
-        return recovery_story(subject, result)
-    if not result.plan.steps:
-        return Story("Plan", "Nothing is left to remove.", {})
-    return (
-        line_story(subject, result, plan)
-        if result.job == "line"
-        else removal_story(subject, result)
-    )
-
-
-def _progress(result: Result[Any]) -> list[Section]:
+def _progress_section(result: Result[Any]) -> list[Section]:
+    """A chart of the best value over time, or no section if the result records none."""
     if not result.progress:
         return []
-    # The start would fill a linear axis, and a logarithmic one has no 0.
+    # Most gains come early, so time is on a logarithmic axis, which cannot show 0.
     points = [(max(seconds, 1e-3), value) for seconds, value in result.progress]
     ends = [*(seconds for seconds, _ in points[1:]), max(result.seconds, points[-1][0])]
     line = [
@@ -93,7 +81,7 @@ def _progress(result: Result[Any]) -> list[Section]:
     levels = {} if result.bound is None else {"bound": result.bound}
     axes = Axis("seconds", log=True), Axis(next(iter(result.plan.objectives)))
     chart = line_chart({"best plan so far": line}, *axes, levels, dotted=len(points) == 1)
-    return [Section("Search", "No plan can beat the bound." * bool(levels), [chart])]
+    return [Section("Search", "No plan can beat the bound." if levels else "", [chart])]
 
 
 @cache

@@ -1,25 +1,27 @@
-"""The pages of `sequence` and `crew`."""
+"""The content of the HTML report for `sequence` and `crew`."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
 from takeapart.jobs import rules
 from takeapart.jobs.sequence.settings import objective_of
 from takeapart.model.product import Product
-from takeapart.model.result import CrewStep, Result
+from takeapart.model.result import CrewPlan, CrewStep, Result, SequencePlan
 from takeapart.report.charts.gantt import Bar, gantt
 from takeapart.report.charts.graph import Node, graph
 from takeapart.report.charts.svg import colour
 from takeapart.report.page.blocks import Section, Story, Table
 from takeapart.report.page.scene import scene_section
 from takeapart.report.playback import key_of
-from takeapart.report.terminal import removal_row
-from takeapart.report.wording import Row, counted, duration, figure, named, stamp
+from takeapart.report.removal import NOTHING_LEFT, count_removed, removal_row
+from takeapart.report.wording import Row, duration, figure, named, stamp
 
-_BETWEEN = {
+EMPTY_PLAN = Story("Plan", NOTHING_LEFT, {})
+# The colour of each activity between two removals, in the order of `rules.changeover_times`.
+_BETWEEN_REMOVALS = {
     "tool change": "#e6b422",
     "walking": "#7a5195",
     "turning": "#5f6b7a",
@@ -27,140 +29,160 @@ _BETWEEN = {
 }
 
 
-def removal_story(product: Product, result: Result[Any]) -> Story:
-    steps, crew = _timed(product, result), result.job == "crew"
-    count = len(steps)
-    parts = (
-        counted(count, "part")
-        if count == len(product.parts)
-        else f"{count} of {len(product.parts)} parts"
-    )
-    days: defaultdict[int, list[CrewStep]] = defaultdict(list)
+def sequence_content(product: Product, result: Result[SequencePlan]) -> Story:
+    """A sequence is shown as the schedule of one worker who never waits."""
+    steps, clock, previous = [], 0.0, None
+    for step in result.plan.steps:
+        removal = rules.removal(product, step)
+        start = clock + (rules.changeover(product, previous, removal) if previous else 0.0)
+        clock, previous = start + (removal.part.time or 0.0), removal
+        steps.append(CrewStep(step.part, 1, start, clock, step.direction))
+    return _content(product, result, steps, is_crew=False) if steps else EMPTY_PLAN
+
+
+def crew_content(product: Product, result: Result[CrewPlan]) -> Story:
+    steps = result.plan.steps
+    return _content(product, result, steps, is_crew=True) if steps else EMPTY_PLAN
+
+
+def _content(
+    product: Product, result: Result[Any], steps: Sequence[CrewStep], is_crew: bool
+) -> Story:
+    by_worker: defaultdict[int, list[CrewStep]] = defaultdict(list)
     for step in sorted(steps, key=lambda step: (step.worker, step.start, step.end)):
-        days[step.worker].append(step)
-    lanes = {f"worker {n}": list(_day(product, own)) for n, own in days.items()}
-    spent = {
-        kind: sum(
-            b.end - b.start for own in lanes.values() for b in own if b.thin and b.tip == kind
-        )
-        for kind in _BETWEEN
-    }
-    end, timed = max(step.end for step in steps), crew or objective_of(product) == "time"
-    who = f"{len(days)} workers remove" if len(days) > 1 else "One worker removes"
-    answer = f"{who} {parts} " + (
-        f"in {duration(end)}." if timed else f"at a cost of {figure(result.value)}."
-    )
-    tools = ([product.by_id[step.part].tool for step in own] for own in days.values())
+        by_worker[step.worker].append(step)
+    end = max(step.end for step in steps)
+    unit = " s" if is_crew or objective_of(product) == "time" else ""
+    who = f"{len(by_worker)} workers remove" if len(by_worker) > 1 else "One worker removes"
+    how = f"in {duration(end)}" if unit else f"at a cost of {figure(result.value)}"
+    answer = f"{who} {count_removed(product, len(steps))} {how}."
     figures = {
-        ("makespan" if crew else "cost"): figure(result.value) + " s" * timed,
-        "parts": str(count),
-        "tool changes": str(sum(a != b for own in tools for a, b in pairwise(filter(None, own)))),
+        "makespan" if is_crew else "cost": figure(result.value) + unit,
+        "parts": str(len(steps)),
+        "tool changes": str(sum(_tool_changes(product, day) for day in by_worker.values())),
     }
     sections = [scene_section(product, result)]
     if work := sum(step.end - step.start for step in steps):
-        figures["of the time is work"] = f"{work / (end * len(days)):.0%}"
-        key = [
-            (f"work of {name}" if crew else "work", fill)
-            for name, fill in key_of(result) or [("", colour(0))]
-        ]
-        key += [
-            (f"{kind}, {duration(spent[kind])}", fill)
-            for kind, fill in _BETWEEN.items()
-            if spent[kind]
-        ]
-        sections.append(Section("Schedule", "", gantt(lanes, key, "the schedule")))
-    sections.append(_precedence(product, result, steps))
-    for worker, rows in _instructions(product, steps, bool(work)).items():
-        title = f"Steps of worker {worker}" if crew else "Steps"
+        figures["of the time is work"] = f"{work / (end * len(by_worker)):.0%}"
+        sections.append(_schedule_section(product, result, by_worker))
+    sections.append(_precedence_section(product, result, steps))
+    for worker, rows in _instructions(product, steps, timed=bool(work)).items():
+        title = f"Steps of worker {worker}" if is_crew else "Steps"
         sections.append(Section(title, "", [Table(rows, ticks=True)], sheet=True))
-    return Story("Crew plan" if crew else "Removal order", answer, figures, sections, " s" * timed)
+    return Story("Crew plan" if is_crew else "Removal order", answer, figures, sections, unit)
 
 
-def _timed(product: Product, result: Result[Any]) -> list[CrewStep]:
-    """A sequence is the day of one worker who never waits."""
-    if result.job == "crew":
-        return list(result.plan.steps)
-    steps, clock, last = [], 0.0, None
-    for step in result.plan.steps:
-        this = rules.removal(product, step)
-        start = clock + (rules.changeover(product, last, this) if last else 0.0)
-        clock, last = start + (this.part.time or 0.0), this
-        steps.append(CrewStep(step.part, 1, start, clock, step.direction))
-    return steps
+def _tool_changes(product: Product, steps: Sequence[CrewStep]) -> int:
+    tools = filter(None, (product.by_id[step.part].tool for step in steps))
+    return sum(old != new for old, new in pairwise(tools))
 
 
-def _day(product: Product, steps: Sequence[CrewStep]) -> Iterator[Bar]:
-    clock, last = 0.0, None
+def _schedule_section(
+    product: Product, result: Result[Any], by_worker: Mapping[int, Sequence[CrewStep]]
+) -> Section:
+    """A Gantt chart with a row for each worker. Its legend totals the time between removals."""
+    rows = {f"worker {n}": list(_worker_bars(product, steps)) for n, steps in by_worker.items()}
+    legend = [(f"work of {name}", fill) for name, fill in key_of(result)] or [("work", colour(0))]
+    thin_bars = [bar for bars in rows.values() for bar in bars if bar.thin]
+    for activity, fill in _BETWEEN_REMOVALS.items():
+        if seconds := sum(bar.end - bar.start for bar in thin_bars if bar.tip == activity):
+            legend.append((f"{activity}, {duration(seconds)}", fill))
+    return Section("Schedule", "", gantt(rows, legend, "the schedule"))
+
+
+def _worker_bars(product: Product, steps: Sequence[CrewStep]) -> Iterator[Bar]:
+    """One worker's bars: a thick one for each removal, and thin ones for the time between."""
+    clock, previous = 0.0, None
     for step in steps:
-        this = rules.removal(product, step)
-        change = rules.changeover_times(product, last, this) if last else (0.0, 0.0, 0.0)
-        between = list(zip(_BETWEEN, (*change, step.start - clock - sum(change)), strict=True))
+        removal = rules.removal(product, step)
+        change = rules.changeover_times(product, previous, removal) if previous else (0.0, 0.0, 0.0)
+        between = list(
+            zip(_BETWEEN_REMOVALS, (*change, step.start - clock - sum(change)), strict=True)
+        )
         if product.settings.wait_then_change:
             between.insert(0, between.pop())
         for kind, seconds in between:
             if seconds > rules.slack(step.end):
-                yield Bar(clock, clock + seconds, _BETWEEN[kind], kind, thin=True)
+                yield Bar(clock, clock + seconds, _BETWEEN_REMOVALS[kind], kind, thin=True)
             clock += seconds
-        yield Bar(step.start, step.end, colour(step.worker - 1), named(this.part), step.part)
-        clock, last = step.end, this
+        yield Bar(step.start, step.end, colour(step.worker - 1), named(removal.part), step.part)
+        clock, previous = step.end, removal
 
 
-def _precedence(product: Product, result: Result[Any], steps: Sequence[CrewStep]) -> Section:
+def _precedence_section(
+    product: Product, result: Result[Any], steps: Sequence[CrewStep]
+) -> Section:
+    """A graph of the precedence relations and blockings that this plan relies on."""
     ordered = sorted(steps, key=lambda step: (step.start, step.end))
-    place = {step.part: index for index, step in enumerate(ordered)}
+    position = {step.part: index for index, step in enumerate(ordered)}
     nodes = []
     for index, step in enumerate(ordered):
-        needs = {place[p]: kind for p, kind in _waits_for(product, step, place) if place[p] < index}
+        needs = {
+            position[p]: kind
+            for p, kind in _waits_for(product, step, position)
+            if position[p] < index
+        }
         name = product.by_id[step.part].name
-        nodes.append(Node(step.part, name * (name != step.part), colour(step.worker - 1), needs))
+        label = name if name != step.part else ""
+        nodes.append(Node(step.part, label, colour(step.worker - 1), needs))
     kinds = {kind for node in nodes for kind in node.needs.values()}
     lead = (
         "A part comes out after those above it that it is joined to. Point at one to see its lines."
     )
-    lead += " A dashed line is the one chosen among alternatives." * ("either" in kinds)
-    lead += " A dotted line is a part that blocks its direction." * ("blocked" in kinds)
+    if "either" in kinds:
+        lead += " A dashed line is the one chosen among alternatives."
+    if "blocked" in kinds:
+        lead += " A dotted line is a part that blocks its direction."
     return Section("Precedence", lead, [graph(nodes, key_of(result))])
 
 
 def _waits_for(
-    product: Product, step: CrewStep, place: dict[str, int]
+    product: Product, step: CrewStep, position: dict[str, int]
 ) -> Iterator[tuple[str, str]]:
-    """Of alternatives, the one that the plan has out first."""
+    """The parts that a step waits for, each with the reason: "after", "either" or "blocked".
+
+    Among alternatives it takes the one that the plan removes first. `position` is by part id.
+    """
     done = product.expand(product.settings.done)
 
     def out_at(option: Sequence[str]) -> float:
-        return max((place.get(p, math.inf) for p in option if p not in done), default=-1)
+        return max((position.get(p, math.inf) for p in option if p not in done), default=-1)
 
     exits = product.exits[step.part]
     blockers = (
         exits[step.direction] if step.direction else min(exits.values(), key=out_at, default=())
     )
-    yield from ((part, "blocked") for part in blockers if part in place)
+    yield from ((part, "blocked") for part in blockers if part in position)
     for clause in product.needs[step.part]:
         kind = "either" if len(clause) > 1 else "after"
-        yield from ((part, kind) for part in min(clause, key=out_at) if part in place)
+        yield from ((part, kind) for part in min(clause, key=out_at) if part in position)
 
 
 def _instructions(product: Product, steps: Sequence[CrewStep], timed: bool) -> dict[int, list[Row]]:
-    """By worker. The steps are numbered through the whole plan, as in the playback."""
+    """The rows of each worker's step list. Steps are numbered over all workers, as in 3D."""
     order = sorted(steps, key=lambda step: step.end)
-    place = {step.part: index for index, step in enumerate(order)}
+    position = {step.part: index for index, step in enumerate(order)}
     rows, tools = defaultdict[int, list[Row]](list), dict[int, str]()
-    heard = defaultdict[tuple[int, int], int](lambda: -1)  # how far one knows another to be
+    # By (worker, other worker): the last removal of the other that the worker was told to wait for.
+    told = defaultdict[tuple[int, int], int](lambda: -1)
     for number, step in sorted(enumerate(steps, 1), key=lambda pair: (pair[1].start, pair[1].end)):
         part, awaited = product.by_id[step.part], {}
-        for index in sorted(place[other] for other, _ in _waits_for(product, step, place)):
-            if (other := order[index].worker) != step.worker and index > heard[step.worker, other]:
-                heard[step.worker, other], awaited[other] = index, order[index].part
-        notes = [f"after worker {worker} has removed {own}" for worker, own in awaited.items()]
+        for index in sorted(position[other] for other, _ in _waits_for(product, step, position)):
+            if (other := order[index].worker) != step.worker and index > told[step.worker, other]:
+                told[step.worker, other], awaited[other] = index, order[index].part
+        notes = [f"after worker {worker} has removed {id_}" for worker, id_ in awaited.items()]
         if part.tool:
-            notes += ["change tool"] * (tools.get(step.worker, part.tool) != part.tool)
+            if tools.get(step.worker, part.tool) != part.tool:
+                notes.append("change tool")
             tools[step.worker] = part.tool
-        notes += ["hazardous"] * part.hazardous + [part.note] * bool(part.note)
+        if part.hazardous:
+            notes.append("hazardous")
+        if part.note:
+            notes.append(part.note)
         row = {
             "step": str(number),
-            "start": stamp(step.start) * timed,
-            "end": stamp(step.end) * timed,
+            "start": stamp(step.start) if timed else "",
+            "end": stamp(step.end) if timed else "",
         }
         rows[step.worker].append(row | removal_row(product, step) | {"note": "; ".join(notes)})
     return dict(sorted(rows.items()))

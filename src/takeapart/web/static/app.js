@@ -1,12 +1,12 @@
 const $ = (selector) => document.querySelector(selector);
-const DOWNLOADS = { xlsx: "Workbook", html: "Page", json: "JSON", glb: "3D animation" };
-const [jobs, examples, limits] = await Promise.all(["jobs", "examples", "limits"].map((name) => ask(name)));
-let given = {}; // what was uploaded, to send again with a map or findings
+const ATTACHMENTS = ["damage", "map"];
+const [jobs, examples, limits] = await Promise.all(["jobs", "examples", "limits"].map((name) => callApi(name)));
+let lastUpload = {}; // what was uploaded, to send again with a map or findings
 let input = null;
-let picked = null;
+let pickedId = null;
 let timer = null;
 
-// Text only ever goes in as text.
+// Builds an element. Strings are appended as text nodes, so a user's text is never parsed as HTML.
 function make(tag, properties, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
   element.append(...children);
@@ -22,11 +22,11 @@ function list(element, lines) {
   element.replaceChildren(...lines.map((line) => make("li", {}, line)));
 }
 
-function figure(value) {
+function formatNumber(value) {
   return String(Math.abs(value) >= 1 ? +value.toFixed(2) : +value.toPrecision(3));
 }
 
-async function ask(route, body) {
+async function callApi(route, body) {
   const json = body && !(body instanceof FormData);
   const options = body && { method: "POST", body: json ? JSON.stringify(body) : body };
   if (json) options.headers = { "Content-Type": "application/json" };
@@ -39,10 +39,10 @@ async function ask(route, body) {
 }
 
 async function read(upload) {
-  const [before, beside] = [given, upload.damage || upload.map];
+  const [before, attachment] = [lastUpload, upload.damage || upload.map];
   const form = new FormData();
-  for (const [name, own] of Object.entries(upload)) for (const value of [own].flat()) form.append(name, value);
-  given = upload;
+  for (const [name, values] of Object.entries(upload)) for (const value of [values].flat()) form.append(name, value);
+  lastUpload = upload;
   show($("#state"), "Reading…");
   show($("#fault"), "");
   $("#go").disabled = true;
@@ -51,42 +51,40 @@ async function read(upload) {
   try {
     const size = [...form.values()].reduce((sum, value) => sum + (value.size ?? 0), 0);
     if (size > limits.upload_bytes) throw new Error(`The upload is larger than the limit of ${limits.upload_bytes / 1e6} MB.`);
-    found = await ask("inputs", form);
+    found = await callApi("inputs", form);
   } catch (error) {
     fault = error.message;
   }
-  if (given !== upload) return;
+  if (lastUpload !== upload) return;
   show($("#state"), "");
   $("#go").disabled = false;
-  show($("#refusal"), beside ? fault : "");
-  if (beside && fault) {
+  show($("#refusal"), attachment ? fault : "");
+  if (attachment && fault) {
     // The input stays as it was.
-    given = before;
+    lastUpload = before;
     $("#damage input").value = $("#map input").value = "";
     return;
   }
   show($("#fault"), fault);
   showInput(found);
-  if (found && !beside) offerJobs(examples.find((own) => own.name === upload.example)?.job);
+  if (found && !attachment) offerJobs(examples.find(({ name }) => name === upload.example)?.job);
 }
 
 function showInput(found) {
   input = found;
   sessionStorage.input = JSON.stringify(input);
-  list($("#doubts"), input?.warnings ?? []);
+  list($("#warnings"), input?.warnings ?? []);
   $("#ask").hidden = $("#read").hidden = !input;
   $("#tables").hidden = !input?.imported;
   if (!input) return;
-  const counts = input.reading.split("\n").filter((line) => /^A (product|shop):/.test(line));
-  $("#read summary").textContent = `${input.name}. ${counts.join(" ")} See how it was read.`;
+  $("#read summary").textContent = `${input.name}. ${input.headline} See how it was read.`;
   $("#read pre").textContent = input.reading;
   $("#tables a").href = `api/inputs/${input.id}/tables.zip`;
 }
 
 function offerJobs(usual) {
   const fitting = jobs.filter((job) => input.jobs.includes(job.name));
-  const paced = input.settings.cycle || input.settings.stations ? "line" : null;
-  const first = fitting.find((job) => job.name === (usual ?? paced)) ?? fitting[0];
+  const first = fitting.find((job) => job.name === (usual ?? input.implied_job)) ?? fitting[0];
   const card = (job) => {
     const radio = make("input", { type: "radio", name: "job", value: job.name, checked: job === first });
     radio.onchange = () => offerOptions(job);
@@ -97,7 +95,7 @@ function offerJobs(usual) {
   offerOptions(first);
 }
 
-function written(key) {
+function settingText(key) {
   const value = input.settings[key];
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (key === "labour_rate") return `${+(3600 * value).toPrecision(12)}/h`;
@@ -108,27 +106,26 @@ function offerOptions(job) {
   const field = ({ key, label, hint, choices }) => {
     const options = choices.map((choice) => make("option", { value: choice }, choice || "as fits"));
     const control = choices.length ? make("select", {}, ...options) : make("input", { placeholder: hint });
-    Object.assign(control, { name: key, value: written(key) });
-    // Each of these two follows from the other.
+    Object.assign(control, { name: key, value: settingText(key) });
+    // A line is lastUpload either a cycle or a number of stations, so typing one clears the other.
     const other = { cycle: "stations", stations: "cycle" }[key];
     if (other) control.oninput = () => ($(`#options [name=${other}]`).value = "");
     return make("label", {}, label, control);
   };
   $("#options").replaceChildren(...job.options.map(field));
-  // After a reload the files are gone, and only the server's reading of them is left.
-  const held = given.files || given.example;
-  $("#damage").hidden = !held || job.name === "shop";
-  $("#map").hidden = !held || job.name !== "shop";
+  // An attachment is uploaded together with the input's files, which a reload of the page has lost.
+  const hasFiles = lastUpload.files || lastUpload.example;
+  for (const name of ATTACHMENTS) $(`#${name}`).hidden = !hasFiles || job.attachment !== name;
 }
 
 async function start(event) {
   event.preventDefault();
   const fields = [...$("#options").querySelectorAll("[name]")];
-  const sent = fields.filter((own) => own.value.trim() || ["targets", "done"].includes(own.name));
-  const settings = Object.fromEntries(sent.map((own) => [own.name, own.value]));
+  const sent = fields.filter(({ name, value }) => value.trim() || ["targets", "done"].includes(name));
+  const settings = Object.fromEntries(sent.map(({ name, value }) => [name, value]));
   const request = { input: input.id, job: $("#jobs :checked").value, settings, time_limit: +$("#seconds").value || null };
   try {
-    picked = (await ask("runs", request)).id;
+    pickedId = (await callApi("runs", request)).id;
     show($("#refusal"), "");
     await refresh();
     $("#ask").scrollIntoView({ behavior: "smooth" });
@@ -138,28 +135,28 @@ async function start(event) {
 }
 
 async function refresh() {
-  const runs = await ask("runs").catch((error) => show($("#failure"), error.message));
+  const runs = await callApi("runs").catch((error) => show($("#failure"), error.message));
   if (!runs) return;
-  const run = runs.find((own) => own.id === picked) ?? runs.at(-1);
+  const run = runs.find(({ id }) => id === pickedId) ?? runs.at(-1);
   $("#answers").hidden = !run;
-  const rows = runs.map((own, index) => cells(own, runs.slice(0, index)));
+  const rows = runs.map((each, index) => cells(each, runs.slice(0, index)));
   const drawn = JSON.stringify([rows, run?.id]);
   if ($("#runs").dataset.drawn !== drawn) {
     $("#runs").dataset.drawn = drawn;
-    $("#runs").replaceChildren(...runs.map((own, index) => row(own, rows[index], own === run)));
+    $("#runs").replaceChildren(...runs.map((each, index) => row(each, rows[index], each === run)));
   }
   if (run) showRun(run);
   clearTimeout(timer);
-  if (runs.some((own) => ["queued", "running"].includes(own.state))) timer = setTimeout(refresh, 300);
+  if (runs.some(({ state }) => ["queued", "running"].includes(state))) timer = setTimeout(refresh, 300);
 }
 
 function cells(run, earlier) {
   const { job, settings } = run.request;
   const [first] = Object.keys(run.objectives);
-  const before = earlier.findLast((own) => own.name === run.name && own.request.job === job && own.objectives[first]);
+  const before = earlier.findLast((other) => other.name === run.name && other.request.job === job && other.objectives[first]);
   const change = before && (run.objectives[first] - before.objectives[first]) / Math.abs(before.objectives[first]);
-  const pairs = (own) => Object.entries(own).filter(([, value]) => value !== "").map((pair) => pair.join(" ")).join(", ");
-  const figures = pairs(Object.fromEntries(Object.entries(run.objectives).map(([key, value]) => [key, figure(value)])));
+  const pairs = (object) => Object.entries(object).filter(([, value]) => value !== "").map((pair) => pair.join(" ")).join(", ");
+  const figures = pairs(Object.fromEntries(Object.entries(run.objectives).map(([key, value]) => [key, formatNumber(value)])));
   const gap = run.gap === null || run.plans > 1 ? "" : `at most ${Math.ceil(run.gap * 1000 - 1e-9) / 10}%`;
   return [
     earlier.length + 1,
@@ -174,7 +171,7 @@ function cells(run, earlier) {
 
 function row(run, texts, current) {
   const element = make("tr", { tabIndex: 0, className: current ? "picked" : "" }, ...texts.map((text) => make("td", {}, text)));
-  element.onclick = () => ((picked = run.id), refresh());
+  element.onclick = () => ((pickedId = run.id), refresh());
   element.onkeydown = (event) => event.key === "Enter" && element.onclick();
   return element;
 }
@@ -183,14 +180,15 @@ function showRun(run) {
   const live = ["queued", "running"].includes(run.state);
   const file = (kind) => `api/runs/${run.id}/plan.${kind}`;
   $("#search").hidden = !live;
-  $("#stop").onclick = () => ask(`runs/${run.id}/stop`, {}).then(refresh);
+  $("#stop").onclick = () => callApi(`runs/${run.id}/stop`, {}).then(refresh);
   if (live) showSearch(run);
   show($("#failure"), run.error);
-  list($("#notes"), run.warnings.filter((text) => !input?.warnings.includes(text) && (live || !text.startsWith("Compiling"))));
+  list($("#notes"), [...run.warnings.filter((text) => !input?.warnings.includes(text)), ...(live ? run.notices : [])]);
   $("iframe").hidden = !run.files.length;
   if ($("iframe").dataset.shows === `${run.id} ${run.state}`) return;
   $("iframe").dataset.shows = `${run.id} ${run.state}`;
-  const link = (kind) => make("a", { href: file(kind), download: `${run.request.job}-plan.${kind}` }, `↓ ${DOWNLOADS[kind]}`);
+  const { downloads } = jobs.find((job) => job.name === run.request.job);
+  const link = (kind) => make("a", { href: file(kind), download: `${run.request.job}-plan.${kind}` }, `↓ ${downloads[kind]}`);
   $("#downloads").replaceChildren(...run.files.map(link));
   if (run.files.length) $("iframe").contentWindow.location.replace(file("html"));
 }
@@ -198,8 +196,8 @@ function showRun(run) {
 function showSearch({ state, progress }) {
   const now = progress.at(-1);
   const waiting = state === "queued" ? "Waiting for an earlier run." : "Getting ready.";
-  const bound = now?.bound ? `; no plan can beat ${figure(now.bound)}` : "";
-  $("#search span").textContent = now ? `After ${now.seconds.toFixed(1)} s the best is ${figure(now.value)}${bound}.` : waiting;
+  const bound = now?.bound ? `; no plan can beat ${formatNumber(now.bound)}` : "";
+  $("#search span").textContent = now ? `After ${now.seconds.toFixed(1)} s the best is ${formatNumber(now.value)}${bound}.` : waiting;
   $("#stop").textContent = now ? "Stop, and take this plan" : "Stop";
   const values = progress.map((point) => point.value);
   const [low, high] = [Math.min(...values), Math.max(...values)];
@@ -207,7 +205,7 @@ function showSearch({ state, progress }) {
   $("#search polyline").setAttribute("points", points.join(" "));
 }
 
-function take(files) {
+function uploadFiles(files) {
   $("#example").value = "";
   if (files.length) read({ files: [...files] });
   $("#files").value = "";
@@ -216,14 +214,14 @@ function take(files) {
 $("#example").append(...examples.map(({ name, summary }) => make("option", { value: name }, `${name}: ${summary}`)));
 $("#templates").append(...jobs.map(({ name, title }) => make("a", { href: `api/templates/${name}.xlsx`, download: `${name}.xlsx` }, title)));
 $("#example").onchange = ({ target }) => target.value && read({ example: target.value });
-$("#files").onchange = ({ target }) => take(target.files);
-for (const role of ["damage", "map"]) {
-  $(`#${role} input`).onchange = ({ target }) => read({ ...given, [role]: [...target.files] });
+$("#files").onchange = ({ target }) => uploadFiles(target.files);
+for (const role of ATTACHMENTS) {
+  $(`#${role} input`).onchange = ({ target }) => read({ ...lastUpload, [role]: [...target.files] });
 }
 $("#ask").onsubmit = start;
 document.ondragover = (event) => (event.preventDefault(), document.body.classList.add("dragging"));
 document.ondragleave = () => document.body.classList.remove("dragging");
-document.ondrop = (event) => (event.preventDefault(), document.ondragleave(), take(event.dataTransfer.files));
+document.ondrop = (event) => (event.preventDefault(), document.ondragleave(), uploadFiles(event.dataTransfer.files));
 showInput(JSON.parse(sessionStorage.input ?? "null"));
 if (input) offerJobs();
 refresh();

@@ -1,4 +1,4 @@
-"""What a batch plans: its inputs found, named, and told apart from what they were before."""
+"""Lists what a batch has to plan, names each result, and detects inputs that have changed."""
 
 import hashlib
 import os
@@ -15,25 +15,35 @@ SUMMARY = "summary"
 _NOT_INPUTS = (".md", ".html", ".pdf")
 
 
-class Unit(NamedTuple):
-    """An input, with the findings on one unit if there are any. `name` is that of its result."""
+class BatchItem(NamedTuple):
+    """One thing for a batch to plan."""
 
-    name: str
+    name: str  # of its result file, without the suffix
     source: str
-    damage: str | None
+    damage: str | None  # the file of findings on one unit, if any
+
+    @property
+    def label(self) -> str:
+        """What the summary and error messages call it."""
+        return printable(f"{self.source} with {self.damage}" if self.damage else self.source)
 
 
-def units_of(inputs: Iterable[api.File], damage: Iterable[api.File], out: Path) -> list[Unit]:
-    """A folder that holds no table by name stands for all that is in it."""
-    sources = list(dict.fromkeys(found for own in inputs for found in _expanded(own, out)))
-    findings = list(dict.fromkeys(found for own in damage for found in _expanded(own, out)))
+def list_items(
+    inputs: Iterable[api.File], damage: Iterable[api.File], out: Path
+) -> list[BatchItem]:
+    """An item for each input, or for each input with each file of findings.
+
+    Names that would collide, also on a file system that ignores case, get a hash as a suffix.
+    """
+    sources = list(dict.fromkeys(found for path in inputs for found in _expand(path, out)))
+    findings = list(dict.fromkeys(found for path in damage for found in _expand(path, out)))
     if not sources:
         raise InputError("no input is given")
-    pairs = [(source, own or None) for source in sources for own in findings or [""]]
-    names = [_name(*pair, len(sources), len(findings)) for pair in pairs]
+    pairs = [(source, file or None) for source in sources for file in findings or [""]]
+    names = [_result_name(*pair, len(sources), len(findings)) for pair in pairs]
     counts = Counter(name.casefold() for name in [*names, SUMMARY])
     return [
-        Unit(
+        BatchItem(
             name if counts[name.casefold()] == 1 else f"{name}-{_digest(map(str, pair))[:8]}", *pair
         )
         for name, pair in zip(names, pairs, strict=True)
@@ -41,7 +51,7 @@ def units_of(inputs: Iterable[api.File], damage: Iterable[api.File], out: Path) 
 
 
 def fingerprint(*paths: api.File | None, options: str = "") -> str:
-    """Of all that the files hold."""
+    """A hash of `options`, and of the names and contents of the files or table folders."""
     parts: list[str | bytes] = [options]
     for path in map(api.locate, filter(None, paths)):
         for file in csv_files(path) or [path]:
@@ -57,7 +67,8 @@ def _digest(parts: Iterable[str | bytes]) -> str:
     return hashlib.sha256(b"\0".join(map(os.fsencode, parts))).hexdigest()
 
 
-def _expanded(source: api.File, out: Path) -> Iterator[str]:
+def _expand(source: api.File, out: Path) -> Iterator[str]:
+    """Yield the path itself, or its entries if it is a folder of inputs and not of tables."""
     path = Path(source)
     if csv_files(path) is None or is_table_folder(path):
         yield str(source)
@@ -74,11 +85,15 @@ def _expanded(source: api.File, out: Path) -> Iterator[str]:
     yield from entries
 
 
-def _name(source: str, damage: str | None, sources: int, findings: int) -> str:
-    paths = [damage] if damage and sources == 1 else [source, *[damage] * (findings > 1)]
+def _result_name(source: str, damage: str | None, sources: int, findings: int) -> str:
+    """Name a result after whichever differs among the items: input, findings, or both.
+
+    `sources` and `findings` are the numbers of inputs and of files of findings in the batch.
+    """
+    paths = [damage] if damage and sources == 1 else [source, damage if findings > 1 else None]
     stems = (
-        os.path.basename(os.path.abspath(own)) if os.path.isdir(own) else Path(own).stem
-        for own in filter(None, paths)
+        os.path.basename(os.path.abspath(path)) if os.path.isdir(path) else Path(path).stem
+        for path in filter(None, paths)
     )
     return (
         printable("-".join(stems)).replace("example:", "").replace("\\", "").lstrip(".")[:80]

@@ -1,0 +1,27 @@
+"""Turns the sheet "plan" of an edited workbook back into a result."""
+
+from typing import Any
+
+from takeapart.api.audit import audit
+from takeapart.formats.plans import read_rows
+from takeapart.formats.sheets.sheet import Sheet
+from takeapart.model.plan_rows import PlanRow, plan_rows
+from takeapart.model.product import Product
+from takeapart.model.result import EDITED, Result
+from takeapart.model.shop import Shop
+from takeapart.registry.jobs import JOBS
+
+
+def retime_sheet(subject: Product | Shop, original: Result[Any], sheet: Sheet) -> Result[Any]:
+    return retime_rows(subject, original, read_rows(sheet, subject, JOBS[original.job].plan_sheet))
+
+
+def retime_rows(subject: Product | Shop, original: Result[Any], rows: list[PlanRow]) -> Result[Any]:
+    """Return the plan that the rows describe, or `original` if it is valid and was not edited.
+
+    The new plan is not checked. Rows that cannot be timed at all raise NoPlanError.
+    """
+    if not audit(subject, original) and rows == plan_rows(subject, original.plan):
+        return original
+    plan = JOBS[original.job].retime(subject, rows, original.plan)
+    return Result(job=original.job, algorithm=EDITED, settings=original.settings, plans=(plan,))

@@ -1,0 +1,59 @@
+"""Runs any job's search, and passes its result through the checker."""
+
+import logging
+from typing import Any
+
+import msgspec
+
+from takeapart.api.audit import audit
+from takeapart.api.inputs import require_readable
+from takeapart.model.condition import warn_of_unpriced_tools
+from takeapart.model.errors import InternalError
+from takeapart.model.optional import warn_of_unreadable
+from takeapart.model.product import Product
+from takeapart.model.result import PlanT, Result
+from takeapart.model.shop import Shop
+from takeapart.registry.job import Job
+from takeapart.report.wording import caveat
+from takeapart.search.budget import Budget
+
+_log = logging.getLogger("takeapart")
+
+
+def solve(
+    job: Job[Any, PlanT], subject: Product | Shop, algorithm: str, budget: Budget
+) -> Result[PlanT]:
+    """Plan for a subject that has its final settings. Raise InternalError if the checker objects.
+
+    A product is planned as its damage has left it.
+    """
+    if isinstance(subject, Shop):
+        return _solve_and_check(job, subject, algorithm, budget)
+    require_readable(job, subject)
+    if subject.inspected:  # The caller that read the product has warned of its other faults.
+        warn_of_unreadable([fault for fault in subject.unreadable if fault.table == "damage"])
+    damaged = subject.as_found()
+    warn_of_unpriced_tools(damaged)
+    if text := caveat(damaged):
+        _log.warning("%s Edit them, and clear the column estimated.", text)
+    result = _solve_and_check(job, damaged, algorithm, budget)
+    return msgspec.structs.replace(result, settings={**result.settings, **_damage_record(subject)})
+
+
+def _solve_and_check(
+    job: Job[Any, PlanT], subject: Product | Shop, algorithm: str, budget: Budget
+) -> Result[PlanT]:
+    result = job.solve(subject, algorithm, budget)
+    if faults := audit(subject, result):
+        raise InternalError(f"its plan fails the checker: {'; '.join(faults)}")
+    return result
+
+
+def _damage_record(product: Product) -> dict[str, object]:
+    """The settings that a result must record so that `check` can apply the same damage later."""
+    record: dict[str, object] = {}
+    if product.damage:
+        record |= product.settings.pick(("hand_tool", "destructive_tool"))
+    if product.inspected:  # The findings came from outside the input.
+        record["damage"] = [finding.record() for finding in product.damage]
+    return record

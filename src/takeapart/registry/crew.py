@@ -1,0 +1,87 @@
+"""The registration of `crew`."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from takeapart.formats.plans import plan_schema
+from takeapart.jobs.crew.check import check
+from takeapart.jobs.crew.retime import retime
+from takeapart.model import optional
+from takeapart.model.plan_rows import PlanRow
+from takeapart.model.product import Product
+from takeapart.model.result import CrewPlan, Result
+from takeapart.registry.job import (
+    DONE_FIELD,
+    REMOVAL_TABLES,
+    TARGETS_FIELD,
+    FormField,
+    Job,
+    WebForm,
+    has_times,
+)
+from takeapart.registry.sequence import SEQUENCE
+from takeapart.report.removal import describe_crew
+from takeapart.search.algorithm import Algorithm
+from takeapart.search.budget import Budget
+
+if TYPE_CHECKING:
+    from takeapart.report.page.blocks import Story
+
+
+class CrewJob(Job[Product, CrewPlan]):
+    """Who removes which part and when, for the least makespan."""
+
+    name = "crew"
+    subject_type = Product
+    plan_type = CrewPlan
+    value_name = "makespan"
+    flags = ("targets", "done", "workers")
+    size_setting = "workers"
+    plan_sheet = plan_schema(
+        required="worker part", optional="direction", example="worker,part / 1,1 / 2,2"
+    )
+    animated = True
+    form = WebForm(
+        position=1,
+        title="Crew",
+        question="Who removes what, and when?",
+        fields=(FormField("workers", "Workers"), TARGETS_FIELD, DONE_FIELD),
+        blank_tables={**REMOVAL_TABLES, "tools": "tool,count", "clashes": "part,other"},
+        blank_settings=("workers", "targets"),
+    )
+
+    def solve(self, product: Product, algorithm: str, budget: Budget) -> Result[CrewPlan]:
+        from takeapart.jobs.crew.solve import solve, solve_alone
+
+        # A job's package imports no other job, so the sequence search is handed in from here.
+        if product.settings.workers == 1 and algorithm == "auto":
+            return solve_alone(product, lambda timed: SEQUENCE.solve(timed, algorithm, budget))
+        return solve(product, algorithm, budget)
+
+    def algorithms(self) -> Mapping[str, Algorithm[Any]]:
+        from takeapart.jobs.crew.solve import ALGORITHMS
+
+        return ALGORITHMS
+
+    def check(self, product: Product, plan: CrewPlan) -> list[str]:
+        return check(product, plan)
+
+    def retime(self, product: Product, rows: list[PlanRow], original: CrewPlan) -> CrewPlan:
+        return retime(product, rows, original)
+
+    def describe(self, product: Product, result: Result[CrewPlan], _: int | None = None) -> str:
+        return describe_crew(product, result)
+
+    def page_content(self, product: Product, result: Result[CrewPlan], _: int) -> "Story":
+        from takeapart.report.page.removal import crew_content
+
+        return crew_content(product, result)
+
+    def unused_columns(self, product: Product) -> frozenset[str]:
+        return optional.UNUSED_BY_SEQUENCE_AND_CREW | {"tools.size"}
+
+    def suits(self, product: Product) -> bool:
+        return has_times(product)
+
+
+CREW = CrewJob()

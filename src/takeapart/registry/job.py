@@ -1,0 +1,130 @@
+"""What the API, the command line, the web page, the studies and the reports know about a job."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
+
+from takeapart.formats.plans import SheetRows
+from takeapart.formats.tables.schemas import Schema
+from takeapart.model.plan_rows import PlanRow
+from takeapart.model.product import Product
+from takeapart.model.result import PlanT, Result
+from takeapart.model.settings import Settings
+from takeapart.model.shop import Shop
+from takeapart.search.algorithm import Algorithm
+from takeapart.search.budget import Budget
+
+if TYPE_CHECKING:
+    from takeapart.report.page.blocks import Story
+
+SubjectT = TypeVar("SubjectT", bound=Product | Shop)
+
+
+class FormField(NamedTuple):
+    """A setting on the web page: a list of `choices`, or else a text box that shows `hint`."""
+
+    key: str
+    label: str
+    hint: str = ""
+    choices: tuple[str, ...] = ()
+
+
+class WebForm(NamedTuple):
+    """How the web page offers a job."""
+
+    position: int  # among the jobs on the page; the first that suits an input is preselected
+    title: str
+    question: str
+    fields: tuple[FormField, ...]
+    blank_tables: Mapping[str, str]  # the sheets of its blank workbook, each with its header row
+    blank_settings: tuple[str, ...]  # the keys in that workbook's sheet of settings
+
+
+TARGETS_FIELD = FormField("targets", "Parts to reach", "all; or ids, split by ;")
+DONE_FIELD = FormField("done", "Out already", "none")
+PARTS_HEADER = "id,name,time (s),after"
+REMOVAL_TABLES = {
+    "parts": f"{PARTS_HEADER},tool,direction,x (m),y (m),z (m)",
+    "changeovers": "from,to,time (s)",
+}
+
+
+class Job(ABC, Generic[SubjectT, PlanT]):
+    """One planning job. Its subject is what it plans for: a product or a shop.
+
+    Numba and the page templates are slow to load, so the methods that need them import them when
+    they are called. Reading, checking and `--help` then do without them.
+    """
+
+    name: str  # of its command and its public function, and the `job` of its results
+    subject_type: type[SubjectT]
+    plan_type: Any  # the type that a stored plan is decoded as
+    value_name: str  # what the progress bar calls the value of a plan
+    maximises: bool = False
+    flags: tuple[str, ...]  # the settings that have a flag in `compare` and `batch`
+    size_setting: str | None = None  # the setting that may be given as a range, such as 1..4
+    plan_sheet: Schema  # the columns of its workbook that a planner may edit
+    animated: bool = False  # whether its plans can be played back in 3D
+    form: WebForm
+
+    @property
+    def attachment(self) -> str:
+        """The argument that names a second input file: a shop's map or a product's damage."""
+        return "map" if self.subject_type is Shop else "damage"
+
+    @abstractmethod
+    def solve(self, subject: SubjectT, algorithm: str, budget: Budget) -> Result[PlanT]:
+        """Search for plans. Call `api.solve`, which also applies damage and checks the result."""
+
+    @abstractmethod
+    def algorithms(self) -> Mapping[str, Algorithm[Any]]:
+        """The algorithms that `solve` accepts, by name."""
+
+    @abstractmethod
+    def check(self, subject: SubjectT, plan: PlanT) -> list[str]:
+        """The rules that a plan breaks. The checker must share no code with the search."""
+
+    @abstractmethod
+    def retime(self, subject: SubjectT, rows: list[PlanRow], original: PlanT) -> PlanT:
+        """Turn the rows of an edited workbook into a plan, which may break rules."""
+
+    @abstractmethod
+    def describe(self, subject: SubjectT, result: Result[PlanT], number: int | None = None) -> str:
+        """A result as text for the terminal. `number` picks one plan of a Pareto set, from 1."""
+
+    @abstractmethod
+    def page_content(self, subject: SubjectT, result: Result[PlanT], number: int) -> "Story":
+        """The job's part of the HTML report, with the plan `number` selected."""
+
+    def describe_in_full(self, subject: SubjectT, result: Result[PlanT]) -> str:
+        """As `describe`, but listing every plan of a Pareto set, however many there are."""
+        return self.describe(subject, result)
+
+    def extra_sheets(self, plan: PlanT) -> Mapping[str, SheetRows]:
+        """The sheets that its workbook has after the plan and the summary, by name."""
+        return {}
+
+    def unused_columns(self, subject: SubjectT) -> frozenset[str]:
+        """The optional columns and tables that it ignores, named as in `model/optional.py`.
+
+        The job plans even if those could not be read.
+        """
+        return frozenset()
+
+    def seeks_pareto_set(self, settings: Settings) -> bool:
+        return False
+
+    def suits(self, subject: SubjectT) -> bool:
+        """Whether an input has the columns that the job needs, so that the web page offers it."""
+        return True
+
+    def is_implied_by(self, settings: Settings) -> bool:
+        """Whether an input's settings ask for this job, so that the web page preselects it."""
+        return False
+
+
+AnyJob: TypeAlias = Job[Any, Any]
+
+
+def has_times(product: Product) -> bool:
+    return any(part.time is not None for part in product.parts)

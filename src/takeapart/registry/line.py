@@ -1,0 +1,112 @@
+"""The registration of `line`."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from takeapart.formats.plans import plan_schema
+from takeapart.jobs.line.check import check
+from takeapart.jobs.line.retime import retime
+from takeapart.model import optional
+from takeapart.model.objectives import LINE_OBJECTIVES
+from takeapart.model.plan_rows import PlanRow
+from takeapart.model.product import Product
+from takeapart.model.result import LinePlan, Result
+from takeapart.model.settings import LAYOUTS, Settings
+from takeapart.registry.job import PARTS_HEADER, FormField, Job, WebForm, has_times
+from takeapart.report.line import describe_line, describe_set
+from takeapart.search.algorithm import Algorithm
+from takeapart.search.budget import Budget
+
+if TYPE_CHECKING:
+    from takeapart.report.page.blocks import Story
+
+
+class LineJob(Job[Product, LinePlan]):
+    """Which station and worker of a disassembly line does which task."""
+
+    name = "line"
+    subject_type = Product
+    plan_type = LinePlan
+    value_name = "best"
+    flags = ("targets", "done", "cycle", "stations", "layout", "objectives", "ranked")
+    plan_sheet = plan_schema(
+        required="station part",
+        optional="side worker senior direction",
+        example="station,part / 1,1 / 2,2",
+    )
+    form = WebForm(
+        position=4,
+        title="Line",
+        question="Which station does which task?",
+        fields=(
+            FormField("cycle", "Cycle, in seconds"),
+            FormField("stations", "Or stations"),
+            FormField("layout", "Layout", choices=LAYOUTS),
+            FormField("objectives", "Minimise", "stations; idle; seniors"),
+        ),
+        blank_tables={"parts": f"{PARTS_HEADER},side,senior,fatigue"},
+        blank_settings=("cycle", "layout", "objectives"),
+    )
+
+    def solve(self, product: Product, algorithm: str, budget: Budget) -> Result[LinePlan]:
+        from takeapart.jobs.line.solve import solve
+
+        return solve(product, algorithm, budget)
+
+    def algorithms(self) -> Mapping[str, Algorithm[Any]]:
+        from takeapart.jobs.line.solve import ALGORITHMS
+
+        return ALGORITHMS
+
+    def check(self, product: Product, plan: LinePlan) -> list[str]:
+        return check(product, plan)
+
+    def retime(self, product: Product, rows: list[PlanRow], original: LinePlan) -> LinePlan:
+        return retime(product, rows, original)
+
+    def describe(
+        self, product: Product, result: Result[LinePlan], number: int | None = None
+    ) -> str:
+        if not result.plan.steps:
+            return "Nothing is left to remove."
+        if number is None and len(result.plans) > 1:
+            return describe_set(product, result)
+        return describe_line(product, result, number or 1)
+
+    def describe_in_full(self, product: Product, result: Result[LinePlan]) -> str:
+        if len(result.plans) > 1:
+            return describe_set(product, result, len(result.plans))
+        return self.describe(product, result)
+
+    def page_content(self, product: Product, result: Result[LinePlan], number: int) -> "Story":
+        from takeapart.report.page.line import line_story
+        from takeapart.report.page.removal import EMPTY_PLAN
+
+        return line_story(product, result, number) if result.plan.steps else EMPTY_PLAN
+
+    def unused_columns(self, product: Product) -> frozenset[str]:
+        settings = product.settings
+        unused = {*optional.RECOVERY, *optional.POSITIONS, *optional.TOOLING, "clashes"}
+        columns = {objective.column for objective in LINE_OBJECTIVES.values()}
+        needed = {LINE_OBJECTIVES[name].column for name in settings.objectives}
+        unused |= {f"parts.{column}" for column in columns - needed if column}
+        two_sided = settings.layout == "two-sided"
+        if not two_sided:
+            unused.add("parts.side")
+        # Papers on two-sided lines call a task's side its direction, so that column may hold them.
+        lacks_sides = two_sided and not any(part.side for part in product.parts)
+        if not product.blocking and not lacks_sides:
+            unused |= optional.DIRECTION
+        return frozenset(unused)
+
+    def seeks_pareto_set(self, settings: Settings) -> bool:
+        return len(settings.objectives) > 1 and not settings.ranked
+
+    def suits(self, product: Product) -> bool:
+        return has_times(product)
+
+    def is_implied_by(self, settings: Settings) -> bool:
+        return bool(settings.cycle or settings.stations)
+
+
+LINE = LineJob()

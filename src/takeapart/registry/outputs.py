@@ -1,0 +1,140 @@
+"""The file formats that a result can be written in.
+
+An entry in OUTPUT_FORMATS gives the format a flag in `show` and in the command of every job that
+it supports, a suffix in `takeapart.save`, and a download on the web page.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from takeapart.formats.results import results_json
+from takeapart.model.errors import InputError
+from takeapart.model.product import Product
+from takeapart.model.result import Result
+from takeapart.model.shop import Shop
+from takeapart.registry.job import AnyJob
+from takeapart.registry.jobs import JOBS
+from takeapart.report.workbook import workbook_bytes
+
+
+@dataclass(frozen=True)
+class Document:
+    """Everything that an output file may show."""
+
+    subject: Product | Shop  # with the settings, damage and map that the result was planned for
+    result: Result[Any]
+    number: int = 1  # the selected plan of a Pareto set
+    sizes: Sequence[Result[Any]] = ()  # for a range of sizes, all results; `result` is the last
+    source: str = ""  # the name of the input
+    credit: str = ""  # where an example's data comes from
+
+    @property
+    def job(self) -> AnyJob:
+        return JOBS[self.result.job]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutputFormat:
+    """One kind of output file."""
+
+    noun: str  # what messages call it
+    label: str  # what the web page calls it
+    suffixes: tuple[str, ...]  # the usual one first
+    flag: str  # without its dashes
+    metavar: str = "FILE"
+    help: str
+    write: Callable[[Document], bytes]
+    supports: Callable[[AnyJob], bool] = lambda job: True
+
+    @property
+    def suffix(self) -> str:
+        return self.suffixes[0]
+
+    @property
+    def extension(self) -> str:
+        """The suffix without its dot, by which the web routes name the format."""
+        return self.suffix.removeprefix(".")
+
+    def render(self, document: Document) -> bytes:
+        """Return the file's content. Raise InputError if the format does not support the job."""
+        if not self.supports(document.job):
+            others = ", ".join(name for name, job in JOBS.items() if self.supports(job))
+            raise InputError(f"{document.job.name} has no {self.noun}; only {others} do")
+        return self.write(document)
+
+
+def _page(document: Document) -> bytes:
+    from takeapart.report.page.build import render_page
+
+    job, subject, result = document.job, document.subject, document.result
+    return render_page(
+        job.page_content(subject, result, document.number),
+        subject,
+        result,
+        number=document.number,
+        sizes=document.sizes,
+        size_setting=job.size_setting,
+        source=document.source,
+        credit=document.credit,
+    ).encode()
+
+
+def _workbook(document: Document) -> bytes:
+    job, result, number = document.job, document.result, document.number
+    extra_sheets = job.extra_sheets(result.plans[number - 1])
+    return workbook_bytes(document.subject, result, number, job.plan_sheet, extra_sheets)
+
+
+def _json(document: Document) -> bytes:
+    text = results_json(document.sizes) if document.sizes else document.result.to_json()
+    return f"{text}\n".encode()
+
+
+def _animation(document: Document) -> bytes:
+    from takeapart.report.gltf import gltf_bytes
+
+    assert isinstance(document.subject, Product)
+    return gltf_bytes(document.subject, document.result)
+
+
+PAGE = OutputFormat(
+    noun="page",
+    label="Page",
+    suffixes=(".html", ".htm"),
+    flag="report",
+    metavar="FILE.html",
+    help="Write a page with charts and steps.",
+    write=_page,
+)
+WORKBOOK = OutputFormat(
+    noun="workbook",
+    label="Workbook",
+    suffixes=(".xlsx",),
+    flag="xlsx",
+    help="Write a workbook to edit; check then retimes it.",
+    write=_workbook,
+)
+JSON = OutputFormat(
+    noun="JSON",
+    label="JSON",
+    suffixes=(".json",),
+    flag="json",
+    help="Write the result as JSON; - for standard output.",
+    write=_json,
+)
+ANIMATION = OutputFormat(
+    noun="animation",
+    label="3D animation",
+    suffixes=(".glb",),
+    flag="gltf",
+    metavar="FILE.glb",
+    help="Write the plan as a 3D animation.",
+    write=_animation,
+    supports=lambda job: job.animated,
+)
+OUTPUT_FORMATS = (PAGE, WORKBOOK, JSON, ANIMATION)
+
+
+def formats_of(job: AnyJob) -> list[OutputFormat]:
+    return [output for output in OUTPUT_FORMATS if output.supports(job)]

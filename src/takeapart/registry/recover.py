@@ -1,0 +1,92 @@
+"""The registration of `recover`."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from takeapart.formats.plans import SheetRows, plan_schema
+from takeapart.jobs.recover.check import check
+from takeapart.jobs.recover.retime import retime
+from takeapart.model import optional
+from takeapart.model.plan_rows import PlanRow
+from takeapart.model.product import Product
+from takeapart.model.result import RecoverPlan, Result
+from takeapart.registry.job import PARTS_HEADER, FormField, Job, WebForm
+from takeapart.report.recovery import describe_recovery
+from takeapart.report.workbook import recovery_sheets
+from takeapart.search.algorithm import Algorithm
+from takeapart.search.budget import Budget
+
+if TYPE_CHECKING:
+    from takeapart.report.page.blocks import Story
+
+
+class RecoverJob(Job[Product, RecoverPlan]):
+    """How deep to dismantle a damaged product, and where each part goes, for the most profit."""
+
+    name = "recover"
+    subject_type = Product
+    plan_type = RecoverPlan
+    value_name = "profit"
+    maximises = True
+    flags = ("targets", "done")
+    plan_sheet = plan_schema(
+        required="part", optional="direction target", example="part,target / 1, / 2,yes"
+    )
+    animated = True
+    form = WebForm(
+        position=3,
+        title="Recovery",
+        question="How deep is it worth dismantling?",
+        fields=(
+            FormField("targets", "Parts in demand", "ids, split by ;"),
+            FormField("labour_rate", "Cost of labour", "such as 60/h"),
+            FormField("change_cost", "Cost of a change"),
+        ),
+        blank_tables={
+            "parts": f"{PARTS_HEADER},tool,direction,price,scrap,demand,hazardous,disposal",
+            "contacts": "part,other,area",
+            "damage": "part,form,tool,direction,lost,freed,note",
+        },
+        blank_settings=("labour_rate", "change_cost"),
+    )
+
+    def solve(self, product: Product, algorithm: str, budget: Budget) -> Result[RecoverPlan]:
+        from takeapart.jobs.recover.solve import solve
+
+        return solve(product, algorithm, budget)
+
+    def algorithms(self) -> Mapping[str, Algorithm[Any]]:
+        from takeapart.jobs.recover.solve import ALGORITHMS
+
+        return ALGORITHMS
+
+    def check(self, product: Product, plan: RecoverPlan) -> list[str]:
+        return check(product, plan)
+
+    def retime(self, product: Product, rows: list[PlanRow], original: RecoverPlan) -> RecoverPlan:
+        return retime(product, rows, original)
+
+    def describe(self, product: Product, result: Result[RecoverPlan], _: int | None = None) -> str:
+        return describe_recovery(product, result)
+
+    def page_content(self, product: Product, result: Result[RecoverPlan], _: int) -> "Story":
+        from takeapart.report.page.recovery import recovery_story
+
+        return recovery_story(product, result)
+
+    def extra_sheets(self, plan: RecoverPlan) -> Mapping[str, SheetRows]:
+        return recovery_sheets(plan)
+
+    def unused_columns(self, product: Product) -> frozenset[str]:
+        unused = optional.LINE | {"clashes", "tools.size", "tools.count"}
+        if product.settings.labour_rate:
+            return unused
+        return unused | optional.TIME | optional.POSITIONS | {"changeovers"}
+
+    def suits(self, product: Product) -> bool:
+        # The job is also offered for unreadable prices, so that running it says what is wrong.
+        unreadable = any(fault.column == "price" for fault in product.unreadable)
+        return unreadable or any(part.price is not None for part in product.parts)
+
+
+RECOVER = RecoverJob()

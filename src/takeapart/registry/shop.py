@@ -1,0 +1,81 @@
+"""The registration of `shop`."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from takeapart.formats.plans import SheetRows, plan_schema
+from takeapart.jobs.shop.check import check
+from takeapart.model.plan_rows import PlanRow
+from takeapart.model.result import Result, ShopPlan
+from takeapart.model.shop import Shop
+from takeapart.registry.job import FormField, Job, WebForm
+from takeapart.report.shop import describe_shop
+from takeapart.report.workbook import shop_sheets
+from takeapart.search.algorithm import Algorithm
+from takeapart.search.budget import Budget
+
+if TYPE_CHECKING:
+    from takeapart.report.page.blocks import Story
+
+
+class ShopJob(Job[Shop, ShopPlan]):
+    """The machine and time of each step, and the route of each trip, for the least makespan."""
+
+    name = "shop"
+    subject_type = Shop
+    plan_type = ShopPlan
+    value_name = "makespan"
+    flags = ("vehicles",)
+    size_setting = "vehicles"
+    plan_sheet = plan_schema(
+        required="task job step machine",
+        optional="vehicle",
+        example="task,job,step,machine / work,pump,1,wash",
+    )
+    form = WebForm(
+        position=5,
+        title="Shop",
+        question="How are machines and AGVs scheduled?",
+        fields=(
+            FormField("vehicles", "Vehicles"),
+            FormField("depot", "Depot"),
+            FormField("return_trip", "Carry jobs to the exit", choices=("no", "yes")),
+        ),
+        blank_tables={
+            "operations": "job,step,machine,time (s)",
+            "roads": "from,to,length (m),one_way",
+        },
+        blank_settings=("vehicles", "depot", "speed", "return_trip"),
+    )
+
+    def solve(self, shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
+        from takeapart.jobs.shop.solve import solve
+
+        return solve(shop, algorithm, budget)
+
+    def algorithms(self) -> Mapping[str, Algorithm[Any]]:
+        from takeapart.jobs.shop.solve import ALGORITHMS
+
+        return ALGORITHMS
+
+    def check(self, shop: Shop, plan: ShopPlan) -> list[str]:
+        return check(shop, plan)
+
+    def retime(self, shop: Shop, rows: list[PlanRow], original: ShopPlan) -> ShopPlan:
+        from takeapart.jobs.shop.retime import retime  # It routes the trips in a kernel.
+
+        return retime(shop, rows, original)
+
+    def describe(self, shop: Shop, result: Result[ShopPlan], _: int | None = None) -> str:
+        return describe_shop(shop, result)
+
+    def page_content(self, shop: Shop, result: Result[ShopPlan], _: int) -> "Story":
+        from takeapart.report.page.shop import shop_story
+
+        return shop_story(shop, result)
+
+    def extra_sheets(self, plan: ShopPlan) -> Mapping[str, SheetRows]:
+        return shop_sheets(plan)
+
+
+SHOP = ShopJob()
