@@ -105,9 +105,11 @@ def test_tables_with_any_cells(tmp_path_factory, schemas, data):
     for schema in (s for s in schemas if s is schemas[0] or s.name in chosen):
         text = data.draw(st.sampled_from([TABLES.get(schema.name, schema.example), schema.example]))
         rows = [row.split(",") for row in text.split(" / ")]
-        for _ in range(data.draw(st.integers(0, 4)) * (schema.name in chosen)):
+        edits = data.draw(st.integers(0, 4))
+        for _ in range(edits if schema.name in chosen else 0):
             row, column = data.draw(st.integers(0, len(rows))), data.draw(st.integers(0, 6))
-            rows += [[]] * (row == len(rows))
+            if row == len(rows):
+                rows.append([])
             rows[row][column : column + 1] = data.draw(st.lists(CELLS, max_size=2))
         with (folder / f"{schema.name}.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file, escapechar="\\").writerows(rows)

@@ -110,7 +110,8 @@ def _grid(words: _Words, vehicles: str | None) -> dict[str, Any]:
     if len(marked) < 3:
         raise InputError("this line must give the cells of the depot, the machines and the exit")
     depot, *stations, exit_ = map(str, marked)
-    steps = [(0, 1), (1, 0), *[(1, 1), (1, -1)] * bool(size[3])]
+    diagonals = [(1, 1), (1, -1)] if size[3] else []
+    steps = [(0, 1), (1, 0), *diagonals]
     links = {
         (row * columns + column + 1, (row + down) * columns + column + across + 1)
         for row, column, (down, across) in product(range(rows), range(columns), steps)

@@ -83,7 +83,8 @@ def _blocks(model: Element, points: Mapping[str, None], place: str) -> dict[str,
         if joined := {blocks[member] for member in members if member in blocks}:
             members += [member for member, old in blocks.items() if old in joined]
         blocks |= {member: name for member in members if member not in points}
-        loose += [name] * any(member in points for member in members)
+        if any(member in points for member in members):
+            loose.append(name)
     if loose:
         text = "%s: only the paths of %s are kept to one vehicle, not the points in them"
         _log.warning(text, place, listed(loose))

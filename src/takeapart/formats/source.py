@@ -12,7 +12,13 @@ from takeapart.formats.sheets.delimited import CsvSheet
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.sheets.workbook import is_workbook, read_workbook
 from takeapart.formats.sop import is_sop, read_sop
-from takeapart.formats.tables.choosing import KINDS, choose_tables, damage_sheet, lone_table
+from takeapart.formats.tables.choosing import (
+    KINDS,
+    SheetKind,
+    choose_tables,
+    damage_sheet,
+    lone_table,
+)
 from takeapart.formats.tables.headers import is_header, squashed
 from takeapart.formats.tables.product import read_product, read_unit
 from takeapart.formats.tables.reading import Reading
@@ -37,11 +43,13 @@ def read_source(
     place, reading = str(path), reading or Reading()
     if (files := csv_files(path)) is not None:
         tables = choose_tables(
-            {f.stem: csv_sheet(f) for f in files}, wanted, place, "file", reading
+            {f.stem: csv_sheet(f) for f in files}, wanted, place, SheetKind.FILE, reading
         )
         _warn_of_other_forms(path, tables, reading)
     elif is_workbook(data := read_bytes(path)):
-        tables = choose_tables(read_workbook(data, place), wanted, place, "sheet", reading)
+        tables = choose_tables(
+            read_workbook(data, place), wanted, place, SheetKind.WORKSHEET, reading
+        )
     elif benchmark := _read_benchmark(data, path, wanted, reading):
         return benchmark
     else:
@@ -61,9 +69,9 @@ def read_findings(path: Path, intact: Product, reading: Reading | None = None) -
     """The product with the `damage` table of a CSV file, a workbook or a folder as its own."""
     place = str(path)
     if (files := csv_files(path)) is not None:
-        sheet = damage_sheet({file.stem: csv_sheet(file) for file in files}, place, "file")
+        sheet = damage_sheet({file.stem: csv_sheet(file) for file in files}, place, SheetKind.FILE)
     elif is_workbook(data := read_bytes(path)):
-        sheet = damage_sheet(read_workbook(data, place), place, "sheet")
+        sheet = damage_sheet(read_workbook(data, place), place, SheetKind.WORKSHEET)
     else:
         sheet = CsvSheet(place, lambda: data, is_header)
     return read_unit(sheet, intact, reading or Reading())

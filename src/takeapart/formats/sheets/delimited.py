@@ -30,7 +30,7 @@ class CsvSheet(Sheet):
 
     def rows(self) -> Iterator[Row]:
         declared = _DECLARED.match(self._decoded[0])
-        number = int(bool(declared))
+        number = 1 if declared else 0
         lines = self._lines(declared.end() if declared else 0)
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
         try:

@@ -112,13 +112,17 @@ def cell_text(value: object, shown: str = "") -> str:
         # A workbook stores the id 7 as 7.0.
         number = Number(int(value) if float(value).is_integer() else value)
         unit = _UNIT.search(shown.replace("\\", ""))
-        # With three decimals it might be taken for thousands.
-        return f"{number}{'0' * (number[-4:-3] == '.')} {unit[1]}" if unit else number
+        if not unit:
+            return number
+        # With a unit the cell is plain text, in which three decimals could be read as thousands.
+        padding = "0" if number[-4:-3] == "." else ""
+        return f"{number}{padding} {unit[1]}"
     if isinstance(value, time):
         value = datetime.combine(date.min, value) - datetime.min
     if isinstance(value, timedelta):
         minutes, seconds = divmod(abs(round(value.total_seconds(), 3)), 60)
-        text = f"{'-' * (value < timedelta())}{minutes // 60:.0f}:{minutes % 60:02.0f}"
+        sign = "-" if value < timedelta() else ""
+        text = f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}"
         if seconds or not _NO_SECONDS.search(shown):
             return f"{text}:{seconds:06.3f}".removesuffix(".000")
         return Clock(text)

@@ -1,6 +1,7 @@
 """Which sheet or file holds which table."""
 
 from collections.abc import Mapping, Sequence
+from enum import StrEnum
 from itertools import islice
 
 from takeapart.formats.sheets.sheet import Sheet
@@ -15,6 +16,7 @@ from takeapart.formats.tables.schemas import (
     PARTS,
     PRECEDENCE,
     PRODUCT,
+    SETTINGS,
     SHOP,
     Schema,
 )
@@ -23,6 +25,13 @@ from takeapart.formats.tables.table import layout_of
 from takeapart.model.errors import Fault, InputError, listed, quoted, suggestion
 
 KINDS = {"parts": PRODUCT, "operations": SHOP}
+
+
+class SheetKind(StrEnum):
+    """What the sheets of an input are. The value is what messages call one of them."""
+
+    FILE = "file"  # the CSV files of a folder
+    WORKSHEET = "sheet"  # the sheets of a workbook
 
 
 def lone_table(sheet: Sheet, wanted: str) -> str:
@@ -35,11 +44,11 @@ def lone_table(sheet: Sheet, wanted: str) -> str:
 
 
 def choose_tables(
-    sheets: Mapping[str, Sheet], wanted: str, place: str, kind: str, reading: Reading
+    sheets: Mapping[str, Sheet], wanted: str, place: str, kind: SheetKind, reading: Reading
 ) -> dict[str, Sheet]:
     """The tables of a product or of a shop, the main one first. `kind` is sheet or file."""
     names = _by_name(sheets, place)
-    if kind == "sheet" and (sheet := _only(sheets)):
+    if kind is SheetKind.WORKSHEET and (sheet := _only(sheets)):
         return {lone_table(sheet, wanted): sheet}
     reading.holds_both = KINDS.keys() <= names.keys()
     main = next((table for table in (wanted, *KINDS) if table in names), None)
@@ -56,10 +65,10 @@ def choose_tables(
     return tables
 
 
-def damage_sheet(sheets: Mapping[str, Sheet], place: str, kind: str) -> Sheet:
+def damage_sheet(sheets: Mapping[str, Sheet], place: str, kind: SheetKind) -> Sheet:
     if name := _by_name(sheets, place).get("damage"):
         return sheets[name]
-    if kind == "sheet" and (sheet := _only(sheets)):
+    if kind is SheetKind.WORKSHEET and (sheet := _only(sheets)):
         return sheet
     raise _no_main(DAMAGE, f"there is only {listed(list(sheets)) or 'nothing'}", place, kind)
 
@@ -85,7 +94,7 @@ def _by_name(sheets: Mapping[str, Sheet], place: str) -> dict[str, str]:
 
 
 def _by_content(
-    rest: Mapping[str, Sheet], wanted: str, names: dict[str, str], place: str, kind: str
+    rest: Mapping[str, Sheet], wanted: str, names: dict[str, str], place: str, kind: SheetKind
 ) -> str:
     """With no main table by name, each sheet is what its header fits, if that is clear."""
     for main in dict.fromkeys((wanted, *KINDS)):
@@ -112,8 +121,8 @@ def _by_content(
     raise _no_main(KINDS[wanted][0], found, place, kind)
 
 
-def _no_main(schema: Schema, found: str, place: str, kind: str) -> InputError:
-    needed = quoted(schema.name + ".csv" * (kind == "file"))
+def _no_main(schema: Schema, found: str, place: str, kind: SheetKind) -> InputError:
+    needed = quoted(f"{schema.name}.csv" if kind is SheetKind.FILE else schema.name)
     return InputError(Fault(f"needs a {kind} named {needed}: {found}; {layout_of(schema)}", place))
 
 
@@ -123,7 +132,7 @@ def _holds(sheet: Sheet, schema: Schema, named: bool = False) -> bool:
             bits = {cell for _, row in sheet.top[1:] for cell in row[1:]} <= {"", "0", "1"}
             matrix = (named or bits) and find_matrix(sheet)
             return bool(matrix or find_arcs(sheet, schema))
-        if schema.name == "settings":
+        if schema is SETTINGS:
             return find_settings(sheet, schema) is not None
         if "to" in schema.required and "time" in schema.required and named:
             return bool(find_header(sheet, schema) or find_matrix(sheet))

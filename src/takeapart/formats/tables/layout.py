@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from enum import Enum
 from functools import cache
 from itertools import accumulate, zip_longest
 from typing import NamedTuple
@@ -19,10 +20,24 @@ _TOTALS = re.compile(
     re.IGNORECASE,
 )
 _REMARK = re.compile(r"(#|//|\*)\s.*|(notes?|source|remarks?|注|备注|说明)\s*:.*", re.I | re.DOTALL)
-DOUBTFUL = "a remark", "a row of totals"  # what is left out with a warning
 _LABEL_COLUMNS = 20
 _RULE = re.compile(r"[-=_`]{3}[-=_` ]*")
 _FIGURE = re.compile(r"\W{0,3}\d[\d.,:' ]*\s?\D{0,7}")
+
+
+class NonDataKind(Enum):
+    """Why a row below the header is not data. The value is what messages call such a row."""
+
+    FILLER = ""  # a rule such as `---`, or a row that is empty in every column that is read
+    REPEATED_HEADER = "the header again"
+    REMARK = "a remark"
+    TOTAL = "a total"
+    PROBABLE_TOTAL = "a row of totals"  # labelled like a total, but no number adds up
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether the row could be data after all, so that dropping it deserves a warning."""
+        return self in (NonDataKind.REMARK, NonDataKind.PROBABLE_TOTAL)
 
 
 class Header(NamedTuple):
@@ -98,7 +113,7 @@ def _unit(cell: str) -> str:
 
 def foreign_rows(
     rows: Sequence[Row], header: Header, schema: Schema, keys: Collection[int]
-) -> dict[int, str]:
+) -> dict[int, NonDataKind]:
     """The index of each row that is not data, and what it is. `keys` are the columns of names."""
     read = {found.position: name for name, all_ in header.columns.items() for found in all_}
     filled = [[cell for cell in cells if cell] for _, cells in rows]
@@ -107,14 +122,14 @@ def foreign_rows(
     foreign = {}
     for index, ((_, cells), texts) in enumerate(zip(rows, filled, strict=True)):
         if not any(cells[at] for at in read) or _RULE.fullmatch(" ".join(texts)):
-            foreign[index] = ""
+            foreign[index] = NonDataKind.FILLER
         elif len(read) > 1 and all(cells[at] == header.cells[at] for at in read):
-            foreign[index] = "the header again"
+            foreign[index] = NonDataKind.REPEATED_HEADER
         elif len(texts) == 1 < len(read):
             wordy = len(texts[0].split()) > 3 or re.search(r"\D: |\uff1a", texts[0])
             sentence = index > last and terse and wordy
             if sentence or _REMARK.fullmatch(plain(texts[0])):
-                foreign[index] = DOUBTFUL[0]
+                foreign[index] = NonDataKind.REMARK
     figures = [at for at, name in read.items() if name in NUMBERS or name not in schema.columns]
     data = {index: cells for index, (_, cells) in enumerate(rows) if index not in foreign}
     if len(data) > 1 and (figures or schema is PARTS) and schema.name != "plan":
@@ -124,7 +139,7 @@ def foreign_rows(
 
 def _totals(
     rows: Mapping[int, Sequence[str]], keys: Collection[int], figures: Collection[int]
-) -> Iterator[tuple[int, str]]:
+) -> Iterator[tuple[int, NonDataKind]]:
     """A total says so and holds only figures. Where that may be chance, a figure has to add up."""
 
     @cache
@@ -144,9 +159,9 @@ def _totals(
         )
         if labelled and (adds_up or not named or (at_end and words[0] in named)):
             sure = adds_up or len(words[0].split()) == 1
-            yield index, "a total" if sure else DOUBTFUL[1]
+            yield index, NonDataKind.TOTAL if sure else NonDataKind.PROBABLE_TOTAL
         elif adds_up and at_end and not words and not named:
-            yield index, "a total"
+            yield index, NonDataKind.TOTAL
 
 
 def says_total(cell: str) -> bool:

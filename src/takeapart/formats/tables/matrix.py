@@ -6,6 +6,7 @@ from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.tables.headers import Match, split_header, squashed
 from takeapart.formats.tables.layout import Header, find_header, says_total
 from takeapart.formats.tables.quantities import measures
+from takeapart.formats.tables.reading import WarningKind
 from takeapart.formats.tables.schemas import Schema
 from takeapart.formats.tables.spelling import Spellings, folded
 from takeapart.formats.tables.table import Table
@@ -45,7 +46,8 @@ def matrix_columns(table: Table) -> dict[str, str]:
     """Settles a matrix. Gives each column's name in the table, with what it stands for."""
     corner = table.columns[_CORNER][0]
     rows = Spellings(table.cells(_CORNER))
-    unit, columns = corner.unit * (squashed(corner.unit) not in ("to", "from")), {}
+    unit = "" if squashed(corner.unit) in ("to", "from") else corner.unit
+    columns = {}
     for position, header in table.unread.items():
         # A name may itself end in brackets: `socket (13 mm)`.
         name, own = split_header(header)
@@ -107,7 +109,8 @@ def _listed_times(
         table.fault(f"{len(names):,} names have more than {table.schema.most_rows:,} pairs")
         return {}
     if lacking := [(a, b) for a in names for b in names if a != b and (a, b) not in given]:
-        table.doubt("there is no row from {} to {}".format(*map(quoted, lacking[0])))
+        text = "there is no row from {} to {}".format(*map(quoted, lacking[0]))
+        table.warn_once(WarningKind.PAIR_WITHOUT_ROW, text)
     return {old: {new: given.get((old, new), (None, "-")) for new in names} for old in names}
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 
 from takeapart.formats.sheets.sheet import Clock, Number
+from takeapart.formats.tables.reading import WarningKind
 from takeapart.formats.tables.spelling import is_date, plain
 from takeapart.formats.tables.units import SECONDS, SIGNS
 from takeapart.model.errors import InputError, quoted
@@ -32,9 +33,12 @@ class Numerals:
     """
 
     def __init__(
-        self, cells: Callable[[], Iterable[str]], delimiter: str, doubt: Callable[[str], None]
+        self,
+        cells: Callable[[], Iterable[str]],
+        delimiter: str,
+        warn_once: Callable[[WarningKind, str], None],
     ) -> None:
-        self._cells, self._delimiter, self._doubt = cells, delimiter, doubt
+        self._cells, self._delimiter, self._warn_once = cells, delimiter, warn_once
 
     def measure(self, cell: str, what: str, units: Mapping[str, float], unit: str = "") -> float:
         """In seconds, metres or the like. A cell's own unit beats the header's `unit`."""
@@ -83,10 +87,12 @@ class Numerals:
             return next(iter(shown))
         if not shown and mark == ".":
             if self._delimiter == ";":
-                self._doubt(f"the point in {quoted(cell)} is read as a decimal point")
+                text = f"the point in {quoted(cell)} is read as a decimal point"
+                self._warn_once(WarningKind.POINT_READ_AS_DECIMAL, text)
             return "."
         if not shown and self._delimiter != ";" and "" in self._points:
-            self._doubt(f"the comma in {quoted(cell)} is read as marking thousands")
+            text = f"the comma in {quoted(cell)} is read as marking thousands"
+            self._warn_once(WarningKind.COMMA_READ_AS_THOUSANDS, text)
             return "."
         large, small = plain(cell).replace(mark, ""), _EITHER.sub(r"\g<0>0", plain(cell))
         raise InputError(
@@ -114,7 +120,8 @@ class Numerals:
                 return 60 * int(clock[1]) + first
             if self._shifted and not unit:
                 ask = 'put "(m:ss)" in the header'
-                self._doubt(f"{quoted(cell)} is read as h:mm:ss; for minutes and seconds, {ask}")
+                text = f"{quoted(cell)} is read as h:mm:ss; for minutes and seconds, {ask}"
+                self._warn_once(WarningKind.CLOCK_READ_AS_HOURS, text)
             return 3600 * int(clock[1]) + 60 * first + second
         if SECONDS.get(unit) == 3600:
             return 3600 * first + 60 * second

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from takeapart.formats.tables.headers import split_header, squashed
 from takeapart.formats.tables.quantities import measures
+from takeapart.formats.tables.reading import WarningKind
 from takeapart.formats.tables.spelling import Spellings, folded, is_nothing
 from takeapart.formats.tables.table import Table, layout_of
 from takeapart.formats.tables.units import SECONDS
@@ -128,7 +129,8 @@ def _long(table: Table) -> Iterator[tuple[int, str, float]]:
             names = re.split(r"\s*(?:[;|,/\uff0c\u3001]|\sor\s|(?<=\d)\s)\s*", machine)
             if not all(name in alone or re.fullmatch(r"[A-Za-z]*\d+", name) for name in names):
                 if not alone.isdisjoint(names):
-                    table.doubt(f"{quoted(machine)} is taken as one machine", index)
+                    text = f"{quoted(machine)} is taken as one machine"
+                    table.warn_once(WarningKind.MACHINE_LOOKS_LIKE_LIST, text, index)
                 names = [machine]
             if len(names) > 1 and re.search(r"\d,\d", cell):
                 table.fault("it is unclear which machine takes how long; give each a row", index)

@@ -10,6 +10,7 @@ from takeapart.formats.tables.headers import means
 from takeapart.formats.tables.layout import says_total
 from takeapart.formats.tables.precedence import Precedence
 from takeapart.formats.tables.quantities import amounts, counts, flags, marks, measures
+from takeapart.formats.tables.reading import WarningKind
 from takeapart.formats.tables.references import References
 from takeapart.formats.tables.schemas import LISTS, PARTS
 from takeapart.formats.tables.spelling import Spellings, folded, is_date, is_nothing
@@ -90,11 +91,11 @@ def _require_ids(table: Table) -> None:
         elif table.attempt(index, "id", Part, part) if {";", "|"} & set(part) else True:
             rows[part] = index
             if says_total(part):
-                table.doubt(f"{quoted(part)} is read as a part; delete it if it is a total", index)
+                text = f"{quoted(part)} is read as a part; delete it if it is a total"
+                table.warn_once(WarningKind.ID_LOOKS_LIKE_TOTAL, text, index)
             if is_date(part):
-                table.doubt(
-                    f"the id {quoted(part)} looks like a date that a spreadsheet made", index
-                )
+                text = f"the id {quoted(part)} looks like a date that a spreadsheet made"
+                table.warn_once(WarningKind.ID_LOOKS_LIKE_DATE, text, index)
     table.keep(rows.values())
     if not 1 <= len(rows) <= MAX_PARTS:
         table.adopt(Fault(f"there are {len(rows):,} parts, but a product has 1 to {MAX_PARTS:,}"))
@@ -157,7 +158,8 @@ def _groups(table: Table) -> list[list[str]]:
         split = text not in used and any(map(whole.find, pieces))
         found = {name: known.usual(name) for name in (pieces if split else [text])}
         for name in (name for name, usual in found.items() if usual not in (name, "")):
-            table.doubt(f"the group {quoted(name)} is taken for {quoted(found[name])}")
+            warning = f"the group {quoted(name)} is taken for {quoted(found[name])}"
+            table.warn_once(WarningKind.GROUP_RESPELT, warning)
         return [usual for usual in found.values() if usual]
 
     return [[group for text in names for group in groups(text)] for names in cells]

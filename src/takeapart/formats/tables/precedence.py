@@ -10,6 +10,7 @@ from takeapart.formats.tables import words
 from takeapart.formats.tables.headers import Match, means
 from takeapart.formats.tables.layout import Header, likeliest_header
 from takeapart.formats.tables.matrix import find_matrix, matrix_columns
+from takeapart.formats.tables.reading import WarningKind
 from takeapart.formats.tables.references import References
 from takeapart.formats.tables.schemas import PARTS, Schema
 from takeapart.formats.tables.spelling import folded, is_nothing
@@ -118,7 +119,7 @@ class Precedence:
             for index, row in enumerate(table.rows):
                 if row[at] not in ("", "0") and table.attempt(index, column, _is_arc, row[at]):
                     first, then = (part, rows[index]) if transposed else (rows[index], part)
-                    self.after[then] += [[first]] * bool(first)
+                    self.after[then] += [[first]] if first else []
                     self._count(table, 1)
 
 
@@ -146,7 +147,9 @@ def _fill_gaps(table: Table, key: str) -> None:
         row[at] = row[at] or above[at]
     for index, ends in enumerate(zip(table.cells(key), table.cells("earlier"), strict=True)):
         if not ends[0] or (key != "part" and not ends[1]):
-            table.doubt("has an empty end, and gives no arc", index)
+            table.warn_once(
+                WarningKind.ARC_WITH_EMPTY_END, "has an empty end, and gives no arc", index
+            )
 
 
 def _is_transposed(table: Table) -> bool:

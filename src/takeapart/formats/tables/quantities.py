@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from takeapart.formats.tables import words
+from takeapart.formats.tables.reading import WarningKind
 from takeapart.formats.tables.spelling import folded, is_nothing, plain
 from takeapart.formats.tables.table import Table
 from takeapart.formats.tables.units import SECONDS, SIGNS
@@ -41,9 +42,10 @@ def _doubt_bare_numbers(table: Table, cells: Sequence[str], units: Mapping[str, 
         named = {word: units[word] for word in map(folded, said) if word in units}
         if named and 1 not in named.values():
             other, usual = quoted(next(iter(named))), quoted(next(iter(units)))
-            table.doubt(
+            table.warn_once(
+                WarningKind.NUMBER_WITHOUT_UNIT,
                 f"{quoted(bare)} has no unit, and is read in {usual} and not in {other}; "
-                "a unit in the header changes that"
+                "a unit in the header changes that",
             )
 
 
@@ -82,7 +84,7 @@ def marks(table: Table, column: str) -> list[bool | None]:
 
     def mark(cell: str, what: str) -> bool:
         if cell == "\u00d7" and not ticked:
-            table.doubt(f'{quoted(cell)} is read as "no"')
+            table.warn_once(WarningKind.CROSS_READ_AS_NO, f'{quoted(cell)} is read as "no"')
         return not (is_nothing(cell) or (ticked and folded(cell) == "x")) and words.flag(cell, what)
 
     return table.read(column, mark, dashes=True)

@@ -4,6 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
+from enum import Enum, auto
 from typing import TypeAlias
 
 from takeapart.model.errors import MAX_FAULTS, Fault, InputError
@@ -12,6 +13,24 @@ _Placed: TypeAlias = tuple[int, int, Fault]  # the sheet's number, the row, and 
 
 _ENDS_HERE = "the reading ends here; mend these faults, and look for more like them"
 _log = logging.getLogger("takeapart")
+
+
+class WarningKind(Enum):
+    """The warnings that could recur in every row. `Table.warn_once` logs one of each kind."""
+
+    POINT_READ_AS_DECIMAL = auto()
+    COMMA_READ_AS_THOUSANDS = auto()
+    CLOCK_READ_AS_HOURS = auto()
+    NUMBER_WITHOUT_UNIT = auto()
+    CROSS_READ_AS_NO = auto()
+    CELL_WITHOUT_HEADER = auto()
+    ID_LOOKS_LIKE_TOTAL = auto()
+    ID_LOOKS_LIKE_DATE = auto()
+    GROUP_RESPELT = auto()
+    PLACE_RESPELT = auto()
+    ARC_WITH_EMPTY_END = auto()
+    PAIR_WITHOUT_ROW = auto()
+    MACHINE_LOOKS_LIKE_LIST = auto()
 
 
 class Reading:

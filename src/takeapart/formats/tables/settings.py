@@ -65,10 +65,11 @@ def read_settings(
     table.settle(["key"], listed_columns=False).require("key")
     cells = list(zip(*map(table.cells, ("key", "value", "unit")), strict=True))
     numbers = [value for written, value, _ in cells if _key(written) not in (*_LISTS, *_NAMES)]
-    numerals = Numerals(lambda: numbers, table.sheet.delimiter, table.doubt)
+    numerals = Numerals(lambda: numbers, table.sheet.delimiter, table.warn_once)
     for index, (written, value, unit) in enumerate(cells):
         key, unit = _key(written), split_header(written)[1] or folded(unit)
-        unit = unit or table.unit("value") * (table.unit("value") in _UNITS.get(key, ()))
+        if not unit and table.unit("value") in _UNITS.get(key, ()):
+            unit = table.unit("value")
         if key in rows:
             table.fault(f"the setting {quoted(key)} is given twice", index)
         rows[key] = index
@@ -104,7 +105,7 @@ def _value(key: str, cell: str, unit: str, numerals: Numerals) -> object:
         return cell
     if key == "labour_rate":
         money, *per = re.split(r"\s*(?:/|\bper\b|每)\s*", cell, maxsplit=1)
-        per = per or re.split(r"/|\bper\b|每", unit)[1:] or [unit] * (unit in SECONDS) or ["s"]
+        per = per or re.split(r"/|\bper\b|每", unit)[1:] or [unit if unit in SECONDS else "s"]
         if (period := folded(per[0])) not in SECONDS:
             raise InputError(f"labour_rate is per {quoted(period)}, but must be per s, min or h")
         return numerals.amount(money, key)[0] / SECONDS[period]

@@ -8,7 +8,7 @@ from takeapart.formats.tables import words
 from takeapart.formats.tables.matrix import find_pairs_or_matrix, read_times
 from takeapart.formats.tables.operations import read_operations
 from takeapart.formats.tables.quantities import measures
-from takeapart.formats.tables.reading import Reading
+from takeapart.formats.tables.reading import Reading, WarningKind
 from takeapart.formats.tables.schemas import OPERATIONS, ROADS, SETTINGS, TRAVEL
 from takeapart.formats.tables.settings import find_settings, read_settings
 from takeapart.formats.tables.spelling import Spellings
@@ -35,7 +35,9 @@ def read_shop(sheets: Mapping[str, Sheet], reading: Reading) -> Shop:
 
     def usual(name: str) -> str:
         if (found := places.usual(name) or name).casefold() == name.casefold() and found != name:
-            main.doubt(f"{quoted(name)} is taken for {quoted(found)}")
+            main.warn_once(
+                WarningKind.PLACE_RESPELT, f"{quoted(name)} is taken for {quoted(found)}"
+            )
         return found
 
     operations = read_operations(main, usual)

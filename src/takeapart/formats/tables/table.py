@@ -9,14 +9,14 @@ from typing import TypeVar
 from takeapart.formats.sheets.sheet import NO_VALUE, Row, Sheet
 from takeapart.formats.tables.headers import Match, means, names_of, split_header
 from takeapart.formats.tables.layout import (
-    DOUBTFUL,
     Header,
+    NonDataKind,
     find_header,
     foreign_rows,
     likeliest_header,
 )
 from takeapart.formats.tables.numerals import Numerals
-from takeapart.formats.tables.reading import Reading
+from takeapart.formats.tables.reading import Reading, WarningKind
 from takeapart.formats.tables.schemas import LISTS, NUMBERS, OPERATIONS, PARTS, Schema
 from takeapart.formats.tables.spelling import is_nothing
 from takeapart.model.errors import Fault, InputError, listed, printable, quoted, suggestion
@@ -43,7 +43,7 @@ class Table:
         self.numbers = [number for number, _ in rows]
         self.rows = [cells + [""] * (width - len(cells)) for _, cells in rows]
         self._failed: set[tuple[int, str]] = set()  # the row and column of each error cell
-        self._said: set[str] = set()
+        self._warned: set[WarningKind] = set()
         reading.notes.setdefault(sheet.place, [])
 
     def settle(self, keys: Collection[str] = (), listed_columns: bool = True) -> "Table":
@@ -53,9 +53,14 @@ class Table:
         header = Header(self._header_number, self.header, self.columns)
         rows = list(zip(self.numbers, self.rows, strict=True))
         foreign = foreign_rows(rows, header, self.schema, places)
-        left_out = [f"row {self.numbers[i]} is {what}" for i, what in foreign.items() if what]
-        for index in (index for index, what in foreign.items() if what in DOUBTFUL):
-            self.warn(f"is taken for {foreign[index]}, and left out", index)
+        left_out = [
+            f"row {self.numbers[index]} is {kind.value}"
+            for index, kind in foreign.items()
+            if kind is not NonDataKind.FILLER
+        ]
+        for index, kind in foreign.items():
+            if kind.is_uncertain:
+                self.warn(f"is taken for {kind.value}, and left out", index)
         self.keep(index for index in range(len(self.rows)) if index not in foreign)
         start = f"under the header in row {self._header_number}" if self._header_number else ""
         facts = (f"{self.schema.name}, {len(self.rows)} rows {start}".strip(), self.sheet.saved_as)
@@ -128,10 +133,10 @@ class Table:
     def warn(self, text: str, index: int | None = None, column: str = "") -> None:
         self.reading.warn(self.where(index, column), text)
 
-    def doubt(self, text: str, index: int | None = None) -> None:
+    def warn_once(self, kind: WarningKind, text: str, index: int | None = None) -> None:
         """A warning of which the first of its kind is enough."""
-        if (kind := re.sub(r'"[^"]*"', "", text)) not in self._said:
-            self._said.add(kind)
+        if kind not in self._warned:
+            self._warned.add(kind)
             self.reading.warn(self.sheet.place if index is None else self.where(index), text)
 
     def note(self, text: str) -> None:
@@ -153,7 +158,7 @@ class Table:
         return Numerals(
             lambda: (cell for name in names for cell in self.cells(name)),
             self.sheet.delimiter,
-            self.doubt,
+            self.warn_once,
         )
 
     def read(
@@ -242,7 +247,7 @@ class Table:
             elif cell in names:
                 self.fault(f'{text}; put a list in one cell, such as "1;2"', index)
             elif not shifted:
-                self.doubt(f"{text}, and is not read", index)
+                self.warn_once(WarningKind.CELL_WITHOUT_HEADER, f"{text}, and is not read", index)
 
     def _inspect_cells(self, read: Mapping[int, str]) -> None:
         for index, row in enumerate(self.rows):
