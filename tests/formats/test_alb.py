@@ -1,3 +1,5 @@
+"""Reading line balancing problems from `.alb` and `.IN2` files."""
+
 import pytest
 
 from takeapart import InputError, Part, line, load
@@ -28,11 +30,11 @@ def test_directions_make_a_line_two_sided(write):
 
 
 @pytest.mark.parametrize("name", ["A.IN2", "a.txt"])
-def test_in2_may_end_in_anything(write, name):
+def test_in2_may_end_in_remarks_in_any_encoding(write, name):
     assert load(write(name, IN2.encode() + b"\nQuelle: M\x81ller")).parts == PARTS
 
 
-def test_a_section_that_is_not_read_is_mentioned(write, caplog):
+def test_an_unknown_section_draws_a_warning(write, caplog):
     load(write("a.alb", ALB.replace("<end>", "<linked tasks>\n1,2\n<end>")))
     assert 'the section "<linked tasks>" is not read' in caplog.text
 
@@ -58,7 +60,7 @@ def test_a_broken_file_is_refused(write, name, text, message):
 
 
 @pytest.mark.parametrize(
-    ("name", "pace", "optimum"),
+    ("name", "options", "optimum"),
     [
         ("scholl/P111_10027_ARC.alb", {}, 16),
         ("in2/JACKSON.IN2", {"cycle": 10}, 5),
@@ -66,6 +68,6 @@ def test_a_broken_file_is_refused(write, name, text, message):
         ("two_sided/P12_5.alb", {}, 3),
     ],
 )
-def test_public_files_are_proved_at_their_known_optimum(data, name, pace, optimum):
-    result = line(load(data / "line" / name), **pace, iterations=2000, threads=2)
+def test_public_files_are_proved_at_their_known_optimum(data, name, options, optimum):
+    result = line(load(data / "line" / name), **options, iterations=2000, threads=2)
     assert (result.value, result.status) == (optimum, "optimal")

@@ -1,4 +1,4 @@
-"""Any input gives a model or an input error."""
+"""Fuzz tests: any input gives a model or an InputError, and never another exception."""
 
 import csv
 import io
@@ -83,15 +83,18 @@ MAPS = [
 ]
 
 
-def damaged(draw, data):
+def corrupted(draw, data):
+    """Return the bytes after one to three random insertions, replacements or cuts."""
     for _ in range(draw(st.integers(1, 3))):
-        at = draw(st.integers(0, len(data)))
+        offset = draw(st.integers(0, len(data)))
         new = draw(st.binary(max_size=2) | st.sampled_from([b"9" * 20, b"-1", b"nan", b"\n", b" "]))
-        data = data[:at] + new + data[at + draw(st.sampled_from([0, 1, len(new), 8, 10**6])) :]
+        data = (
+            data[:offset] + new + data[offset + draw(st.sampled_from([0, 1, len(new), 8, 10**6])) :]
+        )
     return data
 
 
-def opens(reader, path, kinds):
+def assert_read_or_refused(reader, path, kinds):
     with suppress(InputError):
         assert isinstance(reader(path), kinds)
 
@@ -99,7 +102,7 @@ def opens(reader, path, kinds):
 @pytest.mark.parametrize("schemas", [PRODUCT, SHOP])
 @SEEDED
 @given(data=st.data())
-def test_tables_with_any_cells(tmp_path_factory, schemas, data):
+def test_tables_with_any_cells_are_read_or_refused(tmp_path_factory, schemas, data):
     folder = tmp_path_factory.mktemp("tables")
     chosen = data.draw(st.lists(st.sampled_from([s.name for s in schemas]), max_size=2))
     for schema in (s for s in schemas if s is schemas[0] or s.name in chosen):
@@ -113,47 +116,49 @@ def test_tables_with_any_cells(tmp_path_factory, schemas, data):
             rows[row][column : column + 1] = data.draw(st.lists(CELLS, max_size=2))
         with (folder / f"{schema.name}.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file, escapechar="\\").writerows(rows)
-    opens(load, folder, Product | Shop)
+    assert_read_or_refused(load, folder, Product | Shop)
 
 
 @SEEDED
 @given(text=st.sampled_from(TEXTS), reader=st.sampled_from([load, load_shop]), data=st.data())
-def test_damaged_text_files(write, text, reader, data):
-    opens(reader, write("input", damaged(data.draw, text.encode())), Product | Shop)
+def test_corrupt_text_files_are_read_or_refused(write, text, reader, data):
+    assert_read_or_refused(
+        reader, write("input", corrupted(data.draw, text.encode())), Product | Shop
+    )
 
 
 @SEEDED
 @given(text=st.sampled_from(MAPS), data=st.data())
-def test_damaged_maps(write, text, data):
-    opens(read_map, write("map", damaged(data.draw, text.encode())), RoadMap)
+def test_corrupt_maps_are_read_or_refused(write, text, data):
+    assert_read_or_refused(read_map, write("map", corrupted(data.draw, text.encode())), RoadMap)
 
 
 @SEEDED
 @given(data=st.data())
-def test_damaged_results(write, data):
+def test_corrupt_results_are_read_or_refused(write, data):
     stored = (HERE.parent / "stored/format-1/crew.json").read_bytes()
-    opens(load_results, write("result", damaged(data.draw, stored)), list)
+    assert_read_or_refused(load_results, write("result", corrupted(data.draw, stored)), list)
 
 
 @SEEDED
 @given(form=st.sampled_from(["xlsx", "xls", "ods"]), inside=st.booleans(), data=st.data())
-def test_damaged_workbooks(write, form, inside, data):
+def test_corrupt_workbooks_are_read_or_refused(write, form, inside, data):
     saved = HERE / f"saved/typed.{form}"
     if inside and form != "xls":
         with zipfile.ZipFile(saved) as old, zipfile.ZipFile(buffer := io.BytesIO(), "w") as new:
             for name in old.namelist():
                 hit = name.endswith(("content.xml", "sheet1.xml"))
-                new.writestr(name, damaged(data.draw, old.read(name)) if hit else old.read(name))
+                new.writestr(name, corrupted(data.draw, old.read(name)) if hit else old.read(name))
         content = buffer.getvalue()
     else:
-        content = damaged(data.draw, saved.read_bytes())
-    opens(load, write("book", content), Product)
+        content = corrupted(data.draw, saved.read_bytes())
+    assert_read_or_refused(load, write("book", content), Product)
 
 
 @pytest.mark.parametrize("text", [*TEXTS, *MAPS])
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("line_end", ["\r\n", "\r", " \n\n"])
-def test_marks_line_ends_and_blank_lines_change_nothing(write, text, encoding, line_end):
+def test_byte_order_marks_line_ends_and_blank_lines_change_nothing(write, text, encoding, line_end):
     reader = read_map if text in MAPS else load
     clean = reader(write("input", text))
     assert reader(write("input", f"\n{text}".replace("\n", line_end).encode(encoding))) == clean

@@ -1,3 +1,5 @@
+"""Reading LIF and openTCS maps, and writing VDA 5050 orders."""
+
 import json
 import math
 from pathlib import Path
@@ -27,16 +29,17 @@ PLANT = """<?xml version="1.0" encoding="UTF-8"?>
 </model>"""
 
 
-def edge(start, end, **own):
+def edge(start, end, **properties):
     return {
         "edgeId": f"{start}>{end}",
         "startNodeId": start,
         "endNodeId": end,
-        "vehicleTypeEdgeProperties": [{"vehicleTypeId": "Acme.tug", **own}],
+        "vehicleTypeEdgeProperties": [{"vehicleTypeId": "Acme.tug", **properties}],
     }
 
 
 def layout(*edges):
+    """Return a LIF file with three nodes and two stations. The default edges form a loop."""
     nodes = [
         {"nodeId": n, "mapId": "hall", "nodePosition": {"x": x, "y": y}}
         for n, (x, y) in POINTS.items()
@@ -50,6 +53,7 @@ def layout(*edges):
 
 
 def seconds(path, loaded=True, **settings):
+    """Return the driving time of each (start, end) on the map at `path`."""
     floor = SHOP.with_settings(**settings).on_map(read_map(path)).floor
     return {link: drive.seconds for link, drive in floor.drives[loaded].items()}
 
@@ -61,13 +65,13 @@ def test_lif_edges_are_one_way_and_stations_are_machines(write, encoding):
     assert takeapart.shop(SHOP, map=path).value == 27
 
 
-def test_lif_load_restrictions(write):
+def test_a_lif_edge_may_be_closed_to_loaded_vehicles(write):
     short = edge("in", "n2", loadRestriction={"unloaded": True, "loaded": False})
     path = write("m.json", layout(edge("in", "n1"), short))
     assert set(seconds(path, loaded=False)) - set(seconds(path)) == {("in", "n2")}
 
 
-def test_lif_vehicle_types(write, caplog):
+def test_the_vehicle_type_selects_the_lif_edges(write, caplog):
     path = write("m.json", layout(edge("in", "n1"), edge("in", "n2", vehicleTypeId="fork")))
     assert set(seconds(path, vehicle_type="fork")) == {("in", "n2")}
     assert caplog.text == ""
@@ -85,7 +89,7 @@ def test_an_edge_of_no_type_keeps_the_types_of_its_nodes(write):
     assert set(seconds(write("m.json", text))) == {("in", "n1"), ("n1", "in")}
 
 
-def test_a_station_with_several_nodes(write):
+def test_a_choice_among_a_stations_nodes_leaves_the_plan_without_a_bound(write):
     def plan(*edges, **settings):
         path = write("m.json", layout(*edges).replace('["n1"]', '["n2", "n1"]'))
         return takeapart.shop(Shop([("j", 1, "saw", 1)], settings=settings), map=path)
@@ -109,13 +113,13 @@ def test_a_lif_trajectory_gives_the_length(write):
     assert seconds(path) == {("in", "n1"): pytest.approx(2 * math.pi, rel=1e-4)}
 
 
-def test_opentcs_speeds_reverse_driving_and_locks(write):
+def test_opentcs_paths_keep_their_speeds_directions_and_locks(write):
     path = write("m.xml", PLANT)
     assert seconds(path) == {("in", "p1"): 4, ("p1", "in"): 8, ("p1", "p2"): 3}
     assert takeapart.shop(SHOP, map=path).value == 17
 
 
-def test_opentcs_vehicles_reverse_at_their_own_speed(write):
+def test_an_opentcs_vehicle_limits_the_reverse_speed(write):
     path = write("m.xml", PLANT.replace('name="v"', 'name="v" maxReverseVelocity="100"'))
     assert seconds(path)["p1", "in"] == 40
 
@@ -146,7 +150,7 @@ def test_an_opentcs_block_holds_one_vehicle(write):
         (PLANT.replace('"6000"', '"far"'), 'length of the path "b"'),
     ],
 )
-def test_bad_maps(write, text, message):
+def test_a_bad_map_is_refused(write, text, message):
     with pytest.raises(InputError, match=f"^m.*{message}"):
         read_map(write("m", text))
 
@@ -162,7 +166,7 @@ def test_orders_follow_the_trips(write):
     assert (road["edgeId"], road["sequenceId"], road["maxSpeed"]) == ("n1>n2", 1, 0.5)
 
 
-def test_orders_keep_the_limits_of_the_map_and_doubt_its_actions(write, caplog):
+def test_orders_keep_the_maps_limits_and_warn_of_an_action_it_lacks(write, caplog):
     limits = {"minHeight": 0.1, "maxHeight": 2, "maxRotationSpeed": 0.3}
     drop = '"vehicleTypeNodeProperties": [{"actions": [{"actionType": "drop"}]}]'
     text = layout(edge("in", "n1", **limits), edge("n1", "n2"))
@@ -192,7 +196,7 @@ def test_orders_on_the_published_layouts_fit_the_schema(data):
         jsonschema.validate(order, schema)
 
 
-def test_the_opentcs_demo_plant(data):
+def test_the_opentcs_demo_plant_gives_a_valid_plan(data):
     path = Path(data, "maps/opentcs/Demo-01.xml")
     machines = [name for name in read_map(path).stations if name.startswith("Working")]
     rows = [(job, step, m, 30) for job in "abcd" for step, m in enumerate(machines, 1)]

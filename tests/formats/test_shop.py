@@ -1,3 +1,5 @@
+"""Reading a shop from tables and from benchmark files."""
+
 import pytest
 
 from takeapart import InputError, Product, Shop, load, load_shop
@@ -8,7 +10,7 @@ JOBS = {"1": ({"1": 5, "2": 6}, {"2": 3}), "2": ({"1": 4},)}
 GRID = "2 2 3\n2 (2 (1 5) (2 6)) (1 (2 3))\n1 (1 (1 4))\n2x3\n1 2 5 6\n(2 5)\n"
 
 
-def test_tables_with_units(write):
+def test_shop_tables_are_converted_from_the_units_in_their_headers(write):
     write("s/operations.csv", OPERATIONS)
     write("s/roads.csv", "from,to,length (cm),one_way\ngate,saw,250,\nsaw,mill,100,yes\n")
     write("s/settings.csv", "key,value\nspeed,0.5\nvehicles,3\n")
@@ -57,7 +59,7 @@ def test_steps_may_count_in_tens(write):
         ("travel", "from,saw,mill\nsaw,3,1\nmill,1,0\n", "row 2.*must be 0"),
     ],
 )
-def test_bad_tables(write, name, text, message):
+def test_a_bad_table_is_refused_with_its_place(write, name, text, message):
     write("s/operations.csv", OPERATIONS)
     write(f"s/{name}.csv", text)
     with pytest.raises(InputError, match=f"{name}.csv.*{message}"):
@@ -103,7 +105,7 @@ def test_data_adds_a_grid(write, size, diagonals):
         (GRID.replace("2x3", "9999x9999"), "line 4: the number of cells"),
     ],
 )
-def test_bad_benchmark_files(write, text, message):
+def test_a_bad_benchmark_file_is_refused_with_its_line(write, text, message):
     with pytest.raises(InputError, match=message):
         load_shop(write("a.fjs", text))
 

@@ -1,3 +1,5 @@
+"""Reading sequential ordering problems in the forms of TSPLIB and SOPLIB."""
+
 import pytest
 
 from takeapart import InputError, load, sequence

@@ -1,3 +1,5 @@
+"""Opening a product as a folder, a workbook or one CSV file, and the places of its faults."""
+
 import csv
 
 import pytest
@@ -110,13 +112,13 @@ def test_a_fault_in_a_workbook_names_the_sheet(write):
         ("a.csv", "", "", "the name of the input is empty"),
     ],
 )
-def test_what_is_no_product_is_refused(write, name, content, source, message):
+def test_a_missing_empty_or_corrupt_input_is_refused(write, name, content, source, message):
     write(name, content)
     with pytest.raises(InputError, match=message):
         load(source)
 
 
-def test_what_is_not_read_is_mentioned(write, caplog):
+def test_unread_columns_and_files_draw_a_warning(write, caplog):
     load(folder(write, parts="id,tims,tool\n1,,key\n2,1,crane\n3,,\n", clashs="part,other\n"))
     assert 'the column "tims" is not read; did you mean "times"?' in caplog.text
     assert 'the file "clashs" is not read' in caplog.text

@@ -1,4 +1,4 @@
-"""The files in `saved` were written as .xlsx, and saved again by LibreOffice."""
+"""Reading workbooks. The files in `saved` were written as .xlsx, and resaved by LibreOffice."""
 
 import zipfile
 from pathlib import Path
@@ -13,7 +13,7 @@ FORMS = pytest.mark.parametrize("form", ["xlsx", "xls", "ods"])
 
 
 @FORMS
-def test_times_formulas_flags_and_merged_cells(form, caplog):
+def test_times_formulas_flags_and_merged_cells_are_read(form, caplog):
     assert load(SAVED / f"typed.{form}").parts == (
         Part(1, name="螺栓  M6", time=90, senior=True, price=1.234),
         Part(2, name="cover", time=120, after=1),
@@ -23,7 +23,7 @@ def test_times_formulas_flags_and_merged_cells(form, caplog):
 
 
 @FORMS
-def test_what_a_spreadsheet_mangled_is_named(form):
+def test_cells_that_a_spreadsheet_converted_are_refused_with_the_cause(form):
     with pytest.raises(InputError) as error:
         load(SAVED / f"mangled.{form}")
     causes = ("hours and minutes", "#DIV/0!", "a number of a list", "a date of a range")
@@ -41,7 +41,7 @@ def test_the_header_says_what_a_cell_of_hours_and_minutes_means(tmp_path, unit, 
     assert load(tmp_path / "a.xlsx").parts[0].time == seconds
 
 
-def test_a_unit_in_the_format_of_a_number(tmp_path):
+def test_a_number_format_may_give_the_unit(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
         sheet = book.add_worksheet()
         sheet.write_row(0, 0, ["id", "time"])
@@ -49,7 +49,7 @@ def test_a_unit_in_the_format_of_a_number(tmp_path):
     assert load(tmp_path / "a.xlsx").parts[0].time == 67.5
 
 
-def test_a_header_of_two_rows_with_merged_cells(tmp_path):
+def test_a_header_may_have_two_rows_with_merged_cells(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
         sheet = book.add_worksheet()
         sheet.merge_range("A1:A2", "Part")
@@ -59,7 +59,7 @@ def test_a_header_of_two_rows_with_merged_cells(tmp_path):
     assert load(tmp_path / "a.xlsx").parts == (Part("a", x=0.5, y=0.25),)
 
 
-def test_a_far_cell_is_refused_before_room_is_made_but_not_in_a_sheet_of_notes(tmp_path):
+def test_a_far_cell_is_refused_in_a_table_but_not_in_an_unread_sheet(tmp_path):
     for far, name in enumerate(("parts", "notes")):
         with xlsxwriter.Workbook(tmp_path / f"{far}.xlsx") as book:
             book.add_worksheet("parts").write_column(0, 0, ["id", "a"])
@@ -71,7 +71,7 @@ def test_a_far_cell_is_refused_before_room_is_made_but_not_in_a_sheet_of_notes(t
     assert load(tmp_path / "1.xlsx").parts == (Part("a"),)
 
 
-def test_a_cell_that_is_repeated_without_end(tmp_path):
+def test_a_huge_repeat_count_in_ods_is_refused(tmp_path):
     with zipfile.ZipFile(SAVED / "mangled.ods") as saved:
         text = saved.read("content.xml").decode()
     with zipfile.ZipFile(tmp_path / "a.ods", "w") as archive:

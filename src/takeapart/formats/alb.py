@@ -1,4 +1,4 @@
-"""Line balancing problems: `.alb` files, with or without sides, and Scholl's `.IN2` graphs."""
+"""Reads a line balancing problem as a `Product`: `.alb`, one- or two-sided, or Scholl's `.IN2`."""
 
 import logging
 import re
@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import TypeAlias, TypeVar
 
-from takeapart.formats.text import decode, require_lines
+from takeapart.formats.text import decode, require_line_limit
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.part import Part
@@ -14,28 +14,32 @@ from takeapart.model.product import Product
 from takeapart.model.validation import MAX_PARTS
 
 T = TypeVar("T")
-Row: TypeAlias = tuple[str, str]  # its place, and its text
+PlacedText: TypeAlias = tuple[str, str]  # a place in the file, and the text there
 
 _SIZE, _TIMES, _SIDES = "<number of tasks>", "<task times>", "<task directions>"
 _ARCS, _END = "<precedence relations>", "<end>"
 _SETTINGS = {"<cycle time>": "cycle", "<number of stations>": "stations"}
-_KNOWN = (_SIZE, _TIMES, _SIDES, _ARCS, _END, "<order strength>", *_SETTINGS)
-_IN2 = re.compile(r"\s*\d+\s*[\r\n]\s*[\d.]+[ \t]*[\r\n]")
-_LAST_ARC = re.compile(r"-1\s*,\s*-1")
+_KNOWN_SECTIONS = (_SIZE, _TIMES, _SIDES, _ARCS, _END, "<order strength>", *_SETTINGS)
+_IN2_START = re.compile(r"\s*\d+\s*[\r\n]\s*[\d.]+[ \t]*[\r\n]")
+_END_OF_ARCS = re.compile(r"-1\s*,\s*-1")
 _log = logging.getLogger("takeapart")
 
 
 def is_alb(text: str) -> bool:
-    return text[:4000].lstrip().lower().startswith(_KNOWN)
+    return text[:4000].lstrip().lower().startswith(_KNOWN_SECTIONS)
 
 
 def is_in2(data: bytes) -> bool:
-    return bool(_IN2.match(_loosely(data[:400], "")) and _LAST_ARC.search(_loosely(data, "")))
+    return bool(
+        _IN2_START.match(_decode_leniently(data[:400], ""))
+        and _END_OF_ARCS.search(_decode_leniently(data, ""))
+    )
 
 
 def read_alb(text: str, place: str) -> Product:
-    sections: dict[str, list[Row]] = {}
-    rows: list[Row] = []
+    """Read an `.alb` file, which consists of sections with titles such as `<task times>`."""
+    sections: dict[str, list[PlacedText]] = {}
+    rows: list[PlacedText] = []
     for where, line in _rows(text, place):
         if not line.startswith("<"):
             rows.append((where, line))
@@ -43,7 +47,7 @@ def read_alb(text: str, place: str) -> Product:
             raise InputError(Fault(f"{quoted(line)} is there twice", where))
         else:
             rows = sections[line.lower()] = []
-            if line.lower() not in _KNOWN:
+            if line.lower() not in _KNOWN_SECTIONS:
                 _log.warning("%s: the section %s is not read", where, quoted(line))
     for name in (_SIZE, _TIMES, _END):
         if name not in sections:
@@ -51,63 +55,66 @@ def read_alb(text: str, place: str) -> Product:
     for name in sections.keys() & {_SIZE, *_SETTINGS}:
         if len(sections[name]) != 1:
             raise InputError(Fault(f"{name} must hold one number", place))
-    size = _size(sections[_SIZE][0])
+    size = _parse_size(sections[_SIZE][0])
     settings = {key: sections[name][0][1] for name, key in _SETTINGS.items() if name in sections}
     times, sides = _by_task(sections[_TIMES], size, _TIMES, place), None
     if _SIDES in sections:
         sides = _by_task(sections[_SIDES], size, _SIDES, place)
         settings["layout"] = "two-sided"
-    return _product(times, sides, sections.get(_ARCS, []), settings, place)
+    return _build_product(times, sides, sections.get(_ARCS, []), settings, place)
 
 
 def read_in2(data: bytes, place: str) -> Product:
-    rows = _rows(_loosely(data, place), place)
-    last = next((i for i, (_, line) in enumerate(rows) if _LAST_ARC.match(line)), 0)
+    """Read an `.IN2` file: the number of tasks, a time for each, and arcs up to `-1,-1`."""
+    rows = _rows(_decode_leniently(data, place), place)
+    last = next((i for i, (_, line) in enumerate(rows) if _END_OF_ARCS.match(line)), 0)
     if not last:
         raise InputError(Fault('has no "-1,-1" after its arcs; is it cut short?', place))
-    size = _size(rows[0])
+    size = _parse_size(rows[0])
     if last <= size:
         raise InputError(Fault(f"{size} tasks need {size} times, but there are {last - 1}", place))
-    return _product(rows[1 : size + 1], None, rows[size + 1 : last], {}, place)
+    return _build_product(rows[1 : size + 1], None, rows[size + 1 : last], {}, place)
 
 
-def _loosely(data: bytes, place: str) -> str:
-    """Remarks after the arcs come in any encoding."""
+def _decode_leniently(data: bytes, place: str) -> str:
+    """Decode, replacing bad bytes, because the remarks after the arcs come in any encoding."""
     try:
         return decode(data, place)
     except InputError:
         return data.decode("utf-8-sig", "replace")
 
 
-def _rows(text: str, place: str) -> list[Row]:
-    require_lines(text, place)
+def _rows(text: str, place: str) -> list[PlacedText]:
+    require_line_limit(text, place)
     lines = enumerate(text.splitlines(), 1)
     return [(f"{place} line {number}", line.strip()) for number, line in lines if line.strip()]
 
 
-def _at(where: str, build: Callable[..., T], /, *args: object, **named: object) -> T:
+def _call_with_place(where: str, build: Callable[..., T], /, *args: object, **kwargs: object) -> T:
+    """Call `build`, and give the place `where` to any faults that it raises."""
     try:
-        return build(*args, **named)
+        return build(*args, **kwargs)
     except InputError as error:
         raise InputError(*(Fault(fault.text, where) for fault in error.faults)) from None
 
 
-def _size(row: Row) -> int:
-    return _at(row[0], values.whole, row[1], "the number of tasks", maximum=MAX_PARTS)
+def _parse_size(row: PlacedText) -> int:
+    return _call_with_place(row[0], values.whole, row[1], "the number of tasks", maximum=MAX_PARTS)
 
 
-def _pair(row: Row, size: int) -> tuple[int, str]:
-    """A task, and the word after it."""
+def _parse_pair(row: PlacedText, size: int) -> tuple[int, str]:
+    """Parse a line of two values. Return the task number and the text of the second value."""
     words = re.split(r"\s*[,:]\s*|\s+", row[1])
     if len(words) != 2:
         raise InputError(Fault(f"{quoted(row[1])} must be two values", row[0]))
-    return _at(row[0], values.whole, words[0], "the task", maximum=size), words[1]
+    return _call_with_place(row[0], values.whole, words[0], "the task", maximum=size), words[1]
 
 
-def _by_task(rows: Sequence[Row], size: int, section: str, place: str) -> list[Row]:
-    found: dict[int, Row] = {}
+def _by_task(rows: Sequence[PlacedText], size: int, section: str, place: str) -> list[PlacedText]:
+    """Return the value that a section gives for each task, in the order of the tasks."""
+    found: dict[int, PlacedText] = {}
     for row in rows:
-        task, word = _pair(row, size)
+        task, word = _parse_pair(row, size)
         if task in found:
             raise InputError(Fault(f"task {task} is listed twice", row[0]))
         found[task] = (row[0], word)
@@ -116,20 +123,22 @@ def _by_task(rows: Sequence[Row], size: int, section: str, place: str) -> list[R
     return [found[task] for task in sorted(found)]
 
 
-def _product(
-    times: Sequence[Row],
-    sides: Sequence[Row] | None,
-    arcs: Sequence[Row],
+def _build_product(
+    times: Sequence[PlacedText],
+    sides: Sequence[PlacedText] | None,
+    arcs: Sequence[PlacedText],
     settings: dict[str, str],
     place: str,
 ) -> Product:
     after = defaultdict(list)
     for row in arcs:
-        first, word = _pair(row, len(times))
-        after[_at(row[0], values.whole, word, "the task", maximum=len(times))].append(first)
+        first, word = _parse_pair(row, len(times))
+        after[_call_with_place(row[0], values.whole, word, "the task", maximum=len(times))].append(
+            first
+        )
     parts = []
     for task, (where, word) in enumerate(times, 1):
-        time = _at(where, values.number, word, f"the time of task {task}", 0)
+        time = _call_with_place(where, values.number, word, f"the time of task {task}", 0)
         where, side = sides[task - 1] if sides else (where, "")
-        parts.append(_at(where, Part, task, time=time, after=after[task], side=side))
-    return _at(place, Product, parts, settings=settings)
+        parts.append(_call_with_place(where, Part, task, time=time, after=after[task], side=side))
+    return _call_with_place(place, Product, parts, settings=settings)

@@ -1,4 +1,4 @@
-"""Plant models of openTCS, whose lengths are millimetres and speeds millimetres a second."""
+"""Reads an openTCS plant model as a `RoadMap`. Its units are mm and mm/s."""
 
 import logging
 import math
@@ -20,52 +20,64 @@ def read_opentcs(data: bytes, place: str) -> RoadMap:
     except (ElementTree.ParseError, LookupError, ValueError) as error:
         raise InputError(Fault(f"is not valid XML: {printable(str(error))}", place)) from None
     try:
-        points = dict.fromkeys(_text(point, "name") for point in model.findall("{*}point"))
+        points = dict.fromkeys(
+            _required_attribute(point, "name") for point in model.findall("{*}point")
+        )
         if not points:
             raise InputError("is not an openTCS plant model: it has no points")
         blocks = _blocks(model, points, place)
-        back = _slowest(model, "maxReverseVelocity") or math.inf
+        reverse_speed = _slowest_speed(model, "maxReverseVelocity") or math.inf
         paths = model.findall("{*}path")
-        roads = [road for path in paths for road in _roads(path, points, blocks, back)]
+        roads = [road for path in paths for road in _roads(path, points, blocks, reverse_speed)]
         stations = {
-            _text(location, "name"): tuple(
+            _required_attribute(location, "name"): tuple(
                 _point(link, "point", points)
                 for link in location.findall("{*}link")
-                if not _locked(location)
+                if not _is_locked(location)
             )
             for location in model.findall("{*}location")
         }
-        speed = _slowest(model, "maxVelocity") or 1.0
+        speed = _slowest_speed(model, "maxVelocity") or 1.0
         return RoadMap(tuple(roads), stations, tuple(points), speed, place, _positions(model))
     except InputError as error:
         raise InputError(Fault(str(error), place)) from None
 
 
 def _positions(model: Element) -> dict[str, tuple[float, float]]:
-    """Versions differ in what they call them. One that is no number only costs the drawing."""
+    """Return the coordinates of the points, under the attribute names of any openTCS version.
+
+    They are only used for drawing, so a point with unreadable coordinates is skipped.
+    """
     positions = {}
     for point in model.findall("{*}point"):
         texts = (point.get(f"position{a}") or point.get(f"{a.lower()}Position") for a in "XY")
         with suppress(InputError):
             x, y = (values.number(text, "a position") for text in texts)
-            positions[_text(point, "name")] = x, y
+            positions[_required_attribute(point, "name")] = x, y
     return positions
 
 
-def _slowest(model: Element, key: str) -> float | None:
+def _slowest_speed(model: Element, key: str) -> float | None:
+    """Return the lowest non-zero speed `key` of any vehicle, in m/s, or None if none has one."""
     speeds = (_metres(vehicle, key, "0") for vehicle in model.findall("{*}vehicle"))
     return min(filter(None, speeds), default=None)
 
 
 def _roads(
-    path: Element, points: Mapping[str, None], blocks: Mapping[str, str], reversing: float
+    path: Element, points: Mapping[str, None], blocks: Mapping[str, str], reverse_speed: float
 ) -> list[Road]:
-    """A speed of 0 closes a direction. `reversing` is the speed of the vehicles backwards."""
+    """Return a one-way road for each direction of a path whose speed is not 0.
+
+    `reverse_speed` is the vehicles' top speed when they drive backwards.
+    """
     ends = [_point(path, key, points) for key in ("sourcePoint", "destinationPoint")]
-    if _locked(path) or ends[0] == ends[1]:
+    if _is_locked(path) or ends[0] == ends[1]:
         return []
     length, block = _metres(path, "length"), blocks.get(path.get("name", ""), "")
-    speeds = _metres(path, "maxVelocity"), min(reversing, _metres(path, "maxReverseVelocity", "0"))
+    speeds = (
+        _metres(path, "maxVelocity"),
+        min(reverse_speed, _metres(path, "maxReverseVelocity", "0")),
+    )
     return [
         Road(start, end, length, True, speed, block)
         for (start, end), speed in zip((ends, ends[::-1]), speeds, strict=True)
@@ -74,47 +86,50 @@ def _roads(
 
 
 def _blocks(model: Element, points: Mapping[str, None], place: str) -> dict[str, str]:
-    """The block of each path that has one. Blocks that share a path count as one."""
+    """Return the block of each path that has one. Blocks that share a path are merged."""
     blocks: dict[str, str] = {}
-    loose = []
+    blocks_with_points = []
     for block in model.findall("{*}block"):
-        name = _text(block, "name")
-        members = [_text(member, "name") for member in block.findall("{*}member")]
+        name = _required_attribute(block, "name")
+        members = [_required_attribute(member, "name") for member in block.findall("{*}member")]
         if joined := {blocks[member] for member in members if member in blocks}:
             members += [member for member, old in blocks.items() if old in joined]
         blocks |= {member: name for member in members if member not in points}
         if any(member in points for member in members):
-            loose.append(name)
-    if loose:
+            blocks_with_points.append(name)
+    if blocks_with_points:
         text = "%s: only the paths of %s are kept to one vehicle, not the points in them"
-        _log.warning(text, place, listed(loose))
+        _log.warning(text, place, listed(blocks_with_points))
     return blocks
 
 
-def _locked(element: Element) -> bool:
-    return values.flag(element.get("locked", ""), f"locked of {_named(element)}")
+def _is_locked(element: Element) -> bool:
+    return values.flag(element.get("locked", ""), f"locked of {_describe(element)}")
 
 
 def _point(element: Element, key: str, points: Mapping[str, None]) -> str:
-    if (name := _text(element, key)) not in points:
+    """Return the point that the attribute `key` names. Raise InputError if there is none."""
+    if (name := _required_attribute(element, key)) not in points:
         hint = suggestion(name, points)
         raise InputError(
-            f"{_named(element)} names the point {quoted(name)}, but there is none{hint}"
+            f"{_describe(element)} names the point {quoted(name)}, but there is none{hint}"
         )
     return name
 
 
 def _metres(element: Element, key: str, default: str | None = None) -> float:
-    text = element.get(key, default) or _text(element, key)
-    return values.number(text, f"{key} of {_named(element)}", minimum=0) / 1000
+    """Return the attribute `key`, converted from millimetres to metres."""
+    text = element.get(key, default) or _required_attribute(element, key)
+    return values.number(text, f"{key} of {_describe(element)}", minimum=0) / 1000
 
 
-def _text(element: Element, key: str) -> str:
+def _required_attribute(element: Element, key: str) -> str:
     if not (text := element.get(key)):
-        raise InputError(f"{_named(element)} has no {key}")
+        raise InputError(f"{_describe(element)} has no {key}")
     return text
 
 
-def _named(element: Element) -> str:
+def _describe(element: Element) -> str:
+    """Describe an element for a message, such as `the path "a"`."""
     tag, name = printable(element.tag.rpartition("}")[2]), element.get("name")
     return f"the {tag} {quoted(name)}" if name else f"a {tag}"

@@ -1,4 +1,4 @@
-"""Writes a file whole or not at all."""
+"""Writes files and folders atomically, and checks beforehand that nothing valuable is replaced."""
 
 import codecs
 import os
@@ -12,50 +12,63 @@ from takeapart.model.errors import Fault, InputError
 from takeapart.scratch import require_writable_folder, temporary_path
 
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".xlsm", ".xls", ".ods")
-# The comment of a workbook that we wrote. Saving it again, in any program, drops it.
+# The zip comment of a plan workbook that takeapart wrote. Any program that saves it drops this.
 UNTOUCHED = b"takeapart plan"
-_OUR_HEADERS = (b"algorithm,measure,runs,", b"algorithm,seconds,", b"input,result,status,")
+# How the CSV files that takeapart writes begin.
+_OUTPUT_HEADERS = (b"algorithm,measure,runs,", b"algorithm,seconds,", b"input,result,status,")
 _ACCESS_LIST = "system.posix_acl_access"
 
 
 def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Refuse a path now that would fail, or destroy an input, once the search is over."""
+    """Raise InputError if writing `path` would fail, or would destroy an input or a user's tables.
+
+    Call it before a search, so that the user does not learn of the problem only afterwards.
+    """
     try:
         if path.is_dir():
             raise InputError(Fault("is a folder; name a file", str(path)))
         if path.exists() and any(path.samefile(source) for source in inputs):
             raise InputError(Fault("is the input; name another file", str(path)))
-        if path.exists() and path.suffix.lower() in _TABLE_SUFFIXES and not _is_ours(path):
+        if (
+            path.exists()
+            and path.suffix.lower() in _TABLE_SUFFIXES
+            and not _is_earlier_output(path)
+        ):
             raise InputError(Fault("may hold someone's tables; name another file", str(path)))
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError(Fault("cannot be written: it is read-only", str(path)))
-        if not _is_stream(path):
+        if not _is_pipe_or_device(path):
             require_writable_folder(path.resolve().parent)
     except OSError as error:
         raise unwritable(path, error) from None
 
 
 def write_whole(path: Path, data: bytes) -> None:
+    """Write to a temporary file and rename it, so that `path` is never left half written.
+
+    A pipe or a device is written to directly.
+    """
     try:
-        if _is_stream(path):
+        if _is_pipe_or_device(path):
             path.write_bytes(data)
             return
         target = path.resolve()
-        draft = temporary_path(target.parent)
+        temporary = temporary_path(target.parent)
         try:
-            with draft.open("xb") as file:
-                _copy_permissions(target, draft)
+            with temporary.open("xb") as file:
+                _copy_permissions(target, temporary)
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(target)
+            temporary.replace(target)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     except OSError as error:
         raise unwritable(path, error) from None
 
 
 def require_new_folder(path: Path) -> None:
+    """Raise InputError unless `path` is absent or an empty folder, and can be written."""
     try:
         if path.exists() and (not path.is_dir() or any(path.iterdir())):
             raise InputError(Fault("exists already; name a new place", str(path)))
@@ -65,25 +78,27 @@ def require_new_folder(path: Path) -> None:
 
 
 def write_folder(path: Path, files: Mapping[str, bytes]) -> None:
-    """A new folder, whole or not at all."""
+    """Fill a temporary folder with `files`, keyed by relative path, and move it to `path`."""
     target = path.resolve()
-    draft = temporary_path(target.parent)
+    temporary = temporary_path(target.parent)
     try:
         for name, data in files.items():
-            (draft / name).parent.mkdir(parents=True, exist_ok=True)
-            (draft / name).write_bytes(data)
-        if target.exists():  # and is empty, but may be where a shell stands
-            for entry in list(draft.iterdir()):
+            (temporary / name).parent.mkdir(parents=True, exist_ok=True)
+            (temporary / name).write_bytes(data)
+        if target.exists():
+            # The empty folder is kept, because it may be the working directory of a shell.
+            for entry in list(temporary.iterdir()):
                 entry.rename(target / entry.name)
         else:
-            draft.rename(target)
+            temporary.rename(target)
     except OSError as error:
         raise unwritable(path, error) from None
     finally:
-        shutil.rmtree(draft, ignore_errors=True)
+        shutil.rmtree(temporary, ignore_errors=True)
 
 
 def unwritable(path: Path, error: OSError) -> InputError:
+    """Return the InputError that reports a failed write."""
     return InputError(Fault(f"cannot be written: {error.strerror}", str(path)))
 
 
@@ -107,16 +122,16 @@ def _copy_permissions(old: Path, new: Path) -> None:
             os.setxattr(new, _ACCESS_LIST, os.getxattr(old, _ACCESS_LIST))
 
 
-def _is_ours(path: Path) -> bool:
-    """Whether a table is one that an earlier run wrote, and that nobody has typed or edited."""
+def _is_earlier_output(path: Path) -> bool:
+    """Whether a CSV file or workbook is the output of an earlier run, and so safe to replace."""
     if not path.is_file():
         return False
     with path.open("rb") as file:
         start = file.read(64).removeprefix(codecs.BOM_UTF8)
         file.seek(max(0, path.stat().st_size - len(UNTOUCHED)))
-        return start.startswith(_OUR_HEADERS) or file.read() == UNTOUCHED
+        return start.startswith(_OUTPUT_HEADERS) or file.read() == UNTOUCHED
 
 
-def _is_stream(path: Path) -> bool:
-    """A pipe or a device, which must be written to and never replaced."""
+def _is_pipe_or_device(path: Path) -> bool:
+    """Whether `path` is a pipe or a device, which must be written to and never replaced."""
     return path.exists() and not path.is_file()

@@ -1,10 +1,10 @@
-"""Sequential ordering problems: TSPLIB's `.sop`, and SOPLIB's, which has no header."""
+"""Reads a sequential ordering problem as a `Product`: TSPLIB's `.sop`, or SOPLIB's bare matrix."""
 
 import re
 from collections.abc import Iterator
 from itertools import islice
 
-from takeapart.formats.text import require_lines
+from takeapart.formats.text import require_line_limit
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.part import Part
@@ -12,17 +12,20 @@ from takeapart.model.product import Product
 from takeapart.model.validation import MAX_PARTS
 
 _SECTION = "EDGE_WEIGHT_SECTION"
-_BEFORE = -1
-_BARE = re.compile(r"\s*\d+\s+-?\d+[ \t]+-?\d+\s")
+_PRECEDENCE_ENTRY = -1  # in row i and column j, this entry means that j must precede i
+_SOPLIB_START = re.compile(r"\s*\d+\s+-?\d+[ \t]+-?\d+\s")
 
 
 def is_sop(text: str) -> bool:
-    return _SECTION in text[:4000] or _BARE.match(text) is not None
+    return _SECTION in text[:4000] or _SOPLIB_START.match(text) is not None
 
 
 def read_sop(text: str, place: str) -> Product:
-    """Parts are numbered from "1". The first node comes before all others, the last after them."""
-    require_lines(text, place)
+    """Return a product with a part for each node, numbered from "1", and the cost matrix.
+
+    The first node precedes all others, and the last node follows them.
+    """
+    require_line_limit(text, place)
     lines = text.splitlines()
     start = next((i + 1 for i, line in enumerate(lines) if line.strip().startswith(_SECTION)), 0)
     header = {
@@ -51,17 +54,22 @@ def read_sop(text: str, place: str) -> Product:
     ids = [str(i + 1) for i in range(size)]
     parts = []
     for i, row in enumerate(rows):
-        ends = range(i) if i == size - 1 else range(min(i, 1))
-        before = {j for j, cost in enumerate(row) if cost == _BEFORE and j != i}.union(ends)
-        parts.append(Part(ids[i], after=[ids[j] for j in sorted(before)]))
+        implied = range(i) if i == size - 1 else range(min(i, 1))
+        predecessors = {
+            j for j, cost in enumerate(row) if cost == _PRECEDENCE_ENTRY and j != i
+        }.union(implied)
+        parts.append(Part(ids[i], after=[ids[j] for j in sorted(predecessors)]))
     try:
-        return Product(parts, matrix=[[0 if c == _BEFORE else c for c in row] for row in rows])
+        return Product(
+            parts, matrix=[[0 if c == _PRECEDENCE_ENTRY else c for c in row] for row in rows]
+        )
     except InputError as error:
         faults = (Fault(f.text, f"{place} matrix row {(f.index or 0) + 1}") for f in error.faults)
         raise InputError(*faults) from None
 
 
 def _numbers(lines: list[str], start: int, place: str) -> Iterator[float]:
+    """Yield the numbers from line index `start` up to `EOF` or the end of the file."""
     for number, line in enumerate(lines[start:], start + 1):
         for word in (found[0] for found in re.finditer(r"\S+", line)):
             if word == "EOF":

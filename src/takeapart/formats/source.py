@@ -1,4 +1,8 @@
-"""Opens an input, whatever its form."""
+"""The entry point of reading: a path goes in, and a `Product` or a `Shop` comes out.
+
+The path is a folder of CSV files, a workbook, a benchmark file or a single CSV file. A benchmark
+file has a reader for its format. The others are opened as sheets and passed to `tables`.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -6,21 +10,21 @@ from pathlib import Path
 
 from takeapart.formats import fjs
 from takeapart.formats.alb import is_alb, is_in2, read_alb, read_in2
-from takeapart.formats.maps import first_sign
+from takeapart.formats.maps import first_significant_byte
 from takeapart.formats.meshes import mesh_files
 from takeapart.formats.sheets.delimited import CsvSheet
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.sheets.workbook import is_workbook, read_workbook
 from takeapart.formats.sop import is_sop, read_sop
 from takeapart.formats.tables.choosing import (
-    KINDS,
+    TABLE_SETS,
     SheetKind,
     choose_tables,
-    damage_sheet,
-    lone_table,
+    detect_main_table,
+    find_damage_sheet,
 )
-from takeapart.formats.tables.headers import is_header, squashed
-from takeapart.formats.tables.product import read_product, read_unit
+from takeapart.formats.tables.headers import is_header, name_key
+from takeapart.formats.tables.product import read_product, read_replacement_damage
 from takeapart.formats.tables.reading import Reading
 from takeapart.formats.tables.schemas import DAMAGE, OPERATIONS, PARTS
 from takeapart.formats.tables.shop import read_shop
@@ -29,6 +33,7 @@ from takeapart.model.errors import Fault, InputError, listed, quoted
 from takeapart.model.product import Product
 from takeapart.model.shop import Shop
 
+# By the name of the main table.
 _READERS: Mapping[str, Callable[[Mapping[str, Sheet], Reading], Product | Shop]] = {
     "parts": read_product,
     "operations": read_shop,
@@ -39,13 +44,17 @@ _NOT_CSV = (".xlsx", ".xlsm", ".xls", ".ods", ".txt", ".tsv")
 def read_source(
     path: Path, wanted: str = "parts", reading: Reading | None = None
 ) -> Product | Shop:
-    """Where the input holds both a product and a shop, the one with the `wanted` table."""
+    """Read a product or a shop, or raise InputError with all the faults that were found.
+
+    `wanted` is the preferred main table, "parts" or "operations". It decides if the input holds
+    both, or is ambiguous. `reading` collects notes, and says which columns are optional.
+    """
     place, reading = str(path), reading or Reading()
     if (files := csv_files(path)) is not None:
         tables = choose_tables(
             {f.stem: csv_sheet(f) for f in files}, wanted, place, SheetKind.FILE, reading
         )
-        _warn_of_other_forms(path, tables, reading)
+        _warn_of_non_csv_tables(path, tables, reading)
     elif is_workbook(data := read_bytes(path)):
         tables = choose_tables(
             read_workbook(data, place), wanted, place, SheetKind.WORKSHEET, reading
@@ -54,11 +63,13 @@ def read_source(
         return benchmark
     else:
         sheet = CsvSheet(place, lambda: data, is_header)
-        main = lone_table(sheet, wanted)
+        main = detect_main_table(sheet, wanted)
         tables = {main: sheet}
-        beside = [s.name for s in KINDS[main][1:] if path.with_name(f"{s.name}.csv").exists()]
-        if beside and path.name.lower() == f"{main}.csv":
-            reading.warn(place, f"read alone; name its folder to read {listed(beside)} too")
+        siblings = [
+            s.name for s in TABLE_SETS[main][1:] if path.with_name(f"{s.name}.csv").exists()
+        ]
+        if siblings and path.name.lower() == f"{main}.csv":
+            reading.warn(place, f"read alone; name its folder to read {listed(siblings)} too")
     subject = _READERS[next(iter(tables))](tables, reading)
     if isinstance(subject, Product):
         return subject.with_meshes(mesh_files(path, subject.by_id))
@@ -66,19 +77,21 @@ def read_source(
 
 
 def read_findings(path: Path, intact: Product, reading: Reading | None = None) -> Product:
-    """The product with the `damage` table of a CSV file, a workbook or a folder as its own."""
+    """Return `intact` with its findings replaced by the `damage` table at `path`."""
     place = str(path)
     if (files := csv_files(path)) is not None:
-        sheet = damage_sheet({file.stem: csv_sheet(file) for file in files}, place, SheetKind.FILE)
+        sheet = find_damage_sheet(
+            {file.stem: csv_sheet(file) for file in files}, place, SheetKind.FILE
+        )
     elif is_workbook(data := read_bytes(path)):
-        sheet = damage_sheet(read_workbook(data, place), place, SheetKind.WORKSHEET)
+        sheet = find_damage_sheet(read_workbook(data, place), place, SheetKind.WORKSHEET)
     else:
         sheet = CsvSheet(place, lambda: data, is_header)
-    return read_unit(sheet, intact, reading or Reading())
+    return read_replacement_damage(sheet, intact, reading or Reading())
 
 
 def csv_files(path: Path) -> list[Path] | None:
-    """The CSV files in a folder, or None if `path` is no folder."""
+    """List a folder's CSV files, without hidden and lock files. None if `path` is no folder."""
     try:
         if not path.is_dir():
             return None
@@ -89,9 +102,9 @@ def csv_files(path: Path) -> list[Path] | None:
 
 
 def is_table_folder(path: Path) -> bool:
-    """Whether a folder is one input, and not a collection of them."""
+    """Whether a folder holds the tables of one input, rather than a collection of inputs."""
     titles = {title for s in (PARTS, OPERATIONS, DAMAGE) for title in (s.name, *s.titles.split())}
-    return any(squashed(file.stem) in titles for file in csv_files(path) or ())
+    return any(name_key(file.stem) in titles for file in csv_files(path) or ())
 
 
 def csv_sheet(path: Path) -> Sheet:
@@ -101,28 +114,30 @@ def csv_sheet(path: Path) -> Sheet:
 def _read_benchmark(
     data: bytes, path: Path, wanted: str, reading: Reading
 ) -> Product | Shop | None:
+    """Read a benchmark file, recognised by its suffix or content. Return None for other files."""
     place, suffix = str(path), path.suffix.lower()
     found: Product | Shop
     if suffix == ".in2" or is_in2(data):
-        found, form = read_in2(data, place), "a precedence graph in Scholl's form"
+        found, description = read_in2(data, place), "a precedence graph in Scholl's form"
     elif is_alb(text := decode(data, place)) or suffix == ".alb":
-        found, form = read_alb(text, place), "a line balancing problem"
+        found, description = read_alb(text, place), "a line balancing problem"
     elif suffix != ".sop" and (fjs.is_fjs(text) or (wanted != "parts" and suffix in fjs.SUFFIXES)):
-        found, form = fjs.read_fjs(text, place), "a flexible job shop"
+        found, description = fjs.read_fjs(text, place), "a flexible job shop"
         if suffix in fjs.SUFFIXES[1:] and found.travel is None and found.roads is None:
             reading.warn(place, "has no travel times or grid after its jobs; is it cut short?")
     elif suffix == ".sop" or is_sop(text):
-        found, form = read_sop(text, place), "a sequential ordering problem"
-    elif wanted != "parts" and first_sign(data) in (b"{", b"<"):
+        found, description = read_sop(text, place), "a sequential ordering problem"
+    elif wanted != "parts" and first_significant_byte(data) in (b"{", b"<"):
         raise InputError(Fault("is no table; a map goes after --map, beside the operations", place))
     else:
         return None
-    reading.note(place, form)
+    reading.add_note(place, description)
     return found
 
 
-def _warn_of_other_forms(folder: Path, tables: Mapping[str, Sheet], reading: Reading) -> None:
-    missing = {schema.name for schema in KINDS[next(iter(tables))]} - tables.keys()
+def _warn_of_non_csv_tables(folder: Path, tables: Mapping[str, Sheet], reading: Reading) -> None:
+    """Warn of files such as `tools.xlsx`, which are named as a missing table but are not CSV."""
+    missing = {schema.name for schema in TABLE_SETS[next(iter(tables))]} - tables.keys()
     for file in sorted(folder.iterdir()):
         if file.stem.lower() in missing and file.suffix.lower() in _NOT_CSV:
             reading.warn(str(folder), f"{quoted(file.name)} is not read; save it as a .csv file")

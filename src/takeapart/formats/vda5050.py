@@ -1,4 +1,4 @@
-"""A plan's trips as orders of VDA 5050, version 2.1.0."""
+"""Writes the trips of a shop's plan as vehicle orders in VDA 5050, version 2.1.0."""
 
 import logging
 import math
@@ -12,7 +12,7 @@ from typing import Any
 import msgspec
 
 from takeapart.formats import lif
-from takeapart.formats.maps import first_sign
+from takeapart.formats.maps import first_significant_byte
 from takeapart.formats.text import decode, read_bytes
 from takeapart.model.errors import InputError, quoted
 from takeapart.model.result import Trip, Visit
@@ -25,31 +25,32 @@ _log = logging.getLogger("takeapart")
 
 
 class Orders:
-    """Writes orders for a shop on a LIF map, with the ids, positions and actions of that map."""
+    """A writer of orders for a shop on a LIF map. It uses that map's ids, positions and actions."""
 
     def __init__(self, shop: Shop) -> None:
         source = shop.roads.source if shop.roads else None
         data = read_bytes(Path(source)) if source else b""
-        if source is None or shop.floor is None or first_sign(data) != b"{":
+        if source is None or shop.floor is None or first_significant_byte(data) != b"{":
             raise InputError("VDA 5050 orders need a LIF layout as the map")
         layouts = lif.read_layouts(decode(data, source), source)
-        self._kind = shop.floor.vehicle_type
+        self._vehicle_type = shop.floor.vehicle_type
         self._nodes = {
             str(n.node_id): (n, layout) for layout in layouts for n in layout.nodes or ()
         }
         self._speed = shop.settings.speed or 1.0
-        self._edges: dict[tuple[str, str], list[tuple[Road, lif.Property, str]]] = {}
+        # By (start, end) node: the road, LIF property and id of each edge between them.
+        self._edges: dict[tuple[str, str], list[tuple[Road, lif.VehicleTypeProperty, str]]] = {}
         for edge in (edge for layout in layouts for edge in layout.edges or ()):
             start, end = str(edge.start_node_id), str(edge.end_node_id)
-            for road, own in lif.edge_roads(edge, self._nodes[start][0], self._nodes[end][0]):
-                if road.vehicle_type in ("", self._kind):
+            for road, prop in lif.edge_roads(edge, self._nodes[start][0], self._nodes[end][0]):
+                if road.vehicle_type in ("", self._vehicle_type):
                     name = str(edge.edge_id) or f"{start}-{end}"
-                    self._edges.setdefault((start, end), []).append((road, own, name))
+                    self._edges.setdefault((start, end), []).append((road, prop, name))
 
     def json(self, trips: Sequence[Trip]) -> bytes:
-        """A list with an order for each trip.
+        """Return a JSON list with an order for each trip.
 
-        Orders carry no times, so the nodes' descriptions hold the plan's.
+        An order has no field for times, so the planned times go into the descriptions of its nodes.
         """
         now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S.%f")[:-4] + "Z"
         sent: Counter[int] = Counter()
@@ -61,7 +62,7 @@ class Orders:
                     "headerId": sent[trip.vehicle],
                     "timestamp": now,
                     "version": _VERSION,
-                    "manufacturer": self._kind.partition(".")[0] or "unknown",
+                    "manufacturer": self._vehicle_type.partition(".")[0] or "unknown",
                     "serialNumber": str(trip.vehicle),
                     "orderId": name,
                     "orderUpdateId": 0,
@@ -76,29 +77,35 @@ class Orders:
         return msgspec.json.format(msgspec.json.encode(orders), indent=1) + b"\n"
 
     def _node(self, trip: Trip, index: int, order: str) -> dict[str, Any]:
+        """Return the order's node for one stop. A loaded trip picks first and drops last."""
         stop = trip.route[index]
         node, layout = self._nodes[stop.node]
-        own, at = lif.node_property(node, self._kind) or lif.Property(), node.node_position
+        prop, point = (
+            lif.node_property(node, self._vehicle_type) or lif.VehicleTypeProperty(),
+            node.node_position,
+        )
         handling = {0: "pick", len(trip.route) - 1: "drop"}.get(index) if trip.job else None
-        offered = {action.action_type for action in own.actions or ()} & {"pick", "drop"}
+        offered = {action.action_type for action in prop.actions or ()} & {"pick", "drop"}
         if handling and offered and handling not in offered:
             text = 'The orders hold a "%s" at %s, where the map offers only "%s".'
             _log.warning(text, handling, quoted(stop.node), *offered)
-        place = {"x": at.x, "y": at.y, "mapId": node.map_id or str(layout.layout_id)}
+        position = {"x": point.x, "y": point.y, "mapId": node.map_id or str(layout.layout_id)}
         return {
             "nodeId": stop.node,
             "sequenceId": 2 * index,
             "nodeDescription": f"arrive {stop.arrive:.3f} s, depart {stop.depart:.3f} s",
             "released": True,
-            "nodePosition": place | _given(theta=_angle(own.theta)),
-            "actions": _actions(own, f"{order}.{2 * index}", handling, trip.job),
+            "nodePosition": position | _without_none(theta=_angle(prop.theta)),
+            "actions": _actions(prop, f"{order}.{2 * index}", handling, trip.job),
         }
 
     def _edge(self, a: Visit, b: Visit, loaded: bool, sequence: int, order: str) -> dict[str, Any]:
+        """Return the order's edge from `a` to `b`: the fastest of those that allow the load."""
+
         def speed(road: Road) -> float:
             return min(self._speed, road.limit or self._speed)
 
-        road, own, name = min(
+        road, prop, name = min(
             (e for e in self._edges[a.node, b.node] if (e[0].loaded if loaded else e[0].empty)),
             key=lambda edge: edge[0].length / speed(edge[0]),
         )
@@ -110,25 +117,25 @@ class Orders:
             "endNodeId": b.node,
             "maxSpeed": speed(road),
             "length": road.length,
-            **_given(
-                orientation=_angle(own.vehicle_orientation),
-                orientationType=own.orientation_type or None,
-                rotationAllowed=own.rotation_allowed,
+            **_without_none(
+                orientation=_angle(prop.vehicle_orientation),
+                orientationType=prop.orientation_type or None,
+                rotationAllowed=prop.rotation_allowed,
                 # Editors write 0 for a limit that was left blank.
-                maxRotationSpeed=own.max_rotation_speed or None,
-                minHeight=own.min_height or None,
-                maxHeight=own.max_height or None,
-                trajectory=_trajectory(own.trajectory),
+                maxRotationSpeed=prop.max_rotation_speed or None,
+                minHeight=prop.min_height or None,
+                maxHeight=prop.max_height or None,
+                trajectory=_trajectory(prop.trajectory),
             ),
-            "actions": _actions(own, f"{order}.{sequence}"),
+            "actions": _actions(prop, f"{order}.{sequence}"),
         }
 
 
 def _actions(
-    own: lif.Property, prefix: str, handling: str | None = None, job: str | None = None
+    prop: lif.VehicleTypeProperty, prefix: str, handling: str | None = None, job: str | None = None
 ) -> list[dict[str, Any]]:
-    """What the map requires here, and the pick or drop of a job."""
-    offered = own.actions or ()
+    """Return the actions that the map requires here, and any `handling` (pick or drop) of `job`."""
+    offered = prop.actions or ()
     chosen = [
         action
         for action in offered
@@ -148,7 +155,7 @@ def _actions(
                 "actionType": action.action_type,
                 "blockingType": blocking if blocking in ("NONE", "SOFT") else "HARD",
                 "actionParameters": [
-                    {"key": k, "value": v} for k, v in _given(**parameters).items()
+                    {"key": k, "value": v} for k, v in _without_none(**parameters).items()
                 ],
             }
         )
@@ -156,6 +163,7 @@ def _actions(
 
 
 def _trajectory(curve: lif.Trajectory | None) -> dict[str, Any] | None:
+    """Convert a LIF curve to VDA 5050, with its knots scaled to run from 0 to 1."""
     if curve is None or not curve.control_points:
         return None
     low, high = curve.knot_vector[0], curve.knot_vector[-1]
@@ -163,16 +171,17 @@ def _trajectory(curve: lif.Trajectory | None) -> dict[str, Any] | None:
         "degree": curve.degree or 1,
         "knotVector": [(knot - low) / (high - low or 1) for knot in curve.knot_vector],
         "controlPoints": [
-            _given(x=p.x, y=p.y, weight=p.weight or None) for p in curve.control_points
+            _without_none(x=p.x, y=p.y, weight=p.weight or None) for p in curve.control_points
         ],
     }
 
 
 def _angle(radians: float | None) -> float | None:
+    """Normalise an angle to [-pi, pi]. Return None if it is absent or not finite."""
     return (
         None if radians is None or not math.isfinite(radians) else math.remainder(radians, math.tau)
     )
 
 
-def _given(**fields: object) -> dict[str, object]:
+def _without_none(**fields: object) -> dict[str, object]:
     return {key: value for key, value in fields.items() if value is not None}

@@ -40,7 +40,7 @@ TIMES = "id,time\n1,30\n2,45.5\n3,20\n"
         "id,time,1,2,3\n1,30,0,1,1\n2,45.5,0,0,1\n3,20,0,0,0\n",
     ],
 )
-def test_it_is_read_without_a_word(write, caplog, text):
+def test_accepted_layouts_are_read_without_a_warning(write, caplog, text):
     assert load(write("a.csv", text)).parts == PARTS
     assert caplog.messages == []
 
@@ -61,13 +61,13 @@ def test_it_is_read_without_a_word(write, caplog, text):
         ("id,time,before\n1,30,2;3\n2,45.5,3\n3,20,\n", "that its row comes before"),
     ],
 )
-def test_it_is_read_with_a_warning(write, caplog, text, warning):
+def test_uncertain_layouts_are_read_with_a_warning(write, caplog, text, warning):
     assert load(write("a.csv", text)).parts == PARTS
     assert warning in caplog.text
 
 
 @pytest.mark.parametrize("header", ["AND predecessors,OR predecessors", "after,after_any"])
-def test_a_column_of_alternatives(write, header):
+def test_a_column_of_or_predecessors_gives_one_clause(write, header):
     product = load(write("a.csv", f'id,{header}\n1\n2\n3\n4,1,"2,3"\n'))
     assert product.parts[3].after == (("1",), ("2", "3"))
 
@@ -98,7 +98,7 @@ def test_rows_come_in_any_order(write):
         "id,predecessors,successors\n1,,2;3\n2,1,3\n3,2,\n",
     ],
 )
-def test_precedence_in_a_table_of_its_own(write, text):
+def test_each_form_of_the_precedence_table_gives_the_same_arcs(write, text):
     write("p/parts.csv", TIMES)
     write("p/precedence.csv", text)
     assert load("p").parts == PARTS
@@ -117,7 +117,7 @@ def test_a_part_may_be_called_total(write):
     assert [part.id for part in parts] == ["sum", "b", "total"]
 
 
-def test_the_table_of_the_line_paper(write):
+def test_the_chinese_table_of_the_line_paper_is_read(write):
     text = (
         "编号,部件名称,拆卸时间/s,价值指标,疲劳指标,拆卸方向\n1,气囊,62,0,0,0\n2,车轮,200,1,1,1\n"
     )
@@ -162,12 +162,12 @@ def test_names_survive_their_encoding(write, names, encoding):
         ),
     ],
 )
-def test_what_is_unclear_is_refused(write, content, message):
+def test_ambiguous_or_undecodable_tables_are_refused(write, content, message):
     with pytest.raises(InputError, match=message):
         load(write("a.csv", content))
 
 
-def test_all_faults_come_in_one_go_and_in_order(write):
+def test_all_faults_are_reported_together_by_sheet_and_row(write):
     write(
         "p/parts.csv", "id,time,after,tool\npump,x,seal,kye\nseal,3,pump,key\nlid,-1,sael,\nlid\n"
     )
@@ -192,6 +192,6 @@ def test_all_faults_come_in_one_go_and_in_order(write):
     ]
 
 
-def test_the_wild_workbook_is_refused_with_the_layout_that_is_needed(data):
+def test_a_third_party_workbook_is_refused_with_an_example_layout(data):
     with pytest.raises(InputError, match="looks like this:\n    id,time,after"):
         load(next((data / "wild").glob("*.xlsx")))

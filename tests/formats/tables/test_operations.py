@@ -1,3 +1,5 @@
+"""The `operations` table of a shop, in its long and wide forms."""
+
 import pytest
 
 from takeapart import InputError, load, load_shop
@@ -16,12 +18,12 @@ JOBS = {"J1": ({"M1": 120, "M2": 240}, {"M2": 60}), "J2": ({"M1": 180},)}
         "job,step,Processing time (min),\n,,M1,M2\nJ1,O1_1,2,4\n,O1_2,—,1\nJ2,O2_1,3,—\n",
     ],
 )
-def test_operations(write, text):
+def test_long_and_wide_forms_give_the_same_jobs(write, text):
     assert load(write("a.csv", text)).jobs == JOBS
 
 
 @pytest.mark.parametrize("header", ["Machine 1,Machine 2,Setup time", "Machines,,Lot size\n,,1,2,"])
-def test_columns_that_are_machines_and_that_are_not(write, header):
+def test_setup_time_and_lot_size_are_not_read_as_machines(write, header):
     [[step]] = load(write("a.csv", f"job,step,{header}\nJ1,1,5,7,1\n")).jobs.values()
     assert list(step.values()) == [5, 7]
 
@@ -40,7 +42,7 @@ def test_a_cell_may_list_machines_but_a_name_may_hold_a_comma(write):
         ("a,first,5,5\n", "row 2, column step"),
     ],
 )
-def test_a_bad_row_is_one_fault(write, rows, message):
+def test_a_bad_row_gives_exactly_one_fault(write, rows, message):
     with pytest.raises(InputError, match=message) as error:
         load_shop(write("a.csv", f"job,step,M1,M2\n{rows}"))
     assert len(error.value.faults) == 1

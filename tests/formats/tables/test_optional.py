@@ -35,8 +35,8 @@ def write_parts(write, **columns):
     write("p/parts.csv", "".join(",".join(row) + "\n" for row in rows))
 
 
-def refusers(run, place):
-    """Every job names the fault: as its reason to stop, or in a warning."""
+def refusing_jobs(run, place):
+    """Return the jobs that refuse the input. Check that the others warn, and all name `place`."""
     outcomes = {
         name: run(job, "p", *flags, "--iterations", 1, "--threads", 1)
         for name, (job, *flags) in JOBS.items()
@@ -65,9 +65,9 @@ def refusers(run, place):
         ("tool", "key;tongs", REMOVALS),
     ],
 )
-def test_a_cell(run, write, column, cell, users):
+def test_a_faulty_cell_stops_only_the_jobs_that_use_its_column(run, write, column, cell, users):
     write_parts(write, **{column: (cell, *PARTS.get(column, ("",) * 3)[1:])})
-    assert refusers(run, f"row 2, column {column}") == set(users.split())
+    assert refusing_jobs(run, f"row 2, column {column}") == set(users.split())
 
 
 @pytest.mark.parametrize(
@@ -86,19 +86,19 @@ def test_a_cell(run, write, column, cell, users):
         ("changeovers", "from,key,tongs\nkey,0,slow\ntongs,4,0\n", "sequence crew labour"),
     ],
 )
-def test_a_table(run, write, table, text, users):
+def test_a_faulty_table_stops_only_the_jobs_that_use_it(run, write, table, text, users):
     write_parts(write)
     write(f"p/{table}.csv", text)
-    assert refusers(run, f"{table}.csv row") == set(users.split())
+    assert refusing_jobs(run, f"{table}.csv row") == set(users.split())
 
 
 def test_sides_under_the_header_direction_are_not_lost_for_one_stray_cell(run, write):
     write_parts(write, direction=("L", "R", "top"))
-    assert refusers(run, "column direction") == {*REMOVALS.split(), "two-sided"}
+    assert refusing_jobs(run, "column direction") == {*REMOVALS.split(), "two-sided"}
 
 
 @pytest.mark.parametrize("lost", ["nothing", "axle"])
-def test_a_units_findings_are_read_in_the_same_way(run, write, caplog, lost):
+def test_faults_in_a_separate_damage_file_are_deferred_too(run, write, caplog, lost):
     write_parts(write)
     write("p/contacts.csv", "part,other\nlid,gear\n")
     write("unit.csv", f"part,form,time,lost\nlid,wear,7,{lost}\n")
@@ -111,7 +111,7 @@ def test_a_units_findings_are_read_in_the_same_way(run, write, caplog, lost):
     assert (status, out.count("row 2, column lost")) == (0, 1)
 
 
-def test_a_hazard_in_words_stays_on_the_step_list(run, write):
+def test_free_text_under_hazardous_still_marks_the_part_as_hazardous(run, write):
     write_parts(write, hazardous=("no", "asbestos", "-"))
     assert [part.hazardous for part in takeapart.load("p").parts] == [False, True, False]
     assert run("crew", "p", "--json", "crew.json").status == 0
@@ -120,7 +120,7 @@ def test_a_hazard_in_words_stays_on_the_step_list(run, write):
     assert "hazardous" in Path("crew.html").read_text("utf-8")
 
 
-def test_times_that_all_fail_do_not_change_the_objective(run, write):
+def test_unreadable_times_stop_sequence_instead_of_changing_its_objective(run, write):
     write_parts(write, time=("long", "short", "short"))
     assert run("sequence", "p").status == 2
 

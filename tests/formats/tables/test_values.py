@@ -1,3 +1,5 @@
+"""How single cells are parsed: numbers, units, flags, directions, lists and settings."""
+
 import pytest
 
 from takeapart import InputError, load
@@ -5,7 +7,7 @@ from takeapart import InputError, load
 
 @pytest.fixture
 def column(write):
-    """The values that cells under a header are read as."""
+    """A function that loads cells as one column of a parts table, and returns their values."""
 
     def read(header, *cells, name=None, delimiter=";"):
         rows = [f"id{delimiter}{header}", *(f'p{i}{delimiter}"{c}"' for i, c in enumerate(cells))]
@@ -39,7 +41,7 @@ def column(write):
         *(("direction", c, ("+x", "-x")) for c in ("±x", "+x、-X", "x or -x", "+/-x", "x+/x-")),
     ],
 )
-def test_a_cell(column, caplog, header, cell, value):
+def test_accepted_cells_are_parsed_without_a_warning(column, caplog, header, cell, value):
     assert column(header, cell) == [pytest.approx(value)]
     assert caplog.messages == []
 
@@ -67,12 +69,17 @@ def test_other_cells_tell_thousands_from_decimals(column, caplog, cells, values)
         (("1:30:00", "0:45:00"), ",", [5400, 2700], "is read as h:mm:ss"),
     ],
 )
-def test_a_likely_reading_is_said(column, caplog, cells, delimiter, values, warning):
+def test_a_guessed_number_format_draws_a_warning(column, caplog, cells, delimiter, values, warning):
     assert column("time", *cells, delimiter=delimiter) == values
     assert warning in caplog.text
 
 
-def test_a_header_turns_hours_back_into_minutes(column):
+def test_a_warning_is_logged_once_whatever_the_cells_hold(write, caplog):
+    load(write("a.csv", ',id\n"3"" pipe",a\n"4"" pipe",b\nplain,c\n'))
+    assert caplog.text.count("a column with no header") == 1
+
+
+def test_a_header_of_m_ss_turns_hours_back_into_minutes(column):
     assert column("time (m:ss)", "1:30:00", "0:45:00") == [90, 45]
 
 
@@ -91,12 +98,12 @@ def test_a_header_turns_hours_back_into_minutes(column):
         ("direction", ["up"], "must be one of"),
     ],
 )
-def test_a_cell_that_is_refused(column, header, cells, message):
+def test_invalid_or_ambiguous_cells_are_refused(column, header, cells, message):
     with pytest.raises(InputError, match=message):
         column(header, *cells)
 
 
-def test_a_header_that_is_a_unit_and_a_cross_beside_a_tick(column):
+def test_a_header_may_be_a_unit_and_an_x_among_ticks_means_no(column):
     assert column("minutes", "2", name="time") == [120]
     assert column("hazardous", "×", "√", "x") == [False, True, False]
 
@@ -105,7 +112,7 @@ def test_a_header_that_is_a_unit_and_a_cross_beside_a_tick(column):
     "text",
     ["key,value (min)\ncycle,2\nlabour_rate (per hour),36", "cycle,2:00\nlabor rate,36 per h"],
 )
-def test_the_units_of_settings(write, text):
+def test_settings_take_units_and_a_misspelt_first_key_is_refused(write, text):
     write("p/parts.csv", "id\n1\n")
     write("p/settings.csv", text)
     assert (load("p").settings.cycle, load("p").settings.labour_rate) == (120, 0.01)
@@ -120,6 +127,8 @@ def test_a_direction_of_left_and_right_is_a_side(column):
 
 @pytest.fixture
 def after(write):
+    """A function that loads a cell of `after` among `ids`, and returns it in the form `1;2|3`."""
+
     def read(cell, ids="1 2 3 4 007 A-1 A-2 A-3"):
         rows = "".join(f"{part},,the {part}\n" for part in ids.split())
         parts = load(write("a.csv", f'id,after,name\n{rows}z,"{cell}"\n')).parts
@@ -144,7 +153,7 @@ def after(write):
         ("The A-2, 1", "A-2;1"),
     ],
 )
-def test_a_list(after, cell, meant):
+def test_each_form_of_a_list_resolves_to_its_ids(after, cell, meant):
     assert after(cell) == meant
 
 
@@ -175,7 +184,7 @@ def test_an_id_is_never_taken_for_anything_else(after, name):
         ("07", "7 007", "no part"),
     ],
 )
-def test_a_list_that_is_refused(after, cell, ids, message):
+def test_a_bad_list_is_refused_with_its_likely_cause(after, cell, ids, message):
     with pytest.raises(InputError, match=message):
         after(cell, ids)
 
@@ -193,7 +202,7 @@ def test_tools_and_groups_that_differ_in_case_are_one(write):
     assert (product.tools[0].name, product.changeovers) == ("Key", {"Key": {"Key": 5}})
 
 
-def test_changeovers_as_a_list_and_pairs_with_lists(write):
+def test_changeovers_may_be_listed_by_pair_and_blocking_may_list_parts(write):
     write("p/parts.csv", "id,tool\n1,a\n2,b\n3,\n")
     write("p/changeovers.csv", "from,to,time (min)\na,b,1\nb,a,0.5\n")
     write("p/blocking.csv", 'part,direction,blocked by\n1,X,"2, 3"\n')
@@ -203,7 +212,7 @@ def test_changeovers_as_a_list_and_pairs_with_lists(write):
 
 
 @pytest.mark.parametrize("header", ["Setting;Value;Unit\n", ""])
-def test_settings(write, header):
+def test_settings_accept_aliases_and_units_with_or_without_a_header(write, header):
     write("p/parts.csv", "id\n1\n2\n3\n")
     rows = (
         "Crew size;3,0\nCycle time (min);1,5\nwalk-speed;48 m/min\nTargets;1, 3\nlayout;Two sided"
@@ -215,7 +224,7 @@ def test_settings(write, header):
     assert (found.walk_speed, found.labour_rate) == pytest.approx((0.8, 0.01))
 
 
-def test_findings(write):
+def test_findings_accept_chinese_headers_synonyms_and_ranges(write):
     write("p/parts.csv", "id,direction\n1,+x\n2,\n3,\n")
     write("p/damage.csv", "零件序号,损伤,拆卸工具,拆卸方向,lost\n01,腐蚀,By hand,+Z,2-3\n")
     [found] = load("p").damage

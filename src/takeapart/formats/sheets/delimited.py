@@ -1,4 +1,4 @@
-"""CSV files, whatever splits their cells."""
+"""Reads a CSV file: bytes go in, and a `Sheet` comes out. Encoding and delimiter are detected."""
 
 import csv
 import re
@@ -8,19 +8,22 @@ from functools import cached_property
 from itertools import islice
 
 from takeapart.formats.sheets.sheet import MAX_COLUMNS, Row, Sheet
-from takeapart.formats.text import decoded
+from takeapart.formats.text import decode_with_encoding
 from takeapart.model.errors import Fault, InputError
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
-_DECLARED = re.compile(r'\s*"?sep=([^\r\n"])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
+_SEP_LINE = re.compile(r'\s*"?sep=([^\r\n"])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
-_AFTER_QUOTE = re.compile(r'" +(?=[,;\t\r\n]|$)')
-_LONGEST_LINE = 1_000_000
-_SAMPLE = 50
+_SPACES_AFTER_QUOTE = re.compile(r'" +(?=[,;\t\r\n]|$)')
+_MAX_LINE_LENGTH = 1_000_000  # characters
+_SAMPLE_SIZE = 50  # lines, and cells of each, on which delimiters are scored
 
 
 class CsvSheet(Sheet):
-    """`is_header` knows the words of headers, which tell the delimiter best."""
+    """A CSV file. `read` returns its bytes, and is called on first use.
+
+    `is_header` recognises column names, which are the best evidence for the delimiter.
+    """
 
     def __init__(
         self, place: str, read: Callable[[], bytes], is_header: Callable[[str], bool]
@@ -29,7 +32,7 @@ class CsvSheet(Sheet):
         self._read, self._is_header = read, is_header
 
     def rows(self) -> Iterator[Row]:
-        declared = _DECLARED.match(self._decoded[0])
+        declared = _SEP_LINE.match(self._decoded[0])
         number = 1 if declared else 0
         lines = self._lines(declared.end() if declared else 0)
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
@@ -47,10 +50,11 @@ class CsvSheet(Sheet):
 
     @cached_property
     def delimiter(self) -> str:
-        if declared := _DECLARED.match(self._decoded[0]):
+        """The delimiter that a `sep=` line declares, or else the one with the best score."""
+        if declared := _SEP_LINE.match(self._decoded[0]):
             return declared[1]
-        sample = list(islice(filter(str.strip, self._lines(0)), _SAMPLE))
-        return max(_DELIMITERS, key=lambda delimiter: self._merit(sample, delimiter))
+        sample = list(islice(filter(str.strip, self._lines(0)), _SAMPLE_SIZE))
+        return max(_DELIMITERS, key=lambda delimiter: self._score(sample, delimiter))
 
     @property
     def saved_as(self) -> str:
@@ -58,24 +62,32 @@ class CsvSheet(Sheet):
 
     @cached_property
     def _decoded(self) -> tuple[str, str]:
-        return decoded(self._read(), self.place)
+        """The text of the file, and the name of its encoding."""
+        return decode_with_encoding(self._read(), self.place)
 
     def _lines(self, start: int) -> Iterator[str]:
+        """Iterate over the lines from offset `start`, without spaces after closing quotes."""
         for number, line in enumerate(_LINE.finditer(self._decoded[0], start), 1):
-            if line.end() - line.start() > _LONGEST_LINE:
-                text = f"is longer than {_LONGEST_LINE:,} characters"
+            if line.end() - line.start() > _MAX_LINE_LENGTH:
+                text = f"is longer than {_MAX_LINE_LENGTH:,} characters"
                 raise InputError(Fault(text, f"{self.place} line {number}"))
-            yield _AFTER_QUOTE.sub('"', line[0])
+            yield _SPACES_AFTER_QUOTE.sub('"', line[0])
 
-    def _merit(self, sample: list[str], delimiter: str) -> tuple[int, int, int]:
-        """The most header words in a row; then the rows of one width, and that width."""
-        rows = [re.sub(r'"[^"]*"', _masked, line).split(delimiter) for line in sample]
-        words = [sum(map(self._is_header, row[:_SAMPLE])) for row in rows] or [0]
+    def _score(self, sample: list[str], delimiter: str) -> tuple[int, int, int]:
+        """Score a delimiter on sample lines. Scores compare as tuples, and higher is better.
+
+        The score is the most column names in any row, the number of rows that have the commonest
+        width, and that width.
+        """
+        rows = [re.sub(r'"[^"]*"', _mask_delimiters, line).split(delimiter) for line in sample]
+        header_counts = [sum(map(self._is_header, row[:_SAMPLE_SIZE])) for row in rows] or [0]
         widths = Counter(len(row) for row in rows if len(row) > 1)
-        if max(words) == 1 == words[0] and len(rows[0]) == 1 and delimiter == ",":
-            return 1, len(rows), 1  # One column: what looks like a delimiter is text.
-        return max(words), *max(((n, width) for width, n in widths.items()), default=(0, 0))
+        if max(header_counts) == 1 == header_counts[0] and len(rows[0]) == 1 and delimiter == ",":
+            # The header has one column, so any other delimiter below it is part of a cell.
+            return 1, len(rows), 1
+        return max(header_counts), *max(((n, width) for width, n in widths.items()), default=(0, 0))
 
 
-def _masked(quoted: re.Match[str]) -> str:
+def _mask_delimiters(quoted: re.Match[str]) -> str:
+    """Blank out the quotation marks and the delimiters in a quoted cell."""
     return re.sub(r'[",;\t|]', " ", quoted[0])

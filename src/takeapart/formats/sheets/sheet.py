@@ -1,4 +1,8 @@
-"""A CSV file or a worksheet as it was saved, before anything is known of its columns."""
+"""`Sheet`, the interface between the file readers and the table reader, and what workbooks share.
+
+The workbook readers pass typed values through `cell_text` into a `CellGrid`. A `Sheet` gives
+them out as numbered rows of text. Two subclasses of `str` keep what the text alone would lose.
+"""
 
 import re
 from abc import ABC, abstractmethod
@@ -12,60 +16,66 @@ from takeapart.model.errors import Fault, InputError
 
 MAX_CELLS = 10_000_000  # of a worksheet, from A1 to its last row and column
 MAX_COLUMNS = 16_384
-NO_VALUE = "#UNCALCULATED!"
-_TOP_ROWS = 50
-_UNIT = re.compile(r'[0#][" ]+(min|h|ms|mm|cm|分钟|小时)\.?"?(;|$)')
-_NO_SECONDS = re.compile(r"h\]?\\?:mm?(?!m|\\?:s)", re.IGNORECASE)
+UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that was saved without its value
+_TOP_ROWS = 50  # rows that are searched for the header
+# Number formats that end in a unit, such as `0.0 "min"`, and time formats that hide the seconds.
+_FORMAT_WITH_UNIT = re.compile(r'[0#][" ]+(min|h|ms|mm|cm|分钟|小时)\.?"?(;|$)')
+_FORMAT_WITHOUT_SECONDS = re.compile(r"h\]?\\?:mm?(?!m|\\?:s)", re.IGNORECASE)
 
 Row: TypeAlias = tuple[int, list[str]]  # its number, from 1, and its cells
 
 
-class Number(str):
-    """A cell that a workbook stores as a number, so that its point is a decimal point."""
+class NumberCell(str):
+    """The text of a cell that a workbook stores as a number. Its point is a decimal point."""
 
     __slots__ = ()
 
 
-class Clock(str):
-    """A time cell that shows hours and minutes, as Excel makes of a typed `1:30`."""
+class HoursMinutesCell(str):
+    """The text of a time cell that shows hours and minutes, as Excel makes of a typed `1:30`."""
 
     __slots__ = ()
 
 
 class Sheet(ABC):
-    """It is read on first use, so that one which is no table costs nothing and breaks nothing."""
+    """A CSV file or a worksheet, as rows of text. `place` names it in messages.
+
+    It is parsed on first use, so a sheet that holds no table costs nothing and raises no error.
+    """
 
     def __init__(self, place: str) -> None:
         self.place = place
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
-        """The rows that are not empty."""
+        """Iterate over the rows that are not empty, from the top."""
 
     @property
     def delimiter(self) -> str:
+        """The delimiter of a CSV file. It is empty for a worksheet."""
         return ""
 
     @property
     def saved_as(self) -> str:
+        """The encoding and delimiter of a CSV file, in words. It is empty for a worksheet."""
         return ""
 
     @cached_property
-    def top(self) -> list[Row]:
-        """The rows among which the header is sought."""
+    def top_rows(self) -> list[Row]:
+        """The first rows that are not empty. The header must be among them."""
         return list(islice(self.rows(), _TOP_ROWS))
 
 
-class Cells:
-    """What a reader finds in a worksheet. Rows and columns count from 0."""
+class CellGrid:
+    """The cells of one worksheet, as a reader fills them in. Rows and columns count from 0."""
 
     def __init__(self, place: str) -> None:
         self.place = place
-        self.rows: dict[int, list[str]] = {}
+        self.rows: dict[int, list[str]] = {}  # only the rows that are not empty
         self._height = self._width = 0
 
-    def reach(self, row: int, column: int) -> None:
-        """Refuse a cell that is too far out, before there is room made for it."""
+    def extend_to(self, row: int, column: int) -> None:
+        """Extend the sheet to include a cell, without allocating. Raise if it gets too large."""
         self._height, self._width = max(self._height, row + 1), max(self._width, column + 1)
         if self._height * self._width > MAX_CELLS or self._width > MAX_COLUMNS:
             text = (
@@ -76,13 +86,16 @@ class Cells:
 
     def put(self, row: int, column: int, text: str) -> None:
         if text:
-            self.reach(row, column)
+            self.extend_to(row, column)
             cells = self.rows.setdefault(row, [])
             cells += [""] * (column + 1 - len(cells))
             cells[column] = text
 
-    def merge(self, spans: Iterable[tuple[int, int, int]]) -> None:
-        """A merged cell holds from its top to its bottom row, in each that is not empty."""
+    def fill_merged(self, spans: Iterable[tuple[int, int, int]]) -> None:
+        """Copy the text of each merged cell down the rows that it spans, skipping empty rows.
+
+        Each span is (top row, bottom row, column).
+        """
         for top, bottom, column in spans:
             for text in self.rows.get(top, [])[column : column + 1]:
                 for row in range(top + 1, min(bottom + 1, self._height)):
@@ -91,7 +104,9 @@ class Cells:
 
 
 class Worksheet(Sheet):
-    def __init__(self, place: str, fill: Callable[[Cells], None]) -> None:
+    """A sheet of a workbook. `fill` reads its cells, and is called on first use."""
+
+    def __init__(self, place: str, fill: Callable[[CellGrid], None]) -> None:
         super().__init__(place)
         self._fill = fill
 
@@ -100,18 +115,21 @@ class Worksheet(Sheet):
 
     @cached_property
     def _rows(self) -> list[tuple[int, list[str]]]:
-        self._fill(cells := Cells(self.place))
+        self._fill(cells := CellGrid(self.place))
         return sorted(cells.rows.items())
 
 
-def cell_text(value: object, shown: str = "") -> str:
-    """`shown` is its number format, which may hide the seconds or add a unit."""
+def cell_text(value: object, number_format: str = "") -> str:
+    """Convert a workbook's typed value to text.
+
+    The cell's `number_format` may hide the seconds of a time or add a unit.
+    """
     if isinstance(value, bool):
         return str(value)
     if isinstance(value, int | float):
         # A workbook stores the id 7 as 7.0.
-        number = Number(int(value) if float(value).is_integer() else value)
-        unit = _UNIT.search(shown.replace("\\", ""))
+        number = NumberCell(int(value) if float(value).is_integer() else value)
+        unit = _FORMAT_WITH_UNIT.search(number_format.replace("\\", ""))
         if not unit:
             return number
         # With a unit the cell is plain text, in which three decimals could be read as thousands.
@@ -123,7 +141,7 @@ def cell_text(value: object, shown: str = "") -> str:
         minutes, seconds = divmod(abs(round(value.total_seconds(), 3)), 60)
         sign = "-" if value < timedelta() else ""
         text = f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}"
-        if seconds or not _NO_SECONDS.search(shown):
+        if seconds or not _FORMAT_WITHOUT_SECONDS.search(number_format):
             return f"{text}:{seconds:06.3f}".removesuffix(".000")
-        return Clock(text)
+        return HoursMinutesCell(text)
     return str(value).strip()

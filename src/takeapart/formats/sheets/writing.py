@@ -1,4 +1,4 @@
-"""Workbooks from rows of text cells."""
+"""Writes tables: rows of text cells go in, and the bytes of an .xlsx workbook come out."""
 
 import io
 import re
@@ -10,13 +10,16 @@ _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,8})(\.\d{1,6})?")
 def workbook_bytes(
     grids: Mapping[str, Sequence[Sequence[str]]], text_columns: frozenset[str]
 ) -> bytes:
-    """A workbook with a sheet for each grid. Cells under `text_columns` never become numbers."""
+    """Return a workbook with a sheet for each grid, whose first row is the header.
+
+    Cells that look like numbers are stored as numbers, except under the headers in `text_columns`.
+    """
     import xlsxwriter
 
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
-        # Else Excel turns a typed `+x` into a formula, and `3-4` into a date.
+        # Without the text format, Excel turns a typed `+x` into a formula, and `3-4` into a date.
         as_text = book.add_format({"num_format": "@"})
         for name, (header, *rows) in grids.items():
             sheet = book.add_worksheet(name)

@@ -1,4 +1,7 @@
-"""Excel's old .xls files, through xlrd: calamine would take their errors for empty cells."""
+"""Reads the cells of an old Excel workbook (.xls) as text, for `workbook`.
+
+It uses xlrd, because calamine would return error cells as empty.
+"""
 
 import io
 from collections.abc import Callable, Mapping
@@ -6,12 +9,13 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
-from takeapart.formats.sheets.sheet import Cells, cell_text
+from takeapart.formats.sheets.sheet import CellGrid, cell_text
 
-_LONGEST_DURATION = 366  # days; a larger value is a date
+_MAX_DURATION = 366  # days; a larger value is a date
 
 
-def open_xls(data: bytes) -> Mapping[str, Callable[[Cells], None]]:
+def open_xls(data: bytes) -> Mapping[str, Callable[[CellGrid], None]]:
+    """Return, by sheet name, a function that fills in the cells of that sheet."""
     import xlrd
 
     book = xlrd.open_workbook(
@@ -23,19 +27,19 @@ def open_xls(data: bytes) -> Mapping[str, Callable[[Cells], None]]:
             return str(xlrd.error_text_from_code[cell.value])
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return cell_text(bool(cell.value))
-        own = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        shown = (own and own.format_str) or ""
+        format_record = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        number_format = (format_record and format_record.format_str) or ""
         if cell.ctype != xlrd.XL_CELL_DATE:
-            return cell_text(cell.value, shown)
-        if cell.value > _LONGEST_DURATION:
+            return cell_text(cell.value, number_format)
+        if cell.value > _MAX_DURATION:
             moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
             return str(moment).removesuffix(" 00:00:00")
-        return cell_text(timedelta(cell.value), shown)
+        return cell_text(timedelta(cell.value), number_format)
 
-    def fill(sheet: Any, cells: Cells) -> None:
+    def fill(sheet: Any, cells: CellGrid) -> None:
         for row in range(sheet.nrows):
             for column, cell in enumerate(sheet.row(row)):
                 cells.put(row, column, text(cell))
-        cells.merge((top, end - 1, column) for top, end, column, _ in sheet.merged_cells)
+        cells.fill_merged((top, end - 1, column) for top, end, column, _ in sheet.merged_cells)
 
     return {sheet.name: partial(fill, sheet) for sheet in book.sheets()}

@@ -1,4 +1,7 @@
-"""Excel's .xlsx files. Calamine reads the values, after a survey of what it would miss."""
+"""Reads the cells of an Excel workbook (.xlsx) as text, for `workbook`.
+
+Calamine reads the values, after a scan of the sheet's XML for what calamine would miss.
+"""
 
 import io
 import posixpath
@@ -10,35 +13,38 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from takeapart.formats.sheets.sheet import NO_VALUE, Cells, cell_text
+from takeapart.formats.sheets.sheet import UNCALCULATED, CellGrid, cell_text
 
-_REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d+)")
-_BUILT_IN = {"18": "h:mm AM/PM", "20": "h:mm"}
+_CELL_ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d+)")
+_BUILT_IN_FORMATS = {"18": "h:mm AM/PM", "20": "h:mm"}  # by numFmtId
 
 
-def open_xlsx(archive: ZipFile, data: bytes) -> Mapping[str, Callable[[Cells], None]]:
+def open_xlsx(archive: ZipFile, data: bytes) -> Mapping[str, Callable[[CellGrid], None]]:
+    """Return, by sheet name, a function that fills in the cells of that sheet."""
     from python_calamine import CalamineWorkbook
 
-    files, formats = _sheet_files(archive), _formats(archive)
+    files, formats = _sheet_files(archive), _number_formats(archive)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
-    def fill(name: str, cells: Cells) -> None:
-        survey = _Survey(cells, formats)
+    def fill(name: str, cells: CellGrid) -> None:
+        scanner = _SheetScanner(cells, formats)
         if name in files:  # An .xlsb file has no XML.
             with archive.open(files[name]) as file:
-                survey.run(file)
+                scanner.run(file)
         sheet = book.get_sheet_by_name(name)
         for row, values in enumerate(sheet.to_python(skip_empty_area=False)):
             for column, value in enumerate(values):
                 if value != "":
-                    cells.put(row, column, cell_text(value, survey.shown.get((row, column), "")))
+                    number_format = scanner.number_formats.get((row, column), "")
+                    cells.put(row, column, cell_text(value, number_format))
         merged = sheet.merged_cell_ranges or ()
-        cells.merge((top, bottom, column) for (top, column), (bottom, _) in merged)
+        cells.fill_merged((top, bottom, column) for (top, column), (bottom, _) in merged)
 
     return {name: partial(fill, name) for name in book.sheet_names}
 
 
 def _sheet_files(archive: ZipFile) -> dict[str, str]:
+    """Return the path of each sheet's XML file in the archive, by sheet name."""
     if "xl/workbook.xml" not in archive.namelist():
         return {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -50,25 +56,27 @@ def _sheet_files(archive: ZipFile) -> dict[str, str]:
     return files
 
 
-def _formats(archive: ZipFile) -> dict[str, str]:
-    """The number format of each style whose format may matter."""
+def _number_formats(archive: ZipFile) -> dict[str, str]:
+    """Return the number format of each style that has a custom or an h:mm one, by its index."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    own = styles.findall("{*}numFmts/{*}numFmt")
-    known = _BUILT_IN | {f.get("numFmtId", ""): f.get("formatCode", "") for f in own}
+    custom = styles.findall("{*}numFmts/{*}numFmt")
+    known = _BUILT_IN_FORMATS | {f.get("numFmtId", ""): f.get("formatCode", "") for f in custom}
     used = (style.get("numFmtId") for style in styles.findall("{*}cellXfs/{*}xf"))
     return {str(style): known[number] for style, number in enumerate(used) if number in known}
 
 
-class _Survey:
-    """Finds the extent of a sheet, which calamine would allocate unasked, and how cells are shown.
+class _SheetScanner:
+    """A streaming pass over a worksheet's XML, which runs before calamine reads the sheet.
 
-    It puts down errors and formulas with no stored value, which calamine takes for empty.
+    It enforces the size limit, because calamine allocates the whole extent of the sheet. It
+    records number formats in `number_formats`, by (row, column). It also stores error cells and
+    formulas without a saved value, which calamine returns as empty.
     """
 
-    def __init__(self, cells: Cells, formats: Mapping[str, str]) -> None:
-        self.shown: dict[tuple[int, int], str] = {}
+    def __init__(self, cells: CellGrid, formats: Mapping[str, str]) -> None:
+        self.number_formats: dict[tuple[int, int], str] = {}
         self._cells, self._formats = cells, formats
         self._row = self._column = -1
         self._tag = self._type = self._style = self._value = ""
@@ -84,16 +92,16 @@ class _Survey:
         tag = self._tag = name.rpartition(":")[2]
         if tag == "c":
             self._column += 1
-            if place := _REFERENCE.fullmatch(attributes.get("r", "")):
-                self._row, self._column = int(place[2]) - 1, _column_index(place[1])
+            if address := _CELL_ADDRESS.fullmatch(attributes.get("r", "")):
+                self._row, self._column = int(address[2]) - 1, _column_index(address[1])
             elif "r" in attributes:
                 raise ValueError(f"there is no cell {attributes['r']}")
             self._type, self._value, self._has_formula = attributes.get("t", ""), "", False
             self._style = attributes.get("s", "")
         elif tag in ("v", "is"):
-            self._cells.reach(self._row, self._column)
-            if shown := self._formats.get(self._style):
-                self.shown[self._row, self._column] = shown
+            self._cells.extend_to(self._row, self._column)
+            if number_format := self._formats.get(self._style):
+                self.number_formats[self._row, self._column] = number_format
         elif tag == "f":
             self._has_formula = True
         elif tag == "row":
@@ -105,9 +113,9 @@ class _Survey:
 
     def _end(self, name: str) -> None:
         if name.rpartition(":")[2] == "c":
-            unworked = self._has_formula and not self._value and self._type != "str"
-            if unworked or self._type == "e":
-                self._cells.put(self._row, self._column, self._value or NO_VALUE)
+            uncalculated = self._has_formula and not self._value and self._type != "str"
+            if uncalculated or self._type == "e":
+                self._cells.put(self._row, self._column, self._value or UNCALCULATED)
 
 
 def _column_index(letters: str) -> int:

@@ -1,4 +1,8 @@
-"""What a header means: which column, and in which unit."""
+"""Step 2 of reading, for one row: its cells and a schema go in, and the matched columns come out.
+
+A cell matches a column by the column's name, by an alias, or as a misspelling of either. It may
+also give a unit. `layout` uses the matches to decide which row is the header.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -6,121 +10,156 @@ from difflib import SequenceMatcher
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from takeapart.formats.tables.schemas import LISTS, PLANS, PRODUCT, SHOP, Schema
-from takeapart.formats.tables.spelling import plain
-from takeapart.formats.tables.units import METRES, SECONDS, SIGNS, SPEEDS
+from takeapart.formats.tables.schemas import LIST_COLUMNS, PLANS, PRODUCT, SHOP, Schema
+from takeapart.formats.tables.spelling import normalise
+from takeapart.formats.tables.units import AMOUNT_SYMBOLS, METRES, SECONDS, SPEEDS
 
-_LONGEST = 80
-_UNITS = {*SECONDS, *METRES, *SPEEDS, *SIGNS}
-_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in\s+)?([^()\[\]]*?)\s*[)\]][\s:*]*", re.DOTALL)
-_TRAILING = re.compile(r"(.*?\w)(?:\s+in\s+|\s*[/,_\s]\s*)([^\s,_]+?)\.?", re.DOTALL)
-# Words that add nothing: an `immediate predecessor id` is a `predecessor`.
-_BEFORE = re.compile(
+_MAX_HEADER_LENGTH = 80  # characters; a longer cell is never a header
+_UNITS = {*SECONDS, *METRES, *SPEEDS, *AMOUNT_SYMBOLS}
+_UNIT_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in\s+)?([^()\[\]]*?)\s*[)\]][\s:*]*", re.DOTALL)
+_TRAILING_UNIT = re.compile(r"(.*?\w)(?:\s+in\s+|\s*[/,_\s]\s*)([^\s,_]+?)\.?", re.DOTALL)
+# Filler words around a name: `immediate predecessor id` means `predecessor`.
+_FILLER_PREFIX = re.compile(
     "^(immediate|direct(?!ion)|task|part|node|item|component|activity|disassembly|removal|required"
     "|basic|standard|std|processing|process|operation|estimated|est|mean|average|avg"
     "|拆卸|零件|部件|任务|作业|加工|所需)+"
 )
-_BEHIND = re.compile(
+_FILLER_SUFFIX = re.compile(
     "(tasks?|parts?|nodes?|ids?|no|number|name|list|required|指标|任务|工序|编号|号)+$"
 )
 
 
-class Match(NamedTuple):
-    position: int
-    unit: str
+class ColumnMatch(NamedTuple):
+    """A cell of a header that was matched to a column."""
+
+    position: int  # of the cell in its row, from 0
+    unit: str  # as the header gives it, in lower case; empty if it gives none
     misspelt: bool = False
 
 
 def split_header(header: str) -> tuple[str, str]:
-    """The name and the unit in a header such as `Time (min)`, `time_min` or `时间/s`."""
-    text = plain(header).strip()
-    if len(text) <= _LONGEST:
-        if found := _IN_BRACKETS.fullmatch(text):
+    """Split a header such as `Time (min)`, `time_min` or `时间/s` into its name and its unit.
+
+    Any text in final brackets counts as the unit. Without a unit, the second result is "".
+    """
+    text = normalise(header).strip()
+    if len(text) <= _MAX_HEADER_LENGTH:
+        if found := _UNIT_IN_BRACKETS.fullmatch(text):
             return found[1], found[2].lower().rstrip(".")
-        if (found := _TRAILING.fullmatch(text)) and found[2].lower() in _UNITS:
+        if (found := _TRAILING_UNIT.fullmatch(text)) and found[2].lower() in _UNITS:
             return found[1], found[2].lower()
     return text, ""
 
 
-def squashed(text: str) -> str:
-    return re.sub(r"[\W_]+", "", plain(text).casefold()) or text.strip()
+def name_key(text: str) -> str:
+    """Return the letters and digits of a name, case-folded. A name with none, like `#`, is kept."""
+    return re.sub(r"[\W_]+", "", normalise(text).casefold()) or text.strip()
 
 
 def is_header(cell: str) -> bool:
-    """Whether some table has a column of this name."""
-    return not cell[:1].isdigit() and any(key in _vocabulary() for key in _keys(cell))
+    """Whether the cell is a name or an alias of a column of any table."""
+    return not cell[:1].isdigit() and any(key in _all_column_names() for key in _lookup_keys(cell))
 
 
-def means(cell: str, schema: Schema, column: str) -> bool:
+def is_header_for(cell: str, schema: Schema, column: str) -> bool:
+    """Whether the cell is the name or an alias of this column of the schema."""
     return _rank(cell, column, schema.columns[column]) is not None
 
 
-def match(cells: Sequence[str], schema: Schema) -> dict[str, list[Match]]:
-    """The places of each column. Its own name beats another, and another beats a misspelling."""
-    free = {position: cell for position, cell in enumerate(cells) if is_header(cell)}
-    found: dict[str, list[Match]] = {}
+def match_columns(cells: Sequence[str], schema: Schema) -> dict[str, list[ColumnMatch]]:
+    """Return the cells that match each column of the schema. Unmatched columns are left out.
 
-    def take(column: str, positions: Iterable[int], misspelt: bool = False) -> None:
+    Exact names are matched first, then aliases, then misspellings. Each cell is used once. A column
+    has several matches if it holds lists, or if its exact name is there twice.
+    """
+    unmatched = {position: cell for position, cell in enumerate(cells) if is_header(cell)}
+    found: dict[str, list[ColumnMatch]] = {}
+
+    def assign(column: str, positions: Iterable[int], misspelt: bool = False) -> None:
         for position in list(positions):
-            name, unit = split_header(free.pop(position))
+            name, unit = split_header(unmatched.pop(position))
             unit = unit or next((u for u in ("minutes", "hours") if u in name.lower()), "")
-            found.setdefault(column, []).append(Match(position, unit, misspelt))
+            found.setdefault(column, []).append(ColumnMatch(position, unit, misspelt))
 
     for column in schema.columns:
-        take(column, (p for p, cell in free.items() if split_header(cell)[0].lower() == column))
-    for column, others in schema.columns.items():
-        ranks = {p: rank for p, cell in free.items() if (rank := _rank(cell, column, others))}
+        assign(
+            column, (p for p, cell in unmatched.items() if split_header(cell)[0].lower() == column)
+        )
+    for column, aliases in schema.columns.items():
+        ranks = {p: rank for p, cell in unmatched.items() if (rank := _rank(cell, column, aliases))}
         if column not in found and ranks:
             best = min(ranks.values())
             equal = [position for position, rank in ranks.items() if rank == best]
-            take(column, equal if column in LISTS else equal[:1])
+            assign(column, equal if column in LIST_COLUMNS else equal[:1])
     if found:
-        free = {p: cell for p, cell in enumerate(cells[:200]) if cell and not is_header(cell)}
-        for column, others in schema.columns.items():
+        unmatched = {p: cell for p, cell in enumerate(cells[:200]) if cell and not is_header(cell)}
+        for column, aliases in schema.columns.items():
             if column not in found:
-                near = [p for p, cell in free.items() if _misspells(cell, column, others)]
-                take(column, near[:1], misspelt=True)
+                near = [
+                    p for p, cell in unmatched.items() if _is_misspelling(cell, column, aliases)
+                ]
+                assign(column, near[:1], misspelt=True)
+    # Without a column of ids, the names serve as ids.
     if "id" in schema.required and "id" not in found and "name" in found and len(found) > 1:
         found["id"] = found.pop("name")
     return found
 
 
-def names_of(columns: Mapping[str, str]) -> Iterator[str]:
-    for column, others in columns.items():
-        yield from (squashed(column), *others.split())
+def columns_by_position(columns: Mapping[str, Sequence[ColumnMatch]]) -> dict[int, str]:
+    """Return the name of the column at each matched position."""
+    return {found.position: name for name, matches in columns.items() for found in matches}
+
+
+def accepted_names(columns: Mapping[str, str]) -> Iterator[str]:
+    """Yield the name and the aliases of each column."""
+    for column, aliases in columns.items():
+        yield from (name_key(column), *aliases.split())
 
 
 @cache
-def _vocabulary() -> frozenset[str]:
+def _all_column_names() -> frozenset[str]:
     return frozenset(
-        name for schema in (*PRODUCT, *SHOP, *PLANS.values()) for name in names_of(schema.columns)
+        name
+        for schema in (*PRODUCT, *SHOP, *PLANS.values())
+        for name in accepted_names(schema.columns)
     )
 
 
 @lru_cache(4096)
-def _keys(cell: str) -> tuple[str, ...]:
-    """A header, and then the same with fewer and fewer words that add nothing."""
-    if not cell or len(cell) > _LONGEST:
+def _lookup_keys(cell: str) -> tuple[str, ...]:
+    """Return the keys to look a header up by: its name, and that name without filler words."""
+    if not cell or len(cell) > _MAX_HEADER_LENGTH:
         return ()
-    key = squashed(split_header(cell)[0])
-    short = _BEFORE.sub("", key)
-    keys = key, short, _BEHIND.sub("", key), _BEHIND.sub("", short)
+    key = name_key(split_header(cell)[0])
+    short = _FILLER_PREFIX.sub("", key)
+    keys = key, short, _FILLER_SUFFIX.sub("", key), _FILLER_SUFFIX.sub("", short)
     unnumbered = short.rstrip("0123456789")
-    return (*keys, unnumbered) if unnumbered.startswith(("pred", "succ", "紧", *LISTS)) else keys
+    return (
+        (*keys, unnumbered)
+        if unnumbered.startswith(("pred", "succ", "紧", *LIST_COLUMNS))
+        else keys
+    )
 
 
 @lru_cache(4096)
-def _rank(cell: str, column: str, others: str) -> tuple[int, int] | None:
-    names, keys = list(names_of({column: others})), _keys(cell)
+def _rank(cell: str, column: str, aliases: str) -> tuple[int, int] | None:
+    """Rank a cell as a header of a column. Lower is better, and None is no match.
+
+    The rank is the index of the name or alias that matches, and then that of the lookup key.
+    """
+    names, keys = list(accepted_names({column: aliases})), _lookup_keys(cell)
     return min(((names.index(k), n) for n, k in enumerate(keys) if k in names), default=None)
 
 
-def _misspells(cell: str, column: str, others: str) -> bool:
-    """A slip in a long word, or two letters swapped. `size` is no slip for `side`."""
-    if re.search(r"[ _]\w$|\d$", cell):  # `Machine 1` is one of several.
+def _is_misspelling(cell: str, column: str, aliases: str) -> bool:
+    """Whether the cell is a column's name or alias with swapped letters or a small typo.
+
+    Typos count only in long names, so that `size` is not taken for `side`.
+    """
+    if re.search(r"[ _]\w$|\d$", cell):  # `Machine 1` is one of a series, and not a typo.
         return False
-    for key in set(_keys(cell)[:2]):
-        for name in names_of({column: others}):
+    for key in set(_lookup_keys(cell)[:2]):
+        for name in accepted_names({column: aliases}):
             swapped = len(name) > (3 if name == column else 5) and sorted(key) == sorted(name)
             if swapped or (len(name) > 6 and abs(len(key) - len(name)) < 3):
                 if SequenceMatcher(None, key, name).ratio() >= (0.75 if swapped else 0.87):

@@ -1,11 +1,16 @@
-"""From-to tables: a row and a column for each name, or a row for each pair."""
+"""Steps 2 and 5 of reading, for from-to tables: `changeovers`, `travel` and precedence matrices.
+
+Such a table is a matrix with a row and a column for each name, or a list with a row for each pair.
+`find_matrix` locates the header of a matrix, whose *corner* is the cell above the row labels.
+`read_times` takes a `Table` in either form, and returns the time for each pair.
+"""
 
 from collections.abc import Callable, Iterator
 
 from takeapart.formats.sheets.sheet import Sheet
-from takeapart.formats.tables.headers import Match, split_header, squashed
-from takeapart.formats.tables.layout import Header, find_header, says_total
-from takeapart.formats.tables.quantities import measures
+from takeapart.formats.tables.headers import ColumnMatch, name_key, split_header
+from takeapart.formats.tables.layout import Header, find_header, is_total_label
+from takeapart.formats.tables.quantities import read_measures
 from takeapart.formats.tables.reading import WarningKind
 from takeapart.formats.tables.schemas import Schema
 from takeapart.formats.tables.spelling import Spellings, folded
@@ -13,7 +18,7 @@ from takeapart.formats.tables.table import Table
 from takeapart.formats.tables.units import SECONDS
 from takeapart.model.errors import quoted, suggestion
 
-_CORNER = "from"
+_CORNER = "from"  # the column of row labels, and the usual text of the corner
 
 
 def find_pairs_or_matrix(sheet: Sheet, schema: Schema) -> Header | None:
@@ -21,98 +26,127 @@ def find_pairs_or_matrix(sheet: Sheet, schema: Schema) -> Header | None:
 
 
 def find_matrix(sheet: Sheet) -> Header | None:
-    """The row that says `from`, or else the one that names the most of the rows below it."""
-    best, maximum = None, 0
-    rows = [(n, cells, next(at for at, c in enumerate(cells) if c)) for n, cells in sheet.top]
+    """Return the header of a matrix, with the row labels as its only column, or None.
+
+    It is the row that says `from`, or else the row that repeats the most labels of rows below it.
+    """
+    best, best_count = None, 0
+    rows = [
+        (n, cells, next(position for position, c in enumerate(cells) if c))
+        for n, cells in sheet.top_rows
+    ]
     for index, (number, cells, _) in enumerate(rows):
-        said = [at for at, cell in enumerate(cells) if split_header(cell)[0].lower() == _CORNER]
-        if said and sum(map(bool, cells)) > 1:
-            best = number, cells, said[0]
+        corners = [
+            position
+            for position, cell in enumerate(cells)
+            if split_header(cell)[0].lower() == _CORNER
+        ]
+        if corners and sum(map(bool, cells)) > 1:
+            best = number, cells, corners[0]
             break
         corner = rows[min(index + 1, len(rows) - 1)][2]
         below = {folded(row[corner]) for _, row, _ in rows[index + 1 :] if corner < len(row)}
         names = {folded(n) for c in cells[corner + 1 :] if c for n in (c, split_header(c)[0])}
-        if (count := len(below & names)) > maximum:
-            best, maximum = (number, cells, corner), count
-        if maximum > len(rows) - index:
+        if (count := len(below & names)) > best_count:
+            best, best_count = (number, cells, corner), count
+        if best_count > len(rows) - index:
             break
     if best is None:
         return None
     number, cells, corner = best
-    return Header(number, cells, {_CORNER: [Match(corner, split_header(cells[corner])[1])]})
+    return Header(number, cells, {_CORNER: [ColumnMatch(corner, split_header(cells[corner])[1])]})
 
 
-def matrix_columns(table: Table) -> dict[str, str]:
-    """Settles a matrix. Gives each column's name in the table, with what it stands for."""
+def add_matrix_columns(table: Table) -> dict[str, str]:
+    """Add a matrix's columns to the table, and call `Table.settle`.
+
+    Return the label of each, by its made-up column name. A column whose label is no row's label is
+    skipped if it lies left of the corner, holds no numbers or is a total.
+    """
     corner = table.columns[_CORNER][0]
     rows = Spellings(table.cells(_CORNER))
-    unit = "" if squashed(corner.unit) in ("to", "from") else corner.unit
+    unit = "" if name_key(corner.unit) in ("to", "from") else corner.unit
     columns = {}
     for position, header in table.unread.items():
         # A name may itself end in brackets: `socket (13 mm)`.
-        name, own = split_header(header)
-        has_unit = rows.find(header) is None and own in SECONDS
+        name, label_unit = split_header(header)
+        has_unit = rows.find(header) is None and label_unit in SECONDS
         cells = (row[position] for row in table.rows)
         is_aside = position < corner.position or not any(
             cell.lstrip("+-.")[:1].isdigit() for cell in cells
         )
-        if rows.find(name if has_unit else header) or not (is_aside or says_total(header)):
+        if rows.find(name if has_unit else header) or not (is_aside or is_total_label(header)):
             columns[f"#{position}"] = name if has_unit else header
-            table.claim(f"#{position}", position, own if has_unit else unit)
-    if squashed(split_header(table.header[corner.position])[0]) in ("to", "tofrom"):
-        table.fault('the rows are "to", but must be "from"; transpose the table')
-    table.settle([_CORNER], listed_columns=False).note("a matrix, from its rows to its columns")
+            table.claim(f"#{position}", position, label_unit if has_unit else unit)
+    if name_key(split_header(table.header[corner.position])[0]) in ("to", "tofrom"):
+        table.add_fault('the rows are "to", but must be "from"; transpose the table')
+    table.settle([_CORNER], list_columns=False).add_note("a matrix, from its rows to its columns")
     return columns
 
 
 def read_times(
-    table: Table, noun: str, usual: Callable[[str], str]
+    table: Table, noun: str, resolve_name: Callable[[str], str]
 ) -> dict[str, dict[str, tuple[float | None, str]]]:
-    """The seconds from each name to each, and the cell. `usual` spells the names."""
+    """Return (seconds, text of the cell) for each pair, keyed by origin and then by destination.
+
+    The seconds are None for a blank or faulty cell. `noun` is what messages call a name, such as
+    "tool". `resolve_name` maps a label to the spelling that the model uses.
+    """
     if "to" in table.columns:
-        return _listed_times(table, usual)
+        return _read_pair_list(table, resolve_name)
     columns: dict[str, list[tuple[float | None, str]]] = {}
-    found = matrix_columns(table)
-    olds = [usual(name) for name in table.cells(_CORNER)]
-    for column, new in ((column, usual(name)) for column, name in found.items()):
-        if new in columns:
-            table.fault(f"the {noun} {quoted(new)} has two columns")
-        elif olds and new not in olds:
-            table.fault(f"the {noun} {quoted(new)} has a column but no row")
-        columns[new] = list(_entries(table, column))
+    found = add_matrix_columns(table)
+    origins = [resolve_name(name) for name in table.cells(_CORNER)]
+    for column, destination in ((column, resolve_name(name)) for column, name in found.items()):
+        if destination in columns:
+            table.add_fault(f"the {noun} {quoted(destination)} has two columns")
+        elif origins and destination not in origins:
+            table.add_fault(f"the {noun} {quoted(destination)} has a column but no row")
+        columns[destination] = list(_entries(table, column))
     matrix: dict[str, dict[str, tuple[float | None, str]]] = {}
-    for index, old in enumerate(olds):
-        if not old:
-            table.fault(f"no {noun} is named", index)
-        elif old in matrix:
-            table.fault(f"the {noun} {quoted(old)} has two rows", index)
-        elif old not in columns:
-            hint = suggestion(old, columns.keys() - set(olds))
-            table.fault(f"the {noun} {quoted(old)} has a row but no column{hint}", index)
-        matrix[old] = {new: entries[index] for new, entries in columns.items()}
+    for index, origin in enumerate(origins):
+        if not origin:
+            table.add_fault(f"no {noun} is named", index)
+        elif origin in matrix:
+            table.add_fault(f"the {noun} {quoted(origin)} has two rows", index)
+        elif origin not in columns:
+            hint = suggestion(origin, columns.keys() - set(origins))
+            table.add_fault(f"the {noun} {quoted(origin)} has a row but no column{hint}", index)
+        matrix[origin] = {destination: entries[index] for destination, entries in columns.items()}
     return matrix
 
 
-def _listed_times(
-    table: Table, usual: Callable[[str], str]
+def _read_pair_list(
+    table: Table, resolve_name: Callable[[str], str]
 ) -> dict[str, dict[str, tuple[float | None, str]]]:
+    """Read the form with the columns `from`, `to` and `time`. A missing pair counts as a dash."""
     table.settle(["from", "to"]).require("from", "to", "time")
     pairs = [
-        (usual(a), usual(b)) for a, b in zip(table.cells("from"), table.cells("to"), strict=True)
+        (resolve_name(a), resolve_name(b))
+        for a, b in zip(table.cells("from"), table.cells("to"), strict=True)
     ]
     given: dict[tuple[str, str], tuple[float | None, str]] = {}
-    for index, ((old, new), entry) in enumerate(zip(pairs, _entries(table, "time"), strict=True)):
-        if given.setdefault((old, new), entry)[0] != entry[0]:
-            table.fault(f"there are two times from {quoted(old)} to {quoted(new)}", index)
+    for index, ((origin, destination), entry) in enumerate(
+        zip(pairs, _entries(table, "time"), strict=True)
+    ):
+        if given.setdefault((origin, destination), entry)[0] != entry[0]:
+            table.add_fault(
+                f"there are two times from {quoted(origin)} to {quoted(destination)}", index
+            )
     names = list(dict.fromkeys(name for pair in pairs for name in pair))
     if len(names) ** 2 > table.schema.most_rows:
-        table.fault(f"{len(names):,} names have more than {table.schema.most_rows:,} pairs")
+        table.add_fault(f"{len(names):,} names have more than {table.schema.most_rows:,} pairs")
         return {}
-    if lacking := [(a, b) for a in names for b in names if a != b and (a, b) not in given]:
-        text = "there is no row from {} to {}".format(*map(quoted, lacking[0]))
+    if missing := [(a, b) for a in names for b in names if a != b and (a, b) not in given]:
+        text = "there is no row from {} to {}".format(*map(quoted, missing[0]))
         table.warn_once(WarningKind.PAIR_WITHOUT_ROW, text)
-    return {old: {new: given.get((old, new), (None, "-")) for new in names} for old in names}
+    return {
+        origin: {
+            destination: given.get((origin, destination), (None, "-")) for destination in names
+        }
+        for origin in names
+    }
 
 
 def _entries(table: Table, column: str) -> Iterator[tuple[float | None, str]]:
-    return zip(measures(table, column, SECONDS), table.cells(column), strict=True)
+    return zip(read_measures(table, column, SECONDS), table.cells(column), strict=True)

@@ -1,97 +1,114 @@
-"""The `operations` table: a row for each machine of a step, or a column for each machine."""
+"""Step 5 of reading, for `operations`: the `Table` goes in, and a list of operations comes out.
+
+The table has a *long* form, with a row for each machine that can do a step, and a *wide* form, with
+a row for each step and a column of times for each machine.
+"""
 
 import re
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
-from takeapart.formats.tables.headers import split_header, squashed
-from takeapart.formats.tables.quantities import measures
+from takeapart.formats.tables.headers import name_key, split_header
+from takeapart.formats.tables.quantities import read_measures
 from takeapart.formats.tables.reading import WarningKind
-from takeapart.formats.tables.spelling import Spellings, folded, is_nothing
-from takeapart.formats.tables.table import Table, layout_of
+from takeapart.formats.tables.spelling import Spellings, folded, is_blank
+from takeapart.formats.tables.table import Table, example_layout
 from takeapart.formats.tables.units import SECONDS
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, listed, quoted
 from takeapart.model.shop import MAX_STEPS
 
-Operation: TypeAlias = tuple[str, int, str, float]
+Operation: TypeAlias = tuple[str, int, str, float]  # job, step, machine, seconds
 
-_NO_MACHINES = re.compile(
+# Headers that never name a machine in the wide form.
+_NOT_A_MACHINE = re.compile(
     r"no|nr|id|#|.*(name|description|notes?|comments?|remarks?|date)|quantity|qty|priority|due"
     r"|deadline|batch|total|sum|min|max|average|.*(time|size|cost|price|weight)|menge"
     r"|序号|名称|备注|合计|.*(量|期|时间|成本)"
 )
-_LABEL = re.compile(r"[^\d,.-]+\.? ?(?:(\d+)[,._ -]+)?(\d{1,9})[)}]?")
+# A step with a prefix, such as `Op 20` or `O1_2`. The groups are any job number, and the step.
+_STEP_LABEL = re.compile(r"[^\d,.-]+\.? ?(?:(\d+)[,._ -]+)?(\d{1,9})[)}]?")
 
 
-def read_operations(table: Table, usual: Callable[[str], str]) -> list[Operation]:
-    """`table` is left with a row for each operation. `usual` spells the machines."""
-    if (
-        count := len(set(zip(table.cells("job"), table.cells("step"), strict=True)))
-    ) > 2 * MAX_STEPS:
+def read_operations(table: Table, resolve_name: Callable[[str], str]) -> list[Operation]:
+    """Return the operations, and leave `table` with one row for each of them.
+
+    `resolve_name` maps a machine's name to the spelling that the model uses.
+    """
+    count = len(set(zip(table.cells("job"), table.cells("step"), strict=True)))
+    if count > 2 * MAX_STEPS:
         raise InputError(
             Fault(f"has {count:,} steps, but may have {MAX_STEPS:,}", table.sheet.place)
         )
     wide = "machine" not in table.columns
-    machines = _claim_machines(table) if wide else {}
+    machines = _add_machine_columns(table) if wide else {}
     if not machines and not {"machine", "time"} <= table.columns.keys():
         missing = listed([name for name in ("machine", "time") if name not in table.columns])
-        table.fault(
-            f"the header needs {missing}, or a column for each machine; {layout_of(table.schema)}"
+        table.add_fault(
+            f"the header needs {missing}, or a column for each machine; {example_layout(table.schema)}"
         )
         return []
     table.settle(["step"] if wide else ["machine"])
     _fill_down(table, wide)
     names = ["job"] if wide else ["job", "machine"]
     table.require(*names, "step")
-    table.drop_points(*names)
-    spellings = Spellings()
-    jobs = [spellings.usual(job) or job for job in table.cells("job")]
+    table.strip_point_zero(*names)
+    job_names = Spellings()
+    jobs = [job_names.find_or_add(job) or job for job in table.cells("job")]
     cells = enumerate(zip(table.cells("step"), jobs, strict=True))
-    steps = [table.attempt(index, "step", _step, cell, job) for index, (cell, job) in cells]
-    offers = list(_wide(table, machines) if wide else _long(table))
+    steps = [table.attempt(index, "step", _parse_step, cell, job) for index, (cell, job) in cells]
+    options = list(_read_wide(table, machines) if wide else _read_long(table))
     found = [
-        (index, (jobs[index], step, usual(machine), time))
-        for index, machine, time in sorted(offers, key=lambda offer: offer[0])
+        (index, (jobs[index], step, resolve_name(machine), time))
+        for index, machine, time in sorted(options, key=lambda option: option[0])
         if (step := steps[index])
     ]
     possible = {operation[:2] for _, operation in found}
     for index, (job, step) in enumerate(zip(jobs, steps, strict=True)):
         if step and (job, step) not in possible:
             possible.add((job, step))
-            table.fault(f"no machine can do step {step} of job {quoted(job)}", index)
-    table.keep(index for index, _ in found)
+            table.add_fault(f"no machine can do step {step} of job {quoted(job)}", index)
+    table.keep_rows(index for index, _ in found)
     return [operation for _, operation in found]
 
 
-def _claim_machines(table: Table) -> dict[str, str]:
-    """Every other column that holds times. A lone `time` has no machine, so it is none of them."""
+def _add_machine_columns(table: Table) -> dict[str, str]:
+    """Add each unmatched column of times as a machine. Return the machines by column name.
+
+    A table with a column `time` is not in the wide form, so it gives no machines.
+    """
     machines = {}
-    for at, header in table.unread.items() if "time" not in table.columns else ():
-        cells = [row[at] for row in table.rows if not is_nothing(row[at])]
+    for position, header in table.unread.items() if "time" not in table.columns else ():
+        cells = [row[position] for row in table.rows if not is_blank(row[position])]
         name, unit = split_header(header)
-        timed = not cells or any(cell[0].isdigit() for cell in cells)
-        if timed and not _NO_MACHINES.fullmatch(squashed(name)):
+        holds_times = not cells or any(cell[0].isdigit() for cell in cells)
+        if holds_times and not _NOT_A_MACHINE.fullmatch(name_key(name)):
             has_unit = unit in SECONDS and unit != "m" and (len(unit) > 1 or header[-1] in ")]")
-            machines[f"machine {at}"] = name if has_unit else header
-            table.claim(f"machine {at}", at, unit if has_unit else "")
+            machines[f"machine {position}"] = name if has_unit else header
+            table.claim(f"machine {position}", position, unit if has_unit else "")
     return machines
 
 
 def _fill_down(table: Table, wide: bool) -> None:
-    """People name a job once above its steps, and a step once above its machines."""
+    """Fill empty job cells, and in the long form step cells, from the row above.
+
+    People name a job once above its steps, and a step once above its machines. Rows that hold only
+    a job are then dropped.
+    """
     job, step = (table.columns[name][0].position for name in ("job", "step"))
     for above, row in zip(table.rows, table.rows[1:], strict=False):
         if not row[job]:
             row[job], row[step] = above[job], row[step] or ("" if wide else above[step])
     columns = [found[0].position for name, found in table.columns.items() if name != "job"]
-    table.keep(index for index, row in enumerate(table.rows) if any(row[at] for at in columns))
+    table.keep_rows(
+        index for index, row in enumerate(table.rows) if any(row[position] for position in columns)
+    )
 
 
-def _step(cell: str, job: str) -> int:
-    """`2`, `Op 20`, or the papers' `O12` for the second step of the job `J1`."""
+def _parse_step(cell: str, job: str) -> int:
+    """Parse a step number: `2`, `Op 20`, or the papers' `O12` for step 2 of the job `J1`."""
     what = f"the step of job {quoted(job)}"
-    label = _LABEL.fullmatch(folded(cell)) if len(cell) < 40 else None
+    label = _STEP_LABEL.fullmatch(folded(cell)) if len(cell) < 40 else None
     if label is None:
         return values.whole(folded(cell), what)
     number = re.sub(r"^\D*", "", job)
@@ -101,37 +118,50 @@ def _step(cell: str, job: str) -> int:
     return values.whole(label[2], what)
 
 
-def _wide(table: Table, machines: dict[str, str]) -> Iterator[tuple[int, str, float]]:
+def _read_wide(table: Table, machines: dict[str, str]) -> Iterator[tuple[int, str, float]]:
+    """Yield (row index, machine, time) for each cell of the wide form that is not blank."""
     numbered = [name for name in machines.values() if name[-1].isdigit()]
-    if len(numbered) > 1 and (odd := [name for name in machines.values() if name not in numbered]):
-        table.warn(f"besides {listed(numbered)}, the columns {listed(odd)} are read as machines")
-    table.note(f"a column for each machine: {listed(list(machines.values()))}")
+    unnumbered = [name for name in machines.values() if name not in numbered]
+    if len(numbered) > 1 and unnumbered:
+        table.warn(
+            f"besides {listed(numbered)}, the columns {listed(unnumbered)} are read as machines"
+        )
+    table.add_note(f"a column for each machine: {listed(list(machines.values()))}")
     for column, machine in machines.items():
-        times = measures(table, column, SECONDS)
+        times = read_measures(table, column, SECONDS)
         for index, (cell, time) in enumerate(zip(table.cells(column), times, strict=True)):
             if folded(cell) == "0":
                 text = 'a 0 is unclear; write "-" if the machine cannot do the step, or else "0 s"'
-                table.fault(text, index, column)
-            if not is_nothing(cell):
+                table.add_fault(text, index, column)
+            if not is_blank(cell):
                 yield index, machine, time or 0.0
 
 
-def _long(table: Table) -> Iterator[tuple[int, str, float]]:
-    """A cell may list machines that have a row of their own too, or are called as `M1` is."""
-    alone = set(table.cells("machine"))
+def _read_long(table: Table) -> Iterator[tuple[int, str, float]]:
+    """Yield (row index, machine, time) from the long form.
+
+    A cell may list several machines, if each also has a row to itself or is named like `M1`.
+    """
+    machine_cells = set(table.cells("machine"))
     rows = zip(table.cells("machine"), table.cells("time"), strict=True)
     for index, ((machine, cell), time) in enumerate(
-        zip(rows, measures(table, "time", SECONDS), strict=True)
+        zip(rows, read_measures(table, "time", SECONDS), strict=True)
     ):
         if not cell:
-            table.fault('the time is empty; write "-" if the machine cannot do it', index, "time")
-        if not cell or not is_nothing(cell):
+            table.add_fault(
+                'the time is empty; write "-" if the machine cannot do it', index, "time"
+            )
+        if not cell or not is_blank(cell):
             names = re.split(r"\s*(?:[;|,/\uff0c\u3001]|\sor\s|(?<=\d)\s)\s*", machine)
-            if not all(name in alone or re.fullmatch(r"[A-Za-z]*\d+", name) for name in names):
-                if not alone.isdisjoint(names):
+            if not all(
+                name in machine_cells or re.fullmatch(r"[A-Za-z]*\d+", name) for name in names
+            ):
+                if not machine_cells.isdisjoint(names):
                     text = f"{quoted(machine)} is taken as one machine"
                     table.warn_once(WarningKind.MACHINE_LOOKS_LIKE_LIST, text, index)
                 names = [machine]
             if len(names) > 1 and re.search(r"\d,\d", cell):
-                table.fault("it is unclear which machine takes how long; give each a row", index)
+                table.add_fault(
+                    "it is unclear which machine takes how long; give each a row", index
+                )
             yield from ((index, name, time or 0.0) for name in names)

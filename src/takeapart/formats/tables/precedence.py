@@ -1,4 +1,9 @@
-"""What comes before what: as predecessors, as successors, as arcs, or as a matrix of 0 and 1."""
+"""Steps 2 and 5 of reading, for precedence: tables go in, and each part's clauses come out.
+
+Precedence may be given as columns of predecessors or successors, as a list of arcs, or as a matrix
+of 0 and 1, in the `parts` table or in a `precedence` table. All that is given counts. A clause is a
+list of ids or groups, any one of which must be removed before the part.
+"""
 
 import re
 from collections import defaultdict
@@ -7,124 +12,158 @@ from itertools import pairwise
 
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.tables import words
-from takeapart.formats.tables.headers import Match, means
+from takeapart.formats.tables.headers import ColumnMatch, is_header_for
 from takeapart.formats.tables.layout import Header, likeliest_header
-from takeapart.formats.tables.matrix import find_matrix, matrix_columns
+from takeapart.formats.tables.matrix import add_matrix_columns, find_matrix
 from takeapart.formats.tables.reading import WarningKind
 from takeapart.formats.tables.references import References
 from takeapart.formats.tables.schemas import PARTS, Schema
-from takeapart.formats.tables.spelling import folded, is_nothing
+from takeapart.formats.tables.spelling import folded, is_blank
 from takeapart.formats.tables.table import Table
 from takeapart.model.errors import InputError, listed, quoted
 
 MAX_ARCS = 2_000_000
-_BARE = "bare"
+_UNLABELLED = "unlabelled"  # a made-up column, which marks where a matrix without row labels begins
 
 
-class Precedence:
-    """Gathers each part's `after` from all the places that give some of it."""
+class PrecedenceCollector:
+    """A collector of precedence from all sources. `after` holds the clauses of each part."""
 
     def __init__(self, ids: list[str], references: References) -> None:
         self.after: defaultdict[str, list[list[str]]] = defaultdict(list)
         self._ids, self._references, self._arcs = ids, references, 0
 
     def locate(self, sheet: Sheet, schema: Schema) -> Header | None:
+        """Find the header of a `precedence` sheet, or return None.
+
+        The forms are tried in this order: arcs under a header, a matrix without labels, a matrix
+        with column labels only, a matrix with both labels, and arcs without a header.
+        """
         if header := find_arcs(sheet, schema):
             return header
-        first = {at: cell for at, cell in enumerate(sheet.top[0][1]) if cell}
-        cells = {folded(cell) for _, row in sheet.top for cell in row if cell}
+        first = {position: cell for position, cell in enumerate(sheet.top_rows[0][1]) if cell}
+        cells = {folded(cell) for _, row in sheet.top_rows for cell in row if cell}
         if len(first) == len(self._ids) > 2 and cells <= {"0", "1"}:
-            return Header(0, sheet.top[0][1], {_BARE: [Match(min(first), "")]})
-        bits = {folded(cell) for _, row in sheet.top[1:] for cell in row if cell} <= {"0", "1"}
-        if bits and list(map(self._references.find, first.values())) == self._ids:
-            if all(row[min(first) - 1] == "" or not min(first) for _, row in sheet.top):
-                return Header(*sheet.top[0], {_BARE: [Match(min(first), "")]})
+            return Header(0, sheet.top_rows[0][1], {_UNLABELLED: [ColumnMatch(min(first), "")]})
+        is_binary = {folded(cell) for _, row in sheet.top_rows[1:] for cell in row if cell} <= {
+            "0",
+            "1",
+        }
+        if is_binary and list(map(self._references.find, first.values())) == self._ids:
+            if all(row[min(first) - 1] == "" or not min(first) for _, row in sheet.top_rows):
+                return Header(*sheet.top_rows[0], {_UNLABELLED: [ColumnMatch(min(first), "")]})
         matrix = find_matrix(sheet)
         if matrix and len(matrix.cells) - matrix.columns["from"][0].position > 2:
             return matrix
         if len(first) == 2 and all(map(self._references.find, first.values())):
-            earlier, later = ([Match(at, "")] for at in first)
-            return Header(0, [""] * len(sheet.top[0][1]), {"earlier": earlier, "later": later})
+            earlier, later = ([ColumnMatch(position, "")] for position in first)
+            return Header(0, [""] * len(sheet.top_rows[0][1]), {"earlier": earlier, "later": later})
         return None
 
     def add_columns(self, table: Table, matrix: Mapping[str, str]) -> None:
-        """From the parts' own table."""
-        owners = table.cells("id")
-        self._add_lists(table, [[owner] for owner in owners], "after", "before")
-        self._add_lists(table, [[owner] for owner in owners], "after_any", "")
-        self._add_matrix(table, owners, matrix)
+        """Add the precedence in the `parts` table. `matrix` labels any matrix columns in it."""
+        row_parts = table.cells("id")
+        self._add_lists(table, [[part] for part in row_parts], "after", "before")
+        self._add_lists(table, [[part] for part in row_parts], "after_any", "")
+        self._add_matrix(table, row_parts, matrix)
 
     def add_table(self, table: Table, members: Mapping[str, list[str]]) -> None:
-        if _BARE in table.columns:
-            self._add_bare(table)
+        """Add a `precedence` table whose header `locate` found. `members` lists each group."""
+        if _UNLABELLED in table.columns:
+            self._add_unlabelled_matrix(table)
         elif "from" in table.columns:
-            columns = matrix_columns(table)
-            rows = table.read("from", lambda cell, _: self._references.one(cell, "a row is for"))
+            columns = add_matrix_columns(table)
+            rows = table.read(
+                "from", lambda cell, _: self._references.resolve_one(cell, "a row is for")
+            )
             self._add_matrix(table, [row or "" for row in rows], columns)
         else:
             key = "part" if "part" in table.columns else "later"
             table.settle([key])
-            _fill_gaps(table, key)
-            named = table.read(key, lambda cell, _: self._references.several(cell, "this names"))
-            owners = [[p for n in names or () for p in members.get(n, [n])] for names in named]
-            self._add_lists(table, owners, "earlier", "later" if key == "part" else "")
+            _fill_down(table, key)
+            named = table.read(
+                key, lambda cell, _: self._references.resolve_list(cell, "this names")
+            )
+            row_parts = [[p for n in names or () for p in members.get(n, [n])] for names in named]
+            self._add_lists(table, row_parts, "earlier", "later" if key == "part" else "")
 
-    def _add_lists(self, table: Table, owners: list[list[str]], earlier: str, later: str) -> None:
+    def _add_lists(
+        self, table: Table, row_parts: list[list[str]], earlier: str, later: str
+    ) -> None:
+        """Add a column `earlier` of predecessors and a column `later` of successors.
+
+        `row_parts` lists the parts that each row is about. Either column may be missing.
+        """
         references = self._references
-        rows = zip(owners, table.cells(earlier), table.cells(later), strict=True)
-        for index, (parts, needs, frees) in enumerate(rows):
+        rows = zip(row_parts, table.cells(earlier), table.cells(later), strict=True)
+        for index, (parts, earlier_cell, later_cell) in enumerate(rows):
             what = f"{listed(parts) or 'it'} comes"
-            clauses = table.attempt(index, earlier, references.clauses, needs, f"{what} after")
-            others = table.attempt(index, later, references.several, frees, f"{what} before")
+            clauses = table.attempt(
+                index, earlier, references.resolve_clauses, earlier_cell, f"{what} after"
+            )
+            successors = table.attempt(
+                index, later, references.resolve_list, later_cell, f"{what} before"
+            )
             if clauses and (earlier == "after_any" or table.unit(earlier) == "or"):
                 clauses = [[name for clause in clauses for name in clause]]
-            self._count(table, len(parts) * (len(clauses or ()) + len(others or ())))
+            self._count_arcs(table, len(parts) * (len(clauses or ()) + len(successors or ())))
             for part in parts:
                 self.after[part] += clauses or ()
-                for other in others or ():
-                    self.after[other].append([part])
-        if later in table.columns and folded(table.title(later)) == "before":
+                for successor in successors or ():
+                    self.after[successor].append([part])
+        if later in table.columns and folded(table.header_of(later)) == "before":
             table.warn('the column "before" is read as the parts that its row comes before')
 
-    def _count(self, table: Table, arcs: int) -> None:
+    def _count_arcs(self, table: Table, arcs: int) -> None:
+        """Count new arcs, and end the reading with a fault once there are over `MAX_ARCS`."""
         self._arcs += arcs
         if self._arcs > MAX_ARCS:
-            table.fault(
+            table.add_fault(
                 f"has more precedences than the limit of {MAX_ARCS:,}; leave out implied ones"
             )
             table.reading.finish()
 
-    def _add_bare(self, table: Table) -> None:
-        corner = table.columns.pop(_BARE)[0].position
+    def _add_unlabelled_matrix(self, table: Table) -> None:
+        """Add a matrix without row labels, whose rows and columns are in the order of the parts."""
+        corner = table.columns.pop(_UNLABELLED)[0].position
         columns = {f"#{corner + index}": part for index, part in enumerate(self._ids)}
         for index, (column, part) in enumerate(columns.items()):
             table.claim(column, corner + index)
             table.header[corner + index] = part
-        table.note(f"precedence, {len(table.rows)} rows with no header, in the order of the parts")
+        table.add_note(
+            f"precedence, {len(table.rows)} rows with no header, in the order of the parts"
+        )
         if len(table.rows) != len(self._ids):
-            table.fault(f"has {len(table.rows)} rows, but there are {len(self._ids)} parts")
+            table.add_fault(f"has {len(table.rows)} rows, but there are {len(self._ids)} parts")
         else:
             self._add_matrix(table, self._ids, columns)
 
     def _add_matrix(self, table: Table, rows: list[str], columns: Mapping[str, str]) -> None:
+        """Add a matrix. `rows` has the part of each row, and `columns` the label of each column."""
         transposed = _is_transposed(table)
         if columns:
             order = "after" if transposed else "before"
-            table.note(f"a 1 puts the part of its row {order} the part of its column")
+            table.add_note(f"a 1 puts the part of its row {order} the part of its column")
         for column, header in columns.items():
             if (part := self._references.find(header)) is None:
-                table.fault(f"the column {quoted(header)} is for no part")
+                table.add_fault(f"the column {quoted(header)} is for no part")
                 continue
-            at = table.columns[column][0].position
+            position = table.columns[column][0].position
             for index, row in enumerate(table.rows):
-                if row[at] not in ("", "0") and table.attempt(index, column, _is_arc, row[at]):
+                if row[position] not in ("", "0") and table.attempt(
+                    index, column, _is_arc, row[position]
+                ):
                     first, then = (part, rows[index]) if transposed else (rows[index], part)
                     self.after[then] += [[first]] if first else []
-                    self._count(table, 1)
+                    self._count_arcs(table, 1)
 
 
 def find_arcs(sheet: Sheet, schema: Schema) -> Header | None:
-    """Two of `part`, `earlier` and `later`. Beside `part`, `after` names the earlier parts."""
+    """Find a header with at least two of the columns `part`, `earlier` and `later`.
+
+    Next to `part`, a column `after` holds predecessors. Without it, `before,after` is an arc, so
+    `after` holds the successor.
+    """
     header = likeliest_header(sheet, schema)
     if header is None:
         return None
@@ -132,19 +171,24 @@ def find_arcs(sheet: Sheet, schema: Schema) -> Header | None:
     names = dict(zip(("before", "after"), roles, strict=True))
     columns = {names.get(name, name): found for name, found in header.columns.items()}
     if {"earlier", "later"} <= columns.keys() and "part" in columns:
-        # Some part has no predecessor. Where none lacks one, the first column numbers the arcs.
-        at = columns["earlier"][0].position
-        below = (cells[at : at + 1] for number, cells in sheet.top if number > header.number)
-        if all(cell and not is_nothing(cell[0]) and cell[0] != "0" for cell in below):
+        # In a list of parts, some part has no predecessor. If every row has one, the rows are
+        # arcs, and the column that looks like `part` only numbers them.
+        position = columns["earlier"][0].position
+        below = (
+            cells[position : position + 1]
+            for number, cells in sheet.top_rows
+            if number > header.number
+        )
+        if all(cell and not is_blank(cell[0]) and cell[0] != "0" for cell in below):
             del columns["part"]
     return header._replace(columns=columns) if len(columns) > 1 else None
 
 
-def _fill_gaps(table: Table, key: str) -> None:
-    """A part may be named once above its arcs. Half an arc says nothing."""
-    at = table.columns[key][0].position
+def _fill_down(table: Table, key: str) -> None:
+    """Copy a part's name down into the empty cells below it, and warn of incomplete arcs."""
+    position = table.columns[key][0].position
     for above, row in pairwise(table.rows) if key == "part" else ():
-        row[at] = row[at] or above[at]
+        row[position] = row[position] or above[position]
     for index, ends in enumerate(zip(table.cells(key), table.cells("earlier"), strict=True)):
         if not ends[0] or (key != "part" and not ends[1]):
             table.warn_once(
@@ -158,11 +202,14 @@ def _is_transposed(table: Table) -> bool:
         return False
     corner = table.columns["from"][0].position
     rows, *columns = re.split(r"[\\/]", table.header[corner])
-    columns += (cell for cells in table.above[-1:] for cell in cells[corner + 1 :])
-    return means(rows, PARTS, "before") or any(means(c, PARTS, "after") for c in columns)
+    columns += (cell for cells in table.rows_above_header[-1:] for cell in cells[corner + 1 :])
+    return is_header_for(rows, PARTS, "before") or any(
+        is_header_for(c, PARTS, "after") for c in columns
+    )
 
 
 def _is_arc(cell: str) -> bool:
+    """Whether a cell of a matrix says yes. Raise InputError unless it is a flag or a dash."""
     if not words.is_flag(cell) and folded(cell).strip("-"):
         raise InputError(f"the cell is {quoted(cell)}, but a matrix of precedence holds 0 and 1")
-    return words.is_flag(cell) and words.flag(cell, "the cell")
+    return words.is_flag(cell) and words.parse_flag(cell, "the cell")

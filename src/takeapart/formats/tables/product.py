@@ -1,8 +1,12 @@
-"""A product from its tables."""
+"""Step 6 of reading, for a product: sheets keyed by table name go in, and a `Product` comes out.
+
+It opens and reads every table, builds the model, and traces the model's faults back to their rows.
+The readers of the small tables (tools, changeovers and pairs of parts) are here too.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from itertools import product as combinations
+from itertools import product as cartesian_product
 from typing import Any
 
 from takeapart.formats.sheets.sheet import Sheet
@@ -23,17 +27,18 @@ from takeapart.model.part import Tool
 from takeapart.model.product import Product
 from takeapart.model.settings import SHOP_KEYS
 
-_PAIRS = ("clashes", "together", "apart")
+_PAIR_TABLES = ("clashes", "together", "apart")
 
 
 def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
+    """Return the product, or raise InputError with all the faults that were found."""
     main = open_table(sheets["parts"], schemas.PARTS, reading)
     if main is None:
         raise InputError(*reading.faults)
-    listing = PartsTable(main)
-    references = listing.references
+    parts_table = PartsTable(main)
+    references = parts_table.references
     locate = {
-        "precedence": listing.precedence.locate,
+        "precedence": parts_table.precedence.locate,
         "changeovers": find_pairs_or_matrix,
         "settings": find_settings,
     }
@@ -42,19 +47,19 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
         for s in schemas.PRODUCT[1:]
     }
     if tables["precedence"] is not None:
-        listing.precedence.add_table(tables["precedence"], listing.members)
-    spellings = Spellings()
-    changeovers = _changeovers(tables["changeovers"], spellings)
-    tools = _tools(tables["tools"], spellings, bool(changeovers))
-    parts = listing.parts(spellings)
-    contents = {name: _pairs(tables[name], "other", references) for name in _PAIRS}
+        parts_table.precedence.add_table(tables["precedence"], parts_table.members)
+    tool_names = Spellings()
+    changeovers = _read_changeovers(tables["changeovers"], tool_names)
+    tools = _read_tools(tables["tools"], tool_names, bool(changeovers))
+    parts = parts_table.parts(tool_names)
+    pairs = {name: _read_pairs(tables[name], "other", references) for name in _PAIR_TABLES}
     settings, setting_rows = read_settings(tables["settings"], SHOP_KEYS, references)
     arguments: dict[str, Any] = {
-        **contents,
+        **pairs,
         "parts": parts,
         "tools": tools,
         "changeovers": changeovers,
-        "blocking": _pairs(tables["blocking"], "by", references),
+        "blocking": _read_pairs(tables["blocking"], "by", references),
         "contacts": read_contacts(tables["contacts"], references),
         "damage": read_damage(tables["damage"], references),
         "settings": settings,
@@ -63,9 +68,9 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
     def report(fault: Fault) -> None:
         table = tables.get(fault.table) or main
         if fault.table == "settings" and fault.column in setting_rows:
-            table.fault(fault.text, setting_rows[fault.column])
+            table.add_fault(fault.text, setting_rows[fault.column])
         else:
-            table.adopt(fault)
+            table.add_model_fault(fault)
 
     product = _build_readable(Product, arguments, reading, report)
     used = {part.tool for part in parts if part.tool}
@@ -84,7 +89,7 @@ def _build_readable(
     """Build a product without the optional columns and tables that have faults.
 
     `report` passes each fault that `build` finds to the reading. A fault in anything required
-    raises InputError. Any other leaves more out of the next attempt, so the attempts end.
+    raises InputError. Any other fault leaves more out of the next attempt, so the loop ends.
     """
     product = None
     while product is None:
@@ -108,61 +113,83 @@ def _without_unreadable(arguments: Mapping[str, Any], faults: Sequence[Fault]) -
     return kept
 
 
-def read_unit(sheet: Sheet, product: Product, reading: Reading) -> Product:
-    """The product with the findings in a sheet in place of its own."""
+def read_replacement_damage(sheet: Sheet, product: Product, reading: Reading) -> Product:
+    """Return the product with its findings replaced by the `damage` table in `sheet`."""
     table = open_table(sheet, schemas.DAMAGE, reading)
     if table is None:
         reading.finish()
         raise InputError(f"{sheet.place}: holds nothing; a unit with no findings needs the header")
     references = References(product.members, {part.id: part.name for part in product.parts})
     arguments = {"damage": read_damage(table, references)}
-    return _build_readable(product.with_damage, arguments, reading, table.adopt)
+    return _build_readable(product.with_damage, arguments, reading, table.add_model_fault)
 
 
-def _tools(table: Table | None, spellings: Spellings, priced: bool) -> list[Tool]:
+def _read_tools(table: Table | None, tool_names: Spellings, has_changeovers: bool) -> list[Tool]:
+    """Read the `tools` table, and add its names to `tool_names`.
+
+    If there are changeovers, a name takes the spelling that it has there. Otherwise two rows that
+    differ only in case are two tools.
+    """
     if table is None:
         return []
     table.settle().require("tool")
-    names = [spellings.find(name) or name if priced else name for name in table.cells("tool")]
+    names = [
+        tool_names.find(name) or name if has_changeovers else name for name in table.cells("tool")
+    ]
     for name in names:
-        spellings.add(name)
+        tool_names.add(name)
     counts = table.read("count", lambda cell, what: values.whole(folded(cell), what))
-    rows = zip(names, table.read("size", words.size), counts, strict=True)
+    rows = zip(names, table.read("size", words.parse_size), counts, strict=True)
     return [Tool(name, size or "small", count) for name, size, count in rows]
 
 
-def _changeovers(table: Table | None, spellings: Spellings) -> dict[str, dict[str, float]]:
-    """Two rows are two tools, even if they differ only in case."""
+def _read_changeovers(table: Table | None, tool_names: Spellings) -> dict[str, dict[str, float]]:
+    """Read the `changeovers` table, and add its tools to `tool_names`.
+
+    Two rows of a matrix are two tools, even if their names differ only in case.
+    """
     if table is None:
         return {}
     for name in table.cells("from") if "to" not in table.columns else ():
-        spellings.add(name)
+        tool_names.add(name)
 
     def tool(name: str) -> str:
-        """What this table lists is a tool, even if it is called `none`."""
-        spellings.add(found := spellings.find(name) or name)
+        """Resolve a label. Every label is a tool, even a blank one such as `none`."""
+        tool_names.add(found := tool_names.find(name) or name)
         return found
 
     rows = read_times(table, "tool", tool)
-    return {old: {new: time or 0.0 for new, (time, _) in row.items()} for old, row in rows.items()}
+    return {
+        origin: {destination: time or 0.0 for destination, (time, _) in row.items()}
+        for origin, row in rows.items()
+    }
 
 
-def _pairs(table: Table | None, last: str, references: References) -> list[tuple[str, ...]]:
-    """A row with lists stands for every pair of them, and `table` has that row for each."""
+def _read_pairs(
+    table: Table | None, other_column: str, references: References
+) -> list[tuple[str, ...]]:
+    """Read pairs of parts from `part` and `other_column`, with any direction between the two.
+
+    A row with lists gives every combination. The row is repeated in `table` for each of them, so
+    that the model's faults can be traced to it.
+    """
     if table is None:
         return []
 
-    def several(cell: str, _: str) -> list[str]:
-        return references.several(cell, "this names")
+    def parse_list(cell: str, _: str) -> list[str]:
+        return references.resolve_list(cell, "this names")
 
     table.settle(["part"]).require(*table.schema.required)
-    columns = [table.read("part", several, dashes=True), table.read(last, several, dashes=True)]
+    columns = [
+        table.read("part", parse_list, parse_blanks=True),
+        table.read(other_column, parse_list, parse_blanks=True),
+    ]
     if "direction" in table.columns:
-        columns.insert(1, table.read("direction", words.directions, dashes=True))
+        columns.insert(1, table.read("direction", words.directions, parse_blanks=True))
     rows = [
         (index, row)
         for index, cells in enumerate(zip(*columns, strict=True))
-        for row in combinations(*(cell or () for cell in cells))
+        for row in cartesian_product(*(cell or () for cell in cells))
     ]
-    table.keep(index for index, _ in rows)
+    table.keep_rows(index for index, _ in rows)
     return [row for _, row in rows]

@@ -1,4 +1,8 @@
-"""Columns of numbers and of flags, with None for a cell that is empty or at fault."""
+"""Step 4 of reading, for whole columns of numbers and of flags (yes or no).
+
+A `Table` and a column go in. A value for each row comes out, with None where the cell is blank or
+has a fault. Faults are recorded in the table's `Reading`.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -6,98 +10,116 @@ from itertools import chain
 
 from takeapart.formats.tables import words
 from takeapart.formats.tables.reading import WarningKind
-from takeapart.formats.tables.spelling import folded, is_nothing, plain
+from takeapart.formats.tables.spelling import folded, is_blank, normalise
 from takeapart.formats.tables.table import Table
-from takeapart.formats.tables.units import SECONDS, SIGNS
+from takeapart.formats.tables.units import AMOUNT_SYMBOLS, SECONDS
 from takeapart.model import values
 from takeapart.model.errors import listed, quoted
 
 _UNIT_IN_TITLE = re.compile(r"(?:[(\[/:]\s*|\bin\s+)(\w{2,})")
 
 
-def measures(
+def read_measures(
     table: Table, column: str, units: Mapping[str, float], minimum: float = 0
 ) -> list[float | None]:
-    """In seconds or metres."""
+    """Read a column of times or lengths, in the base unit of `units`: seconds or metres."""
     if (unit := table.unit(column)) and unit not in units:
-        usual = "ms, s, min, h" if units is SECONDS else "mm, cm, m, in, ft"
-        table.column_fault(f"the unit in {quoted(table.title(column))} is none of {usual}", column)
+        allowed = "ms, s, min, h" if units is SECONDS else "mm, cm, m, in, ft"
+        table.add_column_fault(
+            f"the unit in {quoted(table.header_of(column))} is none of {allowed}", column
+        )
         return [None] * len(table.rows)
 
-    def measure(cell: str, what: str) -> float:
-        return values.number(table.numerals.measure(cell, what, units, unit), what, minimum)
+    def parse_measure(cell: str, what: str) -> float:
+        return values.number(
+            table.number_parser.parse_measure(cell, what, units, unit), what, minimum
+        )
 
-    found = table.read(column, measure)
+    found = table.read(column, parse_measure)
     if not unit:
         given = (cell for cell, value in zip(table.cells(column), found, strict=True) if value)
-        _doubt_bare_numbers(table, list(given), units)
+        _warn_of_missing_unit(table, list(given), units)
     return found
 
 
-def _doubt_bare_numbers(table: Table, cells: Sequence[str], units: Mapping[str, float]) -> None:
-    """Where all else speaks of minutes, a bare number is hardly meant as seconds."""
-    if bare := next((cell for cell in cells if cell[-1].isdigit() and ":" not in cell), ""):
-        said = [cell.lstrip("0123456789.,+- ") for cell in cells if not cell[-1].isdigit()]
-        said += _UNIT_IN_TITLE.findall(plain(" ".join(chain(*table.above))[:2000]))
-        named = {word: units[word] for word in map(folded, said) if word in units}
-        if named and 1 not in named.values():
-            other, usual = quoted(next(iter(named))), quoted(next(iter(units)))
+def _warn_of_missing_unit(table: Table, cells: Sequence[str], units: Mapping[str, float]) -> None:
+    """Warn if a number has no unit, while other cells or a title name only non-default units."""
+    if unitless := next((cell for cell in cells if cell[-1].isdigit() and ":" not in cell), ""):
+        unit_words = [cell.lstrip("0123456789.,+- ") for cell in cells if not cell[-1].isdigit()]
+        unit_words += _UNIT_IN_TITLE.findall(
+            normalise(" ".join(chain(*table.rows_above_header))[:2000])
+        )
+        named_units = {word: units[word] for word in map(folded, unit_words) if word in units}
+        if named_units and 1 not in named_units.values():
+            other, base = quoted(next(iter(named_units))), quoted(next(iter(units)))
             table.warn_once(
                 WarningKind.NUMBER_WITHOUT_UNIT,
-                f"{quoted(bare)} has no unit, and is read in {usual} and not in {other}; "
+                f"{quoted(unitless)} has no unit, and is read in {base} and not in {other}; "
                 "a unit in the header changes that",
             )
 
 
-def amounts(table: Table, columns: Sequence[str]) -> dict[str, list[float | None]]:
-    """Numbers from 0 up in any one unit, such as a currency."""
-    units = {SIGNS.get(u, u): table.title(name) for name in columns if (u := table.unit(name))}
-    signs = {sign: title for sign, title in units.items() if sign in SIGNS}
+def read_amounts(table: Table, columns: Sequence[str]) -> dict[str, list[float | None]]:
+    """Read columns of non-negative numbers that must share one unit, such as a currency."""
+    units = {
+        AMOUNT_SYMBOLS.get(u, u): table.header_of(name)
+        for name in columns
+        if (u := table.unit(name))
+    }
+    symbols = {symbol: title for symbol, title in units.items() if symbol in AMOUNT_SYMBOLS}
 
-    def amount(cell: str, what: str) -> float:
-        value, sign = table.numerals.amount(cell, what)
-        if sign:
-            signs.setdefault(sign, cell)
+    def parse_amount(cell: str, what: str) -> float:
+        value, symbol = table.number_parser.parse_amount(cell, what)
+        if symbol:
+            symbols.setdefault(symbol, cell)
         return values.number(value, what, minimum=0)
 
-    found = {name: table.read(name, amount) for name in columns}
-    if len(units) > 1 or len(signs) > 1:
-        differing = list((units if len(units) > 1 else signs).values())
-        table.column_fault(f"{listed(differing)} differ in their unit; give them one", columns[0])
+    found = {name: table.read(name, parse_amount) for name in columns}
+    if len(units) > 1 or len(symbols) > 1:
+        differing = list((units if len(units) > 1 else symbols).values())
+        table.add_column_fault(
+            f"{listed(differing)} differ in their unit; give them one", columns[0]
+        )
     return found
 
 
-def counts(table: Table, column: str) -> list[float | None]:
-    """Plain numbers, for which a flag may stand."""
+def read_counts(table: Table, column: str) -> list[float | None]:
+    """Read a column of non-negative numbers without a unit. Yes counts as 1, and no as 0."""
 
-    def count(cell: str, what: str) -> float:
+    def parse(cell: str, what: str) -> float:
         if words.is_flag(cell):
-            return float(words.flag(cell, what))
-        return values.number(table.numerals.measure(cell, what, {}), what, minimum=0)
+            return float(words.parse_flag(cell, what))
+        return values.number(table.number_parser.parse_measure(cell, what, {}), what, minimum=0)
 
-    return table.read(column, count)
+    return table.read(column, parse)
 
 
 def marks(table: Table, column: str) -> list[bool | None]:
-    """An `x` is yes, but beside ticks it is no."""
+    """Read a column of yes and no. An empty cell gives None, and a dash means no.
+
+    An `x` means yes, except in a column that also has ticks.
+    """
     ticked = not set("✓✔√").isdisjoint(table.cells(column))
 
-    def mark(cell: str, what: str) -> bool:
+    def parse(cell: str, what: str) -> bool:
         if cell == "\u00d7" and not ticked:
             table.warn_once(WarningKind.CROSS_READ_AS_NO, f'{quoted(cell)} is read as "no"')
-        return not (is_nothing(cell) or (ticked and folded(cell) == "x")) and words.flag(cell, what)
+        if is_blank(cell) or (ticked and folded(cell) == "x"):
+            return False
+        return words.parse_flag(cell, what)
 
-    return table.read(column, mark, dashes=True)
+    return table.read(column, parse, parse_blanks=True)
 
 
-def flags(table: Table, column: str, usual: bool) -> list[bool]:
-    """A column that is yes where it is absent, and in which people mark either kind of row.
+def read_flags_with_default(table: Table, column: str, default: bool) -> list[bool]:
+    """Read a column of yes and no, and infer what its empty cells mean.
 
-    An empty cell is what no other cell says, or the `usual` if they say both. A dash is no.
+    People often mark only one kind of row, so an empty cell is the opposite of what the other cells
+    say. If they say both, it is `default`. If the column is missing or empty, every row is yes.
     """
     found = marks(table, column)
-    empty = usual if True in found and False in found else True not in found
-    if True in found and None in found and (False in found or usual):
+    empty = default if True in found and False in found else True not in found
+    if True in found and None in found and (False in found or default):
         word = "yes" if empty else "no"
         table.warn(f'empty cells in this column are read as "{word}"', found.index(None), column)
     return [empty if flag is None else flag for flag in found]

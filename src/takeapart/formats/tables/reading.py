@@ -1,4 +1,4 @@
-"""What is found while an input is read: its faults, its doubts, and how each table was taken."""
+"""Collects what every step of reading reports: faults, warnings and notes."""
 
 import logging
 from collections import Counter
@@ -9,9 +9,9 @@ from typing import TypeAlias
 
 from takeapart.model.errors import MAX_FAULTS, Fault, InputError
 
-_Placed: TypeAlias = tuple[int, int, Fault]  # the sheet's number, the row, and the fault
+_SortableFault: TypeAlias = tuple[int, int, Fault]  # the sheet's number, the row, and the fault
 
-_ENDS_HERE = "the reading ends here; mend these faults, and look for more like them"
+_TOO_MANY_FAULTS = "the reading ends here; mend these faults, and look for more like them"
 _log = logging.getLogger("takeapart")
 
 
@@ -34,59 +34,72 @@ class WarningKind(Enum):
 
 
 class Reading:
-    """A fault in one of the `optional` columns or tables is deferred to the jobs that use it."""
+    """The log of one input while it is read. It keeps faults, so that all are reported together.
+
+    `optional` names columns (as `table.column`) and whole tables. A fault in one of them does not
+    fail the reading. It is deferred, and stops only the jobs that use that column or table.
+    """
 
     def __init__(self, optional: Collection[str] = ()) -> None:
-        self.notes: dict[str, list[str]] = {}  # by sheet
-        self.holds_both = False  # a product and a shop
+        self.notes: dict[str, list[str]] = {}  # by the sheet's place
+        self.holds_both = False  # whether the input has both a product and a shop
         self._optional = optional
-        self._faults: list[_Placed] = []
-        self._deferred: list[_Placed] = []
-        self._counts: Counter[str] = Counter()  # of the deferred faults, by column or table
+        self._faults: list[_SortableFault] = []
+        self._deferred: list[_SortableFault] = []
+        self._deferred_counts: Counter[str] = (
+            Counter()
+        )  # of the deferred faults, by column or table
 
-    def note(self, sheet: str, text: str) -> None:
+    def add_note(self, sheet: str, text: str) -> None:
+        """Record a fact on how a sheet was understood. `sheet` is the sheet's place."""
         self.notes.setdefault(sheet, []).append(text)
 
     def warn(self, place: str, text: str) -> None:
         _log.warning("%s: %s", place, text)
 
-    def fault(self, fault: Fault, sheet: str, row: int = 0) -> None:
-        """Keep a fault for later, unless there are so many that reading on is of no use."""
+    def add_fault(self, fault: Fault, sheet: str, row: int = 0) -> None:
+        """Record a fault. `sheet` and `row` determine its order in the report.
+
+        At `MAX_FAULTS` faults this raises InputError. Deferred faults are counted for each column
+        or table, and those beyond the limit are dropped.
+        """
         self.notes.setdefault(sheet, [])
         number = list(self.notes).index(sheet)
         if name := self._optional_name(fault.table, fault.column):
-            self._counts[name] += 1
-            if self._counts[name] == MAX_FAULTS:
-                fault = replace(fault, text=_ENDS_HERE)
-            if self._counts[name] <= MAX_FAULTS:
+            self._deferred_counts[name] += 1
+            if self._deferred_counts[name] == MAX_FAULTS:
+                fault = replace(fault, text=_TOO_MANY_FAULTS)
+            if self._deferred_counts[name] <= MAX_FAULTS:
                 fault = replace(fault, column=name.partition(".")[2])
                 self._deferred.append((number, row, fault))
         elif len(self._faults) == MAX_FAULTS - 1:
-            raise InputError(*_in_order(self._faults), Fault(_ENDS_HERE))
+            raise InputError(*_sorted_faults(self._faults), Fault(_TOO_MANY_FAULTS))
         else:
             self._faults.append((number, row, fault))
 
     def has_given_up(self, table: str, column: str) -> bool:
         """Whether an optional column has so many faults that the rest of it is skipped."""
-        return self._counts[self._optional_name(table, column)] >= MAX_FAULTS
+        return self._deferred_counts[self._optional_name(table, column)] >= MAX_FAULTS
 
     @property
     def faults(self) -> list[Fault]:
-        """All of them, so that one round of mending is enough."""
-        return _in_order([*self._faults, *self._deferred])
+        """All faults, including the deferred ones, ordered by sheet and row."""
+        return _sorted_faults([*self._faults, *self._deferred])
 
     @property
     def deferred(self) -> list[Fault]:
-        return _in_order(self._deferred)
+        """The faults in optional columns and tables, ordered by sheet and row."""
+        return _sorted_faults(self._deferred)
 
     def finish(self) -> None:
+        """Raise InputError with all faults, if there is any that is not deferred."""
         if self._faults:
             raise InputError(*self.faults)
 
     def _optional_name(self, table: str, column: str) -> str:
-        """The name under which the column, or else its table, is optional. Empty if neither is."""
+        """Return the name under which the column, or else its table, is optional, or else ""."""
         return next((name for name in (f"{table}.{column}", table) if name in self._optional), "")
 
 
-def _in_order(faults: list[_Placed]) -> list[Fault]:
-    return [fault for _, _, fault in sorted(faults, key=lambda placed: placed[:2])]
+def _sorted_faults(faults: list[_SortableFault]) -> list[Fault]:
+    return [fault for _, _, fault in sorted(faults, key=lambda entry: entry[:2])]

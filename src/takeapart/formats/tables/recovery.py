@@ -1,7 +1,7 @@
-"""The tables `contacts` and `damage`."""
+"""Step 5 of reading, for `contacts` and `damage`: a `Table` goes in, model records come out."""
 
 from takeapart.formats.tables import words
-from takeapart.formats.tables.quantities import amounts, flags, measures
+from takeapart.formats.tables.quantities import read_amounts, read_flags_with_default, read_measures
 from takeapart.formats.tables.references import References
 from takeapart.formats.tables.table import Table
 from takeapart.formats.tables.units import SECONDS
@@ -10,12 +10,15 @@ from takeapart.model.damage import Damage
 
 
 def read_contacts(table: Table | None, references: References) -> list[Contact]:
+    """Return a contact for each row whose two parts are known."""
     if table is None:
         return []
     table.settle().require("part", "other")
     parts, others = (named_parts(table, column, references) for column in ("part", "other"))
-    faces, areas = table.read("face", lambda cell, _: cell), amounts(table, ["area"])["area"]
-    rows = zip(parts, others, faces, areas, flags(table, "surface", False), strict=True)
+    faces, areas = table.read("face", lambda cell, _: cell), read_amounts(table, ["area"])["area"]
+    rows = zip(
+        parts, others, faces, areas, read_flags_with_default(table, "surface", False), strict=True
+    )
     return table.survivors(
         Contact(part, other, face=face or "", area=area or 0.0, surface=surface)
         if part and other
@@ -25,21 +28,22 @@ def read_contacts(table: Table | None, references: References) -> list[Contact]:
 
 
 def read_damage(table: Table | None, references: References) -> list[Damage]:
+    """Return a finding for each row whose part and form are known."""
     if table is None:
         return []
 
-    def several(cell: str, what: str) -> list[str]:
-        return references.several(cell, f"{what} parts include", "all")
+    def parse_list(cell: str, what: str) -> list[str]:
+        return references.resolve_list(cell, f"{what} parts include", "all")
 
     table.settle(["part"]).require("part", "form")
-    parts, forms = named_parts(table, "part", references), table.read("form", words.form)
+    parts, forms = named_parts(table, "part", references), table.read("form", words.parse_form)
     columns: dict[str, list] = {  # type: ignore[type-arg]
-        "tool": table.read("tool", words.effect),
+        "tool": table.read("tool", words.parse_effect),
         "direction": table.read("direction", words.directions),
         "jammed": table.read("jammed", words.directions),
-        "lost": table.read("lost", several, dashes=True),
-        "freed": table.read("freed", several, dashes=True),
-        "time": measures(table, "time", SECONDS),
+        "lost": table.read("lost", parse_list, parse_blanks=True),
+        "freed": table.read("freed", parse_list, parse_blanks=True),
+        "time": read_measures(table, "time", SECONDS),
         "note": table.cells("note"),
     }
     return table.survivors(
@@ -51,4 +55,7 @@ def read_damage(table: Table | None, references: References) -> list[Damage]:
 
 
 def named_parts(table: Table, column: str, references: References) -> list[str | None]:
-    return table.read(column, lambda cell, _: references.one(cell, "this names"), dashes=True)
+    """Read a column with one part or group in each cell. An empty or faulty cell gives None."""
+    return table.read(
+        column, lambda cell, _: references.resolve_one(cell, "this names"), parse_blanks=True
+    )

@@ -1,4 +1,7 @@
-"""Every table: its columns, and what else people call them and it."""
+"""Declares every table: its columns, and the aliases that are accepted for it and for them.
+
+Step 1 of reading matches sheet names against these schemas, and step 2 matches headers.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -8,20 +11,25 @@ from takeapart.model.validation import MAX_PARTS
 
 
 class Schema(NamedTuple):
-    """Other names are split by spaces, are written without any, and the likeliest comes first."""
+    """The declaration of one table.
+
+    Aliases are given as one string, separated by spaces, with the likeliest first. Each is written
+    as `squashed` returns it: in lower case, without spaces or punctuation.
+    """
 
     name: str
-    titles: str
-    required: Mapping[str, str]
-    optional: Mapping[str, str]
-    example: str
-    most_rows: int = MAX_ROWS
+    titles: str  # the aliases of the table, as the name of a sheet or file
+    required: Mapping[str, str]  # the aliases of each column that the header must have
+    optional: Mapping[str, str]  # the aliases of each other column
+    example: str  # a small table for error messages: CSV, with " / " between the rows
+    most_rows: int = MAX_ROWS  # the limit on the number of rows
 
     @property
     def columns(self) -> Mapping[str, str]:
         return {**self.required, **self.optional}
 
 
+# Aliases that several columns share.
 _TIME = "duration times durations seconds minutes hours dauer zeit 时间 工时 耗时 时长 用时"
 _TOOL = "tools tooltype werkzeug 工具"
 _PART = "id task component node 零件 部件 任务 编号 序号 零件号"
@@ -166,7 +174,7 @@ TRAVEL = CHANGEOVERS._replace(
     example="from,depot,wash / depot,0,17 / wash,17,0",
 )
 
-# The first of each is the one that cannot be missing.
+# The tables of a product and of a shop. The first of each is the main table, which must be there.
 PRODUCT = (
     *(PARTS, PRECEDENCE, TOOLS, CHANGEOVERS, BLOCKING),
     *(CLASHES, TOGETHER, APART, CONTACTS, DAMAGE, SETTINGS),
@@ -187,15 +195,15 @@ PLANS = {
     )
 }
 
-# Columns of lists, which may go on in `predecessor 2`.
-LISTS = ("after", "before", "earlier", "later")
-# Columns of numbers, with the unit that they have unless they name one.
-NUMBERS = {
+# Columns of lists. Each may be spread over several, such as `predecessor 1` and `predecessor 2`.
+LIST_COLUMNS = ("after", "before", "earlier", "later")
+# Columns of numbers, each with its default unit.
+NUMBER_COLUMNS = {
     "time": "s",
     **dict.fromkeys(("x", "y", "z", "length"), "m"),
     **dict.fromkeys(("demand", "price", "scrap", "disposal", "area"), ""),
 }
-# Columns that Excel must leave as text.
+# Columns that are written to a workbook as text, so that Excel does not convert their cells.
 TEXTS = (
     *("id", "name", "after", "group", "tool", "direction", "jammed", "lost", "freed", "note"),
     *("carrier", "job", "machine", "from", "to"),

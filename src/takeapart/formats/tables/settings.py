@@ -1,23 +1,23 @@
-"""The `settings` table."""
+"""Steps 2 and 5 of reading, for `settings`: rows of key and value go in, `Settings` comes out."""
 
 import re
 from collections.abc import Collection
 
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.tables import words
-from takeapart.formats.tables.headers import Match, split_header, squashed
+from takeapart.formats.tables.headers import ColumnMatch, name_key, split_header
 from takeapart.formats.tables.layout import Header, find_header
-from takeapart.formats.tables.numerals import Numerals
+from takeapart.formats.tables.numerals import NumberParser
 from takeapart.formats.tables.references import References
 from takeapart.formats.tables.schemas import Schema
-from takeapart.formats.tables.spelling import folded, is_nothing, plain
+from takeapart.formats.tables.spelling import folded, is_blank, normalise
 from takeapart.formats.tables.table import Table
 from takeapart.formats.tables.units import SECONDS, SHARES, SPEEDS
 from takeapart.model.errors import InputError, quoted
 from takeapart.model.parameters import PARAMETERS
 from takeapart.model.settings import KEYS, Settings
 
-_OTHER_NAMES = {
+_ALIASES = {
     "targets": "target 目标 目标零件",
     "workers": "crew crewsize numberofworkers 工人数",
     "walk_speed": "walkingspeed",
@@ -26,79 +26,96 @@ _OTHER_NAMES = {
     "labour_rate": "laborrate",
     "vehicles": "agvs numberofvehicles",
 }
-_KEYS = {
+# The key for each accepted name.
+_KEY_BY_NAME = {
     name: key
     for key in (*KEYS, *PARAMETERS)
-    for name in (squashed(key), *_OTHER_NAMES.get(key, "").split())
+    for name in (name_key(key), *_ALIASES.get(key, "").split())
 }
-_LISTS = ("targets", "done")
-_FLAGS = ("wait_then_change", "walking", "ranked", "return_trip")
-_NAMES = ("hand_tool", "destructive_tool", "depot", "exit", "vehicle_type")
-_MONEY = ("change_cost", "storage_penalty")
-_UNITS = {
+# The keys, by how their values are parsed.
+_LIST_KEYS = ("targets", "done")
+_FLAG_KEYS = ("wait_then_change", "walking", "ranked", "return_trip")
+_NAME_KEYS = ("hand_tool", "destructive_tool", "depot", "exit", "vehicle_type")
+_MONEY_KEYS = ("change_cost", "storage_penalty")
+_UNITS_BY_KEY = {
     **dict.fromkeys(("cycle", "turn_time", "available_time", "station_walk", "clearance"), SECONDS),
     **dict.fromkeys(("walk_speed", "speed"), SPEEDS),
 }
 
 
 def find_settings(sheet: Sheet, schema: Schema) -> Header | None:
-    """The header may be left out."""
+    """Find the header. If there is none, make one up above the first row that has a known key."""
     if header := find_header(sheet, schema):
         return header
-    for number, cells in sheet.top:
-        at = next(position for position, cell in enumerate(cells) if cell)
-        if _key(cells[at]) in (*KEYS, *PARAMETERS) and len(cells) > at + 1:
-            columns = {"key": [Match(at, "")], "value": [Match(at + 1, "")]}
-            # A misspelt key above this one is no title.
-            pairs = (n for n, row in sheet.top if all(row[at : at + 2]) and len(row) > at + 1)
-            return Header(min([number, *pairs]) - 1, [*[""] * at, *columns], columns)
+    for number, cells in sheet.top_rows:
+        position = next(position for position, cell in enumerate(cells) if cell)
+        if _parse_key(cells[position]) in (*KEYS, *PARAMETERS) and len(cells) > position + 1:
+            columns = {"key": [ColumnMatch(position, "")], "value": [ColumnMatch(position + 1, "")]}
+            # An earlier row with both cells filled is a misspelt setting, and not a title.
+            pairs = (
+                n
+                for n, row in sheet.top_rows
+                if all(row[position : position + 2]) and len(row) > position + 1
+            )
+            return Header(min([number, *pairs]) - 1, [*[""] * position, *columns], columns)
     return None
 
 
 def read_settings(
-    table: Table | None, foreign: Collection[str], references: References | None = None
+    table: Table | None, ignored: Collection[str], references: References | None = None
 ) -> tuple[Settings, dict[str, int]]:
-    """The settings but for the `foreign` ones, and the row that each stands in."""
+    """Return the settings, and the index of the row of each key.
+
+    Keys in `ignored` are skipped: a product ignores a shop's settings, and the reverse. A value
+    that the model rejects is recorded as a fault and left out.
+    """
     given, rows = dict[str, object](), dict[str, int]()
     if table is None:
         return Settings(), rows
-    table.settle(["key"], listed_columns=False).require("key")
+    table.settle(["key"], list_columns=False).require("key")
     cells = list(zip(*map(table.cells, ("key", "value", "unit")), strict=True))
-    numbers = [value for written, value, _ in cells if _key(written) not in (*_LISTS, *_NAMES)]
-    numerals = Numerals(lambda: numbers, table.sheet.delimiter, table.warn_once)
+    numbers = [
+        value
+        for written, value, _ in cells
+        if _parse_key(written) not in (*_LIST_KEYS, *_NAME_KEYS)
+    ]
+    number_parser = NumberParser(lambda: numbers, table.sheet.delimiter, table.warn_once)
     for index, (written, value, unit) in enumerate(cells):
-        key, unit = _key(written), split_header(written)[1] or folded(unit)
-        if not unit and table.unit("value") in _UNITS.get(key, ()):
+        key, unit = _parse_key(written), split_header(written)[1] or folded(unit)
+        if not unit and table.unit("value") in _UNITS_BY_KEY.get(key, ()):
             unit = table.unit("value")
         if key in rows:
-            table.fault(f"the setting {quoted(key)} is given twice", index)
+            table.add_fault(f"the setting {quoted(key)} is given twice", index)
         rows[key] = index
-        if key in _LISTS and key not in foreign and references:
-            given[key] = table.attempt(index, "", references.several, value, f"{key} names")
-        elif key not in foreign:
-            given[key] = table.attempt(index, "", _value, key, value, unit, numerals)
+        if key in _LIST_KEYS and key not in ignored and references:
+            given[key] = table.attempt(index, "", references.resolve_list, value, f"{key} names")
+        elif key not in ignored:
+            given[key] = table.attempt(index, "", _parse_value, key, value, unit, number_parser)
     while True:
         try:
             return Settings().updated(given), rows
         except InputError as error:
             for fault in error.faults:
-                table.fault(fault.text, rows[fault.column])
+                table.add_fault(fault.text, rows[fault.column])
                 del given[fault.column]
 
 
-def _key(written: str) -> str:
-    return _KEYS.get(squashed(written)) or _KEYS.get(squashed(split_header(written)[0]), written)
+def _parse_key(written: str) -> str:
+    """Return the key that a cell names, ignoring any unit. An unknown key is returned as typed."""
+    key = _KEY_BY_NAME.get(name_key(written))
+    return key or _KEY_BY_NAME.get(name_key(split_header(written)[0]), written)
 
 
-def _value(key: str, cell: str, unit: str, numerals: Numerals) -> object:
-    if key in _NAMES:
+def _parse_value(key: str, cell: str, unit: str, number_parser: NumberParser) -> object:
+    """Parse the value of a setting. `unit` comes from the key, a `unit` column or the header."""
+    if key in _NAME_KEYS:
         return cell or None
-    if is_nothing(cell) or key not in (*KEYS, *PARAMETERS):
+    if is_blank(cell) or key not in (*KEYS, *PARAMETERS):
         return None
-    if key in _FLAGS:
-        return words.flag(cell, key)
+    if key in _FLAG_KEYS:
+        return words.parse_flag(cell, key)
     if key == "objectives":
-        return re.sub(r"\s+", ",", plain(cell))
+        return re.sub(r"\s+", ",", normalise(cell))
     if key == "layout":
         return re.sub(r"[- ]shaped?$", "", folded(cell)).replace(" ", "-").replace("_", "-")
     if key in ("objective", "up"):
@@ -108,9 +125,9 @@ def _value(key: str, cell: str, unit: str, numerals: Numerals) -> object:
         per = per or re.split(r"/|\bper\b|每", unit)[1:] or [unit if unit in SECONDS else "s"]
         if (period := folded(per[0])) not in SECONDS:
             raise InputError(f"labour_rate is per {quoted(period)}, but must be per s, min or h")
-        return numerals.amount(money, key)[0] / SECONDS[period]
-    if key in _MONEY:
-        return numerals.amount(cell, key)[0]
-    if key in _UNITS and not is_nothing(unit) and unit not in _UNITS[key]:
+        return number_parser.parse_amount(money, key)[0] / SECONDS[period]
+    if key in _MONEY_KEYS:
+        return number_parser.parse_amount(cell, key)[0]
+    if key in _UNITS_BY_KEY and not is_blank(unit) and unit not in _UNITS_BY_KEY[key]:
         raise InputError(f"{key} cannot be given in {quoted(unit)}")
-    return numerals.measure(cell, key, _UNITS.get(key, SHARES), unit)
+    return number_parser.parse_measure(cell, key, _UNITS_BY_KEY.get(key, SHARES), unit)

@@ -1,4 +1,8 @@
-"""A shop from its tables."""
+"""Step 6 of reading, for a shop: sheets keyed by table name go in, and a `Shop` comes out.
+
+It opens and reads every table, builds the model, and traces the model's faults back to their rows.
+The readers of `roads` and `travel` are here too.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -7,7 +11,7 @@ from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.tables import words
 from takeapart.formats.tables.matrix import find_pairs_or_matrix, read_times
 from takeapart.formats.tables.operations import read_operations
-from takeapart.formats.tables.quantities import measures
+from takeapart.formats.tables.quantities import read_measures
 from takeapart.formats.tables.reading import Reading, WarningKind
 from takeapart.formats.tables.schemas import OPERATIONS, ROADS, SETTINGS, TRAVEL
 from takeapart.formats.tables.settings import find_settings, read_settings
@@ -20,6 +24,7 @@ from takeapart.model.shop import Shop
 
 
 def read_shop(sheets: Mapping[str, Sheet], reading: Reading) -> Shop:
+    """Return the shop, or raise InputError with all the faults that were found."""
     main = open_table(sheets["operations"], OPERATIONS, reading)
     if main is None:
         raise InputError(*reading.faults)
@@ -33,15 +38,18 @@ def read_shop(sheets: Mapping[str, Sheet], reading: Reading) -> Shop:
             tables[name] = None
     places = Spellings()
 
-    def usual(name: str) -> str:
-        if (found := places.usual(name) or name).casefold() == name.casefold() and found != name:
+    def resolve_name(name: str) -> str:
+        """Return the spelling under which a machine or other place was first seen."""
+        found = places.find_or_add(name) or name
+        if found != name and found.casefold() == name.casefold():
             main.warn_once(
                 WarningKind.PLACE_RESPELT, f"{quoted(name)} is taken for {quoted(found)}"
             )
         return found
 
-    operations = read_operations(main, usual)
-    roads, travel = _roads(tables["roads"], usual), _travel(tables["travel"], usual)
+    operations = read_operations(main, resolve_name)
+    roads = _read_roads(tables["roads"], resolve_name)
+    travel = _read_travel(tables["travel"], resolve_name)
     table = open_table(sheets.get("settings"), SETTINGS, reading, find_settings)
     settings, _ = read_settings(table, set(KEYS) - set(SHOP_KEYS))
     depot, exit_ = (
@@ -53,34 +61,39 @@ def read_shop(sheets: Mapping[str, Sheet], reading: Reading) -> Shop:
         shop = Shop(operations, roads=roads, travel=travel, settings=settings)
     except InputError as error:
         for fault in error.faults:
-            # A row at fault leaves a gap in its job, which is no second fault.
+            # A faulty row was dropped, so a gap in its job or in the table is not reported again.
             if not (incomplete and ("no machine for" in fault.text or fault.index is None)):
-                (tables.get(fault.table or "roads") or main).adopt(fault)
+                (tables.get(fault.table or "roads") or main).add_model_fault(fault)
     reading.finish()
     return shop
 
 
-def _roads(table: Table | None, usual: Callable[[str], str]) -> list[tuple[object, ...]] | None:
+def _read_roads(
+    table: Table | None, resolve_name: Callable[[str], str]
+) -> list[tuple[object, ...]] | None:
+    """Return (from, to, length, one_way) for each road, or None if there is no table."""
     if table is None:
         return None
     table.settle(["from", "to"]).require("from", "to", "length")
-    table.drop_points("from", "to")
-    ends = ([usual(name) for name in table.cells(column)] for column in ("from", "to"))
-    lengths, one_ways = measures(table, "length", METRES), table.read("one_way", words.flag)
+    table.strip_point_zero("from", "to")
+    ends = ([resolve_name(name) for name in table.cells(column)] for column in ("from", "to"))
+    lengths = read_measures(table, "length", METRES)
+    one_ways = table.read("one_way", words.parse_flag)
     return table.survivors(
         None if length is None else (start, end, length, bool(one_way))
         for start, end, length, one_way in zip(*ends, lengths, one_ways, strict=True)
     )
 
 
-def _travel(
-    table: Table | None, usual: Callable[[str], str]
+def _read_travel(
+    table: Table | None, resolve_name: Callable[[str], str]
 ) -> dict[str, dict[str, float | None]] | None:
+    """Return the seconds between places, with None where there is no route."""
     if table is None:
         return None
-    rows = read_times(table, "place", usual)
+    rows = read_times(table, "place", resolve_name)
     for index, (start, row) in enumerate(rows.items()):
         for end in (end for end, (_, cell) in row.items() if not cell and end != start):
             what = f"the travel from {quoted(start)} to {quoted(end)}"
-            table.fault(f'{what} is empty; give a time, or "-" where there is no way', index)
+            table.add_fault(f'{what} is empty; give a time, or "-" where there is no way', index)
     return {start: {end: time for end, (time, _) in row.items()} for start, row in rows.items()}

@@ -1,11 +1,15 @@
-"""The units that a header or a cell may name."""
+"""The units that a header (step 2 of reading) or a cell (step 4) may name.
+
+`SECONDS`, `METRES`, `SPEEDS` and `SHARES` map each name to its size in the model's unit.
+"""
 
 
-def _named(units: dict[str, float]) -> dict[str, float]:
+def _by_name(units: dict[str, float]) -> dict[str, float]:
+    """Expand keys that list several names, separated by spaces, into one key for each name."""
     return {name: size for names, size in units.items() for name in names.split()}
 
 
-SECONDS = _named(
+SECONDS = _by_name(
     {
         "s sec secs second seconds sek 秒 m:ss mm:ss min:s min:sec h:mm:ss hh:mm:ss": 1,
         "min mins minute minutes m 分 分钟": 60,
@@ -13,7 +17,7 @@ SECONDS = _named(
         "ms 毫秒": 0.001,
     }
 )
-METRES = _named(
+METRES = _by_name(
     {
         "m metre metres meter meters 米": 1,
         "cm 厘米": 0.01,
@@ -23,14 +27,15 @@ METRES = _named(
         "ft feet": 0.3048,
     }
 )
-SPEEDS = _named({"m/s 米/秒": 1, "m/min 米/分": 1 / 60, "km/h": 1 / 3.6, "mm/s": 0.001})
+SPEEDS = _by_name({"m/s 米/秒": 1, "m/min 米/分": 1 / 60, "km/h": 1 / 3.6, "mm/s": 0.001})
 SHARES = {"%": 0.01}
-# Money and areas are never converted, so a sign only has to be the same throughout.
-SIGNS = {
-    sign: signs.split()[0]
-    for signs in (
+# Maps each way to write a currency or a unit of area to one symbol. Money and areas are never
+# converted, so the symbol only has to be the same throughout.
+AMOUNT_SYMBOLS = {
+    symbol: symbols.split()[0]
+    for symbols in (
         *("$ usd us$", "€ eur euro euros", "£ gbp", "¥ cny rmb jpy yuan 元", "₹ inr", "₩ krw"),
         *("chf", "r$ brl", "zł pln", "kr sek nok dkk", "mm² mm2", "cm² cm2", "m² m2", "in² in2"),
     )
-    for sign in signs.split()
+    for symbol in symbols.split()
 }

@@ -1,26 +1,30 @@
-"""Cells that hold one of a few words. Each function gives the model's own spelling."""
+"""Step 4 of reading, for keywords: a cell such as `ja` or `X+` goes in, and its value comes out.
+
+Each parser takes the cell and `what` to call it in a message, and raises InputError if it fails.
+"""
 
 import re
 from collections.abc import Mapping
 
-from takeapart.formats.tables.spelling import folded, plain
+from takeapart.formats.tables.spelling import folded, normalise
 from takeapart.model import values
 from takeapart.model.part import DIRECTIONS, SIDES
 
 
-def _meanings(words: Mapping[str, str]) -> dict[str, str]:
+def _synonyms(words: Mapping[str, str]) -> dict[str, str]:
+    """Map each keyword, and each of its space-separated synonyms, to the keyword."""
     return {other: word for word, others in words.items() for other in (word, *others.split())}
 
 
-_FLAGS = _meanings(
+_FLAGS = _synonyms(
     {
         "yes": "y true t 1 x ✓ ✔ √ ja wahr oui vrai 是 有",
         "no": "n false f 0 nein falsch non faux 否 \u00d7 ✗ ✘",
     }
 )
-_SIDES = _meanings({"left": "l 左 左侧", "right": "r 右 右侧", "": "e either both any 两侧 任意"})
-_SIZES = _meanings({"small": "s 小 小型", "large": "l big 大 大型"})
-_FORMS = _meanings(
+_SIDES = _synonyms({"left": "l 左 左侧", "right": "r 右 右侧", "": "e either both any 两侧 任意"})
+_SIZES = _synonyms({"small": "s 小 小型", "large": "l big 大 大型"})
+_FORMS = _synonyms(
     {
         "wear": "worn 磨损",
         "corrosion": "corroded rust rusted rusty 腐蚀 锈蚀",
@@ -28,13 +32,13 @@ _FORMS = _meanings(
         "fracture": "fractured broken crack cracked 断裂 裂纹",
     }
 )
-_EFFECTS = _meanings(
+_EFFECTS = _synonyms(
     {"default": "默认", "hand": "manual 人工 手工", "destructive": "destroy 破坏 破坏性"}
 )
 _DIRECTION = re.compile(r"(\+/?-|[+±-]?)([xyz])([+-]?)")
 
 
-def flag(cell: str, what: str) -> bool:
+def parse_flag(cell: str, what: str) -> bool:
     return values.flag(_FLAGS.get(folded(cell), cell), what)
 
 
@@ -43,6 +47,7 @@ def is_flag(cell: str) -> bool:
 
 
 def side(cell: str, what: str) -> str:
+    """Return "left", "right", or "" for either side."""
     return _SIDES[folded(cell)] if is_side(cell) else values.choice(cell, what, SIDES)
 
 
@@ -50,21 +55,27 @@ def is_side(cell: str) -> bool:
     return folded(cell) in _SIDES
 
 
-def size(cell: str, what: str) -> str:
-    return _one_of(cell, what, _SIZES)
+def parse_size(cell: str, what: str) -> str:
+    """Return the size of a tool."""
+    return _parse_keyword(cell, what, _SIZES)
 
 
-def form(cell: str, what: str) -> str:
-    return _one_of(cell, what, _FORMS)
+def parse_form(cell: str, what: str) -> str:
+    """Return the form of a finding, such as wear."""
+    return _parse_keyword(cell, what, _FORMS)
 
 
-def effect(cell: str, what: str) -> str:
-    return _one_of(folded(cell).removeprefix("by "), what, _EFFECTS)
+def parse_effect(cell: str, what: str) -> str:
+    """Return how a damaged part is removed: with its default tool, by hand or destructively."""
+    return _parse_keyword(folded(cell).removeprefix("by "), what, _EFFECTS)
 
 
 def directions(cell: str, what: str) -> list[str]:
-    """`+x|-x`, or `x+, X-` or `±x`. Excel's `'+x` and `=+x` are `+x`."""
-    text = re.sub(r"(?<=[+±-]) +(?=[xyz])", "", plain(cell).lower().lstrip("'="))
+    """Return the directions in a cell such as `+x|-x`, `x+, X-` or `±x`.
+
+    Excel's `'+x` and `=+x` are read as `+x`.
+    """
+    text = re.sub(r"(?<=[+±-]) +(?=[xyz])", "", normalise(cell).lower().lstrip("'="))
     found = []
     for word in filter(None, re.split(r"[|;,\s或]|\bor\b|(?<!\+)/|(?<=[xyz]\+)/", text)):
         if (parts := _DIRECTION.fullmatch(word)) and not (parts[1] and parts[3]):
@@ -75,6 +86,6 @@ def directions(cell: str, what: str) -> list[str]:
     return found
 
 
-def _one_of(cell: str, what: str, meanings: Mapping[str, str]) -> str:
-    allowed = list(dict.fromkeys(meanings.values()))
-    return meanings.get(folded(cell)) or values.choice(cell, what, allowed)
+def _parse_keyword(cell: str, what: str, synonyms: Mapping[str, str]) -> str:
+    allowed = list(dict.fromkeys(synonyms.values()))
+    return synonyms.get(folded(cell)) or values.choice(cell, what, allowed)
