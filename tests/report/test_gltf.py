@@ -1,3 +1,5 @@
+"""Tests of the glTF animation."""
+
 import json
 import struct
 
@@ -19,21 +21,25 @@ def test_each_part_leaves_along_its_direction_during_its_step(tmp_path):
     scene = json.loads(data[20 : 20 + length])
     assert total == len(data)
 
-    def numbers(accessor):
+    def read_floats(accessor):
         view = scene["bufferViews"][scene["accessors"][accessor]["bufferView"]]
         return np.frombuffer(data, "<f4", view["byteLength"] // 4, 28 + length + view["byteOffset"])
 
-    [animation], steps, paces = scene["animations"], {s.part: s for s in result.plan.steps}, []
+    [animation], steps, time_scales = (
+        scene["animations"],
+        {s.part: s for s in result.plan.steps},
+        [],
+    )
     for channel in animation["channels"]:
         sampler = animation["samplers"][channel["sampler"]]
-        times, places = numbers(sampler["input"]), numbers(sampler["output"]).reshape(-1, 3)
+        times, values = read_floats(sampler["input"]), read_floats(sampler["output"]).reshape(-1, 3)
         assert (np.diff(times) > 0).all()
         if channel["target"]["path"] == "translation":
             step = steps.pop(scene["nodes"][channel["target"]["node"]]["name"])
-            way = np.eye(3)["xyz".index(step.direction[1])] * int(f"{step.direction[0]}1")
-            assert (np.sign(places[-1] - places[0]) == way).all()
-            paces.append(times[-1] / step.end)
-    assert (steps, paces) == ({}, pytest.approx([paces[0]] * 22))
+            direction = np.eye(3)["xyz".index(step.direction[1])] * int(f"{step.direction[0]}1")
+            assert (np.sign(values[-1] - values[0]) == direction).all()
+            time_scales.append(times[-1] / step.end)
+    assert (steps, time_scales) == ({}, pytest.approx([time_scales[0]] * 22))
 
 
 def test_a_line_has_no_animation(tmp_path):

@@ -1,25 +1,28 @@
-"""The pages, in a real browser."""
+"""Tests of the HTML report, in a real browser."""
 
 import pytest
 
 import takeapart
 from takeapart import Part, Product, Shop
 
-NASTY = ["</script><b>x", "=1+1", "螺栓 <!--", "{{ 7 * 7 }}\x1b[2J"]
+AWKWARD_NAMES = ["</script><b>x", "=1+1", "螺栓 <!--", "{{ 7 * 7 }}\x1b[2J"]
 PRODUCT = Product(
     [
         Part(name, name=name, time=9 + n, tool=name, price=5 + n, x=n, note=name, senior=n == 1)
-        for n, name in enumerate(NASTY)
+        for n, name in enumerate(AWKWARD_NAMES)
     ],
     settings={"cycle": 25, "objectives": "stations,idle,seniors"},
 )
 SHOP = Shop(
-    [(job, 1, NASTY[1], 5) for job in NASTY], roads=[("depot", NASTY[0], 3), (*NASTY[:2], 4)]
+    [(job, 1, AWKWARD_NAMES[1], 5) for job in AWKWARD_NAMES],
+    roads=[("depot", AWKWARD_NAMES[0], 3), (*AWKWARD_NAMES[:2], 4)],
 )
 
 
 @pytest.fixture
-def opened(tab, tmp_path):
+def open_report(tab, tmp_path):
+    """A function that solves a job and opens its report, which must request no other file."""
+
     def open_page(job, subject):
         subject = takeapart.load(f"example:{subject}") if isinstance(subject, str) else subject
         result = getattr(takeapart, job)(subject, time_limit=0.3)
@@ -32,48 +35,48 @@ def opened(tab, tmp_path):
 
 
 @pytest.mark.parametrize("job", ["sequence", "crew", "recover", "line", "shop"])
-def test_names_stay_text(opened, tab, job):
-    opened(job, SHOP if job == "shop" else PRODUCT)
+def test_names_are_shown_as_text_and_not_as_markup(open_report, tab, job):
+    open_report(job, SHOP if job == "shop" else PRODUCT)
     text = tab.inner_text("main")
-    assert all(name.replace("\x1b", "\\x1b") in text for name in NASTY)
+    assert all(name.replace("\x1b", "\\x1b") in text for name in AWKWARD_NAMES)
     assert tab.locator("b").count() == 0
     assert tab.inner_text("h1").endswith(".")
 
 
-def picture(tab):
+def canvas_image(tab):
     return tab.evaluate("document.querySelector('canvas').toDataURL()")
 
 
-def test_the_playback_steps_plays_pauses_and_turns(opened, tab):
-    first, second = opened("sequence", "gearbox").plan.steps[:2]
-    whole = picture(tab)
+def test_the_playback_can_step_play_pause_and_rotate(open_report, tab):
+    first, second = open_report("sequence", "gearbox").plan.steps[:2]
+    assembled = canvas_image(tab)
     assert tab.inner_text(".caption") == "0 of 22 parts are out."
     tab.click("[data-do=step]")
     assert f"{first.part} · tool: wrench · towards {first.direction}" in tab.inner_text(".caption")
-    assert picture(tab) != whole
+    assert canvas_image(tab) != assembled
     tab.click("[data-do=step]")
     assert second.part in tab.inner_text(".caption")
     tab.click("[data-do=back]", click_count=2)
-    assert picture(tab) == whole
+    assert canvas_image(tab) == assembled
     tab.click("[data-do=play]")
     tab.locator(".caption", has_text="Step 2").wait_for()
     tab.click("text=Pause")
-    paused = picture(tab)
+    paused = canvas_image(tab)
     tab.wait_for_timeout(200)
-    assert picture(tab) == paused
+    assert canvas_image(tab) == paused
     tab.locator("canvas").drag_to(tab.locator("h1"))
-    assert picture(tab) != paused
+    assert canvas_image(tab) != paused
     tab.fill("input[type=range]", "1000")
     assert tab.inner_text(".caption") == "22 of 22 parts are out."
 
 
-def test_the_schedule_tells_work_from_what_lies_between(opened, tab):
+def test_the_schedule_shows_work_changeovers_and_waits_as_separate_bars(open_report, tab):
     parts = [Part("a", time=10, tool="key", x=0), Part("b", time=5, tool="saw", x=8, after="a;c")]
     changeovers = {"key": {"saw": 3}, "saw": {"key": 99}}
     slow = Part("c", time=40, tool="key", x=99)
-    opened("crew", Product([*parts, slow], changeovers=changeovers))
-    tips = set(tab.locator("[aria-label='the schedule'] title").all_text_contents())
-    assert tips >= {
+    open_report("crew", Product([*parts, slow], changeovers=changeovers))
+    tooltips = set(tab.locator("[aria-label='the schedule'] title").all_text_contents())
+    assert tooltips >= {
         "a: 0 to 10 s",
         "tool change: 10 to 13 s",
         "walking: 13 to 23 s",
@@ -83,8 +86,8 @@ def test_the_schedule_tells_work_from_what_lies_between(opened, tab):
     assert "has removed c" in tab.inner_text("main")
 
 
-def test_picking_a_plan_shows_it(opened, tab):
-    opened("line", "car")
+def test_selecting_a_plan_of_a_pareto_set_shows_its_sections(open_report, tab):
+    open_report("line", "car")
     for number, row in ((2, "tr"), (1, "tr")):
         tab.click(f"{row}[data-pick='{number}']")
         shown = tab.locator("section[data-plan]:visible h2").all_inner_texts()
@@ -93,8 +96,8 @@ def test_picking_a_plan_shows_it(opened, tab):
     assert tab.locator("tr.picked").get_attribute("data-pick") == "2"
 
 
-def test_vehicles_move_over_the_map(opened, tab):
-    opened("shop", "rework-shop")
+def test_vehicles_move_over_the_map(open_report, tab):
+    open_report("shop", "rework-shop")
     before = [mark.get_attribute("transform") for mark in tab.locator(".vehicle").all()]
     tab.click("[data-do=step]")
     assert [mark.get_attribute("transform") for mark in tab.locator(".vehicle").all()] != before
@@ -116,7 +119,7 @@ def test_vehicles_move_over_the_map(opened, tab):
         ("shop", Shop([("a", 1, "saw", 0)], travel={"in": {"saw": 0}})),
     ],
 )
-def test_odd_plans_have_a_page_too(opened, tab, job, subject):
-    opened(job, subject)
+def test_degenerate_plans_render_without_nan(open_report, tab, job, subject):
+    open_report(job, subject)
     assert "nan" not in tab.inner_html("main").lower().split('"')
     assert tab.inner_text("h1")

@@ -1,21 +1,23 @@
-"""A balanced line as plain text: one plan, or a set to pick from."""
+"""The result of `line` as plain text: one plan, or a Pareto set. The page reuses the rows."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import TypeAlias
 
 from takeapart.model.errors import printable
+from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan, Result
 from takeapart.report.wording import Row, counted, figure, table, verdict
 
-Line: TypeAlias = Result[Plan[LineStep]]
+LineResult: TypeAlias = Result[Plan[LineStep]]
 
-PLANS_SHOWN = 20
-_LOADS_SHOWN = 16
+_MAX_PLANS_SHOWN = 20  # in the table of a Pareto set
+_MAX_LOADS_SHOWN = 16  # a plan with more workers shows only the range of their loads
 
 
-def describe_line(product: Product, result: Line, number: int) -> str:
+def describe_line(product: Product, result: LineResult, number: int) -> str:
+    """Describe the plan of that `number`, counted from 1."""
     plan = result.plans[number - 1]
     label = f"Plan {number} of {len(result.plans)}: " if len(result.plans) > 1 else ""
     lines = [*table(step_rows(product, plan)), "", *table(worker_rows(product, plan)), ""]
@@ -39,49 +41,52 @@ def step_rows(product: Product, plan: Plan[LineStep]) -> list[Row]:
 
 
 def worker_rows(product: Product, plan: Plan[LineStep]) -> list[Row]:
-    cycle, crews = cycle_of(product, plan), crews_of(plan)
+    cycle, by_worker = cycle_of(product, plan), steps_by_worker(plan)
     return [
         {
             "worker": str(worker),
-            "rank": "senior" * own[0].senior,
-            "at": ", ".join(map(str, dict.fromkeys(step.station for step in own))),
-            "side": own[0].side if own[0].side in ("left", "right") else "",
-            "load": f"{figure(_load(own))} s",
-            "share": _share(_load(own), cycle, "%"),
-            "tasks": ", ".join(step.part for step in own),
+            "rank": "senior" if steps[0].senior else "",
+            "at": ", ".join(map(str, dict.fromkeys(step.station for step in steps))),
+            "side": steps[0].side if steps[0].side in ("left", "right") else "",
+            "load": f"{figure(_load(steps))} s",
+            "share": _share(_load(steps), cycle, "%"),
+            "tasks": ", ".join(step.part for step in steps),
         }
-        for worker, own in crews.items()
+        for worker, steps in by_worker.items()
     ]
 
 
 def summary(product: Product, plan: Plan[LineStep]) -> str:
-    cycle, crews = cycle_of(product, plan), crews_of(plan)
-    seniors = sum(own[0].senior for own in crews.values())
+    """Return a plan's stations, cycle, workers, efficiency and other objectives as sentences."""
+    cycle, by_worker = cycle_of(product, plan), steps_by_worker(plan)
+    seniors = sum(steps[0].senior for steps in by_worker.values())
     text = (
         f"{counted(max(step.station for step in plan.steps), 'station')} at a cycle of "
-        f"{figure(cycle)} s, with {counted(len(crews), 'worker')}"
-        + f" ({counted(seniors, 'senior')})" * bool(seniors)
+        f"{figure(cycle)} s, with {counted(len(by_worker), 'worker')}"
+        + (f" ({counted(seniors, 'senior')})" if seniors else "")
         + f". Line efficiency {efficiency(plan, cycle)}."
     )
-    told = ("stations", "cycle", "workers", "seniors")
-    rest = ", ".join(f"{k} {figure(v)}" for k, v in plan.objectives.items() if k not in told)
-    return text + printable(f" Also {rest}.") * bool(rest)
+    mentioned = ("stations", "cycle", "workers", "seniors")
+    rest = ", ".join(f"{k} {figure(v)}" for k, v in plan.objectives.items() if k not in mentioned)
+    return text + printable(f" Also {rest}.") if rest else text
 
 
-def describe_set(product: Product, result: Line, maximum: int = PLANS_SHOWN) -> str:
-    rows = set_rows(product, result, spread(result, maximum))
-    shown = f" The {len(rows)} that differ most are shown." * (len(rows) < len(result.plans))
+def describe_set(product: Product, result: LineResult, max_plans: int = _MAX_PLANS_SHOWN) -> str:
+    """Describe a Pareto set, with a row for each of up to `max_plans` plans."""
+    rows = set_rows(product, result, diverse_plans(result, max_plans))
+    shown = f" The {len(rows)} that differ most are shown." if len(rows) < len(result.plans) else ""
     text = f"{len(result.plans)} plans, none better than another in every objective.{shown}"
     return "\n".join([*table(rows), "", text, *_verdict(result)])
 
 
-def set_rows(product: Product, result: Line, indices: Iterable[int]) -> list[Row]:
+def set_rows(product: Product, result: LineResult, indices: Iterable[int]) -> list[Row]:
+    """Return the objectives and worker loads of the plans at `indices`, counted from 0."""
     rows = []
     for index in indices:
         plan = result.plans[index]
-        cycle, loads = cycle_of(product, plan), list(map(_load, crews_of(plan).values()))
+        cycle, loads = cycle_of(product, plan), list(map(_load, steps_by_worker(plan).values()))
         shares = [_share(load, cycle) for load in loads]
-        if len(loads) > _LOADS_SHOWN:
+        if len(loads) > _MAX_LOADS_SHOWN:
             shares = [_share(min(loads), cycle), "to", _share(max(loads), cycle)]
         rows.append(
             {"plan": str(index + 1)}
@@ -92,37 +97,48 @@ def set_rows(product: Product, result: Line, indices: Iterable[int]) -> list[Row
     return rows
 
 
-def spread(result: Line, maximum: int) -> list[int]:
-    """The first plan, and then each time the one that those chosen stand in for least."""
+def diverse_plans(result: LineResult, max_plans: int) -> list[int]:
+    """Return the sorted indices of up to `max_plans` plans that represent the Pareto set.
+
+    The selection is greedy, from the first plan on. It adds the plan with the largest epsilon:
+    the share by which the closest chosen plan is worse than it, in the objective where that share
+    is largest.
+    """
     points = [list(plan.objectives.values()) for plan in result.plans]
-    lack, chosen = dict.fromkeys(range(len(points)), float("inf")), list[int]()
-    while lack and len(chosen) < maximum:
-        chosen.append(max(lack, key=lack.__getitem__))
-        del lack[chosen[-1]]
-        for index in lack:
+    epsilon, chosen = dict.fromkeys(range(len(points)), float("inf")), list[int]()
+    while epsilon and len(chosen) < max_plans:
+        chosen.append(max(epsilon, key=epsilon.__getitem__))
+        del epsilon[chosen[-1]]
+        for index in epsilon:
             pairs = zip(points[chosen[-1]], points[index], strict=False)
-            lack[index] = min(lack[index], max((a - b) / a if a else 0.0 for a, b in pairs))
+            epsilon[index] = min(epsilon[index], max((a - b) / a if a else 0.0 for a, b in pairs))
     return sorted(chosen)
 
 
-def _verdict(result: Line) -> list[str]:
-    name = next(iter(result.plan.objectives))
-    return list(verdict(result, " s" * (name == "cycle")))
+def _verdict(result: LineResult) -> list[str]:
+    return list(verdict(result, objective_unit(result.plan)))
+
+
+def objective_unit(plan: Plan[LineStep]) -> str:
+    """Return the unit of the first objective. A stored result may name an unknown one."""
+    name = next(iter(plan.objectives))
+    return LINE_OBJECTIVES[name].unit if name in LINE_OBJECTIVES else ""
 
 
 def cycle_of(product: Product, plan: Plan[LineStep]) -> float:
+    """Return the cycle time that the settings fix, or else the one that the plan achieves."""
     settings = product.settings
     if settings.available_time and settings.demand:
         return settings.available_time / settings.demand
     return settings.cycle or plan.objectives["cycle"]
 
 
-def crews_of(plan: Plan[LineStep]) -> dict[int, list[LineStep]]:
-    """Each worker's steps, in the order that they do them."""
-    crews = defaultdict(list)
+def steps_by_worker(plan: Plan[LineStep]) -> dict[int, list[LineStep]]:
+    """Return each worker's steps in order of time."""
+    by_worker = defaultdict(list)
     for step in sorted(plan.steps, key=lambda step: (step.worker, step.start, step.end)):
-        crews[step.worker].append(step)
-    return crews
+        by_worker[step.worker].append(step)
+    return by_worker
 
 
 def _load(steps: list[LineStep]) -> float:
@@ -134,5 +150,6 @@ def _share(load: float, cycle: float, unit: str = "") -> str:
 
 
 def efficiency(plan: Plan[LineStep], cycle: float) -> str:
-    paid = cycle * len({step.worker for step in plan.steps})
-    return f"{_load(list(plan.steps)) / paid if paid else 0:.1%}"
+    """Return the share of the workers' time that is spent on tasks, as a percentage."""
+    available = cycle * len({step.worker for step in plan.steps})
+    return f"{_load(list(plan.steps)) / available if available else 0:.1%}"

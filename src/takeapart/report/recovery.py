@@ -1,4 +1,4 @@
-"""A recovery plan as plain text."""
+"""The result of `recover` as plain text. The page reuses the rows."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import Depth, Outcome, RecoverPlan, Result
 from takeapart.report.wording import Row, counted, figure, table, verdict
 
-_MAX_DEPTHS = 40
+_MAX_DEPTHS = 40  # about how many rows the table of depths shows
 FATES = ("reuse", "remanufacture", "recycle", "dispose")
 
 
@@ -24,45 +24,54 @@ def describe_recovery(product: Product, result: Result[RecoverPlan]) -> str:
 
 
 def part_rows(product: Product, plan: RecoverPlan) -> tuple[list[Row], list[Row]]:
-    """Those that are taken out, and those that are not."""
+    """Return the rows of the parts that are taken out, and those of the parts that stay in."""
     outcomes = {outcome.part: outcome for outcome in plan.parts}
     forms = {
-        part: ", ".join(dict.fromkeys(finding.form for finding in own))
-        for part, own in findings(product).items()
+        part: ", ".join(dict.fromkeys(finding.form for finding in part_findings))
+        for part, part_findings in findings(product).items()
     }
 
     def row(part: str, **more: str) -> Row:
-        named = {"part": part, "name": product.by_id[part].name}
+        names = {"part": part, "name": product.by_id[part].name}
         scrap = {"scrap": money(amount) if (amount := product.by_id[part].scrap) else ""}
-        return named | more | scrap | _fate(outcomes.get(part)) | {"damage": forms.get(part, "")}
+        return (
+            names
+            | more
+            | scrap
+            | _outcome_cells(outcomes.get(part))
+            | {"damage": forms.get(part, "")}
+        )
 
     taken = [
         {"step": str(number)}
         | row(step.part, tool=product.by_id[step.part].tool or "", direction=step.direction or "")
         for number, step in enumerate(plan.steps, 1)
     ]
-    out = {step.part for step in plan.steps}
-    return taken, [row(part) for part in outcomes if part not in out]
+    removed = {step.part for step in plan.steps}
+    return taken, [row(part) for part in outcomes if part not in removed]
 
 
 def money(amount: float) -> str:
+    """Format with two decimals, or with two significant digits below 0.01."""
     return f"{round(amount, 2) + 0.0:.2f}" if abs(amount) >= 0.01 or not amount else f"{amount:.2g}"
 
 
-def _fate(outcome: Outcome | None) -> Row:
+def _outcome_cells(outcome: Outcome | None) -> Row:
     if outcome is None:
         return dict.fromkeys(("value", "rank", "fate", "why"), "")
-    moved = outcome.intact_rank not in (None, outcome.rank)
+    rank_changed = outcome.intact_rank not in (None, outcome.rank)
     return {
         "value": money(outcome.value),
-        "rank": f"{outcome.rank}" + f" (was {outcome.intact_rank})" * moved,
+        "rank": f"{outcome.rank} (was {outcome.intact_rank})"
+        if rank_changed
+        else f"{outcome.rank}",
         "fate": outcome.fate,
         "why": outcome.reason,
     }
 
 
 def depth_rows(depths: Sequence[Depth]) -> list[Row]:
-    """Of a long table: the ends, the best, and rows evenly between."""
+    """Return a row for each depth. A long table keeps its ends, its best and every nth row."""
     best = max(depths, key=lambda depth: depth.profit, default=None)
     stride = 1 + len(depths) // _MAX_DEPTHS
     return [
@@ -73,7 +82,7 @@ def depth_rows(depths: Sequence[Depth]) -> list[Row]:
             "value": money(depth.value),
             "cost": money(depth.cost),
             "profit": money(depth.profit),
-            "note": "best" * (depth is best),
+            "note": "best" if depth is best else "",
         }
         for number, depth in enumerate(depths)
         if number % stride == 0 or depth is best or depth is depths[-1]
@@ -89,6 +98,7 @@ def _summary(product: Product, result: Result[RecoverPlan]) -> Iterator[str]:
     if fates:
         yield "Fates: " + ", ".join(f"{fate} {fates[fate]}" for fate in FATES if fates[fate]) + "."
     if plan.policies.keys() >= {"required", "everything"}:
-        minimum, maximum = figure(plan.policies["required"]), figure(plan.policies["everything"])
-        yield f"Taking out only what is required gives {minimum}, and everything {maximum}."
+        required = figure(plan.policies["required"])
+        everything = figure(plan.policies["everything"])
+        yield f"Taking out only what is required gives {required}, and everything {everything}."
     yield from verdict(result, "")

@@ -1,4 +1,4 @@
-"""A shop's plan as plain text."""
+"""The result of `shop` as plain text. The page reuses the tables."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -16,24 +16,25 @@ def describe_shop(shop: Shop, result: Result[ShopPlan]) -> str:
 
 
 def shop_tables(shop: Shop, plan: ShopPlan) -> dict[str, list[Row]]:
+    """Return the tables of steps, trips, machines and vehicles by title, without empty ones."""
     makespan = plan.objectives["makespan"]
-    periods = [t for step in plan.steps for t in (step.start, step.end)]
-    periods += [t for trip in plan.trips for stop in trip.route for t in (stop.arrive, stop.depart)]
-    form = ".0f" if all(t % 1 == 0 for t in periods) else ".1f" if makespan >= 10 else ".3f"
+    times = [t for step in plan.steps for t in (step.start, step.end)]
+    times += [t for trip in plan.trips for stop in trip.route for t in (stop.arrive, stop.depart)]
+    time_format = ".0f" if all(t % 1 == 0 for t in times) else ".1f" if makespan >= 10 else ".3f"
     tables = {
-        "Steps": _steps(shop, plan.steps, form),
-        "Trips": _trips(plan.trips, form),
-        "Machines": _machines(shop, plan.steps, makespan, form),
-        "Vehicles": _vehicles(plan.trips, makespan, form),
+        "Steps": _step_rows(shop, plan.steps, time_format),
+        "Trips": _trip_rows(plan.trips, time_format),
+        "Machines": _machine_rows(shop, plan.steps, makespan, time_format),
+        "Vehicles": _vehicle_rows(plan.trips, makespan, time_format),
     }
     return {title: rows for title, rows in tables.items() if rows}
 
 
-def _steps(shop: Shop, steps: Sequence[ShopStep], form: str) -> list[Row]:
+def _step_rows(shop: Shop, steps: Sequence[ShopStep], time_format: str) -> list[Row]:
     return [
         {
-            "start": format(step.start, form),
-            "end": format(step.end, form),
+            "start": format(step.start, time_format),
+            "end": format(step.end, time_format),
             "machine": step.machine,
             "job": step.job,
             "step": str(shop.numbers[step.job][step.step - 1]),
@@ -42,54 +43,57 @@ def _steps(shop: Shop, steps: Sequence[ShopStep], form: str) -> list[Row]:
     ]
 
 
-def _trips(trips: Sequence[Trip], form: str) -> list[Row]:
+def _trip_rows(trips: Sequence[Trip], time_format: str) -> list[Row]:
     return [
         {
             "vehicle": str(trip.vehicle),
-            "depart": format(trip.route[0].depart, form),
-            "arrive": format(trip.route[-1].arrive, form),
+            "depart": format(trip.route[0].depart, time_format),
+            "arrive": format(trip.route[-1].arrive, time_format),
             "carries": "-" if trip.job is None else trip.job,
             "route": " > ".join(
-                stop.node + _wait(format(stop.depart - stop.arrive, form)) for stop in trip.route
+                stop.node + _wait_note(format(stop.depart - stop.arrive, time_format))
+                for stop in trip.route
             ),
         }
         for trip in sorted(trips, key=lambda trip: trip.vehicle)
     ]
 
 
-def _wait(seconds: str) -> str:
+def _wait_note(seconds: str) -> str:
     return f" (waits {seconds})" if float(seconds) > 0 else ""
 
 
-def _machines(shop: Shop, steps: Sequence[ShopStep], makespan: float, form: str) -> list[Row]:
+def _machine_rows(
+    shop: Shop, steps: Sequence[ShopStep], makespan: float, time_format: str
+) -> list[Row]:
     times: dict[str, list[float]] = {machine: [] for machine in shop.machines}
     for step in steps:
         times[step.machine].append(step.end - step.start)
     return [
         {
             "machine": machine,
-            "steps": str(len(own)),
-            "busy": format(sum(own), form),
-            "use": _share(sum(own), makespan),
+            "steps": str(len(durations)),
+            "busy": format(sum(durations), time_format),
+            "use": _share(sum(durations), makespan),
         }
-        for machine, own in sorted(times.items(), key=lambda item: (-sum(item[1]), item[0]))
+        for machine, durations in sorted(times.items(), key=lambda item: (-sum(item[1]), item[0]))
     ]
 
 
-def _vehicles(trips: Sequence[Trip], makespan: float, form: str) -> list[Row]:
-    days = defaultdict(list)
+def _vehicle_rows(trips: Sequence[Trip], makespan: float, time_format: str) -> list[Row]:
+    by_vehicle = defaultdict(list)
     for trip in trips:
-        days[trip.vehicle].append(trip)
+        by_vehicle[trip.vehicle].append(trip)
     rows = []
-    for vehicle, day in sorted(days.items()):
+    for vehicle, vehicle_trips in sorted(by_vehicle.items()):
         times = {"loaded": 0.0, "empty": 0.0, "waiting": 0.0}
-        for trip in day:
+        for trip in vehicle_trips:
             for a, b in pairwise(trip.route):
                 times["empty" if trip.job is None else "loaded"] += b.arrive - a.depart
             times["waiting"] += sum(stop.depart - stop.arrive for stop in trip.route[1:-1])
         rows.append(
-            {"vehicle": str(vehicle), "trips": str(len(day))}
-            | {title: format(time, form) for title, time in times.items()}
+            {"vehicle": str(vehicle), "trips": str(len(vehicle_trips))}
+            | {title: format(time, time_format) for title, time in times.items()}
             | {"use": _share(sum(times.values()), makespan)}
         )
     return rows
@@ -106,7 +110,8 @@ def _summary(shop: Shop, result: Result[ShopPlan]) -> Iterator[str]:
     if used:
         depot = min(result.plan.trips, key=lambda trip: trip.route[0].depart).route[0].node
         counts.append(f"{counted(vehicles, 'vehicle')} from {quoted(depot)}")
-    yield f"Makespan {figure(result.value)} s{clock(result.value)}: {', '.join(counts)}."
+    makespan = f"{figure(result.value)} s{clock(result.value)}"
+    yield f"Makespan {makespan}: {', '.join(counts)}."
     if 0 < used < vehicles:
         yield f"The plan leaves {counted(vehicles - used, 'vehicle')} in the depot."
     yield from verdict(result, " s")

@@ -1,4 +1,4 @@
-"""Figures, tables and the verdict on a search, as plain text."""
+"""Formatting that all reports share: numbers, times, tables and the verdict on a result."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -10,8 +10,9 @@ from takeapart.model.errors import printable
 from takeapart.model.part import Part
 from takeapart.model.result import EDITED, Result
 
-Row: TypeAlias = dict[str, str]
+Row: TypeAlias = dict[str, str]  # the cells of a table's row, by column title
 
+# The titles of the columns that are aligned left. All others are aligned right.
 LEFT = {
     *("part", "name", "tool", "direction", "note"),
     *("side", "at", "tasks", "loads (%)", "rank"),
@@ -19,7 +20,8 @@ LEFT = {
     *("job", "machine", "carries", "route"),
     *("algorithm", "better", "worse", "parts"),
 }
-_STOPS = {
+# The sentence for each value of `Result.stopped`.
+_STOP_SENTENCES = {
     "time": "The search used its {:.1f} s",
     "iterations": "The search used its iterations in {:.1f} s",
     "stalled": "The search stalled and ended after {:.1f} s",
@@ -28,11 +30,12 @@ _STOPS = {
 
 
 def figure(value: float) -> str:
+    """Format with two decimals (none if they are 0), or with three significant digits below 1."""
     return f"{round(value, 8):.2f}".removesuffix(".00") if abs(value) >= 1 else f"{value:.3g}"
 
 
 def clock(seconds: float) -> str:
-    """A long time in larger units, to append to its figure."""
+    """Return a suffix such as " (2 min 5 s)" for a time in seconds, or "" under a minute."""
     minutes, rest = divmod(round(seconds), 60)
     if minutes >= 60:
         return f" ({minutes // 60} h {minutes % 60} min)"
@@ -40,11 +43,12 @@ def clock(seconds: float) -> str:
 
 
 def duration(seconds: float) -> str:
+    """Format a time as "1 h 5 min", "2 min 5 s" or "12.50 s"."""
     return clock(seconds).strip(" ()") or f"{figure(seconds)} s"
 
 
 def stamp(seconds: float) -> str:
-    """As a stopwatch shows it."""
+    """Format a time as "2:05" or "1:05:00"."""
     minutes, rest = divmod(round(seconds), 60)
     return (
         f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
@@ -52,31 +56,38 @@ def stamp(seconds: float) -> str:
 
 
 def named(part: Part) -> str:
+    """Return a part's id, followed by its name if that differs."""
     return f"{part.id} {part.name}" if part.name not in ("", part.id) else part.id
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    """Return a count with its noun, such as "1 part" or "3 parts"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def setting(value: object) -> str:
+    """Format a setting's value as a user would write it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     return printable(";".join(value) if isinstance(value, list) else f"{value}".removesuffix(".0"))
 
 
 def caveat(subject: object) -> str:
+    """Return a sentence that counts the parts with estimated times and tools, or "" if none."""
     count = sum(part.estimated for part in getattr(subject, "parts", ()))
-    return f"The times and tools of {counted(count, 'part')} are estimates." * bool(count)
+    return f"The times and tools of {counted(count, 'part')} are estimates." if count else ""
 
 
 def percent(gap: float) -> str:
-    """Rounded up, so that "at most" stays true."""
+    """Format a gap as a percentage, rounded up so that "at most" stays true."""
     return f"{math.ceil(round(gap * 1000, 9)) / 10:.1f}%"
 
 
 def verdict(result: Result[Any], unit: str) -> Iterator[str]:
-    """How good the result is known to be, and why the search ended."""
+    """Yield sentences on how close to optimal the result is, and why the search ended.
+
+    `unit` follows the bound, and includes its leading space.
+    """
     several = len(result.plans) > 1
     checked = "Every plan is checked." if several else "The plan is checked."
     if result.algorithm == EDITED:
@@ -95,12 +106,12 @@ def verdict(result: Result[Any], unit: str) -> Iterator[str]:
             yield f"In {name} no plan can beat {bound}. In the rest, better plans may exist."
         else:
             yield f"At most {percent(result.gap)} from optimal: no plan can beat {bound}."
-    ending = _STOPS.get(str(result.stopped), "The search took {:.1f} s")
+    ending = _STOP_SENTENCES.get(str(result.stopped), "The search took {:.1f} s")
     yield f"{ending.format(result.seconds)}. {checked}"
 
 
 def table(rows: Sequence[Row]) -> Iterator[str]:
-    """Aligned columns, less those that are empty."""
+    """Yield the lines of a table with aligned columns. Empty columns are left out."""
     columns = []
     for title in rows[0]:
         cells = [title, *(printable(row[title]) for row in rows)]

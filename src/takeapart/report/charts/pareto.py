@@ -1,4 +1,4 @@
-"""Plans as lines across an axis for each objective."""
+"""A parallel coordinates plot of a Pareto set: an axis per objective, a polyline per plan."""
 
 from collections.abc import Mapping
 
@@ -7,11 +7,11 @@ from markupsafe import Markup
 from takeapart.report.charts import svg
 from takeapart.report.wording import figure
 
-_LEFT, _RIGHT, _TOP, _BOTTOM = 110, svg.WIDTH - 110, 46, 240
+_LEFT, _RIGHT, _TOP, _BOTTOM = 110, svg.WIDTH - 110, 46, 240  # the edges of the plot area
 
 
 def parallel_axes(plans: Mapping[int, Mapping[str, float]]) -> Markup:
-    """By the plans' numbers. The best of each objective is at the foot of its axis."""
+    """Draw each plan's objective values, given by plan number. The best is at an axis's foot."""
     names, marks = list(next(iter(plans.values()))), []
     points: dict[int, list[str]] = {number: [] for number in plans}
     for index, name in enumerate(names):
@@ -24,10 +24,11 @@ def parallel_axes(plans: Mapping[int, Mapping[str, float]]) -> Markup:
         marks += [
             svg.rule(x, _TOP, x, _BOTTOM, svg.INK),
             svg.text(x, 14, name, "middle", font_weight="bold"),
-            svg.text(x, _TOP - 8, figure(high) * (high > low), "middle"),
+            svg.text(x, _TOP - 8, figure(high) if high > low else "", "middle"),
             svg.text(x, _BOTTOM + 18, figure(low), "middle"),
         ]
     for number, line in points.items():
+        # The class "grip" is a wide, invisible stroke that makes the line easy to click.
         strokes = (svg.tag("polyline", points=" ".join(line), class_=c) for c in ("grip", "plan"))
         marks.append(svg.tag("g", svg.tag("title", f"plan {number}"), strokes, data_pick=number))
     return svg.picture(_BOTTOM + 26, "the Pareto set", marks)

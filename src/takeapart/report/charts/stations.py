@@ -1,4 +1,4 @@
-"""A line from above: its stations, their workers, and the seniors' walks."""
+"""A top view of a line: its stations, their workers, and the senior workers' walks."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,62 +9,71 @@ from markupsafe import Markup
 from takeapart.model.result import LineStep
 from takeapart.report.charts import svg
 
-_ACROSS, _SPACE = 16, 62
+_MAX_PER_ROW = 16  # stations; a longer line wraps
+_WORKER_SPACE = 62  # the height beside the conveyor for workers and their walks, in SVG units
 _ORDINARY, _SENIOR = svg.colour(0), svg.colour(1)
-KEY = (("worker", _ORDINARY), ("senior", _SENIOR))
+LEGEND = (("worker", _ORDINARY), ("senior", _SENIOR))
 
 
-def line_layout(crews: Mapping[int, Sequence[LineStep]], layout: str) -> Markup:
-    count = max(step.station for own in crews.values() for step in own)
-    across = min(count, _ACROSS)
-    pitch = min(190.0, (svg.WIDTH - 90) / across)
-    height = (2 if layout == "two-sided" else 1) * (_SPACE + 28) + 44
-    legend, top = svg.legend(KEY, 4, 2)
+def line_layout(steps_by_worker: Mapping[int, Sequence[LineStep]], layout: str) -> Markup:
+    """Draw a line whose `layout` is "straight", "u" or "two-sided"."""
+    count = max(step.station for steps in steps_by_worker.values() for step in steps)
+    per_row = min(count, _MAX_PER_ROW)
+    column_width = min(190.0, (svg.WIDTH - 90) / per_row)
+    height = (2 if layout == "two-sided" else 1) * (_WORKER_SPACE + 28) + 44
+    legend, top = svg.legend(LEGEND, 4, 2)
 
-    def place(station: int) -> tuple[float, float]:
-        row, column = divmod(station - 1, across)
-        return 60 + pitch * (column + 0.5), top + _SPACE + 30 + row * height
+    def centre_of(station: int) -> tuple[float, float]:
+        row, column = divmod(station - 1, per_row)
+        return 60 + column_width * (column + 0.5), top + _WORKER_SPACE + 30 + row * height
 
     marks = [legend]
-    for first in range(1, count + 1, across):
-        last = min(count, first + across - 1)
-        marks += _conveyor(place(first), place(last)[0], pitch, layout, last == count)
-    for station in range(1, count + 1):
-        x, y = place(station)
-        marks.append(svg.box(x - pitch * 0.42, y - 13, pitch * 0.84, 26, class_="station", rx=4))
-        marks.append(
-            svg.text(x, y + 4, f"station {station}" if pitch > 85 else str(station), "middle")
+    for first in range(1, count + 1, per_row):
+        last = min(count, first + per_row - 1)
+        marks += _draw_conveyor(
+            centre_of(first), centre_of(last)[0], column_width, layout, last == count
         )
-    teams = defaultdict[tuple[int, bool], list[int]](list)
-    for worker, own in crews.items():
-        for post in dict.fromkeys((step.station, step.side == "right") for step in own):
-            teams[post].append(worker)
-    spots = {}
-    for (station, right), workers in teams.items():
-        x, y = place(station)
-        gap = min(28, pitch * 0.84 / len(workers))
+    for station in range(1, count + 1):
+        x, y = centre_of(station)
+        left, width = x - column_width * 0.42, column_width * 0.84
+        label = f"station {station}" if column_width > 85 else str(station)
+        marks.append(svg.box(left, y - 13, width, 26, class_="station", rx=4))
+        marks.append(svg.text(x, y + 4, label, "middle"))
+    workers_at = defaultdict[tuple[int, bool], list[int]](list)
+    for worker, steps in steps_by_worker.items():
+        for station_side in dict.fromkeys((step.station, step.side == "right") for step in steps):
+            workers_at[station_side].append(worker)
+    positions = {}
+    for (station, right), workers in workers_at.items():
+        x, y = centre_of(station)
+        gap = min(28, column_width * 0.84 / len(workers))
         for index, worker in enumerate(workers):
-            spots[worker, station] = (
+            positions[worker, station] = (
                 x + gap * (index - (len(workers) - 1) / 2),
                 y + (30 if right else -30),
             )
-    for worker, own in crews.items():
-        marks += _walks([spots[worker, step.station] for step in own], own[0].side == "right")
-    for (worker, station), (x, y) in spots.items():
-        tasks = ", ".join(step.part for step in crews[worker] if step.station == station)
-        fill = _SENIOR if crews[worker][0].senior else _ORDINARY
+    for worker, steps in steps_by_worker.items():
+        marks += _draw_walks(
+            [positions[worker, step.station] for step in steps], steps[0].side == "right"
+        )
+    for (worker, station), (x, y) in positions.items():
+        tasks = ", ".join(step.part for step in steps_by_worker[worker] if step.station == station)
+        fill = _SENIOR if steps_by_worker[worker][0].senior else _ORDINARY
         marks.append(svg.tag("circle", svg.tag("title", tasks), cx=x, cy=y, r=12, fill=fill))
         marks.append(svg.text(x, y + 4, str(worker), "middle", class_="on-bar"))
-    return svg.picture(place(count)[1] + height - _SPACE - 36, "the line's layout", marks)
+    return svg.picture(
+        centre_of(count)[1] + height - _WORKER_SPACE - 36, "the line's layout", marks
+    )
 
 
-def _conveyor(
-    start: tuple[float, float], end: float, pitch: float, layout: str, last: bool
+def _draw_conveyor(
+    start: tuple[float, float], end: float, column_width: float, layout: str, is_last_row: bool
 ) -> Iterator[Markup]:
-    (x, y), right = start, end + pitch / 2 + 8
-    left = x - pitch / 2 - 8
+    """Draw the conveyor of one row, given the first station's centre and the last one's x."""
+    (x, y), right = start, end + column_width / 2 + 8
+    left = x - column_width / 2 - 8
     if layout == "u":
-        turn = "a8 8 0 0 1 0 16" if last else "m0 16"
+        turn = "a8 8 0 0 1 0 16" if is_last_row else "m0 16"
         path = f"M{left} {y - 8}H{right}{turn}H{left}m7 -5l-7 5l7 5"
     else:
         path = f"M{left} {y}H{right + 8}m-7 -5l7 5l-7 5"
@@ -74,13 +83,15 @@ def _conveyor(
         yield svg.text(left - 5, y + down, name, "end")
 
 
-def _walks(spots: Sequence[tuple[float, float]], below: bool) -> Iterator[Markup]:
-    """The way back to the first task is dashed."""
-    route, side = [*spots, spots[0]], 1 if below else -1
+def _draw_walks(positions: Sequence[tuple[float, float]], below: bool) -> Iterator[Markup]:
+    """Draw arcs between the positions of a worker's tasks. The return to the first is dashed."""
+    route, side = [*positions, positions[0]], 1 if below else -1
     for number, ((x0, y0), (x1, y1)) in enumerate(pairwise(route), 1):
         if (x0, y0) != (x1, y1):
-            back = number == len(spots)
-            rise = side * (min(60, 24 + abs(x1 - x0) / 10) + 22 * back)
+            is_return = number == len(positions)
+            rise = side * (min(60, 24 + abs(x1 - x0) / 10) + (22 if is_return else 0))
             start, end = y0 + 12 * side, y1 + 12 * side
             path = f"M{x0} {start}Q{(x0 + x1) / 2} {start + rise} {x1} {end}"
-            yield svg.tag("path", d=path, class_="walk", stroke_dasharray="5 4" if back else None)
+            yield svg.tag(
+                "path", d=path, class_="walk", stroke_dasharray="5 4" if is_return else None
+            )

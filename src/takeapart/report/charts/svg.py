@@ -1,4 +1,4 @@
-"""Elements that escape whatever text they are given."""
+"""Builders of SVG elements. They escape all text that is not already `Markup`."""
 
 from collections.abc import Iterable
 from itertools import accumulate
@@ -9,21 +9,26 @@ from rich.cells import cell_len
 
 from takeapart.model.errors import printable
 
-WIDTH = 960
+WIDTH = 960  # of every chart, in SVG units
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#b87800", "#3a9ad0", "#555555", "#8a7f00")
 GREY, GRID, INK = "#b9bec6", "#e3e6ea", "#1d2430"
-_WIDTHS = (
+# Estimated widths of the narrow and wide characters, in SVG units.
+_CHARACTER_WIDTHS = (
     dict.fromkeys(" .,:;-Iijlftr", 4.5) | dict.fromkeys("…mwMW", 11) | dict.fromkeys(digits, 7.7)
 )
 
 
 def colour(number: int) -> str:
+    """Return the palette's colour for a series. The palette repeats."""
     return COLOURS[number % len(COLOURS)]
 
 
 def tag(name: str, /, *children: str | Iterable[str], **attributes: object) -> Markup:
-    """`class_` and `stroke_width` stand for `class` and `stroke-width`. None is left out."""
+    """Build an element. Attributes that are None are left out.
+
+    Keywords such as `class_` and `stroke_width` become the attributes class and stroke-width.
+    """
     written = Markup().join(
         Markup(' {}="{}"').format(
             key.rstrip("_").replace("_", "-"), f"{value:.1f}" if isinstance(value, float) else value
@@ -31,7 +36,7 @@ def tag(name: str, /, *children: str | Iterable[str], **attributes: object) -> M
         for key, value in attributes.items()
         if value is not None
     )
-    parts = (part for own in children for part in ([own] if isinstance(own, str) else own))
+    parts = (part for child in children for part in ([child] if isinstance(child, str) else child))
     inner = Markup().join(p if isinstance(p, Markup) else escape(printable(p)) for p in parts)
     return Markup("<{0}{1}>{2}</{0}>").format(name, written, inner)
 
@@ -41,16 +46,19 @@ def text(x: float, y: float, words: str, anchor: str | None = None, **more: obje
 
 
 def rule(x1: float, y1: float, x2: float, y2: float, stroke: str = GRID, **more: object) -> Markup:
+    """Draw a straight line, by default in the colour of the grid."""
     return tag("path", d=f"M{x1:.1f} {y1:.1f}L{x2:.1f} {y2:.1f}", stroke=stroke, **more)
 
 
-def box(x: float, y: float, width: float, height: float, tip: str = "", **more: object) -> Markup:
-    return tag(
-        "rect", [tag("title", tip)] * bool(tip), x=x, y=y, width=width, height=height, **more
-    )
+def box(
+    x: float, y: float, width: float, height: float, tooltip: str = "", **more: object
+) -> Markup:
+    title = [tag("title", tooltip)] if tooltip else []
+    return tag("rect", title, x=x, y=y, width=width, height=height, **more)
 
 
 def picture(height: float, label: str, *marks: str | Iterable[str], **more: object) -> Markup:
+    """Wrap elements in the root element of a chart. `label` names it for screen readers."""
     return tag(
         "svg",
         *marks,
@@ -63,30 +71,31 @@ def picture(height: float, label: str, *marks: str | Iterable[str], **more: obje
     )
 
 
-def fitted(words: str, width: float) -> str:
-    """Cut to a width in the picture."""
+def truncate(words: str, width: float) -> str:
+    """Shorten text with an ellipsis to fit `width`. Return "" if under two characters fit."""
     words = printable(words[:200])
-    if width_of(words) <= width:
+    if text_width(words) <= width:
         return words
-    ends = accumulate(map(width_of, words))
-    kept = sum(end <= width - width_of("…") for end in ends)
-    return words[:kept].rstrip() + "…" if kept > 1 else ""
+    ends = accumulate(map(text_width, words))
+    kept_count = sum(end <= width - text_width("…") for end in ends)
+    return words[:kept_count].rstrip() + "…" if kept_count > 1 else ""
 
 
-def width_of(words: str) -> float:
-    """Generously, as the reader's font is not known."""
+def text_width(words: str) -> float:
+    """Estimate the width of text. It errs high, because the reader's font is unknown."""
     return sum(
-        _WIDTHS.get(c) or (8.4 if c.isupper() else 7.3 if cell_len(c) < 2 else 12) for c in words
+        _CHARACTER_WIDTHS.get(c) or (8.4 if c.isupper() else 7.3 if cell_len(c) < 2 else 12)
+        for c in words
     )
 
 
 def legend(entries: Iterable[tuple[str, str]], left: float, top: float) -> tuple[Markup, float]:
-    """Each name beside its fill, and where the last row ends."""
+    """Draw (name, fill) entries in wrapping rows. Return the legend and the y below it."""
     marks, x = [], left
     for name, fill in entries:
-        name = fitted(name, 260)
-        if x + width_of(name) + 18 > WIDTH:
+        name = truncate(name, 260)
+        if x + text_width(name) + 18 > WIDTH:
             x, top = left, top + 18
         marks += [box(x, top, 12, 12, fill=fill, rx=2), text(x + 17, top + 10, name)]
-        x += width_of(name) + 34
+        x += text_width(name) + 34
     return tag("g", marks), top + 18

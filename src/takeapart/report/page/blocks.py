@@ -1,4 +1,4 @@
-"""What a page is made of. The template knows how each looks."""
+"""The building blocks of a page. The template assets/page.html renders them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,43 +11,44 @@ from takeapart.report.wording import Row
 
 @dataclass(frozen=True)
 class Table:
-    """`ticks` adds a box to each row. `picks` are the plans that the rows stand for."""
+    """A table of text cells."""
 
     rows: Sequence[Row]
-    ticks: bool = False
-    picks: Sequence[int] = ()
+    ticks: bool = False  # whether each row starts with a box to tick
+    plan_numbers: Sequence[int] = ()  # by row, the plan that a click on it shows
 
     @property
     def columns(self) -> list[str]:
+        """The titles of the columns that are not empty."""
         return [title for title in (self.rows or [{}])[0] if any(row[title] for row in self.rows)]
 
 
 @dataclass(frozen=True)
 class Player:
-    """An animation with its controls. Without a `picture` it draws in 3D."""
+    """An animation with its playback controls."""
 
-    data: Mapping[str, Any]
-    key: Sequence[tuple[str, str]]
-    picture: Markup | None = None
+    data: Mapping[str, Any]  # passed as JSON to assets/scene.js or assets/floor.js
+    legend: Sequence[tuple[str, str]]  # (meaning, colour)
+    picture: Markup | None = None  # the shop's map to animate; None for the 3D view
 
 
 @dataclass(frozen=True)
 class Section:
-    """One with a `plan` shows only while that is picked. A `sheet` prints on a page of its own."""
+    """A heading with the charts, tables and animations under it."""
 
     title: str
-    lead: str
+    intro: str  # a paragraph under the title; may be empty
     blocks: Sequence[Markup | Table | Player]
-    plan: int | None = None
-    sheet: bool = False
+    plan: int | None = None  # if given, the section shows only while that plan is selected
+    sheet: bool = False  # whether it starts a new page in print
 
 
 @dataclass(frozen=True)
 class Story:
-    """A job's part of the page. `answer` is one sentence, and `unit` is that of the objective."""
+    """The part of a page that depends on the job."""
 
     title: str
-    answer: str
-    figures: Mapping[str, str]
+    answer: str  # the headline: the result in one sentence
+    figures: Mapping[str, str]  # the key figures under the headline, by label
     sections: Sequence[Section] = field(default_factory=list)
-    unit: str = " s"
+    unit: str = " s"  # of the objective, with its leading space

@@ -1,4 +1,4 @@
-"""The page of `line`."""
+"""The page content for a result of `line`."""
 
 from collections.abc import Iterator
 
@@ -6,64 +6,75 @@ from takeapart.model.product import Product
 from takeapart.report import line
 from takeapart.report.charts.gantt import Bar, gantt
 from takeapart.report.charts.pareto import parallel_axes
-from takeapart.report.charts.stations import KEY, line_layout
+from takeapart.report.charts.stations import LEGEND, line_layout
 from takeapart.report.page.blocks import Section, Story, Table
 from takeapart.report.wording import counted, figure, named
 
-_MAX_STEPS = 6000  # in all the plans of a page
+_MAX_STEPS = 6000  # a page shows as many plans as fit in this many steps, but at least five
 
 
-def line_story(product: Product, result: line.Line, picked: int) -> Story:
-    plans, first = result.plans, result.plans[picked - 1]
-    maximum = max(5, _MAX_STEPS // len(first.steps))
-    numbers = sorted({picked, *(index + 1 for index in line.spread(result, maximum))})
-    sections = [s for number in numbers for s in _plan(product, result, number)]
-    cycle = line.cycle_of(product, first)
-    unit = " s" * (next(iter(first.objectives)) == "cycle")
+def line_story(product: Product, result: line.LineResult, picked: int) -> Story:
+    """Build the content. `picked` is the number of the plan that shows at first, from 1."""
+    plans, shown = result.plans, result.plans[picked - 1]
+    max_plans = max(5, _MAX_STEPS // len(shown.steps))
+    numbers = sorted({picked, *(index + 1 for index in line.diverse_plans(result, max_plans))})
+    sections = [s for number in numbers for s in _plan_sections(product, result, number)]
+    cycle = line.cycle_of(product, shown)
+    unit = line.objective_unit(shown)
     if len(plans) == 1:
-        stations, workers = max(step.station for step in first.steps), len(line.crews_of(first))
+        stations = max(step.station for step in shown.steps)
+        workers = len(line.steps_by_worker(shown))
         answer = f"The line needs {counted(stations, 'station')} and {counted(workers, 'worker')}"
-        figures = {name: figure(value) for name, value in first.objectives.items()}
-        figures |= {"cycle": f"{figure(cycle)} s", "efficiency": line.efficiency(first, cycle)}
+        figures = {name: figure(value) for name, value in shown.objectives.items()}
+        figures |= {"cycle": f"{figure(cycle)} s", "efficiency": line.efficiency(shown, cycle)}
         return Story(
             "Line balance", f"{answer} at a cycle of {figure(cycle)} s.", figures, sections, unit
         )
-    minimum = {
-        name: min(plan.objectives.get(name, 0) for plan in plans) for name in first.objectives
+    best_values = {
+        name: min(plan.objectives.get(name, 0) for plan in plans) for name in shown.objectives
     }
-    lead = "Pick a line or a row to see its plan below. Less is better on every axis."
-    lead += f" The {len(numbers)} plans that differ most are shown." * (len(numbers) < len(plans))
+    intro = "Pick a line or a row to see its plan below. Less is better on every axis."
+    if len(numbers) < len(plans):
+        intro += f" The {len(numbers)} plans that differ most are shown."
     chart = parallel_axes({number: plans[number - 1].objectives for number in numbers})
-    rows = Table(line.set_rows(product, result, [number - 1 for number in numbers]), picks=numbers)
-    answer = (
-        f"{len(plans)} plans trade off {', '.join(minimum)}: none beats another in all of them."
+    rows = Table(
+        line.set_rows(product, result, [number - 1 for number in numbers]), plan_numbers=numbers
     )
-    figures = {f"least {name}": figure(value) for name, value in minimum.items()}
+    answer = (
+        f"{len(plans)} plans trade off {', '.join(best_values)}: none beats another in all of them."
+    )
+    figures = {f"least {name}": figure(value) for name, value in best_values.items()}
     return Story(
         "Line balance",
         answer,
         figures,
-        [Section("Pareto set", lead, [chart, rows]), *sections],
+        [Section("Pareto set", intro, [chart, rows]), *sections],
         unit,
     )
 
 
-def _plan(product: Product, result: line.Line, number: int) -> Iterator[Section]:
+def _plan_sections(product: Product, result: line.LineResult, number: int) -> Iterator[Section]:
+    """Yield the loads, the layout and the tasks of one plan."""
     plan = result.plans[number - 1]
-    cycle, crews = line.cycle_of(product, plan), line.crews_of(plan)
-    own = number if len(result.plans) > 1 else None
-    title = f" of plan {number}" if own else ""
-    lanes = {
+    cycle, by_worker = line.cycle_of(product, plan), line.steps_by_worker(plan)
+    shown_for = number if len(result.plans) > 1 else None
+    suffix = f" of plan {number}" if shown_for else ""
+    rows = {
         f"worker {worker}, {sum(s.end - s.start for s in steps) / (cycle or 1):.0%}": [
-            Bar(s.start, s.end, KEY[s.senior][1], named(product.by_id[s.part]), s.part)
+            Bar(s.start, s.end, LEGEND[s.senior][1], named(product.by_id[s.part]), s.part)
             for s in steps
         ]
-        for worker, steps in crews.items()
+        for worker, steps in by_worker.items()
     }
-    chart = gantt(lanes, KEY, "the loads", (f"cycle {figure(cycle)} s", cycle))
-    yield Section(f"Loads{title}", line.summary(product, plan), chart, own)
-    walks = any(len({step.station for step in steps}) > 1 for steps in crews.values())
-    lead = "An arc is a senior's walk, and a dashed one the way back for the next unit." * walks
-    layout = line_layout(crews, product.settings.layout)
-    yield Section(f"Layout{title}", lead, [layout, Table(line.worker_rows(product, plan))], own)
-    yield Section(f"Tasks{title}", "", [Table(line.step_rows(product, plan))], own, sheet=True)
+    chart = gantt(rows, LEGEND, "the loads", (f"cycle {figure(cycle)} s", cycle))
+    yield Section(f"Loads{suffix}", line.summary(product, plan), chart, shown_for)
+    intro = ""
+    if any(len({step.station for step in steps}) > 1 for steps in by_worker.values()):
+        intro = "An arc is a senior's walk, and a dashed one the way back for the next unit."
+    layout = line_layout(by_worker, product.settings.layout)
+    yield Section(
+        f"Layout{suffix}", intro, [layout, Table(line.worker_rows(product, plan))], shown_for
+    )
+    yield Section(
+        f"Tasks{suffix}", "", [Table(line.step_rows(product, plan))], shown_for, sheet=True
+    )

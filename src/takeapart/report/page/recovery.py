@@ -1,4 +1,4 @@
-"""The page of `recover`."""
+"""The page content for a result of `recover`."""
 
 from takeapart.model.product import Product
 from takeapart.model.result import RecoverPlan, Result
@@ -10,8 +10,8 @@ from takeapart.report.page.scene import scene_section
 from takeapart.report.recovery import FATES, depth_rows, money, part_rows
 from takeapart.report.wording import counted, named
 
-_MAX_BARS = 40
-_POLICIES = {"required": "taking only what is required", "everything": "taking everything"}
+_MAX_BARS = 40  # parts in one chart of values
+_POLICY_LABELS = {"required": "taking only what is required", "everything": "taking everything"}
 
 
 def recovery_story(product: Product, result: Result[RecoverPlan]) -> Story:
@@ -19,27 +19,32 @@ def recovery_story(product: Product, result: Result[RecoverPlan]) -> Story:
     parts = f"{len(plan.steps)} of {counted(len(product.parts), 'part')}"
     answer = f"Take out {parts}, for a profit of {money(result.value)}."
     figures = {"profit": money(result.value), "targets": str(len(plan.targets))}
-    figures |= {_POLICIES.get(name, name): money(profit) for name, profit in plan.policies.items()}
+    figures |= {
+        _POLICY_LABELS.get(name, name): money(profit) for name, profit in plan.policies.items()
+    }
     taken, left = part_rows(product, plan)
     sections = [scene_section(product, result)] if plan.steps else []
     if plan.depths:
-        line = {"targets added in order of rank": [(d.targets, d.profit) for d in plan.depths]}
-        axes = Axis("targets", whole=True), Axis("profit")
-        chart = line_chart(line, *axes, {"this plan": result.value}, dotted=True)
-        lead = (
+        series = {"targets added in order of rank": [(d.targets, d.profit) for d in plan.depths]}
+        axes = Axis("targets", integer=True), Axis("profit")
+        chart = line_chart(series, *axes, {"this plan": result.value}, dotted=True)
+        intro = (
             "At each depth only its targets are sold, and all else is scrap. This plan, and the "
             "figures above, sell every part that is out and worth it, so they may earn more."
         )
         blocks = chart, Table(depth_rows(plan.depths))
-        sections.append(Section("Profit against depth", lead, blocks))
+        sections.append(Section("Profit against depth", intro, blocks))
     if plan.parts:
-        sections += [_values(product, plan), _fates(product, plan)]
-    sections += [Section("Take out", "", [Table(taken, ticks=True)], sheet=True)] * bool(taken)
-    sections += [Section("Not taken out", "", [Table(left)])] * bool(left)
+        sections += [_value_section(product, plan), _fate_section(product, plan)]
+    if taken:
+        sections.append(Section("Take out", "", [Table(taken, ticks=True)], sheet=True))
+    if left:
+        sections.append(Section("Not taken out", "", [Table(left)]))
     return Story("Recovery plan", answer, figures, sections, "")
 
 
-def _values(product: Product, plan: RecoverPlan) -> Section:
+def _value_section(product: Product, plan: RecoverPlan) -> Section:
+    """Chart each part's value before and after damage, with the highest intact value first."""
     rows = [
         (
             named(product.by_id[o.part]),
@@ -51,21 +56,27 @@ def _values(product: Product, plan: RecoverPlan) -> Section:
     rows.sort(key=lambda row: -row[1])
     names = "before damage", "after damage"
     charts = [
-        paired_bars(rows[at : at + _MAX_BARS], names, "value")
-        for at in range(0, len(rows), _MAX_BARS)
+        paired_bars(rows[first : first + _MAX_BARS], names, "value")
+        for first in range(0, len(rows), _MAX_BARS)
     ]
     return Section("Value before and after damage", "", charts)
 
 
-def _fates(product: Product, plan: RecoverPlan) -> Section:
+def _fate_section(product: Product, plan: RecoverPlan) -> Section:
+    """Tabulate the parts of each fate, and the income that they bring."""
     rows = []
     for fate in FATES:
-        if own := [outcome for outcome in plan.parts if outcome.fate == fate]:
-            parts = [product.by_id[outcome.part] for outcome in own]
+        if outcomes := [outcome for outcome in plan.parts if outcome.fate == fate]:
+            parts = [product.by_id[outcome.part] for outcome in outcomes]
             incomes = {"recycle": [p.scrap for p in parts], "dispose": [-p.disposal for p in parts]}
-            income = sum(incomes.get(fate, [outcome.value for outcome in own]))
+            income = sum(incomes.get(fate, [outcome.value for outcome in outcomes]))
             listing = ", ".join(map(named, parts))
             rows.append(
-                {"fate": fate, "count": str(len(own)), "brings": money(income), "parts": listing}
+                {
+                    "fate": fate,
+                    "count": str(len(outcomes)),
+                    "brings": money(income),
+                    "parts": listing,
+                }
             )
     return Section("Fates", "", [Table(rows)])

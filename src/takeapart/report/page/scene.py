@@ -1,4 +1,4 @@
-"""The 3D playback of a page."""
+"""The 3D playback section of a page. assets/scene.js draws its data."""
 
 from base64 import b64encode
 from typing import Any
@@ -9,42 +9,45 @@ from takeapart.model.errors import printable
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.report.page.blocks import Player, Section
-from takeapart.report.playback import Array, actors_of, key_of
+from takeapart.report.playback import Array, animate_parts, key_of
 
-_LEVELS = 2**16 - 1
-_MAX_LABELS = 100
+_MAX_UINT16 = 2**16 - 1
+_MAX_LABELS = 100  # a scene with more cubes does not label them
 
 
 def scene_section(product: Product, result: Result[Any]) -> Section:
-    """Lengths are in steps of a grid over the whole product, as two bytes hold them."""
-    actors = actors_of(product, result)
-    corners = np.concatenate([actor.vertices for actor in actors])
-    low, scale = corners.min(axis=0), _LEVELS / (np.ptp(corners, axis=0).max() or 1)
-    bodies = [
+    """Build the section. Coordinates are quantised to 16 bits over the product's extent."""
+    bodies = animate_parts(product, result)
+    corners = np.concatenate([body.vertices for body in bodies])
+    low, scale = corners.min(axis=0), _MAX_UINT16 / (np.ptp(corners, axis=0).max() or 1)
+    labelled = not product.meshes and len(bodies) <= _MAX_LABELS
+    encoded = [
         {
-            "vertices": _packed(np.rint((actor.vertices - low) * scale), "<u2"),
-            "faces": _packed(actor.faces, "<u4" if len(actor.vertices) > _LEVELS else "<u2"),
-            "colour": actor.colour,
-            "keys": [[time, *np.rint(offset * scale).tolist()] for time, offset in actor.keys],
-            "span": actor.span,
-            "gone": actor.gone,
-            "caption": printable(actor.caption),
-            "label": printable(actor.part.id) * (not product.meshes and len(actors) <= _MAX_LABELS),
+            "vertices": _to_base64(np.rint((body.vertices - low) * scale), "<u2"),
+            "faces": _to_base64(body.faces, "<u4" if len(body.vertices) > _MAX_UINT16 else "<u2"),
+            "colour": body.colour,
+            "keys": [[time, *np.rint(offset * scale).tolist()] for time, offset in body.keyframes],
+            "span": body.interval,
+            "gone": body.hidden_from,
+            "caption": printable(body.caption),
+            "label": printable(body.part.id) if labelled else "",
         }
-        for actor in actors
+        for body in bodies
     ]
     data = {
-        "bodies": bodies,
+        "bodies": encoded,
         "size": (np.ptp(corners, axis=0) * scale).tolist(),
         "up": product.settings.up,
     }
-    lead = "Drag to turn the view."
+    intro = "Drag to turn the view."
     if not product.meshes:
-        placed = any(at is not None for part in product.parts for at in (part.x, part.y, part.z))
-        where = "at its position" if placed else "in a grid, as the parts have no positions"
-        lead = f"Each part is a cube {where}. {lead}"
-    return Section("Playback", lead, [Player(data, key_of(result))])
+        has_positions = any(
+            value is not None for part in product.parts for value in (part.x, part.y, part.z)
+        )
+        where = "at its position" if has_positions else "in a grid, as the parts have no positions"
+        intro = f"Each part is a cube {where}. {intro}"
+    return Section("Playback", intro, [Player(data, key_of(result))])
 
 
-def _packed(numbers: Array, kind: str) -> str:
-    return b64encode(numbers.astype(kind).tobytes()).decode()
+def _to_base64(numbers: Array, dtype: str) -> str:
+    return b64encode(numbers.astype(dtype).tobytes()).decode()

@@ -1,4 +1,4 @@
-"""The page of `shop`."""
+"""The page content for a result of `shop`."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,115 +15,134 @@ from takeapart.report.page.blocks import Player, Section, Story, Table
 from takeapart.report.shop import shop_tables
 from takeapart.report.wording import counted, duration, figure
 
-_MAX_ROADS = 40
-_WAITING = "#e6b422"
+_MAX_ROADS = 40  # rows in the chart of the roads' time windows
+_WAITING_FILL = "#e6b422"
 
 
 def shop_story(shop: Shop, result: Result[ShopPlan]) -> Story:
     plan, floor = result.plan, shop.floor
     fills = {job: colour(number) for number, job in enumerate(shop.jobs)}
-    days: defaultdict[int, list[Trip]] = defaultdict(list)
+    by_vehicle: defaultdict[int, list[Trip]] = defaultdict(list)
     for trip in sorted(plan.trips, key=lambda trip: (trip.vehicle, trip.route[0].depart)):
-        days[trip.vehicle].append(trip)
+        by_vehicle[trip.vehicle].append(trip)
     machines = sorted(
         shop.machines, key=lambda name: int(name) if name.isdecimal() and len(name) < 9 else 0
     )
-    lanes: dict[str, list[Bar]] = {machine: [] for machine in machines}
+    rows: dict[str, list[Bar]] = {machine: [] for machine in machines}
     for step in plan.steps:
         tip = f"{step.job}, step {shop.numbers[step.job][step.step - 1]}"
-        lanes[step.machine].append(Bar(step.start, step.end, fills[step.job], tip, step.job))
+        rows[step.machine].append(Bar(step.start, step.end, fills[step.job], tip, step.job))
     busy = sum(step.end - step.start for step in plan.steps)
-    lanes = {_called("machine", name): bars for name, bars in lanes.items()}
-    # The space keeps a vehicle apart from a machine of its name.
-    lanes |= {f" vehicle {n}": [b for t in own for b in _trip(t, fills)] for n, own in days.items()}
-    key = (
-        [(_called("job", job), fill) for job, fill in fills.items()]
+    rows = {_label("machine", name): bars for name, bars in rows.items()}
+    # The leading space keeps a vehicle's row distinct from a machine with the same name.
+    rows |= {
+        f" vehicle {n}": [b for t in trips for b in _trip_bars(t, fills)]
+        for n, trips in by_vehicle.items()
+    }
+    legend = (
+        [(_label("job", job), fill) for job, fill in fills.items()]
         if len(fills) <= len(COLOURS)
         else []
     )
-    used = {bar.fill for bars in lanes.values() for bar in bars}
-    key += [
+    used = {bar.fill for bars in rows.values() for bar in bars}
+    legend += [
         entry
-        for entry in (("empty trip", GREY), ("waiting on the way", _WAITING))
+        for entry in (("empty trip", GREY), ("waiting on the way", _WAITING_FILL))
         if entry[1] in used
     ]
-    sections = [Section("Schedule", "", gantt(lanes, key, "the schedule"))]
-    if floor and days:
-        sections.insert(0, _map(shop, floor, days, result.value))
-        sections += [_windows(floor, days)] if floor.routed else []
-    for title, rows in shop_tables(shop, plan).items():
-        sections.append(Section(title, "", [Table(rows)], sheet=title in ("Steps", "Trips")))
-    means = counted(len(shop.machines), "machine") + f" and {counted(len(days), 'vehicle')}" * bool(
-        days
-    )
+    sections = [Section("Schedule", "", gantt(rows, legend, "the schedule"))]
+    if floor and by_vehicle:
+        sections.insert(0, _map_section(shop, floor, by_vehicle, result.value))
+        sections += [_road_section(floor, by_vehicle)] if floor.routed else []
+    for title, table in shop_tables(shop, plan).items():
+        sections.append(Section(title, "", [Table(table)], sheet=title in ("Steps", "Trips")))
+    resources = counted(len(shop.machines), "machine")
+    if by_vehicle:
+        resources += f" and {counted(len(by_vehicle), 'vehicle')}"
     jobs = counted(len(shop.jobs), "job")
-    answer = f"With {means}, the shop finishes {jobs} in {duration(result.value)}."
+    answer = f"With {resources}, the shop finishes {jobs} in {duration(result.value)}."
     figures = {"makespan": f"{figure(result.value)} s", "steps": str(len(plan.steps))}
     figures["use of machines"] = f"{busy / (result.value * len(shop.machines) or 1):.0%}"
-    if days:
+    if by_vehicle:
         figures["trips, and empty ones"] = (
             f"{len(plan.trips)}, {sum(t.job is None for t in plan.trips)}"
         )
     return Story("Shop schedule", answer, figures, sections)
 
 
-def _called(kind: str, name: str) -> str:
+def _label(kind: str, name: str) -> str:
+    """Put the kind before a name that is only a number, as in "machine 3"."""
     return f"{kind} {name}" if name.isdigit() else name
 
 
-def _errand(floor: Floor, trip: Trip) -> str:
-    names = {floor.depot: "the depot"} | {n: _called("machine", m) for m, n in floor.place.items()}
-    doing = f"carries {_called('job', trip.job)}" if trip.job else "drives empty"
+def _trip_caption(floor: Floor, trip: Trip) -> str:
+    names = {floor.depot: "the depot"} | {n: _label("machine", m) for m, n in floor.place.items()}
+    action = f"carries {_label('job', trip.job)}" if trip.job else "drives empty"
     goal = trip.route[-1].node
-    return printable(f"Vehicle {trip.vehicle} {doing} to {names.get(goal, _called('node', goal))}")
+    return printable(f"Vehicle {trip.vehicle} {action} to {names.get(goal, _label('node', goal))}")
 
 
-def _trip(trip: Trip, fills: Mapping[str, str]) -> Iterator[Bar]:
+def _trip_bars(trip: Trip, fills: Mapping[str, str]) -> Iterator[Bar]:
+    """Yield a bar for the trip, and a thin bar on top of it for each wait on the way."""
     first, last = trip.route[0], trip.route[-1]
     tip = f"{trip.job or 'empty'}, from {first.node} to {last.node}"
     yield Bar(first.depart, last.arrive, fills.get(trip.job or "", GREY), tip, thin=not trip.job)
     for stop in (stop for stop in trip.route[1:-1] if stop.depart > stop.arrive):
-        yield Bar(stop.arrive, stop.depart, _WAITING, f"waiting at {stop.node}", thin=True)
+        yield Bar(stop.arrive, stop.depart, _WAITING_FILL, f"waiting at {stop.node}", thin=True)
 
 
-def _windows(floor: Floor, days: Mapping[int, Sequence[Trip]]) -> Section:
+def _road_section(floor: Floor, by_vehicle: Mapping[int, Sequence[Trip]]) -> Section:
+    """Chart when vehicles occupy each lane: a set of roads that holds one vehicle at a time."""
     names, bars = dict[int, str](), defaultdict[int, list[Bar]](list)
-    for vehicle, trip in ((vehicle, trip) for vehicle, own in days.items() for trip in own):
+    for vehicle, trip in (
+        (vehicle, trip) for vehicle, trips in by_vehicle.items() for trip in trips
+    ):
         for a, b in pairwise(trip.route):
             lane = floor.drives[trip.job is not None][a.node, b.node].lane
             names.setdefault(lane, f"{a.node} \u2013 {b.node}")
             tip = f"vehicle {vehicle} to {b.node}"
             bars[lane].append(Bar(a.depart, b.arrive, colour(vehicle - 1), tip))
     busiest = sorted(bars, key=lambda lane: -sum(bar.end - bar.start for bar in bars[lane]))
-    lanes = {names[lane]: bars[lane] for lane in busiest[:_MAX_ROADS]}
-    lead = "A road holds one vehicle at a time. The busiest comes first."
-    lead += f" {_MAX_ROADS} of {len(bars)} are shown." * (len(bars) > _MAX_ROADS)
+    rows = {names[lane]: bars[lane] for lane in busiest[:_MAX_ROADS]}
+    intro = "A road holds one vehicle at a time. The busiest comes first."
+    if len(bars) > _MAX_ROADS:
+        intro += f" {_MAX_ROADS} of {len(bars)} are shown."
     return Section(
-        "Time windows of the roads", lead, gantt(lanes, _fleet(days), "the roads' time windows")
+        "Time windows of the roads",
+        intro,
+        gantt(rows, _vehicle_legend(by_vehicle), "the roads' time windows"),
     )
 
 
-def _map(shop: Shop, floor: Floor, days: Mapping[int, Sequence[Trip]], end: float) -> Section:
+def _map_section(
+    shop: Shop, floor: Floor, by_vehicle: Mapping[int, Sequence[Trip]], end: float
+) -> Section:
+    """Build the animated map. assets/floor.js moves the vehicles along their keyframes."""
     given = shop.roads.positions if shop.roads else {}
-    at = place_nodes(floor, given)
+    positions = place_nodes(floor, given)
     vehicles = [
         [
             {
-                "caption": _errand(floor, trip),
+                "caption": _trip_caption(floor, trip),
                 "loaded": trip.job is not None,
-                "keys": [[t, *at[s.node]] for s in trip.route for t in (s.arrive, s.depart)][1:-1],
+                "keys": [[t, *positions[s.node]] for s in trip.route for t in (s.arrive, s.depart)][
+                    1:-1
+                ],
             }
-            for trip in own
+            for trip in trips
         ]
-        for own in days.values()
+        for trips in by_vehicle.values()
     ]
-    lead = "A filled circle carries a job."
-    lead += " The shop has no positions, so the map is a sketch." * (not given)
+    intro = "A filled circle carries a job."
+    if not given:
+        intro += " The shop has no positions, so the map is a sketch."
     player = Player(
-        {"vehicles": vehicles, "end": end}, _fleet(days), floor_plan(floor, at, list(days))
+        {"vehicles": vehicles, "end": end},
+        _vehicle_legend(by_vehicle),
+        floor_plan(floor, positions, list(by_vehicle)),
     )
-    return Section("Map", lead, [player])
+    return Section("Map", intro, [player])
 
 
-def _fleet(days: Mapping[int, object]) -> list[tuple[str, str]]:
-    return [(f"vehicle {vehicle}", colour(vehicle - 1)) for vehicle in days]
+def _vehicle_legend(by_vehicle: Mapping[int, object]) -> list[tuple[str, str]]:
+    return [(f"vehicle {vehicle}", colour(vehicle - 1)) for vehicle in by_vehicle]

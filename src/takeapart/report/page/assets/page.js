@@ -1,71 +1,78 @@
-// Where a list of [time, ...coordinates] has got to.
-function between(keys, time) {
-  const next = keys.findIndex((key) => key[0] > time);
-  if (next <= 0) return keys.at(next).slice(1);
-  const [a, b] = [keys[next - 1], keys[next]];
+// Returns the coordinates at a time, linearly between keyframes of [time, ...coordinates].
+function interpolate(keyframes, time) {
+  const next = keyframes.findIndex((keyframe) => keyframe[0] > time);
+  if (next <= 0) return keyframes.at(next).slice(1);
+  const [a, b] = [keyframes[next - 1], keyframes[next]];
   return a.map((value, i) => value + ((b[i] - value) * (time - a[0])) / (b[0] - a[0])).slice(1);
 }
 
-// A show has an end, stops to step to, a pace, and draw(time), which returns the caption.
-function play(root, show) {
+// Connects a player's buttons and slider to an animation, which has:
+//   end: its length in time
+//   stops: the times that the step buttons jump to
+//   rate: how much of its time passes in a second, at normal speed
+//   draw(time): draws that moment and returns its caption
+//   zoom(factor): in the 3D view only
+function attachControls(root, animation) {
   const [slider, speed, caption] = ["input", "select", ".caption"].map((s) => root.querySelector(s));
   const button = root.querySelector("[data-do=play]");
-  const stops = [0, ...show.stops, show.end].sort((a, b) => a - b);
+  const stops = [0, ...animation.stops, animation.end].sort((a, b) => a - b);
   let time = 0;
   let frame = null;
 
-  function go(to) {
-    time = Math.min(to, show.end);
-    slider.value = (1000 * time) / (show.end || 1);
-    caption.textContent = show.draw(time);
+  function seek(to) {
+    time = Math.min(to, animation.end);
+    slider.value = (1000 * time) / (animation.end || 1);
+    caption.textContent = animation.draw(time);
   }
   function pause() {
     cancelAnimationFrame(frame);
     frame = null;
     button.textContent = "Play";
   }
-  function run(before) {
+  function advance(before) {
     frame = requestAnimationFrame((now) => {
-      go(time + (Math.min(now - (before ?? now), 200) / 1000) * show.pace * speed.value);
-      time < show.end ? run(now) : pause();
+      seek(time + (Math.min(now - (before ?? now), 200) / 1000) * animation.rate * speed.value);
+      time < animation.end ? advance(now) : pause();
     });
   }
-  const jump = (to) => (pause(), go(to));
+  const jump = (to) => (pause(), seek(to));
   const actions = {
     play() {
       if (frame !== null) return pause();
-      if (time >= show.end) time = 0;
+      if (time >= animation.end) time = 0;
       button.textContent = "Pause";
-      run();
+      advance();
     },
-    step: () => jump(stops.find((stop) => stop > time) ?? show.end),
+    step: () => jump(stops.find((stop) => stop > time) ?? animation.end),
     back: () => jump(stops.findLast((stop) => stop < time) ?? 0),
-    in: () => show.zoom(1.3),
-    out: () => show.zoom(1 / 1.3),
+    in: () => animation.zoom(1.3),
+    out: () => animation.zoom(1 / 1.3),
   };
-  for (const own of root.querySelectorAll("button")) own.onclick = actions[own.dataset.do];
-  slider.oninput = () => jump((show.end * slider.value) / 1000);
-  go(0);
+  for (const element of root.querySelectorAll("button")) element.onclick = actions[element.dataset.do];
+  slider.oninput = () => jump((animation.end * slider.value) / 1000);
+  seek(0);
 }
 
 for (const root of document.querySelectorAll(".player")) {
   const data = JSON.parse(root.querySelector("script").textContent);
-  play(root, data.bodies ? scene(root.querySelector("canvas"), data) : floor(root, data));
+  attachControls(root, data.bodies ? sceneAnimation(root.querySelector("canvas"), data) : floorAnimation(root, data));
 }
 
-function pick(number) {
-  for (const own of document.querySelectorAll("[data-plan]")) own.hidden = own.dataset.plan !== number;
-  for (const own of document.querySelectorAll("[data-pick]")) {
-    own.classList.toggle("picked", own.dataset.pick === number);
-    if (own.dataset.pick === number && own.tagName === "g") own.parentNode.append(own);
+// Shows the sections of one plan of a Pareto set, and highlights its row and its line.
+function selectPlan(number) {
+  for (const element of document.querySelectorAll("[data-plan]")) element.hidden = element.dataset.plan !== number;
+  for (const element of document.querySelectorAll("[data-pick]")) {
+    element.classList.toggle("picked", element.dataset.pick === number);
+    if (element.dataset.pick === number && element.tagName === "g") element.parentNode.append(element);
   }
 }
-for (const own of document.querySelectorAll("[data-pick]")) {
-  own.onclick = () => pick(own.dataset.pick);
-  own.onkeydown = (event) => event.key === "Enter" && own.onclick();
+for (const element of document.querySelectorAll("[data-pick]")) {
+  element.onclick = () => selectPlan(element.dataset.pick);
+  element.onkeydown = (event) => event.key === "Enter" && element.onclick();
 }
-pick(document.body.dataset.picked);
+selectPlan(document.body.dataset.picked);
 
+// Highlights the arcs of the node under the pointer in a precedence graph.
 for (const graph of document.querySelectorAll(".graph")) {
   graph.onpointerover = (event) => {
     const node = event.target.closest("[data-node]")?.dataset.node;
