@@ -44,13 +44,13 @@ def main():
         parser.error(f"there is no best_known.csv in {arguments.data}")
     if unknown := [name for name in arguments.sets if name not in SETS]:
         parser.error(f"there is no set {unknown[0]}")
-    missed = False
+    any_missed = False
     for name in arguments.sets or SETS:
         print(f"\n{name}", flush=True)
         for text, met in SETS[name](arguments.data, arguments.seed):
             print(text + {True: ": met", False: ": MISSED", None: ""}[met], flush=True)
-            missed = missed or met is False
-    raise SystemExit(missed)
+            any_missed = any_missed or met is False
+    raise SystemExit(any_missed)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Makes the example `gearbox`: python -m benchmarks.gearbox FOLDER. Lengths are millimetres."""
+"""Generates the example `gearbox`, in millimetres: python -m benchmarks.gearbox FOLDER"""
 
 import csv
 import math
@@ -13,29 +13,36 @@ import takeapart
 from takeapart.formats.meshes import stl_bytes
 
 _SHAFTS = {"input": (-32, 20, 14), "output": (24, 36, 25)}  # x, pitch radius, teeth
-_BOLTS = [(x, y) for x in (-66, 4, 74) for y in (-48, 48)]
+_BOLTS = [(x, y) for x in (-66, 4, 74) for y in (-48, 48)]  # their positions
 _CHANGEOVERS = "from,hand,wrench,puller\nhand,0,6,15\nwrench,4,0,15\npuller,8,10,0\n"
 
 
 def rod(radius, low, high, x=0, y=0, sides=20):
+    """Return an upright cylinder at (x, y), from the height `low` to `high`."""
     return Manifold.cylinder(high - low, radius, -1, sides).translate((x, y, low))
 
 
 def slab(length, width, low, high):
+    """Return a plate with rounded corners, from the height `low` to `high`."""
     outline = CrossSection.square((length - 16, width - 16), True).offset(8, JoinType.Round, 2, 12)
     return outline.extrude(high - low).translate((4, 0, low))
 
 
 def gear(x, radius, teeth):
+    """Return a spur gear with a bore, for the shaft at `x`."""
+    # The corners of a tooth: their share of the tooth's pitch, and their offset from `radius`.
     flanks = ((0, -2.6), (0.22, 2), (0.4, 2), (0.62, -2.6))
     polar = (
-        (math.tau * (n + at - 0.31) / teeth, radius + up) for n in range(teeth) for at, up in flanks
+        (math.tau * (n + phase - 0.31) / teeth, radius + offset)
+        for n in range(teeth)
+        for phase, offset in flanks
     )
     outline = CrossSection([[(r * math.cos(a), r * math.sin(a)) for a, r in polar]])
     return outline.extrude(18).translate((x, 0, 22)) - rod(8, 0, 60, x)
 
 
-def bodies():
+def build_solids():
+    """Return the solid of each part, by name."""
     holes = sum((rod(4, 34, 80, x, y) for x, y in _BOLTS), Manifold())
     housing = slab(160, 116, 0, 50) - slab(124, 84, 14, 60) - holes
     cover, parts = slab(160, 116, 52, 64) - holes, {}
@@ -61,7 +68,7 @@ def bodies():
 
 
 def write_meshes(folder):
-    for name, solid in bodies().items():
+    for name, solid in build_solids().items():
         mesh = solid.to_mesh()
         triangles = np.asarray(mesh.vert_properties)[np.asarray(mesh.tri_verts)]
         (folder / f"{name}.stl").write_bytes(stl_bytes(triangles))
@@ -71,8 +78,8 @@ def main(folder):
     with tempfile.TemporaryDirectory() as meshes:
         write_meshes(Path(meshes))
         takeapart.import_cad(meshes, folder, unit="mm")
-    # What a planner would do next: accept the estimates, keep the housing on the bench until the
-    # end, and price the changes of tools.
+    # What a planner would do next: accept the estimates, remove the housing last, and give
+    # the tool changes their times.
     rows = list(csv.DictReader((folder / "parts.csv").read_text().splitlines()))
     with (folder / "parts.csv").open("w", newline="") as file:
         kept = ["id", "time", "tool", "x", "y", "z", "group", "after"]

@@ -1,4 +1,4 @@
-"""The sets for `line`. Each yields lines of text, with whether a target is met."""
+"""The benchmark sets of `line`."""
 
 import csv
 import math
@@ -11,16 +11,17 @@ from python_calamine import CalamineWorkbook
 
 import takeapart
 from benchmarks import line_oracle
+from benchmarks.common import best_known, peak_megabytes
 from benchmarks.products import workpiece
-from benchmarks.sets import best_known, peak_megabytes
 
-_CAR = ("stations", "seniors", "idle", "fatigue")
-_SMALL_LINES = 45
-_ORACLE_SECONDS = 10
+_CAR_OBJECTIVES = ("stations", "seniors", "idle", "fatigue")
+_SMALL_LINE_COUNT = 45
+_ORACLE_SECONDS = 10  # the oracle's time limit on each small line
 
 
 def scholl(data, seed):
-    best, results = best_known(data, "line/scholl"), _files(data / "line/scholl", 2, seed)
+    """Minimise the stations on Scholl's files."""
+    best, results = best_known(data, "line/scholl"), _solve_files(data / "line/scholl", 2, seed)
     for name, result in results.items():
         if result.status != "optimal":
             yield f"{name}: {result.value}, bound {result.bound:g}, best known {best[name]:g}", None
@@ -31,8 +32,9 @@ def scholl(data, seed):
 
 
 def otto(data, seed):
+    """Minimise the stations on Otto's files, and measure the peak memory."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        results = pool.submit(_files, data / "line/otto", 10, seed).result()
+        results = pool.submit(_solve_files, data / "line/otto", 10, seed).result()
         megabytes = pool.submit(peak_megabytes).result()
     best = best_known(data, "line/otto")
     for name, result in results.items():
@@ -45,11 +47,12 @@ def otto(data, seed):
 
 
 def two_sided(data, seed):
+    """Minimise the stations on the two-sided files."""
     large, small = [], []
-    for name, result in _files(data / "line/two_sided", 3, seed).items():
+    for name, result in _solve_files(data / "line/two_sided", 3, seed).items():
         steps = result.plan.steps
-        floor = math.ceil(sum(s.end - s.start for s in steps) / 2 / result.settings["cycle"])
-        met = result.value == floor if len(steps) >= 65 else result.status == "optimal"
+        bound = math.ceil(sum(s.end - s.start for s in steps) / 2 / result.settings["cycle"])
+        met = result.value == bound if len(steps) >= 65 else result.status == "optimal"
         (large if len(steps) >= 65 else small).append(met)
         if not met:
             yield f"{name}: {result.value}, bound {result.bound:g}", None
@@ -59,25 +62,35 @@ def two_sided(data, seed):
 
 
 def car(data, seed):
+    """Count the seeds whose Pareto set for the car matches or beats each listed plan."""
     with open(data / "published/car.csv", encoding="utf-8") as file:
-        rows = [(row["source"], [float(row[k]) for k in _CAR]) for row in csv.DictReader(file)]
+        rows = [
+            (row["source"], [float(row[k]) for k in _CAR_OBJECTIVES])
+            for row in csv.DictReader(file)
+        ]
     product, fronts = takeapart.load("example:car"), []
     for run in range(10):
         plans = takeapart.line(product, time_limit=10, seed=seed + run).plans
-        fronts.append(np.array([[plan.objectives[k] for k in _CAR] for plan in plans]))
+        fronts.append(np.array([[plan.objectives[k] for k in _CAR_OBJECTIVES] for plan in plans]))
     for source, row in rows:
-        loose = np.where(np.array(_CAR) == "idle", np.inf, row)
-        idle = [f[(f <= loose).all(axis=1), _CAR.index("idle")].min(initial=np.inf) for f in fronts]
-        hits = sum(value <= row[_CAR.index("idle")] for value in idle)
+        limits = np.where(np.array(_CAR_OBJECTIVES) == "idle", np.inf, row)
+        idle = [
+            f[(f <= limits).all(axis=1), _CAR_OBJECTIVES.index("idle")].min(initial=np.inf)
+            for f in fronts
+        ]
+        hits = sum(value <= row[_CAR_OBJECTIVES.index("idle")] for value in idle)
         text = f"{source} {row}: {hits} of 10 seeds; idle there {np.median(idle):.0f} in the median"
         yield f"{text}, {max(idle):.0f} at worst", hits == 10
 
 
 def small_lines(_, seed):
-    """The oracle runs apart, and is given up where it takes too long."""
+    """Compare the Pareto sets of small random lines with the oracle's.
+
+    The oracle runs in a separate process, and a line on which it times out is skipped.
+    """
     for walking, sizes in ((False, (7, 8, 9)), (True, (4, 5, 6))):
-        hits, proved, judged = 0, 0, dict.fromkeys(sizes, 0)
-        for index in range(_SMALL_LINES):
+        hits, proved, finished = 0, 0, dict.fromkeys(sizes, 0)
+        for index in range(_SMALL_LINE_COUNT):
             size = sizes[index // 3 % 3]
             product = workpiece(seed + index, size, walking)
             with multiprocessing.get_context("spawn").Pool(1) as pool:
@@ -87,21 +100,22 @@ def small_lines(_, seed):
                     continue
             try:
                 result = takeapart.line(product, seed=seed)
-                names, sure = result.settings["objectives"], result.status == "optimal"
+                names, is_proved = result.settings["objectives"], result.status == "optimal"
                 found = [[plan.objectives[k] for k in names] for plan in result.plans]
             except takeapart.NoPlanError as error:
-                found, sure = [], "exists" in str(error)
+                # Only its message says whether a plan was proved impossible, or just not found.
+                found, is_proved = [], "exists" in str(error)
             same = len(found) == len(expected) and np.allclose(found, expected)
             if not same:
                 yield f"seed {seed + index}: {found} in place of {expected}", None
-            hits, proved, judged[size] = hits + same, proved + sure, judged[size] + 1
-        total = sum(judged.values())
-        text = f"walking {walking}: the oracle finished {total} of {_SMALL_LINES}, by size {judged}"
-        yield f"{text}; {hits} match it, {proved} proved", hits == total
+            hits, proved, finished[size] = hits + same, proved + is_proved, finished[size] + 1
+        total = sum(finished.values())
+        text = f"walking {walking}: the oracle finished {total} of {_SMALL_LINE_COUNT}"
+        yield f"{text}, by size {finished}; {hits} match it, {proved} proved", hits == total
 
 
 def wild(data, seed):
-    """And/or graphs from a researcher's workbook, at cycles of 1, 1.5 and 3 longest tasks."""
+    """Solve a researcher's and/or graphs, at cycles of 1, 1.5 and 3 times the longest task."""
     book = CalamineWorkbook.from_path(data / "wild/dlbp_and_or_instances.xlsx")
     for name in book.sheet_names:
         product = _and_or_graph(book.get_sheet_by_name(name).to_python())
@@ -116,27 +130,34 @@ def wild(data, seed):
 
 
 def _and_or_graph(rows):
-    """A cell `7.8 1` puts 8 before 7, under the last heading of AND or OR in its column."""
+    """Read a product from the rows of a sheet.
+
+    A cell "7.8 1" makes task 8 a predecessor of task 7. The nearest heading above it, AND or OR,
+    gives the kind of precedence.
+    """
     header = next(row for row in rows if any(str(c).lower().startswith("task") for c in row))
     column = next(k for k, cell in enumerate(header) if str(cell).lower().startswith("task"))
     times = {}
     for row in rows[rows.index(header) + 1 :]:
         if row[column] == len(times) + 1:
             times[len(times) + 1] = row[column + 1]
-    needs = {task: {"AND": [], "OR": []} for task in times}
+    predecessors = {task: {"AND": [], "OR": []} for task in times}
     for cells in zip(*rows, strict=True):
         for cell in (str(cell).strip() for cell in cells):
             if cell in ("AND", "OR"):
                 kind = cell
             elif arc := re.fullmatch(r"(\d+)\.(\d+)\s+1", cell):
-                needs[int(arc[1])][kind].append(arc[2])
+                predecessors[int(arc[1])][kind].append(arc[2])
     return takeapart.Product(
-        takeapart.Part(task, time=time, after=[*needs[task]["AND"], needs[task]["OR"]])
+        takeapart.Part(
+            task, time=time, after=[*predecessors[task]["AND"], predecessors[task]["OR"]]
+        )
         for task, time in times.items()
     )
 
 
-def _files(folder, seconds, seed):
+def _solve_files(folder, seconds, seed):
+    """Return the result for each .alb file in `folder`, by name."""
     return {
         path.stem: takeapart.line(takeapart.load(path), time_limit=seconds, seed=seed)
         for path in sorted(folder.glob("*.alb"))

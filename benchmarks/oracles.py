@@ -1,4 +1,7 @@
-"""Optima of small inputs, found without takeapart's searches. Slow, and meant to be obvious."""
+"""Oracles: exact optima of small inputs, found without takeapart's searches.
+
+They are slow, and written to be obviously correct.
+"""
 
 import math
 from functools import cache
@@ -9,11 +12,11 @@ from takeapart.jobs.rules import Removal
 from takeapart.jobs.sequence.check import cost
 from takeapart.model.worth import appraise
 
-_TICKS = 10**6  # to a second
+_TICKS_PER_SECOND = 10**6  # CP-SAT needs whole numbers
 
 
 def scope(product):
-    """The parts that are out, those that must come out, and every removal that a plan may hold."""
+    """Return the parts already out, those that must come out, and all useful removals."""
     done = product.expand(product.settings.done)
     wanted = product.expand(product.settings.targets or product.by_id) - done
     useful = set(wanted)
@@ -30,12 +33,13 @@ def scope(product):
 
 
 def least_cost(product):
-    """The optimum of `sequence`, over every set of parts and last removal."""
+    """Return the optimum of `sequence`, by dynamic programming over (parts out, last removal)."""
     done, wanted, removals = scope(product)
     added = {
         (a, b): cost(product, [removals[a], removals[b]]) - cost(product, [removals[a]])
         for a, b in permutations(range(len(removals)), 2)
     } | {(None, b): cost(product, [step]) for b, step in enumerate(removals)}
+    # A layer maps each set of removed parts to its least cost for each last removal.
     layer, best = {frozenset(done): {None: 0.0}}, math.inf
     while layer:
         following = {}
@@ -52,7 +56,11 @@ def least_cost(product):
 
 
 def most_profit(product, targets=None, everything=False):
-    """The optimum of `recover`, over every set of parts, last removal and set of targets."""
+    """Return the optimum of `recover`, by dynamic programming over (parts out, last removal).
+
+    Every set of targets is tried, unless `targets` fixes it. With `everything`, only the plans
+    that remove as many parts as possible count.
+    """
     product = product.as_found()
     settings, worth = product.settings, appraise(product)
     done, _, removals = scope(product.with_settings(targets=[]))
@@ -68,19 +76,23 @@ def most_profit(product, targets=None, everything=False):
                 changes += None not in pair and pair[0] != pair[1]
         return settings.change_cost * changes + settings.labour_rate * seconds
 
-    def profits(removed, spent):
-        duties = {part.id for part in parts if worth[part.id].duty}
-        free = [part for part in removed - duties if worth[part].saleable]
-        subsets = (duties.union(c) for n in range(len(free) + 1) for c in combinations(free, n))
+    def profits(removed, removal_cost):
+        required = {part.id for part in parts if worth[part.id].duty}
+        optional = [part for part in removed - required if worth[part].saleable]
+        subsets = (
+            required.union(c) for n in range(len(optional) + 1) for c in combinations(optional, n)
+        )
         for chosen in subsets if targets is None else [set(targets)]:
             if chosen <= removed:
-                safe = [part for part in parts if not part.hazardous]
-                value = sum(worth[p.id].value if p.id in chosen else p.scrap for p in safe)
+                harmless = [part for part in parts if not part.hazardous]
+                value = sum(worth[p.id].value if p.id in chosen else p.scrap for p in harmless)
                 storage = settings.storage_penalty * (
                     1 - len(chosen) / len(removed) if removed else 0
                 )
                 disposal = sum(part.disposal for part in parts if part.hazardous)
-                yield settings.w_value * value - settings.w_cost * (spent + disposal + storage)
+                yield settings.w_value * value - settings.w_cost * (
+                    removal_cost + disposal + storage
+                )
 
     layer, best = {frozenset(done): {None: 0.0}}, -math.inf
     while layer:
@@ -97,54 +109,55 @@ def most_profit(product, targets=None, everything=False):
 
 
 def least_makespan(product):
-    """The optimum of `crew`, over every order of starts and choice of workers."""
+    """Return the optimum of `crew`, by trying every order of starts and choice of workers."""
     done, wanted, removals = scope(product)
     settings = product.settings
     counts = {tool.name: tool.count for tool in product.tools}
     clashes = {*product.clashes, *((b, a) for a, b in product.clashes)}
     best = math.inf
 
-    def room_for(part, placed):
-        busy = [(other, end) for other, end in placed if other.time and part.time]
+    def resources_free_at(part, scheduled):
+        busy = [(other, end) for other, end in scheduled if other.time and part.time]
         ends = sorted((end for other, end in busy if other.tool == part.tool), reverse=True)
         taken = ends[counts[part.tool] - 1 :] if counts.get(part.tool) else []
         return max([0, *taken, *(end for other, end in busy if (other.id, part.id) in clashes)])
 
-    def extend(placed, lasts, now):
+    def extend(scheduled, worker_states, previous_start):
         nonlocal best
-        out = dict.fromkeys(done, 0.0) | {part.id: end for part, end in placed}
+        out = dict.fromkeys(done, 0.0) | {part.id: end for part, end in scheduled}
         if wanted <= out.keys():
             best = min(best, max(out.values()))
             return
         for step in (step for step in removals if step.part.id not in out):
             ready, _ = rules.readiness(product, step, out)
-            for worker in range(min(len(lasts) + 1, settings.workers)):
-                last, free = lasts[worker] if worker < len(lasts) else (None, 0.0)
+            for worker in range(min(len(worker_states) + 1, settings.workers)):
+                last, free = worker_states[worker] if worker < len(worker_states) else (None, 0.0)
                 change = rules.changeover(product, last, step) if last else 0.0
-                there = (max(free, ready) if settings.wait_then_change else free) + change
-                start = max(ready, there, room_for(step.part, placed))
+                arrival = (max(free, ready) if settings.wait_then_change else free) + change
+                start = max(ready, arrival, resources_free_at(step.part, scheduled))
                 end = start + step.part.time
-                if now <= start and max([end, *out.values()]) < best:
-                    crew = [*lasts[:worker], (step, end), *lasts[worker + 1 :]]
-                    extend([*placed, (step.part, end)], crew, start)
+                if previous_start <= start and max([end, *out.values()]) < best:
+                    crew = [*worker_states[:worker], (step, end), *worker_states[worker + 1 :]]
+                    extend([*scheduled, (step.part, end)], crew, start)
 
     extend([], [], 0.0)
     return best
 
 
 def proved_makespan(product, seconds):
-    """A lower and an upper bound for `crew` from CP-SAT, to within a millisecond."""
+    """Return a lower and an upper bound for `crew` from CP-SAT, to within a millisecond."""
     from ortools.sat.python import cp_model
 
     done, wanted, removals = scope(product)
     settings, model = product.settings, cp_model.CpModel()
-    time = {step.part.id: round(step.part.time * _TICKS) for step in removals}
+    time = {step.part.id: round(step.part.time * _TICKS_PER_SECOND) for step in removals}
     change = {
-        (a, b): round(rules.changeover(product, old, new) * _TICKS)
+        (a, b): round(rules.changeover(product, old, new) * _TICKS_PER_SECOND)
         for (a, old), (b, new) in permutations(enumerate(removals, 1), 2)
         if old.part is not new.part
     }
     horizon = sum(time.values()) + len(time) * max(change.values(), default=0)
+    # `rank` grows along every arc, which rules out cycles among parts that take no time.
     start, ready, rank = ({p: model.new_int_var(0, horizon, "") for p in time} for _ in range(3))
     out = {part: model.new_bool_var("") for part in time}
     taken = {node: model.new_bool_var("") for node in range(1, len(removals) + 1)}
@@ -159,12 +172,12 @@ def proved_makespan(product, seconds):
         for clause in (*product.needs[part], [product.exits[part].get(step.direction, ())]):
             used = [model.new_bool_var("") for _ in clause]
             model.add_bool_or(used).only_enforce_if(taken[node])
-            for option, when in zip(clause, used, strict=True):
+            for option, is_used in zip(clause, used, strict=True):
                 for member in sorted(set(option) - done):
-                    model.add_implication(when, out[member])
-                    model.add(ready[part] >= start[member] + time[member]).only_enforce_if(when)
-                    model.add(rank[part] > rank[member]).only_enforce_if(when)
-    firsts = [(0, node, model.new_bool_var("")) for node in taken]
+                    model.add_implication(is_used, out[member])
+                    model.add(ready[part] >= start[member] + time[member]).only_enforce_if(is_used)
+                    model.add(rank[part] > rank[member]).only_enforce_if(is_used)
+    first_arcs = [(0, node, model.new_bool_var("")) for node in taken]
     arcs = [arc for n in taken for arc in ((n, 0, model.new_bool_var("")), (n, n, ~taken[n]))]
     busy = [time[part] * out[part] for part in time]
     for (a, b), ticks in change.items():
@@ -176,59 +189,82 @@ def proved_makespan(product, seconds):
         if settings.wait_then_change:
             model.add(start[new] >= ready[new] + ticks).only_enforce_if(arc)
     if removals:
-        model.add_multiple_circuit(firsts + arcs)
-    model.add(sum(arc for _, _, arc in firsts) <= settings.workers)
+        model.add_multiple_circuit(first_arcs + arcs)
+    model.add(sum(arc for _, _, arc in first_arcs) <= settings.workers)
     model.add(sum(busy) <= settings.workers * makespan)
-    spans = {
+    intervals = {
         part: model.new_optional_fixed_size_interval_var(start[part], ticks, out[part], "")
         for part, ticks in time.items()
         if ticks
     }
-    model.add_cumulative(spans.values(), [1] * len(spans), settings.workers)
+    model.add_cumulative(intervals.values(), [1] * len(intervals), settings.workers)
     for pair in product.clashes:
-        model.add_no_overlap(spans[part] for part in pair if part in spans)
+        model.add_no_overlap(intervals[part] for part in pair if part in intervals)
     for tool in product.tools:
-        users = [span for part, span in spans.items() if product.by_id[part].tool == tool.name]
+        users = [
+            interval
+            for part, interval in intervals.items()
+            if product.by_id[part].tool == tool.name
+        ]
         model.add_cumulative(users, [1] * len(users), tool.count or len(users))
     model.minimize(makespan)
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = 4
     solver.solve(model)
-    return solver.best_objective_bound / _TICKS, solver.objective_value / _TICKS
+    return (
+        solver.best_objective_bound / _TICKS_PER_SECOND,
+        solver.objective_value / _TICKS_PER_SECOND,
+    )
 
 
 def least_shop_makespan(shop):
-    """Tries every order of trips and steps, on every vehicle and machine. Vehicles never meet."""
+    """Return the optimum of `shop`, if vehicles never obstruct each other.
+
+    It tries every order of trips and steps, on every vehicle and machine.
+    """
     settings, travel, jobs = shop.settings, shop.travel, list(shop.jobs.values())
     if settings.return_trip:
         jobs = [(*steps, {None: 0}) for steps in jobs]
 
-    def drive(a, b):
+    def travel_time(a, b):
         return 0 if a == b else travel[a].get(b, math.inf)
 
-    def put(items, index, item):
+    def replaced(items, index, item):
         return (*items[:index], item, *items[index + 1 :])
 
     @cache
-    def rest(states, fleet, machines):
-        """A job's state is its next step, its place, when it is free, and if it was brought."""
+    def best_makespan(states, fleet, machines):
+        """Return the least makespan that can be reached from a state of the shop.
+
+        `states` holds each job's next step, its place, when it is free, and whether a vehicle has
+        just delivered it. `fleet` holds each vehicle's place and when it is free, and `machines`
+        when each machine is free.
+        """
         ends = []
-        for index, (step, place, free, brought) in enumerate(states):
+        for index, (step, place, free, delivered) in enumerate(states):
             for machine, time in jobs[index][step].items() if step < len(jobs[index]) else ():
                 goal = machine or settings.exit or "depot"
                 if travel is None or goal == place:
                     end = max(free, dict(machines).get(machine, 0) if machine else 0) + time
                     busy = frozenset((dict(machines) | {machine: end}).items())
-                    ends.append(rest(put(states, index, (step + 1, goal, end, False)), fleet, busy))
-                elif not brought:
-                    for number, (at, ready) in enumerate(fleet):
-                        end = max(free, ready + drive(at, place)) + drive(place, goal)
-                        moved = tuple(sorted(put(fleet, number, (goal, end))))
+                    ends.append(
+                        best_makespan(
+                            replaced(states, index, (step + 1, goal, end, False)), fleet, busy
+                        )
+                    )
+                elif not delivered:
+                    for number, (location, ready) in enumerate(fleet):
+                        end = max(free, ready + travel_time(location, place)) + travel_time(
+                            place, goal
+                        )
+                        moved = tuple(sorted(replaced(fleet, number, (goal, end))))
                         ends.append(
-                            rest(put(states, index, (step, goal, end, True)), moved, machines)
+                            best_makespan(
+                                replaced(states, index, (step, goal, end, True)), moved, machines
+                            )
                         )
         return min(ends) if ends else max(state[2] for state in states)
 
     start = ((0, "depot", 0, False),) * len(jobs)
-    return rest(start, (("depot", 0),) * settings.vehicles, frozenset())
+    return best_makespan(start, (("depot", 0),) * settings.vehicles, frozenset())

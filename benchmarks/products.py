@@ -1,4 +1,8 @@
-"""Made-up products and shops, for benchmarks and tests."""
+"""Generators of random products and shops, for benchmarks and tests.
+
+Tests and recorded figures rely on the input that each seed gives, so keep the random draws and
+their order, even those whose value is discarded.
+"""
 
 import random
 from itertools import combinations, pairwise
@@ -7,21 +11,41 @@ from takeapart import Contact, Damage, Part, Product, Shop, Tool
 from takeapart.model.part import DIRECTIONS
 
 
+class _Random(random.Random):
+    """A random number generator with two shorthands, each of which draws one number."""
+
+    def chance(self, probability):
+        """Return True with that probability."""
+        return self.random() < probability
+
+    def maybe(self, value, probability, otherwise):
+        """Return `value` with that probability, and else `otherwise`."""
+        return value if self.chance(probability) else otherwise
+
+
+def random_time_matrix(rng, names, low, high):
+    """Return random whole times between all pairs of `names`, with 0 on the diagonal."""
+    times = {a: {b: rng.randint(low, high) for b in names} for a in names}
+    for name in names:
+        times[name][name] = 0
+    return times
+
+
 def plant(size, workers, seed=0, wait_then_change=False):
-    """A machine of many assemblies, each a ring of bolts, then its cover, then what lies behind."""
+    """Return a product of `size` parts, built of modules.
+
+    A module is a ring of bolts, the cover that they hold, and up to three parts behind it. Its
+    bolts may be behind the covers of earlier modules.
+    """
     rng = random.Random(seed)
     tools = [Tool("crane", "large", max(1, workers // 4)), *map(Tool, ["key", "wrench", "puller"])]
-    seconds = {
-        old.name: {
-            new.name: 0
-            if old is new
-            else rng.randint(40, 50)
-            if "crane" in (old.name, new.name)
-            else rng.randint(5, 20)
-            for new in tools
-        }
-        for old in tools
-    }
+
+    def changeover(old, new):
+        if old == new:
+            return 0
+        return rng.randint(40, 50) if "crane" in (old, new) else rng.randint(5, 20)
+
+    seconds = {a.name: {b.name: changeover(a.name, b.name) for b in tools} for a in tools}
     parts, covers, clashes = [], [], []
 
     def add(centre, tool, time, after):
@@ -31,8 +55,8 @@ def plant(size, workers, seed=0, wait_then_change=False):
 
     while len(parts) < size:
         centre = rng.uniform(0, 30), rng.uniform(0, 12), rng.uniform(0, 4)
-        behind = rng.sample(covers, min(len(covers), rng.choice([0, 1, 1, 2, 2])))
-        after = [behind] if rng.random() < 0.2 else behind
+        outer_covers = rng.sample(covers, min(len(covers), rng.choice([0, 1, 1, 2, 2])))
+        after = [outer_covers] if rng.random() < 0.2 else outer_covers
         tool, time = rng.choice(["key", "wrench"]), rng.randint(10, 40)
         bolts = [add(centre, tool, time, after) for _ in range(rng.randint(3, 12))]
         clashes += [pair for pair in pairwise(bolts) if rng.random() < 0.2]
@@ -49,94 +73,107 @@ def plant(size, workers, seed=0, wait_then_change=False):
 
 
 def gadget(seed, size):
-    """A small product that can be taken apart, with a random mix of every feature."""
-    rng = random.Random(seed)
-
-    def some(share):
-        return rng.random() < share
-
+    """Return a feasible product with a random mix of the features of `sequence` and `crew`."""
+    rng = _Random(seed)
     ids = [f"p{number}" for number in range(size)]
     names = ["key", "wrench", "crane"][: rng.randint(1, 3)]
-    placed, directed, instant = some(0.6), some(0.6), 0.3 * some(0.25)
+    has_positions, has_directions = rng.chance(0.6), rng.chance(0.6)
+    zero_time_share = rng.maybe(0.3, 0.25, otherwise=0)
     group = rng.sample(ids[: size // 2], min(2, size // 2))
     parts, blocking = [], []
-    # The order of `ids` always works. Any other option may lead in a circle.
+    # The order of `ids` is always feasible: the first option of each clause, and the first
+    # direction, depend only on earlier parts. The other choices may form cycles.
     for index, name in enumerate(ids):
         earlier, others = ids[:index], ids[:index] + ids[index + 1 :]
-        options = earlier + ["set"] * (bool(group) and index >= size // 2)
+        options = [*earlier, "set"] if group and index >= size // 2 else earlier
         after = [
             [first, *rng.sample(others, min(len(others), rng.choice([0, 0, 1, 2])))]
             for first in rng.sample(options, min(len(options), rng.choice([0, 1, 1, 2])))
         ]
-        directions = rng.sample(DIRECTIONS, rng.choice([0, 1, 1, 2, 3])) if directed else []
+        directions = rng.sample(DIRECTIONS, rng.choice([0, 1, 1, 2, 3])) if has_directions else []
         for direction in directions:
-            pool = earlier if direction == directions[0] else others
-            blockers = rng.sample(pool, min(len(pool), rng.randint(0, 2)))
+            candidates = earlier if direction == directions[0] else others
+            blockers = rng.sample(candidates, min(len(candidates), rng.randint(0, 2)))
             blocking += [(name, direction, by) for by in blockers]
         parts.append(
             Part(
                 name,
-                time=0 if some(instant) else rng.randint(1, 20),
+                time=0 if rng.chance(zero_time_share) else rng.randint(1, 20),
                 after=after,
-                group=["set"] * (name in group),
-                tool=rng.choice(names) if some(0.9) else None,
+                group=["set"] if name in group else [],
+                tool=rng.choice(names) if rng.chance(0.9) else None,
                 direction=directions,
-                **{axis: rng.randint(0, 40) / 10 for axis in "xyz" if placed and some(0.9)},
+                **{
+                    axis: rng.randint(0, 40) / 10
+                    for axis in "xyz"
+                    if has_positions and rng.chance(0.9)
+                },
             )
         )
     rng.shuffle(parts)
+
+    def draw_targets():
+        count = min(size, 2) // 2
+        if rng.chance(0.5) and size > 3:
+            count += 1
+        return rng.maybe(rng.sample(ids[size // 2 :], count), 0.5, otherwise=[])
+
     return Product(
         parts,
         tools=[Tool(n, rng.choice(["small", "large"]), rng.choice([None, 1, 2])) for n in names],
-        changeovers={a: {b: rng.randint(0, 15) * (a != b) for b in names} for a in names},
+        changeovers=random_time_matrix(rng, names, 0, 15),
         blocking=blocking,
-        clashes=[pair for pair in combinations(ids, 2) if some(0.12)],
+        clashes=[pair for pair in combinations(ids, 2) if rng.chance(0.12)],
         settings={
             "workers": rng.choice([1, 2, 2, 2, 3, 3, 4]),
-            "targets": rng.sample(ids[size // 2 :], min(size, 2) // 2 + some(0.5) * (size > 3))
-            * some(0.5),
-            "done": rng.sample(ids, size // 4) * some(0.25),
+            "targets": draw_targets(),
+            "done": rng.maybe(rng.sample(ids, size // 4), 0.25, otherwise=[]),
             "turn_time": rng.choice([0, 0, 2.5]),
-            "wait_then_change": some(0.5),
+            "wait_then_change": rng.chance(0.5),
             "objective": rng.choice(["time", "changes"]),
         },
     )
 
 
 def relic(seed, size):
-    """A gadget with prices, contacts and damage."""
-    rng, whole = random.Random(seed), gadget(seed, size)
-
-    def some(share):
-        return rng.random() < share
-
-    dear, tidy, parts = rng.choice([5, 20, 100]), some(0.5), []
-    for part in whole.parts:
-        given = {
-            "price": round(rng.uniform(0, dear), 2) * some(0.8),
-            "scrap": round(rng.uniform(0, 4), 1),
-            "hazardous": (hazardous := some(0.08)),
-            "disposal": rng.randint(0, 9) * hazardous,
-            "demand": some(0.08),
-            "resale": some(0.75),
-            "premium": some(0.3),
+    """Return a `gadget` with prices, contacts and damage, for `recover`."""
+    rng, intact = _Random(seed), gadget(seed, size)
+    max_price, fully_specified, parts = rng.choice([5, 20, 100]), rng.chance(0.5), []
+    for part in intact.parts:
+        price = rng.maybe(round(rng.uniform(0, max_price), 2), 0.8, otherwise=0.0)
+        scrap = round(rng.uniform(0, 4), 1)
+        hazardous = rng.chance(0.08)
+        disposal = rng.randint(0, 9)
+        fields = {
+            "price": price,
+            "scrap": scrap,
+            "hazardous": hazardous,
+            "disposal": disposal if hazardous else 0,
+            "demand": rng.chance(0.08),
+            "resale": rng.chance(0.75),
+            "premium": rng.chance(0.3),
         }
-        if tidy and not whole.blocking:
-            given |= {"tool": part.tool or "key", "direction": rng.choice(DIRECTIONS[:3])}
-        parts.append(Part(**vars(part) | given))
-    ids, touching = list(whole.by_id), some(0.7)
-    pairs = [pair for pair in combinations(ids, 2) if touching and some(0.4)]
+        if fully_specified and not intact.blocking:
+            fields |= {"tool": part.tool or "key", "direction": rng.choice(DIRECTIONS[:3])}
+        parts.append(Part(**vars(part) | fields))
+    ids, has_contacts = list(intact.by_id), rng.chance(0.7)
+    pairs = [pair for pair in combinations(ids, 2) if has_contacts and rng.chance(0.4)]
+
+    def draw_direction():
+        direction = rng.sample(DIRECTIONS, 1)
+        return direction if not intact.blocking and rng.chance(0.3) else []
+
     damage = [
         Damage(
             part,
             rng.choice(["wear", "corrosion", "deformation", "fracture"]),
             tool=rng.choice(["default", "hand", "destructive"]),
-            direction=rng.sample(DIRECTIONS, 1) * (not whole.blocking and some(0.3)),
-            lost=[b for a, b in pairs if a == part and some(0.5)],
-            freed=[other for other in sorted(whole.ties[part]) if some(0.2)],
+            direction=draw_direction(),
+            lost=[b for a, b in pairs if a == part and rng.chance(0.5)],
+            freed=[other for other in sorted(intact.ties[part]) if rng.chance(0.2)],
         )
         for part in ids
-        if some(0.25)
+        if rng.chance(0.25)
     ]
     settings = {
         "change_cost": rng.choice([0, 1, 3, 8]),
@@ -144,25 +181,25 @@ def relic(seed, size):
         "labour_rate": rng.choice([0, 0, 0.1, 0.6]),
         "w_value": rng.choice([1, 1, 0.6]),
         "w_cost": rng.choice([1, 1, 0.4]),
-        "targets": whole.settings.targets * some(0.3),
+        "targets": rng.maybe(intact.settings.targets, 0.3, otherwise=()),
     }
     return Product(
         parts,
-        changeovers=whole.changeovers if some(0.5) else None,
-        blocking=whole.blocking,
+        changeovers=intact.changeovers if rng.chance(0.5) else None,
+        blocking=intact.blocking,
         contacts=[Contact(a, b, face=rng.choice("ab"), area=rng.randint(1, 99)) for a, b in pairs],
         damage=damage,
-        settings=whole.settings.updated(settings),
+        settings=intact.settings.updated(settings),
     )
 
 
 def wreck(size, seed=0):
-    """A plant's assemblies with prices and contacts, and damage on a tenth of the parts."""
-    rng, whole = random.Random(seed), plant(size, 1, seed)
+    """Return a `plant` with prices and contacts, and damage on a tenth of its parts."""
+    rng, intact = random.Random(seed), plant(size, 1, seed)
     parts, pairs, direction = [], [], {}
-    for part in whole.parts:
-        bolt = part.tool in ("key", "wrench") and rng.random() < 0.85
-        price = rng.uniform(0.2, 2) if bolt else rng.lognormvariate(3.5, 1)
+    for part in intact.parts:
+        is_bolt = part.tool in ("key", "wrench") and rng.random() < 0.85
+        price = rng.uniform(0.2, 2) if is_bolt else rng.lognormvariate(3.5, 1)
         hazardous = rng.random() < 0.005
         parts.append(
             Part(
@@ -174,9 +211,9 @@ def wreck(size, seed=0):
                 price=round(price, 2),
                 scrap=round(price * rng.uniform(0, 0.2), 2),
                 hazardous=hazardous,
-                disposal=20 * hazardous,
+                disposal=20 if hazardous else 0,
                 demand=rng.random() < 0.005,
-                resale=not bolt,
+                resale=not is_bolt,
                 premium=rng.random() < 0.1,
             )
         )
@@ -196,68 +233,76 @@ def wreck(size, seed=0):
 
 
 def workpiece(seed, size, walking=False):
-    """A small product on a line, with a random mix of every feature. It may have no plan."""
-    rng = random.Random(seed)
-
-    def some(share):
-        return rng.random() < share
-
-    ruled, instant, branching = 0.2 * some(0.4), 0.25 * some(0.2), 0.4 * some(0.4)
+    """Return a small product with a random mix of the features of `line`. It may have no plan."""
+    rng = _Random(seed)
+    constraint_share = rng.maybe(
+        0.2, 0.4, otherwise=0
+    )  # of fixed stations, and of pairs together or apart
+    zero_time_share = rng.maybe(0.25, 0.2, otherwise=0)
+    alternative_share = rng.maybe(0.4, 0.4, otherwise=0)
     ids = [f"p{number}" for number in range(size)]
     parts = []
     for index, name in enumerate(ids):
         others = ids[:index] + ids[index + 1 :]
-        firsts = rng.sample(ids[:index], min(index, rng.choice([0, 1, 1, 2, 2])))
+        predecessors = rng.sample(ids[:index], min(index, rng.choice([0, 1, 1, 2, 2])))
         parts.append(
             Part(
                 name,
-                time=0 if some(instant) else rng.randint(1, 6),
-                after=[[first, *rng.sample(others, some(branching))] for first in firsts],
+                time=0 if rng.chance(zero_time_share) else rng.randint(1, 6),
+                after=[
+                    [first, *rng.sample(others, int(rng.chance(alternative_share)))]
+                    for first in predecessors
+                ],
                 side=rng.choice([None, "left", "right"]),
-                senior=some(0.4),
-                fatigue=some(0.4),
-                station=rng.randint(1, 3) if some(ruled) else None,
-                hazardous=some(0.3),
+                senior=rng.chance(0.4),
+                fatigue=rng.chance(0.4),
+                station=rng.randint(1, 3) if rng.chance(constraint_share) else None,
+                hazardous=rng.chance(0.3),
                 demand=rng.choice([0, 0, 1, 2.5]),
             )
         )
     rng.shuffle(parts)
-    pace = {"cycle": rng.randint(6, 10)} if some(0.75) else {"stations": rng.randint(2, 3)}
+    cycle_or_stations = (
+        {"cycle": rng.randint(6, 10)} if rng.chance(0.75) else {"stations": rng.randint(2, 3)}
+    )
     names = ["stations", "workers", "seniors", "idle", "fatigue", "hazard", "demand"]
-    objectives = rng.sample(names, rng.choice([1, 2, 3, 4])) if some(0.7) else ["stations"]
+    objectives = rng.sample(names, rng.choice([1, 2, 3, 4])) if rng.chance(0.7) else ["stations"]
     if walking and not {"workers", "seniors", "idle"} & set(objectives):
         objectives.append("seniors")
     return Product(
         parts,
-        together=[pair for pair in combinations(ids, 2) if some(ruled / size * 2)],
-        apart=[pair for pair in combinations(ids, 2) if some(ruled / size * 3)],
-        settings=pace
+        together=[pair for pair in combinations(ids, 2) if rng.chance(constraint_share / size * 2)],
+        apart=[pair for pair in combinations(ids, 2) if rng.chance(constraint_share / size * 3)],
+        settings=cycle_or_stations
         | {
             "layout": ("straight", "u", "two-sided")[seed % 3],
             "workers_per_side": rng.choice([1, 1, 2]),
             "walking": walking,
             "station_walk": rng.choice([0, 1, 1]),
             "objectives": objectives,
-            "ranked": some(0.3),
-            "targets": ids[-2:] * some(0.25),
-            "done": ids[:1] * some(0.1),
+            "ranked": rng.chance(0.3),
+            "targets": rng.maybe(ids[-2:], 0.25, otherwise=[]),
+            "done": rng.maybe(ids[:1], 0.1, otherwise=[]),
         },
     )
 
 
 def factory(jobs, steps, machines, vehicles, side, seed=0):
-    """A shop on a square grid of aisles, a tenth of them one-way. Each step has three machines."""
+    """Return a shop on a grid of `side` by `side` nodes. Each step has up to three machines.
+
+    About a tenth of the inner aisles are one-way.
+    """
     rng = random.Random(seed)
     cells = [(x, y) for x in range(side) for y in range(side)]
     names = {cell: f"n{cell[0]}-{cell[1]}" for cell in cells}
     names[0, 0] = "depot"
-    fleet = [f"M{number}" for number in range(1, machines + 1)]
-    names |= dict(zip(rng.sample(cells[1:], machines), fleet, strict=True))
+    machine_names = [f"M{number}" for number in range(1, machines + 1)]
+    names |= dict(zip(rng.sample(cells[1:], machines), machine_names, strict=True))
     roads = []
     for x, y in cells:
         for end in (x + 1, y), (x, y + 1):
             if end in names:
-                # The outer aisles stay two-way, so that no corner is shut.
+                # The outer aisles stay two-way, so that every node stays reachable.
                 inner = min(x, y) > 0 and max(end) < side - 1
                 pair = rng.sample([names[x, y], names[end]], 2)
                 roads.append((*pair, rng.randint(3, 6), inner and rng.random() < 0.1))
@@ -265,6 +310,6 @@ def factory(jobs, steps, machines, vehicles, side, seed=0):
         (f"J{job}", step, machine, rng.randint(60, 300))
         for job in range(1, jobs + 1)
         for step in range(1, steps + 1)
-        for machine in rng.sample(fleet, min(3, machines))
+        for machine in rng.sample(machine_names, min(3, machines))
     ]
     return Shop(operations, roads=roads, settings={"vehicles": vehicles})

@@ -1,4 +1,4 @@
-"""The time and memory that reading takes, at a usual size and at ten times that."""
+"""The benchmark set `reading`: the time and memory to load usual and very large inputs."""
 
 import csv
 import multiprocessing
@@ -9,45 +9,47 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import takeapart
-from benchmarks.sets import peak_megabytes
+from benchmarks.common import peak_megabytes
 from takeapart.formats.sheets.writing import workbook_bytes
 
 
 def reading(_, seed):
     cases = [
         *(
-            (f"{n:,} parts in a chain", _chain, n, form)
-            for form in ("csv", "xlsx")
+            (f"{n:,} parts in a chain", _chain_tables, n, file_format)
+            for file_format in ("csv", "xlsx")
             for n in (500, 5000)
         ),
-        *((f"{n:,} parts with a 0/1 matrix", _matrix, n, "csv") for n in (500, 5000)),
-        *((f"{n:,} steps and {2 * n:,} nodes", _shop, n, "csv") for n in (1000, 10_000)),
-        ("1,000,000 parts", _chain, 10**6, "csv"),
+        *((f"{n:,} parts with a 0/1 matrix", _matrix_tables, n, "csv") for n in (500, 5000)),
+        *((f"{n:,} steps and {2 * n:,} nodes", _shop_tables, n, "csv") for n in (1000, 10_000)),
+        ("1,000,000 parts", _chain_tables, 10**6, "csv"),
     ]
-    for name, make, size, form in cases:
+    for name, make, size, file_format in cases:
         with tempfile.TemporaryDirectory() as folder:
-            path = _alone(_write, make, size, seed, form, Path(folder))
-            ending, seconds, megabytes = _alone(_read, path)
-        yield f"{name}, {form}: {ending} in {seconds:.2f} s, peak {megabytes:.0f} MB", None
+            path = _in_new_process(_write_input, make, size, seed, file_format, Path(folder))
+            outcome, seconds, megabytes = _in_new_process(_timed_read, path)
+        yield f"{name}, {file_format}: {outcome} in {seconds:.2f} s, peak {megabytes:.0f} MB", None
 
 
-def _alone(function, *arguments):
+def _in_new_process(function, *arguments):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
 
 
-def _read(path):
-    began, ending = time.perf_counter(), "read"
+def _timed_read(path):
+    """Load an input, and return whether it was read or refused, the seconds and the peak MB."""
+    began, outcome = time.perf_counter(), "read"
     try:
         takeapart.load(path)
     except takeapart.InputError:
-        ending = "refused"
-    return ending, time.perf_counter() - began, peak_megabytes()
+        outcome = "refused"
+    return outcome, time.perf_counter() - began, peak_megabytes()
 
 
-def _write(make, size, seed, form, folder):
+def _write_input(make, size, seed, file_format, folder):
+    """Write the tables that `make` generates, and return the path to load."""
     tables = make(size, random.Random(seed))
-    if form == "xlsx":
+    if file_format == "xlsx":
         grids = {name: [list(map(str, row)) for row in rows] for name, rows in tables.items()}
         (folder / "input.xlsx").write_bytes(workbook_bytes(grids, frozenset()))
         return folder / "input.xlsx"
@@ -57,7 +59,7 @@ def _write(make, size, seed, form, folder):
     return folder
 
 
-def _chain(size, rng):
+def _chain_tables(size, rng):
     rows = (
         [n, f"part {n}", rng.randint(5, 90), n - 1 or "", rng.choice("abc"), "+x", rng.random()]
         for n in range(1, size + 1)
@@ -65,14 +67,14 @@ def _chain(size, rng):
     return {"parts": [["id", "name", "time", "after", "tool", "direction", "x"], *rows]}
 
 
-def _matrix(size, rng):
+def _matrix_tables(size, rng):
     ids = range(1, size + 1)
     rows = ([a, *(int(b == a + 1) for b in ids)] for a in ids)
     times = [[n, rng.randint(5, 90)] for n in ids]
     return {"parts": [["id", "time"], *times], "precedence": [["", *ids], *rows]}
 
 
-def _shop(size, rng):
+def _shop_tables(size, rng):
     operations = [
         [f"j{n // 10}", n % 10 + 1, f"n{machine}", rng.randint(5, 90)]
         for n in range(size)

@@ -1,4 +1,4 @@
-"""The sets for `recover`. Each yields lines of text, with whether a target is met."""
+"""The benchmark sets of `recover`."""
 
 import multiprocessing
 import time
@@ -6,12 +6,13 @@ from concurrent.futures import ProcessPoolExecutor
 from statistics import median
 
 import takeapart
+from benchmarks.common import peak_megabytes
 from benchmarks.products import wreck
-from benchmarks.sets import peak_megabytes
 from takeapart.model.worth import appraise
 
 
 def reducer(_, seed):
+    """Check that ten seeds give the reducer example the same profit, and time them."""
     product = takeapart.load("example:reducer")
     results = [takeapart.recover(product, time_limit=2, seed=seed + n) for n in range(10)]
     profits = sorted({round(result.value, 6) for result in results})
@@ -23,21 +24,28 @@ def reducer(_, seed):
 
 
 def large_recovery(_, seed):
-    takeapart.recover(wreck(20), iterations=1)  # Fills the cache.
+    """Measure the speed and memory of `recover` on 1,000 parts."""
+    takeapart.recover(wreck(20), iterations=1)  # Compiles the kernels.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        result, valued, planned, megabytes = pool.submit(_run_large, seed).result()
-    table = max(depth.profit for depth in result.plan.depths)
+        result, valuing_seconds, planning_seconds, megabytes = pool.submit(
+            _run_large, seed
+        ).result()
+    best_depth_profit = max(depth.profit for depth in result.plan.depths)
     yield f"profit {result.value:.1f}, bound {result.bound:.1f}, gap {result.gap:.2%}", None
-    yield f"best depth {table:.1f}, everything {result.plan.policies['everything']:.1f}", None
-    yield f"valued in {valued:.2f} s, target 2 s", valued <= 2
-    yield f"planned and checked in {planned:.1f} s, target 10 s", planned <= 10
+    yield (
+        f"best depth {best_depth_profit:.1f}, everything {result.plan.policies['everything']:.1f}",
+        None,
+    )
+    yield f"valued in {valuing_seconds:.2f} s, target 2 s", valuing_seconds <= 2
+    yield f"planned and checked in {planning_seconds:.1f} s, target 10 s", planning_seconds <= 10
     yield f"peak memory {megabytes:.0f} MB, target 1000 MB", megabytes < 1000
 
 
 def _run_large(seed):
-    valued, planned = wreck(1000, seed), wreck(1000, seed)
+    """Return the result, the seconds to value the parts and to plan, and the peak MB."""
+    to_value, to_plan = wreck(1000, seed), wreck(1000, seed)
     began = time.perf_counter()
-    appraise(valued.as_found())
+    appraise(to_value.as_found())
     middle = time.perf_counter()
-    result = takeapart.recover(planned, seed=seed)
+    result = takeapart.recover(to_plan, seed=seed)
     return result, middle - began, time.perf_counter() - middle, peak_megabytes()

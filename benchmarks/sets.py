@@ -1,36 +1,37 @@
-"""The sets for `sequence` and `crew`. Each yields lines of text, with whether a target is met."""
+"""The benchmark sets of `sequence` and `crew`."""
 
-import csv
 import multiprocessing
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 from statistics import mean, median
 
 import takeapart
 from benchmarks import oracles
+from benchmarks.common import best_known, peak_megabytes
 from benchmarks.products import gadget, plant
 
-_SMALL_PRODUCTS = 100
-_ORACLE_SECONDS = 120
+_SMALL_PRODUCT_COUNT = 100
+_ORACLE_SECONDS = 120  # CP-SAT's time limit on each small product
 
 
 def tsplib(data, seed):
-    gaps = yield from _sop_files(data, "sop/tsplib", "*.sop", seed)
+    """Run `sequence` on TSPLIB's sequential ordering problems."""
+    gaps = yield from _solve_sop_files(data, "sop/tsplib", "*.sop", seed)
     at_best = sum(gap <= 0 for gap in gaps)
     yield f"mean gap {mean(gaps):.3%}, target 0.25%", mean(gaps) <= 0.0025
     yield f"{at_best} of {len(gaps)} at the best known, target 35", at_best >= 35
 
 
 def soplib(data, seed):
-    gaps = yield from _sop_files(data, "sop/soplib", "*.[136][05].sop", seed)
+    """Run `sequence` on SOPLIB's sequential ordering problems."""
+    gaps = yield from _solve_sop_files(data, "sop/soplib", "*.[136][05].sop", seed)
     yield f"files ending in 15, 30, 60: mean gap {mean(gaps):.3%}, target 1%", mean(gaps) <= 0.01
-    gaps = yield from _sop_files(data, "sop/soplib", "*.1.sop", seed)
+    gaps = yield from _solve_sop_files(data, "sop/soplib", "*.1.sop", seed)
     yield f"files ending in 1: mean gap {mean(gaps):.3%}", None
 
 
 def valves(data, seed):
+    """Run `crew` on the valve examples, with ten seeds each."""
     for name, best in best_known(data, "cases").items():
         product = takeapart.load(f"example:{name}")
         results = [takeapart.crew(product, time_limit=2, seed=seed + run) for run in range(10)]
@@ -44,7 +45,8 @@ def valves(data, seed):
 
 
 def small(_, seed):
-    products = [gadget(seed + index, 8 + index % 5) for index in range(_SMALL_PRODUCTS)]
+    """Compare `sequence` and `crew` with the oracles on small random products."""
+    products = [gadget(seed + index, 8 + index % 5) for index in range(_SMALL_PRODUCT_COUNT)]
     for job, oracle in (
         (takeapart.sequence, oracles.least_cost),
         (takeapart.crew, lambda product: oracles.proved_makespan(product, _ORACLE_SECONDS)[0]),
@@ -60,45 +62,34 @@ def small(_, seed):
 
 
 def large(_, seed):
-    takeapart.crew(plant(50, 2), iterations=1)  # Fills the cache.
+    """Measure the speed and memory of `crew` on 2,000 parts."""
+    takeapart.crew(plant(50, 2), iterations=1)  # Compiles the kernels.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        result, shared, megabytes = pool.submit(_run_large, seed, time.time()).result()
+        result, first_plan_seconds, megabytes = pool.submit(_run_large, seed, time.time()).result()
     yield f"makespan {result.value:.1f}, bound {result.bound:.1f}, gap {result.gap:.1%}", None
-    yield f"first plan for the whole crew {shared:.2f} s after launch, target 2 s", shared <= 2
+    yield (
+        f"first plan for the whole crew {first_plan_seconds:.2f} s after launch, target 2 s",
+        first_plan_seconds <= 2,
+    )
     yield f"peak memory {megabytes:.0f} MB, target 1000 MB", megabytes < 1000
 
 
 def _run_large(seed, launched):
-    seen = []
+    """Return the result, the seconds from `launched` to a plan for the crew, and the peak MB."""
+    improvements = []
     result = takeapart.crew(
         plant(2000, 8, seed),
         time_limit=10,
         seed=seed,
-        on_progress=lambda now: seen.append((now.value, time.time() - launched)),
+        on_progress=lambda now: improvements.append((now.value, time.time() - launched)),
     )
     # The very first plan gives every part to one worker, which is no answer for a crew.
-    shared = next(when for value, when in seen if value < result.progress[0][1])
-    return result, shared, peak_megabytes()
+    first_plan_seconds = next(when for value, when in improvements if value < result.progress[0][1])
+    return result, first_plan_seconds, peak_megabytes()
 
 
-def peak_megabytes():
-    import resource
-
-    if (status := Path("/proc/self/status")).exists():
-        # On Linux, getrusage would count the peak of the process that started this one.
-        return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-
-
-def best_known(data, name):
-    with open(data / "best_known.csv", encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if row["set"] == name]
-    return {row["instance"].removesuffix(".sop"): float(row["upper"]) for row in rows}
-
-
-def _sop_files(data, name, pattern, seed):
-    """Yields a line for each file, and returns the gaps. Beating a known value counts as 0."""
+def _solve_sop_files(data, name, pattern, seed):
+    """Yield a line for each file, and return the gaps. Beating a known value counts as 0."""
     best, gaps, proved = best_known(data, name), [], 0
     for path in sorted((data / name).glob(pattern)):
         result = takeapart.sequence(takeapart.load(path), time_limit=10, seed=seed)

@@ -1,4 +1,7 @@
-"""How long the command takes to start, against importing Numba and CP-SAT."""
+"""The benchmark set `startup`: each command's start-up time, cold and warm.
+
+Warm times are relative to the time that importing Numba and CP-SAT takes.
+"""
 
 import os
 import subprocess
@@ -10,8 +13,8 @@ from statistics import median
 
 _PARTS = "id,time,price,after,tool\na,3,9,,key\nb,4,2,a,saw\nc,5,7,a,key\n"
 _OPERATIONS = "job,step,machine,time\na,1,saw,3\na,2,mill,4\nb,1,mill,2\n"
-_JOBS = {"sequence": [], "crew": [], "recover": [], "line": ["--cycle", "8"], "shop": []}
-_RICH_LINE = ["line", "example:car", "--time-limit", "0.1"]
+_JOB_FLAGS = {"sequence": [], "crew": [], "recover": [], "line": ["--cycle", "8"], "shop": []}
+_LINE_WITH_SENIORS = ["line", "example:car", "--time-limit", "0.1"]
 
 
 def startup(*_):
@@ -19,11 +22,11 @@ def startup(*_):
         Path(folder, "parts.csv").write_text(_PARTS)
         Path(folder, "operations.csv").write_text(_OPERATIONS)
 
-        # An install has bytecode for every module. Here the first runs write it.
+        # An installed package has bytecode for every module. Here the first runs write it.
         caches = dict.fromkeys(("NUMBA_CACHE_DIR", "PYTHONPYCACHEPREFIX"), f"{folder}/cache")
         environment = os.environ | caches | {"PYTHONDONTWRITEBYTECODE": ""}
 
-        def seconds(*arguments, runs=7):
+        def median_seconds(*arguments, runs=7):
             times = []
             for _ in range(runs):
                 began = time.perf_counter()
@@ -33,21 +36,28 @@ def startup(*_):
                 times.append(time.perf_counter() - began)
             return median(times)
 
-        unit = seconds("-c", "import numba; from ortools.sat.python import cp_model")
-        yield f"importing Numba and CP-SAT: {unit:.2f} s", None
-        own = seconds("-m", "takeapart", "--help")
-        yield f"--help: {own:.2f} s, {own / unit:.2f} of that, target 0.5", own <= unit / 2
-        seconds("-c", "import numba; numba.njit(lambda: 0)()", runs=1)
-        for job, flags in _JOBS.items():
-            first, warm = (seconds("-m", "takeapart", job, folder, *flags, runs=n) for n in (1, 7))
-            yield f"{job}, compiling: {first - warm:.1f} s, target 20 s", first - warm <= 20
+        import_seconds = median_seconds(
+            "-c", "import numba; from ortools.sat.python import cp_model"
+        )
+        yield f"importing Numba and CP-SAT: {import_seconds:.2f} s", None
+        help_seconds = median_seconds("-m", "takeapart", "--help")
+        text = f"--help: {help_seconds:.2f} s, {help_seconds / import_seconds:.2f} of that"
+        yield f"{text}, target 0.5", help_seconds <= import_seconds / 2
+        median_seconds("-c", "import numba; numba.njit(lambda: 0)()", runs=1)
+        for job, flags in _JOB_FLAGS.items():
+            cold, warm = (
+                median_seconds("-m", "takeapart", job, folder, *flags, runs=n) for n in (1, 7)
+            )
+            yield f"{job}, compiling: {cold - warm:.1f} s, target 20 s", cold - warm <= 20
             yield (
-                f"{job}, warm: {warm:.2f} s, {warm / unit:.2f} times, target 1.5",
-                warm <= 1.5 * unit,
+                f"{job}, warm: {warm:.2f} s, {warm / import_seconds:.2f} times, target 1.5",
+                warm <= 1.5 * import_seconds,
             )
         environment["NUMBA_CACHE_DIR"] += "-new"
-        first, warm = (seconds("-m", "takeapart", *_RICH_LINE, runs=1) for _ in range(2))
+        cold, warm = (
+            median_seconds("-m", "takeapart", *_LINE_WITH_SENIORS, runs=1) for _ in range(2)
+        )
         yield (
-            f"a line with seniors, compiling: {first - warm:.1f} s, target 20 s",
-            first - warm <= 20,
+            f"a line with seniors, compiling: {cold - warm:.1f} s, target 20 s",
+            cold - warm <= 20,
         )

@@ -1,28 +1,28 @@
-"""What every entrant hands in, and what the peers' models share."""
+"""What the peers share: their result type, a wrapper for each solver, and the precedence.
+
+Each wrapper takes `read_rows`, which turns its solver's solution into a list of `PlanRow`.
+"""
 
 import time
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from unittest import mock
 
-THREADS = 2
+THREADS = 2  # for every solver
 
 
 @dataclass
 class Answer:
-    """`tasks` are the rows of each plan, which takeapart times and checks.
+    """The plans that a peer found, before takeapart retimes and checks them."""
 
-    `found` is when the best was reached, in seconds of search.
-    """
-
-    tasks: list = field(default_factory=list)
+    tasks: list = field(default_factory=list)  # each a `Plan`, or a list of `PlanRow` to retime
     proved: bool = False
-    found: float = 0.0
+    found: float = 0.0  # the seconds of search after which the best was found
 
 
 @contextmanager
-def cp_sat_watched():
-    """Notes when any CP-SAT solver improves, also one inside a library."""
+def record_improvements():
+    """Provide a `Answer` that records when any CP-SAT solver improves, even in a library."""
     from ortools.sat.python import cp_model
 
     answer, solve = Answer(), cp_model.CpSolver.solve
@@ -37,32 +37,38 @@ def cp_sat_watched():
         yield answer
 
 
-def by_cp_sat(model, seconds, seed, tasks_of, start=()):
-    """`start` fixes some variables to a greedy plan. Completing it to a hint is free of charge."""
+def by_cp_sat(model, seconds, seed, read_rows, initial=()):
+    """Solve a CP-SAT model, and return a `Answer`.
+
+    `initial` holds the (variable, value) pairs of a greedy plan. They are completed to a full hint
+    before the clock starts, and that plan is returned if the search finds none.
+    """
     from ortools.sat.python import cp_model
 
     fallback = []
-    if start:
-        fixed, first = model.clone(), cp_model.CpSolver()
-        for variable, value in start:
+    if initial:
+        fixed, completer = model.clone(), cp_model.CpSolver()
+        for variable, value in initial:
             fixed.add(fixed.get_int_var_from_proto_index(variable.index) == value)
-        first.parameters.stop_after_first_solution, first.parameters.num_workers = True, THREADS
-        if first.solve(fixed) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        completer.parameters.stop_after_first_solution = True
+        completer.parameters.num_workers = THREADS
+        if completer.solve(fixed) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             raise RuntimeError("the greedy plan does not fit the model")
-        for index, value in enumerate(first.response_proto.solution):
+        for index, value in enumerate(completer.response_proto.solution):
             model.add_hint(model.get_int_var_from_proto_index(index), value)
-        fallback = [tasks_of(first)]
+        fallback = [read_rows(completer)]
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.random_seed = seconds, seed
     solver.parameters.num_workers = THREADS
-    with cp_sat_watched() as answer:
+    with record_improvements() as answer:
         status, answer.tasks = solver.solve(model), fallback
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        answer.tasks, answer.proved = [tasks_of(solver)], status == cp_model.OPTIMAL
+        answer.tasks, answer.proved = [read_rows(solver)], status == cp_model.OPTIMAL
     return answer
 
 
-def by_cabs(model, seconds, tasks_of):
+def by_cabs(model, seconds, read_rows):
+    """Solve a didppy model by complete anytime beam search, and return a `Answer`."""
     import didppy
 
     solver = didppy.CABS(model, time_limit=seconds, threads=THREADS, quiet=True)
@@ -71,47 +77,52 @@ def by_cabs(model, seconds, tasks_of):
         solution, ended = solver.search_next()
         if solution.cost is not None and (best is None or solution.cost < best):
             best, answer.found = solution.cost, time.perf_counter() - began
-            answer.tasks = [tasks_of([transition.name for transition in solution.transitions])]
+            answer.tasks = [read_rows([transition.name for transition in solution.transitions])]
     answer.proved = solution.is_optimal
     return answer
 
 
-def by_pyjobshop(model, seconds, seed, tasks_of, start=None):
-    """`start` is a greedy plan."""
+def by_pyjobshop(model, seconds, seed, read_rows, initial=None):
+    """Solve a PyJobShop model from the greedy plan `initial`, if any. Return a `Answer`."""
     options = {"display": False, "num_workers": THREADS, "random_seed": seed}
-    with cp_sat_watched() as answer:
-        result = model.solve(time_limit=seconds, initial_solution=start, **options)
-    answer.tasks = [tasks_of(start.tasks)] if start else []
+    with record_improvements() as answer:
+        result = model.solve(time_limit=seconds, initial_solution=initial, **options)
+    answer.tasks = [read_rows(initial.tasks)] if initial else []
     if result.status.value in ("Optimal", "Feasible"):
-        answer.tasks, answer.proved = (
-            [tasks_of(result.best.tasks)],
-            result.status.value == "Optimal",
-        )
+        answer.tasks = [read_rows(result.best.tasks)]
+        answer.proved = result.status.value == "Optimal"
     return answer
 
 
 class Order:
-    """The parts that may come out, with each one's `ancestors` and `direct` ones, by number.
+    """The precedence among the `wanted` parts (by default the targets) and all that they need.
 
-    The peers' models have no alternatives, so neither have the products that they are given.
+    A part is known by its index in `parts`, and `number` maps its id to that. `ancestors[a]` holds
+    all parts that must come out before a, and `direct[a]` the direct ones among them.
+    The peers' models cannot express alternatives, so the product must have none.
     """
 
     def __init__(self, product, wanted=None):
-        needs = {p: {m for (option,) in own for m in option} for p, own in product.needs.items()}
-        closed = {}
-        while len(closed) < len(needs):
-            for part in (p for p in needs if p not in closed and needs[p] <= closed.keys()):
-                closed[part] = needs[part].union(*(closed[other] for other in needs[part]))
+        required = {
+            p: {m for (option,) in clauses for m in option} for p, clauses in product.needs.items()
+        }
+        closure = {}
+        while len(closure) < len(required):
+            for part in (p for p in required if p not in closure and required[p] <= closure.keys()):
+                closure[part] = required[part].union(*(closure[other] for other in required[part]))
         wanted = wanted or product.expand(product.settings.targets or product.by_id)
-        kept = set(wanted).union(*(closed[part] for part in wanted))
+        kept = set(wanted).union(*(closure[part] for part in wanted))
         self.parts = [part for part in product.parts if part.id in kept]
         number = {part.id: index for index, part in enumerate(self.parts)}
-        self.ancestors = [{number[other] for other in closed[part.id]} for part in self.parts]
-        self.direct = [own.difference(*(self.ancestors[a] for a in own)) for own in self.ancestors]
+        self.ancestors = [{number[other] for other in closure[part.id]} for part in self.parts]
+        self.direct = [
+            ancestors.difference(*(self.ancestors[a] for a in ancestors))
+            for ancestors in self.ancestors
+        ]
         self.number, self.all = number, range(len(self.parts))
 
     def may_follow(self, a, b):
-        """On a single worker's path."""
+        """Whether one worker who removes all parts may remove b right after a."""
         return (
             a != b
             and b not in self.ancestors[a]

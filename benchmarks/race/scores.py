@@ -1,4 +1,7 @@
-"""The figures of a race, as tables in Markdown."""
+"""The results of a race, as tables in Markdown.
+
+Here `runs` maps (instance, solver, seed) to a `Run` for each time limit.
+"""
 
 from statistics import geometric_mean, mean
 
@@ -6,97 +9,109 @@ import moocore
 import numpy as np
 
 from benchmarks.papers.page import claims, table
-from benchmarks.race.heats import LIMITS, OURS
+from benchmarks.race.runs import TAKEAPART, TIME_LIMITS
 
-_SLOW, _LEAD = 1.0, 10
+_MIN_PEER_SECONDS = 1.0  # a speed-up counts only where the best peer needs longer than this
+_TARGET_SPEEDUP = 10
 
 
-def gaps(course, runs):
-    """By case, entrant, seed and limit. No plan counts as 100%, and no gap is more."""
-    found = {}
-    for case in {case for case, _, _ in runs}:
-        own = {
-            (*key, limit): heat.points
-            for key, by in runs.items()
-            if key[0] == case
-            for limit, heat in by.items()
+def relative_gaps(race_set, runs):
+    """Return the gap to the best value known or found, by (instance, solver, seed, limit).
+
+    The value of a Pareto set is its hypervolume. A gap is at most 1, which also stands for no plan.
+    """
+    gaps = {}
+    for instance in {instance for instance, _, _ in runs}:
+        points = {
+            (*key, limit): run.points
+            for key, by_limit in runs.items()
+            if key[0] == instance
+            for limit, run in by_limit.items()
         }
-        values = (
-            _volumes(own)
-            if any(len(p[0]) > 1 for p in own.values() if p)
-            else {k: p[0][0] for k, p in own.items() if p}
-        )
-        sign = -1 if course.job == "recover" or any(len(p[0]) > 1 for p in own.values() if p) else 1
-        best = sign * min(
-            sign * v for v in [*values.values(), *filter(None, [course.known.get(case)])]
-        )
-        for key in own:
-            found[key] = (
-                min(1.0, round(sign * (values[key] - best) / abs(best), 7))
-                if key in values
-                else 1.0
-            )
-    return found
+        fronts = {key: front for key, front in points.items() if front}
+        if any(len(front[0]) > 1 for front in fronts.values()):
+            values, sign = _hypervolumes(fronts), -1
+        else:
+            values, sign = {key: front[0][0] for key, front in fronts.items()}, _sign(race_set)
+        known = filter(None, [race_set.best_values.get(instance)])
+        best = sign * min(sign * value for value in [*values.values(), *known])
+        gaps |= dict.fromkeys(points, 1.0)
+        for key, value in values.items():
+            gaps[key] = min(1.0, round(sign * (value - best) / abs(best), 7))
+    return gaps
 
 
-def _volumes(fronts):
-    every = np.concatenate([points for points in fronts.values() if points])
-    low, span = every.min(axis=0), np.maximum(np.ptp(every, axis=0), 1e-9)
+def _sign(race_set):
+    """Return the factor that turns the set's objective into one to minimise."""
+    return -1 if race_set.job == "recover" else 1
+
+
+def _hypervolumes(fronts):
+    """Return each front's hypervolume, with every objective scaled to 0 to 1 over all fronts."""
+    points = np.concatenate(list(fronts.values()))
+    low, span = points.min(axis=0), np.maximum(np.ptp(points, axis=0), 1e-9)
     return {
-        k: moocore.hypervolume((np.array(p) - low) / span, ref=1.1) for k, p in fronts.items() if p
+        key: moocore.hypervolume((np.array(front) - low) / span, ref=1.1)
+        for key, front in fronts.items()
     }
 
 
-def leads(course, runs):
-    """For each case and seed on which the best peer needs over a second: its time over ours."""
-    sign, long = -1 if course.job == "recover" else 1, LIMITS[-1]
-    for case, seed in sorted({(case, seed) for case, _, seed in runs}):
-        heats = (runs[case, peer, seed][long] for peer in course.peers)
-        ends = [
-            (sign * h.points[0][0], h.progress[-1][0])
-            for h in heats
-            if h.points and len(h.points[0]) == 1
+def speedups(race_set, runs):
+    """Yield the best peer's time to its final value, over takeapart's time to that value.
+
+    There is one for each instance and seed with a single objective and a slow enough best peer.
+    """
+    sign, limit = _sign(race_set), TIME_LIMITS[-1]
+    for instance, seed in sorted({(instance, seed) for instance, _, seed in runs}):
+        peer_runs = (runs[instance, peer, seed][limit] for peer in race_set.peers)
+        finals = [
+            (sign * run.points[0][0], run.progress[-1][0])
+            for run in peer_runs
+            if run.points and len(run.points[0]) == 1
         ]
-        if ends and min(ends)[1] > _SLOW:
-            value, seconds = min(ends)
-            ours = runs[case, OURS, seed][long].progress
-            reached = (at for at, own in ours if sign * own <= value + 1e-7 * abs(value))
-            # Where takeapart never gets there, it is charged ten times the limit.
-            yield seconds / max(next(reached, 10 * long), 1e-3)
+        if finals and min(finals)[1] > _MIN_PEER_SECONDS:
+            goal, peer_seconds = min(finals)
+            progress = runs[instance, TAKEAPART, seed][limit].progress
+            reached = (time for time, value in progress if sign * value <= goal + 1e-7 * abs(goal))
+            # If takeapart never reaches the value, it is charged ten times the limit.
+            yield peer_seconds / max(next(reached, 10 * limit), 1e-3)
 
 
-def page(results):
-    """`results` maps a set's name to its course and its runs."""
-    rows, losses, ratios, lead_rows = [], [], [], []
-    for name, (course, runs) in results.items():
-        gap, means = gaps(course, runs), {}
-        run = {key[0] for key in runs}
-        numbers = {case: n for n, case in enumerate(course.cases) if case in run}
-        for entrant in (OURS, *course.peers):
-            keys = [key for key in runs if key[1] == entrant]
-            halves = [[key for key in keys if numbers[key[0]] % 2 == half] for half in (0, 1)]
+def format_results(results):
+    """Yield the blocks of the report. `results` maps a set's name to its `RaceSet` and its runs."""
+    gap_rows, losses, all_speedups, speedup_rows = [], [], [], []
+    for name, (race_set, runs) in results.items():
+        gaps, means = relative_gaps(race_set, runs), {}
+        raced = {instance for instance, _, _ in runs}
+        positions = {key: n for n, key in enumerate(race_set.instances) if key in raced}
+        for solver in (TAKEAPART, *race_set.peers):
+            keys = [key for key in runs if key[1] == solver]
+            # The instances at even positions may be tuned on, so each half has a separate mean.
+            halves = [[key for key in keys if positions[key[0]] % 2 == odd] for odd in (0, 1)]
             cells = [
-                " / ".join(f"{mean(gap[*key, limit] for key in own):.2%}" for own in halves if own)
-                for limit in LIMITS
+                " / ".join(f"{_mean_gap(gaps, half, limit):.2%}" for half in halves if half)
+                for limit in TIME_LIMITS
             ]
-            means[entrant] = [mean(gap[*key, limit] for key in keys) for limit in LIMITS]
-            proved = sum(runs[key][LIMITS[-1]].proved for key in keys)
-            megabytes = max(runs[key][LIMITS[-1]].megabytes for key in keys)
-            title = f"{name}, {len(numbers)} of {len(course.cases)}" * (entrant == OURS)
-            rows.append([title, entrant, *cells, f"{proved} of {len(keys)}", f"{megabytes:.0f}"])
-            for limit, theirs, ours in zip(LIMITS, means[entrant], means[OURS], strict=True):
-                losses += [f"{entrant} on {name} at {limit} s"] * (theirs < ours)
-        if own := list(leads(course, runs)):
-            ratios += own
-            lead_rows.append([name, len(own), f"{geometric_mean(own):,.1f}", f"{min(own):,.2f}"])
-    yield table(
-        ["set, files", "entrant", *(f"gap at {limit} s" for limit in LIMITS), "proved", "MB"], rows
-    )
+            means[solver] = [_mean_gap(gaps, keys, limit) for limit in TIME_LIMITS]
+            proved = sum(runs[key][TIME_LIMITS[-1]].proved for key in keys)
+            megabytes = max(runs[key][TIME_LIMITS[-1]].megabytes for key in keys)
+            title = f"{name}, {len(raced)} of {len(race_set.instances)}"
+            label = title if solver == TAKEAPART else ""
+            gap_rows.append([label, solver, *cells, f"{proved} of {len(keys)}", f"{megabytes:.0f}"])
+            for limit, gap, ours in zip(TIME_LIMITS, means[solver], means[TAKEAPART], strict=True):
+                if gap < ours:
+                    losses.append(f"{solver} on {name} at {limit} s")
+        if ratios := list(speedups(race_set, runs)):
+            all_speedups += ratios
+            average, least = f"{geometric_mean(ratios):,.1f}", f"{min(ratios):,.2f}"
+            speedup_rows.append([name, len(ratios), average, least])
+    gap_titles = (f"gap at {limit} s" for limit in TIME_LIMITS)
+    yield table(["set, files", "entrant", *gap_titles, "proved", "MB"], gap_rows)
     yield "The best peer's time to its last value, over takeapart's time to that value:"
     yield table(
-        ["set", "runs in which the peer needs over 1 s", "geometric mean", "least"], lead_rows
+        ["set", "runs in which the peer needs over 1 s", "geometric mean", "least"], speedup_rows
     )
-    lead = geometric_mean(ratios or [1])
+    speedup = geometric_mean(all_speedups or [1])
     yield claims(
         (
             "No peer has a smaller mean gap on a set",
@@ -104,8 +119,12 @@ def page(results):
             not losses,
         ),
         (
-            f"At least {_LEAD} times as soon at the best peer's value",
-            f"{lead:,.0f} times",
-            lead >= _LEAD,
+            f"At least {_TARGET_SPEEDUP} times as soon at the best peer's value",
+            f"{speedup:,.0f} times",
+            speedup >= _TARGET_SPEEDUP,
         ),
     )
+
+
+def _mean_gap(gaps, keys, limit):
+    return mean(gaps[*key, limit] for key in keys)

@@ -1,37 +1,41 @@
-"""The sets of the race, and who runs on each."""
+"""The instance sets of the race, and the peers that run on each."""
 
 from functools import partial
 from typing import NamedTuple
 
 import takeapart
+from benchmarks.common import best_known
 from benchmarks.products import plant, wreck
 from benchmarks.race import crews, lines, orders, shops
-from benchmarks.sets import best_known
 
 
-class Course(NamedTuple):
-    """`cases` maps a name to what loads it, and `known` to its best known value."""
+class RaceSet(NamedTuple):
+    """Instances of one job, with the peers that can solve them."""
 
     job: str
-    cases: dict
-    known: dict
-    peers: dict
+    instances: dict  # a function that loads each instance, by name
+    best_values: dict  # the best known value, by instance, where there is one
+    peers: dict  # each peer's function, by the name of its solver
 
 
-def courses(data):
+def race_sets(data):
+    """Return every set by its name on the command line. `data` is the data folder."""
+
     def files(job, name, **peers):
-        known = best_known(data, name) if name != "line/two_sided" else {}
+        best_values = best_known(data, name) if name != "line/two_sided" else {}
         paths = sorted((data / name).iterdir(), key=lambda path: (path.stat().st_size, path.name))
-        paths = [path for path in paths if path.stem in known or not known]
-        return Course(
-            job, {path.stem: partial(takeapart.load, path) for path in paths}, known, peers
+        paths = [path for path in paths if path.stem in best_values or not best_values]
+        return RaceSet(
+            job, {path.stem: partial(takeapart.load, path) for path in paths}, best_values, peers
         )
 
     def examples(*names):
         return {name: partial(takeapart.load, f"example:{name}") for name in names}
 
-    def made(maker, *sizes):
-        return {f"{maker.__name__}-{n}": partial(_conjunctive, maker, n) for n in sizes}
+    def generated(generator, *sizes):
+        return {
+            f"{generator.__name__}-{n}": partial(_without_alternatives, generator, n) for n in sizes
+        }
 
     sequence = {"CP-SAT": orders.sequence_cp_sat, "didppy": orders.sequence_didppy}
     crew = {"CP-SAT": crews.crew_cp_sat, "PyJobShop": crews.crew_pyjobshop}
@@ -40,17 +44,17 @@ def courses(data):
     return {
         "tsplib": files("sequence", "sop/tsplib", **sequence),
         "soplib": files("sequence", "sop/soplib", **sequence),
-        "crew": Course("crew", examples(*valves) | made(plant, 15, 40, 100), valves, crew),
-        "recover": Course(
+        "crew": RaceSet("crew", examples(*valves) | generated(plant, 15, 40, 100), valves, crew),
+        "recover": RaceSet(
             "recover",
-            examples("reducer") | made(wreck, 25, 60, 150),
+            examples("reducer") | generated(wreck, 25, 60, 150),
             {},
             {"CP-SAT": orders.recover_cp_sat},
         ),
         "scholl": files("line", "line/scholl", **line),
         "otto": files("line", "line/otto", **line),
         "two-sided": files("line", "line/two_sided", **{"CP-SAT": lines.line_cp_sat}),
-        "car": Course("line", examples("car"), {}, {"NSGA-II": lines.line_nsga2}),
+        "car": RaceSet("line", examples("car"), {}, {"NSGA-II": lines.line_nsga2}),
         "bilge-ulusoy": files("shop", "shop/bilge_ulusoy", **shop),
         "deroussi": files("shop", "shop/deroussi", **shop),
         "mfjst": files("shop", "shop/mfjst", **shop),
@@ -59,11 +63,12 @@ def courses(data):
     }
 
 
-def _conjunctive(maker, size):
-    """A made-up product in which the first of any alternatives is needed."""
-    product = maker(size, 3) if maker is plant else maker(size)
+def _without_alternatives(generator, size):
+    """Generate a product, and keep only the first option of each either-or clause."""
+    product = generator(size, 3) if generator is plant else generator(size)
     parts = [
-        takeapart.Part(**vars(p) | {"after": [own[0] for own in p.after]}) for p in product.parts
+        takeapart.Part(**vars(p) | {"after": [clause[0] for clause in p.after]})
+        for p in product.parts
     ]
     tables = ("tools", "changeovers", "clashes", "contacts", "damage", "settings")
     return takeapart.Product(parts, **{name: getattr(product, name) for name in tables})
