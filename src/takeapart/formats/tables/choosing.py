@@ -161,12 +161,8 @@ def _fits_table(sheet: Sheet, schema: Schema, name_fits: bool = False) -> bool:
     """
     try:
         if schema is PRECEDENCE:
-            is_binary = {cell for _, row in sheet.top_rows[1:] for cell in row[1:]} <= {
-                "",
-                "0",
-                "1",
-            }
-            matrix = (name_fits or is_binary) and find_matrix(sheet)
+            entries = {cell for _, row in sheet.top_rows[1:] for cell in row[1:]}
+            matrix = (name_fits or entries <= {"", "0", "1"}) and find_matrix(sheet)
             return bool(matrix or find_arcs(sheet, schema))
         if schema is SETTINGS:
             return find_settings(sheet, schema) is not None

@@ -44,9 +44,8 @@ def read_operations(table: Table, resolve_name: Callable[[str], str]) -> list[Op
     machines = _add_machine_columns(table) if wide else {}
     if not machines and not {"machine", "time"} <= table.columns.keys():
         missing = listed([name for name in ("machine", "time") if name not in table.columns])
-        table.add_fault(
-            f"the header needs {missing}, or a column for each machine; {example_layout(table.schema)}"
-        )
+        text = f"the header needs {missing}, or a column for each machine"
+        table.add_fault(f"{text}; {example_layout(table.schema)}")
         return []
     table.settle(["step"] if wide else ["machine"])
     _fill_down(table, wide)

@@ -159,11 +159,12 @@ def _prefer_task_numbers(table: Table) -> None:
 
 
 def _read_direction_as_side(table: Table) -> None:
-    """Read `direction` as `side` if it holds sides, as in papers on two-sided lines."""
+    """Treat the direction column as the side if it holds sides, as in two-sided line papers."""
     cells = [cell for cell in table.cells("direction") if not is_blank(cell)]
     if "side" in table.columns or not cells:
         return
-    if {*map(folded, cells)} <= _CODED_SIDES.keys() and table.header_of("direction") == "拆卸方向":
+    is_coded = {*map(folded, cells)} <= _CODED_SIDES.keys()
+    if is_coded and table.header_of("direction") == "拆卸方向":
         position = table.columns["direction"][0].position
         for row in table.rows:
             row[position] = _CODED_SIDES.get(folded(row[position]), "")

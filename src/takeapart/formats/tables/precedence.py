@@ -45,11 +45,8 @@ class PrecedenceCollector:
         cells = {folded(cell) for _, row in sheet.top_rows for cell in row if cell}
         if len(first) == len(self._ids) > 2 and cells <= {"0", "1"}:
             return Header(0, sheet.top_rows[0][1], {_UNLABELLED: [ColumnMatch(min(first), "")]})
-        is_binary = {folded(cell) for _, row in sheet.top_rows[1:] for cell in row if cell} <= {
-            "0",
-            "1",
-        }
-        if is_binary and list(map(self._references.find, first.values())) == self._ids:
+        below = {folded(cell) for _, row in sheet.top_rows[1:] for cell in row if cell}
+        if below <= {"0", "1"} and list(map(self._references.find, first.values())) == self._ids:
             if all(row[min(first) - 1] == "" or not min(first) for _, row in sheet.top_rows):
                 return Header(*sheet.top_rows[0], {_UNLABELLED: [ColumnMatch(min(first), "")]})
         matrix = find_matrix(sheet)
@@ -62,10 +59,11 @@ class PrecedenceCollector:
 
     def add_columns(self, table: Table, matrix: Mapping[str, str]) -> None:
         """Add the precedence in the `parts` table. `matrix` labels any matrix columns in it."""
-        row_parts = table.cells("id")
-        self._add_lists(table, [[part] for part in row_parts], "after", "before")
-        self._add_lists(table, [[part] for part in row_parts], "after_any", "")
-        self._add_matrix(table, row_parts, matrix)
+        ids = table.cells("id")
+        row_parts = [[part] for part in ids]
+        self._add_lists(table, row_parts, "after", "before")
+        self._add_lists(table, row_parts, "after_any", "")
+        self._add_matrix(table, ids, matrix)
 
     def add_table(self, table: Table, members: Mapping[str, list[str]]) -> None:
         """Add a `precedence` table whose header `locate` found. `members` lists each group."""
