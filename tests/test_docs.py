@@ -12,25 +12,29 @@ from takeapart.model.settings import KEYS
 
 ROOT = Path(__file__).parent.parent
 PAGES = {p.name: p.read_text("utf-8") for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+LINK = re.compile(r"\]\((?:docs/|\.\./)?([\w-]+\.md)?#?([\w-]*)\)")  # gives the page and the anchor
+# On a slow machine, `compare` and `batch` take long enough to report their progress.
+PROGRESS = re.compile(r"Compiling|\d+ of \d+ \w+$")
 
 
 def blocks(language):
+    """Return the file name, if any, and the text of each fenced block in a language."""
     pattern = re.compile(rf"^```{language} ?(.*)\n((?:.*\n)*?)```", re.MULTILINE)
     return [found for _, text in sorted(PAGES.items()) for found in pattern.findall(text)]
 
 
 @pytest.mark.parametrize("script", [text for _, text in blocks("sh") if text.startswith("takeap")])
-def test_commands(run, write, script):
+def test_every_command_runs_without_a_warning(run, write, script):
     for name, table in blocks("csv"):
         write(name, table)
     for line in script.splitlines():
         status, out, err = run(*shlex.split(line, comments=True)[1:])
         assert (status, bool(out)) == (0, True)
-        assert all(warning.startswith("Compiling") for warning in err.splitlines())
+        assert [message for message in err.splitlines() if not PROGRESS.match(message)] == []
 
 
 @pytest.mark.parametrize("code", [text for _, text in blocks("python")])
-def test_code(code):
+def test_every_python_example_makes_a_plan(code):
     names = {}
     exec(code, names)
     assert names["result"].plan.steps
@@ -45,7 +49,7 @@ def test_every_public_name_and_setting_is_documented():
 @pytest.mark.parametrize(
     "folder", sorted({Path(name).parts[0] for name, _ in blocks("csv")} - {"returns"})
 )
-def test_tables(run, write, folder):
+def test_every_example_table_passes_check(run, write, folder):
     for name, table in blocks("csv"):
         write(name, table)
     if folder == "matrix":
@@ -54,9 +58,9 @@ def test_tables(run, write, folder):
     assert run("check", *inputs)[::2] == (0, "")
 
 
-def test_links_lead_somewhere():
+def test_every_link_leads_to_a_page_and_heading():
     for page, text in PAGES.items():
-        for target, anchor in re.findall(r"\]\((?:docs/)?([a-z]+\.md)?#?([\w-]*)\)", text):
+        for target, anchor in LINK.findall(text):
             titles = re.findall(r"^#+ (.*)", PAGES[target or page], re.MULTILINE)
             anchors = [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
             assert not target or not anchor or anchor in anchors, (page, target, anchor)
