@@ -1,55 +1,69 @@
-"""`auto` beside each published algorithm."""
+"""The section that compares `auto` with the papers' algorithms under equal time limits."""
 
 from statistics import mean
 
 import takeapart
-from benchmarks.papers.orders import VALVES, beats, machine
+from benchmarks.papers.orders import VALVES, beats_claim, sequence_product
 from benchmarks.papers.page import claims, table
-from benchmarks.papers.shops import makespans
+from benchmarks.papers.shops import run_shops
 from benchmarks.sets import best_known
 
 
-def equal_time(data, runs):
+def equal_time_section(data, cap_runs):
+    """Yield the section, which also retests the claims of Gu (2022) at equal time."""
     yield "## `auto` at equal time"
     yield (
-        "Means on one thread. Each limit is about what the paper's own algorithm needs at its "
-        "settings. Shops show the mean gap to the best known value."
+        "The figures are means over runs on one thread. Each time limit is about what the paper's "
+        "algorithm needs at the paper's settings. For shops, the figure is the mean gap to the "
+        "best known value."
     )
+    # Each case has a name, a job, a product, a time limit in seconds and a number of runs.
     cases = [
         *((name, "crew", takeapart.load(f"example:{name}"), 0.15, 30) for name in VALVES),
-        *((f"{size} parts, one worker", "sequence", machine(size), 0.05, 30) for size in (30, 60)),
+        *((f"{n} parts, one worker", "sequence", sequence_product(n), 0.05, 30) for n in (30, 60)),
         ("reducer", "recover", takeapart.load("example:reducer"), 0.1, 30),
         ("car", "line", takeapart.load("example:car"), 4, 10),
     ]
-    rows, losses, alone = [], [], {}
-    for case, job, subject, limit, count in cases:
-        found = takeapart.compare(job, subject, runs=runs(count), time_limit=limit)
-        alone |= {case: found} if job == "sequence" else {}
-        means = {own.algorithm: own.mean for own in found.standings if own.algorithm != "depth"}
-        rows.append(_row(f"{case}: {found.measure}", limit, runs(count), means, ".5g"))
-        sign = -1 if found.maximised else 1
+    rows, losses, sequence_comparisons = [], [], {}
+    for case, job, product, limit, runs in cases:
+        comparison = takeapart.compare(job, product, runs=cap_runs(runs), time_limit=limit)
+        if job == "sequence":
+            sequence_comparisons[case] = comparison
+        means = {s.algorithm: s.mean for s in comparison.standings if s.algorithm != "depth"}
+        rows.append(_row(f"{case}: {comparison.measure}", limit, cap_runs(runs), means, ".5g"))
+        sign = -1 if comparison.maximised else 1
         losses += [(case, a) for a in means if sign * (means["auto"] - means[a]) > 1e-9]
     for case, suffix, limit in ("bilge_ulusoy", "dat", 0.05), ("lyu", "data", 0.5):
         best = best_known(data, f"shop/{case}")
         paths = [data / f"shop/{case}/{name}.{suffix}" for name in best]
-        names = dict.fromkeys(("auto", "iwoa", "woa"))
-        found = makespans(paths, names, runs(2), time_limit=limit)
-        means = {a: mean(mean(found[name, a]) / best[name] - 1 for name in best) for a in names}
-        rows.append(_row(f"{case}, {len(paths)} files", limit, runs(2), means, ".2%"))
+        algorithms = dict.fromkeys(("auto", "iwoa", "woa"))
+        makespans = run_shops(paths, algorithms, cap_runs(2), time_limit=limit)
+        means = {
+            a: mean(mean(makespans[name, a]) / best[name] - 1 for name in best) for a in algorithms
+        }
+        rows.append(_row(f"{case}, {len(paths)} files", limit, cap_runs(2), means, ".2%"))
         losses += [(case, a) for a in means if means["auto"] > means[a]]
     yield table(["case", "limit", "runs", "`auto`", "the others"], rows)
-    lost = ", ".join(f"{algorithm} on {case}" for case, algorithm in losses) or "none"
+    if losses:
+        winners = ", ".join(f"`{algorithm}` on {case}" for case, algorithm in losses)
+        yield f"These algorithms have a better mean than `auto`: {winners}."
+    else:
+        yield "No algorithm has a better mean than `auto` on any case."
     yield claims(
         *(
-            beats(f"Gu: for one worker, `dwoa` beats `{rival}` at equal time", alone, "dwoa", rival)
+            beats_claim(
+                f"Gu: for one worker, `dwoa` beats `{rival}` at equal time",
+                sequence_comparisons,
+                "dwoa",
+                rival,
+            )
             for rival in ("ga", "stlbo", "sso")
-        ),
-        ("Our target: `auto` is never worse on average", f"beaten by {lost}", not losses),
+        )
     )
 
 
-def _row(case, limit, runs, means, form):
+def _row(case, limit, runs, means, number_format):
     others = ", ".join(
-        f"`{name}` {value:{form}}" for name, value in means.items() if name != "auto"
+        f"`{name}` {value:{number_format}}" for name, value in means.items() if name != "auto"
     )
-    return [case, f"{limit:g} s", runs, format(means["auto"], form), others]
+    return [case, f"{limit:g} s", runs, format(means["auto"], number_format), others]

@@ -1,4 +1,6 @@
-"""Tables in Markdown."""
+"""Formats tables of measurements and of claims as Markdown."""
+
+SIGNIFICANCE = 0.05  # A difference counts as significant if its p-value is below this.
 
 
 def table(header, rows):
@@ -7,11 +9,14 @@ def table(header, rows):
 
 
 def verdict(significant, leaning):
-    return bool(significant) or (None if leaning else False)
+    """Return True if the runs confirm a claim, None if they only lean its way, and else False."""
+    if significant:
+        return True
+    return None if leaning else False
 
 
 def claims(*rows):
-    """Each row is a claim, what was measured, and whether that bears it out: None if it may."""
+    """Return a table of claims. Each row holds a claim, what was measured, and a `verdict`."""
     words = {True: "yes", False: "**no**", None: "not shown"}
-    verdicts = [(claim, found, words[holds]) for claim, found, holds in rows]
-    return table(["claim", "measured", "holds"], verdicts)
+    cells = [(claim, measured, words[holds]) for claim, measured, holds in rows]
+    return table(["claim", "measured", "holds"], cells)
