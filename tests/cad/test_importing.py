@@ -1,3 +1,5 @@
+"""Importing CAD models, mostly from solids that the tests construct."""
+
 import json
 import shutil
 from pathlib import Path
@@ -23,27 +25,27 @@ def mesh_of(solid):
 
 
 @pytest.fixture
-def imported(tmp_path):
-    def run(solids, spoil=lambda mesh: mesh, **options):
+def import_solids(tmp_path):
+    def run(solids, distort=lambda mesh: mesh, **options):
         shutil.rmtree(tmp_path / "product", ignore_errors=True)
         (tmp_path / "cad").mkdir(exist_ok=True)
         for name, solid in solids.items():
-            spoil(mesh_of(solid)).export(tmp_path / f"cad/{name}.stl")
+            distort(mesh_of(solid)).export(tmp_path / f"cad/{name}.stl")
         return takeapart.import_cad(tmp_path / "cad", tmp_path / "product", unit="mm", **options)
 
     return run
 
 
-def free(product, part):
-    return {way for way, blockers in product.exits[part].items() if not blockers}
+def free_directions(product, part):
+    return {direction for direction, blockers in product.exits[part].items() if not blockers}
 
 
-def bolted(shank=5.0, sunk=0.0):
+def bolted_plate(shank=5.0, sunk=0.0):
     plate = block((-30, -30, 0), (30, 30, 10)) - rod(5, -1, 11, sides=17)
     return {"plate": plate, "bolt": (rod(shank, -5, 10) + rod(9, 10, 16)).translate((0, 0, -sunk))}
 
 
-def holed(mesh):
+def with_missing_faces(mesh):
     return trimesh.Trimesh(mesh.vertices, mesh.faces[np.arange(len(mesh.faces)) % 9 > 0])
 
 
@@ -52,22 +54,22 @@ def inside_out(mesh):
 
 
 @pytest.mark.parametrize(
-    ("solids", "spoil"),
+    ("solids", "distort"),
     [
-        (bolted(), trimesh.Trimesh.copy),
-        (bolted(shank=4.5), trimesh.Trimesh.copy),
-        (bolted(shank=5.5, sunk=0.3), trimesh.Trimesh.copy),
-        (bolted(), holed),
-        (bolted(), inside_out),
+        (bolted_plate(), trimesh.Trimesh.copy),
+        (bolted_plate(shank=4.5), trimesh.Trimesh.copy),
+        (bolted_plate(shank=5.5, sunk=0.3), trimesh.Trimesh.copy),
+        (bolted_plate(), with_missing_faces),
+        (bolted_plate(), inside_out),
     ],
 )
-def test_a_bolt_only_comes_out_by_its_head(imported, solids, spoil):
-    product = imported(solids, spoil)
-    assert (free(product, "bolt"), free(product, "plate")) == ({"+z"}, {"-z"})
+def test_a_bolt_only_comes_out_by_its_head(import_solids, solids, distort):
+    product = import_solids(solids, distort)
+    assert (free_directions(product, "bolt"), free_directions(product, "plate")) == ({"+z"}, {"-z"})
 
 
-def test_positions_contacts_and_estimates(imported):
-    product = imported(
+def test_an_import_gives_centres_contacts_blocking_and_estimates(import_solids):
+    product = import_solids(
         {"base": block((0, 0, 0), (40, 40, 10)), "lid": block((20, 10, 10), (50, 30, 14))}
     )
     lid, [contact] = product.by_id["lid"], product.contacts
@@ -76,19 +78,19 @@ def test_positions_contacts_and_estimates(imported):
     assert product.blocking == (("base", "+z", "lid"), ("lid", "-z", "base"))
 
 
-def test_the_tolerance_decides_whether_a_lip_holds(imported):
+def test_the_tolerance_decides_whether_a_lip_holds(import_solids):
     solids = {"a": block((0, 0, 0), (50, 50, 5)), "b": block((49.6, 0, 9), (99, 50, 14))}
-    assert "+z" not in free(imported(solids), "a")
-    assert "+z" in free(imported(solids, tolerance=0.5), "a")
+    assert "+z" not in free_directions(import_solids(solids), "a")
+    assert "+z" in free_directions(import_solids(solids, tolerance=0.5), "a")
 
 
-def test_a_small_screw_counts_in_a_large_machine(imported):
-    product = imported(bolted() | {"far": block((5000, 5000, 5000), (9000, 9000, 9000))})
-    assert free(product, "bolt") == {"+z"}
+def test_a_small_screw_is_still_blocked_in_a_large_machine(import_solids):
+    product = import_solids(bolted_plate() | {"far": block((5000, 5000, 5000), (9000, 9000, 9000))})
+    assert free_directions(product, "bolt") == {"+z"}
 
 
-def test_parts_that_only_move_together_are_lifted_out_and_parted_later(imported, caplog):
-    """The halves of a core part only sideways, and those of its sleeve close on the core."""
+def test_parts_that_only_move_together_are_lifted_out_and_parted_later(import_solids, caplog):
+    """The core's halves separate only sideways, where the sleeve blocks them, and vice versa."""
     tongue = block((-3, -10, 10), (3, 10, 13)) + block((-6, -10, 13), (6, 10, 16))
     core = {
         "lower": block((-10, -10, 0), (10, 10, 10)) + tongue,
@@ -100,23 +102,23 @@ def test_parts_that_only_move_together_are_lifted_out_and_parted_later(imported,
         "foot": block((-24, -20, 0), (24, 20, 10)) + dovetail - hole,
         "head": block((-24, -20, 10), (24, 20, 22)) - dovetail - hole,
     }
-    product = imported(core | sleeve)
+    product = import_solids(core | sleeve)
     steps = takeapart.sequence(product).plan.steps
     assert (sum(bool(step.direction) for step in steps), collisions(product, steps)) == (4, [])
     assert sum(bool(part.carrier) for part in product.parts) == 1
     assert "lifted out with others" in caplog.text
 
 
-def test_a_part_in_a_closed_shell_is_named_and_has_its_step(imported, caplog):
+def test_a_part_in_a_closed_shell_gets_a_warning_and_a_step(import_solids, caplog):
     ball = block((10, 10, 10), (20, 20, 20))
     shell = block((0, 0, 0), (30, 30, 30)) - ball
-    product = imported({"ball": ball, "shell": shell, "stand": block((0, 0, -9), (30, 30, 0))})
+    product = import_solids({"ball": ball, "shell": shell, "stand": block((0, 0, -9), (30, 30, 0))})
     assert 'No straight pull frees "ball" at all' in caplog.text
     assert "from shell" in product.by_id["ball"].note
     assert len(takeapart.crew(product, time_limit=0.2).plan.steps) == 3
 
 
-def test_the_example_comes_apart_and_the_check_of_paths_can_fail(tmp_path):
+def test_the_example_comes_apart_and_a_colliding_plan_is_detected(tmp_path):
     product = takeapart.import_cad("example:gearbox", tmp_path / "again")
     assert product.blocking == takeapart.load("example:gearbox").blocking
     assert collisions(product, takeapart.sequence(product, time_limit=0.2).plan.steps) == []
@@ -126,13 +128,13 @@ def test_the_example_comes_apart_and_the_check_of_paths_can_fail(tmp_path):
 def test_a_scene_keeps_its_names_and_its_copies(run, write):
     scene, cube = trimesh.Scene(), trimesh.creation.box((0.1, 0.1, 0.1))
     for number, name in enumerate(["=底座", "lid"]):
-        place = trimesh.transformations.translation_matrix((0, 0.1 * number, 0))
-        scene.add_geometry(cube, name, "cube", transform=place)
+        transform = trimesh.transformations.translation_matrix((0, 0.1 * number, 0))
+        scene.add_geometry(cube, name, "cube", transform=transform)
     write("a.glb", scene.export(file_type="glb"))
     assert run("import-cad", "a.glb", "--out", "p").status == 0
     product = takeapart.load("p")
     assert [(part.name, part.y) for part in product.parts] == [("lid", 0.1), ("底座", 0)]
-    assert (product.settings.up, free(product, "1") & {"+y", "-y"}) == ("y", {"+y"})
+    assert (product.settings.up, free_directions(product, "1") & {"+y", "-y"}) == ("y", {"+y"})
     assert "exists already" in run("import-cad", "a.glb", "--out", "p").err
 
 
@@ -148,7 +150,7 @@ def test_a_scene_keeps_its_names_and_its_copies(run, write):
         ("a/b.txt", "", "holds no meshes"),
     ],
 )
-def test_what_is_no_model_is_refused_and_leaves_nothing(write, capfd, name, content, message):
+def test_an_invalid_model_is_refused_and_no_folder_is_written(write, capfd, name, content, message):
     write(name, content)
     with pytest.raises(InputError, match=message):
         takeapart.import_cad(Path(name).parts[0], "out")
@@ -162,21 +164,23 @@ def test_the_public_assemblies_come_apart(data, tmp_path, name, count):
     assert (sum(bool(step.direction) for step in steps), collisions(product, steps)) == (count, [])
 
 
-def test_thin_sheets_hold_a_rivet_and_touch_only_their_neighbours(imported):
+def test_thin_sheets_hold_a_rivet_and_touch_only_their_neighbours(import_solids):
     sheets = {
         name: block((-250, -200, z), (250, 200, z + 0.3))
         for name, z in (("a", 0), ("b", 0.3), ("c", 0.6))
     }
     rivet = rod(3, -2, 3) + rod(6, -2, 0) + rod(6, 0.9, 3)
-    product = imported({name: own - rivet for name, own in sheets.items()} | {"rivet": rivet})
+    product = import_solids(
+        {name: sheet - rivet for name, sheet in sheets.items()} | {"rivet": rivet}
+    )
     areas = {c.part + c.other: c.area for c in product.contacts if "rivet" not in (c.part, c.other)}
     assert list(areas.values()) == pytest.approx([200_000] * 2, rel=0.01)
     first, *others = takeapart.sequence(product).plan.steps
     assert (first, collisions(product, [first, *others])) == (SequenceStep("rivet"), [])
 
 
-def test_a_screw_does_not_cut_sideways_through_a_sheet_with_no_hole(imported):
-    product = imported(
+def test_a_screw_does_not_cut_sideways_through_a_sheet_with_no_hole(import_solids):
+    product = import_solids(
         {"sheet": block((-250, -250, 0), (250, 250, 1)), "screw": rod(3, -15, 1) + rod(5, 1, 5)}
     )
     assert "no straight pull" in product.by_id["screw"].note

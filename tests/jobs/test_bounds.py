@@ -1,4 +1,4 @@
-"""A wrong bound is never passed off as a proof, and a true one is never missing."""
+"""Every job detects an invalid lower bound, and reports a valid one even with no time to search."""
 
 from dataclasses import replace
 
@@ -21,19 +21,19 @@ EXAMPLES = {
 
 @pytest.mark.parametrize("job", EXAMPLES)
 def test_a_tenfold_bound_is_an_internal_error(monkeypatch, job):
-    def inflate(portfolio, field):
-        offer = portfolio.offer
+    def inflate_bounds(portfolio_class, field):
+        offer = portfolio_class.offer
 
         def inflated(self, update):
             bound = getattr(update, field)
             offer(self, update if bound is None else replace(update, **{field: 10 * bound}))
 
-        monkeypatch.setattr(portfolio, "offer", inflated)
+        monkeypatch.setattr(portfolio_class, "offer", inflated)
 
     subject, solve = takeapart.load(f"example:{EXAMPLES[job]}"), getattr(takeapart, job)
     assert solve(subject, iterations=30).bound
-    inflate(Portfolio, "bound")
-    inflate(ParetoPortfolio, "bounds")
+    inflate_bounds(Portfolio, "bound")
+    inflate_bounds(ParetoPortfolio, "bounds")
     with pytest.raises(InternalError, match="beyond a plan"):
         solve(subject, iterations=30)
 
@@ -48,8 +48,8 @@ def test_with_no_time_to_search_each_job_has_its_trivial_bound():
 
     shop = factory(20, 5, 6, 2, 5)
     quickest = [[min(step.values()) for step in job] for job in shop.jobs.values()]
-    least = max(*map(sum, quickest), sum(map(sum, quickest)) / len(shop.machines))
-    assert takeapart.shop(shop, time_limit=0).bound >= least * (1 - 1e-12)
+    trivial_bound = max(*map(sum, quickest), sum(map(sum, quickest)) / len(shop.machines))
+    assert takeapart.shop(shop, time_limit=0).bound >= trivial_bound * (1 - 1e-12)
 
     recovered = takeapart.recover(wreck(300), time_limit=0)
     assert recovered.value <= recovered.bound < float("inf")

@@ -1,4 +1,4 @@
-"""The papers' algorithms on removal orders. The jobs' functions check every plan."""
+"""The papers' algorithms on removal orders. The public functions also check every plan."""
 
 import pytest
 
@@ -7,11 +7,12 @@ from benchmarks.oracles import least_cost, least_makespan, most_profit
 from benchmarks.products import gadget, relic
 from takeapart import InputError, Part, Product
 
-RIVALS = "dwoa", "ga", "sso", "stlbo"
+ALGORITHMS_ON_ORDERS = "dwoa", "ga", "sso", "stlbo"
 VALVE = takeapart.load("example:valve-working-seal")
 
 
 def share_at_the_optimum(job, algorithm, oracle, products):
+    """Return the share of the products for which an algorithm finds the oracle's optimum."""
     hits = 0
     for product in products:
         value, best = job(product, algorithm=algorithm, iterations=30).value, oracle(product)
@@ -20,7 +21,7 @@ def share_at_the_optimum(job, algorithm, oracle, products):
     return hits / len(products)
 
 
-@pytest.mark.parametrize("algorithm", RIVALS)
+@pytest.mark.parametrize("algorithm", ALGORITHMS_ON_ORDERS)
 def test_sequences_come_near_brute_force(algorithm):
     products = [gadget(seed, 6) for seed in range(40)]
     assert share_at_the_optimum(takeapart.sequence, algorithm, least_cost, products) >= 0.85
@@ -40,7 +41,7 @@ def test_aga_comes_near_the_best_depth():
     assert hits >= 21
 
 
-def test_a_run_without_limits_is_the_papers_and_can_be_repeated():
+def test_a_run_without_limits_uses_the_papers_generations_and_is_repeatable():
     first, second = (takeapart.crew(VALVE, algorithm="dwoa", threads=n) for n in (1, 2))
     assert first.plan == second.plan == takeapart.crew(VALVE, algorithm="dwoa", iterations=100).plan
     assert (first.stopped, first.bound, first.settings["population"]) == ("iterations", None, 60)
@@ -48,14 +49,14 @@ def test_a_run_without_limits_is_the_papers_and_can_be_repeated():
 
 
 def test_mutation_and_exchange_each_improve_the_basic_dwoa():
-    def mean(**settings):
+    def total_makespan(**settings):
         runs = (
             takeapart.crew(VALVE, algorithm="dwoa", settings=settings, seed=s) for s in range(8)
         )
         return sum(run.value for run in runs)
 
-    basic = mean(mutation="no", exchange="no")
-    assert max(mean(mutation="no"), mean(exchange="no")) < basic
+    basic = total_makespan(mutation="no", exchange="no")
+    assert max(total_makespan(mutation="no"), total_makespan(exchange="no")) < basic
 
 
 @pytest.mark.parametrize(
@@ -67,7 +68,7 @@ def test_there_is_a_plan_with_no_time_and_with_no_parts(job, algorithm):
     assert solve(product, algorithm=algorithm, done="a").plan.steps == ()
 
 
-def test_a_parameter_of_another_algorithm_is_named(caplog):
+def test_a_parameter_of_another_algorithm_causes_a_warning(caplog):
     takeapart.crew(VALVE, algorithm="dwoa", settings={"levy": 1}, iterations=1)
     assert 'The algorithm dwoa does not use "levy".' in caplog.messages
 
@@ -76,6 +77,6 @@ def test_a_parameter_of_another_algorithm_is_named(caplog):
     ("settings", "cause"),
     [({"population": 1}, "at least 4"), ({"mutation_rate": 2}, "mutation_rate")],
 )
-def test_bad_parameters(settings, cause):
+def test_a_parameter_out_of_range_is_refused(settings, cause):
     with pytest.raises(InputError, match=cause):
         takeapart.crew(VALVE, algorithm="dwoa", settings=settings)

@@ -1,3 +1,5 @@
+"""The Pareto portfolio: its front, its bounds and its proofs."""
+
 import numpy as np
 import pytest
 
@@ -7,20 +9,21 @@ from takeapart.search.portfolio.pareto import MAX_POINTS, ParetoPortfolio, Paret
 
 
 def front_of(rows, ranked=False):
+    """Offer rows of objective values to a new portfolio. Return it, and the rows that it keeps."""
     portfolio = ParetoPortfolio(Budget.of(), len(rows[0]), ranked)
     portfolio.offer(ParetoUpdate([Point(np.array(row, float), None) for row in rows]))
     return portfolio, [tuple(point.values) for point in portfolio.points]
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_the_front_keeps_what_nothing_beats(seed):
+def test_the_front_keeps_exactly_the_nondominated_points(seed):
     rows = [tuple(row) for row in np.random.default_rng(seed).integers(1, 9, (40, 3))]
     best = {a for a in rows if not any(b != a and all(np.less_equal(b, a)) for b in rows)}
     assert front_of(rows)[1] == sorted(best)
     assert front_of(rows, ranked=True)[1] == [min(rows)]
 
 
-def test_a_full_front_keeps_its_ends():
+def test_a_full_front_keeps_its_extreme_points():
     count = MAX_POINTS + 20
     _, kept = front_of([(k, count + 1 - k) for k in range(1, count + 1)])
     assert (len(kept), kept[0], kept[-1]) == (MAX_POINTS, (1, count), (count, 1))

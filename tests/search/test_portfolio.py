@@ -1,3 +1,5 @@
+"""The single-objective portfolio: its incumbent, bounds, clock and stopping rules."""
+
 import math
 import time
 from itertools import count, repeat
@@ -12,48 +14,49 @@ from takeapart.search.orders.changeovers import common_step
 from takeapart.search.portfolio.single import Portfolio, SearchUpdate
 
 
-def race_of(**budget):
+def new_portfolio(**budget):
+    """Return a portfolio whose incumbent has the value 100."""
     portfolio = Portfolio(Budget.of(**budget))
     portfolio.offer(SearchUpdate("first", 100))
     return portfolio
 
 
 def test_an_iteration_is_a_slice_of_each_search():
-    portfolio = race_of(iterations=5)
+    portfolio = new_portfolio(iterations=5)
     portfolio.run([map(SearchUpdate, repeat(name), count(99, -1)) for name in "ab"])
     assert (portfolio.best, portfolio.stopped) == ((95, "a"), "iterations")
 
 
 def test_a_bound_that_rounds_up_to_the_value_is_a_proof():
-    portfolio = race_of(time_limit=600)
+    portfolio = new_portfolio(time_limit=600)
     portfolio.common_step = 1
     portfolio.run([repeat(SearchUpdate()), iter([SearchUpdate(bound=99.2)])])
     assert (portfolio.bound, portfolio.stopped) == (100, "proved")
 
 
-def test_without_a_grain_a_near_bound_is_no_proof():
-    portfolio = race_of(iterations=1)
+def test_without_a_common_step_a_near_bound_is_no_proof():
+    portfolio = new_portfolio(iterations=1)
     portfolio.run([repeat(SearchUpdate(bound=99.9999))])
     assert (portfolio.bound, portfolio.stopped) == (99.9999, "iterations")
 
 
 def test_a_bound_beyond_a_plan_is_an_error_whichever_comes_first():
     with pytest.raises(InternalError, match="beyond a plan"):
-        race_of().offer(SearchUpdate(bound=100.001))
-    portfolio = race_of()
+        new_portfolio().offer(SearchUpdate(bound=100.001))
+    portfolio = new_portfolio()
     portfolio.offer(SearchUpdate(bound=90))
     with pytest.raises(InternalError, match="beyond a plan"):
         portfolio.offer(SearchUpdate("better", 89))
 
 
 def test_a_bound_may_exceed_the_value_by_rounding():
-    portfolio = race_of()
+    portfolio = new_portfolio()
     portfolio.offer(SearchUpdate(bound=100 + 1e-11))
     assert (portfolio.bound, portfolio.stopped) == (100, "proved")
 
 
 def test_a_search_below_a_cutoff_proves_no_more_than_the_cutoff():
-    portfolio = race_of()
+    portfolio = new_portfolio()
     portfolio.offer(SearchUpdate(bound=math.inf, cutoff=80))
     assert (portfolio.bound, portfolio.stopped) == (80, None)
     portfolio.offer(SearchUpdate(bound=math.inf, cutoff=portfolio.cutoff))
@@ -61,7 +64,7 @@ def test_a_search_below_a_cutoff_proves_no_more_than_the_cutoff():
 
 
 def test_a_rounding_error_above_zero_is_neither_a_proof_nor_a_bug():
-    portfolio = race_of()
+    portfolio = new_portfolio()
     portfolio.common_step = 1
     portfolio.offer(SearchUpdate("second", 1, bound=1e-15))
     assert portfolio.stopped is None
@@ -71,7 +74,7 @@ def test_a_rounding_error_above_zero_is_neither_a_proof_nor_a_bug():
 
 @pytest.mark.parametrize("on_a_thread", [True, False])
 def test_work_that_polls_is_abandoned_at_the_limit(on_a_thread):
-    portfolio = race_of(time_limit=0.05)
+    portfolio = new_portfolio(time_limit=0.05)
 
     def endless(_=None):
         while True:
@@ -82,20 +85,20 @@ def test_work_that_polls_is_abandoned_at_the_limit(on_a_thread):
     assert (portfolio.stopped, portfolio.best) == ("time", (100, "first"))
 
 
-def test_a_kernel_is_halted_at_the_limit():
+def test_a_kernel_sees_the_stop_flag_at_the_time_limit():
     def kernel(stop_flag):
         while not stop_flag[0]:
             time.sleep(0.001)
         return "halted"
 
-    portfolio = race_of(time_limit=0.05)
+    portfolio = new_portfolio(time_limit=0.05)
     assert portfolio.call(kernel, portfolio.stop_flag) == "halted"
 
 
-def test_the_clock_stands_while_a_library_loads(monkeypatch):
+def test_the_clock_does_not_advance_during_a_pause(monkeypatch):
     now = [0.0]
     monkeypatch.setattr(time, "perf_counter", lambda: now[0])
-    portfolio = race_of(time_limit=1)
+    portfolio = new_portfolio(time_limit=1)
     now[0] += 0.25
     with portfolio.paused():
         now[0] += 5
@@ -105,7 +108,7 @@ def test_the_clock_stands_while_a_library_loads(monkeypatch):
 
 
 def test_a_search_that_fails_ends_the_others():
-    portfolio = race_of(time_limit=600)
+    portfolio = new_portfolio(time_limit=600)
     with pytest.raises(ZeroDivisionError):
         portfolio.run([repeat(SearchUpdate()), (1 / 0 for _ in count())])
 
@@ -113,7 +116,7 @@ def test_a_search_that_fails_ends_the_others():
 @pytest.mark.parametrize(
     ("costs", "expected"), [([6, 9, 0], 3), ([0.1, 0.25], 0.05), ([1, 2**0.5], 0), ([0], 0)]
 )
-def test_the_grain_divides_every_cost(costs, expected):
+def test_the_common_step_divides_every_cost(costs, expected):
     assert common_step(np.array(costs, float)) == expected
 
 
@@ -121,6 +124,6 @@ def test_the_grain_divides_every_cost(costs, expected):
     "budget",
     [{"time_limit": -1}, {"time_limit": np.nan}, {"iterations": 0}, {"seed": -1}, {"threads": 0}],
 )
-def test_a_senseless_budget_is_refused(budget):
+def test_an_invalid_budget_is_refused(budget):
     with pytest.raises(InputError):
         Budget.of(**budget)

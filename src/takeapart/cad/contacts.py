@@ -1,4 +1,7 @@
-"""Where bodies touch: the points on the smaller one that have a face of the other opposite."""
+"""Measures where bodies touch, by sampling points on the surface of the smaller of each pair.
+
+A point is in contact if a face of the other body lies opposite it, within the tolerance.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -10,58 +13,76 @@ from takeapart.cad.tolerances import Tolerance, Tolerances
 from takeapart.model.contacts import Contact
 from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel
 
-_POINTS_ACROSS = 120  # the smaller body
-_OPPOSITE = -0.85  # the cosine between two normals
-_SQUARE = 0.996  # the cosine to an axis
-_MIN_FACE = 0.1  # of a pair's area: a bore has a few facets that are square to an axis
-_BLOCK = 32  # triangles under one box
+_POINTS_ACROSS = 120  # sample points along the diagonal of the smaller body
+_MAX_OPPOSITE_COSINE = -0.85  # between the normals of two faces that touch
+_MIN_AXIS_COSINE = 0.996  # between a normal and an axis, for the face to be named after that axis
+# A face with less than this share of a pair's contact area is added to the largest face, because
+# even a bore has a few facets that are perpendicular to an axis.
+_MIN_FACE_SHARE = 0.1
+_BLOCK_TRIANGLES = 32  # consecutive triangles that share one bounding box
 _FACES = ("+x", "+y", "+z", "-x", "-y", "-z", "other")
-# Steps of a sequence that covers a square evenly, whatever its length.
+# The steps of a low-discrepancy sequence, which covers a square evenly at any length.
 _STEP_U, _STEP_V = 0.7548776662466927, 0.5698402909980532
 
 
 def find_contacts(
-    bodies: Sequence[Body], leeways: Tolerances, tick: Callable[[], None]
+    bodies: Sequence[Body], tolerances: Tolerances, on_body_done: Callable[[], None]
 ) -> Iterator[Contact]:
-    """With areas in square millimetres."""
+    """Yield the contacts of each pair of bodies, by face, with areas in square millimetres."""
     boxes = np.array([body.box for body in bodies])
     for a, body in enumerate(bodies):
         shared = np.minimum(boxes[:a, 1], boxes[a, 1]) - np.maximum(boxes[:a, 0], boxes[a, 0])
-        for b in np.flatnonzero((shared > -leeways.largest).all(axis=1)).tolist():
+        for b in np.flatnonzero((shared > -tolerances.largest).all(axis=1)).tolist():
             small, large = sorted((bodies[b], body), key=lambda body: body.size)
-            leeway = leeways.between(small, large)
-            areas = _areas(small, large, leeway)
-            if areas.sum() > (4 * leeway.tolerance) ** 2:
-                minor = areas < _MIN_FACE * areas.sum()
+            tolerance = tolerances.between(small, large)
+            areas = _contact_areas(small, large, tolerance)
+            if areas.sum() > (4 * tolerance.contact) ** 2:
+                minor = areas < _MIN_FACE_SHARE * areas.sum()
                 areas[areas.argmax()] += areas[minor].sum()
                 for face in np.flatnonzero(~minor):
                     area = float(f"{1e6 * areas[face]:.4g}")
                     yield Contact(small.id, large.id, face=_FACES[face], area=area)
-        tick()
+        on_body_done()
 
 
-def _areas(small: Body, large: Body, leeway: Tolerance) -> Floats:
-    (own, normals, sizes), (others, facing, _) = (
-        _near(a, b, leeway.grip) for a, b in ((small, large), (large, small))
+def _contact_areas(small: Body, large: Body, tolerance: Tolerance) -> Floats:
+    """Return the area of `small` that touches `large`, in square metres, for each of `_FACES`."""
+    (triangles, normals, areas), (other_triangles, other_normals, _) = (
+        _triangles_near(a, b, tolerance.interference_fit)
+        for a, b in ((small, large), (large, small))
     )
-    if not len(own) or not len(others):
+    if not len(triangles) or not len(other_triangles):
         return np.zeros(len(_FACES))
-    boxes = np.stack([others.min(axis=1) - leeway.grip, others.max(axis=1) + leeway.grip], axis=1)
-    starts = np.arange(0, len(others), _BLOCK)
+    boxes = np.stack(
+        [
+            other_triangles.min(axis=1) - tolerance.interference_fit,
+            other_triangles.max(axis=1) + tolerance.interference_fit,
+        ],
+        axis=1,
+    )
+    starts = np.arange(0, len(other_triangles), _BLOCK_TRIANGLES)
     blocks = np.stack(
         [np.minimum.reduceat(boxes[:, 0], starts), np.maximum.reduceat(boxes[:, 1], starts)], axis=1
     )
-    counts = np.ceil(sizes / (small.size / _POINTS_ACROSS) ** 2).astype(np.int64)
-    shares, point = np.zeros(len(own)), np.zeros(3)
-    _touch((own, normals, counts), (others, facing, boxes, blocks), *leeway, point, shares)
-    signed = np.concatenate([normals, -normals], axis=1)
-    faces = np.where(signed.max(axis=1) > _SQUARE, signed.argmax(axis=1), len(_FACES) - 1)
-    return np.bincount(faces, shares * sizes, len(_FACES)).astype(float)
+    counts = np.ceil(areas / (small.size / _POINTS_ACROSS) ** 2).astype(np.int64)
+    shares, point = np.zeros(len(triangles)), np.zeros(3)
+    _sample_contact(
+        (triangles, normals, counts),
+        (other_triangles, other_normals, boxes, blocks),
+        *tolerance,
+        point,
+        shares,
+    )
+    cosines = np.concatenate([normals, -normals], axis=1)
+    faces = np.where(
+        cosines.max(axis=1) > _MIN_AXIS_COSINE, cosines.argmax(axis=1), len(_FACES) - 1
+    )
+    return np.bincount(faces, shares * areas, len(_FACES)).astype(float)
 
 
-def _near(body: Body, other: Body, margin: float) -> tuple[Floats, Floats, Floats]:
-    """The triangles that reach the other's box, with their normals and areas."""
-    low, high = body.spans
+def _triangles_near(body: Body, other: Body, margin: float) -> tuple[Floats, Floats, Floats]:
+    """Return the triangles within `margin` of the other's box, with their normals and areas."""
+    low, high = body.triangle_boxes
     near = ((low < other.box[1] + margin) & (high > other.box[0] - margin)).all(axis=1)
     triangles = body.triangles[near]
     crossed = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
@@ -71,16 +92,22 @@ def _near(body: Body, other: Body, margin: float) -> tuple[Floats, Floats, Float
 
 
 @kernel
-def _touch(
-    own: tuple[Floats, Floats, Ints],
+def _sample_contact(
+    sampled: tuple[Floats, Floats, Ints],
     other: tuple[Floats, Floats, Floats, Floats],
-    gap: float,
-    grip: float,
+    contact: float,
+    interference_fit: float,
     point: Floats,
     shares: Floats,
 ) -> None:
-    triangles, normals, counts = own
-    others, facing, boxes, blocks = other
+    """Add to `shares` the fraction of each sampled triangle that touches the other body.
+
+    `sampled` holds triangles, their normals and the number of points to sample on each. `other`
+    holds triangles, their normals, their bounding boxes and the box of each block of triangles.
+    `point` is scratch space.
+    """
+    triangles, normals, counts = sampled
+    other_triangles, other_normals, boxes, blocks = other
     u = v = 0.5
     for index in range(len(triangles)):
         a, b, c = triangles[index, 0], triangles[index, 1], triangles[index, 2]
@@ -89,23 +116,27 @@ def _touch(
             s, t = (u, v) if u + v <= 1 else (1 - u, 1 - v)
             for axis in range(3):
                 point[axis] = a[axis] + s * (b[axis] - a[axis]) + t * (c[axis] - a[axis])
-            at = 0
-            while at < len(others):
-                if at % _BLOCK == 0 and not _inside(point, blocks[at // _BLOCK]):
-                    at += _BLOCK
+            candidate = 0
+            while candidate < len(other_triangles):
+                if candidate % _BLOCK_TRIANGLES == 0 and not _is_inside(
+                    point, blocks[candidate // _BLOCK_TRIANGLES]
+                ):
+                    candidate += _BLOCK_TRIANGLES
                 elif (
-                    _inside(point, boxes[at])
-                    and _dot(normals[index], facing[at]) < _OPPOSITE
-                    and -grip <= _height(point, others[at], facing[at]) <= gap
+                    _is_inside(point, boxes[candidate])
+                    and _dot(normals[index], other_normals[candidate]) < _MAX_OPPOSITE_COSINE
+                    and -interference_fit
+                    <= _height_above(point, other_triangles[candidate], other_normals[candidate])
+                    <= contact
                 ):
                     shares[index] += 1 / counts[index]
                     break
                 else:
-                    at += 1
+                    candidate += 1
 
 
 @inlined
-def _inside(point: Floats, box: Floats) -> bool:
+def _is_inside(point: Floats, box: Floats) -> bool:
     for axis in range(3):
         if not box[0, axis] <= point[axis] <= box[1, axis]:
             return False
@@ -118,15 +149,15 @@ def _dot(a: Floats, b: Floats) -> float:
 
 
 @inlined
-def _height(point: Floats, triangle: Floats, normal: Floats) -> float:
-    """Above a triangle; infinite for a point beside it."""
+def _height_above(point: Floats, triangle: Floats, normal: Floats) -> float:
+    """Return a point's signed height above a triangle, or infinity if it lies beside it."""
     for corner in range(3):
-        a, b, turn = triangle[corner], triangle[(corner + 1) % 3], 0.0
+        a, b, side = triangle[corner], triangle[(corner + 1) % 3], 0.0
         for axis in range(3):
             i, j = (axis + 1) % 3, (axis + 2) % 3
-            turn += normal[axis] * (
+            side += normal[axis] * (
                 (b[i] - a[i]) * (point[j] - a[j]) - (b[j] - a[j]) * (point[i] - a[i])
             )
-        if turn < 0:
+        if side < 0:
             return math.inf
     return _dot(point, normal) - _dot(triangle[0], normal)

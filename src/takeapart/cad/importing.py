@@ -13,7 +13,7 @@ from pathlib import Path
 from takeapart.cad.assembly import Body, read_assembly
 from takeapart.cad.blocking import find_blockers
 from takeapart.cad.contacts import find_contacts
-from takeapart.cad.release import Release, releases
+from takeapart.cad.removal_rules import RemovalRule, find_removal_rules
 from takeapart.cad.tolerances import Tolerances
 from takeapart.formats.meshes import FOLDER, MESH_SUFFIXES, stl_bytes
 from takeapart.formats.output import require_new_folder, write_folder
@@ -24,13 +24,16 @@ from takeapart.model.part import DIRECTIONS
 from takeapart.search.kernels.compiling import announce_compiling
 
 _UNITS = ("mm", "cm", "m", "in", "ft")
-_TOOLS = {
+# By tool: a pattern for the names of the parts that need it.
+_TOOL_PATTERNS = {
     "screwdriver": "screw|螺钉",
     "wrench": "bolt|nut|plug|螺栓|螺母",
     "puller": "bearing|轴承",
 }
-_HOISTED = 0.8  # metres across
-_SECONDS, _SECONDS_A_METRE, _FORCED = 10, 100, 3
+_MIN_HOIST_METRES = 0.8  # a body with a longer diagonal needs a hoist
+# A removal time is estimated from the length of the body's diagonal.
+_BASE_SECONDS, _SECONDS_PER_METRE = 10, 100
+_FORCED_FACTOR = 3  # multiplies the time of a body that no straight pull frees
 
 _log = logging.getLogger("takeapart")
 
@@ -39,44 +42,51 @@ def import_cad(
     source: Path,
     folder: Path,
     unit: str | None,
-    millimetres: float | None,
-    watcher: Callable[[int, int], None] | None,
+    tolerance_mm: float | None,
+    on_progress: Callable[[int, int], None] | None,
 ) -> None:
+    """Write the tables and meshes of the model `source` to the new `folder`.
+
+    `on_progress` receives the number of steps done and their total.
+    """
     if not all(map(find_spec, ("trimesh", "cascadio"))):
         raise InputError("import-cad needs the extra cad; in the clone, run: pip install '.[cad]'")
-    tolerance = millimetres and values.number(millimetres, "the tolerance", minimum=1e-6) / 1000
+    tolerance = tolerance_mm and values.number(tolerance_mm, "the tolerance", minimum=1e-6) / 1000
     require_new_folder(folder)
-    bodies = read_assembly(source, _metres(source, unit))
-    leeways, steps = Tolerances(bodies, tolerance), count(1)
+    bodies = read_assembly(source, _metres_per_unit(source, unit))
+    tolerances, bodies_done = Tolerances(bodies, tolerance), count(1)
 
-    def tick() -> None:
-        if watcher:
-            watcher(next(steps), 2 * len(bodies))
+    def on_body_done() -> None:
+        if on_progress:
+            on_progress(next(bodies_done), 2 * len(bodies))
 
     with announce_compiling("CAD"):
-        blockers = find_blockers(bodies, leeways, tick)
-        contacts = [(c.part, c.other, c.face, c.area) for c in find_contacts(bodies, leeways, tick)]
-    found = releases(blockers, [body.size for body in bodies])
-    _warn_of_stuck(bodies, found)
+        blockers = find_blockers(bodies, tolerances, on_body_done)
+        contacts = [
+            (c.part, c.other, c.face, c.area)
+            for c in find_contacts(bodies, tolerances, on_body_done)
+        ]
+    rules = find_removal_rules(blockers, [body.size for body in bodies])
+    _warn_of_stuck(bodies, rules)
     blocking = (
-        (body.id, way, bodies[other].id)
-        for body, release in zip(bodies, found, strict=True)
-        for way, others in release.exits.items()
+        (body.id, direction, bodies[other].id)
+        for body, rule in zip(bodies, rules, strict=True)
+        for direction, others in rule.exits.items()
         for other in sorted(others)
     )
     files = {
-        "parts.csv": _csv(_parts(bodies, found)),
-        "blocking.csv": _csv([("part", "direction", "by"), *blocking]),
-        "contacts.csv": _csv([("part", "other", "face", "area (mm2)"), *contacts]),
+        "parts.csv": _csv_bytes(_part_rows(bodies, rules)),
+        "blocking.csv": _csv_bytes([("part", "direction", "by"), *blocking]),
+        "contacts.csv": _csv_bytes([("part", "other", "face", "area (mm2)"), *contacts]),
         **{f"{FOLDER}/{body.id}.stl": stl_bytes(body.triangles) for body in bodies},
     }
     if source.suffix.lower() in (".glb", ".gltf"):
-        files["settings.csv"] = _csv([("key", "value"), ("up", "y")])
+        files["settings.csv"] = _csv_bytes([("key", "value"), ("up", "y")])
     write_folder(folder, files)
 
 
-def _metres(source: Path, unit: str | None) -> float:
-    """STEP names its unit and glTF is in metres, but a bare mesh has none."""
+def _metres_per_unit(source: Path, unit: str | None) -> float:
+    """Return the length of the model's unit. STEP and glTF define theirs, but a mesh has none."""
     if unit is not None:
         if source.suffix.lower() in (".step", ".stp"):
             raise InputError("a STEP file names its own unit, so none can be given")
@@ -89,32 +99,35 @@ def _metres(source: Path, unit: str | None) -> float:
     return METRES["mm"]
 
 
-def _parts(bodies: Sequence[Body], found: Sequence[Release]) -> Iterator[Sequence[object]]:
+def _part_rows(bodies: Sequence[Body], rules: Sequence[RemovalRule]) -> Iterator[Sequence[object]]:
+    """Yield the header and the rows of parts.csv, with estimated times and tools."""
     yield (
         *("id", "name", "time", "tool", "estimated", "x", "y", "z"),
         *("direction", "after", "carrier", "note"),
     )
-    riders = defaultdict(list)
-    for body, release in zip(bodies, found, strict=True):
-        riders[release.carrier].append(body.id)
-    for index, (body, release) in enumerate(zip(bodies, found, strict=True)):
-        carrier = "" if release.carrier is None else bodies[release.carrier].id
-        after = [*filter(None, [carrier]), *(bodies[other].id for other in sorted(release.after))]
-        # With no rows in blocking, an empty cell would mean no direction at all.
-        implied = len(release.exits) == len(DIRECTIONS) and any(release.exits.values())
-        notes = [f"lift it out with {', '.join(riders[index])} on it"] if index in riders else []
-        if release.locked_with:
-            holders = ", ".join(bodies[other].id for other in sorted(release.locked_with))
+    carried = defaultdict(list)
+    for body, rule in zip(bodies, rules, strict=True):
+        carried[rule.carrier].append(body.id)
+    for index, (body, rule) in enumerate(zip(bodies, rules, strict=True)):
+        carrier = "" if rule.carrier is None else bodies[rule.carrier].id
+        after = [*filter(None, [carrier]), *(bodies[other].id for other in sorted(rule.after))]
+        # An empty cell means all six directions, but only for a part with rows in blocking.csv.
+        implied = len(rule.exits) == len(DIRECTIONS) and any(rule.exits.values())
+        notes = [f"lift it out with {', '.join(carried[index])} on it"] if index in carried else []
+        time = _BASE_SECONDS + _SECONDS_PER_METRE * body.size
+        if rule.locked_with:
+            time *= _FORCED_FACTOR
+            holders = ", ".join(bodies[other].id for other in sorted(rule.locked_with))
             notes.append(f"no straight pull frees it from {holders}")
-        time = (_SECONDS + _SECONDS_A_METRE * body.size) * (_FORCED if release.locked_with else 1)
+
         yield (
-            *(body.id, body.name, round(time), _tool(body), "yes"),
+            *(body.id, body.name, round(time), _guess_tool(body), "yes"),
             *(
-                f"{round(float(at), 6) + 0.0:.6f}".rstrip("0").rstrip(".")
-                for at in body.box.mean(axis=0)
+                f"{round(float(coordinate), 6) + 0.0:.6f}".rstrip("0").rstrip(".")
+                for coordinate in body.box.mean(axis=0)
             ),
             *(
-                "" if implied else "|".join(release.exits),
+                "" if implied else "|".join(rule.exits),
                 ";".join(after),
                 carrier,
                 "; ".join(notes),
@@ -122,24 +135,28 @@ def _parts(bodies: Sequence[Body], found: Sequence[Release]) -> Iterator[Sequenc
         )
 
 
-def _tool(body: Body) -> str:
-    named = (tool for tool, words in _TOOLS.items() if re.search(words, body.name, re.IGNORECASE))
-    return "hoist" if body.size > _HOISTED else next(named, "hand")
+def _guess_tool(body: Body) -> str:
+    named = (
+        tool
+        for tool, pattern in _TOOL_PATTERNS.items()
+        if re.search(pattern, body.name, re.IGNORECASE)
+    )
+    return "hoist" if body.size > _MIN_HOIST_METRES else next(named, "hand")
 
 
-def _warn_of_stuck(bodies: Sequence[Body], found: Sequence[Release]) -> None:
-    pairs = list(zip(bodies, found, strict=True))
-    if stuck := [body.id for body, release in pairs if release.stuck and not release.locked_with]:
+def _warn_of_stuck(bodies: Sequence[Body], rules: Sequence[RemovalRule]) -> None:
+    pairs = list(zip(bodies, rules, strict=True))
+    if stuck := [body.id for body, rule in pairs if rule.stuck and not rule.locked_with]:
         text = "No straight pull frees %s alone. They are lifted out with others, and parted later."
         _log.warning(text, listed(stuck))
-    if locked := [body.id for body, release in pairs if release.locked_with]:
+    if locked := [body.id for body, rule in pairs if rule.locked_with]:
         text = (
             "No straight pull frees %s at all. The column note in parts.csv says what holds each."
         )
         _log.warning(text, listed(locked))
 
 
-def _csv(rows: Iterable[Sequence[object]]) -> bytes:
-    """With the mark by which Excel knows UTF-8, where it needs one."""
+def _csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
+    """Encode rows as CSV. Text beyond ASCII gets the byte order mark by which Excel knows UTF-8."""
     csv.writer(buffer := io.StringIO(), lineterminator="\n").writerows(rows)
     return buffer.getvalue().encode("utf-8" if buffer.getvalue().isascii() else "utf-8-sig")

@@ -1,4 +1,4 @@
-"""How much a search may spend."""
+"""The limits, seed, threads and callbacks of one run."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -8,39 +8,43 @@ from takeapart.model import values
 from takeapart.model.result import Progress
 from takeapart.search.signals import StopSignals
 
-# Leaves room for starting up and printing within ten seconds.
+# The default time limit. It leaves room to start up and print within ten seconds.
 DEFAULT_SECONDS = 7.0
 _DEFAULT_THREADS = 4
 _MAX_THREADS = 256
-_MIN_EXACT_SECONDS = 0.5  # A shorter search is not worth the wait for CP-SAT to load.
+_MIN_CP_SAT_SECONDS = 0.5  # A shorter search is not worth the wait for CP-SAT to load.
 
 
 @dataclass(frozen=True)
 class Budget:
-    """`limit_given` is false where nobody asked for a limit: a search that has stalled then ends.
+    """What a run may spend, and whom it reports to. Create one with `Budget.of`."""
 
-    `on_front_change` sees each change of a Pareto set: the seconds, the share spent, and the values.
-    `signals` is told when the search is over, so that a late Ctrl-C does not cost the plan.
-    """
-
-    seconds: float | None
-    iterations: int | None
+    seconds: float | None  # the time limit
+    iterations: int | None  # the limit on the slices of each search
     seed: int
     threads: int
+    # False if the user set no limit. The run then also ends when it has stalled.
     limit_given: bool = True
     on_progress: Callable[[Progress], None] | None = None
+    # Called on each change of a Pareto front, with the seconds, the fraction of the budget that is
+    # spent, and the objective values of each point.
     on_front_change: Callable[[float, float, Sequence[Sequence[float]]], None] | None = None
-    parameters: Mapping[str, float] = field(default_factory=dict)
+    parameters: Mapping[str, float] = field(default_factory=dict)  # of an algorithm from a paper
+    # Deferred once the search is over, so that a late Ctrl-C does not lose the plan.
     signals: StopSignals | None = field(default=None, repr=False)
 
     @property
     def is_published(self) -> bool:
-        """Only a paper's algorithm has parameters. It starts from nothing, and gives no bound."""
+        """Whether the run uses an algorithm from a paper; only those have parameters.
+
+        Such a run gets no initial solution from other searches, and reports no bound.
+        """
         return bool(self.parameters)
 
     @property
     def affords_cp_sat(self) -> bool:
-        return self.seconds is None or self.seconds >= _MIN_EXACT_SECONDS
+        """Whether the time limit is long enough to be worth loading CP-SAT."""
+        return self.seconds is None or self.seconds >= _MIN_CP_SAT_SECONDS
 
     @staticmethod
     def of(
@@ -51,6 +55,7 @@ class Budget:
         on_progress: Callable[[Progress], None] | None = None,
         signals: StopSignals | None = None,
     ) -> "Budget":
+        """Validate the user's arguments and fill in the defaults."""
         limit_given = time_limit is not None or iterations is not None
         if time_limit is not None:
             time_limit = values.number(time_limit, "the time limit", minimum=0)
@@ -70,6 +75,7 @@ class Budget:
 
 
 def cores() -> int:
+    """Return the number of processor cores that this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -1,4 +1,7 @@
-"""Runs CP-SAT as one search among others."""
+"""Runs the CP-SAT solver of OR-Tools as one search of a portfolio.
+
+CP-SAT needs integers, so the jobs' models count time in whole units called ticks.
+"""
 
 from typing import Any
 
@@ -6,18 +9,24 @@ from ortools.sat.python import cp_model
 
 from takeapart.search.portfolio.base import BasePortfolio
 
-# With so many ticks in a makespan, rounding loses less of it than the tolerance of a proof.
+# The most ticks in a makespan. With this many, the rounding error is below the tolerance of a
+# proof.
 TICKS = 1e11
+# The solver parameters for a model with such fine ticks.
 FINE_TICKS = {
     # With ticks this fine, presolve cuts off feasible schedules (OR-Tools 9.15).
     "cp_model_presolve": False,
-    # Left to itself it would creep down a tick at a time. Timing the schedule anew is one leap.
+    # The solver would improve a schedule one tick at a time. Evaluating its first solution again,
+    # with every task as early as possible, makes all those improvements at once.
     "stop_after_first_solution": True,
 }
 
 
 class StoppableModel(cp_model.CpModel):
-    """A large model takes seconds to build in Python, so building ends when the contest does."""
+    """A CP-SAT model that raises SearchStoppedError if the portfolio stops while it is built.
+
+    A large model takes seconds to build in Python.
+    """
 
     def __init__(self, portfolio: BasePortfolio[Any]) -> None:
         super().__init__()
@@ -39,9 +48,10 @@ class StoppableModel(cp_model.CpModel):
 def run_cp_sat(
     model: cp_model.CpModel, portfolio: BasePortfolio[Any], effort: float, **parameters: object
 ) -> tuple[cp_model.CpSolver, Any]:
-    """Solve on one thread, for `effort` of deterministic time or until the contest is over.
+    """Solve on one thread, until `effort` (in deterministic time) is spent or the portfolio stops.
 
-    The status is None if it was over already.
+    `parameters` are CP-SAT's. Return the solver and its status, which is None if the portfolio had
+    already stopped.
     """
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1

@@ -10,16 +10,19 @@ from contextlib import contextmanager
 from typing import Any
 
 # Windows has SIGBREAK in place of SIGHUP.
-_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
-# `timeout`, shells and launchers pass one request on several times.
-_ECHO_SECONDS = 1.0
-_RETRY_SECONDS = 0.05
+_SIGNAL_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+# A Ctrl-C this soon after the first signal is a duplicate, because `timeout`, shells and launchers
+# forward one request several times.
+_DUPLICATE_SECONDS = 1.0
+_RETRY_SECONDS = 0.05  # the delay before a dropped KeyboardInterrupt is raised again
 
 
 class StopSignals:
-    """The first signal raises KeyboardInterrupt, unless it is deferred. `received` is its number.
+    """A handler for the signals that ask the process to stop.
 
-    Later signals are ignored, but for a deliberate second Ctrl-C, which is never deferred.
+    The first signal raises KeyboardInterrupt, unless signals are deferred, and `received` holds its
+    number. Later signals are ignored, except for a deliberate second Ctrl-C, which is never
+    deferred.
     """
 
     def __init__(self) -> None:
@@ -28,37 +31,43 @@ class StopSignals:
 
     @contextmanager
     def handled(self) -> Iterator[None]:
-        """A signal that is ignored, as under `nohup`, stays so."""
+        """Install the handler for a block. A signal that is ignored, as under `nohup`, stays so."""
         is_main = threading.current_thread() is threading.main_thread()
-        numbers = [getattr(signal, name) for name in _NAMES if is_main and hasattr(signal, name)]
-        before = {n: h for n in numbers if (h := signal.getsignal(n)) not in (signal.SIG_IGN, None)}
-        hook = sys.unraisablehook
+        numbers = [
+            getattr(signal, name) for name in _SIGNAL_NAMES if is_main and hasattr(signal, name)
+        ]
+        old_handlers = {
+            number: handler
+            for number in numbers
+            if (handler := signal.getsignal(number)) not in (signal.SIG_IGN, None)
+        }
+        old_hook = sys.unraisablehook
 
         def retry(unraisable: Any) -> None:
             # Python drops an exception that is raised in a destructor or in a callback from LLVM.
             if unraisable.exc_type is not KeyboardInterrupt or self.received is None:
-                hook(unraisable)
+                old_hook(unraisable)
                 return
             threading.Timer(_RETRY_SECONDS, _thread.interrupt_main, [self.received]).start()
             self.received = None
 
         self.received, self._deferred, sys.unraisablehook = None, False, retry
-        for number in before:
+        for number in old_handlers:
             signal.signal(number, self._receive)
         try:
             yield
         finally:
-            sys.unraisablehook = hook
-            for number, handler in before.items():
+            sys.unraisablehook = old_hook
+            for number, handler in old_handlers.items():
                 signal.signal(number, handler)
 
     @property
     def was_raised(self) -> bool:
-        """Whether a signal has interrupted work that had no plan to keep."""
+        """Whether a signal has raised KeyboardInterrupt before there was a plan to keep."""
         return self.received is not None and not self._deferred
 
     def defer(self) -> None:
-        """From now on only note a signal, because a plan is being checked and written."""
+        """Record a signal without raising, so that the plan can be checked and written."""
         self._deferred = True
 
     def resume(self) -> None:
@@ -72,5 +81,5 @@ class StopSignals:
             self.received, self._received_at = number, time.monotonic()
             if not self._deferred:
                 raise KeyboardInterrupt
-        elif number == signal.SIGINT and time.monotonic() - self._received_at > _ECHO_SECONDS:
+        elif number == signal.SIGINT and time.monotonic() - self._received_at > _DUPLICATE_SECONDS:
             raise KeyboardInterrupt

@@ -26,18 +26,19 @@ _log = logging.getLogger("takeapart")
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
-    """Takes the place of Numba's cache for one kernel, which was compiled with `options`.
+    """The replacement for Numba's cache of one kernel, which was compiled with `options`.
 
-    Files are named after all that went into them, so that stale code is never found. They hold a
-    checksum, because damaged machine code would crash the process or compute wrong plans.
+    A file's name is a hash of everything that went into its code, so stale code is never loaded.
+    The file holds a checksum, because damaged machine code would crash the process or compute wrong
+    plans.
     """
 
     def __init__(self, function: FunctionType, options: Mapping[str, object]) -> None:
         self._function, self._options = function, options
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """The compiled kernel, or None to have it compiled."""
-        if (file := self._file(signature, context.codegen())) is None:
+        """Return the cached kernel, or None to make Numba compile it."""
+        if (file := self._cache_file(signature, context.codegen())) is None:
             return None
         context.refresh()
         try:
@@ -48,38 +49,39 @@ class KernelCache(NullCache):  # type: ignore[misc]
                 return CompileResult._rebuild(context, *pickle.loads(data))
         except Exception:  # Unpickling a damaged file can raise anything.
             pass
-        _warn_once(f"A file of the cache in {_folder()} is damaged, so it is compiled again.")
+        _warn_once(f"A file of the cache in {_cache_folder()} is damaged, so it is compiled again.")
         with suppress(OSError):
             file.flush()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        file = self._file(signature, compiled.codegen)
+        file = self._cache_file(signature, compiled.codegen)
         # Code that holds addresses is valid in this process only.
         if file is None or compiled.library.has_dynamic_globals:
             return
         data = serialize.dumps(compiled._reduce())
         try:
-            os.makedirs(str(_folder()), exist_ok=True)  # It may be deleted at any time.
+            os.makedirs(str(_cache_folder()), exist_ok=True)  # It may be deleted at any time.
             file.flush()
             file.save(0, (hashlib.sha256(data).digest(), data))
         except (OSError, EOFError, pickle.UnpicklingError) as error:
             _warn_once(
-                f"The compiled search cannot be kept in {_folder()}: "
+                f"The compiled search cannot be kept in {_cache_folder()}: "
                 f"{getattr(error, 'strerror', None) or error}. The next run will compile it again."
             )
 
-    def _file(self, signature: Any, codegen: Any) -> Any:
-        if (folder := _folder()) is None:
+    def _cache_file(self, signature: Any, codegen: Any) -> Any:
+        """Return the file for these argument types, or None if no folder is writable."""
+        if (folder := _cache_folder()) is None:
             return None
         code = fingerprint(self._function, sigutils.normalize_signature(signature)[0])
-        facts = code, self._options, codegen.magic_tuple(), numba.config.BOUNDSCHECK
-        digest = hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
+        inputs = code, self._options, codegen.magic_tuple(), numba.config.BOUNDSCHECK
+        digest = hashlib.sha256(repr(inputs).encode()).hexdigest()[:24]
         return IndexDataCacheFile(str(folder), f"{self._function.__name__}-{digest}", digest)
 
 
 def warn_about_cache(message: str) -> None:
-    """The mark `about_cache` tells these warnings from those about an input."""
+    """Log a warning whose field `about_cache` distinguishes it from warnings about an input."""
     _log.warning("%s", printable(message), extra={"about_cache": True})
 
 
@@ -89,8 +91,9 @@ def _warn_once(message: str) -> None:
 
 
 @cache
-def _folder() -> Path | None:
-    for root in _roots():
+def _cache_folder() -> Path | None:
+    """Return the first cache folder that is writable, or None."""
+    for root in _candidate_roots():
         folder = root / f"numba-{numba.__version__}"
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
@@ -100,7 +103,8 @@ def _folder() -> Path | None:
     return None
 
 
-def _roots() -> Iterator[Path]:
+def _candidate_roots() -> Iterator[Path]:
+    """Yield the folders that could hold the cache, in order of preference."""
     for variable in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
         if os.environ.get(variable):
             yield Path(os.environ[variable], "takeapart")
@@ -108,7 +112,7 @@ def _roots() -> Iterator[Path]:
     if home.is_absolute():
         yield home / ("Library/Caches" if sys.platform == "darwin" else ".cache") / "takeapart"
     if sys.platform != "win32":
-        # The cache is code that will run, so a shared folder serves only if it is ours alone.
+        # The cache holds code that will run, so no other user may have access to its folder.
         try:
             private = Path(tempfile.gettempdir(), f"takeapart-{os.getuid()}")
             private.mkdir(mode=0o700, exist_ok=True)

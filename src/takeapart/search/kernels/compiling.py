@@ -1,8 +1,17 @@
-"""How kernels are compiled."""
+"""The decorators that compile functions with Numba, and helpers for compiled code.
+
+Python calls a `kernel`. A kernel calls `routine` and `inlined` functions, which run as plain Python
+when Python calls them. Compiled code releases the GIL and cannot allocate, so its caller passes in
+every array, usually in a NamedTuple. A scalar that a kernel updates is an array of one.
+
+With NUMBA_DISABLE_JIT=1 all of it runs as plain Python, for a debugger, and must give the same
+results. So index a tuple with an int, never with a NumPy bool, and make structured dtypes with
+`record_dtype`.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, wraps
 from types import FunctionType
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -20,10 +29,10 @@ Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 Bits: TypeAlias = NDArray[np.uint64]
 
-# In a kernel `int` leaves an index unsigned, and Numba mixes unsigned and signed into floats.
+# Converts to int64. In a kernel `int` leaves an unsigned index unsigned, and Numba turns arithmetic
+# that mixes unsigned and signed integers into floats.
 signed = cast(Callable[[Any], int], np.int64)
 
-# With NUMBA_DISABLE_JIT=1 the kernels run as plain Python, for a debugger.
 _INTERPRETED = bool(numba.config.DISABLE_JIT)
 # Without Numba's runtime a kernel cannot allocate, and counts no references to its arrays.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -32,47 +41,68 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 def kernel(function: F) -> F:
     """Compile a function that Python calls."""
     if _INTERPRETED:
-        # Machine code wraps around on overflow without a warning, and the hashes rely on that.
-        return np.errstate(all="ignore")(function)
+        return _interpreted(function)
     options = {"nogil": True, **_OPTIONS}
     compiled = numba.njit(**options)(function)
     compiled._cache = KernelCache(cast(FunctionType, function), options)
     return cast(F, compiled)
 
 
+def _interpreted(function: F) -> F:
+    """Wrap a kernel so that, as plain Python, it behaves towards its caller as if compiled."""
+
+    @wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        # Machine code wraps around on overflow without a warning, and the hashes rely on that.
+        with np.errstate(all="ignore"):
+            return _with_python_scalars(function(*arguments, **keywords))
+
+    return cast(F, call)
+
+
+def _with_python_scalars(result: Any) -> Any:
+    """Convert NumPy scalars to Python's, as Numba does with the result of a compiled kernel."""
+    if type(result) is tuple:
+        return tuple(map(_with_python_scalars, result))
+    return result.item() if isinstance(result, np.number | np.bool_) else result
+
+
 @cache
 def specialised(step: Callable[..., None], cost: Callable[..., float]) -> Callable[..., None]:
-    """A kernel of a routine of a published algorithm, whose first argument is a job's `cost`."""
+    """Return a kernel that calls `step` with `cost` as its first argument.
 
-    def bound(model: Any, pool: Any, rates: Any, spent: float) -> None:
-        step(cost, model, pool, rates, spent)
+    `step` is a routine of a published algorithm, and `cost` is a job's objective function.
+    """
+
+    def step_with_cost(data: Any, population: Any, parameters: Any, fraction: float) -> None:
+        step(cost, data, population, parameters, fraction)
 
     # Numba names the machine code after the function, and two names must not collide.
-    bound.__qualname__ = f"{step.__module__}.{step.__name__}"
-    return kernel(bound)
+    step_with_cost.__qualname__ = f"{step.__module__}.{step.__name__}"
+    return kernel(step_with_cost)
 
 
 def routine(function: F) -> F:
     """Let kernels call a function."""
-    return _registered(function, _OPTIONS)
+    return _register(function, _OPTIONS)
 
 
 def inlined(function: F) -> F:
-    """Let kernels call a function too small, or too hot, to pay for passing its arrays."""
-    return _registered(function, {"forceinline": True, **_OPTIONS})
+    """Like `routine`, but inlined: for a function too small or too hot to pay for a call."""
+    return _register(function, {"forceinline": True, **_OPTIONS})
 
 
-def _registered(function: F, options: dict[str, Any]) -> F:
-    vars(function)["compile_options"] = options  # They count in the cache's fingerprint.
+def _register(function: F, options: dict[str, Any]) -> F:
+    vars(function)["compile_options"] = options  # `fingerprint` reads them from here.
     return cast(F, register_jitable(**options)(function))
 
 
 def record_dtype(fields: Sequence[Any], align: bool = False) -> np.dtype[Any]:
-    """A structured dtype whose fields are attributes, as in `row.start`, compiled or not."""
+    """Return a structured dtype whose fields are attributes (`row.start`), compiled or not."""
     dtype = np.dtype(list(fields), align=align)
-    # In plain Python, NumPy's own attribute would be read in place of the field.
-    if hidden := [name for name in dtype.names or () if hasattr(np.record, name)]:
-        raise ValueError(f"NumPy reserves these field names: {', '.join(hidden)}")
+    # In plain Python, NumPy's attribute of the same name would hide the field.
+    if reserved := [name for name in dtype.names or () if hasattr(np.record, name)]:
+        raise ValueError(f"NumPy reserves these field names: {', '.join(reserved)}")
     return np.dtype((np.record, dtype))
 
 
@@ -104,16 +134,16 @@ bit_count: Callable[[Any], int] = (
 )
 
 
-class _Notice(event.Listener):  # type: ignore[misc]
-    """Numba raises its compile event only when the cache has nothing to offer."""
+class _CompileAnnouncer(event.Listener):  # type: ignore[misc]
+    """A listener that warns once on Numba's compile event, which only a cache miss raises."""
 
     def __init__(self, job: str) -> None:
         self._job = job
-        self._said = False
+        self._announced = False
 
     def on_start(self, started: Any) -> None:
-        if not self._said and started.data["dispatcher"].__module__.startswith("takeapart."):
-            self._said = True
+        if not self._announced and started.data["dispatcher"].__module__.startswith("takeapart."):
+            self._announced = True
             warn_about_cache(
                 f"Compiling the {self._job} search for this computer. This happens once."
             )
@@ -124,5 +154,6 @@ class _Notice(event.Listener):  # type: ignore[misc]
 
 @contextmanager
 def announce_compiling(job: str) -> Iterator[None]:
-    with event.install_listener("numba:compile", _Notice(job)):
+    """Tell the user, once, if a kernel has to be compiled within the block."""
+    with event.install_listener("numba:compile", _CompileAnnouncer(job)):
         yield

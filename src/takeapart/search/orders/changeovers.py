@@ -1,6 +1,7 @@
-"""What it costs to go from one part to the next, as matrices.
+"""Removal times, and matrices of the changeover costs between consecutive parts.
 
-Each matrix over parts has an extra row and column of zeros, for the start and the end.
+A matrix over parts is indexed `[from, to]`. It has an extra last row and column of zeros for the
+end marker, which stands for the start and the end of an order.
 """
 
 import logging
@@ -16,63 +17,78 @@ from takeapart.search.kernels.compiling import Floats, Ints
 from takeapart.search.orders.precedence import Modes
 from takeapart.search.portfolio.base import Poll
 
-_FINEST_GRAIN = 6
-_BLOCK = 32_768  # numbers, so that a block stays in the processor's cache
+_MAX_DECIMALS = 6  # decimal places of a common step
+_BLOCK_ENTRIES = 32_768  # matrix entries in a block of rows, few enough for the processor's cache
 _log = logging.getLogger("takeapart")
 
 
-def require_times(product: Product, asker: str) -> None:
+def require_times(product: Product, needed_by: str) -> None:
+    """Raise InputError if no part has a time. `needed_by` names what needs the times."""
     if all(part.time is None for part in product.parts):
-        raise InputError(f'{asker} needs the column "time" in parts, and no part has a time')
+        raise InputError(f'{needed_by} needs the column "time" in parts, and no part has a time')
 
 
 def removal_times(parts: Sequence[Part]) -> Floats:
+    """Return each part's time in seconds. A missing time counts as 0, with a warning."""
     if untimed := [part.id for part in parts if part.time is None]:
         _log.warning("No time is given for %s: counted as 0 s.", listed(untimed))
     return np.array([part.time or 0.0 for part in parts])
 
 
 def tool_classes(parts: Sequence[Part]) -> tuple[list[str], Ints]:
-    """The tools in use, and each part's index among them. No tool comes last."""
+    """Return the names of the tools in use, and each part's index among them.
+
+    A part without a tool gets the index after the last name, as does the end marker.
+    """
     names = list(dict.fromkeys(part.tool for part in parts if part.tool))
     index: dict[str | None, int] = {name: i for i, name in enumerate(names)}
     return names, np.array([*(index.get(p.tool, len(names)) for p in parts), len(names)], np.uint32)
 
 
 def changeover_seconds(product: Product, parts: Sequence[Part]) -> Floats:
+    """Return the seconds for changing tools and walking between each pair of parts."""
     names, tool = tool_classes(parts)
     index = {name: i for i, name in enumerate(names)}
-    changes = np.zeros((len(names) + 1, len(names) + 1))
+    tool_change = np.zeros((len(names) + 1, len(names) + 1))
     for old in index.keys() & product.changeovers.keys():
-        changes[index[old], :-1] = [product.changeovers[old].get(new, 0.0) for new in names]
-    return _matrix(parts, tool, changes, product.settings.walk_speed)
+        tool_change[index[old], :-1] = [product.changeovers[old].get(new, 0.0) for new in names]
+    return _changeover_matrix(parts, tool, tool_change, product.settings.walk_speed)
 
 
 def change_points(product: Product, parts: Sequence[Part]) -> Floats:
-    """T + P of Gu (2022), Eqs. 3 and 4."""
+    """Return the tool score plus the distance for each pair: T + P of Gu (2022), Eqs. 3 and 4."""
     large = {tool.name for tool in product.tools if tool.size == "large"}
     names, tool = tool_classes(parts)
-    changes = np.zeros((len(names) + 1, len(names) + 1))
-    changes[:-1, :-1] = [2 if name in large else 1 for name in names]
-    np.fill_diagonal(changes, 0)
-    return _matrix(parts, tool, changes, 1.0)
+    tool_change = np.zeros((len(names) + 1, len(names) + 1))
+    tool_change[:-1, :-1] = [2 if name in large else 1 for name in names]
+    np.fill_diagonal(tool_change, 0)
+    return _changeover_matrix(parts, tool, tool_change, 1.0)
 
 
-def turn_costs(quarter: float) -> Floats:
-    """By direction, with a last row and column for none: D of Gu (2022), Eq. 5."""
+def turn_costs(quarter_turn: float) -> Floats:
+    """Return the cost of turning between each pair of directions: D of Gu (2022), Eq. 5.
+
+    `quarter_turn` is the cost of 90 degrees. The last row and column are for NO_DIRECTION.
+    """
     axis = np.arange(len(DIRECTIONS)) // 2
     quarters = np.where(axis[:, None] == axis, 2.0, 1.0)
     np.fill_diagonal(quarters, 0)
-    return np.pad(quarters * quarter, (0, 1))
+    return np.pad(quarters * quarter_turn, (0, 1))
 
 
 def row_blocks(matrix: Floats) -> Iterator[slice]:
-    """A few rows at a time. Work on these needs no second matrix, and can stop in between."""
-    rows = 1 + _BLOCK * len(matrix) // max(1, matrix.size)
+    """Yield slices of a few rows. Work by blocks needs no second matrix, and can stop early."""
+    rows = 1 + _BLOCK_ENTRIES * len(matrix) // max(1, matrix.size)
     return (slice(top, top + rows) for top in range(0, len(matrix), rows))
 
 
-def _matrix(parts: Sequence[Part], tool: Ints, changes: Floats, speed: float) -> Floats:
+def _changeover_matrix(
+    parts: Sequence[Part], tool: Ints, tool_change: Floats, speed: float
+) -> Floats:
+    """Return the cost of the tool change plus distance / `speed` for each pair of parts.
+
+    An axis counts towards a distance only if both parts have a coordinate on it.
+    """
     points = np.array([*((p.x, p.y, p.z) for p in parts), (None,) * 3], float).T
     points = np.ascontiguousarray(points[~np.isnan(points).all(axis=1)])
     known, columns = ~np.isnan(points), tool.astype(np.intp)
@@ -86,14 +102,14 @@ def _matrix(parts: Sequence[Part], tool: Ints, changes: Floats, speed: float) ->
         if len(points):
             np.sqrt(block, out=block)
             block /= speed
-        block += changes[tool[rows]].take(columns, axis=1)
+        block += tool_change[tool[rows]].take(columns, axis=1)
     return matrix
 
 
 def common_step(*costs: Floats) -> float:
-    """The largest decimal of which all `costs` are multiples, or 0 if there is none."""
+    """Return the largest decimal of which all `costs` are multiples, or 0 if there is none."""
     smallest_first = sorted(costs, key=np.size)
-    for digits in range(_FINEST_GRAIN + 1):
+    for digits in range(_MAX_DECIMALS + 1):
         divisor = 0
         for block in (cost[rows] for cost in smallest_first for rows in row_blocks(cost)):
             scaled = block * 10**digits
@@ -116,37 +132,37 @@ def _is_whole(numbers: Floats, rounded: Floats) -> bool:
 def add_min_turn_costs(
     cost: Floats, turn: Floats, modes: Modes, poll: Poll, sign: float = 1.0
 ) -> None:
-    """Add to each pair of parts the least turn between their ways."""
+    """Add to `cost`, for each pair of parts, `sign` times the cheapest turn between their modes."""
     if not turn.any():
         return
     starts = modes.mode_offset[:-1]
-    onward = np.minimum.reduceat(turn[:, modes.direction], starts, axis=1)
+    min_turn_to = np.minimum.reduceat(turn[:, modes.direction], starts, axis=1)
     for part, directions in enumerate(np.split(modes.direction, starts[1:])):
         poll()
-        cost[part] += sign * onward[directions].min(axis=0)
+        cost[part] += sign * min_turn_to[directions].min(axis=0)
 
 
 def cheapest_incoming(cost: Floats) -> Floats:
-    """The least cost of coming to each part from another, or 0 if there is no other.
+    """Return each part's cheapest changeover from another part, or 0 if there is no other.
 
-    The last row and column are left out, as they stand for the start and the end.
+    The end marker does not count as a part.
     """
     inner = cost[:-1, :-1]
     if len(inner) < 2:
         return np.zeros(len(inner))
     diagonal = inner.diagonal().copy()
     np.fill_diagonal(inner, np.inf)
-    minimum: Floats = inner.min(axis=0)
+    cheapest: Floats = inner.min(axis=0)
     np.fill_diagonal(inner, diagonal)
-    return minimum
+    return cheapest
 
 
 def nearest_neighbours(cost: Floats, count: int, poll: Poll) -> Ints:
-    """The columns of each row's least costs, the least first."""
+    """Return the columns of the `count` lowest costs in each row, cheapest first."""
     count = min(count, len(cost))
     nearest = np.empty((len(cost), count), np.uint32)
-    for row, line in enumerate(cost):
+    for row, row_costs in enumerate(cost):
         poll()
-        near = np.argpartition(line, count - 1)[:count]
-        nearest[row] = near[np.argsort(line[near], kind="stable")]
+        columns = np.argpartition(row_costs, count - 1)[:count]
+        nearest[row] = columns[np.argsort(row_costs[columns], kind="stable")]
     return nearest

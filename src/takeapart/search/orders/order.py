@@ -1,6 +1,7 @@
-"""Operators on a removal order.
+"""A removal order that kernels change in place, with its feasibility tests and basic moves.
 
-An order is the first `size` ways of an array. `place` holds each part's position in it, or ABSENT.
+`precedence` defines modes, clauses and feasibility. A window from `start` to `end` includes `start`
+and excludes `end`. To prune an order is to drop the optional parts that no later part needs.
 """
 
 from collections.abc import Callable
@@ -11,20 +12,23 @@ import numpy as np
 from takeapart.search.kernels.compiling import Flags, Ints, inlined, kernel, routine, signed
 from takeapart.search.orders.precedence import Modes, PrecedenceGraph
 
-ABSENT = 2**30
+ABSENT = 2**30  # the position of a part that is not in the order; it is after every real position
 
 
 class Order(NamedTuple):
-    """`mode` has two spare slots, so that the end marker can stand before and after the order."""
+    """A sequence of modes, with each part's position in it and workspace for moves."""
 
+    # By position. The slots from `size` on, at least two, hold the end marker, so that it stands
+    # both after the order and, at index -1, before it.
     mode: Ints
-    position: Ints
-    size: Ints  # an array of one
-    scratch: Ints
-    marked: Flags
+    position: Ints  # by part: its index in `mode`, or ABSENT
+    size: Ints  # an array of one: the number of modes in the order
+    scratch: Ints  # temporary storage for modes
+    marked: Flags  # by part: whether the current move has selected it; all false between moves
 
 
 def new_order(modes: Modes) -> Order:
+    """Allocate an empty order."""
     parts = len(modes.required)
     return Order(
         mode=np.full(parts + 2, len(modes.part) - 1, np.uint32),
@@ -36,6 +40,7 @@ def new_order(modes: Modes) -> Order:
 
 
 def load_order(order: Order, modes: Modes, sequence: Ints) -> None:
+    """Overwrite `order` with an array of modes."""
     order.mode[:] = len(modes.part) - 1
     order.mode[: len(sequence)] = sequence
     order.position[:] = ABSENT
@@ -48,54 +53,64 @@ def order_to_array(order: Order) -> Ints:
 
 
 def first_order(precedence: PrecedenceGraph) -> Ints:
-    """An order that works, with no part that it could do without."""
-    return pruned(precedence.modes, precedence.first_order)
+    """Return a feasible order that has no unneeded part."""
+    return pruned(precedence.modes, precedence.feasible_order)
 
 
 def pruned(modes: Modes, sequence: Ints) -> Ints:
-    """An order less each part that nothing needs."""
+    """Return a copy of an order without the optional parts that no later part needs."""
     order = new_order(modes)
     load_order(order, modes, sequence)
-    _prune_from(modes, order, 0, len(sequence))
+    _prune_window(modes, order, 0, len(sequence))
     return order_to_array(order)
 
 
 def without_unneeded_parts(modes: Modes, sequence: Ints, value: Callable[[Ints], float]) -> Ints:
-    """An order less each part that nothing needs, unless its `value` would rise."""
+    """Drop unneeded parts one by one, unless that makes the order's `value` worse than it began."""
     order = new_order(modes)
-    minimum = value(sequence)
-    for at in np.flatnonzero(~modes.required[modes.part[sequence]])[::-1].tolist():
+    max_value = value(sequence) * (1 + 1e-12)
+    for position in np.flatnonzero(~modes.required[modes.part[sequence]])[::-1].tolist():
         load_order(order, modes, sequence)
-        _prune_from(modes, order, at, at + 1)
-        if order.size[0] < len(sequence) and value(order_to_array(order)) <= minimum * (1 + 1e-12):
+        _prune_window(modes, order, position, position + 1)
+        if order.size[0] < len(sequence) and value(order_to_array(order)) <= max_value:
             sequence = order_to_array(order)
     return sequence
 
 
 @kernel
-def _prune_from(modes: Modes, order: Order, start: int, end: int) -> None:
+def _prune_window(modes: Modes, order: Order, start: int, end: int) -> None:
+    """Prune only the positions from `start` to `end`."""
     prune(modes, order, end, start)
 
 
 @inlined
-def is_free(modes: Modes, mode: int, place: Ints, before: int, gap: int, gap_end: int) -> bool:
-    """Whether the parts placed `before`, less those from `gap` up to `gap_end`, free a way."""
+def is_free(
+    modes: Modes, mode: int, positions: Ints, before: int, skip_start: int, skip_end: int
+) -> bool:
+    """Whether the parts at positions below `before` free a mode.
+
+    `positions` is indexed by part. The parts in the window from `skip_start` to `skip_end` do not
+    count; pass 0 and 0 to skip none.
+    """
     for k in range(modes.predecessor_offset[mode], modes.predecessor_offset[mode + 1]):
-        at = place[modes.predecessor[k]]
-        if at >= before or gap <= at < gap_end:
+        position = positions[modes.predecessor[k]]
+        if position >= before or skip_start <= position < skip_end:
             return False
     for clause in range(modes.clause_offset[mode], modes.clause_offset[mode + 1]):
-        if not is_met(modes, signed(clause), place, before, gap, gap_end):
+        if not is_clause_met(modes, signed(clause), positions, before, skip_start, skip_end):
             return False
     return True
 
 
 @inlined
-def is_met(modes: Modes, clause: int, place: Ints, before: int, gap: int, gap_end: int) -> bool:
+def is_clause_met(
+    modes: Modes, clause: int, positions: Ints, before: int, skip_start: int, skip_end: int
+) -> bool:
+    """Whether all members of some option are removed. The arguments are those of `is_free`."""
     for option in range(signed(modes.option_offset[clause]), modes.option_offset[clause + 1]):
         for k in range(modes.member_offset[option], modes.member_offset[option + 1]):
-            at = place[modes.member[k]]
-            if at >= before or gap <= at < gap_end:
+            position = positions[modes.member[k]]
+            if position >= before or skip_start <= position < skip_end:
                 break
         else:
             return True
@@ -103,53 +118,61 @@ def is_met(modes: Modes, clause: int, place: Ints, before: int, gap: int, gap_en
 
 
 @inlined
-def first_dependent(modes: Modes, order: Order, part: int, gap: int, gap_end: int) -> int:
-    """The first position after the gap that cannot do without it, among those that name `part`."""
+def first_dependent(modes: Modes, order: Order, part: int, skip_start: int, skip_end: int) -> int:
+    """Return the first position whose mode would not be free without the skipped window.
+
+    Only the successors of `part` that come after the window are tested. If they all stay free,
+    return the size of the order.
+    """
     first = order.size[0]
     for k in range(modes.successor_offset[part], modes.successor_offset[part + 1]):
-        at = order.position[modes.successor[k]]
-        if gap_end <= at < first and not is_free(
-            modes, order.mode[at], order.position, at, gap, gap_end
+        position = order.position[modes.successor[k]]
+        if skip_end <= position < first and not is_free(
+            modes, order.mode[position], order.position, position, skip_start, skip_end
         ):
-            first = at
+            first = position
     return int(first)
 
 
 @inlined
 def exchange_segments(modes: Modes, order: Order, start: int, middle: int, end: int) -> None:
-    """Let the positions from `middle` up to `end` go before those from `start`."""
-    shift = middle - start
-    for step in range(shift):
+    """Exchange the adjacent windows from `start` to `middle` and from `middle` to `end`."""
+    first_length = middle - start
+    for step in range(first_length):
         order.scratch[step] = order.mode[start + step]
-    for at in range(start, end):
-        mode = order.mode[at + shift] if at + shift < end else order.scratch[at + shift - end]
-        order.mode[at] = mode
-        order.position[modes.part[mode]] = at
+    for position in range(start, end):
+        source = position + first_length
+        mode = order.mode[source] if source < end else order.scratch[source - end]
+        order.mode[position] = mode
+        order.position[modes.part[mode]] = position
 
 
 @routine
-def prune(modes: Modes, order: Order, keep: int, keep_end: int) -> None:
-    """Drop each part that nothing needs, but for those from position `keep` up to `keep_end`.
+def prune(modes: Modes, order: Order, keep_start: int, keep_end: int) -> None:
+    """Drop the optional parts that no later part needs, except from `keep_start` to `keep_end`.
 
-    If `keep` is the larger, what is kept wraps around the ends of the order.
+    If `keep_start` is the larger, the window that is kept wraps around the ends of the order.
     """
     size = order.size[0]
-    for at in range(size - 1, -1, -1):
-        part = modes.part[order.mode[at]]
-        spared = keep <= at < keep_end if keep <= keep_end else not keep_end <= at < keep
+    for position in range(size - 1, -1, -1):
+        part = modes.part[order.mode[position]]
+        if keep_start <= keep_end:
+            spared = keep_start <= position < keep_end
+        else:
+            spared = not keep_end <= position < keep_start
         if not (modes.required[part] or spared):
-            if first_dependent(modes, order, part, at, at + 1) == size:
+            if first_dependent(modes, order, part, position, position + 1) == size:
                 order.position[part] = ABSENT
     close_gaps(modes, order)
 
 
 @inlined
 def close_gaps(modes: Modes, order: Order) -> None:
-    """Take the parts whose place is ABSENT out of the order."""
+    """Remove from the order the parts whose position has been set to ABSENT."""
     kept = 0
-    for at in range(order.size[0]):
-        mode = order.mode[at]
-        order.mode[at] = len(modes.part) - 1
+    for position in range(order.size[0]):
+        mode = order.mode[position]
+        order.mode[position] = len(modes.part) - 1
         if order.position[modes.part[mode]] != ABSENT:
             order.mode[kept] = mode
             order.position[modes.part[mode]] = kept
@@ -159,23 +182,23 @@ def close_gaps(modes: Modes, order: Order) -> None:
 
 @inlined
 def can_exchange(modes: Modes, order: Order, start: int, middle: int, end: int) -> bool:
-    """Whether the order still works after `exchange_segments`. Reads the shorter of the two segments."""
+    """Whether `exchange_segments` would keep the order feasible. Scans the shorter segment."""
     if end - middle <= middle - start:
-        for at in range(middle, end):
-            if not is_free(modes, order.mode[at], order.position, at, start, middle):
+        for position in range(middle, end):
+            if not is_free(modes, order.mode[position], order.position, position, start, middle):
                 return False
     else:
-        for at in range(middle - 1, start - 1, -1):
-            part = modes.part[order.mode[at]]
+        for position in range(middle - 1, start - 1, -1):
+            part = modes.part[order.mode[position]]
             for k in range(modes.successor_offset[part], modes.successor_offset[part + 1]):
-                waits = order.position[modes.successor[k]]
-                if middle <= waits < end:
-                    if not is_free(modes, order.mode[waits], order.position, waits, start, middle):
+                later = order.position[modes.successor[k]]
+                if middle <= later < end:
+                    if not is_free(modes, order.mode[later], order.position, later, start, middle):
                         return False
     return True
 
 
 @inlined
 def position_of(order: Order, part: int) -> int:
-    """The position of a part, where the end marker stands after the order."""
+    """Return a part's position. That of the end marker is the size of the order."""
     return int(order.size[0] if part == len(order.position) - 1 else order.position[part])

@@ -1,9 +1,9 @@
-"""Runs searches side by side, and knows when to stop.
+"""The base of the portfolios: it runs searches on threads and decides when they stop.
 
-A search is a generator. It does a slice of work in a kernel, a few milliseconds' worth, and yields
-what it found. Under a time limit each runs freely on its thread. Under an iteration limit they
-advance in step, a slice each, and their findings are merged in a fixed order, so that the outcome
-does not depend on the clock.
+A search is a generator. It does a slice of work (a few milliseconds) in a kernel, and yields an
+update with what it found. Under a time limit each search runs freely on its thread. Under an
+iteration limit the searches advance in lockstep, one slice each, and their updates are merged in a
+fixed order, so that the result does not depend on the clock.
 
 Work that runs long without yielding must call `poll` between its steps, or read `stop_flag` in its
 kernel.
@@ -23,13 +23,16 @@ from takeapart.model.result import PlanT, Progress, Result, Stop
 from takeapart.search.budget import Budget
 from takeapart.search.portfolio.bound_check import require_true_bound
 
-F = TypeVar("F")
+UpdateT = TypeVar("UpdateT")
 T = TypeVar("T")
+# A function that long work calls between its steps, and that raises SearchStoppedError to end it.
 Poll: TypeAlias = Callable[[], None]
 
-# A plan is optimal if none is better by more than this share of its value.
+# A plan is optimal if no other is better by more than this fraction of its value.
 TOLERANCE = 1e-9
-_GLANCE = 0.02
+_POLL_SECONDS = 0.02  # the interval between checks of the limits, and between progress reports
+# If the user set no limit, a run has stalled once it has lasted both this many seconds and
+# `_STALL_FACTOR` times as long as it took to find its last improvement.
 _STALL_SECONDS = 3.0
 _STALL_FACTOR = 4.0
 
@@ -39,25 +42,28 @@ class SearchStoppedError(Exception):
 
 
 def never_stop() -> None:
-    """The `Poll` of work that has to be finished."""
+    """Do nothing. This is the `Poll` for work that must run to its end."""
 
 
-def round_robin(*searches: Iterator[F]) -> Iterator[F]:
-    """Searches that share a thread, a slice each."""
-    waiting = list(searches)
-    while waiting:
-        search = waiting.pop(0)
+def round_robin(*searches: Iterator[UpdateT]) -> Iterator[UpdateT]:
+    """Combine searches into one that runs a slice of each in turn, so that they share a thread."""
+    queue = list(searches)
+    while queue:
+        search = queue.pop(0)
         if (update := next(search, None)) is not None:
-            waiting.append(search)
+            queue.append(search)
             yield update
 
 
-class BasePortfolio(ABC, Generic[F]):
-    """`bound` and `_progress` are those of the first objective.
+class BasePortfolio(ABC, Generic[UpdateT]):
+    """The threads, clock and stopping rules of one run. A subclass stores the solutions.
 
-    `stop_flag` is a flag for kernels. It is set once the contest has stopped and has a solution, or was
-    interrupted. `scale` is the size of the numbers from which values and bounds are computed,
-    where that exceeds the values themselves.
+    - `bound`: the best lower bound on the first objective.
+    - `scale`: the magnitude of the numbers from which values and bounds are computed, if that
+      exceeds the values themselves. It sets the allowance for rounding errors.
+    - `stopped`: why the run has stopped, or None while it goes on.
+    - `stop_flag`: an array of one for kernels to read. It is set once the run has stopped and has a
+      solution, or has been interrupted.
     """
 
     def __init__(self, budget: Budget) -> None:
@@ -65,23 +71,24 @@ class BasePortfolio(ABC, Generic[F]):
         self.bound = self.scale = 0.0
         self.stop_flag = np.zeros(1, bool)
         self.stopped: Stop | None = None
+        # The seconds and the value at each improvement of the first objective.
         self._progress: list[tuple[float, float]] = []
-        self._improved: float | None = None
+        self._last_improvement: float | None = None  # in seconds
         self._iterations = 0.0
         self._lock = threading.Lock()
-        self._brakes: list[Callable[[], None]] = []
-        self._caller, self._glanced = threading.get_ident(), 0.0
-        # When the clock began, and when it was stopped. Other threads read the two as one.
+        self._stop_callbacks: list[Callable[[], None]] = []
+        self._calling_thread, self._last_poll = threading.get_ident(), 0.0
+        # When the clock started and stopped: one tuple, so that other threads read it atomically.
         self._clock: tuple[float, float | None] = time.perf_counter(), None
-        self._pause = threading.Lock()
+        self._pause_lock = threading.Lock()
 
     @abstractmethod
-    def offer(self, update: F) -> None:
-        """Keep what is good in a finding. Any thread may call this."""
+    def offer(self, update: UpdateT) -> None:
+        """Keep any better solution or bound in an update. Any thread may call this."""
 
     @property
     def seconds(self) -> float:
-        """The time searched. It stands still during a pause, and once the search is over."""
+        """The time searched so far. It does not advance during a pause or after the run."""
         began, stopped_at = self._clock
         return (time.perf_counter() if stopped_at is None else stopped_at) - began
 
@@ -91,62 +98,68 @@ class BasePortfolio(ABC, Generic[F]):
 
     @property
     def fraction(self) -> float:
-        """The share of the budget that is spent. With an iteration limit the clock has no say."""
+        """The fraction (0 to 1) spent of the iteration limit, or else of the time limit."""
         if self.budget.iterations is not None:
             return self._iterations / self.budget.iterations
         return min(1.0, self.seconds / self.budget.seconds) if self.budget.seconds else 1.0
 
-    def offer_initial(self, update: F, share: float) -> bool:
-        """Take a finding of work that precedes the race, and say whether that work may go on.
+    def offer_initial(self, update: UpdateT, share: float) -> bool:
+        """Offer an update from work that precedes `run`. Return False if that work must stop.
 
-        It may take a share of the time limit.
+        The work may use `share` (0 to 1) of the time limit, unless iterations are limited.
         """
         self.offer(update)
-        self._glance()
+        self._poll()
         return not self.stopped and (self.budget.iterations is not None or self.fraction < share)
 
     def report_progress(self, share: float) -> bool:
-        """Note that a search with stages of its own has done a share, and say whether to go on."""
+        """Record that `share` (0 to 1) of the iteration budget is spent.
+
+        This is for a search that does not use `run`. Return False if the search must stop.
+        """
         self._iterations = share * (self.budget.iterations or 0)
-        self._glance()
+        self._poll()
         return not self.stopped
 
     def poll(self) -> None:
-        """Raise SearchStoppedError if the work at hand should end. Any thread may call this."""
-        if threading.get_ident() == self._caller and self.seconds - self._glanced >= _GLANCE:
-            self._glance()
+        """Raise SearchStoppedError if the current work must stop. Any thread may call this."""
+        if (
+            threading.get_ident() == self._calling_thread
+            and self.seconds - self._last_poll >= _POLL_SECONDS
+        ):
+            self._poll()
         if self.stop_flag[0]:
             raise SearchStoppedError
 
     def call(self, work: Callable[..., T], *arguments: object) -> T:
-        """Call a kernel that may take long and that reads `stop_flag`, while watching the limits.
+        """Return the result of a long kernel that reads `stop_flag`, checking limits meanwhile.
 
-        Python sees no signal during a kernel, so the kernel gets a thread of its own.
+        Python handles no signal during a kernel, so the kernel runs on another thread.
         """
-        if threading.get_ident() != self._caller:
+        if threading.get_ident() != self._calling_thread:
             return work(*arguments)
-        with self._threads(1) as pool:
-            self._await([future := pool.submit(work, *arguments)])
+        with self._executor(1) as executor:
+            self._wait_for([future := executor.submit(work, *arguments)])
         return future.result()
 
-    def run(self, searches: Sequence[Iterator[F]]) -> None:
-        """Run each search on a thread of its own, until the race is over."""
-        self._glance()
-        with self._threads(len(searches)) as pool:
+    def run(self, searches: Sequence[Iterator[UpdateT]]) -> None:
+        """Run each search on a separate thread until the portfolio stops."""
+        self._poll()
+        with self._executor(len(searches)) as executor:
             if self.budget.iterations is None:
-                self._await([pool.submit(self._drain, search) for search in searches])
+                self._wait_for([executor.submit(self._run_freely, search) for search in searches])
             while not self.stopped:
-                slices = [pool.submit(self._next, search) for search in searches]
-                self._await(slices)
+                slices = [executor.submit(self._next_update, search) for search in searches]
+                self._wait_for(slices)
                 for done in slices:
                     if (update := done.result()) is not None:
                         self.offer(update)
                 self._iterations += 1
-                self._glance()
+                self._poll()
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
-        """Wrap the search in this, so that Ctrl-C ends it with the best solution so far."""
+        """Wrap the whole run in this, so that Ctrl-C ends it with the best solution so far."""
         try:
             try:
                 yield
@@ -163,8 +176,8 @@ class BasePortfolio(ABC, Generic[F]):
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """Stop the clock, and the other searches after their slices, while a library loads."""
-        with self._pause:
+        """Pause the clock, and the other searches after their slices, while a library loads."""
+        with self._pause_lock:
             self._clock = began, paused_at = self._clock[0], time.perf_counter()
             try:
                 yield
@@ -172,15 +185,15 @@ class BasePortfolio(ABC, Generic[F]):
                 self._clock = began + time.perf_counter() - paused_at, None
 
     @contextmanager
-    def on_stop(self, brake: Callable[[], None]) -> Iterator[None]:
-        """Have `brake` called when the race ends, for a search that cannot work in slices."""
-        self._brakes.append(brake)
+    def on_stop(self, callback: Callable[[], None]) -> Iterator[None]:
+        """Call `callback` if the run stops within the block, for a solver without slices."""
+        self._stop_callbacks.append(callback)
         try:
             yield
         finally:
-            self._brakes.remove(brake)
+            self._stop_callbacks.remove(callback)
 
-    def _result(
+    def _build_result(
         self,
         job: str,
         algorithm: str,
@@ -189,6 +202,7 @@ class BasePortfolio(ABC, Generic[F]):
         value: float,
         optimal: bool,
     ) -> Result[PlanT]:
+        """Return the run's result. `value` is the first objective of the first plan."""
         require_true_bound(self.bound, value, self.scale)
         reached = self.bound >= value * (1 - TOLERANCE)
         return Result(
@@ -204,60 +218,64 @@ class BasePortfolio(ABC, Generic[F]):
             plans=tuple(plans),
         )
 
-    def _prove(self) -> None:
+    def _mark_proved(self) -> None:
         if self.stopped != "interrupted":
             self.stopped = "proved"
 
     @contextmanager
-    def _threads(self, count: int) -> Iterator[ThreadPoolExecutor]:
-        """An exception on this thread ends the work of the others."""
-        with ThreadPoolExecutor(count, "takeapart") as pool:
+    def _executor(self, count: int) -> Iterator[ThreadPoolExecutor]:
+        """Provide `count` threads. An exception in the block stops their work."""
+        with ThreadPoolExecutor(count, "takeapart") as executor:
             try:
-                yield pool
+                yield executor
             except BaseException:
                 self.stopped, self.stop_flag[0] = self.stopped or "interrupted", True
-                self._brake()
+                self._call_stop_callbacks()
                 raise
 
-    def _next(self, search: Iterator[F]) -> F | None:
-        with self._pause:  # Waits for a pause to end.
+    def _next_update(self, search: Iterator[UpdateT]) -> UpdateT | None:
+        """Run one slice of a search. Return None if the search or the portfolio has ended."""
+        with self._pause_lock:  # Waits for a pause to end.
             pass
         try:
             return None if self.stopped else next(search, None)
         except SearchStoppedError:
             return None
 
-    def _drain(self, search: Iterator[F]) -> None:
-        while (update := self._next(search)) is not None:
+    def _run_freely(self, search: Iterator[UpdateT]) -> None:
+        """Run a search to its end, without waiting for the others."""
+        while (update := self._next_update(search)) is not None:
             self.offer(update)
-            self._look_at_limits()
+            self._check_limits()
 
-    def _await(self, futures: Iterable[Future[Any]]) -> None:
+    def _wait_for(self, futures: Iterable[Future[Any]]) -> None:
+        """Wait for work on other threads, checking the limits and re-raising its exceptions."""
         pending = set(futures)
         while pending:
-            done, pending = wait(pending, _GLANCE, FIRST_EXCEPTION)
+            done, pending = wait(pending, _POLL_SECONDS, FIRST_EXCEPTION)
             for future in done:
                 future.result()
             if pending:
-                self._glance()
+                self._poll()
             if self.stopped:
-                self._brake()
+                self._call_stop_callbacks()
 
-    def _brake(self) -> None:
-        # A brake pulled just before its search starts does nothing, so keep pulling.
-        while brakes := list(self._brakes):
-            for brake in brakes:
-                brake()
+    def _call_stop_callbacks(self) -> None:
+        # A callback has no effect just before its solver starts, so repeat until it is removed.
+        while callbacks := list(self._stop_callbacks):
+            for callback in callbacks:
+                callback()
             time.sleep(0.001)
 
-    def _glance(self) -> None:
-        self._glanced = self.seconds
-        self._look_at_limits()
+    def _poll(self) -> None:
+        """Check the limits and call `on_progress`."""
+        self._last_poll = self.seconds
+        self._check_limits()
         if self.budget.on_progress and self._progress:
             value, bound = self._progress[-1][1], None if self.budget.is_published else self.bound
             self.budget.on_progress(Progress(self.seconds, self.fraction, value, bound))
 
-    def _look_at_limits(self) -> None:
+    def _check_limits(self) -> None:
         with self._lock:
             self.stopped = self.stopped or self._limit_reached()
             if self.stopped and self._progress:
@@ -269,7 +287,7 @@ class BasePortfolio(ABC, Generic[F]):
             return "time"
         if budget.iterations is not None and self._iterations >= budget.iterations:
             return "iterations"
-        if not budget.limit_given and self._improved is not None:
-            if self.seconds > max(_STALL_SECONDS, _STALL_FACTOR * self._improved):
+        if not budget.limit_given and self._last_improvement is not None:
+            if self.seconds > max(_STALL_SECONDS, _STALL_FACTOR * self._last_improvement):
                 return "stalled"
         return None

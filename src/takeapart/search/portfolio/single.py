@@ -1,4 +1,4 @@
-"""A contest with one objective."""
+"""The portfolio for one objective, which is minimised."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -16,11 +16,12 @@ P = TypeVar("P", bound=Plan[Any])
 
 @dataclass(frozen=True)
 class SearchUpdate(Generic[S]):
-    """A solution with its value, a lower bound, or both.
+    """The result of a slice: a solution with its value, a lower bound, both or neither.
 
-    A search that looked only below a `cutoff` says so. Its `bound` then holds only for solutions
-    below the cutoff, and is infinite if it has proved that there are none. Any other bound is
-    given as computed, never clipped to a known value, so that the race can tell a wrong one.
+    A search that looked only for solutions below some value gives that value as `cutoff`. Its
+    `bound` then holds only for those solutions, and is infinite if it has proved that there are
+    none. Any other bound must be given as computed, never clipped to a known value, so that the
+    portfolio can detect a wrong one.
     """
 
     solution: S | None = None
@@ -33,7 +34,11 @@ Search: TypeAlias = Iterator[SearchUpdate[S]]
 
 
 class Portfolio(BasePortfolio[SearchUpdate[S]]):
-    """`best` is the least value found, with its solution. Values are multiples of any `common_step`."""
+    """A portfolio that keeps the incumbent, and stops when the lower bound reaches its value.
+
+    `best` is the incumbent, as (value, solution). A job may set `common_step` to a number of which
+    all values are multiples; bounds are then rounded up to a multiple of it.
+    """
 
     def __init__(self, budget: Budget) -> None:
         super().__init__(budget)
@@ -42,7 +47,7 @@ class Portfolio(BasePortfolio[SearchUpdate[S]]):
 
     @property
     def cutoff(self) -> float:
-        """A solution is of interest only if its value is at most this."""
+        """The highest value that counts as an improvement on the incumbent."""
         value = self.best[0]
         return value - max(0.5 * self.common_step, 0.5 * TOLERANCE * value)
 
@@ -50,8 +55,8 @@ class Portfolio(BasePortfolio[SearchUpdate[S]]):
         with self._lock:
             if update.solution is not None and (not self._progress or update.value <= self.cutoff):
                 self.best = (update.value, update.solution)
-                self._improved = self.seconds
-                self._progress.append((self._improved, update.value))
+                self._last_improvement = self.seconds
+                self._progress.append((self._last_improvement, update.value))
             value = self.best[0]
             # The best value may be 0, which says nothing of the size of rounding errors.
             self.scale = self.scale or value
@@ -64,7 +69,7 @@ class Portfolio(BasePortfolio[SearchUpdate[S]]):
                 )
             self.bound = max(self.bound, bound)
             if self.bound >= value * (1 - TOLERANCE):
-                self._prove()
+                self._mark_proved()
                 self.bound = value
 
     def result(
@@ -75,7 +80,7 @@ class Portfolio(BasePortfolio[SearchUpdate[S]]):
         plan: P,
         value: float | None = None,
     ) -> Result[P]:
-        """`value` is what the race has minimised, if that is not the plan's objective."""
+        """Return the run's result. Give the minimised `value` if it is not the plan's objective."""
         [value] = plan.objectives.values() if value is None else [value]
         optimal = self.bound >= value * (1 - TOLERANCE)
-        return self._result(job, algorithm, settings, [plan], value, optimal)
+        return self._build_result(job, algorithm, settings, [plan], value, optimal)

@@ -1,6 +1,8 @@
-"""Operators on chromosomes. A chromosome is a working order of the ways of all parts.
+"""The genetic operators of the published algorithms: random orders, crossover and mutation.
 
-Parts that may stay in are in it too, and are dropped when it is decoded.
+A chromosome is a feasible order with one mode of every part, and a gene is one of those modes.
+Optional parts are in it too; decoding drops those that no later part needs. Every operator keeps a
+chromosome feasible.
 """
 
 from typing import NamedTuple
@@ -14,14 +16,14 @@ from takeapart.search.orders.precedence import Modes
 
 
 class Workspace(NamedTuple):
-    """Room for the operators to work in. The arrays have an entry for each part."""
+    """The precedence constraints, the random state and the scratch arrays of the operators."""
 
     modes: Modes
     rng: Bits
-    place: Ints
-    items: Ints
-    marks: Ints
-    tally: Ints
+    place: Ints  # by part: its position in the chromosome that is being changed
+    items: Ints  # a list of parts or modes
+    marks: Ints  # by part: a flag, or its layer
+    layer_counts: Ints  # by layer: the counters of a counting sort
 
 
 def new_workspace(modes: Modes, rng: Bits) -> Workspace:
@@ -30,151 +32,165 @@ def new_workspace(modes: Modes, rng: Bits) -> Workspace:
 
 @inlined
 def copy(source: np.ndarray, target: np.ndarray) -> None:
-    for at in range(len(source)):
-        target[at] = source[at]
+    """Copy an array into the start of another, element by element."""
+    for position in range(len(source)):
+        target[position] = source[position]
 
 
 @inlined
-def locate(bench: Workspace, genes: Ints) -> None:
-    for at in range(len(genes)):
-        bench.place[bench.modes.part[genes[at]]] = at
+def locate(workspace: Workspace, chromosome: Ints) -> None:
+    """Store each part's position in the chromosome in `workspace.place`."""
+    for position in range(len(chromosome)):
+        workspace.place[workspace.modes.part[chromosome[position]]] = position
 
 
 @inlined
-def decode(modes: Modes, genes: Ints, order: Order, selective: bool) -> None:
-    for at in range(len(genes)):
-        order.mode[at] = genes[at]
-        order.position[modes.part[genes[at]]] = at
-    order.size[0] = len(genes)
+def decode(modes: Modes, chromosome: Ints, order: Order, selective: bool) -> None:
+    """Load a chromosome into `order`. If `selective`, drop the unneeded optional parts."""
+    for position in range(len(chromosome)):
+        order.mode[position] = chromosome[position]
+        order.position[modes.part[chromosome[position]]] = position
+    order.size[0] = len(chromosome)
     if selective:
         prune(modes, order, signed(0), signed(0))
 
 
 @routine
-def draw(bench: Workspace, genes: Ints) -> None:
-    """Again and again, any of the parts that are free, each as likely as the others."""
-    modes, free, count = bench.modes, bench.items, 0
-    for part in range(len(genes)):
-        bench.place[part], bench.marks[part] = ABSENT, 0
-    for part in range(len(genes)):
-        if _free_way(bench, part) >= 0:
-            free[count], bench.marks[part] = part, 1
+def draw(workspace: Workspace, chromosome: Ints) -> None:
+    """Fill `chromosome` with a random order, by repeatedly appending a random free part."""
+    modes, free, count = workspace.modes, workspace.items, 0
+    for part in range(len(chromosome)):
+        workspace.place[part], workspace.marks[part] = ABSENT, 0
+    for part in range(len(chromosome)):
+        if _random_free_mode(workspace, part) >= 0:
+            free[count], workspace.marks[part] = part, 1
             count += 1
-    for at in range(len(genes)):
-        pick = random_int(bench.rng, count)
+    for position in range(len(chromosome)):
+        pick = random_int(workspace.rng, count)
         part = free[pick]
         count -= 1
         free[pick] = free[count]
-        genes[at] = _free_way(bench, part)
-        bench.place[part] = at
+        chromosome[position] = _random_free_mode(workspace, part)
+        workspace.place[part] = position
         for k in range(modes.successor_offset[part], modes.successor_offset[part + 1]):
             successor = signed(modes.successor[k])
-            if not bench.marks[successor] and _free_way(bench, successor) >= 0:
-                free[count], bench.marks[successor] = successor, 1
+            if not workspace.marks[successor] and _random_free_mode(workspace, successor) >= 0:
+                free[count], workspace.marks[successor] = successor, 1
                 count += 1
 
 
 @routine
-def _free_way(bench: Workspace, part: int) -> int:
-    """Any of a part's ways that the placed parts free, or -1."""
+def _random_free_mode(workspace: Workspace, part: int) -> int:
+    """Return a random one of a part's modes that the placed parts free, or -1."""
     chosen, count = -1, 0
-    for mode in range(signed(bench.modes.mode_offset[part]), bench.modes.mode_offset[part + 1]):
-        if is_free(bench.modes, mode, bench.place, ABSENT, 0, 0):
+    for mode in range(
+        signed(workspace.modes.mode_offset[part]), workspace.modes.mode_offset[part + 1]
+    ):
+        if is_free(workspace.modes, mode, workspace.place, ABSENT, 0, 0):
             count += 1
-            chosen = mode if count == 1 or random_int(bench.rng, count) == 0 else chosen
+            chosen = mode if count == 1 or random_int(workspace.rng, count) == 0 else chosen
     return chosen
 
 
 @routine
-def draw_layered(bench: Workspace, genes: Ints) -> None:
-    """Layers from the targets backwards, each in random order: Gu (2022), section 2.1.
+def draw_layered_order(workspace: Workspace, chromosome: Ints) -> None:
+    """Fill `chromosome` with a random layered order: Gu (2022), section 2.1.
 
-    A random order first settles the directions and the alternatives.
+    Layer 0 holds the parts that nothing needs, and each other part lies one layer deeper than the
+    deepest part that needs it. The deepest layer comes first, and each layer is shuffled. A plain
+    random order is drawn first, to fix the directions and the options of the clauses.
     """
-    draw(bench, genes)
-    modes, layer, tally, size = bench.modes, bench.marks, bench.tally, len(genes)
+    draw(workspace, chromosome)
+    modes, size = workspace.modes, len(chromosome)
+    layer, layer_counts = workspace.marks, workspace.layer_counts
     for part in range(size):
-        layer[part], tally[part] = 0, 0
-    for at in range(size - 1, -1, -1):
-        mode = genes[at]
+        layer[part], layer_counts[part] = 0, 0
+    for position in range(size - 1, -1, -1):
+        mode = chromosome[position]
         depth = layer[modes.part[mode]]
-        tally[depth] += 1
+        layer_counts[depth] += 1
         for k in range(modes.predecessor_offset[mode], modes.predecessor_offset[mode + 1]):
             layer[modes.predecessor[k]] = max(layer[modes.predecessor[k]], depth + 1)
         for clause in range(signed(modes.clause_offset[mode]), modes.clause_offset[mode + 1]):
-            option = _first_met(bench, clause)
+            option = _earliest_met_option(workspace, clause)
             for k in range(modes.member_offset[option], modes.member_offset[option + 1]):
                 layer[modes.member[k]] = max(layer[modes.member[k]], depth + 1)
     for depth in range(size - 2, -1, -1):
-        tally[depth] += tally[depth + 1]
-    for at in range(size):
-        other = random_int(bench.rng, at + 1)
-        bench.items[at] = bench.items[other]
-        bench.items[other] = genes[at]
-    for at in range(size):
-        depth = layer[modes.part[bench.items[at]]]
-        tally[depth] -= 1
-        genes[tally[depth]] = bench.items[at]
+        layer_counts[depth] += layer_counts[depth + 1]
+    for position in range(size):
+        other = random_int(workspace.rng, position + 1)
+        workspace.items[position] = workspace.items[other]
+        workspace.items[other] = chromosome[position]
+    for position in range(size):
+        depth = layer[modes.part[workspace.items[position]]]
+        layer_counts[depth] -= 1
+        chromosome[layer_counts[depth]] = workspace.items[position]
 
 
 @inlined
-def _first_met(bench: Workspace, clause: int) -> int:
-    modes, first, soonest = bench.modes, 0, ABSENT
+def _earliest_met_option(workspace: Workspace, clause: int) -> int:
+    """Return the option of a clause whose last member comes first in `workspace.place`."""
+    modes, first, earliest = workspace.modes, 0, ABSENT
     for option in range(signed(modes.option_offset[clause]), modes.option_offset[clause + 1]):
         last = 0
         for k in range(modes.member_offset[option], modes.member_offset[option + 1]):
-            last = max(last, bench.place[modes.member[k]])
-        if last < soonest:
-            first, soonest = option, last
+            last = max(last, workspace.place[modes.member[k]])
+        if last < earliest:
+            first, earliest = option, last
     return first
 
 
 @routine
-def cross(bench: Workspace, parents: Ints, donors: Ints, cursors: Ints, child: Ints) -> None:
-    """The precedence-preserving crossover: each gene is its donor's first that the child lacks.
+def precedence_preserving_crossover(
+    workspace: Workspace, parents: Ints, donors: Ints, cursors: Ints, child: Ints
+) -> None:
+    """Fill each position of `child` with the first gene of its donor whose part the child lacks.
 
-    `donors` names a row of `parents` for each position, and `cursors` has room for each row.
+    `donors` gives a row of `parents` for each position. `cursors` is scratch space, by row.
     """
-    part, taken = bench.modes.part, bench.marks
-    for at in range(len(child)):
-        taken[at], cursors[donors[at]] = 0, 0
-    for at in range(len(child)):
-        donor = donors[at]
+    part, taken = workspace.modes.part, workspace.marks
+    for position in range(len(child)):
+        taken[position], cursors[donors[position]] = 0, 0
+    for position in range(len(child)):
+        donor = donors[position]
         while taken[part[parents[donor, cursors[donor]]]]:
             cursors[donor] += 1
-        child[at] = parents[donor, cursors[donor]]
-        taken[part[child[at]]] = 1
+        child[position] = parents[donor, cursors[donor]]
+        taken[part[child[position]]] = 1
 
 
 @inlined
-def may_swap(bench: Workspace, genes: Ints, at: int) -> bool:
-    """Whether a gene and the next can change places. The chromosome must be located."""
-    return 0 <= at < len(genes) - 1 and is_free(bench.modes, genes[at + 1], bench.place, at, 0, 0)
+def can_swap(workspace: Workspace, chromosome: Ints, position: int) -> bool:
+    """Whether the gene at `position` and the next can be swapped. Call `locate` first."""
+    return 0 <= position < len(chromosome) - 1 and is_free(
+        workspace.modes, chromosome[position + 1], workspace.place, position, 0, 0
+    )
 
 
 @inlined
-def swap(bench: Workspace, genes: Ints, at: int) -> None:
-    genes[at], genes[at + 1] = genes[at + 1], genes[at]
-    bench.place[bench.modes.part[genes[at]]] = at
-    bench.place[bench.modes.part[genes[at + 1]]] = at + 1
+def swap(workspace: Workspace, chromosome: Ints, position: int) -> None:
+    """Swap the gene at `position` with the next, and update `workspace.place`."""
+    chromosome[position], chromosome[position + 1] = chromosome[position + 1], chromosome[position]
+    workspace.place[workspace.modes.part[chromosome[position]]] = position
+    workspace.place[workspace.modes.part[chromosome[position + 1]]] = position + 1
 
 
 @routine
-def slide(bench: Workspace, genes: Ints, at: int, goal: int) -> int:
-    """Move a gene as far towards a position as precedence allows, and return where it is."""
-    step = 1 if goal > at else -1
-    while at != goal and may_swap(bench, genes, min(at, at + step)):
-        swap(bench, genes, min(at, at + step))
-        at += step
-    return at
+def slide(workspace: Workspace, chromosome: Ints, position: int, target: int) -> int:
+    """Move a gene as far towards `target` as precedence allows, and return its new position."""
+    step = 1 if target > position else -1
+    while position != target and can_swap(workspace, chromosome, min(position, position + step)):
+        swap(workspace, chromosome, min(position, position + step))
+        position += step
+    return position
 
 
 @routine
-def reinsert(bench: Workspace, genes: Ints, at: int) -> None:
-    """Single-point mutation: move a gene to any other position that precedence allows."""
-    locate(bench, genes)
-    first = slide(bench, genes, at, signed(0))
-    last = slide(bench, genes, first, len(genes) - 1)
+def reinsert(workspace: Workspace, chromosome: Ints, position: int) -> None:
+    """Single-point mutation: move a gene to a random other position that precedence allows."""
+    locate(workspace, chromosome)
+    first = slide(workspace, chromosome, position, signed(0))
+    last = slide(workspace, chromosome, first, len(chromosome) - 1)
     if first < last:
-        goal = first + random_int(bench.rng, last - first)
-        slide(bench, genes, last, goal + (goal >= at))
+        target = first + random_int(workspace.rng, last - first)
+        slide(workspace, chromosome, last, target + 1 if target >= position else target)

@@ -1,4 +1,7 @@
-"""A population of removal orders, each with a worker for every position."""
+"""The population that the published algorithms evolve, and the operations on its rows.
+
+A row holds one solution: a chromosome (see `operators`) and a worker for each of its positions.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
@@ -13,126 +16,157 @@ from takeapart.search.published import operators
 from takeapart.search.published.operators import Workspace, new_workspace
 from takeapart.search.published.sorting import sort_by
 
-# Of a job's own arrays, the ways, a decoded order, and by part its worker.
+# A job's objective function. Its arguments are the job's data, the modes, a decoded order, and each
+# part's worker.
 Cost: TypeAlias = Callable[[Any, Modes, Order, Ints], float]
 
-# The rows after the members and their children:
-SPARE, STRANGER, BEST = -3, -2, -1
+# The extra rows, counted from the end: a solution on trial, a random solution, and the best so far.
+SCRATCH_ROW, RANDOM_ROW, BEST_ROW = -3, -2, -1
 
 
 class Population(NamedTuple):
-    """The first `size` rows are the members, and the next `size` are for children."""
+    """The solutions of one run, with the workspace to cross and evaluate them.
 
-    bench: Workspace
-    size: int
-    crew: int
-    selective: bool  # whether some parts may stay in
-    genes: Ints
-    hands: Ints
-    costs: Floats
-    settled: Flags  # by row: no exchange of neighbours improves it
-    traits: Floats  # by member: what an algorithm keeps for it
-    rank: Ints  # the members, from the best
-    donors: Ints  # by position: the row that gives the part, and the one that gives the worker
-    cursors: Ints
-    order: Order
-    worker: Ints
-    stop_flag: Flags  # set when time is up, so that a long generation ends early
+    The first `size` rows are the members, the next `size` rows are for children, and three extra
+    rows follow.
+    """
+
+    workspace: Workspace
+    size: int  # the number of members
+    crew_size: int  # the number of workers
+    selective: bool  # whether some parts are optional
+    chromosomes: Ints  # by row and position: the mode
+    workers: Ints  # by row and position: the worker
+    costs: Floats  # by row
+    is_local_optimum: Flags  # by row: whether no swap of adjacent parts improves it
+    thresholds: Floats  # by member: the three cumulative probabilities of `sso`
+    ranking: Ints  # the rows of the members, best first after `rank_members`
+    # The input of a crossover, by kind (0 for the mode, 1 for the worker) and position: the row
+    # that gives it.
+    donors: Ints
+    cursors: Ints  # by row: scratch space of a crossover
+    order: Order  # the decoded order of the row that is being evaluated
+    worker_of_part: Ints  # by part: its worker in that row
+    stop_flag: Flags  # the portfolio's flag, so that a long generation can end early
 
 
-def new_population(modes: Modes, size: int, crew: int, rng: Bits, stop_flag: Flags) -> Population:
-    parts, rows = len(modes.required), 2 * size - SPARE
+def new_population(
+    modes: Modes, size: int, crew_size: int, rng: Bits, stop_flag: Flags
+) -> Population:
+    parts, rows = len(modes.required), 2 * size - SCRATCH_ROW
     return Population(
-        bench=new_workspace(modes, rng),
+        workspace=new_workspace(modes, rng),
         size=size,
-        crew=crew,
+        crew_size=crew_size,
         selective=not modes.required.all(),
-        genes=np.zeros((rows, parts), np.uint32),
-        hands=np.zeros((rows, parts), np.uint32),
+        chromosomes=np.zeros((rows, parts), np.uint32),
+        workers=np.zeros((rows, parts), np.uint32),
         costs=np.full(rows, np.inf),
-        settled=np.zeros(rows, bool),
-        traits=np.zeros((size, 3)),
-        rank=np.arange(size),
+        is_local_optimum=np.zeros(rows, bool),
+        thresholds=np.zeros((size, 3)),
+        ranking=np.arange(size),
         donors=np.zeros((2, parts), np.int64),
         cursors=np.zeros(rows, np.int64),
         order=new_order(modes),
-        worker=np.zeros(parts + 1, np.uint32),
+        worker_of_part=np.zeros(parts + 1, np.uint32),
         stop_flag=stop_flag,
     )
 
 
 @routine
-def evaluate(cost: Cost, model: Any, pool: Population, row: int) -> float:
-    """Set a row's cost, and keep it if it is the best so far."""
-    modes, own = pool.bench.modes, pool.genes[row]
-    operators.decode(modes, own, pool.order, pool.selective)
-    for at in range(len(own) if pool.crew > 1 else 0):
-        pool.worker[modes.part[own[at]]] = pool.hands[row, at]
-    pool.costs[row], pool.settled[row] = cost(model, modes, pool.order, pool.worker), False
-    if pool.costs[row] < pool.costs[BEST]:
-        replace(pool, len(pool.costs) + BEST, row)
-    return float(pool.costs[row])
+def evaluate(cost: Cost, data: Any, population: Population, row: int) -> float:
+    """Compute, store and return a row's cost. Copy the row to BEST_ROW if it is the best so far."""
+    modes, chromosome = population.workspace.modes, population.chromosomes[row]
+    operators.decode(modes, chromosome, population.order, population.selective)
+    for position in range(len(chromosome) if population.crew_size > 1 else 0):
+        part = modes.part[chromosome[position]]
+        population.worker_of_part[part] = population.workers[row, position]
+    population.costs[row] = cost(data, modes, population.order, population.worker_of_part)
+    population.is_local_optimum[row] = False
+    if population.costs[row] < population.costs[BEST_ROW]:
+        overwrite_row(population, len(population.costs) + BEST_ROW, row)
+    return float(population.costs[row])
 
 
 @inlined
-def extra(pool: Population, row: int) -> int:
-    return len(pool.costs) + row
+def extra_row(population: Population, row: int) -> int:
+    """Return the non-negative index of SCRATCH_ROW, RANDOM_ROW or BEST_ROW."""
+    return len(population.costs) + row
 
 
 @routine
-def replace(pool: Population, row: int, source: int) -> None:
-    operators.copy(pool.genes[source], pool.genes[row])
-    operators.copy(pool.hands[source], pool.hands[row])
-    pool.costs[row], pool.settled[row] = pool.costs[source], pool.settled[source]
+def overwrite_row(population: Population, row: int, source: int) -> None:
+    """Copy the solution in row `source`, with its cost, to `row`."""
+    operators.copy(population.chromosomes[source], population.chromosomes[row])
+    operators.copy(population.workers[source], population.workers[row])
+    population.costs[row] = population.costs[source]
+    population.is_local_optimum[row] = population.is_local_optimum[source]
 
 
 @inlined
-def rank(pool: Population) -> None:
-    sort_by(pool.costs, pool.rank, 1.0)
+def rank_members(population: Population) -> None:
+    """Sort `ranking` by cost, the best member first."""
+    sort_by(population.costs, population.ranking, 1.0)
 
 
 @inlined
-def deal_hands(pool: Population, row: int) -> None:
-    for at in range(pool.hands.shape[1]):
-        pool.hands[row, at] = random_int(pool.bench.rng, pool.crew)
+def randomise_workers(population: Population, row: int) -> None:
+    for position in range(population.workers.shape[1]):
+        population.workers[row, position] = random_int(
+            population.workspace.rng, population.crew_size
+        )
 
 
 @routine
-def draw(pool: Population, row: int) -> None:
-    operators.draw(pool.bench, pool.genes[row])
-    deal_hands(pool, row)
+def randomise_row(population: Population, row: int) -> None:
+    operators.draw(population.workspace, population.chromosomes[row])
+    randomise_workers(population, row)
 
 
 @routine
-def start_at_random(cost: Cost, model: Any, pool: Population, _: Any, __: float) -> None:
-    for row in range(pool.size):
-        draw(pool, row)
-        evaluate(cost, model, pool, row)
-        replace(pool, pool.size + row, row)
-        if pool.stop_flag[0]:
+def initialise_at_random(cost: Cost, data: Any, population: Population, _: Any, __: float) -> None:
+    """Draw and evaluate each member, and copy it to its child row."""
+    for row in range(population.size):
+        randomise_row(population, row)
+        evaluate(cost, data, population, row)
+        overwrite_row(population, population.size + row, row)
+        if population.stop_flag[0]:
             return
 
 
 @routine
-def breed(pool: Population, child: int) -> None:
-    """Cross the `donors`. A worker comes from the same position: Zhong et al. (2024), Figure 6."""
-    operators.cross(pool.bench, pool.genes, pool.donors[0], pool.cursors, pool.genes[child])
-    for at in range(pool.hands.shape[1]):
-        pool.hands[child, at] = pool.hands[pool.donors[1, at], at]
+def cross_donors(population: Population, child: int) -> None:
+    """Fill the row `child` by crossover of the rows in `donors`.
+
+    A worker is copied from the same position of its donor: Zhong et al. (2024), Figure 6.
+    """
+    operators.precedence_preserving_crossover(
+        population.workspace,
+        population.chromosomes,
+        population.donors[0],
+        population.cursors,
+        population.chromosomes[child],
+    )
+    for position in range(population.workers.shape[1]):
+        population.workers[child, position] = population.workers[
+            population.donors[1, position], position
+        ]
 
 
 @routine
-def blend(pool: Population, child: int, first: int, second: int, share: float) -> None:
-    """Cross two parents, of which the second gives each gene with the chance `share`."""
-    for strand in range(2):
-        for at in range(pool.genes.shape[1]):
-            pool.donors[strand, at] = second if uniform(pool.bench.rng) < share else first
-    breed(pool, child)
+def cross_pair(population: Population, child: int, first: int, second: int, share: float) -> None:
+    """Cross two parents into the row `child`. `second` gives each gene with probability `share`."""
+    for kind in range(2):
+        for position in range(population.chromosomes.shape[1]):
+            population.donors[kind, position] = (
+                second if uniform(population.workspace.rng) < share else first
+            )
+    cross_donors(population, child)
 
 
 @inlined
-def mutate(pool: Population, row: int) -> None:
-    """Move a random part, and draw the worker of a random position."""
-    rng, size = pool.bench.rng, pool.genes.shape[1]
-    operators.reinsert(pool.bench, pool.genes[row], random_int(rng, size))
-    pool.hands[row, random_int(rng, size)] = random_int(rng, pool.crew)
+def mutate_at_random(population: Population, row: int) -> None:
+    """Move a random part, and redraw the worker of a random position."""
+    rng, size = population.workspace.rng, population.chromosomes.shape[1]
+    operators.reinsert(population.workspace, population.chromosomes[row], random_int(rng, size))
+    population.workers[row, random_int(rng, size)] = random_int(rng, population.crew_size)

@@ -1,4 +1,11 @@
-"""Simplified swarm optimisation with self-adaptive shares, as Zhong et al. (2024) sketch it."""
+"""Self-adaptive simplified swarm optimisation (SSO), as Zhong et al. (2024) sketch it.
+
+A solution is a chromosome (a feasible order of all parts) with a worker for each position. In each
+generation every member is replaced by a precedence-preserving crossover of four sources: the
+swarm's best, the member's personal best, the member itself and a random order. Three thresholds
+divide the range from 0 to 1 among the sources. A member redraws its thresholds whenever it fails to
+improve its personal best.
+"""
 
 from typing import Any
 
@@ -6,57 +13,59 @@ from takeapart.search.kernels.compiling import inlined, routine
 from takeapart.search.kernels.rng import uniform
 from takeapart.search.published.evolution import Metaheuristic
 from takeapart.search.published.population import (
-    BEST,
-    SPARE,
-    STRANGER,
+    BEST_ROW,
+    RANDOM_ROW,
+    SCRATCH_ROW,
     Cost,
     Population,
-    breed,
-    draw,
+    cross_donors,
     evaluate,
-    extra,
-    replace,
-    start_at_random,
+    extra_row,
+    initialise_at_random,
+    overwrite_row,
+    randomise_row,
 )
 
 PARAMETERS = {"population": 60}
 
 
 @routine
-def generation(cost: Cost, model: Any, pool: Population, _: int, __: float) -> None:
-    """Each gene comes from the swarm's best, the member's best, the member or a random order.
-
-    A member's best is in the row of its child. Its traits are where the four shares meet.
-    """
-    rng, child, stranger = pool.bench.rng, extra(pool, SPARE), extra(pool, STRANGER)
-    for member in range(pool.size):
-        if pool.stop_flag[0]:
+def generation(cost: Cost, data: Any, population: Population, _: int, __: float) -> None:
+    """Replace each member by its child. A member's personal best is kept in its child row."""
+    rng = population.workspace.rng
+    child, random_row = extra_row(population, SCRATCH_ROW), extra_row(population, RANDOM_ROW)
+    for member in range(population.size):
+        if population.stop_flag[0]:
             return
-        own_best, limits = pool.size + member, pool.traits[member]
-        if not limits[0]:
-            _draw_shares(pool, member)
-        draw(pool, stranger)
-        sources = extra(pool, BEST), own_best, member, stranger
-        for strand in range(2):
-            for at in range(pool.genes.shape[1]):
-                lot = uniform(rng)
-                source = (lot > limits[0]) + (lot > limits[1]) + (lot > limits[2])
-                pool.donors[strand, at] = sources[source]
-        breed(pool, child)
-        if evaluate(cost, model, pool, child) < pool.costs[own_best]:
-            replace(pool, own_best, child)
+        personal_best, thresholds = population.size + member, population.thresholds[member]
+        if not thresholds[0]:
+            _draw_thresholds(population, member)
+        randomise_row(population, random_row)
+        sources = extra_row(population, BEST_ROW), personal_best, member, random_row
+        for kind in range(2):
+            for position in range(population.chromosomes.shape[1]):
+                chance = uniform(rng)
+                source = (
+                    int(chance > thresholds[0])
+                    + int(chance > thresholds[1])
+                    + int(chance > thresholds[2])
+                )
+                population.donors[kind, position] = sources[source]
+        cross_donors(population, child)
+        if evaluate(cost, data, population, child) < population.costs[personal_best]:
+            overwrite_row(population, personal_best, child)
         else:
-            _draw_shares(pool, member)
-        replace(pool, member, child)
+            _draw_thresholds(population, member)
+        overwrite_row(population, member, child)
 
 
 @inlined
-def _draw_shares(pool: Population, member: int) -> None:
-    """Each source takes a random share of what the ones before it leave."""
+def _draw_thresholds(population: Population, member: int) -> None:
+    """Give each source a random share of the probability that the earlier sources leave."""
     used = 0.0
     for source in range(3):
-        used += (1 - used) * uniform(pool.bench.rng)
-        pool.traits[member, source] = used
+        used += (1 - used) * uniform(population.workspace.rng)
+        population.thresholds[member, source] = used
 
 
-SSO = Metaheuristic(start_at_random, generation, lambda _: 0)
+SSO = Metaheuristic(initialise_at_random, generation, lambda _: 0)

@@ -1,4 +1,9 @@
-"""Simplified teaching-learning-based optimisation, after the outline of Xia et al. (2014)."""
+"""Simplified teaching-learning-based optimisation (STLBO).
+
+It follows the outline of Xia et al. (2014). A solution is a chromosome (a feasible order of all
+parts) with a worker for each position. The only move is learning: the precedence-preserving
+crossover of a member with a teacher, whose child replaces the member if it is better.
+"""
 
 from typing import Any
 
@@ -6,54 +11,57 @@ from takeapart.search.kernels.compiling import inlined, routine
 from takeapart.search.kernels.rng import random_int
 from takeapart.search.published.evolution import Metaheuristic
 from takeapart.search.published.population import (
-    BEST,
-    SPARE,
-    STRANGER,
+    BEST_ROW,
+    RANDOM_ROW,
+    SCRATCH_ROW,
     Cost,
     Population,
-    blend,
-    draw,
+    cross_pair,
     evaluate,
-    extra,
-    replace,
-    start_at_random,
+    extra_row,
+    initialise_at_random,
+    overwrite_row,
+    randomise_row,
 )
 
 PARAMETERS = {"population": 60}
 
 
 @routine
-def generation(cost: Cost, model: Any, pool: Population, _: int, spent: float) -> None:
-    """Each member learns from the best, and then from a better peer or else by itself."""
-    stranger = extra(pool, STRANGER)
-    for member in range(pool.size):
-        if pool.stop_flag[0]:
+def generation(cost: Cost, data: Any, population: Population, _: int, fraction: float) -> None:
+    """Each member learns from the best, then from a random peer if better, or a random order."""
+    random_row = extra_row(population, RANDOM_ROW)
+    for member in range(population.size):
+        if population.stop_flag[0]:
             return
-        teacher = extra(pool, BEST)
-        _learn(cost, model, pool, member, teacher, _factor(pool, member, teacher))
-        peer = (member + 1 + random_int(pool.bench.rng, pool.size - 1)) % pool.size
-        if pool.costs[peer] < pool.costs[member]:
-            _learn(cost, model, pool, member, peer, _factor(pool, member, peer))
+        teacher = extra_row(population, BEST_ROW)
+        _learn(cost, data, population, member, teacher, _teacher_share(population, member, teacher))
+        peer = (
+            member + 1 + random_int(population.workspace.rng, population.size - 1)
+        ) % population.size
+        if population.costs[peer] < population.costs[member]:
+            _learn(cost, data, population, member, peer, _teacher_share(population, member, peer))
         else:
-            draw(pool, stranger)
-            _learn(cost, model, pool, member, stranger, 0.5 * (1 - spent))
+            randomise_row(population, random_row)
+            _learn(cost, data, population, member, random_row, 0.5 * (1 - fraction))
 
 
 @inlined
-def _factor(pool: Population, learner: int, teacher: int) -> float:
-    """The teacher's share of the genes: a half, and more the better it is."""
-    total = pool.costs[learner] + pool.costs[teacher]
-    return float(pool.costs[learner] / total) if total else 0.5
+def _teacher_share(population: Population, learner: int, teacher: int) -> float:
+    """Return the teacher's share of the genes: a half at equal cost, and more the better it is."""
+    total = population.costs[learner] + population.costs[teacher]
+    return float(population.costs[learner] / total) if total else 0.5
 
 
 @routine
 def _learn(
-    cost: Cost, model: Any, pool: Population, learner: int, teacher: int, share: float
+    cost: Cost, data: Any, population: Population, learner: int, teacher: int, share: float
 ) -> None:
-    child = extra(pool, SPARE)
-    blend(pool, child, learner, teacher, share)
-    if evaluate(cost, model, pool, child) < pool.costs[learner]:
-        replace(pool, learner, child)
+    """Cross a learner with a teacher, and keep the child if it beats the learner."""
+    child = extra_row(population, SCRATCH_ROW)
+    cross_pair(population, child, learner, teacher, share)
+    if evaluate(cost, data, population, child) < population.costs[learner]:
+        overwrite_row(population, learner, child)
 
 
-STLBO = Metaheuristic(start_at_random, generation, lambda _: 0)
+STLBO = Metaheuristic(initialise_at_random, generation, lambda _: 0)

@@ -1,7 +1,8 @@
-"""The assignment problem, solved for its dual prices by shortest augmenting paths.
+"""The assignment relaxation, solved for its dual prices by shortest augmenting paths.
 
-SciPy's solver gives no prices, and cannot be stopped halfway. Here the prices are valid all along:
-`cost[i, j] >= row[i] + column[j]`, so their sum is a lower bound.
+A tour assigns each node a different successor, so the cheapest assignment is a lower bound on its
+cost. The prices satisfy `cost[i, j] >= row[i] + column[j]` throughout, so their sum is a lower
+bound at any time. SciPy's solver gives no prices, and cannot be stopped halfway.
 """
 
 from collections.abc import Iterator
@@ -11,68 +12,77 @@ import numpy as np
 
 from takeapart.search.kernels.compiling import Flags, Floats, Ints, kernel
 
-_SLICE = 3_000_000
+_SLICE_WORK = 3_000_000  # matrix entries read in a slice
 
 
 class Duals(NamedTuple):
-    row: Floats
-    column: Floats
+    """The dual prices of the assignment problem. Their `total` is a lower bound."""
+
+    row: Floats  # by row: its price
+    column: Floats  # by column: its price
 
     @property
     def total(self) -> float:
         return float(self.row.sum() + self.column.sum())
 
 
-class _Paths(NamedTuple):
-    owner: Ints  # by column: its row, or -1
-    distance: Floats
+class _PathSearch(NamedTuple):
+    """The partial assignment, and the workspace of Dijkstra's search for an augmenting path."""
+
+    row_of: Ints  # by column: the row assigned to it, or -1
+    distance: Floats  # by column: the reduced cost of the shortest path to it so far
     came_from: Ints  # by column: the column before it on the path, or -1
-    reached: Flags
+    reached: Flags  # by column: whether its distance is final
 
 
 def improving_duals(cost: Floats) -> Iterator[Duals]:
-    """Ever better prices, the last of them optimal. Forbidden pairs cost infinity."""
+    """Yield the prices, updated in place, after each slice. The last ones are optimal.
+
+    A forbidden pair has an infinite cost.
+    """
     size = len(cost)
     column = cost.min(axis=0)
-    prices = Duals(np.array([(line - column).min() for line in cost]), column)
-    paths = _Paths(np.full(size, -1), np.empty(size), np.empty(size, int), np.empty(size, bool))
+    duals = Duals(np.array([(row_costs - column).min() for row_costs in cost]), column)
+    paths = _PathSearch(
+        np.full(size, -1), np.empty(size), np.empty(size, int), np.empty(size, bool)
+    )
     row = 0
     while row < size:
-        row = _assign(cost, prices, paths, row, _SLICE)
-        yield prices
+        row = _assign_rows(cost, duals, paths, row, _SLICE_WORK)
+        yield duals
 
 
 @kernel
-def _assign(cost: Floats, prices: Duals, paths: _Paths, row: int, work: int) -> int:
-    """Give columns to the rows from `row` on, until the work is spent. Returns the next row."""
+def _assign_rows(cost: Floats, duals: Duals, paths: _PathSearch, row: int, work: int) -> int:
+    """Assign columns to the rows from `row` on until `work` is spent. Return the next row."""
     size = len(cost)
-    owner, distance, came_from, reached = paths
+    row_of, distance, came_from, reached = paths
     while row < size and work > 0:
         for j in range(size):
             distance[j], reached[j] = np.inf, False
         i, column, length = row, -1, 0.0
         while i >= 0:
-            nearest, minimum = -1, np.inf
-            base = length - prices.row[i]
+            nearest, shortest = -1, np.inf
+            base = length - duals.row[i]
             for j in range(size):
                 if not reached[j]:
-                    through = base + cost[i, j] - prices.column[j]
+                    through = base + cost[i, j] - duals.column[j]
                     if through < distance[j]:
                         distance[j], came_from[j] = through, column
-                    if distance[j] < minimum or (distance[j] == minimum and owner[j] < 0):
-                        nearest, minimum = j, distance[j]
-            column, length = nearest, minimum
+                    if distance[j] < shortest or (distance[j] == shortest and row_of[j] < 0):
+                        nearest, shortest = j, distance[j]
+            column, length = nearest, shortest
             reached[column] = True
-            i = owner[column]
+            i = row_of[column]
             work -= size
-        prices.row[row] += length
+        duals.row[row] += length
         for j in range(size):
-            if reached[j] and owner[j] >= 0:
-                prices.row[owner[j]] += length - distance[j]
-                prices.column[j] -= length - distance[j]
+            if reached[j] and row_of[j] >= 0:
+                duals.row[row_of[j]] += length - distance[j]
+                duals.column[j] -= length - distance[j]
         while column >= 0:
             previous = came_from[column]
-            owner[column] = row if previous < 0 else owner[previous]
+            row_of[column] = row if previous < 0 else row_of[previous]
             column = previous
         row += 1
     return row

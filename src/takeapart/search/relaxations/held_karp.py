@@ -1,8 +1,11 @@
-"""The Held-Karp bound on a tour, by subgradient steps over arborescences.
+"""The Held-Karp lower bound on a tour: Lagrangian relaxation with subgradient optimisation.
 
-A tour is an arborescence from the last node, an arc back to it, and one arc out of every node.
-Tolls on leaving a node stand in for that last rule. A node with a finite diagonal may be left out
-at that cost.
+A tour is an arborescence rooted at the last node, plus one arc back to the root, in which every
+node has exactly one outgoing arc. The relaxation drops that last constraint. Instead it adds a
+node's multiplier to each arc that leaves it, and subtracts the sum of all multipliers. That changes
+no tour's cost, so the cheapest relaxed solution is a lower bound for any multipliers.
+
+A node with a finite cost on the diagonal is optional: a tour may skip it at that cost.
 """
 
 from collections.abc import Callable, Iterator
@@ -12,37 +15,45 @@ import numpy as np
 from takeapart.search.kernels.compiling import Floats
 from takeapart.search.relaxations.arborescence import min_arborescence, new_forest
 
-MAX_NODES = 2500  # Beyond it, the bound's three matrices outweigh what it adds.
-_SLICE = 400_000
-_PATIENCE = 15
-_MIN_STEP = 0.002
+# Above this size, the bound is not worth the memory of its three matrices.
+MAX_NODES = 2500
+_SLICE_WORK = 400_000  # roughly the matrix entries processed in a slice
+_MAX_STALLED_STEPS = 15  # steps without a real gain, after which the step factor is halved
+_MIN_STEP = 0.002  # the step factor at which the search ends; it starts at 1
 
 
-def held_karp_bounds(entry: Floats, upper: Callable[[], float]) -> Iterator[float]:
-    """A bound after each slice. `entry[head, tail]` are the costs, and `upper` is a tour's."""
-    size = len(entry)
+def held_karp_bounds(incoming: Floats, upper_bound: Callable[[], float]) -> Iterator[float]:
+    """Yield the best bound so far after each slice.
+
+    `incoming[head, tail]` is the cost of an arc. `upper_bound` returns the cost of the best known
+    tour, which sets the step size.
+    """
+    size = len(incoming)
     forest = new_forest(size)
-    nodes, skip = np.arange(size - 1), entry.diagonal()[:-1]
-    toll, heading = np.zeros(size), np.zeros(size)
-    best, step, idle, work = 0.0, 1.0, 0, 0
+    nodes, skip_cost = np.arange(size - 1), incoming.diagonal()[:-1]
+    multipliers, subgradient = np.zeros(size), np.zeros(size)
+    best, step, stalled, work = 0.0, 1.0, 0, 0
     while step > _MIN_STEP:
-        np.add(entry, toll, out=forest.entry)
-        skips = skip + toll[:-1] < forest.entry[:-1, -1]
-        forest.entry[:-1, -1][skips] = (skip + toll[:-1])[skips]
-        last = forest.entry[-1, :-1].argmin()
-        bound = float(forest.entry[-1, last] - toll.sum()) + min_arborescence(forest)
-        tails = np.where(skips & (forest.parent == size - 1), nodes, forest.parent)
-        excess = np.bincount(np.append(tails, last), minlength=size) - 1.0
-        idle = 0 if bound > best + 1e-4 * (upper() - best) else idle + 1
+        np.add(incoming, multipliers, out=forest.incoming)
+        # Skipping a node is modelled as an arc from the root, which counts as leaving that node.
+        prefers_skip = skip_cost + multipliers[:-1] < forest.incoming[:-1, -1]
+        forest.incoming[:-1, -1][prefers_skip] = (skip_cost + multipliers[:-1])[prefers_skip]
+        last = forest.incoming[-1, :-1].argmin()
+        bound = float(forest.incoming[-1, last] - multipliers.sum()) + min_arborescence(forest)
+        tails = np.where(prefers_skip & (forest.parent == size - 1), nodes, forest.parent)
+        excess_degree = np.bincount(np.append(tails, last), minlength=size) - 1.0
+        stalled = 0 if bound > best + 1e-4 * (upper_bound() - best) else stalled + 1
         best = max(best, bound)
-        if not excess.any() or best >= upper():
+        if not excess_degree.any() or best >= upper_bound():
             break
-        if idle == _PATIENCE:
-            step, idle = step / 2, 0
-        heading = 0.7 * excess + 0.3 * heading
-        toll += step * (upper() - bound) / max(1.0, (heading * heading).sum()) * heading
+        if stalled == _MAX_STALLED_STEPS:
+            step, stalled = step / 2, 0
+        # The excess out-degree is the subgradient. It is smoothed with those of earlier steps.
+        subgradient = 0.7 * excess_degree + 0.3 * subgradient
+        squared_norm = max(1.0, (subgradient * subgradient).sum())
+        multipliers += step * (upper_bound() - bound) / squared_norm * subgradient
         work += size * size + 10_000
-        if work >= _SLICE:
+        if work >= _SLICE_WORK:
             work = 0
             yield best
     yield best
