@@ -1,4 +1,4 @@
-"""What the retiming of edited plans shares."""
+"""Helpers that the jobs share for retiming, which computes the times of an edited plan."""
 
 import math
 from collections.abc import Mapping
@@ -9,27 +9,33 @@ from takeapart.model.product import Product
 
 
 def directed(
-    product: Product, task: PlanRow, out: Mapping[str, float]
+    product: Product, row: PlanRow, removed_at: Mapping[str, float]
 ) -> tuple[rules.Removal, float]:
-    """A task's removal, and when it is free. One with no direction takes the first to be clear."""
-    part, exits = product.by_id[task.part], list(product.exits[task.part])
-    if task.direction and task.direction not in exits:
-        return rules.Removal(part, task.direction), 0.0  # for the checker to refuse
-    ways = [rules.Removal(part, way) for way in ([task.direction] if task.direction else exits)]
-    timed = [
-        (way, rules.readiness(product, way, out)[0]) for way in ways or [rules.Removal(part, None)]
-    ]
+    """A row's removal, and the time at which it is free.
+
+    If the row names no direction, the direction that is clear first is chosen.
+    """
+    part, exits = product.by_id[row.part], list(product.exits[row.part])
+    if row.direction and row.direction not in exits:
+        return rules.Removal(part, row.direction), 0.0  # The checker reports this direction.
+    directions = [row.direction] if row.direction else exits
+    removals = [rules.Removal(part, d) for d in directions] or [rules.Removal(part, None)]
+    timed = [(removal, rules.readiness(product, removal, removed_at)[0]) for removal in removals]
     return min(timed, key=lambda pair: pair[1])
 
 
-def in_order(product: Product, tasks: list[PlanRow]) -> list[rules.Removal]:
-    out, removals = dict.fromkeys(product.expand(product.settings.done), 0.0), []
-    for task in tasks:
-        removals.append(directed(product, task, out)[0])
-        out[task.part] = 0.0
+def in_order(product: Product, rows: list[PlanRow]) -> list[rules.Removal]:
+    """The removals of rows that are done one after another, each with a direction chosen."""
+    removed_at, removals = dict.fromkeys(product.expand(product.settings.done), 0.0), []
+    for row in rows:
+        removals.append(directed(product, row, removed_at)[0])
+        removed_at[row.part] = 0.0
     return removals
 
 
 def finite(time: float) -> float:
-    """A task that can never start is timed as if it could, and the checker then says why not."""
+    """`time`, or 0 if it is infinite.
+
+    A row that can never start is timed as if it could, so that the checker can say what blocks it.
+    """
     return time if time < math.inf else 0.0

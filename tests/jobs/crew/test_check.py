@@ -44,7 +44,7 @@ def test_a_good_plan_passes():
         ({"e": (1, 40, 41)}, 'there is no part "e"'),
     ],
 )
-def test_each_broken_rule_is_named(changes, message):
+def test_each_broken_rule_is_reported(changes, message):
     assert message in faults(**changes)[0]
 
 

@@ -27,7 +27,7 @@ PLANS = {
 
 
 @pytest.mark.parametrize("name", PLANS)
-def test_the_published_plan_replays(name):
+def test_the_published_plan_has_the_published_makespan(name):
     makespan, *lists = PLANS[name]
     product, queues = load(f"example:{name}"), [text.split() for text in lists]
     workers = {}
@@ -46,6 +46,6 @@ def test_the_published_plan_replays(name):
 
 
 @pytest.mark.parametrize("name", PLANS)
-def test_a_short_search_beats_it_by_far(name):
+def test_a_short_search_clearly_beats_the_published_makespan(name):
     result = crew(load(f"example:{name}"), iterations=10, threads=2)
     assert 0.6 * PLANS[name][0] < result.bound < result.value < 0.83 * PLANS[name][0]

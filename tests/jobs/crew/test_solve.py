@@ -7,40 +7,42 @@ from benchmarks.oracles import least_makespan, proved_makespan
 from benchmarks.products import gadget, plant
 from takeapart import InputError, Part, Product, Tool, crew
 from takeapart.jobs.crew.annealing.search import anneal
-from takeapart.jobs.crew.bounds.relaxations import rising_bounds
+from takeapart.jobs.crew.bounds.relaxations import improving_bounds
 from takeapart.jobs.crew.check import check
-from takeapart.jobs.crew.cp_sat import attempt
+from takeapart.jobs.crew.cp_sat import improve_or_prove
 from takeapart.jobs.crew.problem.build import build_problem
-from takeapart.jobs.crew.solve import _enter
+from takeapart.jobs.crew.solve import _start_search
 from takeapart.search.budget import Budget
 from takeapart.search.portfolio.base import never_stop
 from takeapart.search.portfolio.single import Portfolio, SearchUpdate
 
 
 @cache
-def solved(seed):
+def product_and_optimum(seed):
     product = gadget(seed, 3 + seed % 4)
     return product, least_makespan(product)
 
 
-def entered(seed):
-    """A product with something to remove, in a race that knows only its first plan."""
-    product, optimum = next(pair for pair in map(solved, range(seed, 9999, 101)) if pair[1])
+def started_search(seed):
+    """A problem with an optimum above 0, a portfolio with its first solutions, and the optimum."""
+    product, optimum = next(
+        pair for pair in map(product_and_optimum, range(seed, 9999, 101)) if pair[1]
+    )
     portfolio = Portfolio(Budget.of(iterations=1))
     portfolio.poll = never_stop  # The test goes on after a proof.
-    return _enter(product, portfolio), portfolio, optimum
+    return _start_search(product, portfolio), portfolio, optimum
 
 
 @pytest.mark.parametrize("seed", range(150))
 def test_small_products_are_proved_at_the_optimum(seed):
-    product, optimum = solved(seed)
+    product, optimum = product_and_optimum(seed)
     result = crew(product, iterations=1000, threads=1 + seed % 2)
     assert (result.value, result.status) == (pytest.approx(optimum), "optimal")
 
 
 @pytest.mark.parametrize("seed", range(100))
 def test_annealing_alone_reaches_the_optimum(seed):
-    problem, portfolio, optimum = entered(seed)
+    problem, portfolio, optimum = started_search(seed)
     for update in islice(anneal(problem, portfolio, 0), 4):
         portfolio.offer(update)
         assert check(problem.product, problem.plan(portfolio.best[1])) == []
@@ -49,22 +51,22 @@ def test_annealing_alone_reaches_the_optimum(seed):
 
 @pytest.mark.parametrize("seed", range(100))
 def test_cp_sat_alone_proves_the_optimum(seed):
-    problem, portfolio, optimum = entered(seed)
+    problem, portfolio, optimum = started_search(seed)
     while not portfolio.stopped:
-        portfolio.offer(attempt(problem, portfolio, 100))
+        portfolio.offer(improve_or_prove(problem, portfolio, 100))
     assert check(problem.product, problem.plan(portfolio.best[1])) == []
     assert (portfolio.best[0], portfolio.stopped) == (pytest.approx(optimum), "proved")
 
 
 @pytest.mark.parametrize("seed", range(100))
 def test_no_bound_exceeds_the_optimum(seed):
-    problem, portfolio, optimum = entered(seed)
-    assert max(rising_bounds(problem, lambda: portfolio.best[0])) <= optimum + 1e-9
+    problem, portfolio, optimum = started_search(seed)
+    assert max(improving_bounds(problem, lambda: portfolio.best[0])) <= optimum + 1e-9
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_two_oracles_agree(seed):
-    product, optimum = solved(seed)
+    product, optimum = product_and_optimum(seed)
     assert proved_makespan(product, 600) == pytest.approx((optimum, optimum), abs=1e-3)
 
 
@@ -82,15 +84,16 @@ def parts(*tools, **shared):
         pytest.param(Product(parts(*"aa"), clashes=[(0, 1)]), 20, id="clash"),
         pytest.param(
             Product(
-                parts(*"aabbcc"), changeovers={a: {b: 8 * (a != b) for b in "abc"} for a in "abc"}
+                parts(*"aabbcc"),
+                changeovers={a: {b: 0 if a == b else 8 for b in "abc"} for a in "abc"},
             ),
             34,
             id="changeovers",
         ),
     ],
 )
-def test_what_the_bound_accounts_for(product, bound):
-    found = max(rising_bounds(build_problem(product), lambda: 60))
+def test_the_bound_accounts_for_each_kind_of_constraint(product, bound):
+    found = max(improving_bounds(build_problem(product), lambda: 60))
     assert found == pytest.approx(bound, abs=0.05)
 
 
@@ -127,15 +130,15 @@ def test_a_crew_needs_times(workers):
         crew(Product([Part("a")]), workers=workers)
 
 
-def test_a_done_part_whose_needs_are_not_draws_a_warning(caplog):
+def test_a_done_part_with_a_predecessor_not_done_gives_a_warning(caplog):
     assert crew(Product([*parts("a"), Part("z", time=7, after="0")]), done="z").value == 10
     assert '"z" is done, but what it comes after is not' in caplog.text
 
 
-def test_fine_ticks_do_not_mislead_cp_sat():
+def test_the_cp_sat_bound_is_valid_with_very_fine_ticks():
     product = gadget(1307, 6)
     portfolio = Portfolio(Budget.of(iterations=1))
     portfolio.poll = never_stop  # The test goes on after a proof.
-    problem = _enter(product, portfolio)
+    problem = _start_search(product, portfolio)
     portfolio.offer(SearchUpdate(portfolio.best[1], 48.96))
-    assert attempt(problem, portfolio, 100).bound <= least_makespan(product)
+    assert improve_or_prove(problem, portfolio, 100).bound <= least_makespan(product)

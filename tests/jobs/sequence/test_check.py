@@ -30,7 +30,7 @@ def faults(steps, cost, bound=None, status="feasible", **settings):
         ({"objective": "changes"}, (0 + 5 + 2) + (2 + 0 + 1)),
     ],
 )
-def test_costs_worked_out_by_hand(settings, cost):
+def test_the_checker_computes_the_cost_of_each_objective(settings, cost):
     assert faults("bolt,pin -x,lid", cost, **settings) == []
     assert f"but it is {cost:g}" in faults("bolt,pin -x,lid", cost - 1, **settings)[0]
 
@@ -49,11 +49,11 @@ def test_costs_worked_out_by_hand(settings, cost):
         ("bolt,lid,ghost", {}, 'there is no part "ghost"'),
     ],
 )
-def test_each_broken_rule_is_named(steps, settings, message):
+def test_each_broken_rule_is_reported(steps, settings, message):
     assert message in faults(steps, 0, **settings)[0]
 
 
-def test_claims_must_fit_the_plan():
+def test_a_bound_or_status_that_contradicts_the_plan_is_reported():
     assert faults("pin,lid", 56, bound=56, status="optimal") == []
     assert "no plan beats a true bound" in faults("pin,lid", 56, bound=57)[0]
     assert 'the status is "optimal"' in faults("pin,lid", 56, bound=50, status="optimal")[0]

@@ -5,11 +5,11 @@ import pytest
 from benchmarks.oracles import least_cost
 from benchmarks.products import gadget, plant
 from takeapart import InputError, NoPlanError, Part, Product, sequence
-from takeapart.jobs.sequence.auto import _bounds
+from takeapart.jobs.sequence.auto import _held_karp_updates
 from takeapart.jobs.sequence.check import check
-from takeapart.jobs.sequence.local_search.search import walk
-from takeapart.jobs.sequence.problem.reduced_costs import possible_costs, reduced_arcs
-from takeapart.jobs.sequence.solve import _enter
+from takeapart.jobs.sequence.local_search.search import iterated_local_search
+from takeapart.jobs.sequence.problem.reduced_costs import feasible_arc_costs, reduce_costs
+from takeapart.jobs.sequence.solve import _start_search
 from takeapart.search.budget import Budget
 from takeapart.search.portfolio.base import never_stop
 from takeapart.search.portfolio.single import Portfolio
@@ -24,16 +24,17 @@ def test_small_products_are_proved_at_the_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_the_walk_alone_reaches_the_optimum_and_the_bound_stays_below(seed):
+def test_local_search_alone_reaches_the_optimum_and_the_bound_is_valid(seed):
     product = gadget(seed, 9).with_settings(done=[])
     portfolio = Portfolio(Budget.of(iterations=1))
     portfolio.poll = never_stop  # The test goes on after a proof.
-    problem = _enter(product, portfolio)
-    cost = possible_costs(problem, portfolio.poll)
-    arcs = reduced_arcs(problem, cost, list(improving_duals(cost))[-1], portfolio.poll)
+    problem = _start_search(product, portfolio)
+    cost = feasible_arc_costs(problem, portfolio.poll)
+    reduced = reduce_costs(problem, cost, list(improving_duals(cost))[-1], portfolio.poll)
     optimum = least_cost(product)
-    assert max(found.bound for found in _bounds(problem, arcs, portfolio)) <= optimum + 1e-9
-    for update in islice(walk(problem, arcs, portfolio, 0), 12):
+    bounds = [update.bound for update in _held_karp_updates(problem, reduced, portfolio)]
+    assert max(bounds) <= optimum + 1e-9
+    for update in islice(iterated_local_search(problem, reduced, portfolio, 0), 12):
         portfolio.offer(update)
         assert check(product, problem.plan(portfolio.best[1])) == []
     assert portfolio.best[0] == pytest.approx(optimum)
@@ -70,7 +71,7 @@ def test_parts_that_block_each_other_have_no_plan():
     assert [step.part for step in sequence(product, targets="c").plan.steps] == ["c"]
 
 
-def test_the_objective_follows_the_columns():
+def test_the_default_objective_depends_on_whether_parts_have_times():
     untimed = Product([Part("a")])
     assert sequence(untimed).settings["objective"] == "changes"
     assert sequence(Product([Part("a", time=1)])).settings["objective"] == "time"

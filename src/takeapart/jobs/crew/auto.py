@@ -1,4 +1,7 @@
-"""The default search: annealing on every thread, with bounds and then proofs on the first."""
+"""The default algorithm of `crew`: dispatching, then simulated annealing on every thread.
+
+The first thread also computes the lower bounds and, for a small product, runs CP-SAT for a proof.
+"""
 
 import math
 from itertools import chain, islice
@@ -6,85 +9,95 @@ from itertools import chain, islice
 import numpy as np
 
 from takeapart.jobs.crew.annealing.search import anneal
-from takeapart.jobs.crew.bounds.part_classes import ring_bounds
-from takeapart.jobs.crew.bounds.relaxations import rising_bounds
+from takeapart.jobs.crew.bounds.part_classes import part_class_bounds
+from takeapart.jobs.crew.bounds.relaxations import improving_bounds
 from takeapart.jobs.crew.dispatching import dispatch
 from takeapart.jobs.crew.problem.build import Problem, Solution
 from takeapart.search.orders.order import first_order
 from takeapart.search.portfolio.base import round_robin
 from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
 
-# Pairs of urgency and thrift.
+# Each rule is a pair (`chain_weight`, `changeover_weight`) for `dispatch`.
 _DISPATCH_RULES = ((0.03, 1.0), (0.1, 1.0), (0.01, 1.0), (0.3, 1.0), (0.03, 3.0), (0.0, 0.0))
-_DISPATCH_SHARE = 0.2
-_MAX_EXACT_PARTS, _MAX_EXACT_WAYS = 30, 100
-_HEAD_START = 12  # slices
+_DISPATCH_TIME_SHARE = 0.2  # No further rule is tried after this share of the time limit.
+_MAX_EXACT_PARTS, _MAX_EXACT_MODES = 30, 100  # the largest product that is given to CP-SAT
+_SLICES_BEFORE_CP_SAT = 12  # of annealing
 
 
 def initial_updates(problem: Problem) -> list[SearchUpdate[Solution]]:
-    """One worker alone, which can be best for a few parts, and a first plan for the whole crew."""
-    alone = _alone(problem)
-    rosters = alone, dispatch(problem, alone, *_DISPATCH_RULES[0])
+    """Two first solutions: one worker doing everything, and one dispatched to the whole crew.
+
+    A single worker can be the best choice when there are few parts.
+    """
+    one_worker = _one_worker_solution(problem)
+    solutions = one_worker, dispatch(problem, one_worker, *_DISPATCH_RULES[0])
     return [
-        SearchUpdate(roster, problem.value(roster), problem.trivial_bound) for roster in rosters
+        SearchUpdate(solution, problem.value(solution), problem.trivial_bound)
+        for solution in solutions
     ]
 
 
 def auto(problem: Problem, portfolio: Portfolio[Solution]) -> None:
-    alone, update = _alone(problem), SearchUpdate[Solution]()
-    for urgency, thrift in _DISPATCH_RULES[1:]:
-        if not portfolio.offer_initial(update, _DISPATCH_SHARE):
+    """Try the remaining dispatching rules, then run the searches until the portfolio stops."""
+    one_worker, update = _one_worker_solution(problem), SearchUpdate[Solution]()
+    for chain_weight, changeover_weight in _DISPATCH_RULES[1:]:
+        if not portfolio.offer_initial(update, _DISPATCH_TIME_SHARE):
             break
-        roster = dispatch(problem, alone, urgency, thrift)
-        update = SearchUpdate(roster, problem.value(roster))
+        solution = dispatch(problem, one_worker, chain_weight, changeover_weight)
+        update = SearchUpdate(solution, problem.value(solution))
     portfolio.offer(update)
     if portfolio.stopped:
         return
-    lanes = [anneal(problem, portfolio, lane) for lane in range(portfolio.budget.threads)]
-    bounds = _bounds(problem, portfolio)
-    if _is_small(problem, portfolio):
-        lanes[0] = chain(bounds, _proofs(problem, portfolio, lanes[0]))
+    searches = [anneal(problem, portfolio, stream) for stream in range(portfolio.budget.threads)]
+    bounds = _lower_bounds(problem, portfolio)
+    if _should_use_cp_sat(problem, portfolio):
+        searches[0] = chain(bounds, _alternate_with_cp_sat(problem, portfolio, searches[0]))
     else:
-        lanes[0] = round_robin(bounds, lanes[0])
-    portfolio.run(lanes)
+        searches[0] = round_robin(bounds, searches[0])
+    portfolio.run(searches)
 
 
 def warm_up(problem: Problem, portfolio: Portfolio[Solution]) -> None:
     """Run a slice of each search, so that every kernel is compiled."""
-    list(_bounds(problem, portfolio))
+    list(_lower_bounds(problem, portfolio))
     next(anneal(problem, portfolio, 0))
 
 
-def _bounds(problem: Problem, portfolio: Portfolio[Solution]) -> Search[Solution]:
-    for bound in rising_bounds(problem, lambda: portfolio.best[0], portfolio.poll):
+def _lower_bounds(problem: Problem, portfolio: Portfolio[Solution]) -> Search[Solution]:
+    """Yield the general bounds, and then the bound from classes of equal parts."""
+    for bound in improving_bounds(problem, lambda: portfolio.best[0], portfolio.poll):
         yield SearchUpdate(bound=bound)
-    for bound, cutoff in ring_bounds(problem, lambda: portfolio.best[0]):
+    for bound, cutoff in part_class_bounds(problem, lambda: portfolio.best[0]):
         yield SearchUpdate(bound=bound, cutoff=cutoff)
 
 
-def _alone(problem: Problem) -> Solution:
-    return Solution(first_order(problem.precedence), np.zeros(len(problem.work.time), np.uint32))
+def _one_worker_solution(problem: Problem) -> Solution:
+    return Solution(first_order(problem.precedence), np.zeros(len(problem.data.time), np.uint32))
 
 
-def _is_small(problem: Problem, portfolio: Portfolio[Solution]) -> bool:
+def _should_use_cp_sat(problem: Problem, portfolio: Portfolio[Solution]) -> bool:
     return (
         problem.precedence.size <= _MAX_EXACT_PARTS
-        and len(problem.precedence.modes.part) <= _MAX_EXACT_WAYS
+        and len(problem.precedence.modes.part) <= _MAX_EXACT_MODES
         and portfolio.budget.affords_cp_sat
     )
 
 
-def _proofs(
+def _alternate_with_cp_sat(
     problem: Problem, portfolio: Portfolio[Solution], annealing: Search[Solution]
 ) -> Search[Solution]:
-    """CP-SAT keeps a thread that nothing waits for. Else it takes ever longer turns."""
-    yield from islice(annealing, _HEAD_START)
-    with portfolio.paused():
-        from takeapart.jobs.crew.cp_sat import attempt
+    """Anneal briefly, then alternate between CP-SAT and annealing in ever longer turns.
 
-    unhurried = portfolio.budget.iterations is None and portfolio.budget.threads > 1
-    effort, slices = math.inf if unhurried else 0.1, 4 * _HEAD_START
+    With several threads and no iteration limit, no other search waits for this thread, so CP-SAT
+    runs without a limit on its effort.
+    """
+    yield from islice(annealing, _SLICES_BEFORE_CP_SAT)
+    with portfolio.paused():
+        from takeapart.jobs.crew.cp_sat import improve_or_prove
+
+    has_spare_thread = portfolio.budget.iterations is None and portfolio.budget.threads > 1
+    effort, slices = math.inf if has_spare_thread else 0.1, 4 * _SLICES_BEFORE_CP_SAT
     while True:
-        yield attempt(problem, portfolio, effort)
+        yield improve_or_prove(problem, portfolio, effort)
         yield from islice(annealing, slices)
         effort, slices = 4 * effort, 4 * slices

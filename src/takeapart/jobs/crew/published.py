@@ -1,12 +1,16 @@
-"""The algorithms of Zhong et al. (2024) for a crew."""
+"""The algorithms of Zhong et al. (2024) for a crew.
+
+The metaheuristics and their moves are in `search.published`. An individual is an order with a
+worker for each part, and this module supplies its cost, the makespan.
+"""
 
 from takeapart.jobs.crew.problem.build import Problem, Solution
 from takeapart.jobs.crew.problem.evaluation import (
     CrewData,
     WorkingSolution,
-    clear,
+    evaluate_range,
     new_working_solution,
-    retime,
+    reset_resources,
 )
 from takeapart.search.kernels.compiling import Ints, inlined, signed
 from takeapart.search.orders.order import Order
@@ -21,16 +25,25 @@ from takeapart.search.published.evolution import Evolution, Metaheuristic, evolv
 def _makespan(
     model: tuple[CrewData, WorkingSolution], modes: Modes, order: Order, worker: Ints
 ) -> float:
-    work, own = model
-    draft = WorkingSolution(order, worker, own.start, own.end, own.setup, own.lender, own.floor)
-    clear(modes, draft.floor)
-    return retime(work, modes, draft, signed(0), order.size[0])
+    """The makespan of an individual. The working solution in `model` holds the times."""
+    data, buffers = model
+    working = WorkingSolution(
+        order,
+        worker,
+        buffers.start,
+        buffers.end,
+        buffers.changeover,
+        buffers.tool_predecessor,
+        buffers.resources,
+    )
+    reset_resources(modes, working.resources)
+    return evaluate_range(data, modes, working, signed(0), order.size[0])
 
 
 def _search(method: Metaheuristic, problem: Problem, portfolio: Portfolio[Solution]) -> None:
-    work, modes = problem.work, problem.precedence.modes
-    model = work, new_working_solution(work, modes)
-    evolve(Evolution(method, _makespan, model, modes, work.workers, portfolio), portfolio, Solution)
+    data, modes = problem.data, problem.precedence.modes
+    model = data, new_working_solution(data, modes)
+    evolve(Evolution(method, _makespan, model, modes, data.workers, portfolio), portfolio, Solution)
 
 
 ALGORITHMS = paper_algorithms(_search, dwoa.ZHONG, dwoa.FOR_A_CREW)

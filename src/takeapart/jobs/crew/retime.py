@@ -1,4 +1,4 @@
-"""Times an edited schedule: each worker does their rows in order, each as early as can be."""
+"""Times an edited schedule. Each worker does their rows in order, each as early as possible."""
 
 import math
 from collections import defaultdict, deque
@@ -10,64 +10,78 @@ from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, Plan
 
 
-def retime(product: Product, tasks: list[PlanRow], _: Plan[CrewStep]) -> Plan[CrewStep]:
-    """Where workers compete, either the higher row goes first or the sooner: the better counts."""
-    plans = (_Schedule(product).timed(tasks, by_row) for by_row in (True, False))
+def retime(product: Product, rows: list[PlanRow], _: Plan[CrewStep]) -> Plan[CrewStep]:
+    """The plan that the rows describe, with new start and end times.
+
+    The rows do not say who goes first when workers compete for a tool or remove clashing parts.
+    Two rules are tried, the higher row first and the earlier start first, and the better plan wins.
+    """
+    plans = (_ScheduleBuilder(product).build(rows, by_row) for by_row in (True, False))
     return min(plans, key=lambda plan: plan.objectives["makespan"])
 
 
-class _Schedule:
+class _ScheduleBuilder:
+    """A schedule that is built one step at a time. An instance builds one plan."""
+
     def __init__(self, product: Product) -> None:
         self._product = product
-        self._out = dict.fromkeys(product.expand(product.settings.done), 0.0)
-        self._last: dict[int, tuple[rules.Removal, float]] = {}
+        self._removed_at = dict.fromkeys(product.expand(product.settings.done), 0.0)
+        # By worker: the last removal, and when it ends.
+        self._last_by_worker: dict[int, tuple[rules.Removal, float]] = {}
         self._steps: list[CrewStep] = []
-        self._counts = {tool.name: tool.count for tool in product.tools}
-        self._rivals = defaultdict(set)
+        self._tool_counts = {tool.name: tool.count for tool in product.tools}
+        self._clashes = defaultdict(set)
         for a, b in product.clashes:
-            self._rivals[a].add(b)
-            self._rivals[b].add(a)
+            self._clashes[a].add(b)
+            self._clashes[b].add(a)
 
-    def timed(self, tasks: list[PlanRow], by_row: bool) -> Plan[CrewStep]:
+    def build(self, rows: list[PlanRow], by_row: bool) -> Plan[CrewStep]:
+        """Schedule all rows. The higher row has priority if `by_row`, else the earlier start."""
         queues = defaultdict[int, deque[tuple[int, PlanRow]]](deque)
-        for row, task in enumerate(tasks):
-            queues[task.worker or 0].append((row, task))
-        while heads := [queue[0] for queue in queues.values() if queue]:
-            options = [
-                (row, task, *directed(self._product, task, self._out)) for row, task in heads
+        for index, row in enumerate(rows):
+            queues[row.worker or 0].append((index, row))
+        while next_rows := [queue[0] for queue in queues.values() if queue]:
+            # Each candidate is (index, row, removal, ready time).
+            candidates = [
+                (index, row, *directed(self._product, row, self._removed_at))
+                for index, row in next_rows
             ]
-            free = [option for option in options if option[3] < math.inf] or [min(options)]
-            steps = [
-                (row, self._step(task, this, finite(ready))) for row, task, this, ready in free
+            # If precedence blocks them all, the highest row goes, and the checker reports it.
+            startable = [c for c in candidates if c[3] < math.inf] or [min(candidates)]
+            timed = [
+                (index, self._earliest_step(row, removal, finite(ready)))
+                for index, row, removal, ready in startable
             ]
-            _, step = min(steps, key=lambda pair: (0 if by_row else pair[1].start, pair[0]))
+            _, step = min(timed, key=lambda pair: (0 if by_row else pair[1].start, pair[0]))
             queues[step.worker].popleft()
             self._steps.append(step)
-            self._out[step.part] = step.end
-            self._last[step.worker] = rules.removal(self._product, step), step.end
+            self._removed_at[step.part] = step.end
+            self._last_by_worker[step.worker] = rules.removal(self._product, step), step.end
         makespan = max((step.end for step in self._steps), default=0.0)
         return Plan({"makespan": makespan}, tuple(sorted(self._steps, key=lambda step: step.start)))
 
-    def _step(self, task: PlanRow, this: rules.Removal, ready: float) -> CrewStep:
-        worker, start, time = task.worker or 0, ready, this.part.time or 0.0
-        if worker in self._last:
-            previous, free = self._last[worker]
-            change = rules.changeover(self._product, previous, this)
+    def _earliest_step(self, row: PlanRow, removal: rules.Removal, ready: float) -> CrewStep:
+        """The row as a step at its earliest start, given that precedence frees it at `ready`."""
+        worker, start, time = row.worker or 0, ready, removal.part.time or 0.0
+        if worker in self._last_by_worker:
+            previous, free = self._last_by_worker[worker]
+            changeover = rules.changeover(self._product, previous, removal)
             waits = self._product.settings.wait_then_change
-            start = max(ready, (max(free, ready) if waits else free) + change)
-        while time and (later := self._hindered(this, start, start + time)) is not None:
+            start = max(ready, (max(free, ready) if waits else free) + changeover)
+        while time and (later := self._blocked_until(removal, start, start + time)) is not None:
             start = later
-        return CrewStep(task.part, worker, start, start + time, this.direction)
+        return CrewStep(row.part, worker, start, start + time, removal.direction)
 
-    def _hindered(self, this: rules.Removal, start: float, end: float) -> float | None:
-        """When to try again, if a clashing part or the lack of a tool is in the way."""
-        count, rivals = self._counts.get(this.part.tool or ""), self._rivals[this.part.id]
-        if not count and not rivals:
+    def _blocked_until(self, removal: rules.Removal, start: float, end: float) -> float | None:
+        """The next start to try if a clash or a tool in use rules this one out, or else None."""
+        count = self._tool_counts.get(removal.part.tool or "")
+        clashes = self._clashes[removal.part.id]
+        if not count and not clashes:
             return None
-        during = [s for s in self._steps if max(s.start, start) < min(s.end, end)]
-        if clashing := [s.end for s in during if s.part in rivals]:
+        overlapping = [s for s in self._steps if max(s.start, start) < min(s.end, end)]
+        if clashing := [s.end for s in overlapping if s.part in clashes]:
             return max(clashing)
-        users = [s for s in during if self._product.by_id[s.part].tool == this.part.tool]
+        users = [s for s in overlapping if self._product.by_id[s.part].tool == removal.part.tool]
         for moment in (max(start, s.start) for s in users if count):
             if len(using := [s.end for s in users if s.start <= moment < s.end]) >= (count or 0):
                 return min(using)

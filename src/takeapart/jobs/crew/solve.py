@@ -28,11 +28,12 @@ _SETTINGS = ("workers", "targets", "done", "walk_speed", "turn_time", "wait_then
 
 
 def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[CrewStep]]:
+    """Run an algorithm on a product, and return its best schedule, not yet checked."""
     algorithm, budget = choose_algorithm(ALGORITHMS, algorithm, product.settings.parameters, budget)
     require_times(product, "crew")
     _compile(algorithm)
     portfolio = Portfolio[Solution](budget)
-    problem = _enter(product, portfolio)
+    problem = _start_search(product, portfolio)
     with portfolio.interruptible():
         if not portfolio.stopped:
             ALGORITHMS[algorithm].search(problem, portfolio)
@@ -50,30 +51,34 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[CrewS
 def solve_alone(
     product: Product, sequence: Callable[[Product], Result[Plan[SequenceStep]]]
 ) -> Result[Plan[CrewStep]]:
-    """One worker never waits, so the quickest sequence is the best schedule."""
+    """Schedule a crew of one by calling `sequence`.
+
+    A single worker never waits, so the quickest sequence is also the best schedule.
+    """
     require_times(product, "crew")
-    found = sequence(product.with_settings(objective="time"))
+    result = sequence(product.with_settings(objective="time"))
     problem = build_problem(product)
-    order = problem.precedence.order_of(found.plan.steps)
+    order = problem.precedence.order_of(result.plan.steps)
     with announce_compiling("crew"):
-        plan = problem.plan(Solution(order, np.zeros(len(problem.work.time), np.uint32)))
+        plan = problem.plan(Solution(order, np.zeros(len(problem.data.time), np.uint32)))
     makespan = plan.objectives["makespan"]
-    require_true_bound(found.bound or 0.0, makespan)
+    require_true_bound(result.bound or 0.0, makespan)
     return msgspec.structs.replace(
-        cast(Result[Plan[CrewStep]], found),
+        cast(Result[Plan[CrewStep]], result),
         job="crew",
         settings=product.settings.pick(_SETTINGS),
-        bound=makespan if found.status == "optimal" else found.bound,
-        progress=(*found.progress[:-1], (found.progress[-1][0], makespan)),
+        bound=makespan if result.status == "optimal" else result.bound,
+        progress=(*result.progress[:-1], (result.progress[-1][0], makespan)),
         plans=(plan,),
     )
 
 
-def _enter(product: Product, portfolio: Portfolio[Solution]) -> Problem:
+def _start_search(product: Product, portfolio: Portfolio[Solution]) -> Problem:
+    """Build the problem and, for the default algorithm, offer the first solutions and bound."""
     problem = build_problem(product)
     if not portfolio.budget.is_published:
         portfolio.common_step = common_step(
-            problem.work.time, problem.work.change, problem.work.turn
+            problem.data.time, problem.data.changeover, problem.data.turn
         )
         for update in auto.initial_updates(problem):
             portfolio.offer(update)
@@ -82,9 +87,10 @@ def _enter(product: Product, portfolio: Portfolio[Solution]) -> Problem:
 
 @cache
 def _compile(algorithm: str) -> None:
+    """Compile or load an algorithm's kernels on a tiny product, before the clock starts."""
     with announce_compiling("crew"):
         portfolio = Portfolio[Solution](ALGORITHMS[algorithm].warm_up_budget())
         parts = [Part(name, time=1, x=x) for name, x in zip("abc", (0, 3, 1), strict=True)]
         warm_up = ALGORITHMS[algorithm].search if portfolio.budget.is_published else auto.warm_up
-        warm_up(problem := _enter(Product(parts), portfolio), portfolio)
+        warm_up(problem := _start_search(Product(parts), portfolio), portfolio)
         problem.plan(portfolio.best[1])

@@ -1,8 +1,11 @@
-"""Beam search over (removed set, last way), which is exact when it has to drop nothing.
+"""Beam search for `sequence`: dynamic programming that keeps only the cheapest states of a layer.
 
-Layer k holds the sets of k removed parts. Each set has a chain of states, one for each way it was
-reached by. A child is made once for each set and free way, from the best state of the chain, so
-children never repeat each other.
+A state is a set of removed parts and the mode that was removed last. Layer k holds the states with
+k parts removed, and a move removes one more free part. Costs are reduced costs, which makes states
+with different sets comparable. A pass that drops no state is exact.
+
+The states that share a set form a linked list. For each set and each free mode, one child is made
+from the state in that list that gives the lowest cost, so no two children are the same state.
 """
 
 from collections.abc import Iterator
@@ -10,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.sequence.problem.reduced_costs import Arcs, arc
+from takeapart.jobs.sequence.problem.reduced_costs import ReducedCosts, arc_cost
 from takeapart.search.kernels.compiling import (
     Bits,
     Floats,
@@ -25,124 +28,139 @@ from takeapart.search.kernels.compiling import (
 from takeapart.search.kernels.rng import mix_bits
 from takeapart.search.orders.precedence import Modes, PrecedenceGraph
 
-_SLICE = 1_500_000
-_MAX_BYTES = 400_000_000
-_MAX_WIDTH = 2**20
+_WORK_PER_SLICE = 1_500_000  # One unit of work is about the look-up of one arc.
+_MAX_BYTES = 400_000_000  # of memory for one pass
+_MAX_WIDTH = 2**20  # states in a layer
 
-_COUNTS = record_dtype(
+_SCALARS = record_dtype(
     [
-        ("layer", np.int64),
-        ("sets", np.int64),
+        ("layer", np.int64),  # the current layer, or -1 before the first
+        ("sets", np.int64),  # the number of sets in the current layer
         ("cursor", np.int64),  # the next set to expand
-        ("children", np.int64),
-        ("limit", np.float64),  # a child must cost less to be kept
-        ("dropped", np.float64),  # no dropped state cost less
-        ("best", np.float64),
-        ("best_layer", np.int64),
-        ("best_state", np.int64),
+        ("children", np.int64),  # the number of children made for the next layer
+        ("child_limit", np.float64),  # a child must cost less than this to be kept
+        ("min_dropped", np.float64),  # the lowest cost of a state dropped for lack of width
+        ("best_cost", np.float64),  # the cost of the best complete order, or else the cutoff
+        ("best_layer", np.int64),  # the layer in which that order ends, or -1 if there is none
+        ("best_state", np.int64),  # the state in which it ends
     ]
 )
+# A candidate for the next layer.
 _CHILD = record_dtype(
-    [("cost", np.float64), ("set", np.int32), ("state", np.int32), ("mode", np.int64)]
+    [
+        ("cost", np.float64),  # the reduced cost of its partial order
+        ("set", np.int32),  # its parent's set
+        ("state", np.int32),  # its parent
+        ("mode", np.int64),  # the mode that it removes
+    ]
 )
 
 
 class _Beam(NamedTuple):
-    """The first axis of the arrays by set is the parity of the layer."""
+    """The state of one beam pass.
 
-    counts: np.ndarray
-    goal: Bits
-    removed: Bits
-    free: Bits  # parts with a free way
-    key: Bits
-    head: Ints  # by set: its first state
-    cost: Floats  # by state, as the next
-    sibling: Ints
-    mode: Ints  # by layer and state, as the next
-    parent: Ints
-    children: np.ndarray
-    table: Ints
-    salt: int
+    Sets of parts are bitsets of 64-bit words. Arrays by parity hold two layers, the current one and
+    the next, at index `layer & 1`. Arrays by state have the beam's width as their length.
+    """
 
-
-class Outcome(NamedTuple):
-    """The best order under the cutoff, if one was met, and the least cost of a state dropped."""
-
-    order: Ints | None
-    dropped: float
+    scalars: np.ndarray  # one record of `_SCALARS`
+    required: Bits  # by word: the parts that every order removes
+    removed: Bits  # by parity, set and word: the parts in the set
+    free: Bits  # by parity, set and word: the remaining parts that have a free mode
+    set_hash: Bits  # by parity and set: the XOR of a hash of each of its parts
+    first_state: Ints  # by set: the head of its list of states
+    cost: Floats  # by state: the reduced cost of its partial order
+    next_state: Ints  # by state: the next state with the same set, or -1
+    mode: Ints  # by layer and state: the mode removed last
+    parent: Ints  # by layer and state: its parent in the previous layer
+    children: np.ndarray  # records of `_CHILD`
+    table: Ints  # a hash table of the new layer's sets, with linear probing; -1 is empty
+    seed: int  # for the pivots of quickselect
 
 
-def widest(precedence: PrecedenceGraph) -> int:
+class PassResult(NamedTuple):
+    """What a finished beam pass has found."""
+
+    order: Ints | None  # the best order below the cutoff, if the pass found one
+    min_dropped: float  # the lowest reduced cost of a dropped state, or infinity
+
+
+def max_beam_width(precedence: PrecedenceGraph) -> int:
+    """The widest beam that fits in `_MAX_BYTES`."""
     return min(_MAX_WIDTH, _MAX_BYTES // (7 * precedence.size + 150))
 
 
 def beam_pass(
-    arcs: Arcs, modes: Modes, width: int, cutoff: float, salt: int
-) -> Iterator[Outcome | None]:
-    """Yields None after each slice, and the outcome at the end. `salt` breaks ties."""
+    reduced: ReducedCosts, modes: Modes, width: int, cutoff: float, seed: int
+) -> Iterator[PassResult | None]:
+    """Search for an order whose reduced cost is below `cutoff`, with `width` states in a layer.
+
+    Yields None after each slice, and the result at the end. `seed` breaks ties between states.
+    """
     size = len(modes.required)
     words = size // 64 + 1
-    goal = np.packbits(np.pad(modes.required, (0, 64 * words - size)), bitorder="little")
+    required = np.packbits(np.pad(modes.required, (0, 64 * words - size)), bitorder="little")
     beam = _Beam(
-        counts=np.zeros(1, _COUNTS),
-        goal=goal.view("<u8").astype(np.uint64),
+        scalars=np.zeros(1, _SCALARS),
+        required=required.view("<u8").astype(np.uint64),
         removed=np.empty((2, width, words), np.uint64),
         free=np.empty((2, width, words), np.uint64),
-        key=np.empty((2, width), np.uint64),
-        head=np.empty(width, np.int32),
+        set_hash=np.empty((2, width), np.uint64),
+        first_state=np.empty(width, np.int32),
         cost=np.empty(width),
-        sibling=np.empty(width, np.int32),
+        next_state=np.empty(width, np.int32),
         mode=np.empty((size + 1, width), np.uint16),
         parent=np.empty((size + 1, width), np.int32),
         children=np.empty(2 * width + 8, _CHILD),
         table=np.empty(4 << (width - 1).bit_length(), np.int32),
-        salt=salt,
+        seed=seed,
     )
-    counts = beam.counts[0]
-    counts["layer"], counts["best_layer"] = -1, -1
-    counts["best"], counts["dropped"] = cutoff, np.inf
-    while not _advance(arcs, modes, beam, _SLICE):
+    scalars = beam.scalars[0]
+    scalars["layer"], scalars["best_layer"] = -1, -1
+    scalars["best_cost"], scalars["min_dropped"] = cutoff, np.inf
+    while not _advance(reduced, modes, beam, _WORK_PER_SLICE):
         yield None
     order = None
-    if counts["best_layer"] >= 0:
-        state = counts["best_state"]
-        order = np.empty(counts["best_layer"], np.uint32)
+    if scalars["best_layer"] >= 0:
+        state = scalars["best_state"]
+        order = np.empty(scalars["best_layer"], np.uint32)
         for layer in range(len(order), 0, -1):
             order[layer - 1], state = beam.mode[layer, state], beam.parent[layer, state]
-    yield Outcome(order, float(counts["dropped"]))
+    yield PassResult(order, float(scalars["min_dropped"]))
 
 
 @kernel
-def _advance(arcs: Arcs, modes: Modes, beam: _Beam, work: int) -> bool:
-    """Search on until the work is spent. Says whether the pass is over."""
-    counts = beam.counts[0]
-    if counts.layer < 0:
-        _start(modes, beam)
+def _advance(reduced: ReducedCosts, modes: Modes, beam: _Beam, work: int) -> bool:
+    """Continue the pass until `work` is spent. Returns whether the pass has finished."""
+    scalars = beam.scalars[0]
+    if scalars.layer < 0:
+        _build_first_layer(modes, beam)
     while work > 0:
-        if counts.cursor < counts.sets:
-            work -= _expand(arcs, modes, beam, counts.cursor)
-            counts.cursor += 1
-        elif counts.children == 0:
+        if scalars.cursor < scalars.sets:
+            work -= _expand(reduced, modes, beam, scalars.cursor)
+            scalars.cursor += 1
+        elif scalars.children == 0:
             return True
         else:
-            work -= _descend(modes, beam)
+            work -= _build_next_layer(modes, beam)
     return False
 
 
 @inlined
-def _has(bits: Bits, part: int) -> bool:
+def _has_bit(bits: Bits, part: int) -> bool:
     return bool(bits[part >> 6] >> np.uint64(part & 63) & np.uint64(1))
 
 
 @inlined
 def _is_free(modes: Modes, mode: int, removed: Bits) -> bool:
+    """Whether `removed` holds the mode's predecessors and an option of each of its clauses."""
     for k in range(modes.predecessor_offset[mode], modes.predecessor_offset[mode + 1]):
-        if not _has(removed, signed(modes.predecessor[k])):
+        if not _has_bit(removed, signed(modes.predecessor[k])):
             return False
     for clause in range(signed(modes.clause_offset[mode]), modes.clause_offset[mode + 1]):
         for option in range(signed(modes.option_offset[clause]), modes.option_offset[clause + 1]):
             for k in range(modes.member_offset[option], modes.member_offset[option + 1]):
-                if not _has(removed, signed(modes.member[k])):
+                if not _has_bit(removed, signed(modes.member[k])):
                     break
             else:
                 break
@@ -152,8 +170,9 @@ def _is_free(modes: Modes, mode: int, removed: Bits) -> bool:
 
 
 @inlined
-def _release(modes: Modes, part: int, removed: Bits, free: Bits) -> None:
-    if not _has(removed, part):
+def _mark_if_free(modes: Modes, part: int, removed: Bits, free: Bits) -> None:
+    """Add a part to `free` if it is not yet removed and one of its modes is free."""
+    if not _has_bit(removed, part):
         for mode in range(signed(modes.mode_offset[part]), modes.mode_offset[part + 1]):
             if _is_free(modes, mode, removed):
                 free[part >> 6] |= np.uint64(1) << np.uint64(part & 63)
@@ -161,26 +180,27 @@ def _release(modes: Modes, part: int, removed: Bits, free: Bits) -> None:
 
 
 @inlined
-def _start(modes: Modes, beam: _Beam) -> None:
-    counts = beam.counts[0]
-    counts.layer, counts.sets, counts.limit = 0, 1, counts.best
-    for word in range(len(beam.goal)):
+def _build_first_layer(modes: Modes, beam: _Beam) -> None:
+    """Create layer 0, whose only state has nothing removed."""
+    scalars = beam.scalars[0]
+    scalars.layer, scalars.sets, scalars.child_limit = 0, 1, scalars.best_cost
+    for word in range(len(beam.required)):
         beam.removed[0, 0, word], beam.free[0, 0, word] = 0, 0
     for part in range(len(modes.required)):
-        _release(modes, part, beam.removed[0, 0], beam.free[0, 0])
-    beam.key[0, 0], beam.head[0], beam.sibling[0] = 0, 0, -1
+        _mark_if_free(modes, part, beam.removed[0, 0], beam.free[0, 0])
+    beam.set_hash[0, 0], beam.first_state[0], beam.next_state[0] = 0, 0, -1
     beam.cost[0], beam.mode[0, 0] = 0.0, len(modes.part) - 1
 
 
 @inlined
-def _expand(arcs: Arcs, modes: Modes, beam: _Beam, index: int) -> int:
-    """Make the children of a set. Returns the work done."""
-    counts = beam.counts[0]
-    removed, free = beam.removed[counts.layer & 1, index], beam.free[counts.layer & 1, index]
-    last = beam.mode[counts.layer]
-    work, complete = 4 + len(free), True
+def _expand(reduced: ReducedCosts, modes: Modes, beam: _Beam, index: int) -> int:
+    """Make the children of the set at `index` in the current layer. Returns the work done."""
+    scalars = beam.scalars[0]
+    removed, free = beam.removed[scalars.layer & 1, index], beam.free[scalars.layer & 1, index]
+    last = beam.mode[scalars.layer]
+    work, is_complete = 4 + len(free), True
     for word in range(len(free)):
-        complete &= not beam.goal[word] & ~removed[word]
+        is_complete &= not beam.required[word] & ~removed[word]
         bits = free[word]
         while bits:
             part = 64 * word + lowest_bit(bits)
@@ -189,49 +209,52 @@ def _expand(arcs: Arcs, modes: Modes, beam: _Beam, index: int) -> int:
             for mode in range(first, end):
                 if end - first > 1 and not _is_free(modes, mode, removed):
                     continue
-                minimum, source, state = np.inf, 0, beam.head[index]
+                min_cost, best_parent, state = np.inf, 0, beam.first_state[index]
                 while state >= 0:
-                    cost = beam.cost[state] + arc(arcs, modes, last[state], mode)
-                    if cost < minimum:
-                        minimum, source = cost, state
-                    state = beam.sibling[state]
+                    cost = beam.cost[state] + arc_cost(reduced, modes, last[state], mode)
+                    if cost < min_cost:
+                        min_cost, best_parent = cost, state
+                    state = beam.next_state[state]
                     work += 1
-                if minimum < counts.limit:
-                    child = beam.children[counts.children]
-                    child.cost, child.set, child.state, child.mode = minimum, index, source, mode
-                    counts.children += 1
+                if min_cost < scalars.child_limit:
+                    child = beam.children[scalars.children]
+                    child.cost = min_cost
+                    child.set = index
+                    child.state = best_parent
+                    child.mode = mode
+                    scalars.children += 1
                     work += 6
-                    if counts.children == len(beam.children):
-                        _narrow(beam)
-    if complete:
-        _finish(arcs, modes, beam, index)
+                    if scalars.children == len(beam.children):
+                        _keep_cheapest_children(beam)
+    if is_complete:
+        _complete_order(reduced, modes, beam, index)
     return work
 
 
 @routine
-def _finish(arcs: Arcs, modes: Modes, beam: _Beam, index: int) -> None:
-    """End the order at a set that holds the goal."""
-    counts = beam.counts[0]
-    left_in = 0.0
+def _complete_order(reduced: ReducedCosts, modes: Modes, beam: _Beam, index: int) -> None:
+    """Try ending the order at a set that holds every required part, and record a new best."""
+    scalars = beam.scalars[0]
+    skip_cost = 0.0
     for part in range(len(modes.required)):
-        if not _has(beam.removed[counts.layer & 1, index], part):
-            left_in += arcs.cost[part, part]
-    state = beam.head[index]
+        if not _has_bit(beam.removed[scalars.layer & 1, index], part):
+            skip_cost += reduced.cost[part, part]
+    state = beam.first_state[index]
     while state >= 0:
-        last = beam.mode[counts.layer, state]
-        cost = beam.cost[state] + left_in + arc(arcs, modes, last, len(modes.part) - 1)
-        if cost < counts.best:
-            counts.best, counts.best_layer, counts.best_state = cost, counts.layer, state
-        state = beam.sibling[state]
+        last = beam.mode[scalars.layer, state]
+        cost = beam.cost[state] + skip_cost + arc_cost(reduced, modes, last, len(modes.part) - 1)
+        if cost < scalars.best_cost:
+            scalars.best_cost, scalars.best_layer, scalars.best_state = cost, scalars.layer, state
+        state = beam.next_state[state]
 
 
 @routine
-def _narrow(beam: _Beam) -> None:
-    """Keep as many children as the beam is wide: the cheapest, by quickselect."""
-    counts, children, width = beam.counts[0], beam.children, len(beam.cost)
-    low, high = 0, counts.children - 1
+def _keep_cheapest_children(beam: _Beam) -> None:
+    """Keep only as many children as the beam is wide, choosing the cheapest by quickselect."""
+    scalars, children, width = beam.scalars[0], beam.children, len(beam.cost)
+    low, high = 0, scalars.children - 1
     while low < high:
-        draw = mix_bits(np.uint64(beam.salt + counts.layer + (low << 20) + (high << 40)))
+        draw = mix_bits(np.uint64(beam.seed + scalars.layer + (low << 20) + (high << 40)))
         pivot = children[low + signed(draw >> np.uint64(1)) % (high - low + 1)].cost
         i, j = low, high
         while i <= j:
@@ -250,55 +273,61 @@ def _narrow(beam: _Beam) -> None:
             low = i
         else:
             break
-    counts.children, counts.limit = width, children[width].cost
-    counts.dropped = min(counts.dropped, counts.limit)
+    scalars.children, scalars.child_limit = width, children[width].cost
+    scalars.min_dropped = min(scalars.min_dropped, scalars.child_limit)
 
 
 @inlined
-def _descend(modes: Modes, beam: _Beam) -> int:
-    """Turn the children into the next layer. Returns the work done."""
-    counts = beam.counts[0]
-    if counts.children > len(beam.cost):
-        _narrow(beam)
-    old, new = counts.layer & 1, ~counts.layer & 1
-    counts.layer += 1
+def _build_next_layer(modes: Modes, beam: _Beam) -> int:
+    """Turn the children into the next layer's states, grouped by set. Returns the work done."""
+    scalars = beam.scalars[0]
+    if scalars.children > len(beam.cost):
+        _keep_cheapest_children(beam)
+    old, new = scalars.layer & 1, ~scalars.layer & 1
+    scalars.layer += 1
     slots = 4
-    while slots < 3 * counts.children:
+    while slots < 3 * scalars.children:
         slots *= 2
     for slot in range(slots):
         beam.table[slot] = -1
     sets, work = 0, 0
-    for state in range(counts.children):
+    for state in range(scalars.children):
         child = beam.children[state]
         part = signed(modes.part[child.mode])
         removed, free = beam.removed[new, sets], beam.free[new, sets]
         for word in range(len(removed)):
             removed[word] = beam.removed[old, child.set, word]
         removed[part >> 6] |= np.uint64(1) << np.uint64(part & 63)
-        key = beam.key[old, child.set] ^ mix_bits(np.uint64(part + 1))
-        slot = signed(key >> np.uint64(1)) & (slots - 1)
-        while beam.table[slot] >= 0 and not _is_same(beam, new, beam.table[slot], key, removed):
+        set_hash = beam.set_hash[old, child.set] ^ mix_bits(np.uint64(part + 1))
+        slot = signed(set_hash >> np.uint64(1)) & (slots - 1)
+        while beam.table[slot] >= 0 and not _is_same_set(
+            beam, new, beam.table[slot], set_hash, removed
+        ):
             slot = (slot + 1) & (slots - 1)
         if beam.table[slot] < 0:
             for word in range(len(free)):
                 free[word] = beam.free[old, child.set, word] & ~removed[word]
             for k in range(modes.successor_offset[part], modes.successor_offset[part + 1]):
-                _release(modes, signed(modes.successor[k]), removed, free)
+                _mark_if_free(modes, signed(modes.successor[k]), removed, free)
                 work += 2
-            beam.table[slot], beam.key[new, sets], beam.head[sets] = sets, key, -1
+            beam.table[slot], beam.set_hash[new, sets], beam.first_state[sets] = sets, set_hash, -1
             sets += 1
         index = beam.table[slot]
-        beam.sibling[state], beam.head[index] = beam.head[index], state
+        beam.next_state[state], beam.first_state[index] = beam.first_state[index], state
         beam.cost[state] = child.cost
-        beam.mode[counts.layer, state], beam.parent[counts.layer, state] = child.mode, child.state
+        beam.mode[scalars.layer, state], beam.parent[scalars.layer, state] = child.mode, child.state
         work += 10 + len(free)
-    counts.sets, counts.cursor, counts.children, counts.limit = sets, 0, 0, counts.best
+    scalars.sets = sets
+    scalars.cursor = 0
+    scalars.children = 0
+    scalars.child_limit = scalars.best_cost
     return work
 
 
 @inlined
-def _is_same(beam: _Beam, parity: int, index: int, key: np.uint64, removed: Bits) -> bool:
-    if beam.key[parity, index] != key:
+def _is_same_set(beam: _Beam, parity: int, index: int, set_hash: np.uint64, removed: Bits) -> bool:
+    """Whether the set stored at `index` equals `removed`, whose hash is `set_hash`."""
+    if beam.set_hash[parity, index] != set_hash:
         return False
     for word in range(len(removed)):
         if beam.removed[parity, index, word] != removed[word]:

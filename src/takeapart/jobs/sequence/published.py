@@ -1,4 +1,8 @@
-"""The algorithms of Gu (2022) for one worker."""
+"""The algorithms of Gu (2022) for one worker.
+
+The metaheuristics and their moves are in `search.published`. An individual is an order of modes,
+and this module supplies its cost.
+"""
 
 from takeapart.jobs.sequence.problem.build import Problem
 from takeapart.search.kernels.compiling import Floats, Ints, inlined
@@ -12,12 +16,13 @@ from takeapart.search.published.evolution import Evolution, Metaheuristic, evolv
 
 @inlined
 def order_cost(model: tuple[Floats, Floats], modes: Modes, order: Order, _: Ints) -> float:
-    (cost, turn), total, old = model, 0.0, order.mode[-1]
-    for at in range(order.size[0] + 1):
-        new = order.mode[at]
-        total += cost[modes.part[old], modes.part[new]]
-        total += turn[modes.direction[old], modes.direction[new]]
-        old = new
+    """The cost of an order. `model` holds `Problem.cost` and `Problem.turn`."""
+    (cost, turn), total, previous = model, 0.0, order.mode[-1]
+    for position in range(order.size[0] + 1):
+        mode = order.mode[position]
+        total += cost[modes.part[previous], modes.part[mode]]
+        total += turn[modes.direction[previous], modes.direction[mode]]
+        previous = mode
     return total
 
 

@@ -1,4 +1,4 @@
-"""The cost of an edited order."""
+"""Computes the cost of an edited sequence."""
 
 from takeapart.jobs.retiming import in_order
 from takeapart.jobs.sequence.check import cost
@@ -7,7 +7,8 @@ from takeapart.model.product import Product
 from takeapart.model.result import Plan, SequenceStep
 
 
-def retime(product: Product, tasks: list[PlanRow], _: Plan[SequenceStep]) -> Plan[SequenceStep]:
-    removals = in_order(product, tasks)
+def retime(product: Product, rows: list[PlanRow], _: Plan[SequenceStep]) -> Plan[SequenceStep]:
+    """The plan that removes the parts in the order of the rows, with its cost."""
+    removals = in_order(product, rows)
     steps = tuple(SequenceStep(removal.part.id, removal.direction) for removal in removals)
     return Plan({"cost": cost(product, removals)}, steps)

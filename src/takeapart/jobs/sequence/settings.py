@@ -5,6 +5,10 @@ from takeapart.model.product import Product
 
 
 def objective_of(product: Product) -> str:
+    """The objective in force: "matrix", "time" or "changes".
+
+    Without a setting, it is "matrix" if the input has one, else "time" if any part has a time.
+    """
     asked = product.settings.objective
     if product.matrix is not None:
         if asked not in (None, "matrix"):

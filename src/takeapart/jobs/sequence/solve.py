@@ -24,13 +24,14 @@ _SETTINGS = ("targets", "done", "objective", "walk_speed", "turn_time")
 
 
 def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[SequenceStep]]:
+    """Run an algorithm on a product, and return its best sequence, not yet checked."""
     algorithm, budget = choose_algorithm(ALGORITHMS, algorithm, product.settings.parameters, budget)
     product = product.with_settings(objective=objective_of(product))
     if product.settings.objective == "time":
         require_times(product, 'the objective "time"')
     _compile(algorithm)
     portfolio = Portfolio[Ints](budget)
-    problem = _enter(product, portfolio)
+    problem = _start_search(product, portfolio)
     with portfolio.interruptible():
         if not portfolio.stopped:
             ALGORITHMS[algorithm].search(problem, portfolio)
@@ -40,7 +41,8 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[Seque
     )
 
 
-def _enter(product: Product, portfolio: Portfolio[Ints]) -> Problem:
+def _start_search(product: Product, portfolio: Portfolio[Ints]) -> Problem:
+    """Build the problem and, for the default algorithm, offer a first order and bound."""
     problem = build_problem(product)
     if not portfolio.budget.is_published:
         order = first_order(problem.precedence)
@@ -51,8 +53,9 @@ def _enter(product: Product, portfolio: Portfolio[Ints]) -> Problem:
 
 @cache
 def _compile(algorithm: str) -> None:
+    """Compile or load an algorithm's kernels on a tiny product, before the clock starts."""
     with announce_compiling("sequence"):
         portfolio = Portfolio[Ints](ALGORITHMS[algorithm].warm_up_budget())
         parts = [Part(name, time=1, x=x) for name, x in zip("abc", (0, 3, 1), strict=True)]
         warm_up = ALGORITHMS[algorithm].search if portfolio.budget.is_published else auto.warm_up
-        warm_up(_enter(Product(parts), portfolio), portfolio)
+        warm_up(_start_search(Product(parts), portfolio), portfolio)

@@ -1,8 +1,11 @@
-"""A stretch of a long order, timed without the rest.
+"""Evaluates a window of a long order without the rest, for the crew's simulated annealing.
 
-What comes before the window is a fixed floor. What comes after is summed up as tails: how long the
-schedule goes on after each part and each worker. Tails keep the waits of the schedule they were
-taken from, so the window's makespan is an estimate, unless the window is the whole order.
+A window is a contiguous range of positions. The schedule before it is summarised by the state of
+the workers and tool units. The schedule after it is summarised by tails: how long it continues
+after each part ends, and after each worker leaves the window.
+
+The tails assume that parts go on waiting for the same parts as when the window was opened. So the
+makespan is an estimate, unless the window is the whole order.
 """
 
 from typing import NamedTuple
@@ -10,114 +13,128 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.jobs.crew.problem import evaluation
-from takeapart.jobs.crew.problem.evaluation import CrewData, Floor, WorkingSolution, new_floor
+from takeapart.jobs.crew.problem.evaluation import (
+    CrewData,
+    ResourceState,
+    WorkingSolution,
+    new_resource_state,
+)
 from takeapart.search.kernels.compiling import Floats, Ints, inlined, routine
 from takeapart.search.orders.precedence import Modes
 
 
 class Window(NamedTuple):
-    floor: Floor
-    tail: Floats  # by part: from its end
-    following: Ints  # by worker: its first way after the window
+    """A summary of the schedule before and after a window."""
+
+    resources: ResourceState  # at the start of the window
+    tail: Floats  # by part: how long the schedule continues after the part ends
+    next_mode: Ints  # by worker: its first mode after the window, or the end marker
 
 
-def new_window(work: CrewData) -> Window:
-    return Window(new_floor(work), np.zeros(len(work.time)), np.zeros(work.workers, np.uint32))
+def new_window(data: CrewData) -> Window:
+    return Window(
+        new_resource_state(data), np.zeros(len(data.time)), np.zeros(data.workers, np.uint32)
+    )
 
 
 @routine
 def open_window(
-    work: CrewData, modes: Modes, draft: WorkingSolution, window: Window, first: int, end: int
+    data: CrewData, modes: Modes, working: WorkingSolution, window: Window, first: int, end: int
 ) -> None:
-    """The draft must have its times."""
-    evaluation.clear(modes, draft.floor)
-    for at in range(first):
-        evaluation.occupy(work, modes, draft, draft.order.mode[at])
-    _copy(draft.floor, window.floor)
+    """Summarise the positions before `first` and from `end` on. `working` must be evaluated."""
+    evaluation.reset_resources(modes, working.resources)
+    for position in range(first):
+        evaluation.occupy_resources(data, modes, working, working.order.mode[position])
+    _copy_resources(working.resources, window.resources)
     for part in range(len(window.tail)):
         window.tail[part] = 0.0
-    for worker in range(work.workers):
-        window.following[worker] = len(modes.part) - 1
-    for at in range(draft.order.size[0] - 1, end - 1, -1):
-        mode = draft.order.mode[at]
+    for worker in range(data.workers):
+        window.next_mode[worker] = len(modes.part) - 1
+    for position in range(working.order.size[0] - 1, end - 1, -1):
+        mode = working.order.mode[position]
         part = modes.part[mode]
-        worker = draft.worker[part]
-        window.tail[part] = max(window.tail[part], _onward(work, modes, window, mode, worker))
-        window.following[worker] = mode
-        _pass_back(work, modes, draft, window.tail, mode)
+        worker = working.worker[part]
+        window.tail[part] = max(window.tail[part], _worker_tail(data, modes, window, mode, worker))
+        window.next_mode[worker] = mode
+        _propagate_tail(data, modes, working, window.tail, mode)
     window.tail[-1] = 0.0
 
 
 @routine
-def time_window(
-    work: CrewData,
+def evaluate_window(
+    data: CrewData,
     modes: Modes,
-    draft: WorkingSolution,
+    working: WorkingSolution,
     window: Window,
     first: int,
-    changed: int,
+    first_changed: int,
     end: int,
 ) -> tuple[float, float, float]:
-    """Retime from the position that `changed`.
+    """Evaluate the window from `first` up to `end`, which is unchanged before `first_changed`.
 
-    Returns the makespan, and the workers' mean finish and mean time at work.
+    Returns the makespan, the workers' mean finish time, and their mean busy time in the window.
     """
-    _copy(window.floor, draft.floor)
-    for at in range(first, changed):
-        evaluation.occupy(work, modes, draft, draft.order.mode[at])
-    evaluation.retime(work, modes, draft, changed, end)
-    span, finishes, busy = 0.0, 0.0, 0.0
-    for at in range(first, end):
-        part = modes.part[draft.order.mode[at]]
-        span = max(span, draft.end[part] + window.tail[part])
-        busy += draft.setup[part] + work.time[part]
-    for worker in range(work.workers):
-        last = draft.floor.last[worker]
-        finish = draft.floor.free[worker] + _onward(work, modes, window, last, worker)
-        span, finishes = max(span, finish), finishes + finish
-        busy += evaluation.changeover(work, modes, last, window.following[worker])
-    return span, finishes / work.workers, busy / work.workers
+    _copy_resources(window.resources, working.resources)
+    for position in range(first, first_changed):
+        evaluation.occupy_resources(data, modes, working, working.order.mode[position])
+    evaluation.evaluate_range(data, modes, working, first_changed, end)
+    makespan, total_finish, total_busy = 0.0, 0.0, 0.0
+    for position in range(first, end):
+        part = modes.part[working.order.mode[position]]
+        makespan = max(makespan, working.end[part] + window.tail[part])
+        total_busy += working.changeover[part] + data.time[part]
+    for worker in range(data.workers):
+        last = working.resources.last_mode[worker]
+        free = working.resources.worker_free[worker]
+        finish = free + _worker_tail(data, modes, window, last, worker)
+        makespan, total_finish = max(makespan, finish), total_finish + finish
+        total_busy += evaluation.changeover_time(data, modes, last, window.next_mode[worker])
+    return makespan, total_finish / data.workers, total_busy / data.workers
 
 
 @inlined
-def _onward(work: CrewData, modes: Modes, window: Window, mode: int, worker: int) -> float:
-    """How long the schedule goes on through a worker, after a way."""
-    following = window.following[worker]
-    part = modes.part[following]
-    rest = work.time[part] + window.tail[part] if part < len(modes.required) else 0.0
-    return float(evaluation.changeover(work, modes, mode, following) + rest)
+def _worker_tail(data: CrewData, modes: Modes, window: Window, mode: int, worker: int) -> float:
+    """How long the schedule continues after `mode` ends, by way of the worker's next part."""
+    next_mode = window.next_mode[worker]
+    part = modes.part[next_mode]
+    remaining = data.time[part] + window.tail[part] if part < len(modes.required) else 0.0
+    return float(evaluation.changeover_time(data, modes, mode, next_mode) + remaining)
 
 
 @inlined
-def _pass_back(
-    work: CrewData, modes: Modes, draft: WorkingSolution, tail: Floats, mode: int
+def _propagate_tail(
+    data: CrewData, modes: Modes, working: WorkingSolution, tail: Floats, mode: int
 ) -> None:
-    """Lengthen the tails of the parts that a way waits for."""
+    """Extend the tails of the parts that a mode waits for: by tool, clash or precedence."""
     part = modes.part[mode]
-    rest = work.time[part] + tail[part]
-    tail[draft.lender[part]] = max(tail[draft.lender[part]], rest)
-    for k in range(work.clash_at[part], work.clash_at[part + 1]):
-        if draft.order.position[work.clash[k]] < draft.order.position[part]:
-            tail[work.clash[k]] = max(tail[work.clash[k]], rest)
-    if work.wait_then_change:
-        rest += draft.setup[part]
+    remaining = data.time[part] + tail[part]
+    tail[working.tool_predecessor[part]] = max(tail[working.tool_predecessor[part]], remaining)
+    for k in range(data.clash_offset[part], data.clash_offset[part + 1]):
+        if working.order.position[data.clash[k]] < working.order.position[part]:
+            tail[data.clash[k]] = max(tail[data.clash[k]], remaining)
+    if data.wait_then_change:
+        remaining += working.changeover[part]
     for k in range(modes.predecessor_offset[mode], modes.predecessor_offset[mode + 1]):
-        tail[modes.predecessor[k]] = max(tail[modes.predecessor[k]], rest)
+        tail[modes.predecessor[k]] = max(tail[modes.predecessor[k]], remaining)
     options = (
         modes.option_offset[modes.clause_offset[mode]],
         modes.option_offset[modes.clause_offset[mode + 1]],
     )
-    ready = evaluation.ready_time(modes, draft, mode, draft.order.position[part])
+    ready = evaluation.ready_time(modes, working, mode, working.order.position[part])
     for k in range(modes.member_offset[options[0]], modes.member_offset[options[1]]):
         member = modes.member[k]
-        if draft.order.position[member] < draft.order.position[part] and draft.end[member] <= ready:
-            tail[member] = max(tail[member], rest)
+        if (
+            working.order.position[member] < working.order.position[part]
+            and working.end[member] <= ready
+        ):
+            tail[member] = max(tail[member], remaining)
 
 
 @inlined
-def _copy(source: Floor, target: Floor) -> None:
-    for worker in range(len(source.free)):
-        target.free[worker], target.last[worker] = source.free[worker], source.last[worker]
+def _copy_resources(source: ResourceState, target: ResourceState) -> None:
+    for worker in range(len(source.worker_free)):
+        target.worker_free[worker] = source.worker_free[worker]
+        target.last_mode[worker] = source.last_mode[worker]
     for unit in range(len(source.unit_free)):
         target.unit_free[unit] = source.unit_free[unit]
         target.unit_user[unit] = source.unit_user[unit]

@@ -1,8 +1,12 @@
-"""A bound for products made of a few rings of like parts, such as the bolts of a flange.
+"""A lower bound by dynamic programming over classes of equal parts, such as a flange's bolts.
 
-Parts with the same time, tool and precedence are one ring. If every changeover between two rings
-is the least of them, only counts matter, and that easier problem is solved exactly. It sees what
-the other bounds miss: that nine bolts take two workers five turns, and who then holds which tool.
+Parts with the same time, tool and precedence form a class. The relaxation shortens each changeover
+to the shortest between the two classes, and ignores turns, clashes, tool counts and either-or
+conditions. None of that lengthens a schedule, so the relaxed optimum is a lower bound. Only the
+number of parts left in each class then matters, so the relaxation can be solved exactly.
+
+This captures what the other bounds miss: that two workers need five rounds for nine bolts, and
+which tool each of them holds afterwards.
 """
 
 from collections import defaultdict
@@ -14,73 +18,95 @@ import numpy as np
 
 from takeapart.jobs.crew.problem.build import Problem
 
-# What is left of each ring, and each worker's last ring, sorted. A worker yet to start has -1.
+# The number of parts left in each class, and the class that each worker removed last, sorted.
+# A worker who has not started has the class -1.
 _Key: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
-# When each worker is free, and then when each ring is, as far as is known.
+# When each worker is free, followed by when each class is ready, given the parts out so far.
 _Times: TypeAlias = tuple[float, ...]
 
-_MAX_RINGS, _MAX_WORKERS = 10, 3
-_MAX_STATES = 400  # with the same number of parts out
+_MAX_CLASSES, _MAX_WORKERS = 10, 3  # With more, the bound is skipped.
+_MAX_STATES = 400  # in one layer; with more, the bound is abandoned
 
 
-def ring_bounds(problem: Problem, upper: Callable[[], float]) -> Iterator[tuple[float, float]]:
-    """Bounds on the schedules below a cutoff, each with that cutoff, which `upper` gives.
+def part_class_bounds(
+    problem: Problem, upper_bound: Callable[[], float]
+) -> Iterator[tuple[float, float]]:
+    """Yield pairs (bound, cutoff), where the bound holds for schedules below the cutoff.
 
-    It is 0 after each slice of work. The true one comes last, unless there are too many states.
+    The cutoff is the latest result of `upper_bound`. Each slice of work yields a bound of 0. The
+    real bound comes last, unless there are too many states. Nothing is yielded for a product with
+    optional parts, too many workers or too many classes.
     """
-    precedence, workers = problem.precedence, problem.work.workers
+    precedence, workers = problem.precedence, problem.data.workers
     if workers > _MAX_WORKERS or not precedence.modes.required.all():
         return
-    alike = defaultdict(list)
+    classes = defaultdict(list)
     for index, part in enumerate(precedence.parts):
-        ties = precedence.ancestors[index], precedence.before[index].tobytes()
-        alike[part.time, part.tool, ties].append(index)
-    if len(alike) <= min(_MAX_RINGS, precedence.size // 2):
-        yield from _Rings(problem, list(alike.values())).bounds(upper)
+        relations = precedence.ancestors[index], precedence.before[index].tobytes()
+        classes[part.time, part.tool, relations].append(index)
+    if len(classes) <= min(_MAX_CLASSES, precedence.size // 2):
+        yield from _ClassRelaxation(problem, list(classes.values())).bounds(upper_bound)
 
 
-class _Rings:
-    def __init__(self, problem: Problem, rings: list[list[int]]) -> None:
-        work, firsts = problem.work, [ring[0] for ring in rings]
-        change = work.change[:-1, :-1] + np.diag(np.full(problem.precedence.size, np.inf))
-        before = problem.precedence.before[np.ix_(firsts, firsts)]
-        self._workers, self._waits = int(work.workers), bool(work.wait_then_change)
-        self._counts, self._time = tuple(map(len, rings)), work.time[firsts].tolist()
-        self._change = [[float(change[np.ix_(a, b)].min()) for b in rings] for a in rings]
-        self._change.append([0.0] * len(rings))
-        self._earlier = [np.flatnonzero(column).tolist() for column in before.T]
-        self._later = before.tolist()
+class _ClassRelaxation:
+    """The dynamic programme. A state is a `_Key` with `_Times`, and layer k has k parts out."""
 
-    def bounds(self, upper: Callable[[], float]) -> Iterator[tuple[float, float]]:
+    def __init__(self, problem: Problem, classes: list[list[int]]) -> None:
+        data, representatives = problem.data, [part_class[0] for part_class in classes]
+        changeover = data.changeover[:-1, :-1] + np.diag(np.full(problem.precedence.size, np.inf))
+        before = problem.precedence.before[np.ix_(representatives, representatives)]
+        self._workers, self._wait_then_change = int(data.workers), bool(data.wait_then_change)
+        self._counts, self._time = tuple(map(len, classes)), data.time[representatives].tolist()
+        self._changeover = [
+            [float(changeover[np.ix_(a, b)].min()) for b in classes] for a in classes
+        ]
+        self._changeover.append([0.0] * len(classes))  # Row -1: a first part needs none.
+        self._earlier_classes = [np.flatnonzero(column).tolist() for column in before.T]
+        self._is_before = before.tolist()
+
+    def bounds(self, upper_bound: Callable[[], float]) -> Iterator[tuple[float, float]]:
+        """Expand layer by layer, and keep for each key only the times that no others dominate."""
         start = (0.0,) * (self._workers + len(self._counts))
         layer: dict[_Key, list[_Times]] = {(self._counts, (-1,) * self._workers): [start]}
         for _ in range(sum(self._counts)):
-            states, layer = [(k, t) for k, own in layer.items() for t in own], defaultdict(list)
+            states = [(key, times) for key, front in layer.items() for times in front]
+            layer = defaultdict(list)
             if len(states) > _MAX_STATES:
                 return
-            yield 0.0, upper()
+            yield 0.0, upper_bound()
             for state in states:
-                for key, times in self._following(*state, upper()):
+                for key, times in self._transitions(*state, upper_bound()):
                     if not any(all(map(le, other, times)) for other in layer[key]):
                         layer[key] = [t for t in layer[key] if not all(map(le, times, t))] + [times]
-        ends = (max(times) for own in layer.values() for times in own)
-        yield min(ends, default=np.inf), upper()
+        ends = (max(times) for front in layer.values() for times in front)
+        yield min(ends, default=np.inf), upper_bound()
 
-    def _following(self, key: _Key, times: _Times, upper: float) -> Iterator[tuple[_Key, _Times]]:
-        (counts, lasts), workers = key, self._workers
-        for ring, count in enumerate(counts):
-            if not count or any(counts[other] for other in self._earlier[ring]):
+    def _transitions(
+        self, key: _Key, times: _Times, cutoff: float
+    ) -> Iterator[tuple[_Key, _Times]]:
+        """The states after one more part is removed, except those that cannot beat `cutoff`."""
+        (counts, last_classes), workers = key, self._workers
+        for part_class, count in enumerate(counts):
+            if not count or any(counts[other] for other in self._earlier_classes[part_class]):
                 continue
-            left, ready = (*counts[:ring], count - 1, *counts[ring + 1 :]), times[workers + ring]
-            work = sum(n * time for n, time in zip(left, self._time, strict=True))
-            for worker, last in enumerate(lasts):
-                free, change = times[worker], self._change[last][ring]
-                start = max(ready, (max(free, ready) if self._waits else free) + change)
-                end = start + self._time[ring]
-                crew = list(zip(lasts, times, strict=False))
-                crew[worker] = ring, end
-                if max(end, (sum(t for _, t in crew) + work) / workers) < upper:
-                    rows = zip(left, times[workers:], self._later[ring], strict=True)
-                    rings = (max(t, end * waits) if n else 0.0 for n, t, waits in rows)
-                    new_lasts, frees = zip(*sorted(crew), strict=True)
-                    yield (left, new_lasts), (*frees, *rings)
+            counts_left = (*counts[:part_class], count - 1, *counts[part_class + 1 :])
+            ready = times[workers + part_class]
+            time_left = sum(n * time for n, time in zip(counts_left, self._time, strict=True))
+            for worker, last_class in enumerate(last_classes):
+                free, changeover = times[worker], self._changeover[last_class][part_class]
+                start = max(
+                    ready, (max(free, ready) if self._wait_then_change else free) + changeover
+                )
+                end = start + self._time[part_class]
+                crew = list(zip(last_classes, times, strict=False))
+                crew[worker] = part_class, end
+                if max(end, (sum(t for _, t in crew) + time_left) / workers) < cutoff:
+                    rows = zip(
+                        counts_left, times[workers:], self._is_before[part_class], strict=True
+                    )
+                    class_ready = (
+                        max(ready_at, end if is_later else 0.0) if left else 0.0
+                        for left, ready_at, is_later in rows
+                    )
+                    new_last_classes, worker_free = zip(*sorted(crew), strict=True)
+                    yield (counts_left, new_last_classes), (*worker_free, *class_ready)

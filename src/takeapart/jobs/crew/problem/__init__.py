@@ -1,0 +1,1 @@
+"""The crew problem as arrays. Read `evaluation`, which times a solution, and then `build`."""

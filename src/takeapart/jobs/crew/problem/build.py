@@ -1,4 +1,4 @@
-"""A product as the arrays that the crew searches read."""
+"""Builds the arrays that the crew searches read, and turns their solutions into plans."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,58 +20,67 @@ from takeapart.search.orders.order import load_order
 from takeapart.search.orders.precedence import PrecedenceGraph, build_precedence_graph, to_csr
 from takeapart.search.portfolio.base import never_stop
 
-_NEIGHBOURS = 12
+_MAX_NEIGHBOURS = 12  # parts in each row of `CrewData.nearest`
 
 
 class Solution(NamedTuple):
-    """An order, and by part its worker."""
+    """The encoding of a schedule: an order of modes, and the worker of each part."""
 
-    order: Ints
-    worker: Ints
+    order: Ints  # by position: a mode
+    worker: Ints  # by part: who removes it
 
 
 @dataclass(frozen=True)
 class Problem:
+    """A product prepared for the crew searches."""
+
     product: Product
     precedence: PrecedenceGraph
-    work: CrewData
+    data: CrewData
 
     @cached_property
     def trivial_bound(self) -> float:
-        """The longest part, or each worker's share of the times and of the least changeovers."""
-        work, required = self.work, self.precedence.modes.required
-        time = work.time[:-1][required]
+        """A lower bound on the makespan that needs no search.
+
+        It is the longest required part, or the required parts' times and cheapest changeovers
+        divided among the workers, whichever is greater.
+        """
+        data, required = self.data, self.precedence.modes.required
+        time = data.time[:-1][required]
+        incoming = np.sort(changeovers.cheapest_incoming(data.changeover)[required])
         # Each worker's first part needs no changeover.
-        setups = np.sort(changeovers.cheapest_incoming(work.change)[required])[: -work.workers]
-        return float(max(time.max(initial=0.0), (time.sum() + setups.sum()) / work.workers))
+        total = time.sum() + incoming[: -data.workers].sum()
+        return float(max(time.max(initial=0.0), total / data.workers))
 
-    def draft(self, roster: Solution) -> WorkingSolution:
-        draft = new_working_solution(self.work, self.precedence.modes)
-        load_order(draft.order, self.precedence.modes, roster.order)
-        draft.worker[:] = roster.worker
-        return draft
+    def working_solution(self, solution: Solution) -> WorkingSolution:
+        """A copy of a solution that kernels can change. It is not yet evaluated."""
+        working = new_working_solution(self.data, self.precedence.modes)
+        load_order(working.order, self.precedence.modes, solution.order)
+        working.worker[:] = solution.worker
+        return working
 
-    def value(self, roster: Solution) -> float:
-        return makespan(self.work, self.precedence.modes, self.draft(roster))
+    def value(self, solution: Solution) -> float:
+        """The makespan of a solution."""
+        return makespan(self.data, self.precedence.modes, self.working_solution(solution))
 
-    def plan(self, roster: Solution) -> Plan[CrewStep]:
-        """Steps are listed by start, and workers numbered as they first appear."""
-        precedence, draft = self.precedence, self.draft(roster)
-        value = makespan(self.work, precedence.modes, draft)
-        parts = precedence.modes.part[roster.order]
-        out = dict.fromkeys(self.product.expand(self.product.settings.done), 0.0)
-        numbers: dict[int, int] = {}
+    def plan(self, solution: Solution) -> Plan[CrewStep]:
+        """A solution's plan. Steps are sorted by start, and workers numbered as they appear."""
+        precedence, working = self.precedence, self.working_solution(solution)
+        value = makespan(self.data, precedence.modes, working)
+        parts = precedence.modes.part[solution.order]
+        removed_at = dict.fromkeys(self.product.expand(self.product.settings.done), 0.0)
+        worker_numbers: dict[int, int] = {}
         steps = []
-        for mode in roster.order[np.lexsort((draft.end[parts], draft.start[parts]))].tolist():
+        for mode in solution.order[np.lexsort((working.end[parts], working.start[parts]))].tolist():
             part = precedence.modes.part[mode]
             step = CrewStep(
                 part=precedence.parts[part].id,
-                worker=numbers.setdefault(draft.worker[part], len(numbers) + 1),
-                start=float(draft.start[part]),
-                end=float(draft.end[part]),
-                direction=precedence.direction(self.product, mode, out),
+                worker=worker_numbers.setdefault(working.worker[part], len(worker_numbers) + 1),
+                start=float(working.start[part]),
+                end=float(working.end[part]),
+                direction=precedence.direction(self.product, mode, removed_at),
             )
-            out[step.part] = step.end
+            removed_at[step.part] = step.end
             steps.append(step)
         return Plan({"makespan": value}, tuple(steps))
 
@@ -80,23 +89,23 @@ def build_problem(product: Product) -> Problem:
     settings = product.settings
     precedence = build_precedence_graph(product, turning=settings.turn_time > 0)
     time = np.append(changeovers.removal_times(precedence.parts), 0.0)
-    change = changeovers.changeover_seconds(product, precedence.parts)
+    changeover = changeovers.changeover_seconds(product, precedence.parts)
     workers = max(1, min(settings.workers, precedence.size))
-    work = CrewData(
+    data = CrewData(
         time,
-        change,
+        changeover,
         changeovers.turn_costs(settings.turn_time),
-        changeovers.nearest_neighbours(change, _NEIGHBOURS, never_stop),
-        *_clashes(product, precedence, time),
-        *_units(product, precedence, time, workers),
+        changeovers.nearest_neighbours(changeover, _MAX_NEIGHBOURS, never_stop),
+        *_clash_lists(product, precedence, time),
+        *_tool_unit_ranges(product, precedence, time, workers),
         workers,
         settings.wait_then_change,
     )
-    return Problem(product, precedence, work)
+    return Problem(product, precedence, data)
 
 
-def _clashes(product: Product, precedence: PrecedenceGraph, time: Floats) -> tuple[Ints, Ints]:
-    """A part that takes no time overlaps nothing."""
+def _clash_lists(product: Product, precedence: PrecedenceGraph, time: Floats) -> tuple[Ints, Ints]:
+    """For each part, the parts it clashes with, as CSR. A part that takes no time has none."""
     index = {part.id: i for i, part in enumerate(precedence.parts) if time[i] > 0}
     others: list[set[int]] = [set() for _ in precedence.parts]
     for part, other in product.clashes:
@@ -106,9 +115,10 @@ def _clashes(product: Product, precedence: PrecedenceGraph, time: Floats) -> tup
     return to_csr([sorted(parts) for parts in others])
 
 
-def _units(
+def _tool_unit_ranges(
     product: Product, precedence: PrecedenceGraph, time: Floats, workers: int
 ) -> tuple[Ints, Ints]:
+    """The arrays `first_unit` and `end_unit` of `CrewData`."""
     names, tool = changeovers.tool_classes(precedence.parts)
     counts = {tool.name: tool.count for tool in product.tools}
     first, end = np.zeros(len(time), np.uint32), np.zeros(len(time), np.uint32)

@@ -1,60 +1,71 @@
-"""Random changes that get an order out of a local optimum."""
+"""The perturbation of the iterated local search: random moves out of a local optimum.
 
-from takeapart.jobs.sequence.local_search.descent import Descent, touch
-from takeapart.jobs.sequence.problem.reduced_costs import Arcs
+A segment is a contiguous range of the order. When one is moved, the parts that precedence keeps
+before or after it move along, so the order stays feasible.
+"""
+
+from takeapart.jobs.sequence.local_search.descent import Descent, record_change
+from takeapart.jobs.sequence.problem.reduced_costs import ReducedCosts
 from takeapart.search.kernels.compiling import Bits, inlined, routine
 from takeapart.search.kernels.rng import log_uniform_int, random_int, uniform
 from takeapart.search.orders.order import ABSENT, Order, position_of
 from takeapart.search.orders.precedence import Modes
 from takeapart.search.orders.relocate import mark, move_earlier, move_later
 
-_REACH = 50
-_RUN = 8
-_NEAR = 5
+_MAX_LOCAL_DISTANCE = 50  # positions that a local move may cover
+_MAX_SEGMENT_LENGTH = 8  # parts
+_MAX_NEIGHBOURS = 5  # nearest neighbours from which the other moves choose
 
 
 @routine
-def shift_runs(arcs: Arcs, modes: Modes, order: Order, descent: Descent, rng: Bits) -> None:
-    """Move one or two runs: a short way, or so that a part meets one that is cheap after it."""
+def relocate_segments(
+    reduced: ReducedCosts, modes: Modes, order: Order, descent: Descent, rng: Bits
+) -> None:
+    """Move one or two random segments.
+
+    Either they move a short distance, or each puts a part next to one of its nearest neighbours.
+    """
     size = order.size[0]
-    at = random_int(rng, size + 1)
-    local = uniform(rng) < 0.5
+    position = random_int(rng, size + 1)
+    is_local = uniform(rng) < 0.5
     for _ in range(1 + random_int(rng, 2)):
-        if local:
-            other = max(
-                0,
-                min(
-                    size,
-                    at + log_uniform_int(rng, min(size, _REACH)) * (1 - 2 * random_int(rng, 2)),
-                ),
-            )
+        if is_local:
+            distance = log_uniform_int(rng, min(size, _MAX_LOCAL_DISTANCE))
+            sign = 1 - 2 * random_int(rng, 2)
+            other = max(0, min(size, position + distance * sign))
         else:
-            near = arcs.nearest[modes.part[order.mode[at - 1]]]
-            other = position_of(order, near[random_int(rng, min(_NEAR, len(near)))])
-        if other != ABSENT and other != at:
-            start, end, at = _join(
-                modes, order, at, other, log_uniform_int(rng, _RUN), uniform(rng) < 0.5
-            )
-            touch(descent, start, end)
-            if local:
-                at = start + random_int(rng, end - start + 1)
+            near = reduced.nearest[modes.part[order.mode[position - 1]]]
+            other = position_of(order, near[random_int(rng, min(_MAX_NEIGHBOURS, len(near)))])
+        if other != ABSENT and other != position:
+            length = log_uniform_int(rng, _MAX_SEGMENT_LENGTH)
+            move_other = uniform(rng) < 0.5
+            start, end, position = _make_adjacent(modes, order, position, other, length, move_other)
+            record_change(descent, start, end)
+            if is_local:
+                position = start + random_int(rng, end - start + 1)
 
 
 @inlined
-def _join(
-    modes: Modes, order: Order, at: int, other: int, run: int, fetch: bool
+def _make_adjacent(
+    modes: Modes, order: Order, position: int, other: int, length: int, move_other: bool
 ) -> tuple[int, int, int]:
-    """Let position `other` follow the one before `at`, by fetching a run or by sending one.
+    """Make the part at `other` follow the part before `position`, as far as precedence allows.
 
-    Returns the range that changed, and the cut at the far end of the run.
+    A segment of up to `length` parts is moved: the one that starts at `other` if `move_other`, else
+    the one that ends before `position`. Returns the start and end of the changed range, and the
+    position of the boundary between the parts that moved and those that they passed.
     """
-    if other > at:
-        start, end = (at, min(order.size[0], other + run)) if fetch else (max(0, at - run), other)
-        middle = other if fetch else at
+    if other > position:
+        start, end = (
+            (position, min(order.size[0], other + length))
+            if move_other
+            else (max(0, position - length), other)
+        )
+        middle = other if move_other else position
     else:
-        start, end = other, at
-        middle = min(at, other + run) if fetch else max(other, at - run)
-    if fetch == (other > at):
+        start, end = other, position
+        middle = min(position, other + length) if move_other else max(other, position - length)
+    if move_other == (other > position):
         mark(modes, order, middle, end)
         return start, end, move_earlier(modes, order, start, end)
     mark(modes, order, start, middle)

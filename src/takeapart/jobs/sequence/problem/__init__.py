@@ -1,0 +1,1 @@
+"""The sequence problem as cost matrices. Read `build`, and then `reduced_costs`."""

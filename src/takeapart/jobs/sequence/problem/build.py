@@ -1,4 +1,4 @@
-"""A product as the arrays that the sequence searches read."""
+"""Builds the cost matrices that the sequence searches read, and turns their orders into plans."""
 
 from dataclasses import dataclass
 
@@ -14,14 +14,19 @@ from takeapart.search.orders.precedence import PrecedenceGraph, build_precedence
 
 @dataclass(frozen=True)
 class Problem:
-    """`cost[a, b]` is what part b adds after part a, less the turn. The last index is the ends."""
+    """A product prepared for the sequence searches. A solution is an order of modes.
+
+    The last row and column of `cost` belong to the end marker, which stands for both the start and
+    the end of an order.
+    """
 
     product: Product
     precedence: PrecedenceGraph
-    cost: Floats
-    turn: Floats
+    cost: Floats  # `[a, b]`: the cost of removing part b directly after part a, without the turn
+    turn: Floats  # by pair of directions: the cost of turning from one to the other
 
     def value(self, order: Ints) -> float:
+        """The cost of an order."""
         modes = self.precedence.modes
         path = np.concatenate([[-1], order, [-1]])
         part, direction = modes.part[path], modes.direction[path]
@@ -29,15 +34,18 @@ class Problem:
         return float(self.cost[part[:-1], part[1:]].sum() + turns.sum())
 
     def trivial_bound(self) -> float:
-        """Each part that must come out is entered from another part, but for one from the start."""
+        """A quick lower bound: the sum of each required part's cheapest incoming arc.
+
+        The part that would save most by coming first is charged its cost from the start instead.
+        """
         required = self.precedence.modes.required
-        entries = changeovers.cheapest_incoming(self.cost)[required]
-        if not len(entries):
+        incoming = changeovers.cheapest_incoming(self.cost)[required]
+        if not len(incoming):
             return 0.0
-        first = self.cost[-1, :-1][required]
-        saver = (entries - first).argmax()
-        entries[saver] = min(entries[saver], first[saver])
-        return float(entries.sum())
+        from_start = self.cost[-1, :-1][required]
+        best_first = (incoming - from_start).argmax()
+        incoming[best_first] = min(incoming[best_first], from_start[best_first])
+        return float(incoming.sum())
 
     def plan(self, order: Ints) -> Plan[SequenceStep]:
         return Plan({"cost": self.value(order)}, self.precedence.steps(self.product, order))
@@ -45,8 +53,8 @@ class Problem:
 
 def build_problem(product: Product) -> Problem:
     objective = objective_of(product)
-    quarter = {"matrix": 0.0, "time": product.settings.turn_time, "changes": 1.0}[objective]
-    precedence = build_precedence_graph(product, turning=quarter > 0)
+    quarter_turn = {"matrix": 0.0, "time": product.settings.turn_time, "changes": 1.0}[objective]
+    precedence = build_precedence_graph(product, turning=quarter_turn > 0)
     parts = precedence.parts
     if objective == "matrix":
         row = {part: index for index, part in enumerate(product.by_id)}
@@ -57,4 +65,4 @@ def build_problem(product: Product) -> Problem:
         cost[:, :-1] += changeovers.removal_times(parts)
     else:
         cost = changeovers.change_points(product, parts)
-    return Problem(product, precedence, cost, changeovers.turn_costs(quarter))
+    return Problem(product, precedence, cost, changeovers.turn_costs(quarter_turn))
