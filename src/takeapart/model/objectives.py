@@ -1,4 +1,8 @@
-"""The objectives of a line, by name. All are minimised."""
+"""The objectives of a line, by name. All are minimised.
+
+This is the part of their definition that the layers without Numba need. `jobs/line/objectives.py`
+holds what the searches need, and lists the steps to add an objective.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -7,7 +11,7 @@ from typing import NamedTuple
 class LineObjective(NamedTuple):
     """What the readers and reports need to know about an objective."""
 
-    name: str
+    name: str  # as the user writes it in `objectives`
     unit: str = ""  # printed after its value
     column: str | None = None  # the column of `parts` that a line reads only for this objective
 

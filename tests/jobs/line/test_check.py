@@ -1,3 +1,5 @@
+"""The line checker, on one valid plan and on changes that each break a rule."""
+
 import msgspec
 import pytest
 
@@ -25,11 +27,12 @@ VALUES |= {"fatigue": 4, "hazard": 2, "demand": 20}
 
 
 def faults(values=VALUES, settings=None, **changes):
+    """Check the plan of `STEPS`. Each other keyword names a part, and gives fields of its step."""
     steps = tuple(msgspec.structs.replace(step, **changes.get(step.part, {})) for step in STEPS)
     return check(PRODUCT, Result(job="line", settings=settings or {}, plans=(Plan(values, steps),)))
 
 
-def test_a_good_plan_passes_with_values_worked_out_by_hand():
+def test_a_valid_plan_with_the_right_values_has_no_faults():
     assert faults() == []
     assert faults({"stations": 2, "cycle": 9}, {"stations": 2}) == []
 
@@ -69,7 +72,7 @@ def test_each_broken_rule_is_named(changes, message):
     assert message in "\n".join(faults(**changes))
 
 
-def test_a_u_follows_the_unit_out_and_back():
+def test_precedence_on_a_u_line_follows_the_entry_leg_and_then_the_exit_leg():
     parts = [Part("a", time=1), Part("b", time=2, after="a"), Part("c", time=1, after="b")]
     product = Product(parts, settings={"layout": "u", "cycle": 2})
 

@@ -5,7 +5,8 @@ import pytest
 from takeapart import LineStep, Plan, line, load
 from takeapart.jobs.line.check import check, measures
 
-# Stations, fatigue, and the stations of: ordinary left and right, then senior left and right.
+# By plan: its stations, its fatigue and its tasks. The four rows of tasks are ordinary left,
+# ordinary right, senior left and senior right. Commas separate the stations.
 PLANS = {
     1: (5, 25, """7 13 8, 12 15 17 30 38, 25 39 28, 24 36, 37 45
         1 2 14 16, 18 31 11, 23 26 40, 27 41 33, 22 43
@@ -45,7 +46,7 @@ PLANS = {
 @pytest.mark.parametrize("number", PLANS)
 def test_stations_and_fatigue_are_as_printed(number):
     stations, fatigue, text = PLANS[number]
-    # The table says neither when a task starts nor who walks, so each cell is a worker of its own.
+    # The table says neither when a task starts nor who walks, so each cell is a separate worker.
     steps = tuple(
         LineStep(
             part=part,

@@ -1,3 +1,5 @@
+"""The operators, the decoding and the archive of `ssa-de`, and the algorithm as a whole."""
+
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,52 +10,56 @@ from benchmarks.products import workpiece
 from takeapart import NoPlanError, Part, Product, line, load
 from takeapart.jobs.line.problem.build import Solution, build_problem
 from takeapart.jobs.line.published import ssa_de
-from takeapart.jobs.line.published.archive import admit, cut, new_archive
+from takeapart.jobs.line.published.archive import add_to_archive, new_archive, truncate_archive
 from takeapart.jobs.line.published.decoding import decode, new_decoder
-from takeapart.jobs.line.published.ssa_de import cross_at_four
+from takeapart.jobs.line.published.ssa_de import four_point_crossover
 from takeapart.jobs.line.settings import with_line_defaults
 from takeapart.search.kernels.rng import new_rng
 from takeapart.search.published.operators import new_workspace
 
 
 def problem_of(parts, **settings):
+    """Return the problem, and a function from an order of ids to its chromosome."""
     problem = build_problem(with_line_defaults(Product(parts, settings=settings)))
     ids = [part.id for part in problem.precedence.parts]
     return problem, lambda order: np.array([ids.index(str(name)) for name in order], np.uint32)
 
 
 def decoded(parts, **settings):
+    """Decode the parts in the given order on a two-sided line, and return the plan."""
     problem, genes = problem_of(parts, layout="two-sided", cycle=10, **settings)
     decoder = new_decoder(problem)
     assert decode(decoder, genes(part.id for part in parts)) == 0
-    return problem.plan(Solution(decoder.staffing, int(decoder.cycle[0])))
+    return problem.plan(Solution(decoder.assignment, int(decoder.cycle[0])))
 
 
 def test_four_point_crossover_on_the_papers_segments():
     problem, genes = problem_of([Part(str(n), time=1) for n in range(1, 11)], cycle=9)
     first, second = genes([1, 5, 7, 8, 6, 3, 4, 9, 2, 10]), genes([1, 2, 8, 10, 6, 9, 4, 5, 7, 3])
-    bench, child = new_workspace(problem.precedence.modes, new_rng(0, 0)), first.copy()
-    cross_at_four(bench, first, second, np.array([1, 4, 6, 8]), child)
+    workspace, child = new_workspace(problem.precedence.modes, new_rng(0, 0)), first.copy()
+    four_point_crossover(workspace, first, second, np.array([1, 4, 6, 8]), child)
     assert child.tolist() == genes([1, 8, 5, 7, 6, 3, 9, 4, 2, 10]).tolist()
 
 
 @pytest.mark.filterwarnings("ignore:overflow")
 def test_the_best_in_each_objective_mutates_where_it_differs_from_the_archive(monkeypatch):
-    problem, genes = problem_of([Part(n, time=1, after="a" * (n == "d")) for n in "abcd"], cycle=9)
+    problem, genes = problem_of(
+        [Part(n, time=1, after="a" if n == "d" else "") for n in "abcd"], cycle=9
+    )
     archive, children = new_archive(5, False, 4, 2), []
     for order, values in (("abcd", (0, 1, 9)), ("acbd", (0, 9, 1))):
-        admit(archive, genes(order), np.array(values, float))
+        add_to_archive(archive, genes(order), np.array(values, float))
     swarm = SimpleNamespace(
-        bench=new_workspace(problem.precedence.modes, new_rng(0, 0)),
+        workspace=new_workspace(problem.precedence.modes, new_rng(0, 0)),
         archive=archive,
-        elders=archive.genes.copy(),
+        archive_snapshot=archive.genes.copy(),
         genes=np.zeros((8, 4), np.uint32),
         stop_flag=[False],
     )
     monkeypatch.setattr(
         ssa_de, "_try_child", lambda s, _: children.append(s.genes[ssa_de._CHILD].tolist())
     )
-    ssa_de._incite(swarm)
+    ssa_de._apply_incentive(swarm)
     a, _, _, d = genes("abcd")
     for child, parent, moved in zip(children, ["abcd"] * 2 + ["acbd"] * 2, "bccb", strict=True):
         assert child != genes(parent).tolist()
@@ -91,14 +97,14 @@ def test_a_senior_serves_the_next_station_if_there_is_time_to_walk_and_return(wa
 def test_the_archive_drops_what_is_dominated_and_then_what_is_crowded():
     archive = new_archive(3, False, 1, 2)
     for point in (0, 10), (1, 9), (6, 6), (5, 5), (10, 0):
-        admit(archive, np.zeros(1), np.array([0, *point], float))
-    admit(archive, np.zeros(1), np.array([1.0, 0, 0]))
+        add_to_archive(archive, np.zeros(1), np.array([0, *point], float))
+    add_to_archive(archive, np.zeros(1), np.array([1.0, 0, 0]))
     assert archive.size[0] == 4
-    cut(archive)
+    truncate_archive(archive)
     assert sorted(archive.values[: archive.size[0], 1:].tolist()) == [[0, 10], [5, 5], [10, 0]]
 
 
-def test_small_lines_get_plans_that_brute_force_cannot_fault():
+def test_most_small_lines_get_a_plan_and_none_beats_brute_force():
     planned = possible = 0
     for seed in range(60):
         product = workpiece(seed, 3 + seed % 2, seed % 4 == 0)
@@ -117,7 +123,7 @@ def test_small_lines_get_plans_that_brute_force_cannot_fault():
 
 
 @pytest.mark.parametrize("incentive", ["yes", "no"])
-def test_the_car_reaches_the_papers_least_stations_and_seniors(incentive):
+def test_the_car_reaches_the_papers_fewest_stations_and_seniors(incentive):
     settings = {"incentive": incentive, "archive": 3}
     result = line(load("example:car"), algorithm="ssa-de", iterations=150, settings=settings)
     assert 1 < len(result.plans) <= 3

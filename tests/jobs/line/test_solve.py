@@ -1,3 +1,5 @@
+"""The default algorithm and each of its searches, mostly against brute force."""
+
 import random
 from functools import cache
 from itertools import islice
@@ -8,32 +10,33 @@ import pytest
 from benchmarks.line_oracle import front as best_values
 from benchmarks.products import plant, workpiece
 from takeapart import InputError, NoPlanError, Part, Product, line, load
-from takeapart.jobs.line.annealing.subproblems import annealing
-from takeapart.jobs.line.auto import _unconstrained
-from takeapart.jobs.line.cp_sat.search import attempt
+from takeapart.jobs.line.annealing.subproblems import anneal_subproblems
+from takeapart.jobs.line.auto import _relaxed_solution
+from takeapart.jobs.line.cp_sat.search import find_new_point
 from takeapart.jobs.line.problem.build import build_problem
 from takeapart.jobs.line.settings import with_line_defaults
-from takeapart.jobs.line.solve import _enter
+from takeapart.jobs.line.solve import _create_portfolio
 from takeapart.search.budget import Budget
 
 
 @cache
-def solved(seed):
+def line_with_front(seed):
+    """Return a random small line, and its Pareto front by brute force."""
     walking = seed % 4 == 0
     product = workpiece(seed, 3 + seed % 5 // 2 if not walking else 3 + seed // 4 % 2, walking)
     return product, best_values(product)
 
 
-def entered(seed):
-    """A line that has a plan and something to remove, with a front that knows only bounds."""
-    product, values = next(pair for pair in map(solved, range(seed, 9999, 121)) if pair[1])
+def unsolved_line(seed):
+    """Return a feasible problem, a portfolio that holds only its bounds, and its true front."""
+    product, values = next(pair for pair in map(line_with_front, range(seed, 9999, 121)) if pair[1])
     problem = build_problem(with_line_defaults(product))
-    return problem, _enter(problem, Budget.of(iterations=1)), np.array(values)
+    return problem, _create_portfolio(problem, Budget.of(iterations=1)), np.array(values)
 
 
 @pytest.mark.parametrize("seed", range(120))
 def test_small_lines_are_proved_at_the_optimum_or_the_whole_front(seed):
-    product, expected = solved(seed)
+    product, expected = line_with_front(seed)
     if not expected:
         with pytest.raises(NoPlanError, match="No plan exists"):
             line(product, iterations=2000, threads=2)
@@ -46,26 +49,28 @@ def test_small_lines_are_proved_at_the_optimum_or_the_whole_front(seed):
 
 @pytest.mark.parametrize("seed", range(90))
 def test_cp_sat_alone_finds_the_front_and_no_bound_exceeds_it(seed):
-    problem, front, expected = entered(seed)
-    assert (front.bounds <= expected.min(axis=0) + 1e-9).all()
-    while not front.stopped:
-        front.offer(attempt(problem, front, 100))
-    assert np.array([point.values for point in front.points]) == pytest.approx(expected)
+    problem, portfolio, expected = unsolved_line(seed)
+    assert (portfolio.bounds <= expected.min(axis=0) + 1e-9).all()
+    while not portfolio.stopped:
+        portfolio.offer(find_new_point(problem, portfolio, 100))
+    assert np.array([point.values for point in portfolio.points]) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("seed", range(90))
 def test_annealing_alone_finds_the_front(seed):
-    problem, front, expected = entered(seed)
-    for update in islice(annealing(problem, front, 0, _unconstrained(problem)), 2000):
-        front.offer(update)
-        found = np.array([point.values for point in front.points])
+    problem, portfolio, expected = unsolved_line(seed)
+    for update in islice(
+        anneal_subproblems(problem, portfolio, 0, _relaxed_solution(problem)), 2000
+    ):
+        portfolio.offer(update)
+        found = np.array([point.values for point in portfolio.points])
         if found.shape == expected.shape and np.allclose(found, expected):
             break
     assert found == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("seed", range(120))
-def test_the_beams_alone_prove_plain_lines(seed):
+def test_beam_search_alone_proves_lines_with_one_worker_per_station(seed):
     rng = random.Random(seed)
     times = rng.choice([[3, 4, 5, 6, 7], [0, 2, 2, 5, 5, 9], [4, 4, 6]])
     parts = [
@@ -79,7 +84,7 @@ def test_the_beams_alone_prove_plain_lines(seed):
 
 
 @pytest.mark.parametrize("scale", [1e-6, 0.1, 1 / 3, 1e9])
-def test_the_unit_of_time_changes_nothing(scale):
+def test_scaling_all_times_gives_the_same_optimum(scale):
     parts = [Part(k, time=time * scale) for k, time in enumerate([1, 1, 1, 2, 1, 3])]
     assert line(Product(parts), cycle=3 * scale, iterations=50).value == 3
     result = line(Product(parts), stations=2, iterations=50)
@@ -92,8 +97,8 @@ def test_a_long_line_keeps_its_fixed_stations_and_pairs(layout, pace):
     parts = [*plant(300, 1).parts, Part("x", time=50, station=9, after=[7]), Part("y", time=9)]
     product = Product(parts, together=[(1, 3), (150, "y")], apart=[(1, 2), ("x", "y")])
     plan = line(product, layout=layout, **pace, iterations=30, threads=2).plan
-    at = {step.part: step.station for step in plan.steps}
-    assert (at["x"], at["1"], at["150"]) == (9, at["3"], at["y"])
+    station = {step.part: step.station for step in plan.steps}
+    assert (station["x"], station["1"], station["150"]) == (9, station["3"], station["y"])
 
 
 def test_the_same_seed_and_iterations_give_the_same_plans():
@@ -103,7 +108,7 @@ def test_the_same_seed_and_iterations_give_the_same_plans():
 
 @pytest.mark.parametrize("layout", ["straight", "u", "two-sided"])
 @pytest.mark.parametrize("pace", [{"cycle": 500}, {"cycle": 10**6}, {"stations": 7}])
-def test_no_time_to_search_still_gives_a_plan(layout, pace):
+def test_a_time_limit_of_zero_still_gives_a_plan(layout, pace):
     assert len(line(plant(2500, 1), layout=layout, **pace, time_limit=0).plan.steps) == 2500
 
 
@@ -115,7 +120,7 @@ def test_with_everything_done_the_line_is_empty():
 CHAIN = [Part("a", time=4), Part("b", time=4, after="a"), Part("c", time=4, after="b")]
 
 
-def test_the_pace_comes_from_the_last_to_give_one():
+def test_a_pace_in_the_call_overrides_that_of_the_product():
     product = Product(CHAIN, settings={"demand": 450, "available_time": 3600})
     assert line(product).settings["cycle"] == 8
     assert line(product, settings={"demand": 900}).plan.objectives == {"stations": 3}
@@ -134,12 +139,13 @@ def test_the_pace_comes_from_the_last_to_give_one():
         ({"cycle": 8, "layout": "ring"}, 'layout is "ring"'),
     ],
 )
-def test_an_unclear_question_is_refused(arguments, message):
+def test_missing_or_contradictory_settings_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         line(Product(CHAIN), **arguments)
 
 
 def fixed(**stations):
+    """Return the parts of `CHAIN`, with the named ones fixed to stations."""
     return [Part(p.id, time=4, after=p.after, station=stations.get(p.id)) for p in CHAIN]
 
 
@@ -164,12 +170,12 @@ def fixed(**stations):
         ),
     ],
 )
-def test_what_cannot_be_is_named(product, pace, message):
+def test_an_infeasible_line_is_refused_with_the_rules_that_conflict(product, pace, message):
     with pytest.raises(NoPlanError) as error:
         line(product, **pace, iterations=500)
     assert message in str(error.value)
 
 
-def test_a_task_that_is_too_long_is_no_obstacle_if_another_will_do():
+def test_a_task_longer_than_the_cycle_is_avoided_through_its_alternative():
     parts = [Part("long", time=99), Part("short", time=1), Part("z", time=1, after="long|short")]
     assert [s.part for s in line(Product(parts), cycle=2, targets="z").plan.steps] == ["short", "z"]

@@ -1,4 +1,8 @@
-"""The default search: beams for stations and cycles, annealing for the rest, CP-SAT for proofs."""
+"""The default algorithm: a portfolio of three searches that share one Pareto front.
+
+Beam search minimises the stations or the cycle. Simulated annealing handles all objectives and
+rules. On a small line CP-SAT finds the points that are still missing and proves the front complete.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,107 +11,108 @@ from typing import TypeAlias
 
 import numpy as np
 
-from takeapart.jobs.line.annealing.subproblems import annealing
-from takeapart.jobs.line.beam.widening import Filler, has_choices
-from takeapart.jobs.line.problem import evaluation
+from takeapart.jobs.line.annealing.subproblems import anneal_subproblems
+from takeapart.jobs.line.beam.widening import WideningBeamSearch, has_choices
 from takeapart.jobs.line.problem.build import Problem, Solution
+from takeapart.jobs.line.problem.evaluation import CYCLE, STATIONS
 from takeapart.search.budget import Budget
-from takeapart.search.orders.changeovers import common_step
 from takeapart.search.portfolio.base import round_robin
 from takeapart.search.portfolio.pareto import MAX_POINTS, ParetoPortfolio, ParetoUpdate
 
 Search: TypeAlias = Iterator[ParetoUpdate[Solution]]
 
-_MAX_EXACT_TASKS, _MAX_EXACT_TASKS_FOR_A_COUNT = 14, 60
-_MAX_EXACT_CHOICES = 5000  # tasks times workers
-_MAX_EXACT_VALUE = 2**31  # CP-SAT's presolve has erred on far larger domains.
-_HEAD_START = 20  # slices
+# The largest line that CP-SAT is given:
+_MAX_CP_SAT_TASKS = 14
+_MAX_CP_SAT_TASKS_IF_EASY = 60  # for the stations alone, the cycle alone, or any plan at all
+_MAX_CP_SAT_ASSIGNMENTS = 5000  # tasks times slots
+_MAX_CP_SAT_VALUE = 2**31  # CP-SAT's presolve has erred on far larger domains.
+_CP_SAT_DELAY = 20  # slices that the other searches get before CP-SAT's next turn, at the least
 
 
 def auto(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> None:
+    """Find a first plan greedily, then spread the searches over the threads and run them."""
     threads = portfolio.budget.threads
-    two_way = not problem.line.u and bool((problem.line.fixed < 0).all())
-    lanes = range(max(2, threads))
-    fillers = [Filler(problem, portfolio, lane, two_way and lane % 2 == 1) for lane in lanes]
-    for update in fillers[0].sweep(1):
+    is_reversible = not problem.data.is_u_line and bool((problem.data.fixed_station < 0).all())
+    beams = [
+        WideningBeamSearch(problem, portfolio, stream, is_reversible and stream % 2 == 1)
+        for stream in range(max(2, threads))
+    ]
+    for update in beams[0].improve(width=1):
         if not portfolio.offer_initial(update, 1.0) and portfolio.points:
             return
-    beams = [filler.widening() for filler in fillers]
-    shares: list[list[Search]] = [list(beams[lane::threads]) for lane in range(threads)]
-    if not is_plain(problem):
-        fallback = portfolio.points[0].solution if portfolio.points else _unconstrained(problem)
-        for lane, share in enumerate(shares):
-            share.append(annealing(problem, portfolio, len(lanes) + lane, fallback))
-        shares[0].append(_proofs(problem, portfolio))
-    portfolio.run([round_robin(*share) for share in shares])
+    by_thread: list[list[Search]] = [
+        [beam.run() for beam in beams[thread::threads]] for thread in range(threads)
+    ]
+    if not beam_suffices(problem):
+        fallback = portfolio.points[0].solution if portfolio.points else _relaxed_solution(problem)
+        for stream, searches in enumerate(by_thread, len(beams)):
+            searches.append(anneal_subproblems(problem, portfolio, stream, fallback))
+        by_thread[0].append(_run_cp_sat(problem, portfolio))
+    portfolio.run([round_robin(*searches) for searches in by_thread])
 
 
-def is_plain(problem: Problem) -> bool:
-    """Whether the beams alone would in the end prove the optimum."""
-    line = problem.line
-    return _is_a_count(problem) and not (
-        line.sides * line.hands > 1 or problem.is_constrained or has_choices(problem)
+def beam_suffices(problem: Problem) -> bool:
+    """Whether beam search alone would, given time, find the optimum and prove it."""
+    data = problem.data
+    return _asks_only_stations_or_cycle(problem) and not (
+        data.sides * data.slots_per_side > 1 or problem.has_station_rules or has_choices(problem)
     )
 
 
-def _is_a_count(problem: Problem) -> bool:
-    return problem.asked.tolist() in ([evaluation.STATIONS], [evaluation.CYCLE])
+def _asks_only_stations_or_cycle(problem: Problem) -> bool:
+    return problem.objective_indices.tolist() in ([STATIONS], [CYCLE])
 
 
-def _unconstrained(problem: Problem) -> Solution:
-    """A balance that heeds no fixed station and no pair, which always exists."""
-    line = problem.line._replace(
-        fixed=np.full_like(problem.line.fixed, -1), pairs=problem.line.pairs[:0]
+def _relaxed_solution(problem: Problem) -> Solution:
+    """Return a solution that ignores the fixed stations and the pairs. One always exists."""
+    data = problem.data._replace(
+        fixed_station=np.full_like(problem.data.fixed_station, -1), pairs=problem.data.pairs[:0]
     )
-    portfolio = ParetoPortfolio[Solution](Budget.of(iterations=1), len(problem.asked), True)
-    updates = Filler(replace(problem, line=line), portfolio, 0, False).sweep(1)
-    return next(point.solution for update in updates for point in update.points)
+    portfolio = ParetoPortfolio[Solution](Budget.of(iterations=1), len(problem.objectives), True)
+    beam = WideningBeamSearch(replace(problem, data=data), portfolio, 0, False)
+    return next(point.solution for update in beam.improve(width=1) for point in update.points)
 
 
-def _proofs(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> Search:
-    """CP-SAT takes ever longer turns, for as long as it finds nothing."""
-    effort, slices = 0.1, _HEAD_START
-    yield from repeat(ParetoUpdate(), slices)
-    if _is_small(problem, portfolio):
+def _run_cp_sat(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> Search:
+    """Give CP-SAT turns, which grow longer and rarer for as long as it finds nothing."""
+    effort, delay = 0.1, _CP_SAT_DELAY
+    yield from repeat(ParetoUpdate(), delay)
+    if _suits_cp_sat(problem, portfolio):
         with portfolio.paused():
-            from takeapart.jobs.line.cp_sat.search import attempt
+            from takeapart.jobs.line.cp_sat.search import find_new_point
 
         while len(portfolio.points) < MAX_POINTS:
-            update = attempt(problem, portfolio, effort)
+            update = find_new_point(problem, portfolio, effort)
             yield from chain(
-                [update], repeat(ParetoUpdate(), _HEAD_START if update.points else slices)
+                [update], repeat(ParetoUpdate(), _CP_SAT_DELAY if update.points else delay)
             )
             if not update.points:
-                effort, slices = 4 * effort, 3 * slices
+                effort, delay = 4 * effort, 3 * delay
 
 
-def _is_small(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> bool:
-    """Whether CP-SAT has a chance, and whole numbers that it can hold give every value exactly."""
-    line, asked = problem.line, problem.asked.tolist()
-    tasks, largest = len(line.time), float(problem.longest * line.sides * line.hands)
-    stations = line.stations
-    if portfolio.points and portfolio.ranked and asked[0] == evaluation.STATIONS:
+def _suits_cp_sat(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> bool:
+    """Whether CP-SAT can express every objective exactly, and the line is small enough for it."""
+    for objective in problem.objectives:
+        if objective.cp_sat is None or objective.cp_sat.max_value(problem) > _MAX_CP_SAT_VALUE:
+            return False
+    data = problem.data
+    tasks, stations, slots = len(data.time), data.stations, data.sides * data.slots_per_side
+    if portfolio.points and portfolio.ranked and problem.objective_indices[0] == STATIONS:
         stations = int(portfolio.minimum(0))
-    if evaluation.IDLE in asked:
-        largest = problem.longest**2 if line.cycle in (0, problem.longest) else np.inf
-    if evaluation.DEMAND in asked and line.demand.any():
-        unit = common_step(line.demand)
-        largest = max(largest, line.demand.sum() * tasks / unit if unit else np.inf)
-    # Without a plan the question is whether one exists, which is no harder than a count.
-    counting = _is_a_count(problem) or not portfolio.points
+    # Without a plan, CP-SAT only has to find any, which is no harder than the fewest stations.
+    is_easy = _asks_only_stations_or_cycle(problem) or not portfolio.points
     return (
-        problem.exact
-        and largest <= _MAX_EXACT_VALUE
-        and tasks <= (_MAX_EXACT_TASKS_FOR_A_COUNT if counting else _MAX_EXACT_TASKS)
-        and tasks * stations * line.sides * line.hands <= _MAX_EXACT_CHOICES
+        problem.ticks_are_exact
+        and problem.max_cycle * slots <= _MAX_CP_SAT_VALUE
+        and tasks <= (_MAX_CP_SAT_TASKS_IF_EASY if is_easy else _MAX_CP_SAT_TASKS)
+        and tasks * stations * slots <= _MAX_CP_SAT_ASSIGNMENTS
         and portfolio.budget.affords_cp_sat
     )
 
 
-def warm_up(problem: Problem, portfolio: ParetoPortfolio[Solution], plain: bool) -> None:
+def warm_up(problem: Problem, portfolio: ParetoPortfolio[Solution], beam_only: bool) -> None:
     """Run a slice of each search that may be needed, so that its kernels are compiled."""
-    filler = Filler(problem, portfolio, 0, False)
-    for update in filler.sweep(1):
+    for update in WideningBeamSearch(problem, portfolio, 0, False).improve(width=1):
         portfolio.offer(update)
-    if not plain:
-        next(annealing(problem, portfolio, 0, portfolio.points[0].solution))
+    if not beam_only:
+        next(anneal_subproblems(problem, portfolio, 0, portfolio.points[0].solution))

@@ -1,4 +1,4 @@
-"""Checks a balanced line against its product."""
+"""Checks a line's plan against its product, with no code from the searches."""
 
 import math
 from collections import defaultdict
@@ -8,7 +8,8 @@ from typing import TypeVar
 
 from takeapart.jobs import rules
 from takeapart.jobs.line.settings import with_line_defaults
-from takeapart.model.errors import listed, quoted
+from takeapart.model.errors import InternalError, listed, quoted
+from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan
 
@@ -17,6 +18,7 @@ _SIDES = {"straight": (None,), "u": ("entry", "exit"), "two-sided": ("left", "ri
 
 
 def check(product: Product, plan: Plan[LineStep]) -> list[str]:
+    """Return a message for each rule that the plan breaks, and each value that it misstates."""
     product, steps = with_line_defaults(product), plan.steps
     faults = list(rules.selection_faults(product, [step.part for step in steps]))
     if any(step.part not in product.by_id for step in steps):
@@ -28,12 +30,13 @@ def check(product: Product, plan: Plan[LineStep]) -> list[str]:
     for step in steps:
         faults += _step_faults(product, step, cycle, slack)
     faults += _precedence_faults(product, steps, slack)
-    for worker, own in _grouped(steps, lambda step: step.worker).items():
-        faults += (f"worker {worker} {text}" for text in _worker_faults(product, own, cycle, slack))
+    for worker, tasks in _group_by(steps, lambda step: step.worker).items():
+        texts = _worker_faults(product, tasks, cycle, slack)
+        faults += (f"worker {worker} {text}" for text in texts)
     faults += _station_faults(product, steps)
     actual = measures(product, steps, cycle)
     for name in dict.fromkeys([*product.settings.objectives, "stations", *plan.objectives]):
-        if name in actual:
+        if name in actual:  # A plan from a file may also give values that are no objectives.
             # Squares magnify the rounding of the times.
             margin = slack * cycle if name == "idle" else 0.0
             faults += rules.objective_faults(plan.objectives, name, actual[name], margin)
@@ -41,28 +44,32 @@ def check(product: Product, plan: Plan[LineStep]) -> list[str]:
 
 
 def measures(product: Product, steps: Sequence[LineStep], cycle: float) -> dict[str, float]:
+    """Compute the value of every objective from a plan's steps, by name."""
     parts = product.by_id
-    crews = _grouped(steps, lambda step: step.worker).values()
-    loads = [math.fsum(parts[step.part].time or 0.0 for step in own) for own in crews]
+    by_worker = _group_by(steps, lambda step: step.worker).values()
+    loads = [math.fsum(parts[step.part].time or 0.0 for step in tasks) for tasks in by_worker]
     order = [parts[step.part] for step in sorted(steps, key=lambda s: (_stop(s), s.start))]
-    return {
+    values: dict[str, float] = {
         "stations": max((step.station for step in steps), default=0),
-        "workers": len(crews),
-        "seniors": sum(any(step.senior for step in own) for own in crews),
+        "workers": len(by_worker),
+        "seniors": sum(any(step.senior for step in tasks) for tasks in by_worker),
         "idle": math.fsum((cycle - load) ** 2 for load in loads),
-        "fatigue": sum(sum(parts[step.part].fatigue for step in own) ** 2 for own in crews),
-        "hazard": sum(place * part.hazardous for place, part in enumerate(order, 1)),
-        "demand": math.fsum(place * part.demand for place, part in enumerate(order, 1)),
+        "fatigue": sum(sum(parts[step.part].fatigue for step in tasks) ** 2 for tasks in by_worker),
+        "hazard": sum(rank for rank, part in enumerate(order, 1) if part.hazardous),
+        "demand": math.fsum(rank * part.demand for rank, part in enumerate(order, 1)),
         "cycle": cycle,
     }
+    if missing := [name for name in LINE_OBJECTIVES if name not in values]:
+        raise InternalError(f"the checker has no formula for {listed(missing)}")
+    return values
 
 
 def _stop(step: LineStep) -> tuple[bool, int]:
-    """Where a step lies on the unit's path."""
+    """A key that sorts steps along the unit's path: the entry leg, then the exit leg backwards."""
     return (True, -step.station) if step.side == "exit" else (False, step.station)
 
 
-def _grouped(steps: Iterable[LineStep], key: Callable[[LineStep], K]) -> dict[K, list[LineStep]]:
+def _group_by(steps: Iterable[LineStep], key: Callable[[LineStep], K]) -> dict[K, list[LineStep]]:
     groups = defaultdict(list)
     for step in steps:
         groups[key(step)].append(step)
@@ -70,6 +77,7 @@ def _grouped(steps: Iterable[LineStep], key: Callable[[LineStep], K]) -> dict[K,
 
 
 def _step_faults(product: Product, step: LineStep, cycle: float, slack: float) -> Iterator[str]:
+    """Yield the faults in one step's station, side, worker and times."""
     settings, part, name = product.settings, product.by_id[step.part], quoted(step.part)
     time, sides = part.time or 0.0, _SIDES[settings.layout]
     if not 1 <= step.station <= (settings.stations or math.inf):
@@ -92,9 +100,10 @@ def _step_faults(product: Product, step: LineStep, cycle: float, slack: float) -
 
 
 def _precedence_faults(product: Product, steps: Sequence[LineStep], slack: float) -> Iterator[str]:
+    """Yield the faults in precedence and directions, following the unit from stop to stop."""
     out = dict.fromkeys(product.expand(product.settings.done), 0.0)
     seen = dict(out)
-    for _, here in sorted(_grouped(steps, _stop).items()):
+    for _, here in sorted(_group_by(steps, _stop).items()):
         for tied in rules.instants(here, slack):
             for step in rules.untied(product, tied, seen, slack):
                 this = rules.removal(product, step)
@@ -116,6 +125,7 @@ def _precedence_faults(product: Product, steps: Sequence[LineStep], slack: float
 def _worker_faults(
     product: Product, steps: Sequence[LineStep], cycle: float, slack: float
 ) -> Iterator[str]:
+    """Yield the faults in the steps of one worker, each as a sentence without its subject."""
     settings = product.settings
     stations = sorted({step.station for step in steps})
     if settings.layout == "two-sided" and len({step.side for step in steps}) > 1:
@@ -128,22 +138,28 @@ def _worker_faults(
     route = sorted(steps, key=lambda step: step.start + step.end)
     for index, (old, new) in enumerate(pairwise([*route, route[0]]), 1):
         walk = (settings.station_walk or 0.0) * abs(new.station - old.station)
-        again = index == len(route)
-        if new.start + cycle * again < old.end + walk - slack and (walk or not again):
+        wraps = index == len(route)  # from the last task to the first of the next cycle
+        start = new.start + cycle if wraps else new.start
+        if start < old.end + walk - slack and (walk or not wraps):
+            which_cycle = " of the next cycle" if wraps else ""
             yield (
-                f"starts {quoted(new.part)} at {new.start:.10g} s{' of the next cycle' * again}, "
+                f"starts {quoted(new.part)} at {new.start:.10g} s{which_cycle}, "
                 f"but ends {quoted(old.part)} at {old.end:.10g} s"
                 + (f" and walks {walk:.10g} s" if walk else "")
             )
 
 
 def _station_faults(product: Product, steps: Sequence[LineStep]) -> Iterator[str]:
+    """Yield a fault for each overstaffed station, and each broken pair of `together` or `apart`."""
     settings = product.settings
-    sided = settings.layout == "two-sided"
-    places = _grouped(steps, lambda s: f"station {s.station}" + f" on the {s.side}" * sided)
-    for place, here in places.items():
+
+    def location_of(step: LineStep) -> str:
+        side = f" on the {step.side}" if settings.layout == "two-sided" else ""
+        return f"station {step.station}{side}"
+
+    for location, here in _group_by(steps, location_of).items():
         if (count := len({step.worker for step in here})) > settings.workers_per_side:
-            yield f"{count} workers serve {place}, but at most {settings.workers_per_side} may"
+            yield f"{count} workers serve {location}, but at most {settings.workers_per_side} may"
     station = {step.part: step.station for step in steps}
     for pairs, shared in ((product.together, True), (product.apart, False)):
         for a, b in pairs:

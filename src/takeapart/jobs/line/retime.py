@@ -1,4 +1,4 @@
-"""Times an edited line: in each station the rows are done in order, each as early as can be."""
+"""Times an edited line plan. Each station does its rows in order, each as early as possible."""
 
 import math
 from collections import defaultdict
@@ -12,71 +12,75 @@ from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan
 
-_ROUNDS = 50  # Seniors pass delays between stations, so the times settle only after some.
+# Walking seniors carry delays between stations, so timing is repeated until nothing changes.
+_MAX_PASSES = 50
 
 
 def retime(product: Product, tasks: list[PlanRow], before: Plan[LineStep]) -> Plan[LineStep]:
+    """Return the plan of the edited rows `tasks`. `before` is the plan that was edited."""
     product = with_line_defaults(product)
-    tasks = _reassigned(tasks, before)
-    minimum = [0.0] * len(tasks)
-    steps = first = _timed(product, tasks, minimum)
-    rounds = _rounds(tasks, before)
-    for _ in range(_ROUNDS):
-        if not _delay_walkers(product, steps, rounds, minimum):
+    tasks = _complete_edits(tasks, before)
+    release = [0.0] * len(tasks)
+    steps = first = _schedule(product, tasks, release)
+    routes = _routes(tasks, before)
+    for _ in range(_MAX_PASSES):
+        if not _delay_for_walks(product, steps, routes, release):
             break
-        steps = _timed(product, tasks, minimum)
+        steps = _schedule(product, tasks, release)
     else:
         steps = first
-    cycle = product.settings.cycle or _least_cycle(product, steps, rounds)
-    found = measures(product, steps, cycle)
-    return Plan({name: found[name] for name in before.objectives if name in found}, tuple(steps))
+    cycle = product.settings.cycle or _shortest_cycle(product, steps, routes)
+    values = measures(product, steps, cycle)
+    return Plan({name: values[name] for name in before.objectives if name in values}, tuple(steps))
 
 
-def _reassigned(tasks: list[PlanRow], before: Plan[LineStep]) -> list[PlanRow]:
-    """A row that names only a new station gets a worker there, and one with a new worker moves."""
+def _complete_edits(tasks: list[PlanRow], before: Plan[LineStep]) -> list[PlanRow]:
+    """Return the rows with what their edits imply.
+
+    A row that was given only a new station gets a worker there. One that was given only a new
+    worker moves to that worker's station, unless the worker is a senior.
+    """
     old = {step.part: step for step in before.steps}
-    homes = {step.worker: step for step in before.steps}
-    posts = {(step.station, step.side == "right"): step.worker for step in before.steps}
-    spare = 1 + max([*homes, *(task.worker or 0 for task in tasks)])
+    last_step_of = {step.worker: step for step in before.steps}
+    worker_at = {(step.station, step.side == "right"): step.worker for step in before.steps}
+    first_new = 1 + max([*last_step_of, *(task.worker or 0 for task in tasks)])
     moved = []
     for task in tasks:
-        was = old.get(task.part)
-        task = replace(task, side=task.side or (was.side if was else None))
-        post = task.station or 0, task.side == "right"
-        stays = was is not None and (was.station, was.side == "right") == post
+        old_step = old.get(task.part)
+        task = replace(task, side=task.side or (old_step.side if old_step else None))
+        location = task.station or 0, task.side == "right"
+        stays = old_step is not None and (old_step.station, old_step.side == "right") == location
         if task.worker is None or (
-            was and not stays and task.worker == was.worker and not was.senior
+            old_step and not stays and task.worker == old_step.worker and not old_step.senior
         ):
-            task = replace(task, worker=posts.setdefault(post, spare + len(posts)))
-        elif stays and (home := homes.get(task.worker)) and not home.senior:
-            side = home.side if home.side in ("left", "right") else task.side
-            task = replace(task, station=home.station, side=side)
+            task = replace(task, worker=worker_at.setdefault(location, first_new + len(worker_at)))
+        elif stays and (last_step := last_step_of.get(task.worker)) and not last_step.senior:
+            side = last_step.side if last_step.side in ("left", "right") else task.side
+            task = replace(task, station=last_step.station, side=side)
         moved.append(task)
-    # A worker's rank is said by the rows that did not come from another worker.
-    own = [
+    # Whether a worker is a senior is read from the rows that did not come from another worker.
+    not_handed_over = [
         t
         for t in moved
-        if t.worker not in homes or getattr(old.get(t.part), "worker", 0) == t.worker
+        if t.worker not in last_step_of or getattr(old.get(t.part), "worker", 0) == t.worker
     ]
-    seniors = {task.worker for task in own if task.senior}
-    seniors |= {worker for worker, home in homes.items() if home.senior} - {t.worker for t in own}
-    numbers = dict(
-        zip(
-            sorted({t.worker or 0 for t in moved if (t.worker or 0) >= spare}),
-            range(spare, 10**6),
-            strict=False,
-        )
-    )
+    seniors = {task.worker for task in not_handed_over if task.senior}
+    old_seniors = {worker for worker, step in last_step_of.items() if step.senior}
+    seniors |= old_seniors - {t.worker for t in not_handed_over}
+    new_workers = sorted({t.worker or 0 for t in moved if (t.worker or 0) >= first_new})
+    numbers = dict(zip(new_workers, range(first_new, 10**6), strict=False))
     return [
         replace(t, senior=t.worker in seniors, worker=numbers.get(t.worker or 0, t.worker))
         for t in moved
     ]
 
 
-def _timed(product: Product, tasks: list[PlanRow], minimum: list[float]) -> list[LineStep]:
+def _schedule(product: Product, tasks: list[PlanRow], release: list[float]) -> list[LineStep]:
+    """Time the rows along the unit's path, none before its `release`. Return a step for each."""
+
     def stop(row: int) -> tuple[bool, int]:
-        back = tasks[row].side == "exit"
-        return back, (tasks[row].station or 0) * (-1 if back else 1)
+        on_exit_leg = tasks[row].side == "exit"
+        return on_exit_leg, (tasks[row].station or 0) * (-1 if on_exit_leg else 1)
 
     out = dict.fromkeys(product.expand(product.settings.done), 0.0)
     steps: dict[int, LineStep] = {}
@@ -84,11 +88,11 @@ def _timed(product: Product, tasks: list[PlanRow], minimum: list[float]) -> list
         waiting, free = list(group), defaultdict[int | None, float](float)
         here = [tasks[row].part for row in waiting]
         while waiting:
-            heads = {tasks[row].worker: row for row in reversed(waiting)}.values()
-            options = [(row, *directed(product, tasks[row], out)) for row in sorted(heads)]
+            next_rows = {tasks[row].worker: row for row in reversed(waiting)}.values()
+            options = [(row, *directed(product, tasks[row], out)) for row in sorted(next_rows)]
             row, this, ready = next((o for o in options if o[2] < math.inf), options[0])
             task = tasks[row]
-            start = max(finite(ready), free[task.worker], minimum[row])
+            start = max(finite(ready), free[task.worker], release[row])
             out[task.part] = free[task.worker] = start + (this.part.time or 0.0)
             waiting.remove(row)
             steps[row] = LineStep(
@@ -105,47 +109,53 @@ def _timed(product: Product, tasks: list[PlanRow], minimum: list[float]) -> list
     return [steps[row] for row in range(len(tasks))]
 
 
-def _rounds(tasks: list[PlanRow], before: Plan[LineStep]) -> list[list[int]]:
-    """Each worker's rows in the order done. One who serves several places keeps their turns."""
-    turns = defaultdict(list)
+def _routes(tasks: list[PlanRow], before: Plan[LineStep]) -> list[list[int]]:
+    """Return each worker's rows in the order that they are done.
+
+    A worker who serves several stations or legs visits them in the same order as in `before`.
+    """
+    visits = defaultdict(list)
     for step in sorted(before.steps, key=lambda step: (step.start, step.end)):
-        turns[step.worker].append((step.station, step.side))
+        visits[step.worker].append((step.station, step.side))
     rows = defaultdict[int, list[int]](list)
     for row, task in enumerate(tasks):
         rows[task.worker or 0].append(row)
-    rounds = []
-    for worker, own in rows.items():
-        places = defaultdict[tuple[int | None, str | None], list[int]](list)
-        for row in own:
-            places[tasks[row].station, tasks[row].side].append(row)
+    routes = []
+    for worker, worker_rows in rows.items():
+        rows_at = defaultdict[tuple[int | None, str | None], list[int]](list)
+        for row in worker_rows:
+            rows_at[tasks[row].station, tasks[row].side].append(row)
         order = []
-        for index, place in enumerate(turns[worker]):
-            count = 1 if place in turns[worker][index + 1 :] else len(own)
-            order += places[place][:count]
-            del places[place][:count]
-        rounds.append(order + [row for left in places.values() for row in left])
-    return rounds
+        for index, location in enumerate(visits[worker]):
+            count = 1 if location in visits[worker][index + 1 :] else len(worker_rows)
+            order += rows_at[location][:count]
+            del rows_at[location][:count]
+        routes.append(order + [row for left in rows_at.values() for row in left])
+    return routes
 
 
-def _walk(product: Product, old: LineStep, new: LineStep) -> float:
+def _walk_time(product: Product, old: LineStep, new: LineStep) -> float:
     return (product.settings.station_walk or 0.0) * abs(new.station - old.station)
 
 
-def _delay_walkers(
-    product: Product, steps: list[LineStep], rounds: list[list[int]], minimum: list[float]
+def _delay_for_walks(
+    product: Product, steps: list[LineStep], routes: list[list[int]], release: list[float]
 ) -> bool:
-    """Puts off what a worker cannot reach in time, and says whether there was any."""
+    """Raise `release` for each row that its worker cannot reach in time. Return whether any was."""
     cycle, late = product.settings.cycle or math.inf, False
-    for rows in rounds:
+    for rows in routes:
         for index, row in enumerate(rows):
             old, new = steps[rows[index - 1]], steps[row]
-            earliest = old.end + _walk(product, old, new) - (0 if index else cycle)
+            earliest = old.end + _walk_time(product, old, new) - (0 if index else cycle)
             if earliest > new.start + 1e-12 * old.end and (index or old.station != new.station):
-                minimum[row], late = earliest, True
+                release[row], late = earliest, True
     return late
 
 
-def _least_cycle(product: Product, steps: list[LineStep], rounds: list[list[int]]) -> float:
-    ends = ((steps[rows[0]], steps[rows[-1]]) for rows in rounds)
-    turns = (last.end + _walk(product, last, first) - first.start for first, last in ends)
-    return max([0.0, *turns, *(step.end for step in steps)])
+def _shortest_cycle(product: Product, steps: list[LineStep], routes: list[list[int]]) -> float:
+    """The shortest cycle that holds every step, and every worker's walk back to their first."""
+    ends = ((steps[rows[0]], steps[rows[-1]]) for rows in routes)
+    round_trips = (
+        last.end + _walk_time(product, last, first) - first.start for first, last in ends
+    )
+    return max([0.0, *round_trips, *(step.end for step in steps)])

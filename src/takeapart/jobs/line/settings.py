@@ -1,8 +1,9 @@
-"""What a line's settings ask for, with every default filled in."""
+"""The settings that a line reads, and their defaults."""
 
 from takeapart.model.errors import InputError
 from takeapart.model.product import Product
 
+# The settings that a result records.
 SETTINGS = (
     *("layout", "cycle", "stations", "objectives", "ranked", "workers_per_side"),
     *("walking", "station_walk", "targets", "done"),
@@ -10,7 +11,11 @@ SETTINGS = (
 
 
 def with_line_defaults(product: Product) -> Product:
-    """The product with `cycle` or `stations`, and with `walking` and `station_walk`."""
+    """Return the product with its pace, objectives, `walking` and `station_walk` filled in.
+
+    The pace is either `cycle` or `stations`. With `stations`, the cycle becomes an objective. Raise
+    InputError if there is no pace, or if the cycle is both given and an objective.
+    """
     settings = product.settings
     cycle, objectives = settings.cycle, settings.objectives
     if settings.demand is not None and settings.available_time is not None:
@@ -26,7 +31,7 @@ def with_line_defaults(product: Product) -> Product:
         objectives = tuple("cycle" if name == "stations" else name for name in objectives)
     walking = settings.walking
     if walking is None:
-        # A plain line should not sprout seniors who cross the hall in no time.
+        # Otherwise a line that mentions neither would get seniors who walk in no time.
         walking = settings.station_walk is not None or any(part.senior for part in product.parts)
     return product.with_settings(
         cycle=cycle, objectives=objectives, walking=walking, station_walk=settings.station_walk or 0

@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping
 from functools import cache
 
 from takeapart.jobs.line import auto
-from takeapart.jobs.line.bounds.relaxations import least_values
 from takeapart.jobs.line.problem.build import Problem, Solution, build_problem
-from takeapart.jobs.line.problem.conflicts import refuse_contradictions
-from takeapart.jobs.line.problem.evaluation import new_staffing
+from takeapart.jobs.line.problem.conflicts import require_no_conflict
+from takeapart.jobs.line.problem.evaluation import new_assignment
 from takeapart.jobs.line.published.ssa_de import SSA_DE
 from takeapart.jobs.line.settings import SETTINGS, with_line_defaults
 from takeapart.model.errors import NoPlanError
@@ -27,13 +26,14 @@ ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, ParetoPortfolio[Solution]]
 
 
 def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[LineStep]]:
+    """Balance the line, and return the best plan or the Pareto set. Raise NoPlanError if none."""
     algorithm, budget = choose_algorithm(ALGORITHMS, algorithm, product.settings.parameters, budget)
     require_times(product, "line")
     product = with_line_defaults(product)
     problem = build_problem(product)
-    refuse_contradictions(problem)
-    _compile(algorithm, auto.is_plain(problem))
-    portfolio = _enter(problem, budget)
+    require_no_conflict(problem)
+    _compile(algorithm, auto.beam_suffices(problem))
+    portfolio = _create_portfolio(problem, budget)
     with portfolio.interruptible():
         if not portfolio.stopped:
             ALGORITHMS[algorithm].search(problem, portfolio)
@@ -46,27 +46,34 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[LineS
     return portfolio.result("line", algorithm, product.settings.pick(SETTINGS), plans)
 
 
-def _enter(problem: Problem, budget: Budget) -> ParetoPortfolio[Solution]:
+def _create_portfolio(problem: Problem, budget: Budget) -> ParetoPortfolio[Solution]:
+    """Return a portfolio with the first lower bounds, or a finished one if nothing is removed."""
     portfolio = ParetoPortfolio[Solution](
-        budget, len(problem.asked), problem.product.settings.ranked
+        budget, len(problem.objectives), problem.product.settings.ranked
     )
     if not problem.precedence.size:
-        portfolio.offer(
-            ParetoUpdate(problem.points(Solution(new_staffing(0)[1], 0)), complete=True)
-        )
+        empty = Solution(new_assignment(0)[1], 0)
+        portfolio.offer(ParetoUpdate(problem.points(empty), complete=True))
     elif not budget.is_published:
-        portfolio.offer(ParetoUpdate(bounds=least_values(problem)))
+        portfolio.offer(ParetoUpdate(bounds=problem.lower_bounds()))
     return portfolio
 
 
 @cache
-def _compile(algorithm: str, plain: bool) -> None:
-    """A plain line does without the annealer, which takes longest to compile."""
-    parts = [Part("a", time=2), Part("b", time=2), Part("c", time=2, after=() if plain else "a|b")]
+def _compile(algorithm: str, beam_only: bool) -> None:
+    """Compile an algorithm's kernels on a tiny line, so that compiling is not timed as search.
+
+    With `beam_only` the annealer is left out, which takes longest to compile.
+    """
+    parts = [
+        Part("a", time=2),
+        Part("b", time=2),
+        Part("c", time=2, after=() if beam_only else "a|b"),
+    ]
     problem = build_problem(with_line_defaults(Product(parts, settings={"cycle": 3})))
     with announce_compiling("line"):
-        portfolio = _enter(problem, ALGORITHMS[algorithm].warm_up_budget())
+        portfolio = _create_portfolio(problem, ALGORITHMS[algorithm].warm_up_budget())
         if portfolio.budget.is_published:
             ALGORITHMS[algorithm].search(problem, portfolio)
         else:
-            auto.warm_up(problem, portfolio, plain)
+            auto.warm_up(problem, portfolio, beam_only)

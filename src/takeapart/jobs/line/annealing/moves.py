@@ -1,9 +1,21 @@
-"""Random changes to a staffing. One that breaks a hard rule is found out when it is measured."""
+"""The neighbourhood of the line's simulated annealing: random changes to the trial solution.
+
+The moves are to relocate a task, swap two tasks, reassign a worker's tasks, split a station, merge
+two stations, and reselect which parts are removed. In a visit, a task changes its worker but not
+its stop, so that a senior walks to it. A move may make the trial invalid, which evaluation then
+detects.
+"""
 
 import numpy as np
 
-from takeapart.jobs.line.annealing.working_solution import Draft, hire, join, open_order, put
-from takeapart.jobs.line.problem.evaluation import OUT, LineData, station_of
+from takeapart.jobs.line.annealing.working_solution import (
+    WorkingSolution,
+    assign_random_worker,
+    assign_worker_of,
+    load_removal_order,
+    place_task,
+)
+from takeapart.jobs.line.problem.evaluation import NOT_REMOVED, LineData, station_of
 from takeapart.search.kernels.compiling import inlined, routine, signed
 from takeapart.search.kernels.rng import random_int, uniform
 from takeapart.search.orders.order import ABSENT
@@ -11,237 +23,270 @@ from takeapart.search.orders.precedence import Modes
 from takeapart.search.orders.relocate import move_earlier, move_later
 from takeapart.search.orders.reselect import change_random_choice
 
-# The share of each kind of move, summed up. Stations are split or merged the rest of the time.
+# The cumulative probabilities of three kinds of move. The remainder splits or merges stations.
 _RELOCATE, _SWAP, _REASSIGN = 0.5, 0.87, 0.98
-_VISITS = 0.35  # the share of the first two in which seniors take tasks where they are
-_PICKY = 0.9
-_DRAWS = 20
+_VISIT_SHARE = 0.35  # of the relocations and swaps are visits, where seniors may walk
+_LOAD_FILTER_SHARE = 0.9  # of the relocations and swaps avoid a load above `max_load`
+_MAX_DRAWS = 20  # of a pair of tasks, in search of a promising one
 
 
 @inlined
-def move(line: LineData, modes: Modes, draft: Draft, choices: float, room: float) -> None:
-    """`choices` is the share of moves that change which parts come out.
+def make_random_move(
+    data: LineData, modes: Modes, working: WorkingSolution, reselect_share: float, max_load: float
+) -> None:
+    """Change the trial. `reselect_share` is the probability of changing which parts are removed.
 
-    Most moves are drawn until they load no worker beyond `room`, which is far cheaper to see here.
+    Most moves are redrawn until they load no worker beyond `max_load` ticks, because that is far
+    cheaper to see here than by evaluation.
     """
-    rng = draft.rng
-    draw, visits = uniform(rng), line.walking and uniform(rng) < _VISITS
-    swaps, room = draw >= _RELOCATE, room if uniform(rng) < _PICKY else np.inf
-    for _ in range(_DRAWS):
-        part, other = _pair(line, draft, visits)
-        if draw >= _SWAP or _is_promising(line, modes, draft, part, other, swaps, visits, room):
+    rng = working.rng
+    kind, is_visit = uniform(rng), data.walking and uniform(rng) < _VISIT_SHARE
+    is_swap, max_load = kind >= _RELOCATE, max_load if uniform(rng) < _LOAD_FILTER_SHARE else np.inf
+    for _ in range(_MAX_DRAWS):
+        part, other = _draw_pair(data, working, is_visit)
+        if kind >= _SWAP or _is_promising(
+            data, modes, working, part, other, is_swap, is_visit, max_load
+        ):
             break
-    if uniform(rng) < choices:
-        _rechoose(line, modes, draft)
-    elif draw < _SWAP and (visits or swaps):
-        _trade(line, modes, draft, part, other, swaps, visits)
-    elif draw < _SWAP:
-        _relocate(line, modes, draft, part, other)
-    elif draw < _REASSIGN:
-        _reassign(line, draft, part, other)
+    if uniform(rng) < reselect_share:
+        _reselect(data, modes, working)
+    elif kind < _SWAP and (is_visit or is_swap):
+        _swap_or_visit(data, modes, working, part, other, is_swap, is_visit)
+    elif kind < _SWAP:
+        _relocate(data, modes, working, part, other)
+    elif kind < _REASSIGN:
+        _reassign(data, working, part, other)
     elif uniform(rng) < 0.5:
-        _split(line, draft, part)
+        _split_station(data, working, part)
     else:
-        _merge(line, modes, draft, random_int(rng, draft.stations[0]))
+        _merge_stations(data, modes, working, random_int(rng, working.stations[0]))
 
 
 @inlined
-def _pair(line: LineData, draft: Draft, far: bool) -> tuple[int, int]:
-    """Two parts, mostly near each other in the removal order."""
-    rng, size = draft.rng, draft.kept.size[0]
-    at, reach = random_int(rng, size), 1 + (size >> random_int(rng, min(3 + size // 100, 10)))
-    near = at + (1 + random_int(rng, reach)) * (1 - 2 * random_int(rng, 2))
-    if far or not 0 <= near < size or (line.u and uniform(rng) < 0.3):
-        near = random_int(rng, size)
-    return int(draft.removal[at]), int(draft.removal[near])
+def _draw_pair(data: LineData, working: WorkingSolution, any_distance: bool) -> tuple[int, int]:
+    """Draw two parts. Unless `any_distance`, they are mostly close in the removal order."""
+    rng, size = working.rng, working.current.size[0]
+    first = random_int(rng, size)
+    radius = 1 + (size >> random_int(rng, min(3 + size // 100, 10)))
+    second = first + (1 + random_int(rng, radius)) * (1 - 2 * random_int(rng, 2))
+    if any_distance or not 0 <= second < size or (data.is_u_line and uniform(rng) < 0.3):
+        second = random_int(rng, size)
+    return int(working.removal_order[first]), int(working.removal_order[second])
 
 
 @inlined
 def _is_promising(
-    line: LineData,
+    data: LineData,
     modes: Modes,
-    draft: Draft,
+    working: WorkingSolution,
     part: int,
     other: int,
-    swaps: bool,
-    visits: bool,
-    room: float,
+    is_swap: bool,
+    is_visit: bool,
+    max_load: float,
 ) -> bool:
-    kept, load = draft.kept, draft.load
-    giver, taker = kept.worker[part], kept.worker[other]
-    if visits and not (draft.senior[taker] and (draft.senior[giver] or not swaps)):
+    """Whether giving `part` to the worker of `other`, or swapping the two, is worth evaluating."""
+    current, load = working.current, working.load
+    giver, taker = current.worker[part], current.worker[other]
+    if is_visit and not (working.is_senior[taker] and (working.is_senior[giver] or not is_swap)):
         return False
     if giver == taker:
-        return uniform(draft.rng) < 0.2
-    gain = line.time[part] - line.time[other] * swaps
-    if line.side[part] + kept.side[other] == 1 or (gain > 0 and load[taker] + gain > room):
+        return uniform(working.rng) < 0.2
+    gain = data.time[part] - (data.time[other] if is_swap else 0)
+    if data.side[part] + current.side[other] == 1 or (gain > 0 and load[taker] + gain > max_load):
         return False
-    if gain < 0 and load[giver] - gain > room:
+    if gain < 0 and load[giver] - gain > max_load:
         return False
-    if visits or (not swaps and uniform(draft.rng) < 0.2):
+    if is_visit or (not is_swap and uniform(working.rng) < 0.2):
         return True
-    return _may_go(modes, draft, part, kept.stop[other]) and (
-        not swaps or _may_go(modes, draft, other, kept.stop[part])
+    return _can_move_alone(modes, working, part, current.stop[other]) and (
+        not is_swap or _can_move_alone(modes, working, other, current.stop[part])
     )
 
 
 @inlined
-def _may_go(modes: Modes, draft: Draft, part: int, to: int) -> bool:
-    """Whether a part could go to a stop and leave all others where they are."""
-    stop = draft.kept.stop
-    if to < stop[part]:
+def _can_move_alone(modes: Modes, working: WorkingSolution, part: int, new_stop: int) -> bool:
+    """Whether precedence lets a part go to a stop while all other parts stay where they are."""
+    stop = working.current.stop
+    if new_stop < stop[part]:
         for k in range(modes.predecessor_offset[part], modes.predecessor_offset[part + 1]):
-            if stop[modes.predecessor[k]] > to:
+            if stop[modes.predecessor[k]] > new_stop:
                 return False
-    elif to > stop[part]:
+    elif new_stop > stop[part]:
         for k in range(modes.successor_offset[part], modes.successor_offset[part + 1]):
-            if stop[modes.successor[k]] < to:
+            if stop[modes.successor[k]] < new_stop:
                 return False
     return True
 
 
 @inlined
-def _across(line: LineData, stop: int) -> int:
-    """The same station on the other leg."""
-    return 2 * line.stations - 1 - stop
+def _opposite_stop(data: LineData, stop: int) -> int:
+    """The stop of the same station on the other leg of a U-line."""
+    return 2 * data.stations - 1 - stop
 
 
 @inlined
-def _relocate(line: LineData, modes: Modes, draft: Draft, part: int, other: int) -> None:
-    """Take a part to another's station or the next, with all that must stay on its side."""
-    kept, order, rng = draft.kept, draft.order, draft.rng
-    old, stop = signed(kept.stop[part]), signed(kept.stop[other])
+def _relocate(
+    data: LineData, modes: Modes, working: WorkingSolution, part: int, other: int
+) -> None:
+    """Move a part to the station of `other` or a neighbouring one.
+
+    The predecessors or successors that it would pass move with it.
+    """
+    current, order, rng = working.current, working.order, working.rng
+    old_stop, stop = signed(current.stop[part]), signed(current.stop[other])
     if uniform(rng) < 0.1:
-        stop = max(0, min((1 + line.u) * line.stations - 1, stop + 1 - 2 * random_int(rng, 2)))
-    if line.u and uniform(rng) < 0.3:
-        stop = _across(line, stop)
-    station, size = station_of(line, stop), kept.size[0]
-    joins = station == station_of(line, kept.stop[other]) and uniform(rng) < 0.8
-    first, end = draft.place[part], draft.place[part] + 1
+        stops = 2 * data.stations if data.is_u_line else data.stations
+        stop = max(0, min(stops - 1, stop + 1 - 2 * random_int(rng, 2)))
+    if data.is_u_line and uniform(rng) < 0.3:
+        stop = _opposite_stop(data, stop)
+    station, size = station_of(data, stop), current.size[0]
+    joins_other = station == station_of(data, current.stop[other]) and uniform(rng) < 0.8
+    # The parts to move will be `order.mode[first:end]`.
+    first, end = working.removal_position[part], working.removal_position[part] + 1
     order.mode[first] = part
-    if not _may_go(modes, draft, part, stop):
-        open_order(draft)
+    if not _can_move_alone(modes, working, part, stop):
+        load_removal_order(working)
         order.marked[part] = True
-        if stop < old:
-            while first and kept.stop[draft.removal[first - 1]] > stop:
+        if stop < old_stop:
+            while first and current.stop[working.removal_order[first - 1]] > stop:
                 first -= 1
             end = move_earlier(modes, order, first, end)
         else:
-            while end < size and kept.stop[draft.removal[end]] < stop:
+            while end < size and current.stop[working.removal_order[end]] < stop:
                 end += 1
             first = move_later(modes, order, first, end)
-    wish = draft.turn[other] + random_int(rng, 2) if joins else random_int(rng, size)
-    if uniform(rng) < 0.1:
-        wish = draft.turn[part]
-    for step in range(end - first):
-        moved = signed(order.mode[first + step if stop < old else end - 1 - step])
-        put(modes, draft, moved, stop, wish)
-        skilled = line.walking and line.senior[moved]
-        if skilled and stop != old and uniform(rng) < (0.2 if joins else 0.6):
-            continue  # Its senior walks there.
-        if joins and (moved == part or uniform(rng) < 0.5):
-            join(line, draft, moved, other, station)
-        else:
-            hire(line, draft, moved, station)
-
-
-@inlined
-def _trade(
-    line: LineData, modes: Modes, draft: Draft, part: int, other: int, both: bool, stays: bool
-) -> None:
-    """Give a part another's worker and turn, and its station unless it `stays`; or `both` ways.
-
-    On a U each may keep to its leg.
-    """
-    kept, rng, turns = draft.kept, draft.rng, (draft.turn[other], draft.turn[part])
-    crossed = (kept.stop[part] < line.stations) != (kept.stop[other] < line.stations)
-    keeps_leg = crossed and not stays and uniform(rng) < 0.7
-    if not stays:
-        draft.trial.stop[part], draft.trial.stop[other] = -1, -1
-    for k in range(1 + both):
-        one, two = (other, part) if k else (part, other)
-        stop = signed(kept.stop[one if stays else two])
-        if not stays or uniform(rng) < 0.6:
-            wish = turns[k] + random_int(rng, 1 + stays)
-            put(modes, draft, one, _across(line, stop) if keeps_leg else stop, wish)
-        join(line, draft, one, two, station_of(line, stop))
-
-
-@inlined
-def _reassign(line: LineData, draft: Draft, part: int, other: int) -> None:
-    """Hand a worker's tasks to another, or trade them: at one station, or at all."""
-    kept, trial, rng = draft.kept, draft.trial, draft.rng
-    station = station_of(line, kept.stop[part])
-    if uniform(rng) < 0.5:
-        hire(line, draft, part, station)
+    if joins_other:
+        target = working.list_position[other] + random_int(rng, 2)
     else:
-        join(line, draft, part, other, station)
-    giver, taker, side = kept.worker[part], trial.worker[part], trial.side[part]
-    everywhere, trades = uniform(rng) < 0.3, uniform(rng) < 0.5
-    for at in range(kept.size[0]):
-        task = kept.queue[at]
-        if everywhere or station_of(line, kept.stop[task]) == station:
-            if kept.worker[task] == giver:
+        target = random_int(rng, size)
+    if uniform(rng) < 0.1:
+        target = working.list_position[part]
+    for step in range(end - first):
+        moved = signed(order.mode[first + step if stop < old_stop else end - 1 - step])
+        place_task(modes, working, moved, stop, target)
+        worker_may_walk = data.walking and data.senior[moved]
+        if worker_may_walk and stop != old_stop and uniform(rng) < (0.2 if joins_other else 0.6):
+            continue  # The task keeps its senior, who walks to the new station.
+        if joins_other and (moved == part or uniform(rng) < 0.5):
+            assign_worker_of(data, working, moved, other, station)
+        else:
+            assign_random_worker(data, working, moved, station)
+
+
+@inlined
+def _swap_or_visit(
+    data: LineData,
+    modes: Modes,
+    working: WorkingSolution,
+    part: int,
+    other: int,
+    is_swap: bool,
+    is_visit: bool,
+) -> None:
+    """Give `part` the worker and list position of `other`, and its station unless this is a visit.
+
+    In a swap, `other` gets those of `part` too. On a U-line each may stay on its leg.
+    """
+    current, rng = working.current, working.rng
+    positions = working.list_position[other], working.list_position[part]
+    legs_differ = (current.stop[part] < data.stations) != (current.stop[other] < data.stations)
+    keeps_leg = legs_differ and not is_visit and uniform(rng) < 0.7
+    if not is_visit:
+        # Both leave their stops first, so that neither restricts where the other is placed.
+        working.trial.stop[part], working.trial.stop[other] = -1, -1
+    for k in range(2 if is_swap else 1):
+        moved, partner = (other, part) if k else (part, other)
+        stop = signed(current.stop[moved if is_visit else partner])
+        if not is_visit or uniform(rng) < 0.6:
+            target = positions[k] + random_int(rng, 2 if is_visit else 1)
+            new_stop = _opposite_stop(data, stop) if keeps_leg else stop
+            place_task(modes, working, moved, new_stop, target)
+        assign_worker_of(data, working, moved, partner, station_of(data, stop))
+
+
+@inlined
+def _reassign(data: LineData, working: WorkingSolution, part: int, other: int) -> None:
+    """Give the tasks of a part's worker to another worker, or exchange the two workers' tasks.
+
+    This applies at the part's station, or sometimes at all stations.
+    """
+    current, trial, rng = working.current, working.trial, working.rng
+    station = station_of(data, current.stop[part])
+    if uniform(rng) < 0.5:
+        assign_random_worker(data, working, part, station)
+    else:
+        assign_worker_of(data, working, part, other, station)
+    giver, taker, side = current.worker[part], trial.worker[part], trial.side[part]
+    everywhere, exchanges = uniform(rng) < 0.3, uniform(rng) < 0.5
+    for position in range(current.size[0]):
+        task = current.task_list[position]
+        if everywhere or station_of(data, current.stop[task]) == station:
+            if current.worker[task] == giver:
                 trial.worker[task], trial.side[task] = taker, side
-            elif kept.worker[task] == taker and trades:
-                trial.worker[task], trial.side[task] = giver, kept.side[part]
+            elif current.worker[task] == taker and exchanges:
+                trial.worker[task], trial.side[task] = giver, current.side[part]
 
 
 @routine
-def _split(line: LineData, draft: Draft, part: int) -> None:
-    """Open a station behind a part's own, for it and what follows it there on the entry leg."""
-    kept, trial = draft.kept, draft.trial
-    station = station_of(line, kept.stop[part])
-    for at in range(kept.size[0] * (draft.stations[0] < line.stations)):
-        task = draft.removal[at]
-        stop = kept.stop[task]
-        if stop == station and at >= draft.place[part]:
+def _split_station(data: LineData, working: WorkingSolution, part: int) -> None:
+    """Insert a station after that of a part, for the part and the entry-leg tasks after it."""
+    current, trial = working.current, working.trial
+    if working.stations[0] >= data.stations:
+        return
+    station = station_of(data, current.stop[part])
+    for position in range(current.size[0]):
+        task = working.removal_order[position]
+        stop = current.stop[task]
+        if stop == station and position >= working.removal_position[part]:
             trial.stop[task] += 1
-            hire(line, draft, task, line.stations)
-        elif station_of(line, stop) > station:
-            trial.stop[task] += 1 if stop < line.stations else -1
+            # No station has this number, so its slots count as empty.
+            assign_random_worker(data, working, task, data.stations)
+        elif station_of(data, stop) > station:
+            trial.stop[task] += 1 if stop < data.stations else -1
 
 
 @routine
-def _merge(line: LineData, modes: Modes, draft: Draft, station: int) -> None:
-    """Let a station take over the one behind it."""
-    kept, size = draft.kept, draft.kept.size[0]
+def _merge_stations(data: LineData, modes: Modes, working: WorkingSolution, station: int) -> None:
+    """Give a station the tasks of the next one, and move all later stations up by one."""
+    current, size = working.current, working.current.size[0]
+    # The removal order is read forwards for the entry leg, and then backwards for the exit leg.
     for step in range(2 * size):
-        task = draft.removal[step if step < size else 2 * size - 1 - step]
-        stop = signed(kept.stop[task])
-        if (stop < line.stations) == (step < size) and station_of(line, stop) > station:
-            if station_of(line, stop) == station + 1:
-                hire(line, draft, task, station)
-            put(modes, draft, task, stop - 1 if step < size else stop + 1, draft.turn[task])
+        task = working.removal_order[step if step < size else 2 * size - 1 - step]
+        stop = signed(current.stop[task])
+        if (stop < data.stations) == (step < size) and station_of(data, stop) > station:
+            if station_of(data, stop) == station + 1:
+                assign_random_worker(data, working, task, station)
+            new_stop = stop - 1 if step < size else stop + 1
+            place_task(modes, working, task, new_stop, working.list_position[task])
 
 
 @routine
-def _rechoose(line: LineData, modes: Modes, draft: Draft) -> None:
-    """Parts that are new, or come sooner, go just before the part that now follows them."""
-    kept, trial, order = draft.kept, draft.trial, draft.order
-    open_order(draft)
-    change_random_choice(modes, order, draft.rng)
+def _reselect(data: LineData, modes: Modes, working: WorkingSolution) -> None:
+    """Change whether some part is removed, or which option frees it.
+
+    A part that is new in the removal order, or earlier, is placed just before the one that follows.
+    """
+    current, trial, order = working.current, working.trial, working.order
+    load_removal_order(working)
+    change_random_choice(modes, order, working.rng)
     trial.size[0] = 0
-    for at in range(kept.size[0]):
-        part = kept.queue[at]
+    for position in range(current.size[0]):
+        part = current.task_list[position]
         if order.position[part] == ABSENT:
-            trial.stop[part] = OUT
+            trial.stop[part] = NOT_REMOVED
         else:
-            trial.queue[trial.size[0]], draft.turn[part] = part, trial.size[0]
+            trial.task_list[trial.size[0]], working.list_position[part] = part, trial.size[0]
             trial.size[0] += 1
-    place, wish = kept.size[0], len(line.time)
-    stop = signed(kept.stop[draft.removal[place - 1]])
-    for at in range(order.size[0] - 1, -1, -1):
-        part = signed(order.mode[at])
-        if kept.stop[part] != OUT and draft.place[part] < place:
-            place, stop = draft.place[part], signed(kept.stop[part])
+    # Going backwards, `anchor` is the old removal position of the latest part that has not moved.
+    anchor, target = current.size[0], len(data.time)
+    stop = signed(current.stop[working.removal_order[anchor - 1]])
+    for position in range(order.size[0] - 1, -1, -1):
+        part = signed(order.mode[position])
+        if current.stop[part] != NOT_REMOVED and working.removal_position[part] < anchor:
+            anchor, stop = working.removal_position[part], signed(current.stop[part])
         else:
-            put(
-                modes,
-                draft,
-                part,
-                stop,
-                wish - (trial.stop[part] != OUT and draft.turn[part] < wish),
-            )
-            hire(line, draft, part, station_of(line, stop))
-        wish = draft.turn[part]
+            is_ahead = trial.stop[part] != NOT_REMOVED and working.list_position[part] < target
+            place_task(modes, working, part, stop, target - 1 if is_ahead else target)
+            assign_random_worker(data, working, part, station_of(data, stop))
+        target = working.list_position[part]

@@ -1,8 +1,10 @@
-"""Which run the annealer makes next: from which plan, pressing what, under which caps.
+"""Chooses the annealer's next epsilon-constraint subproblem: its start, objective and limits.
 
-A plan's cell is its head counts. Idle time leaps with each worker, so where it is an objective
-the number of workers belongs to the cell too. Runs either reach for a cell that no plan is as good
-as, or polish the other objectives within one. Those tried least go first.
+A solution's cell is its values of those objectives that are counts, such as stations and seniors.
+Idle time jumps with each worker, so where it is an objective the number of workers is in the cell
+too. A subproblem either explores, by lowering one count to reach a cell that the front does not
+dominate, or refines, by lowering another objective within a cell. Those that were tried least go
+first.
 """
 
 import math
@@ -14,165 +16,194 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.line.annealing.search import SLICE, Annealer, Run
-from takeapart.jobs.line.bounds.relaxations import least_fatigue, least_idle
-from takeapart.jobs.line.problem import evaluation
+from takeapart.jobs.line.annealing.search import NO_OBJECTIVE, SLICE_WORK, Annealer, Subproblem
+from takeapart.jobs.line.objectives import COUNTS, OBJECTIVES
 from takeapart.jobs.line.problem.build import Problem, Solution
-from takeapart.jobs.line.problem.evaluation import COUNTS
+from takeapart.jobs.line.problem.evaluation import STATIONS, WORKERS
 from takeapart.search.kernels.compiling import Floats
 from takeapart.search.kernels.rng import new_rng
 from takeapart.search.portfolio.pareto import ParetoPortfolio, ParetoUpdate
 
-# Temperatures, as shares of the mean task.
-_REACH = (1.0, 0.3)
-_POLISH_FROM, _POLISH_TO = (0.12, 0.3), 0.02
-_LENGTH = 200
-_DRAWS = 50
-_BEATEN_COST = 60  # how much less a cell is polished if another has fewer of everything
-_POLISH_SHARE = 0.8  # of the runs, in the end
-_COST = attrgetter("cost")
+# Temperatures, in mean task times. Refining starts at a random one between the two given.
+_EXPLORE_HOT, _EXPLORE_COLD = 1.0, 0.3
+_REFINE_HOT_RANGE, _REFINE_COLD = (0.12, 0.3), 0.02
+_WORK_FACTOR = 200  # A subproblem gets this times tasks ** 2.5 of work, counted as `SLICE_WORK` is.
+_CANDIDATES = 50  # how many random subproblems are drawn to choose one
+_DOMINATED_CELL_FACTOR = 60  # how many times less often a cell is refined if another dominates it
+_MAX_REFINE_SHARE = 0.8  # of the subproblems; the share grows to this as the search goes on
+_BY_COST = attrgetter("cost")
 
 
-class _Bid(NamedTuple):
-    cost: float
-    point: int
-    caps: Floats
-    focus: int
+class _Candidate(NamedTuple):
+    """A subproblem that may be solved next."""
+
+    cost: float  # The candidate with the lowest is chosen.
+    point: int  # the index in the front of its starting solution
+    limits: Floats  # by objective
+    objective: int
 
 
-def annealing(
-    problem: Problem, portfolio: ParetoPortfolio[Solution], lane: int, fallback: Solution
+def anneal_subproblems(
+    problem: Problem, portfolio: ParetoPortfolio[Solution], stream: int, fallback: Solution
 ) -> Iterator[ParetoUpdate[Solution]]:
-    """`fallback` is where runs start afresh. It may break the fixed stations and the pairs."""
-    random = np.random.default_rng([portfolio.budget.seed, lane])
-    annealer = Annealer(problem, portfolio, new_rng(portfolio.budget.seed, lane))
-    planner = Planner(problem, portfolio, random)
+    """Anneal one subproblem after another without end, and yield after each slice.
 
-    def cool(run: Run, hot: float, cold: float, slices: int) -> Iterator[ParetoUpdate[Solution]]:
-        annealer.begin(run)
+    `fallback` is the solution for restarts. It may break the fixed stations and the pairs.
+    """
+    random = np.random.default_rng([portfolio.budget.seed, stream])
+    annealer = Annealer(problem, portfolio, new_rng(portfolio.budget.seed, stream))
+    selector = SubproblemSelector(problem, portfolio, random)
+
+    def anneal(
+        subproblem: Subproblem, hot: float, cold: float, slices: int
+    ) -> Iterator[ParetoUpdate[Solution]]:
+        """Cool geometrically from `hot` to `cold`."""
+        annealer.start(subproblem)
         for done in range(slices):
-            yield annealer.advance(*(hot * (cold / hot) ** ((done + k) / slices) for k in (0, 1)))
-            if annealer.arrival:
+            yield annealer.run_slice(*(hot * (cold / hot) ** ((done + k) / slices) for k in (0, 1)))
+            if annealer.solution_within_limits:
                 return
 
     for number in count():
-        # Longer lines get far longer runs, but the early ones are kept short.
-        work = _LENGTH * len(problem.line.time) ** 2.5 * (1 + number / 100)
-        slices = min(math.ceil(work / SLICE), 20 + 2 * number)
-        uncapped = np.full(evaluation.OVERRUN, np.inf)
-        run = planner.next_run() if portfolio.points else Run(fallback, uncapped, -1)
-        if run.focus in COUNTS or run.focus < 0:
-            yield from cool(run, *_REACH, slices)
+        # Longer lines get far more work for each subproblem, but the early ones are kept short.
+        work = _WORK_FACTOR * len(problem.data.time) ** 2.5 * (1 + number / 100)
+        slices = min(math.ceil(work / SLICE_WORK), 20 + 2 * number)
+        if portfolio.points:
+            subproblem = selector.choose()
+        else:
+            subproblem = Subproblem(fallback, _no_limits(), NO_OBJECTIVE)
+        if subproblem.objective in (*COUNTS, NO_OBJECTIVE):
+            yield from anneal(subproblem, _EXPLORE_HOT, _EXPLORE_COLD, slices)
             continue
         if random.random() < 0.4:
-            # A tight cell has valleys that polishing cannot leave, so reach it anew.
-            caps = np.where(np.isin(range(evaluation.OVERRUN), COUNTS), run.caps, np.inf)
-            yield from cool(Run(fallback, caps, -1), *_REACH, 2 * slices)
-            if annealer.arrival is None:
+            # A tight cell has local optima that refining cannot leave, so enter the cell afresh.
+            limits = _no_limits()
+            limits[list(COUNTS)] = subproblem.limits[list(COUNTS)]
+            restart = Subproblem(fallback, limits, NO_OBJECTIVE)
+            yield from anneal(restart, _EXPLORE_HOT, _EXPLORE_COLD, 2 * slices)
+            if annealer.solution_within_limits is None:
                 continue
-            run = Run(annealer.arrival, run.caps, run.focus)
-        yield from cool(run, random.uniform(*_POLISH_FROM), _POLISH_TO, slices)
+            subproblem = subproblem._replace(start=annealer.solution_within_limits)
+        yield from anneal(subproblem, random.uniform(*_REFINE_HOT_RANGE), _REFINE_COLD, slices)
 
 
-class Planner:
+class SubproblemSelector:
+    """Chooses subproblems from the present front, and remembers which it has chosen.
+
+    In its methods `values` has a row for each point of the front. Those rows, `limits` and `bounds`
+    are indexed by objective.
+    """
+
     def __init__(
         self, problem: Problem, portfolio: ParetoPortfolio[Solution], random: np.random.Generator
     ) -> None:
-        self.problem, self.asked, self.portfolio, self.random = (
-            problem,
-            problem.asked,
-            portfolio,
-            random,
-        )
-        asked = problem.asked.tolist()
-        self.counts = [
-            k
-            for k in COUNTS
-            if k in asked or (k == evaluation.WORKERS and evaluation.IDLE in asked)
-        ]
-        self.others = [k for k in asked if k not in COUNTS]
-        self.polished: Counter[tuple[float, ...]] = Counter()
-        self.sought = np.empty((0, len(self.counts)))
+        self.problem, self.portfolio, self.random = problem, portfolio, random
+        self.records = {objective.index: objective for objective in problem.objectives}
+        with_workers = any(objective.jumps_with_workers for objective in problem.objectives)
+        # The indices of the objectives that make up a cell, and of the others that are asked for.
+        self.counts = [k for k in COUNTS if k in self.records or (k == WORKERS and with_workers)]
+        self.others = [k for k in self.records if k not in COUNTS]
+        self.times_refined: Counter[tuple[float, ...]] = Counter()  # by objective and cell
+        self.explored = np.empty((0, len(self.counts)))  # a row for each attempt at a cell
 
-    def next_run(self) -> Run:
-        points = self.portfolio.points
-        values = np.full((len(points), evaluation.OVERRUN), np.inf)
-        values[:, evaluation.WORKERS] = [_workers(point.solution) for point in points]
-        values[:, self.asked] = [point.values for point in points]
-        bounds = np.zeros(evaluation.OVERRUN)
-        bounds[evaluation.WORKERS], bounds[self.asked] = 1, self.portfolio.bounds
+    def choose(self) -> Subproblem:
+        """Return the next subproblem. The front must not be empty."""
+        points, asked = self.portfolio.points, self.problem.objective_indices
+        values = np.full((len(points), len(OBJECTIVES)), np.inf)
+        values[:, WORKERS] = [_count_workers(point.solution) for point in points]
+        values[:, asked] = [point.values for point in points]
+        bounds = np.zeros(len(OBJECTIVES))
+        bounds[WORKERS], bounds[asked] = 1, self.portfolio.bounds
         if self.portfolio.ranked:
-            return Run(points[0].solution, *self._ranked(values[0], bounds))
-        drawn = self.random.integers(len(points), size=_DRAWS).tolist()
-        share = min(_POLISH_SHARE, 0.2 + (len(self.sought) + self.polished.total()) / 70)
-        if not self.counts or (self.others and self.random.random() < share):
-            _, index, caps, focus = min((self._polish(values, k, bounds) for k in drawn), key=_COST)
-            self.polished[focus, *caps[self.counts]] += 1
+            return Subproblem(points[0].solution, *self._choose_by_rank(values[0], bounds))
+        drawn = self.random.integers(len(points), size=_CANDIDATES).tolist()
+        chosen_so_far = len(self.explored) + self.times_refined.total()
+        refine_share = min(_MAX_REFINE_SHARE, 0.2 + chosen_so_far / 70)
+        if not self.counts or (self.others and self.random.random() < refine_share):
+            best = min((self._draw_refinement(values, k, bounds) for k in drawn), key=_BY_COST)
+            self.times_refined[best.objective, *best.limits[self.counts]] += 1
         else:
-            _, index, caps, focus = min((self._reach(values, k, bounds) for k in drawn), key=_COST)
-            self.sought = np.vstack([self.sought, _cell(caps, focus)[self.counts]])
-        return Run(points[index].solution, caps, focus)
+            best = min((self._draw_exploration(values, k, bounds) for k in drawn), key=_BY_COST)
+            cell = _target_cell(best.limits, best.objective)
+            self.explored = np.vstack([self.explored, cell[self.counts]])
+        return Subproblem(points[best.point].solution, best.limits, best.objective)
 
-    def _ranked(self, values: Floats, bounds: Floats) -> tuple[Floats, int]:
-        chances = (values > bounds)[self.asked] + 1e-6
+    def _choose_by_rank(self, incumbent: Floats, bounds: Floats) -> tuple[Floats, int]:
+        """Draw an objective that is above its bound, and limit those ranked before it.
+
+        Return the limits and the objective.
+        """
+        asked = self.problem.objective_indices
+        chances = (incumbent > bounds)[asked] + 1e-6
         rank = self.random.choice(len(chances), p=chances / chances.sum())
-        caps, focus = np.full(len(values), np.inf), int(self.asked[rank])
-        caps[self.asked[: rank + 1]] = values[self.asked[: rank + 1]]
-        if (
-            focus == evaluation.IDLE
-            and values[evaluation.WORKERS] > 1
-            and self.random.random() < 0.3
-        ):
-            caps[evaluation.WORKERS] = min(caps[evaluation.WORKERS], values[evaluation.WORKERS] - 1)
-        return caps, focus
+        limits, objective = _no_limits(), int(asked[rank])
+        limits[asked[: rank + 1]] = incumbent[asked[: rank + 1]]
+        if self.records[objective].jumps_with_workers and incumbent[WORKERS] > 1:
+            if self.random.random() < 0.3:
+                limits[WORKERS] = min(limits[WORKERS], incumbent[WORKERS] - 1)
+        return limits, objective
 
-    def _polish(self, values: Floats, index: int, bounds: Floats) -> _Bid:
-        """Cells far from their bound go first."""
-        caps, focus = values[index].copy(), int(self.random.choice(self.others))
-        if evaluation.WORKERS not in self.counts:
-            caps[evaluation.WORKERS] = np.inf
+    def _draw_refinement(self, values: Floats, point: int, bounds: Floats) -> _Candidate:
+        """Draw a subproblem that refines a point. A wide gap to the bound lowers its cost."""
+        limits, objective = values[point].copy(), int(self.random.choice(self.others))
+        if WORKERS not in self.counts:
+            limits[WORKERS] = np.inf
         for other in self.others:
-            if other != focus and self.random.random() < 0.5:
-                caps[other] = np.inf
+            if other != objective and self.random.random() < 0.5:
+                limits[other] = np.inf
         if self.random.random() < 0.3:
             # A station to spare often lets the loads even out.
-            caps[evaluation.STATIONS] += 1
+            limits[STATIONS] += 1
         cells = values[:, self.counts]
-        beaten = ((cells <= cells[index]).all(axis=1) & (cells < cells[index]).any(axis=1)).any()
-        minimum = bounds[focus]
-        if focus == evaluation.IDLE:
-            minimum = least_idle(self.problem, caps[evaluation.WORKERS])
-        room = max(0.0, 1 - minimum / caps[focus]) if caps[focus] else 0.0
-        cost = (self.polished[focus, *caps[self.counts]] + 0.5) * (_BEATEN_COST if beaten else 1)
-        return _Bid(cost / min(room + 0.02, 0.45), index, caps, focus)
+        dominating = (cells <= cells[point]).all(axis=1) & (cells < cells[point]).any(axis=1)
+        cell_bound = self.records[objective].cell_bound
+        bound = cell_bound(self.problem, limits) if cell_bound else bounds[objective]
+        gap = max(0.0, 1 - bound / limits[objective]) if limits[objective] else 0.0
+        cost = self.times_refined[objective, *limits[self.counts]] + 0.5
+        if dominating.any():
+            cost *= _DOMINATED_CELL_FACTOR
+        return _Candidate(cost / min(gap + 0.02, 0.45), point, limits, objective)
 
-    def _reach(self, values: Floats, index: int, bounds: Floats) -> _Bid:
-        """Failing to reach a cell counts against all tighter ones too."""
-        caps, focus = np.full(values.shape[1], np.inf), int(self.random.choice(self.counts))
-        caps[self.counts] = values[index, self.counts]
+    def _draw_exploration(self, values: Floats, point: int, bounds: Floats) -> _Candidate:
+        """Draw a subproblem that lowers one count of a point.
+
+        Its cost is the number of failed attempts at its target cell or at any looser one.
+        """
+        limits, objective = _no_limits(), int(self.random.choice(self.counts))
+        limits[self.counts] = values[point, self.counts]
         for other in self.counts:
-            if other != focus and self.random.random() < 0.35:
-                caps[other] = np.inf
-        cell = _cell(caps, focus)
-        cells, missed = values[:, self.counts], self.sought
-        missed = missed[~np.any(np.all(cells <= missed[:, None], axis=2), axis=1)]
-        cost = (missed >= cell[self.counts]).all(axis=1).sum() + 0.5
-        if cell[focus] < bounds[focus] or cell[evaluation.FATIGUE] < least_fatigue(
-            self.problem, cell
-        ):
+            if other != objective and self.random.random() < 0.35:
+                limits[other] = np.inf
+        cell, cells = _target_cell(limits, objective), values[:, self.counts]
+        failed = self.explored[~np.any(np.all(cells <= self.explored[:, None], axis=2), axis=1)]
+        cost = (failed >= cell[self.counts]).all(axis=1).sum() + 0.5
+        if cell[objective] < bounds[objective] or self._is_ruled_out(cell):
             cost = np.inf
         elif (cells <= cell[self.counts]).all(axis=1).any():
-            # The cell is known, but may be better at the other objectives than this plan shows.
-            caps[self.others], cost = values[index, self.others], 30 * self.random.random() + 10
-        return _Bid(cost, index, caps, focus)
+            # The front already reaches this cell, but it may hold better values of the others.
+            limits[self.others], cost = values[point, self.others], 30 * self.random.random() + 10
+        return _Candidate(cost, point, limits, objective)
+
+    def _is_ruled_out(self, cell: Floats) -> bool:
+        """Whether one count of a cell is below the bound that its other counts imply."""
+        return any(
+            record.cell_bound and cell[k] < record.cell_bound(self.problem, cell)
+            for k, record in self.records.items()
+            if k in COUNTS
+        )
 
 
-def _cell(caps: Floats, focus: int) -> Floats:
-    cell = caps.copy()
-    cell[focus] -= 1
+def _no_limits() -> Floats:
+    return np.full(len(OBJECTIVES), np.inf)
+
+
+def _target_cell(limits: Floats, objective: int) -> Floats:
+    """The cell, as an array by objective, that an exploring subproblem tries to reach."""
+    cell = limits.copy()
+    cell[objective] -= 1
     return cell
 
 
-def _workers(balance: Solution) -> int:
-    staffing = balance.staffing
-    return len(np.unique(staffing.worker[staffing.queue[: staffing.size[0]]]))
+def _count_workers(solution: Solution) -> int:
+    assignment = solution.assignment
+    return len(np.unique(assignment.worker[assignment.task_list[: assignment.size[0]]]))

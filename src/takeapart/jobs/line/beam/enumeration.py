@@ -1,101 +1,127 @@
-"""Every full load of a station that has one worker, by depth-first search."""
+"""Enumerates the maximal loads of a station with one worker, for the beam search.
+
+A load is maximal if no available task still fits. A depth-first search adds tasks in the order in
+which they became available, so it meets each set once. Jackson's dominance rule prunes the loads.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.line.beam.graph import FORE, Graph
-from takeapart.jobs.line.beam.layers import Layers, has_room, remember, worth_of
-from takeapart.jobs.line.beam.station_load import Aim, Stage, put_back, suffices, take
+from takeapart.jobs.line.beam.graph import ENTRY_LEG, TaskGraph
+from takeapart.jobs.line.beam.layers import Layers, add_child, child_score, earns_place
+from takeapart.jobs.line.beam.station_load import (
+    BeamTarget,
+    StationLoad,
+    add_task,
+    can_rest_fit,
+    remove_last_task,
+)
 from takeapart.search.kernels.compiling import Ints, inlined, routine
 
 
-class Trail(NamedTuple):
-    """By depth."""
+class SearchStack(NamedTuple):
+    """The stack of the depth-first search. The depth is the number of tasks in the load."""
 
-    cursor: Ints  # into the free tasks
-    shortest: Ints  # among those that were passed over, and would fit
+    cursor: Ints  # by depth: the next position to try in `StationLoad.available`
+    # By depth: the time of the shortest task that was skipped although it fitted. A load is maximal
+    # only if it leaves less idle time than that, so 0 rules out every load.
+    shortest_skipped: Ints
 
 
-def new_trail(size: int) -> Trail:
-    return Trail(*np.zeros((2, size + 1), np.int64))
+def new_search_stack(size: int) -> SearchStack:
+    return SearchStack(*np.zeros((2, size + 1), np.int64))
 
 
 @routine
-def list_loads(
-    graph: Graph, aim: Aim, stage: Stage, trail: Trail, layers: Layers, effort: int
+def enumerate_loads(
+    graph: TaskGraph,
+    target: BeamTarget,
+    load: StationLoad,
+    stack: SearchStack,
+    layers: Layers,
+    effort: int,
 ) -> int:
-    """Remember the loads that no free task can be added to. Returns the steps taken."""
-    counts = stage.counts[0]
-    found, room, steps, turned = layers.counts[0], aim.cycle, 0, False
-    trail.cursor[0], trail.shortest[0] = 0, aim.cycle + 1
-    # However little the effort, the first load is completed, and a layer is not given up lightly.
-    while not turned or steps < effort * (1 if found.children else 20):
-        depth, at = counts.taken, trail.cursor[counts.taken]
-        while at < counts.free and not _may_take(graph, aim, stage, at, room):
-            if aim.latest[stage.free[at]] <= counts.station:
-                at, trail.shortest[depth] = counts.free, 0
-            elif graph.time[stage.free[at]] <= room:
-                trail.shortest[depth] = min(trail.shortest[depth], graph.time[stage.free[at]])
-            at += 1
+    """Add a child node for each maximal load found in about `effort` steps. Return the steps."""
+    scalars, shortest = load.scalars[0], stack.shortest_skipped
+    progress, idle, steps, reached_leaf = layers.scalars[0], target.cycle, 0, False
+    stack.cursor[0], shortest[0] = 0, target.cycle + 1
+    # The first load is always completed, and the effort is larger while the next layer is empty.
+    while not reached_leaf or steps < effort * (1 if progress.children else 20):
+        depth, position = scalars.tasks, stack.cursor[scalars.tasks]
+        while position < scalars.available and not _may_add(graph, target, load, position, idle):
+            if target.latest_station[load.available[position]] <= scalars.station:
+                position, shortest[depth] = scalars.available, 0
+            elif graph.time[load.available[position]] <= idle:
+                shortest[depth] = min(shortest[depth], graph.time[load.available[position]])
+            position += 1
         steps += 1
-        if at < counts.free:
-            task = stage.free[at]
-            take(graph, aim, stage, task)
-            room -= graph.time[task]
-            trail.cursor[depth], trail.cursor[depth + 1] = at + 1, at + 1
-            trail.shortest[depth + 1] = trail.shortest[depth]
+        if position < scalars.available:
+            task = load.available[position]
+            add_task(graph, target, load, task)
+            idle -= graph.time[task]
+            stack.cursor[depth], stack.cursor[depth + 1] = position + 1, position + 1
+            shortest[depth + 1] = shortest[depth]
             continue
-        turned = True
-        if room < trail.shortest[depth] and aim.cycle - room >= stage.short[0]:
-            worth = worth_of(aim, stage, layers)
-            if suffices(aim, stage) and has_room(stage, layers, worth):
-                if aim.headings > 1 or not found.children or not _is_dominated(graph, stage, room):
-                    remember(stage, layers, worth, np.uint64(0))
-        if not depth or found.goal >= 0:
+        reached_leaf = True
+        if idle < shortest[depth] and target.cycle - idle >= load.min_weight[0]:
+            score = child_score(target, load, layers)
+            if can_rest_fit(target, load) and earns_place(load, layers, score):
+                if target.legs > 1 or not progress.children or not _is_dominated(graph, load, idle):
+                    add_child(load, layers, score, np.uint64(0))
+        if not depth or progress.goal >= 0:
             return steps
-        task = put_back(graph, aim, stage)
-        room += graph.time[task]
-        trail.shortest[depth - 1] = min(trail.shortest[depth - 1], graph.time[task])
-        if aim.latest[task] <= counts.station or not graph.time[task]:
-            trail.cursor[depth - 1], trail.shortest[depth - 1] = counts.free, 0
-    found.dropped = True
+        task = remove_last_task(graph, target, load)
+        idle += graph.time[task]
+        shortest[depth - 1] = min(shortest[depth - 1], graph.time[task])
+        # A task that is due here, or that takes no time, is never skipped.
+        if target.latest_station[task] <= scalars.station or not graph.time[task]:
+            stack.cursor[depth - 1], shortest[depth - 1] = scalars.available, 0
+    progress.truncated = True
     return steps
 
 
 @inlined
-def _may_take(graph: Graph, aim: Aim, stage: Stage, at: int, room: int) -> bool:
-    """Of two like tasks, such as the bolts of a cover, the second never goes without the first."""
-    task = stage.free[at]
-    if graph.time[task] > room:
+def _may_add(
+    graph: TaskGraph, target: BeamTarget, load: StationLoad, position: int, idle: int
+) -> bool:
+    """Whether the available task at `position` fits the idle time and is not ruled out by symmetry.
+
+    Of two like tasks, such as the bolts of a cover, the second is never added without the first.
+    """
+    task = load.available[position]
+    if graph.time[task] > idle:
         return False
-    twin = stage.free[at - 1] if at else task
-    if aim.headings > 1 or stage.placed[twin] or graph.time[twin] != graph.time[task]:
+    previous = load.available[position - 1] if position else task
+    if target.legs > 1 or load.assigned[previous] or graph.time[previous] != graph.time[task]:
         return True
-    return not _dominates(graph, twin, task)
+    return not _dominates(graph, previous, task)
 
 
 @inlined
-def _is_dominated(graph: Graph, stage: Stage, room: int) -> bool:
-    """Jackson's rule: a free task could replace one that is no longer, and holds up no more."""
-    counts = stage.counts[0]
-    for at in range(counts.free):
-        other = stage.free[at]
-        if not stage.placed[other]:
-            for k in range(counts.taken):
-                if 0 <= graph.time[other] - graph.time[stage.taken[k]] <= room:
-                    if _dominates(graph, other, stage.taken[k]):
+def _is_dominated(graph: TaskGraph, load: StationLoad, idle: int) -> bool:
+    """Jackson's rule: whether an available task would fit in place of one that it dominates."""
+    scalars = load.scalars[0]
+    for position in range(scalars.available):
+        other = load.available[position]
+        if not load.assigned[other]:
+            for k in range(scalars.tasks):
+                if 0 <= graph.time[other] - graph.time[load.tasks[k]] <= idle:
+                    if _dominates(graph, other, load.tasks[k]):
                         return True
     return False
 
 
 @routine
-def _dominates(graph: Graph, one: int, other: int) -> bool:
-    """`one` must be no shorter. Between equals, the lower number wins."""
-    if graph.time[one] == graph.time[other] and graph.followers[one] == graph.followers[other]:
+def _dominates(graph: TaskGraph, one: int, other: int) -> bool:
+    """Whether `one`, which must be no shorter, precedes every successor of `other`.
+
+    Between tasks that are equal in both respects, the lower number dominates.
+    """
+    if graph.time[one] == graph.time[other] and graph.descendants[one] == graph.descendants[other]:
         if one >= other:
             return False
-    for k in range(graph.link_at[FORE, other], graph.link_at[FORE, other + 1]):
-        if not graph.before[one, graph.link[FORE, k]]:
+    for k in range(graph.arc_offset[ENTRY_LEG, other], graph.arc_offset[ENTRY_LEG, other + 1]):
+        if not graph.before[one, graph.arc[ENTRY_LEG, k]]:
             return False
     return True

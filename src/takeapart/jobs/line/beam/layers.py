@@ -1,10 +1,15 @@
-"""The memory of a beam: for each number of stations, the best sets of tasks that fill them."""
+"""The nodes of the beam search, in layers.
+
+A node of layer k is a set of tasks that fills the first k stations. Its children add one station
+load each. A layer keeps at most `width` nodes, those with the highest score, and a hash table
+filters out duplicates.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.line.beam.station_load import Aim, Stage
+from takeapart.jobs.line.beam.station_load import BeamTarget, StationLoad
 from takeapart.search.kernels.compiling import (
     Bits,
     Floats,
@@ -16,115 +21,127 @@ from takeapart.search.kernels.compiling import (
 )
 from takeapart.search.kernels.rng import mix_bits
 
-_COUNTS = record_dtype(
+_SCALARS = record_dtype(
     [
-        ("layer", np.int64),
-        ("cursor", np.int64),  # counts down through the sets of this layer
-        ("parent", np.int64),  # the slot being expanded
-        ("children", np.int64),
+        ("layer", np.int64),  # the layer being expanded
+        ("cursor", np.int64),  # how many of its nodes are still to be expanded
+        ("parent", np.int64),  # the node being expanded
+        ("children", np.int64),  # how many nodes the next layer has so far
         ("goal", np.int64),  # the child that holds every task, or -1
-        ("dropped", np.bool_),  # whether the pass has left anything untried
+        ("truncated", np.bool_),  # whether the pass has dropped a node or left a load untried
     ]
 )
 
 
 class Layers(NamedTuple):
-    """The first axis is the layer, or for `worth`, `key` and `heap` its parity."""
+    """All nodes of a pass. Arrays by parity hold only the layer being expanded and the next."""
 
-    counts: np.ndarray
-    placed: Bits
-    parent: Ints
-    seed: Bits  # what a sampled station was drawn from
-    worth: Floats
-    key: Bits
-    heap: Ints  # slots, the least worth first
-    table: Ints  # by key: a slot, which may have been reused since
-    spare: Bits
+    scalars: np.ndarray  # one `_SCALARS` record
+    assigned: Bits  # by layer and node: the bit set of its tasks
+    parent: Ints  # by layer and node: its parent in the layer before
+    seed: Bits  # by layer and node: the seed from which its last load was sampled
+    score: Floats  # by parity and node
+    key: Bits  # by parity and node: the hash of its tasks
+    heap: Ints  # by parity: the nodes as a binary heap, with the lowest score first
+    table: Ints  # by hash: a node of the next layer, which may have been replaced since
+    scratch: Bits  # one bit set
 
 
-def bytes_per_set(tasks: int, stations: int) -> int:
+def bytes_per_width(tasks: int, stations: int) -> int:
+    """About how much memory `new_layers` takes for each unit of width."""
     return (stations + 1) * (8 * (tasks // 64 + 1) + 12) + 100
 
 
 def new_layers(tasks: int, stations: int, width: int) -> Layers:
+    """Return layers that hold only the root, which is the empty set."""
     words = tasks // 64 + 1
     layers = Layers(
-        counts=np.zeros(1, _COUNTS),
-        placed=np.zeros((stations + 1, width, words), np.uint64),
+        scalars=np.zeros(1, _SCALARS),
+        assigned=np.zeros((stations + 1, width, words), np.uint64),
         parent=np.zeros((stations + 1, width), np.int32),
         seed=np.zeros((stations + 1, width), np.uint64),
-        worth=np.zeros((2, width)),
+        score=np.zeros((2, width)),
         key=np.zeros((2, width), np.uint64),
         heap=np.zeros((2, width), np.int32),
         table=np.zeros(8 << (width - 1).bit_length(), np.int32),
-        spare=np.zeros(words, np.uint64),
+        scratch=np.zeros(words, np.uint64),
     )
-    layers.counts["cursor"], layers.counts["goal"] = 1, -1
+    layers.scalars["cursor"], layers.scalars["goal"] = 1, -1
     return layers
 
 
 @inlined
-def worth_of(aim: Aim, stage: Stage, layers: Layers) -> float:
-    counts = layers.counts[0]
-    worth = layers.worth[counts.layer & 1, counts.parent]
-    for k in range(stage.counts[0].taken):
-        worth += aim.worth[stage.taken[k]]
-    return float(worth)
+def child_score(target: BeamTarget, load: StationLoad, layers: Layers) -> float:
+    """The score of the node being expanded, plus that of the tasks in `load`."""
+    scalars = layers.scalars[0]
+    score = layers.score[scalars.layer & 1, scalars.parent]
+    for k in range(load.scalars[0].tasks):
+        score += target.score[load.tasks[k]]
+    return float(score)
 
 
 @inlined
-def has_room(stage: Stage, layers: Layers, worth: float) -> bool:
-    counts, new = layers.counts[0], ~layers.counts[0].layer & 1
-    if counts.children < layers.heap.shape[1] or stage.counts[0].taken == stage.counts[0].left:
+def earns_place(load: StationLoad, layers: Layers, score: float) -> bool:
+    """Whether a child with this score would be kept. A full layer marks the pass as truncated."""
+    scalars, parity = layers.scalars[0], ~layers.scalars[0].layer & 1
+    if scalars.children < layers.heap.shape[1] or _completes_line(load):
         return True
-    counts.dropped = True
-    return bool(worth > layers.worth[new, layers.heap[new, 0]])
+    scalars.truncated = True
+    return bool(score > layers.score[parity, layers.heap[parity, 0]])
+
+
+@inlined
+def _completes_line(load: StationLoad) -> bool:
+    return bool(load.scalars[0].tasks == load.scalars[0].remaining)
 
 
 @routine
-def remember(stage: Stage, layers: Layers, worth: float, seed: np.uint64) -> None:
-    """Add the stage's station to the set being expanded, in place of the worst child if need be."""
-    counts, bits = layers.counts[0], layers.spare
-    layer, new = counts.layer + 1, ~counts.layer & 1
-    key = layers.key[1 - new, counts.parent]
+def add_child(load: StationLoad, layers: Layers, score: float, seed: np.uint64) -> None:
+    """Store the node being expanded plus `load` in the next layer, unless it is a duplicate.
+
+    If that layer is full, the child replaces its worst node.
+    """
+    scalars, bits = layers.scalars[0], layers.scratch
+    layer, parity = scalars.layer + 1, ~scalars.layer & 1
+    key = layers.key[1 - parity, scalars.parent]
     for word in range(len(bits)):
-        bits[word] = layers.placed[layer - 1, counts.parent, word]
-    for k in range(stage.counts[0].taken):
-        task = stage.taken[k]
+        bits[word] = layers.assigned[layer - 1, scalars.parent, word]
+    for k in range(load.scalars[0].tasks):
+        task = load.tasks[k]
         bits[task >> 6] |= np.uint64(1) << np.uint64(task & 63)
         key ^= mix_bits(np.uint64(task + 1))
     entry = signed(key >> np.uint64(1)) & (len(layers.table) - 1)
-    slot = signed(layers.table[entry])
-    if slot < counts.children and layers.key[new, slot] == key:
+    node = signed(layers.table[entry])
+    if node < scalars.children and layers.key[parity, node] == key:
         for word in range(len(bits)):
-            if layers.placed[layer, slot, word] != bits[word]:
+            if layers.assigned[layer, node, word] != bits[word]:
                 break
         else:
             return
-    slot = _push(layers.heap[new], layers.worth[new], counts.children, worth)
-    counts.children = min(counts.children + 1, layers.heap.shape[1])
-    layers.table[entry], layers.key[new, slot] = slot, key
-    layers.parent[layer, slot], layers.seed[layer, slot] = counts.parent, seed
+    node = _push(layers.heap[parity], layers.score[parity], scalars.children, score)
+    scalars.children = min(scalars.children + 1, layers.heap.shape[1])
+    layers.table[entry], layers.key[parity, node] = node, key
+    layers.parent[layer, node], layers.seed[layer, node] = scalars.parent, seed
     for word in range(len(bits)):
-        layers.placed[layer, slot, word] = bits[word]
-    if stage.counts[0].taken == stage.counts[0].left:
-        counts.goal = slot
+        layers.assigned[layer, node, word] = bits[word]
+    if _completes_line(load):
+        scalars.goal = node
 
 
 @inlined
-def _push(heap: Ints, worths: Floats, size: int, worth: float) -> int:
-    """Returns the slot for a new worth: a fresh one, or that of the least."""
+def _push(heap: Ints, scores: Floats, size: int, score: float) -> int:
+    """Push a score, and return its node: a new one, or the worst if the heap is full."""
     if size < len(heap):
-        slot, at = size, size
-        while at and worths[heap[(at - 1) // 2]] > worth:
-            heap[at], at = heap[(at - 1) // 2], (at - 1) // 2
+        node, hole = size, size
+        while hole and scores[heap[(hole - 1) // 2]] > score:
+            heap[hole], hole = heap[(hole - 1) // 2], (hole - 1) // 2
     else:
-        slot, at = signed(heap[0]), 0
-        while 2 * at + 1 < size:
-            child = 2 * at + 1
-            child += child + 1 < size and worths[heap[child + 1]] < worths[heap[child]]
-            if worths[heap[child]] >= worth:
+        node, hole = signed(heap[0]), 0
+        while 2 * hole + 1 < size:
+            child = 2 * hole + 1
+            child += child + 1 < size and scores[heap[child + 1]] < scores[heap[child]]
+            if scores[heap[child]] >= score:
                 break
-            heap[at], at = heap[child], child
-    heap[at], worths[slot] = slot, worth
-    return slot
+            heap[hole], hole = heap[child], child
+    heap[hole], scores[node] = node, score
+    return node

@@ -1,159 +1,193 @@
-"""A random full load of a station, under every rule: sides, several workers, fixed tasks and pairs.
+"""Samples station loads for the beam search, by randomised list scheduling.
 
-The worker who is free first takes the most urgent task that fits, and prefers not to wait. On a U,
-tasks of the exit leg are timed back from the end of the cycle.
+Unlike enumeration, this handles two sides, several workers, fixed stations and pairs. The worker
+who is free first takes the available task of highest priority that fits, and prefers not to wait.
+On a U-line, the tasks of the exit leg are timed backwards from the end of the cycle. A group is a
+set of tasks that must share a station.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.line.beam.graph import BACK, FORE, Graph
-from takeapart.jobs.line.beam.station_load import Aim, Stage, put_back, take
+from takeapart.jobs.line.beam.graph import ENTRY_LEG, EXIT_LEG, TaskGraph
+from takeapart.jobs.line.beam.station_load import (
+    BeamTarget,
+    StationLoad,
+    add_task,
+    remove_last_task,
+)
 from takeapart.search.kernels.compiling import Bits, Flags, Ints, inlined, routine
 from takeapart.search.kernels.rng import uniform
 
-_WAIT_COST = 8.0
-_FIRST = 1e6
+_WAIT_PENALTY = 8.0  # the priority that a task loses for each cycle of waiting, times the slots
+_DUE_BONUS = 1e6  # the priority that a task gains if it must be in this station
 
 
-class Bench(NamedTuple):
-    """`hand`, `heading` and `end` tell of the tasks taken. A hand's side is its number's parity."""
+class LoadSampler(NamedTuple):
+    """The schedule of a sampled load. Slots span both sides: a slot's side is `slot % sides`."""
 
-    allowed: Flags  # by task
-    hand: Ints
-    heading: Ints
-    end: Ints
-    ready: Ints  # by heading and task
-    busy: Ints  # by heading and hand
-    idle: Flags  # by hand: nothing more fits
-    barred: Flags  # by group
-    owed: Ints  # tasks whose group has begun in this station
+    allowed: Flags  # by task: whether it may be added
+    slot: Ints  # by task in the load: the slot of its worker
+    leg: Ints  # by task in the load
+    end: Ints  # by task in the load: its end, in the time of its leg
+    ready: Ints  # by leg and task: when the tasks that it waits for in this station have ended
+    busy_until: Ints  # by leg and slot
+    is_full: Flags  # by slot: whether no available task fits
+    group_excluded: Flags  # by group: whether it failed to fit whole
+    pending: Ints  # the tasks of the groups that have a task in this station
     rng: Bits
 
 
-def new_bench(graph: Graph, aim: Aim) -> Bench:
-    size, hands = len(graph.time), aim.sides * aim.hands
-    return Bench(
-        np.ones(size, bool),
-        np.zeros(size, np.int64),
-        np.zeros(size, np.int64),
-        np.zeros(size, np.int64),
-        np.zeros((2, size), np.int64),
-        np.zeros((2, hands), np.int64),
-        np.zeros(hands, bool),
-        np.zeros(size, bool),
-        np.zeros(size, np.int64),
-        np.zeros(1, np.uint64),
+def new_load_sampler(graph: TaskGraph, target: BeamTarget) -> LoadSampler:
+    size, slots = len(graph.time), target.sides * target.slots_per_side
+    return LoadSampler(
+        allowed=np.ones(size, bool),
+        slot=np.zeros(size, np.int64),
+        leg=np.zeros(size, np.int64),
+        end=np.zeros(size, np.int64),
+        ready=np.zeros((2, size), np.int64),
+        busy_until=np.zeros((2, slots), np.int64),
+        is_full=np.zeros(slots, bool),
+        group_excluded=np.zeros(size, bool),
+        pending=np.zeros(size, np.int64),
+        rng=np.zeros(1, np.uint64),
     )
 
 
 @routine
-def sample_load(graph: Graph, aim: Aim, stage: Stage, bench: Bench, seed: np.uint64) -> int:
-    """Fill the stage anew, the same way for the same seed. Returns the steps taken."""
-    bench.rng[0], steps, again = seed, 0, False
+def sample_load(
+    graph: TaskGraph, target: BeamTarget, load: StationLoad, sampler: LoadSampler, seed: np.uint64
+) -> int:
+    """Replace `load` by a random one, which is the same for the same seed. Return the steps taken.
+
+    If only part of a group fits, the station is filled again without that group.
+    """
+    sampler.rng[0], steps, any_excluded = seed, 0, False
     while True:
-        clear(graph, aim, stage, bench)
-        work, owed = _fill(graph, aim, stage, bench)
+        clear_load(graph, target, load, sampler)
+        work, pending = _fill_station(graph, target, load, sampler)
         steps += work
-        split = False
-        for k in range(owed):
-            if not stage.placed[bench.owed[k]]:
-                bench.barred[graph.group[bench.owed[k]]] = split = again = True
-        if not split:
+        splits_group = False
+        for k in range(pending):
+            if not load.assigned[sampler.pending[k]]:
+                sampler.group_excluded[graph.group[sampler.pending[k]]] = True
+                splits_group = any_excluded = True
+        if not splits_group:
             break
-    for group in range(len(bench.barred) * again):
-        bench.barred[group] = False
+    if any_excluded:
+        for group in range(len(sampler.group_excluded)):
+            sampler.group_excluded[group] = False
     return steps
 
 
 @routine
-def clear(graph: Graph, aim: Aim, stage: Stage, bench: Bench) -> None:
-    while stage.counts[0].taken:
-        task = put_back(graph, aim, stage)
-        heading = bench.heading[task]
-        for k in range(graph.link_at[heading, task], graph.link_at[heading, task + 1]):
-            bench.ready[heading, graph.link[heading, k]] = 0
-    for hand in range(len(bench.idle)):
-        bench.busy[FORE, hand], bench.busy[BACK, hand], bench.idle[hand] = 0, 0, False
+def clear_load(
+    graph: TaskGraph, target: BeamTarget, load: StationLoad, sampler: LoadSampler
+) -> None:
+    """Remove all tasks from the load, and reset its schedule."""
+    while load.scalars[0].tasks:
+        task = remove_last_task(graph, target, load)
+        leg = sampler.leg[task]
+        for k in range(graph.arc_offset[leg, task], graph.arc_offset[leg, task + 1]):
+            sampler.ready[leg, graph.arc[leg, k]] = 0
+    for slot in range(len(sampler.is_full)):
+        sampler.busy_until[ENTRY_LEG, slot], sampler.busy_until[EXIT_LEG, slot] = 0, 0
+        sampler.is_full[slot] = False
 
 
 @inlined
-def _fill(graph: Graph, aim: Aim, stage: Stage, bench: Bench) -> tuple[int, int]:
-    counts, busy = stage.counts[0], bench.busy
-    noise, steps, owed = 3 * uniform(bench.rng) ** 2, 0, 0
+def _fill_station(
+    graph: TaskGraph, target: BeamTarget, load: StationLoad, sampler: LoadSampler
+) -> tuple[int, int]:
+    """Add tasks until every slot is full. Return the steps and the number of pending tasks."""
+    scalars, busy, slots = load.scalars[0], sampler.busy_until, len(sampler.is_full)
+    noise, steps, pending = 3 * uniform(sampler.rng) ** 2, 0, 0
     while True:
-        hand, minimum = -1, np.inf
-        for other in range(len(bench.idle)):
-            used = busy[FORE, other] + busy[BACK, other] + 0.9 * uniform(bench.rng)
-            if not bench.idle[other] and used < minimum:
-                hand, minimum = other, used
-        if hand < 0:
-            return steps, owed
-        best, chosen, heading, end = -np.inf, -1, FORE, 0
-        steps += 2 + counts.free // 3
-        for at in range(counts.free):
-            task = stage.free[at]
-            if stage.placed[task] or graph.side[task] + hand % aim.sides == 1:
+        slot, least_used = -1, np.inf
+        for other in range(slots):
+            used = busy[ENTRY_LEG, other] + busy[EXIT_LEG, other] + 0.9 * uniform(sampler.rng)
+            if not sampler.is_full[other] and used < least_used:
+                slot, least_used = other, used
+        if slot < 0:
+            return steps, pending
+        best, chosen, chosen_leg, end = -np.inf, -1, ENTRY_LEG, 0
+        steps += 2 + scalars.available // 3
+        for position in range(scalars.available):
+            task = load.available[position]
+            if load.assigned[task] or graph.side[task] + slot % target.sides == 1:
                 continue
-            way = BACK if stage.waits[FORE, task] else FORE
-            start = max(busy[way, hand], bench.ready[way, task])
-            rest = aim.cycle - busy[1 - way, hand] - start - graph.time[task]
-            if rest >= 0 and _is_welcome(graph, stage, bench, task):
-                score = aim.urge[task] + noise * uniform(bench.rng) + (rest == 0)
-                score -= _WAIT_COST * (start - busy[way, hand]) / aim.cycle * len(bench.idle)
-                score += _FIRST * _is_due(graph, aim, stage, bench, task, owed)
-                if score > best:
-                    best, chosen, heading, end = score, task, way, start + graph.time[task]
+            leg = EXIT_LEG if load.blockers[ENTRY_LEG, task] else ENTRY_LEG
+            start = max(busy[leg, slot], sampler.ready[leg, task])
+            spare = target.cycle - busy[1 - leg, slot] - start - graph.time[task]
+            if spare >= 0 and _keeps_station_rules(graph, load, sampler, task):
+                priority = target.priority[task] + noise * uniform(sampler.rng) + (spare == 0)
+                priority -= _WAIT_PENALTY * (start - busy[leg, slot]) / target.cycle * slots
+                if _is_due(graph, target, load, sampler, task, pending):
+                    priority += _DUE_BONUS
+                if priority > best:
+                    best, chosen, chosen_leg, end = priority, task, leg, start + graph.time[task]
         if chosen < 0:
-            bench.idle[hand] = True
+            sampler.is_full[slot] = True
             continue
-        owed = _owe(graph, stage, bench, chosen, owed)
-        take(graph, aim, stage, chosen)
-        bench.hand[chosen], bench.heading[chosen] = hand, heading
-        bench.end[chosen] = busy[heading, hand] = end
-        for k in range(graph.link_at[heading, chosen], graph.link_at[heading, chosen + 1]):
-            other = graph.link[heading, k]
-            bench.ready[heading, other] = max(bench.ready[heading, other], end)
-        for other in range(len(bench.idle)):
-            bench.idle[other] &= counts.free == stage.free_before[counts.taken - 1]
+        pending = _add_pending_group(graph, sampler, chosen, pending)
+        add_task(graph, target, load, chosen)
+        sampler.slot[chosen], sampler.leg[chosen] = slot, chosen_leg
+        sampler.end[chosen] = busy[chosen_leg, slot] = end
+        offset = graph.arc_offset
+        for k in range(offset[chosen_leg, chosen], offset[chosen_leg, chosen + 1]):
+            other = graph.arc[chosen_leg, k]
+            sampler.ready[chosen_leg, other] = max(sampler.ready[chosen_leg, other], end)
+        # A task that has just become available may fit a slot that was full.
+        for other in range(slots):
+            sampler.is_full[other] &= scalars.available == load.available_before[scalars.tasks - 1]
 
 
 @inlined
-def _is_welcome(graph: Graph, stage: Stage, bench: Bench, task: int) -> bool:
-    counts = stage.counts[0]
-    if not bench.allowed[task] or graph.fixed[task] > counts.station:
+def _keeps_station_rules(
+    graph: TaskGraph, load: StationLoad, sampler: LoadSampler, task: int
+) -> bool:
+    """Whether a task is allowed, and its fixed station and its pairs let it join this load."""
+    scalars = load.scalars[0]
+    if not sampler.allowed[task] or graph.fixed_station[task] > scalars.station:
         return False
-    for k in range(graph.foe_at[task], graph.foe_at[task + 1]):
-        foe = graph.foe[k]
-        if graph.fixed[foe] == counts.station:
+    for k in range(graph.apart_offset[task], graph.apart_offset[task + 1]):
+        other = graph.apart[k]
+        if graph.fixed_station[other] == scalars.station:
             return False
-        for at in range(counts.taken):
-            if stage.taken[at] == foe:
+        for position in range(scalars.tasks):
+            if load.tasks[position] == other:
                 return False
-    return graph.group[task] < 0 or not bench.barred[graph.group[task]]
+    return graph.group[task] < 0 or not sampler.group_excluded[graph.group[task]]
 
 
 @inlined
-def _is_due(graph: Graph, aim: Aim, stage: Stage, bench: Bench, task: int, owed: int) -> bool:
-    """Whether a task must be in this station, or is in the way of one that must."""
-    for k in range(owed):
-        other = bench.owed[k]
-        if not stage.placed[other]:
+def _is_due(
+    graph: TaskGraph,
+    target: BeamTarget,
+    load: StationLoad,
+    sampler: LoadSampler,
+    task: int,
+    pending: int,
+) -> bool:
+    """Whether a task must be in this station, or precedes or follows a pending task."""
+    for k in range(pending):
+        other = sampler.pending[k]
+        if not load.assigned[other]:
             if other == task or graph.before[task, other] or graph.before[other, task]:
                 return True
-    return bool(aim.latest[task] <= stage.counts[0].station)
+    return bool(target.latest_station[task] <= load.scalars[0].station)
 
 
 @inlined
-def _owe(graph: Graph, stage: Stage, bench: Bench, task: int, owed: int) -> int:
-    """The first of a group brings the others with it."""
+def _add_pending_group(graph: TaskGraph, sampler: LoadSampler, task: int, pending: int) -> int:
+    """Make a task's group pending, unless it already is. Return the number of pending tasks."""
     if graph.group[task] >= 0:
-        for k in range(owed):
-            if bench.owed[k] == task:
-                return owed
+        for k in range(pending):
+            if sampler.pending[k] == task:
+                return pending
         for other in range(len(graph.group)):
             if graph.group[other] == graph.group[task]:
-                bench.owed[owed] = other
-                owed += 1
-    return owed
+                sampler.pending[pending] = other
+                pending += 1
+    return pending

@@ -1,125 +1,151 @@
-"""Beam search over whole station loads, which is exact when it lists them all and drops nothing."""
+"""Station-oriented beam search: one pass, which tries to fit all tasks into a number of stations.
+
+A node is the set of tasks in the first k stations, stored as a bit set. It is expanded by adding a
+load, which is the set of tasks for the next station. Where a station has one worker and there are
+no fixed stations or pairs, the maximal loads are enumerated. Otherwise loads are sampled at random.
+Bounds prune the children, and each layer keeps the `width` best. A pass that enumerates every load
+and drops no node is exact: if it fails, the tasks of this graph do not fit.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.line.beam.enumeration import Trail, list_loads, new_trail
-from takeapart.jobs.line.beam.graph import BACK, Graph
-from takeapart.jobs.line.beam.layers import Layers, has_room, new_layers, remember, worth_of
-from takeapart.jobs.line.beam.sampling import Bench, clear, new_bench, sample_load
-from takeapart.jobs.line.beam.station_load import Aim, Stage, new_stage, open_stage, suffices
+from takeapart.jobs.line.beam.enumeration import SearchStack, enumerate_loads, new_search_stack
+from takeapart.jobs.line.beam.graph import EXIT_LEG, TaskGraph
+from takeapart.jobs.line.beam.layers import Layers, add_child, child_score, earns_place, new_layers
+from takeapart.jobs.line.beam.sampling import LoadSampler, clear_load, new_load_sampler, sample_load
+from takeapart.jobs.line.beam.station_load import (
+    BeamTarget,
+    StationLoad,
+    can_rest_fit,
+    new_station_load,
+    open_station,
+)
 from takeapart.jobs.line.problem.build import Problem, Solution
-from takeapart.jobs.line.problem.evaluation import OUT, new_staffing
+from takeapart.jobs.line.problem.evaluation import NOT_REMOVED, new_assignment
 from takeapart.search.kernels.compiling import Bits, inlined, kernel
 from takeapart.search.kernels.rng import mix_bits
 
-_SLICE = 300_000
+_SLICE_STEPS = 300_000  # the length of a slice, in steps of enumeration or sampling
 
 
-class Outcome(NamedTuple):
-    """A balance that meets the aim, or else whether the pass tried everything."""
+class PassResult(NamedTuple):
+    """The outcome of a pass."""
 
-    balance: Solution | None
-    exhaustive: bool
+    solution: Solution | None  # one that meets the target, if any was found
+    exhaustive: bool  # whether the pass failed after trying everything
 
 
 class _Beam(NamedTuple):
-    stage: Stage
+    """The state of a pass."""
+
+    load: StationLoad
     layers: Layers
-    trail: Trail
-    bench: Bench
+    stack: SearchStack
+    sampler: LoadSampler
     rng: Bits
-    effort: int  # steps for each set
-    sampled: bool
+    effort: int  # the steps for expanding one node
+    uses_sampling: bool  # whether loads are sampled rather than enumerated
 
 
 def beam_pass(
-    problem: Problem, graph: Graph, aim: Aim, width: int, effort: int, rng: Bits
-) -> Iterator[Outcome | None]:
-    """Yields None after each slice, and the outcome at the end."""
+    problem: Problem, graph: TaskGraph, target: BeamTarget, width: int, effort: int, rng: Bits
+) -> Iterator[PassResult | None]:
+    """Run a pass with `effort` steps per node. Yield None after each slice, then the result."""
     size = len(graph.time)
-    sampled = aim.sides * aim.hands > 1 or problem.is_constrained
-    layers = new_layers(size, aim.stations, width)
-    stage, bench = new_stage(graph, aim), new_bench(graph, aim)
-    beam = _Beam(stage, layers, new_trail(size), bench, rng, effort, sampled)
-    while not _advance(graph, aim, beam, _SLICE):
+    uses_sampling = target.sides * target.slots_per_side > 1 or problem.has_station_rules
+    layers = new_layers(size, target.stations, width)
+    load, sampler = new_station_load(graph, target), new_load_sampler(graph, target)
+    beam = _Beam(load, layers, new_search_stack(size), sampler, rng, effort, uses_sampling)
+    while not _expand_nodes(graph, target, beam, _SLICE_STEPS):
         yield None
-    counts = layers.counts[0]
-    if counts["goal"] < 0:
-        yield Outcome(None, not (sampled or counts["dropped"]))
+    scalars = layers.scalars[0]
+    if scalars["goal"] < 0:
+        yield PassResult(None, not (uses_sampling or scalars["truncated"]))
     else:
-        yield Outcome(_balance(problem, graph, aim, beam), False)
+        yield PassResult(_trace_solution(problem, graph, target, beam), False)
 
 
 @kernel
-def _advance(graph: Graph, aim: Aim, beam: _Beam, work: int) -> bool:
-    """Search on until the work is spent. Says whether the pass is over."""
-    layers, counts = beam.layers, beam.layers.counts[0]
-    while work > 0:
-        if not counts.cursor:
-            if not counts.children or counts.layer + 1 == aim.stations:
+def _expand_nodes(graph: TaskGraph, target: BeamTarget, beam: _Beam, steps: int) -> bool:
+    """Expand nodes, layer by layer, for about `steps` steps. Return whether the pass is over."""
+    layers, scalars = beam.layers, beam.layers.scalars[0]
+    while steps > 0:
+        if not scalars.cursor:
+            if not scalars.children or scalars.layer + 1 == target.stations:
                 return True
-            counts.layer, counts.cursor, counts.children = counts.layer + 1, counts.children, 0
-        counts.cursor -= 1
-        counts.parent = layers.heap[counts.layer & 1, counts.cursor]
-        open_stage(graph, aim, beam.stage, layers.placed[counts.layer, counts.parent], counts.layer)
-        work -= len(graph.time) // 2
-        if beam.sampled:
-            work -= _sample_loads(graph, aim, beam)
+            scalars.layer, scalars.cursor, scalars.children = scalars.layer + 1, scalars.children, 0
+        scalars.cursor -= 1
+        scalars.parent = layers.heap[scalars.layer & 1, scalars.cursor]
+        assigned = layers.assigned[scalars.layer, scalars.parent]
+        open_station(graph, target, beam.load, assigned, scalars.layer)
+        steps -= len(graph.time) // 2
+        if beam.uses_sampling:
+            steps -= _sample_loads(graph, target, beam)
         else:
-            work -= list_loads(graph, aim, beam.stage, beam.trail, layers, beam.effort)
-        if counts.goal >= 0:
+            steps -= enumerate_loads(graph, target, beam.load, beam.stack, layers, beam.effort)
+        if scalars.goal >= 0:
             return True
     return False
 
 
 @inlined
-def _sample_loads(graph: Graph, aim: Aim, beam: _Beam) -> int:
-    stage, layers, steps = beam.stage, beam.layers, 0
-    while steps < beam.effort and layers.counts[0].goal < 0:
+def _sample_loads(graph: TaskGraph, target: BeamTarget, beam: _Beam) -> int:
+    """Add child nodes for random loads until the node's effort is spent. Return the steps."""
+    load, layers, steps = beam.load, beam.layers, 0
+    while steps < beam.effort and layers.scalars[0].goal < 0:
         seed = beam.rng[0] = mix_bits(beam.rng[0] + np.uint64(1))
-        steps += sample_load(graph, aim, stage, beam.bench, seed)
-        worth = worth_of(aim, stage, layers)
-        if suffices(aim, stage) and has_room(stage, layers, worth):
-            remember(stage, layers, worth, seed)
-    clear(graph, aim, stage, beam.bench)
+        steps += sample_load(graph, target, load, beam.sampler, seed)
+        score = child_score(target, load, layers)
+        if can_rest_fit(target, load) and earns_place(load, layers, score):
+            add_child(load, layers, score, seed)
+    clear_load(graph, target, load, beam.sampler)
     return steps
 
 
 @kernel
-def _replay(graph: Graph, aim: Aim, beam: _Beam, station: int, slot: int) -> None:
-    """Fill the stage with the last station of a set."""
+def _replay_load(
+    graph: TaskGraph, target: BeamTarget, beam: _Beam, station: int, node: int
+) -> None:
+    """Rebuild and schedule the load of `station`, which is the last load of `node`.
+
+    A sampled load is drawn again from its seed. For an enumerated one, only its tasks are allowed.
+    """
     layers = beam.layers
-    clear(graph, aim, beam.stage, beam.bench)
-    parent = layers.parent[station + 1, slot]
-    open_stage(graph, aim, beam.stage, layers.placed[station, parent], station)
-    for task in range(len(graph.time) * (not beam.sampled)):
-        word = layers.placed[station + 1, slot, task >> 6]
-        beam.bench.allowed[task] = word >> np.uint64(task & 63) & np.uint64(1)
-    sample_load(graph, aim, beam.stage, beam.bench, layers.seed[station + 1, slot])
+    clear_load(graph, target, beam.load, beam.sampler)
+    parent = layers.parent[station + 1, node]
+    open_station(graph, target, beam.load, layers.assigned[station, parent], station)
+    if not beam.uses_sampling:
+        for task in range(len(graph.time)):
+            word = layers.assigned[station + 1, node, task >> 6]
+            beam.sampler.allowed[task] = word >> np.uint64(task & 63) & np.uint64(1)
+    sample_load(graph, target, beam.load, beam.sampler, layers.seed[station + 1, node])
 
 
-def _balance(problem: Problem, graph: Graph, aim: Aim, beam: _Beam) -> Solution:
-    line, bench, size = problem.line, beam.bench, len(graph.time)
-    last, slot = (int(beam.layers.counts[0][name]) for name in ("layer", "goal"))
-    station, turn = np.zeros((2, size), np.int64)
-    for number in range(last, -1, -1):
-        _replay(graph, aim, beam, number, slot)
-        taken = beam.stage.taken[: beam.stage.counts[0]["taken"]]
-        station[taken], turn[taken] = last - number if graph.mirrored else number, range(len(taken))
-        slot = int(beam.layers.parent[number + 1, slot])
-    backwards = (bench.heading == BACK) != graph.mirrored
-    start = np.where(backwards, aim.cycle - bench.end, bench.end - graph.time)
-    _, staffing = new_staffing(len(line.time))
-    staffing.size[0], staffing.stop[:] = size, OUT
-    staffing.queue[:size] = graph.part[
-        np.lexsort((np.where(backwards, -turn, turn), backwards, start))
-    ]
-    leaving = backwards & line.u
-    staffing.stop[graph.part] = np.where(leaving, 2 * line.stations - 1 - station, station)
-    hands = station * len(bench.idle) + bench.hand
-    staffing.worker[graph.part] = np.unique(hands, return_inverse=True)[1]
-    staffing.side[graph.part] = bench.hand % aim.sides
-    return Solution(staffing, aim.cycle)
+def _trace_solution(
+    problem: Problem, graph: TaskGraph, target: BeamTarget, beam: _Beam
+) -> Solution:
+    """Follow the parents from the goal node to the root, and build the solution of their loads."""
+    data, sampler, size = problem.data, beam.sampler, len(graph.time)
+    last, node = (int(beam.layers.scalars[0][name]) for name in ("layer", "goal"))
+    station, position = np.zeros((2, size), np.int64)  # by task; the position is within its load
+    for layer in range(last, -1, -1):
+        _replay_load(graph, target, beam, layer, node)
+        tasks = beam.load.tasks[: beam.load.scalars[0]["tasks"]]
+        station[tasks] = last - layer if graph.mirrored else layer
+        position[tasks] = range(len(tasks))
+        node = int(beam.layers.parent[layer + 1, node])
+    backwards = (sampler.leg == EXIT_LEG) != graph.mirrored  # timed from the end of the cycle
+    start = np.where(backwards, target.cycle - sampler.end, sampler.end - graph.time)
+    _, assignment = new_assignment(len(data.time))
+    assignment.size[0], assignment.stop[:] = size, NOT_REMOVED
+    by_start = np.lexsort((np.where(backwards, -position, position), backwards, start))
+    assignment.task_list[:size] = graph.part[by_start]
+    on_exit_leg = backwards & data.is_u_line
+    assignment.stop[graph.part] = np.where(on_exit_leg, 2 * data.stations - 1 - station, station)
+    line_slot = station * len(sampler.is_full) + sampler.slot
+    assignment.worker[graph.part] = np.unique(line_slot, return_inverse=True)[1]
+    assignment.side[graph.part] = sampler.slot % target.sides
+    return Solution(assignment, target.cycle)

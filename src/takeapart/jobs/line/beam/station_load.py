@@ -1,11 +1,15 @@
-"""One station being filled: which tasks are free, and which are in it so far."""
+"""The station that the beam search is filling, with steps to add a task to it and to undo that.
+
+A station load is the set of tasks in one station. A task is assigned if it is in this station or an
+earlier one, and available once precedence lets it join this station on some leg.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.line.beam.graph import BACK, FORE, Graph
-from takeapart.jobs.line.bounds.bin_packing import Scales
+from takeapart.jobs.line.beam.graph import ENTRY_LEG, EXIT_LEG, TaskGraph
+from takeapart.jobs.line.bounds.bin_packing import DualFeasibleFunctions
 from takeapart.search.kernels.compiling import (
     Bits,
     Flags,
@@ -18,120 +22,130 @@ from takeapart.search.kernels.compiling import (
 )
 
 
-class Aim(NamedTuple):
-    """What a pass tries: all tasks within `stations` at this `cycle`. The arrays are by task."""
+class BeamTarget(NamedTuple):
+    """The goal of one pass, to fit all tasks into `stations` at `cycle`, and its heuristics."""
 
-    cycle: int
+    cycle: int  # in ticks
     stations: int
-    sides: int
-    hands: int
-    headings: int  # 2 on a U, which is also filled from the end of the unit's path
-    scales: Scales
-    latest: Ints  # its last possible station
-    urge: Floats  # how much it should go first
-    by_urge: Ints
-    worth: Floats  # how good it is to have it placed
+    sides: int  # as in `LineData`
+    slots_per_side: int  # as in `LineData`
+    legs: int  # 2 on a U-line, otherwise 1
+    functions: DualFeasibleFunctions  # to bound the stations that the remaining tasks need
+    latest_station: Ints  # by task: the last one that it can be in
+    priority: Floats  # by task: a higher one is tried first
+    by_priority: Ints  # the tasks, by falling priority
+    score: Floats  # by task: what it adds to the score of a node that has it assigned
 
 
-_COUNTS = record_dtype(
+_SCALARS = record_dtype(
     [
-        ("station", np.int64),
-        ("free", np.int64),
-        ("taken", np.int64),
-        ("due", np.int64),  # how many tasks must be in this station
-        ("left", np.int64),  # how many were not in an earlier one
+        ("station", np.int64),  # the index of this station
+        ("available", np.int64),  # how many entries of `available` are in use
+        ("tasks", np.int64),  # how many entries of `tasks` are in use
+        ("due", np.int64),  # how many tasks must be in this station, as it is their latest
+        ("remaining", np.int64),  # how many tasks are in no earlier station
     ]
 )
 
 
-class Stage(NamedTuple):
-    counts: np.ndarray
-    placed: Flags
-    waits: Ints  # by heading and task: for how many others
-    free: Ints  # tasks that wait for none in some heading, placed since or not
-    taken: Ints
-    free_before: Ints  # by place in `taken`: how many were free
-    short: Ints  # by scale: the least that this station must take
+class StationLoad(NamedTuple):
+    """A station load under construction."""
+
+    scalars: np.ndarray  # one `_SCALARS` record
+    assigned: Flags  # by task
+    blockers: Ints  # by leg and task: how many unassigned tasks keep it from joining that leg
+    available: Ints  # the tasks that have become available, including those added since
+    tasks: Ints  # the tasks in this station, in the order that they were added
+    available_before: Ints  # by position in `tasks`: how many were available before it was added
+    min_weight: Ints  # by dual feasible function: the least that this station must hold
 
 
-def new_stage(graph: Graph, aim: Aim) -> Stage:
+def new_station_load(graph: TaskGraph, target: BeamTarget) -> StationLoad:
     size = len(graph.time)
-    return Stage(
-        np.zeros(1, _COUNTS),
-        np.zeros(size, bool),
-        np.zeros((2, size), np.int64),
-        np.zeros(size, np.int64),
-        np.zeros(size, np.int64),
-        np.zeros(size, np.int64),
-        np.zeros(len(aim.scales.room), np.int64),
+    return StationLoad(
+        scalars=np.zeros(1, _SCALARS),
+        assigned=np.zeros(size, bool),
+        blockers=np.zeros((2, size), np.int64),
+        available=np.zeros(size, np.int64),
+        tasks=np.zeros(size, np.int64),
+        available_before=np.zeros(size, np.int64),
+        min_weight=np.zeros(len(target.functions.capacity), np.int64),
     )
 
 
 @routine
-def open_stage(graph: Graph, aim: Aim, stage: Stage, placed: Bits, station: int) -> None:
-    counts, size = stage.counts[0], len(graph.time)
-    counts.station, counts.free, counts.taken, counts.due, counts.left = station, 0, 0, 0, 0
-    for scale in range(len(stage.short)):
-        # Capped, since a long line has more room than an integer holds.
-        later = min(aim.stations - 1 - station, 2**62 // aim.scales.room[scale])
-        stage.short[scale] = -later * aim.scales.room[scale]
+def open_station(
+    graph: TaskGraph, target: BeamTarget, load: StationLoad, assigned: Bits, station: int
+) -> None:
+    """Start an empty load for `station`, given the bit set of the tasks in earlier stations."""
+    scalars, size = load.scalars[0], len(graph.time)
+    scalars.station, scalars.available, scalars.tasks = station, 0, 0
+    scalars.due, scalars.remaining = 0, 0
+    for function in range(len(load.min_weight)):
+        # The later stations are capped, since the capacity of a long line overflows an integer.
+        later = min(target.stations - 1 - station, 2**62 // target.functions.capacity[function])
+        load.min_weight[function] = -later * target.functions.capacity[function]
     for task in range(size):
-        stage.placed[task] = placed[task >> 6] >> np.uint64(task & 63) & np.uint64(1)
-        stage.waits[FORE, task], stage.waits[BACK, task] = 0, aim.headings == 1
+        load.assigned[task] = assigned[task >> 6] >> np.uint64(task & 63) & np.uint64(1)
+        # Where there is no exit leg, a blocker that is never lifted keeps every task off it.
+        load.blockers[ENTRY_LEG, task], load.blockers[EXIT_LEG, task] = 0, target.legs == 1
     for task in range(size):
-        if not stage.placed[task]:
-            counts.left += 1
-            counts.due += aim.latest[task] <= station
-            for scale in range(len(stage.short)):
-                stage.short[scale] += aim.scales.weight[task, scale]
-            for heading in range(aim.headings):
-                for k in range(graph.link_at[heading, task], graph.link_at[heading, task + 1]):
-                    stage.waits[heading, graph.link[heading, k]] += 1
-    for task in aim.by_urge:
-        if not (stage.placed[task] or (stage.waits[FORE, task] and stage.waits[BACK, task])):
-            stage.free[counts.free] = task
-            counts.free += 1
+        if not load.assigned[task]:
+            scalars.remaining += 1
+            scalars.due += target.latest_station[task] <= station
+            for function in range(len(load.min_weight)):
+                load.min_weight[function] += target.functions.weight[task, function]
+            for leg in range(target.legs):
+                for k in range(graph.arc_offset[leg, task], graph.arc_offset[leg, task + 1]):
+                    load.blockers[leg, graph.arc[leg, k]] += 1
+    for task in target.by_priority:
+        if not load.assigned[task]:
+            if not (load.blockers[ENTRY_LEG, task] and load.blockers[EXIT_LEG, task]):
+                load.available[scalars.available] = task
+                scalars.available += 1
 
 
 @inlined
-def take(graph: Graph, aim: Aim, stage: Stage, task: int) -> None:
-    counts = stage.counts[0]
-    stage.taken[counts.taken], stage.free_before[counts.taken] = task, counts.free
-    counts.taken += 1
-    stage.placed[task] = True
-    for heading in range(aim.headings):
-        for k in range(graph.link_at[heading, task], graph.link_at[heading, task + 1]):
-            other = graph.link[heading, k]
-            stage.waits[heading, other] -= 1
-            if not (stage.waits[heading, other] or stage.placed[other]):
-                if stage.waits[1 - heading, other]:
-                    stage.free[counts.free] = other
-                    counts.free += 1
+def add_task(graph: TaskGraph, target: BeamTarget, load: StationLoad, task: int) -> None:
+    """Add a task to the load, and append the tasks that this makes available."""
+    scalars = load.scalars[0]
+    load.tasks[scalars.tasks], load.available_before[scalars.tasks] = task, scalars.available
+    scalars.tasks += 1
+    load.assigned[task] = True
+    for leg in range(target.legs):
+        for k in range(graph.arc_offset[leg, task], graph.arc_offset[leg, task + 1]):
+            other = graph.arc[leg, k]
+            load.blockers[leg, other] -= 1
+            if not (load.blockers[leg, other] or load.assigned[other]):
+                if load.blockers[1 - leg, other]:
+                    load.available[scalars.available] = other
+                    scalars.available += 1
 
 
 @inlined
-def put_back(graph: Graph, aim: Aim, stage: Stage) -> int:
-    """Undo the last `take`, and return its task."""
-    counts = stage.counts[0]
-    counts.taken -= 1
-    task, counts.free = signed(stage.taken[counts.taken]), stage.free_before[counts.taken]
-    stage.placed[task] = False
-    for heading in range(aim.headings):
-        for k in range(graph.link_at[heading, task], graph.link_at[heading, task + 1]):
-            stage.waits[heading, graph.link[heading, k]] += 1
+def remove_last_task(graph: TaskGraph, target: BeamTarget, load: StationLoad) -> int:
+    """Undo the last `add_task`, and return its task."""
+    scalars = load.scalars[0]
+    scalars.tasks -= 1
+    task = signed(load.tasks[scalars.tasks])
+    scalars.available = load.available_before[scalars.tasks]
+    load.assigned[task] = False
+    for leg in range(target.legs):
+        for k in range(graph.arc_offset[leg, task], graph.arc_offset[leg, task + 1]):
+            load.blockers[leg, graph.arc[leg, k]] += 1
     return task
 
 
 @inlined
-def suffices(aim: Aim, stage: Stage) -> bool:
-    """Whether the stations after this one could still hold the rest."""
-    counts, due = stage.counts[0], 0
-    for scale in range(len(stage.short)):
+def can_rest_fit(target: BeamTarget, load: StationLoad) -> bool:
+    """Whether the bounds allow the stations after this one to hold all unassigned tasks."""
+    scalars, due = load.scalars[0], 0
+    for function in range(len(load.min_weight)):
         weight = 0
-        for k in range(counts.taken):
-            weight += aim.scales.weight[stage.taken[k], scale]
-        if weight < stage.short[scale]:
+        for k in range(scalars.tasks):
+            weight += target.functions.weight[load.tasks[k], function]
+        if weight < load.min_weight[function]:
             return False
-    for k in range(counts.taken):
-        due += aim.latest[stage.taken[k]] <= counts.station
-    return bool(due == counts.due)
+    for k in range(scalars.tasks):
+        due += target.latest_station[load.tasks[k]] <= scalars.station
+    return bool(due == scalars.due)

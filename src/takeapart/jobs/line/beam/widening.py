@@ -1,4 +1,9 @@
-"""Ever wider beams, for fewer stations or a shorter cycle than the best so far."""
+"""Iterative widening of the beam search, for ever fewer stations or an ever shorter cycle.
+
+The width doubles whenever a pass fails. With a given cycle, each pass asks for one station fewer.
+With given stations, the passes bisect on the cycle. A pass that fails exhaustively gives a lower
+bound, unless its graph is only one of several.
+"""
 
 from collections.abc import Generator, Iterator
 from functools import cached_property
@@ -6,151 +11,163 @@ from itertools import count
 
 import numpy as np
 
-from takeapart.jobs.line.beam.graph import Graph, build_graph, varied
-from takeapart.jobs.line.beam.layers import bytes_per_set
-from takeapart.jobs.line.beam.search import Outcome, beam_pass
-from takeapart.jobs.line.beam.station_load import Aim
-from takeapart.jobs.line.bounds.bin_packing import scales, tails
-from takeapart.jobs.line.problem import evaluation
+from takeapart.jobs.line.beam.graph import TaskGraph, build_graph, vary_choices
+from takeapart.jobs.line.beam.layers import bytes_per_width
+from takeapart.jobs.line.beam.search import PassResult, beam_pass
+from takeapart.jobs.line.beam.station_load import BeamTarget
+from takeapart.jobs.line.bounds.bin_packing import strongest_functions, tails
 from takeapart.jobs.line.problem.build import Problem, Solution
+from takeapart.jobs.line.problem.evaluation import CYCLE, EITHER_SIDE, STATIONS
 from takeapart.search.kernels.rng import new_rng
 from takeapart.search.orders.order import first_order
 from takeapart.search.portfolio.base import TOLERANCE
 from takeapart.search.portfolio.pareto import ParetoPortfolio, ParetoUpdate
 
-_MAX_BYTES = 600_000_000  # for all threads
+_MAX_BYTES = 600_000_000  # for the layers of all threads together, which limits the width
 
 
 def has_choices(problem: Problem) -> bool:
-    """Whether a graph is only one of several: there are alternatives, or parts that may stay in."""
+    """Whether there are alternatives or optional parts, so that no one graph covers all plans."""
     modes = problem.precedence.modes
     return bool(len(modes.member) or not modes.required.all())
 
 
-class Filler:
-    """Fills the line from its start, or `mirrored` from its end."""
+class WideningBeamSearch:
+    """A series of beam passes that fill the line from its start, or if `mirrored` from its end."""
 
     def __init__(
-        self, problem: Problem, portfolio: ParetoPortfolio[Solution], lane: int, mirrored: bool
+        self, problem: Problem, portfolio: ParetoPortfolio[Solution], stream: int, mirrored: bool
     ) -> None:
         self.problem, self.portfolio, self.mirrored = problem, portfolio, mirrored
         self.has_choices = has_choices(problem)
-        self.rng = new_rng(portfolio.budget.seed, lane)
-        self.random = np.random.default_rng([portfolio.budget.seed, lane])
+        self.rng = new_rng(portfolio.budget.seed, stream)
+        self.random = np.random.default_rng([portfolio.budget.seed, stream])
         self.order = first_order(problem.precedence)
 
     @cached_property
-    def graph(self) -> Graph:
-        """It is built on first use, which is on the thread that searches it."""
+    def graph(self) -> TaskGraph:
+        """The graph of `order`. It is built on first use, so on the thread that searches it."""
         return build_graph(self.problem, self.order, self.mirrored, self.portfolio.poll)
 
-    def widening(self) -> Iterator[ParetoUpdate[Solution]]:
-        """Ends once the first objective that a beam can lower has met its bound."""
+    def run(self) -> Iterator[ParetoUpdate[Solution]]:
+        """Search with doubling widths, until the stations or the cycle meet their lower bound."""
         for step in count():
-            if self._is_settled():
+            if self._is_at_bound():
                 return
-            yield from self.sweep(2 ** min(step, 30))
+            yield from self.improve(2 ** min(step, 30))
 
-    def sweep(self, width: int) -> Iterator[ParetoUpdate[Solution]]:
-        """Improve on the best so far for as long as this width can."""
+    def improve(self, width: int) -> Iterator[ParetoUpdate[Solution]]:
+        """Improve on the incumbent for as long as passes of this width can."""
         if self.has_choices:
-            self._choose_anew()
-        yield from self._fewer(width) if self.problem.line.cycle else self._shorter(width)
+            self._draw_new_graph()
+        if self.problem.data.cycle:
+            yield from self._reduce_stations(width)
+        else:
+            yield from self._reduce_cycle(width)
 
-    def _known(self) -> tuple[float, float]:
-        """The least value so far of the stations, or else the cycle, and a bound on it."""
-        measure = evaluation.STATIONS if self.problem.line.cycle else evaluation.CYCLE
-        # By rank, a plan that is better at a later objective alone is of no use.
-        asked = self.problem.asked.tolist()[: 1 if self.portfolio.ranked else None]
-        if measure not in asked:
+    def _best_and_bound(self) -> tuple[float, float]:
+        """The best value so far of the stations, or else of the cycle, and its lower bound.
+
+        If that is not an objective, the values say that any one plan is enough.
+        """
+        objective = STATIONS if self.problem.data.cycle else CYCLE
+        # With ranked objectives, a plan that is better only in a later one is of no use.
+        asked = self.problem.objective_indices.tolist()[: 1 if self.portfolio.ranked else None]
+        if objective not in asked:
             return (0.0 if self.portfolio.points else np.inf), 0.0
-        index = asked.index(measure)
+        index = asked.index(objective)
         return self.portfolio.minimum(index), self.portfolio.bounds[index]
 
-    def _is_settled(self) -> bool:
-        value, bound = self._known()
-        return value * (1 - TOLERANCE) <= bound
+    def _is_at_bound(self) -> bool:
+        best, bound = self._best_and_bound()
+        return best * (1 - TOLERANCE) <= bound
 
-    def _bound(self, measure: int, value: float) -> ParetoUpdate[Solution]:
-        return ParetoUpdate(bounds=value * (self.problem.asked == measure))
+    def _bound_update(self, objective: int, bound: float) -> ParetoUpdate[Solution]:
+        """An update that offers a lower bound on one objective, and 0 on the others."""
+        is_bounded = self.problem.objective_indices == objective
+        return ParetoUpdate(bounds=np.where(is_bounded, bound, 0.0))
 
-    def _choose_anew(self) -> None:
+    def _draw_new_graph(self) -> None:
+        """Vary the parts and options of the last graph, or of the front's first solution."""
         points = self.portfolio.points
         if points and self.random.random() < 0.5:
-            self.order = self.problem.removal_order(points[0].solution.staffing)
-        self.order = varied(self.problem, self.order, min(300, 3 * len(self.order) + 20), self.rng)
+            self.order = self.problem.removal_order(points[0].solution.assignment)
+        steps = min(300, 3 * len(self.order) + 20)
+        self.order = vary_choices(self.problem, self.order, steps, self.rng)
         self.graph = build_graph(self.problem, self.order, self.mirrored, self.portfolio.poll)
 
-    def _fewer(self, width: int) -> Iterator[ParetoUpdate[Solution]]:
-        while not self._is_settled():
-            stations = int(min(self._known()[0] - 1, self.problem.line.stations))
-            outcome = yield from self._pass(self.problem.longest, stations, width)
-            if outcome.exhaustive:
-                yield self._bound(evaluation.STATIONS, stations + 1)
-            if outcome.balance is None:
+    def _reduce_stations(self, width: int) -> Iterator[ParetoUpdate[Solution]]:
+        """Ask for one station fewer than the best, until a pass fails."""
+        while not self._is_at_bound():
+            stations = int(min(self._best_and_bound()[0] - 1, self.problem.data.stations))
+            result = yield from self._run_pass(self.problem.max_cycle, stations, width)
+            if result.exhaustive:
+                yield self._bound_update(STATIONS, stations + 1)
+            if result.solution is None:
                 return
 
-    def _shorter(self, width: int) -> Iterator[ParetoUpdate[Solution]]:
-        """Try just below the best. Where that works, halve the way down to what did not."""
-        problem, line = self.problem, self.problem.line
-        low, bold = round(self._known()[1] / line.tick), False
-        while not self._is_settled():
-            value = self._known()[0]
-            high = problem.longest if value == np.inf else problem.below(value)
-            if bold and high - low < 1e-4 * high:
+    def _reduce_cycle(self, width: int) -> Iterator[ParetoUpdate[Solution]]:
+        """Try a cycle just below the best. If that works, bisect down to the cycles that fail."""
+        problem, data = self.problem, self.problem.data
+        low, bisecting = round(self._best_and_bound()[1] / data.tick), False
+        while not self._is_at_bound():
+            best = self._best_and_bound()[0]
+            high = problem.max_cycle if best == np.inf else problem.cycle_below(best)
+            if bisecting and high - low < 1e-4 * high:
                 return
-            cycle = (low + high) // 2 if bold else high
-            outcome = yield from self._pass(cycle, line.stations, width)
-            if outcome.exhaustive:
-                yield self._bound(evaluation.CYCLE, (cycle + 1) * line.tick)
-            if outcome.balance is None and not bold:
+            cycle = (low + high) // 2 if bisecting else high
+            result = yield from self._run_pass(cycle, data.stations, width)
+            if result.exhaustive:
+                yield self._bound_update(CYCLE, (cycle + 1) * data.tick)
+            if result.solution is None and not bisecting:
                 return
-            low, bold = low if outcome.balance else cycle + 1, True
+            low, bisecting = low if result.solution else cycle + 1, True
 
-    def _pass(
+    def _run_pass(
         self, cycle: int, stations: int, width: int
-    ) -> Generator[ParetoUpdate[Solution], None, Outcome]:
-        problem, graph = self.problem, self.graph
+    ) -> Generator[ParetoUpdate[Solution], None, PassResult]:
+        """Run one pass in slices, yield its point if it finds one, and return its result."""
+        problem, graph, size = self.problem, self.graph, len(self.graph.time)
         self.portfolio.poll()
-        aim = self._aim(graph, max(1, cycle), stations)
+        target = self._draw_target(graph, max(1, cycle), stations)
         self.portfolio.poll()
-        room = (
-            _MAX_BYTES // self.portfolio.budget.threads // bytes_per_set(len(graph.time), stations)
-        )
-        effort = int(100 * width**0.5) + 3 * len(graph.time) // stations
-        slices = beam_pass(problem, graph, aim, max(1, min(width, room)), effort, self.rng)
-        while (outcome := next(slices)) is None:
+        max_width = _MAX_BYTES // self.portfolio.budget.threads // bytes_per_width(size, stations)
+        effort = int(100 * width**0.5) + 3 * size // stations
+        slices = beam_pass(problem, graph, target, max(1, min(width, max_width)), effort, self.rng)
+        while (result := next(slices)) is None:
             yield ParetoUpdate()
-        points = problem.points(outcome.balance) if outcome.balance else []
+        points = problem.points(result.solution) if result.solution else []
         yield ParetoUpdate(points)
-        return Outcome(
-            outcome.balance if points else None, outcome.exhaustive and not self.has_choices
+        return PassResult(
+            result.solution if points else None, result.exhaustive and not self.has_choices
         )
 
-    def _aim(self, graph: Graph, cycle: int, stations: int) -> Aim:
-        """Each pass weighs a task's length against what waits behind it in its own way."""
-        line, random, size = self.problem.line, self.random, len(graph.time)
-        is_fixed = graph.fixed >= 0
-        after = np.where(is_fixed, min(stations, graph.fixed.max() + size) - 1 - graph.fixed, 0)
-        tail = tails(line, graph.time, graph.before, cycle, after * cycle)[:-1]
-        latest = np.where(is_fixed, graph.fixed, stations - 1)
-        if not line.u:
-            latest = np.minimum(latest, stations + tail // -cycle)
-        length, chain = graph.time / cycle, tail / max(1, tail.max())
-        lean = random.random()
-        urge = length / max(length.max(), 1e-9) + lean * chain * stations**0.5
-        urge += 0.3 * (graph.side != evaluation.EITHER)
-        worth = length * (1 + 0.2 * random.random() * length + 0.04 * random.random() * chain)
-        worth += 1e-9 * random.random(size)
-        return Aim(
+    def _draw_target(self, graph: TaskGraph, cycle: int, stations: int) -> BeamTarget:
+        """Build the target of a pass, weighing each task's time and tail at random."""
+        data, random, size = self.problem.data, self.random, len(graph.time)
+        fixed = graph.fixed_station
+        stations_after = np.where(fixed >= 0, min(stations, fixed.max() + size) - 1 - fixed, 0)
+        tail = tails(data, graph.time, graph.before, cycle, stations_after * cycle)[:-1]
+        latest_station = np.where(fixed >= 0, fixed, stations - 1)
+        if not data.is_u_line:
+            latest_station = np.minimum(latest_station, stations + tail // -cycle)
+        time_share, tail_share = graph.time / cycle, tail / max(1, tail.max())
+        priority = time_share / max(time_share.max(), 1e-9)
+        priority += random.random() * tail_share * stations**0.5
+        priority += np.where(graph.side == EITHER_SIDE, 0.0, 0.3)
+        score = time_share * (
+            1 + 0.2 * random.random() * time_share + 0.04 * random.random() * tail_share
+        )
+        score += 1e-9 * random.random(size)
+        return BeamTarget(
             cycle=cycle,
             stations=stations,
-            sides=line.sides,
-            hands=line.hands,
-            headings=1 + line.u,
-            scales=scales(line, graph.time, graph.side, cycle),
-            latest=latest,
-            urge=urge,
-            by_urge=np.argsort(-urge, kind="stable"),
-            worth=worth,
+            sides=data.sides,
+            slots_per_side=data.slots_per_side,
+            legs=2 if data.is_u_line else 1,
+            functions=strongest_functions(data, graph.time, graph.side, cycle),
+            latest_station=latest_station,
+            priority=priority,
+            by_priority=np.argsort(-priority, kind="stable"),
+            score=score,
         )

@@ -1,96 +1,120 @@
-"""Lower bounds on a line's objectives, from the parts that every plan removes."""
+"""Lower bounds on a line's objectives. The records in `objectives.py` say which serves which.
 
+Each function names its relaxation. They leave out the parts that a plan need not remove, since more
+tasks cannot lower these objectives. Idle time is the exception, so its bound counts all parts.
+"""
+
+from __future__ import annotations
+
+import math
 from bisect import bisect_left
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from takeapart.jobs.line.bounds.bin_packing import scales, tails
-from takeapart.jobs.line.problem import evaluation
-from takeapart.jobs.line.problem.build import Problem
-from takeapart.search.kernels.compiling import Floats
+from takeapart.jobs.line.bounds.bin_packing import strongest_functions, tails
+from takeapart.jobs.line.problem.evaluation import LEFT, RIGHT
+from takeapart.search.kernels.compiling import Flags, Floats
 
-_CYCLE_STEPS = 4096
+if TYPE_CHECKING:
+    from takeapart.jobs.line.problem.build import Problem
 
-
-def least_values(problem: Problem) -> Floats:
-    """A bound on each objective that is asked for."""
-    line, required = problem.line, problem.precedence.modes.required
-    time, bound = line.time[required], np.zeros(evaluation.OVERRUN)
-    alone = line._replace(sides=1, hands=1)
-    cycle = max(1, problem.longest)
-    bound[evaluation.STATIONS] = least_stations(problem, cycle)
-    bound[evaluation.WORKERS] = max(1, scales(alone, time, line.side[required], cycle).stations)
-    skilled = line.senior[required]
-    by_side = (
-        time[skilled & (line.side[required] == side)].sum() for side in range(evaluation.EITHER)
-    )
-    bound[evaluation.SENIORS] = max(
-        skilled.any(), -(-time[skilled].sum() // cycle), sum(-(-work // cycle) for work in by_side)
-    )
-    bound[evaluation.IDLE] = least_idle(problem, bound[evaluation.WORKERS])
-    if not line.cycle:
-        bound[evaluation.CYCLE] = least_cycle(problem) * line.tick
-    bound[evaluation.FATIGUE] = least_fatigue(problem, np.array([line.stations, np.inf, np.inf]))
-    earliest = problem.precedence.before.sum(axis=0)[required] + 1
-    for index, weights in (evaluation.HAZARD, line.hazard), (evaluation.DEMAND, line.demand):
-        weight = weights[required].astype(float)
-        packed = np.sort(weight)[::-1] @ np.arange(1, len(weight) + 1)
-        bound[index] = max(packed, weight @ earliest)
-    return bound[problem.asked]
+_MAX_CYCLE_CANDIDATES = 2**24  # `min_cycle` bisects over at most this many, evenly spaced
 
 
-def least_idle(problem: Problem, workers: float) -> float:
-    """With at least so many workers: all loaded alike."""
-    line = problem.line
-    return float(max(0.0, workers * line.cycle - line.time.sum()) * line.tick) ** 2 / workers
+def min_stations(problem: Problem, cycle: int) -> int:
+    """Bound the stations at a cycle in ticks, by fixed stations, bin packing, heads and tails.
+
+    A head is a tail of the reversed line. Neither holds on a U-line, whose path turns back.
+    """
+    data, required = problem.data, problem.precedence.modes.required
+    time, fixed_station = data.time[required], data.fixed_station[required]
+    packed = strongest_functions(data, time, data.side[required], cycle).min_stations
+    bound = max(1, fixed_station.max() + 1, packed)
+    if not data.is_u_line:
+        before = problem.precedence.before[np.ix_(required, required)]
+        tail = tails(data, time, before, cycle, np.zeros_like(time))
+        min_head = np.maximum(fixed_station[::-1], 0) * cycle
+        head = tails(data, time[::-1].copy(), before[::-1, ::-1].T.copy(), cycle, min_head)
+        head, tail = -(-head // cycle), -(-tail // cycle)
+        bound = max(bound, head[-1], tail[-1], (head[-2::-1] + tail[:-1]).max() - 1)
+    return int(bound)
 
 
-def least_fatigue(problem: Problem, maximum: Floats) -> float:
-    """With at `maximum` so many stations, workers and seniors: tiring tasks dealt out evenly."""
-    line = problem.line
-    tiring = line.fatigue & problem.precedence.modes.required
-    tasks, skilled = int(tiring.sum()), int((tiring & line.senior).sum())
-    workers = int(
-        min(
-            maximum[evaluation.WORKERS],
-            maximum[evaluation.STATIONS] * line.sides * line.hands,
-            tasks,
-        )
-    )
-    seniors = int(min(maximum[evaluation.SENIORS], workers))
-    if seniors * tasks >= skilled * workers:
-        return _evenly(tasks, workers)
-    return _evenly(skilled, seniors) + _evenly(tasks - skilled, workers - seniors)
+def min_cycle(problem: Problem) -> int:
+    """Bound the cycle in ticks, by bisection on `min_stations`.
+
+    That is valid because a cycle that is too short for the stations rules out all shorter ones.
+    """
+    data = problem.data
+    time = data.time[problem.precedence.modes.required]
+    slots = data.stations * data.sides * data.slots_per_side
+    low = int(max(time.max(), -(-time.sum() // slots)))
+    if not low or min_stations(problem, low) <= data.stations:
+        return low
+    step = (problem.max_cycle - low) // _MAX_CYCLE_CANDIDATES + 1
+    cycles = range(low, problem.max_cycle + 1, step)
+    first = bisect_left(cycles, True, 1, key=lambda c: min_stations(problem, c) <= data.stations)
+    return cycles[first - 1] + 1
 
 
-def _evenly(tasks: int, workers: int) -> float:
+def min_workers(problem: Problem) -> int:
+    """Bound the workers by bin packing, with one bin for each worker."""
+    data, required = problem.data, problem.precedence.modes.required
+    one_worker, cycle = data._replace(sides=1, slots_per_side=1), max(1, problem.max_cycle)
+    functions = strongest_functions(one_worker, data.time[required], data.side[required], cycle)
+    return max(1, functions.min_stations)
+
+
+def min_seniors(problem: Problem) -> int:
+    """Bound the seniors by the cycles that their tasks fill, in all and on each side."""
+    data, cycle = problem.data, max(1, problem.max_cycle)
+    senior = data.senior & problem.precedence.modes.required
+    time, side = data.time[senior], data.side[senior]
+    by_side = sum(-(-time[side == one_side].sum() // cycle) for one_side in (LEFT, RIGHT))
+    return int(max(senior.any(), -(-time.sum() // cycle), by_side))
+
+
+def min_idle(problem: Problem, workers: float) -> float:
+    """Bound `idle` for plans with at least `workers`, by sharing all work evenly among them."""
+    data = problem.data
+    return float(max(0.0, workers * data.cycle - data.time.sum()) * data.tick) ** 2 / workers
+
+
+def min_fatigue(
+    problem: Problem,
+    max_stations: float,
+    max_workers: float = math.inf,
+    max_seniors: float = math.inf,
+) -> float:
+    """Bound `fatigue` for plans within these limits, by sharing the tiring tasks evenly."""
+    data = problem.data
+    tiring = data.fatigue & problem.precedence.modes.required
+    tasks, senior_tasks = int(tiring.sum()), int((tiring & data.senior).sum())
+    workers = int(min(max_workers, max_stations * data.sides * data.slots_per_side, tasks))
+    seniors = int(min(max_seniors, workers))
+    if seniors * tasks >= senior_tasks * workers:
+        return _min_sum_of_squares(tasks, workers)
+    ordinary = _min_sum_of_squares(tasks - senior_tasks, workers - seniors)
+    return _min_sum_of_squares(senior_tasks, seniors) + ordinary
+
+
+def _min_sum_of_squares(tasks: int, workers: int) -> float:
+    """The sum over workers of their squared number of tasks, when tasks are shared evenly."""
     if not workers:
         return np.inf if tasks else 0.0
     each, rest = divmod(tasks, workers)
     return rest * (each + 1) ** 2 + (workers - rest) * each**2
 
 
-def least_stations(problem: Problem, cycle: int) -> int:
-    line, required = problem.line, problem.precedence.modes.required
-    time, fixed = line.time[required], line.fixed[required]
-    minimum = max(1, fixed.max() + 1, scales(line, time, line.side[required], cycle).stations)
-    if not line.u:
-        before = problem.precedence.before[np.ix_(required, required)]
-        tail = tails(line, time, before, cycle, np.zeros_like(time))
-        lead = np.maximum(fixed[::-1], 0) * cycle
-        head = tails(line, time[::-1].copy(), before[::-1, ::-1].T.copy(), cycle, lead)
-        head, tail = -(-head // cycle), -(-tail // cycle)
-        minimum = max(minimum, head[-1], tail[-1], (head[-2::-1] + tail[:-1]).max() - 1)
-    return int(minimum)
+def min_weighted_ranks(problem: Problem, weights: Flags | Floats) -> float:
+    """Bound the sum over parts of their weight times their rank, from 1, in the removal order.
 
-
-def least_cycle(problem: Problem) -> int:
-    """A cycle that is too short for the stations rules out all shorter ones."""
-    line = problem.line
-    time = line.time[problem.precedence.modes.required]
-    low = int(max(time.max(), -(-time.sum() // (line.stations * line.sides * line.hands))))
-    if not low or least_stations(problem, low) <= line.stations:
-        return low
-    cycles = range(low, problem.longest + 1, (problem.longest - low) // _CYCLE_STEPS**2 + 1)
-    first = bisect_left(cycles, True, 1, key=lambda c: least_stations(problem, c) <= line.stations)
-    return cycles[first - 1] + 1
+    One relaxation drops precedence and removes the heaviest first. The other lets parts share a
+    rank, and removes each right after its ancestors.
+    """
+    required = problem.precedence.modes.required
+    weight = weights[required].astype(float)
+    heaviest_first = np.sort(weight)[::-1] @ np.arange(1, len(weight) + 1)
+    earliest_rank = problem.precedence.before.sum(axis=0)[required] + 1
+    return float(max(heaviest_first, weight @ earliest_rank))

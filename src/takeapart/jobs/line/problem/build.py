@@ -1,16 +1,27 @@
-"""A product as the arrays that the line searches read."""
+"""Turns a product into the arrays that the line searches read, and a solution into a plan."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.line.problem import evaluation
-from takeapart.jobs.line.problem.evaluation import EITHER, OUT, Evaluation, LineData, Staffing
-from takeapart.model.errors import quoted
-from takeapart.model.objectives import LINE_OBJECTIVES
+from takeapart.jobs.line.objectives import OBJECTIVES, Kind, Objective
+from takeapart.jobs.line.problem.evaluation import (
+    EITHER_SIDE,
+    NOT_REMOVED,
+    OVERRUN,
+    STATION_VIOLATIONS,
+    Assignment,
+    Evaluation,
+    LineData,
+    evaluate,
+    new_evaluation,
+    station_of,
+)
+from takeapart.model.errors import InternalError, listed, quoted
 from takeapart.model.part import SIDES
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan
@@ -20,98 +31,113 @@ from takeapart.search.orders.precedence import PrecedenceGraph, build_precedence
 from takeapart.search.portfolio.base import TOLERANCE
 from takeapart.search.portfolio.pareto import Point
 
-_MAX_TICKS = 1e13  # in a cycle
+_MAX_TICKS = 1e13  # in one cycle; times that would need more are rounded down
 
 
 class Solution(NamedTuple):
-    """A staffing, and the cycle in ticks to which it is timed."""
+    """An assignment, and the cycle in ticks with which it is evaluated."""
 
-    staffing: Staffing
+    assignment: Assignment
     cycle: int
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`asked` are the objectives among the measures. `longest` is the given cycle, or a safe one.
-
-    `exact` says that the ticks hold every time without rounding.
-    """
+    """A line balancing problem, ready for the searches."""
 
     product: Product
     precedence: PrecedenceGraph
-    line: LineData
-    asked: Ints
-    longest: int
-    exact: bool
+    data: LineData
+    objectives: tuple[Objective, ...]  # those asked for, in the user's order
+    max_cycle: int  # in ticks: the given cycle, or else one that is long enough for any plan
+    ticks_are_exact: bool  # whether every time is a whole number of ticks without rounding
+
+    @cached_property
+    def objective_indices(self) -> Ints:
+        """The index of each of `objectives` in `Evaluation.measures`."""
+        return np.array([objective.index for objective in self.objectives])
 
     @property
-    def is_constrained(self) -> bool:
-        return bool(len(self.line.pairs) or (self.line.fixed >= 0).any())
+    def has_station_rules(self) -> bool:
+        """Whether some part has a fixed station, or is in a pair of `together` or `apart`."""
+        return bool(len(self.data.pairs) or (self.data.fixed_station >= 0).any())
 
-    def below(self, cycle: float) -> int:
-        """The longest cycle in ticks that counts as shorter than one in seconds."""
-        ticks = round(cycle / self.line.tick)
+    def cycle_below(self, seconds: float) -> int:
+        """The longest cycle in ticks that counts as shorter than a cycle of `seconds`."""
+        ticks = round(seconds / self.data.tick)
         return min(ticks - 1, int(ticks * (1 - 0.7 * TOLERANCE)))
 
-    def points(self, balance: Solution) -> list[Point[Solution]]:
-        """The balance with its values, or nothing if it breaks a rule."""
-        sheet = self.sheet(balance)
-        if sheet is None or sheet.measures[evaluation.OVERRUN] or sheet.measures[evaluation.ASTRAY]:
+    def lower_bounds(self) -> Floats:
+        """A lower bound on each of `objectives`."""
+        return np.array([objective.lower_bound(self) for objective in self.objectives], float)
+
+    def points(self, solution: Solution) -> list[Point[Solution]]:
+        """The solution with its objective values as a list of one, or [] if it is infeasible."""
+        evaluation = self.evaluate(solution)
+        if evaluation is None or evaluation.measures[[OVERRUN, STATION_VIOLATIONS]].any():
             return []
-        return [Point(sheet.measures[self.asked], balance)]
+        return [Point(evaluation.measures[self.objective_indices], solution)]
 
-    def sheet(self, balance: Solution) -> Evaluation | None:
-        sheet = evaluation.new_sheet(self.line)
+    def evaluate(self, solution: Solution) -> Evaluation | None:
+        """Time a solution and compute its measures. Return None if it is invalid."""
+        evaluation = new_evaluation(self.data)
+        # Every point passes through here, so an objective that the kernel never sets is noticed.
+        measures = evaluation.measures
+        measures[:] = np.nan
         modes = self.precedence.modes
-        valid = evaluation.measure(self.line, modes, balance.staffing, sheet, balance.cycle)
-        return sheet if valid else None
+        if not evaluate(self.data, modes, solution.assignment, evaluation, solution.cycle):
+            return None
+        if unset := [each.name for each in self.objectives if math.isnan(measures[each.index])]:
+            raise InternalError(f"the evaluation kernel does not compute {listed(unset)}")
+        return evaluation
 
-    def removal_order(self, staffing: Staffing) -> Ints:
-        queue = staffing.queue[: staffing.size[0]]
-        return queue[staffing.stop[queue].argsort(kind="stable")].astype(np.uint32)
+    def removal_order(self, assignment: Assignment) -> Ints:
+        tasks = assignment.task_list[: assignment.size[0]]
+        return tasks[assignment.stop[tasks].argsort(kind="stable")].astype(np.uint32)
 
-    def plan(self, balance: Solution) -> Plan[LineStep]:
-        """Steps are listed in the removal order, and workers numbered as they first appear."""
-        line, staffing, sheet = self.line, balance.staffing, self.sheet(balance)
-        assert sheet is not None
-        order = self.removal_order(staffing)
-        order = order[np.lexsort((sheet.start[order], staffing.stop[order]))]
-        out = dict.fromkeys(self.product.expand(self.product.settings.done), 0.0)
+    def plan(self, solution: Solution) -> Plan[LineStep]:
+        """Build the plan, with steps in removal order and workers numbered as they first appear."""
+        data, assignment, evaluation = self.data, solution.assignment, self.evaluate(solution)
+        assert evaluation is not None
+        order = self.removal_order(assignment)
+        order = order[np.lexsort((evaluation.start[order], assignment.stop[order]))]
+        removed = dict.fromkeys(self.product.expand(self.product.settings.done), 0.0)
         numbers: dict[int, int] = {}
         steps = []
         for part in order.tolist():
-            stop, worker = int(staffing.stop[part]), staffing.worker[part]
-            side = SIDES[staffing.side[part]] if line.sides > 1 else None
+            stop, worker = int(assignment.stop[part]), assignment.worker[part]
+            side = SIDES[assignment.side[part]] if data.sides > 1 else None
+            leg = "exit" if stop >= data.stations else "entry"
             step = LineStep(
                 part=self.precedence.parts[part].id,
-                station=evaluation.station_of(line, stop) + 1,
-                side=("entry", "exit")[stop >= line.stations] if line.u else side,
+                station=station_of(data, stop) + 1,
+                side=leg if data.is_u_line else side,
                 worker=numbers.setdefault(worker, len(numbers) + 1),
-                senior=bool(sheet.workers[worker]["senior"]),
-                start=_tidy(sheet.start[part] * line.tick),
-                end=_tidy(sheet.end[part] * line.tick),
-                direction=self.precedence.direction(self.product, part, out),
+                senior=bool(evaluation.workers[worker]["is_senior"]),
+                start=_round_off(evaluation.start[part] * data.tick),
+                end=_round_off(evaluation.end[part] * data.tick),
+                direction=self.precedence.direction(self.product, part, removed),
             )
             steps.append(step)
-            out[step.part] = len(steps)
-        return Plan(self._objectives(sheet.measures), tuple(steps))
+            removed[step.part] = len(steps)
+        return Plan(self._reported_values(evaluation.measures), tuple(steps))
 
-    def _objectives(self, measures: Floats) -> dict[str, float]:
-        found = {}
-        for index in [*self.asked, evaluation.STATIONS]:
-            value = _tidy(measures[index])
-            real = index in (evaluation.IDLE, evaluation.DEMAND, evaluation.CYCLE)
-            found[list(LINE_OBJECTIVES)[index]] = value if real else int(value)
-        return found
+    def _reported_values(self, measures: Floats) -> dict[str, float]:
+        """The objectives that were asked for, and always the number of stations."""
+        values = {}
+        for objective in (*self.objectives, OBJECTIVES["stations"]):
+            value = _round_off(measures[objective.index])
+            values[objective.name] = value if objective.kind is Kind.REAL else int(value)
+        return values
 
 
-def _tidy(value: float) -> float:
-    """Three ticks of 0.1 s are 0.3 s."""
+def _round_off(value: float) -> float:
+    """Drop floating-point noise, so that three ticks of 0.1 s give 0.3 s."""
     return float(f"{value:.15g}")
 
 
-def _misfits(product: Product) -> Iterator[tuple[str, str]]:
-    """The parts that fit nowhere on the line, and why."""
+def _unplaceable_parts(product: Product) -> Iterator[tuple[str, str]]:
+    """Yield the id of each part that fits nowhere on the line, with the reason."""
     cycle, stations = product.settings.cycle or math.inf, product.settings.stations or math.inf
     for part in product.parts:
         name = quoted(part.id)
@@ -122,28 +148,28 @@ def _misfits(product: Product) -> Iterator[tuple[str, str]]:
 
 
 def build_problem(product: Product) -> Problem:
-    """The product must be settled."""
+    """Build the problem of a product that has been through `with_line_defaults`."""
     settings = product.settings
-    precedence = build_precedence_graph(product, turning=False, barred=dict(_misfits(product)))
+    unplaceable = dict(_unplaceable_parts(product))
+    precedence = build_precedence_graph(product, turning=False, barred=unplaceable)
     parts, seconds = precedence.parts, removal_times(precedence.parts)
-    asked = np.array([list(LINE_OBJECTIVES).index(name) for name in settings.objectives])
-    # Visitors count against a station's workers, so only these objectives can gain by a walk.
-    walking = bool(
-        settings.walking and {evaluation.WORKERS, evaluation.SENIORS, evaluation.IDLE} & set(asked)
-    )
-    walk = (settings.station_walk or 0.0) * walking
-    fixed = np.array([(part.station or 0) - 1 for part in parts], np.int64)
-    stations = min(max(1, int(fixed.max(initial=-1)) + 1 + len(parts)), settings.stations or OUT)
-    longest = settings.cycle or float(seconds.sum() + 2 * walk * stations)
-    # A walk that outlasts the cycle is never taken, and must not overflow.
-    spans = np.append(seconds, min(walk, 2 * longest))
-    tick = common_step(spans, np.array([longest])) or common_step(spans)
+    objectives = tuple(OBJECTIVES[name] for name in settings.objectives)
+    # A visitor takes a slot that another worker could fill, so few objectives gain from a walk.
+    walking = bool(settings.walking) and any(each.gains_from_walking for each in objectives)
+    walk = (settings.station_walk or 0.0) if walking else 0.0
+    fixed_station = np.array([(part.station or 0) - 1 for part in parts], np.int64)
+    useful_stations = max(1, int(fixed_station.max(initial=-1)) + 1 + len(parts))
+    stations = min(useful_stations, settings.stations or NOT_REMOVED)
+    max_cycle = settings.cycle or float(seconds.sum() + 2 * walk * stations)
+    # A walk that outlasts the cycle is never taken, so it is capped to prevent an overflow.
+    durations = np.append(seconds, min(walk, 2 * max_cycle))
+    tick = common_step(durations, np.array([max_cycle])) or common_step(durations)
     if walk and not settings.cycle:
-        # Walkers who wait for each other can make the least cycle a fraction of the grain.
+        # Seniors who wait for each other can make the shortest cycle a fraction of the common step.
         tick /= math.lcm(*range(1, min(len(parts) // 2, 10) + 2))
-    exact = tick > 0 and longest / tick <= _MAX_TICKS
-    tick = tick if exact else longest / _MAX_TICKS or 1.0
-    ticks = (spans / tick + 0.5 * exact).astype(np.int64)
+    exact = tick > 0 and max_cycle / tick <= _MAX_TICKS
+    tick = tick if exact else max_cycle / _MAX_TICKS or 1.0
+    ticks = (durations / tick + (0.5 if exact else 0.0)).astype(np.int64)
     index = {part.id: i for i, part in enumerate(parts)}
     pairs = [
         (index[a], index[b], shared)
@@ -151,24 +177,26 @@ def build_problem(product: Product) -> Problem:
         for a, b in table
         if a in index and b in index
     ]
-    sided = settings.layout == "two-sided"
-    line = LineData(
+    two_sided = settings.layout == "two-sided"
+    sides = [SIDES.index(part.side) if two_sided and part.side else EITHER_SIDE for part in parts]
+    data = LineData(
         time=ticks[:-1],
-        side=np.array([SIDES.index(p.side) if sided and p.side else EITHER for p in parts], int),
+        side=np.array(sides, int),
         senior=np.array([part.senior for part in parts], bool),
         fatigue=np.array([part.fatigue for part in parts], bool),
         hazard=np.array([part.hazardous for part in parts], bool),
         demand=np.array([part.demand for part in parts], float),
-        fixed=fixed,
+        fixed_station=fixed_station,
         pairs=np.array(pairs, np.int64).reshape(-1, 3),
         stations=stations,
-        sides=1 + sided,
-        hands=settings.workers_per_side,
-        u=settings.layout == "u",
+        sides=2 if two_sided else 1,
+        slots_per_side=settings.workers_per_side,
+        is_u_line=settings.layout == "u",
         walking=walking,
-        walk=int(ticks[-1]),
-        ordered=bool({evaluation.HAZARD, evaluation.DEMAND} & set(asked)),
-        cycle=_tidy((settings.cycle or 0.0) / tick),
+        walk_time=int(ticks[-1]),
+        tracks_order=any(each.depends_on_order for each in objectives),
+        cycle=_round_off((settings.cycle or 0.0) / tick),
         tick=tick,
     )
-    return Problem(product, precedence, line, asked, int(longest / tick * (1 + 1e-14)), exact)
+    max_ticks = int(max_cycle / tick * (1 + 1e-14))
+    return Problem(product, precedence, data, objectives, max_ticks, exact)

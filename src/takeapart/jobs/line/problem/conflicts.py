@@ -1,4 +1,4 @@
-"""Rules of a line that no plan can keep, told in the user's ids."""
+"""Finds fixed stations and pairs that no plan can keep, and explains them in the user's ids."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -7,17 +7,19 @@ from typing import TypeAlias
 import numpy as np
 
 from takeapart.jobs.line.problem.build import Problem
+from takeapart.jobs.line.problem.evaluation import LEFT, RIGHT
 from takeapart.model.errors import NoPlanError, indented, listed, quoted
 from takeapart.search.kernels.compiling import Flags
 
-# A fixed part alone, or two parts and whether they share a station.
+# Either (part,) for a fixed station, or a row of `LineData.pairs`.
 Rule: TypeAlias = tuple[int, ...]
 
 
-def contradiction(problem: Problem, rules: Iterable[Rule], cause: str = "") -> NoPlanError:
+def conflict_error(problem: Problem, rules: Iterable[Rule], cause: str = "") -> NoPlanError:
+    """Return the error which says that `rules` cannot all hold, with `cause` as the reason."""
     ids, settings = [quoted(part.id) for part in problem.precedence.parts], problem.product.settings
     texts = [
-        f"{ids[rule[0]]} is fixed to station {problem.line.fixed[rule[0]] + 1}"
+        f"{ids[rule[0]]} is fixed to station {problem.data.fixed_station[rule[0]] + 1}"
         if len(rule) == 1
         else f"{ids[rule[0]]} and {ids[rule[1]]} must {'' if rule[2] else 'not '}share a station"
         for rule in rules
@@ -28,77 +30,91 @@ def contradiction(problem: Problem, rules: Iterable[Rule], cause: str = "") -> N
     return NoPlanError("\n".join(lines))
 
 
-def refuse_contradictions(problem: Problem) -> None:
-    """Finds the common ones at any size. CP-SAT finds the rest on small lines."""
-    if problem.is_constrained:
-        for rules, cause in _contradictions(problem):
-            raise contradiction(problem, rules, cause)
+def require_no_conflict(problem: Problem) -> None:
+    """Raise NoPlanError if the rules conflict in one of the common ways.
+
+    This works at any size. CP-SAT finds the other conflicts, on small lines only.
+    """
+    if problem.has_station_rules:
+        for rules, cause in _find_conflicts(problem):
+            raise conflict_error(problem, rules, cause)
 
 
-def _contradictions(problem: Problem) -> Iterator[tuple[list[Rule], str]]:
-    line, required = problem.line, problem.precedence.modes.required
-    # On a U, a part on the exit leg may follow one of any station.
-    before = problem.precedence.before & (not line.u)
-    pairs = [tuple(row) for row in line.pairs.tolist() if required[row[0]] and required[row[1]]]
-    fixed = np.flatnonzero((line.fixed >= 0) & required).tolist()
+def _find_conflicts(problem: Problem) -> Iterator[tuple[list[Rule], str]]:
+    """Yield sets of rules that cannot all hold, each with the reason in words."""
+    data, required = problem.data, problem.precedence.modes.required
+    # On a U-line precedence does not order the stations, because the exit leg runs backwards.
+    before = problem.precedence.before
+    if data.is_u_line:
+        before = np.zeros_like(before)
+    pairs = [tuple(row) for row in data.pairs.tolist() if required[row[0]] and required[row[1]]]
+    fixed = np.flatnonzero((data.fixed_station >= 0) & required).tolist()
     for a in fixed:
         for b in fixed:
-            if before[a, b] and line.fixed[a] > line.fixed[b]:
-                yield [(a,), (b,)], f"as {_names(problem, [b])} comes after {_names(problem, [a])}"
-    for members, rules in _clusters(problem, fixed, [pair for pair in pairs if pair[2]], before):
-        stations = set(line.fixed[members & (line.fixed >= 0)].tolist())
-        tied = f"as {_names(problem, np.flatnonzero(members))} then share a station"
+            if before[a, b] and data.fixed_station[a] > data.fixed_station[b]:
+                first, then = _list_ids(problem, [a]), _list_ids(problem, [b])
+                yield [(a,), (b,)], f"as {then} comes after {first}"
+    together = [pair for pair in pairs if pair[2]]
+    for members, rules in _station_groups(problem, fixed, together, before):
+        stations = set(data.fixed_station[members & (data.fixed_station >= 0)].tolist())
+        sharing = f"as {_list_ids(problem, np.flatnonzero(members))} then share a station"
         if len(stations) > 1:
-            yield rules, tied
+            yield rules, sharing
         for pair in pairs:
             if not pair[2] and members[pair[0]] and members[pair[1]]:
-                yield [*rules, pair], tied
-        if excess := _excess(problem, members, 1):
-            yield rules, f"{tied}, and {excess}"
+                yield [*rules, pair], sharing
+        if excess := _describe_excess(problem, members, 1):
+            yield rules, f"{sharing}, and {excess}"
         for station in stations:
             earlier = members | before[:, members].any(axis=1)
-            if excess := _excess(problem, earlier, station + 1):
-                names = _names(problem, np.flatnonzero(earlier))
+            if excess := _describe_excess(problem, earlier, station + 1):
+                names = _list_ids(problem, np.flatnonzero(earlier))
                 yield rules, f"as {names} must be out by station {station + 1}, and {excess}"
 
 
-def _clusters(
+def _station_groups(
     problem: Problem, fixed: list[int], together: list[Rule], before: Flags
 ) -> Iterator[tuple[Flags, list[Rule]]]:
-    """Sets of parts that end up in one station, with the rules that put them there."""
+    """Yield each set of parts that must share a station, with the rules that force it.
+
+    A set includes every part that lies between two of its members by precedence.
+    """
     at_station = defaultdict(list)
     for part in fixed:
-        at_station[problem.line.fixed[part]].append(part)
+        at_station[problem.data.fixed_station[part]].append(part)
     seeds: list[tuple[list[int], list[Rule]]] = [
         (parts, [(part,) for part in parts]) for parts in at_station.values()
     ]
     seeds += [(list(rule[:2]), [rule]) for rule in together]
     seen: set[Rule] = set()
     for parts, rules in seeds:
+        if seen.issuperset(rules):
+            continue
         members, count = np.zeros(len(before), bool), 0
-        members[parts] = not seen.issuperset(rules)
+        members[parts] = True
         while members.sum() > count:
             count = members.sum()
             members |= before[members].any(axis=0) & before[:, members].any(axis=1)
-            for others, more in seeds:
-                if members[others].any() and more[0] not in rules:
-                    members[others], rules = True, [*rules, *more]
-        if count:
-            seen.update(rules)
-            yield members, rules
+            for others, other_rules in seeds:
+                if members[others].any() and other_rules[0] not in rules:
+                    members[others], rules = True, [*rules, *other_rules]
+        seen.update(rules)
+        yield members, rules
 
 
-def _excess(problem: Problem, parts: Flags, stations: int) -> str:
-    line = problem.line
-    for side, where in ((None, ""), (0, " on the left"), (1, " on the right")):
-        chosen = parts if side is None else parts & (line.side == side)
-        room = stations * line.hands * (line.sides if side is None else 1) * problem.longest
-        if (work := int(line.time[chosen].sum())) > room:
-            return (
-                f"take {work * line.tick:g} s{where} where there is room for {room * line.tick:g} s"
-            )
+def _describe_excess(problem: Problem, parts: Flags, stations: int) -> str:
+    """Say how the work of `parts` exceeds what `stations` stations hold, or "" if it does not."""
+    data = problem.data
+    for side, where in ((None, ""), (LEFT, " on the left"), (RIGHT, " on the right")):
+        chosen = parts if side is None else parts & (data.side == side)
+        capacity = (
+            stations * data.slots_per_side * (data.sides if side is None else 1) * problem.max_cycle
+        )
+        if (work := int(data.time[chosen].sum())) > capacity:
+            needed, offered = work * data.tick, capacity * data.tick
+            return f"take {needed:g} s{where} where there is room for {offered:g} s"
     return ""
 
 
-def _names(problem: Problem, parts: Iterable[int]) -> str:
+def _list_ids(problem: Problem, parts: Iterable[int]) -> str:
     return listed([problem.precedence.parts[part].id for part in parts])

@@ -1,13 +1,29 @@
-"""The two-stage decoding of Tuo et al. (2025), section 2.1.1: from a task order to a staffing."""
+"""The two-stage decoding of `ssa-de`, from a task order to a solution: Tuo et al. (2025), 2.1.1.
+
+Stage 1 fills the stations greedily in the order of the chromosome. Stage 2 saves seniors by letting
+one walk between stations. A worker's number is the part of their first task.
+`problem/evaluation.py` defines stops, slots and the task list.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.line.problem import evaluation
 from takeapart.jobs.line.problem.build import Problem
-from takeapart.jobs.line.problem.evaluation import EITHER, OUT, Evaluation, LineData, Staffing
+from takeapart.jobs.line.problem.evaluation import (
+    EITHER_SIDE,
+    NOT_REMOVED,
+    OVERRUN,
+    STATION_VIOLATIONS,
+    Assignment,
+    Evaluation,
+    LineData,
+    evaluate,
+    new_assignment,
+    new_evaluation,
+    ready_time,
+)
 from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel, signed
 from takeapart.search.orders.order import Order, new_order
 from takeapart.search.orders.precedence import Modes
@@ -16,41 +32,41 @@ from takeapart.search.published.sorting import sort_by
 
 
 class Decoder(NamedTuple):
-    """A worker has the number of their first task."""
+    """The inputs, scratch arrays and result of decoding."""
 
-    line: LineData
+    data: LineData
     modes: Modes
-    selective: bool
-    longest: int
-    ordinary: int  # how many of a side's hands take ordinary tasks; the last takes the seniors'
-    order: Order
-    staffing: Staffing
-    sheet: Evaluation
-    cycle: Ints  # an array of one
-    station: Ints  # by side: the one that is being filled
-    free: Ints  # by side and hand
-    last: Ints  # by side and hand: its latest task, or -1
-    following: Ints  # by part: another task of its worker, or -1
-    seniors: Ints
-    starts: Floats  # by position
+    selective: bool  # whether some parts may stay in the product
+    max_cycle: int  # as in `Problem`
+    ordinary_slots: int  # how many slots of a side take ordinary tasks; the last takes senior ones
+    order: Order  # the parts of the chromosome that are removed
+    assignment: Assignment  # the result
+    evaluation: Evaluation  # of the result
+    cycle: Ints  # an array of one: the result's cycle in ticks
+    station: Ints  # by side: the station that is being filled
+    free_at: Ints  # by side and slot: when its latest task ends
+    last_task: Ints  # by side and slot: its latest task, or -1
+    next_task: Ints  # by part: the next in a linked list of its worker's tasks, or -1
+    seniors: Ints  # the worker numbers of the seniors kept so far in stage 2
+    starts: Floats  # by position in `order`: the key for sorting the task list
 
 
 def new_decoder(problem: Problem) -> Decoder:
-    line, modes, size = problem.line, problem.precedence.modes, problem.precedence.size
+    data, modes, size = problem.data, problem.precedence.modes, problem.precedence.size
     return Decoder(
-        line=line,
+        data=data,
         modes=modes,
         selective=not modes.required.all(),
-        longest=problem.longest,
-        ordinary=max(1, line.hands - int(line.senior.any())),
+        max_cycle=problem.max_cycle,
+        ordinary_slots=max(1, data.slots_per_side - int(data.senior.any())),
         order=new_order(modes),
-        staffing=evaluation.new_staffing(size)[1],
-        sheet=evaluation.new_sheet(line),
+        assignment=new_assignment(size)[1],
+        evaluation=new_evaluation(data),
         cycle=np.zeros(1, np.int64),
-        station=np.zeros(line.sides, np.int64),
-        free=np.zeros((line.sides, line.hands), np.int64),
-        last=np.zeros((line.sides, line.hands), np.int64),
-        following=np.zeros(size, np.int64),
+        station=np.zeros(data.sides, np.int64),
+        free_at=np.zeros((data.sides, data.slots_per_side), np.int64),
+        last_task=np.zeros((data.sides, data.slots_per_side), np.int64),
+        next_task=np.zeros(size, np.int64),
         seniors=np.zeros(size, np.int64),
         starts=np.zeros(size),
     )
@@ -58,25 +74,31 @@ def new_decoder(problem: Problem) -> Decoder:
 
 @kernel
 def decode(decoder: Decoder, chromosome: Ints) -> float:
-    """Fill in the staffing and its sheet. Returns how far it is from keeping the rules."""
-    line, sheet = decoder.line, decoder.sheet
+    """Fill in the decoder's assignment, evaluation and cycle from a chromosome.
+
+    Return the constraint violation, which is 0 for a feasible solution and infinity for an invalid
+    one.
+    """
+    data, evaluation = decoder.data, decoder.evaluation
     operators.decode(decoder.modes, chromosome, decoder.order, decoder.selective)
-    cycle = decoder.cycle[0] = _fill_in_least_cycle(decoder)
-    if line.walking:
+    cycle = decoder.cycle[0] = _fill_at_shortest_cycle(decoder)
+    if data.walking:
         _share_seniors(decoder, cycle)
-    _queue(decoder)
-    if not evaluation.measure(line, decoder.modes, decoder.staffing, sheet, cycle):
+    _build_task_list(decoder)
+    if not evaluate(data, decoder.modes, decoder.assignment, evaluation, cycle):
         return math.inf
-    return float(
-        sheet.measures[evaluation.ASTRAY] + sheet.measures[evaluation.OVERRUN] / max(1, cycle)
-    )
+    measures = evaluation.measures
+    return float(measures[STATION_VIOLATIONS] + measures[OVERRUN] / max(1, cycle))
 
 
 @inlined
-def _fill_in_least_cycle(decoder: Decoder) -> int:
-    """Where the stations are given, bisect for a cycle in which the order fits them."""
-    high = decoder.longest
-    low = high if decoder.line.cycle else 0
+def _fill_at_shortest_cycle(decoder: Decoder) -> int:
+    """Run stage 1, and return its cycle in ticks.
+
+    Where the stations are given, bisect for a cycle at which the order fits them.
+    """
+    high = decoder.max_cycle
+    low = high if decoder.data.cycle else 0
     while True:
         middle = (low + high) // 2
         needed = _fill_stations(decoder, middle)
@@ -87,72 +109,81 @@ def _fill_in_least_cycle(decoder: Decoder) -> int:
 
 @inlined
 def _fill_stations(decoder: Decoder, cycle: int) -> int:
-    """Stage 1: each task goes to its side's open station, or opens one. Returns the latest end.
+    """Stage 1: put each task in the open station of its side, or open the next one.
 
-    The last station takes what is left, even past the cycle.
+    The last station takes all that is left, even past the cycle. Return the latest end of any task.
     """
-    line, staffing, sheet, latest = decoder.line, decoder.staffing, decoder.sheet, 0
-    for part in range(len(line.time)):
-        staffing.stop[part] = OUT
-    for side in range(line.sides):
-        _open(decoder, side, 0)
-    for at in range(decoder.order.size[0]):
-        part = signed(decoder.order.mode[at])
-        side = _side(decoder, part)
-        if line.fixed[part] > decoder.station[side]:
-            _open(decoder, side, line.fixed[part])
+    data, assignment, evaluation, latest_end = (
+        decoder.data,
+        decoder.assignment,
+        decoder.evaluation,
+        0,
+    )
+    for part in range(len(data.time)):
+        assignment.stop[part] = NOT_REMOVED
+    for side in range(data.sides):
+        _open_station(decoder, side, 0)
+    for position in range(decoder.order.size[0]):
+        part = signed(decoder.order.mode[position])
+        side = _choose_side(decoder, part)
+        if data.fixed_station[part] > decoder.station[side]:
+            _open_station(decoder, side, data.fixed_station[part])
         while True:
-            station, hand = decoder.station[side], _hand(decoder, part, side)
-            staffing.stop[part] = station
-            ready = evaluation.ready_at(decoder.modes, staffing, sheet, part)
-            start = max(ready, decoder.free[side, hand])
-            fits = ready >= 0 and start + line.time[part] <= cycle
-            if station == line.stations - 1 or (fits and not _meets_a_foe(decoder, part)):
+            station, slot = decoder.station[side], _choose_slot(decoder, part, side)
+            assignment.stop[part] = station
+            ready = ready_time(decoder.modes, assignment, evaluation, part)
+            start = max(ready, decoder.free_at[side, slot])
+            fits = ready >= 0 and start + data.time[part] <= cycle
+            if station == data.stations - 1 or (fits and not _breaks_apart_pair(decoder, part)):
                 break
-            _open(decoder, side, station + 1)
-        before = decoder.last[side, hand]
-        staffing.side[part], decoder.following[part], decoder.last[side, hand] = side, -1, part
-        staffing.worker[part] = part if before < 0 else signed(staffing.worker[before])
+            _open_station(decoder, side, station + 1)
+        before = decoder.last_task[side, slot]
+        assignment.side[part] = side
+        decoder.next_task[part], decoder.last_task[side, slot] = -1, part
+        assignment.worker[part] = part if before < 0 else signed(assignment.worker[before])
         if before >= 0:
-            decoder.following[before] = part
-        sheet.start[part] = start
-        sheet.end[part] = decoder.free[side, hand] = start + line.time[part]
-        latest = max(latest, sheet.end[part])
-    return latest
+            decoder.next_task[before] = part
+        evaluation.start[part] = start
+        evaluation.end[part] = decoder.free_at[side, slot] = start + data.time[part]
+        latest_end = max(latest_end, evaluation.end[part])
+    return latest_end
 
 
 @inlined
-def _open(decoder: Decoder, side: int, station: int) -> None:
+def _open_station(decoder: Decoder, side: int, station: int) -> None:
     decoder.station[side] = station
-    for hand in range(decoder.line.hands):
-        decoder.free[side, hand], decoder.last[side, hand] = 0, -1
+    for slot in range(decoder.data.slots_per_side):
+        decoder.free_at[side, slot], decoder.last_task[side, slot] = 0, -1
 
 
 @inlined
-def _side(decoder: Decoder, part: int) -> int:
-    """Its own, or the one with fewer stations, or the one with more time left."""
-    if decoder.line.sides == 1:
+def _choose_side(decoder: Decoder, part: int) -> int:
+    """Return the part's side, or else the side with fewer stations, or else with more time left."""
+    if decoder.data.sides == 1:
         return 0
-    if decoder.line.side[part] != EITHER:
-        return int(decoder.line.side[part])
+    if decoder.data.side[part] != EITHER_SIDE:
+        return int(decoder.data.side[part])
     if decoder.station[0] != decoder.station[1]:
         return int(decoder.station[1] < decoder.station[0])
-    return int(decoder.free[1, _hand(decoder, part, 1)] < decoder.free[0, _hand(decoder, part, 0)])
+    right = decoder.free_at[1, _choose_slot(decoder, part, 1)]
+    return int(right < decoder.free_at[0, _choose_slot(decoder, part, 0)])
 
 
 @inlined
-def _hand(decoder: Decoder, part: int, side: int) -> int:
-    if decoder.line.senior[part]:
-        return decoder.line.hands - 1
+def _choose_slot(decoder: Decoder, part: int, side: int) -> int:
+    """Return the last slot for a senior's task, or else the ordinary slot that is free first."""
+    if decoder.data.senior[part]:
+        return decoder.data.slots_per_side - 1
     first = 0
-    for hand in range(1, decoder.ordinary):
-        first = hand if decoder.free[side, hand] < decoder.free[side, first] else first
+    for slot in range(1, decoder.ordinary_slots):
+        first = slot if decoder.free_at[side, slot] < decoder.free_at[side, first] else first
     return first
 
 
 @inlined
-def _meets_a_foe(decoder: Decoder, part: int) -> bool:
-    pairs, stop = decoder.line.pairs, decoder.staffing.stop
+def _breaks_apart_pair(decoder: Decoder, part: int) -> bool:
+    """Whether a part has the same stop as one that it must not share a station with."""
+    pairs, stop = decoder.data.pairs, decoder.assignment.stop
     for row in range(len(pairs)):
         a, b = pairs[row, 0], pairs[row, 1]
         if not pairs[row, 2] and part in (a, b) and stop[a] == stop[b]:
@@ -162,22 +193,21 @@ def _meets_a_foe(decoder: Decoder, part: int) -> bool:
 
 @inlined
 def _share_seniors(decoder: Decoder, cycle: int) -> None:
-    """Stage 2: a station's senior work goes to an earlier senior who can walk there in time."""
-    staffing, following, count = decoder.staffing, decoder.following, 0
-    for at in range(decoder.order.size[0]):
-        first = signed(decoder.order.mode[at])
-        if staffing.worker[first] != first or not _needs_a_senior(decoder, first):
+    """Stage 2: give each senior's tasks to an earlier senior who can walk there in time, if any."""
+    assignment, next_task, count = decoder.assignment, decoder.next_task, 0
+    for position in range(decoder.order.size[0]):
+        first = signed(decoder.order.mode[position])
+        if assignment.worker[first] != first or not _needs_senior(decoder, first):
             continue
         for number in range(count - 1, -1, -1):
             senior = decoder.seniors[number]
-            if staffing.side[senior] == staffing.side[first] and _fit(
-                decoder, senior, first, cycle
-            ):
+            same_side = assignment.side[senior] == assignment.side[first]
+            if same_side and _can_merge_workers(decoder, senior, first, cycle):
                 task = first
-                while following[task] >= 0:
-                    staffing.worker[task], task = senior, following[task]
-                staffing.worker[task] = senior
-                following[task], following[senior] = following[senior], first
+                while next_task[task] >= 0:
+                    assignment.worker[task], task = senior, next_task[task]
+                assignment.worker[task] = senior
+                next_task[task], next_task[senior] = next_task[senior], first
                 break
         else:
             decoder.seniors[count] = first
@@ -185,37 +215,44 @@ def _share_seniors(decoder: Decoder, cycle: int) -> None:
 
 
 @inlined
-def _needs_a_senior(decoder: Decoder, task: int) -> bool:
-    while task >= 0 and not decoder.line.senior[task]:
-        task = decoder.following[task]
+def _needs_senior(decoder: Decoder, task: int) -> bool:
+    """Whether some task in the linked list from `task` on needs a senior."""
+    while task >= 0 and not decoder.data.senior[task]:
+        task = decoder.next_task[task]
     return task >= 0
 
 
 @inlined
-def _fit(decoder: Decoder, own: int, first: int, cycle: int) -> bool:
-    """Whether two workers' tasks leave time to walk between any two, and back for the next unit."""
-    start, end, stop = decoder.sheet.start, decoder.sheet.end, decoder.staffing.stop
-    while own >= 0:
+def _can_merge_workers(decoder: Decoder, task: int, first: int, cycle: int) -> bool:
+    """Whether one worker could do the tasks of the two linked lists from `task` and `first`.
+
+    There must be time to walk between any two of them, and back for the next cycle.
+    """
+    start, end, stop = decoder.evaluation.start, decoder.evaluation.end, decoder.assignment.stop
+    while task >= 0:
         other = first
         while other >= 0:
-            a, b = (own, other) if start[own] <= start[other] else (other, own)
-            walk = decoder.line.walk * abs(stop[a] - stop[b])
+            a, b = (task, other) if start[task] <= start[other] else (other, task)
+            walk = decoder.data.walk_time * abs(signed(stop[a]) - stop[b])
             if end[a] + walk > start[b] or end[b] + walk > start[a] + cycle:
                 return False
-            other = decoder.following[other]
-        own = decoder.following[own]
+            other = decoder.next_task[other]
+        task = decoder.next_task[task]
     return True
 
 
 @inlined
-def _queue(decoder: Decoder) -> None:
-    """The tasks by their start, so that timing them again changes nothing."""
-    line, order, size = decoder.line, decoder.order, decoder.order.size[0]
-    queue = decoder.staffing.queue[:size]
-    decoder.staffing.size[0] = size
-    for at in range(size):
-        queue[at], decoder.starts[at] = at, decoder.sheet.start[order.mode[at]]
-    if line.walking or line.sides * line.hands > 1:
-        sort_by(decoder.starts, queue, 1.0)
-    for at in range(size):
-        queue[at] = order.mode[queue[at]]
+def _build_task_list(decoder: Decoder) -> None:
+    """List the tasks by start time, so that evaluation gives them the same times again."""
+    data, order, size = decoder.data, decoder.order, decoder.order.size[0]
+    task_list = decoder.assignment.task_list[:size]
+    decoder.assignment.size[0] = size
+    for position in range(size):
+        task_list[position], decoder.starts[position] = (
+            position,
+            decoder.evaluation.start[order.mode[position]],
+        )
+    if data.walking or data.sides * data.slots_per_side > 1:
+        sort_by(decoder.starts, task_list, 1.0)
+    for position in range(size):
+        task_list[position] = order.mode[task_list[position]]
