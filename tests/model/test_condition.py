@@ -14,8 +14,10 @@ PRODUCT = Product(
 )
 
 
-def found(*findings):
-    return PRODUCT.with_damage([Damage(part, "wear", **own) for part, own in findings]).as_found()
+def damaged(*findings):
+    return PRODUCT.with_damage(
+        [Damage(part, "wear", **effects) for part, effects in findings]
+    ).as_found()
 
 
 @pytest.mark.parametrize(
@@ -31,16 +33,16 @@ def found(*findings):
     ],
 )  # fmt: skip
 def test_the_worst_finding_wins(effects, tool, directions, time):
-    pin = found(*(("pin", effect) for effect in effects)).by_id["pin"]
+    pin = damaged(*(("pin", effect) for effect in effects)).by_id["pin"]
     assert (pin.tool, " ".join(pin.direction), pin.time) == (tool, directions, time)
 
 
-def test_a_precedence_is_freed_from_either_end():
+def test_a_finding_on_either_part_lifts_their_precedence():
     for finding in ("lid", {"freed": "b1"}), ("b1", {"freed": "lid"}):
-        assert found(finding).by_id["lid"].after == (("b2", "pin"),)
-    assert found(("lid", {"freed": "pin"})).by_id["lid"].after == ()
-    assert found(("b1", {"freed": "pin"})).blocking == (("pin", "-x", "b2"),)
-    assert found(("bolts", {"freed": "all"})).blocking == ()
+        assert damaged(finding).by_id["lid"].after == (("b2", "pin"),)
+    assert damaged(("lid", {"freed": "pin"})).by_id["lid"].after == ()
+    assert damaged(("b1", {"freed": "pin"})).blocking == (("pin", "-x", "b2"),)
+    assert damaged(("bolts", {"freed": "all"})).blocking == ()
     assert PRODUCT.needs["lid"] == ((("b1", "b2"), ("pin",)),)
 
 
@@ -57,7 +59,7 @@ def test_a_precedence_is_freed_from_either_end():
 )
 def test_findings_that_make_no_sense_are_refused(findings, message):
     with pytest.raises(InputError, match=message):
-        found(*findings)
+        damaged(*findings)
 
 
 def test_every_job_plans_on_the_damaged_product():
@@ -77,6 +79,6 @@ def test_tools_for_damage_can_be_named_and_priced(caplog):
     assert 'Damage calls for "destructive"' in caplog.text
 
 
-def test_a_jam_in_a_direction_that_the_part_never_takes():
+def test_a_jam_in_a_direction_that_the_part_never_takes_is_refused():
     with pytest.raises(InputError, match='no direction "-z" to jam'):
         Product([Part("a", direction="+x|+y")], damage=[Damage("a", "wear", jammed="-z")])

@@ -1,4 +1,6 @@
+import copy
 import pickle
+from pathlib import Path
 
 import pytest
 
@@ -24,17 +26,27 @@ def test_a_blocked_part_without_a_direction_may_take_any():
     assert product.exits["b"] == {}
 
 
-def test_a_circle_with_a_way_out_is_no_cycle():
+def test_a_cycle_that_an_alternative_breaks_is_accepted():
     product = Product([Part("a", after="b|c"), Part("b", after="a"), Part("c")])
     assert list(product.by_id) == ["a", "b", "c"]
 
 
-def test_a_product_is_frozen_and_travels():
+def test_a_product_is_frozen_and_can_be_pickled():
     product = Product([Part("a", time=1)], settings={"workers": 3})
     with pytest.raises(AttributeError):
         product.parts = ()
+    with pytest.raises(AttributeError):
+        product.colour = "red"
     assert product.with_settings(workers=5).settings.workers == 5
     assert pickle.loads(pickle.dumps(product)).settings.workers == 3
+
+
+def test_equality_and_the_hash_follow_the_tables():
+    product = Product([Part("a", tool="key")], changeovers={"key": {"saw": 1}})
+    with_mesh = product.with_meshes({"a": Path("a.stl")})
+    assert len({product, with_mesh, copy.copy(product), copy.deepcopy(product)}) == 1
+    assert product != product.with_settings(workers=5)
+    assert product != Product(product.parts, changeovers={"key": {"saw": 2}})
 
 
 A = Part("a", tool="key")

@@ -1,43 +1,45 @@
-"""What damage does to the way a product comes apart: Wang et al. (2022), section 1."""
+"""How damage changes the way a product comes apart: Wang et al. (2022), section 1.
 
-from __future__ import annotations
+A finding is one row of the `damage` table. It may change a part's tool, directions and removal
+time, and free the part from its precedence with others.
+"""
 
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from itertools import chain
-from itertools import product as combinations
-from typing import TYPE_CHECKING
+from itertools import product as cartesian_product
 
 from takeapart.model.damage import TOOL_EFFECTS, Damage
 from takeapart.model.errors import Fault, listed, quoted
 from takeapart.model.part import DIRECTIONS, Part
-
-if TYPE_CHECKING:
-    from takeapart.model.product import Product
+from takeapart.model.product_tables import ProductTables
 
 _log = logging.getLogger("takeapart")
 
 
-def findings(product: Product) -> Mapping[str, Sequence[Damage]]:
-    """By damaged part. A finding on a group holds for each member."""
-    found = defaultdict(list)
+def findings(product: ProductTables) -> Mapping[str, Sequence[Damage]]:
+    """The findings on each damaged part, by id. A finding on a group holds for each member."""
+    by_part = defaultdict(list)
     for finding in product.damage:
         for part in product.members[finding.part]:
-            found[part].append(finding)
-    return dict(found)
+            by_part[part].append(finding)
+    return dict(by_part)
 
 
-def named(product: Product, names: Sequence[str]) -> set[str]:
-    """The parts in a finding's `lost` or `freed`, where a name that is no id can only be `all`."""
+def expand_with_all(product: ProductTables, names: Sequence[str]) -> set[str]:
+    """The ids that the names in a finding's `lost` or `freed` stand for.
+
+    After validation, a name that is neither a part nor a group can only be `all`.
+    """
     if any(name not in product.members for name in names):
         return set(product.by_id)
     return product.expand(names)
 
 
-def tool_name(product: Product, effect: str) -> str:
-    """The tool for an effect, as the product spells it."""
+def tool_for_effect(product: ProductTables, effect: str) -> str:
+    """The tool that the effect `hand` or `destructive` calls for, as the product capitalises it."""
     settings = product.settings
     name = settings.hand_tool if effect == "hand" else settings.destructive_tool
     known = chain(
@@ -48,95 +50,111 @@ def tool_name(product: Product, effect: str) -> str:
     return next((tool for tool in known if tool.casefold() == name.casefold()), name)
 
 
-def altered_parts(product: Product) -> tuple[tuple[Part, ...], tuple[tuple[str, str, str], ...]]:
-    """The tables `parts` and `blocking`, once damaged. The worst finding wins (Eqs. 2 and 4)."""
-    found = findings(product)
-    tools = {effect: tool_name(product, effect) for effect in TOOL_EFFECTS[:2]}
-    parted = defaultdict(set)
-    for name, own in found.items():
-        freed = named(product, [other for finding in own for other in finding.freed])
+def apply_damage(
+    product: ProductTables,
+) -> tuple[tuple[Part, ...], tuple[tuple[str, str, str], ...]]:
+    """Return the tables `parts` and `blocking` as the damage leaves them.
+
+    Of several findings on a part, the worst wins (Eqs. 2 and 4).
+    """
+    by_part = findings(product)
+    tools = {effect: tool_for_effect(product, effect) for effect in TOOL_EFFECTS[:2]}
+    freed_from = defaultdict(set)
+    for name, part_findings in by_part.items():
+        freed = expand_with_all(product, [other for f in part_findings for other in f.freed])
         for other in freed and freed & product.ties[name]:
-            parted[name].add(other)
-            parted[other].add(name)
+            freed_from[name].add(other)
+            freed_from[other].add(name)
     parts = []
     for part in product.parts:
         altered = copy(part)
-        if own := found.get(part.id, ()):
+        if part_findings := by_part.get(part.id, ()):
             vars(altered).update(
-                tool=tools.get(_worst_tool(own), part.tool),
-                direction=_directions(part, own) or part.direction,
-                time=max((f.time for f in own if f.time is not None), default=part.time),
+                tool=tools.get(_worst_tool_effect(part_findings), part.tool),
+                direction=_damaged_directions(part, part_findings) or part.direction,
+                time=max((f.time for f in part_findings if f.time is not None), default=part.time),
             )
-        if part.id in parted:
-            vars(altered)["after"] = tuple(_without(product, part, parted[part.id]))
+        if part.id in freed_from:
+            vars(altered)["after"] = tuple(_after_without(product, part, freed_from[part.id]))
         parts.append(altered)
-    blocking = tuple(row for row in product.blocking if row[2] not in parted.get(row[0], ()))
+    blocking = tuple(row for row in product.blocking if row[2] not in freed_from.get(row[0], ()))
     return tuple(parts), blocking
 
 
-def warn_of_unpriced_tools(found: Product) -> None:
-    known = set(found.changeovers).union(*found.changeovers.values())
-    if known and (new := sorted({part.tool for part in found.parts if part.tool} - known)):
+def warn_of_unpriced_tools(damaged: ProductTables) -> None:
+    """Warn if a product, with its damage applied, uses tools that its `changeovers` lacks."""
+    known = set(damaged.changeovers).union(*damaged.changeovers.values())
+    if known and (new := sorted({part.tool for part in damaged.parts if part.tool} - known)):
         text = "Damage calls for %s, which changeovers does not have: such changes take no time."
         _log.warning(text, listed(new))
 
 
-def effect_faults(product: Product) -> Iterator[Fault]:
-    """Findings that would change nothing, or that contradict each other."""
-    found = findings(product)
+def effect_faults(product: ProductTables) -> Iterator[Fault]:
+    """Yield a fault for each finding whose effect would change nothing, or contradicts another."""
+    by_part = findings(product)
     for index, finding in enumerate(product.damage):
         parts, name = product.members[finding.part], quoted(finding.part)
-        texts = []
+        messages = []
         for other in finding.lost if product.contacts else ():
-            others = named(product, [other])
+            others = expand_with_all(product, [other])
             if not any(product.contact_graph.touching[part] & others for part in parts):
-                texts.append(("lost", f"{name} has no contact with {quoted(other)} to lose"))
+                messages.append(("lost", f"{name} has no contact with {quoted(other)} to lose"))
         for other in finding.freed:
-            others = named(product, [other])
+            others = expand_with_all(product, [other])
             if not any(product.ties[part] & others for part in parts):
                 text = f"{name} and {quoted(other)} do not name each other in after or blocking"
-                texts.append(("freed", f"{text}, so there is nothing to free"))
-        ways = {way for part in parts for way in product.by_id[part].direction or DIRECTIONS}
-        ways |= {way for part in parts for other in found[part] for way in other.direction}
-        if finding.jammed and ways.isdisjoint(finding.jammed):
-            texts.append(("jammed", f"{name} has no direction {listed(finding.jammed)} to jam"))
+                messages.append(("freed", f"{text}, so there is nothing to free"))
+        directions = {d for part in parts for d in product.by_id[part].direction or DIRECTIONS}
+        directions |= {d for part in parts for other in by_part[part] for d in other.direction}
+        if finding.jammed and directions.isdisjoint(finding.jammed):
+            messages.append(("jammed", f"{name} has no direction {listed(finding.jammed)} to jam"))
         for part in (product.by_id[part] for part in parts):
-            own = found[part.id]
-            if finding is own[-1] and _directions(part, own) == ():
-                if any(f.direction for f in own):
-                    new = listed(["|".join(f.direction) for f in own if f.direction])
+            # A part that is left with no direction is reported once, at its last finding.
+            part_findings = by_part[part.id]
+            if finding is part_findings[-1] and _damaged_directions(part, part_findings) == ():
+                if any(f.direction for f in part_findings):
+                    new = listed(["|".join(f.direction) for f in part_findings if f.direction])
                     text = f"the findings on {quoted(part.id)} give it the directions {new}"
-                    texts.append(("direction", f"{text}, which contradict each other"))
-                elif _worst_tool(own) != "destructive":
+                    messages.append(("direction", f"{text}, which contradict each other"))
+                elif _worst_tool_effect(part_findings) != "destructive":
                     text = f"every direction of {quoted(part.id)} is jammed"
-                    texts.append(
+                    messages.append(
                         ("jammed", f'{text}; give it a new one, or the tool "destructive"')
                     )
-        for column, text in texts:
+        for column, text in messages:
             yield Fault(text, table="damage", index=index, column=column)
 
 
-def _worst_tool(own: Sequence[Damage]) -> str:
-    return min((finding.tool for finding in own), key=TOOL_EFFECTS.index)
+def _worst_tool_effect(part_findings: Sequence[Damage]) -> str:
+    return min((finding.tool for finding in part_findings), key=TOOL_EFFECTS.index)
 
 
-def _directions(part: Part, own: Sequence[Damage]) -> tuple[str, ...] | None:
-    """None if the findings say nothing of directions. A new one is worse than a jammed one."""
-    new = [finding.direction for finding in own if finding.direction]
-    jammed = {direction for finding in own for direction in finding.jammed}
+def _damaged_directions(part: Part, part_findings: Sequence[Damage]) -> tuple[str, ...] | None:
+    """The directions that a part's findings leave it, or None if they say nothing of directions.
+
+    A new direction overrides a jam, because it counts as the worse finding.
+    """
+    new = [finding.direction for finding in part_findings if finding.direction]
+    jammed = {direction for finding in part_findings for direction in finding.jammed}
     if new:
         shared = tuple(d for d in new[0] if all(d in other for other in new))
         return tuple(d for d in shared if d not in jammed) or shared
     return tuple(d for d in part.direction or DIRECTIONS if d not in jammed) if jammed else None
 
 
-def _without(product: Product, part: Part, gone: set[str]) -> Iterator[tuple[str, ...]]:
-    """A part's `after` as if some parts were out. Groups that hold one of those are spelt out."""
+def _after_without(
+    product: ProductTables, part: Part, freed: set[str]
+) -> Iterator[tuple[str, ...]]:
+    """Yield the clauses of a part's `after` as if the parts in `freed` were already out.
+
+    A group that holds one of them is replaced by its other members. `after` cannot say "all of
+    these" within a clause, so that clause becomes one clause for each of those members.
+    """
     for clause in part.after:
-        yield from combinations(
+        yield from cartesian_product(
             *(
-                [member for member in product.members[name] if member not in gone]
-                if gone.intersection(product.members[name])
+                [member for member in product.members[name] if member not in freed]
+                if freed.intersection(product.members[name])
                 else [name]
                 for name in clause
             )

@@ -1,4 +1,4 @@
-"""Where parts touch, and the measures that Wang et al. (2022), sections 2.1 and 2.2, take of it."""
+"""The contacts between parts, and their measures in Wang et al. (2022), sections 2.1 and 2.2."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -10,13 +10,31 @@ from typing import NamedTuple
 from takeapart.model import values
 from takeapart.model.errors import InputError, quoted
 
-# Steps to a part out of reach, for each part of the product. It gives Table 6 its 0.003.
-_OUT_OF_REACH = 10
+# The distance to an unreachable part is this many steps for each part of the product. That gives
+# the closeness of 0.003 in the paper's Table 6.
+_UNREACHABLE_STEPS_PER_PART = 10
 
 
 @dataclass(frozen=True)
 class Contact:
-    """A row of the `contacts` table. `face` is of `part`. A line or a point is no `surface`."""
+    """A place where two parts touch: one row of the `contacts` table.
+
+    `recover` derives each part's importance, and so its rank and value, from the contacts. A pair
+    may have several rows. A pair that is listed only one way round holds for the other part too.
+    None and NaN stand for the default. A contact is frozen, and has each argument as an attribute.
+
+    Args:
+        part: The id of one part.
+        other: The id of the part that it touches.
+        face: The name of the face of `part` that touches. By default the row is a separate face.
+        area: The area of the contact, 0 or more, in any unit that all rows share. The default is 0.
+        surface: Whether the parts touch on a surface (the default), and not along a line or at a
+            point. "yes" and "no" are accepted too.
+
+    Raises:
+        InputError: If an id is empty, `area` is not a number of 0 or more, or `surface` is not a
+            yes or a no. `Product` checks that the two parts exist and differ.
+    """
 
     part: str
     other: str
@@ -38,57 +56,75 @@ class Contact:
         )
 
 
-class Measures(NamedTuple):
-    degree: int  # D, Eq. 5
-    closeness: float  # C, Eq. 6
-    faces: int  # Pn
-    area: float  # Pr
-    contacts: int  # Pp, Eq. 7
+class ContactMeasures(NamedTuple):
+    """The five measures of one part in the contact graph, with the paper's symbols."""
+
+    degree: int  # D, Eq. 5: the number of parts that it touches on a surface
+    closeness: float  # C, Eq. 6: the number of other parts over the sum of its distances to them
+    faces: int  # Pn: the number of its faces in surface contact
+    area: float  # Pr: the total area of its surface contacts
+    contacts: int  # Pp, Eq. 7: the number of parts that it touches at all
 
 
 class _Patch(NamedTuple):
-    face: object
+    """One row of `contacts`, as seen from one of its two parts."""
+
+    face: object  # a key that is equal for patches on the same face of the part
     area: float
     surface: bool
 
 
 class ContactGraph:
-    """A pair that is listed one way round only holds for the other part too."""
+    """The graph whose nodes are parts and whose edges are contacts.
+
+    `touching` maps each part to its neighbours. A pair that is listed only one way round holds for
+    the other part too.
+    """
 
     def __init__(self, parts: Iterable[str], contacts: Iterable[Contact]) -> None:
         self._patches: dict[str, dict[str, list[_Patch]]] = {part: {} for part in parts}
         rows = list(contacts)
-        listed = {(row.part, row.other) for row in rows}
+        listed_pairs = {(row.part, row.other) for row in rows}
         for index, row in enumerate(rows):
             face = row.face or index
             sides: list[tuple[str, str, object]] = [(row.part, row.other, face)]
-            if (row.other, row.part) not in listed:
+            if (row.other, row.part) not in listed_pairs:
                 sides.append((row.other, row.part, (row.part, face)))
-            for part, other, name in sides:
-                patch = _Patch(name, row.area, row.surface)
+            for part, other, face_key in sides:
+                patch = _Patch(face_key, row.area, row.surface)
                 self._patches[part].setdefault(other, []).append(patch)
         self.touching = {part: frozenset(others) for part, others in self._patches.items()}
 
     @cached_property
-    def intact(self) -> Mapping[str, Measures]:
-        return {part: self._measures(part, self.touching[part], *r) for part, r in self._reaches()}
+    def intact(self) -> Mapping[str, ContactMeasures]:
+        """The measures of every part of the undamaged product."""
+        return {
+            part: self._measures(part, self.touching[part], reached, steps)
+            for part, (reached, steps) in self._distance_sums()
+        }
 
-    def measures(self, part: str, lost: Collection[str]) -> Measures:
-        """Of a part that has `lost` its contacts with some others, while the rest are whole."""
-        ring = kept = self.touching[part].difference(lost)
+    def measures(self, part: str, lost: Collection[str]) -> ContactMeasures:
+        """The measures of a part that has lost its contacts with the parts in `lost`.
+
+        All other parts count as intact. Distances come from a breadth-first search.
+        """
+        frontier = kept = self.touching[part].difference(lost)
         seen, steps, total = {part}, 1, 0
-        while ring:
-            total += steps * len(ring)
-            seen |= ring
-            ring = frozenset().union(*map(self.touching.__getitem__, ring)) - seen
+        while frontier:
+            total += steps * len(frontier)
+            seen |= frontier
+            frontier = frozenset().union(*map(self.touching.__getitem__, frontier)) - seen
             steps += 1
         return self._measures(part, kept, len(seen), total)
 
-    def _measures(self, part: str, kept: frozenset[str], reached: int, steps: int) -> Measures:
+    def _measures(
+        self, part: str, kept: frozenset[str], reached: int, steps: int
+    ) -> ContactMeasures:
+        """The measures of a part that touches `kept`, and reaches `reached` parts in `steps`."""
         surfaces = [(other, p) for other in kept for p in self._patches[part][other] if p.surface]
         count = len(self.touching)
-        steps += (count - reached) * _OUT_OF_REACH * count
-        return Measures(
+        steps += (count - reached) * _UNREACHABLE_STEPS_PER_PART * count
+        return ContactMeasures(
             degree=len({other for other, _ in surfaces}),
             closeness=(count - 1) / steps if steps else 0.0,
             faces=len({patch.face for _, patch in surfaces}),
@@ -96,17 +132,21 @@ class ContactGraph:
             contacts=len(kept),
         )
 
-    def _reaches(self) -> Iterator[tuple[str, tuple[int, int]]]:
-        """How many parts each reaches, and in how many steps in all.
+    def _distance_sums(self) -> Iterator[tuple[str, tuple[int, int]]]:
+        """Yield each part with the number of parts that it reaches and the sum of their distances.
 
-        The searches from all parts advance together, as the bits of integers.
+        The breadth-first searches from all parts advance together, with bit sets of the parts seen.
         """
         seen = {part: 1 << bit for bit, part in enumerate(self.touching)}
         totals, growing, steps = dict.fromkeys(seen, 0), list(seen), 0
         while growing:
             steps += 1
-            wider = [reduce(or_, map(seen.__getitem__, self.touching[p]), seen[p]) for p in growing]
-            grown = [(p, bits) for p, bits in zip(growing, wider, strict=True) if bits != seen[p]]
+            extended = [
+                reduce(or_, map(seen.__getitem__, self.touching[p]), seen[p]) for p in growing
+            ]
+            grown = [
+                (p, bits) for p, bits in zip(growing, extended, strict=True) if bits != seen[p]
+            ]
             for part, bits in grown:
                 totals[part] += steps * (bits ^ seen[part]).bit_count()
                 seen[part] = bits

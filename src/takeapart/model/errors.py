@@ -1,4 +1,4 @@
-"""The errors a caller can expect, and the wording they share."""
+"""The errors that a caller can expect, and helpers that word their messages."""
 
 import os
 import traceback
@@ -8,28 +8,36 @@ from difflib import get_close_matches
 
 from takeapart.version import __version__
 
-MAX_FAULTS = 200  # Each suggestion reads every id, so a hopeless file has to end somewhere.
-_LINES_SHOWN = 25
-_IDS_SHOWN = 8
-_CHARACTERS_SHOWN = 80
-_CAUSE_SHOWN = 300
+# The faults reported for one input. Each suggestion scans every id, so many faults would be slow.
+MAX_FAULTS = 200
+_MAX_LINES_SHOWN = 25  # by `indented`
+_MAX_VALUES_SHOWN = 8  # by `listed`
+_MAX_QUOTED_LENGTH = 80  # characters
+_MAX_CAUSE_LENGTH = 300  # characters, in a bug report
 
 
 class TakeapartError(Exception):
-    """The base of every error that takeapart raises on purpose."""
+    """The base class of `InputError` and `NoPlanError`.
+
+    Catch it to handle every error that takeapart raises because of its input. `str(error)` is a
+    message for the user. A bug in takeapart is not a `TakeapartError`.
+
+    Args:
+        *args: The message, as for any exception.
+    """
 
 
 @dataclass(frozen=True)
 class Fault:
     """One thing wrong with an input.
 
-    A model knows only the `table`, `index` and `column`. A reader turns them into a `place`.
+    The model fills in only `table`, `index` and `column`. A file's reader turns those into `place`.
     """
 
-    text: str
-    place: str = ""
+    text: str  # the message, without the place
+    place: str = ""  # where it is in a file, such as "parts.csv row 2, column after"
     table: str = ""
-    index: int | None = None
+    index: int | None = None  # the row of the table, from 0
     column: str = ""
 
     def __str__(self) -> str:
@@ -38,7 +46,18 @@ class Fault:
 
 
 class InputError(TakeapartError, ValueError):
-    """A file, model or option cannot be used. The message has a line for each fault."""
+    """A file, a product, a shop or an option cannot be used.
+
+    It is also a `ValueError`. `str(error)` has a line for each fault, up to 200, which says where
+    the fault is if that is known. The commands exit with status 2 on this error.
+
+    Args:
+        *faults: What is wrong, each as a message or as a `Fault`.
+
+    Attributes:
+        faults: A tuple with a `Fault` for each. Its `str` is its line of the message. Unlike the
+            class itself, this attribute may change in later versions.
+    """
 
     def __init__(self, *faults: Fault | str) -> None:
         super().__init__(*faults)
@@ -52,7 +71,15 @@ class InputError(TakeapartError, ValueError):
 
 
 class NoPlanError(TakeapartError):
-    """The input is well formed, but no plan meets it."""
+    """The input is well formed, but there is no plan that obeys its rules.
+
+    For example, a target can never come out, the search found no feasible line within its limit,
+    or the plan given to `retime` or `save` breaks a rule. `str(error)` gives the causes. The
+    commands exit with status 1 on this error.
+
+    Args:
+        *args: The message, as for any exception.
+    """
 
 
 class InternalError(RuntimeError):
@@ -63,48 +90,55 @@ class InternalError(RuntimeError):
 
 
 class BugReport(str):
-    """One line on an unexpected error, and on how to report it. It can cross processes."""
+    """A one-line message about an unexpected error, and how to report it.
+
+    It is a string, so it can be sent between processes.
+    """
 
     @staticmethod
     def of(error: BaseException) -> "BugReport":
-        """With the variable TAKEAPART_TRACEBACK set, this prints the traceback too."""
+        """Describe an error. If TAKEAPART_TRACEBACK is set, also print its traceback."""
         if os.environ.get("TAKEAPART_TRACEBACK"):
             traceback.print_exception(error)
         cause = error.args[0] if isinstance(error, InternalError) else repr(error)
         return BugReport(
-            f"A bug in takeapart {__version__}: {printable(cause[:_CAUSE_SHOWN])}. To report it, "
-            "run again with TAKEAPART_TRACEBACK=1, and send the output and the input to its "
-            "maintainers."
+            f"A bug in takeapart {__version__}: {printable(cause[:_MAX_CAUSE_LENGTH])}. "
+            "To report it, run again with TAKEAPART_TRACEBACK=1, and send the output and the input "
+            "to its maintainers."
         )
 
 
 def printable(text: str) -> str:
-    """Spell out control characters, so that a user's text cannot steer a terminal."""
+    """Escape control characters, so that a user's text cannot send commands to a terminal."""
     if text.isprintable():
         return str(text)
     return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
 
 
 def quoted(value: object) -> str:
+    """A value for a message: in quotation marks, printable, and shortened if it is long."""
     text = str(value)
-    if len(text) > _CHARACTERS_SHOWN:
-        text = text[:_CHARACTERS_SHOWN] + "..."
+    if len(text) > _MAX_QUOTED_LENGTH:
+        text = text[:_MAX_QUOTED_LENGTH] + "..."
     return f'"{printable(text)}"'
 
 
 def listed(values: Sequence[object]) -> str:
-    text = ", ".join(quoted(value) for value in values[:_IDS_SHOWN])
-    hidden = len(values) - _IDS_SHOWN
+    """The first few values, quoted and joined by commas, with a count of the rest."""
+    text = ", ".join(quoted(value) for value in values[:_MAX_VALUES_SHOWN])
+    hidden = len(values) - _MAX_VALUES_SHOWN
     return f"{text} and {hidden} more" if hidden > 0 else text
 
 
 def indented(lines: Sequence[str]) -> list[str]:
-    hidden = len(lines) - _LINES_SHOWN
-    return [f"  {line}" for line in [*lines[:_LINES_SHOWN], *[f"and {hidden} more"] * (hidden > 0)]]
+    """The first few lines, indented, with a line that counts the rest."""
+    hidden = len(lines) - _MAX_LINES_SHOWN
+    shown = [*lines[:_MAX_LINES_SHOWN], f"and {hidden} more"] if hidden > 0 else lines
+    return [f"  {line}" for line in shown]
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """A hint to append to a message about an unknown word, or nothing if none is close."""
+    """A "did you mean" to append to a message about an unknown word, or an empty string."""
     folded = {name.casefold(): name for name in known}
     close = get_close_matches(word.casefold(), folded, n=1, cutoff=0.75)
     close = close or [name for name in folded if sorted(name) == sorted(word.casefold())]

@@ -7,7 +7,7 @@ V = TypeVar("V")
 
 
 class FrozenDict(dict[K, V]):
-    """Unlike a MappingProxyType, it can be pickled, copied and written as JSON."""
+    """A read-only dict. Unlike a MappingProxyType, it can be pickled, copied and dumped as JSON."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (dict(self),)

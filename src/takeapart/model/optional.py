@@ -10,20 +10,22 @@ from collections.abc import Sequence
 from takeapart.model.errors import Fault
 
 
-def columns_of(table: str, names: str) -> frozenset[str]:
+def _columns(table: str, names: str) -> frozenset[str]:
+    """The names `table.column` for the columns in `names`, which are separated by spaces."""
     return frozenset(f"{table}.{name}" for name in names.split())
 
 
+# Sets of columns and tables, by what they describe.
 TIME = frozenset({"parts.time", "damage.time"})
-POSITIONS = columns_of("parts", "x y z")
-DIRECTION = columns_of("parts", "direction")
+POSITIONS = _columns("parts", "x y z")
+DIRECTION = _columns("parts", "direction")
 TOOLING = frozenset({"parts.tool", "tools", "tools.size", "tools.count", "changeovers"})
-RECOVERY = columns_of("parts", "price scrap disposal resale premium") | {"contacts", "damage.lost"}
-LINE = columns_of("parts", "side senior station fatigue") | {"together", "apart"}
-HAZARD_AND_DEMAND = columns_of("parts", "hazardous demand")
-LABELS = columns_of("parts", "name note estimated carrier") | {"damage.note"}
+RECOVERY = _columns("parts", "price scrap disposal resale premium") | {"contacts", "damage.lost"}
+LINE = _columns("parts", "side senior station fatigue") | {"together", "apart"}
+HAZARD_AND_DEMAND = _columns("parts", "hazardous demand")
+LABELS = _columns("parts", "name note estimated carrier") | {"damage.note"}
 
-# What neither a sequence nor a crew needs. Their tables often use these names for something else.
+# Tables that are written for `sequence` or `crew` often use these names for something else.
 UNUSED_BY_SEQUENCE_AND_CREW = RECOVERY | LINE | HAZARD_AND_DEMAND | LABELS
 OPTIONAL = UNUSED_BY_SEQUENCE_AND_CREW | TIME | POSITIONS | DIRECTION | TOOLING | {"clashes"}
 
@@ -31,12 +33,12 @@ _log = logging.getLogger("takeapart")
 
 
 def name_of(fault: Fault) -> str:
-    """The column or the table in which a fault lies."""
+    """The name of the column, or else the table, in which a fault lies."""
     return f"{fault.table}.{fault.column}" if fault.column else fault.table
 
 
 def warn_of_unreadable(faults: Sequence[Fault]) -> None:
-    """Log one line for each column or table."""
+    """Log a warning for each column or table that has faults, quoting the first of them."""
     counts = Counter(map(name_of, faults))
     for fault in faults:
         if count := counts.pop(name_of(fault), 0):

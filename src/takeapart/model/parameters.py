@@ -1,4 +1,7 @@
-"""The parameters of the papers' algorithms. They are given as settings are."""
+"""The parameters of the published algorithms, which users give in the same way as settings.
+
+docs/algorithms.md says what each one means.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -6,9 +9,9 @@ from functools import partial
 from takeapart.model import values
 from takeapart.model.errors import InputError
 
-_MOST = 10_000
-_bounded = partial(values.number, maximum=100)
-_count = partial(values.whole, maximum=_MOST)
+_MAX_COUNT = 10_000
+_coefficient = partial(values.number, maximum=100)
+_count = partial(values.whole, maximum=_MAX_COUNT)
 
 
 def _levy_exponent(value: object, what: str) -> float:
@@ -17,6 +20,7 @@ def _levy_exponent(value: object, what: str) -> float:
     return exponent
 
 
+# The parser of each parameter. It takes the value, and the name to use in an error message.
 PARAMETERS: Mapping[str, Callable[[object, str], float]] = {
     "population": partial(_count, minimum=4),
     "crossover_rate": values.share,
@@ -29,8 +33,8 @@ PARAMETERS: Mapping[str, Callable[[object, str], float]] = {
     "beat_best": values.flag,
     "archive": partial(values.whole, minimum=2, maximum=500),
     "incentive": values.flag,
-    "boundary": partial(_bounded, minimum=0.01),
-    "spiral": partial(_bounded, minimum=0),
+    "boundary": partial(_coefficient, minimum=0.01),
+    "spiral": partial(_coefficient, minimum=0),
     "global_share": values.share,
     "local_share": values.share,
     "opposition_share": values.share,

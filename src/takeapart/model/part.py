@@ -1,4 +1,4 @@
-"""A part, and the tool that removes it."""
+"""The public classes `Part` and `Tool`: a part, and a tool that removes parts."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,10 +13,55 @@ MAX_STATIONS = 5000
 
 @dataclass(frozen=True, init=False)
 class Part:
-    """A row of the `parts` table. Lists may be given as in the table, or as Python lists.
+    """One part of a product: a row of the `parts` table.
 
-    `after="1;3|4"` and `after=["1", ["3", "4"]]` both mean part 1, and one of 3 and 4. None and NaN
-    stand for an empty cell, but a time of NaN is refused, because an empty time counts as 0.
+    Only `id` is needed. None and NaN stand for an empty cell, which gives the default. The
+    exception is a `time` of NaN, which is refused, because an empty time counts as 0. A flag is
+    True or False, or text such as "yes" or "no". Money is in any one currency.
+
+    A part is frozen, and has each argument as an attribute. Ids are kept as text, `group` and
+    `direction` as tuples, and `after` as a tuple of clauses, each a tuple of alternatives.
+
+    Args:
+        id: Text or an integer that identifies the part. It must not hold ";" or "|".
+        name: A name to show beside the id. It is empty by default.
+        time: The seconds that it takes to remove the part. The default, None, counts as 0 with a
+            warning, but `crew` and `line` need a time for at least one part.
+        after: The parts or groups that must be out first; none by default. `"1;3|4"` and
+            `["1", ["3", "4"]]` both mean part 1, and one of 3 and 4.
+        group: The groups that it belongs to, as "a;b" or a list; none by default. A group stands
+            for all its members in `after`, `targets` and `done`.
+        tool: The name of the tool that removes it. With the default, None, it adds no tool change.
+        direction: The direction in which it leaves: "+x", "-x", "+y", "-y", "+z" or "-z", or
+            alternatives, as "+x|-x" or a list. By default it has none and adds no turn, unless it
+            has rows in `blocking`: it may then take any of the six.
+        x: Its x coordinate in metres. With the default, None, it adds no walk along that axis.
+        y: Its y coordinate in metres, likewise.
+        z: Its z coordinate in metres, likewise.
+        side: The side of a two-sided line at which it is removed: "left" ("L") or "right" ("R").
+            The default, None, allows either, and so do "E" and "either".
+        senior: Whether only a senior worker of a line may remove it. The default is False.
+        fatigue: Whether removing it tires a worker of a line. The default is False.
+        station: The station of a line to which it is fixed, from 1. The default, None, allows any.
+        hazardous: Whether it is a hazard. `recover` then removes it and disposes of it, and `line`
+            can minimise how late it comes out. The default is False.
+        demand: How much the part is wanted: a number of 0 (the default) or more; "yes" is 1.
+            `recover` always removes a part with a demand, and `line` can favour removing it early.
+        price: Its price when new, for `recover`. The default, None, counts as 0.
+        scrap: The money that its material brings. The default is 0.
+        disposal: The cost of disposing of it, which counts only if it is hazardous. The default
+            is 0.
+        resale: Whether it can be sold as a part (the default), and not only as material.
+        premium: Whether it is sought after. In a product with contacts, that raises its value by
+            the setting `premium_rate`; the default, False, lowers it by as much.
+        estimated: Whether its time and tool are guesses of the CAD import. The default is False.
+        carrier: The id of the part with which it is lifted out, as the CAD import finds it. The
+            default is None.
+        note: Text to show in work instructions. It is empty by default.
+
+    Raises:
+        InputError: If the id is empty or holds ";" or "|", or a value is not valid, such as a
+            negative time or an unknown direction. `Product` checks the names of other parts.
     """
 
     id: str
@@ -82,11 +127,11 @@ class Part:
             id=id,
             name=values.text(name),
             time=None if time is None else values.number(time, f"the time {owner}", minimum=0),
-            after=_clauses(after),
+            after=_parse_after(after),
             group=values.names(group),
             tool=values.text(tool).strip() or None,
-            direction=directions(direction, f"the direction {owner}"),
-            side=_side(side, f"the side {owner}"),
+            direction=parse_directions(direction, f"the direction {owner}"),
+            side=_parse_side(side, f"the side {owner}"),
             senior=values.flag(values.text(senior), f"senior {owner}"),
             fatigue=values.flag(values.text(fatigue), f"fatigue {owner}"),
             station=None
@@ -94,7 +139,7 @@ class Part:
             else values.whole(station, f"the station {owner}", maximum=MAX_STATIONS),
             hazardous=values.flag(values.text(hazardous), f"hazardous {owner}"),
             demand=values.amount(values.given(demand, 0), f"the demand {owner}"),
-            price=optional_number(price, f"the price {owner}", minimum=0),
+            price=parse_optional_number(price, f"the price {owner}", minimum=0),
             scrap=values.number(values.given(scrap, 0) or 0, f"the scrap value {owner}", minimum=0),
             disposal=values.number(
                 values.given(disposal, 0) or 0, f"the disposal cost {owner}", minimum=0
@@ -106,12 +151,26 @@ class Part:
             note=values.text(note),
         )
         for axis, value in (("x", x), ("y", y), ("z", z)):
-            vars(self)[axis] = optional_number(value, f"{axis} {owner}")
+            vars(self)[axis] = parse_optional_number(value, f"{axis} {owner}")
 
 
 @dataclass(frozen=True)
 class Tool:
-    """A row of the `tools` table. With no `count` there are enough for everyone."""
+    """A tool that removes parts: a row of the `tools` table.
+
+    A tool needs a row only if it is large or scarce. It is frozen, and has each argument as an
+    attribute. None and NaN stand for the default.
+
+    Args:
+        name: The name by which the parts' `tool` refers to it.
+        size: "small" (the default) or "large". It matters only to the objective `changes` of
+            `sequence`, where changing to a large tool counts double.
+        count: How many of it a crew has, from 1. The default, None, means enough for everyone.
+
+    Raises:
+        InputError: If the name is empty, the size is neither of the two, or the count is not a
+            whole number of 1 or more.
+    """
 
     name: str
     size: str = "small"
@@ -133,22 +192,26 @@ class Tool:
         )
 
 
-def optional_number(value: object, what: str, minimum: float = -values.LARGEST) -> float | None:
+def parse_optional_number(
+    value: object, what: str, minimum: float = -values.LARGEST
+) -> float | None:
     return None if values.is_missing(value) else values.number(value, what, minimum)
 
 
-def directions(value: object, what: str) -> tuple[str, ...]:
+def parse_directions(value: object, what: str) -> tuple[str, ...]:
+    """Parse alternative directions, from a text such as `+x|-x` or from a list."""
     return tuple(values.choice(word, what, DIRECTIONS) for word in values.names(value, "|"))
 
 
-def _side(side: str | None, what: str) -> str | None:
+def _parse_side(side: str | None, what: str) -> str | None:
     word = str(values.given(side, "") or "").strip().lower()
     if word in ("", "e", "either"):
         return None
     return {"l": "left", "r": "right"}.get(word) or values.choice(side, what, SIDES)
 
 
-def _clauses(after: object) -> tuple[tuple[str, ...], ...]:
+def _parse_after(after: object) -> tuple[tuple[str, ...], ...]:
+    """Parse `after` into its distinct clauses, each a tuple of alternative names."""
     items = after if isinstance(after, Iterable) and not isinstance(after, str) else [after]
     clauses: list[tuple[str, ...]] = []
     for item in items:

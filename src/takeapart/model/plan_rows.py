@@ -1,4 +1,4 @@
-"""A plan as the rows of its workbook: what a planner may reorder and reassign."""
+"""A plan as the rows of its workbook, which a planner may reorder and reassign."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -11,57 +11,62 @@ from takeapart.model.shop import Shop
 
 @dataclass(frozen=True, kw_only=True)
 class PlanRow:
-    """In a shop, a task does a step, or `carries` a job to one; with no `step`, to the exit."""
+    """One row of a plan workbook: the removal of a part or, in a shop, a step or a trip."""
 
     part: str = ""
     direction: str | None = None
-    worker: int | None = None
-    station: int | None = None
-    side: str | None = None
-    senior: bool = False
-    target: bool = False
-    job: str = ""
-    step: int | None = None
-    carries: bool = False
-    machine: str | None = None
-    vehicle: int | None = None
+    worker: int | None = None  # in a crew or on a line
+    station: int | None = None  # on a line
+    side: str | None = None  # the side of a two-sided line, or the leg of a U-line
+    senior: bool = False  # on a line: whether the worker is a senior
+    target: bool = False  # in a recovery plan: whether the part is a target
+    job: str = ""  # in a shop, as are the next four
+    step: int | None = None  # the step done, or that a trip leads to; None for a trip to the exit
+    carries: bool = False  # whether the row is a trip that carries the job
+    machine: str | None = None  # of a step
+    vehicle: int | None = None  # of a trip
+    # In seconds. Rows that differ only in their times are equal.
     start: float | None = field(default=None, compare=False)
     end: float | None = field(default=None, compare=False)
 
 
 def plan_rows(subject: Product | Shop, plan: Plan[Any]) -> list[PlanRow]:
+    """Return the rows of any job's plan, in order of station if it has any, and then of start."""
     if isinstance(subject, Shop) and isinstance(plan, ShopPlan):
-        return sorted(_shop_tasks(subject, plan), key=lambda task: (task.start, task.end))
+        return sorted(_shop_rows(subject, plan), key=lambda row: (row.start, row.end))
     targets = set(plan.targets) if isinstance(plan, RecoverPlan) else set()
-    tasks = [
+    rows = [
         PlanRow(
             **{name: getattr(s, name) for name in s.__struct_fields__}, target=s.part in targets
         )
         for s in plan.steps
     ]
-    return sorted(tasks, key=_on_the_path)
+    return sorted(rows, key=_line_order)
 
 
-def _on_the_path(task: PlanRow) -> tuple[bool, int, float]:
-    back = task.side == "exit"
-    return back, (task.station or 0) * (-1 if back else 1), task.start or 0.0
+def _line_order(row: PlanRow) -> tuple[bool, int, float]:
+    """A sort key: the stations in the order in which a product passes them, and then the start."""
+    on_exit_leg = row.side == "exit"
+    return on_exit_leg, (row.station or 0) * (-1 if on_exit_leg else 1), row.start or 0.0
 
 
-def _shop_tasks(shop: Shop, plan: ShopPlan) -> Iterator[PlanRow]:
-    rides: dict[str | None, list[Any]] = {}
+def _shop_rows(shop: Shop, plan: ShopPlan) -> Iterator[PlanRow]:
+    """Yield a row for each step, and for each trip that carries a job."""
+    # By job: its trips, the latest first, so that `pop` gives the next one.
+    trips_left: dict[str | None, list[Any]] = {}
     for trip in sorted(plan.trips, key=lambda trip: -trip.route[0].depart):
-        rides.setdefault(trip.job, []).append(trip)
+        trips_left.setdefault(trip.job, []).append(trip)
 
-    def ride(job: str, step: int | None) -> PlanRow:
-        trip = rides[job].pop()
+    def next_trip_row(job: str, step: int | None) -> PlanRow:
+        trip = trips_left[job].pop()
         start, end = trip.route[0].depart, trip.route[-1].arrive
         return PlanRow(job=job, step=step, carries=True, vehicle=trip.vehicle, start=start, end=end)
 
-    floor, places = shop.floor, dict[str, str]()
+    floor, job_places = shop.floor, dict[str, str]()
     for s in sorted(plan.steps, key=lambda step: step.step):
-        if floor and rides.get(s.job):
-            if places.get(s.job, floor.depot) != floor.place.get(s.machine):
-                yield ride(s.job, s.step)
-            places[s.job] = floor.place.get(s.machine, "")
+        if floor and trips_left.get(s.job):
+            if job_places.get(s.job, floor.depot) != floor.place.get(s.machine):
+                yield next_trip_row(s.job, s.step)
+            job_places[s.job] = floor.place.get(s.machine, "")
         yield PlanRow(job=s.job, step=s.step, machine=s.machine, start=s.start, end=s.end)
-    yield from (ride(job, None) for job, left in rides.items() if job and left)
+    yield from (next_trip_row(job, None) for job, trips in trips_left.items() if job and trips)

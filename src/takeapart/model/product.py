@@ -1,50 +1,78 @@
-"""A product: its parts, and all that rules how they come out."""
+"""The public class `Product`, which parses and validates the tables of a product."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from itertools import chain
 from pathlib import Path
 
 from takeapart.model import values
-from takeapart.model.condition import altered_parts
-from takeapart.model.contacts import Contact, ContactGraph
+from takeapart.model.condition import apply_damage
+from takeapart.model.contacts import Contact
 from takeapart.model.damage import Damage
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.frozen import FrozenDict
-from takeapart.model.part import DIRECTIONS, Part, Tool
-from takeapart.model.precedence import Clause, Option
+from takeapart.model.part import Part, Tool
+from takeapart.model.product_tables import ProductTables
 from takeapart.model.settings import Settings
 from takeapart.model.validation import setting_faults, validate, validate_damage
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Product:
-    """A validated product. The arguments are the tables of the same names.
+class Product(ProductTables):
+    """A product to be taken apart: its parts, and the rules by which they come out.
 
-    `changeovers` maps a tool to the seconds it takes to change to each other tool. `blocking` has
-    rows (part, direction, by) and `clashes`, `together` and `apart` rows (part, other). `matrix`
-    holds the cost of going from each part to each other, for `sequence` to use as it is.
+    A product is validated when it is built, and cannot be changed. It can be compared, hashed and
+    pickled. Each argument but `matrix` is the input table of the same name (docs/tables.md). All
+    but `parts` are optional, and empty by default. Ids may be integers, and are kept as text.
+
+    The attributes below and the method `with_settings` are public. All others are internal.
+
+    Args:
+        parts: The `Part` rows, from 1 to 5,000, each with a different id.
+        tools: The `Tool` rows. A tool that is not listed is small, and there are enough of it.
+        changeovers: `changeovers[old][new]` is the seconds that it takes to change from one tool to
+            another. A missing pair takes no time. Unless the table is empty, it must name every
+            tool that a part uses.
+        blocking: Rows `(part, direction, by)`: `part` cannot leave in `direction` until `by` is
+            out. Besides what its `after` asks, a part needs one of its directions clear.
+        clashes: Rows `(part, other)` of parts that a crew cannot work on at the same time.
+        together: Rows `(part, other)` of parts that must share a station of a line.
+        apart: Rows `(part, other)` of parts that must not share a station of a line.
+        matrix: `matrix[i][j]` is the cost, 0 or more, of removing `parts[j]` straight after
+            `parts[i]`. `sequence` uses it in place of changeovers. The default is None.
+        contacts: The `Contact` rows, from which `recover` derives the parts' ranks and values.
+        damage: The `Damage` rows. Every job plans on the product as they leave it.
+        settings: A mapping from the keys of the `settings` table to their values, such as
+            `{"workers": 3}`, or the `settings` of another product. Other keys keep their defaults.
+
+    Attributes:
+        parts: A tuple of the `Part` rows, without the effects of `damage`.
+        tools: A tuple of the `Tool` rows.
+        changeovers: A read-only mapping of read-only mappings, in seconds.
+        blocking: A tuple of `(part, direction, by)` tuples.
+        clashes: A tuple of pairs of ids.
+        together: A tuple of pairs of ids.
+        apart: A tuple of pairs of ids.
+        matrix: A tuple of tuples of floats, or None.
+        contacts: A tuple of the `Contact` rows.
+        damage: A tuple of the `Damage` rows.
+        settings: A frozen object with an attribute for each setting, such as `settings.workers`.
+        by_id: A read-only mapping from each id to its `Part`.
+
+    Raises:
+        InputError: If a table is malformed or the tables disagree: for example an id that is
+            unknown or used twice, a cycle in `after` with no way out, an unknown setting, or
+            findings that contradict each other. The message has a line for each fault.
     """
 
-    parts: tuple[Part, ...]
-    tools: tuple[Tool, ...]
-    changeovers: Mapping[str, Mapping[str, float]] = field(hash=False)
-    blocking: tuple[tuple[str, str, str], ...]
-    clashes: tuple[tuple[str, str], ...]
-    together: tuple[tuple[str, str], ...]
-    apart: tuple[tuple[str, str], ...]
-    matrix: tuple[tuple[float, ...], ...] | None
-    contacts: tuple[Contact, ...]
-    damage: tuple[Damage, ...]
-    settings: Settings
-    meshes: Mapping[str, Path] = field(compare=False)  # the file of each part that has one
-    # The faults of the cells and tables that were left out. A job that uses one refuses them.
+    # By part id: the file of its 3D mesh, for each part that has one.
+    meshes: Mapping[str, Path] = field(compare=False)
+    # The faults of the cells and tables that could not be read. They stop a job that uses them.
     unreadable: tuple[Fault, ...] = field(default=(), compare=False)
-    inspected: bool = field(default=False, compare=False)  # `damage` replaces the input's own
-    applied: bool = field(default=False, compare=False)  # `parts` and `blocking` show the damage
+    # Whether `damage` was given separately, in place of the input's table.
+    inspected: bool = field(default=False, compare=False)
+    # Whether `parts` and `blocking` already show the effects of `damage`.
+    damage_applied: bool = field(default=False, compare=False)
 
     def __init__(
         self,
@@ -62,16 +90,16 @@ class Product:
         settings: Settings | Mapping[str, object] | None = None,
     ) -> None:
         vars(self).update(
-            parts=_instances(parts, Part, "parts"),
-            tools=_instances(tools, Tool, "tools"),
-            changeovers=_seconds(changeovers or {}),
-            blocking=tuple((p, way.lower(), by) for p, way, by in _rows(blocking, 3, "blocking")),
-            clashes=_rows(clashes, 2, "clashes"),
-            together=_rows(together, 2, "together"),
-            apart=_rows(apart, 2, "apart"),
-            matrix=None if matrix is None else _costs(matrix),
-            contacts=_instances(contacts, Contact, "contacts"),
-            damage=_instances(damage, Damage, "damage"),
+            parts=_require_instances(parts, Part, "parts"),
+            tools=_require_instances(tools, Tool, "tools"),
+            changeovers=_parse_changeovers(changeovers or {}),
+            blocking=tuple((p, d.lower(), by) for p, d, by in _parse_rows(blocking, 3, "blocking")),
+            clashes=_parse_rows(clashes, 2, "clashes"),
+            together=_parse_rows(together, 2, "together"),
+            apart=_parse_rows(apart, 2, "apart"),
+            matrix=None if matrix is None else _parse_matrix(matrix),
+            contacts=_require_instances(contacts, Contact, "contacts"),
+            damage=_require_instances(damage, Damage, "damage"),
             meshes=FrozenDict(),
             settings=settings
             if isinstance(settings, Settings)
@@ -83,7 +111,20 @@ class Product:
         return f"<Product of {len(self.parts)} parts>"
 
     def with_settings(self, /, **changes: object) -> "Product":
-        """The same product with some settings changed."""
+        """Return a copy of the product with some settings changed.
+
+        Args:
+            **changes: Keys of the `settings` table with their new values, such as `workers=3`, or
+                parameters of an algorithm. A value may be text. None leaves a setting as it is.
+                Giving `cycle`, `stations`, or `demand` and `available_time`, clears the others.
+
+        Returns:
+            The new `Product`. This one is unchanged.
+
+        Raises:
+            InputError: If a key is unknown, a value is not valid, `targets` or `done` names no part
+                or group, or more than one of `cycle`, `stations` and `demand` is given.
+        """
         product = copy(self)
         settings = self.settings.updated(changes)
         targets, done = (tuple(map(self.id_of, ids)) for ids in (settings.targets, settings.done))
@@ -93,117 +134,69 @@ class Product:
         return product
 
     def with_damage(self, damage: Iterable[Damage]) -> "Product":
-        """The same product with the findings on another unit."""
+        """Return a copy whose findings are `damage`, such as those on another unit."""
         product = copy(self)
-        vars(product).update(damage=_instances(damage, Damage, "damage"), inspected=True)
+        vars(product).update(damage=_require_instances(damage, Damage, "damage"), inspected=True)
         validate_damage(product)
         return product
 
     def with_meshes(self, meshes: Mapping[str, Path]) -> "Product":
+        """Return a copy with the mesh files in `meshes`, by part id."""
         product = copy(self)
         vars(product)["meshes"] = FrozenDict(meshes)
         return product
 
     def with_unreadable(self, faults: Iterable[Fault]) -> "Product":
+        """Return a copy that records the faults of the cells and tables that could not be read."""
         product = copy(self)
         vars(product)["unreadable"] = tuple(faults)
         return product
 
     def as_found(self) -> "Product":
-        """The product that is planned: its parts and blocking as the damage has left them."""
-        if self.applied or not self.damage:
+        """Return the product with its damage applied to `parts` and `blocking`. Jobs plan on it."""
+        if self.damage_applied or not self.damage:
             return self
         product = copy(self)
-        parts, blocking = altered_parts(self)
-        vars(product).update(parts=parts, blocking=blocking, applied=True)
+        parts, blocking = apply_damage(self)
+        vars(product).update(parts=parts, blocking=blocking, damage_applied=True)
+        # The copy shares the cached lookups, and these depend on the two tables that have changed.
         for stale in ("by_id", "needs", "exits", "ties"):
             vars(product).pop(stale, None)
         return product
 
-    @cached_property
-    def by_id(self) -> Mapping[str, Part]:
-        return FrozenDict({part.id: part for part in self.parts})
 
-    @cached_property
-    def members(self) -> Mapping[str, Option]:
-        """The parts that each id or group name stands for."""
-        groups = defaultdict(list)
-        for part in self.parts:
-            for group in part.group:
-                groups[group].append(part.id)
-        return {name: tuple(ids) for name, ids in groups.items()} | {p: (p,) for p in self.by_id}
-
-    @cached_property
-    def needs(self) -> Mapping[str, tuple[Clause, ...]]:
-        """Each part's `after`, with its groups spelt out."""
-        written = {clause for part in self.parts for clause in part.after}
-        spelt = {clause: tuple(self.members[name] for name in clause) for clause in written}
-        return {part.id: tuple(spelt[clause] for clause in part.after) for part in self.parts}
-
-    @cached_property
-    def exits(self) -> Mapping[str, Mapping[str, Option]]:
-        """The directions in which each part may leave, with the parts that block it there."""
-        blockers: defaultdict[tuple[str, str], dict[str, None]] = defaultdict(dict)
-        for part, direction, by in self.blocking:
-            blockers[part, direction][by] = None
-        blocked = {part for part, _ in blockers}
-        return {
-            part.id: {
-                direction: tuple(blockers[part.id, direction])
-                for direction in part.direction or (DIRECTIONS if part.id in blocked else ())
-            }
-            for part in self.parts
-        }
-
-    @cached_property
-    def ties(self) -> Mapping[str, set[str]]:
-        """The parts that each part may wait for, and those that may wait for it."""
-        ties: dict[str, set[str]] = {part: set() for part in self.by_id}
-        for part, clauses in self.needs.items():
-            for other in set().union(*chain(*clauses), *self.exits[part].values()):
-                ties[part].add(other)
-                ties[other].add(part)
-        return ties
-
-    @cached_property
-    def contact_graph(self) -> ContactGraph:
-        return ContactGraph(self.by_id, self.contacts)
-
-    def id_of(self, name: str) -> str:
-        """A table's `7.0` is read as `7`, and programs and stored results may still say `7.0`."""
-        whole = name.removesuffix(".0")
-        return whole if name not in self.members and whole in self.by_id else name
-
-    def expand(self, names: Iterable[str]) -> set[str]:
-        return {part for name in names for part in self.members[name]}
-
-
-def _instances(items: Iterable[object], kind: type, table: str) -> tuple[object, ...]:
-    found = tuple(items)
-    for index, item in enumerate(found):
+def _require_instances(items: Iterable[object], kind: type, table: str) -> tuple[object, ...]:
+    """Return the items as a tuple, or raise InputError if one is not of the class `kind`."""
+    checked = tuple(items)
+    for index, item in enumerate(checked):
         if not isinstance(item, kind):
             raise InputError(Fault(f"{quoted(item)} is not a {kind.__name__}", "", table, index))
-    return found
+    return checked
 
 
-def _rows(rows: Iterable[Sequence[object]], width: int, table: str) -> tuple[tuple[str, ...], ...]:
-    found = tuple(rows)
-    for index, row in enumerate(found):
+def _parse_rows(
+    rows: Iterable[Sequence[object]], width: int, table: str
+) -> tuple[tuple[str, ...], ...]:
+    """Return the rows as tuples of text, or raise InputError if a row's length is not `width`."""
+    checked = tuple(rows)
+    for index, row in enumerate(checked):
         if isinstance(row, str) or len(row) != width:
             raise InputError(
                 Fault(f"{quoted(row)} is not a row of {width} values", "", table, index)
             )
-    return tuple(tuple(values.text(cell).strip() for cell in row) for row in found)
+    return tuple(tuple(values.text(cell).strip() for cell in row) for row in checked)
 
 
-def _costs(matrix: Iterable[Iterable[float]]) -> tuple[tuple[float, ...], ...]:
+def _parse_matrix(matrix: Iterable[Iterable[float]]) -> tuple[tuple[float, ...], ...]:
     try:
         return tuple(tuple(map(float, row)) for row in matrix)
     except (TypeError, ValueError):
         raise InputError(Fault("must be rows of numbers", table="matrix")) from None
 
 
-def _seconds(changeovers: Mapping[str, Mapping[str, float]]) -> Mapping[str, Mapping[str, float]]:
+def _parse_changeovers(
+    changeovers: Mapping[str, Mapping[str, float]],
+) -> Mapping[str, Mapping[str, float]]:
     if not isinstance(changeovers, Mapping) or not all(
         isinstance(row, Mapping) for row in changeovers.values()
     ):

@@ -1,4 +1,4 @@
-"""The settings of an input. The table, `--set`, Python and stored results all come this way."""
+"""The settings of an input. Those of a table, `--set`, Python or a result are all parsed here."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -15,12 +15,12 @@ from takeapart.model.part import MAX_STATIONS
 MAX_WORKERS = 10_000
 MAX_VEHICLES = 1000
 LAYOUTS = ("straight", "u", "two-sided")
-_SECONDS = {"s": 1, "min": 60, "h": 3600}
-# Each of these fixes the pace of a line, so giving one sets the others aside.
+_SECONDS_PER_UNIT = {"s": 1, "min": 60, "h": 3600}
+# The three ways to fix the pace of a line. Giving one of them clears the others.
 _PACES = (("cycle",), ("stations",), ("demand", "available_time"))
 
 
-def _objectives(value: object, _: str) -> tuple[str, ...]:
+def _parse_objectives(value: object, _: str) -> tuple[str, ...]:
     words = values.names(values.names(value), ",")
     if not words:
         raise InputError(f"objectives is empty, but must be some of {', '.join(LINE_OBJECTIVES)}")
@@ -28,36 +28,42 @@ def _objectives(value: object, _: str) -> tuple[str, ...]:
     return values.names([values.choice(word, "an objective", known) for word in words])
 
 
-def _name(value: object, what: str) -> str:
+def _parse_name(value: object, what: str) -> str:
     if not (name := values.text(value).strip()):
         raise InputError(f"{what} is empty")
     return name
 
 
-def _rate(value: object, what: str) -> float:
-    """Money for a second, or as written: `36/h`."""
+def _parse_rate(value: object, what: str) -> float:
+    """Parse a cost for each second, from a number or from a text with a unit such as `36/h`."""
     amount, slash, unit = str(value).partition("/")
-    seconds = _SECONDS[values.choice(unit, f"the unit of {what}", list(_SECONDS))] if slash else 1
+    seconds = (
+        _SECONDS_PER_UNIT[values.choice(unit, f"the unit of {what}", list(_SECONDS_PER_UNIT))]
+        if slash
+        else 1
+    )
     return values.number(amount if slash else value, what, minimum=0) / seconds
 
 
+# The names of the weights of `recover`, without their prefix `w_`.
 _WEIGHTS = ("value", "cost", "topology", "attributes")
 _MEASURES = ("degree", "closeness", "faces", "area", "contacts")
+# The parser of each setting. It takes the value, and the name to use in an error message.
 _RECOVER_PARSERS: dict[str, Callable[[object, str], Any]] = {
     "change_cost": partial(values.number, minimum=0),
     "storage_penalty": partial(values.number, minimum=0),
-    "labour_rate": _rate,
+    "labour_rate": _parse_rate,
     "premium_rate": values.share,
     **{f"w_{name}": partial(values.number, minimum=0) for name in (*_WEIGHTS, *_MEASURES)},
 }
 _SHOP_PARSERS: dict[str, Callable[[object, str], Any]] = {
     "vehicles": partial(values.whole, minimum=0, maximum=MAX_VEHICLES),
-    "depot": _name,
-    "exit": _name,
+    "depot": _parse_name,
+    "exit": _parse_name,
     "return_trip": values.flag,
     "speed": partial(values.number, minimum=1e-9),
     "clearance": partial(values.number, minimum=0),
-    "vehicle_type": _name,
+    "vehicle_type": _parse_name,
 }
 _PARSERS: dict[str, Callable[[object, str], Any]] = {
     "targets": lambda value, _: values.names(value),
@@ -75,10 +81,10 @@ _PARSERS: dict[str, Callable[[object, str], Any]] = {
     "workers_per_side": partial(values.whole, maximum=20),
     "station_walk": partial(values.number, minimum=0),
     "walking": values.flag,
-    "objectives": _objectives,
+    "objectives": _parse_objectives,
     "ranked": values.flag,
-    "hand_tool": _name,
-    "destructive_tool": _name,
+    "hand_tool": _parse_name,
+    "destructive_tool": _parse_name,
     "up": partial(values.choice, allowed=("z", "y")),
     **_RECOVER_PARSERS,
     **_SHOP_PARSERS,
@@ -88,6 +94,12 @@ KEYS, RECOVER_KEYS, SHOP_KEYS = tuple(_PARSERS), tuple(_RECOVER_PARSERS), tuple(
 
 @dataclass(frozen=True)
 class Settings:
+    """The settings of a product or a shop, with their defaults.
+
+    docs/tables.md gives the meaning of each. Times are in seconds and speeds in metres a second.
+    The constructor checks nothing, so pass a user's values through `updated`.
+    """
+
     targets: tuple[str, ...] = ()
     done: tuple[str, ...] = ()
     workers: int = 2
@@ -95,6 +107,7 @@ class Settings:
     turn_time: float = 0.0
     wait_then_change: bool = False
     objective: str | None = None
+    # For `line`.
     layout: str = "straight"
     cycle: float | None = None
     stations: int | None = None
@@ -105,9 +118,12 @@ class Settings:
     walking: bool | None = None
     objectives: tuple[str, ...] = ("stations",)
     ranked: bool = False
+    # For damage.
     hand_tool: str = "hand"
     destructive_tool: str = "destructive"
+    # For 3D views.
     up: str = "z"
+    # For `recover`.
     change_cost: float = 0.0
     storage_penalty: float = 0.0
     labour_rate: float = 0.0
@@ -121,6 +137,7 @@ class Settings:
     w_faces: float = 1.0
     w_area: float = 1.0
     w_contacts: float = 1.0
+    # For `shop`.
     vehicles: int = 2
     depot: str | None = None
     exit: str | None = None
@@ -128,10 +145,14 @@ class Settings:
     speed: float | None = None
     clearance: float = 1.0
     vehicle_type: str | None = None
+    # The parameters that are given for a published algorithm, by name.
     parameters: Mapping[str, float] = field(default_factory=FrozenDict, hash=False)
 
     def updated(self, changes: Mapping[str, object]) -> "Settings":
-        """A copy with `changes`, given as text or as values. None leaves a setting as it is."""
+        """Return a copy with `changes`, given as text or as values. None changes nothing.
+
+        Raises InputError, with a fault for each key that is unknown or whose value is not valid.
+        """
         parsers, parsed, faults = {**_PARSERS, **PARAMETERS}, {}, []
         for key, value in changes.items():
             if key not in parsers:
@@ -151,14 +172,17 @@ class Settings:
         if faults:
             raise InputError(*faults)
         parsed |= {key: None for keys in _PACES if paces and keys not in paces for key in keys}
-        tuned = {key: parsed.pop(key) for key in PARAMETERS if key in parsed}
-        return replace(self, **parsed, parameters=FrozenDict({**self.parameters, **tuned}))
+        parameter_changes = {key: parsed.pop(key) for key in PARAMETERS if key in parsed}
+        return replace(
+            self, **parsed, parameters=FrozenDict({**self.parameters, **parameter_changes})
+        )
 
     def pick(self, keys: Iterable[str]) -> dict[str, Any]:
-        """Some settings, as a result file holds them."""
+        """Return the settings named in `keys`, in the form that a result file holds."""
         picked = ((key, getattr(self, key)) for key in keys)
         return {key: list(value) if isinstance(value, tuple) else value for key, value in picked}
 
 
 def setting_fault(key: str, text: str) -> Fault:
+    """A fault in the setting `key`."""
     return Fault(text, table="settings", column=key)

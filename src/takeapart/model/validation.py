@@ -1,46 +1,48 @@
-"""What can be wrong between the tables of a product."""
-
-from __future__ import annotations
+"""The checks across the rows and tables of a product. Each row has already checked its values."""
 
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
-from typing import TYPE_CHECKING
 
 from takeapart.model.condition import effect_faults
 from takeapart.model.errors import MAX_FAULTS, Fault, InputError, quoted, suggestion
 from takeapart.model.part import DIRECTIONS
 from takeapart.model.precedence import cycle_behind, describe_cycle, removable
+from takeapart.model.product_tables import ProductTables
 from takeapart.model.settings import setting_fault
 from takeapart.model.values import LARGEST
 
-if TYPE_CHECKING:
-    from takeapart.model.product import Product
-
 MAX_PARTS = 5000
-_MAX_CYCLES = 10
+_MAX_CYCLES_REPORTED = 10
 
 
-def validate(product: Product) -> None:
+def validate(product: ProductTables) -> None:
+    """Raise InputError, with a line for each fault, unless the tables are consistent."""
     if not 1 <= len(product.parts) <= MAX_PARTS:
         text = f"there are {len(product.parts)} parts, but a product has 1 to {MAX_PARTS}"
         raise InputError(Fault(text, table="parts"))
-    names = (_precedence_faults, _tool_faults, _pair_faults, _damage_faults)
-    _require(product, *names, _matrix_faults, setting_faults)
-    _require(product, effect_faults)
+    name_checks = (_precedence_faults, _tool_faults, _pair_faults, _damage_faults)
+    _raise_faults(product, *name_checks, _matrix_faults, setting_faults)
+    # The effects of damage can be checked only once every name is known to be valid.
+    _raise_faults(product, effect_faults)
 
 
-def validate_damage(product: Product) -> None:
-    _require(product, _damage_faults)
-    _require(product, effect_faults)
+def validate_damage(product: ProductTables) -> None:
+    """Validate the `damage` table alone, of a product whose other tables are valid."""
+    _raise_faults(product, _damage_faults)
+    _raise_faults(product, effect_faults)
 
 
-def _require(product: Product, *checks: Callable[[Product], Iterator[Fault]]) -> None:
+def _raise_faults(
+    product: ProductTables, *checks: Callable[[ProductTables], Iterator[Fault]]
+) -> None:
+    """Run the checks, and raise InputError with the first `MAX_FAULTS` faults if there are any."""
     faults = chain.from_iterable(check(product) for check in checks)
     if found := list(islice(faults, MAX_FAULTS)):
         raise InputError(*found)
 
 
-def setting_faults(product: Product) -> Iterator[Fault]:
+def setting_faults(product: ProductTables) -> Iterator[Fault]:
+    """Yield a fault for each name in `targets` or `done` that is neither a part nor a group."""
     for key in ("targets", "done"):
         for name in getattr(product.settings, key):
             if name not in product.members:
@@ -48,19 +50,22 @@ def setting_faults(product: Product) -> Iterator[Fault]:
                 yield setting_fault(key, text)
 
 
-def _hint(name: str, product: Product) -> str:
+def _hint(name: str, product: ProductTables) -> str:
+    """A suggestion to append to the message about an unknown name, or an empty string."""
     pieces = name.replace(",", " ").replace(".", " ").split()
     if len(pieces) > 1 and all(piece in product.members for piece in pieces):
         return f"; to list several, write {quoted(';'.join(pieces))}"
-    # A near number is another part, not a misspelling.
+    # A similar number is another part, not a misspelling.
     return "" if name.isdigit() else suggestion(name, product.members)
 
 
-def _precedence_faults(product: Product) -> Iterator[Fault]:
+def _precedence_faults(product: ProductTables) -> Iterator[Fault]:
+    """Yield the faults in ids, groups and `after` or, if there are none, the cycles."""
     yield from list(islice(_part_faults(product), MAX_FAULTS)) or _cycle_faults(product)
 
 
-def _part_faults(product: Product) -> Iterator[Fault]:
+def _part_faults(product: ProductTables) -> Iterator[Fault]:
+    """Yield the repeated ids, the groups named as parts, and the unknown names in `after`."""
     seen = set()
     for index, part in enumerate(product.parts):
         if part.id in seen:
@@ -77,25 +82,26 @@ def _part_faults(product: Product) -> Iterator[Fault]:
                 yield Fault(text + _hint(name, product), table="parts", index=index, column="after")
 
 
-def _tool_faults(product: Product) -> Iterator[Fault]:
+def _tool_faults(product: ProductTables) -> Iterator[Fault]:
+    """Yield the tools listed twice, missing from `changeovers`, misspelt, or given as lists."""
     seen = set()
     for index, tool in enumerate(product.tools):
         if tool.name in seen:
             text = f"the tool {quoted(tool.name)} is listed twice"
             yield Fault(text, table="tools", index=index, column="tool")
         seen.add(tool.name)
-    spelt = {name.casefold(): name for name in seen}
-    known = set(product.changeovers).union(*product.changeovers.values())
-    seen |= known
+    spellings = {name.casefold(): name for name in seen}
+    in_changeovers = set(product.changeovers).union(*product.changeovers.values())
+    seen |= in_changeovers
     for index, part in enumerate(product.parts):
         if not part.tool:
             continue
-        usual = spelt.setdefault(part.tool.casefold(), part.tool)
-        if known and part.tool not in known:
+        first_spelling = spellings.setdefault(part.tool.casefold(), part.tool)
+        if in_changeovers and part.tool not in in_changeovers:
             cause = "a tool that is not in changeovers"
-            cause += suggestion(part.tool, known) or "; give it a row and a column there"
-        elif part.tool not in seen and usual != part.tool:
-            cause = f"which is spelt {quoted(usual)} elsewhere; spell it one way"
+            cause += suggestion(part.tool, in_changeovers) or "; give it a row and a column there"
+        elif part.tool not in seen and first_spelling != part.tool:
+            cause = f"which is spelt {quoted(first_spelling)} elsewhere; spell it one way"
         elif part.tool not in seen and (";" in part.tool or "|" in part.tool):
             cause = "but a part has one tool"
         else:
@@ -104,8 +110,9 @@ def _tool_faults(product: Product) -> Iterator[Fault]:
         yield Fault(text, table="parts", index=index, column="tool")
 
 
-def _pair_faults(product: Product) -> Iterator[Fault]:
-    for table, rows, last in (
+def _pair_faults(product: ProductTables) -> Iterator[Fault]:
+    """Yield the unknown parts and directions, and parts paired with themselves, in pair tables."""
+    for table, rows, last_column in (
         ("blocking", product.blocking, "by"),
         ("clashes", product.clashes, "other"),
         ("together", product.together, "other"),
@@ -113,13 +120,13 @@ def _pair_faults(product: Product) -> Iterator[Fault]:
         ("contacts", [(row.part, row.other) for row in product.contacts], "other"),
     ):
         for index, row in enumerate(rows):
-            for column, name in (("part", row[0]), (last, row[-1])):
+            for column, name in (("part", row[0]), (last_column, row[-1])):
                 if name not in product.by_id:
                     text = f"there is no part {quoted(name)}{_hint(name, product)}"
                     yield Fault(text, table=table, index=index, column=column)
             if row[0] == row[-1]:
                 text = f"{quoted(row[0])} is paired with itself"
-                yield Fault(text, table=table, index=index, column=last)
+                yield Fault(text, table=table, index=index, column=last_column)
     for index, (_, direction, _) in enumerate(product.blocking):
         if direction not in DIRECTIONS:
             text = (
@@ -128,7 +135,8 @@ def _pair_faults(product: Product) -> Iterator[Fault]:
             yield Fault(text, table="blocking", index=index, column="direction")
 
 
-def _damage_faults(product: Product) -> Iterator[Fault]:
+def _damage_faults(product: ProductTables) -> Iterator[Fault]:
+    """Yield the names in findings that are neither a part nor a group, nor `all` where allowed."""
     for index, finding in enumerate(product.damage):
         cells = {"part": (finding.part,), "lost": finding.lost, "freed": finding.freed}
         for column, names in cells.items():
@@ -138,7 +146,7 @@ def _damage_faults(product: Product) -> Iterator[Fault]:
                     yield Fault(text, table="damage", index=index, column=column)
 
 
-def _matrix_faults(product: Product) -> Iterator[Fault]:
+def _matrix_faults(product: ProductTables) -> Iterator[Fault]:
     if product.matrix is None:
         return
     size = len(product.parts)
@@ -152,13 +160,15 @@ def _matrix_faults(product: Product) -> Iterator[Fault]:
                 break
 
 
-def _cycle_faults(product: Product) -> Iterator[Fault]:
-    needs, ids = dict(product.needs), list(product.by_id)
-    for _ in range(_MAX_CYCLES):
-        out = set(removable(needs))
+def _cycle_faults(product: ProductTables) -> Iterator[Fault]:
+    """Yield the cycles in `after` that no alternative breaks."""
+    clauses_by_part, ids = dict(product.needs), list(product.by_id)
+    for _ in range(_MAX_CYCLES_REPORTED):
+        out = set(removable(clauses_by_part))
         if len(out) == len(ids):
             return
-        cycle = cycle_behind(next(part for part in ids if part not in out), needs, out)
+        cycle = cycle_behind(next(part for part in ids if part not in out), clauses_by_part, out)
         text = describe_cycle(cycle, "comes after") + "; break this cycle"
         yield Fault(text, table="parts", index=ids.index(cycle[0]), column="after")
-        needs |= dict.fromkeys(cycle, ())
+        # Break this cycle, to look for others.
+        clauses_by_part |= dict.fromkeys(cycle, ())

@@ -1,4 +1,8 @@
-"""Single values, from text or from Python. Each function raises InputError with the cause."""
+"""Parsers of single values, given as text or as Python objects.
+
+A parser raises InputError for a value that it cannot accept. Its argument `what` names the value in
+the message, as in `the time of part "a"`.
+"""
 
 import math
 import re
@@ -12,7 +16,7 @@ from takeapart.model.errors import InputError, listed, quoted
 T = TypeVar("T")
 D = TypeVar("D")
 
-LARGEST = 1e15
+LARGEST = 1e15  # the largest magnitude of any number in an input
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "": False}
 _FLAGS |= {"1.0": True, "0.0": False}  # In pandas, a column of 1 and 0 with a gap holds floats.
@@ -28,16 +32,17 @@ def is_missing(value: object) -> bool:
 
 
 def given(value: T, default: D) -> T | D:
-    """The value, or the default if it is missing."""
+    """Return the value, or the default if the value is missing."""
     return default if is_missing(value) else value
 
 
 def text(value: object) -> str:
-    """A missing value is no text, and not the word "None" or "nan"."""
+    """Return the value as text. A missing value gives an empty string, not "None" or "nan"."""
     return str(given(value, ""))
 
 
 def number(value: object, what: str, minimum: float = -LARGEST, maximum: float = LARGEST) -> float:
+    """Parse a number from `minimum` to `maximum`. Booleans and NaN are refused."""
     written = isinstance(value, str) and _NUMBER.fullmatch(value.strip())
     real = isinstance(value, Real | Decimal) and not isinstance(value, bool)
     parsed = float(cast(SupportsFloat, value)) if written or real else math.nan
@@ -50,11 +55,12 @@ def number(value: object, what: str, minimum: float = -LARGEST, maximum: float =
         raise InputError(f"{what} is {parsed:.15g}, but must be at least {minimum:g}")
     if parsed > maximum:
         raise InputError(f"{what} is {parsed:.15g}, but must be at most {maximum:g}")
-    # Squares of tinier numbers underflow.
+    # Tinier numbers become 0, because products of them would underflow.
     return parsed if abs(parsed) >= 1e-100 else 0.0
 
 
 def whole(value: object, what: str, minimum: int = 1, maximum: float = LARGEST) -> int:
+    """Parse a whole number from `minimum` to `maximum`."""
     parsed = number(value, what, minimum, maximum)
     if not parsed.is_integer():
         raise InputError(f"{what} is {parsed:.15g}, but must be a whole number")
@@ -62,12 +68,14 @@ def whole(value: object, what: str, minimum: int = 1, maximum: float = LARGEST) 
 
 
 def share(value: object, what: str) -> float:
+    """Parse a number from 0 to 1."""
     if (parsed := number(value, what, minimum=0)) > 1:
         raise InputError(f"{what} is {parsed:g}, but must be at most 1; write 20% as 0.2")
     return parsed
 
 
 def flag(value: object, what: str) -> bool:
+    """Parse yes or no, true or false, or 1 or 0. An empty text is no."""
     word = str(value).strip().lower()
     if word not in _FLAGS:
         raise InputError(f'{what} is {quoted(value)}, but must be "yes" or "no"')
@@ -75,12 +83,13 @@ def flag(value: object, what: str) -> bool:
 
 
 def amount(value: object, what: str) -> float:
-    """A number from 0 up, for which yes and no stand for 1 and 0."""
+    """Parse a number of 0 or more, where yes and no stand for 1 and 0."""
     word = str(value).strip().lower()
     return float(_FLAGS[word]) if word in _FLAGS else number(value, what, minimum=0)
 
 
 def choice(value: object, what: str, allowed: Sequence[str]) -> str:
+    """Parse one of the lower-case words in `allowed`, written in any case."""
     word = str(value).strip().lower()
     if word not in allowed:
         raise InputError(f"{what} is {quoted(value)}, but must be one of {listed(allowed)}")
@@ -88,7 +97,7 @@ def choice(value: object, what: str, allowed: Sequence[str]) -> str:
 
 
 def names(value: object, separator: str = ";") -> tuple[str, ...]:
-    """The distinct names in a text such as `3;4`, or in a list of such texts."""
+    """Return the distinct names in a text such as `3;4`, or in a list of such texts."""
     items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     words = (word.strip() for item in items for word in text(item).split(separator))
     return tuple(dict.fromkeys(word for word in words if word))

@@ -15,15 +15,15 @@ PRODUCT = Product(
 )
 
 
-def result(order="ab", targets="b", profit=10, parts=(), direction=None):
+def make_result(order="ab", targets="b", profit=10, parts=(), direction=None):
     steps = tuple(SequenceStep(part, direction if part == "a" else None) for part in order)
     plan = RecoverPlan({"profit": profit}, steps, tuple(targets), tuple(parts))
     return Result(job="recover", plans=(plan,))
 
 
 def test_a_step_without_a_direction_takes_the_cheapest():
-    assert check(PRODUCT, result()) == []
-    assert check(PRODUCT, result(direction="+x", profit=8)) == []
+    assert check(PRODUCT, make_result()) == []
+    assert check(PRODUCT, make_result(direction="+x", profit=8)) == []
 
 
 @pytest.mark.parametrize(
@@ -45,11 +45,11 @@ def test_a_step_without_a_direction_takes_the_cheapest():
     ],
 )
 def test_each_broken_rule_is_named(changes, fault):
-    [found] = check(PRODUCT, result(**changes))
+    [found] = check(PRODUCT, make_result(**changes))
     assert fault in found
 
 
-def test_a_bound_lies_above_the_profit():
-    assert check(PRODUCT, replace(result(), bound=13)) == []
-    assert "no plan beats a true bound" in check(PRODUCT, replace(result(), bound=9))[0]
-    assert '"optimal"' in check(PRODUCT, replace(result(), bound=13, status="optimal"))[0]
+def test_the_bound_must_not_be_below_the_profit():
+    assert check(PRODUCT, replace(make_result(), bound=13)) == []
+    assert "no plan beats a true bound" in check(PRODUCT, replace(make_result(), bound=9))[0]
+    assert '"optimal"' in check(PRODUCT, replace(make_result(), bound=13, status="optimal"))[0]

@@ -22,12 +22,12 @@ def is_feasible(product, sequence):
     order = sequence.split("-")
     steps = [rules.Removal(product.by_id[part], None) for part in order]
     return all(
-        rules.readiness(product, step, dict.fromkeys(order[:at], 0.0))[0] == 0
-        for at, step in enumerate(steps)
+        rules.readiness(product, step, dict.fromkeys(order[:position], 0.0))[0] == 0
+        for position, step in enumerate(steps)
     )
 
 
-def test_table_4():
+def test_damage_changes_the_tools_and_directions_as_in_table_4():
     changed = {
         old.id: (old.tool, new.tool, *old.direction, *new.direction)
         for old, new in zip(REDUCER.parts, REDUCER.as_found().parts, strict=True)
@@ -45,12 +45,12 @@ def test_table_4():
     }
 
 
-def test_tables_6_and_7():
+def test_the_contact_measures_match_tables_6_and_7():
     intact, damaged = REDUCER.contact_graph.intact, damaged_measures(REDUCER)
     names = "degree", "faces", "area", "contacts"
     found = {
-        part: [(getattr(intact[part], name), getattr(own, name)) for name in names]
-        for part, own in damaged.items()
+        part: [(getattr(intact[part], name), getattr(measures, name)) for name in names]
+        for part, measures in damaged.items()
     }
     assert found == {
         "3": [(6, 5), (2, 1), (43360, 28907), (6, 5)],
@@ -63,7 +63,7 @@ def test_tables_6_and_7():
     assert round(damaged["4"].closeness, 3) == round(damaged["23"].closeness, 3) == 0.003
 
 
-def test_the_sequences_of_table_9_work_once_damaged():
+def test_the_sequences_of_table_9_are_feasible_on_the_damaged_product():
     assert all(is_feasible(REDUCER.as_found(), sequence) for sequence in TABLE_9)
     assert [is_feasible(REDUCER, sequence) for sequence in TABLE_9] == [True] + [False] * 5
 

@@ -3,9 +3,8 @@ import pytest
 from benchmarks.oracles import most_profit
 from benchmarks.products import relic, wreck
 from takeapart import Damage, InputError, NoPlanError, Part, Product, recover
-from takeapart.jobs.recover.depths.table import Depths
-from takeapart.jobs.recover.dynamic_programming import search
-from takeapart.jobs.recover.dynamic_programming import search as dynamic_programming
+from takeapart.jobs.recover.depths.table import DepthTable
+from takeapart.jobs.recover.dynamic_programming import search as dp
 from takeapart.jobs.recover.problem.build import build_problem
 from takeapart.model.worth import appraise
 from takeapart.search.orders.order import first_order
@@ -24,7 +23,7 @@ BOX = Product(
 )  # fmt: skip
 
 
-def test_the_profit_and_the_fates_worked_out_by_hand():
+def test_the_profit_and_the_fates_match_a_worked_example():
     plan = recover(BOX, settings={"w_value": 0.5, "w_cost": 0.25}).plan
     value, cost = 9 + 60 + 0.1 + 6, 2 * (2 + 2) + 0.1 * 100 + 7 + 8 * (1 - 3 / 4)
     assert plan.objectives["profit"] == pytest.approx(0.5 * value - 0.25 * cost)
@@ -38,7 +37,7 @@ def test_the_profit_and_the_fates_worked_out_by_hand():
     ]
 
 
-def test_the_depths_and_the_policies_worked_out_by_hand():
+def test_the_depths_and_the_policies_match_a_worked_example():
     result = recover(BOX, algorithm="depth")
     rows = [(d.added, d.targets, d.removed, d.value, d.cost) for d in result.plan.depths]
     assert rows == [
@@ -64,7 +63,8 @@ def test_small_products_are_proved_at_the_optimum(seed):
 def test_every_depth_is_at_its_optimum(seed):
     product = relic(seed, 7).with_settings(done=[])
     result = recover(product, algorithm="depth")
-    targets = [part for part, worth in appraise(product.as_found()).items() if worth.duty]
+    valuations = appraise(product.as_found())
+    targets = [part for part, valuation in valuations.items() if valuation.duty]
     for depth in result.plan.depths:
         targets += [depth.added] if depth.added else []
         assert depth.profit == pytest.approx(most_profit(product, targets))
@@ -75,8 +75,8 @@ def test_every_depth_is_at_its_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_annealing_alone_reaches_the_optimum_and_the_cut_stays_above(seed, monkeypatch):
-    monkeypatch.setattr(dynamic_programming, "MAX_PARTS", 0)
+def test_annealing_alone_reaches_the_optimum_and_the_min_cut_bound_is_valid(seed, monkeypatch):
+    monkeypatch.setattr(dp, "MAX_PARTS", 0)
     product = relic(seed, 8)
     result = recover(product, iterations=6, threads=1)
     assert result.value == pytest.approx(most_profit(product))
@@ -84,25 +84,28 @@ def test_annealing_alone_reaches_the_optimum_and_the_cut_stays_above(seed, monke
 
 
 @pytest.mark.parametrize("seed", range(100))
-def test_a_narrow_pass_leaves_a_true_bound_and_a_wide_one_the_optimum(seed):
+def test_a_narrow_dynamic_programme_gives_a_valid_bound_and_a_wide_one_the_optimum(seed):
     product = (relic(seed, 9) if seed % 2 else wreck(12, seed)).as_found()
     problem = build_problem(product, appraise(product))
-    least = problem.ceiling - most_profit(product)
+    min_loss = problem.ideal_profit - most_profit(product)
     for width in 2, 1000:
-        *_, found = search.Solver(problem).search(problem.free, least + 5, width)
-        assert min(found.loss, found.dropped) <= least + 1e-9
-    assert found.loss == pytest.approx(least)
+        *_, result = dp.DynamicProgramme(problem).search(problem.free_terms, min_loss + 5, width)
+        assert min(result.loss, result.dropped_bound) <= min_loss + 1e-9
+    assert result.loss == pytest.approx(min_loss)
 
 
 def test_a_large_product_is_no_worse_than_any_depth_or_policy():
     result = recover(wreck(150), iterations=5, threads=2)
-    rivals = [*(depth.profit for depth in result.plan.depths), *result.plan.policies.values()]
-    assert max(rivals) <= result.value + 1e-6 <= result.bound
+    other_profits = [
+        *(depth.profit for depth in result.plan.depths),
+        *result.plan.policies.values(),
+    ]
+    assert max(other_profits) <= result.value + 1e-6 <= result.bound
     assert result.plan == recover(wreck(150), iterations=5, threads=2).plan
     assert [value for _, value in result.progress] == sorted(v for _, v in result.progress)
 
 
-def test_progress_is_in_profit():
+def test_progress_is_reported_as_profit():
     seen = []
     result = recover(wreck(150), iterations=5, on_progress=seen.append)
     assert seen[-1].value <= result.value + 1e-6 <= seen[-1].bound
@@ -115,13 +118,16 @@ def test_a_part_worth_less_than_its_scrap_is_a_target_where_storage_costs_more()
 
 
 def test_a_destroyed_part_is_a_target_only_on_demand(caplog):
-    product, cut = Product([Part("a", price=4)]), [Damage("a", "corrosion", tool="destructive")]
-    assert recover(product, damage=cut).plan.steps == ()
-    assert recover(product, damage=cut, targets="a").plan.targets == ("a",)
+    product, destroyed = (
+        Product([Part("a", price=4)]),
+        [Damage("a", "corrosion", tool="destructive")],
+    )
+    assert recover(product, damage=destroyed).plan.steps == ()
+    assert recover(product, damage=destroyed, targets="a").plan.targets == ("a",)
     assert "met by a destructive removal" in caplog.text
 
 
-def test_parts_that_are_stuck_or_done():
+def test_stuck_and_done_parts_get_those_reasons_and_a_stuck_target_is_refused():
     parts = [Part(name, direction="+x", price=5, scrap=1) for name in "abc"]
     product = Product(parts, blocking=[("a", "+x", "b"), ("b", "+x", "a")])
     result = recover(product, done="c")
@@ -130,14 +136,14 @@ def test_parts_that_are_stuck_or_done():
         recover(product, targets="a")
 
 
-def test_what_recover_needs_is_named():
+def test_a_missing_price_or_time_column_is_named_in_the_error():
     with pytest.raises(InputError, match='needs the column "price"'):
         recover(Product([Part("a")]))
     with pytest.raises(InputError, match='labour_rate needs the column "time"'):
         recover(Product([Part("a", price=1)]), settings={"labour_rate": 1})
 
 
-def test_a_target_that_loses_money_is_taken_by_rank_and_not_for_its_worth():
+def test_a_part_that_loses_money_is_taken_by_rank_in_depth_and_left_by_auto():
     rows = zip("abcd", (100, 90, 80, 70), (200, 1, 1, 1), strict=True)
     product = Product([Part(n, price=p, time=t) for n, p, t in rows], settings={"labour_rate": 1})
     plans = [recover(product, algorithm=name).plan for name in ("depth", "auto")]
@@ -145,12 +151,12 @@ def test_a_target_that_loses_money_is_taken_by_rank_and_not_for_its_worth():
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_an_order_that_is_pruned_has_the_true_figures_at_every_depth(seed):
+def test_a_pruned_order_has_the_right_value_cost_and_loss_at_every_depth(seed):
     product = relic(seed, 12).as_found()
     problem = build_problem(product, appraise(product))
-    depths = Depths(problem, seed)
-    depths.learn(first_order(problem.precedence))
+    depths = DepthTable(problem, seed)
+    depths.offer_order(first_order(problem.precedence))
     for depth, row in enumerate(depths.rows()):
-        choice = depths._choice(depth)
-        assert (row.value, row.cost) == pytest.approx(problem.figures(choice))
-        assert depths._losses[depth] == pytest.approx(problem.ceiling - row.profit, abs=1e-9)
+        solution = depths._solution(depth)
+        assert (row.value, row.cost) == pytest.approx(problem.value_and_cost(solution))
+        assert depths._losses[depth] == pytest.approx(problem.ideal_profit - row.profit, abs=1e-9)

@@ -1,7 +1,14 @@
-"""A bound on the loss from a minimum cut, which also says which parts to start with.
+"""Lower bounds on the loss from a minimum cut. The cut also suggests which parts to remove.
 
-The cut chooses parts, each with all that it needs whichever way it goes. Of the order it knows only
-this: where a chain of parts comes back to a tool or a direction, that is one more change.
+The relaxation is a maximum-weight closure problem: choose a set of parts that holds all the
+unconditional predecessors of its members. The parts that any plan removes are such a set, and the
+relaxation charges no more for the set than the plan loses, so its optimum is a valid bound.
+
+The source side of the cut holds the removed parts. A part that stays in loses its net gain. A part
+that is removed pays any net loss, its least share of the storage penalty, and the least labour of
+reaching it from another part. The order counts in only one way: each time that a chain of
+predecessors comes back to a tool or a direction, it needs another run of parts with that label.
+Each run is a node that costs one change.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,113 +23,131 @@ from takeapart.search.orders.changeovers import tool_classes
 from takeapart.search.orders.precedence import NO_DIRECTION
 from takeapart.search.portfolio.base import Poll, never_stop
 
-_UNITS = 2.0**45
-_MAX_LABELS = 400
-_NONE = -1
+_MAX_CAPACITY = 2.0**45  # The flow solver takes integers, so costs are scaled up to this one.
+_MAX_LABELS = 400  # A labelling with more labels is left out of the bound.
+_NO_LABEL = -1
 
 
-class _Family(NamedTuple):
-    """Each run of parts with one label costs a `fee`, but the first. A blank may save one."""
+class _Labelling(NamedTuple):
+    """The parts labelled by tool, direction or both. Each run but the first costs a change."""
 
-    label: Ints
-    blank: Flags
-    fee: float
+    label: Ints  # by part; `_NO_LABEL` if it has none, or if its direction is a choice
+    is_neutral: Flags  # by part: it has no tool or direction, so it may save one change
+    change_cost: float  # the cost of one change of label
 
 
-def cuts(
-    problem: Problem, maximum: float, poll: Poll = never_stop
+def min_cut_bounds(
+    problem: Problem, known_loss: float, poll: Poll = never_stop
 ) -> Iterator[tuple[float, Flags]]:
-    """Bounds, each with the parts that its cut takes out. Some plan has a loss of `maximum`."""
+    """Yield two bounds, each with flags for the parts that its cut removes.
+
+    The first counts runs of tools and of directions separately, and the second runs of their pairs.
+    `known_loss` is the loss of any plan, and must be positive.
+    """
     settings, modes = problem.product.settings, problem.modes
-    fee = settings.w_cost * settings.change_cost
-    names, tool = tool_classes(problem.precedence.parts)
-    tool, starts = tool[:-1].astype(np.int64), modes.mode_offset[:-2]
-    direction = modes.direction[starts].astype(np.int64)
-    toolless, aimless = tool == len(names), direction == NO_DIRECTION
-    tool[toolless], direction[aimless | (np.diff(modes.mode_offset[:-1]) > 1)] = _NONE, _NONE
-    pair = np.where((tool < 0) | (direction < 0), _NONE, tool * NO_DIRECTION + direction)
-    needs, entry = problem.precedence.direct_ancestors(), _least_entries(problem, poll)
-    apart = [_Family(tool, toolless, fee), _Family(direction, aimless, fee)]
-    for families in apart, [_Family(pair, toolless | aimless, fee)]:
-        yield _cut(problem, needs, entry, families, maximum, poll)
+    change_cost = settings.w_cost * settings.change_cost
+    tool_names, tool = tool_classes(problem.precedence.parts)
+    tool, first_modes = tool[:-1].astype(np.int64), modes.mode_offset[:-2]
+    direction = modes.direction[first_modes].astype(np.int64)
+    no_tool, no_direction = tool == len(tool_names), direction == NO_DIRECTION
+    tool[no_tool] = _NO_LABEL
+    direction[no_direction | (np.diff(modes.mode_offset[:-1]) > 1)] = _NO_LABEL
+    pair = np.where((tool < 0) | (direction < 0), _NO_LABEL, tool * NO_DIRECTION + direction)
+    predecessors = problem.precedence.direct_ancestors()
+    entry_labour = _min_entry_labour(problem, poll)
+    for labellings in (
+        [_Labelling(tool, no_tool, change_cost), _Labelling(direction, no_direction, change_cost)],
+        [_Labelling(pair, no_tool | no_direction, change_cost)],
+    ):
+        yield _min_cut(problem, predecessors, entry_labour, labellings, known_loss, poll)
 
 
-def _cut(
+def _min_cut(
     problem: Problem,
-    needs: Sequence[list[int]],
-    entry: Floats,
-    families: Sequence[_Family],
-    maximum: float,
+    predecessors: Sequence[list[int]],
+    entry_labour: Floats,
+    labellings: Sequence[_Labelling],
+    known_loss: float,
     poll: Poll,
 ) -> tuple[float, Flags]:
-    terms, size = problem.free, problem.precedence.size
-    storage = np.where(terms.sold, 0.0, terms.penalty / size)
-    storage[terms.thin] = np.minimum(storage[terms.thin], terms.shortfall)
-    if_left, if_taken = np.maximum(terms.net, 0), np.maximum(-terms.net, 0) + storage + entry
-    credit = float(entry.max())
+    """Build and cut the network. Returns the bound, and flags for the removed parts."""
+    terms, size = problem.free_terms, problem.precedence.size
+    storage = np.where(terms.is_target, 0.0, terms.storage_penalty / size)
+    storage[terms.marginal] = np.minimum(storage[terms.marginal], terms.shortfall)
+    loss_if_left = np.maximum(terms.net_gain, 0)
+    loss_if_removed = np.maximum(-terms.net_gain, 0) + storage + entry_labour
+    # What the network may charge beyond a plan's loss. The first part of an order needs no entry.
+    overcharge = float(entry_labour.max())
     source, sink = size, size + 1
-    arcs = [(part, need, np.inf) for part in range(size) for need in needs[part]]
-    nodes = size + 2
-    for label, blank, fee in families:
-        labels, label = np.unique(np.append(label, _NONE), return_inverse=True)
-        if not fee or not 2 < len(labels) <= _MAX_LABELS:
+    arcs = [(part, earlier, np.inf) for part in range(size) for earlier in predecessors[part]]
+    node_count = size + 2
+    for label, is_neutral, change_cost in labellings:
+        labels, label = np.unique(np.append(label, _NO_LABEL), return_inverse=True)
+        if not change_cost or not 2 < len(labels) <= _MAX_LABELS:
             continue
-        if_left = if_left + fee * blank
-        credit += fee * (1 + blank.sum())
-        runs = _runs(label[:-1], len(labels), needs, poll)
-        for own in (np.flatnonzero(label[:-1] == value) for value in range(1, len(labels))):
-            count = runs[own].max()
-            arcs += [(part, nodes + runs[part] - 1, np.inf) for part in own.tolist()]
-            arcs += [(nodes + run, nodes + run - 1, np.inf) for run in range(1, count)]
-            arcs += [(nodes + run, sink, fee) for run in range(count)]
-            nodes += count
-    arcs += [(source, part, np.inf if terms.must[part] else if_left[part]) for part in range(size)]
-    arcs += [(part, sink, if_taken[part]) for part in range(size)]
-    tails, heads, amounts = zip(*arcs, strict=True)
-    # No cut that matters holds an arc above `top`, and rounding down keeps the bound true.
-    top = 2 * (maximum + credit)
+        # The first run is free. Each neutral part is credited a change, and repays it if left in.
+        loss_if_left = loss_if_left + np.where(is_neutral, change_cost, 0.0)
+        overcharge += change_cost * (1 + is_neutral.sum())
+        earliest_run = _earliest_runs(label[:-1], len(labels), predecessors, poll)
+        for parts in (np.flatnonzero(label[:-1] == value) for value in range(1, len(labels))):
+            # A part needs the node of its run, and each run needs the one before it.
+            first, run_count = node_count, earliest_run[parts].max()
+            arcs += [(part, first + earliest_run[part] - 1, np.inf) for part in parts.tolist()]
+            arcs += [(first + run, first + run - 1, np.inf) for run in range(1, run_count)]
+            arcs += [(first + run, sink, change_cost) for run in range(run_count)]
+            node_count += run_count
+    loss_if_left = np.where(terms.required, np.inf, loss_if_left)
+    arcs += [(source, part, loss_if_left[part]) for part in range(size)]
+    arcs += [(part, sink, loss_if_removed[part]) for part in range(size)]
+    tails, heads, costs = zip(*arcs, strict=True)
+    # No minimum cut holds an arc that costs more than this. Rounding down keeps the bound valid.
+    max_cost = 2 * (known_loss + overcharge)
     flow = SimpleMaxFlow()
-    capacities = (np.minimum(amounts, top) / top * _UNITS).astype(np.int64)
+    capacities = (np.minimum(costs, max_cost) / max_cost * _MAX_CAPACITY).astype(np.int64)
     flow.add_arcs_with_capacity(np.array(tails, np.int32), np.array(heads, np.int32), capacities)
     poll()
     if flow.solve(source, sink) != flow.OPTIMAL:
         raise RuntimeError("the minimum cut failed")
-    taken = np.zeros(nodes, bool)
-    taken[flow.get_source_side_min_cut()] = True
-    return flow.optimal_flow() / _UNITS * top - credit, taken[:size]
+    source_side = np.zeros(node_count, bool)
+    source_side[flow.get_source_side_min_cut()] = True
+    return flow.optimal_flow() / _MAX_CAPACITY * max_cost - overcharge, source_side[:size]
 
 
-def _runs(label: Ints, labels: int, needs: Sequence[list[int]], poll: Poll) -> Ints:
-    """For each part, the first run of its label that it can be in. Label 0 is none."""
-    runs = np.zeros(len(label), np.int64)
-    # By part and label: the runs so far, and the first that a later part can join.
-    seen, open_ = np.zeros((len(label), labels), np.int32), np.ones((len(label), labels), np.int32)
-    for part, own in enumerate(label.tolist()):
+def _earliest_runs(
+    label: Ints, label_count: int, predecessors: Sequence[list[int]], poll: Poll
+) -> Ints:
+    """By part: the first run of its label that it can be in, from 1. Label 0 stands for none."""
+    earliest_run = np.zeros(len(label), np.int64)
+    # By part and label: the runs begun up to this part, and the first that a successor can join.
+    begun = np.zeros((len(label), label_count), np.int32)
+    joinable = np.ones((len(label), label_count), np.int32)
+    for part, part_label in enumerate(label.tolist()):
         poll()
-        if needs[part]:
-            seen[part], open_[part] = seen[needs[part]].max(axis=0), open_[needs[part]].max(axis=0)
-        if own:
-            runs[part] = seen[part, own] = open_[part, own]
-            open_[part] = seen[part] + 1
-            open_[part, own] = runs[part]
-    return runs
+        if predecessors[part]:
+            begun[part] = begun[predecessors[part]].max(axis=0)
+            joinable[part] = joinable[predecessors[part]].max(axis=0)
+        if part_label:
+            earliest_run[part] = begun[part, part_label] = joinable[part, part_label]
+            joinable[part] = begun[part] + 1
+            joinable[part, part_label] = earliest_run[part]
+    return earliest_run
 
 
-def _least_entries(problem: Problem, poll: Poll) -> Floats:
-    """For each part, the least labour of coming to it from another."""
-    settings, spot = problem.product.settings, problem.costs.spot[problem.modes.mode_offset[:-2]]
-    names, tool = tool_classes(problem.precedence.parts)
-    if len(spot) < 2:
-        return np.zeros(len(spot))
-    tool_at = np.full(len(problem.costs.move), len(names))
-    tool_at[spot] = tool[:-1]
-    fee, has_tool = settings.w_cost * settings.change_cost, tool_at < len(names)
-    minimum = np.full(len(tool_at), np.inf)
-    for origin in range(len(tool_at) - 1):
+def _min_entry_labour(problem: Problem, poll: Poll) -> Floats:
+    """By part: the least cost of reaching its setup from another part, apart from `change_cost`."""
+    settings, setup = problem.product.settings, problem.data.setup[problem.modes.mode_offset[:-2]]
+    tool_names, tool = tool_classes(problem.precedence.parts)
+    if len(setup) < 2:
+        return np.zeros(len(setup))
+    setup_tool = np.full(len(problem.data.setup_cost), len(tool_names))
+    setup_tool[setup] = tool[:-1]
+    change_cost, has_tool = settings.w_cost * settings.change_cost, setup_tool < len(tool_names)
+    min_labour = np.full(len(setup_tool), np.inf)
+    for origin in range(len(setup_tool) - 1):
         poll()
-        changes = (tool_at != tool_at[origin]) & has_tool & has_tool[origin]
-        labour = problem.costs.move[origin] - fee * changes
+        changes_tool = (setup_tool != setup_tool[origin]) & has_tool & has_tool[origin]
+        labour = problem.data.setup_cost[origin] - np.where(changes_tool, change_cost, 0.0)
         labour[origin] = np.inf
-        np.minimum(minimum, labour, out=minimum)
-    # A part that shares its spot can be reached at no cost.
-    return np.where(np.bincount(spot)[spot] == 1, np.maximum(minimum[spot], 0), 0.0)
+        np.minimum(min_labour, labour, out=min_labour)
+    # A part that shares its setup with another can be reached at no cost.
+    return np.where(np.bincount(setup)[setup] == 1, np.maximum(min_labour[setup], 0), 0.0)

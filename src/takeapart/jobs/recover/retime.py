@@ -1,8 +1,8 @@
-"""The profit and the fates of an edited recovery plan."""
+"""Recomputes the profit and the fates of an edited recovery plan."""
 
 from msgspec.structs import replace
 
-from takeapart.jobs.recover.check import fate_of, figures
+from takeapart.jobs.recover.check import fate_of, value_and_cost
 from takeapart.jobs.retiming import in_order
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
@@ -11,24 +11,29 @@ from takeapart.model.worth import appraise
 
 
 def retime(product: Product, tasks: list[PlanRow], before: RecoverPlan) -> RecoverPlan:
-    removals, worth = in_order(product, tasks), appraise(product)
+    """Return the plan that the edited rows `tasks` describe.
+
+    A part keeps its reason from `before`, unless the edit changes whether it is removed or whether
+    it is a target. The new plan has no depths and no policies.
+    """
+    removals, valuations = in_order(product, tasks), appraise(product)
     steps = tuple(SequenceStep(removal.part.id, removal.direction) for removal in removals)
-    targets = tuple(task.part for task in tasks if task.target)
-    moved = {step.part for step in steps} ^ {step.part for step in before.steps}
-    moved |= set(targets) ^ set(before.targets)
+    targets = tuple(row.part for row in tasks if row.target)
+    edited = {step.part for step in steps} ^ {step.part for step in before.steps}
+    edited |= set(targets) ^ set(before.targets)
     outcomes = tuple(
         replace(
             old,
-            value=own.value,
-            rank=own.rank,
+            value=valuation.value,
+            rank=valuation.rank,
             fate=old.fate
             if old.reason == "done"
-            else fate_of(product.by_id[old.part], own, old.part in targets),
-            reason=EDITED if old.part in moved else old.reason,
+            else fate_of(product.by_id[old.part], valuation, old.part in targets),
+            reason=EDITED if old.part in edited else old.reason,
         )
         for old in before.parts
-        if (own := worth.get(old.part))
+        if (valuation := valuations.get(old.part))
     )
     plan = RecoverPlan({}, steps, targets, outcomes)
-    value, cost = figures(product, plan, worth, [[removal] for removal in removals])
+    value, cost = value_and_cost(product, plan, valuations, [[removal] for removal in removals])
     return replace(plan, objectives={"profit": value - cost})

@@ -8,15 +8,15 @@ from functools import cache
 import msgspec
 
 from takeapart.jobs.recover import auto, published
-from takeapart.jobs.recover.depths.table import Depths
+from takeapart.jobs.recover.depths.table import DepthTable
 from takeapart.jobs.recover.problem.build import Problem, Solution, build_problem
-from takeapart.jobs.recover.problem.plan import plan_of
+from takeapart.jobs.recover.problem.plan import build_plan
 from takeapart.model.errors import listed
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import Progress, RecoverPlan, Result
 from takeapart.model.settings import RECOVER_KEYS
-from takeapart.model.worth import Worth, appraise
+from takeapart.model.worth import Valuation, appraise
 from takeapart.search.algorithm import Algorithm, choose_algorithm
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import announce_compiling
@@ -24,84 +24,101 @@ from takeapart.search.orders.changeovers import require_times
 from takeapart.search.orders.order import first_order
 from takeapart.search.portfolio.single import Portfolio, SearchUpdate
 
-ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Depths, Portfolio[Solution]], None]]] = {
+ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, DepthTable, Portfolio[Solution]], None]]] = {
     "auto": Algorithm(auto.auto),
-    "depth": Algorithm(auto.by_rank),
+    "depth": Algorithm(auto.search_depths),
     "aga": published.AGA,
 }
+# The settings that a result records.
 _SETTINGS = ("targets", "done", "walk_speed", "turn_time", "destructive_tool", *RECOVER_KEYS)
 
 _log = logging.getLogger("takeapart")
 
 
 def solve(product: Product, algorithm: str, budget: Budget) -> Result[RecoverPlan]:
+    """Find the most profitable plan for a product whose damage has been applied."""
     algorithm, budget = choose_algorithm(ALGORITHMS, algorithm, product.settings.parameters, budget)
-    worth = appraise(product)
+    valuations = appraise(product)
     if product.settings.labour_rate:
         require_times(product, "labour_rate")
-    for doubt in _doubts(product, worth):
-        _log.warning("%s", doubt)
-    problem = build_problem(product, worth)
+    for warning in _warnings(product, valuations):
+        _log.warning("%s", warning)
+    problem = build_problem(product, valuations)
     _compile(algorithm)
-    portfolio = Portfolio[Solution](_watching_profit(budget, problem.ceiling))
-    depths = _enter(problem, portfolio)
+    portfolio = Portfolio[Solution](_with_progress_as_profit(budget, problem.ideal_profit))
+    depths = _start_search(problem, portfolio)
     with portfolio.interruptible():
         ALGORITHMS[algorithm].search(problem, depths, portfolio)
-    plan = plan_of(problem, depths, portfolio.best[1])
+    plan = build_plan(problem, depths, portfolio.best[1])
     loss, profit = portfolio.best[0], plan.objectives["profit"]
     settings = product.settings.pick(_SETTINGS)
-    lost = portfolio.result("recover", algorithm, settings, plan, loss)
-    progress = [(seconds, float(problem.ceiling - value)) for seconds, value in lost.progress[:-1]]
+    loss_result = portfolio.result("recover", algorithm, settings, plan, loss)
+    # The portfolio's figures are losses, and the result's are profits.
+    progress = [
+        (seconds, float(problem.ideal_profit - value))
+        for seconds, value in loss_result.progress[:-1]
+    ]
     return msgspec.structs.replace(
-        lost,
-        bound=None if lost.bound is None else float(profit + (loss - lost.bound)),
-        progress=(*progress, (lost.progress[-1][0], profit)),
+        loss_result,
+        bound=None if loss_result.bound is None else float(profit + (loss - loss_result.bound)),
+        progress=(*progress, (loss_result.progress[-1][0], profit)),
     )
 
 
-def _doubts(product: Product, worth: Mapping[str, Worth]) -> Iterator[str]:
-    """What a user may have meant otherwise."""
+def _warnings(product: Product, valuations: Mapping[str, Valuation]) -> Iterator[str]:
+    """Yield a warning for each input that may not have the effect that the user expects."""
     parts = product.parts
-    if ruined := [p.id for p in parts if worth[p.id].duty == "demanded" and worth[p.id].destroyed]:
+    demanded = [part.id for part in parts if valuations[part.id].duty == "demanded"]
+    if destroyed := [part for part in demanded if valuations[part].destroyed]:
         yield (
-            f"The demand for {listed(ruined)} is met by a destructive removal, and the profit "
+            f"The demand for {listed(destroyed)} is met by a destructive removal, and the profit "
             "still counts the residual value."
         )
-    if harmless := [part.id for part in parts if part.disposal and not part.hazardous]:
-        yield f"The disposal of {listed(harmless)} is not counted: only hazardous parts cost it."
+    if not_hazardous := [part.id for part in parts if part.disposal and not part.hazardous]:
+        names = listed(not_hazardous)
+        yield f"The disposal of {names} is not counted: only hazardous parts cost it."
     if not product.contacts and any(finding.lost for finding in product.damage):
         yield "There is no table contacts, so lost contacts do not lower any value."
 
 
-def _watching_profit(budget: Budget, ceiling: float) -> Budget:
+def _with_progress_as_profit(budget: Budget, ideal_profit: float) -> Budget:
+    """A copy of the budget whose `on_progress` is given profits in place of losses."""
     if (on_progress := budget.on_progress) is None:
         return budget
 
-    def watch(now: Progress) -> None:
-        bound = None if now.bound is None else ceiling - now.bound
-        on_progress(Progress(now.seconds, now.fraction, ceiling - now.value, bound))
+    def report_profit(progress: Progress) -> None:
+        bound = None if progress.bound is None else ideal_profit - progress.bound
+        on_progress(
+            Progress(progress.seconds, progress.fraction, ideal_profit - progress.value, bound)
+        )
 
-    return replace(budget, on_progress=watch)
+    return replace(budget, on_progress=report_profit)
 
 
-def _enter(problem: Problem, portfolio: Portfolio[Solution]) -> Depths:
+def _start_search(problem: Problem, portfolio: Portfolio[Solution]) -> DepthTable:
+    """Create the depth table from a first feasible order, and return it.
+
+    Its best depth becomes the first incumbent, except for a published algorithm.
+    """
     portfolio.scale = problem.scale
-    depths = Depths(problem, portfolio.budget.seed)
-    depths.learn(first_order(problem.precedence))
+    depths = DepthTable(problem, portfolio.budget.seed)
+    depths.offer_order(first_order(problem.precedence))
     if not portfolio.budget.is_published:
-        portfolio.offer(SearchUpdate(depths.best(), problem.loss(depths.best())))
+        best = depths.best_solution()
+        portfolio.offer(SearchUpdate(best, problem.loss(best)))
     return depths
 
 
 @cache
 def _compile(algorithm: str) -> None:
+    """Compile or load the algorithm's kernels on a tiny product, before the clock starts."""
     with announce_compiling("recover"):
         parts = [Part(name, price=1, tool=name) for name in "ab"]
         product = Product(parts, settings={"change_cost": 1})
         problem = build_problem(product, appraise(product))
         portfolio = Portfolio[Solution](ALGORITHMS[algorithm].warm_up_budget())
-        depths = _enter(problem, portfolio)
+        depths = _start_search(problem, portfolio)
         if portfolio.budget.is_published:
             ALGORITHMS[algorithm].search(problem, depths, portfolio)
         else:
-            next(depths.sweeps(), None)
+            next(depths.sweep(), None)

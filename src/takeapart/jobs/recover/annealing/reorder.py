@@ -1,115 +1,125 @@
-"""The move that reorders: a window is laid anew, in a changed order of its runs.
+"""The annealing move that reorders the removed parts: it rebuilds a window from a priority list.
 
-A run is a row of like parts. Each run in turn calls every free part of its kind in the window, so
-a run that is put off joins later ones, and what waits for it follows.
+A family is a set of modes with the same changeover costs, and a run is a sequence of consecutive
+modes of one family. The move draws two adjacent segments at the start of a window, and rearranges
+them in the priority list. It then empties the window and refills it from that list, skipping the
+modes whose predecessors are not yet out, so the order stays feasible.
+
+Most moves are *grouped*: the segments are whole runs, and each entry of the list places every mode
+of its family in the window that is free to go. So a run that is postponed merges with later runs of
+its family, and its successors follow it.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.recover.problem.build import Costs, arc, mode_offset
-from takeapart.search.kernels.compiling import Bits, Ints, inlined, routine, signed
+from takeapart.jobs.recover.annealing.working_solution import WorkingSolution
+from takeapart.jobs.recover.problem.build import RecoverData, arc_cost, mode_at
+from takeapart.search.kernels.compiling import inlined, routine, signed
 from takeapart.search.kernels.rng import log_uniform_int, random_int, uniform
 from takeapart.search.orders.order import ABSENT, Order, is_free
 from takeapart.search.orders.precedence import Modes
 
-_EXCHANGE, _REVERSE, _PUT_OFF, _LEAD = range(4)
-_GROUPED_SHARE = 0.85
-_MAX_DRAWS = 24
-
-
-class Draft(NamedTuple):
-    """A move changes `order`, and `kept` is what it was. The rest is scratch."""
-
-    order: Order
-    kept: Order
-    rng: Bits
-    first: Ints  # by kind: the first of its ways in the window, or -1
-    following: Ints  # by way: the next of its kind
-    calls: Ints
-    wanted: np.ndarray
-    loose: np.ndarray
+# The variants of the move: exchange the segments; reverse the two as one; postpone the first to the
+# end of the window; or bring the last part of the second to the front, in a random mode.
+_EXCHANGE, _REVERSE, _POSTPONE, _BRING_FORWARD = range(4)
+_GROUPED_SHARE = 0.85  # the share of moves that are grouped
+_MAX_DRAWS = 24  # pairs of segments from which an exchange or a reversal takes the best
 
 
 @routine
-def regroup(modes: Modes, costs: Costs, draft: Draft) -> tuple[int, int]:
-    """Returns the window."""
-    order, kept, rng = draft.order, draft.kept, draft.rng
-    style, grouped = random_int(rng, 4), uniform(rng) < _GROUPED_SHARE
-    start, middle, end = _cuts(costs, draft, style, grouped)
-    close = end + log_uniform_int(rng, kept.size[0] - end + 1) - 1
+def reorder(modes: Modes, data: RecoverData, working: WorkingSolution) -> tuple[int, int]:
+    """Rebuild a random window of the order, and return the window's start and end."""
+    order, accepted, rng = working.order, working.accepted, working.rng
+    variant, grouped = random_int(rng, 4), uniform(rng) < _GROUPED_SHARE
+    start, middle, end = _draw_segments(data, working, variant, grouped)
+    window_end = end + log_uniform_int(rng, accepted.size[0] - end + 1) - 1
+
+    # The priority list begins with the rearranged segments.
     count = 0
-    if style == _LEAD:
-        part = modes.part[kept.mode[end - 1]]
-        choices = signed(modes.mode_offset[part + 1] - modes.mode_offset[part])
-        draft.calls[0], count = modes.mode_offset[part] + random_int(rng, choices), 1
-    for step in range(end - start if style != _PUT_OFF else end - middle):
-        position = start + step if style == _LEAD else middle + step
-        if style == _REVERSE:
+    if variant == _BRING_FORWARD:
+        part = modes.part[accepted.mode[end - 1]]
+        mode_count = signed(modes.mode_offset[part + 1] - modes.mode_offset[part])
+        working.priority_list[0], count = modes.mode_offset[part] + random_int(rng, mode_count), 1
+    for step in range(end - start if variant != _POSTPONE else end - middle):
+        position = start + step if variant == _BRING_FORWARD else middle + step
+        if variant == _REVERSE:
             position = end - 1 - step
-        draft.calls[count] = kept.mode[position if position < end else position - end + start]
+        wrapped = position if position < end else position - end + start
+        working.priority_list[count] = accepted.mode[wrapped]
         count += 1
-    # The old order, called last, frees whatever is left.
-    for position in range(end, close + close - start):
-        draft.calls[count] = kept.mode[position if position < close else position - close + start]
+    # The rest of the window follows, and then all of it in its old order, which is feasible and so
+    # places every part that was skipped.
+    for position in range(end, window_end + window_end - start):
+        wrapped = position if position < window_end else position - window_end + start
+        working.priority_list[count] = accepted.mode[wrapped]
         count += 1
 
-    for position in range(close - 1, start - 1, -1):
-        part = modes.part[kept.mode[position]]
+    # Empty the window, and link its modes into a list for each family.
+    for position in range(window_end - 1, start - 1, -1):
+        part = modes.part[accepted.mode[position]]
         order.position[part] = ABSENT
         for mode in range(signed(modes.mode_offset[part]), signed(modes.mode_offset[part + 1])):
-            draft.following[mode], draft.first[costs.kind[mode]] = (
-                draft.first[costs.kind[mode]],
-                mode,
-            )
-    at = start
-    for number in range(count):
-        mode = signed(draft.calls[number])
+            working.family_next[mode] = working.family_head[data.family[mode]]
+            working.family_head[data.family[mode]] = mode
+
+    # Refill the window from the priority list.
+    filled = start
+    for index in range(count):
+        mode = signed(working.priority_list[index])
         if order.position[modes.part[mode]] != ABSENT:
             continue
-        mode = draft.first[costs.kind[mode]] if grouped else mode
+        mode = working.family_head[data.family[mode]] if grouped else mode
         while mode >= 0:
             part = modes.part[mode]
-            if order.position[part] == ABSENT and is_free(modes, mode, order.position, at, 0, 0):
-                order.mode[at], order.position[part] = mode, at
-                at += 1
-            mode = draft.following[mode] if grouped else -1
-    for position in range(start, close):
-        part = modes.part[kept.mode[position]]
+            if order.position[part] == ABSENT:
+                if is_free(modes, mode, order.position, filled, 0, 0):
+                    order.mode[filled], order.position[part] = mode, filled
+                    filled += 1
+            mode = working.family_next[mode] if grouped else -1
+
+    # Clear the families' lists for the next move.
+    for position in range(start, window_end):
+        part = modes.part[accepted.mode[position]]
         for mode in range(signed(modes.mode_offset[part]), signed(modes.mode_offset[part + 1])):
-            draft.first[costs.kind[mode]] = -1
-    return start, close
+            working.family_head[data.family[mode]] = -1
+    return start, window_end
 
 
 @inlined
-def _cuts(costs: Costs, draft: Draft, style: int, grouped: bool) -> tuple[int, int, int]:
-    """Two segments side by side: of a few draws, those that promise most if nothing waits."""
-    kept, rng, size = draft.kept, draft.rng, draft.kept.size[0]
-    best, minimum = (0, 0, 0), np.inf
-    for _ in range(log_uniform_int(rng, _MAX_DRAWS) if style <= _REVERSE else 1):
+def _draw_segments(
+    data: RecoverData, working: WorkingSolution, variant: int, grouped: bool
+) -> tuple[int, int, int]:
+    """Return the positions (start, middle, end) that bound two adjacent segments.
+
+    An exchange or a reversal draws several pairs, and takes the one that would lower the changeover
+    cost most if there were no precedence.
+    """
+    order, rng, size = working.accepted, working.rng, working.accepted.size[0]
+    best, best_delta = (0, 0, 0), np.inf
+    for _ in range(log_uniform_int(rng, _MAX_DRAWS) if variant <= _REVERSE else 1):
         start = random_int(rng, size)
-        while grouped and start and _is_run(costs, kept, start):
+        while grouped and start and _continues_run(data, order, start):
             start -= 1
-        middle = start + (1 if style == _PUT_OFF else log_uniform_int(rng, size - start))
-        while grouped and middle < size and _is_run(costs, kept, middle):
+        middle = start + (1 if variant == _POSTPONE else log_uniform_int(rng, size - start))
+        while grouped and middle < size and _continues_run(data, order, middle):
             middle += 1
         end = middle + log_uniform_int(rng, size - middle + 1) - 1
-        while grouped and end < size and _is_run(costs, kept, end):
+        while grouped and end < size and _continues_run(data, order, end):
             end += 1
-        before, head, tail = mode_offset(kept, start - 1), kept.mode[start], kept.mode[end - 1]
-        change = -arc(costs, before, head) - arc(costs, tail, kept.mode[end])
-        if style == _REVERSE:
-            change += arc(costs, before, tail) + arc(costs, head, kept.mode[end])
+        before, head, tail = mode_at(order, start - 1), order.mode[start], order.mode[end - 1]
+        delta = -arc_cost(data, before, head) - arc_cost(data, tail, order.mode[end])
+        if variant == _REVERSE:
+            delta += arc_cost(data, before, tail) + arc_cost(data, head, order.mode[end])
         else:
-            last, second = kept.mode[middle - 1], kept.mode[middle]
-            change += arc(costs, before, second) + arc(costs, tail, head)
-            change += arc(costs, last, kept.mode[end]) - arc(costs, last, second)
-        if change < minimum:
-            best, minimum = (start, middle, end), change
+            left, right = order.mode[middle - 1], order.mode[middle]  # where the segments meet
+            delta += arc_cost(data, before, right) + arc_cost(data, tail, head)
+            delta += arc_cost(data, left, order.mode[end]) - arc_cost(data, left, right)
+        if delta < best_delta:
+            best, best_delta = (start, middle, end), delta
     return best
 
 
 @inlined
-def _is_run(costs: Costs, order: Order, position: int) -> bool:
-    return bool(costs.kind[order.mode[position - 1]] == costs.kind[order.mode[position]])
+def _continues_run(data: RecoverData, order: Order, position: int) -> bool:
+    """Whether the mode at `position` is of the same family as the one before it."""
+    return bool(data.family[order.mode[position - 1]] == data.family[order.mode[position]])

@@ -1,19 +1,34 @@
-"""Simulated annealing on the order, and on which parts come out."""
+"""Simulated annealing of the removal order and of the choice of parts.
+
+A solution is a feasible order of modes (parts with their directions). It holds every required part,
+and any of the others. The objective is the loss of `problem/build.py`. There are two kinds of move:
+
+- `reorder` rebuilds a window of the order, and is evaluated on that window alone;
+- `reselect` adds parts, drops parts or switches a part to other predecessors, and is evaluated on
+  the whole order.
+
+The temperature falls geometrically within a cooling cycle. Each cycle starts from the incumbent.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.recover.annealing.reorder import Draft, regroup
-from takeapart.jobs.recover.annealing.reselect import NEEDED, bring, reselect, shed
+from takeapart.jobs.recover.annealing.reorder import reorder
+from takeapart.jobs.recover.annealing.reselect import drop_unneeded, insert_marked, reselect
+from takeapart.jobs.recover.annealing.working_solution import (
+    MUST_INSERT,
+    WorkingSolution,
+    new_working_solution,
+)
 from takeapart.jobs.recover.problem.build import (
-    Costs,
+    LossTerms,
     Problem,
+    RecoverData,
     Solution,
-    Terms,
     order_loss,
-    stretch_cost,
+    window_cost,
 )
 from takeapart.search.cooling import cooling_cycles
 from takeapart.search.kernels.compiling import (
@@ -26,142 +41,161 @@ from takeapart.search.kernels.compiling import (
     signed,
 )
 from takeapart.search.kernels.rng import new_rng, uniform
-from takeapart.search.orders.order import ABSENT, Order, load_order, new_order
+from takeapart.search.orders.order import ABSENT, Order, load_order
 from takeapart.search.orders.precedence import Modes
 from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
 
-# Effort counts positions visited.
-SLICE, _MOVE_EFFORT = 300_000, 15
-_RESELECTING_SHARE = 0.3
-_PARTS_SQUARED_PER_SLICE = 3000
-# Heats are shares of a usual change.
-_HOT, _COLD = 0.35, 0.11
+# Effort measures work, in positions visited.
+SLICE_EFFORT = 300_000  # the effort of one slice
+_MOVE_EFFORT = 15  # the overhead of one move
+_RESELECT_SHARE = 0.3  # the share of the effort that goes to `reselect`
+_PARTS_SQUARED_PER_SLICE = 3000  # the first cooling cycle has 2 + parts**2 / this slices
+_START_TEMPERATURE, _END_TEMPERATURE = 0.35, 0.11  # in multiples of `_typical_cost`
 
-_COUNTS = record_dtype([("best", np.float64), ("length", np.int64)])
+# The loss of the best order, and its number of modes.
+_BEST = record_dtype([("loss", np.float64), ("length", np.int64)])
 
 
 class _State(NamedTuple):
-    draft: Draft
-    counts: np.ndarray
-    best: Ints
+    """All that the annealing kernels change."""
+
+    working: WorkingSolution  # the current solution
+    best: np.ndarray  # one `_BEST` record
+    best_order: Ints  # by position: the modes of the best order
 
 
 class Annealer:
+    """One annealing search. Call `start`, and then `run` for each slice."""
+
     def __init__(self, problem: Problem, rng: Bits) -> None:
-        self.problem, modes, size = problem, problem.modes, problem.precedence.size
-        draft = Draft(
-            order=new_order(modes),
-            kept=new_order(modes),
-            rng=rng,
-            first=np.full(len(modes.part), -1, np.int64),
-            following=np.zeros(len(modes.part), np.int64),
-            calls=np.zeros(2 * size + 1, np.int64),
-            wanted=np.zeros(size, np.uint8),
-            loose=np.zeros(size, bool),
-        )
-        self._state = _State(draft, np.zeros(1, _COUNTS), np.zeros(size, np.uint32))
-        self._unit = _usual_cost(problem)
+        self.problem, size = problem, problem.precedence.size
+        working = new_working_solution(problem.modes, size, rng)
+        self._state = _State(working, np.zeros(1, _BEST), np.zeros(size, np.uint32))
+        self._typical_cost = _typical_cost(problem)
 
     @property
-    def loss(self) -> float:
-        """Of the best order since `begin`."""
-        return float(self._state.counts["best"][0])
+    def best_loss(self) -> float:
+        """The loss of `best_order`."""
+        return float(self._state.best["loss"][0])
 
     @property
-    def order(self) -> Ints:
-        return self._state.best[: self._state.counts["length"][0]].copy()
+    def best_order(self) -> Ints:
+        """A copy of the best order since `start`."""
+        return self._state.best_order[: self._state.best["length"][0]].copy()
 
     @property
-    def draft(self) -> Draft:
-        """The working order. After `begin` it is the best one."""
-        return self._state.draft
+    def working(self) -> WorkingSolution:
+        """The current solution. Straight after `start` it holds `best_order`."""
+        return self._state.working
 
-    def begin(self, terms: Terms, order: Ints, pruned: bool = False) -> None:
-        """Start from an order, with what it lacks; if `pruned`, less what it can do without."""
-        self._terms, draft = terms, self._state.draft
-        load_order(draft.order, self.problem.modes, order)
-        draft.loose[:] = pruned
-        draft.wanted[:] = NEEDED * (terms.must & (draft.order.position[:-1] == ABSENT))
-        _begin(self.problem.modes, self.problem.costs, terms, self._state)
+    def start(self, terms: LossTerms, order: Ints, drop: bool = False) -> None:
+        """Start to minimise `terms` from `order`, inserting the required parts that it lacks.
 
-    def run(self, phase: float, effort: int = SLICE) -> None:
-        heat = self._unit * _HOT * (_COLD / _HOT) ** phase
-        _anneal(self.problem.modes, self.problem.costs, self._terms, self._state, heat, effort)
+        With `drop`, also drop its parts that are neither required, profitable nor needed by others.
+        """
+        self._terms, working = terms, self._state.working
+        load_order(working.order, self.problem.modes, order)
+        working.may_drop[:] = drop
+        is_missing = terms.required & (working.order.position[:-1] == ABSENT)
+        working.to_insert[:] = np.where(is_missing, MUST_INSERT, 0)
+        _start(self.problem.modes, self.problem.data, terms, self._state)
+
+    def run(self, phase: float, effort: int = SLICE_EFFORT) -> None:
+        """Spend `effort` at the temperature of `phase`, which goes from 0 (hot) to 1 (cold)."""
+        cooling = (_END_TEMPERATURE / _START_TEMPERATURE) ** phase
+        temperature = self._typical_cost * _START_TEMPERATURE * cooling
+        modes, data = self.problem.modes, self.problem.data
+        _anneal(modes, data, self._terms, self._state, temperature, effort)
 
 
-def anneal(problem: Problem, portfolio: Portfolio[Solution], lane: int) -> Search[Solution]:
-    annealer = Annealer(problem, new_rng(portfolio.budget.seed, lane))
-    for phases in cooling_cycles(
-        portfolio, 2 + problem.precedence.size**2 / _PARTS_SQUARED_PER_SLICE
-    ):
-        annealer.begin(problem.free, portfolio.best[1].order)
+def anneal(problem: Problem, portfolio: Portfolio[Solution], stream: int) -> Search[Solution]:
+    """Anneal the whole problem in ever longer cooling cycles, and yield after each slice."""
+    annealer = Annealer(problem, new_rng(portfolio.budget.seed, stream))
+    first_cycle_slices = 2 + problem.precedence.size**2 / _PARTS_SQUARED_PER_SLICE
+    for phases in cooling_cycles(portfolio, first_cycle_slices):
+        annealer.start(problem.free_terms, portfolio.best[1].order)
         for phase in phases:
             annealer.run(phase)
-            if annealer.loss <= portfolio.cutoff:
-                choice = Solution(annealer.order)
-                yield SearchUpdate(choice, problem.loss(choice))
+            if annealer.best_loss <= portfolio.cutoff:
+                solution = Solution(annealer.best_order)
+                yield SearchUpdate(solution, problem.loss(solution))
             else:
                 yield SearchUpdate()
 
 
-def _usual_cost(problem: Problem) -> float:
-    """The cheapest change that a part can have, on average; or else what a part brings."""
-    some = np.arange(0, len(problem.modes.part) - 1, 1 + len(problem.modes.part) // 200)
-    arcs = problem.arcs(some[:, None], np.arange(len(problem.modes.part) - 1))
-    nearest = np.where(arcs > 0, arcs, np.inf).min(axis=1, initial=np.inf)
-    for amounts in nearest[nearest < np.inf], problem.labour, np.abs(problem.gain):
+def _typical_cost(problem: Problem) -> float:
+    """The unit of temperature: the mean, over a sample of modes, of the cheapest positive arc.
+
+    If all arcs are free, it is the parts' mean labour, or else their mean gain, or else the storage
+    penalty for each part.
+    """
+    sample = np.arange(0, len(problem.modes.part) - 1, 1 + len(problem.modes.part) // 200)
+    costs = problem.arc_costs(sample[:, None], np.arange(len(problem.modes.part) - 1))
+    cheapest = np.where(costs > 0, costs, np.inf).min(axis=1, initial=np.inf)
+    for amounts in cheapest[cheapest < np.inf], problem.labour, np.abs(problem.gain):
         if amounts.any():
             return float(amounts[amounts > 0].mean())
-    return problem.penalty / max(1, problem.precedence.size)
+    return problem.storage_penalty / max(1, problem.precedence.size)
 
 
 @kernel
-def _begin(modes: Modes, costs: Costs, terms: Terms, state: _State) -> None:
-    draft = state.draft
-    bring(modes, costs, terms, draft, signed(ABSENT))
-    shed(modes, terms, draft)
-    _copy_all(draft.order, draft.kept)
-    _keep_best(state, order_loss(costs, terms, draft.order))
+def _start(modes: Modes, data: RecoverData, terms: LossTerms, state: _State) -> None:
+    """Insert and drop the marked parts, and make the result the accepted and the best order."""
+    working = state.working
+    insert_marked(modes, data, terms, working, signed(ABSENT))
+    drop_unneeded(modes, terms, working)
+    _copy_order(working.order, working.accepted)
+    _save_as_best(state, order_loss(data, terms, working.order))
 
 
 @kernel
 def _anneal(
-    modes: Modes, costs: Costs, terms: Terms, state: _State, heat: float, effort: int
+    modes: Modes,
+    data: RecoverData,
+    terms: LossTerms,
+    state: _State,
+    temperature: float,
+    effort: int,
 ) -> None:
-    draft, parts = state.draft, len(terms.net)
-    order, kept = draft.order, draft.kept
-    loss, reselecting = order_loss(costs, terms, order), _RESELECTING_SHARE * effort
-    while effort > 0 and parts:
-        limit = loss - heat * math.log(uniform(draft.rng))
-        if reselecting > _RESELECTING_SHARE * effort or not order.size[0]:
-            effort, reselecting = effort - _MOVE_EFFORT - parts, reselecting - _MOVE_EFFORT - parts
-            moved = reselect(modes, costs, terms, draft)
-            tried = order_loss(costs, terms, order) if moved else np.inf
-            _copy_all(order if tried <= limit else kept, kept if tried <= limit else order)
+    """Make moves at one temperature until `effort` is spent."""
+    working, part_count = state.working, len(terms.net_gain)
+    order, accepted = working.order, working.accepted
+    loss, reselect_effort = order_loss(data, terms, order), _RESELECT_SHARE * effort
+    while effort > 0 and part_count:
+        # The Metropolis rule, as the highest loss that this move may reach.
+        max_loss = loss - temperature * math.log(uniform(working.rng))
+        if reselect_effort > _RESELECT_SHARE * effort or not order.size[0]:
+            effort = effort - _MOVE_EFFORT - part_count
+            reselect_effort = reselect_effort - _MOVE_EFFORT - part_count
+            moved = reselect(modes, data, terms, working)
+            new_loss = order_loss(data, terms, order) if moved else np.inf
+            accept = new_loss <= max_loss
+            _copy_order(order if accept else accepted, accepted if accept else order)
         else:
-            start, end = regroup(modes, costs, draft)
+            start, end = reorder(modes, data, working)
             effort -= _MOVE_EFFORT + end - start
-            change = stretch_cost(costs, order, start, end) - stretch_cost(costs, kept, start, end)
-            tried = loss + change
-            source, target = (order, kept) if tried <= limit else (kept, order)
-            for at in range(start, end):
-                target.mode[at], target.position[modes.part[source.mode[at]]] = source.mode[at], at
-        if tried <= limit:
-            loss = tried
-            if loss < state.counts[0].best * (1 - 1e-12):
-                _keep_best(state, loss)
+            delta = window_cost(data, order, start, end) - window_cost(data, accepted, start, end)
+            new_loss = loss + delta
+            source, destination = (order, accepted) if new_loss <= max_loss else (accepted, order)
+            for position in range(start, end):
+                mode = source.mode[position]
+                destination.mode[position], destination.position[modes.part[mode]] = mode, position
+        if new_loss <= max_loss:
+            loss = new_loss
+            if loss < state.best[0].loss * (1 - 1e-12):
+                _save_as_best(state, loss)
 
 
 @routine
-def _copy_all(source: Order, target: Order) -> None:
-    target.size[0] = source.size[0]
-    for at in range(len(source.position)):
-        target.mode[at], target.position[at] = source.mode[at], source.position[at]
+def _copy_order(source: Order, destination: Order) -> None:
+    destination.size[0] = source.size[0]
+    for i in range(len(source.position)):
+        destination.mode[i], destination.position[i] = source.mode[i], source.position[i]
 
 
 @inlined
-def _keep_best(state: _State, loss: float) -> None:
-    counts, order = state.counts[0], state.draft.order
-    counts.best, counts.length = loss, order.size[0]
-    for at in range(counts.length):
-        state.best[at] = order.mode[at]
+def _save_as_best(state: _State, loss: float) -> None:
+    best, order = state.best[0], state.working.order
+    best.loss, best.length = loss, order.size[0]
+    for position in range(best.length):
+        state.best_order[position] = order.mode[position]

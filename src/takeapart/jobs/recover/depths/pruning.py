@@ -1,86 +1,98 @@
-"""Prunes a complete order to every depth, in one pass from the deepest to the shallowest.
+"""Prunes one complete order to every depth of `table.py`, from the deepest to the shallowest.
 
-Each step gives up one target, and drops the parts that only it needed.
+Each step gives up one target, and drops the parts that only that target needed. So each depth's
+order is a subsequence of the next deeper one.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.recover.annealing.reorder import Draft
-from takeapart.jobs.recover.annealing.reselect import shed
-from takeapart.jobs.recover.problem.build import Costs, Problem, Terms, arc
+from takeapart.jobs.recover.annealing.reselect import drop_unneeded
+from takeapart.jobs.recover.annealing.working_solution import WorkingSolution
+from takeapart.jobs.recover.problem.build import LossTerms, Problem, RecoverData, arc_cost
 from takeapart.search.kernels.compiling import Floats, Ints, kernel, signed
 from takeapart.search.orders.order import ABSENT
 from takeapart.search.orders.precedence import Modes
 
 
 class PrunedOrders(NamedTuple):
-    """The order of a depth holds the parts whose `first_depth` is at most that depth."""
+    """The orders of all depths. That of depth d holds the parts with `first_depth` at most d."""
 
-    first_depth: Ints  # by part
+    first_depth: Ints  # by part: the shallowest depth that removes it
     loss: Floats  # by depth
-    cost: Floats  # by depth: of labour, changes and storage
+    cost: Floats  # by depth: the cost of labour, changeovers and storage
 
 
-class _Parts(NamedTuple):
-    """By part. `entry` is the cost of the arc from `previous`, which is kept until that changes."""
+class _PartData(NamedTuple):
+    """The kernel's arrays by part. The last two cache the arc into each part between depths."""
 
-    joins: Ints  # the depth from which it is a target
-    best: Floats
-    gain: Floats
-    labour: Floats
-    previous: Ints
-    entry: Floats
+    target_depth: Ints  # the depth from which it is a target
+    ideal_earnings: Floats  # as in `Problem`
+    gain: Floats  # as in `Problem`
+    labour: Floats  # as in `Problem`
+    previous_mode: Ints  # the mode before it when it was last evaluated, or -1
+    entry_cost: Floats  # the cost of the arc from `previous_mode`
 
 
-def prune_to_depths(problem: Problem, draft: Draft, joins: Ints, added: Ints) -> PrunedOrders:
-    """This changes the order in `draft`. `added[depth]` is the target that `depth + 1` adds."""
-    size, depths = problem.precedence.size, len(added) + 1
-    terms = problem.fixed(np.asarray(joins < depths))
-    parts = _Parts(
-        joins, problem.best, problem.gain, problem.labour, np.full(size, -1), np.zeros(size)
+def prune_to_depths(
+    problem: Problem, working: WorkingSolution, target_depth: Ints, added: Ints
+) -> PrunedOrders:
+    """Prune the complete order in `working`, in place, and return the orders of all depths.
+
+    A part is a target from depth `target_depth[part]` on. `added[d]` is the target that depth
+    d + 1 adds.
+    """
+    size, depth_count = problem.precedence.size, len(added) + 1
+    terms = problem.terms_for_targets(np.asarray(target_depth < depth_count))
+    parts = _PartData(
+        target_depth=target_depth,
+        ideal_earnings=problem.ideal_earnings,
+        gain=problem.gain,
+        labour=problem.labour,
+        previous_mode=np.full(size, -1),
+        entry_cost=np.zeros(size),
     )
-    pruned = PrunedOrders(np.full(size, depths), np.zeros(depths), np.zeros(depths))
-    draft.loose[:] = True
-    _prune_to_depths(problem.modes, problem.costs, terms, draft, parts, added, pruned)
-    return pruned
+    orders = PrunedOrders(np.full(size, depth_count), np.zeros(depth_count), np.zeros(depth_count))
+    working.may_drop[:] = True
+    _prune_to_depths(problem.modes, problem.data, terms, working, parts, added, orders)
+    return orders
 
 
 @kernel
 def _prune_to_depths(
     modes: Modes,
-    costs: Costs,
-    terms: Terms,
-    draft: Draft,
-    parts: _Parts,
+    data: RecoverData,
+    terms: LossTerms,
+    working: WorkingSolution,
+    parts: _PartData,
     added: Ints,
-    pruned: PrunedOrders,
+    orders: PrunedOrders,
 ) -> None:
-    order = draft.order
+    """Fill `orders`. This changes `working`, `terms.required` and the cache in `parts`."""
+    order = working.order
     for depth in range(len(added), -1, -1):
         if depth < len(added):
-            terms.must[added[depth]], draft.loose[added[depth]] = modes.required[added[depth]], True
-        shed(modes, terms, draft)
-        size, unsold, previous = order.size[0], 0, len(modes.part) - 1
-        # Sums are taken anew, since subtracting large amounts would lose the small ones.
-        changes = labour = lost = 0.0
-        for at in range(size):
-            mode = signed(order.mode[at])
+            given_up = added[depth]
+            terms.required[given_up], working.may_drop[given_up] = modes.required[given_up], True
+        drop_unneeded(modes, terms, working)
+        size, non_targets, previous = order.size[0], 0, len(modes.part) - 1
+        # Each depth is summed from scratch, since subtracting large amounts would lose small ones.
+        changeovers = labour = lost = 0.0
+        for position in range(size):
+            mode = signed(order.mode[position])
             part = modes.part[mode]
-            if parts.previous[part] != previous:
-                parts.previous[part], parts.entry[part] = previous, arc(costs, previous, mode)
-            pruned.first_depth[part], previous = depth, mode
-            is_target = parts.joins[part] <= depth
-            unsold += 0 if is_target else 1
-            changes, labour = changes + parts.entry[part], labour + parts.labour[part]
-            lost += parts.best[part] - (
-                (parts.gain[part] if is_target else 0.0) - parts.labour[part]
-            )
-        for part in range(len(parts.best)):
-            lost += parts.best[part] if order.position[part] == ABSENT else 0.0
-        storage = terms.penalty * unsold / max(1, size)
-        pruned.loss[depth], pruned.cost[depth] = (
-            lost + changes + storage,
-            labour + changes + storage,
-        )
+            if parts.previous_mode[part] != previous:
+                parts.previous_mode[part] = previous
+                parts.entry_cost[part] = arc_cost(data, previous, mode)
+            orders.first_depth[part], previous = depth, mode
+            is_target = parts.target_depth[part] <= depth
+            non_targets += 0 if is_target else 1
+            changeovers, labour = changeovers + parts.entry_cost[part], labour + parts.labour[part]
+            earnings = (parts.gain[part] if is_target else 0.0) - parts.labour[part]
+            lost += parts.ideal_earnings[part] - earnings
+        for part in range(len(parts.ideal_earnings)):
+            lost += parts.ideal_earnings[part] if order.position[part] == ABSENT else 0.0
+        storage = terms.storage_penalty * non_targets / max(1, size)
+        orders.loss[depth] = lost + changeovers + storage
+        orders.cost[depth] = labour + changeovers + storage

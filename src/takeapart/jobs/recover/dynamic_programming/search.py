@@ -1,7 +1,15 @@
-"""Dynamic programming over (parts out, last way), for products whose sets of parts fit a word.
+"""Dynamic programming with bounds and a limited width (a beam search), for up to 63 parts.
 
-It keeps at most a width of states of each size. The best state that it drops is a bound, and a pass
-that drops none is a proof.
+A state is the set of removed parts, as the bits of an integer, with the last mode. A transition
+removes one more part, and any state that holds the required parts may end the order. States are
+expanded in layers, by their number of parts. Three rules keep their number down:
+
+- Bounds: a state is pruned if its cost plus a lower bound on the rest exceeds the cutoff.
+- Dominance: a part that is worth removing and adds no changeover cost now is removed at once.
+- Width: a layer that reaches twice the width is cut back to the states with the lowest bounds.
+
+Only the last rule can lose the optimum. The lowest bound among the states that it drops is a bound
+on the orders that were missed, so a pass that drops no state is a proof.
 """
 
 import math
@@ -12,8 +20,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.recover.dynamic_programming.changeover_bound import FEE, Fees
-from takeapart.jobs.recover.problem.build import Problem, Terms
+from takeapart.jobs.recover.dynamic_programming.changeover_bound import ENTRY, ChangeoverBound
+from takeapart.jobs.recover.problem.build import LossTerms, Problem
 from takeapart.search.kernels.compiling import (
     Flags,
     Floats,
@@ -26,214 +34,256 @@ from takeapart.search.kernels.compiling import (
 )
 from takeapart.search.kernels.rng import mix_bits
 
-MAX_PARTS, WIDEST = 63, 1 << 16
-_STATES_PER_SLICE = 3000
-_ROUNDING = 1 + 1e-13
+MAX_PARTS = 63  # A set of parts has to fit in a signed 64-bit integer.
+MAX_WIDTH = 1 << 16  # states in a layer, in the widest pass
+_STATES_PER_SLICE = 3000  # states that one call of the kernel expands
+_ROUNDING = 1 + 1e-13  # Costs whose ratio is within this factor count as equal.
 
 _STATE = record_dtype(
     [
-        ("out", np.int64),
-        ("cost", np.float64),
-        ("bound", np.float64),
-        ("parent", np.int32),
-        ("mode", np.int32),
+        ("removed", np.int64),  # the bit set of the removed parts
+        ("cost", np.float64),  # the loss so far, with that of all required parts paid at the start
+        ("bound", np.float64),  # `cost` plus a lower bound on the rest
+        ("parent", np.int32),  # the index of the state before this one
+        ("mode", np.int32),  # the last mode
     ]
 )
-_COUNTS = record_dtype(
+# The variables of one pass.
+_PASS = record_dtype(
     [
-        # Sets of parts. Some best plan takes all that are `welcome`, and only `useful` ones.
-        *((name, np.int64) for name in ("must", "useful", "welcome", "plain", "sellable")),
-        # By part: what such a plan takes too, since the part serves nothing else.
-        ("commits", np.int64, MAX_PARTS),
-        # States from `next` up to `end` are yet to be expanded, and their children end at `top`.
-        *((name, np.int64) for name in ("next", "end", "top", "best")),
-        ("cutoff", np.float64),
-        ("threshold", np.float64),
+        # Bit sets of parts.
+        ("required", np.int64),  # every order within the cutoff removes them
+        ("useful", np.int64),  # some optimal order removes no others
+        ("profitable", np.int64),  # targets whose removal loses nothing, apart from changeovers
+        ("skippable", np.int64),  # leaving one out of an order never raises the changeover cost
+        ("possible_targets", np.int64),  # targets if removed, and marginal parts
+        # By part: the bit set of parts that an optimal order removes if it removes this part. It is
+        # empty unless the part is useful only as a predecessor.
+        ("implied", np.int64, MAX_PARTS),
+        # Indices of states.
+        ("next_parent", np.int64),  # the next state to expand
+        ("layer_end", np.int64),  # the end of its layer, and the start of the children's
+        ("children_end", np.int64),  # the end of the children so far
+        ("best_state", np.int64),  # the last state of the best order, or -1
+        # Losses.
+        ("cutoff", np.float64),  # the loss of the best order, or else the given cutoff
+        ("drop_threshold", np.float64),  # children whose bound reaches this are dropped for width
     ]
 )
 
 
-class _Lattice(NamedTuple):
-    """By way, with the start as the last. `gratis[a, b]`: putting b right after a never costs."""
+class _Graph(NamedTuple):
+    """The kernel's read-only arrays. The last mode stands for the start of an order."""
 
-    part: Ints
-    need: Ints
-    clause_offset: Ints
-    option_offset: Ints
-    option: Ints
-    cost: Floats
-    alike: Ints  # the first way with the same costs onward
-    gratis: Flags
-    fee_at: Ints
-    fees: np.ndarray
-
-
-class Pass(NamedTuple):
-    """`order` beats the cutoff, if there is one. No order has a loss below it and `dropped`."""
-
-    order: Ints | None
-    loss: float
-    dropped: float
+    part: Ints  # by mode
+    predecessors: Ints  # by mode: the bit set of the parts that must be out first
+    clause_offset: Ints  # by mode: CSR offsets of its either-or clauses
+    option_offset: Ints  # by clause: CSR offsets of its options
+    option_members: Ints  # by option: the bit set of its parts
+    arc_cost: Floats  # by old and new mode
+    representative: Ints  # by mode: the first mode whose outgoing arcs all cost the same
+    inserts_free: Flags  # [a, b]: putting mode b right after a adds no cost, whatever follows
+    entry_offset: Ints  # by mode: CSR offsets into `entries`
+    entries: np.ndarray  # the `ENTRY` records of the changeover bound
 
 
-class Solver:
+class PassResult(NamedTuple):
+    """The result of one pass. No order has a loss below `min(loss, dropped_bound)`."""
+
+    order: Ints | None  # the best order found, or None if none was within the cutoff
+    loss: float  # the loss of `order`, or else the cutoff
+    dropped_bound: float  # the lowest bound of a state dropped for width; infinite if none was
+
+
+class DynamicProgramme:
+    """The dynamic programme of one problem. It can be run under any loss terms."""
+
     def __init__(self, problem: Problem) -> None:
         modes, self._before = problem.modes, problem.precedence.before
-        every = np.arange(len(modes.part))
-        cost = problem.arcs(every[:, None], every)
-        gratis = np.array([(row[:, None] + cost <= row * _ROUNDING).all(axis=1) for row in cost])
-        # A part is `plain` if leaving it out of an order never costs.
-        shortcut = [(cost > (cost[:, [w]] + cost[w]) * _ROUNDING).any() for w in every]
-        self._plain = ~np.logical_or.reduceat(shortcut, modes.mode_offset[:-1])[:-1]
-        self._waiters = _sets(modes.successor_offset, modes.successor)
+        all_modes = np.arange(len(modes.part))
+        cost = problem.arc_costs(all_modes[:, None], all_modes)
+        inserts_free = [(row[:, None] + cost <= row * _ROUNDING).all(axis=1) for row in cost]
+        # A mode is a shortcut if some arc costs more than the detour through that mode.
+        is_shortcut = [(cost > (cost[:, [m]] + cost[m]) * _ROUNDING).any() for m in all_modes]
+        self._skippable = ~np.logical_or.reduceat(is_shortcut, modes.mode_offset[:-1])[:-1]
+        self._successors = _csr_to_bit_sets(modes.successor_offset, modes.successor)
         self._with_ancestors = [
-            bits | 1 << p for p, bits in enumerate(problem.precedence.ancestors)
+            bits | 1 << part for part, bits in enumerate(problem.precedence.ancestors)
         ]
-        self._fees = Fees(problem, cost)
+        self._changeover_bound = ChangeoverBound(problem, cost)
         _, first, inverse = np.unique(cost, axis=0, return_index=True, return_inverse=True)
-        self._lattice = _Lattice(
+        self._graph = _Graph(
             part=modes.part.astype(np.int64),
-            need=_sets(modes.predecessor_offset, modes.predecessor),
+            predecessors=_csr_to_bit_sets(modes.predecessor_offset, modes.predecessor),
             clause_offset=modes.clause_offset,
             option_offset=modes.option_offset,
-            option=_sets(modes.member_offset, modes.member),
-            cost=cost,
-            alike=first[inverse.ravel()],
-            gratis=gratis,
-            fee_at=every,
-            fees=np.zeros(0, FEE),
+            option_members=_csr_to_bit_sets(modes.member_offset, modes.member),
+            arc_cost=cost,
+            representative=first[inverse.ravel()],
+            inserts_free=np.array(inserts_free),
+            # Each pass replaces these two.
+            entry_offset=all_modes,
+            entries=np.zeros(0, ENTRY),
         )
 
-    def only_parts(self, terms: Terms) -> int | None:
-        """The set of parts, where the terms leave no choice of it: only the order is open."""
-        [counts] = self._counts(terms, math.inf)
-        return int(counts["must"]) if counts["must"] == counts["useful"] else None
+    def fixed_parts(self, terms: LossTerms) -> int | None:
+        """The bit set of the parts to remove if `terms` leave only their order open, else None."""
+        [run] = self._new_pass(terms, math.inf)
+        return int(run["required"]) if run["required"] == run["useful"] else None
 
-    def search(self, terms: Terms, cutoff: float, width: int) -> Iterator[Pass | None]:
-        """Yields None after each slice of work, and then the outcome."""
-        counts = self._counts(terms, cutoff)
-        state, modes = counts[0], len(self._lattice.part)
-        required = _flags(state["must"], len(terms.net))
-        fee_at, fees = self._fees.by_way(required)
-        lattice = self._lattice._replace(fee_at=fee_at, fees=fees)
-        states = np.empty((2 * width + modes) * (len(terms.net) + 1), _STATE)
-        slots = np.zeros(1 << (4 * (width + modes)).bit_length(), np.int32)
-        sunk = np.maximum(-terms.net, 0)[required]
-        states[0] = 0, terms.offset + sunk.sum(), 0.0, -1, modes - 1
-        dropped = math.inf
-        while _expand(lattice, terms, counts, states, slots, 2 * width):
-            children = states[state["end"] : state["top"]]
+    def search(self, terms: LossTerms, cutoff: float, width: int) -> Iterator[PassResult | None]:
+        """Look for the best order with a loss of at most `cutoff`, in one pass of some `width`.
+
+        Yields None after each slice of work, and the result at the end.
+        """
+        pass_array = self._new_pass(terms, cutoff)
+        run, mode_count, part_count = pass_array[0], len(self._graph.part), len(terms.net_gain)
+        required = _to_flags(run["required"], part_count)
+        entry_offset, entries = self._changeover_bound.entries_by_mode(required)
+        graph = self._graph._replace(entry_offset=entry_offset, entries=entries)
+        states = np.empty((2 * width + mode_count) * (part_count + 1), _STATE)
+        slots = np.zeros(1 << (4 * (width + mode_count)).bit_length(), np.int32)
+        required_losses = np.maximum(-terms.net_gain, 0)[required]
+        states[0] = 0, terms.constant + required_losses.sum(), 0.0, -1, mode_count - 1
+        dropped_bound = math.inf
+        while _expand_states(graph, terms, pass_array, states, slots, 2 * width):
+            children = states[run["layer_end"] : run["children_end"]]
             if len(children) >= 2 * width:
                 ranked = np.argpartition(children["bound"], width)
-                state["threshold"] = children["bound"][ranked[width]]
-                dropped = min(dropped, state["threshold"])
+                run["drop_threshold"] = children["bound"][ranked[width]]
+                dropped_bound = min(dropped_bound, run["drop_threshold"])
                 children[:width] = children[ranked[:width]]
-                state["top"], slots[:] = state["end"] + width, 0
+                run["children_end"], slots[:] = run["layer_end"] + width, 0
             yield None
-        order, at = [], state["best"]
-        while at > 0:
-            order.append(states["mode"][at])
-            at = states["parent"][at]
-        found = np.array(order[::-1], np.uint32) if state["best"] >= 0 else None
-        yield Pass(found, float(state["cutoff"]), float(dropped))
+        backwards, index = [], run["best_state"]
+        while index > 0:
+            backwards.append(states["mode"][index])
+            index = states["parent"][index]
+        order = np.array(backwards[::-1], np.uint32) if run["best_state"] >= 0 else None
+        yield PassResult(order, float(run["cutoff"]), float(dropped_bound))
 
-    def _counts(self, terms: Terms, cutoff: float) -> np.ndarray:
-        gains = np.maximum(terms.net, 0)
-        # To leave a part in is to lose all that lies behind it.
-        must = terms.must | (terms.offset + gains + self._before @ gains > cutoff)
-        must |= self._before[:, must].any(axis=1)
-        sellable = terms.sold.copy()
-        sellable[terms.thin] = True
-        own = must | (gains > 0) | (sellable & (terms.penalty > 0)) | ~self._plain
-        useful, known = _set(own), 0
-        while useful != known:
-            known, useful = useful, useful | _set(self._waiters & useful > 0)
-        commits = [0] * MAX_PARTS
-        for part in np.flatnonzero(~own & (self._waiters & useful > 0))[::-1]:
-            served = np.flatnonzero(_flags(self._waiters[part] & useful, len(own)))
-            commits[part] = reduce(and_, (self._with_ancestors[p] | commits[p] for p in served))
-        welcome = _set(own & terms.sold & (terms.net >= 0))
-        sets = _set(must), useful, welcome, _set(self._plain), _set(sellable)
-        return np.array([(*sets, commits, 0, 1, 1, -1, cutoff, math.inf)], _COUNTS)
+    def _new_pass(self, terms: LossTerms, cutoff: float) -> np.ndarray:
+        """An array of one `_PASS` record, in which only the start state is to be expanded."""
+        gains = np.maximum(terms.net_gain, 0)
+        # Leaving a part in loses its gain and that of all its successors.
+        required = terms.required | (terms.constant + gains + self._before @ gains > cutoff)
+        required |= self._before[:, required].any(axis=1)
+        possible_targets = terms.is_target.copy()
+        possible_targets[terms.marginal] = True
+        saves_storage = possible_targets & (terms.storage_penalty > 0)
+        useful_alone = required | (gains > 0) | saves_storage | ~self._skippable
+        # A part is also useful if it may be a predecessor of a useful part.
+        useful, previous = _to_bit_set(useful_alone), 0
+        while useful != previous:
+            previous, useful = useful, useful | _to_bit_set(self._successors & useful > 0)
+        # Such a part is removed only for some successor, so it implies what all of those imply.
+        implied = [0] * MAX_PARTS
+        for part in np.flatnonzero(~useful_alone & (self._successors & useful > 0))[::-1]:
+            successors = np.flatnonzero(_to_flags(self._successors[part] & useful, len(gains)))
+            implied[part] = reduce(and_, (self._with_ancestors[p] | implied[p] for p in successors))
+        bit_sets = (
+            _to_bit_set(required),
+            useful,
+            _to_bit_set(useful_alone & terms.is_target & (terms.net_gain >= 0)),
+            _to_bit_set(self._skippable),
+            _to_bit_set(possible_targets),
+        )
+        return np.array([(*bit_sets, implied, 0, 1, 1, -1, cutoff, math.inf)], _PASS)
 
 
-def _flags(parts: int, size: int) -> Flags:
-    return np.asarray(parts >> np.arange(size) & 1 > 0)
+def _to_flags(bit_set: int, size: int) -> Flags:
+    return np.asarray(bit_set >> np.arange(size) & 1 > 0)
 
 
-def _set(flags: Flags) -> int:
+def _to_bit_set(flags: Flags) -> int:
     return int((1 << np.flatnonzero(flags)).sum())
 
 
-def _sets(starts: Ints, items: Ints) -> Ints:
+def _csr_to_bit_sets(offset: Ints, items: Ints) -> Ints:
     lists: Iterable[Ints] = (
-        np.split(items.astype(np.int64), starts[1:-1]) if len(starts) > 1 else ()
+        np.split(items.astype(np.int64), offset[1:-1]) if len(offset) > 1 else ()
     )
-    return np.array([(1 << own).sum() for own in lists], np.int64)
+    return np.array([(1 << parts).sum() for parts in lists], np.int64)
 
 
 @kernel
-def _expand(
-    lattice: _Lattice, terms: Terms, record: np.ndarray, states: np.ndarray, slots: Ints, room: int
+def _expand_states(
+    graph: _Graph,
+    terms: LossTerms,
+    pass_array: np.ndarray,
+    states: np.ndarray,
+    slots: Ints,
+    max_children: int,
 ) -> bool:
-    """Work until the children fill their `room`, or for a slice. Says whether there is more."""
-    counts, modes = record[0], len(lattice.part) - 1
+    """Expand states for one slice, or until the next layer holds `max_children`.
+
+    `slots` is a hash table of that layer's states. Returns False once the pass is over.
+    """
+    run, mode_count = pass_array[0], len(graph.part) - 1
     for _ in range(_STATES_PER_SLICE):
-        if counts.top - counts.end >= room:
+        if run.children_end - run.layer_end >= max_children:
             break
-        if counts.next == counts.end:
-            if counts.top == counts.end:
+        if run.next_parent == run.layer_end:
+            if run.children_end == run.layer_end:
                 return False
-            counts.end, counts.threshold = counts.top, np.inf
-        parent, state = counts.next, states[counts.next]
-        counts.next += 1
-        if state.bound > counts.cutoff:
+            run.layer_end, run.drop_threshold = run.children_end, np.inf
+        parent, state = run.next_parent, states[run.next_parent]
+        run.next_parent += 1
+        if state.bound > run.cutoff:
             continue
-        must, committing = counts.must, state.out & ~counts.must
-        while committing:
-            must |= counts.commits[lowest_bit(np.uint64(committing))]
-            committing &= committing - 1
-        if not must & ~state.out:
-            loss = state.cost + _closing(terms, counts, state.out)
-            if loss <= counts.cutoff and (counts.best < 0 or loss < counts.cutoff):
-                counts.best, counts.cutoff = parent, loss
-        left, first, end = counts.useful & ~state.out, 0, modes
-        sure = left & counts.plain & (must | counts.welcome)
-        for mode in range(modes):
-            if lattice.gratis[state.mode, mode] and sure >> lattice.part[mode] & 1:
-                if _is_free(lattice, mode, state.out):
+
+        # The order may end here if it holds all that is required, or implied by its other parts.
+        required, optional = run.required, state.removed & ~run.required
+        while optional:
+            required |= run.implied[lowest_bit(np.uint64(optional))]
+            optional &= optional - 1
+        if not required & ~state.removed:
+            loss = state.cost + _stopping_loss(terms, run, state.removed)
+            if loss <= run.cutoff and (run.best_state < 0 or loss < run.cutoff):
+                run.best_state, run.cutoff = parent, loss
+
+        # Dominance: if a part that is worth removing can follow at no cost, it is the only child.
+        remaining, first, end = run.useful & ~state.removed, 0, mode_count
+        worth_removing = remaining & run.skippable & (required | run.profitable)
+        for mode in range(mode_count):
+            if graph.inserts_free[state.mode, mode] and worth_removing >> graph.part[mode] & 1:
+                if _is_feasible(graph, mode, state.removed):
                     first, end = mode, mode + 1
                     break
+
         for mode in range(first, end):
-            part = lattice.part[mode]
-            if left >> part & 1 and _is_free(lattice, mode, state.out):
-                out, cost = state.out | 1 << part, state.cost + lattice.cost[state.mode, mode]
-                cost += 0.0 if counts.must >> part & 1 else max(0.0, -terms.net[part])
-                slot = _slot(lattice, states, slots, counts.end, out, mode)
-                if slots[slot] >= counts.end:
+            part = graph.part[mode]
+            if remaining >> part & 1 and _is_feasible(graph, mode, state.removed):
+                removed = state.removed | 1 << part
+                cost = state.cost + graph.arc_cost[state.mode, mode]
+                cost += 0.0 if run.required >> part & 1 else max(0.0, -terms.net_gain[part])
+                slot = _find_slot(graph, states, slots, run.layer_end, removed, mode)
+                if slots[slot] >= run.layer_end:
                     child = states[slots[slot]]
                     if cost < child.cost:
                         child.bound += cost - child.cost
                         child.cost, child.parent, child.mode = cost, parent, mode
                     continue
-                bound = cost + _rest(lattice, terms, counts, out, must | counts.commits[part], mode)
-                if bound <= counts.cutoff and bound < counts.threshold:
-                    child, slots[slot] = states[counts.top], counts.top
-                    child.out, child.cost, child.bound = out, cost, bound
+                child_required = required | run.implied[part]
+                bound = cost + _remaining_bound(graph, terms, run, removed, child_required, mode)
+                if bound <= run.cutoff and bound < run.drop_threshold:
+                    child, slots[slot] = states[run.children_end], run.children_end
+                    child.removed, child.cost, child.bound = removed, cost, bound
                     child.parent, child.mode = parent, mode
-                    counts.top += 1
+                    run.children_end += 1
     return True
 
 
 @inlined
-def _is_free(lattice: _Lattice, mode: int, out: int) -> bool:
-    if lattice.need[mode] & ~out:
+def _is_feasible(graph: _Graph, mode: int, removed: int) -> bool:
+    """Whether `removed` holds the mode's predecessors and one option of each of its clauses."""
+    if graph.predecessors[mode] & ~removed:
         return False
-    for clause in range(lattice.clause_offset[mode], lattice.clause_offset[mode + 1]):
+    for clause in range(graph.clause_offset[mode], graph.clause_offset[mode + 1]):
         for option in range(
-            lattice.option_offset[clause], lattice.option_offset[clause + np.uint32(1)]
+            graph.option_offset[clause], graph.option_offset[clause + np.uint32(1)]
         ):
-            if not lattice.option[option] & ~out:
+            if not graph.option_members[option] & ~removed:
                 break
         else:
             return False
@@ -241,55 +291,66 @@ def _is_free(lattice: _Lattice, mode: int, out: int) -> bool:
 
 
 @inlined
-def _slot(
-    lattice: _Lattice, states: np.ndarray, slots: Ints, first: int, out: int, mode: int
+def _find_slot(
+    graph: _Graph, states: np.ndarray, slots: Ints, layer_start: int, removed: int, mode: int
 ) -> int:
-    """Where a state is, or belongs. Slots that hold states before `first` are empty."""
-    hashed = mix_bits(mix_bits(np.uint64(out)) + np.uint64(lattice.alike[mode]))
+    """The slot that holds an equivalent state, or else the empty slot for it, by linear probing.
+
+    A slot counts as empty if its state lies before `layer_start`.
+    """
+    hashed = mix_bits(mix_bits(np.uint64(removed)) + np.uint64(graph.representative[mode]))
     slot = np.int64(hashed >> np.uint64(1)) & (len(slots) - 1)
-    while slots[slot] >= first:
+    while slots[slot] >= layer_start:
         other = states[slots[slot]]
-        if other.out == out and lattice.alike[other.mode] == lattice.alike[mode]:
-            break
+        if other.removed == removed:
+            if graph.representative[other.mode] == graph.representative[mode]:
+                break
         slot = (slot + 1) & (len(slots) - 1)
     return int(slot)
 
 
 @inlined
-def _gains(terms: Terms, parts: int, enough: float) -> float:
+def _sum_gains(terms: LossTerms, parts: int, enough: float) -> float:
+    """Sum the positive net gains of a bit set of parts, stopping once the sum reaches `enough`."""
     total = 0.0
     while parts and total < enough:
-        total += max(0.0, terms.net[lowest_bit(np.uint64(parts))])
+        total += max(0.0, terms.net_gain[lowest_bit(np.uint64(parts))])
         parts &= parts - 1
     return total
 
 
 @inlined
-def _closing(terms: Terms, counts: np.record, out: int) -> float:
-    """The loss of stopping here."""
-    each = terms.penalty / max(1, bit_count(out))
-    total = _gains(terms, counts.useful & ~out, np.inf) + each * bit_count(out & ~counts.sellable)
-    for number in range(len(terms.thin)):
-        if out >> np.int64(terms.thin[number]) & 1:
-            total += min(each, terms.shortfall[number])
+def _stopping_loss(terms: LossTerms, run: np.record, removed: int) -> float:
+    """The loss that ending the order here adds: the gains forgone, and the cost of storage."""
+    storage_per_part = terms.storage_penalty / max(1, bit_count(removed))
+    forgone = _sum_gains(terms, run.useful & ~removed, np.inf)
+    total = forgone + storage_per_part * bit_count(removed & ~run.possible_targets)
+    for index in range(len(terms.marginal)):
+        if removed >> np.int64(terms.marginal[index]) & 1:
+            total += min(storage_per_part, terms.shortfall[index])
     return float(total)
 
 
 @inlined
-def _rest(
-    lattice: _Lattice, terms: Terms, counts: np.record, out: int, must: int, mode: int
+def _remaining_bound(
+    graph: _Graph, terms: LossTerms, run: np.record, removed: int, required: int, mode: int
 ) -> float:
-    """No less is yet to be lost: each group is entered, or what its parts would gain is lost."""
+    """A lower bound on the loss still to come after a state, from changeovers and storage.
+
+    Each entry of the changeover bound is either paid for, or the gains of its parts are forgone.
+    """
     singles = pairs = 0.0
-    for number in range(lattice.fee_at[mode], lattice.fee_at[mode + 1]):
-        group = lattice.fees[number]
-        left, paired = group.parts & ~out, group.paired
-        if left:
-            # A part is in a spot and in a direction, so each may claim half its gain.
-            share, fee = 1.0 if paired else 0.5, group.fee
-            if not left & must:
-                fee = min(fee, share * _gains(terms, left, fee / share))
-            singles, pairs = singles + fee * (not paired), pairs + fee * paired
-    unsold = bit_count((out | must) & ~counts.sellable)
-    storage = terms.penalty * unsold / max(1, unsold + bit_count(counts.sellable))
+    for index in range(graph.entry_offset[mode], graph.entry_offset[mode + 1]):
+        entry = graph.entries[index]
+        remaining, is_pair = entry.parts & ~removed, entry.is_pair
+        if remaining:
+            # A part is in a setup's group and in a direction's, so each may claim half its gain.
+            share, cost = 1.0 if is_pair else 0.5, entry.cost
+            if not remaining & required:
+                cost = min(cost, share * _sum_gains(terms, remaining, cost / share))
+            singles += 0.0 if is_pair else cost
+            pairs += cost if is_pair else 0.0
+    non_targets = bit_count((removed | required) & ~run.possible_targets)
+    max_removed = max(1, non_targets + bit_count(run.possible_targets))
+    storage = terms.storage_penalty * non_targets / max_removed
     return float(max(singles, pairs) + storage)

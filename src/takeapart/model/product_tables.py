@@ -1,0 +1,100 @@
+"""The tables of a product, and the lookups derived from them.
+
+`validation.py` and `condition.py` work on this class, and `Product` builds on all three.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
+
+from takeapart.model.contacts import Contact, ContactGraph
+from takeapart.model.damage import Damage
+from takeapart.model.frozen import FrozenDict
+from takeapart.model.part import DIRECTIONS, Part, Tool
+from takeapart.model.precedence import Clause, Option
+from takeapart.model.settings import Settings
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class ProductTables:
+    """The base class of `Product`, which documents the fields, fills them and validates them."""
+
+    parts: tuple[Part, ...]
+    tools: tuple[Tool, ...]
+    changeovers: Mapping[str, Mapping[str, float]] = field(hash=False)
+    blocking: tuple[tuple[str, str, str], ...]
+    clashes: tuple[tuple[str, str], ...]
+    together: tuple[tuple[str, str], ...]
+    apart: tuple[tuple[str, str], ...]
+    matrix: tuple[tuple[float, ...], ...] | None
+    contacts: tuple[Contact, ...]
+    damage: tuple[Damage, ...]
+    settings: Settings
+
+    @cached_property
+    def by_id(self) -> Mapping[str, Part]:
+        """A read-only mapping from each id to its part, in the order of `parts`."""
+        return FrozenDict({part.id: part for part in self.parts})
+
+    @cached_property
+    def members(self) -> Mapping[str, Option]:
+        """The ids that each name stands for: a group for its members, and an id for itself."""
+        groups = defaultdict(list)
+        for part in self.parts:
+            for group in part.group:
+                groups[group].append(part.id)
+        return {name: tuple(ids) for name, ids in groups.items()} | {p: (p,) for p in self.by_id}
+
+    @cached_property
+    def needs(self) -> Mapping[str, tuple[Clause, ...]]:
+        """By part id: the clauses of its `after`, with each name replaced by its `members`."""
+        written = {clause for part in self.parts for clause in part.after}
+        expanded = {clause: tuple(self.members[name] for name in clause) for clause in written}
+        return {part.id: tuple(expanded[clause] for clause in part.after) for part in self.parts}
+
+    @cached_property
+    def exits(self) -> Mapping[str, Mapping[str, Option]]:
+        """By part id: each direction in which it may leave, with the parts that block it there.
+
+        A part without a `direction` gets all six if it has rows in `blocking`, and else none.
+        """
+        blockers: defaultdict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        for part, direction, by in self.blocking:
+            blockers[part, direction][by] = None
+        blocked = {part for part, _ in blockers}
+        return {
+            part.id: {
+                direction: tuple(blockers[part.id, direction])
+                for direction in part.direction or (DIRECTIONS if part.id in blocked else ())
+            }
+            for part in self.parts
+        }
+
+    @cached_property
+    def ties(self) -> Mapping[str, set[str]]:
+        """By part id: its possible direct predecessors and successors, by `after` or `blocking`."""
+        neighbours: dict[str, set[str]] = {part: set() for part in self.by_id}
+        for part in self.by_id:
+            for other in set().union(*chain(*self.needs[part]), *self.exits[part].values()):
+                neighbours[part].add(other)
+                neighbours[other].add(part)
+        return neighbours
+
+    @cached_property
+    def contact_graph(self) -> ContactGraph:
+        """The graph of the table `contacts`."""
+        return ContactGraph(self.by_id, self.contacts)
+
+    def id_of(self, name: str) -> str:
+        """Return `7` for the name `7.0` if only the first is known, and otherwise the name itself.
+
+        A table's `7.0` is read as the id `7`, but programs and stored results may say `7.0`.
+        """
+        stripped = name.removesuffix(".0")
+        return stripped if name not in self.members and stripped in self.by_id else name
+
+    def expand(self, names: Iterable[str]) -> set[str]:
+        """The ids of the parts that some ids and group names stand for."""
+        return {part for name in names for part in self.members[name]}
