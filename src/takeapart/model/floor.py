@@ -1,4 +1,4 @@
-"""A shop's ways under its settings: where each machine stands, and how long each drive takes."""
+"""A shop's layout under its settings: where each machine stands, and how long each drive takes."""
 
 import logging
 from collections import defaultdict
@@ -10,25 +10,36 @@ from takeapart.model.errors import InputError, listed, quoted, suggestion
 from takeapart.model.roads import Road, RoadMap
 from takeapart.model.settings import Settings
 
-Travel: TypeAlias = Mapping[str, Mapping[str, float]]
-Link: TypeAlias = tuple[str, str]
+Travel: TypeAlias = Mapping[str, Mapping[str, float]]  # seconds, by origin and then by goal
+Link: TypeAlias = tuple[str, str]  # a node and the next one
 
 _log = logging.getLogger("takeapart")
 
 
 class Drive(NamedTuple):
-    """From a node to the next. Drives of one `lane` are never under way at once."""
+    """The drive from one node to the next."""
 
     seconds: float
-    lane: int = -1
+    lane: int = -1  # A lane holds one vehicle at a time. A travel table has none, which is -1.
 
 
 @dataclass(frozen=True)
 class Floor:
-    """`place` is the node of each machine. `exit` is None without the return trip.
+    """The layout of a shop, as the searches, the checker and the reports use it.
 
-    `drives[loaded]` holds what is open to an empty and to a loaded vehicle. Unless the floor is
-    `routed`, a drive is a whole trip and vehicles never meet.
+    Attributes:
+        depot: The node where jobs and vehicles start.
+        exit: The node to which finished jobs are carried, or None without the return trip.
+        place: The node of each machine.
+        drives: The drives that are open to an empty vehicle, and those open to a loaded one.
+        routed: Whether the floor is a road map. If not, it is a travel table, where each drive is
+            a whole trip and vehicles never collide.
+        bays: The nodes where a vehicle waits off the road. It occupies such a node only at the
+            instants when it arrives and leaves.
+        parking: The nodes that hold any number of vehicles, which are the depot and the exit.
+        vehicle_type: The type of vehicle whose roads are used, or "" if the map names none.
+        ignores_station_nodes: Whether a station could also be served from a node other than the
+            one chosen. A bound for this floor then does not hold for the shop.
     """
 
     depot: str
@@ -37,21 +48,23 @@ class Floor:
     drives: tuple[Mapping[Link, Drive], Mapping[Link, Drive]]
     routed: bool = False
     bays: frozenset[str] = frozenset()
-    yards: frozenset[str] = frozenset()  # hold any number of vehicles
+    parking: frozenset[str] = frozenset()
     vehicle_type: str = ""
-    narrowed: bool = False  # a station has other nodes that could serve it
+    ignores_station_nodes: bool = False
 
 
 def matrix_floor(travel: Travel, machines: Sequence[str], settings: Settings) -> Floor:
+    """Return the floor of a travel table. Raise InputError if the table does not fit the shop."""
     drives = {(a, b): Drive(time) for a, row in travel.items() for b, time in row.items() if a != b}
     nodes = dict.fromkeys([*travel, *(end for _, end in drives)])
     _require_known(machines, nodes, "is not in the travel table")
-    depot, exit_ = _yards(nodes, machines, settings)
+    depot, exit_ = _depot_and_exit(nodes, machines, settings)
     place = {machine: machine for machine in machines}
     return Floor(depot, exit_ if settings.return_trip else None, place, (drives, drives))
 
 
 def road_floor(roads: RoadMap, machines: Sequence[str], settings: Settings) -> Floor:
+    """Return the floor of a road map. Raise InputError if the map does not fit the shop."""
     stations = {name: nodes for name, nodes in roads.stations.items() if nodes}
     nodes = {node: (node,) for node in roads.nodes}
     roles = [(name, key) for key in ("depot", "exit") if (name := getattr(settings, key))]
@@ -60,27 +73,35 @@ def road_floor(roads: RoadMap, machines: Sequence[str], settings: Settings) -> F
         raise InputError(
             *(f"the {r} {quoted(name)} is locked, or on no node" for name, r in closed)
         )
-    lack = "is not on the map" if roads.source else "is at no node of the table roads"
-    _require_known(machines, stations | nodes, lack, stations)
-    # A grid has a machine 1 and a cell 1: a machine means the station, and a yard the node.
+    complaint = "is not on the map" if roads.source else "is at no node of the table roads"
+    _require_known(machines, stations | nodes, complaint, stations)
+    # A station and a node may share a name, as machine 1 and cell 1 of a grid do. A machine then
+    # means the station, and the depot or exit means the node.
     places = stations | nodes
-    depots, exits = (places[name] for name in _yards(places, machines, settings))
-    kind = _vehicle_type(roads.roads, depots, settings.vehicle_type)
-    usable = [road for road in roads.roads if road.vehicle_type in ("", kind)]
-    drives = _drives(usable, settings.speed or roads.speed)
+    depots, exits = (places[name] for name in _depot_and_exit(places, machines, settings))
+    vehicle_type = _choose_vehicle_type(roads.roads, depots, settings.vehicle_type)
+    usable = [road for road in roads.roads if road.vehicle_type in ("", vehicle_type)]
+    drives = _build_drives(usable, settings.speed or roads.speed)
     starts = {start for start, _ in drives[True]}
     leaving = [node for node in depots if node in starts]
     depot = (leaving or depots)[0]
-    reached = _reach(drives[True], depot)
-    returning = _reach([(b, a) for a, b in (*drives[False], *drives[True])], depot)
+    reached = _reachable(drives[True], depot)
+    returning = _reachable([(b, a) for a, b in (*drives[False], *drives[True])], depot)
 
-    def serving(options: Sequence[str]) -> str:
+    def serving_node(options: Sequence[str]) -> str:
+        """Return a station's first node that can be reached from the depot and has a way back.
+
+        If there is none, prefer one that can be reached.
+        """
         return max(options, key=lambda node: (node in reached, node in returning))
 
-    served = {name: serving(options) for name, options in stations.items()}
+    served = {name: serving_node(options) for name, options in stations.items()}
     place = {machine: served.get(machine, machine) for machine in machines}
-    exit_ = depot if exits == depots else serving(exits)
-    used = [stations.get(machine, ()) for machine in machines] + [exits] * settings.return_trip
+    exit_ = depot if exits == depots else serving_node(exits)
+    used = [stations.get(machine, ()) for machine in machines]
+    if settings.return_trip:
+        used.append(exits)
+    has_choice = any(len(reached.intersection(options)) > 1 for options in used)
     return Floor(
         depot,
         exit_ if settings.return_trip else None,
@@ -88,33 +109,42 @@ def road_floor(roads: RoadMap, machines: Sequence[str], settings: Settings) -> F
         drives,
         routed=True,
         bays=frozenset([*served.values(), *place.values()]),
-        yards=frozenset([depot, exit_]),
-        vehicle_type=kind,
-        narrowed=len(set(leaving)) > 1 or any(len(reached.intersection(own)) > 1 for own in used),
+        parking=frozenset([depot, exit_]),
+        vehicle_type=vehicle_type,
+        ignores_station_nodes=len(set(leaving)) > 1 or has_choice,
     )
 
 
 def _require_known(
-    machines: Sequence[str], known: Collection[str], lack: str, stations: Collection[str] = ()
+    machines: Sequence[str], known: Collection[str], complaint: str, stations: Collection[str] = ()
 ) -> None:
+    """Raise InputError, with the text `complaint`, for each machine that is not in `known`."""
     choices = f"; its stations are {listed(list(stations))}" if stations else ""
     if unknown := [machine for machine in machines if machine not in known]:
-        free = [name for name in known if name not in machines]
+        others = [name for name in known if name not in machines]
         raise InputError(
-            *(f"the machine {quoted(m)} {lack}{suggestion(m, free) or choices}" for m in unknown)
+            *(
+                f"the machine {quoted(m)} {complaint}{suggestion(m, others) or choices}"
+                for m in unknown
+            )
         )
 
 
-def _yards(nodes: Collection[str], machines: Sequence[str], settings: Settings) -> Link:
-    """The names of the depot and the exit."""
+def _depot_and_exit(
+    nodes: Collection[str], machines: Sequence[str], settings: Settings
+) -> tuple[str, str]:
+    """Return the names of the depot and the exit.
+
+    The default depot is the node called "depot", or else the only node that is not a machine.
+    """
     if settings.vehicles == 0:
         raise InputError("vehicles is 0, but must be at least 1 where jobs have to be carried")
-    free = [name for name in nodes if name not in machines]
-    obvious = [name for name in nodes if name.lower() == "depot"] or free
-    if settings.depot is None and len(obvious) != 1:
-        choices = f", such as one of {listed(free)}" if free else ""
+    others = [name for name in nodes if name not in machines]
+    candidates = [name for name in nodes if name.lower() == "depot"] or others
+    if settings.depot is None and len(candidates) != 1:
+        choices = f", such as one of {listed(others)}" if others else ""
         raise InputError(f"no depot is named; set depot to where jobs and vehicles start{choices}")
-    depot = settings.depot or obvious[0]
+    depot = settings.depot or candidates[0]
     exit_ = settings.exit or depot
     for key, name in ("depot", depot), ("exit", exit_):
         if name not in nodes:
@@ -123,34 +153,44 @@ def _yards(nodes: Collection[str], machines: Sequence[str], settings: Settings) 
     return depot, exit_
 
 
-def _vehicle_type(roads: Sequence[Road], depots: Sequence[str], asked: str | None) -> str:
-    kinds = list(dict.fromkeys(road.vehicle_type for road in roads if road.vehicle_type))
-    if asked is not None:
-        if asked not in kinds:
-            known = f"must be one of {listed(kinds)}" if kinds else "the map's roads name no types"
-            raise InputError(f"vehicle_type is {quoted(asked)}, but {known}")
-        return asked
+def _choose_vehicle_type(
+    roads: Sequence[Road], depots: Sequence[str], requested: str | None
+) -> str:
+    """Return the requested type, or else the map's first, preferring one that leaves the depot."""
+    types = list(dict.fromkeys(road.vehicle_type for road in roads if road.vehicle_type))
+    if requested is not None:
+        if requested not in types:
+            known = f"must be one of {listed(types)}" if types else "the map's roads name no types"
+            raise InputError(f"vehicle_type is {quoted(requested)}, but {known}")
+        return requested
     leaving = {road.vehicle_type for road in roads if road.start in depots}
-    kinds = [kind for kind in kinds if kind in leaving] or kinds
-    if len(kinds) > 1:
+    types = [name for name in types if name in leaving] or types
+    if len(types) > 1:
         text = "Planning for vehicles of type %s. Set vehicle_type for one of %s."
-        _log.warning(text, quoted(kinds[0]), listed(kinds[1:]))
-    return kinds[0] if kinds else ""
+        _log.warning(text, quoted(types[0]), listed(types[1:]))
+    return types[0] if types else ""
 
 
-def _drives(roads: Sequence[Road], speed: float) -> tuple[dict[Link, Drive], dict[Link, Drive]]:
-    """All roads between two nodes are one lane, and so are all roads of a block."""
-    shared: dict[object, list[object]] = defaultdict(list)
+def _build_drives(
+    roads: Sequence[Road], speed: float
+) -> tuple[dict[Link, Drive], dict[Link, Drive]]:
+    """Return the quickest drive of each link, for empty and for loaded vehicles.
+
+    All roads between the same two nodes share a lane, and so do all roads of a block.
+    """
+    # The lanes are the connected components of a graph that links pairs of nodes to their blocks.
+    linked: dict[object, list[object]] = defaultdict(list)
     for road in roads:
         pair = frozenset((road.start, road.end))
-        shared[pair] += [road.block] * bool(road.block)
+        linked.setdefault(pair, [])
         if road.block:
-            shared[road.block].append(pair)
+            linked[pair].append(road.block)
+            linked[road.block].append(pair)
     lanes: dict[object, int] = {}
     count = 0
-    for key in shared:
+    for key in linked:
         if key not in lanes:
-            lanes |= dict.fromkeys(_closure(shared, key), count)
+            lanes |= dict.fromkeys(_transitive_closure(linked, key), count)
             count += 1
     drives: tuple[dict[Link, Drive], dict[Link, Drive]] = ({}, {})
     for road in roads:
@@ -162,17 +202,20 @@ def _drives(roads: Sequence[Road], speed: float) -> tuple[dict[Link, Drive], dic
     return drives
 
 
-def _reach(links: Iterable[Link], start: str) -> set[object]:
-    onward: dict[object, list[object]] = defaultdict(list)
+def _reachable(links: Iterable[Link], start: str) -> set[object]:
+    """Return the nodes that can be reached from `start` along the links."""
+    successors: dict[object, list[object]] = defaultdict(list)
     for a, b in links:
-        onward[a].append(b)
-    return _closure(onward, start)
+        successors[a].append(b)
+    return _transitive_closure(successors, start)
 
 
-def _closure(onward: Mapping[object, Sequence[object]], start: object) -> set[object]:
+def _transitive_closure(
+    successors: Mapping[object, Sequence[object]], start: object
+) -> set[object]:
     found, unexplored = {start}, [start]
     while unexplored:
-        fresh = set(onward.get(unexplored.pop(), ())) - found
-        found |= fresh
-        unexplored += fresh
+        new = set(successors.get(unexplored.pop(), ())) - found
+        found |= new
+        unexplored += new
     return found

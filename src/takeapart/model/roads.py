@@ -12,9 +12,18 @@ MAX_NODES = 20_000
 
 @dataclass(frozen=True)
 class Road:
-    """`limit` is a speed. Roads of one `block` hold one vehicle between them.
+    """A road between two nodes.
 
-    A road may be open to one `vehicle_type` only, or only to `loaded` or to `empty` vehicles.
+    Attributes:
+        start: The node at which it begins.
+        end: The node at which it ends.
+        length: Its length in metres.
+        one_way: Whether it may be driven only from `start` to `end`.
+        limit: Its speed limit in metres per second, or None.
+        block: The name of its block, or "". All roads of a block together hold one vehicle.
+        vehicle_type: The only type of vehicle that may use it, or "" for all.
+        loaded: Whether loaded vehicles may use it.
+        empty: Whether empty vehicles may use it.
     """
 
     start: str
@@ -28,8 +37,8 @@ class Road:
     empty: bool = True
 
     @staticmethod
-    def of(start: object, end: object, length: object, one_way: object = False) -> "Road":
-        """A row of the `roads` table."""
+    def from_row(start: object, end: object, length: object, one_way: object = False) -> "Road":
+        """Parse the cells of a row of the `roads` table. Raise InputError if one is wrong."""
         start, end = values.text(start).strip(), values.text(end).strip()
         if not start or not end:
             raise InputError("a road needs both a from and a to")
@@ -41,16 +50,22 @@ class Road:
 
     @property
     def directions(self) -> tuple[tuple[str, str], ...]:
-        forth = (self.start, self.end)
-        return (forth,) if self.one_way else (forth, (self.end, self.start))
+        """The pairs (from, to) in which the road may be driven."""
+        forward = (self.start, self.end)
+        return (forward,) if self.one_way else (forward, (self.end, self.start))
 
 
 @dataclass(frozen=True)
 class RoadMap:
-    """`stations` lists the nodes from which each is served. `source` is the file of a map.
+    """A network of roads, from the `roads` table or from a map file.
 
-    `speed` is that of the map's own vehicles. `lone` are nodes that may have no road. `positions`
-    are only for drawing it.
+    Attributes:
+        roads: The roads.
+        stations: For each station, the nodes from which it can be served.
+        lone: Further nodes of the map, which need not be on any road.
+        speed: The speed of the map's vehicles in metres per second. The setting overrides it.
+        source: The path of the map file, or None if there is none.
+        positions: The coordinates of nodes, which are used only for drawing.
     """
 
     roads: tuple[Road, ...]
@@ -66,6 +81,6 @@ class RoadMap:
 
     @cached_property
     def nodes(self) -> Mapping[str, int]:
-        """Each node, with a number from 0."""
+        """The number of each node, counted from 0."""
         ends = (node for road in self.roads for node in (road.start, road.end))
         return {node: number for number, node in enumerate(dict.fromkeys([*ends, *self.lone]))}

@@ -1,4 +1,4 @@
-"""A shop: jobs, the machines that can do their steps, and the ways between the machines."""
+"""The model of a shop: jobs, the machines that can do their steps, and the routes between them."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -16,23 +16,54 @@ from takeapart.model.settings import Settings
 
 MAX_STEPS = 10_000
 MAX_MACHINES = 500
-# A routing sheet often counts 10, 20, 30, to leave room for more steps.
-_ROUTING_STRIDE = 10
+# A job whose first step has at least this number may skip numbers, because routing sheets often
+# count 10, 20, 30 to leave room for more steps.
+_MIN_SPARSE_STEP = 10
 
-Step: TypeAlias = Mapping[str, float]
+Step: TypeAlias = Mapping[str, float]  # the seconds on each machine that can do the step
 
 
 @dataclass(frozen=True, init=False)
 class Shop:
-    """The tables of a shop. `operations` has rows (job, step, machine, time).
+    """A flexible job shop: jobs, machines, and optionally the routes on which vehicles carry jobs.
 
-    `roads` has rows (from, to, length) or (from, to, length, one_way). `travel` maps a place to
-    the seconds to each other place, or to None where there is no way. With neither, nothing is
-    carried. `jobs` holds, for each step of each job, the time on every machine that can do it, and
-    `numbers` what the table calls those steps.
+    A shop is immutable. Pass it to `takeapart.shop` to plan it, or read one from a file with
+    `takeapart.load_shop`. With neither `roads` nor `travel`, nothing is carried and no vehicles
+    are planned. Names of jobs, machines and nodes are converted to text.
+
+    Args:
+        operations: Rows of (job, step, machine, time), one for each machine that can do a step.
+            `time` is in seconds. A job's steps count from 1 without gaps, or else from 10 or
+            more with any gaps, such as 10, 20, 30. The limits are 10,000 steps and 500 machines.
+        roads: Rows of (from, to, length) or (from, to, length, one_way), with lengths in metres.
+            A machine stands at the node of its name. Vehicles are routed so that they never
+            collide. The limit is 20,000 nodes.
+        travel: A travel table in place of `roads`. `travel[a][b]` is the seconds from place `a`
+            to place `b`, and is None or missing where there is no way. Vehicles never meet.
+        settings: A mapping from the names of settings to their values, or the `settings` of
+            another shop. A shop uses `vehicles` (default 2), `depot` (where jobs and vehicles
+            start), `return_trip` (whether finished jobs are carried to the exit; default False),
+            `exit` (default: the depot), `speed` (metres per second; default 1, or a map's),
+            `clearance` (the least seconds between two vehicles at a node; default 1) and
+            `vehicle_type` (whose roads of a map are used). It may also hold the parameters of
+            an algorithm.
+
+    Attributes:
+        jobs: For each job, a tuple of its steps in order. Each step maps the machines that can
+            do it to their times in seconds.
+        machines: The names of all machines, as a tuple.
+        settings: The settings, each as an attribute, such as `shop.settings.vehicles`. The method
+            `with_settings(**changes)` returns a copy of the shop with some of them changed.
+
+    Raises:
+        InputError: If a row, a travel time or a setting is invalid, if there are no operations,
+            if a limit is exceeded, or if both `roads` and `travel` are given. Whether the
+            machines and the depot fit the roads or the travel table is checked only when the
+            shop is planned or a plan is checked.
     """
 
     jobs: Mapping[str, tuple[Step, ...]] = field(hash=False)
+    # For each job, the numbers that `operations` gives its steps, such as 10, 20, 30.
     numbers: Mapping[str, Sequence[int]] = field(compare=False)
     travel: Travel | None = field(hash=False)
     roads: RoadMap | None
@@ -51,7 +82,7 @@ class Shop:
             faults.append(Fault("there are roads too; give one of the two", table="travel"))
         if not isinstance(settings, Settings):
             settings = Settings().updated(settings or {})
-        jobs = _jobs(operations, faults)
+        jobs = _parse_operations(operations, faults)
         vars(self).update(
             jobs=FrozenDict(
                 {
@@ -60,8 +91,8 @@ class Shop:
                 }
             ),
             numbers=FrozenDict({job: tuple(sorted(steps)) for job, steps in jobs.items()}),
-            travel=None if travel is None else _travel(travel, faults),
-            roads=roads if isinstance(roads, RoadMap | None) else _road_map(roads, faults),
+            travel=None if travel is None else _parse_travel(travel, faults),
+            roads=roads if isinstance(roads, RoadMap | None) else _parse_roads(roads, faults),
             settings=settings,
         )
         if len(self.machines) > MAX_MACHINES:
@@ -74,22 +105,36 @@ class Shop:
         return f"<Shop of {len(self.jobs)} jobs on {len(self.machines)} machines>"
 
     def with_settings(self, /, **changes: object) -> "Shop":
-        """The same shop with some settings changed."""
-        return self._changed(settings=self.settings.updated(changes))
+        """Return a copy of the shop with some settings changed.
+
+        Args:
+            **changes: New values by the name of the setting, such as `vehicles=3`. None leaves
+                a setting as it is.
+
+        Returns:
+            The new shop. This one is not changed.
+
+        Raises:
+            InputError: If a setting is unknown or its value is invalid.
+        """
+        return self._with_fields(settings=self.settings.updated(changes))
 
     def on_map(self, roads: RoadMap) -> "Shop":
-        return self._changed(roads=roads, travel=None)
+        """Return a copy of the shop that uses the map `roads` in place of its roads or travel."""
+        return self._with_fields(roads=roads, travel=None)
 
     @cached_property
     def machines(self) -> tuple[str, ...]:
+        """The names of all machines, in the order in which `jobs` first names them."""
         named = (machine for steps in self.jobs.values() for step in steps for machine in step)
         return tuple(dict.fromkeys(named))
 
     @cached_property
     def floor(self) -> Floor | None:
-        """Where everything stands, or None if nothing is carried.
+        """The layout under the current settings, or None if nothing is carried.
 
-        A map or the depot may be given late, so only this asks whether they fit the machines.
+        A map or the depot may be given after construction, so only reading this raises InputError
+        if they do not fit the machines.
         """
         if self.roads is not None:
             return road_floor(self.roads, self.machines, self.settings)
@@ -97,21 +142,23 @@ class Shop:
             return matrix_floor(self.travel, self.machines, self.settings)
         return None
 
-    def _changed(self, **fields: object) -> "Shop":
+    def _with_fields(self, **fields: object) -> "Shop":
+        """Return a copy with some fields replaced, and without the cached `floor`."""
         shop = copy(self)
         vars(shop).update(fields)
         vars(shop).pop("floor", None)
         return shop
 
 
-def _jobs(
+def _parse_operations(
     rows: Iterable[Sequence[object]], faults: list[Fault]
 ) -> Mapping[str, Mapping[int, Step]]:
+    """Return the steps by job and step number, and append what is wrong to `faults`."""
     jobs: dict[str, dict[int, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
     first_row: dict[tuple[str, int], int] = {}
     for index, row in enumerate(rows):
         try:
-            job, number, machine, time = _cells(row, ("job", "step", "machine", "time"))
+            job, number, machine, time = _row_cells(row, ("job", "step", "machine", "time"))
             if not job:
                 raise InputError("no job is named")
             step = values.whole(number, f"the step of job {quoted(job)}")
@@ -132,12 +179,13 @@ def _jobs(
 def _step_faults(
     jobs: Mapping[str, Mapping[int, object]], first_row: Mapping[tuple[str, int], int]
 ) -> Iterator[Fault]:
+    """Check the count and the numbering of the steps. `first_row` locates each for the message."""
     if not jobs:
         yield Fault("there are no operations", table="operations")
     if len(first_row) > MAX_STEPS:
         yield Fault(f"there are {len(first_row)} steps, but may be {MAX_STEPS}", table="operations")
     for job, steps in jobs.items():
-        if min(steps) < _ROUTING_STRIDE:
+        if min(steps) < _MIN_SPARSE_STEP:
             for wanted, step in enumerate(sorted(steps), 1):
                 if step != wanted:
                     text = f"job {quoted(job)} has a step {step}, but no machine for step {wanted}"
@@ -145,11 +193,12 @@ def _step_faults(
                     break
 
 
-def _road_map(rows: Iterable[Sequence[object]], faults: list[Fault]) -> RoadMap:
+def _parse_roads(rows: Iterable[Sequence[object]], faults: list[Fault]) -> RoadMap:
+    """Return the map of the valid rows, and append what is wrong to `faults`."""
     roads, lengths = [], dict[tuple[str, str], float]()
     for index, row in enumerate(rows):
         try:
-            road = Road.of(*_cells(row, ("from", "to", "length", "one_way"), optional=1))
+            road = Road.from_row(*_row_cells(row, ("from", "to", "length", "one_way"), optional=1))
             for start, end in road.directions:
                 if lengths.setdefault((start, end), road.length) != road.length:
                     both = f"{lengths[start, end]:g} and {road.length:g}"
@@ -162,7 +211,8 @@ def _road_map(rows: Iterable[Sequence[object]], faults: list[Fault]) -> RoadMap:
     return RoadMap(tuple(roads))
 
 
-def _travel(rows: Mapping[Any, Mapping[Any, float | None]], faults: list[Fault]) -> Travel:
+def _parse_travel(rows: Mapping[Any, Mapping[Any, float | None]], faults: list[Fault]) -> Travel:
+    """Return a frozen copy without the None entries, and append what is wrong to `faults`."""
     travel: dict[str, Mapping[str, float]] = {}
     if not isinstance(rows, Mapping) or not all(isinstance(r, Mapping) for r in rows.values()):
         raise InputError(Fault("must be {from: {to: seconds}}", table="travel"))
@@ -182,9 +232,10 @@ def _travel(rows: Mapping[Any, Mapping[Any, float | None]], faults: list[Fault])
     return FrozenDict(travel)
 
 
-def _cells(row: object, columns: Sequence[str], optional: int = 0) -> list[str]:
-    sized = isinstance(row, Iterable) and not isinstance(row, str | Mapping)
-    cells = list(row) if sized else []  # type: ignore[call-overload]
+def _row_cells(row: object, columns: Sequence[str], optional: int = 0) -> list[str]:
+    """Return a row's cells as text. The last `optional` of the `columns` may be missing."""
+    is_row = isinstance(row, Iterable) and not isinstance(row, str | Mapping)
+    cells = list(row) if is_row else []  # type: ignore[call-overload]
     if not len(columns) - optional <= len(cells) <= len(columns):
         raise InputError(f"{quoted(row)} is not a row of {', '.join(columns)}")
     return [values.text(cell).strip() for cell in cells]

@@ -1,3 +1,5 @@
+"""Generators of random shops."""
+
 import random
 
 import pytest
@@ -5,18 +7,18 @@ import pytest
 from takeapart import Shop
 
 
-def _operations(rng, jobs, most_steps, machines, times):
+def _operations(rng, jobs, max_steps, machines, times):
     return [
         (f"j{job}", step, machine, rng.choice(times))
         for job in range(jobs)
-        for step in range(1, 1 + rng.randint(1, most_steps))
+        for step in range(1, 1 + rng.randint(1, max_steps))
         for machine in rng.sample(machines, rng.randint(1, 2))
     ]
 
 
 @pytest.fixture
 def tiny_shop():
-    """Few enough steps for brute force, with a random mix of every feature but roads."""
+    """Make a shop small enough for brute force, with a random mix of every feature but roads."""
 
     def make(seed):
         rng = random.Random(seed)
@@ -36,7 +38,7 @@ def tiny_shop():
 
 @pytest.fixture
 def crowded_shop():
-    """A tree of two-way roads with a few one-way short cuts, and more vehicles than fit."""
+    """Make a congested shop: a tree of two-way roads with a few one-way short cuts."""
 
     def make(seed, jobs=5, vehicles=4, scale=1):
         rng = random.Random(seed)

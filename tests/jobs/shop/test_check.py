@@ -1,4 +1,4 @@
-r"""Each rule, broken by one change to a valid plan on this map, whose roads take 2 s each:
+r"""The shop checker. Each case changes a valid plan on this map, whose roads take 2 s each:
 
 depot - x - a
      \  |
@@ -20,7 +20,7 @@ STEPS = {
 
 
 def trip(vehicle, job, route):
-    """A stop is `node@time`, or `node@arrive-depart`."""
+    """Build a trip from its stops, each written as `node@time` or `node@arrive-depart`."""
     stops = (stop.split("@") for stop in route.split())
     visits = [Visit(n, float(t.split("-")[0]), float(t.split("-")[-1])) for n, t in stops]
     return Trip(vehicle=vehicle, job=job, route=tuple(visits))
@@ -30,6 +30,7 @@ TRIPS = {"p": trip(1, "p", "depot@0 x@2 a@4"), "q": trip(2, "q", "depot@0 y@2 b@
 
 
 def faults(shop=SHOP, makespan=31, **changes):
+    """Check the valid plan with some steps and trips replaced, added, or removed by None."""
     parts = [part for part in (STEPS | TRIPS | changes).values() if part]
     plan = ShopPlan(
         {"makespan": makespan},
@@ -49,7 +50,7 @@ def faults(shop=SHOP, makespan=31, **changes):
         {"q": trip(2, "q", "depot@2 x@4 a@6 x@8 y@10 b@12")},
     ],
 )
-def test_valid_plans(changes):
+def test_valid_plans_have_no_faults(changes):
     assert faults(**changes) == []
 
 
@@ -85,7 +86,7 @@ def test_valid_plans(changes):
     ],
     ids=["head-on", "following", "junction", "waiting", "parked"],
 )
-def test_collisions(changes, fault):
+def test_each_kind_of_collision_is_reported(changes, fault):
     assert fault in faults(**changes)
 
 
@@ -124,7 +125,7 @@ def test_a_bay_is_held_at_the_instants_of_arriving_and_leaving():
         ({"makespan": 30}, "makespan"),
     ],
 )
-def test_each_rule(changes, fault):
+def test_each_broken_rule_gives_exactly_one_fault(changes, fault):
     [found] = faults(**changes)
     assert fault in found
 
@@ -147,6 +148,6 @@ def test_on_a_travel_table_vehicles_never_meet_and_take_no_detour():
     assert "detour" in faults(shop, **direct | {"q": trip(2, "q", "depot@0 a@2 b@4")})[0]
 
 
-def test_trips_need_a_floor():
+def test_trips_are_a_fault_in_a_shop_without_roads_or_travel():
     assert faults(Shop(ROWS), p=None, q=None) == []
     assert "neither roads nor travel" in faults(Shop(ROWS))[0]

@@ -1,3 +1,5 @@
+"""The whale algorithms WOA and IWOA: their encoding, their operators and their results."""
+
 from dataclasses import replace
 
 import numpy as np
@@ -7,15 +9,16 @@ from benchmarks.oracles import least_shop_makespan
 from takeapart import InputError, Shop, load, shop
 from takeapart.jobs.shop.problem.build import build_problem
 from takeapart.jobs.shop.published import local_search
-from takeapart.jobs.shop.published.decoding import ActiveTimer
-from takeapart.jobs.shop.published.encoding import arrange, choice_of, gene_of, new_pod
-from takeapart.jobs.shop.published.initialisation import gauss_map, seed
-from takeapart.jobs.shop.published.iwoa import PARAMETERS, levy_spread, rebound
+from takeapart.jobs.shop.published.decoding import ActiveEvaluator
+from takeapart.jobs.shop.published.encoding import choice_of, decode, gene_of, new_population
+from takeapart.jobs.shop.published.initialisation import gauss_map, initialise_whales
+from takeapart.jobs.shop.published.iwoa import PARAMETERS, levy_sigma, repair_bounds
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.rng import new_rng
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow")
 
+# The paper's Table 1: by job and step, the time on each of four machines, or 0 if it cannot do it.
 TABLE_1 = {
     "1": [(2, 4, 0, 3), (4, 0, 5, 2), (6, 0, 4, 8)],
     "2": [(0, 3, 2, 6), (5, 7, 0, 0)],
@@ -30,72 +33,69 @@ ROWS = [
 ]
 
 
-def pod_of(rows):
+def population_of(rows):
     problem = build_problem(Shop(rows))
-    return problem, new_pod(problem, replace(Budget.of(), parameters=PARAMETERS), np.zeros(1, bool))
+    return problem, new_population(
+        problem, replace(Budget.of(), parameters=PARAMETERS), np.zeros(1, bool)
+    )
 
 
-def plan_of(problem, pod, position):
-    arrange(problem.works, pod, np.array(position, float))
-    return ActiveTimer(problem).plan(pod.agenda)
+def plan_of(problem, population, whale):
+    decode(problem.data, population, np.array(whale, float))
+    return ActiveEvaluator(problem).plan(population.solution)
 
 
 def test_the_largest_gene_goes_first_and_a_jobs_genes_are_its_steps_in_turn():
-    problem, pod = pod_of(ROWS)
+    problem, population = population_of(ROWS)
     order, machines = [0.1, 2, -1, 1, -2, -3, 0, 2.5, 1.5], [-3, 3, 0, *[0] * 6]
-    plan = plan_of(problem, pod, [*order, *machines, *[0] * 9])
-    assert (pod.agenda.queue[::2] // 2).tolist() == [5, 0, 6, 3, 1, 7, 2, 4, 8]
+    plan = plan_of(problem, population, [*order, *machines, *[0] * 9])
+    assert (population.solution.order[::2] // 2).tolist() == [5, 0, 6, 3, 1, 7, 2, 4, 8]
     assert [step.machine for step in plan.steps if step.job == "1"] == ["M1", "M4", "M3"]
 
 
-def test_eq_23_and_its_inverse():
+def test_genes_map_to_choices_by_eq_23_and_back():
     assert [choice_of(gene, 3, 3) for gene in (-3, -1.6, -1.4, 1.4, 1.6, 3)] == [0, 0, 1, 1, 2, 2]
     assert [choice_of(gene_of(choice, 7, 3), 7, 3) for choice in range(7)] == list(range(7))
 
 
 @pytest.mark.parametrize(("time", "start"), [(5, 0), (6, 7)])
 def test_a_step_takes_an_earlier_gap_that_is_long_enough(time, start):
-    problem, pod = pod_of([("a", 1, "x", 5), ("a", 2, "y", 2), ("b", 1, "y", time)])
-    steps = plan_of(problem, pod, [3, 2, 1, *[0] * 6]).steps
+    problem, population = population_of([("a", 1, "x", 5), ("a", 2, "y", 2), ("b", 1, "y", time)])
+    steps = plan_of(problem, population, [3, 2, 1, *[0] * 6]).steps
     assert next(step.start for step in steps if step.job == "b") == start
 
 
-def test_a_gene_out_of_bounds_lands_in_the_last_twentieth():
+def test_a_gene_out_of_bounds_is_moved_to_within_5_percent_of_the_bound():
     genes = np.array([9.0, 3.1, -3.1, 2.0])
-    rebound(new_rng(0, 0), genes, 3)
+    repair_bounds(new_rng(0, 0), genes, 3)
     assert 2.85 <= min(genes[:2]) < max(genes[:2]) < 3
     assert -3 < genes[2] <= -2.85
     assert genes[3] == 2
 
 
-def test_the_gauss_map_and_the_levy_spread():
+def test_the_gauss_map_and_levy_sigma_give_known_values():
     assert gauss_map(new_rng(0, 0), 0.4) == 0.5
     assert 0 < gauss_map(new_rng(0, 0), 0.5) < 1
-    assert levy_spread(1.5) == pytest.approx(0.6966, abs=1e-4)
-
-
-def plain(problem, pod):
-    """As the routines read them outside a kernel."""
-    works = problem.works._replace(options=problem.works.options.view(np.recarray))
-    return works, pod._replace(agenda=pod.agenda._replace(tasks=pod.agenda.tasks.view(np.recarray)))
+    assert levy_sigma(1.5) == pytest.approx(0.6966, abs=1e-4)
 
 
 def test_local_selection_balances_each_job_alone_and_opposites_are_mirrored():
-    problem, pod = pod_of(ROWS)
-    works, view = plain(problem, pod)
-    seed(works, view, 0, pod.size, 1)
-    steps = sorted(plan_of(problem, pod, pod.positions[0]).steps, key=lambda s: (s.job, s.step))
+    problem, population = population_of(ROWS)
+    initialise_whales(problem.data, population, 0, population.size, 1)
+    steps = sorted(
+        plan_of(problem, population, population.whales[0]).steps, key=lambda s: (s.job, s.step)
+    )
     assert "".join(step.machine[1] for step in steps) == "143" + "31" + "1241"
-    assert (pod.positions[pod.size] == -pod.positions[0]).all()
+    assert (population.whales[population.size] == -population.whales[0]).all()
 
 
 @pytest.mark.parametrize("kind", [local_search.SWAP, local_search.INSERT, local_search.MACHINE])
-def test_the_three_neighbourhoods(kind):
-    works, pod = plain(*pod_of(ROWS))
+def test_each_neighbourhood_changes_only_the_genes_that_it_should(kind):
+    problem, population = population_of(ROWS)
     for _ in range(20):
         before = np.linspace(3, -3, 27)
         after = before.copy()
-        assert local_search.move(works, pod, after, kind)
+        assert local_search.move_to_neighbour(problem.data, population, after, kind)
         changed, order = np.flatnonzero(before != after), np.argsort(-after[:9]).tolist()
         first, last = changed[0], changed[-1]
         if kind == local_search.MACHINE:
@@ -130,6 +130,6 @@ def test_iwoa_beats_woa_on_the_example():
     assert values[0] < values[1]
 
 
-def test_shares_that_exceed_the_population():
+def test_selection_shares_that_add_up_to_more_than_one_are_refused():
     with pytest.raises(InputError, match=r"add up to 1\.2"):
         shop(Shop(ROWS), algorithm="iwoa", settings={"global_share": 0.9})

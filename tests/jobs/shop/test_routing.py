@@ -1,4 +1,4 @@
-"""Routes against a search that tries every second."""
+"""Routes, compared with a brute-force search that tries every whole second."""
 
 from itertools import pairwise
 
@@ -12,12 +12,12 @@ from takeapart.search.budget import Budget
 from takeapart.search.portfolio.single import Portfolio
 
 
-def greedy(problem, thrift=0.0):
-    return dispatch(problem, Portfolio(Budget.of(iterations=1)), 0.3, thrift)
+def dispatched_solution(problem, busy_weight=0.0):
+    return dispatch(problem, Portfolio(Budget.of(iterations=1)), 0.3, busy_weight)
 
 
-def soonest(shop, others, vehicle, origin, goal, ready):
-    """The first second at which a vehicle can be at `goal`, giving way to the `others`' trips."""
+def earliest_arrival(shop, others, vehicle, origin, goal, ready):
+    """Return the first second at which a vehicle can be at `goal`, giving way to `others`."""
     floor, drives = shop.floor, shop.floor.drives[0]
     lanes, visits = [], []
     for trip in others:
@@ -33,7 +33,7 @@ def soonest(shop, others, vehicle, origin, goal, ready):
 
     def clear(node, time):
         near = (n == node and abs(t - time) < shop.settings.clearance for n, t in visits)
-        return node in floor.yards or not any(near)
+        return node in floor.parking or not any(near)
 
     reached, now = {(origin, ready)}, ready
     while (goal, now) not in reached:
@@ -51,41 +51,41 @@ def soonest(shop, others, vehicle, origin, goal, ready):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_each_trip_arrives_as_soon_as_the_earlier_ones_allow(crowded_shop, monkeypatch, seed):
-    monkeypatch.setattr(planning, "_MAX_TIDIED_CLAIMS", 0)
+    monkeypatch.setattr(planning, "_MAX_RESERVATIONS_TO_DELAY", 0)
     shop = crowded_shop(seed)
     problem = build_problem(shop)
-    timer, agenda = planning.Timer(problem), greedy(problem)
-    steps = timer.plan(agenda).steps
-    trips, free = list(timer._trips(agenda, list(shop.jobs))), {}
+    evaluator, solution = planning.Evaluator(problem), dispatched_solution(problem)
+    steps = evaluator.plan(solution).steps
+    trips, free = list(evaluator._trips(solution, list(shop.jobs))), {}
     for index, trip in enumerate(trips):
         first, last = trip.route[0], trip.route[-1]
         done = [step.end for step in steps if step.job == trip.job and step.end <= first.depart]
         ready = int(max([free.get(trip.vehicle, 0), *done]))
-        assert last.arrive == soonest(
+        assert last.arrive == earliest_arrival(
             shop, trips[:index], trip.vehicle, first.node, last.node, ready
         )
         free[trip.vehicle] = last.arrive
 
 
-def test_tidying_shortens_the_time_on_the_road_and_delays_nothing(crowded_shop, monkeypatch):
+def test_later_departures_cut_driving_time_and_delay_no_step(crowded_shop, monkeypatch):
     def plans():
         problems = [build_problem(crowded_shop(seed)) for seed in range(40)]
-        return [planning.Timer(p).plan(greedy(p)) for p in problems]
+        return [planning.Evaluator(p).plan(dispatched_solution(p)) for p in problems]
 
-    def on_the_road(plans):
+    def driving_time(plans):
         return sum(t.route[-1].arrive - t.route[0].depart for plan in plans for t in plan.trips)
 
-    tidied = plans()
-    monkeypatch.setattr(planning, "_MAX_TIDIED_CLAIMS", 0)
+    delayed = plans()
+    monkeypatch.setattr(planning, "_MAX_RESERVATIONS_TO_DELAY", 0)
     raw = plans()
-    assert [plan.steps for plan in tidied] == [plan.steps for plan in raw]
-    assert [check(crowded_shop(seed), plan) for seed, plan in enumerate(tidied)] == [[]] * 40
-    assert on_the_road(tidied) < 0.95 * on_the_road(raw)
+    assert [plan.steps for plan in delayed] == [plan.steps for plan in raw]
+    assert [check(crowded_shop(seed), plan) for seed, plan in enumerate(delayed)] == [[]] * 40
+    assert driving_time(delayed) < 0.95 * driving_time(raw)
 
 
-def test_the_room_for_claims_grows(crowded_shop, monkeypatch):
+def test_a_reservation_table_that_is_too_small_grows(crowded_shop, monkeypatch):
     problem = build_problem(crowded_shop(1))
-    agenda = greedy(problem, 1.0)
-    roomy = planning.Timer(problem).plan(agenda)
-    monkeypatch.setattr(planning, "_likely_room", lambda _: 1)
-    assert planning.Timer(problem).plan(agenda) == roomy
+    solution = dispatched_solution(problem, 1.0)
+    expected = planning.Evaluator(problem).plan(solution)
+    monkeypatch.setattr(planning, "_estimate_capacity", lambda _: 1)
+    assert planning.Evaluator(problem).plan(solution) == expected

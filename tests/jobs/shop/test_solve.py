@@ -1,3 +1,5 @@
+"""The default search, its bounds and its errors, on shops whose optimum is known."""
+
 import math
 from itertools import islice, product
 
@@ -8,11 +10,11 @@ from benchmarks.oracles import least_shop_makespan
 from benchmarks.products import factory
 from takeapart import InputError, NoPlanError, Shop, shop
 from takeapart.jobs.shop.annealing.search import anneal
-from takeapart.jobs.shop.bounds import bound
+from takeapart.jobs.shop.bounds import lower_bound
 from takeapart.jobs.shop.check import check
-from takeapart.jobs.shop.cp_sat.search import Prover, load_bound
-from takeapart.jobs.shop.problem.plan import Timer
-from takeapart.jobs.shop.solve import _enter
+from takeapart.jobs.shop.cp_sat.search import ExactSearch, workload_bound
+from takeapart.jobs.shop.problem.plan import Evaluator
+from takeapart.jobs.shop.solve import _start_search
 from takeapart.search.budget import Budget
 from takeapart.search.portfolio.base import never_stop
 from takeapart.search.portfolio.single import Portfolio
@@ -20,30 +22,32 @@ from takeapart.search.portfolio.single import Portfolio
 TWO_STEPS = [("j", 1, "a", 5), ("j", 2, "b", 7)]
 
 
-def entered(subject):
+def start_search(subject):
+    """Return a shop's problem, and a portfolio that holds its first solution."""
     portfolio = Portfolio(Budget.of(iterations=1))
     portfolio.poll = never_stop  # The test goes on after a proof.
-    return _enter(subject, portfolio), portfolio
+    return _start_search(subject, portfolio), portfolio
 
 
 def faults(problem, portfolio):
-    return check(problem.shop, Timer(problem).plan(portfolio.best[1]))
+    """Return the checker's faults for the portfolio's incumbent."""
+    return check(problem.shop, Evaluator(problem).plan(portfolio.best[1]))
 
 
-def without_meetings(subject):
-    """The same shop with the shortest drives as its travel table."""
+def without_collisions(subject):
+    """Return the same shop with its shortest drives as a travel table, in place of its roads."""
     nodes, drives = list(subject.roads.nodes), subject.floor.drives[0]
-    far = {(a, b): 0 if a == b else math.inf for a, b in product(nodes, nodes)}
-    far |= {link: drive.seconds for link, drive in drives.items()}
+    distance = {(a, b): 0 if a == b else math.inf for a, b in product(nodes, nodes)}
+    distance |= {link: drive.seconds for link, drive in drives.items()}
     for via, a, b in product(nodes, repeat=3):
-        far[a, b] = min(far[a, b], far[a, via] + far[via, b])
+        distance[a, b] = min(distance[a, b], distance[a, via] + distance[via, b])
     rows = [
         (job, number, machine, time)
         for job, steps in subject.jobs.items()
         for number, step in enumerate(steps, 1)
         for machine, time in step.items()
     ]
-    travel = {a: {b: far[a, b] for b in nodes} for a in nodes}
+    travel = {a: {b: distance[a, b] for b in nodes} for a in nodes}
     return Shop(rows, travel=travel, settings=subject.settings)
 
 
@@ -55,18 +59,18 @@ def test_each_search_alone_agrees_with_brute_force(tiny_shop, seed):
     result = shop(subject, iterations=1000, threads=1 + seed % 2)
     assert (result.value, result.status) == (pytest.approx(optimum), "optimal")
 
-    problem, portfolio = entered(subject)
-    assert bound(problem) * problem.unit <= optimum + 1e-9
+    problem, portfolio = start_search(subject)
+    assert lower_bound(problem) * problem.unit <= optimum + 1e-9
     if optimum:
-        loads = load_bound(problem, portfolio, 10)
-        assert min(loads.bound, loads.cutoff) <= optimum * (1 + 1e-6)
-        prover = Prover(problem, portfolio)
+        update = workload_bound(problem, portfolio, 10)
+        assert min(update.bound, update.cutoff) <= optimum * (1 + 1e-6)
+        exact = ExactSearch(problem, portfolio)
         while not portfolio.stopped:
-            portfolio.offer(prover.attempt(100))
+            portfolio.offer(exact.attempt(100))
         assert faults(problem, portfolio) == []
         assert (portfolio.best[0], portfolio.stopped) == (pytest.approx(optimum), "proved")
 
-    problem, portfolio = entered(subject)
+    problem, portfolio = start_search(subject)
     for update in islice(anneal(problem, portfolio, 0), 6):
         portfolio.offer(update)
     assert faults(problem, portfolio) == []
@@ -74,27 +78,27 @@ def test_each_search_alone_agrees_with_brute_force(tiny_shop, seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_on_a_map_the_bound_is_the_optimum_without_meetings(crowded_shop, seed):
+def test_on_a_map_the_bound_is_the_optimum_that_ignores_collisions(crowded_shop, seed):
     subject = crowded_shop(seed, jobs=2, vehicles=1 + seed // 2 % 2)
-    free = least_shop_makespan(without_meetings(subject))
+    unrouted = least_shop_makespan(without_collisions(subject))
     result = shop(subject, iterations=30, threads=1)
-    assert result.bound == free <= result.value
-    assert (result.status == "optimal") == (result.value == free)
-    assert result.value == free or subject.settings.vehicles > 1
+    assert result.bound == unrouted <= result.value
+    assert (result.status == "optimal") == (result.value == unrouted)
+    assert result.value == unrouted or subject.settings.vehicles > 1
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_every_routed_finding_is_free_of_collisions(crowded_shop, seed):
+def test_every_routed_incumbent_is_free_of_collisions(crowded_shop, seed):
     subject = crowded_shop(seed, jobs=7, scale=[1, 0.1, math.pi][seed % 3])
-    problem, portfolio = entered(subject.with_settings(clearance=[0, 1, 2.5, 0.3][seed % 4]))
+    problem, portfolio = start_search(subject.with_settings(clearance=[0, 1, 2.5, 0.3][seed % 4]))
     for update in islice(anneal(problem, portfolio, 0), 4):
         portfolio.offer(update)
-        plan = Timer(problem).plan(portfolio.best[1])
+        plan = Evaluator(problem).plan(portfolio.best[1])
         assert check(problem.shop, plan) == []
         assert plan.objectives["makespan"] == pytest.approx(portfolio.best[0])
 
 
-def test_a_long_queue_is_routed_a_stretch_at_a_time():
+def test_routed_annealing_improves_an_order_of_several_windows():
     subject = factory(20, 6, 6, 6, 5)
     result = shop(subject, iterations=60, threads=1)
     assert takeapart.check(subject, result) == []
@@ -133,12 +137,12 @@ def test_one_way_roads_are_driven_one_way():
         ({"speed": 2}, 13.5),
     ],
 )
-def test_settings(settings, makespan):
+def test_return_trip_exit_and_speed_change_the_makespan(settings, makespan):
     roads = [("depot", "a", 1), ("a", "b", 2), ("b", "out", 4)]
     assert shop(Shop(TWO_STEPS, roads=roads), settings=settings).value == makespan
 
 
-def test_a_travel_table_is_not_shortened():
+def test_a_travel_table_is_used_as_given_even_if_a_detour_is_quicker():
     travel = {"depot": {"a": 50, "b": 1}, "a": {"b": 1, "depot": 1}, "b": {"a": 1, "depot": 1}}
     assert shop(Shop(TWO_STEPS, travel=travel)).value == 63
 
@@ -164,12 +168,12 @@ def test_two_steps_on_one_machine_need_no_trip():
         ([("depot", "a", 1), ("a", "b", 1)], {"vehicles": 0}, "must be at least 1"),
     ],
 )
-def test_what_cannot_be_carried_is_named(roads, settings, message):
+def test_a_shop_whose_jobs_cannot_be_carried_is_refused_with_the_cause(roads, settings, message):
     with pytest.raises(InputError, match=message):
         shop(Shop(TWO_STEPS, roads=roads, settings=settings))
 
 
-def test_a_machine_out_of_reach_is_done_without_if_another_can_do_its_step(caplog):
+def test_an_unreachable_machine_is_dropped_if_another_can_do_its_step(caplog):
     rows = [("j", 1, "a", 5), ("j", 1, "b", 1)]
     assert shop(Shop(rows, roads=[("depot", "a", 1), ("b", "a", 1, True)])).value == 6
     assert 'do without "b"' in caplog.text
@@ -183,7 +187,7 @@ def test_a_dead_end_that_cannot_be_left_takes_a_vehicle_for_each_job():
 
 
 @pytest.mark.parametrize("scale", [0, 1e-7, 1e9])
-def test_extreme_times(scale):
+def test_zero_tiny_and_huge_times_are_solved_to_optimality(scale):
     rows = [
         (job, step, m, scale * (step + job)) for job in (1, 2) for step, m in enumerate("ab", 1)
     ]

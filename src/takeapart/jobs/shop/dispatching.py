@@ -1,105 +1,135 @@
-"""A first schedule: again and again, the step that can be done soonest, by the nearest vehicle."""
+"""Greedy construction of a solution by a dispatching rule.
+
+Each round considers the next step of every job on each of its machines, carried by the nearest
+vehicle, and appends the one with the lowest score to the order. The score is the earliest start,
+adjusted by the two weights of `dispatch`. Collisions are ignored.
+"""
 
 import math
 
 import numpy as np
 
 from takeapart.jobs.shop.problem.build import Problem
-from takeapart.jobs.shop.problem.evaluation import DEPOT, ShopData, Solution, blank_tasks, settle
+from takeapart.jobs.shop.problem.evaluation import (
+    DEPOT,
+    EMPTY,
+    LOADED,
+    ShopData,
+    Solution,
+    apply_choices,
+    new_tasks,
+)
 from takeapart.search.kernels.compiling import Flags, Floats, Ints, inlined, kernel, signed
 from takeapart.search.portfolio.base import SearchStoppedError
 from takeapart.search.portfolio.single import Portfolio
 
 
 def dispatch(
-    problem: Problem, portfolio: Portfolio[Solution], urgency: float, thrift: float
+    problem: Problem, portfolio: Portfolio[Solution], remaining_weight: float, busy_weight: float
 ) -> Solution:
-    """`urgency` favours jobs with much left to do, and `thrift` shuns long work and long drives."""
-    works, size = problem.works, 2 * problem.steps
-    agenda = Solution(np.zeros(size, np.uint32), blank_tasks(problem.job_at))
-    places = works.travel.shape[1]
+    """Build a solution, or raise SearchStoppedError if the portfolio stops first.
+
+    `remaining_weight` favours the jobs with the most work remaining. `busy_weight` penalises long
+    operations and long drives.
+    """
+    data, size = problem.data, 2 * problem.steps
+    solution = Solution(np.zeros(size, np.uint32), new_tasks(problem.job_offset))
+    places = data.travel.shape[1]
     portfolio.call(
         _dispatch,
-        works,
-        agenda,
-        (problem.job_at[:-1].copy(), problem.job_at[1:].copy()),
-        (np.zeros(works.slots), np.full(works.slots, DEPOT)),
+        data,
+        solution,
+        (problem.job_offset[:-1].copy(), problem.job_offset[1:].copy()),
+        (np.zeros(data.resources), np.full(data.resources, DEPOT)),
         (np.zeros(places), np.zeros(places, np.int64)),
         problem.tails,
-        urgency,
-        thrift,
+        remaining_weight,
+        busy_weight,
         portfolio.stop_flag,
     )
     if portfolio.stop_flag[0]:
         raise SearchStoppedError
-    return agenda if problem.vehicles else agenda._replace(queue=agenda.queue[1::2].copy())
+    return solution if problem.vehicles else solution._replace(order=solution.order[1::2].copy())
 
 
 @kernel
 def _dispatch(
-    works: ShopData,
-    agenda: Solution,
-    steps: tuple[Ints, Ints],
-    slots: tuple[Floats, Ints],
-    pickups: tuple[Floats, Ints],
+    data: ShopData,
+    solution: Solution,
+    by_job: tuple[Ints, Ints],
+    by_resource: tuple[Floats, Ints],
+    by_place: tuple[Floats, Ints],
     tails: Floats,
-    urgency: float,
-    thrift: float,
+    remaining_weight: float,
+    busy_weight: float,
     stop_flag: Flags,
 ) -> None:
-    (upcoming, end), (free, at), (soonest, nearest) = steps, slots, pickups
-    for position in range(0, len(agenda.queue), 2):
+    """Fill in `solution`. The three pairs are working memory."""
+    next_step, end_step = by_job
+    free_time, place_of = by_resource
+    pickup_time, nearest = by_place
+    for position in range(0, len(solution.order), 2):
         if stop_flag[0]:
             return
-        if works.slots > works.first_vehicle:
-            _find_pickups(works, free, at, soonest, nearest, thrift)
-        minimum, job, choice, arrival = math.inf, 0, 0, 0.0
-        for other in range(len(upcoming)):
-            step, origin = upcoming[other], at[other]
-            if step == end[other]:
+        if data.resources > data.first_vehicle:
+            _find_pickups(data, free_time, place_of, pickup_time, nearest, busy_weight)
+        best_score, job, choice, best_arrival = math.inf, 0, 0, 0.0
+        for candidate in range(len(next_step)):
+            step, origin = next_step[candidate], place_of[candidate]
+            if step == end_step[candidate]:
                 continue
-            first, last, rest = works.option_at[step], works.option_at[step + 1], math.inf
-            for number in range(first, last):
-                rest = min(rest, works.options[number].time + tails[number])
-            for number in range(first, last):
-                option = works.options[number]
-                there, cost = free[other], option.time
+            first, end, remaining = data.option_offset[step], data.option_offset[step + 1], math.inf
+            for index in range(first, end):
+                remaining = min(remaining, data.options[index].time + tails[index])
+            for index in range(first, end):
+                option = data.options[index]
+                arrival, busy = free_time[candidate], option.time
                 if option.place != origin:
-                    carry = works.travel[1, origin, option.place]
-                    there = max(there, soonest[origin]) + carry
-                    cost += carry + works.travel[0, at[nearest[origin]], origin]
-                # Among a job's machines the quickest way on is best; among jobs, the longest.
-                rank = max(there, free[option.slot]) + thrift * cost
-                rank += option.time + tails[number] - (1 + urgency) * rest
-                if rank < minimum:
-                    minimum, job, choice, arrival = rank, other, signed(number), there
-        step, option, vehicle = upcoming[job], works.options[choice], nearest[at[job]]
-        if option.place != at[job]:
-            free[vehicle], at[vehicle] = arrival, option.place
-        free[job] = free[option.slot] = max(arrival, free[option.slot]) + option.time
-        at[job] = option.place
-        upcoming[job] += 1
-        agenda.queue[position], agenda.queue[position + 1] = 2 * step, 2 * step + 1
-        agenda.tasks[2 * step].choice, agenda.tasks[2 * step + 1].choice = vehicle, choice
-        settle(works, agenda.tasks, step)
+                    loaded_drive = data.travel[LOADED, origin, option.place]
+                    arrival = max(arrival, pickup_time[origin]) + loaded_drive
+                    busy += loaded_drive + data.travel[EMPTY, place_of[nearest[origin]], origin]
+                score = max(arrival, free_time[option.resource]) + busy_weight * busy
+                # Within a job, this favours the machine that leaves the least work remaining.
+                # Between jobs, it favours the one with the most.
+                score += option.time + tails[index] - (1 + remaining_weight) * remaining
+                if score < best_score:
+                    best_score, job, choice, best_arrival = score, candidate, signed(index), arrival
+        step, option, vehicle = next_step[job], data.options[choice], nearest[place_of[job]]
+        if option.place != place_of[job]:
+            free_time[vehicle], place_of[vehicle] = best_arrival, option.place
+        start = max(best_arrival, free_time[option.resource])
+        free_time[job] = free_time[option.resource] = start + option.time
+        place_of[job] = option.place
+        next_step[job] += 1
+        solution.order[position], solution.order[position + 1] = 2 * step, 2 * step + 1
+        solution.tasks[2 * step].choice, solution.tasks[2 * step + 1].choice = vehicle, choice
+        apply_choices(data, solution.tasks, step)
 
 
 @inlined
 def _find_pickups(
-    works: ShopData, free: Floats, at: Ints, soonest: Floats, nearest: Ints, thrift: float
+    data: ShopData,
+    free_time: Floats,
+    place_of: Ints,
+    pickup_time: Floats,
+    nearest: Ints,
+    busy_weight: float,
 ) -> None:
-    """Choose the vehicle for a job at each place, and note when it can be there."""
-    for place in range(len(soonest)):
-        soonest[place] = math.inf
-    worst = math.inf
-    for slot in range(works.first_vehicle, works.slots):
-        if free[slot] >= worst:
+    """For each place, set `nearest` to the best vehicle and `pickup_time` to its arrival there."""
+    # Until the last loop, `pickup_time` holds the score of the best vehicle so far.
+    for place in range(len(pickup_time)):
+        pickup_time[place] = math.inf
+    worst_score = math.inf
+    for vehicle in range(data.first_vehicle, data.resources):
+        if free_time[vehicle] >= worst_score:
             continue
-        worst = 0.0
-        for place in range(len(soonest)):
-            cost = free[slot] + (1 + thrift) * works.travel[0, at[slot], place]
-            if cost < soonest[place]:
-                soonest[place], nearest[place] = cost, slot
-            worst = max(worst, soonest[place])
-    for place in range(len(soonest)):
-        soonest[place] = free[nearest[place]] + works.travel[0, at[nearest[place]], place]
+        worst_score = 0.0
+        for place in range(len(pickup_time)):
+            empty_drive = data.travel[EMPTY, place_of[vehicle], place]
+            score = free_time[vehicle] + (1 + busy_weight) * empty_drive
+            if score < pickup_time[place]:
+                pickup_time[place], nearest[place] = score, vehicle
+            worst_score = max(worst_score, pickup_time[place])
+    for place in range(len(pickup_time)):
+        empty_drive = data.travel[EMPTY, place_of[nearest[place]], place]
+        pickup_time[place] = free_time[nearest[place]] + empty_drive

@@ -14,8 +14,8 @@ from takeapart.jobs.shop.dispatching import dispatch
 from takeapart.jobs.shop.problem.build import Problem, build_problem
 from takeapart.jobs.shop.problem.evaluation import Solution
 from takeapart.jobs.shop.problem.fleet import with_fewer_vehicles
-from takeapart.jobs.shop.problem.plan import Timer
-from takeapart.jobs.shop.published.decoding import ActiveTimer
+from takeapart.jobs.shop.problem.plan import Evaluator
+from takeapart.jobs.shop.published.decoding import ActiveEvaluator
 from takeapart.jobs.shop.published.iwoa import IWOA
 from takeapart.jobs.shop.published.woa import WOA
 from takeapart.model.errors import quoted
@@ -32,44 +32,47 @@ ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Portfolio[Solution]], None
     "iwoa": IWOA,
     "woa": WOA,
 }
+# The `remaining_weight` and `busy_weight` with which `dispatch` builds the first solution.
 _FIRST_RULE = (0.3, 1.0)
 
 _log = logging.getLogger("takeapart")
 
 
 def solve(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
+    """Plan a shop with the named algorithm, within the budget."""
     algorithm, budget = choose_algorithm(ALGORITHMS, algorithm, shop.settings.parameters, budget)
-    for doubt in _doubts(shop):
-        _log.warning("%s", doubt)
-    _compile(algorithm)
+    for warning in _warnings(shop):
+        _log.warning("%s", warning)
+    _warm_up(algorithm)
     portfolio = Portfolio[Solution](budget)
-    problem = _enter(shop, portfolio)
+    problem = _start_search(shop, portfolio)
     with portfolio.interruptible():
         if not portfolio.stopped:
             ALGORITHMS[algorithm].search(problem, portfolio)
     settings = shop.settings.pick(SHOP_KEYS)
     if shop.roads and shop.roads.source:
         settings["map"] = shop.roads.source
-    result = portfolio.result("shop", algorithm, settings, _plan(problem, portfolio))
-    if shop.floor and shop.floor.narrowed:
+    result = portfolio.result("shop", algorithm, settings, _final_plan(problem, portfolio))
+    if shop.floor and shop.floor.ignores_station_nodes:
+        # Another node of a station might allow a better plan, so the bound does not hold.
         stopped = None if result.stopped == "proved" else result.stopped
         result = msgspec.structs.replace(result, status="feasible", bound=None, stopped=stopped)
-    # A schedule that strands a vehicle is a step of the search, but no plan.
-    stranded = problem.seconds(problem.works.stranded)
+    # A solution in which a vehicle has no route is not a plan, so it does not count as progress.
+    unreachable_time = problem.seconds(problem.data.unreachable_time)
     return msgspec.structs.replace(
-        result, progress=tuple(p for p in result.progress if p[1] < stranded)
+        result, progress=tuple(p for p in result.progress if p[1] < unreachable_time)
     )
 
 
-def _doubts(shop: Shop) -> Iterator[str]:
-    """What a user may have meant otherwise."""
+def _warnings(shop: Shop) -> Iterator[str]:
+    """Yield a warning for each setting or name that may not mean what the user intended."""
     settings, floor = shop.settings, shop.floor
     if floor is None:
         if settings.vehicles not in (0, Settings.vehicles) or settings.return_trip:
             yield "The shop has neither roads nor travel, so no vehicles are planned."
-        spelt: dict[str, str] = {}
+        spellings: dict[str, str] = {}
         for machine in shop.machines:
-            if (usual := spelt.setdefault(machine.casefold(), machine)) != machine:
+            if (usual := spellings.setdefault(machine.casefold(), machine)) != machine:
                 yield f"{quoted(usual)} and {quoted(machine)} are taken as two machines."
             elif "|" in machine or ";" in machine:
                 yield f"{quoted(machine)} is taken as one machine. For a choice, give each a row."
@@ -78,37 +81,41 @@ def _doubts(shop: Shop) -> Iterator[str]:
         yield "Jobs end at their last machine. Set return_trip to carry them to the exit."
     if not floor.routed and (settings.speed or settings.clearance != Settings.clearance):
         yield "The table travel is used as given, without speed and clearance."
-    if floor.narrowed:
+    if floor.ignores_station_nodes:
         yield (
             "A station with several nodes is served from one, so there is no bound. "
             "Name a node in its place to choose."
         )
 
 
-def _enter(shop: Shop, portfolio: Portfolio[Solution]) -> Problem:
+def _start_search(shop: Shop, portfolio: Portfolio[Solution]) -> Problem:
+    """Build the problem. For the default search, also offer a first solution and bound."""
     problem = build_problem(shop)
-    portfolio.common_step = problem.unit * problem.whole
+    portfolio.common_step = problem.unit if problem.integral else 0.0
     if not portfolio.budget.is_published:
         bound = trivial_bound(problem) * problem.unit
-        first = Timer(problem, portfolio).update(dispatch(problem, portfolio, *_FIRST_RULE))
-        portfolio.offer(replace(first, bound=bound))
+        evaluator = Evaluator(problem, portfolio)
+        update = evaluator.search_update(dispatch(problem, portfolio, *_FIRST_RULE))
+        portfolio.offer(replace(update, bound=bound))
     return problem
 
 
-def _plan(problem: Problem, portfolio: Portfolio[Solution]) -> ShopPlan:
+def _final_plan(problem: Problem, portfolio: Portfolio[Solution]) -> ShopPlan:
+    """Turn the incumbent into a plan, evaluating it as the search that found it did."""
     if portfolio.budget.is_published:
-        return ActiveTimer(problem).plan(portfolio.best[1])
-    return Timer(problem).plan(with_fewer_vehicles(problem, portfolio.best[1]))
+        return ActiveEvaluator(problem).plan(portfolio.best[1])
+    return Evaluator(problem).plan(with_fewer_vehicles(problem, portfolio.best[1]))
 
 
 @cache
-def _compile(algorithm: str) -> None:
+def _warm_up(algorithm: str) -> None:
+    """Run an algorithm on a tiny shop, so that its kernels compile before the clock starts."""
     with announce_compiling("shop"):
         portfolio = Portfolio[Solution](ALGORITHMS[algorithm].warm_up_budget())
         shop = Shop([(job, 1, "mill", 1) for job in "ab"], roads=[("depot", "mill", 1)])
-        problem = _enter(shop, portfolio)
+        problem = _start_search(shop, portfolio)
         if portfolio.budget.is_published:
             ALGORITHMS[algorithm].search(problem, portfolio)
         else:
-            next(anneal(problem, portfolio, 0))
-        _plan(problem, portfolio)
+            next(anneal(problem, portfolio, 0, slice_effort=1))
+        _final_plan(problem, portfolio)

@@ -1,103 +1,115 @@
-"""Moves that give a step another machine, or a trip another vehicle."""
+"""Annealing moves that give a step another machine, or a trip another vehicle."""
 
-from takeapart.jobs.shop.annealing.working_solution import Editor, few, touch
-from takeapart.jobs.shop.problem.evaluation import ShopData, settle
+from takeapart.jobs.shop.annealing.working_solution import WorkingSolution, geometric, mark_changed
+from takeapart.jobs.shop.problem.evaluation import ShopData, apply_choices
 from takeapart.search.kernels.compiling import inlined, routine, signed
 from takeapart.search.kernels.rng import random_int, uniform
 
-# Chances.
-_ANOTHER_TRIP, _ALL_LATER_TRIPS = 0.6, 0.3
-_JOB_FOLLOWS, _MAKES_ROOM, _SKIPS_ANOTHER, _TRADES = 0.3, 0.2, 0.5, 0.6
+# The probabilities that two vehicles exchange one more trip, and all their later trips.
+_P_ANOTHER_TRIP, _P_ALL_LATER_TRIPS = 0.6, 0.3
+# The probabilities that the job's adjacent steps follow a step to its new machine, and that another
+# step is ejected from that machine.
+_P_ADJACENT_STEPS_FOLLOW, _P_EJECT = 0.3, 0.2
+# The probabilities that ejection skips one more candidate, and that it uses the vacated machine.
+_P_SKIP_CANDIDATE, _P_EJECT_TO_VACATED = 0.5, 0.6
 
 
 @inlined
-def hand_over(works: ShopData, editor: Editor, number: int) -> None:
-    """Give a trip to another vehicle, or let the two swap their trips from there for a while."""
-    span, (queue, tasks), rng = editor.span[0], editor.agenda, editor.rng
-    one, start = signed(tasks[number].slot), signed(editor.position[number])
-    other = works.first_vehicle + random_int(rng, works.slots - works.first_vehicle - 1)
-    other += other >= one
-    left = 1 + few(rng, _ANOTHER_TRIP)
-    if uniform(rng) < _ALL_LATER_TRIPS:
-        left, span.one, span.other = len(queue), one, other
-    touch(span, start)
-    for position in range(start, span.high):
-        task = tasks[queue[position]]
-        if task.slot == one or task.slot == other:
-            task.slot = task.choice = one + other - signed(task.slot)
-            touch(span, position)
-            left -= 1
-            if not left:
+def change_vehicle(data: ShopData, working: WorkingSolution, task_id: int) -> None:
+    """Give a trip to another vehicle. The two may also exchange some or all later trips."""
+    window, (order, tasks), rng = working.window[0], working.solution, working.rng
+    vehicle, start = signed(tasks[task_id].resource), signed(working.position[task_id])
+    other = data.first_vehicle + random_int(rng, data.resources - data.first_vehicle - 1)
+    other += other >= vehicle  # skips the current vehicle
+    trips_left = 1 + geometric(rng, _P_ANOTHER_TRIP)
+    if uniform(rng) < _P_ALL_LATER_TRIPS:
+        trips_left, window.vehicle_a, window.vehicle_b = len(order), vehicle, other
+    mark_changed(window, start)
+    for position in range(start, window.end):
+        task = tasks[order[position]]
+        if task.resource == vehicle or task.resource == other:
+            task.resource = task.choice = vehicle + other - signed(task.resource)
+            mark_changed(window, position)
+            trips_left -= 1
+            if not trips_left:
                 break
 
 
 @inlined
-def rechoose(works: ShopData, editor: Editor, step: int) -> bool:
-    """Give a step another machine. Its job's next steps may follow, or another step make room."""
-    span, (queue, tasks), rng = editor.span[0], editor.agenda, editor.rng
-    first, end = signed(works.option_at[step]), signed(works.option_at[step + 1])
+def change_machine(data: ShopData, working: WorkingSolution, step: int) -> bool:
+    """Give a step another machine. Return False if it has no other, or the window forbids it.
+
+    The job's next or previous steps may follow it there, or a step that is nearby in the order may
+    be ejected from that machine.
+    """
+    window, (order, tasks), rng = working.window[0], working.solution, working.rng
+    first, end = signed(data.option_offset[step]), signed(data.option_offset[step + 1])
     if end - first < 2:
         return False
-    work = tasks[2 * step + 1]
+    operation = tasks[2 * step + 1]
     choice = first + random_int(rng, end - first - 1)
-    choice += choice >= work.choice
-    vacated, slot = work.slot, works.options[choice].slot
-    if not _choose(works, editor, step, choice):
+    choice += choice >= operation.choice  # skips the current option
+    vacated, machine = operation.resource, data.options[choice].resource
+    if not _set_option(data, working, step, choice):
         return False
-    draw, way = uniform(rng), 1 if uniform(rng) < 0.5 else -1
-    if draw < _JOB_FOLLOWS and works.slots > works.first_vehicle:
-        step += way
-        while 0 <= step < len(tasks) // 2 and tasks[2 * step].job == work.job:
-            choice = _option(works, step, slot)
-            if choice < 0 or not _choose(works, editor, step, choice) or uniform(rng) < 0.5:
+    draw, direction = uniform(rng), 1 if uniform(rng) < 0.5 else -1
+    if draw < _P_ADJACENT_STEPS_FOLLOW and data.resources > data.first_vehicle:
+        step += direction
+        while 0 <= step < len(tasks) // 2 and tasks[2 * step].job == operation.job:
+            choice = _find_option(data, step, machine)
+            if choice < 0 or not _set_option(data, working, step, choice) or uniform(rng) < 0.5:
                 break
-            step += way
-    elif draw > 1 - _MAKES_ROOM:
-        position, skip = signed(editor.position[2 * step + 1]) + way, few(rng, _SKIPS_ANOTHER)
-        while span.low <= position < span.high:
-            if tasks[queue[position]].slot == slot:
-                step = signed(queue[position]) >> 1
-                first, end = signed(works.option_at[step]), signed(works.option_at[step + 1])
+            step += direction
+    elif draw > 1 - _P_EJECT:
+        position = signed(working.position[2 * step + 1]) + direction
+        to_skip = geometric(rng, _P_SKIP_CANDIDATE)
+        while window.start <= position < window.end:
+            if tasks[order[position]].resource == machine:
+                step = signed(order[position]) >> 1
+                first, end = signed(data.option_offset[step]), signed(data.option_offset[step + 1])
                 choice = first + random_int(rng, end - first)
-                if uniform(rng) < _TRADES:
-                    choice = _option(works, step, vacated)
-                if choice >= 0 and works.options[choice].slot != slot:
-                    if not skip:
-                        _choose(works, editor, step, choice)
+                if uniform(rng) < _P_EJECT_TO_VACATED:
+                    choice = _find_option(data, step, vacated)
+                if choice >= 0 and data.options[choice].resource != machine:
+                    if not to_skip:
+                        _set_option(data, working, step, choice)
                         break
-                    skip -= 1
-            position += way
+                    to_skip -= 1
+            position += direction
     return True
 
 
 @inlined
-def _option(works: ShopData, step: int, slot: int) -> int:
-    for choice in range(signed(works.option_at[step]), signed(works.option_at[step + 1])):
-        if works.options[choice].slot == slot:
+def _find_option(data: ShopData, step: int, machine: int) -> int:
+    """Return the option that does `step` on `machine`, or -1 if there is none."""
+    for choice in range(signed(data.option_offset[step]), signed(data.option_offset[step + 1])):
+        if data.options[choice].resource == machine:
             return choice
     return -1
 
 
 @routine
-def _choose(works: ShopData, editor: Editor, step: int, choice: int) -> bool:
-    """Refuses if a trip that would change lies outside the stretch."""
-    span, tasks = editor.span[0], editor.agenda.tasks
-    first = last = signed(editor.position[2 * step + 1])
-    carried = works.slots > works.first_vehicle
-    onward = 2 * step + 2 < len(tasks) and tasks[2 * step + 2].job == tasks[2 * step].job
-    if carried:
-        first, last = (
-            signed(editor.position[2 * step]),
-            signed(editor.position[2 * step + 1 + onward]),
-        )
-    if first < span.low or last >= span.high:
+def _set_option(data: ShopData, working: WorkingSolution, step: int, choice: int) -> bool:
+    """Set a step's option, and update the trips to and from its machine.
+
+    Return False, and change nothing, if any of those tasks lies outside the window.
+    """
+    window, tasks = working.window[0], working.solution.tasks
+    first = last = signed(working.position[2 * step + 1])
+    has_vehicles = data.resources > data.first_vehicle
+    has_next_step = 2 * step + 2 < len(tasks) and tasks[2 * step + 2].job == tasks[2 * step].job
+    if has_vehicles:
+        first = signed(working.position[2 * step])
+        last = signed(working.position[2 * step + 1 + has_next_step])
+    if first < window.start or last >= window.end:
         return False
     tasks[2 * step + 1].choice = choice
-    for changed in range(step, step + 1 + (carried and onward)):
-        if carried and tasks[2 * changed].slot < works.first_machine:
-            vehicles = works.slots - works.first_vehicle
-            tasks[2 * changed].choice = works.first_vehicle + random_int(editor.rng, vehicles)
-        settle(works, tasks, changed)
-    touch(span, first)
-    touch(span, last)
+    for changed in range(step, step + 1 + (has_vehicles and has_next_step)):
+        if has_vehicles and tasks[2 * changed].resource < data.first_machine:
+            # A trip that was not needed may be needed after the change, so it draws a vehicle.
+            vehicles = data.resources - data.first_vehicle
+            tasks[2 * changed].choice = data.first_vehicle + random_int(working.rng, vehicles)
+        apply_choices(data, tasks, changed)
+    mark_changed(window, first)
+    mark_changed(window, last)
     return True

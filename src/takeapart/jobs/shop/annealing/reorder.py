@@ -1,117 +1,140 @@
-"""Moves that change the order of the queue. Each keeps every job's tasks in order."""
+"""Annealing moves that change the order of the tasks. Each keeps every job's tasks in sequence."""
 
-from takeapart.jobs.shop.annealing.working_solution import Editor, few, put, touch
+from takeapart.jobs.shop.annealing.working_solution import (
+    WorkingSolution,
+    geometric,
+    mark_changed,
+    put_task,
+)
 from takeapart.search.kernels.compiling import inlined, signed
 from takeapart.search.kernels.rng import random_int, uniform
 
-# Chances.
-_TAKES_ANOTHER, _PASSES_ANOTHER, _GENTLE, _SWAPS = 0.1, 0.6, 0.4, 0.3
+# The probabilities that a shift takes one more task of the resource along, and passes one more.
+_P_TAKE_ANOTHER, _P_PASS_ANOTHER = 0.1, 0.6
+# The probabilities that a shift keeps the sequences on other resources, and that it becomes a swap.
+_P_KEEP_SEQUENCES, _P_SWAP = 0.4, 0.3
 
 
 @inlined
-def shift(editor: Editor, number: int) -> None:
-    """Move a task, and perhaps the next few of its slot, past some others of its slot."""
-    rng = editor.rng
-    way = 1 if uniform(rng) < 0.5 else -1
-    along, past, gentle = (
-        few(rng, _TAKES_ANOTHER),
-        1 + few(rng, _PASSES_ANOTHER),
-        uniform(rng) < _GENTLE,
-    )
-    for _ in range(1 + (past > 1 and uniform(rng) < _SWAPS)):
-        # The last task passed then takes the place of the first, which makes a swap.
-        number = _pass(editor, number, way, along, past, gentle)
-        way, along, past = -way, 0, past - 1
-        if number < 0:
+def shift(working: WorkingSolution, task_id: int) -> None:
+    """Move a task, and perhaps the next few on its resource, past others on that resource."""
+    rng = working.rng
+    direction = 1 if uniform(rng) < 0.5 else -1
+    to_take = geometric(rng, _P_TAKE_ANOTHER)
+    to_pass = 1 + geometric(rng, _P_PASS_ANOTHER)
+    keep_sequences = uniform(rng) < _P_KEEP_SEQUENCES
+    # A second round moves the last task passed to where the first task was, which makes a swap.
+    for _ in range(2 if to_pass > 1 and uniform(rng) < _P_SWAP else 1):
+        task_id = _move_past(working, task_id, direction, to_take, to_pass, keep_sequences)
+        direction, to_take, to_pass = -direction, 0, to_pass - 1
+        if task_id < 0:
             break
 
 
 @inlined
-def _pass(editor: Editor, number: int, way: int, along: int, past: int, gentle: bool) -> int:
-    """Returns the last task passed, or -1 if there is none.
+def _move_past(
+    working: WorkingSolution,
+    task_id: int,
+    direction: int,
+    to_take: int,
+    to_pass: int,
+    keep_sequences: bool,
+) -> int:
+    """Move a task and the next `to_take` on its resource past `to_pass` others on that resource.
 
-    What must stay ahead of a moving task is dragged along: its job's tasks, and in a `gentle` move
-    those of every slot that this would disturb.
+    A moving task never passes a task of its job, which moves with it instead. With
+    `keep_sequences`, the same holds for the tasks on any other resource that a moving task uses.
+    Return the last task passed on the resource, or -1 if there is none.
     """
-    span, (queue, tasks), stamps = editor.span[0], editor.agenda, editor.stamps
-    span.stamp += 1
-    slot, start = tasks[number].slot, signed(editor.position[number])
-    stamps[tasks[number].job] = span.stamp
-    editor.dragged[0] = number
-    count, passed, read = 1, -1, start + way
-    while span.low <= read < span.high and past:
-        other = queue[read]
+    window, (order, tasks), stamps = working.window[0], working.solution, working.stamps
+    window.stamp += 1
+    resource, start = tasks[task_id].resource, signed(working.position[task_id])
+    stamps[tasks[task_id].job] = window.stamp
+    working.moving[0] = task_id
+    count, last_passed, position = 1, -1, start + direction
+    while window.start <= position < window.end and to_pass:
+        other = order[position]
         task = tasks[other]
-        if stamps[task.job] == span.stamp or (
-            along > 0 if task.slot == slot else stamps[task.slot] == span.stamp
+        if stamps[task.job] == window.stamp or (
+            to_take > 0 if task.resource == resource else stamps[task.resource] == window.stamp
         ):
-            along -= task.slot == slot
-            stamps[task.job] = span.stamp
-            if gentle:
-                stamps[task.slot] = span.stamp
-            editor.dragged[count] = other
+            to_take -= task.resource == resource
+            stamps[task.job] = window.stamp
+            if keep_sequences:
+                stamps[task.resource] = window.stamp
+            working.moving[count] = other
             count += 1
         else:
-            put(editor, read - way * count, other)
-            if task.slot == slot:
-                passed, past = signed(other), past - 1
-        read += way
+            put_task(working, position - direction * count, other)
+            if task.resource == resource:
+                last_passed, to_pass = signed(other), to_pass - 1
+        position += direction
     for index in range(count):
-        put(editor, read - way * (count - index), editor.dragged[index])
-    touch(span, start)
-    touch(span, read - way)
-    return passed
+        put_task(working, position - direction * (count - index), working.moving[index])
+    mark_changed(window, start)
+    mark_changed(window, position - direction)
+    return last_passed
 
 
 @inlined
-def swap_jobs(editor: Editor, one: int) -> None:
-    """Two jobs take each other's turns in the queue, and each other's vehicles."""
-    span, (queue, tasks) = editor.span[0], editor.agenda
-    other = tasks[queue[span.low + random_int(editor.rng, span.high - span.low)]].job
-    if other == one:
+def swap_jobs(working: WorkingSolution, job_a: int) -> None:
+    """Let a job and a random other one exchange their positions and vehicles within the window."""
+    window, (order, tasks) = working.window[0], working.solution
+    job_b = tasks[order[window.start + random_int(working.rng, window.end - window.start)]].job
+    if job_b == job_a:
         return
-    a, b, ones, others = -1, -1, 0, 0
-    for at in range(span.low, span.high):
-        job = tasks[queue[at]].job
-        if job == one:
-            a = signed(queue[at]) if a < 0 else a
-            ones += 1
-        elif job == other:
-            b = signed(queue[at]) if b < 0 else b
-            others += 1
-    stride, both = len(tasks) // len(queue), min(ones, others)
-    for index in range(both if stride == 1 and (a ^ b) & 1 == 0 else 0):
-        x, y = tasks[a + index], tasks[b + index]
-        if (a + index) & 1 == 0 and x.slot == x.choice and y.slot == y.choice:
-            x.slot, y.slot, x.choice, y.choice = y.slot, x.slot, y.choice, x.choice
-    seen_one = seen_other = 0
-    for at in range(span.low, span.high):
-        job = tasks[queue[at]].job
-        if job == one or job == other:
-            seen_one, seen_other = seen_one + (job == one), seen_other + (job == other)
-            first = seen_one > both if job == one else seen_other <= both
-            put(editor, at, a if first else b)
-            a, b = a + stride * first, b + stride * (not first)
-            touch(span, at)
+    # Find each job's first task in the window, and count its tasks there.
+    task_a, task_b, count_a, count_b = -1, -1, 0, 0
+    for position in range(window.start, window.end):
+        job = tasks[order[position]].job
+        if job == job_a:
+            task_a = signed(order[position]) if task_a < 0 else task_a
+            count_a += 1
+        elif job == job_b:
+            task_b = signed(order[position]) if task_b < 0 else task_b
+            count_b += 1
+    # A job's task ids rise by `stride`, which is 2 if the order omits the trips.
+    stride, pairs = len(tasks) // len(order), min(count_a, count_b)
+    # Where two paired tasks are both trips that need a vehicle, they exchange vehicles.
+    for index in range(pairs if stride == 1 and (task_a ^ task_b) & 1 == 0 else 0):
+        a, b = tasks[task_a + index], tasks[task_b + index]
+        if (task_a + index) & 1 == 0 and a.resource == a.choice and b.resource == b.choice:
+            a.resource, b.resource, a.choice, b.choice = b.resource, a.resource, b.choice, a.choice
+    # The first `pairs` positions of each job go to the other job.
+    seen_a = seen_b = 0
+    for position in range(window.start, window.end):
+        job = tasks[order[position]].job
+        if job == job_a or job == job_b:
+            seen_a, seen_b = seen_a + (job == job_a), seen_b + (job == job_b)
+            goes_to_a = seen_a > pairs if job == job_a else seen_b <= pairs
+            put_task(working, position, task_a if goes_to_a else task_b)
+            task_a += stride if goes_to_a else 0
+            task_b += 0 if goes_to_a else stride
+            mark_changed(window, position)
 
 
 @inlined
-def reroute(editor: Editor, number: int) -> None:
-    """Take another of equal routes, or go earlier in the queue to win the right of way."""
-    span, (queue, tasks), rng = editor.span[0], editor.agenda, editor.rng
-    position = signed(editor.position[number])
-    touch(span, position)
+def reroute(working: WorkingSolution, task_id: int) -> None:
+    """Change a trip's route without changing the sequence on any resource.
+
+    Either flip its choice among equally quick routes, or move it past unrelated tasks. Trips are
+    routed in order, so the latter changes which of them has the right of way.
+    """
+    window, (order, tasks), rng = working.window[0], working.solution, working.rng
+    position = signed(working.position[task_id])
+    mark_changed(window, position)
     if uniform(rng) < 0.5:
-        tasks[number].turns ^= 1 + random_int(rng, 3)
+        tasks[task_id].tie_breaks ^= 1 + random_int(rng, 3)
         return
-    way = 1 if uniform(rng) < 0.5 else -1
-    for _ in range(1 + random_int(rng, len(editor.stamps))):
-        if not span.low <= position + way < span.high:
+    direction = 1 if uniform(rng) < 0.5 else -1
+    resources = len(working.stamps)
+    for _ in range(1 + random_int(rng, resources)):
+        if not window.start <= position + direction < window.end:
             break
-        other = tasks[queue[position + way]]
-        if other.job == tasks[number].job or other.slot == tasks[number].slot:
+        other = tasks[order[position + direction]]
+        if other.job == tasks[task_id].job or other.resource == tasks[task_id].resource:
             break
-        put(editor, position, queue[position + way])
-        position += way
-    put(editor, position, number)
-    touch(span, position)
+        put_task(working, position, order[position + direction])
+        position += direction
+    put_task(working, position, task_id)
+    mark_changed(window, position)

@@ -1,10 +1,17 @@
-"""Simulated annealing on the queue, a stretch at a time.
+"""Simulated annealing for the flexible job shop with vehicles.
 
-The energy is the makespan plus the time that machines and vehicles are busy, priced by how scarce
-each is: most moves leave the makespan as it is, and this says which of them make room for a gain.
+A solution is one order of all tasks (trips and operations), with a vehicle or a machine for each;
+see `problem.evaluation`. The moves shift or swap tasks on a resource, swap two jobs, change a
+step's machine, change a trip's vehicle, or reroute a trip. They favour the critical path. The
+search works on one window of the order at a time, so that a move is evaluated incrementally.
 
-On a map, each cycle first cools as if vehicles never met, and then again with routes. There a move
-is routed only if it passes without routes, which can only be too early.
+The energy is the makespan plus the busy cost: the time for which machines and vehicles are busy,
+weighted by how heavily each is used. Most moves leave the makespan unchanged, and the busy cost
+favours those that free capacity for a later improvement.
+
+If vehicles can collide, each cooling cycle has two stages. The first ignores collisions, and the
+second routes the trips. There a move is routed only if it would be accepted without routing,
+because routing can only delay tasks.
 """
 
 import math
@@ -12,231 +19,273 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.shop.annealing.moves import move
+from takeapart.jobs.shop.annealing.moves import make_random_move
 from takeapart.jobs.shop.annealing.window import (
-    Stretch,
-    new_stretch,
-    set_ends,
-    survey,
-    swap_futures,
-    time_routed,
-    time_unrouted,
+    WindowCache,
+    analyse_slack,
+    compute_heads_and_tails,
+    evaluate_routed,
+    evaluate_unrouted,
+    new_window_cache,
+    swap_tails,
 )
-from takeapart.jobs.shop.annealing.working_solution import Editor, new_editor
+from takeapart.jobs.shop.annealing.working_solution import WorkingSolution, new_working_solution
 from takeapart.jobs.shop.problem.build import Problem
 from takeapart.jobs.shop.problem.evaluation import ShopData, Solution
-from takeapart.jobs.shop.problem.plan import Timer
+from takeapart.jobs.shop.problem.plan import Evaluator
 from takeapart.jobs.shop.routing.network import Network
-from takeapart.jobs.shop.routing.time_windows import new_traffic
+from takeapart.jobs.shop.routing.time_windows import new_table
 from takeapart.search.cooling import cooling_cycles
 from takeapart.search.kernels.compiling import inlined, kernel, record_dtype, routine, signed
 from takeapart.search.kernels.rng import new_rng, random_int, uniform
 from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
 
-# Effort counts tasks timed.
-_SLICE, _NODE_EFFORT = 1_000_000, 40
-# A slice ends between stretches, unless one stretch takes this many times its effort.
-_LONGEST_SLICE = 4
+# The effort of a slice, and of one A* expansion. The unit of effort is one task evaluated.
+SLICE_EFFORT, _EXPANSION_EFFORT = 1_000_000, 40
+# A slice ends between windows, unless it has already taken this many times its effort.
+_MAX_SLICE_OVERRUN = 4
+# The first cooling cycle has one slice for this much of the squared length of the order.
 _TASKS_SQUARED_PER_SLICE = 300
+# The moves that are tried in a window, per task in it.
 _MOVES_PER_TASK = 0.8
-# A stretch holds a step or two of each job, as moves reach that far.
-_MIN_WIDTH, _WIDTH, _ROUTED_WIDTH = 30, 1.3, 2.0
-_MAX_ROUTED_AT_ONCE = 160
+# A window holds a step or two of each job, because moves reach that far. These are its typical
+# width in steps per job, without and with routing, and its least typical width in tasks.
+_UNROUTED_WIDTH, _ROUTED_WIDTH, _MIN_WIDTH = 1.3, 2.0, 30
+# With routing, an order of up to this many tasks is a single window.
+_MAX_SINGLE_ROUTED_WINDOW = 160
+# The share of a cooling cycle that ignores collisions.
 _UNROUTED_SHARE = 0.6
-# Heats are shares of a task's time. A small shop does best if it never freezes.
-_HOT, _HOT_ROUTED, _COLD, _COLD_SMALL = 0.2, 0.1, 0.04, 0.14
-_SMALL, _LARGE = 20, 60  # steps
-_PRICE, _PRICE_UNCARRIED = 0.4, 1.0
+# Temperatures, as shares of a mean task time. A small shop does best if it never freezes.
+_START_TEMPERATURE, _ROUTED_START_TEMPERATURE = 0.2, 0.1
+_SMALL_SHOP_END_TEMPERATURE, _LARGE_SHOP_END_TEMPERATURE = 0.14, 0.04
+# The end temperature is interpolated between these numbers of steps.
+_SMALL_SHOP_STEPS, _LARGE_SHOP_STEPS = 20, 60
+# The sum of all resources' weights in the busy cost, in a shop with and without vehicles.
+_TOTAL_WEIGHT, _TOTAL_WEIGHT_WITHOUT_VEHICLES = 0.4, 1.0
 
-_COUNTS = record_dtype(
+_STATUS = record_dtype(
     [
-        ("heat", np.float64),
-        ("best", np.float64),
-        ("width", np.int64),
-        ("routing", np.bool_),
-        ("routed", np.int64),  # the claims fit the queue up to here
-        ("sweep", np.int64),  # routed stretches follow each other, so that claims are kept
-        ("effort", np.int64),
-        ("moves", np.int64),  # those that are left to try in the open stretch
+        ("temperature", np.float64),
+        ("best_makespan", np.float64),  # that of `_Annealer.best`
+        ("width", np.int64),  # the typical number of tasks in a window
+        ("routing", np.bool_),  # whether the current stage routes the trips
+        ("valid_until", np.int64),  # the cached routes match the order before this position
+        # Where the next routed window starts. They run from left to right, so routes can be reused.
+        ("next_start", np.int64),
+        ("effort", np.int64),  # spent in this slice, not counting A* expansions
+        ("moves_left", np.int64),  # in the current window
     ],
     align=True,
 )
 
 
 class _Annealer(NamedTuple):
-    counts: np.ndarray
-    editor: Editor
-    stretch: Stretch
-    kept: Solution
-    best: Solution
+    """The state of one annealing search, kept from slice to slice."""
+
+    status: np.ndarray  # one _STATUS record
+    working: WorkingSolution
+    cache: WindowCache
+    accepted: Solution  # the solution before the current move, from which the move is undone
+    best: Solution  # the best solution of the current stage
 
 
-def anneal(problem: Problem, portfolio: Portfolio[Solution], lane: int) -> Search[Solution]:
-    works, agenda, timer = problem.works, portfolio.best[1], Timer(problem, portfolio)
-    timer.makespan(agenda)  # Finds the room that routes need.
+def anneal(
+    problem: Problem, portfolio: Portfolio[Solution], stream: int, slice_effort: int | None = None
+) -> Search[Solution]:
+    """Anneal from the portfolio's incumbent, in ever longer cooling cycles.
+
+    Yield an update after each slice of `slice_effort`, which is `SLICE_EFFORT` by default.
+    """
+    data, solution, evaluator = problem.data, portfolio.best[1], Evaluator(problem, portfolio)
+    evaluator.makespan(solution)  # This finds the capacity that the routes need.
+    table = new_table(problem.network, evaluator.capacity, portfolio.stop_flag)
     state = _Annealer(
-        counts=np.zeros(1, _COUNTS),
-        editor=new_editor(works, _copy(agenda), new_rng(portfolio.budget.seed, lane)),
-        stretch=new_stretch(
-            works, len(agenda.tasks), new_traffic(problem.network, timer.room, portfolio.stop_flag)
-        ),
-        kept=_copy(agenda),
-        best=_copy(agenda),
+        status=np.zeros(1, _STATUS),
+        working=new_working_solution(data, _copy(solution), new_rng(portfolio.budget.seed, stream)),
+        cache=new_window_cache(data, len(solution.tasks), table),
+        accepted=_copy(solution),
+        best=_copy(solution),
     )
-    counts, (hot, hot_routed, cold) = state.counts[0], _heats(problem, agenda)
-    split = _UNROUTED_SHARE if problem.routed else 1.0
-    slices = max(2, len(agenda.queue) ** 2 / _TASKS_SQUARED_PER_SLICE)
+    status, (hot, hot_routed, cold) = state.status[0], _temperatures(problem, solution)
+    unrouted_share = _UNROUTED_SHARE if problem.vehicles_can_collide else 1.0
+    slices = max(2, len(solution.order) ** 2 / _TASKS_SQUARED_PER_SLICE)
     for cycle, phases in enumerate(cooling_cycles(portfolio, slices)):
-        if cycle and (cycle + lane) % 2:
-            _load(state, portfolio.best[1])
-        _begin(problem, state, routing=False)
+        if cycle and (cycle + stream) % 2:
+            _restart_from(state, portfolio.best[1])
+        _start_stage(problem, state, routing=False)
         for phase in phases:
-            if phase < split:
-                counts["heat"] = hot * (cold / hot) ** (phase / split)
+            if phase < unrouted_share:
+                status["temperature"] = hot * (cold / hot) ** (phase / unrouted_share)
             else:
-                if not counts["routing"]:
-                    _begin(problem, state, routing=True)
-                rest = (1 - phase) / (1 - split)
-                counts["heat"] = cold * (hot_routed / cold) ** rest
-            before = counts["best"]
-            _anneal(works, problem.network, state)
-            _set_prices(problem, state.stretch)
-            if counts["best"] < before and problem.seconds(counts["best"]) <= portfolio.cutoff:
-                yield timer.update(_copy(state.best))
+                if not status["routing"]:
+                    _start_stage(problem, state, routing=True)
+                share_left = (1 - phase) / (1 - unrouted_share)
+                status["temperature"] = cold * (hot_routed / cold) ** share_left
+            previous_best = status["best_makespan"]
+            _anneal_slice(data, problem.network, state, slice_effort or SLICE_EFFORT)
+            _update_weights(problem, state.cache)
+            best = status["best_makespan"]
+            if best < previous_best and problem.seconds(best) <= portfolio.cutoff:
+                yield evaluator.search_update(_copy(state.best))
             else:
                 yield SearchUpdate()
 
 
-def _heats(problem: Problem, agenda: Solution) -> tuple[float, float, float]:
-    """Starts by the mean task, and ends by the finer of the mean trip and the mean work."""
-    times = agenda.tasks["time"]
+def _temperatures(problem: Problem, solution: Solution) -> tuple[float, float, float]:
+    """Return the start temperatures without and with routing, and the end temperature.
+
+    The first two scale with the mean task time. The last scales with the mean trip or the mean
+    operation, whichever is shorter.
+    """
+    times = solution.tasks["time"]
     if not times.any():
         return 1.0, 1.0, 1.0
-    share = 1.0 if problem.vehicles else 0.5
-    mean = share * times[times > 0].mean()
-    fine = share * min(t[t > 0].mean() for t in (times[::2], times[1::2]) if t.any())
-    cold = np.interp(problem.steps, (_SMALL, _LARGE), (_COLD_SMALL, _COLD))
-    return _HOT * mean, _HOT_ROUTED * mean, cold * fine
+    factor = 1.0 if problem.vehicles else 0.5
+    mean = factor * times[times > 0].mean()
+    shorter_mean = factor * min(t[t > 0].mean() for t in (times[::2], times[1::2]) if t.any())
+    end = np.interp(
+        problem.steps,
+        (_SMALL_SHOP_STEPS, _LARGE_SHOP_STEPS),
+        (_SMALL_SHOP_END_TEMPERATURE, _LARGE_SHOP_END_TEMPERATURE),
+    )
+    return _START_TEMPERATURE * mean, _ROUTED_START_TEMPERATURE * mean, end * shorter_mean
 
 
-def _begin(problem: Problem, state: _Annealer, routing: bool) -> None:
-    counts, size = state.counts[0], len(state.kept.queue)
-    layer = len(problem.jobs) * size / problem.steps
-    counts["width"] = max(_MIN_WIDTH, _WIDTH * layer)
+def _start_stage(problem: Problem, state: _Annealer, routing: bool) -> None:
+    """Start a stage of a cooling cycle. The routed stage starts from the best of the unrouted."""
+    status, size = state.status[0], len(state.accepted.order)
+    one_step_per_job = len(problem.jobs) * size / problem.steps  # in tasks
+    status["width"] = max(_MIN_WIDTH, _UNROUTED_WIDTH * one_step_per_job)
     if routing:
-        _load(state, state.best)
-        counts["width"] = size if size <= _MAX_ROUTED_AT_ONCE else _ROUTED_WIDTH * layer
-    counts["best"], counts["routing"], counts["routed"], counts["sweep"] = math.inf, routing, 0, 0
-    counts["moves"] = 0
+        _restart_from(state, state.best)
+        is_short = size <= _MAX_SINGLE_ROUTED_WINDOW
+        status["width"] = size if is_short else _ROUTED_WIDTH * one_step_per_job
+    status["best_makespan"], status["routing"] = math.inf, routing
+    status["valid_until"] = status["next_start"] = status["moves_left"] = 0
 
 
-def _set_prices(problem: Problem, stretch: Stretch) -> None:
-    """Vehicles share their load, since any of them can make any trip."""
-    load, fleet = stretch.load, slice(problem.works.first_vehicle, None)
-    if load.any():
-        load[fleet] = load[fleet].sum() / max(1, problem.vehicles)
-        weight = (load / load.max()) ** 2
-        stretch.price[:] = (
-            (_PRICE if problem.vehicles else _PRICE_UNCARRIED) * weight / weight.sum()
-        )
+def _update_weights(problem: Problem, cache: WindowCache) -> None:
+    """Weight each resource by its squared workload.
+
+    Any vehicle can make any trip, so all vehicles count as having their mean workload.
+    """
+    workload, vehicles = cache.workload, slice(problem.data.first_vehicle, None)
+    if workload.any():
+        workload[vehicles] = workload[vehicles].sum() / max(1, problem.vehicles)
+        squares = (workload / workload.max()) ** 2
+        total = _TOTAL_WEIGHT if problem.vehicles else _TOTAL_WEIGHT_WITHOUT_VEHICLES
+        cache.weight[:] = total * squares / squares.sum()
 
 
-def _copy(agenda: Solution) -> Solution:
-    return Solution(agenda.queue.copy(), agenda.tasks.copy())
+def _copy(solution: Solution) -> Solution:
+    return Solution(solution.order.copy(), solution.tasks.copy())
 
 
-def _load(state: _Annealer, agenda: Solution) -> None:
-    for target in state.editor.agenda, state.kept:
-        target.queue[:], target.tasks[:] = agenda
+def _restart_from(state: _Annealer, solution: Solution) -> None:
+    for target in state.working.solution, state.accepted:
+        target.order[:], target.tasks[:] = solution
 
 
 @kernel
-def _anneal(works: ShopData, network: Network, state: _Annealer) -> None:
-    counts, editor, stretch = state.counts[0], state.editor, state.stretch
-    span, size, traffic = editor.span[0], len(editor.agenda.queue), stretch.traffic.counts[0]
-    counts.effort = traffic.effort = 0
+def _anneal_slice(data: ShopData, network: Network, state: _Annealer, slice_effort: int) -> None:
+    """Try moves at the current temperature, window after window, until `slice_effort` is spent."""
+    status, working, cache = state.status[0], state.working, state.cache
+    window, size, counters = working.window[0], len(working.solution.order), cache.table.counters[0]
+    status.effort = counters.expansions = 0
     while (
-        counts.effort + _NODE_EFFORT * traffic.effort < _SLICE and not stretch.traffic.stop_flag[0]
+        status.effort + _EXPANSION_EFFORT * counters.expansions < slice_effort
+        and not cache.table.stop_flag[0]
     ):
-        if not counts.moves:
-            _open(works, network, state)
-            counts.moves = int(_MOVES_PER_TASK * (span.high - span.low)) + 1
-        energy, moves = math.inf, counts.moves
-        # The first attempt moves nothing, and so finds the energy.
+        if not status.moves_left:
+            _open_window(data, network, state)
+            status.moves_left = int(_MOVES_PER_TASK * (window.end - window.start)) + 1
+        energy, moves = math.inf, status.moves_left
+        # Attempt 0 makes no move, and so computes the current energy.
         for attempt in range(moves + 1):
-            spent = counts.effort + _NODE_EFFORT * traffic.effort
-            if attempt > 1 and spent > _LONGEST_SLICE * _SLICE:
+            spent = status.effort + _EXPANSION_EFFORT * counters.expansions
+            if attempt > 1 and spent > _MAX_SLICE_OVERRUN * slice_effort:
                 return
-            counts.moves = moves - attempt
-            span.first, span.last, span.one, span.other = span.high, -1, 0, 0
-            counts.effort += 10
-            if attempt and not move(works, editor, counts.routing):
+            status.moves_left = moves - attempt
+            window.first_changed, window.last_changed = window.end, -1
+            window.vehicle_a, window.vehicle_b = 0, 0
+            status.effort += 10
+            if attempt and not make_random_move(data, working, status.routing):
                 continue
-            swap_futures(stretch, span.one, span.other)
-            limit = energy - counts.heat * math.log(uniform(editor.rng))
-            counts.effort += span.high - span.low + works.slots
-            value, busy = time_unrouted(works, editor, stretch)
-            if counts.routing and value + busy <= limit:
-                known = min(counts.routed, span.first)
-                value, busy = time_routed(works, network, editor, stretch, known)
-                counts.routed = span.high if value + busy <= limit else span.first
-            if value + busy > limit:
-                _undo(state)
+            swap_tails(cache, window.vehicle_a, window.vehicle_b)
+            # The Metropolis criterion, as the highest energy that is accepted.
+            threshold = energy - status.temperature * math.log(uniform(working.rng))
+            status.effort += window.end - window.start + data.resources
+            makespan, busy_cost = evaluate_unrouted(data, working, cache)
+            if status.routing and makespan + busy_cost <= threshold:
+                valid_until = min(status.valid_until, window.first_changed)
+                makespan, busy_cost = evaluate_routed(data, network, working, cache, valid_until)
+                is_accepted = makespan + busy_cost <= threshold
+                status.valid_until = window.end if is_accepted else window.first_changed
+            if makespan + busy_cost > threshold:
+                _undo_move(state)
                 continue
-            energy = value + busy
-            _keep(state)
-            if value < counts.best and (span.high == size or not counts.routing):
-                counts.best = value
-                _copy_all(editor.agenda, state.best)
+            energy = makespan + busy_cost
+            _commit_move(state)
+            # A routed makespan is exact only if no unrouted tasks follow the window.
+            if makespan < status.best_makespan and (window.end == size or not status.routing):
+                status.best_makespan = makespan
+                _copy_into(working.solution, state.best)
 
 
 @routine
-def _open(works: ShopData, network: Network, state: _Annealer) -> None:
-    """Find the critical tasks, and choose a stretch."""
-    counts, editor = state.counts[0], state.editor
-    span, queue, rng = editor.span[0], editor.agenda.queue, editor.rng
-    size = len(queue)
-    counts.effort += 6 * size
-    survey(works, editor, state.stretch, not counts.routing)
+def _open_window(data: ShopData, network: Network, state: _Annealer) -> None:
+    """Find the critical tasks, choose the next window, and compute its heads and tails."""
+    status, working = state.status[0], state.working
+    window, order, rng = working.window[0], working.solution.order, working.rng
+    size = len(order)
+    status.effort += 6 * size
+    analyse_slack(data, working, state.cache, not status.routing)
     for position in range(size):
-        editor.position[queue[position]], state.kept.queue[position] = position, queue[position]
-    if counts.routing:
-        span.low = counts.sweep
-        span.high = min(size, span.low + counts.width)
-        counts.sweep = 0 if span.high == size else span.low + (counts.width + 1) // 2
+        working.position[order[position]] = position
+        state.accepted.order[position] = order[position]
+    if status.routing:
+        window.start = status.next_start
+        window.end = min(size, window.start + status.width)
+        status.next_start = 0 if window.end == size else window.start + (status.width + 1) // 2
     else:
-        width = int(counts.width * 4 ** uniform(rng) / 2) + 2
+        # A random window, of half to twice the typical width.
+        width = int(status.width * 4 ** uniform(rng) / 2) + 2
         start = random_int(rng, size + width // 2) - 3 * width // 4
-        span.low, span.high = max(0, min(start, size - width)), min(size, max(start, 0) + width)
-    set_ends(works, network, editor, state.stretch, counts.routing, min(counts.routed, span.low))
-    counts.routed = span.low
+        window.start = max(0, min(start, size - width))
+        window.end = min(size, max(start, 0) + width)
+    valid_until = min(status.valid_until, window.start)
+    compute_heads_and_tails(data, network, working, state.cache, status.routing, valid_until)
+    status.valid_until = window.start
 
 
 @inlined
-def _undo(state: _Annealer) -> None:
-    editor, span = state.editor, state.editor.span[0]
-    swap_futures(state.stretch, span.one, span.other)
-    for position in range(span.first, span.last + 1):
-        number = editor.agenda.queue[position] = state.kept.queue[position]
-        editor.agenda.tasks[number] = state.kept.tasks[number]
-        editor.position[number] = position
+def _undo_move(state: _Annealer) -> None:
+    """Restore what the current move changed from `state.accepted`."""
+    working, window = state.working, state.working.window[0]
+    swap_tails(state.cache, window.vehicle_a, window.vehicle_b)
+    for position in range(window.first_changed, window.last_changed + 1):
+        task_id = working.solution.order[position] = state.accepted.order[position]
+        working.solution.tasks[task_id] = state.accepted.tasks[task_id]
+        working.position[task_id] = position
 
 
 @inlined
-def _keep(state: _Annealer) -> None:
-    span, (queue, tasks) = state.editor.span[0], state.editor.agenda
-    for position in range(span.high, len(queue) if span.one else 0):
-        task = tasks[queue[position]]
-        if task.slot == span.one or task.slot == span.other:
-            task.slot = task.choice = span.one + span.other - signed(task.slot)
-            span.last = position
-    for position in range(span.first, span.last + 1):
-        number = state.kept.queue[position] = queue[position]
-        state.kept.tasks[number] = tasks[number]
+def _commit_move(state: _Annealer) -> None:
+    """Apply any exchange of vehicles after the window, and copy the move to `state.accepted`."""
+    window, (order, tasks) = state.working.window[0], state.working.solution
+    for position in range(window.end, len(order) if window.vehicle_a else 0):
+        task = tasks[order[position]]
+        if task.resource == window.vehicle_a or task.resource == window.vehicle_b:
+            other = window.vehicle_a + window.vehicle_b - signed(task.resource)
+            task.resource = task.choice = other
+            window.last_changed = position
+    for position in range(window.first_changed, window.last_changed + 1):
+        task_id = state.accepted.order[position] = order[position]
+        state.accepted.tasks[task_id] = tasks[task_id]
 
 
 @inlined
-def _copy_all(source: Solution, target: Solution) -> None:
-    for position in range(len(source.queue)):
-        number = target.queue[position] = source.queue[position]
-        target.tasks[number] = source.tasks[number]
+def _copy_into(source: Solution, target: Solution) -> None:
+    for position in range(len(source.order)):
+        task_id = target.order[position] = source.order[position]
+        target.tasks[task_id] = source.tasks[task_id]

@@ -1,163 +1,188 @@
-"""Times a stretch of the queue. The clocks at both its ends stand for the rest of the schedule.
+"""Evaluates a window of the order incrementally, from cached heads and tails, for the annealing.
 
-Beside the makespan, each function gives the price of the time that machines and vehicles are busy.
+The heads are the states of all resources after a forward pass up to the window. The tails are their
+states after a backward pass down to it. A move within the window changes neither, so its cost
+depends on the window's length and not on the whole order's.
+
+An evaluation returns the makespan and the busy cost: the time for which each machine and vehicle is
+busy within the window, multiplied by that resource's weight.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.shop.annealing.working_solution import Editor
+from takeapart.jobs.shop.annealing.working_solution import WorkingSolution
 from takeapart.jobs.shop.problem.evaluation import (
-    CLOCK,
     DEPOT,
+    EMPTY,
     NOWHERE,
-    ROUTED,
+    RESOURCE_STATE,
+    TIMING,
     ShopData,
-    backward,
-    forward,
-    reset,
-    route_queue,
+    reset_states,
+    schedule_backward,
+    schedule_forward,
+    schedule_routed,
 )
 from takeapart.jobs.shop.routing.network import Network
-from takeapart.jobs.shop.routing.time_windows import Traffic
+from takeapart.jobs.shop.routing.time_windows import ReservationTable
 from takeapart.search.kernels.compiling import Floats, inlined, signed
 from takeapart.search.kernels.rng import uniform
 
 
-class Stretch(NamedTuple):
-    """The clocks before it, those after it counted from the end, and a set to work on.
+class WindowCache(NamedTuple):
+    """What the evaluation of a window keeps between moves, and its scratch arrays."""
 
-    `price` and `load` are by slot, `key` by task, and `routed` by position.
-    """
-
-    before: np.ndarray
-    after: np.ndarray
-    clocks: np.ndarray
-    price: Floats
-    load: Floats
-    key: Floats
-    routed: np.ndarray
-    traffic: Traffic
+    heads: np.ndarray  # by resource: its RESOURCE_STATE at the window's start
+    tails: np.ndarray  # by resource: its RESOURCE_STATE at the window's end, counted backwards
+    states: np.ndarray  # by resource: its RESOURCE_STATE in the current pass
+    weight: Floats  # by resource: the cost of one unit of busy time
+    workload: Floats  # by resource: its busy time in the whole solution
+    sort_key: Floats  # by task id: see `analyse_slack`
+    timings: np.ndarray  # by position: the TIMING record of the routed evaluation
+    table: ReservationTable
 
 
-def new_stretch(works: ShopData, tasks: int, traffic: Traffic) -> Stretch:
-    routed = np.zeros(tasks + 1, ROUTED)
-    routed["top"] = traffic.counts["top"]
-    before, after, clocks = np.zeros((3, works.slots), CLOCK)
-    price, load = np.zeros((2, works.slots))
-    return Stretch(before, after, clocks, price, load, np.zeros(tasks), routed, traffic)
+def new_window_cache(data: ShopData, tasks: int, table: ReservationTable) -> WindowCache:
+    timings = np.zeros(tasks + 1, TIMING)
+    timings["first_reservation"] = table.counters["top"]
+    heads, tails, states = np.zeros((3, data.resources), RESOURCE_STATE)
+    weight, workload = np.zeros((2, data.resources))
+    return WindowCache(heads, tails, states, weight, workload, np.zeros(tasks), timings, table)
 
 
 @inlined
-def set_ends(
-    works: ShopData, network: Network, editor: Editor, stretch: Stretch, routing: bool, known: int
+def compute_heads_and_tails(
+    data: ShopData,
+    network: Network,
+    working: WorkingSolution,
+    cache: WindowCache,
+    routing: bool,
+    valid_until: int,
 ) -> None:
-    """The routes are `known` up to that position."""
-    span, (queue, tasks), empty = editor.span[0], editor.agenda, works.travel[0]
-    reset(works, stretch.before, DEPOT)
+    """Fill the cache for a new window. The routes before position `valid_until` are reused."""
+    window, (order, tasks), empty_travel = working.window[0], working.solution, data.travel[EMPTY]
+    reset_states(data, cache.heads, DEPOT)
     if routing:
-        route_queue(
-            works,
+        schedule_routed(
+            data,
             network,
-            stretch.traffic,
-            editor.agenda,
-            stretch.routed,
-            known,
-            span.low,
-            stretch.before,
+            cache.table,
+            working.solution,
+            cache.timings,
+            valid_until,
+            window.start,
+            cache.heads,
             signed(0),
         )
-    for position in range(0 if routing else span.low):
-        forward(empty, stretch.before, tasks[queue[position]])
-    reset(works, stretch.after, NOWHERE)
-    for position in range(len(queue) - 1, span.high - 1, -1):
-        backward(empty, stretch.after, tasks[queue[position]])
+    else:
+        for position in range(window.start):
+            schedule_forward(empty_travel, cache.heads, tasks[order[position]])
+    reset_states(data, cache.tails, NOWHERE)
+    for position in range(len(order) - 1, window.end - 1, -1):
+        schedule_backward(empty_travel, cache.tails, tasks[order[position]])
 
 
 @inlined
-def survey(works: ShopData, editor: Editor, stretch: Stretch, sort: bool) -> None:
-    """Note loads and critical tasks. Sorting by a time within each task's slack changes no order
-    of a job or a slot, but changes which tasks are neighbours in the queue."""
-    (queue, tasks), empty, clocks, key = editor.agenda, works.travel[0], stretch.clocks, stretch.key
-    reset(works, clocks, DEPOT)
-    for slot in range(works.slots):
-        stretch.load[slot] = 0.0
-    end = 0.0
-    for number in queue:
-        key[number], spent = forward(empty, clocks, tasks[number])
-        stretch.load[tasks[number].slot] += spent
-        end = max(end, key[number] + tasks[number].time)
-    reset(works, clocks, NOWHERE)
-    late = uniform(editor.rng)
-    for position in range(len(queue) - 1, -1, -1):
-        number = queue[position]
-        rest, _ = backward(empty, clocks, tasks[number])
-        editor.critical[number] = key[number] + rest >= end * (1 - 1e-12)
-        key[number] = (1 - late) * key[number] - late * rest
-    for position in range(1, len(queue) if sort else 0):
-        number = queue[position]
-        while position and key[queue[position - 1]] > key[number]:
-            queue[position] = queue[position - 1]
+def analyse_slack(data: ShopData, working: WorkingSolution, cache: WindowCache, sort: bool) -> None:
+    """Find the critical tasks and each resource's workload, ignoring collisions.
+
+    With `sort`, also sort the order by a random blend of each task's earliest and latest start.
+    That keeps the sequence on every resource, but changes which tasks are neighbours in the order.
+    """
+    (order, tasks), empty_travel = working.solution, data.travel[EMPTY]
+    states, key = cache.states, cache.sort_key
+    reset_states(data, states, DEPOT)
+    for resource in range(data.resources):
+        cache.workload[resource] = 0.0
+    makespan = 0.0
+    for task_id in order:
+        key[task_id], busy = schedule_forward(empty_travel, states, tasks[task_id])
+        cache.workload[tasks[task_id].resource] += busy
+        makespan = max(makespan, key[task_id] + tasks[task_id].time)
+    reset_states(data, states, NOWHERE)
+    blend = uniform(working.rng)
+    for position in range(len(order) - 1, -1, -1):
+        task_id = order[position]
+        time_to_end, _ = schedule_backward(empty_travel, states, tasks[task_id])
+        working.critical[task_id] = key[task_id] + time_to_end >= makespan * (1 - 1e-12)
+        key[task_id] = (1 - blend) * key[task_id] - blend * time_to_end
+    for position in range(1, len(order) if sort else 0):  # an insertion sort
+        task_id = order[position]
+        while position and key[order[position - 1]] > key[task_id]:
+            order[position] = order[position - 1]
             position -= 1
-        queue[position] = number
+        order[position] = task_id
 
 
 @inlined
-def time_unrouted(works: ShopData, editor: Editor, stretch: Stretch) -> tuple[float, float]:
-    span, (queue, tasks), empty = editor.span[0], editor.agenda, works.travel[0]
-    _rewind(stretch)
-    busy = 0.0
-    for number in queue[span.low : span.high]:
-        task = tasks[number]
-        busy += stretch.price[task.slot] * forward(empty, stretch.clocks, task)[1]
-    return _join(works, stretch, busy)
-
-
-@inlined
-def time_routed(
-    works: ShopData, network: Network, editor: Editor, stretch: Stretch, known: int
+def evaluate_unrouted(
+    data: ShopData, working: WorkingSolution, cache: WindowCache
 ) -> tuple[float, float]:
-    """What follows the stretch is still timed as if vehicles never met."""
-    span, (queue, tasks) = editor.span[0], editor.agenda
-    _rewind(stretch)
-    route_queue(
-        works,
-        network,
-        stretch.traffic,
-        editor.agenda,
-        stretch.routed,
-        known,
-        span.high,
-        stretch.clocks,
-        span.low,
-    )
-    busy = 0.0
-    for position in range(span.low, span.high):
-        busy += stretch.price[tasks[queue[position]].slot] * stretch.routed[position].spent
-    return _join(works, stretch, busy)
+    """Return the makespan and the busy cost, ignoring collisions within and after the window."""
+    window, (order, tasks), empty_travel = working.window[0], working.solution, data.travel[EMPTY]
+    _start_from_heads(cache)
+    busy_cost = 0.0
+    for task_id in order[window.start : window.end]:
+        task = tasks[task_id]
+        busy_cost += (
+            cache.weight[task.resource] * schedule_forward(empty_travel, cache.states, task)[1]
+        )
+    return _add_tails(data, cache, busy_cost)
 
 
 @inlined
-def swap_futures(stretch: Stretch, one: int, other: int) -> None:
-    """Two vehicles swap all their trips after the stretch."""
-    a, b = stretch.after[one], stretch.after[other]
+def evaluate_routed(
+    data: ShopData, network: Network, working: WorkingSolution, cache: WindowCache, valid_until: int
+) -> tuple[float, float]:
+    """Return the makespan and the busy cost, with the window's trips routed.
+
+    The routes before position `valid_until` are reused. Collisions after the window are ignored.
+    """
+    window, (order, tasks) = working.window[0], working.solution
+    _start_from_heads(cache)
+    schedule_routed(
+        data,
+        network,
+        cache.table,
+        working.solution,
+        cache.timings,
+        valid_until,
+        window.end,
+        cache.states,
+        window.start,
+    )
+    busy_cost = 0.0
+    for position in range(window.start, window.end):
+        busy_cost += cache.weight[tasks[order[position]].resource] * cache.timings[position].busy
+    return _add_tails(data, cache, busy_cost)
+
+
+@inlined
+def swap_tails(cache: WindowCache, vehicle_a: int, vehicle_b: int) -> None:
+    """Update the cache as if two vehicles exchanged all their trips after the window."""
+    a, b = cache.tails[vehicle_a], cache.tails[vehicle_b]
     a.time, b.time, a.place, b.place = b.time, a.time, b.place, a.place
 
 
 @inlined
-def _rewind(stretch: Stretch) -> None:
-    for slot in range(len(stretch.clocks)):
-        stretch.clocks[slot] = stretch.before[slot]
+def _start_from_heads(cache: WindowCache) -> None:
+    for resource in range(len(cache.states)):
+        cache.states[resource] = cache.heads[resource]
 
 
 @inlined
-def _join(works: ShopData, stretch: Stretch, busy: float) -> tuple[float, float]:
-    clocks, after, end = stretch.clocks, stretch.after, 0.0
-    for slot in range(works.first_vehicle):
-        end = max(end, clocks[slot].time + after[slot].time)
-    for slot in range(works.first_vehicle, works.slots):
-        fetch = works.travel[0, clocks[slot].place, after[slot].place]
-        end = max(end, clocks[slot].time + fetch + after[slot].time)
-        busy += stretch.price[slot] * fetch
-    return end, busy
+def _add_tails(data: ShopData, cache: WindowCache, busy_cost: float) -> tuple[float, float]:
+    """Join the states at the window's end to the tails. Return the makespan and the busy cost.
+
+    The cost gains each vehicle's empty drive to its first trip after the window.
+    """
+    states, tails, makespan = cache.states, cache.tails, 0.0
+    for resource in range(data.first_vehicle):
+        makespan = max(makespan, states[resource].time + tails[resource].time)
+    for vehicle in range(data.first_vehicle, data.resources):
+        empty_drive = data.travel[EMPTY, states[vehicle].place, tails[vehicle].place]
+        makespan = max(makespan, states[vehicle].time + empty_drive + tails[vehicle].time)
+        busy_cost += cache.weight[vehicle] * empty_drive
+    return makespan, busy_cost

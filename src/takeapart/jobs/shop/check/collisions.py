@@ -1,4 +1,4 @@
-"""Finds vehicles that are on one road, or too close at one node."""
+"""Finds collisions: two vehicles on one lane at once, or at one node within the clearance."""
 
 import math
 from collections import defaultdict
@@ -11,66 +11,76 @@ from takeapart.model.floor import Floor
 from takeapart.model.result import Trip, Visit
 
 
-class _Hold(NamedTuple):
+class _Occupancy(NamedTuple):
+    """A period in which a vehicle occupies a node or a lane."""
+
     start: float
     end: float
     vehicle: int
-    link: tuple[str, ...] = ()
+    link: tuple[str, ...] = ()  # on a lane, the nodes from and to which the vehicle drives
 
 
-def collisions(
-    floor: Floor, days: Mapping[int, Sequence[Trip]], clearance: float, slack: float
+def collision_faults(
+    floor: Floor, trips_by_vehicle: Mapping[int, Sequence[Trip]], clearance: float, tolerance: float
 ) -> Iterator[str]:
-    """`days` holds each vehicle's trips in order of time."""
-    bays = floor.bays - floor.yards
-    lanes: dict[int, list[_Hold]] = defaultdict(list)
-    nodes: dict[str, list[_Hold]] = defaultdict(list)
-    for vehicle, day in days.items():
-        for trip in day:
+    """Yield a message for each collision. Each vehicle's trips must be sorted by time."""
+    bays = floor.bays - floor.parking
+    lanes: dict[int, list[_Occupancy]] = defaultdict(list)
+    nodes: dict[str, list[_Occupancy]] = defaultdict(list)
+    for vehicle, trips in trips_by_vehicle.items():
+        for trip in trips:
             for a, b in pairwise(trip.route):
                 if drive := floor.drives[trip.job is not None].get((a.node, b.node)):
-                    lanes[drive.lane].append(_Hold(a.depart, b.arrive, vehicle, (a.node, b.node)))
-        for stay in _stays(day):
+                    lanes[drive.lane].append(
+                        _Occupancy(a.depart, b.arrive, vehicle, (a.node, b.node))
+                    )
+        for stay in _stays(trips):
             if stay.node in bays:
                 instants = {time for time in (stay.arrive, stay.depart) if math.isfinite(time)}
-                nodes[stay.node] += (_Hold(time, time, vehicle) for time in instants)
-            elif stay.node not in floor.yards:
-                nodes[stay.node].append(_Hold(stay.arrive, stay.depart, vehicle))
-    for holds in lanes.values():
-        for first, then in _too_close(holds, 0.0, slack):
+                nodes[stay.node] += (_Occupancy(time, time, vehicle) for time in instants)
+            elif stay.node not in floor.parking:
+                nodes[stay.node].append(_Occupancy(stay.arrive, stay.depart, vehicle))
+    for occupancies in lanes.values():
+        for first, second in _conflicts(occupancies, 0.0, tolerance):
             road = " and ".join(map(quoted, first.link))
-            both = f"vehicles {first.vehicle} and {then.vehicle}"
-            if first.link == then.link[::-1]:
-                yield f"{both} meet head-on between {road} at {then.start:.10g} s"
+            both = f"vehicles {first.vehicle} and {second.vehicle}"
+            if first.link == second.link[::-1]:
+                yield f"{both} meet head-on between {road} at {second.start:.10g} s"
             else:
-                what = "road" if first.link == then.link else "block of roads"
-                yield f"{both} are both on the {what} between {road} at {then.start:.10g} s"
-    for node, holds in nodes.items():
-        for first, then in _too_close(holds, clearance, slack):
-            comes = f"vehicle {then.vehicle} is at {quoted(node)} at {then.start:.10g} s"
-            if then.start < first.end - slack:
-                yield f"{comes}, where vehicle {first.vehicle} waits since {first.start:.10g} s"
+                what = "road" if first.link == second.link else "block of roads"
+                yield f"{both} are both on the {what} between {road} at {second.start:.10g} s"
+    for node, occupancies in nodes.items():
+        for first, second in _conflicts(occupancies, clearance, tolerance):
+            arrives = f"vehicle {second.vehicle} is at {quoted(node)} at {second.start:.10g} s"
+            if second.start < first.end - tolerance:
+                yield f"{arrives}, where vehicle {first.vehicle} waits since {first.start:.10g} s"
             else:
                 yield (
-                    f"{comes} and vehicle {first.vehicle} at {first.end:.10g} s, "
+                    f"{arrives} and vehicle {first.vehicle} at {first.end:.10g} s, "
                     f"but the clearance is {clearance:.10g} s"
                 )
 
 
-def _stays(day: Sequence[Trip]) -> Iterator[Visit]:
-    """A vehicle stays where a trip ends until the next begins, and after the last for good."""
-    for trip, following in zip(day, [*day[1:], None], strict=True):
+def _stays(trips: Sequence[Trip]) -> Iterator[Visit]:
+    """Yield a vehicle's visits to nodes.
+
+    It stays where a trip ends until its next trip begins, and for ever after its last trip.
+    """
+    for trip, following in zip(trips, [*trips[1:], None], strict=True):
         yield from trip.route[1:-1]
         last = trip.route[-1]
         yield Visit(last.node, last.arrive, following.route[0].depart if following else math.inf)
 
 
-def _too_close(holds: Iterable[_Hold], gap: float, slack: float) -> Iterator[tuple[_Hold, _Hold]]:
-    near: list[_Hold] = []
-    for hold in sorted(holds):
-        near = [other for other in near if other.end + gap - slack > hold.start]
-        for other in near:
-            if other.vehicle != hold.vehicle and hold.end + gap - slack > other.start:
-                yield other, hold
+def _conflicts(
+    occupancies: Iterable[_Occupancy], gap: float, tolerance: float
+) -> Iterator[tuple[_Occupancy, _Occupancy]]:
+    """Yield pairs of different vehicles' occupancies that are less than `gap` apart."""
+    recent: list[_Occupancy] = []
+    for occupancy in sorted(occupancies):
+        recent = [other for other in recent if other.end + gap - tolerance > occupancy.start]
+        for other in recent:
+            if other.vehicle != occupancy.vehicle and occupancy.end + gap - tolerance > other.start:
+                yield other, occupancy
                 break
-        near.append(hold)
+        recent.append(occupancy)

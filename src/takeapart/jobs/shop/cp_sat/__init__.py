@@ -1,0 +1,1 @@
+"""Lower bounds and optimality proofs by CP-SAT: `model` has the models, and `search` runs them."""

@@ -1,6 +1,8 @@
-"""Bounds and proofs by CP-SAT, on a shop whose vehicles never meet.
+"""Lower bounds and optimality proofs by constraint programming, with CP-SAT.
 
-Meeting can only delay a plan, so the bounds hold on a map too.
+Both models in `model` are relaxations in which vehicles never collide. Avoiding collisions can only
+delay a plan, so their bounds also hold on a road map. Each run looks only below the best known
+makespan, and reports that cutoff with its bound.
 """
 
 import math
@@ -9,71 +11,74 @@ from dataclasses import replace
 import numpy as np
 from ortools.sat.python import cp_model
 
-from takeapart.jobs.shop.cp_sat.model import Loads, Schedule
+from takeapart.jobs.shop.cp_sat.model import ScheduleModel, WorkloadModel
 from takeapart.jobs.shop.problem.build import Problem
-from takeapart.jobs.shop.problem.evaluation import Solution, agenda_of
-from takeapart.jobs.shop.problem.plan import Timer
+from takeapart.jobs.shop.problem.evaluation import Solution, build_solution
+from takeapart.jobs.shop.problem.plan import Evaluator
 from takeapart.search.cp_sat import FINE_TICKS, TICKS, StoppableModel, run_cp_sat
 from takeapart.search.portfolio.base import TOLERANCE
 from takeapart.search.portfolio.single import Portfolio, SearchUpdate
 
-_COARSE_TICKS = 1e7
+# The most ticks in a horizon for which CP-SAT runs without the parameters `FINE_TICKS`.
+_MAX_COARSE_TICKS = 1e7
 
 
-def load_bound(
+def workload_bound(
     problem: Problem, portfolio: Portfolio[Solution], effort: float
 ) -> SearchUpdate[Solution]:
+    """Return the bound that `WorkloadModel` reaches in `effort` of CP-SAT's deterministic time."""
     cutoff = portfolio.cutoff / problem.unit
-    tick = 1.0 if problem.whole and cutoff < _COARSE_TICKS else cutoff / _COARSE_TICKS
+    tick = 1.0 if problem.integral and cutoff < _MAX_COARSE_TICKS else cutoff / _MAX_COARSE_TICKS
     horizon = math.floor(cutoff / tick)
-    model = Loads(StoppableModel(portfolio), problem, tick, 0, horizon)
+    model = WorkloadModel(StoppableModel(portfolio), problem, tick, 0, horizon)
     solver, status = run_cp_sat(model.cp, portfolio, effort, linearization_level=2)
     if status is None:
         return SearchUpdate()
     ticks = math.inf if status == cp_model.INFEASIBLE else solver.best_objective_bound
-    seconds = tick * problem.unit
-    return SearchUpdate(bound=ticks * seconds, cutoff=(horizon + 1) * seconds)
+    tick_seconds = tick * problem.unit
+    return SearchUpdate(bound=ticks * tick_seconds, cutoff=(horizon + 1) * tick_seconds)
 
 
-class Prover:
-    """`done` once it knows the least makespan without meetings, and so has no more to say.
+class ExactSearch:
+    """Solves `ScheduleModel` in repeated attempts, each below the best unrouted makespan so far.
 
-    `gained` says whether the last attempt lowered that makespan.
+    `done` is set once that makespan is proved optimal, so that no further attempt can help.
+    `improved` says whether the last attempt lowered it.
     """
 
     def __init__(self, problem: Problem, portfolio: Portfolio[Solution]) -> None:
-        self.problem, self.portfolio, self.timer = problem, portfolio, Timer(problem, portfolio)
-        self.done, self.gained, self._least = False, False, math.inf
+        self.problem, self.portfolio = problem, portfolio
+        self.evaluator = Evaluator(problem, portfolio)
+        self.done, self.improved, self._best_unrouted = False, False, math.inf
 
     def attempt(self, effort: float) -> SearchUpdate[Solution]:
         """Look for a better schedule, for `effort` of CP-SAT's deterministic time."""
-        problem, portfolio, self.gained = self.problem, self.portfolio, False
-        self._least = min(self._least, self.timer.makespan(portfolio.best[1], routing=False))
-        cutoff = min(self._least, problem.works.stranded)
-        cutoff -= max(0.5 * problem.whole, 0.5 * TOLERANCE * cutoff)
-        tick = 1.0 if problem.whole and cutoff < TICKS else cutoff / TICKS
-        horizon, seconds = math.floor(cutoff / tick), tick * problem.unit
-        if portfolio.bound > (horizon + 0.5) * seconds:
+        problem, portfolio, self.improved = self.problem, self.portfolio, False
+        incumbent = self.evaluator.makespan(portfolio.best[1], routing=False)
+        self._best_unrouted = min(self._best_unrouted, incumbent)
+        cutoff = min(self._best_unrouted, problem.data.unreachable_time)
+        cutoff -= max(0.5 if problem.integral else 0.0, 0.5 * TOLERANCE * cutoff)
+        tick = 1.0 if problem.integral and cutoff < TICKS else cutoff / TICKS
+        horizon, tick_seconds = math.floor(cutoff / tick), tick * problem.unit
+        if portfolio.bound > (horizon + 0.5) * tick_seconds:
             self.done = True
             return SearchUpdate()
-        model = Schedule(
-            StoppableModel(portfolio), problem, tick, math.floor(portfolio.bound / seconds), horizon
-        )
-        parameters = FINE_TICKS if horizon > _COARSE_TICKS else {}
+        known_bound = math.floor(portfolio.bound / tick_seconds)
+        model = ScheduleModel(StoppableModel(portfolio), problem, tick, known_bound, horizon)
+        parameters = FINE_TICKS if horizon > _MAX_COARSE_TICKS else {}
         solver, status = run_cp_sat(model.cp, portfolio, effort, **parameters)
         if status is None:
             return SearchUpdate()
-        beyond = (horizon + 1) * seconds
+        cutoff_seconds = (horizon + 1) * tick_seconds
         if status == cp_model.INFEASIBLE:
             self.done = True
-            return SearchUpdate(bound=math.inf, cutoff=beyond)
-        bound = solver.best_objective_bound * seconds
+            return SearchUpdate(bound=math.inf, cutoff=cutoff_seconds)
+        bound = solver.best_objective_bound * tick_seconds
         if status == cp_model.UNKNOWN:
-            return SearchUpdate(bound=bound, cutoff=beyond)
-        fleet = problem.works.first_vehicle + np.array(model.fleet(solver))
-        agenda = agenda_of(
-            problem.works, problem.job_at, model.choices(solver), fleet, model.queue(solver)
-        )
-        makespan = self.timer.makespan(agenda, routing=False)
-        self.gained, self._least = makespan <= cutoff, min(self._least, makespan)
-        return replace(self.timer.update(agenda), bound=bound, cutoff=beyond)
+            return SearchUpdate(bound=bound, cutoff=cutoff_seconds)
+        options, order = model.read_options(solver), model.read_order(solver)
+        vehicles = problem.data.first_vehicle + np.array(model.read_vehicles(solver))
+        solution = build_solution(problem.data, problem.job_offset, options, vehicles, order)
+        makespan = self.evaluator.makespan(solution, routing=False)
+        self.improved, self._best_unrouted = makespan <= cutoff, min(self._best_unrouted, makespan)
+        return replace(self.evaluator.search_update(solution), bound=bound, cutoff=cutoff_seconds)

@@ -1,4 +1,4 @@
-"""Leaves a vehicle in the depot if another can do all its trips too."""
+"""Post-processing that leaves a vehicle in the depot if another can take over all its trips."""
 
 from itertools import combinations
 
@@ -6,23 +6,25 @@ import numpy as np
 
 from takeapart.jobs.shop.problem.build import Problem
 from takeapart.jobs.shop.problem.evaluation import Solution
-from takeapart.jobs.shop.problem.plan import Timer
+from takeapart.jobs.shop.problem.plan import Evaluator
 
-# Each try times the whole schedule, after the search's time is up.
-_MAX_STEPS_TIMED = 5000
+# Limits pairs of vehicles times steps. Each pair costs a full evaluation, after the time limit.
+_MAX_STEPS_EVALUATED = 5000
 
 
-def with_fewer_vehicles(problem: Problem, agenda: Solution) -> Solution:
-    slots = agenda.tasks["slot"]
-    used = np.unique(slots[slots >= problem.works.first_vehicle]).tolist()
-    if len(used) * (len(used) - 1) / 2 * problem.steps > _MAX_STEPS_TIMED:
-        return agenda
-    timer = Timer(problem)
-    minimum = timer.makespan(agenda)
-    for keeper, spare in combinations(used, 2):
-        tasks = agenda.tasks.copy()
-        handed = tasks["slot"] == spare
-        tasks["slot"][handed] = tasks["choice"][handed] = keeper
-        if (makespan := timer.makespan(merged := Solution(agenda.queue, tasks))) <= minimum:
-            agenda, minimum = merged, makespan
-    return agenda
+def with_fewer_vehicles(problem: Problem, solution: Solution) -> Solution:
+    """Merge the trips of two vehicles wherever that does not lengthen the makespan."""
+    resources = solution.tasks["resource"]
+    used = np.unique(resources[resources >= problem.data.first_vehicle]).tolist()
+    if len(used) * (len(used) - 1) / 2 * problem.steps > _MAX_STEPS_EVALUATED:
+        return solution
+    evaluator = Evaluator(problem)
+    best_makespan = evaluator.makespan(solution)
+    for receiver, spare in combinations(used, 2):
+        tasks = solution.tasks.copy()
+        moved = tasks["resource"] == spare
+        tasks["resource"][moved] = tasks["choice"][moved] = receiver
+        merged = Solution(solution.order, tasks)
+        if (makespan := evaluator.makespan(merged)) <= best_makespan:
+            solution, best_makespan = merged, makespan
+    return solution

@@ -1,4 +1,4 @@
-"""An agenda's makespan and plan, with every trip routed."""
+"""Evaluates a whole solution, and turns it into the plan that the user gets."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,140 +7,160 @@ import numpy as np
 
 from takeapart.jobs.shop.problem.build import Problem
 from takeapart.jobs.shop.problem.evaluation import (
-    CLOCK,
     DEPOT,
-    ROUTED,
+    EMPTY,
+    RESOURCE_STATE,
+    TIMING,
     ShopData,
     Solution,
-    forward,
-    reset,
-    route_queue,
+    reset_states,
+    schedule_forward,
+    schedule_routed,
 )
-from takeapart.jobs.shop.routing.departures import DRIVE, tidy
+from takeapart.jobs.shop.routing.departures import DRIVE, delay_departures
 from takeapart.jobs.shop.routing.network import Network
-from takeapart.jobs.shop.routing.time_windows import Traffic, hops, new_traffic
+from takeapart.jobs.shop.routing.time_windows import Hop, ReservationTable, new_table, route_hops
 from takeapart.model.errors import NoPlanError, quoted
 from takeapart.model.result import ShopPlan, ShopStep, Trip, Visit
 from takeapart.search.kernels.compiling import kernel, signed
 from takeapart.search.portfolio.base import SearchStoppedError
 from takeapart.search.portfolio.single import Portfolio, SearchUpdate
 
-_CLAIMS_PER_STEP = 100
-# A step has two drives, and each road of a drive claims a node and a lane. Tidying doubles those
-# 4 claims, and the rest is a margin.
-_CLAIMS_PER_ROAD = 12
-# Above this, sorting the claims for tidying would take too long.
-_MAX_TIDIED_CLAIMS = 200_000
+# The next two set the initial capacity of the reservation table.
+_MIN_RESERVATIONS_PER_STEP = 100
+# A step has two drives, and each road of a drive reserves a node and a lane. `delay_departures`
+# doubles those 4 reservations, and the rest is a margin.
+_RESERVATIONS_PER_ROAD = 12
+# With more reservations `delay_departures` is skipped, because sorting them would take too long.
+_MAX_RESERVATIONS_TO_DELAY = 200_000
 
-Hop = tuple[int, float, float]
 
+class Evaluator:
+    """Computes the makespan or the plan of a solution. Each thread needs a separate one.
 
-class Timer:
-    """Times whole agendas, for one thread. Its `room` for claims grows with the routes.
-
-    Routing a large shop takes long, so it is abandoned when the `portfolio` stops, if one is given.
+    The `capacity` of its reservation table grows when the routes need more. Routing a large shop
+    takes long, so if a `portfolio` is given, it raises SearchStoppedError when that stops.
     """
 
     def __init__(self, problem: Problem, portfolio: Portfolio[Solution] | None = None) -> None:
-        self._race, self._halt = portfolio, portfolio.stop_flag if portfolio else np.zeros(1, bool)
-        self.problem, self.mapped = problem, len(problem.network.arcs) > 0
-        self.clocks = np.zeros(problem.works.slots, CLOCK)
-        self.records = np.zeros(2 * problem.steps + 1, ROUTED)
-        self._make_room(_likely_room(problem) if self.mapped else 0)
+        self._portfolio = portfolio
+        self._stop_flag = portfolio.stop_flag if portfolio else np.zeros(1, bool)
+        self.problem, self.has_roads = problem, len(problem.network.arcs) > 0
+        self.states = np.zeros(problem.data.resources, RESOURCE_STATE)
+        self.timings = np.zeros(2 * problem.steps + 1, TIMING)
+        self._allocate_table(_estimate_capacity(problem) if self.has_roads else 0)
 
-    def makespan(self, agenda: Solution, routing: bool | None = None) -> float:
-        """In the problem's units. Without `routing`, as if vehicles never met."""
-        routing = self.problem.routed if routing is None else routing
+    def makespan(self, solution: Solution, routing: bool | None = None) -> float:
+        """Return the makespan in the problem's units.
+
+        Without `routing`, collisions are ignored. The default is to route if vehicles can collide.
+        """
+        routing = self.problem.vehicles_can_collide if routing is None else routing
         while True:
-            if self._race and routing:
-                self._race.call(self._time, agenda, routing)
-                if self._halt[0] and self.clocks["time"].max() == math.inf:
+            if self._portfolio and routing:
+                self._portfolio.call(self._evaluate, solution, routing)
+                if self._stop_flag[0] and self.states["time"].max() == math.inf:
                     raise SearchStoppedError
             else:
-                self._time(agenda, routing)
-            # Half the room is kept for tidying.
-            spare = 2 * (self.traffic.counts["top"][0] - self.records["top"][0]) <= self.room
-            if (end := float(self.clocks["time"].max())) < math.inf and spare:
-                return end
-            self._make_room(2 * self.room)
+                self._evaluate(solution, routing)
+            # A full table makes the makespan infinite. Half is kept free for `delay_departures`.
+            used = self.table.counters["top"][0] - self.timings["first_reservation"][0]
+            makespan = float(self.states["time"].max())
+            if makespan < math.inf and 2 * used <= self.capacity:
+                return makespan
+            self._allocate_table(2 * self.capacity)
 
-    def update(self, agenda: Solution) -> SearchUpdate[Solution]:
-        return SearchUpdate(agenda, self.problem.seconds(self.makespan(agenda)))
+    def search_update(self, solution: Solution) -> SearchUpdate[Solution]:
+        """Return the solution with its makespan in seconds, to offer to a portfolio."""
+        return SearchUpdate(solution, self.problem.seconds(self.makespan(solution)))
 
-    def plan(self, agenda: Solution) -> ShopPlan:
-        problem, works = self.problem, self.problem.works
-        makespan, names = self.makespan(agenda, self.mapped), list(problem.shop.jobs)
+    def plan(self, solution: Solution) -> ShopPlan:
+        """Return the plan. Raise NoPlanError if a vehicle has no route to its next job."""
+        problem, data = self.problem, self.problem.data
+        makespan, job_names = self.makespan(solution, self.has_roads), list(problem.shop.jobs)
         steps = []
-        for position, number in enumerate(agenda.queue.tolist()):
-            task, end = agenda.tasks[number], self.records["end"][position]
-            if works.first_machine <= task["slot"] < works.first_vehicle:
+        for position, task_id in enumerate(solution.order.tolist()):
+            task = solution.tasks[task_id]
+            if data.first_machine <= task["resource"] < data.first_vehicle:
                 steps.append(
                     ShopStep(
-                        job=names[task["job"]],
-                        step=number // 2 - int(problem.job_at[task["job"]]) + 1,
-                        machine=problem.shop.machines[task["slot"] - works.first_machine],
-                        start=problem.seconds(self.records["start"][position]),
-                        end=problem.seconds(end),
+                        job=job_names[task["job"]],
+                        step=task_id // 2 - int(problem.job_offset[task["job"]]) + 1,
+                        machine=problem.shop.machines[task["resource"] - data.first_machine],
+                        start=problem.seconds(self.timings["start"][position]),
+                        end=problem.seconds(self.timings["end"][position]),
                     )
                 )
         return ShopPlan(
             {"makespan": problem.seconds(makespan)},
             tuple(sorted(steps, key=lambda step: step.start)),
-            tuple(sorted(self._trips(agenda, names), key=lambda trip: trip.route[0].depart)),
+            tuple(sorted(self._trips(solution, job_names), key=lambda trip: trip.route[0].depart)),
         )
 
-    def _time(self, agenda: Solution, routing: bool) -> None:
-        works, network = self.problem.works, self.problem.network
-        _run(works, network, self.traffic, agenda, self.records, self.clocks, routing)
+    def _evaluate(self, solution: Solution, routing: bool) -> None:
+        """Fill in `timings` and `states`, and with `routing` also `table`."""
+        data, network = self.problem.data, self.problem.network
+        _schedule_all(data, network, self.table, solution, self.timings, self.states, routing)
 
-    def _make_room(self, room: int) -> None:
-        self.room, self.traffic = room, new_traffic(self.problem.network, room, self._halt)
-        self.records["top"] = self.traffic.counts["top"]
+    def _allocate_table(self, capacity: int) -> None:
+        self.capacity = capacity
+        self.table = new_table(self.problem.network, capacity, self._stop_flag)
+        self.timings["first_reservation"] = self.table.counters["top"]
 
-    def _trips(self, agenda: Solution, jobs: Sequence[str]) -> Iterator[Trip]:
-        drives, loads = self._drives(agenda, jobs)
-        if self.problem.routed and self.traffic.counts["top"][0] <= _MAX_TIDIED_CLAIMS:
-            tidy(self.problem.network, self.traffic, drives, self.problem.whole)
-        for (slot, origin, goal, _, first, end, *period), job in zip(
-            drives.tolist(), loads, strict=True
+    def _trips(self, solution: Solution, job_names: Sequence[str]) -> Iterator[Trip]:
+        """Yield a `Trip` for each drive, empty or loaded, of the solution last evaluated."""
+        problem, table = self.problem, self.table
+        drives, carried = self._drives(solution, job_names)
+        if problem.vehicles_can_collide and table.counters["top"][0] <= _MAX_RESERVATIONS_TO_DELAY:
+            delay_departures(problem.network, table, drives, problem.integral)
+        for (resource, origin, goal, _, first, end, depart, arrive), job in zip(
+            drives.tolist(), carried, strict=True
         ):
-            driven = hops(self.traffic.claims[first:end]) or [(goal, period[0], period[1])]
-            vehicle = slot - self.problem.works.first_vehicle + 1
-            yield Trip(vehicle=vehicle, job=job, route=self._route(origin, driven))
+            hops = route_hops(table.reservations[first:end]) or [(goal, depart, arrive)]
+            vehicle = resource - problem.data.first_vehicle + 1
+            yield Trip(vehicle=vehicle, job=job, route=self._visits(origin, hops))
 
-    def _drives(self, agenda: Solution, jobs: Sequence[str]) -> tuple[np.ndarray, list[str | None]]:
-        """The drives of the agenda that was timed last, and the job that each carries."""
-        works, nodes = self.problem.works, self.problem.nodes
-        parked: dict[int, tuple[int, float]] = {}
-        drives, loads = [], list[str | None]()
-        for position, task in enumerate(agenda.tasks[agenda.queue]):
-            if (vehicle := int(task["slot"])) < works.first_vehicle:
+    def _drives(
+        self, solution: Solution, job_names: Sequence[str]
+    ) -> tuple[np.ndarray, list[str | None]]:
+        """Return the DRIVE records of the solution last evaluated, and each one's job or None."""
+        data, nodes = self.problem.data, self.problem.nodes
+        parked: dict[int, tuple[int, float]] = {}  # by vehicle: where and since when
+        drives, carried = [], list[str | None]()
+        for position, task in enumerate(solution.tasks[solution.order]):
+            if (vehicle := int(task["resource"])) < data.first_vehicle:
                 continue
-            origin, goal, record = int(task["origin"]), int(task["goal"]), self.records[position]
+            origin, goal, timing = int(task["origin"]), int(task["goal"]), self.timings[position]
             place, free = parked.get(vehicle, (DEPOT, 0.0))
-            if works.travel[0, place, origin] == works.stranded:
+            job = job_names[task["job"]]
+            if data.travel[EMPTY, place, origin] == data.unreachable_time:
                 raise NoPlanError(
                     f"no plan was found: a vehicle cannot leave {quoted(nodes[place])} "
-                    f"for {quoted(nodes[origin])}, where job {quoted(jobs[task['job']])} waits; "
+                    f"for {quoted(nodes[origin])}, where job {quoted(job)} waits; "
                     f"try a way back, more vehicles than {self.problem.vehicles}, or more time"
                 )
-            tops = record["top"], record["turn"], self.records["top"][position + 1]
-            periods = (
-                (free, free + works.travel[0, place, origin]),
-                (record["start"], record["end"]),
+            offsets = (
+                timing["first_reservation"],
+                timing["first_loaded_reservation"],
+                self.timings["first_reservation"][position + 1],
             )
-            for loaded, way in enumerate(((place, origin), (origin, goal))):
-                if way[0] != way[1]:
-                    first, end = tops[loaded : loaded + 2] if self.mapped else (0, 0)
-                    driven = hops(self.traffic.claims[first:end])
-                    period = (driven[0][1], driven[-1][2]) if driven else periods[loaded]
-                    drives.append((vehicle, *way, loaded, first, end, *period))
-                    loads.append(jobs[task["job"]] if loaded else None)
-            parked[vehicle] = goal, record["end"]
-        return np.array(drives, DRIVE), loads
+            unrouted_periods = (
+                (free, free + data.travel[EMPTY, place, origin]),
+                (timing["start"], timing["end"]),
+            )
+            for loaded, (source, target) in enumerate(((place, origin), (origin, goal))):
+                if source != target:
+                    first, end = offsets[loaded : loaded + 2] if self.has_roads else (0, 0)
+                    hops = route_hops(self.table.reservations[first:end])
+                    period = (hops[0][1], hops[-1][2]) if hops else unrouted_periods[loaded]
+                    drives.append((vehicle, source, target, loaded, first, end, *period))
+                    carried.append(job if loaded else None)
+            parked[vehicle] = goal, timing["end"]
+        return np.array(drives, DRIVE), carried
 
-    def _route(self, origin: int, driven: Sequence[Hop]) -> tuple[Visit, ...]:
-        nodes, departures, arrivals = zip(*driven, strict=True)
+    def _visits(self, origin: int, hops: Sequence[Hop]) -> tuple[Visit, ...]:
+        """Convert the times on the roads of a route to the times at its nodes."""
+        nodes, departures, arrivals = zip(*hops, strict=True)
         stops = zip(
             (origin, *nodes), (departures[0], *arrivals), (*departures, arrivals[-1]), strict=True
         )
@@ -148,30 +168,32 @@ class Timer:
         return tuple(Visit(self.problem.nodes[n], seconds(a), seconds(d)) for n, a, d in stops)
 
 
-def _likely_room(problem: Problem) -> int:
-    """Too little room means routing again, which takes long on a large map."""
-    travel, times = problem.works.travel, problem.network.arcs["time"]
-    drive = travel[travel < problem.works.stranded].mean()
-    road = times[times < math.inf].mean()
-    roads = min(drive / road, math.sqrt(len(problem.nodes))) if road else 0
-    return max(_CLAIMS_PER_STEP, int(_CLAIMS_PER_ROAD * roads)) * problem.steps
+def _estimate_capacity(problem: Problem) -> int:
+    """Estimate the reservations needed. Too few means routing again, which is slow on big maps."""
+    travel, times = problem.data.travel, problem.network.arcs["time"]
+    mean_drive = travel[travel < problem.data.unreachable_time].mean()
+    mean_road = times[times < math.inf].mean()
+    roads = min(mean_drive / mean_road, math.sqrt(len(problem.nodes))) if mean_road else 0
+    return max(_MIN_RESERVATIONS_PER_STEP, int(_RESERVATIONS_PER_ROAD * roads)) * problem.steps
 
 
 @kernel
-def _run(
-    works: ShopData,
+def _schedule_all(
+    data: ShopData,
     network: Network,
-    traffic: Traffic,
-    agenda: Solution,
-    records: np.ndarray,
-    clocks: np.ndarray,
+    table: ReservationTable,
+    solution: Solution,
+    timings: np.ndarray,
+    states: np.ndarray,
     routing: bool,
 ) -> None:
-    reset(works, clocks, DEPOT)
-    size = len(agenda.queue)
+    """Run a forward pass over the whole order."""
+    reset_states(data, states, DEPOT)
+    size = len(solution.order)
     if routing:
-        route_queue(works, network, traffic, agenda, records, signed(0), size, clocks, signed(0))
-    for position in range(0 if routing else size):
-        task, record = agenda.tasks[agenda.queue[position]], records[position]
-        record.start, record.spent = forward(works.travel[0], clocks, task)
-        record.end = record.start + task.time
+        schedule_routed(data, network, table, solution, timings, signed(0), size, states, signed(0))
+    else:
+        for position in range(size):
+            task, timing = solution.tasks[solution.order[position]], timings[position]
+            timing.start, timing.busy = schedule_forward(data.travel[EMPTY], states, task)
+            timing.end = timing.start + task.time

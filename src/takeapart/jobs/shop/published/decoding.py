@@ -1,4 +1,8 @@
-"""Active decoding, section 2.7: a step takes the first gap on its machine that is long enough."""
+"""Active scheduling for the whale algorithms (section 2.7).
+
+An operation is inserted into the first gap on its machine that is long enough, so it may run before
+operations that precede it in the order. Trips are not inserted into gaps.
+"""
 
 from typing import NamedTuple
 
@@ -7,78 +11,106 @@ import numpy as np
 from takeapart.jobs.shop.problem.build import Problem
 from takeapart.jobs.shop.problem.evaluation import (
     DEPOT,
+    EMPTY,
     ShopData,
     Solution,
-    forward,
-    reset,
-    route_queue,
+    reset_states,
+    schedule_forward,
+    schedule_routed,
 )
-from takeapart.jobs.shop.problem.plan import Timer
+from takeapart.jobs.shop.problem.plan import Evaluator
 from takeapart.jobs.shop.routing.network import Network
-from takeapart.jobs.shop.routing.time_windows import Traffic
+from takeapart.jobs.shop.routing.time_windows import ReservationTable
 from takeapart.search.kernels.compiling import Ints, inlined, kernel, signed
 from takeapart.search.portfolio.single import Portfolio
 
 
-class Board(NamedTuple):
-    """What timing works with. Each machine's steps are a list in order of time, ended by -1."""
+class ActiveScheduler(NamedTuple):
+    """The inputs and working arrays of `schedule_actively`.
 
-    works: ShopData
+    Each machine's operations form a linked list of positions, in order of time and ended by -1.
+    """
+
+    data: ShopData
     network: Network
-    traffic: Traffic
-    records: np.ndarray
-    clocks: np.ndarray
-    routing: bool
-    first: Ints  # by slot
-    following: Ints  # by position in the queue
+    table: ReservationTable
+    timings: np.ndarray  # by position: a TIMING record
+    states: np.ndarray  # by resource: a RESOURCE_STATE record
+    routing: bool  # whether trips are routed around each other
+    first: Ints  # by resource: the position of the machine's earliest operation
+    following: Ints  # by position: the position of the next operation on the same machine
 
 
-class ActiveTimer(Timer):
-    """For queues in which each trip is followed by its work."""
+class ActiveEvaluator(Evaluator):
+    """An `Evaluator` that schedules actively. Each trip must directly precede its operation."""
 
     def __init__(self, problem: Problem, portfolio: Portfolio[Solution] | None = None) -> None:
         super().__init__(problem, portfolio)
-        self._lists = np.zeros(problem.works.slots, np.int64), np.zeros(2 * problem.steps, np.int64)
+        self._first = np.zeros(problem.data.resources, np.int64)
+        self._following = np.zeros(2 * problem.steps, np.int64)
 
-    def board(self, routing: bool) -> Board:
-        works, network = self.problem.works, self.problem.network
-        return Board(works, network, self.traffic, self.records, self.clocks, routing, *self._lists)
+    def scheduler(self, routing: bool) -> ActiveScheduler:
+        """Return this evaluator's arrays in the form that kernels take."""
+        return ActiveScheduler(
+            self.problem.data,
+            self.problem.network,
+            self.table,
+            self.timings,
+            self.states,
+            routing,
+            self._first,
+            self._following,
+        )
 
-    def _time(self, agenda: Solution, routing: bool) -> None:
-        time_actively(self.board(routing), agenda)
+    def _evaluate(self, solution: Solution, routing: bool) -> None:
+        schedule_actively(self.scheduler(routing), solution)
 
 
 @kernel
-def time_actively(board: Board, agenda: Solution) -> float:
-    """Returns the makespan. A trip gives way to those before it: section 2.6.2."""
-    works, records, clocks, makespan = board.works, board.records, board.clocks, 0.0
-    reset(works, clocks, DEPOT)
-    for slot in range(works.slots):
-        board.first[slot] = -1
-    for at in range(0, len(agenda.queue), 2):
-        trip, work = agenda.tasks[agenda.queue[at]], agenda.tasks[agenda.queue[at + 1]]
-        if board.routing:
-            route_queue(
-                works, board.network, board.traffic, agenda, records, at, at + 1, clocks, at
+def schedule_actively(scheduler: ActiveScheduler, solution: Solution) -> float:
+    """Time a solution and return its makespan. A trip gives way to earlier ones (section 2.6.2)."""
+    data, timings, states, makespan = scheduler.data, scheduler.timings, scheduler.states, 0.0
+    reset_states(data, states, DEPOT)
+    for resource in range(data.resources):
+        scheduler.first[resource] = -1
+    for position in range(0, len(solution.order), 2):
+        trip = solution.tasks[solution.order[position]]
+        operation = solution.tasks[solution.order[position + 1]]
+        if scheduler.routing:
+            schedule_routed(
+                data,
+                scheduler.network,
+                scheduler.table,
+                solution,
+                timings,
+                position,
+                position + 1,
+                states,
+                position,
             )
-            records[at + 2].top = records[at + 1].top
+            timings[position + 2].first_reservation = timings[position + 1].first_reservation
         else:
-            records[at].start, records[at].spent = forward(works.travel[0], clocks, trip)
-            records[at].end = records[at].start + trip.time
-        _insert(board, at + 1, signed(work.slot), clocks[work.job].time, work.time)
-        clocks[work.job].time = records[at + 1].end
-        makespan = max(makespan, records[at + 1].end)
+            timing = timings[position]
+            timing.start, timing.busy = schedule_forward(data.travel[EMPTY], states, trip)
+            timing.end = timing.start + trip.time
+        ready = states[operation.job].time
+        _insert_in_gap(scheduler, position + 1, signed(operation.resource), ready, operation.time)
+        states[operation.job].time = timings[position + 1].end
+        makespan = max(makespan, timings[position + 1].end)
     return makespan
 
 
 @inlined
-def _insert(board: Board, position: int, slot: int, ready: float, time: float) -> None:
-    records, before, after = board.records, -1, board.first[slot]
-    while after >= 0 and ready + time > records[after].start:
-        ready, before, after = max(ready, records[after].end), after, board.following[after]
-    records[position].start, records[position].end = ready, ready + time
-    board.following[position] = after
+def _insert_in_gap(
+    scheduler: ActiveScheduler, position: int, machine: int, ready: float, time: float
+) -> None:
+    """Schedule the operation at `position` in the machine's first gap after `ready` that fits."""
+    timings, before, after = scheduler.timings, -1, scheduler.first[machine]
+    while after >= 0 and ready + time > timings[after].start:
+        ready, before, after = max(ready, timings[after].end), after, scheduler.following[after]
+    timings[position].start, timings[position].end = ready, ready + time
+    scheduler.following[position] = after
     if before < 0:
-        board.first[slot] = position
+        scheduler.first[machine] = position
     else:
-        board.following[before] = position
+        scheduler.following[before] = position

@@ -1,6 +1,8 @@
-"""Whales in the three-part continuous encoding of section 2.2.
+"""The encoding (section 2.2), the population and the main loop that WOA and IWOA share.
 
-A position has a gene for each step three times over: for the order, the machine and the vehicle.
+A whale is one individual: a vector of real genes between -`boundary` and `boundary`, which the
+paper calls its position. It has three segments, each with one gene per step. The first gives the
+order of the steps, the second their machines, and the third their vehicles.
 """
 
 from collections.abc import Callable
@@ -9,8 +11,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from takeapart.jobs.shop.problem.build import Problem
-from takeapart.jobs.shop.problem.evaluation import ShopData, Solution, blank_tasks, settle
-from takeapart.jobs.shop.published.decoding import ActiveTimer, Board, time_actively
+from takeapart.jobs.shop.problem.evaluation import ShopData, Solution, apply_choices, new_tasks
+from takeapart.jobs.shop.published.decoding import (
+    ActiveEvaluator,
+    ActiveScheduler,
+    schedule_actively,
+)
 from takeapart.search.algorithm import population_size
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import (
@@ -28,163 +34,182 @@ from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
 from takeapart.search.published.operators import copy
 from takeapart.search.published.sorting import sort_by
 
-R = TypeVar("R")
+P = TypeVar("P")
 
-# The rows after the members and their children:
+# The last three rows of a population: the local search's current whale, its trial neighbour, and
+# the best whale so far.
 SHAKEN, TRIAL, BEST = -3, -2, -1
 
 
-class Pod(NamedTuple):
+class Population(NamedTuple):
+    """The whales, one in each row, and the working arrays of their operators.
+
+    There are `size` rows for members, `size` for children, and then SHAKEN, TRIAL and BEST.
+    """
+
     rng: Bits
-    size: int
-    steps: int
-    boundary: float  # delta
-    job_at: Ints
-    positions: Floats
-    costs: Floats
-    rank: Ints  # rows: the members, and then those for children
-    agenda: Solution  # of the position that was arranged last
-    ids: Ints  # of its order genes, from the largest
-    upcoming: Ints  # by job
-    trips: Ints
-    loads: Floats  # by slot
-    places: Ints  # by slot
-    stalled: Ints  # an array of one: generations since the best improved
+    size: int  # the number of members
+    steps: int  # the length of each of a whale's three segments
+    boundary: float  # the largest magnitude of a gene, the paper's delta
+    job_offset: Ints  # by job: its first step
+    whales: Floats  # by row and gene
+    makespans: Floats  # by row; infinite if the row has not been evaluated
+    ranking: Ints  # rows: the first `size` hold the members, and the others are free for children
+    solution: Solution  # of the whale that was decoded last
+    sorted_genes: Ints  # scratch: the indexes of a whale's order genes, from the largest gene
+    next_step: Ints  # scratch, by job: its next step to decode
+    trips: Ints  # scratch: the steps whose trips the vehicle search will try
+    workloads: Floats  # scratch, by resource: its busy time
+    places: Ints  # scratch, by resource: where a vehicle stands
+    stagnation: Ints  # one element: the generations since the best whale improved
     stop_flag: Flags
 
 
-def new_pod(problem: Problem, budget: Budget, stop_flag: Flags) -> Pod:
-    steps, slots = problem.steps, problem.works.slots
+def new_population(problem: Problem, budget: Budget, stop_flag: Flags) -> Population:
+    steps, resources = problem.steps, problem.data.resources
     size = population_size(budget, 3 * steps)
-    return Pod(
+    rows = 2 * size - SHAKEN
+    return Population(
         rng=new_rng(budget.seed, 0),
         size=size,
         steps=steps,
         boundary=float(budget.parameters["boundary"]),
-        job_at=problem.job_at,
-        positions=np.zeros((2 * size - SHAKEN, 3 * steps)),
-        costs=np.full(2 * size - SHAKEN, np.inf),
-        rank=np.arange(2 * size),
-        agenda=Solution(np.zeros(2 * steps, np.uint32), blank_tasks(problem.job_at)),
-        ids=np.arange(steps),
-        upcoming=problem.job_at.copy(),
+        job_offset=problem.job_offset,
+        whales=np.zeros((rows, 3 * steps)),
+        makespans=np.full(rows, np.inf),
+        ranking=np.arange(2 * size),
+        solution=Solution(np.zeros(2 * steps, np.uint32), new_tasks(problem.job_offset)),
+        sorted_genes=np.arange(steps),
+        next_step=problem.job_offset.copy(),
         trips=np.zeros(steps, np.int64),
-        loads=np.zeros(slots),
-        places=np.zeros(slots, np.int64),
-        stalled=np.zeros(1, np.int64),
+        workloads=np.zeros(resources),
+        places=np.zeros(resources, np.int64),
+        stagnation=np.zeros(1, np.int64),
         stop_flag=stop_flag,
     )
 
 
-def hunt(
+def run_generations(
     problem: Problem,
     portfolio: Portfolio[Solution],
-    start: Callable[[ShopData, Pod, R], None],
-    generation: Callable[[Board, Pod, R, float], None],
-    rates: R,
+    initialise: Callable[[ShopData, Population, P], None],
+    generation: Callable[[ActiveScheduler, Population, P, float], None],
+    parameters: P,
 ) -> None:
-    pod, timer = (
-        new_pod(problem, portfolio.budget, portfolio.stop_flag),
-        ActiveTimer(problem, portfolio),
-    )
+    """Run a whale algorithm, given as two kernels, until the portfolio stops.
 
-    def agenda(row: int) -> Solution:
-        arrange(problem.works, pod, pod.positions[row])
-        return Solution(pod.agenda.queue.copy(), pod.agenda.tasks.copy())
+    `initialise` fills rows, and marks each with a makespan of 0. `generation` makes one generation,
+    and its last argument is the share of the budget that is spent. Both get `parameters`.
+    """
+    population = new_population(problem, portfolio.budget, portfolio.stop_flag)
+    evaluator, routing = ActiveEvaluator(problem, portfolio), problem.vehicles_can_collide
 
-    def best() -> SearchUpdate[Solution]:
-        cost = float(pod.costs[BEST])
-        return (
-            SearchUpdate(agenda(BEST), problem.seconds(cost)) if cost < np.inf else SearchUpdate()
-        )
+    def solution_of(row: int) -> Solution:
+        decode(problem.data, population, population.whales[row])
+        return Solution(population.solution.order.copy(), population.solution.tasks.copy())
+
+    def best_update() -> SearchUpdate[Solution]:
+        if (makespan := float(population.makespans[BEST])) < np.inf:
+            return SearchUpdate(solution_of(BEST), problem.seconds(makespan))
+        return SearchUpdate()
 
     def generations() -> Search[Solution]:
-        _assess(timer.board(problem.routed), pod)
-        portfolio.offer(best())
+        _evaluate_initial(evaluator.scheduler(routing), population)
+        portfolio.offer(best_update())
         while True:
-            before = pod.costs[BEST]
-            generation(timer.board(problem.routed), pod, rates, portfolio.fraction)
-            yield best() if pod.costs[BEST] < before else SearchUpdate()
+            previous_best = population.makespans[BEST]
+            generation(evaluator.scheduler(routing), population, parameters, portfolio.fraction)
+            yield best_update() if population.makespans[BEST] < previous_best else SearchUpdate()
 
-    portfolio.call(start, problem.works, pod, rates)
-    # Timing one whale makes room for the routes of all, and leaves a plan if time is short.
-    portfolio.offer(timer.update(agenda(0)))
+    portfolio.call(initialise, problem.data, population, parameters)
+    # Evaluating one whale sizes the reservation table for all, and gives a plan if time is short.
+    portfolio.offer(evaluator.search_update(solution_of(0)))
     portfolio.run([generations()])
 
 
 @kernel
-def _assess(board: Board, pod: Pod) -> None:
-    """Evaluate the first whales, which a start marks with a cost of 0."""
-    for row in range(2 * pod.size):
-        if not pod.costs[row]:
-            evaluate(board, pod, row)
-    rank(pod)
+def _evaluate_initial(scheduler: ActiveScheduler, population: Population) -> None:
+    """Evaluate and rank the initial whales, which are marked with a makespan of 0."""
+    for row in range(2 * population.size):
+        if not population.makespans[row]:
+            evaluate(scheduler, population, row)
+    rank_whales(population)
 
 
 @inlined
-def rank(pod: Pod) -> None:
-    sort_by(pod.costs, pod.rank, 1.0)
+def rank_whales(population: Population) -> None:
+    """Sort `ranking` by makespan, so that the best of members and children become the members."""
+    sort_by(population.makespans, population.ranking, 1.0)
 
 
 @inlined
 def choice_of(gene: float, count: int, boundary: float) -> int:
-    """Eq. 23, counted from 0."""
+    """Map a gene to one of `count` choices, numbered from 0 (Eq. 23)."""
     return int((gene + boundary) / (2 * boundary) * max(0, count - 1) + 0.5)
 
 
 @inlined
 def gene_of(choice: int, count: int, boundary: float) -> float:
+    """Return a gene that `choice_of` maps to `choice`."""
     return boundary * (2 * choice / (count - 1) - 1) if count > 1 else 0.0
 
 
 @kernel
-def arrange(works: ShopData, pod: Pod, position: Floats) -> None:
-    """Fill in the agenda. The largest order gene names the job that goes first: the LPV rule."""
-    queue, tasks = pod.agenda
-    sort_by(position, pod.ids, -1.0)
-    copy(pod.job_at, pod.upcoming)
-    for at in range(pod.steps):
-        job = tasks[2 * pod.ids[at]].job
-        step = pod.upcoming[job]
-        pod.upcoming[job] += 1
-        machine = choice_of(position[pod.steps + step], options_of(works, step), pod.boundary)
-        vehicle = choice_of(position[2 * pod.steps + step], fleet_of(works), pod.boundary)
-        tasks[2 * step].choice = works.first_vehicle + vehicle
-        tasks[2 * step + 1].choice = signed(works.option_at[step]) + machine
-        settle(works, tasks, step)
-        queue[2 * at], queue[2 * at + 1] = 2 * step, 2 * step + 1
+def decode(data: ShopData, population: Population, whale: Floats) -> None:
+    """Write a whale's solution to `population.solution`.
+
+    Each order gene belongs to a job. From the largest gene down, each one appends its job's next
+    step. This is the largest position value (LPV) rule.
+    """
+    (order, tasks), steps, boundary = population.solution, population.steps, population.boundary
+    sort_by(whale, population.sorted_genes, -1.0)
+    copy(population.job_offset, population.next_step)
+    for rank in range(steps):
+        job = tasks[2 * population.sorted_genes[rank]].job
+        step = population.next_step[job]
+        population.next_step[job] += 1
+        machine = choice_of(whale[steps + step], option_count(data, step), boundary)
+        vehicle = choice_of(whale[2 * steps + step], vehicle_count(data), boundary)
+        tasks[2 * step].choice = data.first_vehicle + vehicle
+        tasks[2 * step + 1].choice = signed(data.option_offset[step]) + machine
+        apply_choices(data, tasks, step)
+        order[2 * rank], order[2 * rank + 1] = 2 * step, 2 * step + 1
 
 
 @inlined
-def options_of(works: ShopData, step: int) -> int:
-    return signed(works.option_at[step + 1]) - signed(works.option_at[step])
+def option_count(data: ShopData, step: int) -> int:
+    return signed(data.option_offset[step + 1]) - signed(data.option_offset[step])
 
 
 @inlined
-def fleet_of(works: ShopData) -> int:
-    return works.slots - works.first_vehicle
+def vehicle_count(data: ShopData) -> int:
+    return data.resources - data.first_vehicle
 
 
 @routine
-def evaluate(board: Board, pod: Pod, row: int) -> float:
-    """Set a row's makespan, and keep it if it is the best so far. Once time is up, it has none."""
-    pod.costs[row] = np.inf
-    if not pod.stop_flag[0]:
-        arrange(board.works, pod, pod.positions[row])
-        pod.costs[row] = time_actively(board, pod.agenda)
-    if pod.costs[row] < pod.costs[BEST]:
-        replace(pod, BEST, row)
-        pod.stalled[0] = 0
-    return float(pod.costs[row])
+def evaluate(scheduler: ActiveScheduler, population: Population, row: int) -> float:
+    """Set and return a row's makespan, and copy the whale to BEST if it is the best so far.
+
+    Once the search has been stopped, the makespan is infinite.
+    """
+    population.makespans[row] = np.inf
+    if not population.stop_flag[0]:
+        decode(scheduler.data, population, population.whales[row])
+        population.makespans[row] = schedule_actively(scheduler, population.solution)
+    if population.makespans[row] < population.makespans[BEST]:
+        copy_whale(population, row, BEST)
+        population.stagnation[0] = 0
+    return float(population.makespans[row])
 
 
 @inlined
-def replace(pod: Pod, row: int, source: int) -> None:
-    copy(pod.positions[source], pod.positions[row])
-    pod.costs[row] = pod.costs[source]
+def copy_whale(population: Population, source: int, target: int) -> None:
+    """Copy the genes and the makespan from one row to another."""
+    copy(population.whales[source], population.whales[target])
+    population.makespans[target] = population.makespans[source]
 
 
 @inlined
-def scatter(pod: Pod, row: int) -> None:
-    for at in range(3 * pod.steps):
-        pod.positions[row, at] = pod.boundary * (2 * uniform(pod.rng) - 1)
+def randomise_whale(population: Population, row: int) -> None:
+    for gene in range(3 * population.steps):
+        population.whales[row, gene] = population.boundary * (2 * uniform(population.rng) - 1)

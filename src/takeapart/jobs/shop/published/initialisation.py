@@ -1,85 +1,121 @@
-"""IWOA's first whales, section 2.3: global, local and random choices, chaos and opposition."""
+"""IWOA's initial population (section 2.3).
 
-from takeapart.jobs.shop.problem.evaluation import DEPOT, ShopData
-from takeapart.jobs.shop.published.encoding import Pod, arrange, fleet_of, gene_of, options_of
+A chaotic map draws all genes. Global or local selection then sets the machine and vehicle genes of
+some whales greedily, to balance the workloads. Opposition-based learning adds negated whales.
+"""
+
+from takeapart.jobs.shop.problem.evaluation import DEPOT, EMPTY, ShopData
+from takeapart.jobs.shop.published.encoding import (
+    Population,
+    decode,
+    gene_of,
+    option_count,
+    vehicle_count,
+)
 from takeapart.search.kernels.compiling import Bits, Floats, inlined, routine, signed
 from takeapart.search.kernels.rng import random_int, uniform
 
 
 @routine
-def seed(works: ShopData, pod: Pod, globally: int, locally: int, opposed: int) -> None:
-    """The opposites go to the rows for children, so that the best of both kinds stay."""
-    for row in range(pod.size):
-        if pod.stop_flag[0]:
+def initialise_whales(
+    data: ShopData, population: Population, global_count: int, local_count: int, opposite_count: int
+) -> None:
+    """Create the members, of which the given numbers use global and local selection.
+
+    The opposites go into the rows for children, so that ranking keeps the best of both kinds.
+    """
+    for row in range(population.size):
+        if population.stop_flag[0]:
             return
-        position, chaos = pod.positions[row], uniform(pod.rng)
-        for at in range(len(position)):
-            chaos = gauss_map(pod.rng, chaos)
-            position[at] = pod.boundary * (2 * chaos - 1)
-        if row < globally + locally:
-            _spread_work(works, pod, position, row >= globally)
-            _spread_trips(works, pod, position, row >= globally)
-        pod.costs[row] = 0.0
-    for number in range(opposed):
-        original, row = pod.positions[number * pod.size // opposed], pod.size + number
-        for at in range(len(original)):
-            pod.positions[row, at] = -original[at]  # Eq. 26
-        pod.costs[row] = 0.0
+        whale, chaos = population.whales[row], uniform(population.rng)
+        for gene in range(len(whale)):
+            chaos = gauss_map(population.rng, chaos)
+            whale[gene] = population.boundary * (2 * chaos - 1)
+        if row < global_count + local_count:
+            _select_machines(data, population, whale, row >= global_count)
+            _select_vehicles(data, population, whale, row >= global_count)
+        population.makespans[row] = 0.0
+    for number in range(opposite_count):
+        original = population.whales[number * population.size // opposite_count]
+        row = population.size + number
+        for gene in range(len(original)):
+            population.whales[row, gene] = -original[gene]  # Eq. 26
+        population.makespans[row] = 0.0
 
 
 @inlined
 def gauss_map(rng: Bits, value: float) -> float:
-    """Eq. 25. It would stay at 0, which rounding can reach, so it starts afresh there."""
+    """Return the next value of the Gauss map (Eq. 25).
+
+    Rounding can lead to 0, where the map would stay, so 0 is replaced with a random value.
+    """
     return 1 / value % 1 or uniform(rng)
 
 
 @inlined
-def _spread_work(works: ShopData, pod: Pod, position: Floats, local: bool) -> None:
-    """Each step takes the machine with the least work. `local` forgets the work of other jobs."""
-    tasks = pod.agenda.tasks
-    for at in range(pod.steps):
-        other = at if local else random_int(pod.rng, at + 1)
-        pod.ids[at] = pod.ids[other]
-        pod.ids[other] = at
-    for at in range(pod.steps):
-        step = pod.ids[at]
-        if not at or (local and step == pod.job_at[tasks[2 * step].job]):
-            _rest(pod)
-        first, best = signed(works.option_at[step]), 0
-        for number in range(options_of(works, step)):
-            new, old = works.options[first + number], works.options[first + best]
-            if pod.loads[new.slot] + new.time < pod.loads[old.slot] + old.time:
+def _select_machines(data: ShopData, population: Population, whale: Floats, local: bool) -> None:
+    """Give each step the machine whose workload would then be least.
+
+    Global selection takes the steps in random order. `local` selection takes them job by job, and
+    resets the workloads for each job.
+    """
+    tasks, steps = population.solution.tasks, population.sorted_genes
+    workloads = population.workloads
+    for index in range(population.steps):  # a Fisher-Yates shuffle, unless `local`
+        other = index if local else random_int(population.rng, index + 1)
+        steps[index] = steps[other]
+        steps[other] = index
+    for index in range(population.steps):
+        step = steps[index]
+        if not index or (local and step == population.job_offset[tasks[2 * step].job]):
+            _reset_workloads(population)
+        first, best = signed(data.option_offset[step]), 0
+        for number in range(option_count(data, step)):
+            new, old = data.options[first + number], data.options[first + best]
+            if workloads[new.resource] + new.time < workloads[old.resource] + old.time:
                 best = number
-        pod.loads[works.options[first + best].slot] += works.options[first + best].time
-        position[pod.steps + step] = gene_of(best, options_of(works, step), pod.boundary)
+        chosen = data.options[first + best]
+        workloads[chosen.resource] += chosen.time
+        whale[population.steps + step] = gene_of(
+            best, option_count(data, step), population.boundary
+        )
 
 
 @inlined
-def _spread_trips(works: ShopData, pod: Pod, position: Floats, local: bool) -> None:
-    """Likewise for the vehicles, as if they never met."""
-    arrange(works, pod, position)
-    for at in range(pod.steps):
-        step = at if local else signed(pod.agenda.queue[2 * at]) // 2
-        trip = pod.agenda.tasks[2 * step]
-        if not at or (local and step == pod.job_at[trip.job]):
-            _rest(pod)
-        if trip.slot >= works.first_vehicle:
-            best, minimum = signed(trip.slot), _drives(works, pod, signed(trip.slot), step)
-            for slot in range(works.first_vehicle, works.slots):
-                if _drives(works, pod, slot, step) < minimum:
-                    best, minimum = slot, _drives(works, pod, slot, step)
-            pod.loads[best], pod.places[best] = minimum, trip.goal
-            vehicle = best - works.first_vehicle
-            position[2 * pod.steps + step] = gene_of(vehicle, fleet_of(works), pod.boundary)
+def _select_vehicles(data: ShopData, population: Population, whale: Floats, local: bool) -> None:
+    """Give each trip the vehicle whose driving time would then be least, ignoring collisions.
+
+    Global selection takes the trips in the whale's order, and `local` selection job by job.
+    """
+    decode(data, population, whale)
+    for index in range(population.steps):
+        step = index if local else signed(population.solution.order[2 * index]) // 2
+        trip = population.solution.tasks[2 * step]
+        if not index or (local and step == population.job_offset[trip.job]):
+            _reset_workloads(population)
+        if trip.resource >= data.first_vehicle:
+            best = signed(trip.resource)
+            least = _workload_with_trip(data, population, best, step)
+            for vehicle in range(data.first_vehicle, data.resources):
+                workload = _workload_with_trip(data, population, vehicle, step)
+                if workload < least:
+                    best, least = vehicle, workload
+            population.workloads[best], population.places[best] = least, trip.goal
+            whale[2 * population.steps + step] = gene_of(
+                best - data.first_vehicle, vehicle_count(data), population.boundary
+            )
 
 
 @inlined
-def _drives(works: ShopData, pod: Pod, slot: int, step: int) -> float:
-    trip = pod.agenda.tasks[2 * step]
-    return float(pod.loads[slot] + works.travel[0, pod.places[slot], trip.origin] + trip.time)
+def _workload_with_trip(data: ShopData, population: Population, vehicle: int, step: int) -> float:
+    """Return what a vehicle's driving time would be if it also made the trip of `step`."""
+    trip = population.solution.tasks[2 * step]
+    empty_drive = data.travel[EMPTY, population.places[vehicle], trip.origin]
+    return float(population.workloads[vehicle] + empty_drive + trip.time)
 
 
 @inlined
-def _rest(pod: Pod) -> None:
-    for slot in range(len(pod.loads)):
-        pod.loads[slot], pod.places[slot] = 0.0, DEPOT
+def _reset_workloads(population: Population) -> None:
+    """Set all workloads to 0, and put the vehicles back at the depot."""
+    for resource in range(len(population.workloads)):
+        population.workloads[resource], population.places[resource] = 0.0, DEPOT

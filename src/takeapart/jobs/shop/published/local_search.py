@@ -1,140 +1,160 @@
-"""IWOA's local search, section 2.5. It changes genes, so a whale stays a position."""
+"""IWOA's local search (section 2.5): variable neighbourhood search, then a search over vehicles.
+
+The moves change a whale's genes and not its decoded solution, so the result is a whale again.
+"""
 
 from takeapart.jobs.shop.problem.evaluation import ShopData
-from takeapart.jobs.shop.published.decoding import Board
+from takeapart.jobs.shop.published.decoding import ActiveScheduler
 from takeapart.jobs.shop.published.encoding import (
     SHAKEN,
     TRIAL,
-    Pod,
+    Population,
     choice_of,
+    copy_whale,
     evaluate,
-    fleet_of,
     gene_of,
-    options_of,
-    replace,
+    option_count,
+    vehicle_count,
 )
 from takeapart.search.kernels.compiling import Floats, inlined, routine, signed
 from takeapart.search.kernels.rng import random_int, uniform
 from takeapart.search.published.sorting import sort_by
 
-SWAP, INSERT, MACHINE = range(3)  # N1 to N3
+# The paper's neighbourhoods N1 to N3: swap the order genes of two different jobs, move an order
+# gene to an earlier rank, and give a step another machine.
+SWAP, INSERT, MACHINE = range(3)
 
 
 @routine
-def search_neighbourhoods(board: Board, pod: Pod, row: int, rounds: int) -> None:
-    """Shake the whale, and descend through the three neighbourhoods in turn."""
-    shaken, trial = len(pod.costs) + SHAKEN, len(pod.costs) + TRIAL
+def search_neighbourhoods(
+    scheduler: ActiveScheduler, population: Population, row: int, rounds: int
+) -> None:
+    """Improve the whale in `row` by variable neighbourhood search.
+
+    Each round shakes a copy with a random move, and then descends through the three neighbourhoods
+    in turn. The copy replaces the whale unless it is worse.
+    """
+    data, whales, makespans = scheduler.data, population.whales, population.makespans
+    shaken, trial = len(makespans) + SHAKEN, len(makespans) + TRIAL
     for _ in range(rounds):
-        replace(pod, shaken, row)
-        move(board.works, pod, pod.positions[shaken], random_int(pod.rng, MACHINE + 1))
-        evaluate(board, pod, shaken)
-        kind, ties = SWAP, 0
-        while kind <= MACHINE and not pod.stop_flag[0]:
-            replace(pod, trial, shaken)
-            if not move(board.works, pod, pod.positions[trial], kind):
-                kind += 1
+        copy_whale(population, row, shaken)
+        move_to_neighbour(data, population, whales[shaken], random_int(population.rng, MACHINE + 1))
+        evaluate(scheduler, population, shaken)
+        neighbourhood, ties = SWAP, 0
+        while neighbourhood <= MACHINE and not population.stop_flag[0]:
+            copy_whale(population, shaken, trial)
+            if not move_to_neighbour(data, population, whales[trial], neighbourhood):
+                neighbourhood += 1
                 continue
-            change = evaluate(board, pod, trial) - pod.costs[shaken]
-            _accept(pod, shaken, trial)
-            # A tie starts the descent again, which on a plateau would never end.
+            change = evaluate(scheduler, population, trial) - makespans[shaken]
+            _accept_trial(population, shaken, trial)
+            # A tie restarts the descent. Ties are limited, or it would never leave a plateau.
             ties = 0 if change < 0 else ties + (change == 0)
-            kind = SWAP if change <= 0 and ties <= pod.steps else kind + 1
-        if pod.costs[shaken] <= pod.costs[row]:
-            replace(pod, row, shaken)
+            neighbourhood = SWAP if change <= 0 and ties <= population.steps else neighbourhood + 1
+        if makespans[shaken] <= makespans[row]:
+            copy_whale(population, shaken, row)
 
 
 @routine
-def move(works: ShopData, pod: Pod, position: Floats, kind: int) -> bool:
-    """False if the neighbourhood is empty."""
-    if kind == MACHINE:
-        return _change_machine(works, pod, position)
-    if len(pod.job_at) <= 2:
-        return False
-    ids, tasks = pod.ids, pod.agenda.tasks
-    sort_by(position, ids, -1.0)
+def move_to_neighbour(
+    data: ShopData, population: Population, whale: Floats, neighbourhood: int
+) -> bool:
+    """Change a whale to a random neighbour. Return False if the neighbourhood is empty."""
+    if neighbourhood == MACHINE:
+        return _change_machine(data, population, whale)
+    if len(population.job_offset) <= 2:
+        return False  # With one job there is only one order.
+    genes, tasks, rng = population.sorted_genes, population.solution.tasks, population.rng
+    sort_by(whale, genes, -1.0)
     a = b = 0
-    while a == b or (kind == SWAP and tasks[2 * ids[a]].job == tasks[2 * ids[b]].job):
-        a, b = random_int(pod.rng, pod.steps), random_int(pod.rng, pod.steps)
+    while a == b or (neighbourhood == SWAP and tasks[2 * genes[a]].job == tasks[2 * genes[b]].job):
+        a, b = random_int(rng, population.steps), random_int(rng, population.steps)
     a, b = min(a, b), max(a, b)
-    for other in range(a if kind == SWAP else b - 1, a - 1, -1):
-        position[ids[other]], position[ids[b]] = position[ids[b]], position[ids[other]]
+    # An insertion swaps the gene of rank b with each gene before it, down to rank a.
+    for other in range(a if neighbourhood == SWAP else b - 1, a - 1, -1):
+        whale[genes[other]], whale[genes[b]] = whale[genes[b]], whale[genes[other]]
     return True
 
 
 @inlined
-def _change_machine(works: ShopData, pod: Pod, position: Floats) -> bool:
-    flexible = 0
-    for step in range(pod.steps):
-        flexible += options_of(works, step) > 1
-    left = random_int(pod.rng, flexible)
-    for step in range(pod.steps):
-        count = options_of(works, step)
-        if count > 1 and not left:
-            old = choice_of(position[pod.steps + step], count, pod.boundary)
-            new = (old + 1 + random_int(pod.rng, count - 1)) % count
-            position[pod.steps + step] = gene_of(new, count, pod.boundary)
+def _change_machine(data: ShopData, population: Population, whale: Floats) -> bool:
+    """Give a random step another machine. Return False if no step has a choice."""
+    flexible_steps = 0
+    for step in range(population.steps):
+        flexible_steps += option_count(data, step) > 1
+    to_skip = random_int(population.rng, flexible_steps)
+    for step in range(population.steps):
+        count = option_count(data, step)
+        if count > 1 and not to_skip:
+            old = choice_of(whale[population.steps + step], count, population.boundary)
+            new = (old + 1 + random_int(population.rng, count - 1)) % count
+            whale[population.steps + step] = gene_of(new, count, population.boundary)
             return True
-        left -= count > 1
+        to_skip -= count > 1
     return False
 
 
 @routine
-def relieve_vehicles(board: Board, pod: Pod, row: int) -> None:
-    """Offer each trip to the idlest other vehicle, first those of the one that ends last."""
-    works, trial = board.works, len(pod.costs) + TRIAL
-    if fleet_of(works) < 2:
+def search_vehicles(scheduler: ActiveScheduler, population: Population, row: int) -> None:
+    """Try each trip of the whale in `row` on the least busy other vehicle.
+
+    The trips of the vehicle that finishes last are tried first.
+    """
+    data, states, trial = scheduler.data, scheduler.states, len(population.makespans) + TRIAL
+    vehicles = vehicle_count(data)
+    if vehicles < 2:
         return
-    replace(pod, trial, row)
-    evaluate(board, pod, trial)
-    _add_up_drives(board, pod)
-    last = works.first_vehicle
-    for slot in range(works.first_vehicle, works.slots):
-        last = slot if board.clocks[slot].time > board.clocks[last].time else last
+    copy_whale(population, row, trial)
+    evaluate(scheduler, population, trial)
+    _sum_driving_times(scheduler, population)
+    last = data.first_vehicle
+    for vehicle in range(data.first_vehicle, data.resources):
+        last = vehicle if states[vehicle].time > states[last].time else last
     count = 0
-    for constraining in True, False:
-        for step in range(pod.steps):
-            slot = signed(pod.agenda.tasks[2 * step].slot)
-            if slot >= works.first_vehicle and (slot == last) == constraining:
-                pod.trips[count] = step
+    for of_last_vehicle in True, False:
+        for step in range(population.steps):
+            resource = signed(population.solution.tasks[2 * step].resource)
+            if resource >= data.first_vehicle and (resource == last) == of_last_vehicle:
+                population.trips[count] = step
                 count += 1
-    for step in pod.trips[:count]:
-        if pod.stop_flag[0]:
+    for step in population.trips[:count]:
+        if population.stop_flag[0]:
             return
-        gene = 2 * pod.steps + step
-        idlest = _idlest(
-            works, pod, choice_of(pod.positions[row, gene], fleet_of(works), pod.boundary)
-        )
-        replace(pod, trial, row)
-        pod.positions[trial, gene] = gene_of(idlest, fleet_of(works), pod.boundary)
-        evaluate(board, pod, trial)
-        if _accept(pod, row, trial):
-            _add_up_drives(board, pod)
+        gene = 2 * population.steps + step
+        current = choice_of(population.whales[row, gene], vehicles, population.boundary)
+        other = _least_busy_vehicle(data, population, current)
+        copy_whale(population, row, trial)
+        population.whales[trial, gene] = gene_of(other, vehicles, population.boundary)
+        evaluate(scheduler, population, trial)
+        if _accept_trial(population, row, trial):
+            _sum_driving_times(scheduler, population)
 
 
 @inlined
-def _add_up_drives(board: Board, pod: Pod) -> None:
-    """Of the whale that was timed last."""
-    queue, tasks = pod.agenda
-    for slot in range(len(pod.loads)):
-        pod.loads[slot] = 0.0
-    for at in range(0, len(queue), 2):
-        pod.loads[tasks[queue[at]].slot] += board.records[at].spent
+def _sum_driving_times(scheduler: ActiveScheduler, population: Population) -> None:
+    """Set `workloads` to each vehicle's busy time in the whale that was evaluated last."""
+    order, tasks = population.solution
+    for resource in range(len(population.workloads)):
+        population.workloads[resource] = 0.0
+    for position in range(0, len(order), 2):
+        population.workloads[tasks[order[position]].resource] += scheduler.timings[position].busy
 
 
 @inlined
-def _idlest(works: ShopData, pod: Pod, busy: int) -> int:
-    loads, minimum = pod.loads[works.first_vehicle :], int(busy == 0)
-    for vehicle in range(len(loads)):
-        if vehicle != busy and loads[vehicle] < loads[minimum]:
-            minimum = vehicle
-    return minimum
+def _least_busy_vehicle(data: ShopData, population: Population, excluded: int) -> int:
+    """Return the least busy vehicle other than `excluded`. Both are numbered from 0."""
+    workloads, best = population.workloads[data.first_vehicle :], 1 if excluded == 0 else 0
+    for vehicle in range(len(workloads)):
+        if vehicle != excluded and workloads[vehicle] < workloads[best]:
+            best = vehicle
+    return best
 
 
 @inlined
-def _accept(pod: Pod, row: int, trial: int) -> bool:
-    """A better whale always, and an equal one half the time."""
-    change = pod.costs[trial] - pod.costs[row]
-    if change < 0 or (change == 0 and uniform(pod.rng) < 0.5):
-        replace(pod, row, trial)
+def _accept_trial(population: Population, row: int, trial: int) -> bool:
+    """Copy `trial` to `row` if it is better, or half the time if equal. Return whether it was."""
+    change = population.makespans[trial] - population.makespans[row]
+    if change < 0 or (change == 0 and uniform(population.rng) < 0.5):
+        copy_whale(population, trial, row)
         return True
     return False

@@ -1,11 +1,22 @@
-"""The plain whale optimisation algorithm, as section 2.1 gives it."""
+"""The plain whale optimisation algorithm (WOA), as section 2.1 gives it.
+
+A whale is a vector of real genes for the order, the machines and the vehicles; see `encoding`. In
+each generation every whale makes one of three moves: it encircles the best whale, spirals around
+the best whale, or moves relative to a random whale. The last kind dies out as the budget is spent.
+"""
 
 import math
 
 from takeapart.jobs.shop.problem.build import Problem
 from takeapart.jobs.shop.problem.evaluation import ShopData, Solution
-from takeapart.jobs.shop.published.decoding import Board
-from takeapart.jobs.shop.published.encoding import BEST, Pod, evaluate, hunt, scatter
+from takeapart.jobs.shop.published.decoding import ActiveScheduler
+from takeapart.jobs.shop.published.encoding import (
+    BEST,
+    Population,
+    evaluate,
+    randomise_whale,
+    run_generations,
+)
 from takeapart.search.algorithm import Algorithm
 from takeapart.search.kernels.compiling import Floats, kernel, routine
 from takeapart.search.kernels.rng import random_int, uniform
@@ -16,42 +27,51 @@ PARAMETERS = {"population": 80, "boundary": 1.0, "spiral": 1.0}
 
 
 def _search(problem: Problem, portfolio: Portfolio[Solution]) -> None:
-    hunt(problem, portfolio, _start, _generation, float(portfolio.budget.parameters["spiral"]))
+    spiral = float(portfolio.budget.parameters["spiral"])
+    run_generations(problem, portfolio, _initialise, _generation, spiral)
 
 
 @kernel
-def _start(_: ShopData, pod: Pod, __: float) -> None:
-    for row in range(pod.size):
-        scatter(pod, row)
-        pod.costs[row] = 0.0
+def _initialise(_data: ShopData, population: Population, _spiral: float) -> None:
+    for row in range(population.size):
+        randomise_whale(population, row)
+        population.makespans[row] = 0.0
 
 
 @kernel
-def _generation(board: Board, pod: Pod, spiral: float, spent: float) -> None:
-    for number in range(pod.size):
-        own = pod.positions[pod.rank[number]]
-        swim(pod, own, own, spiral, spent)
-    for number in range(pod.size):
-        own = pod.positions[pod.rank[number]]
-        for at in range(len(own)):
-            own[at] = max(-pod.boundary, min(pod.boundary, own[at]))
-        evaluate(board, pod, pod.rank[number])
+def _generation(
+    scheduler: ActiveScheduler, population: Population, spiral: float, progress: float
+) -> None:
+    """Move every whale in place, then clip its genes to the bounds and evaluate it."""
+    for rank in range(population.size):
+        whale = population.whales[population.ranking[rank]]
+        move_whale(population, whale, whale, spiral, progress)
+    for rank in range(population.size):
+        whale = population.whales[population.ranking[rank]]
+        for gene in range(len(whale)):
+            whale[gene] = max(-population.boundary, min(population.boundary, whale[gene]))
+        evaluate(scheduler, population, population.ranking[rank])
 
 
 @routine
-def swim(pod: Pod, old: Floats, new: Floats, spiral: float, spent: float) -> bool:
-    """Eqs. 16 to 22. Returns whether the whale took the spiral."""
-    rng, a = pod.rng, 2 - 2 * spent
-    pull, weight = 2 * a * uniform(rng) - a, 2 * uniform(rng)  # A and C
-    leader, factor, spirals = pod.positions[BEST], -pull, False
-    if abs(pull) > 1:
-        leader = pod.positions[pod.rank[random_int(rng, pod.size)]]
+def move_whale(
+    population: Population, old: Floats, new: Floats, spiral: float, progress: float
+) -> bool:
+    """Move the whale `old` and write it to `new` (Eqs. 16 to 22). Return whether it spiralled.
+
+    `spiral` is the spiral's shape constant, and `progress` the share of the budget that is spent.
+    """
+    rng, a = population.rng, 2 - 2 * progress
+    coefficient_a, coefficient_c = 2 * a * uniform(rng) - a, 2 * uniform(rng)
+    target, factor, spiralled = population.whales[BEST], -coefficient_a, False
+    if abs(coefficient_a) > 1:
+        target = population.whales[population.ranking[random_int(rng, population.size)]]
     elif uniform(rng) >= 0.5:
         turn = uniform(rng)
-        factor, spirals = math.exp(spiral * turn) * math.cos(2 * math.pi * turn), True
-    for at in range(len(old)):
-        new[at] = leader[at] + factor * abs(weight * leader[at] - old[at])
-    return spirals
+        factor, spiralled = math.exp(spiral * turn) * math.cos(2 * math.pi * turn), True
+    for gene in range(len(old)):
+        new[gene] = target[gene] + factor * abs(coefficient_c * target[gene] - old[gene])
+    return spiralled
 
 
 WOA = Algorithm(_search, GENERATIONS, PARAMETERS)

@@ -1,4 +1,8 @@
-"""A floor as arrays, with the quickest drives between its places."""
+"""The road map as a directed graph for routing, with the shortest times to every place.
+
+A place is a node where drives begin or end. A lane is a set of roads that holds one vehicle at a
+time. The shortest times serve as the travel matrix, and as the heuristic of the A* search.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,99 +12,115 @@ import numpy as np
 from takeapart.model.floor import Floor
 from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel, record_dtype
 
-JUNCTION, BAY, YARD = 0, 1, 2
+# The kinds of node. A vehicle blocks a JUNCTION for as long as it is there, a BAY only at the
+# instants when it arrives and leaves, and a PARKING node (the depot or the exit) never.
+JUNCTION, BAY, PARKING = 0, 1, 2
 
+# One direction of a road.
 ARC = record_dtype(
-    [("start", np.int32), ("end", np.int32), ("lane", np.int32), ("time", np.float64, 2)],
+    [
+        ("start", np.int32),  # a node
+        ("end", np.int32),  # a node
+        ("lane", np.int32),  # lanes are numbered after the nodes
+        ("time", np.float64, 2),  # for an empty and a loaded vehicle; infinite if closed to it
+    ],
     align=True,
 )
-ENTRY = record_dtype([("key", np.float64), ("index", np.int64)])
+HEAP_ENTRY = record_dtype([("key", np.float64), ("index", np.int64)])
 
 
 class Network(NamedTuple):
-    """Nodes are numbered so that the places come first. Lanes are numbered after the nodes.
+    """The graph of a road map. Its nodes are numbered so that the places come first."""
 
-    An arc's `time` and `remaining` are by whether the vehicle is loaded, and infinite where closed.
-    """
-
-    arc_at: Ints
-    arcs: np.ndarray
-    kind: Ints
-    remaining: Floats  # by loaded, place to reach, node
-    clearance: float
+    arc_offset: Ints  # by node: where its outgoing arcs begin
+    arcs: np.ndarray  # ARC records, packed by their start
+    kind: Ints  # by node: JUNCTION, BAY or PARKING
+    time_to_goal: Floats  # by loaded, goal place and node: the shortest time, or infinity
+    clearance: float  # the least time between two vehicles' visits to a node
 
 
 def build_network(floor: Floor, nodes: list[str], places: int, clearance: float) -> Network:
-    """`nodes` begins with the places. Times are still in seconds, and `remaining` is unfilled."""
+    """Build the graph of a floor. The first `places` of `nodes` are the places.
+
+    The times are in seconds, and `time_to_goal` is left for `fill_times_to_goal`.
+    """
     index = {node: number for number, node in enumerate(nodes)}
     rows = []
     for link in {**floor.drives[0], **floor.drives[1]}:
-        drives = [known.get(link) for known in floor.drives]
+        drives = [allowed.get(link) for allowed in floor.drives]
         lane = next(drive.lane for drive in drives if drive)
         times = [drive.seconds if drive else math.inf for drive in drives]
         rows.append((index[link[0]], index[link[1]], len(nodes) + lane, times))
     arcs = np.array(sorted(rows), ARC)
-    kinds = [YARD if n in floor.yards else BAY if n in floor.bays else JUNCTION for n in nodes]
+    kinds = [PARKING if n in floor.parking else BAY if n in floor.bays else JUNCTION for n in nodes]
     return Network(
-        arc_at=np.searchsorted(arcs["start"], np.arange(len(nodes) + 1)).astype(np.uint32),
+        arc_offset=np.searchsorted(arcs["start"], np.arange(len(nodes) + 1)).astype(np.uint32),
         arcs=arcs,
         kind=np.array(kinds, np.uint8),
-        remaining=np.full((2, places, len(nodes)), math.inf),
+        time_to_goal=np.full((2, places, len(nodes)), math.inf),
         clearance=clearance,
     )
 
 
-def no_network() -> Network:
+def empty_network() -> Network:
+    """Return the network of a shop without roads, for kernels that take one in any case."""
     return build_network(Floor("", None, {}, ({}, {})), [], 0, 0.0)
 
 
-def fill_remaining(network: Network) -> None:
-    arcs = network.arcs[np.argsort(network.arcs["end"], kind="stable")]
-    into_at = np.searchsorted(arcs["end"], np.arange(len(network.kind) + 1)).astype(np.uint32)
-    heap = np.zeros(len(arcs) + 2, ENTRY)
-    for loaded, place in np.ndindex(network.remaining.shape[:2]):
-        _fill(network.remaining[loaded, place], loaded, place, into_at, arcs, heap)
+def fill_times_to_goal(network: Network) -> None:
+    """Compute `network.time_to_goal` from the times of the arcs."""
+    incoming = network.arcs[np.argsort(network.arcs["end"], kind="stable")]
+    offset = np.searchsorted(incoming["end"], np.arange(len(network.kind) + 1)).astype(np.uint32)
+    heap = np.zeros(len(incoming) + 2, HEAP_ENTRY)
+    for loaded, goal in np.ndindex(network.time_to_goal.shape[:2]):
+        _dijkstra(network.time_to_goal[loaded, goal], loaded, goal, offset, incoming, heap)
 
 
 @kernel
-def _fill(
-    times: Floats, loaded: int, place: int, into_at: Ints, arcs: np.ndarray, heap: np.ndarray
+def _dijkstra(
+    times: Floats,
+    loaded: int,
+    goal: int,
+    incoming_offset: Ints,
+    incoming: np.ndarray,
+    heap: np.ndarray,
 ) -> None:
-    """Dijkstra's search, backwards from a place."""
-    times[place] = 0.0
-    size = push(heap, 0, 0.0, place)
+    """Fill `times` with each node's shortest time to `goal`, by searching backwards from it."""
+    times[goal] = 0.0
+    size = heap_push(heap, 0, 0.0, goal)
     while size:
         time, node = heap[1].key, heap[1].index
-        size = pop(heap, size)
+        size = heap_pop(heap, size)
         if time > times[node]:
             continue
-        for number in range(into_at[node], into_at[node + 1]):
-            arc = arcs[number]
-            longer = time + arc.time[loaded]
-            if longer < times[arc.start]:
-                times[arc.start] = longer
-                size = push(heap, size, longer, arc.start)
+        for number in range(incoming_offset[node], incoming_offset[node + 1]):
+            arc = incoming[number]
+            via_node = time + arc.time[loaded]
+            if via_node < times[arc.start]:
+                times[arc.start] = via_node
+                size = heap_push(heap, size, via_node, arc.start)
 
 
 @inlined
-def push(heap: np.ndarray, size: int, key: float, item: int) -> int:
-    """Add to a binary heap whose least entry is number 1, and return its new size."""
-    at = size + 1
-    while at > 1 and heap[at >> 1].key > key:
-        heap[at] = heap[at >> 1]
-        at >>= 1
-    heap[at].key, heap[at].index = key, item
+def heap_push(heap: np.ndarray, size: int, key: float, index: int) -> int:
+    """Add an entry to a binary min-heap whose root is `heap[1]`, and return the new size."""
+    hole = size + 1
+    while hole > 1 and heap[hole >> 1].key > key:
+        heap[hole] = heap[hole >> 1]
+        hole >>= 1
+    heap[hole].key, heap[hole].index = key, index
     return size + 1
 
 
 @inlined
-def pop(heap: np.ndarray, size: int) -> int:
-    at, child = 1, 2
+def heap_pop(heap: np.ndarray, size: int) -> int:
+    """Remove the root, and return the new size."""
+    hole, child = 1, 2
     while child < size:
         child += child + 1 < size and heap[child + 1].key < heap[child].key
         if heap[size].key <= heap[child].key:
             break
-        heap[at] = heap[child]
-        at, child = child, 2 * child
-    heap[at] = heap[size]
+        heap[hole] = heap[child]
+        hole, child = child, 2 * child
+    heap[hole] = heap[size]
     return size - 1

@@ -1,220 +1,273 @@
-"""Routes that never collide: A* through the free time windows of nodes and lanes.
+"""Collision-free routing with time windows: A* over the free intervals of nodes and lanes.
 
-Each node and lane has a ring of claims in order of time. A window is known by the claim before
-it. Claims are a stack, so the latest routes can be withdrawn. A trip begins and ends in a bay or a
-yard, where a vehicle is in nobody's way; so a route always exists, and nothing can deadlock.
+Drives are routed one at a time, and each gives way to all that were routed before it. A route
+reserves each of its nodes and lanes for a period. A free interval (time window) is the gap between
+two consecutive reservations of a node or lane, and is identified by the reservation before it. The
+search labels each interval of a node with the earliest arrival in it.
+
+Every drive begins and ends at a bay or a parking node, where a waiting vehicle blocks nobody. So
+other vehicles can delay a drive but never prevent it, and nothing can deadlock.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from takeapart.jobs.shop.routing.network import BAY, ENTRY, JUNCTION, Network, pop, push
+from takeapart.jobs.shop.routing.network import (
+    BAY,
+    HEAP_ENTRY,
+    JUNCTION,
+    Network,
+    heap_pop,
+    heap_push,
+)
 from takeapart.search.kernels.compiling import Flags, inlined, record_dtype, routine, signed
 
-# Rounding must not shut a window that fits exactly.
-_LEEWAY = 1 + 1e-14
-# Among equal routes, follow the one that is nearest its end.
-_EAGER = 1 + 1e-12
-_ANYONE = -1
+# One road of a route: the node that it leads to, the time of departure and the time of arrival.
+Hop: TypeAlias = tuple[int, float, float]
 
-CLAIM = record_dtype(
+# A factor on times in comparisons, so that rounding cannot close an interval that fits exactly.
+_ROUNDING_FACTOR = 1 + 1e-14
+# A factor on the A* heuristic. Among equally good labels it favours the one nearest the goal.
+_HEURISTIC_WEIGHT = 1 + 1e-12
+# The `vehicle` of list heads and of reservations of lanes.
+_NO_VEHICLE = -1
+
+RESERVATION = record_dtype(
     [
         ("start", np.float64),
         ("end", np.float64),
-        ("before", np.int32),
-        ("after", np.int32),
-        ("node", np.int32),  # on a lane, the one that the vehicle is bound for
-        ("vehicle", np.int32),  # on a lane, _ANYONE
-        # The search's label for the window that follows:
-        ("search", np.int64),
-        ("arrive", np.float64),
-        ("left", np.float64),
-        ("parent", np.int32),
-        ("lane", np.int32),
+        ("previous", np.int32),  # the neighbours in the list of the same node or lane
+        ("next", np.int32),
+        ("node", np.int32),  # the reserved node; for a lane, the node that the vehicle drives to
+        ("vehicle", np.int32),  # its resource number; for a lane, _NO_VEHICLE
+        # The other fields are the A* label of the free interval after this reservation.
+        ("search", np.int64),  # the search that set the label; labels of earlier ones are void
+        ("arrival", np.float64),  # the earliest arrival in the interval
+        ("departure", np.float64),  # when the vehicle left the node before
+        ("parent", np.int32),  # the interval that it came from, or -1 at the origin
+        ("lane", np.int32),  # the lane that it came by
     ]
 )
-_COUNTS = record_dtype([("top", np.int64), ("search", np.int64), ("effort", np.int64)])
+_COUNTERS = record_dtype(
+    [
+        ("top", np.int64),  # the first unused index of `reservations`
+        ("search", np.int64),  # the number of the current A* search
+        ("expansions", np.int64),  # the labels expanded since a caller last reset this
+    ]
+)
 
 
-class Traffic(NamedTuple):
-    """The first claims are the heads of the rings. Once `stop_flag` is set, no route is found."""
+class ReservationTable(NamedTuple):
+    """The reservations of all routes, and the memory of the A* search.
 
-    counts: np.ndarray
-    claims: np.ndarray
-    heap: np.ndarray
-    stop_flag: Flags
+    Each node and lane has a circular doubly linked list of its reservations in order of time, whose
+    head is the record at the node's or lane's number. The other records are allocated as a stack,
+    so that the latest routes can be released.
+    """
 
-
-def new_traffic(network: Network, room: int, stop_flag: Flags) -> Traffic:
-    rings = max(len(network.kind), int(network.arcs["lane"].max(initial=-1)) + 1)
-    claims, counts = np.zeros(rings + room, CLAIM), np.zeros(1, _COUNTS)
-    heads = claims[:rings]
-    heads["start"], heads["end"], heads["vehicle"] = math.inf, -math.inf, _ANYONE
-    heads["before"] = heads["after"] = heads["node"] = np.arange(rings)
-    counts["top"] = rings
-    return Traffic(counts, claims, np.zeros(rings + room, ENTRY), stop_flag)
+    counters: np.ndarray  # one _COUNTERS record
+    reservations: np.ndarray  # RESERVATION records: the list heads, and then the stack
+    heap: np.ndarray  # the open labels of the search
+    stop_flag: Flags  # once it is set, no route is found
 
 
-def hops(claims: np.ndarray) -> list[tuple[int, float, float]]:
-    """The node, departure and arrival of each lane of a route, which is claimed from its end."""
-    lanes = claims[claims["vehicle"] == _ANYONE][::-1]
+def new_table(network: Network, capacity: int, stop_flag: Flags) -> ReservationTable:
+    """Return an empty table that can hold `capacity` reservations."""
+    lists = max(len(network.kind), int(network.arcs["lane"].max(initial=-1)) + 1)
+    reservations, counters = np.zeros(lists + capacity, RESERVATION), np.zeros(1, _COUNTERS)
+    heads = reservations[:lists]
+    heads["start"], heads["end"], heads["vehicle"] = math.inf, -math.inf, _NO_VEHICLE
+    heads["previous"] = heads["next"] = heads["node"] = np.arange(lists)
+    counters["top"] = lists
+    heap = np.zeros(lists + capacity, HEAP_ENTRY)
+    return ReservationTable(counters, reservations, heap, stop_flag)
+
+
+def route_hops(reservations: np.ndarray) -> list[Hop]:
+    """Return the hops of a route, given its reservations, which run from the goal backwards."""
+    lanes = reservations[reservations["vehicle"] == _NO_VEHICLE][::-1]
     return list(lanes[["node", "start", "end"]].tolist())
 
 
 @routine
-def drive(
+def reserve_route(
     network: Network,
-    traffic: Traffic,
+    table: ReservationTable,
     vehicle: int,
     origin: int,
     goal: int,
     ready: float,
     loaded: int,
-    backwards: int,
+    tie_break: int,
 ) -> float:
-    """Claim the route that arrives soonest, and return when; or infinity if memory is short.
+    """Reserve the route that leaves no earlier than `ready` and arrives soonest.
 
-    `backwards` tries each node's roads in the other order, which picks another of equal routes.
+    Return the time of arrival, or infinity if the table is full or its `stop_flag` is set. A
+    `tie_break` of 1 tries each node's arcs in reverse, which picks another of equally quick routes.
     """
-    claims, heap, counts = traffic.claims, traffic.heap, traffic.counts[0]
-    remaining = network.remaining[loaded, goal]
-    counts.search += 1
-    first = claims[origin]
-    first.search, first.arrive, first.parent = counts.search, ready, -1
-    size = push(heap, 0, ready + _EAGER * remaining[origin], origin)
-    while size and not traffic.stop_flag[0]:
-        key, window = heap[1].key, heap[1].index
-        size = pop(heap, size)
-        node, now = claims[window].node, claims[window].arrive
+    reservations, heap, counters = table.reservations, table.heap, table.counters[0]
+    time_to_goal = network.time_to_goal[loaded, goal]
+    counters.search += 1
+    label = reservations[origin]
+    label.search, label.arrival, label.parent = counters.search, ready, -1
+    size = heap_push(heap, 0, ready + _HEURISTIC_WEIGHT * time_to_goal[origin], origin)
+    while size and not table.stop_flag[0]:
+        key, interval = heap[1].key, heap[1].index
+        size = heap_pop(heap, size)
+        node, now = reservations[interval].node, reservations[interval].arrival
         if node == goal:
-            return now if _claim_route(network, traffic, vehicle, window) else math.inf
-        if key > now + _EAGER * remaining[node]:
-            continue
-        counts.effort += 1
-        low, high = signed(network.arc_at[node]), signed(network.arc_at[node + 1])
-        for number in range(low, high):
-            arc = network.arcs[low + high - 1 - number if backwards else number]
-            if arc.time[loaded] + remaining[arc.end] < math.inf:
-                size = _cross(network, traffic, vehicle, window, arc, loaded, remaining, size)
+            return now if _reserve_path(network, table, vehicle, interval) else math.inf
+        if key > now + _HEURISTIC_WEIGHT * time_to_goal[node]:
+            continue  # The label was improved after this entry was pushed.
+        counters.expansions += 1
+        first, end = signed(network.arc_offset[node]), signed(network.arc_offset[node + 1])
+        for number in range(first, end):
+            arc = network.arcs[first + end - 1 - number if tie_break else number]
+            if arc.time[loaded] + time_to_goal[arc.end] < math.inf:
+                size = _relax_arc(
+                    network, table, vehicle, interval, arc, loaded, time_to_goal, size
+                )
                 if size < 0:
                     return math.inf
     return math.inf
 
 
 @inlined
-def withdraw(traffic: Traffic, top: int) -> None:
-    claims, counts = traffic.claims, traffic.counts[0]
-    while counts.top > top:
-        counts.top -= 1
-        unlink(claims, counts.top)
+def release_from(table: ReservationTable, top: int) -> None:
+    """Release all reservations from index `top` on."""
+    reservations, counters = table.reservations, table.counters[0]
+    while counters.top > top:
+        counters.top -= 1
+        unlink(reservations, counters.top)
 
 
 @inlined
-def link(claims: np.ndarray, number: int, before: int) -> None:
-    """Insert a claim into a ring, right after the claim `before`."""
-    claim = claims[number]
-    claim.before, claim.after = before, claims[before].after
-    claims[claim.after].before = claims[before].after = number
+def link(reservations: np.ndarray, index: int, previous: int) -> None:
+    """Insert a reservation into a list, right after the reservation `previous`."""
+    new = reservations[index]
+    new.previous, new.next = previous, reservations[previous].next
+    reservations[new.next].previous = reservations[previous].next = index
 
 
 @inlined
-def unlink(claims: np.ndarray, number: int) -> None:
-    claim = claims[number]
-    claims[claim.before].after, claims[claim.after].before = claim.after, claim.before
+def unlink(reservations: np.ndarray, index: int) -> None:
+    """Take a reservation out of its list. It keeps its links, so it can be put back."""
+    old = reservations[index]
+    reservations[old.previous].next, reservations[old.next].previous = old.next, old.previous
 
 
 @inlined
-def _cross(
+def _relax_arc(
     network: Network,
-    traffic: Traffic,
+    table: ReservationTable,
     vehicle: int,
-    window: int,
+    interval: int,
     arc: np.record,
     loaded: int,
-    remaining: np.ndarray,
+    time_to_goal: np.ndarray,
     size: int,
 ) -> int:
-    """Label each window at the arc's end that `window` leads to. Returns the heap's size."""
-    claims, clearance, time = traffic.claims, network.clearance, arc.time[loaded]
-    leave = claims[window].arrive
-    held = network.kind[arc.start] == JUNCTION
-    here = window if held else _latest(claims, arc.start, leave)
-    lane, there = _latest(claims, arc.lane, leave), _latest(claims, arc.end, leave + time)
+    """Label each free interval at the arc's end that can be reached from `interval`.
+
+    `size` is that of the heap. Return its new size, or -1 if it is full.
+    """
+    reservations, clearance, time = table.reservations, network.clearance, arc.time[loaded]
+    departure = reservations[interval].arrival
+    at_junction = network.kind[arc.start] == JUNCTION
+    # The free intervals being tried: at the arc's start, on its lane and at its end.
+    here = interval if at_junction else _last_ended(reservations, arc.start, departure)
+    lane = _last_ended(reservations, arc.lane, departure)
+    there = _last_ended(reservations, arc.end, departure + time)
+    # Delay the departure until all three fit.
     while True:
-        earliest, here = _fit(claims, here, vehicle, leave, 0.0, clearance)
-        if held and here != window:
-            return size
-        leave, lane = _fit(claims, lane, vehicle, earliest, time, 0.0)
-        arrive, there = _fit(claims, there, vehicle, leave + time, 0.0, clearance)
-        if arrive > (leave + time) * _LEEWAY:
-            leave = arrive - time
-        elif leave == earliest:
-            # Whoever is in a bay can wait for any later window, so a bay needs one label.
-            stays = network.kind[arc.end] != JUNCTION
-            reached = signed(arc.end) if stays else there
-            label, search = claims[reached], traffic.counts[0].search
-            if label.search != search or arrive < label.arrive:
-                if size + 1 >= len(traffic.heap):
+        earliest, here = _first_fit(reservations, here, vehicle, departure, 0.0, clearance)
+        if at_junction and here != interval:
+            return size  # A vehicle cannot wait at a junction while another passes.
+        departure, lane = _first_fit(reservations, lane, vehicle, earliest, time, 0.0)
+        arrival, there = _first_fit(reservations, there, vehicle, departure + time, 0.0, clearance)
+        if arrival > (departure + time) * _ROUNDING_FACTOR:
+            departure = arrival - time
+        elif departure == earliest:
+            # Off a junction a vehicle can wait for any later interval, so the node needs only one
+            # label, which its list head holds.
+            can_wait = network.kind[arc.end] != JUNCTION
+            reached = signed(arc.end) if can_wait else there
+            label, search = reservations[reached], table.counters[0].search
+            if label.search != search or arrival < label.arrival:
+                if size + 1 >= len(table.heap):
                     return -1
-                label.search, label.arrive, label.left = search, arrive, leave
-                label.parent, label.lane = window, arc.lane
-                size = push(traffic.heap, size, arrive + _EAGER * remaining[arc.end], reached)
-            there = signed(claims[there].after)
-            if stays or there == arc.end:
+                label.search, label.arrival, label.departure = search, arrival, departure
+                label.parent, label.lane = interval, arc.lane
+                key = arrival + _HEURISTIC_WEIGHT * time_to_goal[arc.end]
+                size = heap_push(table.heap, size, key, reached)
+            there = signed(reservations[there].next)
+            if can_wait or there == arc.end:
                 return size
 
 
 @inlined
-def _latest(claims: np.ndarray, ring: int, time: float) -> int:
-    """The last claim that has ended by `time`."""
-    claim = signed(claims[ring].before)
-    while claims[claim].end > time * _LEEWAY * _LEEWAY:
-        claim = signed(claims[claim].before)
-    return claim
+def _last_ended(reservations: np.ndarray, head: int, time: float) -> int:
+    """Return the last reservation of a list that has ended by `time`, or else its `head`."""
+    index = signed(reservations[head].previous)
+    while reservations[index].end > time * _ROUNDING_FACTOR * _ROUNDING_FACTOR:
+        index = signed(reservations[index].previous)
+    return index
 
 
 @inlined
-def _fit(
-    claims: np.ndarray, window: int, vehicle: int, time: float, span: float, margin: float
+def _first_fit(
+    reservations: np.ndarray,
+    interval: int,
+    vehicle: int,
+    time: float,
+    duration: float,
+    margin: float,
 ) -> tuple[float, int]:
-    """The first time, and its window, at which `span` fits with a margin to others' claims."""
+    """Return the first start from `time` on at which `duration` fits, and its free interval.
+
+    The scan begins at `interval`. It keeps `margin` from the reservations of other vehicles.
+    """
     while True:
-        claim = claims[window]
-        after = claims[claim.after]
-        time = max(time, claim.end + (0.0 if claim.vehicle == vehicle else margin))
-        if time + span + (0.0 if after.vehicle == vehicle else margin) <= after.start * _LEEWAY:
-            return time, window
-        window = signed(claim.after)
+        before = reservations[interval]
+        after = reservations[before.next]
+        time = max(time, before.end + (0.0 if before.vehicle == vehicle else margin))
+        end = time + duration + (0.0 if after.vehicle == vehicle else margin)
+        if end <= after.start * _ROUNDING_FACTOR:
+            return time, interval
+        interval = signed(before.next)
 
 
 @inlined
-def _claim_route(network: Network, traffic: Traffic, vehicle: int, window: int) -> bool:
-    claims = traffic.claims
-    leave = claims[window].arrive
-    while window >= 0:
-        if traffic.counts[0].top + 3 > len(claims):
+def _reserve_path(network: Network, table: ReservationTable, vehicle: int, interval: int) -> bool:
+    """Reserve the labels' path from `interval` back to the origin. Return False if out of room."""
+    reservations = table.reservations
+    departure = reservations[interval].arrival
+    while interval >= 0:
+        if table.counters[0].top + 3 > len(reservations):
             return False
-        label = claims[window]
-        arrive = label.arrive if label.parent >= 0 else leave
+        label = reservations[interval]
+        arrival = label.arrival if label.parent >= 0 else departure
         kind = network.kind[label.node]
-        if kind == BAY and arrive < leave:
-            _claim(traffic, label.node, label.node, vehicle, leave, leave)
+        if kind == BAY and arrival < departure:
+            _reserve(table, label.node, label.node, vehicle, departure, departure)
         if kind == BAY or kind == JUNCTION:
-            _claim(
-                traffic, label.node, label.node, vehicle, arrive, arrive if kind == BAY else leave
-            )
+            end = arrival if kind == BAY else departure
+            _reserve(table, label.node, label.node, vehicle, arrival, end)
         if label.parent >= 0:
-            _claim(traffic, label.lane, label.node, _ANYONE, label.left, arrive)
-        window, leave = signed(label.parent), label.left
+            _reserve(table, label.lane, label.node, _NO_VEHICLE, label.departure, arrival)
+        interval, departure = signed(label.parent), label.departure
     return True
 
 
 @inlined
-def _claim(traffic: Traffic, ring: int, node: int, vehicle: int, start: float, end: float) -> None:
-    claims, counts = traffic.claims, traffic.counts[0]
-    before, claim = _latest(claims, ring, start), claims[counts.top]
-    claim.start, claim.end, claim.node, claim.vehicle = start, end, node, vehicle
-    link(claims, counts.top, before)
-    counts.top += 1
+def _reserve(
+    table: ReservationTable, head: int, node: int, vehicle: int, start: float, end: float
+) -> None:
+    """Add a reservation to the list of the node or lane `head`."""
+    reservations, counters = table.reservations, table.counters[0]
+    previous, new = _last_ended(reservations, head, start), reservations[counters.top]
+    new.start, new.end, new.node, new.vehicle = start, end, node, vehicle
+    link(reservations, counters.top, previous)
+    counters.top += 1
