@@ -3,14 +3,24 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import batches, cad, limits, lines, reading, recovery, sets, shops, startup
+from benchmarks import (
+    batches,
+    cad,
+    limits,
+    lines,
+    reading,
+    recovery,
+    sequence_and_crew,
+    shops,
+    startup,
+)
 
 SETS = {
-    "tsplib": sets.tsplib,
-    "soplib": sets.soplib,
-    "valves": sets.valves,
-    "small": sets.small,
-    "large": sets.large,
+    "tsplib": sequence_and_crew.tsplib,
+    "soplib": sequence_and_crew.soplib,
+    "valves": sequence_and_crew.valves,
+    "small": sequence_and_crew.small,
+    "large": sequence_and_crew.large,
     "reducer": recovery.reducer,
     "large-recovery": recovery.large_recovery,
     "scholl": lines.scholl,

@@ -11,13 +11,19 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 import takeapart
-from benchmarks.products import factory, plant, random_time_matrix, wreck
+from benchmarks.generators import (
+    damaged_modular_product,
+    grid_shop,
+    modular_product,
+    random_time_matrix,
+)
 from takeapart import Part, Product, Shop
+from takeapart.api.solving import solve
 from takeapart.model.part import DIRECTIONS
 from takeapart.model.shop import MAX_MACHINES, MAX_STEPS
 from takeapart.model.validation import MAX_PARTS
+from takeapart.registry.jobs import JOBS
 from takeapart.search.budget import Budget
-from takeapart.studies.running import JOBS, algorithms_of
 
 _TIME_LIMITS = (0, 1, 2, 4)  # seconds
 _INTERRUPT_DELAYS = (0.3, 1.5, 3.5)  # seconds from the start of a run to Ctrl-C
@@ -60,7 +66,7 @@ def scattered_product(size=MAX_PARTS, max_distance=40, share=1.0, **settings):
 
 def selective_product():
     """Return a product of `MAX_PARTS` parts, half of them targets, with either-or precedence."""
-    whole = plant(MAX_PARTS, 8)
+    whole = modular_product(MAX_PARTS, 8)
     return whole.with_settings(targets=list(whole.by_id)[::2], cycle=600)
 
 
@@ -99,7 +105,7 @@ CASES = [
     ("crew", "one worker", lambda: scattered_product(workers=1), False),
     ("crew", "2,000 workers", lambda: scattered_product(workers=2000), False),
     ("crew", "30 parts, for CP-SAT", lambda: scattered_product(30, share=0.3), False),
-    ("recover", "damaged", lambda: wreck(MAX_PARTS), False),
+    ("recover", "damaged", lambda: damaged_modular_product(MAX_PARTS), False),
     ("line", "shortest cycle", lambda: scattered_product(stations=500), False),
     ("line", "two sides, three objectives", lambda: scattered_product(**_TWO_SIDED_LINE), True),
     (
@@ -108,19 +114,19 @@ CASES = [
         lambda: scattered_product(14, cycle=150, **_TWO_SIDED_LINE),
         False,
     ),
-    ("shop", "6 vehicles on 25 nodes", lambda: factory(_JOB_COUNT, 5, 20, 6, 5), True),
-    ("shop", "50 vehicles on 900 nodes", lambda: factory(_JOB_COUNT, 5, 100, 50, 30), False),
+    ("shop", "6 vehicles on 25 nodes", lambda: grid_shop(_JOB_COUNT, 5, 20, 6, 5), True),
+    ("shop", "50 vehicles on 900 nodes", lambda: grid_shop(_JOB_COUNT, 5, 100, 50, 30), False),
     ("shop", "no vehicles", lambda: unrouted_shop(_JOB_COUNT, 5, MAX_MACHINES, 10, 0), True),
     ("shop", "1,000 vehicles", lambda: unrouted_shop(_JOB_COUNT, 5, MAX_MACHINES, 3, 1000), False),
     ("shop", "4,000 steps, for CP-SAT", lambda: unrouted_shop(800, 5, MAX_MACHINES, 1, 20), False),
     ("shop", "45 steps, for CP-SAT", lambda: unrouted_shop(9, 5, 14, 14, 2), False),
-    ("shop", "20 vehicles on 19,881 nodes", lambda: factory(_JOB_COUNT, 5, 500, 20, 141), False),
+    ("shop", "20 vehicles on 19,881 nodes", lambda: grid_shop(_JOB_COUNT, 5, 500, 20, 141), False),
 ]
 
 
 def limits(*_):
     for number, (job, name, _, published) in enumerate(CASES):
-        for algorithm in algorithms_of(job) if published else ["auto"]:
+        for algorithm in JOBS[job].algorithms() if published else ["auto"]:
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
                 first_plan, overrun, interrupt_lag, finishing = pool.submit(
                     measure, number, algorithm
@@ -142,8 +148,10 @@ def measure(number, algorithm):
     job, _, make, _ = CASES[number]
     subject = make()
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    JOBS[job](subject, algorithm, Budget.of(time_limit=0))  # Compiles the kernels.
-    results = {limit: JOBS[job](subject, algorithm, Budget.of(limit)) for limit in _TIME_LIMITS}
+    solve(JOBS[job], subject, algorithm, Budget.of(time_limit=0))  # Compiles the kernels.
+    results = {
+        limit: solve(JOBS[job], subject, algorithm, Budget.of(limit)) for limit in _TIME_LIMITS
+    }
     first_plan = results[0].progress[0][0]
     overrun = max(r.seconds - max(limit, r.progress[0][0]) for limit, r in results.items())
     # If the first plan takes long, add delays that fall after it, to interrupt the search proper.
@@ -170,7 +178,7 @@ def _measure_interrupt(job, subject, algorithm, delay):
         budget = Budget.of(
             600, on_progress=lambda now: starts.append(time.perf_counter() - now.seconds)
         )
-        result = JOBS[job](subject, algorithm, budget)
+        result = solve(JOBS[job], subject, algorithm, budget)
         timer.cancel()
     except (KeyboardInterrupt, takeapart.NoPlanError):
         return time.perf_counter() - due, 0.0

@@ -11,7 +11,7 @@ import math
 from functools import cache
 from itertools import combinations, pairwise, permutations
 
-from benchmarks.oracles import scope
+from benchmarks.oracles import removal_scope
 from takeapart.jobs import rules
 from takeapart.jobs.line.settings import with_line_defaults
 
@@ -24,7 +24,7 @@ def front(product):
     """Return the objective values of the best plans, sorted, or [] if there is no plan."""
     product = with_line_defaults(product)
     settings = product.settings
-    done, wanted, removals = scope(product)
+    done, wanted, removals = removal_scope(product)
     optional = sorted({step.part.id for step in removals} - wanted)
     total = int(sum(part.time for part in product.parts))
     cycles = [settings.cycle]
@@ -103,7 +103,7 @@ class _Enumerator:
         return sum(self.parts[part].time for part in parts)
 
     def ready_time(self, part, out):
-        return rules.readiness(self.product, rules.Removal(self.parts[part], None), out)[0]
+        return rules.ready_time(self.product, rules.Removal(self.parts[part], None), out)[0]
 
     def can_follow(self, parts, earlier):
         """Whether precedence lets all `parts` be removed, in some order, after `earlier`."""

@@ -12,7 +12,8 @@ from python_calamine import CalamineWorkbook
 import takeapart
 from benchmarks import line_oracle
 from benchmarks.common import best_known, peak_megabytes
-from benchmarks.products import workpiece
+from benchmarks.generators import random_line_product
+from takeapart.model.errors import InfeasibleError
 
 _CAR_OBJECTIVES = ("stations", "seniors", "idle", "fatigue")
 _SMALL_LINE_COUNT = 45
@@ -92,7 +93,7 @@ def small_lines(_, seed):
         hits, proved, finished = 0, 0, dict.fromkeys(sizes, 0)
         for index in range(_SMALL_LINE_COUNT):
             size = sizes[index // 3 % 3]
-            product = workpiece(seed + index, size, walking)
+            product = random_line_product(seed + index, size, walking)
             with multiprocessing.get_context("spawn").Pool(1) as pool:
                 try:
                     expected = pool.apply_async(line_oracle.front, [product]).get(_ORACLE_SECONDS)
@@ -103,8 +104,7 @@ def small_lines(_, seed):
                 names, is_proved = result.settings["objectives"], result.status == "optimal"
                 found = [[plan.objectives[k] for k in names] for plan in result.plans]
             except takeapart.NoPlanError as error:
-                # Only its message says whether a plan was proved impossible, or just not found.
-                found, is_proved = [], "exists" in str(error)
+                found, is_proved = [], isinstance(error, InfeasibleError)
             same = len(found) == len(expected) and np.allclose(found, expected)
             if not same:
                 yield f"seed {seed + index}: {found} in place of {expected}", None

@@ -10,12 +10,12 @@ from itertools import combinations, permutations
 from takeapart.jobs import rules
 from takeapart.jobs.rules import Removal
 from takeapart.jobs.sequence.check import cost
-from takeapart.model.worth import appraise
+from takeapart.model.valuation import appraise
 
 _TICKS_PER_SECOND = 10**6  # CP-SAT needs whole numbers
 
 
-def scope(product):
+def removal_scope(product):
     """Return the parts already out, those that must come out, and all useful removals."""
     done = product.expand(product.settings.done)
     wanted = product.expand(product.settings.targets or product.by_id) - done
@@ -34,7 +34,7 @@ def scope(product):
 
 def least_cost(product):
     """Return the optimum of `sequence`, by dynamic programming over (parts out, last removal)."""
-    done, wanted, removals = scope(product)
+    done, wanted, removals = removal_scope(product)
     added = {
         (a, b): cost(product, [removals[a], removals[b]]) - cost(product, [removals[a]])
         for a, b in permutations(range(len(removals)), 2)
@@ -48,7 +48,7 @@ def least_cost(product):
                 best = min(best, *values.values())
             times = dict.fromkeys(out, 0.0)
             for b, step in enumerate(removals):
-                if step.part.id not in out and rules.readiness(product, step, times)[0] == 0:
+                if step.part.id not in out and rules.ready_time(product, step, times)[0] == 0:
                     value = min(value + added[a, b] for a, value in values.items())
                     following.setdefault(out | {step.part.id}, {})[b] = value
         layer = following
@@ -63,7 +63,7 @@ def most_profit(product, targets=None, everything=False):
     """
     product = product.as_found()
     settings, worth = product.settings, appraise(product)
-    done, _, removals = scope(product.with_settings(targets=[]))
+    done, _, removals = removal_scope(product.with_settings(targets=[]))
     parts = [part for part in product.parts if part.id not in done]
 
     @cache
@@ -101,7 +101,7 @@ def most_profit(product, targets=None, everything=False):
             best = max([best, *profits(out - done, min(values.values()))])
             times = dict.fromkeys(out, 0.0)
             for b, step in enumerate(removals):
-                if step.part.id not in out and rules.readiness(product, step, times)[0] == 0:
+                if step.part.id not in out and rules.ready_time(product, step, times)[0] == 0:
                     value = min(value + step_cost(a, b) for a, value in values.items())
                     following.setdefault(out | {step.part.id}, {})[b] = value
         layer = following
@@ -110,7 +110,7 @@ def most_profit(product, targets=None, everything=False):
 
 def least_makespan(product):
     """Return the optimum of `crew`, by trying every order of starts and choice of workers."""
-    done, wanted, removals = scope(product)
+    done, wanted, removals = removal_scope(product)
     settings = product.settings
     counts = {tool.name: tool.count for tool in product.tools}
     clashes = {*product.clashes, *((b, a) for a, b in product.clashes)}
@@ -129,7 +129,7 @@ def least_makespan(product):
             best = min(best, max(out.values()))
             return
         for step in (step for step in removals if step.part.id not in out):
-            ready, _ = rules.readiness(product, step, out)
+            ready, _ = rules.ready_time(product, step, out)
             for worker in range(min(len(worker_states) + 1, settings.workers)):
                 last, free = worker_states[worker] if worker < len(worker_states) else (None, 0.0)
                 change = rules.changeover(product, last, step) if last else 0.0
@@ -144,11 +144,11 @@ def least_makespan(product):
     return best
 
 
-def proved_makespan(product, seconds):
+def cp_sat_makespan_bounds(product, seconds):
     """Return a lower and an upper bound for `crew` from CP-SAT, to within a millisecond."""
     from ortools.sat.python import cp_model
 
-    done, wanted, removals = scope(product)
+    done, wanted, removals = removal_scope(product)
     settings, model = product.settings, cp_model.CpModel()
     time = {step.part.id: round(step.part.time * _TICKS_PER_SECOND) for step in removals}
     change = {

@@ -7,8 +7,8 @@ from statistics import median
 
 import takeapart
 from benchmarks.common import peak_megabytes
-from benchmarks.products import wreck
-from takeapart.model.worth import appraise
+from benchmarks.generators import damaged_modular_product
+from takeapart.model.valuation import appraise
 
 
 def reducer(_, seed):
@@ -25,7 +25,7 @@ def reducer(_, seed):
 
 def large_recovery(_, seed):
     """Measure the speed and memory of `recover` on 1,000 parts."""
-    takeapart.recover(wreck(20), iterations=1)  # Compiles the kernels.
+    takeapart.recover(damaged_modular_product(20), iterations=1)  # Compiles the kernels.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         result, valuing_seconds, planning_seconds, megabytes = pool.submit(
             _run_large, seed
@@ -43,7 +43,7 @@ def large_recovery(_, seed):
 
 def _run_large(seed):
     """Return the result, the seconds to value the parts and to plan, and the peak MB."""
-    to_value, to_plan = wreck(1000, seed), wreck(1000, seed)
+    to_value, to_plan = damaged_modular_product(1000, seed), damaged_modular_product(1000, seed)
     began = time.perf_counter()
     appraise(to_value.as_found())
     middle = time.perf_counter()

@@ -7,7 +7,7 @@ from statistics import mean
 
 import takeapart
 from benchmarks.common import best_known, peak_megabytes
-from benchmarks.products import factory
+from benchmarks.generators import grid_shop
 
 
 def bilge_ulusoy(data, seed):
@@ -45,7 +45,7 @@ def mkt(data, seed):
 
 def large_shop(_, seed):
     """Measure the speed and memory of `shop` on 1,000 steps and a map of 400 nodes."""
-    takeapart.shop(factory(2, 2, 3, 2, 3), iterations=1)  # Compiles the kernels.
+    takeapart.shop(grid_shop(2, 2, 3, 2, 3), iterations=1)  # Compiles the kernels.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         result, first, megabytes = pool.submit(_run_large, seed, time.time()).result()
     text = f"makespan {result.value:g} (at first {result.progress[0][1]:g}), bound {result.bound:g}"
@@ -58,7 +58,7 @@ def _run_large(seed, launched):
     """Return the result, the seconds from `launched` to the first plan, and the peak MB."""
     progress_times = []
     result = takeapart.shop(
-        factory(100, 10, 40, 20, 20, seed),
+        grid_shop(100, 10, 40, 20, 20, seed),
         time_limit=30,
         seed=seed,
         on_progress=lambda _: progress_times.append(time.time() - launched),

@@ -1,4 +1,5 @@
 """Smoke tests of the benchmark commands."""
+
 import subprocess
 import sys
 from pathlib import Path

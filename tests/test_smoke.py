@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import takeapart
-from benchmarks.products import factory, gadget
+from benchmarks.generators import grid_shop, random_product
 
 ROOT = Path(__file__).parents[1]
 QUICK = ("--iterations", 20, "--threads", 2)
@@ -43,9 +43,9 @@ def test_each_job_that_uses_cp_sat_gets_a_proof_from_it(monkeypatch):
     monkeypatch.setattr(CpSolver, "solve", lambda *given: calls.append(1) or solve(*given))
     parts = [takeapart.Part(n, time=time, fatigue=n < 3) for n, time in enumerate((5, 7, 4, 9, 3))]
     for job, subject, options in (
-        (takeapart.crew, gadget(3, 7), {"workers": 2}),
+        (takeapart.crew, random_product(3, 7), {"workers": 2}),
         (takeapart.line, takeapart.Product(parts), {"cycle": 12, "objectives": "idle,fatigue"}),
-        (takeapart.shop, factory(3, 2, 3, 1, 3), {}),
+        (takeapart.shop, grid_shop(3, 2, 3, 1, 3), {}),
     ):
         calls.clear()
         result = job(subject, iterations=2000, threads=1, **options)

@@ -12,7 +12,8 @@ import numpy as np
 
 import takeapart
 from benchmarks.papers.page import SIGNIFICANCE, claims, table, verdict
-from takeapart.api import line_within
+from takeapart.api.solving import solve
+from takeapart.registry.line import LINE
 from takeapart.search.budget import Budget, cores
 from takeapart.studies.pool import Pool
 from takeapart.studies.ranks import mann_whitney
@@ -41,7 +42,7 @@ def _run_history(task):
         history.append((round(spent * generations) + 1, points))
 
     budget = replace(Budget.of(iterations=generations, seed=seed), on_front_change=record_front)
-    line_within(takeapart.load("example:car").with_settings(**settings), "ssa-de", budget)
+    solve(LINE, takeapart.load("example:car").with_settings(**settings), "ssa-de", budget)
     return history
 
 
@@ -56,7 +57,7 @@ def line_section(data, cap_runs):
     takeapart.line(takeapart.load("example:car"), algorithm="ssa-de", iterations=1)
     seeds, compared = range(cap_runs(10)), (_PAPER, _NO_INCENTIVE)
     tasks = [(setup, seed) for setup in _SETUPS for seed in seeds]
-    by_task = dict(Pool(cores()).spread(_run_history, tasks))
+    by_task = dict(Pool(cores()).run_tasks(_run_history, tasks))
     histories = {setup: [by_task[setup, seed] for seed in seeds] for setup in _SETUPS}
     fronts = {
         setup: [_front_after(history, _GENERATIONS[0]) for history in histories[setup]]

@@ -6,7 +6,7 @@ import takeapart
 from benchmarks.papers.orders import VALVES, beats_claim, sequence_product
 from benchmarks.papers.page import claims, table
 from benchmarks.papers.shops import run_shops
-from benchmarks.sets import best_known
+from benchmarks.sequence_and_crew import best_known
 
 
 def equal_time_section(data, cap_runs):

@@ -9,8 +9,8 @@ from itertools import pairwise
 from statistics import median
 
 import takeapart
+from benchmarks.generators import modular_product
 from benchmarks.papers.page import SIGNIFICANCE, claims, table, verdict
-from benchmarks.products import plant
 
 # These two map an algorithm's name in the papers to its name for `takeapart.compare`.
 _VARIANTS = {
@@ -32,7 +32,7 @@ _COLUMNS = ["min", "max", "mean", "sd", "at best", "seconds"]
 
 def sequence_product(size):
     """Return a made-up product of `size` parts, with the objective of Gu (2022)."""
-    return plant(size, 1).with_settings(objective="changes")
+    return modular_product(size, 1).with_settings(objective="changes")
 
 
 def crew_section(_, cap_runs):

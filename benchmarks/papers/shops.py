@@ -6,7 +6,7 @@ from statistics import mean
 
 import takeapart
 from benchmarks.papers.page import claims, table
-from benchmarks.sets import best_known
+from benchmarks.sequence_and_crew import best_known
 from takeapart.search.budget import cores
 from takeapart.studies.pool import Pool
 
@@ -28,7 +28,7 @@ def run_shops(paths, algorithms, runs, **limits):
         for name, settings in algorithms.items()
         for seed in range(runs)
     ]
-    for (path, options), value in Pool(cores()).spread(_makespan, tasks):
+    for (path, options), value in Pool(cores()).run_tasks(_makespan, tasks):
         makespans[path.stem, options["algorithm"]].append(value)
     return makespans
 

@@ -2,7 +2,7 @@
 
 import math
 
-from benchmarks.race.answers import Order, by_cp_sat, by_pyjobshop
+from benchmarks.race.peers import Order, by_cp_sat, by_pyjobshop
 from takeapart.jobs import rules
 from takeapart.model.plan_rows import PlanRow
 

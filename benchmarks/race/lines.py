@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from benchmarks.race.answers import Answer, Order, by_cabs, by_cp_sat
+from benchmarks.race.peers import Order, PeerResult, by_cabs, by_cp_sat
 from takeapart.model.plan_rows import PlanRow
 
 
@@ -165,7 +165,7 @@ def line_nsga2(product, seconds, seed):
     line = LineProblem(n_var=len(before), n_obj=len(problem.objectives), n_ieq_constr=1, xl=0, xu=1)
     began = time.perf_counter()
     found = minimize(line, NSGA2(pop_size=100), ("time", seconds), seed=seed)
-    answer = Answer(found=time.perf_counter() - began)
+    answer = PeerResult(found=time.perf_counter() - began)
     for keys in np.atleast_2d(found.X):
         decode_keys(keys)
         answer.tasks.append(problem.plan(Solution(decoder.assignment, int(decoder.cycle[0]))))

@@ -1,9 +1,9 @@
 """The peers of `sequence` and `recover`."""
 
-from benchmarks.race.answers import Order, by_cabs, by_cp_sat
+from benchmarks.race.peers import Order, by_cabs, by_cp_sat
 from takeapart.jobs import rules
 from takeapart.model.plan_rows import PlanRow
-from takeapart.model.worth import appraise
+from takeapart.model.valuation import appraise
 
 _MONEY_SCALE = 1000  # CP-SAT needs whole numbers, so money counts in thousandths
 

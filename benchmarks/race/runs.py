@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import takeapart
 from benchmarks.common import peak_megabytes
-from benchmarks.race.answers import THREADS
+from benchmarks.race.peers import THREADS
 from takeapart.model.result import Plan, RecoverPlan, Result
 
 TAKEAPART = "takeapart"  # our name among the solvers

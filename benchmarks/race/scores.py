@@ -10,6 +10,7 @@ import numpy as np
 
 from benchmarks.papers.page import claims, table
 from benchmarks.race.runs import TAKEAPART, TIME_LIMITS
+from takeapart.registry.jobs import JOBS
 
 _MIN_PEER_SECONDS = 1.0  # a speed-up counts only where the best peer needs longer than this
 _TARGET_SPEEDUP = 10
@@ -43,7 +44,7 @@ def relative_gaps(race_set, runs):
 
 def _sign(race_set):
     """Return the factor that turns the set's objective into one to minimise."""
-    return -1 if race_set.job == "recover" else 1
+    return -1 if JOBS[race_set.job].maximises else 1
 
 
 def _hypervolumes(fronts):
@@ -103,13 +104,13 @@ def format_results(results):
                     losses.append(f"{solver} on {name} at {limit} s")
         if ratios := list(speedups(race_set, runs)):
             all_speedups += ratios
-            average, least = f"{geometric_mean(ratios):,.1f}", f"{min(ratios):,.2f}"
-            speedup_rows.append([name, len(ratios), average, least])
+            average, smallest = f"{geometric_mean(ratios):,.1f}", f"{min(ratios):,.2f}"
+            speedup_rows.append([name, len(ratios), average, smallest])
     gap_titles = (f"gap at {limit} s" for limit in TIME_LIMITS)
-    yield table(["set, files", "entrant", *gap_titles, "proved", "MB"], gap_rows)
-    yield "The best peer's time to its last value, over takeapart's time to that value:"
+    yield table(["set, files", "solver", *gap_titles, "runs proved", "memory, MB"], gap_rows)
+    yield "How many times faster takeapart reached the best peer's final value than that peer did:"
     yield table(
-        ["set", "runs in which the peer needs over 1 s", "geometric mean", "least"], speedup_rows
+        ["set", "runs in which the peer needs over 1 s", "geometric mean", "smallest"], speedup_rows
     )
     speedup = geometric_mean(all_speedups or [1])
     yield claims(
@@ -119,7 +120,7 @@ def format_results(results):
             not losses,
         ),
         (
-            f"At least {_TARGET_SPEEDUP} times as soon at the best peer's value",
+            f"takeapart reaches the best peer's value at least {_TARGET_SPEEDUP} times faster",
             f"{speedup:,.0f} times",
             speedup >= _TARGET_SPEEDUP,
         ),

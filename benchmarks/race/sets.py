@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import takeapart
 from benchmarks.common import best_known
-from benchmarks.products import plant, wreck
+from benchmarks.generators import damaged_modular_product, modular_product
 from benchmarks.race import crews, lines, orders, shops
 
 
@@ -44,10 +44,12 @@ def race_sets(data):
     return {
         "tsplib": files("sequence", "sop/tsplib", **sequence),
         "soplib": files("sequence", "sop/soplib", **sequence),
-        "crew": RaceSet("crew", examples(*valves) | generated(plant, 15, 40, 100), valves, crew),
+        "crew": RaceSet(
+            "crew", examples(*valves) | generated(modular_product, 15, 40, 100), valves, crew
+        ),
         "recover": RaceSet(
             "recover",
-            examples("reducer") | generated(wreck, 25, 60, 150),
+            examples("reducer") | generated(damaged_modular_product, 25, 60, 150),
             {},
             {"CP-SAT": orders.recover_cp_sat},
         ),
@@ -65,7 +67,7 @@ def race_sets(data):
 
 def _without_alternatives(generator, size):
     """Generate a product, and keep only the first option of each either-or clause."""
-    product = generator(size, 3) if generator is plant else generator(size)
+    product = generator(size, 3) if generator is modular_product else generator(size)
     parts = [
         takeapart.Part(**vars(p) | {"after": [clause[0] for clause in p.after]})
         for p in product.parts

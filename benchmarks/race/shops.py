@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from benchmarks.race.answers import by_cp_sat, by_pyjobshop
+from benchmarks.race.peers import by_cp_sat, by_pyjobshop
 from takeapart.model.plan_rows import PlanRow
 
 

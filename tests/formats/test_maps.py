@@ -10,7 +10,7 @@ import pytest
 import takeapart
 from takeapart import InputError, Shop
 from takeapart.formats.maps import read_map
-from takeapart.formats.vda5050 import Orders
+from takeapart.formats.vda5050 import OrderWriter
 
 POINTS = {"in": (0, 0), "n1": (3, 4), "n2": (3, 10)}
 SHOP = Shop([("j", 1, "saw", 5), ("j", 2, "mill", 5)], settings={"depot": "in"})
@@ -157,7 +157,7 @@ def test_a_bad_map_is_refused(write, text, message):
 
 def test_orders_follow_the_trips(write):
     shop = SHOP.on_map(read_map(write("m.json", layout())))
-    first, second = json.loads(Orders(shop).json(takeapart.shop(shop, vehicles=1).plan.trips))
+    first, second = json.loads(OrderWriter(shop).json(takeapart.shop(shop, vehicles=1).plan.trips))
     assert [(o["headerId"], o["serialNumber"]) for o in (first, second)] == [(0, "1"), (1, "1")]
     assert [(n["nodeId"], n["sequenceId"]) for n in second["nodes"]] == [("n1", 0), ("n2", 2)]
     assert [n["actions"][0]["actionType"] for n in second["nodes"]] == ["pick", "drop"]
@@ -172,14 +172,14 @@ def test_orders_keep_the_maps_limits_and_warn_of_an_action_it_lacks(write, caplo
     text = layout(edge("in", "n1", **limits), edge("n1", "n2"))
     path = write("m.json", text.replace('"nodeId": "n1"', f'"nodeId": "n1", {drop}'))
     shop = SHOP.on_map(read_map(path))
-    first, _ = json.loads(Orders(shop).json(takeapart.shop(shop, vehicles=1).plan.trips))
+    first, _ = json.loads(OrderWriter(shop).json(takeapart.shop(shop, vehicles=1).plan.trips))
     assert limits.items() <= first["edges"][0].items()
     assert 'a "pick" at "n1", where the map offers only "drop"' in caplog.text
 
 
 def test_orders_need_a_lif_map(write):
     with pytest.raises(InputError, match="need a LIF layout"):
-        Orders(SHOP.on_map(read_map(write("m.xml", "\n" * 9 + PLANT.partition("?>")[2]))))
+        OrderWriter(SHOP.on_map(read_map(write("m.xml", "\n" * 9 + PLANT.partition("?>")[2]))))
 
 
 def test_orders_on_the_published_layouts_fit_the_schema(data):
@@ -190,7 +190,7 @@ def test_orders_on_the_published_layouts_fit_the_schema(data):
         for road in roads.roads:
             settings = {"depot": road.start, "vehicle_type": road.vehicle_type or None}
             shop = Shop([("j", 1, road.end, 1)], roads=roads, settings=settings)
-            orders += json.loads(Orders(shop).json(takeapart.shop(shop).plan.trips))
+            orders += json.loads(OrderWriter(shop).json(takeapart.shop(shop).plan.trips))
     assert len(orders) > 40
     for order in orders:
         jsonschema.validate(order, schema)

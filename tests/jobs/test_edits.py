@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import takeapart
-from benchmarks.products import gadget, workpiece
+from benchmarks.generators import random_line_product, random_product
 from takeapart import NoPlanError, Part, Product, Shop, Tool
 from takeapart.api.edits import retime_rows
 from takeapart.model.plan_rows import plan_rows
@@ -138,7 +138,7 @@ def test_a_row_that_moves_to_a_station_gets_its_worker(edit):
 @pytest.mark.parametrize("job", ["crew", "line"])
 @pytest.mark.parametrize("seed", range(40))
 def test_retiming_a_plan_as_it_is_breaks_nothing_and_loses_no_time(job, seed):
-    product = gadget(seed, 8) if job == "crew" else workpiece(seed, 6)
+    product = random_product(seed, 8) if job == "crew" else random_line_product(seed, 6)
     try:
         result = getattr(takeapart, job)(product, iterations=2, threads=1)
     except NoPlanError:

@@ -13,26 +13,31 @@ from pathlib import Path
 import pytest
 
 import takeapart
-from benchmarks.products import factory, gadget, relic, workpiece
+from benchmarks.generators import (
+    grid_shop,
+    random_damaged_product,
+    random_line_product,
+    random_product,
+)
 
 ROOT = Path(__file__).parents[2]
 ON_ORDERS = ("dwoa", "ga", "sso", "stlbo")
 PAPERS = {
-    "sequence": (gadget(5, 7), ON_ORDERS),
-    "crew": (gadget(5, 7), ON_ORDERS),
-    "recover": (relic(5, 6), ("depth", "aga")),
-    "line": (workpiece(5, 6, walking=True), ("ssa-de",)),
-    "shop": (factory(2, 2, 3, 2, 3), ("iwoa", "woa")),
+    "sequence": (random_product(5, 7), ON_ORDERS),
+    "crew": (random_product(5, 7), ON_ORDERS),
+    "recover": (random_damaged_product(5, 6), ("depth", "aga")),
+    "line": (random_line_product(5, 6, walking=True), ("ssa-de",)),
+    "shop": (grid_shop(2, 2, 3, 2, 3), ("iwoa", "woa")),
 }
 INPUTS = {
-    "sequence": [gadget(seed, 9) for seed in (1, 5)],
-    "crew": [gadget(5, 7)],
-    "recover": [relic(seed, 8) for seed in (1, 5)],
-    "line": [workpiece(5, 6, walking=True), takeapart.Product(
+    "sequence": [random_product(seed, 9) for seed in (1, 5)],
+    "crew": [random_product(5, 7)],
+    "recover": [random_damaged_product(seed, 8) for seed in (1, 5)],
+    "line": [random_line_product(5, 6, walking=True), takeapart.Product(
         [takeapart.Part(n, time=time) for n, time in enumerate((5, 7, 4, 9, 3, 6, 8))],
         settings={"cycle": 11},
     )],
-    "shop": [factory(3, 2, 3, 2, 3)],
+    "shop": [grid_shop(3, 2, 3, 2, 3)],
 }  # fmt: skip
 
 

@@ -3,8 +3,8 @@
 import pytest
 
 import takeapart
+from benchmarks.generators import random_damaged_product, random_product
 from benchmarks.oracles import least_cost, least_makespan, most_profit
-from benchmarks.products import gadget, relic
 from takeapart import InputError, Part, Product
 
 ALGORITHMS_ON_ORDERS = "dwoa", "ga", "sso", "stlbo"
@@ -23,18 +23,18 @@ def share_at_the_optimum(job, algorithm, oracle, products):
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS_ON_ORDERS)
 def test_sequences_come_near_brute_force(algorithm):
-    products = [gadget(seed, 6) for seed in range(40)]
+    products = [random_product(seed, 6) for seed in range(40)]
     assert share_at_the_optimum(takeapart.sequence, algorithm, least_cost, products) >= 0.85
 
 
 def test_crews_come_near_brute_force():
-    products = [gadget(seed, 5) for seed in range(30)]
+    products = [random_product(seed, 5) for seed in range(30)]
     assert share_at_the_optimum(takeapart.crew, "dwoa", least_makespan, products) >= 0.85
 
 
 def test_aga_comes_near_the_best_depth():
     hits = 0
-    for product in (relic(seed, 5) for seed in range(25)):
+    for product in (random_damaged_product(seed, 5) for seed in range(25)):
         value = takeapart.recover(product, algorithm="aga").value
         assert value <= most_profit(product) + 1e-6
         hits += value >= takeapart.recover(product, algorithm="depth", iterations=200).value - 1e-6

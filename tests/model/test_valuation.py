@@ -4,7 +4,7 @@ import pytest
 
 from takeapart import Contact, Damage, Part, Product
 from takeapart.model.contacts import ContactGraph
-from takeapart.model.worth import appraise, damaged_measures, importances
+from takeapart.model.valuation import appraise, damaged_measures, importances
 
 # A triangle of a, b and c, with d on c. The contact of a and c is a line.
 PRODUCT = Product(

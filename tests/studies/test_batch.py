@@ -90,7 +90,7 @@ def test_a_killed_batch_goes_on_when_it_is_started_again(write, units):
 
 
 def test_a_task_that_kills_its_process_costs_only_itself():
-    ended = Pool(2).spread(lambda n: os._exit(1) if n == 3 else n * n, range(8))
+    ended = Pool(2).run_tasks(lambda n: os._exit(1) if n == 3 else n * n, range(8))
     assert sorted(ended) == [(n, None if n == 3 else n * n) for n in range(8)]
 
 

@@ -16,7 +16,7 @@ def work(_):
     print("working", flush=True)
     time.sleep(600)
 
-list(Pool(2).spread(work, range(2)))
+list(Pool(2).run_tasks(work, range(2)))
 """
 
 

@@ -24,7 +24,7 @@ def _bound_faults(result: Result[Any], maximises: bool) -> Iterator[str]:
     if result.bound is not None:
         figures = f"the bound is {result.bound:.10g} and the plan's value {result.value:.10g}"
         gap = result.bound - result.value if maximises else result.value - result.bound
-        if gap < -rules.slack(abs(result.value)):
+        if gap < -rules.tolerance_at(abs(result.value)):
             yield f"{figures}, but no plan beats a true bound"
         elif result.status == "optimal" and gap > 1e-6 * abs(result.value):
             yield f'{figures}, but the status is "optimal"'

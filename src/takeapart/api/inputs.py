@@ -90,7 +90,7 @@ def import_cad(
 
     path = locate(source)
     if str(source).startswith(examples.PREFIX):
-        path /= meshes.FOLDER
+        path /= meshes.MESH_FOLDER
     importing.import_cad(path, Path(folder), unit, tolerance, on_progress)
     return as_product(load(Path(folder)))
 

@@ -16,7 +16,7 @@ from takeapart.api.inputs import (
     with_map,
     with_overrides,
 )
-from takeapart.formats.output import require_writable, write_whole
+from takeapart.formats.output import require_writable, write_atomically
 from takeapart.formats.plans import open_plan
 from takeapart.formats.results import read_results, recorded_damage, with_part_ids
 from takeapart.model import values
@@ -102,7 +102,7 @@ def save(
     _require_valid(subject, result)
     require_writable(Path(path))
     number = values.whole(plan, "the plan", maximum=len(result.plans))
-    write_whole(Path(path), output.render(Document(subject, result, number)))
+    write_atomically(Path(path), output.render(Document(subject, result, number)))
 
 
 def retime(product: Product | Shop, workbook: File, *, map: File | None = None) -> Result[Any]:

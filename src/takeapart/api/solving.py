@@ -14,7 +14,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import PlanT, Result
 from takeapart.model.shop import Shop
 from takeapart.registry.job import Job
-from takeapart.report.wording import caveat
+from takeapart.report.wording import estimates_note
 from takeapart.search.budget import Budget
 
 _log = logging.getLogger("takeapart")
@@ -34,7 +34,7 @@ def solve(
         warn_of_unreadable([fault for fault in subject.unreadable if fault.table == "damage"])
     damaged = subject.as_found()
     warn_of_unpriced_tools(damaged)
-    if text := caveat(damaged):
+    if text := estimates_note(damaged):
         _log.warning("%s Edit them, and clear the column estimated.", text)
     result = _solve_and_check(job, damaged, algorithm, budget)
     return msgspec.structs.replace(result, settings={**result.settings, **_damage_record(subject)})

@@ -15,7 +15,7 @@ from takeapart.cad.blocking import find_blockers
 from takeapart.cad.contacts import find_contacts
 from takeapart.cad.removal_rules import RemovalRule, find_removal_rules
 from takeapart.cad.tolerances import Tolerances
-from takeapart.formats.meshes import FOLDER, MESH_SUFFIXES, stl_bytes
+from takeapart.formats.meshes import MESH_FOLDER, MESH_SUFFIXES, stl_bytes
 from takeapart.formats.output import require_new_folder, write_folder
 from takeapart.formats.tables.units import METRES
 from takeapart.model import values
@@ -78,7 +78,7 @@ def import_cad(
         "parts.csv": _csv_bytes(_part_rows(bodies, rules)),
         "blocking.csv": _csv_bytes([("part", "direction", "by"), *blocking]),
         "contacts.csv": _csv_bytes([("part", "other", "face", "area (mm2)"), *contacts]),
-        **{f"{FOLDER}/{body.id}.stl": stl_bytes(body.triangles) for body in bodies},
+        **{f"{MESH_FOLDER}/{body.id}.stl": stl_bytes(body.triangles) for body in bodies},
     }
     if source.suffix.lower() in (".glb", ".gltf"):
         files["settings.csv"] = _csv_bytes([("key", "value"), ("up", "y")])
@@ -93,7 +93,7 @@ def _metres_per_unit(source: Path, unit: str | None) -> float:
         return METRES[values.choice(unit, "the unit", _UNITS)]
     if not source.is_dir() and source.suffix.lower() not in MESH_SUFFIXES:
         return 1.0
-    if source.name == FOLDER and source.with_name("parts.csv").exists():
+    if source.name == MESH_FOLDER and source.with_name("parts.csv").exists():
         return 1.0
     _log.warning("Meshes name no unit, so millimetres are assumed. Give the unit if that is wrong.")
     return METRES["mm"]

@@ -11,7 +11,7 @@ from typing import Any, TextIO, cast
 
 from takeapart.model.errors import InputError, printable
 from takeapart.model.result import Progress
-from takeapart.report.wording import figure
+from takeapart.report.wording import format_number
 from takeapart.search.signals import StopSignals
 
 NO_PLAN, BAD_INPUT, INTERNAL_ERROR = 1, 2, 70  # exit statuses; 70 is EX_SOFTWARE in sysexits.h
@@ -119,9 +119,12 @@ def progress_bar(objective: str) -> Iterator[Callable[[Progress], None] | None]:
     with _bar() as show:
 
         def on_progress(now: Progress) -> None:
-            bound = f", bound {figure(now.bound)}" if now.bound else ""
+            bound = f", bound {format_number(now.bound)}" if now.bound else ""
             if show:
-                show(f"{now.seconds:.1f} s: {objective} {figure(now.value)}{bound}", now.fraction)
+                show(
+                    f"{now.seconds:.1f} s: {objective} {format_number(now.value)}{bound}",
+                    now.fraction,
+                )
 
         yield on_progress if show else None
 

@@ -12,7 +12,7 @@ from typer import Option
 
 from takeapart import api, examples
 from takeapart.cli.console import say
-from takeapart.formats.output import require_writable, write_whole
+from takeapart.formats.output import require_writable, write_atomically
 from takeapart.formats.source import csv_files
 from takeapart.model.errors import Fault, InputError, printable
 from takeapart.model.product import Product
@@ -167,11 +167,11 @@ def deliver(
         for path, render in files.items():
             stack.callback(_write, path, render)
         if json_path is not None and json_path != _STANDARD_OUTPUT:
-            write_whole(Path(json_path), f"{json_text}\n".encode())
+            write_atomically(Path(json_path), f"{json_text}\n".encode())
 
 
 def _write(path: Path, render: Callable[[], bytes]) -> None:
-    write_whole(path, render())
+    write_atomically(path, render())
 
 
 def _credit(source: str) -> str:

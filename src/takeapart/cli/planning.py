@@ -12,8 +12,8 @@ from takeapart.api.inputs import require_readable
 from takeapart.cli import options
 from takeapart.cli.console import SIGNALS, progress_bar
 from takeapart.cli.outputs import OutputFile, Outputs, output_flags
-from takeapart.formats.output import write_whole
-from takeapart.formats.vda5050 import Orders
+from takeapart.formats.output import write_atomically
+from takeapart.formats.vda5050 import OrderWriter
 from takeapart.model.errors import InputError, printable
 from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.product import Product
@@ -187,7 +187,7 @@ def shop(
         raise InputError("--vehicles compares fleets, but the shop has neither roads nor travel")
     if orders and sizes:
         raise InputError("--orders needs one plan, but --vehicles is a range")
-    writer = Orders(shop) if orders else None
+    writer = OrderWriter(shop) if orders else None
     outputs.require(source, road_map, also=[OutputFile("orders", orders, (".json",))])
     search = _Search(algorithm, time_limit, iterations, seed, threads)
     if sizes:
@@ -196,7 +196,7 @@ def shop(
     result = search.solve(SHOP, shop)
     try:
         if orders and writer:
-            write_whole(orders, writer.json(result.plan.trips))
+            write_atomically(orders, writer.json(result.plan.trips))
     finally:
         outputs.deliver(source, shop, result, SHOP.describe(shop, result))
 

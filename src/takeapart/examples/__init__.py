@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from takeapart.formats import meshes
-from takeapart.formats.output import unwritable, write_whole
+from takeapart.formats.output import write_atomically, write_error
 from takeapart.formats.sheets.writing import workbook_bytes
 from takeapart.formats.source import csv_files, csv_sheet
 from takeapart.formats.tables.schemas import TEXTS
@@ -66,13 +66,13 @@ def write_example(name: str, path: Path) -> None:
             raise InputError(Fault("exists already; name a new place", str(path)))
         (path.parent if as_workbook else path).mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise unwritable(path, error) from None
+        raise write_error(path, error) from None
     if as_workbook:
         files.sort(key=lambda file: file.stem not in ("parts", "operations"))
         grids = {file.stem: [row for _, row in csv_sheet(file).rows()] for file in files}
-        write_whole(path, workbook_bytes(grids, frozenset(TEXTS)))
+        write_atomically(path, workbook_bytes(grids, frozenset(TEXTS)))
     else:
-        for file in [*files, *example_folder(name).glob(f"{meshes.FOLDER}/*")]:
+        for file in [*files, *example_folder(name).glob(f"{meshes.MESH_FOLDER}/*")]:
             target = path / file.relative_to(example_folder(name))
             target.parent.mkdir(exist_ok=True)
-            write_whole(target, file.read_bytes())
+            write_atomically(target, file.read_bytes())

@@ -11,7 +11,7 @@ from takeapart.model.errors import Fault, InputError
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-FOLDER = "meshes"
+MESH_FOLDER = "meshes"
 MESH_SUFFIXES = (".stl", ".obj", ".ply", ".off")
 SCENE_SUFFIXES = (".step", ".stp", ".glb", ".gltf")
 _HEADER_BYTES = 80  # of a binary STL file
@@ -24,7 +24,7 @@ def mesh_files(source: Path, ids: Collection[str]) -> dict[str, Path]:
 
     The folder is listed, and no path is built from an id, so an id cannot point outside it.
     """
-    folder = (source if source.is_dir() else source.parent) / FOLDER
+    folder = (source if source.is_dir() else source.parent) / MESH_FOLDER
     try:
         files = [file for file in folder.iterdir() if file.suffix.lower() == ".stl"]
     except OSError:

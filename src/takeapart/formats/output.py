@@ -13,7 +13,7 @@ from takeapart.scratch import require_writable_folder, temporary_path
 
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".xlsm", ".xls", ".ods")
 # The zip comment of a plan workbook that takeapart wrote. Any program that saves it drops this.
-UNTOUCHED = b"takeapart plan"
+UNEDITED_MARKER = b"takeapart plan"
 # How the CSV files that takeapart writes begin.
 _OUTPUT_HEADERS = (b"algorithm,measure,runs,", b"algorithm,seconds,", b"input,result,status,")
 _ACCESS_LIST = "system.posix_acl_access"
@@ -40,10 +40,10 @@ def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
         if not _is_pipe_or_device(path):
             require_writable_folder(path.resolve().parent)
     except OSError as error:
-        raise unwritable(path, error) from None
+        raise write_error(path, error) from None
 
 
-def write_whole(path: Path, data: bytes) -> None:
+def write_atomically(path: Path, data: bytes) -> None:
     """Write to a temporary file and rename it, so that `path` is never left half written.
 
     A pipe or a device is written to directly.
@@ -64,7 +64,7 @@ def write_whole(path: Path, data: bytes) -> None:
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:
-        raise unwritable(path, error) from None
+        raise write_error(path, error) from None
 
 
 def require_new_folder(path: Path) -> None:
@@ -74,7 +74,7 @@ def require_new_folder(path: Path) -> None:
             raise InputError(Fault("exists already; name a new place", str(path)))
         require_writable_folder(next(filter(Path.exists, path.resolve().parents)))
     except OSError as error:
-        raise unwritable(path, error) from None
+        raise write_error(path, error) from None
 
 
 def write_folder(path: Path, files: Mapping[str, bytes]) -> None:
@@ -92,12 +92,12 @@ def write_folder(path: Path, files: Mapping[str, bytes]) -> None:
         else:
             temporary.rename(target)
     except OSError as error:
-        raise unwritable(path, error) from None
+        raise write_error(path, error) from None
     finally:
         shutil.rmtree(temporary, ignore_errors=True)
 
 
-def unwritable(path: Path, error: OSError) -> InputError:
+def write_error(path: Path, error: OSError) -> InputError:
     """Return the InputError that reports a failed write."""
     return InputError(Fault(f"cannot be written: {error.strerror}", str(path)))
 
@@ -128,8 +128,8 @@ def _is_earlier_output(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         start = file.read(64).removeprefix(codecs.BOM_UTF8)
-        file.seek(max(0, path.stat().st_size - len(UNTOUCHED)))
-        return start.startswith(_OUTPUT_HEADERS) or file.read() == UNTOUCHED
+        file.seek(max(0, path.stat().st_size - len(UNEDITED_MARKER)))
+        return start.startswith(_OUTPUT_HEADERS) or file.read() == UNEDITED_MARKER
 
 
 def _is_pipe_or_device(path: Path) -> bool:

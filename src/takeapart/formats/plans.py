@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 from zipfile import ZipFile
 
-from takeapart.formats.output import UNTOUCHED
+from takeapart.formats.output import UNEDITED_MARKER
 from takeapart.formats.results import PlanTypes, parse_results
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.sheets.workbook import is_workbook, read_workbook
 from takeapart.formats.tables import words
-from takeapart.formats.tables.quantities import marks
+from takeapart.formats.tables.quantities import read_flags
 from takeapart.formats.tables.reading import Reading
-from takeapart.formats.tables.recovery import named_parts
-from takeapart.formats.tables.references import References
+from takeapart.formats.tables.recovery import read_part_ids
+from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.schemas import Schema
-from takeapart.formats.tables.spelling import Spellings, folded
+from takeapart.formats.tables.spelling import NameIndex, canonical
 from takeapart.formats.tables.table import Table, open_table
 from takeapart.formats.text import read_bytes
 from takeapart.model import values
@@ -96,7 +96,7 @@ def plan_bytes(result: Result[Any], sheets: Mapping[str, SheetRows], schema: Sch
             )  # The bars keep end spaces.
         record.hide()
     with ZipFile(buffer, "a") as archive:
-        archive.comment = UNTOUCHED
+        archive.comment = UNEDITED_MARKER
     return buffer.getvalue()
 
 
@@ -128,41 +128,42 @@ def read_rows(sheet: Sheet, subject: Product | Shop, schema: Schema) -> list[Pla
     table = open_table(sheet, schema, reading)
     rows = []
     if table is not None:
-        for position in table.unread:
-            table.claim(
+        for position in table.unmatched_headers:
+            table.add_column(
                 f"#{position}", position
             )  # The other columns are not read, and need no warning.
-        table.settle(["job" if isinstance(subject, Shop) else "part"])
+        table.finalise_layout(["job" if isinstance(subject, Shop) else "part"])
         rows = (
             _shop_rows(table, subject)
             if isinstance(subject, Shop)
             else _product_rows(table, subject)
         )
-    reading.finish()
+    reading.raise_if_faulty()
     return rows
 
 
 def _count(cell: str, what: str) -> int:
-    return values.whole(folded(cell), what, minimum=0, maximum=10**6)
+    return values.whole(canonical(cell), what, minimum=0, maximum=10**6)
 
 
 def _direction(cell: str, what: str) -> str:
-    if len(found := words.directions(cell, what)) != 1:
+    if len(found := words.parse_directions(cell, what)) != 1:
         raise InputError(f"{what} is {quoted(cell)}, but must be one direction, or empty")
     return found[0]
 
 
 def _product_rows(table: Table, product: Product) -> list[PlanRow]:
     table.require(*table.schema.required)
-    references = References(product.by_id, {})
+    resolver = PartResolver(product.by_id, {})
     columns: dict[str, Sequence[Any]] = {
-        "part": named_parts(table, "part", references),
+        "part": read_part_ids(table, "part", resolver),
         "direction": table.read("direction", _direction),
         **{name: table.read(name, _count) for name in ("worker", "station")},
         "side": table.read(
-            "side", lambda c, w: words.side(c, w) or None if words.is_side(c) else folded(c)
+            "side",
+            lambda c, w: words.parse_side(c, w) or None if words.is_side(c) else canonical(c),
         ),
-        **{name: [*map(bool, marks(table, name))] for name in ("senior", "target")},
+        **{name: [*map(bool, read_flags(table, name))] for name in ("senior", "target")},
     }
     return [
         PlanRow(**dict(zip(columns, row, strict=True)))
@@ -171,7 +172,7 @@ def _product_rows(table: Table, product: Product) -> list[PlanRow]:
 
 
 def _shop_rows(table: Table, shop: Shop) -> list[PlanRow]:
-    jobs, machines = Spellings(shop.jobs), Spellings(shop.machines)
+    jobs, machines = NameIndex(shop.jobs), NameIndex(shop.machines)
 
     def parse_row(kind: str, name: str, number: str, machine: str, vehicle: str) -> PlanRow:
         carries = values.choice(kind, "the task", (_WORK, _CARRY)) == _CARRY
@@ -183,11 +184,11 @@ def _shop_rows(table: Table, shop: Shop) -> list[PlanRow]:
                 raise InputError(f"job {quoted(job)} has no step {given}")
             step = numbers.index(given) + 1
         if carries:
-            driver = values.whole(folded(vehicle), "the vehicle") if vehicle else None
+            driver = values.whole(canonical(vehicle), "the vehicle") if vehicle else None
             return PlanRow(job=job, step=step, carries=True, vehicle=driver)
         return PlanRow(job=job, step=step, machine=machines.find(machine) or machine)
 
     rows = zip(*map(table.cells, ("task", "job", "step", "machine", "vehicle")), strict=True)
-    return table.survivors(
-        [table.attempt(index, "", parse_row, *row) for index, row in enumerate(rows)]
+    return table.drop_failed_rows(
+        [table.try_parse(index, "", parse_row, *row) for index, row in enumerate(rows)]
     )

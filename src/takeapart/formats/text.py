@@ -36,11 +36,11 @@ def read_bytes(path: Path) -> bytes:
                     chunks.append(chunk)
     except OSError as error:
         raise InputError(Fault(f"cannot be read: {error.strerror}", str(path))) from None
-    require_size(max(size, sum(map(len, chunks))), "has", str(path))
+    require_size_limit(max(size, sum(map(len, chunks))), "has", str(path))
     return b"".join(chunks)
 
 
-def require_size(size: int, verb: str, place: str) -> None:
+def require_size_limit(size: int, verb: str, place: str) -> None:
     """Raise InputError if `size` exceeds `MAX_BYTES`. `verb` starts the message, as "has" does."""
     if size > MAX_BYTES:
         text = f"{verb} {size / 1e6:,.0f} MB or more, but the limit is {MAX_MEGABYTES} MB"

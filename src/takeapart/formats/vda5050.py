@@ -24,7 +24,7 @@ _VERSION = "2.1.0"
 _log = logging.getLogger("takeapart")
 
 
-class Orders:
+class OrderWriter:
     """A writer of orders for a shop on a LIF map. It uses that map's ids, positions and actions."""
 
     def __init__(self, shop: Shop) -> None:

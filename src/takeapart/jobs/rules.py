@@ -26,7 +26,7 @@ class Removal:
     direction: str | None
 
 
-def slack(scale: float) -> float:
+def tolerance_at(scale: float) -> float:
     """The numerical tolerance: how far two numbers of about this size may differ and be equal."""
     return max(1e-6 * min(1.0, scale), 1e-12 * scale)
 
@@ -81,7 +81,7 @@ def direction_faults(product: Product, step: Removal, turning: bool) -> Iterator
         yield f"{name} leaves towards {quoted(step.direction)}, but {allowed}"
 
 
-def readiness(
+def ready_time(
     product: Product, step: Removal, removed_at: Mapping[str, float]
 ) -> tuple[float, str]:
     """When precedence and blocking let a part be removed, and what it waits for last.
@@ -105,7 +105,7 @@ def readiness(
     return latest, cause
 
 
-def instants(steps: Sequence[S], tolerance: float) -> Iterator[list[S]]:
+def group_by_start(steps: Sequence[S], tolerance: float) -> Iterator[list[S]]:
     """Group the steps by start time, earliest first. Within a group they stay as listed."""
     tied: list[int] = []
     for index in sorted(range(len(steps)), key=lambda index: steps[index].start):
@@ -116,7 +116,7 @@ def instants(steps: Sequence[S], tolerance: float) -> Iterator[list[S]]:
     yield [steps[i] for i in sorted(tied)]
 
 
-def untied(
+def order_simultaneous(
     product: Product, tied: list[S], removed_at: dict[str, float], tolerance: float
 ) -> Iterator[S]:
     """Yield steps that start together in a feasible order, if there is one.
@@ -133,7 +133,7 @@ def untied(
         return (
             step.end - step.start <= tolerance
             and has_valid_direction
-            and readiness(product, candidate, removed_at)[0] == 0
+            and ready_time(product, candidate, removed_at)[0] == 0
         )
 
     while tied:
@@ -176,5 +176,5 @@ def objective_faults(
     """A stated objective that is missing, or off by more than both `margin` and the tolerance."""
     if name not in objectives:
         yield f"the plan gives no {name}; it is {actual:.10g}"
-    elif not abs(objectives[name] - actual) <= max(margin, slack(abs(actual))):
+    elif not abs(objectives[name] - actual) <= max(margin, tolerance_at(abs(actual))):
         yield f"the plan gives {name} as {objectives[name]:.10g}, but it is {actual:.10g}"

@@ -5,7 +5,7 @@ Read in this order:
 - A product: its rows are in `part.py`, `contacts.py` and `damage.py`. `product_tables.py` holds
   them with their lookups, `validation.py` checks them, and `product.py` is the public class.
 - What follows from a product: `precedence.py` (which parts can come out), `condition.py` (what
-  damage changes) and `worth.py` (what each part is worth).
+  damage changes) and `valuation.py` (what each part is worth).
 - A shop: `shop.py`, with its layout in `floor.py` and `roads.py`.
 - Options: `settings.py`, `parameters.py` and `objectives.py`.
 - Outputs: `result.py`, `plan_rows.py` and `comparison.py`.

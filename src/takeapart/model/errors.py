@@ -82,6 +82,10 @@ class NoPlanError(TakeapartError):
     """
 
 
+class InfeasibleError(NoPlanError):
+    """It is proved that no plan exists, as opposed to none having been found in time."""
+
+
 class InternalError(RuntimeError):
     """One of takeapart's checks on its own work has failed. It is never the input's fault."""
 

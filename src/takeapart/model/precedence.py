@@ -17,7 +17,7 @@ ClausesByPart: TypeAlias = Mapping[str, Sequence[Clause]]
 _MAX_LINKS_SHOWN = 12  # of a cycle, in a message
 
 
-def removable(clauses_by_part: ClausesByPart) -> list[str]:
+def removable_parts(clauses_by_part: ClausesByPart) -> list[str]:
     """Return the parts that can come out, in a feasible order. It is a topological sort."""
     unmet_clauses = {part: len(clauses) for part, clauses in clauses_by_part.items()}
     waiting_parts: defaultdict[Clause, list[str]] = defaultdict(list)
@@ -55,7 +55,9 @@ def removable(clauses_by_part: ClausesByPart) -> list[str]:
     return order
 
 
-def cycle_behind(part: str, clauses_by_part: ClausesByPart, out: Collection[str]) -> list[str]:
+def find_blocking_cycle(
+    part: str, clauses_by_part: ClausesByPart, out: Collection[str]
+) -> list[str]:
     """Return a cycle that holds `part` in, as a list in which each part waits for the next.
 
     `out` holds all the parts that can come out.

@@ -23,6 +23,10 @@ _MIN_SPARSE_STEP = 10
 Step: TypeAlias = Mapping[str, float]  # the seconds on each machine that can do the step
 
 
+class MissingStepFault(Fault):
+    """A job's step numbers have a gap."""
+
+
 @dataclass(frozen=True, init=False)
 class Shop:
     """A flexible job shop: jobs, machines, and optionally the routes on which vehicles carry jobs.
@@ -189,7 +193,7 @@ def _step_faults(
             for wanted, step in enumerate(sorted(steps), 1):
                 if step != wanted:
                     text = f"job {quoted(job)} has a step {step}, but no machine for step {wanted}"
-                    yield Fault(text, table="operations", index=first_row[job, step])
+                    yield MissingStepFault(text, table="operations", index=first_row[job, step])
                     break
 
 

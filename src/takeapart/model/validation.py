@@ -6,7 +6,7 @@ from itertools import chain, islice
 from takeapart.model.condition import effect_faults
 from takeapart.model.errors import MAX_FAULTS, Fault, InputError, quoted, suggestion
 from takeapart.model.part import DIRECTIONS
-from takeapart.model.precedence import cycle_behind, describe_cycle, removable
+from takeapart.model.precedence import describe_cycle, find_blocking_cycle, removable_parts
 from takeapart.model.product_tables import ProductTables
 from takeapart.model.settings import setting_fault
 from takeapart.model.values import LARGEST
@@ -164,10 +164,12 @@ def _cycle_faults(product: ProductTables) -> Iterator[Fault]:
     """Yield the cycles in `after` that no alternative breaks."""
     clauses_by_part, ids = dict(product.needs), list(product.by_id)
     for _ in range(_MAX_CYCLES_REPORTED):
-        out = set(removable(clauses_by_part))
+        out = set(removable_parts(clauses_by_part))
         if len(out) == len(ids):
             return
-        cycle = cycle_behind(next(part for part in ids if part not in out), clauses_by_part, out)
+        cycle = find_blocking_cycle(
+            next(part for part in ids if part not in out), clauses_by_part, out
+        )
         text = describe_cycle(cycle, "comes after") + "; break this cycle"
         yield Fault(text, table="parts", index=ids.index(cycle[0]), column="after")
         # Break this cycle, to look for others.

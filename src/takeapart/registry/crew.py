@@ -25,7 +25,7 @@ from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
 
 if TYPE_CHECKING:
-    from takeapart.report.page.blocks import Story
+    from takeapart.report.page.blocks import PageContent
 
 
 class CrewJob(Job[Product, CrewPlan]):
@@ -72,7 +72,7 @@ class CrewJob(Job[Product, CrewPlan]):
     def describe(self, product: Product, result: Result[CrewPlan], _: int | None = None) -> str:
         return describe_crew(product, result)
 
-    def page_content(self, product: Product, result: Result[CrewPlan], _: int) -> "Story":
+    def page_content(self, product: Product, result: Result[CrewPlan], _: int) -> "PageContent":
         from takeapart.report.page.removal import crew_content
 
         return crew_content(product, result)

@@ -15,7 +15,7 @@ from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
 
 if TYPE_CHECKING:
-    from takeapart.report.page.blocks import Story
+    from takeapart.report.page.blocks import PageContent
 
 SubjectT = TypeVar("SubjectT", bound=Product | Shop)
 
@@ -93,7 +93,7 @@ class Job(ABC, Generic[SubjectT, PlanT]):
         """A result as text for the terminal. `number` picks one plan of a Pareto set, from 1."""
 
     @abstractmethod
-    def page_content(self, subject: SubjectT, result: Result[PlanT], number: int) -> "Story":
+    def page_content(self, subject: SubjectT, result: Result[PlanT], number: int) -> "PageContent":
         """The job's part of the HTML report, with the plan `number` selected."""
 
     def describe_in_full(self, subject: SubjectT, result: Result[PlanT]) -> str:

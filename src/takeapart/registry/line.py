@@ -14,11 +14,12 @@ from takeapart.model.result import LinePlan, Result
 from takeapart.model.settings import LAYOUTS, Settings
 from takeapart.registry.job import PARTS_HEADER, FormField, Job, WebForm, has_times
 from takeapart.report.line import describe_line, describe_set
+from takeapart.report.removal import NOTHING_LEFT
 from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
 
 if TYPE_CHECKING:
-    from takeapart.report.page.blocks import Story
+    from takeapart.report.page.blocks import PageContent
 
 
 class LineJob(Job[Product, LinePlan]):
@@ -68,7 +69,7 @@ class LineJob(Job[Product, LinePlan]):
         self, product: Product, result: Result[LinePlan], number: int | None = None
     ) -> str:
         if not result.plan.steps:
-            return "Nothing is left to remove."
+            return NOTHING_LEFT
         if number is None and len(result.plans) > 1:
             return describe_set(product, result)
         return describe_line(product, result, number or 1)
@@ -78,11 +79,13 @@ class LineJob(Job[Product, LinePlan]):
             return describe_set(product, result, len(result.plans))
         return self.describe(product, result)
 
-    def page_content(self, product: Product, result: Result[LinePlan], number: int) -> "Story":
-        from takeapart.report.page.line import line_story
+    def page_content(
+        self, product: Product, result: Result[LinePlan], number: int
+    ) -> "PageContent":
+        from takeapart.report.page.line import line_content
         from takeapart.report.page.removal import EMPTY_PLAN
 
-        return line_story(product, result, number) if result.plan.steps else EMPTY_PLAN
+        return line_content(product, result, number) if result.plan.steps else EMPTY_PLAN
 
     def unused_columns(self, product: Product) -> frozenset[str]:
         settings = product.settings

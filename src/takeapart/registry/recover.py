@@ -17,7 +17,7 @@ from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
 
 if TYPE_CHECKING:
-    from takeapart.report.page.blocks import Story
+    from takeapart.report.page.blocks import PageContent
 
 
 class RecoverJob(Job[Product, RecoverPlan]):
@@ -69,10 +69,10 @@ class RecoverJob(Job[Product, RecoverPlan]):
     def describe(self, product: Product, result: Result[RecoverPlan], _: int | None = None) -> str:
         return describe_recovery(product, result)
 
-    def page_content(self, product: Product, result: Result[RecoverPlan], _: int) -> "Story":
-        from takeapart.report.page.recovery import recovery_story
+    def page_content(self, product: Product, result: Result[RecoverPlan], _: int) -> "PageContent":
+        from takeapart.report.page.recovery import recovery_content
 
-        return recovery_story(product, result)
+        return recovery_content(product, result)
 
     def extra_sheets(self, plan: RecoverPlan) -> Mapping[str, SheetRows]:
         return recovery_sheets(plan)

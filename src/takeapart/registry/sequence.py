@@ -24,7 +24,7 @@ from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
 
 if TYPE_CHECKING:
-    from takeapart.report.page.blocks import Story
+    from takeapart.report.page.blocks import PageContent
 
 
 class SequenceJob(Job[Product, SequencePlan]):
@@ -69,7 +69,7 @@ class SequenceJob(Job[Product, SequencePlan]):
     def describe(self, product: Product, result: Result[SequencePlan], _: int | None = None) -> str:
         return describe_sequence(product, result)
 
-    def page_content(self, product: Product, result: Result[SequencePlan], _: int) -> "Story":
+    def page_content(self, product: Product, result: Result[SequencePlan], _: int) -> "PageContent":
         from takeapart.report.page.removal import sequence_content
 
         return sequence_content(product, result)

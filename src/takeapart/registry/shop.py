@@ -15,7 +15,7 @@ from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
 
 if TYPE_CHECKING:
-    from takeapart.report.page.blocks import Story
+    from takeapart.report.page.blocks import PageContent
 
 
 class ShopJob(Job[Shop, ShopPlan]):
@@ -69,10 +69,10 @@ class ShopJob(Job[Shop, ShopPlan]):
     def describe(self, shop: Shop, result: Result[ShopPlan], _: int | None = None) -> str:
         return describe_shop(shop, result)
 
-    def page_content(self, shop: Shop, result: Result[ShopPlan], _: int) -> "Story":
-        from takeapart.report.page.shop import shop_story
+    def page_content(self, shop: Shop, result: Result[ShopPlan], _: int) -> "PageContent":
+        from takeapart.report.page.shop import shop_content
 
-        return shop_story(shop, result)
+        return shop_content(shop, result)
 
     def extra_sheets(self, plan: ShopPlan) -> Mapping[str, SheetRows]:
         return shop_sheets(plan)

@@ -8,9 +8,9 @@ from statistics import fmean
 
 from takeapart.model.comparison import Comparison, RankTest, Standing
 from takeapart.model.errors import printable
-from takeapart.report.charts.lines import line_chart
+from takeapart.report.charts.line_chart import line_chart
 from takeapart.report.charts.scales import Axis
-from takeapart.report.wording import counted, figure, table
+from takeapart.report.wording import counted, format_number, table_lines
 
 _SIGNIFICANCE_LEVEL = 0.05
 _CURVE_INTERVALS = 80  # the time intervals of a convergence curve, equal on a logarithmic axis
@@ -19,7 +19,7 @@ _CURVE_INTERVALS = 80  # the time intervals of a convergence curve, equal on a l
 def describe_comparison(comparison: Comparison) -> str:
     better = "more" if comparison.maximised else "less"
     lines = [f"{comparison.measure.capitalize()}: {better} is better.", ""]
-    lines += table([_standing_row(standing) for standing in comparison.standings])
+    lines += table_lines([_standing_row(standing) for standing in comparison.standings])
     if comparison.tests:
         rows = [
             {
@@ -31,7 +31,12 @@ def describe_comparison(comparison: Comparison) -> str:
             }
             for test in comparison.tests
         ]
-        lines += ["", *table(rows), "", "p is of the Mann-Whitney test, with Holm's correction."]
+        lines += [
+            "",
+            *table_lines(rows),
+            "",
+            "p is of the Mann-Whitney test, with Holm's correction.",
+        ]
     if comparison.interrupted:
         done = sum(len(standing.runs) for standing in comparison.standings)
         lines.append(f"The comparison was interrupted after {counted(done, 'run')}.")
@@ -51,7 +56,7 @@ def _standing_row(standing: Standing) -> dict[str, str]:
         "algorithm": standing.algorithm,
         "runs": str(len(standing.runs)),
         **{
-            name: "" if value is None else figure(round(value, 9))
+            name: "" if value is None else format_number(round(value, 9))
             for name, value in statistics.items()
         },
         "at best": f"{standing.at_best:.0%}",

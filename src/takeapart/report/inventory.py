@@ -7,7 +7,7 @@ from takeapart.model.errors import InputError, listed, printable
 from takeapart.model.product import Product
 from takeapart.model.settings import Settings
 from takeapart.model.shop import Shop
-from takeapart.report.wording import clock, counted, figure, setting
+from takeapart.report.wording import counted, duration_suffix, format_number, format_setting
 
 
 def describe_input(subject: Product | Shop, notes: Mapping[str, Sequence[str]]) -> str:
@@ -21,7 +21,7 @@ def describe_input(subject: Product | Shop, notes: Mapping[str, Sequence[str]]) 
     keys = [field.name for field in fields(default_settings) if field.name != "parameters"]
     given = {**subject.settings.pick(keys), **subject.settings.parameters}
     defaults = default_settings.pick(keys)
-    if changed := [f"{k}={setting(v)}" for k, v in given.items() if v != defaults.get(k)]:
+    if changed := [f"{k}={format_setting(v)}" for k, v in given.items() if v != defaults.get(k)]:
         lines.append(f"Settings: {', '.join(changed)}.")
     if isinstance(subject, Product) and subject.unreadable:
         lines.append("The input is valid, except for the jobs that need these columns or tables:")
@@ -65,7 +65,8 @@ def _product_headline(product: Product) -> str:
 def _product_details(product: Product) -> Iterator[str]:
     times = [part.time for part in product.parts if part.time is not None]
     if times:
-        yield f"{_time_range(times)}, and {figure(sum(times))} s{clock(sum(times))} in all."
+        total = f"{format_number(sum(times))} s{duration_suffix(sum(times))}"
+        yield f"{_time_range(times)}, and {total} in all."
     if lacking := [part.id for part in product.parts if part.time is None]:
         yield f"No time is given for {listed(lacking) if times else 'any part'}."
 
@@ -87,4 +88,4 @@ def _shop_details(shop: Shop) -> Iterator[str]:
 
 
 def _time_range(times: Sequence[float]) -> str:
-    return f"Times run from {figure(min(times))} to {figure(max(times))} s"
+    return f"Times run from {format_number(min(times))} to {format_number(max(times))} s"

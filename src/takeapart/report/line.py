@@ -8,7 +8,7 @@ from takeapart.model.errors import printable
 from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan, Result
-from takeapart.report.wording import Row, counted, figure, table, verdict
+from takeapart.report.wording import Row, counted, format_number, table_lines, verdict
 
 LineResult: TypeAlias = Result[Plan[LineStep]]
 
@@ -20,7 +20,12 @@ def describe_line(product: Product, result: LineResult, number: int) -> str:
     """Describe the plan of that `number`, counted from 1."""
     plan = result.plans[number - 1]
     label = f"Plan {number} of {len(result.plans)}: " if len(result.plans) > 1 else ""
-    lines = [*table(step_rows(product, plan)), "", *table(worker_rows(product, plan)), ""]
+    lines = [
+        *table_lines(step_rows(product, plan)),
+        "",
+        *table_lines(worker_rows(product, plan)),
+        "",
+    ]
     return "\n".join([*lines, label + summary(product, plan), *_verdict(result)])
 
 
@@ -30,8 +35,8 @@ def step_rows(product: Product, plan: Plan[LineStep]) -> list[Row]:
             "station": str(step.station),
             "side": step.side or "",
             "worker": str(step.worker),
-            "start": figure(step.start),
-            "end": figure(step.end),
+            "start": format_number(step.start),
+            "end": format_number(step.end),
             "part": step.part,
             "name": product.by_id[step.part].name,
             "direction": step.direction or "",
@@ -48,7 +53,7 @@ def worker_rows(product: Product, plan: Plan[LineStep]) -> list[Row]:
             "rank": "senior" if steps[0].senior else "",
             "at": ", ".join(map(str, dict.fromkeys(step.station for step in steps))),
             "side": steps[0].side if steps[0].side in ("left", "right") else "",
-            "load": f"{figure(_load(steps))} s",
+            "load": f"{format_number(_load(steps))} s",
             "share": _share(_load(steps), cycle, "%"),
             "tasks": ", ".join(step.part for step in steps),
         }
@@ -62,12 +67,14 @@ def summary(product: Product, plan: Plan[LineStep]) -> str:
     seniors = sum(steps[0].senior for steps in by_worker.values())
     text = (
         f"{counted(max(step.station for step in plan.steps), 'station')} at a cycle of "
-        f"{figure(cycle)} s, with {counted(len(by_worker), 'worker')}"
+        f"{format_number(cycle)} s, with {counted(len(by_worker), 'worker')}"
         + (f" ({counted(seniors, 'senior')})" if seniors else "")
         + f". Line efficiency {efficiency(plan, cycle)}."
     )
     mentioned = ("stations", "cycle", "workers", "seniors")
-    rest = ", ".join(f"{k} {figure(v)}" for k, v in plan.objectives.items() if k not in mentioned)
+    rest = ", ".join(
+        f"{k} {format_number(v)}" for k, v in plan.objectives.items() if k not in mentioned
+    )
     return text + printable(f" Also {rest}.") if rest else text
 
 
@@ -76,7 +83,7 @@ def describe_set(product: Product, result: LineResult, max_plans: int = _MAX_PLA
     rows = set_rows(product, result, diverse_plans(result, max_plans))
     shown = f" The {len(rows)} that differ most are shown." if len(rows) < len(result.plans) else ""
     text = f"{len(result.plans)} plans, none better than another in every objective.{shown}"
-    return "\n".join([*table(rows), "", text, *_verdict(result)])
+    return "\n".join([*table_lines(rows), "", text, *_verdict(result)])
 
 
 def set_rows(product: Product, result: LineResult, indices: Iterable[int]) -> list[Row]:
@@ -90,7 +97,7 @@ def set_rows(product: Product, result: LineResult, indices: Iterable[int]) -> li
             shares = [_share(min(loads), cycle), "to", _share(max(loads), cycle)]
         rows.append(
             {"plan": str(index + 1)}
-            | {name: figure(plan.objectives.get(name, 0)) for name in result.plan.objectives}
+            | {name: format_number(plan.objectives.get(name, 0)) for name in result.plan.objectives}
             | {"workers": str(len(loads)), "efficiency": efficiency(plan, cycle)}
             | {"loads (%)": " ".join(shares)}
         )

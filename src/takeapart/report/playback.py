@@ -20,7 +20,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, RecoverPlan, Result, SequenceStep
 from takeapart.report.charts.svg import GREY, colour
 from takeapart.report.recovery import FATES
-from takeapart.report.wording import named
+from takeapart.report.wording import part_label
 
 Array = NDArray[Any]
 
@@ -87,7 +87,7 @@ def animate_parts(product: Product, result: Result[Any]) -> list[AnimatedPart]:
     return [*ordered, *bodies.values()]
 
 
-def key_of(result: Result[Any]) -> list[tuple[str, str]]:
+def colour_legend(result: Result[Any]) -> list[tuple[str, str]]:
     """Return the (meaning, colour) entries of the legend: fates, workers, or none."""
     if isinstance(result.plan, RecoverPlan):
         return [(fate, colour(number)) for number, fate in enumerate(FATES)]
@@ -112,7 +112,7 @@ def _caption(
         fates.get(part.id),
         part.note,
     )
-    return " · ".join(filter(None, (f"Step {number}: {named(part)}", *facts)))
+    return " · ".join(filter(None, (f"Step {number}: {part_label(part)}", *facts)))
 
 
 def _playback_intervals(result: Result[Any]) -> Iterator[tuple[float, float]]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from takeapart.model.condition import findings
 from takeapart.model.product import Product
 from takeapart.model.result import Depth, Outcome, RecoverPlan, Result
-from takeapart.report.wording import Row, counted, figure, table, verdict
+from takeapart.report.wording import Row, counted, format_number, table_lines, verdict
 
 _MAX_DEPTHS = 40  # about how many rows the table of depths shows
 FATES = ("reuse", "remanufacture", "recycle", "dispose")
@@ -19,7 +19,7 @@ def describe_recovery(product: Product, result: Result[RecoverPlan]) -> str:
         ("Take out:", taken),
         ("Not taken out:", left),
     ]
-    texts = ["\n".join([title, *table(rows)]) for title, rows in blocks if rows]
+    texts = ["\n".join([title, *table_lines(rows)]) for title, rows in blocks if rows]
     return "\n\n".join([*texts, "\n".join(_summary(product, result))])
 
 
@@ -94,11 +94,11 @@ def _summary(product: Product, result: Result[RecoverPlan]) -> Iterator[str]:
     fates = Counter(outcome.fate for outcome in plan.parts)
     parts = f"{len(plan.steps)} of {counted(len(product.parts), 'part')}"
     targets = counted(len(plan.targets), "target")
-    yield f"Profit {figure(result.value)}: take out {parts}, for {targets}."
+    yield f"Profit {format_number(result.value)}: take out {parts}, for {targets}."
     if fates:
         yield "Fates: " + ", ".join(f"{fate} {fates[fate]}" for fate in FATES if fates[fate]) + "."
     if plan.policies.keys() >= {"required", "everything"}:
-        required = figure(plan.policies["required"])
-        everything = figure(plan.policies["everything"])
+        required = format_number(plan.policies["required"])
+        everything = format_number(plan.policies["everything"])
         yield f"Taking out only what is required gives {required}, and everything {everything}."
     yield from verdict(result, "")

@@ -7,7 +7,14 @@ from typing import Any
 
 from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, CrewStep, Result, SequencePlan, SequenceStep
-from takeapart.report.wording import Row, clock, counted, figure, table, verdict
+from takeapart.report.wording import (
+    Row,
+    counted,
+    duration_suffix,
+    format_number,
+    table_lines,
+    verdict,
+)
 
 NOTHING_LEFT = "Nothing is left to remove."
 
@@ -19,9 +26,9 @@ def describe_sequence(product: Product, result: Result[SequencePlan]) -> str:
     rows = [{"step": str(n)} | removal_row(product, step) for n, step in enumerate(steps, 1)]
     objective = _recorded_setting(product, result, "objective")
     unit = " s" if objective == "time" else ""
-    cost = figure(result.value) + unit + (clock(result.value) if unit else "")
+    cost = format_number(result.value) + unit + (duration_suffix(result.value) if unit else "")
     summary = f'Cost {cost}: {count_removed(product, len(steps))}, by the objective "{objective}".'
-    return "\n".join([*table(rows), "", summary, *verdict(result, unit)])
+    return "\n".join([*table_lines(rows), "", summary, *verdict(result, unit)])
 
 
 def describe_crew(product: Product, result: Result[CrewPlan]) -> str:
@@ -36,12 +43,12 @@ def describe_crew(product: Product, result: Result[CrewPlan]) -> str:
     ]
     workers = _recorded_setting(product, result, "workers")
     summary = [
-        f"Makespan {figure(result.value)} s{clock(result.value)}: "
+        f"Makespan {format_number(result.value)} s{duration_suffix(result.value)}: "
         f"{count_removed(product, len(steps))}, {counted(workers, 'worker')}."
     ]
     if idle := workers - len({step.worker for step in steps}):
         summary.append(f"The plan leaves {counted(idle, 'worker')} without a part.")
-    return "\n".join([*table(rows), "", *summary, *verdict(result, " s")])
+    return "\n".join([*table_lines(rows), "", *summary, *verdict(result, " s")])
 
 
 def removal_row(product: Product, step: SequenceStep | CrewStep) -> Row:

@@ -7,11 +7,18 @@ from itertools import pairwise
 from takeapart.model.errors import quoted
 from takeapart.model.result import Result, ShopPlan, ShopStep, Trip
 from takeapart.model.shop import Shop
-from takeapart.report.wording import Row, clock, counted, figure, table, verdict
+from takeapart.report.wording import (
+    Row,
+    counted,
+    duration_suffix,
+    format_number,
+    table_lines,
+    verdict,
+)
 
 
 def describe_shop(shop: Shop, result: Result[ShopPlan]) -> str:
-    blocks = [*map(table, shop_tables(shop, result.plan).values()), _summary(shop, result)]
+    blocks = [*map(table_lines, shop_tables(shop, result.plan).values()), _summary(shop, result)]
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
@@ -110,7 +117,7 @@ def _summary(shop: Shop, result: Result[ShopPlan]) -> Iterator[str]:
     if used:
         depot = min(result.plan.trips, key=lambda trip: trip.route[0].depart).route[0].node
         counts.append(f"{counted(vehicles, 'vehicle')} from {quoted(depot)}")
-    makespan = f"{figure(result.value)} s{clock(result.value)}"
+    makespan = f"{format_number(result.value)} s{duration_suffix(result.value)}"
     yield f"Makespan {makespan}: {', '.join(counts)}."
     if 0 < used < vehicles:
         yield f"The plan leaves {counted(vehicles - used, 'vehicle')} in the depot."

@@ -8,13 +8,20 @@ from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.settings import KEYS
 from takeapart.model.shop import Shop
-from takeapart.report.wording import Row, counted, figure, percent, setting, table
+from takeapart.report.wording import (
+    Row,
+    counted,
+    format_gap,
+    format_number,
+    format_setting,
+    table_lines,
+)
 
 
 def describe_sizes(results: Sequence[Result[Any]], size_setting: str) -> str:
     """The results for crews or fleets of several sizes. `size_setting` is such as "workers"."""
     advice = f"Every plan is checked. To see one, give its number of {size_setting} alone."
-    return "\n".join([*table(size_rows(results, size_setting)), "", advice])
+    return "\n".join([*table_lines(size_rows(results, size_setting)), "", advice])
 
 
 def size_rows(results: Sequence[Result[Any]], size_setting: str) -> list[Row]:
@@ -22,15 +29,15 @@ def size_rows(results: Sequence[Result[Any]], size_setting: str) -> list[Row]:
     rows = []
     for smaller, result in zip([None, *results], results, strict=False):
         saved = smaller.value - result.value if smaller else 0.0
-        gap = "" if result.gap is None else percent(result.gap)
+        gap = "" if result.gap is None else format_gap(result.gap)
         rows.append(
             {
                 size_setting: str(result.settings[size_setting]),
-                "makespan": f"{figure(result.value)} s",
-                "saves": f"{figure(saved)} s ({saved / smaller.value:.0%})"
+                "makespan": f"{format_number(result.value)} s",
+                "saves": f"{format_number(saved)} s ({saved / smaller.value:.0%})"
                 if smaller and smaller.value
                 else "",
-                "bound": "" if result.bound is None else f"{figure(result.bound)} s",
+                "bound": "" if result.bound is None else f"{format_number(result.bound)} s",
                 "gap": "optimal" if result.status == "optimal" else gap,
                 "note": "interrupted" if result.stopped == "interrupted" else "",
             }
@@ -59,10 +66,12 @@ def describe_check(
     if differing := [
         key for key in used if given[key] not in (None, used[key]) and used[key] is not None
     ]:
-        changes = ", ".join(f"{key}={setting(used[key])}" for key in differing)
+        changes = ", ".join(f"{key}={format_setting(used[key])}" for key in differing)
         lines.append(f"It was checked with the settings it records, not the input's: {changes}")
     return "\n".join(lines)
 
 
 def _objectives(result: Result[Any]) -> str:
-    return printable(", ".join(f"{k} {figure(v)}" for k, v in result.plan.objectives.items()))
+    return printable(
+        ", ".join(f"{k} {format_number(v)}" for k, v in result.plan.objectives.items())
+    )

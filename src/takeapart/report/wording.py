@@ -13,7 +13,7 @@ from takeapart.model.result import EDITED, Result
 Row: TypeAlias = dict[str, str]  # the cells of a table's row, by column title
 
 # The titles of the columns that are aligned left. All others are aligned right.
-LEFT = {
+LEFT_ALIGNED = {
     *("part", "name", "tool", "direction", "note"),
     *("side", "at", "tasks", "loads (%)", "rank"),
     *("fate", "why", "damage", "adds"),
@@ -29,12 +29,12 @@ _STOP_SENTENCES = {
 }
 
 
-def figure(value: float) -> str:
+def format_number(value: float) -> str:
     """Format with two decimals (none if they are 0), or with three significant digits below 1."""
     return f"{round(value, 8):.2f}".removesuffix(".00") if abs(value) >= 1 else f"{value:.3g}"
 
 
-def clock(seconds: float) -> str:
+def duration_suffix(seconds: float) -> str:
     """Return a suffix such as " (2 min 5 s)" for a time in seconds, or "" under a minute."""
     minutes, rest = divmod(round(seconds), 60)
     if minutes >= 60:
@@ -42,12 +42,12 @@ def clock(seconds: float) -> str:
     return f" ({minutes} min {rest} s)" if minutes else ""
 
 
-def duration(seconds: float) -> str:
+def format_duration(seconds: float) -> str:
     """Format a time as "1 h 5 min", "2 min 5 s" or "12.50 s"."""
-    return clock(seconds).strip(" ()") or f"{figure(seconds)} s"
+    return duration_suffix(seconds).strip(" ()") or f"{format_number(seconds)} s"
 
 
-def stamp(seconds: float) -> str:
+def format_stopwatch(seconds: float) -> str:
     """Format a time as "2:05" or "1:05:00"."""
     minutes, rest = divmod(round(seconds), 60)
     return (
@@ -55,7 +55,7 @@ def stamp(seconds: float) -> str:
     )
 
 
-def named(part: Part) -> str:
+def part_label(part: Part) -> str:
     """Return a part's id, followed by its name if that differs."""
     return f"{part.id} {part.name}" if part.name not in ("", part.id) else part.id
 
@@ -65,20 +65,20 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
-def setting(value: object) -> str:
+def format_setting(value: object) -> str:
     """Format a setting's value as a user would write it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     return printable(";".join(value) if isinstance(value, list) else f"{value}".removesuffix(".0"))
 
 
-def caveat(subject: object) -> str:
+def estimates_note(subject: object) -> str:
     """Return a sentence that counts the parts with estimated times and tools, or "" if none."""
     count = sum(part.estimated for part in getattr(subject, "parts", ()))
     return f"The times and tools of {counted(count, 'part')} are estimates." if count else ""
 
 
-def percent(gap: float) -> str:
+def format_gap(gap: float) -> str:
     """Format a gap as a percentage, rounded up so that "at most" stays true."""
     return f"{math.ceil(round(gap * 1000, 9)) / 10:.1f}%"
 
@@ -98,19 +98,19 @@ def verdict(result: Result[Any], unit: str) -> Iterator[str]:
         yield f"{claim}, proved in {result.seconds:.1f} s. {checked}"
         return
     if result.bound is not None and result.gap is None:
-        yield f"No plan can beat {figure(result.bound)}{unit}."
+        yield f"No plan can beat {format_number(result.bound)}{unit}."
     elif result.bound is not None and result.gap is not None:
-        bound = figure(result.bound) + unit
+        bound = format_number(result.bound) + unit
         if len(result.settings.get("objectives", ())) > 1:
             name = printable(next(iter(result.plan.objectives)))
             yield f"In {name} no plan can beat {bound}. In the rest, better plans may exist."
         else:
-            yield f"At most {percent(result.gap)} from optimal: no plan can beat {bound}."
+            yield f"At most {format_gap(result.gap)} from optimal: no plan can beat {bound}."
     ending = _STOP_SENTENCES.get(str(result.stopped), "The search took {:.1f} s")
     yield f"{ending.format(result.seconds)}. {checked}"
 
 
-def table(rows: Sequence[Row]) -> Iterator[str]:
+def table_lines(rows: Sequence[Row]) -> Iterator[str]:
     """Yield the lines of a table with aligned columns. Empty columns are left out."""
     columns = []
     for title in rows[0]:
@@ -118,5 +118,5 @@ def table(rows: Sequence[Row]) -> Iterator[str]:
         if any(cells[1:]):
             width = max(map(cell_len, cells))
             padded = ((cell, " " * (width - cell_len(cell))) for cell in cells)
-            columns.append([cell + p if title in LEFT else p + cell for cell, p in padded])
+            columns.append([cell + p if title in LEFT_ALIGNED else p + cell for cell, p in padded])
     return ("  ".join(line).rstrip() for line in zip(*columns, strict=True))

@@ -11,7 +11,7 @@ from takeapart.model.plan_rows import PlanRow, plan_rows
 from takeapart.model.product import Product
 from takeapart.model.result import RecoverPlan, Result, ShopPlan
 from takeapart.model.shop import Shop
-from takeapart.report.wording import caveat, setting
+from takeapart.report.wording import estimates_note, format_setting
 
 _COLUMN_ORDER = (
     *("station", "side", "worker", "senior", "part", "name", "tool", "direction", "target"),
@@ -38,9 +38,11 @@ def workbook_bytes(
     facts: dict[str, Cell] = {"job": result.job, **plan.objectives}
     facts |= {"status": result.status, "bound": result.bound, "algorithm": result.algorithm}
     facts |= {
-        k: setting(v) for k, v in result.settings.items() if k != "damage" and v not in (None, [])
+        k: format_setting(v)
+        for k, v in result.settings.items()
+        if k != "damage" and v not in (None, [])
     }
-    facts |= {"note": caveat(subject)} if caveat(subject) else {}
+    facts |= {"note": estimates_note(subject)} if estimates_note(subject) else {}
     sheets: dict[str, SheetRows] = {
         "plan": rows or [dict.fromkeys(row_cells(subject, PlanRow(), schema))],
         "summary": [{"key": k, "value": v} for k, v in (facts | {"editing": _ADVICE}).items()],

@@ -116,7 +116,9 @@ def batch(
     algorithm_to_compile = None if scheduler else algorithm
     tasks = _tasks(registered, items, folder, options_hash, settings, map, algorithm_to_compile)
     try:
-        with closing(pool.spread(partial(_plan, registered, algorithm, budget), tasks)) as finished:
+        with closing(
+            pool.run_tasks(partial(_plan, registered, algorithm, budget), tasks)
+        ) as finished:
             for task, outcome in finished:
                 folder.store(task.item, outcome or CRASHED)
     finally:

@@ -10,7 +10,7 @@ from typing import Any
 import msgspec
 
 from takeapart import api, scratch
-from takeapart.formats.output import require_writable, unwritable, write_whole
+from takeapart.formats.output import require_writable, write_atomically, write_error
 from takeapart.model.errors import Fault, InputError, printable
 from takeapart.model.result import Result, json_of
 from takeapart.studies.batch_items import SUMMARY, BatchItem
@@ -51,7 +51,7 @@ class BatchFolder:
             for leftover in path.glob(scratch.PATTERN):  # of a run that was killed
                 leftover.unlink(missing_ok=True)
         except OSError as error:
-            raise unwritable(path, error) from None
+            raise write_error(path, error) from None
         require_writable(path / f"{SUMMARY}.csv")
 
     def provenance(self, item: BatchItem) -> Provenance | None:
@@ -72,7 +72,7 @@ class BatchFolder:
     def store(self, item: BatchItem, outcome: bytes | str) -> None:
         """Write an item's result file. An `outcome` that is text is an error message instead."""
         if isinstance(outcome, bytes):
-            write_whole(self._file(item), outcome)
+            write_atomically(self._file(item), outcome)
             self.planned += 1
         else:
             self.errors[item] = outcome
@@ -90,7 +90,7 @@ class BatchFolder:
                 {key: _as_text(v) if isinstance(v, str) else v for key, v in cells.items()}
             )
         data = text.getvalue()
-        write_whole(
+        write_atomically(
             self._path / f"{SUMMARY}.csv", data.encode("ascii" if data.isascii() else "utf-8-sig")
         )
 

@@ -18,10 +18,10 @@ _CONNECT_SECONDS = 10
 _log = logging.getLogger("takeapart")
 
 
-def spread(
+def run_tasks(
     call: Callable[[T], R], tasks: Iterable[T], address: str
 ) -> Generator[tuple[T, R | None], None, None]:
-    """As `Pool.spread`. Dask retries a dead worker's task, and gives up after it kills several."""
+    """Like `Pool.run_tasks`. Dask retries a task whose worker died, but only a few times."""
     if find_spec("distributed") is None:
         raise InputError("a scheduler needs the extra cluster; run: pip install '.[cluster]'")
     import cloudpickle

@@ -105,7 +105,7 @@ def compare(
     records: dict[str, list[RunRecord]] = {candidate.label: [] for candidate in candidates}
     interrupted = False
     try:
-        with closing(pool.spread(partial(_run_once, registered), tasks)) as finished:
+        with closing(pool.run_tasks(partial(_run_once, registered), tasks)) as finished:
             for number, ((candidate, run_budget), record) in enumerate(finished, 1):
                 crashed = RunRecord(run_budget.seed, 0.0, failure=CRASHED)
                 records[candidate.label].append(record or crashed)

@@ -39,7 +39,7 @@ class Pool:
             raise InputError("processes are local, so they cannot be given with a scheduler")
         return Pool(values.whole(processes, "the number of processes", maximum=_MAX_PROCESSES))
 
-    def spread(
+    def run_tasks(
         self, call: Callable[[T], R], tasks: Iterable[T]
     ) -> Generator[tuple[T, R | None], None, None]:
         """Call `call` on each task, and yield (task, outcome) in the order that they finish.
@@ -48,7 +48,7 @@ class Pool:
         at a time, so it may be a generator that reads large inputs.
         """
         if self.scheduler is not None:
-            yield from cluster.spread(call, tasks, self.scheduler)
+            yield from cluster.run_tasks(call, tasks, self.scheduler)
         elif self.processes == 1:
             yield from ((task, call(task)) for task in tasks)
         else:

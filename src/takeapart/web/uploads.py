@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import IO
 from zipfile import BadZipFile, ZipFile
 
-from takeapart.formats.meshes import FOLDER
-from takeapart.formats.text import require_size
+from takeapart.formats.meshes import MESH_FOLDER
+from takeapart.formats.text import require_size_limit
 from takeapart.model.errors import InputError, quoted
 from takeapart.model.validation import MAX_PARTS
 
@@ -31,7 +31,7 @@ def save_uploads(files: Iterable[tuple[str, IO[bytes]]], folder: Path) -> None:
             entries = [
                 e for e in archive.infolist() if not e.is_dir() and "__MACOSX" not in e.filename
             ]
-            require_size(
+            require_size_limit(
                 unpacked_bytes := unpacked_bytes + sum(e.file_size for e in entries),
                 "unpacks to",
                 safe_name(name),
@@ -42,9 +42,12 @@ def save_uploads(files: Iterable[tuple[str, IO[bytes]]], folder: Path) -> None:
                 entry.filename.lower().endswith((".csv", ".xlsx")) for entry in entries
             )
             for entry in entries:
-                is_mesh = has_tables and f"/{FOLDER}/" in f"/{entry.filename}"
+                is_mesh = has_tables and f"/{MESH_FOLDER}/" in f"/{entry.filename}"
                 with archive.open(entry) as member:
-                    _copy(member, folder / (FOLDER if is_mesh else "") / safe_name(entry.filename))
+                    _copy(
+                        member,
+                        folder / (MESH_FOLDER if is_mesh else "") / safe_name(entry.filename),
+                    )
         except (BadZipFile, zlib.error, EOFError, RuntimeError):
             raise InputError(f"{quoted(name)} is damaged, or has a password") from None
 

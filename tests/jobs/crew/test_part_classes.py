@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from benchmarks.oracles import proved_makespan
+from benchmarks.oracles import cp_sat_makespan_bounds
 from takeapart import Part, Product
 from takeapart.jobs.crew.bounds.part_classes import part_class_bounds
 from takeapart.jobs.crew.problem.build import build_problem
@@ -29,6 +29,6 @@ def product_with_classes(seed, spread):
 def test_the_bound_is_valid_and_is_exact_if_parts_of_a_class_are_equal(seed, spread):
     product = product_with_classes(seed, spread)
     *_, (bound, _) = part_class_bounds(build_problem(product), lambda: math.inf)
-    best = proved_makespan(product, 60)[0]
+    best = cp_sat_makespan_bounds(product, 60)[0]
     assert 0 < bound <= best + 1e-6
     assert spread or bound == pytest.approx(best)

@@ -3,8 +3,8 @@ from itertools import islice
 
 import pytest
 
-from benchmarks.oracles import least_makespan, proved_makespan
-from benchmarks.products import gadget, plant
+from benchmarks.generators import modular_product, random_product
+from benchmarks.oracles import cp_sat_makespan_bounds, least_makespan
 from takeapart import InputError, Part, Product, Tool, crew
 from takeapart.jobs.crew.annealing.search import anneal
 from takeapart.jobs.crew.bounds.relaxations import improving_bounds
@@ -19,7 +19,7 @@ from takeapart.search.portfolio.single import Portfolio, SearchUpdate
 
 @cache
 def product_and_optimum(seed):
-    product = gadget(seed, 3 + seed % 4)
+    product = random_product(seed, 3 + seed % 4)
     return product, least_makespan(product)
 
 
@@ -67,7 +67,7 @@ def test_no_bound_exceeds_the_optimum(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_two_oracles_agree(seed):
     product, optimum = product_and_optimum(seed)
-    assert proved_makespan(product, 600) == pytest.approx((optimum, optimum), abs=1e-3)
+    assert cp_sat_makespan_bounds(product, 600) == pytest.approx((optimum, optimum), abs=1e-3)
 
 
 def parts(*tools, **shared):
@@ -100,20 +100,22 @@ def test_the_bound_accounts_for_each_kind_of_constraint(product, bound):
 @pytest.mark.parametrize("wait_then_change", [False, True])
 @pytest.mark.parametrize("targets", [[], [390, 395, 400]])
 def test_a_long_order_improves_window_by_window(wait_then_change, targets):
-    product = plant(400, 4, wait_then_change=wait_then_change)
+    product = modular_product(400, 4, wait_then_change=wait_then_change)
     short, long = (crew(product, targets=targets, iterations=n, threads=2) for n in (1, 60))
     assert long.bound <= long.value < short.value
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_long_order_with_every_feature_passes_the_checker(seed):
-    product = gadget(seed, 200).with_settings(workers=3)
+    product = random_product(seed, 200).with_settings(workers=3)
     assert check(product, crew(product, iterations=6, threads=2).plan) == []
 
 
 @pytest.mark.parametrize("size", [25, 150])
 def test_the_same_seed_and_iterations_give_the_same_plan(size):
-    one, again = (crew(plant(size, 3), iterations=40, threads=3, seed=4) for _ in range(2))
+    one, again = (
+        crew(modular_product(size, 3), iterations=40, threads=3, seed=4) for _ in range(2)
+    )
     assert (one.plan, one.bound) == (again.plan, again.bound)
 
 
@@ -136,7 +138,7 @@ def test_a_done_part_with_a_predecessor_not_done_gives_a_warning(caplog):
 
 
 def test_the_cp_sat_bound_is_valid_with_very_fine_ticks():
-    product = gadget(1307, 6)
+    product = random_product(1307, 6)
     portfolio = Portfolio(Budget.of(iterations=1))
     portfolio.poll = never_stop  # The test goes on after a proof.
     problem = _start_search(product, portfolio)

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from benchmarks.generators import random_line_product
 from benchmarks.line_oracle import front as best_values
-from benchmarks.products import workpiece
 from takeapart import NoPlanError, Part, Product, line, load
 from takeapart.jobs.line.problem.build import Solution, build_problem
 from takeapart.jobs.line.published import ssa_de
@@ -107,7 +107,7 @@ def test_the_archive_drops_what_is_dominated_and_then_what_is_crowded():
 def test_most_small_lines_get_a_plan_and_none_beats_brute_force():
     planned = possible = 0
     for seed in range(60):
-        product = workpiece(seed, 3 + seed % 2, seed % 4 == 0)
+        product = random_line_product(seed, 3 + seed % 2, seed % 4 == 0)
         best = np.array(best_values(product))
         possible += len(best) > 0
         try:

@@ -7,8 +7,8 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from benchmarks.generators import modular_product, random_line_product
 from benchmarks.line_oracle import front as best_values
-from benchmarks.products import plant, workpiece
 from takeapart import InputError, NoPlanError, Part, Product, line, load
 from takeapart.jobs.line.annealing.subproblems import anneal_subproblems
 from takeapart.jobs.line.auto import _relaxed_solution
@@ -23,7 +23,9 @@ from takeapart.search.budget import Budget
 def line_with_front(seed):
     """Return a random small line, and its Pareto front by brute force."""
     walking = seed % 4 == 0
-    product = workpiece(seed, 3 + seed % 5 // 2 if not walking else 3 + seed // 4 % 2, walking)
+    product = random_line_product(
+        seed, 3 + seed % 5 // 2 if not walking else 3 + seed // 4 % 2, walking
+    )
     return product, best_values(product)
 
 
@@ -94,7 +96,11 @@ def test_scaling_all_times_gives_the_same_optimum(scale):
 @pytest.mark.parametrize("layout", ["straight", "u", "two-sided"])
 @pytest.mark.parametrize("pace", [{"cycle": 400}, {"stations": 30}])
 def test_a_long_line_keeps_its_fixed_stations_and_pairs(layout, pace):
-    parts = [*plant(300, 1).parts, Part("x", time=50, station=9, after=[7]), Part("y", time=9)]
+    parts = [
+        *modular_product(300, 1).parts,
+        Part("x", time=50, station=9, after=[7]),
+        Part("y", time=9),
+    ]
     product = Product(parts, together=[(1, 3), (150, "y")], apart=[(1, 2), ("x", "y")])
     plan = line(product, layout=layout, **pace, iterations=30, threads=2).plan
     station = {step.part: step.station for step in plan.steps}
@@ -109,7 +115,9 @@ def test_the_same_seed_and_iterations_give_the_same_plans():
 @pytest.mark.parametrize("layout", ["straight", "u", "two-sided"])
 @pytest.mark.parametrize("pace", [{"cycle": 500}, {"cycle": 10**6}, {"stations": 7}])
 def test_a_time_limit_of_zero_still_gives_a_plan(layout, pace):
-    assert len(line(plant(2500, 1), layout=layout, **pace, time_limit=0).plan.steps) == 2500
+    assert (
+        len(line(modular_product(2500, 1), layout=layout, **pace, time_limit=0).plan.steps) == 2500
+    )
 
 
 def test_with_everything_done_the_line_is_empty():

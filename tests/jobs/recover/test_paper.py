@@ -4,7 +4,7 @@ import pytest
 
 import takeapart
 from takeapart.jobs import rules
-from takeapart.model.worth import damaged_measures
+from takeapart.model.valuation import damaged_measures
 
 REDUCER = takeapart.load("example:reducer")
 _START = "19-20-21-22-23-25-26-32-33"
@@ -22,7 +22,7 @@ def is_feasible(product, sequence):
     order = sequence.split("-")
     steps = [rules.Removal(product.by_id[part], None) for part in order]
     return all(
-        rules.readiness(product, step, dict.fromkeys(order[:position], 0.0))[0] == 0
+        rules.ready_time(product, step, dict.fromkeys(order[:position], 0.0))[0] == 0
         for position, step in enumerate(steps)
     )
 

@@ -1,12 +1,12 @@
 import pytest
 
+from benchmarks.generators import damaged_modular_product, random_damaged_product
 from benchmarks.oracles import most_profit
-from benchmarks.products import relic, wreck
 from takeapart import Damage, InputError, NoPlanError, Part, Product, recover
 from takeapart.jobs.recover.depths.table import DepthTable
 from takeapart.jobs.recover.dynamic_programming import search as dp
 from takeapart.jobs.recover.problem.build import build_problem
-from takeapart.model.worth import appraise
+from takeapart.model.valuation import appraise
 from takeapart.search.orders.order import first_order
 
 BOX = Product(
@@ -54,14 +54,14 @@ def test_the_depths_and_the_policies_match_a_worked_example():
 
 @pytest.mark.parametrize("seed", range(300))
 def test_small_products_are_proved_at_the_optimum(seed):
-    product = relic(seed, 1 + seed % 8)
+    product = random_damaged_product(seed, 1 + seed % 8)
     result = recover(product, iterations=20, threads=1 + seed % 2)
     assert (result.value, result.status) == (pytest.approx(most_profit(product)), "optimal")
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_every_depth_is_at_its_optimum(seed):
-    product = relic(seed, 7).with_settings(done=[])
+    product = random_damaged_product(seed, 7).with_settings(done=[])
     result = recover(product, algorithm="depth")
     valuations = appraise(product.as_found())
     targets = [part for part, valuation in valuations.items() if valuation.duty]
@@ -77,7 +77,7 @@ def test_every_depth_is_at_its_optimum(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_annealing_alone_reaches_the_optimum_and_the_min_cut_bound_is_valid(seed, monkeypatch):
     monkeypatch.setattr(dp, "MAX_PARTS", 0)
-    product = relic(seed, 8)
+    product = random_damaged_product(seed, 8)
     result = recover(product, iterations=6, threads=1)
     assert result.value == pytest.approx(most_profit(product))
     assert result.bound >= most_profit(product) - 1e-9
@@ -85,7 +85,9 @@ def test_annealing_alone_reaches_the_optimum_and_the_min_cut_bound_is_valid(seed
 
 @pytest.mark.parametrize("seed", range(100))
 def test_a_narrow_dynamic_programme_gives_a_valid_bound_and_a_wide_one_the_optimum(seed):
-    product = (relic(seed, 9) if seed % 2 else wreck(12, seed)).as_found()
+    product = (
+        random_damaged_product(seed, 9) if seed % 2 else damaged_modular_product(12, seed)
+    ).as_found()
     problem = build_problem(product, appraise(product))
     min_loss = problem.ideal_profit - most_profit(product)
     for width in 2, 1000:
@@ -95,19 +97,19 @@ def test_a_narrow_dynamic_programme_gives_a_valid_bound_and_a_wide_one_the_optim
 
 
 def test_a_large_product_is_no_worse_than_any_depth_or_policy():
-    result = recover(wreck(150), iterations=5, threads=2)
+    result = recover(damaged_modular_product(150), iterations=5, threads=2)
     other_profits = [
         *(depth.profit for depth in result.plan.depths),
         *result.plan.policies.values(),
     ]
     assert max(other_profits) <= result.value + 1e-6 <= result.bound
-    assert result.plan == recover(wreck(150), iterations=5, threads=2).plan
+    assert result.plan == recover(damaged_modular_product(150), iterations=5, threads=2).plan
     assert [value for _, value in result.progress] == sorted(v for _, v in result.progress)
 
 
 def test_progress_is_reported_as_profit():
     seen = []
-    result = recover(wreck(150), iterations=5, on_progress=seen.append)
+    result = recover(damaged_modular_product(150), iterations=5, on_progress=seen.append)
     assert seen[-1].value <= result.value + 1e-6 <= seen[-1].bound
 
 
@@ -152,7 +154,7 @@ def test_a_part_that_loses_money_is_taken_by_rank_in_depth_and_left_by_auto():
 
 @pytest.mark.parametrize("seed", range(30))
 def test_a_pruned_order_has_the_right_value_cost_and_loss_at_every_depth(seed):
-    product = relic(seed, 12).as_found()
+    product = random_damaged_product(seed, 12).as_found()
     problem = build_problem(product, appraise(product))
     depths = DepthTable(problem, seed)
     depths.offer_order(first_order(problem.precedence))

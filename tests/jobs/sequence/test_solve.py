@@ -2,8 +2,8 @@ from itertools import islice
 
 import pytest
 
+from benchmarks.generators import modular_product, random_product
 from benchmarks.oracles import least_cost
-from benchmarks.products import gadget, plant
 from takeapart import InputError, NoPlanError, Part, Product, sequence
 from takeapart.jobs.sequence.auto import _held_karp_updates
 from takeapart.jobs.sequence.check import check
@@ -18,14 +18,14 @@ from takeapart.search.relaxations.assignment import improving_duals
 
 @pytest.mark.parametrize("seed", range(200))
 def test_small_products_are_proved_at_the_optimum(seed):
-    product = gadget(seed, 1 + seed % 10)
+    product = random_product(seed, 1 + seed % 10)
     result = sequence(product, iterations=100, threads=1 + seed % 2)
     assert (result.value, result.status) == (pytest.approx(least_cost(product)), "optimal")
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_local_search_alone_reaches_the_optimum_and_the_bound_is_valid(seed):
-    product = gadget(seed, 9).with_settings(done=[])
+    product = random_product(seed, 9).with_settings(done=[])
     portfolio = Portfolio(Budget.of(iterations=1))
     portfolio.poll = never_stop  # The test goes on after a proof.
     problem = _start_search(product, portfolio)
@@ -52,14 +52,14 @@ def test_a_part_that_nothing_needs_is_removed_where_it_saves_a_changeover():
 
 
 def test_the_same_seed_and_iterations_give_the_same_plan():
-    product = plant(300, 1)
+    product = modular_product(300, 1)
     one, again, other = (sequence(product, iterations=8, threads=3, seed=s) for s in (4, 4, 5))
     assert (one.plan, one.bound) == (again.plan, again.bound)
     assert one.plan != other.plan
 
 
 def test_no_time_to_search_still_gives_a_plan():
-    result = sequence(plant(300, 1), time_limit=0)
+    result = sequence(modular_product(300, 1), time_limit=0)
     assert (len(result.plan.steps), result.stopped) == (300, "time")
 
 

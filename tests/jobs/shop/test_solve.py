@@ -6,8 +6,8 @@ from itertools import islice, product
 import pytest
 
 import takeapart
+from benchmarks.generators import grid_shop
 from benchmarks.oracles import least_shop_makespan
-from benchmarks.products import factory
 from takeapart import InputError, NoPlanError, Shop, shop
 from takeapart.jobs.shop.annealing.search import anneal
 from takeapart.jobs.shop.bounds import lower_bound
@@ -99,7 +99,7 @@ def test_every_routed_incumbent_is_free_of_collisions(crowded_shop, seed):
 
 
 def test_routed_annealing_improves_an_order_of_several_windows():
-    subject = factory(20, 6, 6, 6, 5)
+    subject = grid_shop(20, 6, 6, 6, 5)
     result = shop(subject, iterations=60, threads=1)
     assert takeapart.check(subject, result) == []
     assert result.value < result.progress[0][1]

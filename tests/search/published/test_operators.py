@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.products import gadget
+from benchmarks.generators import random_product
 from takeapart import Part, Product
 from takeapart.search.kernels.rng import new_rng
 from takeapart.search.orders.order import is_free
@@ -69,7 +69,7 @@ def test_a_mutation_reaches_every_other_position_that_precedence_allows():
 
 @pytest.mark.parametrize("seed", range(60))
 def test_a_child_of_feasible_parents_is_feasible(seed):
-    workspace, ids = workspace_of(gadget(seed, 9).with_settings(targets=(), done=()), seed)
+    workspace, ids = workspace_of(random_product(seed, 9).with_settings(targets=(), done=()), seed)
     rng, orders = np.random.default_rng(seed), np.zeros((4, len(ids)), int)
     operators.draw(workspace, orders[0])
     operators.draw_layered_order(workspace, orders[1])

@@ -10,7 +10,7 @@ from takeapart.formats.sheets.ods import open_ods
 from takeapart.formats.sheets.sheet import CellGrid, Sheet, Worksheet
 from takeapart.formats.sheets.xls import open_xls
 from takeapart.formats.sheets.xlsx import open_xlsx
-from takeapart.formats.text import require_size
+from takeapart.formats.text import require_size_limit
 from takeapart.model.errors import Fault, InputError, printable, quoted
 
 # The first bytes of a zip archive (.xlsx, .ods) and of a compound file (.xls, or encrypted .xlsx).
@@ -43,7 +43,7 @@ def _open(data: bytes, place: str) -> Mapping[str, Callable[[CellGrid], None]]:
             raise InputError(Fault("has a password; save a copy without one", place))
         return open_xls(data)
     archive = ZipFile(io.BytesIO(data))
-    require_size(sum(entry.file_size for entry in archive.infolist()), "unpacks to", place)
+    require_size_limit(sum(entry.file_size for entry in archive.infolist()), "unpacks to", place)
     # The archive only declares those sizes. An entry that is larger than declared fails this test.
     if broken := archive.testzip():
         raise ValueError(f"{broken} is damaged")

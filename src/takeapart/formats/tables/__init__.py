@@ -6,9 +6,9 @@ The pipeline, in order:
 2. Find the header (`layout`, `headers`): locate its row, and match its cells to columns and units.
    Matrices, precedence and settings have special header finders in their modules.
 3. Open the table (`table`): load the rows below the header into a `Table`. The table's reader may
-   add columns, and then calls `Table.settle`, which drops totals and remarks and checks
+   add columns, and then calls `Table.finalise_layout`, which drops totals and remarks and checks
    for stray columns and error cells.
-4. Parse cells: `numerals` and `quantities` for numbers, `words` for keywords, and `references` for
+4. Parse cells: `numerals` and `quantities` for numbers, `words` for keywords, and `resolver` for
    cells that name parts.
 5. Read each table into model objects: `parts`, `precedence`, `recovery`, `operations`, `settings`,
    and `matrix` for from-to tables.

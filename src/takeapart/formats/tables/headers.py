@@ -10,7 +10,7 @@ from difflib import SequenceMatcher
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from takeapart.formats.tables.schemas import LIST_COLUMNS, PLANS, PRODUCT, SHOP, Schema
+from takeapart.formats.tables.schemas import LIST_COLUMNS, PLAN_COLUMNS, PRODUCT, SHOP, Schema
 from takeapart.formats.tables.spelling import normalise
 from takeapart.formats.tables.units import AMOUNT_SYMBOLS, METRES, SECONDS, SPEEDS
 
@@ -118,11 +118,8 @@ def accepted_names(columns: Mapping[str, str]) -> Iterator[str]:
 
 @cache
 def _all_column_names() -> frozenset[str]:
-    return frozenset(
-        name
-        for schema in (*PRODUCT, *SHOP, *PLANS.values())
-        for name in accepted_names(schema.columns)
-    )
+    names = (name for schema in (*PRODUCT, *SHOP) for name in accepted_names(schema.columns))
+    return frozenset([*names, *PLAN_COLUMNS])
 
 
 @lru_cache(4096)

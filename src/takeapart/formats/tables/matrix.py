@@ -6,6 +6,8 @@ Such a table is a matrix with a row and a column for each name, or a list with a
 """
 
 from collections.abc import Callable, Iterator
+from itertools import count
+from typing import NamedTuple
 
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.tables.headers import ColumnMatch, name_key, split_header
@@ -13,12 +15,20 @@ from takeapart.formats.tables.layout import Header, find_header, is_total_label
 from takeapart.formats.tables.quantities import read_measures
 from takeapart.formats.tables.reading import WarningKind
 from takeapart.formats.tables.schemas import Schema
-from takeapart.formats.tables.spelling import Spellings, folded
+from takeapart.formats.tables.spelling import NameIndex, canonical
 from takeapart.formats.tables.table import Table
 from takeapart.formats.tables.units import SECONDS
 from takeapart.model.errors import quoted, suggestion
 
 _CORNER = "from"  # the column of row labels, and the usual text of the corner
+
+
+class TimeCell(NamedTuple):
+    """The time that a table gives for one pair."""
+
+    seconds: float | None  # None if the cell is blank or faulty
+    text: str
+    row: int  # an index into the table's rows
 
 
 def find_pairs_or_matrix(sheet: Sheet, schema: Schema) -> Header | None:
@@ -45,8 +55,8 @@ def find_matrix(sheet: Sheet) -> Header | None:
             best = number, cells, corners[0]
             break
         corner = rows[min(index + 1, len(rows) - 1)][2]
-        below = {folded(row[corner]) for _, row, _ in rows[index + 1 :] if corner < len(row)}
-        names = {folded(n) for c in cells[corner + 1 :] if c for n in (c, split_header(c)[0])}
+        below = {canonical(row[corner]) for _, row, _ in rows[index + 1 :] if corner < len(row)}
+        names = {canonical(n) for c in cells[corner + 1 :] if c for n in (c, split_header(c)[0])}
         if (count := len(below & names)) > best_count:
             best, best_count = (number, cells, corner), count
         if best_count > len(rows) - index:
@@ -58,16 +68,16 @@ def find_matrix(sheet: Sheet) -> Header | None:
 
 
 def add_matrix_columns(table: Table) -> dict[str, str]:
-    """Add a matrix's columns to the table, and call `Table.settle`.
+    """Add a matrix's columns to the table, and call `Table.finalise_layout`.
 
     Return the label of each, by its made-up column name. A column whose label is no row's label is
     skipped if it lies left of the corner, holds no numbers or is a total.
     """
     corner = table.columns[_CORNER][0]
-    rows = Spellings(table.cells(_CORNER))
+    rows = NameIndex(table.cells(_CORNER))
     unit = "" if name_key(corner.unit) in ("to", "from") else corner.unit
     columns = {}
-    for position, header in table.unread.items():
+    for position, header in table.unmatched_headers.items():
         # A name may itself end in brackets: `socket (13 mm)`.
         name, label_unit = split_header(header)
         has_unit = rows.find(header) is None and label_unit in SECONDS
@@ -77,24 +87,26 @@ def add_matrix_columns(table: Table) -> dict[str, str]:
         )
         if rows.find(name if has_unit else header) or not (is_aside or is_total_label(header)):
             columns[f"#{position}"] = name if has_unit else header
-            table.claim(f"#{position}", position, label_unit if has_unit else unit)
+            table.add_column(f"#{position}", position, label_unit if has_unit else unit)
     if name_key(split_header(table.header[corner.position])[0]) in ("to", "tofrom"):
         table.add_fault('the rows are "to", but must be "from"; transpose the table')
-    table.settle([_CORNER], list_columns=False).add_note("a matrix, from its rows to its columns")
+    table.finalise_layout([_CORNER], list_columns=False).add_note(
+        "a matrix, from its rows to its columns"
+    )
     return columns
 
 
 def read_times(
     table: Table, noun: str, resolve_name: Callable[[str], str]
-) -> dict[str, dict[str, tuple[float | None, str]]]:
-    """Return (seconds, text of the cell) for each pair, keyed by origin and then by destination.
+) -> dict[str, dict[str, TimeCell]]:
+    """Return the cell of each pair, keyed by origin and then by destination.
 
-    The seconds are None for a blank or faulty cell. `noun` is what messages call a name, such as
-    "tool". `resolve_name` maps a label to the spelling that the model uses.
+    `noun` is what messages call a name, such as "tool". `resolve_name` maps a label to the spelling
+    that the model uses.
     """
     if "to" in table.columns:
         return _read_pair_list(table, resolve_name)
-    columns: dict[str, list[tuple[float | None, str]]] = {}
+    columns: dict[str, list[TimeCell]] = {}
     found = add_matrix_columns(table)
     origins = [resolve_name(name) for name in table.cells(_CORNER)]
     for column, destination in ((column, resolve_name(name)) for column, name in found.items()):
@@ -103,7 +115,7 @@ def read_times(
         elif origins and destination not in origins:
             table.add_fault(f"the {noun} {quoted(destination)} has a column but no row")
         columns[destination] = list(_entries(table, column))
-    matrix: dict[str, dict[str, tuple[float | None, str]]] = {}
+    matrix: dict[str, dict[str, TimeCell]] = {}
     for index, origin in enumerate(origins):
         if not origin:
             table.add_fault(f"no {noun} is named", index)
@@ -118,22 +130,26 @@ def read_times(
 
 def _read_pair_list(
     table: Table, resolve_name: Callable[[str], str]
-) -> dict[str, dict[str, tuple[float | None, str]]]:
+) -> dict[str, dict[str, TimeCell]]:
     """Read the form with the columns `from`, `to` and `time`. A missing pair counts as a dash."""
-    table.settle(["from", "to"]).require("from", "to", "time")
+    table.finalise_layout(["from", "to"]).require("from", "to", "time")
     pairs = [
         (resolve_name(a), resolve_name(b))
         for a, b in zip(table.cells("from"), table.cells("to"), strict=True)
     ]
-    given: dict[tuple[str, str], tuple[float | None, str]] = {}
+    given: dict[tuple[str, str], TimeCell] = {}
     for index, ((origin, destination), entry) in enumerate(
         zip(pairs, _entries(table, "time"), strict=True)
     ):
-        if given.setdefault((origin, destination), entry)[0] != entry[0]:
+        if given.setdefault((origin, destination), entry).seconds != entry.seconds:
             table.add_fault(
                 f"there are two times from {quoted(origin)} to {quoted(destination)}", index
             )
-    names = list(dict.fromkeys(name for pair in pairs for name in pair))
+    first_row: dict[str, int] = {}
+    for index, pair in enumerate(pairs):
+        for name in pair:
+            first_row.setdefault(name, index)
+    names = list(first_row)
     if len(names) ** 2 > table.schema.most_rows:
         table.add_fault(f"{len(names):,} names have more than {table.schema.most_rows:,} pairs")
         return {}
@@ -142,11 +158,12 @@ def _read_pair_list(
         table.warn_once(WarningKind.PAIR_WITHOUT_ROW, text)
     return {
         origin: {
-            destination: given.get((origin, destination), (None, "-")) for destination in names
+            destination: given.get((origin, destination)) or TimeCell(None, "-", first_row[origin])
+            for destination in names
         }
         for origin in names
     }
 
 
-def _entries(table: Table, column: str) -> Iterator[tuple[float | None, str]]:
-    return zip(read_measures(table, column, SECONDS), table.cells(column), strict=True)
+def _entries(table: Table, column: str) -> Iterator[TimeCell]:
+    return map(TimeCell, read_measures(table, column, SECONDS), table.cells(column), count())

@@ -11,7 +11,7 @@ from typing import TypeAlias
 from takeapart.formats.tables.headers import name_key, split_header
 from takeapart.formats.tables.quantities import read_measures
 from takeapart.formats.tables.reading import WarningKind
-from takeapart.formats.tables.spelling import Spellings, folded, is_blank
+from takeapart.formats.tables.spelling import NameIndex, canonical, is_blank
 from takeapart.formats.tables.table import Table, example_layout
 from takeapart.formats.tables.units import SECONDS
 from takeapart.model import values
@@ -47,15 +47,15 @@ def read_operations(table: Table, resolve_name: Callable[[str], str]) -> list[Op
         text = f"the header needs {missing}, or a column for each machine"
         table.add_fault(f"{text}; {example_layout(table.schema)}")
         return []
-    table.settle(["step"] if wide else ["machine"])
+    table.finalise_layout(["step"] if wide else ["machine"])
     _fill_down(table, wide)
     names = ["job"] if wide else ["job", "machine"]
     table.require(*names, "step")
     table.strip_point_zero(*names)
-    job_names = Spellings()
+    job_names = NameIndex()
     jobs = [job_names.find_or_add(job) or job for job in table.cells("job")]
     cells = enumerate(zip(table.cells("step"), jobs, strict=True))
-    steps = [table.attempt(index, "step", _parse_step, cell, job) for index, (cell, job) in cells]
+    steps = [table.try_parse(index, "step", _parse_step, cell, job) for index, (cell, job) in cells]
     options = list(_read_wide(table, machines) if wide else _read_long(table))
     found = [
         (index, (jobs[index], step, resolve_name(machine), time))
@@ -77,14 +77,14 @@ def _add_machine_columns(table: Table) -> dict[str, str]:
     A table with a column `time` is not in the wide form, so it gives no machines.
     """
     machines = {}
-    for position, header in table.unread.items() if "time" not in table.columns else ():
+    for position, header in table.unmatched_headers.items() if "time" not in table.columns else ():
         cells = [row[position] for row in table.rows if not is_blank(row[position])]
         name, unit = split_header(header)
         holds_times = not cells or any(cell[0].isdigit() for cell in cells)
         if holds_times and not _NOT_A_MACHINE.fullmatch(name_key(name)):
             has_unit = unit in SECONDS and unit != "m" and (len(unit) > 1 or header[-1] in ")]")
             machines[f"machine {position}"] = name if has_unit else header
-            table.claim(f"machine {position}", position, unit if has_unit else "")
+            table.add_column(f"machine {position}", position, unit if has_unit else "")
     return machines
 
 
@@ -107,11 +107,11 @@ def _fill_down(table: Table, wide: bool) -> None:
 def _parse_step(cell: str, job: str) -> int:
     """Parse a step number: `2`, `Op 20`, or the papers' `O12` for step 2 of the job `J1`."""
     what = f"the step of job {quoted(job)}"
-    label = _STEP_LABEL.fullmatch(folded(cell)) if len(cell) < 40 else None
+    label = _STEP_LABEL.fullmatch(canonical(cell)) if len(cell) < 40 else None
     if label is None:
-        return values.whole(folded(cell), what)
+        return values.whole(canonical(cell), what)
     number = re.sub(r"^\D*", "", job)
-    joined = label[1] is None and re.fullmatch(r"o_?\{?\d+\}?", folded(cell))
+    joined = label[1] is None and re.fullmatch(r"o_?\{?\d+\}?", canonical(cell))
     if joined and number and label[2].startswith(number) and label[2][len(number) :].strip("0"):
         return int(label[2][len(number) :])
     return values.whole(label[2], what)
@@ -129,7 +129,7 @@ def _read_wide(table: Table, machines: dict[str, str]) -> Iterator[tuple[int, st
     for column, machine in machines.items():
         times = read_measures(table, column, SECONDS)
         for index, (cell, time) in enumerate(zip(table.cells(column), times, strict=True)):
-            if folded(cell) == "0":
+            if canonical(cell) == "0":
                 text = 'a 0 is unclear; write "-" if the machine cannot do the step, or else "0 s"'
                 table.add_fault(text, index, column)
             if not is_blank(cell):

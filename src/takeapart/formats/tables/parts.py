@@ -10,16 +10,16 @@ from takeapart.formats.tables.headers import is_header_for
 from takeapart.formats.tables.layout import is_total_label
 from takeapart.formats.tables.precedence import PrecedenceCollector
 from takeapart.formats.tables.quantities import (
-    marks,
     read_amounts,
     read_counts,
+    read_flags,
     read_flags_with_default,
     read_measures,
 )
 from takeapart.formats.tables.reading import WarningKind
-from takeapart.formats.tables.references import References
+from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.schemas import LIST_COLUMNS, PARTS
-from takeapart.formats.tables.spelling import Spellings, folded, is_blank, is_date
+from takeapart.formats.tables.spelling import NameIndex, canonical, is_blank, is_date
 from takeapart.formats.tables.table import Table, example_layout
 from takeapart.formats.tables.units import METRES, SECONDS
 from takeapart.model import values
@@ -43,7 +43,7 @@ class PartsTable:
         matrix = _add_precedence_matrix(table)
         _read_direction_as_side(table)
         _prefer_task_numbers(table)
-        table.settle()
+        table.finalise_layout()
         _require_ids(table)
         _require_no_stray_header(table)
         ids, self._groups = table.cells("id"), _read_groups(table)
@@ -53,11 +53,11 @@ class PartsTable:
             for name in names:
                 self.members[name].append(part)
         part_names = dict(zip(ids, table.cells("name"), strict=True))
-        self.references = References([*ids, *self.members], part_names)
-        self.precedence = PrecedenceCollector(ids, self.references)
+        self.resolver = PartResolver([*ids, *self.members], part_names)
+        self.precedence = PrecedenceCollector(ids, self.resolver)
         self.precedence.add_columns(table, matrix)
 
-    def parts(self, tools: Spellings) -> list[Part]:
+    def parts(self, tools: NameIndex) -> list[Part]:
         """Return a part for each row. `tools` holds the known tool names, and gains new ones."""
         table, after = self.table, self.precedence.after
         columns: dict[str, list[Any]] = {
@@ -65,9 +65,9 @@ class PartsTable:
             "time": read_measures(table, "time", SECONDS),
             "group": self._groups,
             "tool": table.read("tool", lambda cell, _: tools.find_or_add(cell), parse_blanks=True),
-            "direction": table.read("direction", words.directions),
+            "direction": table.read("direction", words.parse_directions),
             **{axis: read_measures(table, axis, METRES, -values.LARGEST) for axis in "xyz"},
-            "side": table.read("side", words.side),
+            "side": table.read("side", words.parse_side),
             "station": table.read("station", _parse_station),
             "demand": read_counts(table, "demand"),
             "resale": read_flags_with_default(table, "resale", True),
@@ -75,9 +75,9 @@ class PartsTable:
             "estimated": table.read(
                 "estimated", lambda c, w: words.is_flag(c) and words.parse_flag(c, w)
             ),
-            "carrier": table.read("carrier", lambda cell, _: self.references.find(cell)),
+            "carrier": table.read("carrier", lambda cell, _: self.resolver.find(cell)),
             "note": list(table.cells("note")),
-            **{name: marks(table, name) for name in _FLAG_COLUMNS},
+            **{name: read_flags(table, name) for name in _FLAG_COLUMNS},
             "hazardous": _read_hazards(table),
             **read_amounts(table, ("price", "scrap", "disposal")),
         }
@@ -103,7 +103,7 @@ def _require_ids(table: Table) -> None:
                 f"the id {quoted(part)} is used twice, first in row {table.row_numbers[rows[part]]}"
             )
             table.add_fault(f"{text}; give each part one row and its own id", index, "id")
-        elif table.attempt(index, "id", Part, part) if {";", "|"} & set(part) else True:
+        elif table.try_parse(index, "id", Part, part) if {";", "|"} & set(part) else True:
             rows[part] = index
             if is_total_label(part):
                 text = f"{quoted(part)} is read as a part; delete it if it is a total"
@@ -116,7 +116,7 @@ def _require_ids(table: Table) -> None:
         table.add_model_fault(
             Fault(f"there are {len(rows):,} parts, but a product has 1 to {MAX_PARTS:,}")
         )
-        table.reading.finish()
+        table.reading.raise_if_faulty()
 
 
 def _require_no_stray_header(table: Table) -> None:
@@ -124,7 +124,10 @@ def _require_no_stray_header(table: Table) -> None:
 
     Such a separate block of precedence beside the table would otherwise be ignored silently.
     """
-    if table.columns.keys() & {*LIST_COLUMNS, "after_any"} or folded(table.header_of("id")) == "id":
+    if (
+        table.columns.keys() & {*LIST_COLUMNS, "after_any"}
+        or canonical(table.header_of("id")) == "id"
+    ):
         return
     for number, cells in table.sheet.top_rows:
         for cell in filter(None, cells[table.columns["id"][0].position + 1 :]):
@@ -138,12 +141,14 @@ def _require_no_stray_header(table: Table) -> None:
 
 def _add_precedence_matrix(table: Table) -> Mapping[str, str]:
     """Add the columns of a precedence matrix, if headers repeat the ids. Return their labels."""
-    ids = Spellings(table.cells("id"))
-    found = {position: header for position, header in table.unread.items() if ids.find(header)}
+    ids = NameIndex(table.cells("id"))
+    found = {
+        position: header for position, header in table.unmatched_headers.items() if ids.find(header)
+    }
     if len(found) < max(2, len(ids.names) - 1):  # One of the ids may be the label of a total.
         return {}
     for position in found:
-        table.claim(f"#{position}", position)
+        table.add_column(f"#{position}", position)
     return {f"#{position}": header for position, header in found.items()}
 
 
@@ -153,7 +158,7 @@ def _prefer_task_numbers(table: Table) -> None:
     if names and all(map(str.isdigit, names)) and len(set(names)) == len(names):
         if (
             is_header_for(table.header_of("name"), PARTS, "id")
-            and folded(table.header_of("id")) != "id"
+            and canonical(table.header_of("id")) != "id"
         ):
             table.columns["id"] = table.columns.pop("name")
 
@@ -163,11 +168,11 @@ def _read_direction_as_side(table: Table) -> None:
     cells = [cell for cell in table.cells("direction") if not is_blank(cell)]
     if "side" in table.columns or not cells:
         return
-    is_coded = {*map(folded, cells)} <= _CODED_SIDES.keys()
+    is_coded = {*map(canonical, cells)} <= _CODED_SIDES.keys()
     if is_coded and table.header_of("direction") == "拆卸方向":
         position = table.columns["direction"][0].position
         for row in table.rows:
-            row[position] = _CODED_SIDES.get(folded(row[position]), "")
+            row[position] = _CODED_SIDES.get(canonical(row[position]), "")
     elif not all(map(words.is_side, cells)):
         return
     table.columns["side"] = table.columns.pop("direction")
@@ -180,7 +185,7 @@ def _read_groups(table: Table) -> list[list[str]]:
     `after` cell names the whole text.
     """
     cells = [re.split(r"\s*[;\uff1b]\s*", cell) for cell in table.cells("group")]
-    cell_names, known = Spellings(name for names in cells for name in names), Spellings()
+    cell_names, known = NameIndex(name for names in cells for name in names), NameIndex()
     used = {name.strip() for cell in table.cells("after") for name in re.split("[;|]", cell)}
 
     def groups(text: str) -> list[str]:
@@ -202,9 +207,9 @@ def _read_hazards(table: Table) -> list[bool | None]:
     """
     return [
         not (is_blank(cell) or words.is_flag(cell)) if flag is None else flag
-        for flag, cell in zip(marks(table, "hazardous"), table.cells("hazardous"), strict=True)
+        for flag, cell in zip(read_flags(table, "hazardous"), table.cells("hazardous"), strict=True)
     ]
 
 
 def _parse_station(cell: str, what: str) -> int:
-    return values.whole(folded(cell), what, maximum=MAX_STATIONS)
+    return values.whole(canonical(cell), what, maximum=MAX_STATIONS)

@@ -16,9 +16,9 @@ from takeapart.formats.tables.headers import ColumnMatch, is_header_for
 from takeapart.formats.tables.layout import Header, likeliest_header
 from takeapart.formats.tables.matrix import add_matrix_columns, find_matrix
 from takeapart.formats.tables.reading import WarningKind
-from takeapart.formats.tables.references import References
+from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.schemas import PARTS, Schema
-from takeapart.formats.tables.spelling import folded, is_blank
+from takeapart.formats.tables.spelling import canonical, is_blank
 from takeapart.formats.tables.table import Table
 from takeapart.model.errors import InputError, listed, quoted
 
@@ -29,9 +29,9 @@ _UNLABELLED = "unlabelled"  # a made-up column, which marks where a matrix witho
 class PrecedenceCollector:
     """A collector of precedence from all sources. `after` holds the clauses of each part."""
 
-    def __init__(self, ids: list[str], references: References) -> None:
+    def __init__(self, ids: list[str], resolver: PartResolver) -> None:
         self.after: defaultdict[str, list[list[str]]] = defaultdict(list)
-        self._ids, self._references, self._arcs = ids, references, 0
+        self._ids, self._resolver, self._arcs = ids, resolver, 0
 
     def locate(self, sheet: Sheet, schema: Schema) -> Header | None:
         """Find the header of a `precedence` sheet, or return None.
@@ -42,17 +42,17 @@ class PrecedenceCollector:
         if header := find_arcs(sheet, schema):
             return header
         first = {position: cell for position, cell in enumerate(sheet.top_rows[0][1]) if cell}
-        cells = {folded(cell) for _, row in sheet.top_rows for cell in row if cell}
+        cells = {canonical(cell) for _, row in sheet.top_rows for cell in row if cell}
         if len(first) == len(self._ids) > 2 and cells <= {"0", "1"}:
             return Header(0, sheet.top_rows[0][1], {_UNLABELLED: [ColumnMatch(min(first), "")]})
-        below = {folded(cell) for _, row in sheet.top_rows[1:] for cell in row if cell}
-        if below <= {"0", "1"} and list(map(self._references.find, first.values())) == self._ids:
+        below = {canonical(cell) for _, row in sheet.top_rows[1:] for cell in row if cell}
+        if below <= {"0", "1"} and list(map(self._resolver.find, first.values())) == self._ids:
             if all(row[min(first) - 1] == "" or not min(first) for _, row in sheet.top_rows):
                 return Header(*sheet.top_rows[0], {_UNLABELLED: [ColumnMatch(min(first), "")]})
         matrix = find_matrix(sheet)
         if matrix and len(matrix.cells) - matrix.columns["from"][0].position > 2:
             return matrix
-        if len(first) == 2 and all(map(self._references.find, first.values())):
+        if len(first) == 2 and all(map(self._resolver.find, first.values())):
             earlier, later = ([ColumnMatch(position, "")] for position in first)
             return Header(0, [""] * len(sheet.top_rows[0][1]), {"earlier": earlier, "later": later})
         return None
@@ -72,16 +72,14 @@ class PrecedenceCollector:
         elif "from" in table.columns:
             columns = add_matrix_columns(table)
             rows = table.read(
-                "from", lambda cell, _: self._references.resolve_one(cell, "a row is for")
+                "from", lambda cell, _: self._resolver.resolve_one(cell, "a row is for")
             )
             self._add_matrix(table, [row or "" for row in rows], columns)
         else:
             key = "part" if "part" in table.columns else "later"
-            table.settle([key])
+            table.finalise_layout([key])
             _fill_down(table, key)
-            named = table.read(
-                key, lambda cell, _: self._references.resolve_list(cell, "this names")
-            )
+            named = table.read(key, lambda cell, _: self._resolver.resolve_list(cell, "this names"))
             row_parts = [[p for n in names or () for p in members.get(n, [n])] for names in named]
             self._add_lists(table, row_parts, "earlier", "later" if key == "part" else "")
 
@@ -92,15 +90,15 @@ class PrecedenceCollector:
 
         `row_parts` lists the parts that each row is about. Either column may be missing.
         """
-        references = self._references
+        resolver = self._resolver
         rows = zip(row_parts, table.cells(earlier), table.cells(later), strict=True)
         for index, (parts, earlier_cell, later_cell) in enumerate(rows):
             what = f"{listed(parts) or 'it'} comes"
-            clauses = table.attempt(
-                index, earlier, references.resolve_clauses, earlier_cell, f"{what} after"
+            clauses = table.try_parse(
+                index, earlier, resolver.resolve_clauses, earlier_cell, f"{what} after"
             )
-            successors = table.attempt(
-                index, later, references.resolve_list, later_cell, f"{what} before"
+            successors = table.try_parse(
+                index, later, resolver.resolve_list, later_cell, f"{what} before"
             )
             if clauses and (earlier == "after_any" or table.unit(earlier) == "or"):
                 clauses = [[name for clause in clauses for name in clause]]
@@ -109,7 +107,7 @@ class PrecedenceCollector:
                 self.after[part] += clauses or ()
                 for successor in successors or ():
                     self.after[successor].append([part])
-        if later in table.columns and folded(table.header_of(later)) == "before":
+        if later in table.columns and canonical(table.header_of(later)) == "before":
             table.warn('the column "before" is read as the parts that its row comes before')
 
     def _count_arcs(self, table: Table, arcs: int) -> None:
@@ -119,14 +117,14 @@ class PrecedenceCollector:
             table.add_fault(
                 f"has more precedences than the limit of {MAX_ARCS:,}; leave out implied ones"
             )
-            table.reading.finish()
+            table.reading.raise_if_faulty()
 
     def _add_unlabelled_matrix(self, table: Table) -> None:
         """Add a matrix without row labels, whose rows and columns are in the order of the parts."""
         corner = table.columns.pop(_UNLABELLED)[0].position
         columns = {f"#{corner + index}": part for index, part in enumerate(self._ids)}
         for index, (column, part) in enumerate(columns.items()):
-            table.claim(column, corner + index)
+            table.add_column(column, corner + index)
             table.header[corner + index] = part
         table.add_note(
             f"precedence, {len(table.rows)} rows with no header, in the order of the parts"
@@ -143,12 +141,12 @@ class PrecedenceCollector:
             order = "after" if transposed else "before"
             table.add_note(f"a 1 puts the part of its row {order} the part of its column")
         for column, header in columns.items():
-            if (part := self._references.find(header)) is None:
+            if (part := self._resolver.find(header)) is None:
                 table.add_fault(f"the column {quoted(header)} is for no part")
                 continue
             position = table.columns[column][0].position
             for index, row in enumerate(table.rows):
-                if row[position] not in ("", "0") and table.attempt(
+                if row[position] not in ("", "0") and table.try_parse(
                     index, column, _is_arc, row[position]
                 ):
                     first, then = (part, rows[index]) if transposed else (rows[index], part)
@@ -208,6 +206,6 @@ def _is_transposed(table: Table) -> bool:
 
 def _is_arc(cell: str) -> bool:
     """Whether a cell of a matrix says yes. Raise InputError unless it is a flag or a dash."""
-    if not words.is_flag(cell) and folded(cell).strip("-"):
+    if not words.is_flag(cell) and canonical(cell).strip("-"):
         raise InputError(f"the cell is {quoted(cell)}, but a matrix of precedence holds 0 and 1")
     return words.is_flag(cell) and words.parse_flag(cell, "the cell")

@@ -16,9 +16,9 @@ from takeapart.formats.tables.matrix import find_pairs_or_matrix, read_times
 from takeapart.formats.tables.parts import PartsTable
 from takeapart.formats.tables.reading import Reading
 from takeapart.formats.tables.recovery import read_contacts, read_damage
-from takeapart.formats.tables.references import References
+from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.settings import find_settings, read_settings
-from takeapart.formats.tables.spelling import Spellings, folded
+from takeapart.formats.tables.spelling import NameIndex, canonical
 from takeapart.formats.tables.table import Table, open_table
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted, suggestion
@@ -36,7 +36,7 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
     if main is None:
         raise InputError(*reading.faults)
     parts_table = PartsTable(main)
-    references = parts_table.references
+    resolver = parts_table.resolver
     locate = {
         "precedence": parts_table.precedence.locate,
         "changeovers": find_pairs_or_matrix,
@@ -48,20 +48,20 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
     }
     if tables["precedence"] is not None:
         parts_table.precedence.add_table(tables["precedence"], parts_table.members)
-    tool_names = Spellings()
+    tool_names = NameIndex()
     changeovers = _read_changeovers(tables["changeovers"], tool_names)
     tools = _read_tools(tables["tools"], tool_names, bool(changeovers))
     parts = parts_table.parts(tool_names)
-    pairs = {name: _read_pairs(tables[name], "other", references) for name in _PAIR_TABLES}
-    settings, setting_rows = read_settings(tables["settings"], SHOP_KEYS, references)
+    pairs = {name: _read_pairs(tables[name], "other", resolver) for name in _PAIR_TABLES}
+    settings, setting_rows = read_settings(tables["settings"], SHOP_KEYS, resolver)
     arguments: dict[str, Any] = {
         **pairs,
         "parts": parts,
         "tools": tools,
         "changeovers": changeovers,
-        "blocking": _read_pairs(tables["blocking"], "by", references),
-        "contacts": read_contacts(tables["contacts"], references),
-        "damage": read_damage(tables["damage"], references),
+        "blocking": _read_pairs(tables["blocking"], "by", resolver),
+        "contacts": read_contacts(tables["contacts"], resolver),
+        "damage": read_damage(tables["damage"], resolver),
         "settings": settings,
     }
 
@@ -98,7 +98,7 @@ def _build_readable(
         except InputError as error:
             for fault in error.faults:
                 report(fault)
-        reading.finish()
+        reading.raise_if_faulty()
     return product.with_unreadable([*product.unreadable, *reading.deferred])
 
 
@@ -117,14 +117,14 @@ def read_replacement_damage(sheet: Sheet, product: Product, reading: Reading) ->
     """Return the product with its findings replaced by the `damage` table in `sheet`."""
     table = open_table(sheet, schemas.DAMAGE, reading)
     if table is None:
-        reading.finish()
+        reading.raise_if_faulty()
         raise InputError(f"{sheet.place}: holds nothing; a unit with no findings needs the header")
-    references = References(product.members, {part.id: part.name for part in product.parts})
-    arguments = {"damage": read_damage(table, references)}
+    resolver = PartResolver(product.members, {part.id: part.name for part in product.parts})
+    arguments = {"damage": read_damage(table, resolver)}
     return _build_readable(product.with_damage, arguments, reading, table.add_model_fault)
 
 
-def _read_tools(table: Table | None, tool_names: Spellings, has_changeovers: bool) -> list[Tool]:
+def _read_tools(table: Table | None, tool_names: NameIndex, has_changeovers: bool) -> list[Tool]:
     """Read the `tools` table, and add its names to `tool_names`.
 
     If there are changeovers, a name takes the spelling that it has there. Otherwise two rows that
@@ -132,18 +132,18 @@ def _read_tools(table: Table | None, tool_names: Spellings, has_changeovers: boo
     """
     if table is None:
         return []
-    table.settle().require("tool")
+    table.finalise_layout().require("tool")
     names = [
         tool_names.find(name) or name if has_changeovers else name for name in table.cells("tool")
     ]
     for name in names:
         tool_names.add(name)
-    counts = table.read("count", lambda cell, what: values.whole(folded(cell), what))
+    counts = table.read("count", lambda cell, what: values.whole(canonical(cell), what))
     rows = zip(names, table.read("size", words.parse_size), counts, strict=True)
     return [Tool(name, size or "small", count) for name, size, count in rows]
 
 
-def _read_changeovers(table: Table | None, tool_names: Spellings) -> dict[str, dict[str, float]]:
+def _read_changeovers(table: Table | None, tool_names: NameIndex) -> dict[str, dict[str, float]]:
     """Read the `changeovers` table, and add its tools to `tool_names`.
 
     Two rows of a matrix are two tools, even if their names differ only in case.
@@ -160,13 +160,13 @@ def _read_changeovers(table: Table | None, tool_names: Spellings) -> dict[str, d
 
     rows = read_times(table, "tool", tool)
     return {
-        origin: {destination: time or 0.0 for destination, (time, _) in row.items()}
+        origin: {destination: cell.seconds or 0.0 for destination, cell in row.items()}
         for origin, row in rows.items()
     }
 
 
 def _read_pairs(
-    table: Table | None, other_column: str, references: References
+    table: Table | None, other_column: str, resolver: PartResolver
 ) -> list[tuple[str, ...]]:
     """Read pairs of parts from `part` and `other_column`, with any direction between the two.
 
@@ -177,15 +177,15 @@ def _read_pairs(
         return []
 
     def parse_list(cell: str, _: str) -> list[str]:
-        return references.resolve_list(cell, "this names")
+        return resolver.resolve_list(cell, "this names")
 
-    table.settle(["part"]).require(*table.schema.required)
+    table.finalise_layout(["part"]).require(*table.schema.required)
     columns = [
         table.read("part", parse_list, parse_blanks=True),
         table.read(other_column, parse_list, parse_blanks=True),
     ]
     if "direction" in table.columns:
-        columns.insert(1, table.read("direction", words.directions, parse_blanks=True))
+        columns.insert(1, table.read("direction", words.parse_directions, parse_blanks=True))
     rows = [
         (index, row)
         for index, cells in enumerate(zip(*columns, strict=True))

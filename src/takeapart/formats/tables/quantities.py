@@ -10,7 +10,7 @@ from itertools import chain
 
 from takeapart.formats.tables import words
 from takeapart.formats.tables.reading import WarningKind
-from takeapart.formats.tables.spelling import folded, is_blank, normalise
+from takeapart.formats.tables.spelling import canonical, is_blank, normalise
 from takeapart.formats.tables.table import Table
 from takeapart.formats.tables.units import AMOUNT_SYMBOLS, SECONDS
 from takeapart.model import values
@@ -49,7 +49,7 @@ def _warn_of_missing_unit(table: Table, cells: Sequence[str], units: Mapping[str
         unit_words += _UNIT_IN_TITLE.findall(
             normalise(" ".join(chain(*table.rows_above_header))[:2000])
         )
-        named_units = {word: units[word] for word in map(folded, unit_words) if word in units}
+        named_units = {word: units[word] for word in map(canonical, unit_words) if word in units}
         if named_units and 1 not in named_units.values():
             other, base = quoted(next(iter(named_units))), quoted(next(iter(units)))
             table.warn_once(
@@ -94,7 +94,7 @@ def read_counts(table: Table, column: str) -> list[float | None]:
     return table.read(column, parse)
 
 
-def marks(table: Table, column: str) -> list[bool | None]:
+def read_flags(table: Table, column: str) -> list[bool | None]:
     """Read a column of yes and no. An empty cell gives None, and a dash means no.
 
     An `x` means yes, except in a column that also has ticks.
@@ -104,7 +104,7 @@ def marks(table: Table, column: str) -> list[bool | None]:
     def parse(cell: str, what: str) -> bool:
         if cell == "\u00d7" and not ticked:
             table.warn_once(WarningKind.CROSS_READ_AS_NO, f'{quoted(cell)} is read as "no"')
-        if is_blank(cell) or (ticked and folded(cell) == "x"):
+        if is_blank(cell) or (ticked and canonical(cell) == "x"):
             return False
         return words.parse_flag(cell, what)
 
@@ -117,7 +117,7 @@ def read_flags_with_default(table: Table, column: str, default: bool) -> list[bo
     People often mark only one kind of row, so an empty cell is the opposite of what the other cells
     say. If they say both, it is `default`. If the column is missing or empty, every row is yes.
     """
-    found = marks(table, column)
+    found = read_flags(table, column)
     empty = default if True in found and False in found else True not in found
     if True in found and None in found and (False in found or default):
         word = "yes" if empty else "no"

@@ -91,7 +91,7 @@ class Reading:
         """The faults in optional columns and tables, ordered by sheet and row."""
         return _sorted_faults(self._deferred)
 
-    def finish(self) -> None:
+    def raise_if_faulty(self) -> None:
         """Raise InputError with all faults, if there is any that is not deferred."""
         if self._faults:
             raise InputError(*self.faults)

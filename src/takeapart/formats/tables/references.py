@@ -9,8 +9,8 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from takeapart.formats.tables.spelling import (
-    Spellings,
-    folded,
+    NameIndex,
+    canonical,
     is_blank,
     is_blank_name,
     is_date,
@@ -26,7 +26,7 @@ _RANGE = re.compile(r"(.*?)(\d{1,9}) ?(-|~|\.\.|to|至|到) ?\1?(\d{1,9})")
 _MAX_NAME_LENGTH = 200  # characters that are examined for a range or a suggestion
 
 
-class References:
+class PartResolver:
     """A resolver of the part ids and group names in cells.
 
     `members` are all ids and group names. `names` gives the name of each part by id, so that a cell
@@ -36,13 +36,13 @@ class References:
     """
 
     def __init__(self, members: Iterable[str], names: Mapping[str, str]) -> None:
-        self._members, self._names = Spellings(members), names
+        self._members, self._names = NameIndex(members), names
 
     def find(self, text: str) -> str | None:
         """Return the id or group that `text` stands for, or None."""
         if "," in text and text not in self._members.names and self._members.find("0"):
             return None  # There is a part 0, so `1,0` is a list and not the number 1.
-        return self._members.find(text) or self._by_name.get(folded(text))
+        return self._members.find(text) or self._by_name.get(canonical(text))
 
     def resolve_one(self, cell: str, what: str) -> str:
         if (found := self.find(cell)) is None:
@@ -54,7 +54,7 @@ class References:
 
         The cell may instead hold the `keyword`, such as `all`, which is returned as it is.
         """
-        if keyword and folded(cell) == keyword:
+        if keyword and canonical(cell) == keyword:
             return [self.find(cell) or keyword]
         clauses = self.resolve_clauses(cell, what)
         if any(len(clause) > 1 for clause in clauses):
@@ -66,7 +66,7 @@ class References:
 
         A blank cell gives none. So does 0 if no part has that id, as is usual in line balancing.
         """
-        if self.find(cell) is None and (is_blank_name(cell) or folded(cell) == "0"):
+        if self.find(cell) is None and (is_blank_name(cell) or canonical(cell) == "0"):
             return []
         clauses = []
         for piece in filter(None, map(str.strip, cell.split(";"))):
@@ -110,7 +110,7 @@ class References:
         first, last = int(ends[2]), int(ends[4])
         if not 0 < last - first <= 100 * MAX_PARTS:
             return None
-        numbered = self._numbered_ids.get(folded(ends[1]), {})
+        numbered = self._numbered_ids.get(canonical(ends[1]), {})
         if first not in numbered or last not in numbered:
             return None
         return [[name] for number, name in numbered.items() if first <= number <= last]
@@ -136,7 +136,7 @@ class References:
     @cached_property
     def _by_name(self) -> dict[str, str]:
         """The id for each unique part name, except numbers, which are more likely mistyped ids."""
-        keys = {part: folded(name) for part, name in self._names.items() if not is_blank(name)}
+        keys = {part: canonical(name) for part, name in self._names.items() if not is_blank(name)}
         counts = Counter(keys.values())
         return {key: part for part, key in keys.items() if counts[key] == 1 and not key.isdigit()}
 
@@ -145,9 +145,9 @@ class References:
         """The ids that end in a number, by their prefix and then by that number."""
         series: dict[str, dict[int, str]] = {}
         for name in self._members.names:
-            stem = (key := folded(name)).rstrip("0123456789")
+            stem = (key := canonical(name)).rstrip("0123456789")
             if 0 < len(key) - len(stem) < 10:
-                series.setdefault(folded(stem), {})[int(key[len(stem) :])] = name
+                series.setdefault(canonical(stem), {})[int(key[len(stem) :])] = name
         return series
 
     @cached_property

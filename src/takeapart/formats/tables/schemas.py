@@ -181,20 +181,8 @@ PRODUCT = (
 )
 SHOP = (OPERATIONS, ROADS, TRAVEL, SETTINGS)
 
-# The sheet `plan` of a workbook that --xlsx wrote, by job.
-PLANS = {
-    job: Schema(
-        "plan", "", dict.fromkeys(needed.split(), ""), dict.fromkeys(more.split(), ""), example
-    )
-    for job, needed, more, example in (
-        ("sequence", "part", "direction", "part / 1 / 2"),
-        ("crew", "worker part", "direction", "worker,part / 1,1 / 2,2"),
-        ("recover", "part", "direction target", "part,target / 1, / 2,yes"),
-        ("line", "station part", "side worker senior direction", "station,part / 1,1 / 2,2"),
-        ("shop", "task job step machine", "vehicle", "task,job,step,machine / work,pump,1,wash"),
-    )
-}
-
+# The columns that only the sheet `plan` of a workbook has. They too are recognised as headers.
+PLAN_COLUMNS = ("worker", "target", "task", "vehicle")
 # Columns of lists. Each may be spread over several, such as `predecessor 1` and `predecessor 2`.
 LIST_COLUMNS = ("after", "before", "earlier", "later")
 # Columns of numbers, each with its default unit.

@@ -8,9 +8,9 @@ from takeapart.formats.tables import words
 from takeapart.formats.tables.headers import ColumnMatch, name_key, split_header
 from takeapart.formats.tables.layout import Header, find_header
 from takeapart.formats.tables.numerals import NumberParser
-from takeapart.formats.tables.references import References
+from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.schemas import Schema
-from takeapart.formats.tables.spelling import folded, is_blank, normalise
+from takeapart.formats.tables.spelling import canonical, is_blank, normalise
 from takeapart.formats.tables.table import Table
 from takeapart.formats.tables.units import SECONDS, SHARES, SPEEDS
 from takeapart.model.errors import InputError, quoted
@@ -62,7 +62,7 @@ def find_settings(sheet: Sheet, schema: Schema) -> Header | None:
 
 
 def read_settings(
-    table: Table | None, ignored: Collection[str], references: References | None = None
+    table: Table | None, ignored: Collection[str], resolver: PartResolver | None = None
 ) -> tuple[Settings, dict[str, int]]:
     """Return the settings, and the index of the row of each key.
 
@@ -72,7 +72,7 @@ def read_settings(
     given, rows = dict[str, object](), dict[str, int]()
     if table is None:
         return Settings(), rows
-    table.settle(["key"], list_columns=False).require("key")
+    table.finalise_layout(["key"], list_columns=False).require("key")
     cells = list(zip(*map(table.cells, ("key", "value", "unit")), strict=True))
     numbers = [
         value
@@ -81,16 +81,16 @@ def read_settings(
     ]
     number_parser = NumberParser(lambda: numbers, table.sheet.delimiter, table.warn_once)
     for index, (written, value, unit) in enumerate(cells):
-        key, unit = _parse_key(written), split_header(written)[1] or folded(unit)
+        key, unit = _parse_key(written), split_header(written)[1] or canonical(unit)
         if not unit and table.unit("value") in _UNITS_BY_KEY.get(key, ()):
             unit = table.unit("value")
         if key in rows:
             table.add_fault(f"the setting {quoted(key)} is given twice", index)
         rows[key] = index
-        if key in _LIST_KEYS and key not in ignored and references:
-            given[key] = table.attempt(index, "", references.resolve_list, value, f"{key} names")
+        if key in _LIST_KEYS and key not in ignored and resolver:
+            given[key] = table.try_parse(index, "", resolver.resolve_list, value, f"{key} names")
         elif key not in ignored:
-            given[key] = table.attempt(index, "", _parse_value, key, value, unit, number_parser)
+            given[key] = table.try_parse(index, "", _parse_value, key, value, unit, number_parser)
     while True:
         try:
             return Settings().updated(given), rows
@@ -117,13 +117,13 @@ def _parse_value(key: str, cell: str, unit: str, number_parser: NumberParser) ->
     if key == "objectives":
         return re.sub(r"\s+", ",", normalise(cell))
     if key == "layout":
-        return re.sub(r"[- ]shaped?$", "", folded(cell)).replace(" ", "-").replace("_", "-")
+        return re.sub(r"[- ]shaped?$", "", canonical(cell)).replace(" ", "-").replace("_", "-")
     if key in ("objective", "up"):
         return cell
     if key == "labour_rate":
         money, *per = re.split(r"\s*(?:/|\bper\b|每)\s*", cell, maxsplit=1)
         per = per or re.split(r"/|\bper\b|每", unit)[1:] or [unit if unit in SECONDS else "s"]
-        if (period := folded(per[0])) not in SECONDS:
+        if (period := canonical(per[0])) not in SECONDS:
             raise InputError(f"labour_rate is per {quoted(period)}, but must be per s, min or h")
         return number_parser.parse_amount(money, key)[0] / SECONDS[period]
     if key in _MONEY_KEYS:

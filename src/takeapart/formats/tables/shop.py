@@ -15,12 +15,12 @@ from takeapart.formats.tables.quantities import read_measures
 from takeapart.formats.tables.reading import Reading, WarningKind
 from takeapart.formats.tables.schemas import OPERATIONS, ROADS, SETTINGS, TRAVEL
 from takeapart.formats.tables.settings import find_settings, read_settings
-from takeapart.formats.tables.spelling import Spellings
+from takeapart.formats.tables.spelling import NameIndex
 from takeapart.formats.tables.table import Table, open_table
 from takeapart.formats.tables.units import METRES
 from takeapart.model.errors import InputError, quoted
 from takeapart.model.settings import KEYS, SHOP_KEYS
-from takeapart.model.shop import Shop
+from takeapart.model.shop import MissingStepFault, Shop
 
 
 def read_shop(sheets: Mapping[str, Sheet], reading: Reading) -> Shop:
@@ -36,7 +36,7 @@ def read_shop(sheets: Mapping[str, Sheet], reading: Reading) -> Shop:
         if table and not table.rows:
             reading.warn(sheets[name].place, "has no rows, and is not used")
             tables[name] = None
-    places = Spellings()
+    places = NameIndex()
 
     def resolve_name(name: str) -> str:
         """Return the spelling under which a machine or other place was first seen."""
@@ -62,9 +62,9 @@ def read_shop(sheets: Mapping[str, Sheet], reading: Reading) -> Shop:
     except InputError as error:
         for fault in error.faults:
             # A faulty row was dropped, so a gap in its job or in the table is not reported again.
-            if not (incomplete and ("no machine for" in fault.text or fault.index is None)):
+            if not (incomplete and (isinstance(fault, MissingStepFault) or fault.index is None)):
                 (tables.get(fault.table or "roads") or main).add_model_fault(fault)
-    reading.finish()
+    reading.raise_if_faulty()
     return shop
 
 
@@ -74,12 +74,12 @@ def _read_roads(
     """Return (from, to, length, one_way) for each road, or None if there is no table."""
     if table is None:
         return None
-    table.settle(["from", "to"]).require("from", "to", "length")
+    table.finalise_layout(["from", "to"]).require("from", "to", "length")
     table.strip_point_zero("from", "to")
     ends = ([resolve_name(name) for name in table.cells(column)] for column in ("from", "to"))
     lengths = read_measures(table, "length", METRES)
     one_ways = table.read("one_way", words.parse_flag)
-    return table.survivors(
+    return table.drop_failed_rows(
         None if length is None else (start, end, length, bool(one_way))
         for start, end, length, one_way in zip(*ends, lengths, one_ways, strict=True)
     )
@@ -92,8 +92,16 @@ def _read_travel(
     if table is None:
         return None
     rows = read_times(table, "place", resolve_name)
-    for index, (start, row) in enumerate(rows.items()):
-        for end in (end for end, (_, cell) in row.items() if not cell and end != start):
-            what = f"the travel from {quoted(start)} to {quoted(end)}"
-            table.add_fault(f'{what} is empty; give a time, or "-" where there is no way', index)
-    return {start: {end: time for end, (time, _) in row.items()} for start, row in rows.items()}
+    for start, row in rows.items():
+        for end, cell in row.items():
+            if not cell.text and end != start:
+                what = f"the travel from {quoted(start)} to {quoted(end)}"
+                hint = 'give a time, or "-" where there is no way'
+                table.add_fault(f"{what} is empty; {hint}", cell.row)
+    # The model numbers its faults by origin, so the table keeps one row for each origin. In a list
+    # of pairs that is the row from the origin to itself, whose time the model checks.
+    table.keep_rows(
+        row[start].row if start in row else min((cell.row for cell in row.values()), default=0)
+        for start, row in rows.items()
+    )
+    return {start: {end: cell.seconds for end, cell in row.items()} for start, row in rows.items()}

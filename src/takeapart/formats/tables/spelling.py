@@ -34,7 +34,7 @@ def normalise(text: str) -> str:
     )
 
 
-def folded(text: str) -> str:
+def canonical(text: str) -> str:
     """Return a form for comparison, without differences of case, spacing or number format.
 
     `Pump` and `pump` give the same result, and so do `7`, `007` and `7.0`.
@@ -63,7 +63,7 @@ def is_date(cell: str) -> bool:
     return len(cell) < 30 and _DATE.fullmatch(cell.lower()) is not None
 
 
-class Spellings:
+class NameIndex:
     """An ordered set of names, each of which can be found by any spelling that fits only it."""
 
     def __init__(self, names: Iterable[str] = ()) -> None:
@@ -76,12 +76,12 @@ class Spellings:
     def add(self, name: str) -> None:
         if name and name not in self.names:
             self.names[name] = None
-            key = folded(name)
+            key = canonical(name)
             self._by_canonical[key] = None if key in self._by_canonical else name
 
     def find(self, text: str) -> str | None:
         """Return the name that `text` spells, or None if it fits none or several."""
-        found = text if text in self.names else self._by_canonical.get(folded(text))
+        found = text if text in self.names else self._by_canonical.get(canonical(text))
         # A cell may be a subclass of str, which the JSON encoder rejects.
         return found and str(found)
 

@@ -1,7 +1,7 @@
 """Step 3 of reading: a sheet and a schema go in, and a `Table` of text cells comes out.
 
 The reader of a table calls `open_table`, adds any columns that the schema cannot list with
-`Table.claim`, calls `Table.settle`, and then parses each column with `Table.read`.
+`Table.add_column`, calls `Table.finalise_layout`, and then parses each column with `Table.read`.
 """
 
 import re
@@ -62,7 +62,7 @@ class Table:
         self._warned: set[WarningKind] = set()
         reading.notes.setdefault(sheet.place, [])
 
-    def settle(self, keys: Collection[str] = (), list_columns: bool = True) -> "Table":
+    def finalise_layout(self, keys: Collection[str] = (), list_columns: bool = True) -> "Table":
         """Drop the rows that are not data, note how the table was read, and check its cells.
 
         Call it once all columns are known. `keys` are the columns that identify a row, by default
@@ -100,7 +100,7 @@ class Table:
         self.row_numbers = [self.row_numbers[i] for i in kept]
         self.rows = [self.rows[i] for i in kept]
 
-    def survivors(self, items: Iterable[T | None]) -> list[T]:
+    def drop_failed_rows(self, items: Iterable[T | None]) -> list[T]:
         """Drop the rows whose item is None, and return the other items.
 
         `items` has one item for each row, so the result and `rows` have the same indices.
@@ -109,7 +109,7 @@ class Table:
         self.keep_rows(found)
         return list(found.values())
 
-    def claim(self, name: str, position: int, unit: str = "") -> None:
+    def add_column(self, name: str, position: int, unit: str = "") -> None:
         """Read the cells at `position` as the column `name`.
 
         Columns that no schema lists, such as those of a matrix, get made-up names like `#3`.
@@ -117,7 +117,7 @@ class Table:
         self.columns[name] = [ColumnMatch(position, unit)]
 
     @property
-    def unread(self) -> dict[int, str]:
+    def unmatched_headers(self) -> dict[int, str]:
         """The header cells that belong to no column so far, by position."""
         matched = columns_by_position(self.columns)
         return {
@@ -220,12 +220,12 @@ class Table:
         for index, cell in enumerate(self.cells(column) if column in self.columns else ()):
             if cell and (parse_blanks or not is_blank(cell)):
                 of_part = f" of {quoted(part_ids[index])}" if part_ids and part_ids[index] else ""
-                found[index] = self.attempt(index, column, parse, cell, what + of_part)
+                found[index] = self.try_parse(index, column, parse, cell, what + of_part)
                 if found[index] is None and self.reading.has_given_up(self.schema.name, column):
                     break
         return found
 
-    def attempt(
+    def try_parse(
         self, index: int, column: str, build: Callable[..., T], /, *args: object, **kwargs: object
     ) -> T | None:
         """Return what `build` returns. If it raises InputError, record a fault and return None."""
@@ -340,7 +340,7 @@ def open_table(
     """Find the header with `locate`, and return the table below it.
 
     Return None if the sheet is missing or empty, or after recording why it cannot be read. The
-    caller must still call `Table.settle`.
+    caller must still call `Table.finalise_layout`.
     """
     if sheet is None:
         return None

@@ -6,7 +6,7 @@ Each parser takes the cell and `what` to call it in a message, and raises InputE
 import re
 from collections.abc import Mapping
 
-from takeapart.formats.tables.spelling import folded, normalise
+from takeapart.formats.tables.spelling import canonical, normalise
 from takeapart.model import values
 from takeapart.model.part import DIRECTIONS, SIDES
 
@@ -39,20 +39,20 @@ _DIRECTION = re.compile(r"(\+/?-|[+±-]?)([xyz])([+-]?)")
 
 
 def parse_flag(cell: str, what: str) -> bool:
-    return values.flag(_FLAGS.get(folded(cell), cell), what)
+    return values.flag(_FLAGS.get(canonical(cell), cell), what)
 
 
 def is_flag(cell: str) -> bool:
-    return folded(cell) in _FLAGS
+    return canonical(cell) in _FLAGS
 
 
-def side(cell: str, what: str) -> str:
+def parse_side(cell: str, what: str) -> str:
     """Return "left", "right", or "" for either side."""
-    return _SIDES[folded(cell)] if is_side(cell) else values.choice(cell, what, SIDES)
+    return _SIDES[canonical(cell)] if is_side(cell) else values.choice(cell, what, SIDES)
 
 
 def is_side(cell: str) -> bool:
-    return folded(cell) in _SIDES
+    return canonical(cell) in _SIDES
 
 
 def parse_size(cell: str, what: str) -> str:
@@ -67,10 +67,10 @@ def parse_form(cell: str, what: str) -> str:
 
 def parse_effect(cell: str, what: str) -> str:
     """Return how a damaged part is removed: with its default tool, by hand or destructively."""
-    return _parse_keyword(folded(cell).removeprefix("by "), what, _EFFECTS)
+    return _parse_keyword(canonical(cell).removeprefix("by "), what, _EFFECTS)
 
 
-def directions(cell: str, what: str) -> list[str]:
+def parse_directions(cell: str, what: str) -> list[str]:
     """Return the directions in a cell such as `+x|-x`, `x+, X-` or `±x`.
 
     Excel's `'+x` and `=+x` are read as `+x`.
@@ -88,4 +88,4 @@ def directions(cell: str, what: str) -> list[str]:
 
 def _parse_keyword(cell: str, what: str, synonyms: Mapping[str, str]) -> str:
     allowed = list(dict.fromkeys(synonyms.values()))
-    return synonyms.get(folded(cell)) or values.choice(cell, what, allowed)
+    return synonyms.get(canonical(cell)) or values.choice(cell, what, allowed)

@@ -18,7 +18,7 @@ def check(product: Product, plan: Plan[CrewStep]) -> list[str]:
         if step.part not in product.by_id:
             return faults
     makespan = max((step.end for step in plan.steps), default=0.0)
-    tolerance = rules.slack(abs(makespan))
+    tolerance = rules.tolerance_at(abs(makespan))
     steps = list(_in_start_order(product, plan.steps, tolerance))
     faults += _step_faults(product, steps, tolerance)
     faults += _timing_faults(product, steps, tolerance)
@@ -33,8 +33,8 @@ def _in_start_order(
 ) -> Iterator[CrewStep]:
     """The steps by start. Of those that start together, free parts that take no time go first."""
     removed_at = dict.fromkeys(product.expand(product.settings.done), 0.0)
-    for tied in rules.instants(steps, tolerance):
-        yield from rules.untied(product, tied, removed_at, tolerance)
+    for tied in rules.group_by_start(steps, tolerance):
+        yield from rules.order_simultaneous(product, tied, removed_at, tolerance)
 
 
 def _step_faults(product: Product, steps: Sequence[CrewStep], tolerance: float) -> Iterator[str]:
@@ -61,7 +61,7 @@ def _timing_faults(product: Product, steps: Sequence[CrewStep], tolerance: float
         if wrong := list(rules.direction_faults(product, removal, settings.turn_time > 0)):
             yield from wrong
             removal = rules.Removal(removal.part, None)
-        ready, cause = rules.readiness(product, removal, removed_at)
+        ready, cause = rules.ready_time(product, removal, removed_at)
         if ready == math.inf:
             yield f"{starts}, but {cause}, which is still in"
         elif cause and step.start < ready - tolerance:

@@ -46,4 +46,4 @@ def _search(method: Metaheuristic, problem: Problem, portfolio: Portfolio[Soluti
     evolve(Evolution(method, _makespan, model, modes, data.workers, portfolio), portfolio, Solution)
 
 
-ALGORITHMS = paper_algorithms(_search, dwoa.ZHONG, dwoa.FOR_A_CREW)
+ALGORITHMS = paper_algorithms(_search, dwoa.ZHONG, dwoa.CREW_PARAMETERS)

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict, deque
 
 from takeapart.jobs import rules
-from takeapart.jobs.retiming import directed, finite
+from takeapart.jobs.retiming import choose_direction, finite_or_zero
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, Plan
@@ -43,13 +43,13 @@ class _ScheduleBuilder:
         while next_rows := [queue[0] for queue in queues.values() if queue]:
             # Each candidate is (index, row, removal, ready time).
             candidates = [
-                (index, row, *directed(self._product, row, self._removed_at))
+                (index, row, *choose_direction(self._product, row, self._removed_at))
                 for index, row in next_rows
             ]
             # If precedence blocks them all, the highest row goes, and the checker reports it.
             startable = [c for c in candidates if c[3] < math.inf] or [min(candidates)]
             timed = [
-                (index, self._earliest_step(row, removal, finite(ready)))
+                (index, self._earliest_step(row, removal, finite_or_zero(ready)))
                 for index, row, removal, ready in startable
             ]
             _, step = min(timed, key=lambda pair: (0 if by_row else pair[1].start, pair[0]))

@@ -26,19 +26,19 @@ def check(product: Product, plan: Plan[LineStep]) -> list[str]:
     cycle = product.settings.cycle or plan.objectives.get("cycle", math.nan)
     if not all(math.isfinite(cycle + step.start + step.end) for step in steps):
         return [*faults, "the cycle, a start or an end is missing or not a number"]
-    slack = max(rules.slack(abs(cycle)), 1e-9 * cycle)
+    tolerance = max(rules.tolerance_at(abs(cycle)), 1e-9 * cycle)
     for step in steps:
-        faults += _step_faults(product, step, cycle, slack)
-    faults += _precedence_faults(product, steps, slack)
+        faults += _step_faults(product, step, cycle, tolerance)
+    faults += _precedence_faults(product, steps, tolerance)
     for worker, tasks in _group_by(steps, lambda step: step.worker).items():
-        texts = _worker_faults(product, tasks, cycle, slack)
+        texts = _worker_faults(product, tasks, cycle, tolerance)
         faults += (f"worker {worker} {text}" for text in texts)
     faults += _station_faults(product, steps)
     actual = measures(product, steps, cycle)
     for name in dict.fromkeys([*product.settings.objectives, "stations", *plan.objectives]):
         if name in actual:  # A plan from a file may also give values that are no objectives.
             # Squares magnify the rounding of the times.
-            margin = slack * cycle if name == "idle" else 0.0
+            margin = tolerance * cycle if name == "idle" else 0.0
             faults += rules.objective_faults(plan.objectives, name, actual[name], margin)
     return faults
 
@@ -76,7 +76,7 @@ def _group_by(steps: Iterable[LineStep], key: Callable[[LineStep], K]) -> dict[K
     return groups
 
 
-def _step_faults(product: Product, step: LineStep, cycle: float, slack: float) -> Iterator[str]:
+def _step_faults(product: Product, step: LineStep, cycle: float, tolerance: float) -> Iterator[str]:
     """Yield the faults in one step's station, side, worker and times."""
     settings, part, name = product.settings, product.by_id[step.part], quoted(step.part)
     time, sides = part.time or 0.0, _SIDES[settings.layout]
@@ -92,38 +92,40 @@ def _step_faults(product: Product, step: LineStep, cycle: float, slack: float) -
         yield f"{name} is done from the {step.side}, but must be from the {part.side}"
     if part.senior and not step.senior:
         yield f"{name} needs a senior, but worker {step.worker} is none"
-    if abs(step.end - step.start - time) > slack:
+    if abs(step.end - step.start - time) > tolerance:
         yield f"{name} is given {step.end - step.start:.10g} s, but takes {time:.10g} s"
-    if step.start < -slack or step.end > cycle + slack:
+    if step.start < -tolerance or step.end > cycle + tolerance:
         span = f"{step.start:.10g} to {step.end:.10g} s"
         yield f"{name} runs from {span}, outside the cycle of {cycle:.10g} s"
 
 
-def _precedence_faults(product: Product, steps: Sequence[LineStep], slack: float) -> Iterator[str]:
+def _precedence_faults(
+    product: Product, steps: Sequence[LineStep], tolerance: float
+) -> Iterator[str]:
     """Yield the faults in precedence and directions, following the unit from stop to stop."""
     out = dict.fromkeys(product.expand(product.settings.done), 0.0)
     seen = dict(out)
     for _, here in sorted(_group_by(steps, _stop).items()):
-        for tied in rules.instants(here, slack):
-            for step in rules.untied(product, tied, seen, slack):
+        for tied in rules.group_by_start(here, tolerance):
+            for step in rules.order_simultaneous(product, tied, seen, tolerance):
                 this = rules.removal(product, step)
                 if wrong := list(rules.direction_faults(product, this, False)):
                     yield from wrong
                     this = rules.Removal(this.part, None)
-                ready, cause = rules.readiness(product, this, out)
+                ready, cause = rules.ready_time(product, this, out)
                 starts = (
                     f"{quoted(step.part)} starts at {step.start:.10g} s in station {step.station}"
                 )
                 if ready == math.inf:
                     yield f"{starts}, but {cause}, which is still in"
-                elif cause and step.start < ready - slack:
+                elif cause and step.start < ready - tolerance:
                     yield f"{starts}, but {cause}, which is out at {ready:.10g} s"
                 out[step.part] = step.end
         out.update((step.part, 0.0) for step in here)
 
 
 def _worker_faults(
-    product: Product, steps: Sequence[LineStep], cycle: float, slack: float
+    product: Product, steps: Sequence[LineStep], cycle: float, tolerance: float
 ) -> Iterator[str]:
     """Yield the faults in the steps of one worker, each as a sentence without its subject."""
     settings = product.settings
@@ -140,7 +142,7 @@ def _worker_faults(
         walk = (settings.station_walk or 0.0) * abs(new.station - old.station)
         wraps = index == len(route)  # from the last task to the first of the next cycle
         start = new.start + cycle if wraps else new.start
-        if start < old.end + walk - slack and (walk or not wraps):
+        if start < old.end + walk - tolerance and (walk or not wraps):
             which_cycle = " of the next cycle" if wraps else ""
             yield (
                 f"starts {quoted(new.part)} at {new.start:.10g} s{which_cycle}, "

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from takeapart.jobs.line.check import measures
 from takeapart.jobs.line.settings import with_line_defaults
-from takeapart.jobs.retiming import directed, finite
+from takeapart.jobs.retiming import choose_direction, finite_or_zero
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan
@@ -89,10 +89,12 @@ def _schedule(product: Product, tasks: list[PlanRow], release: list[float]) -> l
         here = [tasks[row].part for row in waiting]
         while waiting:
             next_rows = {tasks[row].worker: row for row in reversed(waiting)}.values()
-            options = [(row, *directed(product, tasks[row], out)) for row in sorted(next_rows)]
+            options = [
+                (row, *choose_direction(product, tasks[row], out)) for row in sorted(next_rows)
+            ]
             row, this, ready = next((o for o in options if o[2] < math.inf), options[0])
             task = tasks[row]
-            start = max(finite(ready), free[task.worker], release[row])
+            start = max(finite_or_zero(ready), free[task.worker], release[row])
             out[task.part] = free[task.worker] = start + (this.part.time or 0.0)
             waiting.remove(row)
             steps[row] = LineStep(

@@ -9,7 +9,7 @@ from takeapart.model.errors import quoted
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import RecoverPlan
-from takeapart.model.worth import Valuation, appraise
+from takeapart.model.valuation import Valuation, appraise
 
 
 def check(product: Product, plan: RecoverPlan) -> list[str]:
@@ -30,19 +30,19 @@ def check(product: Product, plan: RecoverPlan) -> list[str]:
         removal = rules.removal(product, step)
         if step_faults := list(rules.direction_faults(product, removal, turning=False)):
             faults += step_faults
-        elif (blocked := rules.readiness(product, removal, out))[0] == math.inf:
+        elif (blocked := rules.ready_time(product, removal, out))[0] == math.inf:
             faults.append(f"step {number}: {quoted(step.part)} {blocked[1]}, which is still in")
         else:
             directions = [removal.direction] if removal.direction else [*product.exits[step.part]]
             candidates = [rules.Removal(removal.part, d) for d in directions] or [removal]
             possible_removals.append(
-                [c for c in candidates if rules.readiness(product, c, out)[0] < math.inf]
+                [c for c in candidates if rules.ready_time(product, c, out)[0] < math.inf]
             )
         out[step.part] = number
     if faults:
         return faults
     value, cost = value_and_cost(product, plan, valuations, possible_removals)
-    margin = rules.slack(value + cost)
+    margin = rules.tolerance_at(value + cost)
     faults += rules.objective_faults(plan.objectives, "profit", value - cost, margin)
     return [*faults, *_outcome_faults(product, plan, valuations, done)]
 
@@ -139,7 +139,7 @@ def _outcome_faults(
     targets = set(plan.targets)
     for outcome in plan.parts:
         name, valuation = quoted(outcome.part), valuations[outcome.part]
-        if not abs(outcome.value - valuation.value) <= rules.slack(valuation.value):
+        if not abs(outcome.value - valuation.value) <= rules.tolerance_at(valuation.value):
             yield f"{name} is valued at {outcome.value:.10g}, but is worth {valuation.value:.10g}"
         if outcome.rank != valuation.rank:
             yield f"{name} is given rank {outcome.rank}, but has rank {valuation.rank}"

@@ -3,11 +3,11 @@
 from msgspec.structs import replace
 
 from takeapart.jobs.recover.check import fate_of, value_and_cost
-from takeapart.jobs.retiming import in_order
+from takeapart.jobs.retiming import sequential_removals
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import EDITED, RecoverPlan, SequenceStep
-from takeapart.model.worth import appraise
+from takeapart.model.valuation import appraise
 
 
 def retime(product: Product, tasks: list[PlanRow], before: RecoverPlan) -> RecoverPlan:
@@ -16,7 +16,7 @@ def retime(product: Product, tasks: list[PlanRow], before: RecoverPlan) -> Recov
     A part keeps its reason from `before`, unless the edit changes whether it is removed or whether
     it is a target. The new plan has no depths and no policies.
     """
-    removals, valuations = in_order(product, tasks), appraise(product)
+    removals, valuations = sequential_removals(product, tasks), appraise(product)
     steps = tuple(SequenceStep(removal.part.id, removal.direction) for removal in removals)
     targets = tuple(row.part for row in tasks if row.target)
     edited = {step.part for step in steps} ^ {step.part for step in before.steps}

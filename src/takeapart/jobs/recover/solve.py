@@ -16,7 +16,7 @@ from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import Progress, RecoverPlan, Result
 from takeapart.model.settings import RECOVER_KEYS
-from takeapart.model.worth import Valuation, appraise
+from takeapart.model.valuation import Valuation, appraise
 from takeapart.search.algorithm import Algorithm, choose_algorithm
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import announce_compiling

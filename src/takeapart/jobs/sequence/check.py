@@ -26,7 +26,7 @@ def check(product: Product, plan: Plan[SequenceStep]) -> list[str]:
             faults += wrong
             has_valid_directions = False
         else:
-            ready, cause = rules.readiness(product, step, removed_at)
+            ready, cause = rules.ready_time(product, step, removed_at)
             if ready == math.inf:
                 faults.append(f"step {number}: {quoted(step.part.id)} {cause}, which is still in")
         removed_at[step.part.id] = number

@@ -32,4 +32,4 @@ def _search(method: Metaheuristic, problem: Problem, portfolio: Portfolio[Ints])
     evolve(run, portfolio, lambda order, _: order)
 
 
-ALGORITHMS = paper_algorithms(_search, dwoa.GU, dwoa.FOR_ONE)
+ALGORITHMS = paper_algorithms(_search, dwoa.GU, dwoa.SEQUENCE_PARAMETERS)

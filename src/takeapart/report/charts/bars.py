@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from takeapart.report.charts import svg
 from takeapart.report.charts.scales import Axis, Scale
-from takeapart.report.wording import figure
+from takeapart.report.wording import format_number
 
 _ROW_HEIGHT = 20
 
@@ -31,7 +31,7 @@ def paired_bars(
         middle = top + _ROW_HEIGHT * (number + 0.5)
         marks.append(svg.text(left - 8, middle + 4, svg.truncate(name, 260), "end"))
         for value, fill, label, height in zip(pair, fills, names, (16, 8), strict=True):
-            tooltip, width = f"{name}, {label}: {figure(value)}", x_of(value) - left
+            tooltip, width = f"{name}, {label}: {format_number(value)}", x_of(value) - left
             marks.append(svg.box(left, middle - height / 2, width, height, tooltip, fill=fill))
-        marks.append(svg.text(x_of(max(pair)) + 5, middle + 4, figure(pair[1])))
+        marks.append(svg.text(x_of(max(pair)) + 5, middle + 4, format_number(pair[1])))
     return svg.picture(bottom + 38, " and ".join(names), marks)

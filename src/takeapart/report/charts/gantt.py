@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from takeapart.report.charts import svg
 from takeapart.report.charts.scales import round_ticks
-from takeapart.report.wording import figure
+from takeapart.report.wording import format_number
 
 _RIGHT, _AXIS_HEIGHT = svg.WIDTH - 24, 34
 _BARS_PER_ROW = 30  # about how many bars of the busiest row one picture shows
@@ -21,7 +21,7 @@ class Bar(NamedTuple):
     start: float
     end: float
     fill: str
-    tip: str  # shown on hover, with the start and end
+    tooltip: str  # shown on hover, with the start and end
     label: str = ""  # written on the bar, if it fits
     thin: bool = False  # half height, for time between work, such as a changeover or a wait
 
@@ -86,9 +86,9 @@ def _draw_bar(
     bar: Bar, left: float, right: float, middle: float, height: float
 ) -> Iterator[Markup]:
     height *= 0.5 if bar.thin else 1
-    tip = f"{bar.tip}: {figure(bar.start)} to {figure(bar.end)} s"
+    tooltip = f"{bar.tooltip}: {format_number(bar.start)} to {format_number(bar.end)} s"
     gap = 0 if bar.thin else 1
     width = max(right - left - gap, 0.6)
-    yield svg.box(left, middle - height / 2, width, height, tip, fill=bar.fill)
+    yield svg.box(left, middle - height / 2, width, height, tooltip, fill=bar.fill)
     if label := svg.truncate(bar.label, right - left - 3):
         yield svg.text((left + right) / 2, middle + 4, label, "middle", class_="on-bar")

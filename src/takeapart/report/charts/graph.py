@@ -22,15 +22,15 @@ class Node(NamedTuple):
     label: str
     detail: str  # a second line of text
     fill: str
-    needs: Mapping[int, str]  # the kind of arc (see `_DASHES`), by node index
+    predecessors: Mapping[int, str]  # the kind of arc (see `_DASHES`), by node index
 
 
 def graph(nodes: Sequence[Node], legend_entries: Iterable[tuple[str, str]]) -> Markup:
     """Draw nodes that are given in topological order, with a legend of (name, fill) entries."""
     reduced = zip(nodes, _transitive_reduction(nodes), strict=True)
-    nodes = _sort_depth_first([node._replace(needs=arcs) for node, arcs in reduced])
+    nodes = _sort_depth_first([node._replace(predecessors=arcs) for node, arcs in reduced])
     nodes = _merge_equivalent(nodes) if len(nodes) > _MAX_UNMERGED else nodes
-    incoming = [node.needs for node in nodes]
+    incoming = [node.predecessors for node in nodes]
     rows = _assign_rows(incoming)
     column_width = svg.WIDTH / max(6, *map(len, rows))
     width, height = min(column_width - 8, 140), 36 if any(node.detail for node in nodes) else 22
@@ -78,9 +78,9 @@ def _transitive_reduction(nodes: Sequence[Node]) -> list[dict[int, str]]:
     reduced = list[dict[int, str]]()
     for node in nodes:
         reached, kept = 0, {}
-        for other in sorted(node.needs, reverse=True):
+        for other in sorted(node.predecessors, reverse=True):
             if not reached >> other & 1:
-                kept[other] = node.needs[other]
+                kept[other] = node.predecessors[other]
                 reached |= ancestors[other] | 1 << other
         ancestors.append(reached)
         reduced.append(kept)
@@ -91,15 +91,15 @@ def _sort_depth_first(nodes: Sequence[Node]) -> list[Node]:
     """Put each node right after its predecessors, so that a subassembly stays together."""
     position: dict[int, int] = {}
     stack = list(reversed(range(len(nodes))))
-    with_successors = {other for node in nodes for other in node.needs}
+    with_successors = {other for node in nodes for other in node.predecessors}
     stack.sort(key=lambda index: index not in with_successors)
     while stack:
-        if missing := [other for other in nodes[stack[-1]].needs if other not in position]:
+        if missing := [other for other in nodes[stack[-1]].predecessors if other not in position]:
             stack += missing
         else:
             position.setdefault(stack.pop(), len(position))
     return [
-        nodes[i]._replace(needs={position[o]: k for o, k in nodes[i].needs.items()})
+        nodes[i]._replace(predecessors={position[o]: k for o, k in nodes[i].predecessors.items()})
         for i in position
     ]
 
@@ -108,10 +108,10 @@ def _merge_equivalent(nodes: Sequence[Node]) -> list[Node]:
     """Merge nodes with the same predecessors and successors, such as the bolts of a cover."""
     successors, groups = defaultdict[int, list[int]](list), defaultdict[object, list[int]](list)
     for index, node in enumerate(nodes):
-        for other in node.needs:
+        for other in node.predecessors:
             successors[other].append(index)
     for index, node in enumerate(nodes):
-        groups[frozenset(node.needs.items()), tuple(successors[index])].append(index)
+        groups[frozenset(node.predecessors.items()), tuple(successors[index])].append(index)
     group_of = {
         index: number for number, members in enumerate(groups.values()) for index in members
     }
@@ -119,7 +119,7 @@ def _merge_equivalent(nodes: Sequence[Node]) -> list[Node]:
     for indices in groups.values():
         members = [nodes[index] for index in indices]
         node = members[0]._replace(
-            needs={group_of[other]: kind for other, kind in members[0].needs.items()}
+            predecessors={group_of[other]: kind for other, kind in members[0].predecessors.items()}
         )
         if len(members) > 1:
             fill = node.fill if all(other.fill == node.fill for other in members) else _MIXED_FILL
@@ -127,7 +127,7 @@ def _merge_equivalent(nodes: Sequence[Node]) -> list[Node]:
                 f"{len(members)} parts",
                 ", ".join(other.label for other in members),
                 fill,
-                node.needs,
+                node.predecessors,
             )
         merged.append(node)
     return merged

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from markupsafe import Markup
 
 from takeapart.report.charts import svg
-from takeapart.report.wording import figure
+from takeapart.report.wording import format_number
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 110, svg.WIDTH - 110, 46, 240  # the edges of the plot area
 
@@ -24,8 +24,8 @@ def parallel_axes(plans: Mapping[int, Mapping[str, float]]) -> Markup:
         marks += [
             svg.rule(x, _TOP, x, _BOTTOM, svg.INK),
             svg.text(x, 14, name, "middle", font_weight="bold"),
-            svg.text(x, _TOP - 8, figure(high) if high > low else "", "middle"),
-            svg.text(x, _BOTTOM + 18, figure(low), "middle"),
+            svg.text(x, _TOP - 8, format_number(high) if high > low else "", "middle"),
+            svg.text(x, _BOTTOM + 18, format_number(low), "middle"),
         ]
     for number, line in points.items():
         # The class "grip" is a wide, invisible stroke that makes the line easy to click.

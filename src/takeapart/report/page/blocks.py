@@ -14,7 +14,7 @@ class Table:
     """A table of text cells."""
 
     rows: Sequence[Row]
-    ticks: bool = False  # whether each row starts with a box to tick
+    checkboxes: bool = False  # whether each row starts with a box to tick
     plan_numbers: Sequence[int] = ()  # by row, the plan that a click on it shows
 
     @property
@@ -40,11 +40,11 @@ class Section:
     intro: str  # a paragraph under the title; may be empty
     blocks: Sequence[Markup | Table | Player]
     plan: int | None = None  # if given, the section shows only while that plan is selected
-    sheet: bool = False  # whether it starts a new page in print
+    new_page: bool = False  # whether it starts a new page in print
 
 
 @dataclass(frozen=True)
-class Story:
+class PageContent:
     """The part of a page that depends on the job."""
 
     title: str

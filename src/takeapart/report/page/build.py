@@ -11,15 +11,21 @@ from takeapart.model.errors import printable
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.shop import Shop
-from takeapart.report.charts.lines import line_chart
+from takeapart.report.charts.line_chart import line_chart
 from takeapart.report.charts.scales import Axis
-from takeapart.report.page.blocks import Player, Section, Story, Table
+from takeapart.report.page.blocks import PageContent, Player, Section, Table
 from takeapart.report.terminal import size_rows
-from takeapart.report.wording import LEFT, caveat, percent, setting, verdict
+from takeapart.report.wording import (
+    LEFT_ALIGNED,
+    estimates_note,
+    format_gap,
+    format_setting,
+    verdict,
+)
 
 
 def render_page(
-    content: Story,
+    content: PageContent,
     subject: Product | Shop,
     result: Result[Any],
     *,
@@ -38,15 +44,17 @@ def render_page(
         proved = result.status == "optimal"
         several = len(result.settings.get("objectives", ())) > 1 and not proved
         name = f"gap in {next(iter(result.plan.objectives))}" if several else "gap to the bound"
-        figures[name] = "optimal" if proved else percent(result.gap or 0)
+        figures[name] = "optimal" if proved else format_gap(result.gap or 0)
     if size_setting and len(sizes) > 1:
         lead = f"The rest of this page is the plan for {result.settings[size_setting]}."
         savings = Table(size_rows(sizes, size_setting))
         sections.insert(0, Section(f"What more {size_setting} save", lead, [savings]))
-    first_sheet = next((i for i, s in enumerate(sections) if s.sheet and not s.plan), len(sections))
-    sections[first_sheet:first_sheet] = _progress_section(result)
+    first_handout = next(
+        (i for i, s in enumerate(sections) if s.new_page and not s.plan), len(sections)
+    )
+    sections[first_handout:first_handout] = _progress_section(result)
     settings = (
-        f"{k} {setting(v)}"
+        f"{k} {format_setting(v)}"
         for k, v in result.settings.items()
         if k != "damage" and v not in (None, [])
     )
@@ -54,9 +62,9 @@ def render_page(
         _environment()
         .get_template("page.html")
         .render(
-            story=content,
+            content=content,
             source=source,
-            verdict=" ".join([*verdict(result, content.unit), caveat(subject)]),
+            verdict=" ".join([*verdict(result, content.unit), estimates_note(subject)]),
             figures=figures,
             sections=sections,
             picked=number,
@@ -96,5 +104,5 @@ def _environment() -> Environment:
     )
     kinds = {"table": Table, "player": Player, "picture": Markup}
     environment.tests |= {name: kind.__instancecheck__ for name, kind in kinds.items()}
-    environment.globals["left"] = LEFT
+    environment.globals["left"] = LEFT_ALIGNED
     return environment

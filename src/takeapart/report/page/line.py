@@ -7,13 +7,13 @@ from takeapart.report import line
 from takeapart.report.charts.gantt import Bar, gantt
 from takeapart.report.charts.pareto import parallel_axes
 from takeapart.report.charts.stations import LEGEND, line_layout
-from takeapart.report.page.blocks import Section, Story, Table
-from takeapart.report.wording import counted, figure, named
+from takeapart.report.page.blocks import PageContent, Section, Table
+from takeapart.report.wording import counted, format_number, part_label
 
 _MAX_STEPS = 6000  # a page shows as many plans as fit in this many steps, but at least five
 
 
-def line_story(product: Product, result: line.LineResult, picked: int) -> Story:
+def line_content(product: Product, result: line.LineResult, picked: int) -> PageContent:
     """Build the content. `picked` is the number of the plan that shows at first, from 1."""
     plans, shown = result.plans, result.plans[picked - 1]
     max_plans = max(5, _MAX_STEPS // len(shown.steps))
@@ -25,10 +25,17 @@ def line_story(product: Product, result: line.LineResult, picked: int) -> Story:
         stations = max(step.station for step in shown.steps)
         workers = len(line.steps_by_worker(shown))
         answer = f"The line needs {counted(stations, 'station')} and {counted(workers, 'worker')}"
-        figures = {name: figure(value) for name, value in shown.objectives.items()}
-        figures |= {"cycle": f"{figure(cycle)} s", "efficiency": line.efficiency(shown, cycle)}
-        return Story(
-            "Line balance", f"{answer} at a cycle of {figure(cycle)} s.", figures, sections, unit
+        figures = {name: format_number(value) for name, value in shown.objectives.items()}
+        figures |= {
+            "cycle": f"{format_number(cycle)} s",
+            "efficiency": line.efficiency(shown, cycle),
+        }
+        return PageContent(
+            "Line balance",
+            f"{answer} at a cycle of {format_number(cycle)} s.",
+            figures,
+            sections,
+            unit,
         )
     best_values = {
         name: min(plan.objectives.get(name, 0) for plan in plans) for name in shown.objectives
@@ -43,8 +50,8 @@ def line_story(product: Product, result: line.LineResult, picked: int) -> Story:
     answer = (
         f"{len(plans)} plans trade off {', '.join(best_values)}: none beats another in all of them."
     )
-    figures = {f"least {name}": figure(value) for name, value in best_values.items()}
-    return Story(
+    figures = {f"least {name}": format_number(value) for name, value in best_values.items()}
+    return PageContent(
         "Line balance",
         answer,
         figures,
@@ -61,12 +68,12 @@ def _plan_sections(product: Product, result: line.LineResult, number: int) -> It
     suffix = f" of plan {number}" if shown_for else ""
     rows = {
         f"worker {worker}, {sum(s.end - s.start for s in steps) / (cycle or 1):.0%}": [
-            Bar(s.start, s.end, LEGEND[s.senior][1], named(product.by_id[s.part]), s.part)
+            Bar(s.start, s.end, LEGEND[s.senior][1], part_label(product.by_id[s.part]), s.part)
             for s in steps
         ]
         for worker, steps in by_worker.items()
     }
-    chart = gantt(rows, LEGEND, "the loads", (f"cycle {figure(cycle)} s", cycle))
+    chart = gantt(rows, LEGEND, "the loads", (f"cycle {format_number(cycle)} s", cycle))
     yield Section(f"Loads{suffix}", line.summary(product, plan), chart, shown_for)
     intro = ""
     if any(len({step.station for step in steps}) > 1 for steps in by_worker.values()):
@@ -76,5 +83,5 @@ def _plan_sections(product: Product, result: line.LineResult, number: int) -> It
         f"Layout{suffix}", intro, [layout, Table(line.worker_rows(product, plan))], shown_for
     )
     yield Section(
-        f"Tasks{suffix}", "", [Table(line.step_rows(product, plan))], shown_for, sheet=True
+        f"Tasks{suffix}", "", [Table(line.step_rows(product, plan))], shown_for, new_page=True
     )

@@ -3,18 +3,18 @@
 from takeapart.model.product import Product
 from takeapart.model.result import RecoverPlan, Result
 from takeapart.report.charts.bars import paired_bars
-from takeapart.report.charts.lines import line_chart
+from takeapart.report.charts.line_chart import line_chart
 from takeapart.report.charts.scales import Axis
-from takeapart.report.page.blocks import Section, Story, Table
+from takeapart.report.page.blocks import PageContent, Section, Table
 from takeapart.report.page.scene import scene_section
 from takeapart.report.recovery import FATES, depth_rows, money, part_rows
-from takeapart.report.wording import counted, named
+from takeapart.report.wording import counted, part_label
 
 _MAX_BARS = 40  # parts in one chart of values
 _POLICY_LABELS = {"required": "taking only what is required", "everything": "taking everything"}
 
 
-def recovery_story(product: Product, result: Result[RecoverPlan]) -> Story:
+def recovery_content(product: Product, result: Result[RecoverPlan]) -> PageContent:
     plan = result.plan
     parts = f"{len(plan.steps)} of {counted(len(product.parts), 'part')}"
     answer = f"Take out {parts}, for a profit of {money(result.value)}."
@@ -37,17 +37,17 @@ def recovery_story(product: Product, result: Result[RecoverPlan]) -> Story:
     if plan.parts:
         sections += [_value_section(product, plan), _fate_section(product, plan)]
     if taken:
-        sections.append(Section("Take out", "", [Table(taken, ticks=True)], sheet=True))
+        sections.append(Section("Take out", "", [Table(taken, checkboxes=True)], new_page=True))
     if left:
         sections.append(Section("Not taken out", "", [Table(left)]))
-    return Story("Recovery plan", answer, figures, sections, "")
+    return PageContent("Recovery plan", answer, figures, sections, "")
 
 
 def _value_section(product: Product, plan: RecoverPlan) -> Section:
     """Chart each part's value before and after damage, with the highest intact value first."""
     rows = [
         (
-            named(product.by_id[o.part]),
+            part_label(product.by_id[o.part]),
             o.value if o.intact_value is None else o.intact_value,
             o.value,
         )
@@ -70,7 +70,7 @@ def _fate_section(product: Product, plan: RecoverPlan) -> Section:
             parts = [product.by_id[outcome.part] for outcome in outcomes]
             incomes = {"recycle": [p.scrap for p in parts], "dispose": [-p.disposal for p in parts]}
             income = sum(incomes.get(fate, [outcome.value for outcome in outcomes]))
-            listing = ", ".join(map(named, parts))
+            listing = ", ".join(map(part_label, parts))
             rows.append(
                 {
                     "fate": fate,

@@ -13,13 +13,19 @@ from takeapart.model.result import CrewPlan, CrewStep, Result, SequencePlan
 from takeapart.report.charts.gantt import Bar, gantt
 from takeapart.report.charts.graph import Node, graph
 from takeapart.report.charts.svg import colour
-from takeapart.report.page.blocks import Section, Story, Table
+from takeapart.report.page.blocks import PageContent, Section, Table
 from takeapart.report.page.scene import scene_section
-from takeapart.report.playback import key_of
+from takeapart.report.playback import colour_legend
 from takeapart.report.removal import NOTHING_LEFT, count_removed, removal_row
-from takeapart.report.wording import Row, duration, figure, named, stamp
+from takeapart.report.wording import (
+    Row,
+    format_duration,
+    format_number,
+    format_stopwatch,
+    part_label,
+)
 
-EMPTY_PLAN = Story("Plan", NOTHING_LEFT, {})
+EMPTY_PLAN = PageContent("Plan", NOTHING_LEFT, {})
 # The colour of each activity between two removals, in the order of `rules.changeover_times`.
 _BETWEEN_REMOVALS = {
     "tool change": "#e6b422",
@@ -29,7 +35,7 @@ _BETWEEN_REMOVALS = {
 }
 
 
-def sequence_content(product: Product, result: Result[SequencePlan]) -> Story:
+def sequence_content(product: Product, result: Result[SequencePlan]) -> PageContent:
     """A sequence is shown as the schedule of one worker who never waits."""
     steps, clock, previous = [], 0.0, None
     for step in result.plan.steps:
@@ -40,24 +46,24 @@ def sequence_content(product: Product, result: Result[SequencePlan]) -> Story:
     return _content(product, result, steps, is_crew=False) if steps else EMPTY_PLAN
 
 
-def crew_content(product: Product, result: Result[CrewPlan]) -> Story:
+def crew_content(product: Product, result: Result[CrewPlan]) -> PageContent:
     steps = result.plan.steps
     return _content(product, result, steps, is_crew=True) if steps else EMPTY_PLAN
 
 
 def _content(
     product: Product, result: Result[Any], steps: Sequence[CrewStep], is_crew: bool
-) -> Story:
+) -> PageContent:
     by_worker: defaultdict[int, list[CrewStep]] = defaultdict(list)
     for step in sorted(steps, key=lambda step: (step.worker, step.start, step.end)):
         by_worker[step.worker].append(step)
     end = max(step.end for step in steps)
     unit = " s" if is_crew or objective_of(product) == "time" else ""
     who = f"{len(by_worker)} workers remove" if len(by_worker) > 1 else "One worker removes"
-    how = f"in {duration(end)}" if unit else f"at a cost of {figure(result.value)}"
+    how = f"in {format_duration(end)}" if unit else f"at a cost of {format_number(result.value)}"
     answer = f"{who} {count_removed(product, len(steps))} {how}."
     figures = {
-        "makespan" if is_crew else "cost": figure(result.value) + unit,
+        "makespan" if is_crew else "cost": format_number(result.value) + unit,
         "parts": str(len(steps)),
         "tool changes": str(sum(_tool_changes(product, day) for day in by_worker.values())),
     }
@@ -68,8 +74,8 @@ def _content(
     sections.append(_precedence_section(product, result, steps))
     for worker, rows in _instructions(product, steps, timed=bool(work)).items():
         title = f"Steps of worker {worker}" if is_crew else "Steps"
-        sections.append(Section(title, "", [Table(rows, ticks=True)], sheet=True))
-    return Story("Crew plan" if is_crew else "Removal order", answer, figures, sections, unit)
+        sections.append(Section(title, "", [Table(rows, checkboxes=True)], new_page=True))
+    return PageContent("Crew plan" if is_crew else "Removal order", answer, figures, sections, unit)
 
 
 def _tool_changes(product: Product, steps: Sequence[CrewStep]) -> int:
@@ -82,11 +88,13 @@ def _schedule_section(
 ) -> Section:
     """A Gantt chart with a row for each worker. Its legend totals the time between removals."""
     rows = {f"worker {n}": list(_worker_bars(product, steps)) for n, steps in by_worker.items()}
-    legend = [(f"work of {name}", fill) for name, fill in key_of(result)] or [("work", colour(0))]
+    legend = [(f"work of {name}", fill) for name, fill in colour_legend(result)] or [
+        ("work", colour(0))
+    ]
     thin_bars = [bar for bars in rows.values() for bar in bars if bar.thin]
     for activity, fill in _BETWEEN_REMOVALS.items():
-        if seconds := sum(bar.end - bar.start for bar in thin_bars if bar.tip == activity):
-            legend.append((f"{activity}, {duration(seconds)}", fill))
+        if seconds := sum(bar.end - bar.start for bar in thin_bars if bar.tooltip == activity):
+            legend.append((f"{activity}, {format_duration(seconds)}", fill))
     return Section("Schedule", "", gantt(rows, legend, "the schedule"))
 
 
@@ -102,10 +110,12 @@ def _worker_bars(product: Product, steps: Sequence[CrewStep]) -> Iterator[Bar]:
         if product.settings.wait_then_change:
             between.insert(0, between.pop())
         for kind, seconds in between:
-            if seconds > rules.slack(step.end):
+            if seconds > rules.tolerance_at(step.end):
                 yield Bar(clock, clock + seconds, _BETWEEN_REMOVALS[kind], kind, thin=True)
             clock += seconds
-        yield Bar(step.start, step.end, colour(step.worker - 1), named(removal.part), step.part)
+        yield Bar(
+            step.start, step.end, colour(step.worker - 1), part_label(removal.part), step.part
+        )
         clock, previous = step.end, removal
 
 
@@ -117,15 +127,15 @@ def _precedence_section(
     position = {step.part: index for index, step in enumerate(ordered)}
     nodes = []
     for index, step in enumerate(ordered):
-        needs = {
+        predecessors = {
             position[p]: kind
             for p, kind in _waits_for(product, step, position)
             if position[p] < index
         }
         name = product.by_id[step.part].name
         label = name if name != step.part else ""
-        nodes.append(Node(step.part, label, colour(step.worker - 1), needs))
-    kinds = {kind for node in nodes for kind in node.needs.values()}
+        nodes.append(Node(step.part, label, colour(step.worker - 1), predecessors))
+    kinds = {kind for node in nodes for kind in node.predecessors.values()}
     lead = (
         "A part comes out after those above it that it is joined to. Point at one to see its lines."
     )
@@ -133,7 +143,7 @@ def _precedence_section(
         lead += " A dashed line is the one chosen among alternatives."
     if "blocked" in kinds:
         lead += " A dotted line is a part that blocks its direction."
-    return Section("Precedence", lead, [graph(nodes, key_of(result))])
+    return Section("Precedence", lead, [graph(nodes, colour_legend(result))])
 
 
 def _waits_for(
@@ -181,8 +191,8 @@ def _instructions(product: Product, steps: Sequence[CrewStep], timed: bool) -> d
             notes.append(part.note)
         row = {
             "step": str(number),
-            "start": stamp(step.start) if timed else "",
-            "end": stamp(step.end) if timed else "",
+            "start": format_stopwatch(step.start) if timed else "",
+            "end": format_stopwatch(step.end) if timed else "",
         }
         rows[step.worker].append(row | removal_row(product, step) | {"note": "; ".join(notes)})
     return dict(sorted(rows.items()))

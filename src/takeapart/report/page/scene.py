@@ -9,7 +9,7 @@ from takeapart.model.errors import printable
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.report.page.blocks import Player, Section
-from takeapart.report.playback import Array, animate_parts, key_of
+from takeapart.report.playback import Array, animate_parts, colour_legend
 
 _MAX_UINT16 = 2**16 - 1
 _MAX_LABELS = 100  # a scene with more cubes does not label them
@@ -46,7 +46,7 @@ def scene_section(product: Product, result: Result[Any]) -> Section:
         )
         where = "at its position" if has_positions else "in a grid, as the parts have no positions"
         intro = f"Each part is a cube {where}. {intro}"
-    return Section("Playback", intro, [Player(data, key_of(result))])
+    return Section("Playback", intro, [Player(data, colour_legend(result))])
 
 
 def _to_base64(numbers: Array, dtype: str) -> str:

@@ -11,15 +11,15 @@ from takeapart.model.shop import Shop
 from takeapart.report.charts.floor import floor_plan, place_nodes
 from takeapart.report.charts.gantt import Bar, gantt
 from takeapart.report.charts.svg import COLOURS, GREY, colour
-from takeapart.report.page.blocks import Player, Section, Story, Table
+from takeapart.report.page.blocks import PageContent, Player, Section, Table
 from takeapart.report.shop import shop_tables
-from takeapart.report.wording import counted, duration, figure
+from takeapart.report.wording import counted, format_duration, format_number
 
 _MAX_ROADS = 40  # rows in the chart of the roads' time windows
 _WAITING_FILL = "#e6b422"
 
 
-def shop_story(shop: Shop, result: Result[ShopPlan]) -> Story:
+def shop_content(shop: Shop, result: Result[ShopPlan]) -> PageContent:
     plan, floor = result.plan, shop.floor
     fills = {job: colour(number) for number, job in enumerate(shop.jobs)}
     by_vehicle: defaultdict[int, list[Trip]] = defaultdict(list)
@@ -30,8 +30,8 @@ def shop_story(shop: Shop, result: Result[ShopPlan]) -> Story:
     )
     rows: dict[str, list[Bar]] = {machine: [] for machine in machines}
     for step in plan.steps:
-        tip = f"{step.job}, step {shop.numbers[step.job][step.step - 1]}"
-        rows[step.machine].append(Bar(step.start, step.end, fills[step.job], tip, step.job))
+        tooltip = f"{step.job}, step {shop.numbers[step.job][step.step - 1]}"
+        rows[step.machine].append(Bar(step.start, step.end, fills[step.job], tooltip, step.job))
     busy = sum(step.end - step.start for step in plan.steps)
     rows = {_label("machine", name): bars for name, bars in rows.items()}
     # The leading space keeps a vehicle's row distinct from a machine with the same name.
@@ -55,19 +55,19 @@ def shop_story(shop: Shop, result: Result[ShopPlan]) -> Story:
         sections.insert(0, _map_section(shop, floor, by_vehicle, result.value))
         sections += [_road_section(floor, by_vehicle)] if floor.routed else []
     for title, table in shop_tables(shop, plan).items():
-        sections.append(Section(title, "", [Table(table)], sheet=title in ("Steps", "Trips")))
+        sections.append(Section(title, "", [Table(table)], new_page=title in ("Steps", "Trips")))
     resources = counted(len(shop.machines), "machine")
     if by_vehicle:
         resources += f" and {counted(len(by_vehicle), 'vehicle')}"
     jobs = counted(len(shop.jobs), "job")
-    answer = f"With {resources}, the shop finishes {jobs} in {duration(result.value)}."
-    figures = {"makespan": f"{figure(result.value)} s", "steps": str(len(plan.steps))}
+    answer = f"With {resources}, the shop finishes {jobs} in {format_duration(result.value)}."
+    figures = {"makespan": f"{format_number(result.value)} s", "steps": str(len(plan.steps))}
     figures["use of machines"] = f"{busy / (result.value * len(shop.machines) or 1):.0%}"
     if by_vehicle:
         figures["trips, and empty ones"] = (
             f"{len(plan.trips)}, {sum(t.job is None for t in plan.trips)}"
         )
-    return Story("Shop schedule", answer, figures, sections)
+    return PageContent("Shop schedule", answer, figures, sections)
 
 
 def _label(kind: str, name: str) -> str:
@@ -85,8 +85,10 @@ def _trip_caption(floor: Floor, trip: Trip) -> str:
 def _trip_bars(trip: Trip, fills: Mapping[str, str]) -> Iterator[Bar]:
     """Yield a bar for the trip, and a thin bar on top of it for each wait on the way."""
     first, last = trip.route[0], trip.route[-1]
-    tip = f"{trip.job or 'empty'}, from {first.node} to {last.node}"
-    yield Bar(first.depart, last.arrive, fills.get(trip.job or "", GREY), tip, thin=not trip.job)
+    tooltip = f"{trip.job or 'empty'}, from {first.node} to {last.node}"
+    yield Bar(
+        first.depart, last.arrive, fills.get(trip.job or "", GREY), tooltip, thin=not trip.job
+    )
     for stop in (stop for stop in trip.route[1:-1] if stop.depart > stop.arrive):
         yield Bar(stop.arrive, stop.depart, _WAITING_FILL, f"waiting at {stop.node}", thin=True)
 
@@ -100,8 +102,8 @@ def _road_section(floor: Floor, by_vehicle: Mapping[int, Sequence[Trip]]) -> Sec
         for a, b in pairwise(trip.route):
             lane = floor.drives[trip.job is not None][a.node, b.node].lane
             names.setdefault(lane, f"{a.node} \u2013 {b.node}")
-            tip = f"vehicle {vehicle} to {b.node}"
-            bars[lane].append(Bar(a.depart, b.arrive, colour(vehicle - 1), tip))
+            tooltip = f"vehicle {vehicle} to {b.node}"
+            bars[lane].append(Bar(a.depart, b.arrive, colour(vehicle - 1), tooltip))
     busiest = sorted(bars, key=lambda lane: -sum(bar.end - bar.start for bar in bars[lane]))
     rows = {names[lane]: bars[lane] for lane in busiest[:_MAX_ROADS]}
     intro = "A road holds one vehicle at a time. The busiest comes first."

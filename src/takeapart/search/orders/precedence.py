@@ -21,9 +21,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.model.errors import NoPlanError, indented, quoted
+from takeapart.model.errors import InfeasibleError, indented, quoted
 from takeapart.model.part import DIRECTIONS, Part
-from takeapart.model.precedence import Clause, cycle_behind, describe_cycle, removable
+from takeapart.model.precedence import Clause, describe_cycle, find_blocking_cycle, removable_parts
 from takeapart.model.product import Product
 from takeapart.model.result import SequenceStep
 from takeapart.search.kernels.compiling import Flags, Ints
@@ -141,7 +141,7 @@ def build_precedence_graph(
 
     `turning` says whether a change of direction costs anything. `barred` maps each part that this
     job cannot remove to the reason. If `only` is given, those parts replace the targets, and every
-    other part is optional. Raise NoPlanError if a target cannot be removed.
+    other part is optional. Raise InfeasibleError if a target cannot be removed.
     """
     done = product.expand(product.settings.done)
     wanted = product.expand(product.settings.targets or product.by_id) if only is None else only
@@ -150,21 +150,21 @@ def build_precedence_graph(
     clauses_of = _open_clauses(
         product, wanted if only is None else product.by_id.keys() - done, done
     )
-    order = removable(clauses_of)
+    order = removable_parts(clauses_of)
     index = {part: i for i, part in enumerate(order)}
     if stuck := [part for part in clauses_of if part in wanted and part not in index]:
-        cycle = describe_cycle(cycle_behind(stuck[0], clauses_of, index), "waits for")
-        raise NoPlanError(
+        cycle = describe_cycle(find_blocking_cycle(stuck[0], clauses_of, index), "waits for")
+        raise InfeasibleError(
             f"No plan exists: {quoted(stuck[0])} cannot come out: {cycle}, "
             "and no other direction ever clears"
         )
     if barred := {part: reason for part, reason in (barred or {}).items() if part in index}:
-        order = removable(clauses_of | {part: [((part,),)] for part in barred})
+        order = removable_parts(clauses_of | {part: [((part,),)] for part in barred})
         index = {part: i for i, part in enumerate(order)}
         if not wanted <= index.keys():
             # The parts that must come out are the likelier cause.
             causes = [barred[part] for part in barred if part in wanted] or list(barred.values())
-            raise NoPlanError("\n".join(["No plan exists:", *indented(causes)]))
+            raise InfeasibleError("\n".join(["No plan exists:", *indented(causes)]))
 
     # Sets of parts are masks from here on, which is fast even where precedence is dense.
     def masks(clause: Clause) -> list[int]:

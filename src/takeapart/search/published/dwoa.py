@@ -32,7 +32,7 @@ from takeapart.search.published.population import (
 )
 
 # The default parameters for one worker, and below for a crew.
-FOR_ONE = {
+SEQUENCE_PARAMETERS = {
     "population": 60,
     "crossover_rate": 0.45,
     "beat_best": False,
@@ -41,7 +41,7 @@ FOR_ONE = {
     "exchange": False,
     "exchanges": 20,
 }
-FOR_A_CREW = FOR_ONE | {"exchange": True}
+CREW_PARAMETERS = SEQUENCE_PARAMETERS | {"exchange": True}
 
 
 class Parameters(NamedTuple):

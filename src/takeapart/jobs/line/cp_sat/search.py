@@ -29,7 +29,7 @@ def find_new_point(
 ) -> ParetoUpdate[Solution]:
     """Search for a point that the front lacks, for `effort` of CP-SAT's deterministic time.
 
-    Raise NoPlanError if no plan exists. Every objective must have a CP-SAT form.
+    Raise InfeasibleError if no plan exists. Every objective must have a CP-SAT form.
     """
     data, points = problem.data, portfolio.points
     stations, max_cycle = data.stations, problem.max_cycle

@@ -8,14 +8,14 @@ import numpy as np
 
 from takeapart.jobs.line.problem.build import Problem
 from takeapart.jobs.line.problem.evaluation import LEFT, RIGHT
-from takeapart.model.errors import NoPlanError, indented, listed, quoted
+from takeapart.model.errors import InfeasibleError, indented, listed, quoted
 from takeapart.search.kernels.compiling import Flags
 
 # Either (part,) for a fixed station, or a row of `LineData.pairs`.
 Rule: TypeAlias = tuple[int, ...]
 
 
-def conflict_error(problem: Problem, rules: Iterable[Rule], cause: str = "") -> NoPlanError:
+def conflict_error(problem: Problem, rules: Iterable[Rule], cause: str = "") -> InfeasibleError:
     """Return the error which says that `rules` cannot all hold, with `cause` as the reason."""
     ids, settings = [quoted(part.id) for part in problem.precedence.parts], problem.product.settings
     texts = [
@@ -27,11 +27,11 @@ def conflict_error(problem: Problem, rules: Iterable[Rule], cause: str = "") -> 
     pace = f"a cycle of {settings.cycle:g} s" if settings.cycle else f"{settings.stations} stations"
     cause = cause or f"with this precedence and {pace}"
     lines = [f"No plan exists. These cannot all hold, {cause}:", *indented(texts)]
-    return NoPlanError("\n".join(lines))
+    return InfeasibleError("\n".join(lines))
 
 
 def require_no_conflict(problem: Problem) -> None:
-    """Raise NoPlanError if the rules conflict in one of the common ways.
+    """Raise InfeasibleError if the rules conflict in one of the common ways.
 
     This works at any size. CP-SAT finds the other conflicts, on small lines only.
     """

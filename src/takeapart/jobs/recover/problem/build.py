@@ -20,7 +20,7 @@ import numpy as np
 
 from takeapart.model.part import Part
 from takeapart.model.product import Product
-from takeapart.model.worth import Valuation
+from takeapart.model.valuation import Valuation
 from takeapart.search.kernels.compiling import Flags, Floats, Ints, inlined, routine
 from takeapart.search.orders.changeovers import (
     changeover_seconds,

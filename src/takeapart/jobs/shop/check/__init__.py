@@ -25,7 +25,7 @@ def check(shop: Shop, plan: ShopPlan) -> list[str]:
     ends = [step.end for step in plan.steps]
     if floor and floor.exit:
         ends += [trip.route[-1].arrive for trip in plan.trips if trip.job is not None]
-    tolerance = rules.slack(abs(max(ends)))
+    tolerance = rules.tolerance_at(abs(max(ends)))
     steps = sorted(plan.steps, key=lambda step: step.step)
     faults += _step_faults(shop, steps, tolerance)
     if floor:

@@ -31,7 +31,7 @@ def random_time_matrix(rng, names, low, high):
     return times
 
 
-def plant(size, workers, seed=0, wait_then_change=False):
+def modular_product(size, workers, seed=0, wait_then_change=False):
     """Return a product of `size` parts, built of modules.
 
     A module is a ring of bolts, the cover that they hold, and up to three parts behind it. Its
@@ -72,7 +72,7 @@ def plant(size, workers, seed=0, wait_then_change=False):
     )
 
 
-def gadget(seed, size):
+def random_product(seed, size):
     """Return a feasible product with a random mix of the features of `sequence` and `crew`."""
     rng = _Random(seed)
     ids = [f"p{number}" for number in range(size)]
@@ -135,9 +135,9 @@ def gadget(seed, size):
     )
 
 
-def relic(seed, size):
-    """Return a `gadget` with prices, contacts and damage, for `recover`."""
-    rng, intact = _Random(seed), gadget(seed, size)
+def random_damaged_product(seed, size):
+    """Return a `random_product` with prices, contacts and damage, for `recover`."""
+    rng, intact = _Random(seed), random_product(seed, size)
     max_price, fully_specified, parts = rng.choice([5, 20, 100]), rng.chance(0.5), []
     for part in intact.parts:
         price = rng.maybe(round(rng.uniform(0, max_price), 2), 0.8, otherwise=0.0)
@@ -193,9 +193,9 @@ def relic(seed, size):
     )
 
 
-def wreck(size, seed=0):
-    """Return a `plant` with prices and contacts, and damage on a tenth of its parts."""
-    rng, intact = random.Random(seed), plant(size, 1, seed)
+def damaged_modular_product(size, seed=0):
+    """Return a `modular_product` with prices and contacts, and damage on a tenth of its parts."""
+    rng, intact = random.Random(seed), modular_product(size, 1, seed)
     parts, pairs, direction = [], [], {}
     for part in intact.parts:
         is_bolt = part.tool in ("key", "wrench") and rng.random() < 0.85
@@ -232,7 +232,7 @@ def wreck(size, seed=0):
     )
 
 
-def workpiece(seed, size, walking=False):
+def random_line_product(seed, size, walking=False):
     """Return a small product with a random mix of the features of `line`. It may have no plan."""
     rng = _Random(seed)
     constraint_share = rng.maybe(
@@ -287,7 +287,7 @@ def workpiece(seed, size, walking=False):
     )
 
 
-def factory(jobs, steps, machines, vehicles, side, seed=0):
+def grid_shop(jobs, steps, machines, vehicles, side, seed=0):
     """Return a shop on a grid of `side` by `side` nodes. Each step has up to three machines.
 
     About a tenth of the inner aisles are one-way.

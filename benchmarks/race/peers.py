@@ -12,7 +12,7 @@ THREADS = 2  # for every solver
 
 
 @dataclass
-class Answer:
+class PeerResult:
     """The plans that a peer found, before takeapart retimes and checks them."""
 
     tasks: list = field(default_factory=list)  # each a `Plan`, or a list of `PlanRow` to retime
@@ -25,7 +25,7 @@ def record_improvements():
     """Provide a `Answer` that records when any CP-SAT solver improves, even in a library."""
     from ortools.sat.python import cp_model
 
-    answer, solve = Answer(), cp_model.CpSolver.solve
+    answer, solve = PeerResult(), cp_model.CpSolver.solve
 
     class ProgressCallback(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self):
@@ -72,7 +72,7 @@ def by_cabs(model, seconds, read_rows):
     import didppy
 
     solver = didppy.CABS(model, time_limit=seconds, threads=THREADS, quiet=True)
-    answer, best, began, ended = Answer(), None, time.perf_counter(), False
+    answer, best, began, ended = PeerResult(), None, time.perf_counter(), False
     while not ended:
         solution, ended = solver.search_next()
         if solution.cost is not None and (best is None or solution.cost < best):

@@ -8,7 +8,7 @@ from statistics import mean, median
 import takeapart
 from benchmarks import oracles
 from benchmarks.common import best_known, peak_megabytes
-from benchmarks.products import gadget, plant
+from benchmarks.generators import modular_product, random_product
 
 _SMALL_PRODUCT_COUNT = 100
 _ORACLE_SECONDS = 120  # CP-SAT's time limit on each small product
@@ -46,10 +46,15 @@ def valves(data, seed):
 
 def small(_, seed):
     """Compare `sequence` and `crew` with the oracles on small random products."""
-    products = [gadget(seed + index, 8 + index % 5) for index in range(_SMALL_PRODUCT_COUNT)]
+    products = [
+        random_product(seed + index, 8 + index % 5) for index in range(_SMALL_PRODUCT_COUNT)
+    ]
     for job, oracle in (
         (takeapart.sequence, oracles.least_cost),
-        (takeapart.crew, lambda product: oracles.proved_makespan(product, _ORACLE_SECONDS)[0]),
+        (
+            takeapart.crew,
+            lambda product: oracles.cp_sat_makespan_bounds(product, _ORACLE_SECONDS)[0],
+        ),
     ):
         results = [job(product, time_limit=3, seed=seed) for product in products]
         hits = sum(abs(r.value - oracle(p)) < 1e-3 for p, r in zip(products, results, strict=True))
@@ -63,7 +68,7 @@ def small(_, seed):
 
 def large(_, seed):
     """Measure the speed and memory of `crew` on 2,000 parts."""
-    takeapart.crew(plant(50, 2), iterations=1)  # Compiles the kernels.
+    takeapart.crew(modular_product(50, 2), iterations=1)  # Compiles the kernels.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         result, first_plan_seconds, megabytes = pool.submit(_run_large, seed, time.time()).result()
     yield f"makespan {result.value:.1f}, bound {result.bound:.1f}, gap {result.gap:.1%}", None
@@ -78,7 +83,7 @@ def _run_large(seed, launched):
     """Return the result, the seconds from `launched` to a plan for the crew, and the peak MB."""
     improvements = []
     result = takeapart.crew(
-        plant(2000, 8, seed),
+        modular_product(2000, 8, seed),
         time_limit=10,
         seed=seed,
         on_progress=lambda now: improvements.append((now.value, time.time() - launched)),
