@@ -150,8 +150,8 @@ def _read_pair_list(
         for name in pair:
             first_row.setdefault(name, index)
     names = list(first_row)
-    if len(names) ** 2 > table.schema.most_rows:
-        table.add_fault(f"{len(names):,} names have more than {table.schema.most_rows:,} pairs")
+    if len(names) ** 2 > table.schema.max_rows:
+        table.add_fault(f"{len(names):,} names have more than {table.schema.max_rows:,} pairs")
         return {}
     if missing := [(a, b) for a in names for b in names if a != b and (a, b) not in given]:
         text = "there is no row from {} to {}".format(*map(quoted, missing[0]))

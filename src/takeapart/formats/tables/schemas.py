@@ -22,7 +22,7 @@ class Schema(NamedTuple):
     required: Mapping[str, str]  # the aliases of each column that the header must have
     optional: Mapping[str, str]  # the aliases of each other column
     example: str  # a small table for error messages: CSV, with " / " between the rows
-    most_rows: int = MAX_ROWS  # the limit on the number of rows
+    max_rows: int = MAX_ROWS  # the limit on the number of rows
 
     @property
     def columns(self) -> Mapping[str, str]:

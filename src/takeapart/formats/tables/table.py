@@ -50,7 +50,7 @@ class Table:
         self.sheet, self.schema, self.reading = sheet, schema, reading
         self.header, self._header_number = list(header.cells), header.number
         self.columns = {name: list(found) for name, found in header.columns.items()}
-        rows = _rows_below(sheet, header, schema.most_rows)
+        rows = _rows_below(sheet, header, schema.max_rows)
         width = max(len(cells) for cells in (self.header, *(cells for _, cells in rows)))
         # The header's width before padding, and the numbers of the rows that are wider.
         self._typed_width = len(self.header)
