@@ -31,7 +31,7 @@ def product(seed, scale, extra=()):
 def shop(seed, scale, extra=()):
     rng = np.random.default_rng(seed)
     rows = [(j, s, "ab"[rng.integers(2)], scale * rng.integers(9)) for j in "pq" for s in (1, 2)]
-    travel = {a: {b: scale * rng.integers(1, 5) * (a != b) for b in "oab"} for a in "oab"}
+    travel = {a: {b: scale * rng.integers(1, 5) for b in "oab"} | {a: 0} for a in "oab"}
     return Shop([*rows, *extra], travel=travel, settings={"depot": "o", "vehicles": 1})
 
 

@@ -10,6 +10,7 @@ import typer
 import takeapart
 from takeapart.cli.app import app
 from takeapart.cli.outputs import output_flags
+from takeapart.formats.tables.headers import is_header
 from takeapart.model.settings import KEYS
 from takeapart.registry.jobs import JOBS
 from takeapart.registry.outputs import OUTPUT_FORMATS, OutputFormat, formats_of
@@ -31,6 +32,12 @@ def test_a_job_has_its_function_and_names_only_real_settings(name):
     assert job.size_setting in (None, *job.flags)
     for command in (name, "compare", "batch"):
         assert set(job.flags) <= {option.name for option in COMMANDS[command].params}
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_the_reader_knows_every_editable_column_as_a_header(name):
+    """A column that no input table has must be listed in `PLAN_COLUMNS`."""
+    assert [column for column in JOBS[name].plan_sheet.columns if not is_header(column)] == []
 
 
 @pytest.mark.parametrize("name", JOBS)

@@ -26,7 +26,8 @@ def python_surface():
             () if is_error else inspect.signature(public).parameters.values()
         ):
             position = "" if given.kind is given.KEYWORD_ONLY else f" at {place}"
-            yield f"python {name}({given.name}{'=' * (given.default is not given.empty)}){position}"
+            default = "" if given.default is given.empty else "="
+            yield f"python {name}({given.name}{default}){position}"
 
 
 def surface():
