@@ -1,8 +1,14 @@
 """Beam search for `sequence`: dynamic programming that keeps only the cheapest states of a layer.
 
-A state is a set of removed parts and the mode that was removed last. Layer k holds the states with
-k parts removed, and a move removes one more free part. Costs are reduced costs, which makes states
-with different sets comparable. A pass that drops no state is exact.
+A mode is a part with one of its removal directions, and a solution is an order of modes. A mode is
+free once the parts that it must follow are out. A state is a set of removed parts and the mode that
+was used last. Layer k holds the states with k parts removed, and a move appends one free mode.
+
+Costs are reduced costs: the duals of the assignment problem have been subtracted, so a cost is the
+excess over that problem's bound. That makes states with different sets comparable. Reduced costs
+are never negative, so no order costs less than a state on its way. Hence a state that reaches the
+cutoff can be pruned, the cheapest state dropped for lack of width bounds all orders that the pass
+has missed, and a pass that drops no state is exact.
 
 The states that share a set form a linked list. For each set and each free mode, one child is made
 from the state in that list that gives the lowest cost, so no two children are the same state.
@@ -26,11 +32,15 @@ from takeapart.search.kernels.compiling import (
     signed,
 )
 from takeapart.search.kernels.rng import mix_bits
-from takeapart.search.orders.precedence import Modes, PrecedenceGraph
+from takeapart.search.orders.precedence import Modes, PrecedenceGraph, end_marker
 
-_WORK_PER_SLICE = 1_500_000  # One unit of work is about the look-up of one arc.
+# One unit of work is about the look-up of one arc. The amounts that other steps add are estimates.
+_WORK_PER_SLICE = 1_500_000
 _MAX_BYTES = 400_000_000  # of memory for one pass
 _MAX_WIDTH = 2**20  # states in a layer
+# The memory for each unit of width. For each part it is 6 bytes in `_Beam.mode` and `_Beam.parent`
+# and 4 bits in the bitsets, rounded up. The other arrays do not grow with the parts.
+_BYTES_PER_PART, _FIXED_BYTES = 7, 150
 
 _SCALARS = record_dtype(
     [
@@ -50,17 +60,18 @@ _CHILD = record_dtype(
     [
         ("cost", np.float64),  # the reduced cost of its partial order
         ("set", np.int32),  # its parent's set
-        ("state", np.int32),  # its parent
+        ("parent", np.int32),  # the state that it extends
         ("mode", np.int64),  # the mode that it removes
     ]
 )
 
 
 class _Beam(NamedTuple):
-    """The state of one beam pass.
+    """The arrays of one beam pass.
 
     Sets of parts are bitsets of 64-bit words. Arrays by parity hold two layers, the current one and
-    the next, at index `layer & 1`. Arrays by state have the beam's width as their length.
+    the next, at index `layer & 1`. The arrays by set or by state alone hold one layer, which the
+    next overwrites once all its children are made. They have the beam's width as their length.
     """
 
     scalars: np.ndarray  # one record of `_SCALARS`
@@ -75,19 +86,19 @@ class _Beam(NamedTuple):
     parent: Ints  # by layer and state: its parent in the previous layer
     children: np.ndarray  # records of `_CHILD`
     table: Ints  # a hash table of the new layer's sets, with linear probing; -1 is empty
-    seed: int  # for the pivots of quickselect
+    seed: int  # for the pivots of quickselect, which decide among children of equal cost
 
 
 class PassResult(NamedTuple):
     """What a finished beam pass has found."""
 
     order: Ints | None  # the best order below the cutoff, if the pass found one
-    min_dropped: float  # the lowest reduced cost of a dropped state, or infinity
+    min_dropped: float  # the lowest reduced cost of a state dropped for lack of width, or infinity
 
 
 def max_beam_width(precedence: PrecedenceGraph) -> int:
     """The widest beam that fits in `_MAX_BYTES`."""
-    return min(_MAX_WIDTH, _MAX_BYTES // (7 * precedence.size + 150))
+    return min(_MAX_WIDTH, _MAX_BYTES // (_BYTES_PER_PART * precedence.size + _FIXED_BYTES))
 
 
 def beam_pass(
@@ -111,7 +122,9 @@ def beam_pass(
         next_state=np.empty(width, np.int32),
         mode=np.empty((size + 1, width), np.uint16),
         parent=np.empty((size + 1, width), np.int32),
+        # Twice the width, so that the children need to be cut back only now and then.
         children=np.empty(2 * width + 8, _CHILD),
+        # A power of 2 that is at least 4 times the width, of which each layer uses what it needs.
         table=np.empty(4 << (width - 1).bit_length(), np.int32),
         seed=seed,
     )
@@ -153,7 +166,10 @@ def _has_bit(bits: Bits, part: int) -> bool:
 
 @inlined
 def _is_free(modes: Modes, mode: int, removed: Bits) -> bool:
-    """Whether `removed` holds the mode's predecessors and an option of each of its clauses."""
+    """Whether `removed` holds the mode's predecessors, and meets each of its clauses.
+
+    A clause is an either-or condition. It is met if all members of one of its options are removed.
+    """
     for k in range(modes.predecessor_offset[mode], modes.predecessor_offset[mode + 1]):
         if not _has_bit(removed, signed(modes.predecessor[k])):
             return False
@@ -162,9 +178,9 @@ def _is_free(modes: Modes, mode: int, removed: Bits) -> bool:
             for k in range(modes.member_offset[option], modes.member_offset[option + 1]):
                 if not _has_bit(removed, signed(modes.member[k])):
                     break
-            else:
+            else:  # All members of this option are removed, so the clause is met.
                 break
-        else:
+        else:  # No option meets the clause.
             return False
     return True
 
@@ -181,7 +197,7 @@ def _mark_if_free(modes: Modes, part: int, removed: Bits, free: Bits) -> None:
 
 @inlined
 def _build_first_layer(modes: Modes, beam: _Beam) -> None:
-    """Create layer 0, whose only state has nothing removed."""
+    """Create layer 0. Its only state has nothing removed, and the end marker as its last mode."""
     scalars = beam.scalars[0]
     scalars.layer, scalars.sets, scalars.child_limit = 0, 1, scalars.best_cost
     for word in range(len(beam.required)):
@@ -189,7 +205,7 @@ def _build_first_layer(modes: Modes, beam: _Beam) -> None:
     for part in range(len(modes.required)):
         _mark_if_free(modes, part, beam.removed[0, 0], beam.free[0, 0])
     beam.set_hash[0, 0], beam.first_state[0], beam.next_state[0] = 0, 0, -1
-    beam.cost[0], beam.mode[0, 0] = 0.0, len(modes.part) - 1
+    beam.cost[0], beam.mode[0, 0] = 0.0, end_marker(modes)
 
 
 @inlined
@@ -207,6 +223,7 @@ def _expand(reduced: ReducedCosts, modes: Modes, beam: _Beam, index: int) -> int
             bits &= bits - np.uint64(1)
             first, end = signed(modes.mode_offset[part]), modes.mode_offset[part + 1]
             for mode in range(first, end):
+                # If a free part has only one mode, that mode is known to be free.
                 if end - first > 1 and not _is_free(modes, mode, removed):
                     continue
                 min_cost, best_parent, state = np.inf, 0, beam.first_state[index]
@@ -220,7 +237,7 @@ def _expand(reduced: ReducedCosts, modes: Modes, beam: _Beam, index: int) -> int
                     child = beam.children[scalars.children]
                     child.cost = min_cost
                     child.set = index
-                    child.state = best_parent
+                    child.parent = best_parent
                     child.mode = mode
                     scalars.children += 1
                     work += 6
@@ -235,14 +252,14 @@ def _expand(reduced: ReducedCosts, modes: Modes, beam: _Beam, index: int) -> int
 def _complete_order(reduced: ReducedCosts, modes: Modes, beam: _Beam, index: int) -> None:
     """Try ending the order at a set that holds every required part, and record a new best."""
     scalars = beam.scalars[0]
-    skip_cost = 0.0
+    skip_cost = 0.0  # The diagonal holds the reduced cost of leaving an optional part in.
     for part in range(len(modes.required)):
         if not _has_bit(beam.removed[scalars.layer & 1, index], part):
             skip_cost += reduced.cost[part, part]
     state = beam.first_state[index]
     while state >= 0:
         last = beam.mode[scalars.layer, state]
-        cost = beam.cost[state] + skip_cost + arc_cost(reduced, modes, last, len(modes.part) - 1)
+        cost = beam.cost[state] + skip_cost + arc_cost(reduced, modes, last, end_marker(modes))
         if cost < scalars.best_cost:
             scalars.best_cost, scalars.best_layer, scalars.best_state = cost, scalars.layer, state
         state = beam.next_state[state]
@@ -255,6 +272,7 @@ def _keep_cheapest_children(beam: _Beam) -> None:
     low, high = 0, scalars.children - 1
     while low < high:
         draw = mix_bits(np.uint64(beam.seed + scalars.layer + (low << 20) + (high << 40)))
+        # The shift clears the top bit, so that the signed number is not negative.
         pivot = children[low + signed(draw >> np.uint64(1)) % (high - low + 1)].cost
         i, j = low, high
         while i <= j:
@@ -263,9 +281,10 @@ def _keep_cheapest_children(beam: _Beam) -> None:
             while children[j].cost > pivot:
                 j -= 1
             if i <= j:
+                # Records are views into the array, so they must be swapped field by field.
                 a, b = children[i], children[j]
                 a.cost, b.cost, a.set, b.set = b.cost, a.cost, b.set, a.set
-                a.state, b.state, a.mode, b.mode = b.state, a.state, b.mode, a.mode
+                a.parent, b.parent, a.mode, b.mode = b.parent, a.parent, b.mode, a.mode
                 i, j = i + 1, j - 1
         if width <= j:
             high = j
@@ -285,7 +304,7 @@ def _build_next_layer(modes: Modes, beam: _Beam) -> int:
         _keep_cheapest_children(beam)
     old, new = scalars.layer & 1, ~scalars.layer & 1
     scalars.layer += 1
-    slots = 4
+    slots = 4  # The hash table stays at most a third full.
     while slots < 3 * scalars.children:
         slots *= 2
     for slot in range(slots):
@@ -294,10 +313,12 @@ def _build_next_layer(modes: Modes, beam: _Beam) -> int:
     for state in range(scalars.children):
         child = beam.children[state]
         part = signed(modes.part[child.mode])
+        # Build the child's set in the first unused row. It keeps that row only if the set is new.
         removed, free = beam.removed[new, sets], beam.free[new, sets]
         for word in range(len(removed)):
             removed[word] = beam.removed[old, child.set, word]
         removed[part >> 6] |= np.uint64(1) << np.uint64(part & 63)
+        # The hash of 0 is 0, which would leave no trace, so the parts are numbered from 1 here.
         set_hash = beam.set_hash[old, child.set] ^ mix_bits(np.uint64(part + 1))
         slot = signed(set_hash >> np.uint64(1)) & (slots - 1)
         while beam.table[slot] >= 0 and not _is_same_set(
@@ -315,7 +336,8 @@ def _build_next_layer(modes: Modes, beam: _Beam) -> int:
         index = beam.table[slot]
         beam.next_state[state], beam.first_state[index] = beam.first_state[index], state
         beam.cost[state] = child.cost
-        beam.mode[scalars.layer, state], beam.parent[scalars.layer, state] = child.mode, child.state
+        beam.mode[scalars.layer, state] = child.mode
+        beam.parent[scalars.layer, state] = child.parent
         work += 10 + len(free)
     scalars.sets = sets
     scalars.cursor = 0

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.search.kernels.compiling import Flags, Ints, inlined, kernel, routine, signed
-from takeapart.search.orders.precedence import Modes, PrecedenceGraph
+from takeapart.search.orders.precedence import Modes, PrecedenceGraph, end_marker
 
 ABSENT = 2**30  # the position of a part that is not in the order; it is after every real position
 
@@ -31,7 +31,7 @@ def new_order(modes: Modes) -> Order:
     """Allocate an empty order."""
     parts = len(modes.required)
     return Order(
-        mode=np.full(parts + 2, len(modes.part) - 1, np.uint32),
+        mode=np.full(parts + 2, end_marker(modes), np.uint32),
         position=np.full(parts + 1, ABSENT, np.int64),
         size=np.zeros(1, np.int64),
         scratch=np.zeros(parts + 1, np.uint32),
@@ -41,7 +41,7 @@ def new_order(modes: Modes) -> Order:
 
 def load_order(order: Order, modes: Modes, sequence: Ints) -> None:
     """Overwrite `order` with an array of modes."""
-    order.mode[:] = len(modes.part) - 1
+    order.mode[:] = end_marker(modes)
     order.mode[: len(sequence)] = sequence
     order.position[:] = ABSENT
     order.position[modes.part[sequence]] = np.arange(len(sequence))
@@ -172,7 +172,7 @@ def close_gaps(modes: Modes, order: Order) -> None:
     kept = 0
     for position in range(order.size[0]):
         mode = order.mode[position]
-        order.mode[position] = len(modes.part) - 1
+        order.mode[position] = end_marker(modes)
         if order.position[modes.part[mode]] != ABSENT:
             order.mode[kept] = mode
             order.position[modes.part[mode]] = kept

@@ -26,7 +26,7 @@ from takeapart.model.part import DIRECTIONS, Part
 from takeapart.model.precedence import Clause, describe_cycle, find_blocking_cycle, removable_parts
 from takeapart.model.product import Product
 from takeapart.model.result import SequenceStep
-from takeapart.search.kernels.compiling import Flags, Ints
+from takeapart.search.kernels.compiling import Flags, Ints, inlined
 
 NO_DIRECTION = len(DIRECTIONS)  # the direction of a mode that has none
 _log = logging.getLogger("takeapart")
@@ -55,6 +55,12 @@ class Modes(NamedTuple):
     successor_offset: Ints  # by part
     successor: Ints  # the parts that have it as a predecessor or as a member of an option
     required: Flags  # by part: whether every plan removes it
+
+
+@inlined
+def end_marker(modes: Modes) -> int:
+    """The dummy mode that stands for the start and the end of an order."""
+    return len(modes.part) - 1
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from takeapart.jobs.crew.problem.evaluation import (
     new_resource_state,
 )
 from takeapart.search.kernels.compiling import Floats, Ints, inlined, routine
-from takeapart.search.orders.precedence import Modes
+from takeapart.search.orders.precedence import Modes, end_marker
 
 
 class Window(NamedTuple):
@@ -49,7 +49,7 @@ def open_window(
     for part in range(len(window.tail)):
         window.tail[part] = 0.0
     for worker in range(data.workers):
-        window.next_mode[worker] = len(modes.part) - 1
+        window.next_mode[worker] = end_marker(modes)
     for position in range(working.order.size[0] - 1, end - 1, -1):
         mode = working.order.mode[position]
         part = modes.part[mode]

@@ -13,7 +13,7 @@ import numpy as np
 
 from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel, routine, signed
 from takeapart.search.orders.order import Order, new_order
-from takeapart.search.orders.precedence import Modes
+from takeapart.search.orders.precedence import Modes, end_marker
 
 
 class CrewData(NamedTuple):
@@ -90,7 +90,7 @@ def makespan(data: CrewData, modes: Modes, working: WorkingSolution) -> float:
 def reset_resources(modes: Modes, resources: ResourceState) -> None:
     """Make every worker and unit free at time 0, with the end marker as its last part."""
     for worker in range(len(resources.worker_free)):
-        resources.worker_free[worker], resources.last_mode[worker] = 0.0, len(modes.part) - 1
+        resources.worker_free[worker], resources.last_mode[worker] = 0.0, end_marker(modes)
     for unit in range(len(resources.unit_free)):
         resources.unit_free[unit], resources.unit_user[unit] = 0.0, len(modes.required)
 

@@ -1,14 +1,23 @@
 """Simulated annealing with adaptive penalties, on one epsilon-constraint subproblem at a time.
 
-A solution is an `Assignment`: a stop, a worker and a side for each task, and one task list. Moves
-relocate or swap tasks, hand them to other workers, split or merge stations, and change which parts
-are removed.
+A task is the removal of one part. A solution is an `Assignment`: it gives each task a stop (its
+station, and on a U-shaped line the leg), a worker and a side of the line. Workers do their tasks in
+the order of one task list. Moves relocate or swap tasks, hand them to other workers, split or merge
+stations, and change which parts are removed.
 
-A subproblem minimises one objective under limits on some of the others. The objective has a limit
-too, which is tightened whenever a solution meets all limits. The energy is a weighted sum of the
-penalties for exceeding a limit, overrunning the cycle, and breaking fixed stations or pairs. A
-weight rises while its penalty is above 0. Every feasible solution on the way is compared with the
-Pareto front, and collected if it adds to it.
+Evaluating a solution gives its measures: the objectives, followed by two violations. One is the
+overrun, the work that ends after the cycle limit. The other counts broken rules on stations, which
+fix a task's station or keep a pair of tasks together or apart. A solution without violations is
+feasible. Times are in ticks, which are whole numbers, except that the objectives are in seconds.
+
+A subproblem minimises one objective under limits on some of the others. The minimised objective has
+a limit too, which is tightened whenever a feasible solution meets all limits. The energy is a
+weighted sum of the penalties for violations and for exceeded limits, and a weight rises while its
+penalty is above 0. Counts are the objectives with a few whole values, such as stations or workers.
+The other objectives also add a small multiple of their value to the energy.
+
+Any feasible solution that is evaluated in full is collected if it adds to the Pareto front, even if
+it exceeds a limit. The search runs in slices of a few milliseconds, and reports after each.
 """
 
 import math
@@ -51,17 +60,24 @@ from takeapart.search.portfolio.pareto import (
 
 NO_OBJECTIVE = -1  # marks a subproblem that only asks for a solution within its limits
 SLICE_WORK = 250_000  # the length of a slice, in moves times tasks
+_MOVE_OVERHEAD = 10  # Besides evaluating every task, a move costs about as much as this many tasks.
+_MAX_MOVES_PER_TASK = 500  # in one slice, so that the slices of a tiny line are shorter
 _MAX_COLLECTED = 32  # new points in one slice
-_RESELECT_SHARE = 0.1  # of the moves change which parts are removed, if some part is optional
+_RESELECT_SHARE = 0.1  # the share of moves that change which parts are removed, if any is optional
 _WEIGHT_INTERVAL = 64  # moves between two updates of the penalty weights
-_VALUE_WEIGHT = 0.05  # in the energy, of the value of each objective that is not a count
-_MIN_WEIGHT, _MAX_WEIGHT, _MAX_OVERRUN_WEIGHT = 0.3, 20.0, 7.0  # the range of the penalty weights
+_VALUE_WEIGHT = 0.05  # the weight in the energy of each objective that is not a count
+# The range of the penalty weights, and the factors by which an update changes them. All are
+# empirical. The overrun's weight is kept lower, so that the search can pass through overloads.
+_MIN_WEIGHT, _MAX_WEIGHT, _MAX_OVERRUN_WEIGHT = 0.3, 20.0, 7.0
+_WEIGHT_GROWTH, _WEIGHT_DECAY, _OVERRUN_WEIGHT_DECAY = 1.03, 0.993, 0.97
+# The least share by which a new cycle limit is lower, because one tick may be a negligible gain.
+_MIN_CYCLE_GAIN = 1e-5
 
 _SCALARS = record_dtype(
     [
         ("reselect_share", np.float64),  # `_RESELECT_SHARE`, or 0
-        ("cycle", np.int64),  # the ticks beyond which work counts as overrun
-        ("objective", np.int64),  # that of the subproblem
+        ("cycle_limit", np.int64),  # the ticks beyond which work counts as overrun
+        ("objective", np.int64),  # the index of the minimised objective, or NO_OBJECTIVE
         ("front_size", np.int64),  # how many rows of `known_values` hold the front
         ("collected", np.int64),  # how many solutions this slice has collected
         ("ranked", np.bool_),  # whether points are compared lexicographically
@@ -71,7 +87,10 @@ _SCALARS = record_dtype(
 
 
 class Subproblem(NamedTuple):
-    """An epsilon-constraint subproblem: minimise one objective, starting below its limit."""
+    """An epsilon-constraint subproblem: minimise one objective under limits on the others.
+
+    The limit of the minimised objective is exclusive: it is the value that a solution must beat.
+    """
 
     start: Solution
     limits: Floats  # by objective: the highest value allowed, or infinity
@@ -90,8 +109,8 @@ class _State(NamedTuple):
     penalty: Floats  # by measure: that of the latest trial
     objective_indices: Ints  # as in `Problem`
     known_values: Floats  # rows of objective values: the front, those collected, and one of scratch
-    collected_buffer: Ints  # by collected solution: the buffer of its assignment
-    collected_cycle: Ints  # by collected solution: its cycle in ticks
+    collected_buffer: Ints  # by collected solution: its assignment, as one flat array
+    collected_limit: Ints  # by collected solution: the cycle limit, which its timing depends on
 
 
 class Annealer:
@@ -113,7 +132,7 @@ class Annealer:
             objective_indices=problem.objective_indices,
             known_values=np.zeros((MAX_POINTS + _MAX_COLLECTED + 1, len(problem.objectives))),
             collected_buffer=np.zeros((_MAX_COLLECTED, len(working.current_buffer)), np.int32),
-            collected_cycle=np.zeros(_MAX_COLLECTED, np.int64),
+            collected_limit=np.zeros(_MAX_COLLECTED, np.int64),
         )
         state.scalars["reselect_share"] = 0.0 if modes.required.all() else _RESELECT_SHARE
         state.scalars["ranked"] = portfolio.ranked
@@ -125,7 +144,7 @@ class Annealer:
     def solution_within_limits(self) -> Solution | None:
         """The solution of a subproblem without an objective, once found. `start` overwrites it."""
         scalars, current = self._state.scalars[0], self._state.working.current
-        return Solution(current, int(scalars["cycle"])) if scalars["limits_met"] else None
+        return Solution(current, int(scalars["cycle_limit"])) if scalars["limits_met"] else None
 
     def start(self, subproblem: Subproblem) -> None:
         """Load a subproblem and its starting solution, and reset the weights."""
@@ -134,19 +153,19 @@ class Annealer:
         scalars["objective"], scalars["limits_met"] = objective, False
         limits[: len(OBJECTIVES)] = subproblem.limits
         state.penalty_weight[:], state.value_weight[:] = 1, 0
-        # A limit on the cycle is enforced through the overrun, and has no penalty of its own.
-        scalars["cycle"] = problem.max_cycle
+        # A limit on the objective `cycle` is converted from seconds to the cycle limit in ticks.
+        scalars["cycle_limit"] = problem.max_cycle
         if objective == CYCLE:
-            scalars["cycle"] = problem.cycle_below(limits[CYCLE])
+            scalars["cycle_limit"] = problem.cycle_below(limits[CYCLE])
         elif limits[CYCLE] < np.inf:
-            scalars["cycle"] = round(limits[CYCLE] / problem.data.tick)
+            scalars["cycle_limit"] = round(limits[CYCLE] / problem.data.tick)
         if objective != NO_OBJECTIVE:
             limits[objective] = _limit_below(objective, limits[objective])
             non_counts = [k for k in problem.objective_indices if k not in COUNTS]
             state.value_weight[non_counts] = _VALUE_WEIGHT
-            # While another objective is minimised, the counts should stay within their limits.
+            # Unless a count is minimised, a high first weight keeps the counts within their limits.
             state.penalty_weight[list(COUNTS)] = 1 if objective in COUNTS else _MAX_WEIGHT / 2
-        limits[CYCLE] = np.inf
+        limits[CYCLE] = np.inf  # The overrun already penalises a cycle that is too long.
         for target, source in zip(state.working.current, subproblem.start.assignment, strict=True):
             target[:] = source
 
@@ -157,20 +176,23 @@ class Annealer:
         scalars["front_size"], scalars["collected"] = len(points), 0
         if points:
             state.known_values[: len(points)] = [point.values for point in points]
-        moves = min(SLICE_WORK // (size + 10), 500 * size)
+        moves = min(SLICE_WORK // (size + _MOVE_OVERHEAD), _MAX_MOVES_PER_TASK * size)
         hot, cold = hot * self._mean_task, cold * self._mean_task
         _anneal(problem.data, problem.precedence.modes, state, moves, hot, cold)
         new_points = []
         for index in range(scalars["collected"]):
             buffer, assignment = new_assignment(size)
             buffer[:] = state.collected_buffer[index]
-            new_points += problem.points(Solution(assignment, int(state.collected_cycle[index])))
+            new_points += problem.points(Solution(assignment, int(state.collected_limit[index])))
         return ParetoUpdate(new_points)
 
 
 @inlined
 def _limit_below(objective: int, value: float) -> float:
-    """The highest value of an objective that counts as better than `value`, but at least 0."""
+    """The highest value of an objective that counts as better than `value`, but at least 0.
+
+    The Pareto front treats real values within `TOLERANCE` as equal, so this stays clear of that.
+    """
     return max(0.0, value * (1 - 2 * TOLERANCE) if objective in REAL_VALUED else value - 1)
 
 
@@ -191,7 +213,9 @@ def _anneal(
         # The Metropolis criterion, drawn in advance so that a trial can be rejected early.
         max_rise = -(hot + (cold - hot) * attempt / moves) * math.log(uniform(working.rng))
         if not refresh:
-            max_load = scalars.cycle + max_rise / state.penalty_weight[OVERRUN]
+            # A worker with more ticks of work than this would overrun by enough to use up
+            # `max_rise`. It is a heuristic that helps the move to avoid hopeless choices.
+            max_load = scalars.cycle_limit + max_rise / state.penalty_weight[OVERRUN]
             make_random_move(data, modes, working, scalars.reselect_share, max_load)
         trial_energy = _evaluate_trial(data, modes, state, np.inf if refresh else energy + max_rise)
         if trial_energy == np.inf:
@@ -201,10 +225,7 @@ def _anneal(
             trial_energy = _energy(data, state)
         energy, refresh = trial_energy, False
         accept_trial(data, working)
-        for penalty in state.penalty:
-            if penalty:
-                break
-        else:
+        if not _has_penalty(state):
             if scalars.objective == NO_OBJECTIVE:
                 scalars.limits_met = True
                 return
@@ -212,21 +233,32 @@ def _anneal(
 
 
 @inlined
+def _has_penalty(state: _State) -> bool:
+    for k in range(len(state.penalty)):
+        if state.penalty[k]:
+            return True
+    return False
+
+
+@inlined
 def _evaluate_trial(data: LineData, modes: Modes, state: _State, max_energy: float) -> float:
     """Return the trial's energy, or infinity if that exceeds `max_energy` or the trial is invalid.
 
-    The trial is timed only if its cheaper estimate is within `max_energy`.
+    There are two passes. The first uses `estimate`, a cheap lower bound on every measure. Only if
+    that is within `max_energy` does the second compute start times, and so the true measures. They
+    are a loop so that the code of the penalties is inlined only once.
     """
-    working, cycle = state.working, state.scalars[0].cycle
+    working, cycle_limit = state.working, state.scalars[0].cycle_limit
     measures = working.evaluation.measures
-    for timed in range(2):
-        if not timed:
-            if not estimate(data, working.trial, working.evaluation, cycle):
+    for pass_number in range(2):
+        if pass_number == 0:
+            if not estimate(data, working.trial, working.evaluation, cycle_limit):
                 return np.inf
-        elif not schedule(data, modes, working.trial, working.evaluation, cycle):
-            return np.inf
-        elif not (measures[OVERRUN] or measures[STATION_VIOLATIONS]):
-            _collect_trial(state)
+        else:
+            if not schedule(data, modes, working.trial, working.evaluation, cycle_limit):
+                return np.inf
+            if not (measures[OVERRUN] or measures[STATION_VIOLATIONS]):
+                _collect_trial(state)
         compute_penalties(
             data, working.trial, working.evaluation, state.limits, state.scale, state.penalty
         )
@@ -238,7 +270,11 @@ def _evaluate_trial(data: LineData, modes: Modes, state: _State, max_energy: flo
 
 @inlined
 def _energy(data: LineData, state: _State) -> float:
-    """The weighted sum of the trial's penalties and values. Idle time enters as a square root."""
+    """The weighted sum of the trial's penalties and values, in ticks.
+
+    The objective `idle` is the sum of the workers' squared idle times, so no constant converts it
+    to ticks. For evenly loaded workers, sqrt(idle * workers) is their total idle time.
+    """
     measures, energy = state.working.evaluation.measures, 0.0
     for k in range(len(measures)):
         energy += state.penalty_weight[k] * state.penalty[k]
@@ -252,12 +288,14 @@ def _energy(data: LineData, state: _State) -> float:
 def _update_weights(state: _State) -> None:
     """Raise the weight of each penalty that is above 0, and lower the others.
 
-    The minimised objective keeps its weight unless it is a count, as its limit is never met for
-    long.
+    The minimised objective nearly always has a penalty, because its limit is tightened as soon as
+    it is met. Its weight stays fixed, or it would only ever rise. The exception is a count, which
+    needs a rising weight to force the large step of closing a station or dropping a worker.
     """
     for k in range(len(state.penalty_weight)):
         if k != state.scalars[0].objective or k in COUNTS:
-            factor = 1.03 if state.penalty[k] else 0.97 if k == OVERRUN else 0.993
+            decay = _OVERRUN_WEIGHT_DECAY if k == OVERRUN else _WEIGHT_DECAY
+            factor = _WEIGHT_GROWTH if state.penalty[k] else decay
             max_weight = _MAX_OVERRUN_WEIGHT if k == OVERRUN else _MAX_WEIGHT
             weight = state.penalty_weight[k] * factor
             state.penalty_weight[k] = max(_MIN_WEIGHT, min(max_weight, weight))
@@ -265,12 +303,15 @@ def _update_weights(state: _State) -> None:
 
 @inlined
 def _tighten_limit(data: LineData, state: _State) -> bool:
-    """Set the objective's limit below the current value. Return False if that is already 0."""
+    """Set the objective's limit below its current value.
+
+    Return whether the energy must be computed anew. At a value of 0 the limit can fall no further.
+    """
     scalars, measures = state.scalars[0], state.working.evaluation.measures
     objective = scalars.objective
     if objective == CYCLE:
         ticks = round(measures[CYCLE] / data.tick)
-        scalars.cycle = min(ticks - 1, int(ticks * (1 - 1e-5)))
+        scalars.cycle_limit = min(ticks - 1, int(ticks * (1 - _MIN_CYCLE_GAIN)))
     else:
         state.limits[objective] = _limit_below(objective, measures[objective])
     return bool(measures[objective])
@@ -278,7 +319,11 @@ def _tighten_limit(data: LineData, state: _State) -> bool:
 
 @inlined
 def _collect_trial(state: _State) -> None:
-    """Store the trial if no known point dominates it, over a collected one that it dominates."""
+    """Store the trial, unless a point of the front or a collected one is at least as good.
+
+    It overwrites a collected solution that it dominates, or else takes the next row. If no row is
+    left in this slice, it is dropped.
+    """
     scalars, known = state.scalars[0], state.known_values
     values, index = known[-1], scalars.collected
     for k in range(len(values)):
@@ -290,7 +335,7 @@ def _collect_trial(state: _State) -> None:
             index = row - scalars.front_size
     if index < len(state.collected_buffer):
         scalars.collected = max(scalars.collected, index + 1)
-        state.collected_cycle[index] = scalars.cycle
+        state.collected_limit[index] = scalars.cycle_limit
         for k in range(len(values)):
             known[scalars.front_size + index, k] = values[k]
         for k in range(state.collected_buffer.shape[1]):

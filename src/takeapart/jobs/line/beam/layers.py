@@ -139,7 +139,8 @@ def _push(heap: Ints, scores: Floats, size: int, score: float) -> int:
         node, hole = signed(heap[0]), 0
         while 2 * hole + 1 < size:
             child = 2 * hole + 1
-            child += child + 1 < size and scores[heap[child + 1]] < scores[heap[child]]
+            if child + 1 < size and scores[heap[child + 1]] < scores[heap[child]]:
+                child += 1
             if scores[heap[child]] >= score:
                 break
             heap[hole], hole = heap[child], child

@@ -92,7 +92,8 @@ def open_station(
     for task in range(size):
         if not load.assigned[task]:
             scalars.remaining += 1
-            scalars.due += target.latest_station[task] <= station
+            if target.latest_station[task] <= station:
+                scalars.due += 1
             for function in range(len(load.min_weight)):
                 load.min_weight[function] += target.functions.weight[task, function]
             for leg in range(target.legs):
@@ -147,5 +148,6 @@ def can_rest_fit(target: BeamTarget, load: StationLoad) -> bool:
         if weight < load.min_weight[function]:
             return False
     for k in range(scalars.tasks):
-        due += target.latest_station[load.tasks[k]] <= scalars.station
+        if target.latest_station[load.tasks[k]] <= scalars.station:
+            due += 1
     return bool(due == scalars.due)

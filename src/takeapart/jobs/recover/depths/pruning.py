@@ -13,7 +13,7 @@ from takeapart.jobs.recover.annealing.working_solution import WorkingSolution
 from takeapart.jobs.recover.problem.build import LossTerms, Problem, RecoverData, arc_cost
 from takeapart.search.kernels.compiling import Floats, Ints, kernel, signed
 from takeapart.search.orders.order import ABSENT
-from takeapart.search.orders.precedence import Modes
+from takeapart.search.orders.precedence import Modes, end_marker
 
 
 class PrunedOrders(NamedTuple):
@@ -76,7 +76,7 @@ def _prune_to_depths(
             given_up = added[depth]
             terms.required[given_up], working.may_drop[given_up] = modes.required[given_up], True
         drop_unneeded(modes, terms, working)
-        size, non_targets, previous = order.size[0], 0, len(modes.part) - 1
+        size, non_targets, previous = order.size[0], 0, end_marker(modes)
         # Each depth is summed from scratch, since subtracting large amounts would lose small ones.
         changeovers = labour = lost = 0.0
         for position in range(size):

@@ -20,7 +20,8 @@ def change_vehicle(data: ShopData, working: WorkingSolution, task_id: int) -> No
     window, (order, tasks), rng = working.window[0], working.solution, working.rng
     vehicle, start = signed(tasks[task_id].resource), signed(working.position[task_id])
     other = data.first_vehicle + random_int(rng, data.resources - data.first_vehicle - 1)
-    other += other >= vehicle  # skips the current vehicle
+    if other >= vehicle:  # skips the current vehicle
+        other += 1
     trips_left = 1 + geometric(rng, _P_ANOTHER_TRIP)
     if uniform(rng) < _P_ALL_LATER_TRIPS:
         trips_left, window.vehicle_a, window.vehicle_b = len(order), vehicle, other
@@ -28,7 +29,7 @@ def change_vehicle(data: ShopData, working: WorkingSolution, task_id: int) -> No
     for position in range(start, window.end):
         task = tasks[order[position]]
         if task.resource == vehicle or task.resource == other:
-            task.resource = task.choice = vehicle + other - signed(task.resource)
+            task.resource = task.choice = other if task.resource == vehicle else vehicle
             mark_changed(window, position)
             trips_left -= 1
             if not trips_left:
@@ -48,7 +49,8 @@ def change_machine(data: ShopData, working: WorkingSolution, step: int) -> bool:
         return False
     operation = tasks[2 * step + 1]
     choice = first + random_int(rng, end - first - 1)
-    choice += choice >= operation.choice  # skips the current option
+    if choice >= operation.choice:  # skips the current option
+        choice += 1
     vacated, machine = operation.resource, data.options[choice].resource
     if not _set_option(data, working, step, choice):
         return False

@@ -58,7 +58,8 @@ def _move_past(
         if stamps[task.job] == window.stamp or (
             to_take > 0 if task.resource == resource else stamps[task.resource] == window.stamp
         ):
-            to_take -= task.resource == resource
+            if task.resource == resource:
+                to_take -= 1
             stamps[task.job] = window.stamp
             if keep_sequences:
                 stamps[task.resource] = window.stamp

@@ -1,17 +1,22 @@
 """Simulated annealing for the flexible job shop with vehicles.
 
-A solution is one order of all tasks (trips and operations), with a vehicle or a machine for each;
-see `problem.evaluation`. The moves shift or swap tasks on a resource, swap two jobs, change a
-step's machine, change a trip's vehicle, or reroute a trip. They favour the critical path. The
-search works on one window of the order at a time, so that a move is evaluated incrementally.
+Step s of a job has two tasks: task 2s is the trip that brings the job, and task 2s + 1 is the
+operation on a machine. A trip that is not needed takes no time. A solution is one order of all
+tasks, with a resource (a vehicle or a machine) for each. The moves shift or swap tasks on a
+resource, swap two jobs, change a step's machine, change a trip's vehicle, let two vehicles exchange
+all their later trips, or reroute a trip. They favour the critical path.
+
+The search works on one window of the order at a time, so that a move is evaluated incrementally.
+The rest of the order is summarised for each resource by a head, the time at which the tasks before
+the window leave it free, and a tail, the time from its first task after the window to the end.
 
 The energy is the makespan plus the busy cost: the time for which machines and vehicles are busy,
 weighted by how heavily each is used. Most moves leave the makespan unchanged, and the busy cost
 favours those that free capacity for a later improvement.
 
 If vehicles can collide, each cooling cycle has two stages. The first ignores collisions, and the
-second routes the trips. There a move is routed only if it would be accepted without routing,
-because routing can only delay tasks.
+second reheats and routes the trips. There a move is routed only if it would be accepted without
+routing, because routing can only delay tasks. The numeric constants below are empirical.
 """
 
 import math
@@ -29,35 +34,46 @@ from takeapart.jobs.shop.annealing.window import (
     new_window_cache,
     swap_tails,
 )
-from takeapart.jobs.shop.annealing.working_solution import WorkingSolution, new_working_solution
+from takeapart.jobs.shop.annealing.working_solution import (
+    NO_VEHICLE,
+    WorkingSolution,
+    new_working_solution,
+)
 from takeapart.jobs.shop.problem.build import Problem
 from takeapart.jobs.shop.problem.evaluation import ShopData, Solution
 from takeapart.jobs.shop.problem.plan import Evaluator
 from takeapart.jobs.shop.routing.network import Network
 from takeapart.jobs.shop.routing.time_windows import new_table
 from takeapart.search.cooling import cooling_cycles
-from takeapart.search.kernels.compiling import inlined, kernel, record_dtype, routine, signed
+from takeapart.search.kernels.compiling import inlined, kernel, record_dtype, routine
 from takeapart.search.kernels.rng import new_rng, random_int, uniform
 from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
 
-# The effort of a slice, and of one A* expansion. The unit of effort is one task evaluated.
-SLICE_EFFORT, _EXPANSION_EFFORT = 1_000_000, 40
-# A slice ends between windows, unless it has already taken this many times its effort.
+# The search reports after each slice of this much effort. The unit of effort is one task evaluated.
+SLICE_EFFORT = 1_000_000
+# The effort of one A* expansion, of drawing a move, and of opening a window for each task there is.
+_EXPANSION_EFFORT, _MOVE_EFFORT, _OPENING_EFFORT = 40, 10, 6
+# A slice normally ends between two windows, but at once if it exceeds its effort by this factor.
 _MAX_SLICE_OVERRUN = 4
-# The first cooling cycle has one slice for this much of the squared length of the order.
+# With n tasks, the first cooling cycle lasts n * n / _TASKS_SQUARED_PER_SLICE slices.
 _TASKS_SQUARED_PER_SLICE = 300
 # The moves that are tried in a window, per task in it.
 _MOVES_PER_TASK = 0.8
-# A window holds a step or two of each job, because moves reach that far. These are its typical
-# width in steps per job, without and with routing, and its least typical width in tasks.
-_UNROUTED_WIDTH, _ROUTED_WIDTH, _MIN_WIDTH = 1.3, 2.0, 30
+# The typical width of a window in steps per job, without and with routing. A move carries a
+# task past about a step or two of each job, so a window must hold that many.
+_UNROUTED_WIDTH, _ROUTED_WIDTH = 1.3, 2.0
+# Without routing, the typical width is at least this many tasks.
+_MIN_WIDTH = 30
 # With routing, an order of up to this many tasks is a single window.
 _MAX_SINGLE_ROUTED_WINDOW = 160
 # The share of a cooling cycle that ignores collisions.
 _UNROUTED_SHARE = 0.6
-# Temperatures, as shares of a mean task time. A small shop does best if it never freezes.
+# Temperatures, as shares of the mean times that `_temperatures` describes. A small shop ends
+# warmer, because it does best if it never freezes.
 _START_TEMPERATURE, _ROUTED_START_TEMPERATURE = 0.2, 0.1
 _SMALL_SHOP_END_TEMPERATURE, _LARGE_SHOP_END_TEMPERATURE = 0.14, 0.04
+# A shop without vehicles does best with all temperatures lowered by this factor.
+_COOLER_WITHOUT_VEHICLES = 0.5
 # The end temperature is interpolated between these numbers of steps.
 _SMALL_SHOP_STEPS, _LARGE_SHOP_STEPS = 20, 60
 # The sum of all resources' weights in the busy cost, in a shop with and without vehicles.
@@ -95,9 +111,10 @@ def anneal(
     """Anneal from the portfolio's incumbent, in ever longer cooling cycles.
 
     Yield an update after each slice of `slice_effort`, which is `SLICE_EFFORT` by default.
+    `stream` numbers the searches that run side by side, and gives each its own random numbers.
     """
     data, solution, evaluator = problem.data, portfolio.best[1], Evaluator(problem, portfolio)
-    evaluator.makespan(solution)  # This finds the capacity that the routes need.
+    evaluator.makespan(solution)  # This finds how large a table the routes' reservations need.
     table = new_table(problem.network, evaluator.capacity, portfolio.stop_flag)
     state = _Annealer(
         status=np.zeros(1, _STATUS),
@@ -110,10 +127,12 @@ def anneal(
     unrouted_share = _UNROUTED_SHARE if problem.vehicles_can_collide else 1.0
     slices = max(2, len(solution.order) ** 2 / _TASKS_SQUARED_PER_SLICE)
     for cycle, phases in enumerate(cooling_cycles(portfolio, slices)):
+        # Every other cycle restarts from the shared incumbent. The searches take turns at that, so
+        # that some of them always go on from their own solution.
         if cycle and (cycle + stream) % 2:
             _restart_from(state, portfolio.best[1])
         _start_stage(problem, state, routing=False)
-        for phase in phases:
+        for phase in phases:  # The phase is the share of the cycle that is over, from 0 to 1.
             if phase < unrouted_share:
                 status["temperature"] = hot * (cold / hot) ** (phase / unrouted_share)
             else:
@@ -126,6 +145,7 @@ def anneal(
             _update_weights(problem, state.cache)
             best = status["best_makespan"]
             if best < previous_best and problem.seconds(best) <= portfolio.cutoff:
+                # This routes the whole solution, so an unrouted makespan is never reported.
                 yield evaluator.search_update(_copy(state.best))
             else:
                 yield SearchUpdate()
@@ -140,9 +160,10 @@ def _temperatures(problem: Problem, solution: Solution) -> tuple[float, float, f
     times = solution.tasks["time"]
     if not times.any():
         return 1.0, 1.0, 1.0
-    factor = 1.0 if problem.vehicles else 0.5
+    factor = 1.0 if problem.vehicles else _COOLER_WITHOUT_VEHICLES
     mean = factor * times[times > 0].mean()
-    shorter_mean = factor * min(t[t > 0].mean() for t in (times[::2], times[1::2]) if t.any())
+    trips, operations = times[::2], times[1::2]
+    shorter_mean = factor * min(t[t > 0].mean() for t in (trips, operations) if t.any())
     end = np.interp(
         problem.steps,
         (_SMALL_SHOP_STEPS, _LARGE_SHOP_STEPS),
@@ -167,7 +188,7 @@ def _start_stage(problem: Problem, state: _Annealer, routing: bool) -> None:
 def _update_weights(problem: Problem, cache: WindowCache) -> None:
     """Weight each resource by its squared workload.
 
-    Any vehicle can make any trip, so all vehicles count as having their mean workload.
+    Any vehicle can make any trip, so each vehicle's workload is first replaced by the mean.
     """
     workload, vehicles = cache.workload, slice(problem.data.first_vehicle, None)
     if workload.any():
@@ -203,30 +224,35 @@ def _anneal_slice(data: ShopData, network: Network, state: _Annealer, slice_effo
         # Attempt 0 makes no move, and so computes the current energy.
         for attempt in range(moves + 1):
             spent = status.effort + _EXPANSION_EFFORT * counters.expansions
+            # Waiting for attempt 2 ensures that every slice tries at least one move.
             if attempt > 1 and spent > _MAX_SLICE_OVERRUN * slice_effort:
                 return
             status.moves_left = moves - attempt
             window.first_changed, window.last_changed = window.end, -1
-            window.vehicle_a, window.vehicle_b = 0, 0
-            status.effort += 10
+            window.vehicle_a, window.vehicle_b = NO_VEHICLE, NO_VEHICLE
+            status.effort += _MOVE_EFFORT
             if attempt and not make_random_move(data, working, status.routing):
                 continue
+            # If the move lets two vehicles exchange their later trips, it has changed only those in
+            # the window. Swapping their tails stands for the rest, until the move is accepted.
             swap_tails(cache, window.vehicle_a, window.vehicle_b)
             # The Metropolis criterion, as the highest energy that is accepted.
             threshold = energy - status.temperature * math.log(uniform(working.rng))
             status.effort += window.end - window.start + data.resources
             makespan, busy_cost = evaluate_unrouted(data, working, cache)
             if status.routing and makespan + busy_cost <= threshold:
-                valid_until = min(status.valid_until, window.first_changed)
-                makespan, busy_cost = evaluate_routed(data, network, working, cache, valid_until)
+                reusable = min(status.valid_until, window.first_changed)
+                makespan, busy_cost = evaluate_routed(data, network, working, cache, reusable)
                 is_accepted = makespan + busy_cost <= threshold
+                # That has cached new routes up to the window's end. If the move is undone, only
+                # those before its first change still hold.
                 status.valid_until = window.end if is_accepted else window.first_changed
             if makespan + busy_cost > threshold:
                 _undo_move(state)
                 continue
             energy = makespan + busy_cost
             _commit_move(state)
-            # A routed makespan is exact only if no unrouted tasks follow the window.
+            # Tails ignore collisions, so a routed makespan is exact only in the last window.
             if makespan < status.best_makespan and (window.end == size or not status.routing):
                 status.best_makespan = makespan
                 _copy_into(working.solution, state.best)
@@ -238,8 +264,10 @@ def _open_window(data: ShopData, network: Network, state: _Annealer) -> None:
     status, working = state.status[0], state.working
     window, order, rng = working.window[0], working.solution.order, working.rng
     size = len(order)
-    status.effort += 6 * size
-    analyse_slack(data, working, state.cache, not status.routing)
+    status.effort += _OPENING_EFFORT * size
+    # Sorting brings other tasks together in a window, but it would change the routes.
+    sort_order = not status.routing
+    analyse_slack(data, working, state.cache, sort_order)
     for position in range(size):
         working.position[order[position]] = position
         state.accepted.order[position] = order[position]
@@ -248,13 +276,14 @@ def _open_window(data: ShopData, network: Network, state: _Annealer) -> None:
         window.end = min(size, window.start + status.width)
         status.next_start = 0 if window.end == size else window.start + (status.width + 1) // 2
     else:
-        # A random window, of half to twice the typical width.
+        # A random window, of half to twice the typical width and at least 2 tasks. Its start is
+        # drawn from beyond both ends of the order and then clamped, or the ends would be neglected.
         width = int(status.width * 4 ** uniform(rng) / 2) + 2
         start = random_int(rng, size + width // 2) - 3 * width // 4
         window.start = max(0, min(start, size - width))
         window.end = min(size, max(start, 0) + width)
-    valid_until = min(status.valid_until, window.start)
-    compute_heads_and_tails(data, network, working, state.cache, status.routing, valid_until)
+    reusable = min(status.valid_until, window.start)
+    compute_heads_and_tails(data, network, working, state.cache, status.routing, reusable)
     status.valid_until = window.start
 
 
@@ -273,12 +302,14 @@ def _undo_move(state: _Annealer) -> None:
 def _commit_move(state: _Annealer) -> None:
     """Apply any exchange of vehicles after the window, and copy the move to `state.accepted`."""
     window, (order, tasks) = state.working.window[0], state.working.solution
-    for position in range(window.end, len(order) if window.vehicle_a else 0):
-        task = tasks[order[position]]
-        if task.resource == window.vehicle_a or task.resource == window.vehicle_b:
-            other = window.vehicle_a + window.vehicle_b - signed(task.resource)
-            task.resource = task.choice = other
-            window.last_changed = position
+    if window.vehicle_a != NO_VEHICLE:
+        for position in range(window.end, len(order)):
+            task = tasks[order[position]]
+            if task.resource == window.vehicle_a or task.resource == window.vehicle_b:
+                other = window.vehicle_b if task.resource == window.vehicle_a else window.vehicle_a
+                # A trip remembers its vehicle in `choice`, also while it is not needed.
+                task.resource = task.choice = other
+                window.last_changed = position
     for position in range(window.first_changed, window.last_changed + 1):
         task_id = state.accepted.order[position] = order[position]
         state.accepted.tasks[task_id] = tasks[task_id]

@@ -108,7 +108,9 @@ def analyse_slack(data: ShopData, working: WorkingSolution, cache: WindowCache, 
         time_to_end, _ = schedule_backward(empty_travel, states, tasks[task_id])
         working.critical[task_id] = key[task_id] + time_to_end >= makespan * (1 - 1e-12)
         key[task_id] = (1 - blend) * key[task_id] - blend * time_to_end
-    for position in range(1, len(order) if sort else 0):  # an insertion sort
+    if not sort:
+        return
+    for position in range(1, len(order)):  # an insertion sort
         task_id = order[position]
         while position and key[order[position - 1]] > key[task_id]:
             order[position] = order[position - 1]
@@ -161,7 +163,10 @@ def evaluate_routed(
 
 @inlined
 def swap_tails(cache: WindowCache, vehicle_a: int, vehicle_b: int) -> None:
-    """Update the cache as if two vehicles exchanged all their trips after the window."""
+    """Update the cache as if two vehicles exchanged all their trips after the window.
+
+    If both are NO_VEHICLE, nothing changes.
+    """
     a, b = cache.tails[vehicle_a], cache.tails[vehicle_b]
     a.time, b.time, a.place, b.place = b.time, a.time, b.place, a.place
 

@@ -12,13 +12,15 @@ from takeapart.jobs.shop.problem.evaluation import ShopData, Solution
 from takeapart.search.kernels.compiling import Bits, Flags, Ints, inlined, record_dtype, signed
 from takeapart.search.kernels.rng import uniform
 
+NO_VEHICLE = 0  # Resource 0 is a job, so it is never a vehicle.
+
 _WINDOW = record_dtype(
     [
         ("start", np.int64),  # the window's first position
         ("end", np.int64),  # one past its last position
         ("first_changed", np.int64),  # the first position that the current move changed
         ("last_changed", np.int64),  # the last such position, or -1 if there is none
-        # Two vehicles whose trips after the window the current move exchanges, or both 0.
+        # Two vehicles whose trips after the window the current move exchanges, or NO_VEHICLE.
         ("vehicle_a", np.int64),
         ("vehicle_b", np.int64),
         ("stamp", np.int64),  # the current mark in `WorkingSolution.stamps`

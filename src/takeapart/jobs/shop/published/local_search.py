@@ -90,7 +90,8 @@ def _change_machine(data: ShopData, population: Population, whale: Floats) -> bo
             new = (old + 1 + random_int(population.rng, count - 1)) % count
             whale[population.steps + step] = gene_of(new, count, population.boundary)
             return True
-        to_skip -= count > 1
+        if count > 1:
+            to_skip -= 1
     return False
 
 

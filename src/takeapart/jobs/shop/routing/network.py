@@ -117,7 +117,8 @@ def heap_pop(heap: np.ndarray, size: int) -> int:
     """Remove the root, and return the new size."""
     hole, child = 1, 2
     while child < size:
-        child += child + 1 < size and heap[child + 1].key < heap[child].key
+        if child + 1 < size and heap[child + 1].key < heap[child].key:
+            child += 1
         if heap[size].key <= heap[child].key:
             break
         heap[hole] = heap[child]
