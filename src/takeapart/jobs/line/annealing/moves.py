@@ -4,6 +4,8 @@ The moves are to relocate a task, swap two tasks, reassign a worker's tasks, spl
 two stations, and reselect which parts are removed. In a visit, a task changes its worker but not
 its stop, so that a senior walks to it. A move may make the trial invalid, which evaluation then
 detects.
+
+Two sides are opposite exactly when they sum to 1. The probabilities in the moves are empirical.
 """
 
 import numpy as np
@@ -25,9 +27,9 @@ from takeapart.search.orders.reselect import change_random_choice
 
 # The cumulative probabilities of three kinds of move. The remainder splits or merges stations.
 _RELOCATE, _SWAP, _REASSIGN = 0.5, 0.87, 0.98
-_VISIT_SHARE = 0.35  # of the relocations and swaps are visits, where seniors may walk
-_LOAD_FILTER_SHARE = 0.9  # of the relocations and swaps avoid a load above `max_load`
-_MAX_DRAWS = 20  # of a pair of tasks, in search of a promising one
+_VISIT_SHARE = 0.35  # the share of relocations and swaps that are visits, if seniors may walk
+_LOAD_FILTER_SHARE = 0.9  # the share of relocations and swaps that avoid exceeding `max_load`
+_MAX_DRAWS = 20  # the most pairs of tasks that are drawn in search of a promising one
 
 
 @inlined
@@ -67,6 +69,7 @@ def _draw_pair(data: LineData, working: WorkingSolution, any_distance: bool) -> 
     """Draw two parts. Unless `any_distance`, they are mostly close in the removal order."""
     rng, size = working.rng, working.current.size[0]
     first = random_int(rng, size)
+    # The radius is the order's length halved a random number of times, to mix near and far pairs.
     radius = 1 + (size >> random_int(rng, min(3 + size // 100, 10)))
     second = first + (1 + random_int(rng, radius)) * (1 - 2 * random_int(rng, 2))
     if any_distance or not 0 <= second < size or (data.is_u_line and uniform(rng) < 0.3):
@@ -92,11 +95,13 @@ def _is_promising(
         return False
     if giver == taker:
         return uniform(working.rng) < 0.2
+    # `gain` is the ticks of work that pass from the giver to the taker.
     gain = data.time[part] - (data.time[other] if is_swap else 0)
     if data.side[part] + current.side[other] == 1 or (gain > 0 and load[taker] + gain > max_load):
         return False
     if gain < 0 and load[giver] - gain > max_load:
         return False
+    # A visit changes no stop, and a relocation can take other parts along, but a swap cannot.
     if is_visit or (not is_swap and uniform(working.rng) < 0.2):
         return True
     return _can_move_alone(modes, working, part, current.stop[other]) and (
@@ -156,6 +161,7 @@ def _relocate(
             while end < size and current.stop[working.removal_order[end]] < stop:
                 end += 1
             first = move_later(modes, order, first, end)
+    # `target` is the position in the task list that the moved parts aim for.
     if joins_other:
         target = working.list_position[other] + random_int(rng, 2)
     else:
@@ -193,7 +199,8 @@ def _swap_or_visit(
     legs_differ = (current.stop[part] < data.stations) != (current.stop[other] < data.stations)
     keeps_leg = legs_differ and not is_visit and uniform(rng) < 0.7
     if not is_visit:
-        # Both leave their stops first, so that neither restricts where the other is placed.
+        # Both leave their stops first, so that neither restricts where the other is placed. Unlike
+        # NOT_REMOVED, the stop -1 keeps them in the task list.
         working.trial.stop[part], working.trial.stop[other] = -1, -1
     for k in range(2 if is_swap else 1):
         moved, partner = (other, part) if k else (part, other)
@@ -230,7 +237,10 @@ def _reassign(data: LineData, working: WorkingSolution, part: int, other: int) -
 
 @routine
 def _split_station(data: LineData, working: WorkingSolution, part: int) -> None:
-    """Insert a station after that of a part, for the part and the entry-leg tasks after it."""
+    """Insert a new station after that of a part, and renumber the later stations.
+
+    The new station takes the old one's entry-leg tasks, from `part` on in the removal order.
+    """
     current, trial = working.current, working.trial
     if working.stations[0] >= data.stations:
         return
@@ -240,7 +250,7 @@ def _split_station(data: LineData, working: WorkingSolution, part: int) -> None:
         stop = current.stop[task]
         if stop == station and position >= working.removal_position[part]:
             trial.stop[task] += 1
-            # No station has this number, so its slots count as empty.
+            # No station has the number `data.stations`, so the slot that is drawn counts as empty.
             assign_random_worker(data, working, task, data.stations)
         elif station_of(data, stop) > station:
             trial.stop[task] += 1 if stop < data.stations else -1
@@ -248,7 +258,7 @@ def _split_station(data: LineData, working: WorkingSolution, part: int) -> None:
 
 @routine
 def _merge_stations(data: LineData, modes: Modes, working: WorkingSolution, station: int) -> None:
-    """Give a station the tasks of the next one, and move all later stations up by one."""
+    """Give a station the tasks of the next one, and renumber the later stations."""
     current, size = working.current, working.current.size[0]
     # The removal order is read forwards for the entry leg, and then backwards for the exit leg.
     for step in range(2 * size):
@@ -265,7 +275,8 @@ def _merge_stations(data: LineData, modes: Modes, working: WorkingSolution, stat
 def _reselect(data: LineData, modes: Modes, working: WorkingSolution) -> None:
     """Change whether some part is removed, or which option frees it.
 
-    A part that is new in the removal order, or earlier, is placed just before the one that follows.
+    A part that this adds to the removal order, or moves earlier in it, gets the stop of the part
+    that now follows it, and a place just before that part in the task list.
     """
     current, trial, order = working.current, working.trial, working.order
     load_removal_order(working)
@@ -278,7 +289,8 @@ def _reselect(data: LineData, modes: Modes, working: WorkingSolution) -> None:
         else:
             trial.task_list[trial.size[0]], working.list_position[part] = part, trial.size[0]
             trial.size[0] += 1
-    # Going backwards, `anchor` is the old removal position of the latest part that has not moved.
+    # The new order is read backwards. `anchor` is the old removal position of the nearest following
+    # part that has not moved. `target` is the list position of the part that follows directly.
     anchor, target = current.size[0], len(data.time)
     stop = signed(current.stop[working.removal_order[anchor - 1]])
     for position in range(order.size[0] - 1, -1, -1):
@@ -286,6 +298,7 @@ def _reselect(data: LineData, modes: Modes, working: WorkingSolution) -> None:
         if current.stop[part] != NOT_REMOVED and working.removal_position[part] < anchor:
             anchor, stop = working.removal_position[part], signed(current.stop[part])
         else:
+            # If the part is ahead of `target` in the list, taking it out lowers `target` by one.
             is_ahead = trial.stop[part] != NOT_REMOVED and working.list_position[part] < target
             place_task(modes, working, part, stop, target - 1 if is_ahead else target)
             assign_random_worker(data, working, part, station_of(data, stop))

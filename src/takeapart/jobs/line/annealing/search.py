@@ -70,7 +70,7 @@ _VALUE_WEIGHT = 0.05  # the weight in the energy of each objective that is not a
 # empirical. The overrun's weight is kept lower, so that the search can pass through overloads.
 _MIN_WEIGHT, _MAX_WEIGHT, _MAX_OVERRUN_WEIGHT = 0.3, 20.0, 7.0
 _WEIGHT_GROWTH, _WEIGHT_DECAY, _OVERRUN_WEIGHT_DECAY = 1.03, 0.993, 0.97
-# The least share by which a new cycle limit is lower, because one tick may be a negligible gain.
+# Tightening lowers the cycle limit by at least this share, as one tick may be a negligible gain.
 _MIN_CYCLE_GAIN = 1e-5
 
 _SCALARS = record_dtype(
@@ -108,7 +108,9 @@ class _State(NamedTuple):
     value_weight: Floats  # by measure: the weight of its value, whether it has a limit or not
     penalty: Floats  # by measure: that of the latest trial
     objective_indices: Ints  # as in `Problem`
-    known_values: Floats  # rows of objective values: the front, those collected, and one of scratch
+    # Rows of objective values, with the columns of `objective_indices`. The front comes first, then
+    # the solutions collected in this slice. The last row is scratch for the trial's values.
+    known_values: Floats
     collected_buffer: Ints  # by collected solution: its assignment, as one flat array
     collected_limit: Ints  # by collected solution: the cycle limit, which its timing depends on
 
@@ -151,6 +153,7 @@ class Annealer:
         problem, state, objective = self._problem, self._state, subproblem.objective
         scalars, limits = state.scalars[0], state.limits
         scalars["objective"], scalars["limits_met"] = objective, False
+        # The remaining limits, those of the two violations, are always 0.
         limits[: len(OBJECTIVES)] = subproblem.limits
         state.penalty_weight[:], state.value_weight[:] = 1, 0
         # A limit on the objective `cycle` is converted from seconds to the cycle limit in ticks.
@@ -170,7 +173,10 @@ class Annealer:
             target[:] = source
 
     def run_slice(self, hot: float, cold: float) -> ParetoUpdate[Solution]:
-        """Cool from `hot` to `cold`, in mean task times, for one slice. Return the new points."""
+        """Anneal for one slice, and return the points that it collected for the front.
+
+        The temperature falls from `hot` to `cold`. Both are multiples of the mean task time.
+        """
         problem, state, points = self._problem, self._state, self._portfolio.points
         scalars, size = state.scalars[0], len(problem.data.time)
         scalars["front_size"], scalars["collected"] = len(points), 0
@@ -210,7 +216,8 @@ def _anneal(
     for attempt in range(moves):
         reset_trial(working)
         refresh = refresh or attempt % _WEIGHT_INTERVAL == 0
-        # The Metropolis criterion, drawn in advance so that a trial can be rejected early.
+        # The Metropolis criterion, as the largest rise in energy that is accepted. It is drawn in
+        # advance so that a trial can be rejected early.
         max_rise = -(hot + (cold - hot) * attempt / moves) * math.log(uniform(working.rng))
         if not refresh:
             # A worker with more ticks of work than this would overrun by enough to use up
@@ -247,6 +254,8 @@ def _evaluate_trial(data: LineData, modes: Modes, state: _State, max_energy: flo
     There are two passes. The first uses `estimate`, a cheap lower bound on every measure. Only if
     that is within `max_energy` does the second compute start times, and so the true measures. They
     are a loop so that the code of the penalties is inlined only once.
+
+    A feasible trial that reaches the second pass is offered to the front, even if it is rejected.
     """
     working, cycle_limit = state.working, state.scalars[0].cycle_limit
     measures = working.evaluation.measures

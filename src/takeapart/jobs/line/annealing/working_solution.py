@@ -86,6 +86,7 @@ def accept_trial(data: LineData, working: WorkingSolution) -> None:
         trial.task_list[hole] = part
     for k in range(len(working.current_buffer)):
         working.current_buffer[k] = working.trial_buffer[k]
+    # A counting sort by stop turns the task list into the removal order.
     count_tasks_before(data, trial, evaluation)
     for position in range(trial.size[0]):
         part = trial.task_list[position]
@@ -101,6 +102,7 @@ def accept_trial(data: LineData, working: WorkingSolution) -> None:
         active = evaluation.active_workers[k]
         working.load[active] = evaluation.workers[active].load
         working.is_senior[active] = evaluation.workers[active].is_senior
+    # The spare workers are the lowest numbers that have no task.
     number = 0
     for k in range(len(working.spare_workers)):
         while _has_task(trial, evaluation.workers[number].first_task, number):
@@ -111,7 +113,10 @@ def accept_trial(data: LineData, working: WorkingSolution) -> None:
 
 @inlined
 def _has_task(assignment: Assignment, task: int, number: int) -> bool:
-    """Whether worker `number` does `task`, their recorded first task, which may be out of date."""
+    """Whether worker `number` has any task, given the first task in their evaluation record.
+
+    Evaluation updates only the records of workers who have a task, so `task` may be out of date.
+    """
     return bool(
         task >= 0 and assignment.worker[task] == number and assignment.stop[task] != NOT_REMOVED
     )
@@ -134,6 +139,7 @@ def load_removal_order(working: WorkingSolution) -> None:
     for k in range(parts):
         stays_in = working.current.stop[k] == NOT_REMOVED
         order.position[k] = ABSENT if stays_in else working.removal_position[k]
+        # Unused positions hold the end marker, whose number is `parts`.
         order.mode[k] = working.removal_order[k] if k < size else parts
 
 
@@ -148,6 +154,9 @@ def place_task(modes: Modes, working: WorkingSolution, part: int, stop: int, tar
         list_position[part] = trial.size[0]
         trial.size[0] += 1
     trial.stop[part], position = stop, list_position[part]
+    # The loops below keep `target` before the part's successors at this stop, and after its
+    # predecessors there. A comparison with `position` adds or subtracts 1, because the tasks that
+    # the part passes shift by one place.
     target = max(0, min(target, trial.size[0] - 1))
     for k in range(modes.successor_offset[part], modes.successor_offset[part + 1]):
         other = signed(modes.successor[k])
@@ -181,8 +190,10 @@ def assign_random_worker(data: LineData, working: WorkingSolution, part: int, st
     slot = random_int(rng, data.slots_per_side)
     number = working.slot_worker[station, side, slot] if station < working.stations[0] else -1
     if number < 0:
+        # Each slot has a fixed spare, so tasks that one move sends to it share their new worker.
         number = working.spare_workers[(slot * data.sides + side) % len(working.spare_workers)]
         if data.walking and uniform(rng) < 0.5:
+            # Take the worker of a random task on this side, preferably of one that needs a senior.
             for _ in range(3):
                 other = working.removal_order[random_int(rng, working.current.size[0])]
                 if working.current.side[other] == side:
@@ -197,7 +208,7 @@ def assign_worker_of(
     data: LineData, working: WorkingSolution, part: int, other: int, station: int
 ) -> None:
     """Give a part to the current worker of `other`, or to a random one if that side is wrong."""
-    if data.side[part] + working.current.side[other] == 1:
+    if data.side[part] + working.current.side[other] == 1:  # The sides are opposite.
         assign_random_worker(data, working, part, station)
     else:
         working.trial.worker[part] = working.current.worker[other]

@@ -1,7 +1,11 @@
 """Enumerates the maximal loads of a station with one worker, for the beam search.
 
 A load is maximal if no available task still fits. A depth-first search adds tasks in the order in
-which they became available, so it meets each set once. Jackson's dominance rule prunes the loads.
+which they became available, so it meets each set once.
+
+Jackson's dominance rule prunes the loads, except on a U-line. A task dominates another if it is no
+shorter and precedes all of the other's successors. A load is not needed if one of its tasks can be
+replaced by an available task that dominates it.
 """
 
 from typing import NamedTuple
@@ -46,10 +50,12 @@ def enumerate_loads(
     scalars, shortest = load.scalars[0], stack.shortest_skipped
     progress, idle, steps, reached_leaf = layers.scalars[0], target.cycle, 0, False
     stack.cursor[0], shortest[0] = 0, target.cycle + 1
-    # The first load is always completed, and the effort is larger while the next layer is empty.
+    # The first load is always completed. While the next layer is empty, which would end the pass,
+    # the search may take 20 times the effort.
     while not reached_leaf or steps < effort * (1 if progress.children else 20):
         depth, position = scalars.tasks, stack.cursor[scalars.tasks]
         while position < scalars.available and not _may_add(graph, target, load, position, idle):
+            # If a task is due here but cannot be added, this branch has no usable load.
             if target.latest_station[load.available[position]] <= scalars.station:
                 position, shortest[depth] = scalars.available, 0
             elif graph.time[load.available[position]] <= idle:
@@ -64,9 +70,12 @@ def enumerate_loads(
             shortest[depth + 1] = shortest[depth]
             continue
         reached_leaf = True
+        # The load must be maximal. Function 0 is the task time, so the second test is a cheap part
+        # of `can_rest_fit`.
         if idle < shortest[depth] and target.cycle - idle >= load.min_weight[0]:
             score = child_score(target, load, layers)
             if can_rest_fit(target, load) and earns_place(load, layers, score):
+                # The first child of a layer is kept even if it is dominated.
                 if target.legs > 1 or not progress.children or not _is_dominated(graph, load, idle):
                     add_child(load, layers, score, np.uint64(0))
         if not depth or progress.goal >= 0:
@@ -87,7 +96,8 @@ def _may_add(
 ) -> bool:
     """Whether the available task at `position` fits the idle time and is not ruled out by symmetry.
 
-    Of two like tasks, such as the bolts of a cover, the second is never added without the first.
+    A task is ruled out if the one before it in `available` was skipped, takes the same time and
+    dominates it. So like tasks, such as the bolts of a cover, are not tried in every combination.
     """
     task = load.available[position]
     if graph.time[task] > idle:
@@ -116,7 +126,8 @@ def _is_dominated(graph: TaskGraph, load: StationLoad, idle: int) -> bool:
 def _dominates(graph: TaskGraph, one: int, other: int) -> bool:
     """Whether `one`, which must be no shorter, precedes every successor of `other`.
 
-    Between tasks that are equal in both respects, the lower number dominates.
+    If both have the same time and as many descendants, only the lower number can dominate, so that
+    two tasks never dominate each other.
     """
     if graph.time[one] == graph.time[other] and graph.descendants[one] == graph.descendants[other]:
         if one >= other:

@@ -2,7 +2,10 @@
 
 A node of layer k is a set of tasks that fills the first k stations. Its children add one station
 load each. A layer keeps at most `width` nodes, those with the highest score, and a hash table
-filters out duplicates.
+filters out most duplicates.
+
+A node is known by its index within its layer. In a bit set, task t is bit `t & 63` of the 64-bit
+word `t >> 6`.
 """
 
 from typing import NamedTuple
@@ -34,14 +37,18 @@ _SCALARS = record_dtype(
 
 
 class Layers(NamedTuple):
-    """All nodes of a pass. Arrays by parity hold only the layer being expanded and the next."""
+    """All nodes of a pass.
+
+    An array by parity has two rows, which the layers use in turn: `layer & 1` for the layer being
+    expanded, and `~layer & 1` for the next.
+    """
 
     scalars: np.ndarray  # one `_SCALARS` record
     assigned: Bits  # by layer and node: the bit set of its tasks
     parent: Ints  # by layer and node: its parent in the layer before
     seed: Bits  # by layer and node: the seed from which its last load was sampled
     score: Floats  # by parity and node
-    key: Bits  # by parity and node: the hash of its tasks
+    key: Bits  # by parity and node: the XOR of its tasks' hashes (Zobrist hashing)
     heap: Ints  # by parity: the nodes as a binary heap, with the lowest score first
     table: Ints  # by hash: a node of the next layer, which may have been replaced since
     scratch: Bits  # one bit set
@@ -49,6 +56,7 @@ class Layers(NamedTuple):
 
 def bytes_per_width(tasks: int, stations: int) -> int:
     """About how much memory `new_layers` takes for each unit of width."""
+    # In each layer a node has a bit set, and 12 bytes of parent and seed. 100 covers the rest.
     return (stations + 1) * (8 * (tasks // 64 + 1) + 12) + 100
 
 
@@ -112,6 +120,8 @@ def add_child(load: StationLoad, layers: Layers, score: float, seed: np.uint64) 
         key ^= mix_bits(np.uint64(task + 1))
     entry = signed(key >> np.uint64(1)) & (len(layers.table) - 1)
     node = signed(layers.table[entry])
+    # The table is never cleared and has one node per entry, so a hit must be verified. A collision
+    # overwrites the entry, which at worst lets a duplicate through.
     if node < scalars.children and layers.key[parity, node] == key:
         for word in range(len(bits)):
             if layers.assigned[layer, node, word] != bits[word]:
@@ -130,7 +140,10 @@ def add_child(load: StationLoad, layers: Layers, score: float, seed: np.uint64) 
 
 @inlined
 def _push(heap: Ints, scores: Floats, size: int, score: float) -> int:
-    """Push a score, and return its node: a new one, or the worst if the heap is full."""
+    """Add a score to a min-heap of `size` nodes, and return the node that now has it.
+
+    That is a new node or, if the heap is full, the one that had the lowest score.
+    """
     if size < len(heap):
         node, hole = size, size
         while hole and scores[heap[(hole - 1) // 2]] > score:

@@ -3,7 +3,8 @@
 Unlike enumeration, this handles two sides, several workers, fixed stations and pairs. The worker
 who is free first takes the available task of highest priority that fits, and prefers not to wait.
 On a U-line, the tasks of the exit leg are timed backwards from the end of the cycle. A group is a
-set of tasks that must share a station.
+set of tasks that must share a station. Once one of them is in the load, all of them are pending.
+An integer named `pending` is the number of entries in use in `LoadSampler.pending`.
 """
 
 from typing import NamedTuple
@@ -20,19 +21,21 @@ from takeapart.jobs.line.beam.station_load import (
 from takeapart.search.kernels.compiling import Bits, Flags, Ints, inlined, routine
 from takeapart.search.kernels.rng import uniform
 
-_WAIT_PENALTY = 8.0  # the priority that a task loses for each cycle of waiting, times the slots
+# A task loses this much priority, times the station's number of slots, times the share of the cycle
+# that the worker would wait for it.
+_WAIT_PENALTY = 8.0
 _DUE_BONUS = 1e6  # the priority that a task gains if it must be in this station
 
 
 class LoadSampler(NamedTuple):
     """The schedule of a sampled load. Slots span both sides: a slot's side is `slot % sides`."""
 
-    allowed: Flags  # by task: whether it may be added
+    allowed: Flags  # by task: whether it may be added; all true until a load is replayed
     slot: Ints  # by task in the load: the slot of its worker
     leg: Ints  # by task in the load
-    end: Ints  # by task in the load: its end, in the time of its leg
+    end: Ints  # by task in the load: its end; on the exit leg, counted back from the cycle's end
     ready: Ints  # by leg and task: when the tasks that it waits for in this station have ended
-    busy_until: Ints  # by leg and slot
+    busy_until: Ints  # by leg and slot: the `end` of the worker's latest task on that leg
     is_full: Flags  # by slot: whether no available task fits
     group_excluded: Flags  # by group: whether it failed to fit whole
     pending: Ints  # the tasks of the groups that have a task in this station
@@ -102,10 +105,12 @@ def _fill_station(
 ) -> tuple[int, int]:
     """Add tasks until every slot is full. Return the steps and the number of pending tasks."""
     scalars, busy, slots = load.scalars[0], sampler.busy_until, len(sampler.is_full)
+    # Each load draws how much noise its priorities get, so some loads are nearly greedy.
     noise, steps, pending = 3 * uniform(sampler.rng) ** 2, 0, 0
     while True:
         slot, least_used = -1, np.inf
         for other in range(slots):
+            # The random term is below one tick, so it only breaks ties.
             used = busy[ENTRY_LEG, other] + busy[EXIT_LEG, other] + 0.9 * uniform(sampler.rng)
             if not sampler.is_full[other] and used < least_used:
                 slot, least_used = other, used
@@ -115,12 +120,15 @@ def _fill_station(
         steps += 2 + scalars.available // 3
         for position in range(scalars.available):
             task = load.available[position]
+            # Two sides are opposite exactly when they sum to 1.
             if load.assigned[task] or graph.side[task] + slot % target.sides == 1:
                 continue
             leg = EXIT_LEG if load.blockers[ENTRY_LEG, task] else ENTRY_LEG
             start = max(busy[leg, slot], sampler.ready[leg, task])
+            # A worker's two legs fill the same cycle from its two ends.
             spare = target.cycle - busy[1 - leg, slot] - start - graph.time[task]
             if spare >= 0 and _keeps_station_rules(graph, load, sampler, task):
+                # A task that fills the worker's cycle exactly gains 1.
                 priority = target.priority[task] + noise * uniform(sampler.rng) + (spare == 0)
                 priority -= _WAIT_PENALTY * (start - busy[leg, slot]) / target.cycle * slots
                 if _is_due(graph, target, load, sampler, task, pending):
@@ -170,7 +178,10 @@ def _is_due(
     task: int,
     pending: int,
 ) -> bool:
-    """Whether a task must be in this station, or precedes or follows a pending task."""
+    """Whether a task must be in this station, or may be needed to complete a group.
+
+    The latter holds if it is, precedes or follows a pending task that is still unassigned.
+    """
     for k in range(pending):
         other = sampler.pending[k]
         if not load.assigned[other]:

@@ -5,6 +5,8 @@ load, which is the set of tasks for the next station. Where a station has one wo
 no fixed stations or pairs, the maximal loads are enumerated. Otherwise loads are sampled at random.
 Bounds prune the children, and each layer keeps the `width` best. A pass that enumerates every load
 and drops no node is exact: if it fails, the tasks of this graph do not fit.
+
+A step is the unit in which work is counted. In enumeration it adds or removes one task.
 """
 
 from collections.abc import Iterator
@@ -73,6 +75,7 @@ def _expand_nodes(graph: TaskGraph, target: BeamTarget, beam: _Beam, steps: int)
     """Expand nodes, layer by layer, for about `steps` steps. Return whether the pass is over."""
     layers, scalars = beam.layers, beam.layers.scalars[0]
     while steps > 0:
+        # When a layer is done, go on to its children, unless there are none or no station is left.
         if not scalars.cursor:
             if not scalars.children or scalars.layer + 1 == target.stations:
                 return True
@@ -81,7 +84,7 @@ def _expand_nodes(graph: TaskGraph, target: BeamTarget, beam: _Beam, steps: int)
         scalars.parent = layers.heap[scalars.layer & 1, scalars.cursor]
         assigned = layers.assigned[scalars.layer, scalars.parent]
         open_station(graph, target, beam.load, assigned, scalars.layer)
-        steps -= len(graph.time) // 2
+        steps -= len(graph.time) // 2  # the cost of `open_station`
         if beam.uses_sampling:
             steps -= _sample_loads(graph, target, beam)
         else:
@@ -96,6 +99,7 @@ def _sample_loads(graph: TaskGraph, target: BeamTarget, beam: _Beam) -> int:
     """Add child nodes for random loads until the node's effort is spent. Return the steps."""
     load, layers, steps = beam.load, beam.layers, 0
     while steps < beam.effort and layers.scalars[0].goal < 0:
+        # The child keeps the seed of its load, so that `_replay_load` can rebuild it.
         seed = beam.rng[0] = mix_bits(beam.rng[0] + np.uint64(1))
         steps += sample_load(graph, target, load, beam.sampler, seed)
         score = child_score(target, load, layers)
@@ -111,7 +115,8 @@ def _replay_load(
 ) -> None:
     """Rebuild and schedule the load of `station`, which is the last load of `node`.
 
-    A sampled load is drawn again from its seed. For an enumerated one, only its tasks are allowed.
+    Nodes store no schedules. A sampled load is drawn again from its seed. An enumerated load is
+    scheduled by the sampler too, which is then allowed only the tasks of `node`.
     """
     layers = beam.layers
     clear_load(graph, target, beam.load, beam.sampler)
@@ -137,14 +142,18 @@ def _trace_solution(
         station[tasks] = last - layer if graph.mirrored else layer
         position[tasks] = range(len(tasks))
         node = int(beam.layers.parent[layer + 1, node])
-    backwards = (sampler.leg == EXIT_LEG) != graph.mirrored  # timed from the end of the cycle
+    # The replays have left each task's leg, end and slot in `sampler`. A task is timed backwards,
+    # from the end of the cycle, if it is on the exit leg or the graph is mirrored, but not both.
+    backwards = (sampler.leg == EXIT_LEG) != graph.mirrored
     start = np.where(backwards, target.cycle - sampler.end, sampler.end - graph.time)
     _, assignment = new_assignment(len(data.time))
     assignment.size[0], assignment.stop[:] = size, NOT_REMOVED
+    # Tasks that take no time can tie on `start`. Their positions then preserve precedence.
     by_start = np.lexsort((np.where(backwards, -position, position), backwards, start))
     assignment.task_list[:size] = graph.part[by_start]
     on_exit_leg = backwards & data.is_u_line
     assignment.stop[graph.part] = np.where(on_exit_leg, 2 * data.stations - 1 - station, station)
+    # Each slot that is used, in any station, becomes one worker.
     line_slot = station * len(sampler.is_full) + sampler.slot
     assignment.worker[graph.part] = np.unique(line_slot, return_inverse=True)[1]
     assignment.side[graph.part] = sampler.slot % target.sides

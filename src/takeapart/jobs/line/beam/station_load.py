@@ -1,7 +1,11 @@
 """The station that the beam search is filling, with steps to add a task to it and to undo that.
 
 A station load is the set of tasks in one station. A task is assigned if it is in this station or an
-earlier one, and available once precedence lets it join this station on some leg.
+earlier one, and available once precedence lets it join this station on some leg. It is due if no
+later station can take it.
+
+A dual feasible function gives each task a weight and each station a capacity, such that no feasible
+load outweighs the capacity. See `bounds/bin_packing.py`.
 """
 
 from typing import NamedTuple
@@ -31,10 +35,10 @@ class BeamTarget(NamedTuple):
     slots_per_side: int  # as in `LineData`
     legs: int  # 2 on a U-line, otherwise 1
     functions: DualFeasibleFunctions  # to bound the stations that the remaining tasks need
-    latest_station: Ints  # by task: the last one that it can be in
+    latest_station: Ints  # by task: the last station that it can be in
     priority: Floats  # by task: a higher one is tried first
     by_priority: Ints  # the tasks, by falling priority
-    score: Floats  # by task: what it adds to the score of a node that has it assigned
+    score: Floats  # by task: its share of a node's score, which is the sum over the assigned tasks
 
 
 _SCALARS = record_dtype(
@@ -57,7 +61,7 @@ class StationLoad(NamedTuple):
     available: Ints  # the tasks that have become available, including those added since
     tasks: Ints  # the tasks in this station, in the order that they were added
     available_before: Ints  # by position in `tasks`: how many were available before it was added
-    min_weight: Ints  # by dual feasible function: the least that this station must hold
+    min_weight: Ints  # by dual feasible function: the least weight that this station must hold
 
 
 def new_station_load(graph: TaskGraph, target: BeamTarget) -> StationLoad:
@@ -81,8 +85,9 @@ def open_station(
     scalars, size = load.scalars[0], len(graph.time)
     scalars.station, scalars.available, scalars.tasks = station, 0, 0
     scalars.due, scalars.remaining = 0, 0
+    # `min_weight` is the weight of the unassigned tasks, less the capacity of the later stations.
     for function in range(len(load.min_weight)):
-        # The later stations are capped, since the capacity of a long line overflows an integer.
+        # The number of later stations is capped, so that their total capacity cannot overflow.
         later = min(target.stations - 1 - station, 2**62 // target.functions.capacity[function])
         load.min_weight[function] = -later * target.functions.capacity[function]
     for task in range(size):
@@ -118,6 +123,7 @@ def add_task(graph: TaskGraph, target: BeamTarget, load: StationLoad, task: int)
             other = graph.arc[leg, k]
             load.blockers[leg, other] -= 1
             if not (load.blockers[leg, other] or load.assigned[other]):
+                # A task with no blockers on the other leg is in `available` already.
                 if load.blockers[1 - leg, other]:
                     load.available[scalars.available] = other
                     scalars.available += 1

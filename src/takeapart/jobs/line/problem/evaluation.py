@@ -46,7 +46,7 @@ FATIGUE = MEASURES.index("fatigue")
 HAZARD = MEASURES.index("hazard")
 DEMAND = MEASURES.index("demand")
 CYCLE = MEASURES.index("cycle")
-# The ticks by which the workers exceed the cycle, summed.
+# The ticks by which the workers end after the cycle or walk back too late for the next, summed.
 OVERRUN = MEASURES.index("overrun")
 # The distance in stations by which fixed stations and pairs are missed, summed.
 STATION_VIOLATIONS = MEASURES.index("station violations")
@@ -88,12 +88,12 @@ _WORKER = record_dtype(
     [
         ("free_at", np.int64),  # when the worker's latest task ends
         ("load", np.int64),  # the ticks of all their tasks
-        ("senior_load", np.int64),  # the ticks of those that need a senior
+        ("senior_load", np.int64),  # the ticks of those that need a senior or a walk
         ("is_senior", np.int64),  # 1 or 0
         ("tiring_tasks", np.int64),  # how many
         ("first_task", np.int64),  # a part, or -1
         ("station", np.int64),  # that of the first task, and during timing that of the latest
-        ("release", np.int64),  # the earliest start of the first task, after the walk back
+        ("release", np.int64),  # the earliest start of the first task; see `schedule`
     ]
 )
 
@@ -176,6 +176,10 @@ def schedule(
     """Time the tasks, and update the measures that `estimate` has filled in.
 
     Return False if precedence is broken.
+
+    A senior who serves several stations must walk back to their first task for the next unit. That
+    walk may run into the next cycle. If it ends after the first task's start, that start is delayed
+    (the worker's `release`) and all tasks are timed again.
     """
     measures, count = evaluation.measures, int(evaluation.measures[WORKERS])
     # A senior who walks back too late starts later, which may hold up other seniors in turn.
@@ -190,6 +194,7 @@ def schedule(
             first_start = evaluation.start[worker.first_task]
             needed_cycle = max(needed_cycle, worker.free_at, back_at - first_start)
             overrun += max(0, worker.free_at - cycle)
+            # Lateness counts only the walk, because `overrun` already has the work past the cycle.
             late += max(0, min(back_at - cycle, back_at - worker.free_at) - first_start)
             worker.release = max(worker.release, back_at - cycle)
         if overrun or not late:
@@ -225,6 +230,7 @@ def _count_workers(data: LineData, assignment: Assignment, evaluation: Evaluatio
         station, side = station_of(data, assignment.stop[part]), assignment.side[part]
         number = assignment.worker[part]
         worker = evaluation.workers[number]
+        # A station's slots are cleared when it, or any later station, gets its first task.
         while stations <= station:
             for each_side in range(data.sides):
                 for slot in range(data.slots_per_side):
@@ -235,6 +241,7 @@ def _count_workers(data: LineData, assignment: Assignment, evaluation: Evaluatio
             worker.load, worker.senior_load, worker.is_senior, worker.tiring_tasks = 0, 0, 0, 0
             evaluation.active_workers[count] = number
             count += 1
+        # A task away from the worker's first station makes them a senior, as only seniors walk.
         walks = worker.station != station
         if side != assignment.side[worker.first_task] or side + data.side[part] == 1:
             return False
@@ -294,7 +301,10 @@ def _time_tasks(
 
 @inlined
 def _removed_at(assignment: Assignment, evaluation: Evaluation, part: int, stop: int) -> int:
-    """When a part is out, as seen from a stop: 0 if at an earlier stop, or -1 if it is still in."""
+    """The time from which a task at `stop` can count on `part` being out, or -1 if it cannot.
+
+    It is 0 for a part at an earlier stop, and -1 for one at this stop that is not yet timed.
+    """
     if assignment.stop[part] == stop:
         return int(evaluation.end[part])
     return 0 if assignment.stop[part] < stop else -1
@@ -303,12 +313,14 @@ def _removed_at(assignment: Assignment, evaluation: Evaluation, part: int, stop:
 @inlined
 def ready_time(modes: Modes, assignment: Assignment, evaluation: Evaluation, part: int) -> int:
     """When a part's predecessors and clauses are all met at its stop, or -1 if one is not."""
+    # Adding an unsigned 1 keeps the index unsigned; see `new_assignment`.
     ready, stop, following = 0, assignment.stop[part], part + np.uint32(1)
     for k in range(modes.predecessor_offset[part], modes.predecessor_offset[following]):
         removed = _removed_at(assignment, evaluation, modes.predecessor[k], stop)
         if removed < 0:
             return -1
         ready = max(ready, removed)
+    # A clause is met by its soonest option, and an option by its last member. -1 means never.
     for clause in range(signed(modes.clause_offset[part]), modes.clause_offset[following]):
         soonest = -1
         for option in range(signed(modes.option_offset[clause]), modes.option_offset[clause + 1]):
@@ -332,6 +344,7 @@ def count_tasks_before(data: LineData, assignment: Assignment, evaluation: Evalu
         evaluation.tasks_before[station], evaluation.tasks_before[last - station] = 0, 0
     for position in range(assignment.size[0]):
         evaluation.tasks_before[assignment.stop[assignment.task_list[position]]] += 1
+    # A running sum over the stops in use, in rising order: the entry leg, and then the exit leg.
     for step in range(2 * stations):
         stop = step if step < stations else last - (2 * stations - 1 - step)
         total, evaluation.tasks_before[stop] = total + evaluation.tasks_before[stop], total

@@ -1,4 +1,8 @@
-"""Annealing moves that give a step another machine, or a trip another vehicle."""
+"""Annealing moves that give a step another machine, or a trip another vehicle.
+
+Step s has the tasks 2s (its trip) and 2s + 1 (its operation). `problem/evaluation.py` defines these
+terms, and options and resources.
+"""
 
 from takeapart.jobs.shop.annealing.working_solution import WorkingSolution, geometric, mark_changed
 from takeapart.jobs.shop.problem.evaluation import ShopData, apply_choices
@@ -24,6 +28,7 @@ def change_vehicle(data: ShopData, working: WorkingSolution, task_id: int) -> No
         other += 1
     trips_left = 1 + geometric(rng, _P_ANOTHER_TRIP)
     if uniform(rng) < _P_ALL_LATER_TRIPS:
+        # The loop below covers the window. If the move is accepted, the search exchanges the rest.
         trips_left, window.vehicle_a, window.vehicle_b = len(order), vehicle, other
     mark_changed(window, start)
     for position in range(start, window.end):
@@ -40,8 +45,9 @@ def change_vehicle(data: ShopData, working: WorkingSolution, task_id: int) -> No
 def change_machine(data: ShopData, working: WorkingSolution, step: int) -> bool:
     """Give a step another machine. Return False if it has no other, or the window forbids it.
 
-    The job's next or previous steps may follow it there, or a step that is nearby in the order may
-    be ejected from that machine.
+    In a shop with vehicles, the job's next or previous steps may follow it there, which saves the
+    trips between them. Or else a step of that machine that is nearby in the order may be ejected,
+    which means that it gets another machine in turn.
     """
     window, (order, tasks), rng = working.window[0], working.solution, working.rng
     first, end = signed(data.option_offset[step]), signed(data.option_offset[step + 1])
@@ -63,6 +69,8 @@ def change_machine(data: ShopData, working: WorkingSolution, step: int) -> bool:
                 break
             step += direction
     elif draw > 1 - _P_EJECT:
+        # Scan the window in one direction. A candidate is a step on `machine` for which an option
+        # on another machine is drawn. The first `to_skip` candidates are passed over.
         position = signed(working.position[2 * step + 1]) + direction
         to_skip = geometric(rng, _P_SKIP_CANDIDATE)
         while window.start <= position < window.end:
@@ -101,6 +109,7 @@ def _set_option(data: ShopData, working: WorkingSolution, step: int, choice: int
     has_vehicles = data.resources > data.first_vehicle
     has_next_step = 2 * step + 2 < len(tasks) and tasks[2 * step + 2].job == tasks[2 * step].job
     if has_vehicles:
+        # The changed tasks run from this step's trip to the next step's trip, if there is one.
         first = signed(working.position[2 * step])
         last = signed(working.position[2 * step + 1 + has_next_step])
     if first < window.start or last >= window.end:

@@ -47,11 +47,15 @@ def _move_past(
     Return the last task passed on the resource, or -1 if there is none.
     """
     window, (order, tasks), stamps = working.window[0], working.solution, working.stamps
+    # A job or resource whose tasks must move too is marked with the current stamp. Taking a new
+    # stamp clears all marks at once.
     window.stamp += 1
     resource, start = tasks[task_id].resource, signed(working.position[task_id])
     stamps[tasks[task_id].job] = window.stamp
     working.moving[0] = task_id
     count, last_passed, position = 1, -1, start + direction
+    # Each task met either joins the `count` moving tasks, or is passed and shifts back by `count`
+    # places. The moving tasks are written last, into the gap that this leaves.
     while window.start <= position < window.end and to_pass:
         other = order[position]
         task = tasks[other]
@@ -96,12 +100,14 @@ def swap_jobs(working: WorkingSolution, job_a: int) -> None:
             count_b += 1
     # A job's task ids rise by `stride`, which is 2 if the order omits the trips.
     stride, pairs = len(tasks) // len(order), min(count_a, count_b)
-    # Where two paired tasks are both trips that need a vehicle, they exchange vehicles.
+    # The jobs' tasks in the window are paired in order. Where both are trips that need a vehicle,
+    # they exchange vehicles. A trip has an even id, and needs a vehicle if `resource == choice`.
     for index in range(pairs if stride == 1 and (task_a ^ task_b) & 1 == 0 else 0):
         a, b = tasks[task_a + index], tasks[task_b + index]
         if (task_a + index) & 1 == 0 and a.resource == a.choice and b.resource == b.choice:
             a.resource, b.resource, a.choice, b.choice = b.resource, a.resource, b.choice, a.choice
-    # The first `pairs` positions of each job go to the other job.
+    # The first `pairs` positions of each job go to the other job. Each position is filled with the
+    # next task of the job that gets it, so both jobs stay in sequence.
     seen_a = seen_b = 0
     for position in range(window.start, window.end):
         job = tasks[order[position]].job
@@ -125,9 +131,10 @@ def reroute(working: WorkingSolution, task_id: int) -> None:
     position = signed(working.position[task_id])
     mark_changed(window, position)
     if uniform(rng) < 0.5:
-        tasks[task_id].tie_breaks ^= 1 + random_int(rng, 3)
+        tasks[task_id].tie_breaks ^= 1 + random_int(rng, 3)  # flips one or both of its two bits
         return
     direction = 1 if uniform(rng) < 0.5 else -1
+    # The number of resources serves only as the most positions that the trip may move.
     resources = len(working.stamps)
     for _ in range(1 + random_int(rng, resources)):
         if not window.start <= position + direction < window.end:

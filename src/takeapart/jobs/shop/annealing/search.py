@@ -51,7 +51,8 @@ from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
 
 # The search reports after each slice of this much effort. The unit of effort is one task evaluated.
 SLICE_EFFORT = 1_000_000
-# The effort of one A* expansion, of drawing a move, and of opening a window for each task there is.
+# The effort of one A* expansion, of drawing a move, and of opening a window. The last is charged
+# once for each task of the whole order.
 _EXPANSION_EFFORT, _MOVE_EFFORT, _OPENING_EFFORT = 40, 10, 6
 # A slice normally ends between two windows, but at once if it exceeds its effort by this factor.
 _MAX_SLICE_OVERRUN = 4
@@ -59,8 +60,9 @@ _MAX_SLICE_OVERRUN = 4
 _TASKS_SQUARED_PER_SLICE = 300
 # The moves that are tried in a window, per task in it.
 _MOVES_PER_TASK = 0.8
-# The typical width of a window in steps per job, without and with routing. A move carries a
-# task past about a step or two of each job, so a window must hold that many.
+# The typical width of a window, without and with routing. A width of 1 is as many tasks as one step
+# of every job has. A move carries a task past about a step or two of each job, so a window must
+# hold that many.
 _UNROUTED_WIDTH, _ROUTED_WIDTH = 1.3, 2.0
 # Without routing, the typical width is at least this many tasks.
 _MIN_WIDTH = 30
@@ -228,6 +230,7 @@ def _anneal_slice(data: ShopData, network: Network, state: _Annealer, slice_effo
             if attempt > 1 and spent > _MAX_SLICE_OVERRUN * slice_effort:
                 return
             status.moves_left = moves - attempt
+            # The range of changed positions starts empty, and the move widens it.
             window.first_changed, window.last_changed = window.end, -1
             window.vehicle_a, window.vehicle_b = NO_VEHICLE, NO_VEHICLE
             status.effort += _MOVE_EFFORT
@@ -265,7 +268,8 @@ def _open_window(data: ShopData, network: Network, state: _Annealer) -> None:
     window, order, rng = working.window[0], working.solution.order, working.rng
     size = len(order)
     status.effort += _OPENING_EFFORT * size
-    # Sorting brings other tasks together in a window, but it would change the routes.
+    # Sorting keeps every resource's sequence, but varies which tasks share a window. Trips are
+    # routed in order, so with routing it would change the routes.
     sort_order = not status.routing
     analyse_slack(data, working, state.cache, sort_order)
     for position in range(size):
@@ -274,6 +278,7 @@ def _open_window(data: ShopData, network: Network, state: _Annealer) -> None:
     if status.routing:
         window.start = status.next_start
         window.end = min(size, window.start + status.width)
+        # Consecutive windows overlap by half, and start over after the end of the order.
         status.next_start = 0 if window.end == size else window.start + (status.width + 1) // 2
     else:
         # A random window, of half to twice the typical width and at least 2 tasks. Its start is
@@ -282,6 +287,7 @@ def _open_window(data: ShopData, network: Network, state: _Annealer) -> None:
         start = random_int(rng, size + width // 2) - 3 * width // 4
         window.start = max(0, min(start, size - width))
         window.end = min(size, max(start, 0) + width)
+    # With routing, the heads need the routes before the window. Any later routes are released.
     reusable = min(status.valid_until, window.start)
     compute_heads_and_tails(data, network, working, state.cache, status.routing, reusable)
     status.valid_until = window.start

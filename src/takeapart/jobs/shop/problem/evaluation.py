@@ -48,7 +48,8 @@ OPTION = record_dtype([("time", np.float64), ("resource", np.uint32), ("place", 
 # In a forward pass, when and where a resource becomes free. In a backward pass, the time from the
 # start of its next task to the end of the schedule, and where that task starts.
 RESOURCE_STATE = record_dtype([("time", np.float64), ("place", np.uint32)], align=True)
-# The outcome of the task at one position of the order.
+# The outcome of the task at one position of the order. Its reservations are a range of
+# `ReservationTable.reservations`, which ends at the `first_reservation` of the next position.
 TIMING = record_dtype(
     [
         ("start", np.float64),  # not set for a routed trip, whose reservations hold its times
@@ -125,7 +126,11 @@ def reset_states(data: ShopData, states: np.ndarray, place: int) -> None:
 def schedule_forward(
     empty_travel: Floats, states: np.ndarray, task: np.record
 ) -> tuple[float, float]:
-    """Append a task to a forward pass, ignoring collisions. Return its start and its busy time."""
+    """Append a task to a forward pass, ignoring collisions. Return its start and its busy time.
+
+    `states` has a RESOURCE_STATE for each resource. A trip's start is that of its loaded drive, but
+    its busy time includes the empty drive.
+    """
     job, resource = states[task.job], states[task.resource]
     empty_drive = empty_travel[resource.place, task.origin]
     start = max(job.time, resource.time + empty_drive)
@@ -164,7 +169,8 @@ def schedule_routed(
     """Advance `states` from position `start` to `end`, routing each trip around the earlier ones.
 
     The `timings` and reservations of the positions before `valid_until` are reused. Those of the
-    later positions are computed again.
+    later positions are computed again. `timings` has one more entry than the order. A drive for
+    which `reserve_route` gives up ends at infinity, and so does every task that waits for it.
     """
     counters = table.counters[0]
     release_from(table, timings[valid_until].first_reservation)
@@ -177,6 +183,8 @@ def schedule_routed(
                 timing.start = max(job.time, resource.time)
                 timing.end, timing.busy = timing.start + task.time, task.time
             else:
+                # The empty drive, and then the loaded one. `timing.end` is the vehicle's clock, and
+                # `first_loaded_reservation` keeps the value from the second round.
                 for loaded in range(2):
                     timing.first_loaded_reservation = counters.top
                     origin = signed(task.origin if loaded else resource.place)

@@ -3,7 +3,8 @@
 Drives are routed one at a time, and each gives way to all that were routed before it. A route
 reserves each of its nodes and lanes for a period. A free interval (time window) is the gap between
 two consecutive reservations of a node or lane, and is identified by the reservation before it. The
-search labels each interval of a node with the earliest arrival in it.
+search labels each interval of a node with the earliest arrival in it. `network.py` defines lanes
+and the kinds of node.
 
 Every drive begins and ends at a bay or a parking node, where a waiting vehicle blocks nobody. So
 other vehicles can delay a drive but never prevent it, and nothing can deadlock.
@@ -65,6 +66,9 @@ class ReservationTable(NamedTuple):
     Each node and lane has a circular doubly linked list of its reservations in order of time, whose
     head is the record at the node's or lane's number. The other records are allocated as a stack,
     so that the latest routes can be released.
+
+    A head is a sentinel that ends at minus infinity and starts at plus infinity. So it stands both
+    before the first reservation and after the last, and no scan needs to test for the list's end.
     """
 
     counters: np.ndarray  # one _COUNTERS record
@@ -110,6 +114,7 @@ def reserve_route(
     reservations, heap, counters = table.reservations, table.heap, table.counters[0]
     time_to_goal = network.time_to_goal[loaded, goal]
     counters.search += 1
+    # The origin is not a junction, so its list head holds its label; see `_relax_arc`.
     label = reservations[origin]
     label.search, label.arrival, label.parent = counters.search, ready, -1
     size = heap_push(heap, 0, ready + _HEURISTIC_WEIGHT * time_to_goal[origin], origin)
@@ -180,7 +185,8 @@ def _relax_arc(
     here = interval if at_junction else _last_ended(reservations, arc.start, departure)
     lane = _last_ended(reservations, arc.lane, departure)
     there = _last_ended(reservations, arc.end, departure + time)
-    # Delay the departure until all three fit.
+    # Delay the departure until all three fit. `earliest` is the first departure that the start
+    # allows. If neither the lane nor the end delays it further, the drive fits.
     while True:
         earliest, here = _first_fit(reservations, here, vehicle, departure, 0.0, clearance)
         if at_junction and here != interval:
@@ -202,6 +208,7 @@ def _relax_arc(
                 label.parent, label.lane = interval, arc.lane
                 key = arrival + _HEURISTIC_WEIGHT * time_to_goal[arc.end]
                 size = heap_push(table.heap, size, key, reached)
+            # At a junction, go on to its next free interval, until the list is back at its head.
             there = signed(reservations[there].next)
             if can_wait or there == arc.end:
                 return size
@@ -241,13 +248,18 @@ def _first_fit(
 
 @inlined
 def _reserve_path(network: Network, table: ReservationTable, vehicle: int, interval: int) -> bool:
-    """Reserve the labels' path from `interval` back to the origin. Return False if out of room."""
+    """Reserve the labels' path from `interval` back to the origin. Return False if out of room.
+
+    A junction is reserved from arrival to departure, a bay only at those two instants, and a
+    parking node never. With its lane, a node therefore takes at most three reservations.
+    """
     reservations = table.reservations
     departure = reservations[interval].arrival
     while interval >= 0:
         if table.counters[0].top + 3 > len(reservations):
             return False
         label = reservations[interval]
+        # The vehicle does not arrive at the origin, so only its departure is reserved there.
         arrival = label.arrival if label.parent >= 0 else departure
         kind = network.kind[label.node]
         if kind == BAY and arrival < departure:
