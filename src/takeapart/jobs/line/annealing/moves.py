@@ -17,7 +17,7 @@ from takeapart.jobs.line.annealing.working_solution import (
     load_removal_order,
     place_task,
 )
-from takeapart.jobs.line.problem.evaluation import NOT_REMOVED, LineData, station_of
+from takeapart.jobs.line.problem.evaluation import NOT_REMOVED, LineData, are_opposite, station_of
 from takeapart.search.kernels.compiling import inlined, routine, signed
 from takeapart.search.kernels.rng import random_int, uniform
 from takeapart.search.orders.order import ABSENT
@@ -97,7 +97,9 @@ def _is_promising(
         return uniform(working.rng) < 0.2
     # `gain` is the ticks of work that pass from the giver to the taker.
     gain = data.time[part] - (data.time[other] if is_swap else 0)
-    if data.side[part] + current.side[other] == 1 or (gain > 0 and load[taker] + gain > max_load):
+    if are_opposite(data.side[part], current.side[other]):
+        return False
+    if gain > 0 and load[taker] + gain > max_load:
         return False
     if gain < 0 and load[giver] - gain > max_load:
         return False

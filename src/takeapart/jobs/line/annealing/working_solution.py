@@ -17,6 +17,7 @@ from takeapart.jobs.line.problem.evaluation import (
     Assignment,
     Evaluation,
     LineData,
+    are_opposite,
     count_tasks_before,
     new_assignment,
     new_evaluation,
@@ -208,7 +209,7 @@ def assign_worker_of(
     data: LineData, working: WorkingSolution, part: int, other: int, station: int
 ) -> None:
     """Give a part to the current worker of `other`, or to a random one if that side is wrong."""
-    if data.side[part] + working.current.side[other] == 1:  # The sides are opposite.
+    if are_opposite(data.side[part], working.current.side[other]):
         assign_random_worker(data, working, part, station)
     else:
         working.trial.worker[part] = working.current.worker[other]

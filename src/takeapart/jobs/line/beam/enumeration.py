@@ -48,21 +48,23 @@ def enumerate_loads(
 ) -> int:
     """Add a child node for each maximal load found in about `effort` steps. Return the steps."""
     scalars, shortest = load.scalars[0], stack.shortest_skipped
-    progress, idle, steps, reached_leaf = layers.scalars[0], target.cycle, 0, False
+    layer_scalars, idle, steps, reached_leaf = layers.scalars[0], target.cycle, 0, False
     stack.cursor[0], shortest[0] = 0, target.cycle + 1
     # The first load is always completed. While the next layer is empty, which would end the pass,
     # the search may take 20 times the effort.
-    while not reached_leaf or steps < effort * (1 if progress.children else 20):
-        depth, position = scalars.tasks, stack.cursor[scalars.tasks]
-        while position < scalars.available and not _may_add(graph, target, load, position, idle):
+    while not reached_leaf or steps < effort * (1 if layer_scalars.children else 20):
+        depth, position = scalars.task_count, stack.cursor[scalars.task_count]
+        while position < scalars.available_count and not _may_add(
+            graph, target, load, position, idle
+        ):
             # If a task is due here but cannot be added, this branch has no usable load.
             if target.latest_station[load.available[position]] <= scalars.station:
-                position, shortest[depth] = scalars.available, 0
+                position, shortest[depth] = scalars.available_count, 0
             elif graph.time[load.available[position]] <= idle:
                 shortest[depth] = min(shortest[depth], graph.time[load.available[position]])
             position += 1
         steps += 1
-        if position < scalars.available:
+        if position < scalars.available_count:
             task = load.available[position]
             add_task(graph, target, load, task)
             idle -= graph.time[task]
@@ -76,17 +78,21 @@ def enumerate_loads(
             score = child_score(target, load, layers)
             if can_rest_fit(target, load) and earns_place(load, layers, score):
                 # The first child of a layer is kept even if it is dominated.
-                if target.legs > 1 or not progress.children or not _is_dominated(graph, load, idle):
+                if (
+                    target.legs > 1
+                    or not layer_scalars.children
+                    or not _is_dominated(graph, load, idle)
+                ):
                     add_child(load, layers, score, np.uint64(0))
-        if not depth or progress.goal >= 0:
+        if not depth or layer_scalars.goal >= 0:
             return steps
         task = remove_last_task(graph, target, load)
         idle += graph.time[task]
         shortest[depth - 1] = min(shortest[depth - 1], graph.time[task])
         # A task that is due here, or that takes no time, is never skipped.
         if target.latest_station[task] <= scalars.station or not graph.time[task]:
-            stack.cursor[depth - 1], shortest[depth - 1] = scalars.available, 0
-    progress.truncated = True
+            stack.cursor[depth - 1], shortest[depth - 1] = scalars.available_count, 0
+    layer_scalars.truncated = True
     return steps
 
 
@@ -112,10 +118,10 @@ def _may_add(
 def _is_dominated(graph: TaskGraph, load: StationLoad, idle: int) -> bool:
     """Jackson's rule: whether an available task would fit in place of one that it dominates."""
     scalars = load.scalars[0]
-    for position in range(scalars.available):
+    for position in range(scalars.available_count):
         other = load.available[position]
         if not load.assigned[other]:
-            for k in range(scalars.tasks):
+            for k in range(scalars.task_count):
                 if 0 <= graph.time[other] - graph.time[load.tasks[k]] <= idle:
                     if _dominates(graph, other, load.tasks[k]):
                         return True

@@ -83,7 +83,7 @@ def child_score(target: BeamTarget, load: StationLoad, layers: Layers) -> float:
     """The score of the node being expanded, plus that of the tasks in `load`."""
     scalars = layers.scalars[0]
     score = layers.score[scalars.layer & 1, scalars.parent]
-    for k in range(load.scalars[0].tasks):
+    for k in range(load.scalars[0].task_count):
         score += target.score[load.tasks[k]]
     return float(score)
 
@@ -100,7 +100,7 @@ def earns_place(load: StationLoad, layers: Layers, score: float) -> bool:
 
 @inlined
 def _completes_line(load: StationLoad) -> bool:
-    return bool(load.scalars[0].tasks == load.scalars[0].remaining)
+    return bool(load.scalars[0].task_count == load.scalars[0].remaining)
 
 
 @routine
@@ -114,7 +114,7 @@ def add_child(load: StationLoad, layers: Layers, score: float, seed: np.uint64) 
     key = layers.key[1 - parity, scalars.parent]
     for word in range(len(bits)):
         bits[word] = layers.assigned[layer - 1, scalars.parent, word]
-    for k in range(load.scalars[0].tasks):
+    for k in range(load.scalars[0].task_count):
         task = load.tasks[k]
         bits[task >> 6] |= np.uint64(1) << np.uint64(task & 63)
         key ^= mix_bits(np.uint64(task + 1))

@@ -4,7 +4,6 @@ Unlike enumeration, this handles two sides, several workers, fixed stations and 
 who is free first takes the available task of highest priority that fits, and prefers not to wait.
 On a U-line, the tasks of the exit leg are timed backwards from the end of the cycle. A group is a
 set of tasks that must share a station. Once one of them is in the load, all of them are pending.
-An integer named `pending` is the number of entries in use in `LoadSampler.pending`.
 """
 
 from typing import NamedTuple
@@ -18,6 +17,7 @@ from takeapart.jobs.line.beam.station_load import (
     add_task,
     remove_last_task,
 )
+from takeapart.jobs.line.problem.evaluation import are_opposite
 from takeapart.search.kernels.compiling import Bits, Flags, Ints, inlined, routine
 from takeapart.search.kernels.rng import uniform
 
@@ -38,7 +38,7 @@ class LoadSampler(NamedTuple):
     busy_until: Ints  # by leg and slot: the `end` of the worker's latest task on that leg
     is_full: Flags  # by slot: whether no available task fits
     group_excluded: Flags  # by group: whether it failed to fit whole
-    pending: Ints  # the tasks of the groups that have a task in this station
+    pending: Ints  # the first `pending_count` are the tasks of the groups begun in this station
     rng: Bits
 
 
@@ -69,10 +69,10 @@ def sample_load(
     sampler.rng[0], steps, any_excluded = seed, 0, False
     while True:
         clear_load(graph, target, load, sampler)
-        work, pending = _fill_station(graph, target, load, sampler)
+        work, pending_count = _fill_station(graph, target, load, sampler)
         steps += work
         splits_group = False
-        for k in range(pending):
+        for k in range(pending_count):
             if not load.assigned[sampler.pending[k]]:
                 sampler.group_excluded[graph.group[sampler.pending[k]]] = True
                 splits_group = any_excluded = True
@@ -89,7 +89,7 @@ def clear_load(
     graph: TaskGraph, target: BeamTarget, load: StationLoad, sampler: LoadSampler
 ) -> None:
     """Remove all tasks from the load, and reset its schedule."""
-    while load.scalars[0].tasks:
+    while load.scalars[0].task_count:
         task = remove_last_task(graph, target, load)
         leg = sampler.leg[task]
         for k in range(graph.arc_offset[leg, task], graph.arc_offset[leg, task + 1]):
@@ -106,7 +106,7 @@ def _fill_station(
     """Add tasks until every slot is full. Return the steps and the number of pending tasks."""
     scalars, busy, slots = load.scalars[0], sampler.busy_until, len(sampler.is_full)
     # Each load draws how much noise its priorities get, so some loads are nearly greedy.
-    noise, steps, pending = 3 * uniform(sampler.rng) ** 2, 0, 0
+    noise, steps, pending_count = 3 * uniform(sampler.rng) ** 2, 0, 0
     while True:
         slot, least_used = -1, np.inf
         for other in range(slots):
@@ -115,30 +115,30 @@ def _fill_station(
             if not sampler.is_full[other] and used < least_used:
                 slot, least_used = other, used
         if slot < 0:
-            return steps, pending
+            return steps, pending_count
         best, chosen, chosen_leg, end = -np.inf, -1, ENTRY_LEG, 0
-        steps += 2 + scalars.available // 3
-        for position in range(scalars.available):
+        steps += 2 + scalars.available_count // 3
+        for position in range(scalars.available_count):
             task = load.available[position]
-            # Two sides are opposite exactly when they sum to 1.
-            if load.assigned[task] or graph.side[task] + slot % target.sides == 1:
+            if load.assigned[task] or are_opposite(graph.side[task], slot % target.sides):
                 continue
             leg = EXIT_LEG if load.blockers[ENTRY_LEG, task] else ENTRY_LEG
             start = max(busy[leg, slot], sampler.ready[leg, task])
             # A worker's two legs fill the same cycle from its two ends.
             spare = target.cycle - busy[1 - leg, slot] - start - graph.time[task]
             if spare >= 0 and _keeps_station_rules(graph, load, sampler, task):
-                # A task that fills the worker's cycle exactly gains 1.
-                priority = target.priority[task] + noise * uniform(sampler.rng) + (spare == 0)
+                priority = target.priority[task] + noise * uniform(sampler.rng)
+                if spare == 0:  # The task fills the worker's cycle exactly.
+                    priority += 1
                 priority -= _WAIT_PENALTY * (start - busy[leg, slot]) / target.cycle * slots
-                if _is_due(graph, target, load, sampler, task, pending):
+                if _is_urgent(graph, target, load, sampler, task, pending_count):
                     priority += _DUE_BONUS
                 if priority > best:
                     best, chosen, chosen_leg, end = priority, task, leg, start + graph.time[task]
         if chosen < 0:
             sampler.is_full[slot] = True
             continue
-        pending = _add_pending_group(graph, sampler, chosen, pending)
+        pending_count = _add_pending_group(graph, sampler, chosen, pending_count)
         add_task(graph, target, load, chosen)
         sampler.slot[chosen], sampler.leg[chosen] = slot, chosen_leg
         sampler.end[chosen] = busy[chosen_leg, slot] = end
@@ -148,7 +148,9 @@ def _fill_station(
             sampler.ready[chosen_leg, other] = max(sampler.ready[chosen_leg, other], end)
         # A task that has just become available may fit a slot that was full.
         for other in range(slots):
-            sampler.is_full[other] &= scalars.available == load.available_before[scalars.tasks - 1]
+            sampler.is_full[other] &= (
+                scalars.available_count == load.available_before[scalars.task_count - 1]
+            )
 
 
 @inlined
@@ -163,26 +165,26 @@ def _keeps_station_rules(
         other = graph.apart[k]
         if graph.fixed_station[other] == scalars.station:
             return False
-        for position in range(scalars.tasks):
+        for position in range(scalars.task_count):
             if load.tasks[position] == other:
                 return False
     return graph.group[task] < 0 or not sampler.group_excluded[graph.group[task]]
 
 
 @inlined
-def _is_due(
+def _is_urgent(
     graph: TaskGraph,
     target: BeamTarget,
     load: StationLoad,
     sampler: LoadSampler,
     task: int,
-    pending: int,
+    pending_count: int,
 ) -> bool:
     """Whether a task must be in this station, or may be needed to complete a group.
 
     The latter holds if it is, precedes or follows a pending task that is still unassigned.
     """
-    for k in range(pending):
+    for k in range(pending_count):
         other = sampler.pending[k]
         if not load.assigned[other]:
             if other == task or graph.before[task, other] or graph.before[other, task]:
@@ -191,14 +193,16 @@ def _is_due(
 
 
 @inlined
-def _add_pending_group(graph: TaskGraph, sampler: LoadSampler, task: int, pending: int) -> int:
+def _add_pending_group(
+    graph: TaskGraph, sampler: LoadSampler, task: int, pending_count: int
+) -> int:
     """Make a task's group pending, unless it already is. Return the number of pending tasks."""
     if graph.group[task] >= 0:
-        for k in range(pending):
+        for k in range(pending_count):
             if sampler.pending[k] == task:
-                return pending
+                return pending_count
         for other in range(len(graph.group)):
             if graph.group[other] == graph.group[task]:
-                sampler.pending[pending] = other
-                pending += 1
-    return pending
+                sampler.pending[pending_count] = other
+                pending_count += 1
+    return pending_count

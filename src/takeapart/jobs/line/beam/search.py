@@ -138,7 +138,7 @@ def _trace_solution(
     station, position = np.zeros((2, size), np.int64)  # by task; the position is within its load
     for layer in range(last, -1, -1):
         _replay_load(graph, target, beam, layer, node)
-        tasks = beam.load.tasks[: beam.load.scalars[0]["tasks"]]
+        tasks = beam.load.tasks[: beam.load.scalars[0]["task_count"]]
         station[tasks] = last - layer if graph.mirrored else layer
         position[tasks] = range(len(tasks))
         node = int(beam.layers.parent[layer + 1, node])

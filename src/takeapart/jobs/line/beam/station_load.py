@@ -44,8 +44,8 @@ class BeamTarget(NamedTuple):
 _SCALARS = record_dtype(
     [
         ("station", np.int64),  # the index of this station
-        ("available", np.int64),  # how many entries of `available` are in use
-        ("tasks", np.int64),  # how many entries of `tasks` are in use
+        ("available_count", np.int64),  # how many entries of `available` are in use
+        ("task_count", np.int64),  # how many entries of `tasks` are in use
         ("due", np.int64),  # how many tasks must be in this station, as it is their latest
         ("remaining", np.int64),  # how many tasks are in no earlier station
     ]
@@ -83,7 +83,7 @@ def open_station(
 ) -> None:
     """Start an empty load for `station`, given the bit set of the tasks in earlier stations."""
     scalars, size = load.scalars[0], len(graph.time)
-    scalars.station, scalars.available, scalars.tasks = station, 0, 0
+    scalars.station, scalars.available_count, scalars.task_count = station, 0, 0
     scalars.due, scalars.remaining = 0, 0
     # `min_weight` is the weight of the unassigned tasks, less the capacity of the later stations.
     for function in range(len(load.min_weight)):
@@ -107,16 +107,19 @@ def open_station(
     for task in target.by_priority:
         if not load.assigned[task]:
             if not (load.blockers[ENTRY_LEG, task] and load.blockers[EXIT_LEG, task]):
-                load.available[scalars.available] = task
-                scalars.available += 1
+                load.available[scalars.available_count] = task
+                scalars.available_count += 1
 
 
 @inlined
 def add_task(graph: TaskGraph, target: BeamTarget, load: StationLoad, task: int) -> None:
     """Add a task to the load, and append the tasks that this makes available."""
     scalars = load.scalars[0]
-    load.tasks[scalars.tasks], load.available_before[scalars.tasks] = task, scalars.available
-    scalars.tasks += 1
+    load.tasks[scalars.task_count], load.available_before[scalars.task_count] = (
+        task,
+        scalars.available_count,
+    )
+    scalars.task_count += 1
     load.assigned[task] = True
     for leg in range(target.legs):
         for k in range(graph.arc_offset[leg, task], graph.arc_offset[leg, task + 1]):
@@ -125,17 +128,17 @@ def add_task(graph: TaskGraph, target: BeamTarget, load: StationLoad, task: int)
             if not (load.blockers[leg, other] or load.assigned[other]):
                 # A task with no blockers on the other leg is in `available` already.
                 if load.blockers[1 - leg, other]:
-                    load.available[scalars.available] = other
-                    scalars.available += 1
+                    load.available[scalars.available_count] = other
+                    scalars.available_count += 1
 
 
 @inlined
 def remove_last_task(graph: TaskGraph, target: BeamTarget, load: StationLoad) -> int:
     """Undo the last `add_task`, and return its task."""
     scalars = load.scalars[0]
-    scalars.tasks -= 1
-    task = signed(load.tasks[scalars.tasks])
-    scalars.available = load.available_before[scalars.tasks]
+    scalars.task_count -= 1
+    task = signed(load.tasks[scalars.task_count])
+    scalars.available_count = load.available_before[scalars.task_count]
     load.assigned[task] = False
     for leg in range(target.legs):
         for k in range(graph.arc_offset[leg, task], graph.arc_offset[leg, task + 1]):
@@ -149,11 +152,11 @@ def can_rest_fit(target: BeamTarget, load: StationLoad) -> bool:
     scalars, due = load.scalars[0], 0
     for function in range(len(load.min_weight)):
         weight = 0
-        for k in range(scalars.tasks):
+        for k in range(scalars.task_count):
             weight += target.functions.weight[load.tasks[k], function]
         if weight < load.min_weight[function]:
             return False
-    for k in range(scalars.tasks):
+    for k in range(scalars.task_count):
         if target.latest_station[load.tasks[k]] <= scalars.station:
             due += 1
     return bool(due == scalars.due)

@@ -31,7 +31,6 @@ from takeapart.search.kernels.compiling import (
 from takeapart.search.orders.precedence import Modes
 
 NOT_REMOVED = 2**30  # the stop of a part that stays in the product
-# Two sides are opposite exactly when they sum to 1, which is how the kernels test it.
 LEFT, RIGHT, EITHER_SIDE = 0, 1, 2
 SPARE_WORKERS = 8  # worker numbers beyond one for each part, so that some are always unused
 
@@ -132,6 +131,12 @@ def new_evaluation(data: LineData) -> Evaluation:
         last_start=np.zeros(stops, np.int64),
         tasks_before=np.zeros(stops, np.int64),
     )
+
+
+@inlined
+def are_opposite(side: int, other: int) -> bool:
+    """Whether one side is LEFT and the other RIGHT. No sum with EITHER_SIDE is as small."""
+    return side + other == LEFT + RIGHT
 
 
 @inlined
@@ -243,7 +248,7 @@ def _count_workers(data: LineData, assignment: Assignment, evaluation: Evaluatio
             count += 1
         # A task away from the worker's first station makes them a senior, as only seniors walk.
         walks = worker.station != station
-        if side != assignment.side[worker.first_task] or side + data.side[part] == 1:
+        if side != assignment.side[worker.first_task] or are_opposite(side, data.side[part]):
             return False
         if walks and not data.walking:
             return False

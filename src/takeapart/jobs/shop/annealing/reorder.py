@@ -134,9 +134,8 @@ def reroute(working: WorkingSolution, task_id: int) -> None:
         tasks[task_id].tie_breaks ^= 1 + random_int(rng, 3)  # flips one or both of its two bits
         return
     direction = 1 if uniform(rng) < 0.5 else -1
-    # The number of resources serves only as the most positions that the trip may move.
-    resources = len(working.stamps)
-    for _ in range(1 + random_int(rng, resources)):
+    max_distance = len(working.stamps)  # one position for each resource
+    for _ in range(1 + random_int(rng, max_distance)):
         if not window.start <= position + direction < window.end:
             break
         other = tasks[order[position + direction]]
