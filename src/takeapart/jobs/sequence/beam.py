@@ -4,11 +4,14 @@ A mode is a part with one of its removal directions, and a solution is an order 
 free once the parts that it must follow are out. A state is a set of removed parts and the mode that
 was used last. Layer k holds the states with k parts removed, and a move appends one free mode.
 
-Costs are reduced costs: the duals of the assignment problem have been subtracted, so a cost is the
-excess over that problem's bound. That makes states with different sets comparable. Reduced costs
-are never negative, so no order costs less than a state on its way. Hence a state that reaches the
-cutoff can be pruned, the cheapest state dropped for lack of width bounds all orders that the pass
-has missed, and a pass that drops no state is exact.
+Costs are reduced costs (see `reduced_costs`): the duals of the assignment relaxation have been
+subtracted, so a cost is the excess over that relaxation's bound. That makes states with different
+sets comparable. Reduced costs are never negative, so a state's cost is a lower bound on every order
+that extends it. Hence a state whose cost reaches the cutoff can be pruned.
+
+A pass is one run through the layers, with at most `width` states in each. The lowest cost among the
+states that it drops for lack of width is a lower bound on all orders that it has missed. A pass
+that drops no state is exact.
 
 The states that share a set form a linked list. For each set and each free mode, one child is made
 from the state in that list that gives the lowest cost, so no two children are the same state.
@@ -38,8 +41,9 @@ from takeapart.search.orders.precedence import Modes, PrecedenceGraph, end_marke
 _WORK_PER_SLICE = 1_500_000
 _MAX_BYTES = 400_000_000  # of memory for one pass
 _MAX_WIDTH = 2**20  # states in a layer
-# The memory for each unit of width. For each part it is 6 bytes in `_Beam.mode` and `_Beam.parent`
-# and 4 bits in the bitsets, rounded up. The other arrays do not grow with the parts.
+# Each unit of width takes `_BYTES_PER_PART` for each part, plus `_FIXED_BYTES`. The first is 6
+# bytes in `_Beam.mode` and `_Beam.parent` and 4 bits in the bitsets, rounded up. The second covers
+# the arrays that do not grow with the number of parts.
 _BYTES_PER_PART, _FIXED_BYTES = 7, 150
 
 _SCALARS = record_dtype(
@@ -69,9 +73,11 @@ _CHILD = record_dtype(
 class _Beam(NamedTuple):
     """The arrays of one beam pass.
 
-    Sets of parts are bitsets of 64-bit words. Arrays by parity hold two layers, the current one and
-    the next, at index `layer & 1`. The arrays by set or by state alone hold one layer, which the
-    next overwrites once all its children are made. They have the beam's width as their length.
+    Sets of parts are bitsets: part p is bit `p & 63` of word `p >> 6`. Sets and states are numbered
+    within their layer, below the beam's width. Arrays by parity hold two layers, the current one
+    and the next, at index `layer & 1`. Arrays by set or by state alone hold the current layer, and
+    are overwritten once all its children are made. Arrays by layer keep every layer, so that the
+    best order can be traced back.
     """
 
     scalars: np.ndarray  # one record of `_SCALARS`
@@ -216,11 +222,12 @@ def _expand(reduced: ReducedCosts, modes: Modes, beam: _Beam, index: int) -> int
     last = beam.mode[scalars.layer]
     work, is_complete = 4 + len(free), True
     for word in range(len(free)):
+        # The order may end at this set if no required part is missing from it.
         is_complete &= not beam.required[word] & ~removed[word]
         bits = free[word]
         while bits:
             part = 64 * word + lowest_bit(bits)
-            bits &= bits - np.uint64(1)
+            bits &= bits - np.uint64(1)  # Clear the lowest set bit.
             first, end = signed(modes.mode_offset[part]), modes.mode_offset[part + 1]
             for mode in range(first, end):
                 # If a free part has only one mode, that mode is known to be free.
@@ -292,6 +299,7 @@ def _keep_cheapest_children(beam: _Beam) -> None:
             low = i
         else:
             break
+    # `children[width]` is now the cheapest child that is dropped. A later child must beat it.
     scalars.children, scalars.child_limit = width, children[width].cost
     scalars.min_dropped = min(scalars.min_dropped, scalars.child_limit)
 
@@ -326,6 +334,7 @@ def _build_next_layer(modes: Modes, beam: _Beam) -> int:
         ):
             slot = (slot + 1) & (slots - 1)
         if beam.table[slot] < 0:
+            # A new set. Free parts stay free, and only successors of `part` can join them.
             for word in range(len(free)):
                 free[word] = beam.free[old, child.set, word] & ~removed[word]
             for k in range(modes.successor_offset[part], modes.successor_offset[part + 1]):

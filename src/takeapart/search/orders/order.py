@@ -21,7 +21,7 @@ class Order(NamedTuple):
     # By position. The slots from `size` on, at least two, hold the end marker, so that it stands
     # both after the order and, at index -1, before it.
     mode: Ints
-    position: Ints  # by part: its index in `mode`, or ABSENT
+    position: Ints  # by part: its index in `mode`, or ABSENT; for the end marker see `position_of`
     size: Ints  # an array of one: the number of modes in the order
     scratch: Ints  # temporary storage for modes
     marked: Flags  # by part: whether the current move has selected it; all false between moves
@@ -66,7 +66,10 @@ def pruned(modes: Modes, sequence: Ints) -> Ints:
 
 
 def without_unneeded_parts(modes: Modes, sequence: Ints, value: Callable[[Ints], float]) -> Ints:
-    """Drop unneeded parts one by one, unless that makes the order's `value` worse than it began."""
+    """Drop unneeded parts one by one, from the last, while `value` allows it.
+
+    A part is kept if dropping it would raise `value` above that of the original order.
+    """
     order = new_order(modes)
     max_value = value(sequence) * (1 + 1e-12)
     for position in np.flatnonzero(~modes.required[modes.part[sequence]])[::-1].tolist():
@@ -80,6 +83,7 @@ def without_unneeded_parts(modes: Modes, sequence: Ints, value: Callable[[Ints],
 @kernel
 def _prune_window(modes: Modes, order: Order, start: int, end: int) -> None:
     """Prune only the positions from `start` to `end`."""
+    # With the ends swapped, the window that `prune` keeps is everything outside this one.
     prune(modes, order, end, start)
 
 
@@ -90,7 +94,7 @@ def is_free(
     """Whether the parts at positions below `before` free a mode.
 
     `positions` is indexed by part. The parts in the window from `skip_start` to `skip_end` do not
-    count; pass 0 and 0 to skip none.
+    count, which tests a move that takes them away before it is made. Pass 0 and 0 to skip none.
     """
     for k in range(modes.predecessor_offset[mode], modes.predecessor_offset[mode + 1]):
         position = positions[modes.predecessor[k]]
@@ -151,9 +155,11 @@ def exchange_segments(modes: Modes, order: Order, start: int, middle: int, end: 
 def prune(modes: Modes, order: Order, keep_start: int, keep_end: int) -> None:
     """Drop the optional parts that no later part needs, except from `keep_start` to `keep_end`.
 
-    If `keep_start` is the larger, the window that is kept wraps around the ends of the order.
+    If `keep_start` is the larger, the window that is kept wraps around the ends of the order. If
+    the two are equal, the whole order is pruned.
     """
     size = order.size[0]
+    # Going backwards also drops the parts that only a dropped part needed.
     for position in range(size - 1, -1, -1):
         part = modes.part[order.mode[position]]
         if keep_start <= keep_end:
@@ -182,7 +188,11 @@ def close_gaps(modes: Modes, order: Order) -> None:
 
 @inlined
 def can_exchange(modes: Modes, order: Order, start: int, middle: int, end: int) -> bool:
-    """Whether `exchange_segments` would keep the order feasible. Scans the shorter segment."""
+    """Whether `exchange_segments` would keep the order feasible.
+
+    It would if every mode of the second segment is free without the first. The shorter segment is
+    scanned: the second one directly, or the first one for its successors in the second.
+    """
     if end - middle <= middle - start:
         for position in range(middle, end):
             if not is_free(modes, order.mode[position], order.position, position, start, middle):

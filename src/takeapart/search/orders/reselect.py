@@ -27,9 +27,13 @@ def change_random_choice(modes: Modes, order: Order, rng: Bits) -> None:
     size, position = order.size[0], order.position[part]
     if position != ABSENT and not modes.required[part] and uniform(rng) < 0.5:
         if first_dependent(modes, order, part, position, position + 1) == size:
+            # Keeping the window after this part drops it, and every unneeded part before it.
+            # Keeping the window from 0 drops nothing.
             prune(modes, order, position + 1 if uniform(rng) < 0.5 else 0, size)
             return
+    # Otherwise insert the mode: in its part's place if the part is in the order, or else anywhere.
     start = position if position != ABSENT else random_int(rng, size + 1)
+    # A new part is usually put ahead of a random successor, where it can help to free that one.
     if (
         position == ABSENT
         and modes.successor_offset[part + 1] > modes.successor_offset[part]
@@ -42,6 +46,7 @@ def change_random_choice(modes: Modes, order: Order, rng: Bits) -> None:
         if needed_at != ABSENT:
             start = needed_at if uniform(rng) < 0.5 else random_int(rng, needed_at + 1)
     end = _insert_with_predecessors(modes, order, mode, start, rng)
+    # Usually drop all unneeded parts, such as those that the new ones replace, but keep the new.
     if uniform(rng) < 0.7:
         prune(modes, order, start, end)
 
@@ -58,10 +63,11 @@ def _insert_with_predecessors(
 ) -> int:
     """Insert a mode at `position`, preceded by the parts that it lacks there.
 
-    This is a depth-first search, with its stack in `order.scratch`. It gives up if the options that
-    it draws form a cycle. Return the position after the last inserted part.
+    This is a depth-first search, with its stack in `order.scratch` and the parts on the stack
+    flagged in `order.marked`. It gives up if the modes and options that it draws form a cycle. The
+    parts inserted until then stay. Return the position after the last inserted part.
     """
-    salt = rng[0]
+    salt = rng[0]  # The generator's state fixes each clause's option for this whole search.
     redraw = uniform(rng) < 0.5
     order.scratch[0] = mode
     order.marked[modes.part[mode]] = True
@@ -96,8 +102,8 @@ def _missing_predecessor(
 ) -> int:
     """Return a part that a mode needs and that is not before `position`, or -1.
 
-    Each unmet clause draws an option from `salt`, so repeated calls draw the same one. With
-    `redraw`, clauses that are already met draw an option too.
+    Each unmet clause picks an option by a hash of `salt`, so repeated calls complete the same one.
+    With `redraw`, clauses that are already met pick an option too, which lets a move switch them.
     """
     for k in range(modes.predecessor_offset[mode], modes.predecessor_offset[mode + 1]):
         if positions[modes.predecessor[k]] >= position:
@@ -130,12 +136,16 @@ def _insert(modes: Modes, order: Order, mode: int, position: int) -> None:
 @inlined
 def has_directions(modes: Modes) -> bool:
     """Whether some part has more than one mode."""
+    # This compares the numbers of modes and of parts, each including the end marker.
     return len(modes.part) > len(modes.mode_offset) - 1
 
 
 @routine
 def align_directions(modes: Modes, order: Order, start: int, end: int, rng: Bits) -> None:
-    """Draw a direction of a window's first part, and give it to each part that is free in it."""
+    """Draw a direction of a window's first part, and switch the window's parts to it.
+
+    A part keeps its mode if it has none with that direction, or if that mode is not free.
+    """
     direction = modes.direction[_random_mode(modes, signed(modes.part[order.mode[start]]), rng)]
     for position in range(start, end):
         part = signed(modes.part[order.mode[position]])

@@ -15,7 +15,7 @@ from takeapart.search.orders.precedence import Modes
 from takeapart.search.orders.relocate import mark, move_earlier, move_later
 
 _MAX_RELOCATED_RUN, _MAX_REASSIGNED_RUN = 6, 10  # parts
-# Cumulative probabilities of the kinds of move. The remaining moves shift a block.
+# Cumulative probabilities of the kinds of move. A draw above the last one shifts a block.
 _RELOCATE, _SWAP, _REVERSE, _SWAP_WORKERS, _REASSIGN = 0.35, 0.55, 0.63, 0.75, 0.85
 
 
@@ -51,7 +51,7 @@ def _pick_second_position(
     stop: int,
     rng: Bits,
 ) -> int:
-    """The position of a part with a short changeover from this one, or a position nearby."""
+    """Draw the position of a part with a short changeover from this one, or a position nearby."""
     if uniform(rng) < 0.5:
         near = data.nearest[modes.part[working.order.mode[position]]]
         other = working.order.position[near[random_int(rng, len(near))]]
@@ -70,11 +70,15 @@ def _worker_at(modes: Modes, working: WorkingSolution, position: int) -> int:
 def _relocate_run(
     modes: Modes, working: WorkingSolution, position: int, other: int, stop: int, rng: Bits
 ) -> tuple[int, int]:
-    """Move a run to just before or after the part at `other`, and give it to that part's worker."""
+    """Move the run that starts at `position` to just before or after the part at `other`.
+
+    The run goes to that part's worker. Parts that precedence ties to the run move along with it.
+    """
     order = working.order
     old_worker, new_worker = _worker_at(modes, working, position), _worker_at(modes, working, other)
     remaining, end = log_uniform_int(rng, _MAX_RELOCATED_RUN), position
-    cut = other + random_int(rng, 2)
+    cut = other + random_int(rng, 2)  # The run is put before the part now at this position.
+    # Mark the run. One that moves later must end before `other`.
     while remaining and end < (other if other > position else stop):
         part = modes.part[order.mode[end]]
         if working.worker[part] == old_worker:
@@ -118,7 +122,7 @@ def _reverse_run(modes: Modes, working: WorkingSolution, low: int, high: int) ->
             else:
                 _swap_positions(modes, working, a, b)
                 a, b = a + 1, b - 1
-        # The second attempt only undoes the first.
+        # If the reversal is infeasible, the second round of the loop reverses it back.
         if not attempt and _is_feasible(modes, working, low, high):
             return low, high
     return low, low
@@ -139,6 +143,7 @@ def _swap_workers(
     for position in range(low, high):
         part = modes.part[working.order.mode[position]]
         if working.worker[part] == worker_a or working.worker[part] == worker_b:
+            # Subtracting one of the two workers from their sum gives the other.
             working.worker[part] = worker_a + worker_b - signed(working.worker[part])
     return low, high
 

@@ -29,12 +29,12 @@ from takeapart.search.orders.reselect import align_directions, change_random_cho
 from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
 
 _WORK_PER_SLICE = 400_000  # One unit of work is about the evaluation of one position.
-# The first cooling cycle has one slice for every so many parts, but at least the minimum.
+# The first cooling cycle has one slice for every `_PARTS_PER_SLICE` parts, or else the minimum.
 _MIN_CYCLE_SLICES, _PARTS_PER_SLICE = 4, 8
 # The temperatures at which cycles start and end, as shares of the makespan per part.
 _EXPLORE_TEMPERATURE, _REFINE_TEMPERATURE, _FINAL_TEMPERATURE = 0.3, 0.05, 0.003
 _TIE_BREAK_WEIGHT = 0.2  # of the mean finish time and the mean busy time in the energy
-_BASE_WINDOW_WIDTH = 60  # positions; a window has two more for each worker
+_BASE_WINDOW_WIDTH = 60  # positions in a window, to which two are added for each worker
 _WHOLE_ORDER_MOVES = 60  # moves between two sorts by start, when the window is the whole order
 _RESELECT_SHARE = 0.15  # of moves on the whole order, if some parts are optional
 _DIRECTION_SHARE = 0.15  # of the other moves, if some part has several modes
@@ -117,7 +117,8 @@ def _anneal_slice(data: CrewData, modes: Modes, state: _Annealer, work: int) -> 
     width = _BASE_WINDOW_WIDTH + 2 * data.workers
     while work > 0:
         size = working.order.size[0]
-        # Evaluate, sort by start, and evaluate again.
+        # Sorting needs the start times, and may let parts start earlier, so evaluate both before
+        # and after it.
         for is_sorted in range(2):
             evaluation.reset_resources(modes, working.resources)
             makespan = evaluation.evaluate_range(data, modes, working, 0, size)
@@ -125,7 +126,10 @@ def _anneal_slice(data: CrewData, modes: Modes, state: _Annealer, work: int) -> 
                 _sort_by_start(modes, working)
         _update_best(state, makespan)
         first, stop, end, moves = 0, size, size, _WHOLE_ORDER_MOVES
+        # A long order gets a window, except in a share of rounds, because reselecting parts needs
+        # the whole order.
         if size > 2 * width and uniform(rng) >= scalars.reselect_share:
+            # The draw reaches past both ends of the order, so that they are not neglected.
             first = random_int(rng, size + width // 2) - width * 3 // 4
             first, stop = max(0, first), min(size, first + width)
             end, moves = min(size, stop + 2 * data.workers), size
@@ -138,7 +142,8 @@ def _anneal_window(
 ) -> int:
     """Try `moves` moves on the positions from `first` up to `stop`, and return the work done.
 
-    Each move is evaluated up to position `end`.
+    Each move is evaluated up to position `end`, which is at or after `stop`. The window's tails
+    stand for the rest. A move changes the positions from `low` up to `high`.
     """
     scalars, working, rng = state.scalars[0], state.working, state.rng
     is_whole_order = stop - first == working.order.size[0]
@@ -151,6 +156,7 @@ def _anneal_window(
         elif is_whole_order and uniform(rng) < scalars.reselect_share:
             _reselect_parts(data, modes, state)
             stop = end = working.order.size[0]
+            # The order's length may have changed, so cover both the old and the new one.
             low, high = 0, max(scalars.accepted_size, end)
         elif has_directions(modes) and uniform(rng) < _DIRECTION_SHARE:
             low = first + random_int(rng, stop - first)
@@ -159,7 +165,7 @@ def _anneal_window(
         else:
             low, high = apply_random_move(data, modes, working, first, stop, rng)
         work += 10
-        if low == high:
+        if low == high:  # The move changed nothing.
             continue
         makespan, mean_finish, mean_busy = evaluate_window(
             data, modes, working, state.window, first, low, end
@@ -169,6 +175,7 @@ def _anneal_window(
         trial = makespan + _TIE_BREAK_WEIGHT * (mean_finish + mean_busy)
         if is_whole_order:  # A smaller window only estimates the makespan.
             _update_best(state, makespan)
+        # The Metropolis rule. The logarithm is negative, so a worse energy may pass.
         if trial <= energy or trial < energy - scalars.temperature * math.log(uniform(rng)):
             energy = trial
             _accept(modes, state, low, max(high, end))
@@ -183,6 +190,7 @@ def _anneal_window(
 def _reselect_parts(data: CrewData, modes: Modes, state: _Annealer) -> None:
     """Change a choice of parts or modes. Any part that this adds gets a random worker."""
     working = state.working
+    # Which parts the move adds is not known yet, so every absent part gets a worker.
     for part in range(len(modes.required)):
         if working.order.position[part] == ABSENT:
             working.worker[part] = random_int(state.rng, data.workers)
@@ -233,6 +241,7 @@ def _undo(modes: Modes, state: _Annealer, low: int, high: int, end: int) -> None
     """Restore the accepted order and workers from `low` up to `high`, and the times up to `end`."""
     scalars, working, accepted = state.scalars[0], state.working, state.accepted
     order = working.order
+    # Parts that the move added must become absent again. The next loop restores the others.
     if scalars.reselect_share:
         for position in range(low, high):
             order.position[modes.part[order.mode[position]]] = ABSENT

@@ -4,8 +4,9 @@ A window is a contiguous range of positions. The schedule before it is summarise
 the workers and tool units. The schedule after it is summarised by tails: how long it continues
 after each part ends, and after each worker leaves the window.
 
-The tails assume that parts go on waiting for the same parts as when the window was opened. So the
-makespan is an estimate, unless the window is the whole order.
+The tails are computed once, when the window is opened. They assume that each later part still waits
+for the same parts, although a move can change which part hands it a tool or meets one of its
+clauses. So the makespan is an estimate, unless the window is the whole order.
 """
 
 from typing import NamedTuple
@@ -50,6 +51,8 @@ def open_window(
         window.tail[part] = 0.0
     for worker in range(data.workers):
         window.next_mode[worker] = end_marker(modes)
+    # Going backwards, a part's tail is complete before it is passed on to the parts that it waits
+    # for. `next_mode` ends up at each worker's first mode from `end` on.
     for position in range(working.order.size[0] - 1, end - 1, -1):
         mode = working.order.mode[position]
         part = modes.part[mode]
@@ -57,6 +60,7 @@ def open_window(
         window.tail[part] = max(window.tail[part], _worker_tail(data, modes, window, mode, worker))
         window.next_mode[worker] = mode
         _propagate_tail(data, modes, working, window.tail, mode)
+    # The end marker stands for "no tool predecessor", so it has collected a meaningless tail.
     window.tail[-1] = 0.0
 
 
@@ -72,7 +76,8 @@ def evaluate_window(
 ) -> tuple[float, float, float]:
     """Evaluate the window from `first` up to `end`, which is unchanged before `first_changed`.
 
-    Returns the makespan, the workers' mean finish time, and their mean busy time in the window.
+    Returns the makespan, the workers' mean finish time, and their mean busy time in the window. A
+    worker's finish time includes its tail. Its busy time includes its changeover out of the window.
     """
     _copy_resources(window.resources, working.resources)
     for position in range(first, first_changed):
@@ -112,10 +117,13 @@ def _propagate_tail(
     for k in range(data.clash_offset[part], data.clash_offset[part + 1]):
         if working.order.position[data.clash[k]] < working.order.position[part]:
             tail[data.clash[k]] = max(tail[data.clash[k]], remaining)
+    # With this setting the changeover follows the predecessors' ends, so it adds to their tails.
     if data.wait_then_change:
         remaining += working.changeover[part]
     for k in range(modes.predecessor_offset[mode], modes.predecessor_offset[mode + 1]):
         tail[modes.predecessor[k]] = max(tail[modes.predecessor[k]], remaining)
+    # `options` is the range of the options of all the mode's clauses. Any member that is out by the
+    # time the mode is ready counts as waited for, whichever option it belongs to.
     options = (
         modes.option_offset[modes.clause_offset[mode]],
         modes.option_offset[modes.clause_offset[mode + 1]],

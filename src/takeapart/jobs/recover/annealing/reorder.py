@@ -5,9 +5,9 @@ modes of one family. The move draws two adjacent segments at the start of a wind
 them in the priority list. It then empties the window and refills it from that list, skipping the
 modes whose predecessors are not yet out, so the order stays feasible.
 
-Most moves are *grouped*: the segments are whole runs, and each entry of the list places every mode
-of its family in the window that is free to go. So a run that is postponed merges with later runs of
-its family, and its successors follow it.
+Most moves are *grouped*: the segments are whole runs, and each entry of the list places not only
+its own mode but every free mode of its family in the window. So a run that is postponed merges with
+later runs of its family. The parts that need it are skipped, and placed after it.
 """
 
 import numpy as np
@@ -23,7 +23,7 @@ from takeapart.search.orders.precedence import Modes
 # end of the window; or bring the last part of the second to the front, in a random mode.
 _EXCHANGE, _REVERSE, _POSTPONE, _BRING_FORWARD = range(4)
 _GROUPED_SHARE = 0.85  # the share of moves that are grouped
-_MAX_DRAWS = 24  # pairs of segments from which an exchange or a reversal takes the best
+_MAX_DRAWS = 24  # the most pairs of segments that an exchange or a reversal compares
 
 
 @routine
@@ -34,7 +34,8 @@ def reorder(modes: Modes, data: RecoverData, working: WorkingSolution) -> tuple[
     start, middle, end = _draw_segments(data, working, variant, grouped)
     window_end = end + log_uniform_int(rng, accepted.size[0] - end + 1) - 1
 
-    # The priority list begins with the rearranged segments.
+    # The priority list begins with the rearranged segments. An exchange reads from `middle` and
+    # wraps around from `end` to `start`. A postponement stops at `end`, leaving the first one out.
     count = 0
     if variant == _BRING_FORWARD:
         part = modes.part[accepted.mode[end - 1]]
@@ -47,14 +48,15 @@ def reorder(modes: Modes, data: RecoverData, working: WorkingSolution) -> tuple[
         wrapped = position if position < end else position - end + start
         working.priority_list[count] = accepted.mode[wrapped]
         count += 1
-    # The rest of the window follows, and then all of it in its old order, which is feasible and so
-    # places every part that was skipped.
+    # The rest of the window follows, and then the whole window in its old order. That order is
+    # feasible, so it places every part that was skipped or left out.
     for position in range(end, window_end + window_end - start):
         wrapped = position if position < window_end else position - window_end + start
         working.priority_list[count] = accepted.mode[wrapped]
         count += 1
 
-    # Empty the window, and link its modes into a list for each family.
+    # Empty the window, and link all modes of its parts into a list for each family. Going backwards
+    # leaves each list in the window's old order.
     for position in range(window_end - 1, start - 1, -1):
         part = modes.part[accepted.mode[position]]
         order.position[part] = ABSENT
@@ -91,8 +93,9 @@ def _draw_segments(
 ) -> tuple[int, int, int]:
     """Return the positions (start, middle, end) that bound two adjacent segments.
 
-    An exchange or a reversal draws several pairs, and takes the one that would lower the changeover
-    cost most if there were no precedence.
+    The second segment may be empty. An exchange or a reversal draws several pairs, and takes the
+    one with the lowest estimated change in changeover cost. The estimate ignores precedence, and
+    counts only the arcs at the cuts.
     """
     order, rng, size = working.accepted, working.rng, working.accepted.size[0]
     best, best_delta = (0, 0, 0), np.inf

@@ -5,12 +5,15 @@ A move draws a part, and does one of three things:
 - *add*: if the order lacks the part, insert it with its predecessors;
 - *switch*: give it a random mode and random options for its either-or clauses, insert what those
   need, and drop what only the old ones needed;
-- *drop*: drop it, a few parts after it and all that depends on them, and then insert the required
-  ones among them again.
+- *drop*: drop it, a few parts after it and all parts that depend on them, and then insert the
+  required ones among them again.
 
 Moves mark parts in `to_insert` and `may_drop`. `insert_marked` and `drop_unneeded` act on the marks
 and clear them. Parts are numbered in a feasible order, so every part has a mode that needs only
-parts with lower numbers.
+parts with lower numbers. A part is *profitable* if its net gain is positive.
+
+`limit` is the position ahead of which parts are inserted: that of the switched part, or `ABSENT` if
+any position will do. So `position[part] >= limit` means that a part is absent or comes too late.
 """
 
 import numpy as np
@@ -28,7 +31,7 @@ from takeapart.search.orders.precedence import Modes
 
 _SWITCH_SHARE = 0.5  # the chance of a switch, and not a drop, where a switch is possible
 _REINSERT_PROFITABLE_SHARE = 0.3  # the share of drops that also reinsert parts with a net gain
-_MAX_DROPPED = 8  # consecutive positions that a drop starts from
+_MAX_DROPPED = 8  # consecutive parts in a drop, not counting the parts that depend on them
 _MAX_REINSERTED = 40  # parts; a drop that would reinsert more is abandoned
 
 
@@ -37,6 +40,7 @@ def reselect(modes: Modes, data: RecoverData, terms: LossTerms, working: Working
     """Make a random move. Returns False if it is abandoned: the caller must restore the order."""
     order, rng = working.order, working.rng
     part = random_int(rng, len(terms.net_gain))
+    # `mode` ends up as the new mode of a switch, or as -1 for the other two moves.
     start, limit, mode = order.position[part], ABSENT, -1
     if start == ABSENT:
         working.to_insert[part] = MUST_INSERT
@@ -58,6 +62,7 @@ def reselect(modes: Modes, data: RecoverData, terms: LossTerms, working: Working
             drop_unneeded(modes, terms, working)
     insert_marked(modes, data, terms, working, limit)
     if mode >= 0:
+        # The new mode is still blocked if a part that it needs had to be inserted after this one.
         if is_free(modes, mode, order.position, order.position[part], 0, 0):
             order.mode[order.position[part]] = mode
         drop_unneeded(modes, terms, working)
@@ -70,7 +75,8 @@ def _drop_window(
 ) -> bool:
     """Drop the parts from `start` up to `end`, and the later parts that cannot do without them.
 
-    Required parts among them are marked for insertion. Returns False if there are too many.
+    The required parts among them, and at random also the profitable ones, are marked for insertion.
+    Returns False if there are too many of those. The caller must close the gaps in the order.
     """
     order, reinserted = working.order, 0
     reinsert_profitable = uniform(working.rng) < _REINSERT_PROFITABLE_SHARE
@@ -130,13 +136,16 @@ def insert_marked(
     inserted too if its net gain exceeds the changeover cost that it adds.
     """
     order, to_insert = working.order, working.to_insert
-    # One descending pass marks all that is needed, since each part is given lower predecessors.
+    # Take each marked part out of the order, if it is in it, and mark what it needs. Only parts
+    # with lower numbers get marked, so one descending pass is enough.
     for part in range(len(terms.net_gain) - 1, -1, -1):
         if to_insert[part]:
             order.position[part] = ABSENT
             mode = _choose_mode(modes, working, part, limit)
             _mark_predecessors_to_insert(modes, working, mode, limit, part)
     close_gaps(modes, order)
+    # Insert in ascending order, so that a part's predecessors are already in place. `family` is
+    # that of the last mode inserted, or -1.
     limit, family = min(limit, order.size[0]), -1
     for part in range(len(terms.net_gain)):
         is_candidate = to_insert[part] or data.family[modes.mode_offset[part]] == family
@@ -156,10 +165,11 @@ def insert_marked(
 def _missing_score(
     working: WorkingSolution, parts: Ints, first: int, end: int, limit: int, part_limit: int
 ) -> float:
-    """Count those of `parts[first:end]` that are not ahead of position `limit`, with random noise.
+    """Count those of `parts[first:end]` that are not ahead of position `limit`.
 
     A part that is already marked for insertion counts for little. One numbered `part_limit` or
-    higher must not be inserted, and makes the score infinite.
+    higher makes the score infinite, because the descending pass of `insert_marked` is already past
+    it. The count is multiplied by a random factor below 1, which varies the choices.
     """
     missing = 0.0
     for k in range(first, end):
@@ -175,8 +185,8 @@ def _choose_option(
 ) -> tuple[int, float]:
     """Return the option of a clause that has the lowest `_missing_score`, and that score.
 
-    A switch passes the number of parts as `part_limit`. It gets a random option, because its
-    purpose is to try another.
+    If `part_limit` is the number of parts, the caller is a switch. The option is then drawn at
+    random, because the lowest score would always go to an option that is already met.
     """
     best, best_score = -1, np.inf
     for option in range(
@@ -229,7 +239,8 @@ def _insert(
 ) -> bool:
     """Insert a part in the cheapest mode, at the cheapest feasible position up to `limit`.
 
-    Returns False, and changes nothing, unless that adds less changeover cost than `max_cost`.
+    The scan of a mode's positions stops at the first one that adds no cost. Returns False, and
+    changes nothing, if no insertion adds less changeover cost than `max_cost`.
     """
     best_mode, best_position = -1, 0
     for mode in range(signed(modes.mode_offset[part]), signed(modes.mode_offset[part + 1])):

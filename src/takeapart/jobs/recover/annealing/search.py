@@ -49,7 +49,7 @@ from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
 SLICE_EFFORT = 300_000  # the effort of one slice
 _MOVE_EFFORT = 15  # the overhead of one move
 _RESELECT_SHARE = 0.3  # the share of the effort that goes to `reselect`
-_PARTS_SQUARED_PER_SLICE = 3000  # the first cooling cycle has 2 + parts**2 / this slices
+_PARTS_SQUARED_PER_SLICE = 3000  # sets how the first cooling cycle grows with the number of parts
 _START_TEMPERATURE, _END_TEMPERATURE = 0.35, 0.11  # in multiples of `_typical_cost`
 
 # The loss of the best order, and its number of modes.
@@ -126,8 +126,8 @@ def anneal(problem: Problem, portfolio: Portfolio[Solution], stream: int) -> Sea
 def _typical_cost(problem: Problem) -> float:
     """The unit of temperature: the mean, over a sample of modes, of the cheapest positive arc.
 
-    If all arcs are free, it is the parts' mean labour, or else their mean gain, or else the storage
-    penalty for each part.
+    If those arcs all cost nothing, it is the mean of the parts' non-zero labour costs, or else of
+    their non-zero absolute gains, or else the storage penalty divided by the number of parts.
     """
     sample = np.arange(0, len(problem.modes.part) - 1, 1 + len(problem.modes.part) // 200)
     costs = problem.arc_costs(sample[:, None], np.arange(len(problem.modes.part) - 1))
@@ -164,12 +164,15 @@ def _anneal(
     while effort > 0 and part_count:
         # The Metropolis rule, as the highest loss that this move may reach.
         max_loss = loss - temperature * math.log(uniform(working.rng))
+        # Both efforts count down. `reselect` runs when it has more than its share of what is left,
+        # or when the order is empty and there is nothing to reorder.
         if reselect_effort > _RESELECT_SHARE * effort or not order.size[0]:
             effort = effort - _MOVE_EFFORT - part_count
             reselect_effort = reselect_effort - _MOVE_EFFORT - part_count
             moved = reselect(modes, data, terms, working)
             new_loss = order_loss(data, terms, order) if moved else np.inf
             accept = new_loss <= max_loss
+            # Copy the new order over the accepted one, or undo the move by the opposite copy.
             _copy_order(order if accept else accepted, accepted if accept else order)
         else:
             start, end = reorder(modes, data, working)
@@ -182,6 +185,7 @@ def _anneal(
                 destination.mode[position], destination.position[modes.part[mode]] = mode, position
         if new_loss <= max_loss:
             loss = new_loss
+            # `loss` is a running sum, so ignore an improvement as small as its rounding error.
             if loss < state.best[0].loss * (1 - 1e-12):
                 _save_as_best(state, loss)
 

@@ -8,8 +8,9 @@ expanded in layers, by their number of parts. Three rules keep their number down
 - Dominance: a part that is worth removing and adds no changeover cost now is removed at once.
 - Width: a layer that reaches twice the width is cut back to the states with the lowest bounds.
 
-Only the last rule can lose the optimum. The lowest bound among the states that it drops is a bound
-on the orders that were missed, so a pass that drops no state is a proof.
+A pass is one run through the layers at one width. Only the last rule can lose the optimum. The
+lowest bound among the states that it drops is a bound on the orders that were missed, so a pass
+that drops no state is exact. `problem/build.py` defines the loss, targets and marginal parts.
 """
 
 import math
@@ -42,7 +43,7 @@ _ROUNDING = 1 + 1e-13  # Costs whose ratio is within this factor count as equal.
 _STATE = record_dtype(
     [
         ("removed", np.int64),  # the bit set of the removed parts
-        ("cost", np.float64),  # the loss so far, with that of all required parts paid at the start
+        ("cost", np.float64),  # the loss so far; required parts' own losses count from the start
         ("bound", np.float64),  # `cost` plus a lower bound on the rest
         ("parent", np.int32),  # the index of the state before this one
         ("mode", np.int32),  # the last mode
@@ -53,14 +54,14 @@ _PASS = record_dtype(
     [
         # Bit sets of parts.
         ("required", np.int64),  # every order within the cutoff removes them
-        ("useful", np.int64),  # some optimal order removes no others
+        ("useful", np.int64),  # the search removes only these, which loses no optimum
         ("profitable", np.int64),  # targets whose removal loses nothing, apart from changeovers
         ("skippable", np.int64),  # leaving one out of an order never raises the changeover cost
-        ("possible_targets", np.int64),  # targets if removed, and marginal parts
+        ("possible_targets", np.int64),  # `LossTerms.is_target`, and the marginal parts
         # By part: the bit set of parts that an optimal order removes if it removes this part. It is
         # empty unless the part is useful only as a predecessor.
         ("implied", np.int64, MAX_PARTS),
-        # Indices of states.
+        # Indices into the array of states, which holds all layers one after another.
         ("next_parent", np.int64),  # the next state to expand
         ("layer_end", np.int64),  # the end of its layer, and the start of the children's
         ("children_end", np.int64),  # the end of the children so far
@@ -73,7 +74,7 @@ _PASS = record_dtype(
 
 
 class _Graph(NamedTuple):
-    """The kernel's read-only arrays. The last mode stands for the start of an order."""
+    """The kernel's read-only arrays. The last mode is the end marker, which starts an order."""
 
     part: Ints  # by mode
     predecessors: Ints  # by mode: the bit set of the parts that must be out first
@@ -81,7 +82,7 @@ class _Graph(NamedTuple):
     option_offset: Ints  # by clause: CSR offsets of its options
     option_members: Ints  # by option: the bit set of its parts
     arc_cost: Floats  # by old and new mode
-    representative: Ints  # by mode: the first mode whose outgoing arcs all cost the same
+    representative: Ints  # by mode: the first mode that has the same row of `arc_cost`
     inserts_free: Flags  # [a, b]: putting mode b right after a adds no cost, whatever follows
     entry_offset: Ints  # by mode: CSR offsets into `entries`
     entries: np.ndarray  # the `ENTRY` records of the changeover bound
@@ -105,6 +106,7 @@ class DynamicProgramme:
         inserts_free = [(row[:, None] + cost <= row * _ROUNDING).all(axis=1) for row in cost]
         # A mode is a shortcut if some arc costs more than the detour through that mode.
         is_shortcut = [(cost > (cost[:, [m]] + cost[m]) * _ROUNDING).any() for m in all_modes]
+        # A part is skippable if none of its modes is a shortcut. `[:-1]` drops the end marker.
         self._skippable = ~np.logical_or.reduceat(is_shortcut, modes.mode_offset[:-1])[:-1]
         self._successors = _csr_to_bit_sets(modes.successor_offset, modes.successor)
         self._with_ancestors = [
@@ -141,9 +143,11 @@ class DynamicProgramme:
         required = _to_flags(run["required"], part_count)
         entry_offset, entries = self._changeover_bound.entries_by_mode(required)
         graph = self._graph._replace(entry_offset=entry_offset, entries=entries)
+        # A layer is cut back at twice the width, which one expansion can exceed by its children.
         states = np.empty((2 * width + mode_count) * (part_count + 1), _STATE)
         slots = np.zeros(1 << (4 * (width + mode_count)).bit_length(), np.int32)
         required_losses = np.maximum(-terms.net_gain, 0)[required]
+        # The start state: nothing removed, no parent, and the end marker as its last mode.
         states[0] = 0, terms.constant + required_losses.sum(), 0.0, -1, mode_count - 1
         dropped_bound = math.inf
         while _expand_states(graph, terms, pass_array, states, slots, 2 * width):
@@ -153,6 +157,8 @@ class DynamicProgramme:
                 run["drop_threshold"] = children["bound"][ranked[width]]
                 dropped_bound = min(dropped_bound, run["drop_threshold"])
                 children[:width] = children[ranked[:width]]
+                # The kept children have moved, so the hash table is cleared. They are not entered
+                # again: a duplicate of one costs width, but cannot make the result wrong.
                 run["children_end"], slots[:] = run["layer_end"] + width, 0
             yield None
         backwards, index = [], run["best_state"]
@@ -165,7 +171,8 @@ class DynamicProgramme:
     def _new_pass(self, terms: LossTerms, cutoff: float) -> np.ndarray:
         """An array of one `_PASS` record, in which only the start state is to be expanded."""
         gains = np.maximum(terms.net_gain, 0)
-        # Leaving a part in loses its gain and that of all its successors.
+        # Leaving a part in loses its gain and that of every part of which it is an ancestor. If
+        # that exceeds the cutoff, the part is required, and so are its own ancestors.
         required = terms.required | (terms.constant + gains + self._before @ gains > cutoff)
         required |= self._before[:, required].any(axis=1)
         possible_targets = terms.is_target.copy()
@@ -176,7 +183,9 @@ class DynamicProgramme:
         useful, previous = _to_bit_set(useful_alone), 0
         while useful != previous:
             previous, useful = useful, useful | _to_bit_set(self._successors & useful > 0)
-        # Such a part is removed only for some successor, so it implies what all of those imply.
+        # A part that is useful only as a predecessor is removed only if one of its useful
+        # successors is. So it implies the parts that are certain whichever successor that is: the
+        # intersection, over the successors, of each with its ancestors and its implied parts.
         implied = [0] * MAX_PARTS
         for part in np.flatnonzero(~useful_alone & (self._successors & useful > 0))[::-1]:
             successors = np.flatnonzero(_to_flags(self._successors[part] & useful, len(gains)))
@@ -188,6 +197,7 @@ class DynamicProgramme:
             _to_bit_set(self._skippable),
             _to_bit_set(possible_targets),
         )
+        # The values are in the order of the fields of `_PASS`.
         return np.array([(*bit_sets, implied, 0, 1, 1, -1, cutoff, math.inf)], _PASS)
 
 
@@ -229,7 +239,7 @@ def _expand_states(
             run.layer_end, run.drop_threshold = run.children_end, np.inf
         parent, state = run.next_parent, states[run.next_parent]
         run.next_parent += 1
-        if state.bound > run.cutoff:
+        if state.bound > run.cutoff:  # The cutoff may have fallen since the state was made.
             continue
 
         # The order may end here if it holds all that is required, or implied by its other parts.
@@ -243,6 +253,7 @@ def _expand_states(
                 run.best_state, run.cutoff = parent, loss
 
         # Dominance: if a part that is worth removing can follow at no cost, it is the only child.
+        # It must be skippable, so that taking it from a later position costs nothing either.
         remaining, first, end = run.useful & ~state.removed, 0, mode_count
         worth_removing = remaining & run.skippable & (required | run.profitable)
         for mode in range(mode_count):
@@ -256,9 +267,10 @@ def _expand_states(
             if remaining >> part & 1 and _is_feasible(graph, mode, state.removed):
                 removed = state.removed | 1 << part
                 cost = state.cost + graph.arc_cost[state.mode, mode]
+                # The start state has already paid for the required parts.
                 cost += 0.0 if run.required >> part & 1 else max(0.0, -terms.net_gain[part])
                 slot = _find_slot(graph, states, slots, run.layer_end, removed, mode)
-                if slots[slot] >= run.layer_end:
+                if slots[slot] >= run.layer_end:  # An equivalent child exists: keep the cheaper.
                     child = states[slots[slot]]
                     if cost < child.cost:
                         child.bound += cost - child.cost
@@ -296,7 +308,9 @@ def _find_slot(
 ) -> int:
     """The slot that holds an equivalent state, or else the empty slot for it, by linear probing.
 
-    A slot counts as empty if its state lies before `layer_start`.
+    States are equivalent if they have the same set, and last modes with the same representative. A
+    slot holds the index of a state, and counts as empty if that is below `layer_start`. So the
+    table need not be cleared between layers.
     """
     hashed = mix_bits(mix_bits(np.uint64(removed)) + np.uint64(graph.representative[mode]))
     slot = np.int64(hashed >> np.uint64(1)) & (len(slots) - 1)
@@ -327,6 +341,7 @@ def _stopping_loss(terms: LossTerms, run: np.record, removed: int) -> float:
     total = forgone + storage_per_part * bit_count(removed & ~run.possible_targets)
     for index in range(len(terms.marginal)):
         if removed >> np.int64(terms.marginal[index]) & 1:
+            # A marginal part is stored as scrap or made a target, whichever loses less.
             total += min(storage_per_part, terms.shortfall[index])
     return float(total)
 
@@ -337,7 +352,9 @@ def _remaining_bound(
 ) -> float:
     """A lower bound on the loss still to come after a state, from changeovers and storage.
 
-    Each entry of the changeover bound is either paid for, or the gains of its parts are forgone.
+    An entry is a changeover into a group of modes (see `changeover_bound`). Either it is paid for
+    or, if none of its parts is required, their gains are forgone. `singles` sums the entries of
+    setups and of directions, and `pairs` those of their pairs. Each sum is a bound of its own.
     """
     singles = pairs = 0.0
     for index in range(graph.entry_offset[mode], graph.entry_offset[mode + 1]):
@@ -350,6 +367,7 @@ def _remaining_bound(
                 cost = min(cost, share * _sum_gains(terms, remaining, cost / share))
             singles += 0.0 if is_pair else cost
             pairs += cost if is_pair else 0.0
+    # The share of non-targets is lowest if every possible target is removed as well.
     non_targets = bit_count((removed | required) & ~run.possible_targets)
     max_removed = max(1, non_targets + bit_count(run.possible_targets))
     storage = terms.storage_penalty * non_targets / max_removed

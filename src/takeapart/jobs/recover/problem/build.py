@@ -41,7 +41,8 @@ class RecoverData(NamedTuple):
     """The changeover costs between modes, as read-only arrays for the kernels.
 
     A setup is a tool, with the part's coordinates if walking costs money. Modes with the same setup
-    and direction form a family, and have the same changeover costs.
+    and direction have the same changeover costs, and form a family. A mode that lacks a tool or a
+    direction may have a family to itself (see `_build_data`).
     """
 
     setup: Ints  # by mode
@@ -54,8 +55,9 @@ class RecoverData(NamedTuple):
 class LossTerms(NamedTuple):
     """The loss of an order apart from its changeovers, under one rule for choosing the targets.
 
-    A marginal part is worth less than its scrap. It is a target only if that saves more of the
-    storage penalty than it loses.
+    The storage penalty is charged in proportion to the share of removed parts that are not targets.
+    A marginal part earns less as a target than as scrap, by less than the whole penalty. It is a
+    target only if that saves more of the penalty than it loses.
     """
 
     net_gain: Floats  # by part: what removing it earns, less its labour; 0 if it is required
@@ -136,11 +138,12 @@ class Problem:
             return solution.targets
         removed = np.zeros(self.precedence.size, bool)
         removed[self.modes.part[solution.order]] = True
+        # Each removed part that becomes a target saves an equal share of the storage penalty.
         pays = self.gain + self.storage_penalty / max(1, len(solution.order)) > 0
         return np.asarray(removed & (self.mandatory | (self.saleable & pays)))
 
     def value_and_cost(self, solution: Solution) -> tuple[float, float]:
-        """The two terms of the profit in Eq. 13."""
+        """The value and the cost of a solution. Their difference is the profit of Eq. 13."""
         targets, order = self.targets(solution), solution.order
         labour = self.labour[self.modes.part[order]].sum()
         cost = self.disposal + labour + self._changeover_cost(order)
@@ -171,6 +174,7 @@ class Problem:
 
     def _terms(self, is_target: Flags, required: Flags, marginal: Ints) -> LossTerms:
         earnings = np.where(is_target, self.gain, 0.0) - self.labour
+        # What these terms allow each part to earn. Its gap to the ideal goes into `constant`.
         max_earnings = np.where(required, earnings, np.maximum(earnings, 0))
         return LossTerms(
             net_gain=np.where(required, 0.0, earnings),
@@ -227,6 +231,7 @@ def _build_data(
             return part.tool, part.x, part.y, part.z
         return (part.tool,) if change_cost else ()
 
+    # One part stands for each setup. The end marker gets a setup of its own, numbered last.
     sample_parts = {setup_key(part): part for part in precedence.parts}
     setup_numbers = {key: number for number, key in enumerate(sample_parts)}
     part_setup = np.array(
@@ -236,6 +241,8 @@ def _build_data(
     setup_cost = changeover_seconds(product, list(sample_parts.values()))
     setup_cost *= labour_rate
     tool_names, setup_tool = tool_classes(list(sample_parts.values()))
+    # A change between two different tools costs `change_cost`. The index `len(tool_names)` means no
+    # tool, and changing to or from that is free.
     for tool in range(len(tool_names)):
         has_other_tool = (setup_tool != tool) & (setup_tool < len(tool_names))
         change_costs = np.where(has_other_tool, change_cost, 0.0)
@@ -244,8 +251,9 @@ def _build_data(
     turn_cost = turn_costs(labour_rate * product.settings.turn_time)
     turn_cost += np.where(turn_costs(1.0) > 0, change_cost, 0.0)
     setup, direction = part_setup[precedence.modes.part], precedence.modes.direction
-    # A mode with no tool or no direction saves a change if it stands between two that differ.
-    # Moves keep a family together, so each such mode gets a family to itself.
+    # Changes to and from "no tool" or "no direction" are free, so such a mode saves a change if it
+    # stands between two modes that differ. It pays to spread these modes out, but the annealing
+    # moves keep a family together. So each gets a family to itself, by a unique negative label.
     has_no_tool = (setup_tool[setup] == len(tool_names)) & (len(tool_names) > 1)
     is_alone = has_no_tool | ((direction == NO_DIRECTION) & (direction != NO_DIRECTION).any())
     labels = np.where(is_alone, -1 - np.arange(len(setup)), setup * len(turn_cost) + direction)
@@ -282,6 +290,7 @@ def order_loss(data: RecoverData, terms: LossTerms, order: Order) -> float:
     total = terms.constant + window_cost(data, order, 0, size)
     for part in range(len(terms.net_gain)):
         is_removed = order.position[part] != ABSENT
+        # A part adds to the loss if it is removed at a net loss, or left in despite a net gain.
         total += max(0.0, -terms.net_gain[part] if is_removed else terms.net_gain[part])
         non_targets -= 1 if is_removed and terms.is_target[part] else 0
     storage_per_part = terms.storage_penalty / max(1, size)

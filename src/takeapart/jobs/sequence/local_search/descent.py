@@ -1,9 +1,11 @@
 """The descent of the iterated local search: SOP-3-exchange until no exchange improves the order.
 
+SOP is the sequential ordering problem: an asymmetric travelling salesman problem with precedence.
 An exchange swaps two adjacent segments of the order without reversing either. It removes three
-arcs, where an arc is a pair of consecutive modes, and adds three. The first two new arcs are taken
-from the lists of nearest neighbours, and only while the gain so far is positive. Only pending
-parts, whose outgoing arc has changed, are examined (the technique of don't-look bits).
+arcs, where an arc is a pair of consecutive modes, and adds three. Its gain is the cost that it
+saves. The first two new arcs are taken from the lists of nearest neighbours, and only while the
+gain so far is positive. Only pending parts, whose outgoing arc has changed, are examined (the
+technique of don't-look bits).
 """
 
 from typing import NamedTuple
@@ -85,12 +87,14 @@ def _exchange_after(
     """Apply an improving exchange that removes the arc leaving `part`. Returns its gain, or 0.
 
     The order is cut before the positions p, q and r, where p follows `part`. The new arcs lead from
-    p - 1 to q, from q - 1 to r, and from r - 1 to p.
+    p - 1 to q, from q - 1 to r, and from r - 1 to p. The first q that allows an improvement is
+    taken, with its best r. If `part` is the end marker, p is 0.
     """
     scalars, mode = descent.scalars[0], order.mode
     # The `int` is for NUMBA_DISABLE_JIT=1: NumPy would add the comparisons below as a logical or.
     p = 0 if part == len(modes.required) else int(order.position[part]) + 1
     removed_cost = arc_cost(reduced, modes, mode[p - 1], mode[p])
+    # The best exchange's cuts, in ascending order. `end` stays 0 until one is found.
     best_gain, start, middle, end = scalars.min_gain, 0, 0, 0
     for k in range(reduced.nearest.shape[1]):
         if end or reduced.nearest_cost[part, k] >= removed_cost:
@@ -109,7 +113,8 @@ def _exchange_after(
             if reduced.nearest_cost[second_part, m] >= gain:
                 break
             r = position_of(order, reduced.nearest[second_part, m])
-            # The cuts must come in the cyclic order p, q, r.
+            # The cuts must come in the cyclic order p, q, r, or the new arcs would form separate
+            # cycles. In that order, exactly two of these comparisons hold.
             if r == ABSENT or (p < q) + (q < r) + (r < p) != 2:
                 continue
             total_gain = (
@@ -121,6 +126,7 @@ def _exchange_after(
             if total_gain > best_gain:
                 low, high = min(p, q, r), max(p, q, r)
                 scalars.work += 5
+                # The sum less the lowest and the highest cut is the middle one.
                 if can_exchange(modes, order, low, p + q + r - low - high, high):
                     best_gain, start, middle, end = total_gain, low, p + q + r - low - high, high
     if not end:

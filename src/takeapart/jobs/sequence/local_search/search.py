@@ -93,6 +93,7 @@ def iterated_local_search(
             scalars["is_restart"] = True
         for phase in phases:
             scalars["target_rate"] = initial_rate * (_FINAL_RATE / initial_rate) ** phase
+            # Subtracting the assignment bound turns the cutoff into a reduced cost.
             scalars["best_value"] = portfolio.cutoff - reduced.assignment_bound
             scalars["best_size"] = 0
             state.descent.scalars[0]["min_gain"] = 1e-11 * portfolio.best[0]
@@ -118,6 +119,7 @@ def _search_slice(reduced: ReducedCosts, modes: Modes, state: _LocalSearch, work
             scalars.best_size = state.order.size[0]
             for position in range(scalars.best_size):
                 state.best[position] = state.order.mode[position]
+        # With no part pending, the descent has reached a local optimum.
         if not descent_scalars.pending_count:
             if _run_acceptance_test(state):
                 _accept(modes, state)
@@ -129,10 +131,11 @@ def _search_slice(reduced: ReducedCosts, modes: Modes, state: _LocalSearch, work
 def _reduced_cost(reduced: ReducedCosts, modes: Modes, order: Order) -> float:
     """The reduced cost of a whole order, computed from scratch."""
     value = 0.0
-    for position in range(-1, order.size[0]):
+    for position in range(-1, order.size[0]):  # Position -1 holds the end marker.
         value += arc_cost(reduced, modes, order.mode[position], order.mode[position + 1])
     for part in range(len(modes.required)):
         if order.position[part] == ABSENT:
+            # The diagonal holds the reduced cost of leaving an optional part in.
             value += reduced.cost[part, part]
     return value
 
@@ -142,13 +145,14 @@ def _restart(reduced: ReducedCosts, modes: Modes, state: _LocalSearch) -> None:
     """Begin a descent from a newly loaded order, with every part pending."""
     scalars, descent = state.scalars[0], state.descent
     scalars.value = _reduced_cost(reduced, modes, state.order)
-    scalars.accepted_value = np.inf
+    scalars.accepted_value = np.inf  # The first descent is then always accepted.
     scalars.is_restart = False
     descent.scalars[0].pending_count = 0
     for part in range(len(descent.is_pending)):
         descent.is_pending[part] = False
     for position in range(-1, state.order.size[0]):
         mark_pending(descent, modes.part[state.order.mode[position]])
+    # Count every position as changed, so that `_accept` copies the whole order.
     record_change(descent, 0, len(modes.required))
 
 
@@ -156,6 +160,7 @@ def _restart(reduced: ReducedCosts, modes: Modes, state: _LocalSearch) -> None:
 def _perturb(reduced: ReducedCosts, modes: Modes, state: _LocalSearch) -> None:
     """Change the order at random, update its cost, and mark the parts with a new outgoing arc."""
     scalars, descent_scalars, order = state.scalars[0], state.descent.scalars[0], state.order
+    # The changed range starts empty, and `record_change` widens it.
     descent_scalars.low, descent_scalars.high = order.size[0], 0
     is_reselection = uniform(state.rng) < scalars.reselect_share
     if is_reselection:
@@ -169,6 +174,8 @@ def _perturb(reduced: ReducedCosts, modes: Modes, state: _LocalSearch) -> None:
         record_change(state.descent, 0, max(scalars.accepted_size, order.size[0]))
     else:
         relocate_segments(reduced, modes, order, state.descent, state.rng)
+    # A reselection is evaluated from scratch. After a relocation, the loop below adds the
+    # difference for each arc that has changed.
     scalars.value = (
         _reduced_cost(reduced, modes, order) if is_reselection else scalars.accepted_value
     )
@@ -189,9 +196,10 @@ def _run_acceptance_test(state: _LocalSearch) -> bool:
     increase = scalars.value - scalars.accepted_value
     if increase <= state.descent.scalars[0].min_gain:
         return True
-    if scalars.temperature == 0:
+    if scalars.temperature == 0:  # The first worse result sets the scale.
         scalars.temperature = 0.1 * increase
     is_accepted = bool(increase < -scalars.temperature * math.log(uniform(state.rng)))
+    # An acceptance cools and a rejection heats. The two balance at the target rate.
     scalars.temperature *= 1 + _TEMPERATURE_STEP * (scalars.target_rate - is_accepted)
     return is_accepted
 
@@ -211,6 +219,7 @@ def _accept(modes: Modes, state: _LocalSearch) -> None:
 def _undo(modes: Modes, state: _LocalSearch) -> None:
     """Restore the changed range of the current order from the accepted order."""
     scalars, descent_scalars, order = state.scalars[0], state.descent.scalars[0], state.order
+    # Parts that a reselection added must become absent again. The next loop restores the others.
     if scalars.reselect_share:
         for position in range(descent_scalars.low, descent_scalars.high):
             order.position[modes.part[order.mode[position]]] = ABSENT
