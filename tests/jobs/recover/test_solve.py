@@ -76,7 +76,7 @@ def test_every_depth_is_at_its_optimum(seed):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_annealing_alone_reaches_the_optimum_and_the_min_cut_bound_is_valid(seed, monkeypatch):
-    monkeypatch.setattr(dp, "MAX_PARTS", 0)
+    monkeypatch.setattr(dp, "MAX_EXACT_PARTS", 0)
     product = random_damaged_product(seed, 8)
     result = recover(product, iterations=6, threads=1)
     assert result.value == pytest.approx(most_profit(product))

@@ -119,10 +119,10 @@ def _anneal_slice(data: CrewData, modes: Modes, state: _Annealer, work: int) -> 
         size = working.order.size[0]
         # Sorting needs the start times, and may let parts start earlier, so evaluate both before
         # and after it.
-        for is_sorted in range(2):
+        for round_number in range(2):
             evaluation.reset_resources(modes, working.resources)
             makespan = evaluation.evaluate_range(data, modes, working, 0, size)
-            if not is_sorted:
+            if round_number == 0:
                 _sort_by_start(modes, working)
         _update_best(state, makespan)
         first, stop, end, moves = 0, size, size, _WHOLE_ORDER_MOVES
@@ -172,12 +172,14 @@ def _anneal_window(
         )
         work += end - low
         # The energy after the move.
-        trial = makespan + _TIE_BREAK_WEIGHT * (mean_finish + mean_busy)
+        trial_energy = makespan + _TIE_BREAK_WEIGHT * (mean_finish + mean_busy)
         if is_whole_order:  # A smaller window only estimates the makespan.
             _update_best(state, makespan)
         # The Metropolis rule. The logarithm is negative, so a worse energy may pass.
-        if trial <= energy or trial < energy - scalars.temperature * math.log(uniform(rng)):
-            energy = trial
+        if trial_energy <= energy or trial_energy < energy - scalars.temperature * math.log(
+            uniform(rng)
+        ):
+            energy = trial_energy
             _accept(modes, state, low, max(high, end))
         else:
             _undo(modes, state, low, high, end)

@@ -5,7 +5,7 @@ two stations, and reselect which parts are removed. In a visit, a task changes i
 its stop, so that a senior walks to it. A move may make the trial invalid, which evaluation then
 detects.
 
-Two sides are opposite exactly when they sum to 1. The probabilities in the moves are empirical.
+The probabilities in the moves are empirical.
 """
 
 import numpy as np

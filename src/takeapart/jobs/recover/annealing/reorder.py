@@ -109,13 +109,17 @@ def _draw_segments(
         end = middle + log_uniform_int(rng, size - middle + 1) - 1
         while grouped and end < size and _continues_run(data, order, end):
             end += 1
-        before, head, tail = mode_at(order, start - 1), order.mode[start], order.mode[end - 1]
-        delta = -arc_cost(data, before, head) - arc_cost(data, tail, order.mode[end])
+        before, first_mode, last_mode = (
+            mode_at(order, start - 1),
+            order.mode[start],
+            order.mode[end - 1],
+        )
+        delta = -arc_cost(data, before, first_mode) - arc_cost(data, last_mode, order.mode[end])
         if variant == _REVERSE:
-            delta += arc_cost(data, before, tail) + arc_cost(data, head, order.mode[end])
+            delta += arc_cost(data, before, last_mode) + arc_cost(data, first_mode, order.mode[end])
         else:
             left, right = order.mode[middle - 1], order.mode[middle]  # where the segments meet
-            delta += arc_cost(data, before, right) + arc_cost(data, tail, head)
+            delta += arc_cost(data, before, right) + arc_cost(data, last_mode, first_mode)
             delta += arc_cost(data, left, order.mode[end]) - arc_cost(data, left, right)
         if delta < best_delta:
             best, best_delta = (start, middle, end), delta

@@ -51,7 +51,8 @@ class DepthTable:
         self._costs: dict[int, float] = {}  # by depth, where `offer_order` has computed the cost
         self._proved: set[int] = set()  # the stages whose orders are optimal
         self._annealer = Annealer(problem, new_rng(seed, _STREAM))
-        self.programme = dp.DynamicProgramme(problem) if 0 < len(parts) <= dp.MAX_PARTS else None
+        is_small = 0 < len(parts) <= dp.MAX_EXACT_PARTS
+        self.programme = dp.DynamicProgramme(problem) if is_small else None
 
     @property
     def stage_count(self) -> int:

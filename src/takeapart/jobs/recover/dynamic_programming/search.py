@@ -35,7 +35,7 @@ from takeapart.search.kernels.compiling import (
 )
 from takeapart.search.kernels.rng import mix_bits
 
-MAX_PARTS = 63  # A set of parts has to fit in a signed 64-bit integer.
+MAX_EXACT_PARTS = 63  # A set of parts has to fit in a signed 64-bit integer.
 MAX_WIDTH = 1 << 16  # states in a layer, in the widest pass
 _STATES_PER_SLICE = 3000  # states that one call of the kernel expands
 _ROUNDING = 1 + 1e-13  # Costs whose ratio is within this factor count as equal.
@@ -60,7 +60,7 @@ _PASS = record_dtype(
         ("possible_targets", np.int64),  # `LossTerms.is_target`, and the marginal parts
         # By part: the bit set of parts that an optimal order removes if it removes this part. It is
         # empty unless the part is useful only as a predecessor.
-        ("implied", np.int64, MAX_PARTS),
+        ("implied", np.int64, MAX_EXACT_PARTS),
         # Indices into the array of states, which holds all layers one after another.
         ("next_parent", np.int64),  # the next state to expand
         ("layer_end", np.int64),  # the end of its layer, and the start of the children's
@@ -130,8 +130,8 @@ class DynamicProgramme:
 
     def fixed_parts(self, terms: LossTerms) -> int | None:
         """The bit set of the parts to remove if `terms` leave only their order open, else None."""
-        [run] = self._new_pass(terms, math.inf)
-        return int(run["required"]) if run["required"] == run["useful"] else None
+        [this_pass] = self._new_pass(terms, math.inf)
+        return int(this_pass["required"]) if this_pass["required"] == this_pass["useful"] else None
 
     def search(self, terms: LossTerms, cutoff: float, width: int) -> Iterator[PassResult | None]:
         """Look for the best order with a loss of at most `cutoff`, in one pass of some `width`.
@@ -139,8 +139,12 @@ class DynamicProgramme:
         Yields None after each slice of work, and the result at the end.
         """
         pass_array = self._new_pass(terms, cutoff)
-        run, mode_count, part_count = pass_array[0], len(self._graph.part), len(terms.net_gain)
-        required = _to_flags(run["required"], part_count)
+        this_pass, mode_count, part_count = (
+            pass_array[0],
+            len(self._graph.part),
+            len(terms.net_gain),
+        )
+        required = _to_flags(this_pass["required"], part_count)
         entry_offset, entries = self._changeover_bound.entries_by_mode(required)
         graph = self._graph._replace(entry_offset=entry_offset, entries=entries)
         # A layer is cut back at twice the width, which one expansion can exceed by its children.
@@ -151,22 +155,22 @@ class DynamicProgramme:
         states[0] = 0, terms.constant + required_losses.sum(), 0.0, -1, mode_count - 1
         dropped_bound = math.inf
         while _expand_states(graph, terms, pass_array, states, slots, 2 * width):
-            children = states[run["layer_end"] : run["children_end"]]
+            children = states[this_pass["layer_end"] : this_pass["children_end"]]
             if len(children) >= 2 * width:
                 ranked = np.argpartition(children["bound"], width)
-                run["drop_threshold"] = children["bound"][ranked[width]]
-                dropped_bound = min(dropped_bound, run["drop_threshold"])
+                this_pass["drop_threshold"] = children["bound"][ranked[width]]
+                dropped_bound = min(dropped_bound, this_pass["drop_threshold"])
                 children[:width] = children[ranked[:width]]
                 # The kept children have moved, so the hash table is cleared. They are not entered
                 # again: a duplicate of one costs width, but cannot make the result wrong.
-                run["children_end"], slots[:] = run["layer_end"] + width, 0
+                this_pass["children_end"], slots[:] = this_pass["layer_end"] + width, 0
             yield None
-        backwards, index = [], run["best_state"]
+        backwards, index = [], this_pass["best_state"]
         while index > 0:
             backwards.append(states["mode"][index])
             index = states["parent"][index]
-        order = np.array(backwards[::-1], np.uint32) if run["best_state"] >= 0 else None
-        yield PassResult(order, float(run["cutoff"]), float(dropped_bound))
+        order = np.array(backwards[::-1], np.uint32) if this_pass["best_state"] >= 0 else None
+        yield PassResult(order, float(this_pass["cutoff"]), float(dropped_bound))
 
     def _new_pass(self, terms: LossTerms, cutoff: float) -> np.ndarray:
         """An array of one `_PASS` record, in which only the start state is to be expanded."""
@@ -186,7 +190,7 @@ class DynamicProgramme:
         # A part that is useful only as a predecessor is removed only if one of its useful
         # successors is. So it implies the parts that are certain whichever successor that is: the
         # intersection, over the successors, of each with its ancestors and its implied parts.
-        implied = [0] * MAX_PARTS
+        implied = [0] * MAX_EXACT_PARTS
         for part in np.flatnonzero(~useful_alone & (self._successors & useful > 0))[::-1]:
             successors = np.flatnonzero(_to_flags(self._successors[part] & useful, len(gains)))
             implied[part] = reduce(and_, (self._with_ancestors[p] | implied[p] for p in successors))
@@ -229,33 +233,33 @@ def _expand_states(
 
     `slots` is a hash table of that layer's states. Returns False once the pass is over.
     """
-    run, mode_count = pass_array[0], len(graph.part) - 1
+    this_pass, mode_count = pass_array[0], len(graph.part) - 1
     for _ in range(_STATES_PER_SLICE):
-        if run.children_end - run.layer_end >= max_children:
+        if this_pass.children_end - this_pass.layer_end >= max_children:
             break
-        if run.next_parent == run.layer_end:
-            if run.children_end == run.layer_end:
+        if this_pass.next_parent == this_pass.layer_end:
+            if this_pass.children_end == this_pass.layer_end:
                 return False
-            run.layer_end, run.drop_threshold = run.children_end, np.inf
-        parent, state = run.next_parent, states[run.next_parent]
-        run.next_parent += 1
-        if state.bound > run.cutoff:  # The cutoff may have fallen since the state was made.
+            this_pass.layer_end, this_pass.drop_threshold = this_pass.children_end, np.inf
+        parent, state = this_pass.next_parent, states[this_pass.next_parent]
+        this_pass.next_parent += 1
+        if state.bound > this_pass.cutoff:  # The cutoff may have fallen since the state was made.
             continue
 
         # The order may end here if it holds all that is required, or implied by its other parts.
-        required, optional = run.required, state.removed & ~run.required
+        required, optional = this_pass.required, state.removed & ~this_pass.required
         while optional:
-            required |= run.implied[lowest_bit(np.uint64(optional))]
+            required |= this_pass.implied[lowest_bit(np.uint64(optional))]
             optional &= optional - 1
         if not required & ~state.removed:
-            loss = state.cost + _stopping_loss(terms, run, state.removed)
-            if loss <= run.cutoff and (run.best_state < 0 or loss < run.cutoff):
-                run.best_state, run.cutoff = parent, loss
+            loss = state.cost + _stopping_loss(terms, this_pass, state.removed)
+            if loss <= this_pass.cutoff and (this_pass.best_state < 0 or loss < this_pass.cutoff):
+                this_pass.best_state, this_pass.cutoff = parent, loss
 
         # Dominance: if a part that is worth removing can follow at no cost, it is the only child.
         # It must be skippable, so that taking it from a later position costs nothing either.
-        remaining, first, end = run.useful & ~state.removed, 0, mode_count
-        worth_removing = remaining & run.skippable & (required | run.profitable)
+        remaining, first, end = this_pass.useful & ~state.removed, 0, mode_count
+        worth_removing = remaining & this_pass.skippable & (required | this_pass.profitable)
         for mode in range(mode_count):
             if graph.inserts_free[state.mode, mode] and worth_removing >> graph.part[mode] & 1:
                 if _is_feasible(graph, mode, state.removed):
@@ -268,21 +272,25 @@ def _expand_states(
                 removed = state.removed | 1 << part
                 cost = state.cost + graph.arc_cost[state.mode, mode]
                 # The start state has already paid for the required parts.
-                cost += 0.0 if run.required >> part & 1 else max(0.0, -terms.net_gain[part])
-                slot = _find_slot(graph, states, slots, run.layer_end, removed, mode)
-                if slots[slot] >= run.layer_end:  # An equivalent child exists: keep the cheaper.
+                cost += 0.0 if this_pass.required >> part & 1 else max(0.0, -terms.net_gain[part])
+                slot = _find_slot(graph, states, slots, this_pass.layer_end, removed, mode)
+                if (
+                    slots[slot] >= this_pass.layer_end
+                ):  # An equivalent child exists: keep the cheaper.
                     child = states[slots[slot]]
                     if cost < child.cost:
                         child.bound += cost - child.cost
                         child.cost, child.parent, child.mode = cost, parent, mode
                     continue
-                child_required = required | run.implied[part]
-                bound = cost + _remaining_bound(graph, terms, run, removed, child_required, mode)
-                if bound <= run.cutoff and bound < run.drop_threshold:
-                    child, slots[slot] = states[run.children_end], run.children_end
+                child_required = required | this_pass.implied[part]
+                bound = cost + _remaining_bound(
+                    graph, terms, this_pass, removed, child_required, mode
+                )
+                if bound <= this_pass.cutoff and bound < this_pass.drop_threshold:
+                    child, slots[slot] = states[this_pass.children_end], this_pass.children_end
                     child.removed, child.cost, child.bound = removed, cost, bound
                     child.parent, child.mode = parent, mode
-                    run.children_end += 1
+                    this_pass.children_end += 1
     return True
 
 
@@ -334,11 +342,11 @@ def _sum_gains(terms: LossTerms, parts: int, enough: float) -> float:
 
 
 @inlined
-def _stopping_loss(terms: LossTerms, run: np.record, removed: int) -> float:
+def _stopping_loss(terms: LossTerms, this_pass: np.record, removed: int) -> float:
     """The loss that ending the order here adds: the gains forgone, and the cost of storage."""
     storage_per_part = terms.storage_penalty / max(1, bit_count(removed))
-    forgone = _sum_gains(terms, run.useful & ~removed, np.inf)
-    total = forgone + storage_per_part * bit_count(removed & ~run.possible_targets)
+    forgone = _sum_gains(terms, this_pass.useful & ~removed, np.inf)
+    total = forgone + storage_per_part * bit_count(removed & ~this_pass.possible_targets)
     for index in range(len(terms.marginal)):
         if removed >> np.int64(terms.marginal[index]) & 1:
             # A marginal part is stored as scrap or made a target, whichever loses less.
@@ -348,7 +356,7 @@ def _stopping_loss(terms: LossTerms, run: np.record, removed: int) -> float:
 
 @inlined
 def _remaining_bound(
-    graph: _Graph, terms: LossTerms, run: np.record, removed: int, required: int, mode: int
+    graph: _Graph, terms: LossTerms, this_pass: np.record, removed: int, required: int, mode: int
 ) -> float:
     """A lower bound on the loss still to come after a state, from changeovers and storage.
 
@@ -368,7 +376,7 @@ def _remaining_bound(
             singles += 0.0 if is_pair else cost
             pairs += cost if is_pair else 0.0
     # The share of non-targets is lowest if every possible target is removed as well.
-    non_targets = bit_count((removed | required) & ~run.possible_targets)
-    max_removed = max(1, non_targets + bit_count(run.possible_targets))
+    non_targets = bit_count((removed | required) & ~this_pass.possible_targets)
+    max_removed = max(1, non_targets + bit_count(this_pass.possible_targets))
     storage = terms.storage_penalty * non_targets / max_removed
     return float(max(singles, pairs) + storage)
