@@ -176,9 +176,8 @@ def _anneal_window(
         if is_whole_order:  # A smaller window only estimates the makespan.
             _update_best(state, makespan)
         # The Metropolis rule. The logarithm is negative, so a worse energy may pass.
-        if trial_energy <= energy or trial_energy < energy - scalars.temperature * math.log(
-            uniform(rng)
-        ):
+        temperature = scalars.temperature
+        if trial_energy <= energy or trial_energy < energy - temperature * math.log(uniform(rng)):
             energy = trial_energy
             _accept(modes, state, low, max(high, end))
         else:

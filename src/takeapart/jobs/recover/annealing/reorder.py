@@ -109,11 +109,8 @@ def _draw_segments(
         end = middle + log_uniform_int(rng, size - middle + 1) - 1
         while grouped and end < size and _continues_run(data, order, end):
             end += 1
-        before, first_mode, last_mode = (
-            mode_at(order, start - 1),
-            order.mode[start],
-            order.mode[end - 1],
-        )
+        before = mode_at(order, start - 1)
+        first_mode, last_mode = order.mode[start], order.mode[end - 1]
         delta = -arc_cost(data, before, first_mode) - arc_cost(data, last_mode, order.mode[end])
         if variant == _REVERSE:
             delta += arc_cost(data, before, last_mode) + arc_cost(data, first_mode, order.mode[end])

@@ -139,11 +139,8 @@ class DynamicProgramme:
         Yields None after each slice of work, and the result at the end.
         """
         pass_array = self._new_pass(terms, cutoff)
-        this_pass, mode_count, part_count = (
-            pass_array[0],
-            len(self._graph.part),
-            len(terms.net_gain),
-        )
+        this_pass = pass_array[0]
+        mode_count, part_count = len(self._graph.part), len(terms.net_gain)
         required = _to_flags(this_pass["required"], part_count)
         entry_offset, entries = self._changeover_bound.entries_by_mode(required)
         graph = self._graph._replace(entry_offset=entry_offset, entries=entries)
@@ -274,9 +271,8 @@ def _expand_states(
                 # The start state has already paid for the required parts.
                 cost += 0.0 if this_pass.required >> part & 1 else max(0.0, -terms.net_gain[part])
                 slot = _find_slot(graph, states, slots, this_pass.layer_end, removed, mode)
-                if (
-                    slots[slot] >= this_pass.layer_end
-                ):  # An equivalent child exists: keep the cheaper.
+                # If an equivalent child exists, keep the cheaper of the two.
+                if slots[slot] >= this_pass.layer_end:
                     child = states[slots[slot]]
                     if cost < child.cost:
                         child.bound += cost - child.cost
