@@ -211,11 +211,11 @@ def cp_sat_makespan_bounds(product, seconds):
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = 4
-    solver.solve(model)
-    return (
-        solver.best_objective_bound / _TICKS_PER_SECOND,
-        solver.objective_value / _TICKS_PER_SECOND,
-    )
+    status = solver.solve(model)
+    if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
+        raise RuntimeError(f"the oracle's model is {solver.status_name(status)}")
+    upper = math.inf if status == cp_model.UNKNOWN else solver.objective_value
+    return solver.best_objective_bound / _TICKS_PER_SECOND, upper / _TICKS_PER_SECOND
 
 
 def least_shop_makespan(shop):

@@ -69,3 +69,17 @@ def tab(browser):
     yield page
     page.close()
     assert errors == []
+
+
+@pytest.fixture
+def prove():
+    """A function that offers an exact method's updates to a portfolio until that has a proof."""
+
+    def offer_until_stopped(portfolio, attempt):
+        for _ in range(200):  # A model that disagrees with the evaluation would go on for ever.
+            if portfolio.stopped:
+                return
+            portfolio.offer(attempt())
+        pytest.fail("The exact method reaches no proof.")
+
+    return offer_until_stopped

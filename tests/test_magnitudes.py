@@ -5,6 +5,7 @@ import pytest
 
 import takeapart
 from takeapart import Part, Product, Shop
+from takeapart.registry.jobs import JOBS
 
 # Powers of two, so that the scaled optimum is exact.
 SCALES = pytest.mark.parametrize("scale", [2.0**-200, 2.0**-30, 2.0**40])
@@ -40,10 +41,10 @@ def solve(job, seed, scale, extra=()):
     return getattr(takeapart, job)(subject, time_limit=2)
 
 
-JOBS = pytest.mark.parametrize("job", ["sequence", "crew", "recover", "line", "shop"])
+EVERY_JOB = pytest.mark.parametrize("job", JOBS)
 
 
-@JOBS
+@EVERY_JOB
 @SCALES
 def test_scaling_all_times_scales_the_optimum(job, scale):
     for seed in SEEDS:
@@ -52,7 +53,7 @@ def test_scaling_all_times_scales_the_optimum(job, scale):
         assert scaled.value / scale == pytest.approx(usual.value)
 
 
-@JOBS
+@EVERY_JOB
 def test_all_times_zero(job):
     result = solve(job, 0, 0)
     assert (result.status, result.value) == ("optimal", 0)

@@ -58,7 +58,7 @@ def test_a_command_has_the_flags_of_the_formats_that_support_its_job(name):
 
 def test_a_format_that_does_not_support_a_job_names_those_that_it_does(tmp_path):
     product = takeapart.Product([takeapart.Part("lid", time=1)])
-    with pytest.raises(takeapart.InputError, match="only sequence, crew, recover do"):
+    with pytest.raises(takeapart.InputError, match=r"line has no animation; only sequence, crew\b"):
         takeapart.save(product, takeapart.line(product, cycle=2), tmp_path / "plan.glb")
 
 
@@ -69,6 +69,7 @@ def test_a_new_format_needs_only_its_entry(tmp_path, monkeypatch):
         suffixes=(".txt",),
         flag="part-list",
         help="Write the ids.",
+        supports=lambda job: job.subject_type is takeapart.Product,
         write=lambda document: " ".join(s.part for s in document.result.plan.steps).encode(),
     )
     product = takeapart.Product([takeapart.Part("lid", time=1)])

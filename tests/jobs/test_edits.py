@@ -9,6 +9,7 @@ from takeapart import NoPlanError, Part, Product, Shop, Tool
 from takeapart.api.edits import retime_rows
 from takeapart.model.plan_rows import plan_rows
 from takeapart.model.result import Result
+from takeapart.registry.jobs import JOBS
 
 
 @pytest.fixture
@@ -72,7 +73,7 @@ def test_an_edit_is_retimed(edit, job, change, value):
     assert (result.value, result.status, result.algorithm) == (value, "feasible", "edited")
 
 
-@pytest.mark.parametrize("job", ["sequence", "crew", "recover", "line", "shop"])
+@pytest.mark.parametrize("job", JOBS)
 def test_a_workbook_that_is_only_saved_again_keeps_its_proof(edit, job):
     assert edit(job, CELL if job == "shop" else PUMP, list).status == "optimal"
 

@@ -4,6 +4,7 @@ import pytest
 
 import takeapart
 from takeapart import Part, Product, Shop
+from takeapart.registry.jobs import JOBS
 
 AWKWARD_NAMES = ["</script><b>x", "=1+1", "螺栓 <!--", "{{ 7 * 7 }}\x1b[2J"]
 PRODUCT = Product(
@@ -34,7 +35,7 @@ def open_report(tab, tmp_path):
     assert tab.asked == [(tmp_path / "page.html").as_uri()]
 
 
-@pytest.mark.parametrize("job", ["sequence", "crew", "recover", "line", "shop"])
+@pytest.mark.parametrize("job", JOBS)
 def test_names_are_shown_as_text_and_not_as_markup(open_report, tab, job):
     open_report(job, SHOP if job == "shop" else PRODUCT)
     text = tab.inner_text("main")

@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 from fastapi.testclient import TestClient
 
+from takeapart.registry.jobs import JOBS
 from takeapart.web.schemas import Limits
 from takeapart.web.server import new_app
 
@@ -118,7 +119,7 @@ def test_a_cad_model_gives_tables_that_can_come_back(client):
     assert "is a cube" not in page.text
 
 
-@pytest.mark.parametrize("job", ["sequence", "crew", "recover", "line", "shop"])
+@pytest.mark.parametrize("job", JOBS)
 def test_a_template_needs_only_its_rows(client, job):
     book = openpyxl.load_workbook(io.BytesIO(client.get(f"/api/templates/{job}.xlsx").content))
     book.active.append(

@@ -50,10 +50,9 @@ def test_annealing_alone_reaches_the_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", range(100))
-def test_cp_sat_alone_proves_the_optimum(seed):
+def test_cp_sat_alone_proves_the_optimum(seed, prove):
     problem, portfolio, optimum = started_search(seed)
-    while not portfolio.stopped:
-        portfolio.offer(improve_or_prove(problem, portfolio, 100))
+    prove(portfolio, lambda: improve_or_prove(problem, portfolio, 100))
     assert check(problem.product, problem.plan(portfolio.best[1])) == []
     assert (portfolio.best[0], portfolio.stopped) == (pytest.approx(optimum), "proved")
 

@@ -32,18 +32,18 @@ PARTS = [
     Part("d", time=2, after="b", demand=7, hazardous=True),
 ]
 
-# The edits that add the objective `peak`, the largest load of any worker: (file, old, new). It is
-# entered first, which shifts the index of every other objective.
+# The edits (file, old, new) that add `peak` as docs/contributing.md does, but named `probe`, so
+# that a real `peak` can exist too. It is entered first, which shifts every other objective's index.
 FIRST_ENTRY = "    for objective in (\n"
 ADD_PEAK = {
     "entry": [
-        ("model/objectives.py", FIRST_ENTRY, FIRST_ENTRY + 'LineObjective("peak", unit=" s"),\n')
+        ("model/objectives.py", FIRST_ENTRY, FIRST_ENTRY + 'LineObjective("probe", unit=" s"),\n')
     ],
     "record": [
         (
             "jobs/line/objectives.py",
             "OBJECTIVES = _by_name(\n",
-            'OBJECTIVES = _by_name(Objective(name="peak", kind=Kind.REAL, depends_on_order=False, '
+            'OBJECTIVES = _by_name(Objective(name="probe", kind=Kind.REAL, depends_on_order=False, '
             "gains_from_walking=False, lower_bound=lambda problem: 0.0, cp_sat=None, "
             "penalty_scale=_ticks_per_second),\n",
         )
@@ -52,17 +52,17 @@ ADD_PEAK = {
         (
             "jobs/line/problem/evaluation.py",
             "\nSTATIONS = ",
-            '\nPEAK = MEASURES.index("peak")\nSTATIONS = ',
+            '\nPROBE = MEASURES.index("probe")\nSTATIONS = ',
         ),
         (
             "jobs/line/problem/evaluation.py",
             "    _measure_cycle_and_idle(data, evaluation, max_load)\n",
             "    _measure_cycle_and_idle(data, evaluation, max_load)\n"
-            "    evaluation.measures[PEAK] = max_load * data.tick\n",
+            "    evaluation.measures[PROBE] = max_load * data.tick\n",
         ),
     ],
     "checker": [
-        ("jobs/line/check.py", '"cycle": cycle,', '"cycle": cycle, "peak": max(loads, default=0),')
+        ("jobs/line/check.py", '"cycle": cycle,', '"cycle": cycle, "probe": max(loads, default=0),')
     ],
 }
 REVERSE_ENTRIES = [("model/objectives.py", "\n    )\n}", "\n    )[::-1]\n}")]
@@ -115,23 +115,25 @@ def test_reversing_the_entries_changes_no_bound_and_no_optimum(tmp_path):
 
 def test_four_edits_add_an_objective_and_leave_the_others_alone(tmp_path):
     edits = [edit for step in ADD_PEAK.values() for edit in step]
-    done = run_edited(tmp_path, edits, ["peak", *LINE_OBJECTIVES])
+    done = run_edited(tmp_path, edits, ["probe", *LINE_OBJECTIVES])
     assert done.returncode == 0, done.stderr
     expected = {name: outcome(name) for name in LINE_OBJECTIVES}
-    assert json.loads(done.stdout) == expected | {"peak": {"bound": 0, "cp_sat": [], "searched": 5}}
+    assert json.loads(done.stdout) == expected | {
+        "probe": {"bound": 0, "cp_sat": [], "searched": 5}
+    }
 
 
 @pytest.mark.parametrize(
     ("left_out", "message"),
     [
-        ("record", 'OBJECTIVES needs exactly one record for "peak"'),
-        ("kernel", 'the evaluation kernel does not compute "peak"'),
-        ("checker", 'the checker has no formula for "peak"'),
+        ("record", 'OBJECTIVES needs exactly one record for "probe"'),
+        ("kernel", 'the evaluation kernel does not compute "probe"'),
+        ("checker", 'the checker has no formula for "probe"'),
     ],
 )
 def test_an_objective_with_a_piece_missing_is_an_internal_error(tmp_path, left_out, message):
     edits = [edit for name, step in ADD_PEAK.items() if name != left_out for edit in step]
-    done = run_edited(tmp_path, edits, ["peak"])
+    done = run_edited(tmp_path, edits, ["probe"])
     assert f"InternalError: a bug in takeapart: {message}" in done.stderr
 
 

@@ -50,11 +50,10 @@ def test_small_lines_are_proved_at_the_optimum_or_the_whole_front(seed):
 
 
 @pytest.mark.parametrize("seed", range(90))
-def test_cp_sat_alone_finds_the_front_and_no_bound_exceeds_it(seed):
+def test_cp_sat_alone_finds_the_front_and_no_bound_exceeds_it(seed, prove):
     problem, portfolio, expected = unsolved_line(seed)
     assert (portfolio.bounds <= expected.min(axis=0) + 1e-9).all()
-    while not portfolio.stopped:
-        portfolio.offer(find_new_point(problem, portfolio, 100))
+    prove(portfolio, lambda: find_new_point(problem, portfolio, 100))
     assert np.array([point.values for point in portfolio.points]) == pytest.approx(expected)
 
 

@@ -52,7 +52,7 @@ def without_collisions(subject):
 
 
 @pytest.mark.parametrize("seed", range(90))
-def test_each_search_alone_agrees_with_brute_force(tiny_shop, seed):
+def test_each_search_alone_agrees_with_brute_force(tiny_shop, seed, prove):
     subject = tiny_shop(seed)
     optimum = least_shop_makespan(subject)
 
@@ -65,8 +65,7 @@ def test_each_search_alone_agrees_with_brute_force(tiny_shop, seed):
         update = workload_bound(problem, portfolio, 10)
         assert min(update.bound, update.cutoff) <= optimum * (1 + 1e-6)
         exact = ExactSearch(problem, portfolio)
-        while not portfolio.stopped:
-            portfolio.offer(exact.attempt(100))
+        prove(portfolio, lambda: exact.attempt(100))
         assert faults(problem, portfolio) == []
         assert (portfolio.best[0], portfolio.stopped) == (pytest.approx(optimum), "proved")
 
