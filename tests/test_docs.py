@@ -60,7 +60,8 @@ def test_every_example_table_passes_check(run, write, folder):
 
 def test_every_link_leads_to_a_page_and_heading():
     for page, text in PAGES.items():
-        for target, anchor in LINK.findall(text):
+        prose = re.sub(r"```.*?```", "", text, flags=re.DOTALL)
+        for target, anchor in LINK.findall(prose):
             titles = re.findall(r"^#+ (.*)", PAGES[target or page], re.MULTILINE)
             anchors = [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
             assert not target or not anchor or anchor in anchors, (page, target, anchor)
