@@ -58,7 +58,8 @@ def test_a_command_has_the_flags_of_the_formats_that_support_its_job(name):
 
 def test_a_format_that_does_not_support_a_job_names_those_that_it_does(tmp_path):
     product = takeapart.Product([takeapart.Part("lid", time=1)])
-    with pytest.raises(takeapart.InputError, match=r"line has no animation; only sequence, crew\b"):
+    message = "line has no animation; only sequence, crew, recover do"
+    with pytest.raises(takeapart.InputError, match=message):
         takeapart.save(product, takeapart.line(product, cycle=2), tmp_path / "plan.glb")
 
 

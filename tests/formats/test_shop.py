@@ -58,7 +58,11 @@ def test_steps_may_count_in_tens(write):
         ("travel", "from,saw,mill\nsaw,0,\nmill,1,0\n", 'row 2.*"saw" to "mill" is empty'),
         ("travel", "from,saw,mill\nsaw,3,1\nmill,1,0\n", "row 2.*must be 0"),
         ("travel", "from,to,time\nsaw,mill,1\nin,in,5\n", 'row 3.*"in" to "in" is 5'),
-        ("travel", "from,to,time\nsaw,mill,1\nsaw,in,2\nin,saw,\n", "row 4, column time"),
+        (
+            "travel",
+            "from,to,time\nsaw,mill,1\nsaw,in,2\nin,saw,\n",
+            "row 4, column time: the time is empty",
+        ),
         ("travel", "from,to,time\nsaw,mill,1\nmill,saw,2\nsaw,saw,5\n", "row 4.*must be 0"),
     ],
 )

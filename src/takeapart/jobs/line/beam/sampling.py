@@ -24,7 +24,7 @@ from takeapart.search.kernels.rng import uniform
 # A task loses this much priority, times the station's number of slots, times the share of the cycle
 # that the worker would wait for it.
 _WAIT_PENALTY = 8.0
-_DUE_BONUS = 1e6  # the priority that a task gains if it must be in this station
+_URGENT_BONUS = 1e6  # the priority that a task gains if `_is_urgent` holds for it
 
 
 class LoadSampler(NamedTuple):
@@ -132,7 +132,7 @@ def _fill_station(
                     priority += 1
                 priority -= _WAIT_PENALTY * (start - busy[leg, slot]) / target.cycle * slots
                 if _is_urgent(graph, target, load, sampler, task, pending_count):
-                    priority += _DUE_BONUS
+                    priority += _URGENT_BONUS
                 if priority > best:
                     best, chosen, chosen_leg, end = priority, task, leg, start + graph.time[task]
         if chosen < 0:

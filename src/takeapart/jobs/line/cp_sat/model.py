@@ -15,7 +15,7 @@ from ortools.sat.python import cp_model
 
 from takeapart.jobs.line.problem.build import Problem, Solution
 from takeapart.jobs.line.problem.conflicts import Rule
-from takeapart.jobs.line.problem.evaluation import NOT_REMOVED, new_assignment
+from takeapart.jobs.line.problem.evaluation import NOT_REMOVED, are_opposite, new_assignment
 
 
 class LineModel:
@@ -91,7 +91,7 @@ class LineModel:
             cp.add(self.stop[part] == self.station[part]).only_enforce_if(~on_exit_leg)
             cp.add(self.stop[part] == exit_stop).only_enforce_if(on_exit_leg)
         for (_, side, _), does in zip(self.slots, self.in_slot[part], strict=True):
-            cp.add(does <= int(side + data.side[part] != 1))
+            cp.add(does <= int(not are_opposite(side, data.side[part])))
         for k in range(modes.predecessor_offset[part], modes.predecessor_offset[part + 1]):
             self._add_precedence(int(modes.predecessor[k]), part, removed)
         for clause in range(modes.clause_offset[part], modes.clause_offset[part + 1]):

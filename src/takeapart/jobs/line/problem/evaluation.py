@@ -135,8 +135,8 @@ def new_evaluation(data: LineData) -> Evaluation:
 
 @inlined
 def are_opposite(side: int, other: int) -> bool:
-    """Whether one side is LEFT and the other RIGHT. No sum with EITHER_SIDE is as small."""
-    return side + other == LEFT + RIGHT
+    """Whether one side is LEFT and the other RIGHT."""
+    return side + other == LEFT + RIGHT  # No other pair of sides has this sum.
 
 
 @inlined

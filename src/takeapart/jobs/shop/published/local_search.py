@@ -81,7 +81,8 @@ def _change_machine(data: ShopData, population: Population, whale: Floats) -> bo
     """Give a random step another machine. Return False if no step has a choice."""
     flexible_steps = 0
     for step in range(population.steps):
-        flexible_steps += option_count(data, step) > 1
+        if option_count(data, step) > 1:
+            flexible_steps += 1
     to_skip = random_int(population.rng, flexible_steps)
     for step in range(population.steps):
         count = option_count(data, step)
