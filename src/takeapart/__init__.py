@@ -14,13 +14,16 @@ from takeapart.api import (
     sequence,
     shop,
 )
+from takeapart.model.calendars import Absence, Shift
 from takeapart.model.comparison import Comparison
 from takeapart.model.contacts import Contact
+from takeapart.model.crew import Worker, Zone
 from takeapart.model.damage import Damage
 from takeapart.model.errors import InputError, NoPlanError, TakeapartError
 from takeapart.model.part import Part, Tool
 from takeapart.model.product import Product
 from takeapart.model.result import (
+    CrewPlan,
     CrewStep,
     Depth,
     LineStep,
@@ -29,6 +32,7 @@ from takeapart.model.result import (
     Progress,
     RecoverPlan,
     Result,
+    Segment,
     SequenceStep,
     ShopPlan,
     ShopStep,
@@ -41,9 +45,11 @@ from takeapart.studies.compare import compare
 from takeapart.version import __version__ as __version__
 
 __all__ = [
+    "Absence",
     "Batch",
     "Comparison",
     "Contact",
+    "CrewPlan",
     "CrewStep",
     "Damage",
     "Depth",
@@ -57,7 +63,9 @@ __all__ = [
     "Progress",
     "RecoverPlan",
     "Result",
+    "Segment",
     "SequenceStep",
+    "Shift",
     "Shop",
     "ShopPlan",
     "ShopStep",
@@ -65,6 +73,8 @@ __all__ = [
     "Tool",
     "Trip",
     "Visit",
+    "Worker",
+    "Zone",
     "batch",
     "check",
     "compare",

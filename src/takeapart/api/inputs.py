@@ -24,8 +24,8 @@ Findings: TypeAlias = File | Iterable[Damage]
 def load(source: File) -> Any:
     """Read a product, or a shop if the input holds no product.
 
-    A fault in a column that only `recover` or `line` uses, such as a price, is logged as a warning
-    here. The job that needs the column then raises the error.
+    A fault in a column that only `crew`, `recover` or `line` uses, such as a price, is logged as a
+    warning here. The job that needs the column then raises the error.
 
     Args:
         source: The path of a workbook, a folder of CSV files, one CSV file or a benchmark file; or
@@ -37,7 +37,8 @@ def load(source: File) -> Any:
     Raises:
         InputError: The input cannot be read. The message has a line for each fault, with its place.
     """
-    subject = read_source(locate(source), reading=Reading(optional.UNUSED_BY_SEQUENCE_AND_CREW))
+    deferred = optional.UNUSED_BY_SEQUENCE_AND_CREW | optional.CREW
+    subject = read_source(locate(source), reading=Reading(deferred))
     if isinstance(subject, Product):
         optional.warn_of_unreadable(subject.unreadable)
     return subject

@@ -14,11 +14,12 @@ from takeapart.cli.console import SIGNALS, progress_bar
 from takeapart.cli.outputs import OutputFile, Outputs, output_flags
 from takeapart.formats.output import write_atomically
 from takeapart.formats.vda5050 import OrderWriter
+from takeapart.model.crew import MAX_WORKERS
 from takeapart.model.errors import InputError, printable
 from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.product import Product
 from takeapart.model.result import PlanT, Result
-from takeapart.model.settings import MAX_VEHICLES, MAX_WORKERS
+from takeapart.model.settings import MAX_VEHICLES
 from takeapart.model.shop import Shop
 from takeapart.registry.crew import CREW
 from takeapart.registry.job import AnyJob, Job

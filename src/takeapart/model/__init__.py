@@ -6,6 +6,8 @@ Read in this order:
   them with their lookups, `validation.py` checks them, and `product.py` is the public class.
 - What follows from a product: `precedence.py` (which parts can come out), `condition.py` (what
   damage changes) and `valuation.py` (what each part is worth).
+- A crew: its rows are in `crew.py` and `calendars.py`, and `crew_validation.py` checks them.
+  `site.py` resolves them into people and tasks, with `staffing.py`, `links.py` and `times.py`.
 - A shop: `shop.py`, with its layout in `floor.py` and `roads.py`.
 - Options: `settings.py`, `parameters.py` and `objectives.py`.
 - Outputs: `result.py`, `plan_rows.py` and `comparison.py`.

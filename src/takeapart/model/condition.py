@@ -150,12 +150,13 @@ def _after_without(
     A group that holds one of them is replaced by its other members. `after` cannot say "all of
     these" within a clause, so that clause becomes one clause for each of those members.
     """
+
+    def remaining(text: str) -> list[str]:
+        name = product.links[text].name
+        if freed.isdisjoint(product.members[name]):
+            return [text]
+        kind_and_lag = text.removeprefix(name)
+        return [member + kind_and_lag for member in product.members[name] if member not in freed]
+
     for clause in part.after:
-        yield from cartesian_product(
-            *(
-                [member for member in product.members[name] if member not in freed]
-                if freed.intersection(product.members[name])
-                else [name]
-                for name in clause
-            )
-        )
+        yield from cartesian_product(*map(remaining, clause))

@@ -23,11 +23,14 @@ TOOLING = frozenset({"parts.tool", "tools", "tools.size", "tools.count", "change
 RECOVERY = _columns("parts", "price scrap disposal resale premium") | {"contacts", "damage.lost"}
 LINE = _columns("parts", "side senior station fatigue") | {"together", "apart"}
 HAZARD_AND_DEMAND = _columns("parts", "hazardous demand")
+CREW = _columns(
+    "parts", "workers skills equipment zone mass earliest deadline shift split assigned"
+) | {"crew", "shifts", "absences", "zones"}
 LABELS = _columns("parts", "name note estimated carrier") | {"damage.note"}
 
 # Tables that are written for `sequence` or `crew` often use these names for something else.
 UNUSED_BY_SEQUENCE_AND_CREW = RECOVERY | LINE | HAZARD_AND_DEMAND | LABELS
-OPTIONAL = UNUSED_BY_SEQUENCE_AND_CREW | TIME | POSITIONS | DIRECTION | TOOLING | {"clashes"}
+OPTIONAL = UNUSED_BY_SEQUENCE_AND_CREW | TIME | POSITIONS | DIRECTION | TOOLING | CREW | {"clashes"}
 
 _log = logging.getLogger("takeapart")
 

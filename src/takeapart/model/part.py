@@ -1,13 +1,16 @@
 """The public classes `Part` and `Tool`: a part, and a tool that removes parts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from takeapart.model import values
+from takeapart.model.crew import MAX_WORKERS
 from takeapart.model.errors import InputError, quoted
+from takeapart.model.times import Moment, parse_moment
 
 DIRECTIONS = ("+x", "-x", "+y", "-y", "+z", "-z")
 SIDES = ("left", "right")
+SPLITS = ("no", "pause", "handover")
 MAX_STATIONS = 5000
 
 
@@ -21,6 +24,9 @@ class Part:
 
     A part is frozen, and has each argument as an attribute. Ids are kept as text, `group` and
     `direction` as tuples, and `after` as a tuple of clauses, each a tuple of alternatives.
+    `skills` and `equipment` are kept as tuples of (name, number) pairs. A moment is a `datetime`, a
+    `date`, text such as "2027-03-01 14:00", or the time from the start of the plan, in seconds or
+    as text such as "8h". Dates need the setting `start`.
 
     Args:
         id: Text or an integer that identifies the part. It must not hold ";" or "|".
@@ -28,7 +34,8 @@ class Part:
         time: The seconds that it takes to remove the part. The default, None, counts as 0 with a
             warning, but `crew` and `line` need a time for at least one part.
         after: The parts or groups that must be out first; none by default. `"1;3|4"` and
-            `["1", ["3", "4"]]` both mean part 1, and one of 3 and 4.
+            `["1", ["3", "4"]]` both mean part 1, and one of 3 and 4. For `crew`, a name may be a
+            link with a lag or a lead, such as "7FS+2h", "7SS" or "7FF-30min".
         group: The groups that it belongs to, as "a;b" or a list; none by default. A group stands
             for all its members in `after`, `targets` and `done`.
         tool: The name of the tool that removes it. With the default, None, it adds no tool change.
@@ -58,6 +65,22 @@ class Part:
         carrier: The id of the part with which it is lifted out, as the CAD import finds it. The
             default is None.
         note: Text to show in work instructions. It is empty by default.
+        workers: How many people of a crew it needs at once; 0 is a wait. The default, None, is the
+            number of roles in `skills` or of people in `assigned`, and at least 1.
+        skills: The roles in its team, as "rigger;2*fitter", a list or a mapping; none by default.
+            "B1+B2" is one person with both skills. Further people may be anyone.
+        equipment: The tools that it holds from its start to its end, as "crane;2*jack", a list or a
+            mapping; none by default.
+        zone: The name of the zone in which the work is done. The default is None.
+        mass: The mass that it removes, for the balance of the sides. The default, None, is 0.
+        earliest: The moment before which it must not start. The default is None.
+        deadline: The moment by which it must end. A date without a time includes that day. The
+            default is None.
+        shift: The name of the shift to which it is limited. The default is None.
+        split: What happens when its team's working time ends: "no" (it must fit in one piece),
+            "pause" or "handover". The default, None, follows the setting `split`.
+        assigned: The names or numbers of the people who must be in its team, as "Ann;Bob" or a
+            list; none by default.
 
     Raises:
         InputError: If the id is empty or holds ";" or "|", or a value is not valid, such as a
@@ -88,6 +111,16 @@ class Part:
     estimated: bool
     carrier: str | None
     note: str
+    workers: int | None = None
+    skills: tuple[tuple[str, int], ...] = ()
+    equipment: tuple[tuple[str, int], ...] = ()
+    zone: str | None = None
+    mass: float | None = None
+    earliest: Moment | None = None
+    deadline: Moment | None = None
+    shift: str | None = None
+    split: str | None = None
+    assigned: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -116,6 +149,16 @@ class Part:
         estimated: bool | str = False,
         carrier: str | int | None = None,
         note: str = "",
+        workers: int | None = None,
+        skills: str | Mapping[str, int] | Iterable[str | tuple[str, int]] = (),
+        equipment: str | Mapping[str, int] | Iterable[str | tuple[str, int]] = (),
+        zone: str | None = None,
+        mass: float | None = None,
+        earliest: Moment | str | None = None,
+        deadline: Moment | str | None = None,
+        shift: str | None = None,
+        split: str | None = None,
+        assigned: str | int | Iterable[str | int] = (),
     ) -> None:
         id = values.text(id).strip()
         if not id:
@@ -149,9 +192,36 @@ class Part:
             estimated=values.flag(values.text(estimated), f"estimated {owner}"),
             carrier=values.text(carrier).strip() or None,
             note=values.text(note),
+            workers=None
+            if values.is_missing(workers)
+            else values.whole(workers, f"the number of workers {owner}", 0, MAX_WORKERS),
+            skills=_parse_roles(skills, f"the skills {owner}"),
+            equipment=values.counted_names(equipment, f"the equipment {owner}"),
+            zone=values.text(zone).strip() or None,
+            mass=parse_optional_number(mass, f"the mass {owner}", minimum=0),
+            earliest=parse_moment(earliest, f"the earliest start {owner}"),
+            deadline=parse_moment(deadline, f"the deadline {owner}"),
+            shift=values.text(shift).strip() or None,
+            split=values.choice(split, f"split {owner}", SPLITS) if values.text(split) else None,
+            assigned=values.names(assigned),
         )
         for axis, value in (("x", x), ("y", y), ("z", z)):
             vars(self)[axis] = parse_optional_number(value, f"{axis} {owner}")
+        for column, needed in self._named_places.items():
+            if needed > (allowed := MAX_WORKERS if self.workers is None else self.workers):
+                raise InputError(
+                    f"part {quoted(id)} has {needed} people in {column}, but workers "
+                    + (f"is {allowed}" if self.workers is not None else f"is at most {allowed}")
+                )
+
+    @property
+    def team_size(self) -> int:
+        """The number of people that it needs: `workers`, or the default of that."""
+        return max(1, *self._named_places.values()) if self.workers is None else self.workers
+
+    @property
+    def _named_places(self) -> dict[str, int]:
+        return {"skills": sum(n for _, n in self.skills), "assigned": len(self.assigned)}
 
 
 @dataclass(frozen=True)
@@ -162,7 +232,7 @@ class Tool:
     attribute. None and NaN stand for the default.
 
     Args:
-        name: The name by which the parts' `tool` refers to it.
+        name: The name by which the parts' `tool` and `equipment` refer to it.
         size: "small" (the default) or "large". It matters only to the objective `changes` of
             `sequence`, where changing to a large tool counts double.
         count: How many of it a crew has, from 1. The default, None, means enough for everyone.
@@ -201,6 +271,14 @@ def parse_optional_number(
 def parse_directions(value: object, what: str) -> tuple[str, ...]:
     """Parse alternative directions, from a text such as `+x|-x` or from a list."""
     return tuple(values.choice(word, what, DIRECTIONS) for word in values.names(value, "|"))
+
+
+def _parse_roles(value: object, what: str) -> tuple[tuple[str, int], ...]:
+    """Parse roles with their places. The skills of a role are sorted, so `b+a` is `a+b`."""
+    roles = values.counted_names(value, what)
+    return roles and values.counted_names(
+        [("+".join(sorted(values.names(role, "+"))), places) for role, places in roles], what
+    )
 
 
 def _parse_side(side: str | None, what: str) -> str | None:

@@ -16,6 +16,7 @@ class PlanRow:
     part: str = ""
     direction: str | None = None
     worker: int | None = None  # in a crew or on a line
+    others: tuple[int, ...] = ()  # in a crew: the other people who work on the part, in order
     station: int | None = None  # on a line
     side: str | None = None  # the side of a two-sided line, or the leg of a U-line
     senior: bool = False  # on a line: whether the worker is a senior
@@ -35,13 +36,14 @@ def plan_rows(subject: Product | Shop, plan: Plan[Any]) -> list[PlanRow]:
     if isinstance(subject, Shop) and isinstance(plan, ShopPlan):
         return sorted(_shop_rows(subject, plan), key=lambda row: (row.start, row.end))
     targets = set(plan.targets) if isinstance(plan, RecoverPlan) else set()
-    rows = [
-        PlanRow(
-            **{name: getattr(s, name) for name in s.__struct_fields__}, target=s.part in targets
-        )
-        for s in plan.steps
-    ]
-    return sorted(rows, key=_line_order)
+    return sorted((_row(step, step.part in targets) for step in plan.steps), key=_line_order)
+
+
+def _row(step: Any, is_target: bool) -> PlanRow:
+    cells = {name: getattr(step, name) for name in step.__struct_fields__}
+    people = {number for segment in cells.pop("segments", ()) for number in segment.workers}
+    others = tuple(sorted(people - {step.worker})) if len(people) > 1 else ()
+    return PlanRow(**cells, others=others, target=is_target)
 
 
 def _line_order(row: PlanRow) -> tuple[bool, int, float]:

@@ -3,17 +3,22 @@
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from takeapart.model import values
+from takeapart.model.calendars import Absence, Shift
 from takeapart.model.condition import apply_damage
 from takeapart.model.contacts import Contact
+from takeapart.model.crew import Worker, Zone
 from takeapart.model.damage import Damage
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.frozen import FrozenDict
 from takeapart.model.part import Part, Tool
 from takeapart.model.product_tables import ProductTables
 from takeapart.model.settings import Settings
+from takeapart.model.site import Site
+from takeapart.model.times import Duration
 from takeapart.model.validation import setting_faults, validate, validate_damage
 
 
@@ -44,6 +49,10 @@ class Product(ProductTables):
         damage: The `Damage` rows. Every job plans on the product as they leave it.
         settings: A mapping from the keys of the `settings` table to their values, such as
             `{"workers": 3}`, or the `settings` of another product. Other keys keep their defaults.
+        crew: The `Worker` rows: the people of `crew`. Without them, see the setting `workers`.
+        shifts: The `Shift` rows. They need the setting `start`.
+        absences: The `Absence` rows.
+        zones: The `Zone` rows. Unless the table is empty, it must name every zone of a part.
 
     Attributes:
         parts: A tuple of the `Part` rows, without the effects of `damage`.
@@ -57,6 +66,10 @@ class Product(ProductTables):
         contacts: A tuple of the `Contact` rows.
         damage: A tuple of the `Damage` rows.
         settings: A frozen object with an attribute for each setting, such as `settings.workers`.
+        crew: A tuple of the `Worker` rows.
+        shifts: A tuple of the `Shift` rows.
+        absences: A tuple of the `Absence` rows.
+        zones: A tuple of the `Zone` rows.
         by_id: A read-only mapping from each id to its `Part`.
 
     Raises:
@@ -67,6 +80,8 @@ class Product(ProductTables):
 
     # By part id: the file of its 3D mesh, for each part that has one.
     meshes: Mapping[str, Path] = field(compare=False)
+    # By part id: its time as it was typed, if that was in days or weeks, which settings convert.
+    day_times: Mapping[str, Duration] = field(compare=False)
     # The faults of the cells and tables that could not be read. They stop a job that uses them.
     unreadable: tuple[Fault, ...] = field(default=(), compare=False)
     # Whether `damage` was given separately, in place of the input's table.
@@ -88,6 +103,10 @@ class Product(ProductTables):
         contacts: Iterable[Contact] = (),
         damage: Iterable[Damage] = (),
         settings: Settings | Mapping[str, object] | None = None,
+        crew: Iterable[Worker] = (),
+        shifts: Iterable[Shift] = (),
+        absences: Iterable[Absence] = (),
+        zones: Iterable[Zone] = (),
     ) -> None:
         vars(self).update(
             parts=_require_instances(parts, Part, "parts"),
@@ -100,7 +119,12 @@ class Product(ProductTables):
             matrix=None if matrix is None else _parse_matrix(matrix),
             contacts=_require_instances(contacts, Contact, "contacts"),
             damage=_require_instances(damage, Damage, "damage"),
+            crew=_require_instances(crew, Worker, "crew"),
+            shifts=_require_instances(shifts, Shift, "shifts"),
+            absences=_require_instances(absences, Absence, "absences"),
+            zones=_require_instances(zones, Zone, "zones"),
             meshes=FrozenDict(),
+            day_times=FrozenDict(),
             settings=settings
             if isinstance(settings, Settings)
             else Settings().updated(settings or {}),
@@ -109,6 +133,18 @@ class Product(ProductTables):
 
     def __repr__(self) -> str:
         return f"<Product of {len(self.parts)} parts>"
+
+    def __copy__(self) -> "Product":
+        """A copy that shares the cached lookups, except `site`, which depends on every field."""
+        product = object.__new__(type(self))
+        vars(product).update(vars(self))
+        vars(product).pop("site", None)
+        return product
+
+    @cached_property
+    def site(self) -> Site:
+        """The people, calendars and tasks that a crew's plan must respect."""
+        return Site(self)
 
     def with_settings(self, /, **changes: object) -> "Product":
         """Return a copy of the product with some settings changed.
@@ -131,6 +167,19 @@ class Product(ProductTables):
         vars(product)["settings"] = replace(settings, targets=targets, done=done)
         if faults := list(setting_faults(product)):
             raise InputError(*faults)
+        return product.with_day_times(self.day_times) if self.day_times else product
+
+    def with_day_times(self, times: Mapping[str, Duration]) -> "Product":
+        """Return a copy in which the parts in `times` take that long under the present settings."""
+        product, parts = copy(self), []
+        lengths = self.settings.hours_per_day, self.settings.days_per_week
+        for part in self.parts:
+            if part.id in times:
+                part = copy(part)
+                vars(part)["time"] = times[part.id].in_seconds(*lengths)
+            parts.append(part)
+        vars(product).update(parts=tuple(parts), day_times=FrozenDict(times))
+        vars(product).pop("by_id", None)
         return product
 
     def with_damage(self, damage: Iterable[Damage]) -> "Product":
@@ -159,8 +208,9 @@ class Product(ProductTables):
         product = copy(self)
         parts, blocking = apply_damage(self)
         vars(product).update(parts=parts, blocking=blocking, damage_applied=True)
+        vars(product)["day_times"] = FrozenDict()  # They must not override the findings' times.
         # The copy shares the cached lookups, and these depend on the two tables that have changed.
-        for stale in ("by_id", "needs", "exits", "ties"):
+        for stale in ("by_id", "links", "timed_links", "tool_names", "needs", "exits", "ties"):
             vars(product).pop(stale, None)
         return product
 

@@ -9,9 +9,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 
+from takeapart.model.calendars import Absence, Shift
 from takeapart.model.contacts import Contact, ContactGraph
+from takeapart.model.crew import Worker, Zone
 from takeapart.model.damage import Damage
 from takeapart.model.frozen import FrozenDict
+from takeapart.model.links import Link, parse_link
 from takeapart.model.part import DIRECTIONS, Part, Tool
 from takeapart.model.precedence import Clause, Option
 from takeapart.model.settings import Settings
@@ -32,6 +35,10 @@ class ProductTables:
     contacts: tuple[Contact, ...]
     damage: tuple[Damage, ...]
     settings: Settings
+    crew: tuple[Worker, ...]
+    shifts: tuple[Shift, ...]
+    absences: tuple[Absence, ...]
+    zones: tuple[Zone, ...]
 
     @cached_property
     def by_id(self) -> Mapping[str, Part]:
@@ -48,10 +55,32 @@ class ProductTables:
         return {name: tuple(ids) for name, ids in groups.items()} | {p: (p,) for p in self.by_id}
 
     @cached_property
+    def links(self) -> Mapping[str, Link]:
+        """The link that each text in `after` stands for. Unknown names are left out."""
+        texts = set(chain.from_iterable(chain.from_iterable(part.after for part in self.parts)))
+        return {text: link for text in texts if (link := parse_link(text, self.members))}
+
+    @cached_property
+    def timed_links(self) -> list[tuple[str, str]]:
+        """Each part id and text in its `after` whose link says more than plain precedence."""
+        timed = {text for text, link in self.links.items() if not link.is_plain}
+        parts = self.parts if timed else ()
+        return [(p.id, text) for p in parts for text in chain(*p.after) if text in timed]
+
+    @cached_property
+    def tool_names(self) -> set[str]:
+        """The names in the table `tools`, and in the parts' `tool` and `equipment`."""
+        names = {name for part in self.parts for name, _ in part.equipment}
+        return names | {t.name for t in self.tools} | {p.tool for p in self.parts if p.tool}
+
+    @cached_property
     def needs(self) -> Mapping[str, tuple[Clause, ...]]:
-        """By part id: the clauses of its `after`, with each name replaced by its `members`."""
+        """By part id: the clauses of its `after`, with each link replaced by its `members`."""
         written = {clause for part in self.parts for clause in part.after}
-        expanded = {clause: tuple(self.members[name] for name in clause) for clause in written}
+        expanded = {
+            clause: tuple(self.members[self.links[text].name] for text in clause)
+            for clause in written
+        }
         return {part.id: tuple(expanded[clause] for clause in part.after) for part in self.parts}
 
     @cached_property

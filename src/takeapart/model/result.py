@@ -23,16 +23,32 @@ class SequenceStep(msgspec.Struct, frozen=True):
     direction: str | None = None
 
 
+class Segment(msgspec.Struct, frozen=True):
+    """An unbroken stretch of work on a part.
+
+    Attributes:
+        start: When it starts, in seconds from the start of the plan.
+        end: When it ends.
+        workers: The numbers of the people who do it, counted from 1. A wait has none.
+    """
+
+    start: float
+    end: float
+    workers: tuple[int, ...]
+
+
 class CrewStep(msgspec.Struct, frozen=True):
     """One removal in a crew's schedule.
 
     Attributes:
         part: The id of the part.
-        worker: Who removes it, counted from 1.
+        worker: Who removes it, counted from 1: the first of its team, or 0 if it has none.
         start: When the removal starts, in seconds from the start of the plan. The changeover to it
             is over by then.
         end: When the part is out.
         direction: The direction in which the part leaves, such as "+z", or None if it has none.
+        segments: A `Segment` for each stretch of work, in order. By default there is one, from
+            `start` to `end`, for `worker`.
     """
 
     part: str
@@ -40,6 +56,12 @@ class CrewStep(msgspec.Struct, frozen=True):
     start: float
     end: float
     direction: str | None = None
+    segments: tuple[Segment, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.segments:
+            whole = Segment(self.start, self.end, (self.worker,) if self.worker else ())
+            msgspec.structs.force_setattr(self, "segments", (whole,))
 
 
 class LineStep(msgspec.Struct, frozen=True, kw_only=True):
@@ -130,8 +152,22 @@ class Plan(msgspec.Struct, Generic[StepT], frozen=True):
 
 
 SequencePlan: TypeAlias = Plan[SequenceStep]
-CrewPlan: TypeAlias = Plan[CrewStep]
 LinePlan: TypeAlias = Plan[LineStep]
+
+
+class CrewPlan(Plan[CrewStep], frozen=True):
+    """A plan of `crew`.
+
+    Attributes:
+        objectives: The "makespan" in seconds and, if the crew has rates, the labour "cost".
+        steps: A `CrewStep` for each removal, in order of start.
+        crew: The names of the people. Worker 1 is the first.
+        cost_bound: No plan with this makespan or a shorter one costs less. It is None without
+            rates, and in an edited plan.
+    """
+
+    crew: tuple[str, ...] = ()
+    cost_bound: float | None = None
 
 
 class ShopPlan(Plan[ShopStep], frozen=True):
@@ -226,6 +262,8 @@ class Result(msgspec.Struct, Generic[PlanT], frozen=True, kw_only=True):
             else None.
         progress: Each improvement of the best value, as (seconds, value).
         plans: One `Plan`, or those of a Pareto set.
+        warnings: A sentence for each thing that was assumed, and for what the input holds that the
+            job left out. `status` and `bound` hold for the problem as these describe it.
     """
 
     format: int = FORMAT
@@ -239,6 +277,7 @@ class Result(msgspec.Struct, Generic[PlanT], frozen=True, kw_only=True):
     stopped: Stop | None = None
     progress: tuple[tuple[float, float], ...] = ()
     plans: tuple[PlanT, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def plan(self) -> PlanT:

@@ -2,20 +2,21 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import partial
 from typing import Any
 
 from takeapart.model import values
+from takeapart.model.crew import MAX_WORKERS
 from takeapart.model.errors import Fault, InputError, quoted, suggestion
 from takeapart.model.frozen import FrozenDict
 from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.model.parameters import PARAMETERS
-from takeapart.model.part import MAX_STATIONS
+from takeapart.model.part import MAX_STATIONS, SPLITS
+from takeapart.model.times import parse_start
 
-MAX_WORKERS = 10_000
 MAX_VEHICLES = 1000
 LAYOUTS = ("straight", "u", "two-sided")
-_SECONDS_PER_UNIT = {"s": 1, "min": 60, "h": 3600}
 # The three ways to fix the pace of a line. Giving one of them clears the others.
 _PACES = (("cycle",), ("stations",), ("demand", "available_time"))
 
@@ -34,17 +35,6 @@ def _parse_name(value: object, what: str) -> str:
     return name
 
 
-def _parse_rate(value: object, what: str) -> float:
-    """Parse a cost for each second, from a number or from a text with a unit such as `36/h`."""
-    amount, slash, unit = str(value).partition("/")
-    seconds = (
-        _SECONDS_PER_UNIT[values.choice(unit, f"the unit of {what}", list(_SECONDS_PER_UNIT))]
-        if slash
-        else 1
-    )
-    return values.number(amount if slash else value, what, minimum=0) / seconds
-
-
 # The names of the weights of `recover`, without their prefix `w_`.
 _WEIGHTS = ("value", "cost", "topology", "attributes")
 _MEASURES = ("degree", "closeness", "faces", "area", "contacts")
@@ -52,7 +42,7 @@ _MEASURES = ("degree", "closeness", "faces", "area", "contacts")
 _RECOVER_PARSERS: dict[str, Callable[[object, str], Any]] = {
     "change_cost": partial(values.number, minimum=0),
     "storage_penalty": partial(values.number, minimum=0),
-    "labour_rate": _parse_rate,
+    "labour_rate": values.rate,
     "premium_rate": values.share,
     **{f"w_{name}": partial(values.number, minimum=0) for name in (*_WEIGHTS, *_MEASURES)},
 }
@@ -72,6 +62,12 @@ _PARSERS: dict[str, Callable[[object, str], Any]] = {
     "walk_speed": partial(values.number, minimum=1e-9),
     "turn_time": partial(values.number, minimum=0),
     "wait_then_change": values.flag,
+    "start": parse_start,
+    "hours_per_day": partial(values.number, minimum=1e-9, maximum=24),
+    "days_per_week": partial(values.number, minimum=1e-9, maximum=7),
+    "split": partial(values.choice, allowed=SPLITS),
+    "balance_front_rear": partial(values.number, minimum=0),
+    "balance_left_right": partial(values.number, minimum=0),
     "objective": partial(values.choice, allowed=("time", "changes", "matrix")),
     "layout": partial(values.choice, allowed=LAYOUTS),
     "cycle": partial(values.number, minimum=1e-9),
@@ -107,6 +103,16 @@ class Settings:
     turn_time: float = 0.0
     wait_then_change: bool = False
     objective: str | None = None
+    hours_per_day: float = 8.0
+    days_per_week: float = 5.0
+    # For `crew`.
+    workers_given: bool = field(
+        default=False, compare=False
+    )  # False while `workers` is the default
+    start: datetime | None = None
+    split: str = "pause"
+    balance_front_rear: float | None = None
+    balance_left_right: float | None = None
     # For `line`.
     layout: str = "straight"
     cycle: float | None = None
@@ -172,6 +178,7 @@ class Settings:
         if faults:
             raise InputError(*faults)
         parsed |= {key: None for keys in _PACES if paces and keys not in paces for key in keys}
+        parsed["workers_given"] = self.workers_given or "workers" in parsed
         parameter_changes = {key: parsed.pop(key) for key in PARAMETERS if key in parsed}
         return replace(
             self, **parsed, parameters=FrozenDict({**self.parameters, **parameter_changes})
@@ -179,8 +186,13 @@ class Settings:
 
     def pick(self, keys: Iterable[str]) -> dict[str, Any]:
         """Return the settings named in `keys`, in the form that a result file holds."""
-        picked = ((key, getattr(self, key)) for key in keys)
-        return {key: list(value) if isinstance(value, tuple) else value for key, value in picked}
+        return {key: _recorded(getattr(self, key)) for key in keys}
+
+
+def _recorded(value: object) -> object:
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "auto" if value.second or value.microsecond else "minutes")
+    return list(value) if isinstance(value, tuple) else value
 
 
 def setting_fault(key: str, text: str) -> Fault:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain, islice
 
 from takeapart.model.condition import effect_faults
+from takeapart.model.crew_validation import crew_faults
 from takeapart.model.errors import MAX_FAULTS, Fault, InputError, quoted, suggestion
 from takeapart.model.part import DIRECTIONS
 from takeapart.model.precedence import describe_cycle, find_blocking_cycle, removable_parts
@@ -21,7 +22,7 @@ def validate(product: ProductTables) -> None:
         text = f"there are {len(product.parts)} parts, but a product has 1 to {MAX_PARTS}"
         raise InputError(Fault(text, table="parts"))
     name_checks = (_precedence_faults, _tool_faults, _pair_faults, _damage_faults)
-    _raise_faults(product, *name_checks, _matrix_faults, setting_faults)
+    _raise_faults(product, *name_checks, crew_faults, _matrix_faults, setting_faults)
     # The effects of damage can be checked only once every name is known to be valid.
     _raise_faults(product, effect_faults)
 
@@ -77,7 +78,7 @@ def _part_faults(product: ProductTables) -> Iterator[Fault]:
                 text = f"the group {quoted(group)} has the name of a part; rename one"
                 yield Fault(text, table="parts", index=index, column="group")
         for name in chain.from_iterable(part.after):
-            if name not in product.members:
+            if name not in product.links:
                 text = f"{quoted(part.id)} comes after {quoted(name)}, which is no part or group"
                 yield Fault(text + _hint(name, product), table="parts", index=index, column="after")
 

@@ -6,7 +6,8 @@ the message, as in `the time of part "a"`.
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import SupportsFloat, TypeVar, cast
@@ -18,6 +19,8 @@ D = TypeVar("D")
 
 LARGEST = 1e15  # the largest magnitude of any number in an input
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_SECONDS_PER_UNIT = {"s": 1, "min": 60, "h": 3600}
+_COUNTED = re.compile(r"(\d+) *\* *(.*)", re.DOTALL)
 _FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "": False}
 _FLAGS |= {"1.0": True, "0.0": False}  # In pandas, a column of 1 and 0 with a gap holds floats.
 
@@ -74,6 +77,13 @@ def share(value: object, what: str) -> float:
     return parsed
 
 
+def rate(value: object, what: str) -> float:
+    """Parse a cost for each second, from a number or from a text with a unit such as `36/h`."""
+    money, slash, unit = str(value).partition("/")
+    per = choice(unit, f"the unit of {what}", list(_SECONDS_PER_UNIT)) if slash else "s"
+    return number(money if slash else value, what, minimum=0) / _SECONDS_PER_UNIT[per]
+
+
 def flag(value: object, what: str) -> bool:
     """Parse yes or no, true or false, or 1 or 0. An empty text is no."""
     word = str(value).strip().lower()
@@ -101,3 +111,24 @@ def names(value: object, separator: str = ";") -> tuple[str, ...]:
     items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     words = (word.strip() for item in items for word in text(item).split(separator))
     return tuple(dict.fromkeys(word for word in words if word))
+
+
+def counted_names(value: object, what: str) -> tuple[tuple[str, int], ...]:
+    """Parse names with their numbers, from a text such as `crane;2*jack`, a mapping or a list.
+
+    A list may hold such texts, or pairs of a name and a number. A repeated name adds up.
+    """
+    if isinstance(value, Mapping):
+        value = value.items()
+    counts = Counter[str]()
+    for item in value if isinstance(value, Iterable) and not isinstance(value, str) else [value]:
+        if isinstance(item, tuple | list) and len(item) == 2:
+            pairs = [(text(item[0]).strip(), item[1])]
+        else:
+            words = filter(None, map(str.strip, text(item).split(";")))
+            pairs = [(m[2], m[1]) if (m := _COUNTED.fullmatch(w)) else (w, 1) for w in words]
+        for name, count in pairs:
+            if not name or "*" in name:
+                raise InputError(f'{what} has {quoted(item)}; write names as in "crane;2*jack"')
+            counts[name] += whole(count, f"the number of {quoted(name)} in {what}", minimum=0)
+    return tuple((name, count) for name, count in counts.items() if count)

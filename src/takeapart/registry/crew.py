@@ -67,7 +67,7 @@ class CrewJob(Job[Product, CrewPlan]):
         return check(product, plan)
 
     def retime(self, product: Product, rows: list[PlanRow], original: CrewPlan) -> CrewPlan:
-        return retime(product, rows, original)
+        return retime(product, rows)
 
     def describe(self, product: Product, result: Result[CrewPlan], _: int | None = None) -> str:
         return describe_crew(product, result)

@@ -78,7 +78,7 @@ class RecoverJob(Job[Product, RecoverPlan]):
         return recovery_sheets(plan)
 
     def unused_columns(self, product: Product) -> frozenset[str]:
-        unused = optional.LINE | {"clashes", "tools.size", "tools.count"}
+        unused = optional.LINE | optional.CREW | {"clashes", "tools.size", "tools.count"}
         if product.settings.labour_rate:
             return unused
         return unused | optional.TIME | optional.POSITIONS | {"changeovers"}

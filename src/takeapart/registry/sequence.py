@@ -75,7 +75,7 @@ class SequenceJob(Job[Product, SequencePlan]):
         return sequence_content(product, result)
 
     def unused_columns(self, product: Product) -> frozenset[str]:
-        unused = optional.UNUSED_BY_SEQUENCE_AND_CREW | {"clashes", "tools.count"}
+        unused = optional.UNUSED_BY_SEQUENCE_AND_CREW | optional.CREW | {"clashes", "tools.count"}
         if product.settings.objective == "changes":
             return unused | optional.TIME | {"changeovers"}
         return unused | {"tools.size"} if has_times(product) else unused

@@ -5,7 +5,7 @@ from dataclasses import fields
 
 from takeapart.model.errors import InputError, listed, printable
 from takeapart.model.product import Product
-from takeapart.model.settings import Settings
+from takeapart.model.settings import KEYS, Settings
 from takeapart.model.shop import Shop
 from takeapart.report.wording import counted, duration_suffix, format_number, format_setting
 
@@ -18,7 +18,7 @@ def describe_input(subject: Product | Shop, notes: Mapping[str, Sequence[str]]) 
     details = _product_details(subject) if isinstance(subject, Product) else _shop_details(subject)
     lines += ["", headline(subject), *details]
     default_settings = Settings()
-    keys = [field.name for field in fields(default_settings) if field.name != "parameters"]
+    keys = [field.name for field in fields(default_settings) if field.name in KEYS]
     given = {**subject.settings.pick(keys), **subject.settings.parameters}
     defaults = default_settings.pick(keys)
     if changed := [f"{k}={format_setting(v)}" for k, v in given.items() if v != defaults.get(k)]:

@@ -7,10 +7,10 @@ from takeapart.jobs import rules
 from takeapart.jobs.retiming import choose_direction, finite_or_zero
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
-from takeapart.model.result import CrewStep, Plan
+from takeapart.model.result import CrewPlan, CrewStep
 
 
-def retime(product: Product, rows: list[PlanRow], _: Plan[CrewStep]) -> Plan[CrewStep]:
+def retime(product: Product, rows: list[PlanRow]) -> CrewPlan:
     """The plan that the rows describe, with new start and end times.
 
     The rows do not say who goes first when workers compete for a tool or remove clashing parts.
@@ -35,7 +35,7 @@ class _ScheduleBuilder:
             self._clashes[a].add(b)
             self._clashes[b].add(a)
 
-    def build(self, rows: list[PlanRow], by_row: bool) -> Plan[CrewStep]:
+    def build(self, rows: list[PlanRow], by_row: bool) -> CrewPlan:
         """Schedule all rows. The higher row has priority if `by_row`, else the earlier start."""
         queues = defaultdict[int, deque[tuple[int, PlanRow]]](deque)
         for index, row in enumerate(rows):
@@ -58,7 +58,9 @@ class _ScheduleBuilder:
             self._removed_at[step.part] = step.end
             self._last_by_worker[step.worker] = rules.removal(self._product, step), step.end
         makespan = max((step.end for step in self._steps), default=0.0)
-        return Plan({"makespan": makespan}, tuple(sorted(self._steps, key=lambda step: step.start)))
+        steps = tuple(sorted(self._steps, key=lambda step: step.start))
+        names = tuple(person.name for person in self._product.site.people)
+        return CrewPlan({"makespan": makespan}, steps, names)
 
     def _earliest_step(self, row: PlanRow, removal: rules.Removal, ready: float) -> CrewStep:
         """The row as a step at its earliest start, given that precedence frees it at `ready`."""

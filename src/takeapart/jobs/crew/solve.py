@@ -11,7 +11,7 @@ from takeapart.jobs.crew import auto, published
 from takeapart.jobs.crew.problem.build import Problem, Solution, build_problem
 from takeapart.model.part import Part
 from takeapart.model.product import Product
-from takeapart.model.result import CrewStep, Plan, Result, SequenceStep
+from takeapart.model.result import CrewPlan, Plan, Result, SequenceStep
 from takeapart.search.algorithm import Algorithm, choose_algorithm
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import Ints, announce_compiling
@@ -27,7 +27,7 @@ ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Portfolio[Solution]], None
 _SETTINGS = ("workers", "targets", "done", "walk_speed", "turn_time", "wait_then_change")
 
 
-def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[CrewStep]]:
+def solve(product: Product, algorithm: str, budget: Budget) -> Result[CrewPlan]:
     """Run an algorithm on a product, and return its best schedule, not yet checked."""
     algorithm, budget = choose_algorithm(ALGORITHMS, algorithm, product.settings.parameters, budget)
     require_times(product, "crew")
@@ -50,7 +50,7 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[CrewS
 
 def solve_alone(
     product: Product, sequence: Callable[[Product], Result[Plan[SequenceStep]]]
-) -> Result[Plan[CrewStep]]:
+) -> Result[CrewPlan]:
     """Schedule a crew of one by calling `sequence`.
 
     A single worker never waits, so the quickest sequence is also the best schedule.
@@ -64,7 +64,7 @@ def solve_alone(
     makespan = plan.objectives["makespan"]
     require_true_bound(result.bound or 0.0, makespan)
     return msgspec.structs.replace(
-        cast(Result[Plan[CrewStep]], result),
+        cast(Result[CrewPlan], result),
         job="crew",
         settings=product.settings.pick(_SETTINGS),
         bound=makespan if result.status == "optimal" else result.bound,

@@ -13,7 +13,7 @@ from takeapart.jobs.crew.problem.evaluation import (
     new_working_solution,
 )
 from takeapart.model.product import Product
-from takeapart.model.result import CrewStep, Plan
+from takeapart.model.result import CrewPlan, CrewStep
 from takeapart.search.kernels.compiling import Floats, Ints
 from takeapart.search.orders import changeovers
 from takeapart.search.orders.order import load_order
@@ -63,7 +63,7 @@ class Problem:
         """The makespan of a solution."""
         return makespan(self.data, self.precedence.modes, self.working_solution(solution))
 
-    def plan(self, solution: Solution) -> Plan[CrewStep]:
+    def plan(self, solution: Solution) -> CrewPlan:
         """A solution's plan. Steps are sorted by start, and workers numbered as they appear."""
         precedence, working = self.precedence, self.working_solution(solution)
         value = makespan(self.data, precedence.modes, working)
@@ -82,7 +82,8 @@ class Problem:
             )
             removed_at[step.part] = step.end
             steps.append(step)
-        return Plan({"makespan": value}, tuple(steps))
+        names = tuple(person.name for person in self.product.site.people)
+        return CrewPlan({"makespan": value}, tuple(steps), names)
 
 
 def build_problem(product: Product) -> Problem:

@@ -1,0 +1,317 @@
+"""The rules under which a crew works on a product, with every name, date and default resolved."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import date
+from functools import cached_property, reduce
+from operator import and_
+from typing import NamedTuple
+
+from takeapart.model.calendars import ALWAYS, Calendar, Period
+from takeapart.model.crew import MAX_WORKERS, Worker
+from takeapart.model.errors import Fault, InputError, listed, printable, quoted
+from takeapart.model.links import Link
+from takeapart.model.part import Part
+from takeapart.model.product_tables import ProductTables
+from takeapart.model.staffing import Person, Roles, roles_of, smallest_crew
+from takeapart.model.times import Duration, Moment, describe_moment, seconds_since
+
+# The two sides that each setting balances. Masses on the first count as positive.
+BALANCES = {"balance_front_rear": ("front", "rear"), "balance_left_right": ("left", "right")}
+_GIVE_START = 'give the setting "start", such as --set "start=2027-03-01 07:00"'
+
+
+class Task(NamedTuple):
+    """What the removal of one part needs. Times are seconds from the start of the plan."""
+
+    time: float
+    workers: int
+    roles: Roles  # They have `workers` places in all.
+    assigned: tuple[int, ...]  # the numbers of the people who must be in its team
+    equipment: Mapping[str, int]  # how many it holds of each tool, including its `tool`
+    zone: str | None
+    split: str  # "no", "pause" or "handover"
+    shift: Calendar  # of its `shift`, in which its lags count
+    calendar: Calendar  # the times in that shift at which its equipment is available
+    earliest: float
+    deadline: float | None
+
+
+class Balance(NamedTuple):
+    """A limit on the difference between the masses that are removed from two sides."""
+
+    sides: tuple[str, str]
+    limit: float
+    masses: Mapping[str, float]  # by part id: positive on the first side, negative on the second
+
+
+class Site:
+    """The people, calendars and tasks of a product whose damage is applied.
+
+    Its members raise InputError for what depends on settings that a caller may still change, such
+    as a date without `start`.
+    """
+
+    def __init__(self, product: ProductTables) -> None:
+        self._product, self._settings = product, product.settings
+        self.start = product.settings.start
+
+    @cached_property
+    def people(self) -> tuple[Person, ...]:
+        """The crew. A person's number is their index plus 1."""
+        people = []
+        for number, (row, name) in enumerate(self._names, 1):
+            names = {"", row.name, name}
+            if str(number) not in self._absence_names:
+                names.add(str(number))
+            calendar = self._shift(row.shift).without(self._absences_of(names))
+            skills = frozenset(row.skills) if self._product.crew or self._trades else None
+            people.append(Person(name, skills, calendar, row.rate or 0.0))
+        return tuple(people)
+
+    @cached_property
+    def tasks(self) -> Mapping[str, Task]:
+        """The task of each part, by id."""
+        return {part.id: self._task(index, part) for index, part in enumerate(self._product.parts)}
+
+    @cached_property
+    def counts(self) -> Mapping[str, int]:
+        """The number of each tool that has a count."""
+        return {tool.name: tool.count for tool in self._product.tools if tool.count is not None}
+
+    @cached_property
+    def capacities(self) -> Mapping[str, int]:
+        """The capacity of each zone that has one."""
+        return {z.name: z.capacity for z in self._product.zones if z.capacity is not None}
+
+    @cached_property
+    def balances(self) -> tuple[Balance, ...]:
+        side_of: dict[str | None, str | None] = {z.name: z.side for z in self._product.zones}
+        return tuple(
+            Balance(
+                sides,
+                limit,
+                {
+                    part.id: part.mass if side_of[part.zone] == sides[0] else -part.mass
+                    for part in self._product.parts
+                    if part.mass and side_of.get(part.zone) in sides
+                },
+            )
+            for key, sides in BALANCES.items()
+            if (limit := getattr(self._settings, key)) is not None
+        )
+
+    @property
+    def has_rates(self) -> bool:
+        return any(row.rate is not None for row in self._product.crew)
+
+    @cached_property
+    def rules(self) -> tuple[str, ...]:
+        """The names of its rules that the paper's problem lacks. There, equal people work alone."""
+        product, parts = self._product, self._product.parts
+        limited = self.counts.keys()
+        any_shift = any(row.shift for row in product.crew) or any(part.shift for part in parts)
+        found = {
+            "teams": any(part.team_size > 1 for part in parts),
+            "tasks without workers": any(part.workers == 0 for part in parts),
+            "skills": any(part.skills for part in parts),
+            "assigned people": any(part.assigned for part in parts),
+            "shifts": bool(product.shifts) and any_shift,
+            "absences": bool(product.absences),
+            "equipment": any(name in limited for part in parts for name, _ in part.equipment),
+            "zone capacities": any(part.zone in self.capacities for part in parts),
+            "mass balance": any(balance.masses for balance in self.balances),
+            "links": bool(product.timed_links),
+            "earliest starts": any(part.earliest is not None for part in parts),
+            "deadlines": any(part.deadline is not None for part in parts),
+            "labour rates": self.has_rates,
+        }
+        return tuple(name for name, is_used in found.items() if is_used)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences on what is assumed, and on what the input holds to no effect."""
+        product, found = self._product, [self._assumption]
+        if not product.shifts and any(part.shift for part in product.parts):
+            found.append('The column "shift" is left out, because there is no table "shifts".')
+        if product.shifts and (
+            always := [row.name for row in self._rows if row.count and not row.shift]
+        ):
+            found.append(
+                f"No shift is given for {listed(always)}, so they may work around the clock."
+                if product.crew
+                else 'Without a table "crew" nobody has a shift, so all work around the clock.'
+            )
+        for balance in self.balances:
+            if not balance.masses:
+                first, second = balance.sides
+                found.append(
+                    f"The balance of {first} and {second} is left out, because no part has both a "
+                    "mass and a zone on one of these sides."
+                )
+        return tuple(filter(None, found))
+
+    def lag(self, link: Link) -> float:
+        """The lag of a link, in seconds."""
+        return link.lag.in_seconds(self._settings.hours_per_day, self._settings.days_per_week)
+
+    def number_of(self, name: str) -> int | None:
+        """The number of the person with this name or number, or None if there is none."""
+        if name in self._numbers:
+            return self._numbers[name]
+        is_number = name.isdecimal() and len(name) < 6 and 1 <= int(name) <= len(self._names)
+        return int(name) if is_number else None
+
+    def team_calendar(self, part: str, numbers: Iterable[int]) -> Calendar:
+        """The times at which the people with these numbers can work together on a part."""
+        calendars = dict.fromkeys(self.people[number - 1].calendar for number in numbers)
+        return reduce(and_, calendars, self.tasks[part].calendar)
+
+    def tool_calendar(self, name: str) -> Calendar:
+        return ALWAYS.without(self._absences_of([name])) if name in self._absences else ALWAYS
+
+    def describe(self, seconds: float) -> str:
+        """A moment for a message, as a date if the plan has a start."""
+        return describe_moment(seconds, self.start)
+
+    @cached_property
+    def _trades(self) -> list[Worker]:
+        """The assumed people of each trade, if there are trades and no crew is given."""
+        product = self._product
+        if product.crew or self._settings.workers_given or self._assigned_names:
+            return []
+        return smallest_crew(product.parts) if any(p.skills for p in product.parts) else []
+
+    @cached_property
+    def _assigned_names(self) -> list[str]:
+        """The names, but not the numbers, in the column `assigned`."""
+        names = (name for part in self._product.parts for name in part.assigned)
+        return list(dict.fromkeys(name for name in names if not name.isdecimal()))
+
+    @cached_property
+    def _rows(self) -> list[Worker]:
+        """The table `crew`, or the rows that are assumed in its place."""
+        if rows := list(self._product.crew) or self._trades:
+            return rows
+        size, named = self._settings.workers, self._assigned_names
+        if not self._settings.workers_given:
+            largest = max(part.team_size for part in self._product.parts)
+            numbers = [
+                int(name)
+                for part in self._product.parts
+                for name in part.assigned
+                if name.isdecimal() and len(name) < 6
+            ]
+            size = min(max(size, largest, len(named), *numbers), MAX_WORKERS) if largest else 0
+        if len(named) > size:
+            raise InputError(
+                f'workers is {size}, but "assigned" names {len(named)}: {listed(named)}'
+            )
+        return [*map(Worker, named), *(Worker(f"worker {n + 1}") for n in range(len(named), size))]
+
+    @property
+    def _assumption(self) -> str:
+        """A sentence that says which crew is assumed, unless that goes without saying."""
+        if self._product.crew:
+            return ""
+        advice = (
+            'To give your own, add a table "crew" with the columns worker, count, skills, shift.'
+        )
+        if self._trades:
+            crew = ", ".join(f"{row.count} {printable(row.name)}" for row in self._trades)
+            return f"The smallest crew that can do every task is assumed: {crew}. {advice}"
+        size = len(self._names)
+        if self._assigned_names or any(part.skills for part in self._product.parts):
+            return f"A crew of {size} is assumed, in which everyone has every skill. {advice}"
+        if size > self._settings.workers:
+            return f"The smallest crew that can do every task is assumed: {size} workers. {advice}"
+        return ""
+
+    @cached_property
+    def _names(self) -> list[tuple[Worker, str]]:
+        """The row and the name of each person."""
+        return [(row, name) for row in self._rows for name in row.names]
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {name: number for number, (_, name) in enumerate(self._names, 1)}
+
+    @cached_property
+    def _absence_names(self) -> set[str]:
+        """What `who` in `absences` may name, apart from the numbers of people."""
+        product = self._product
+        rows = {name for row in self._rows for name in (row.name, *row.names)}
+        return {"", *rows, *product.tool_names, *(shift.name for shift in product.shifts)}
+
+    @cached_property
+    def _absences(self) -> Mapping[str, list[Period]]:
+        """The periods in the table `absences`, by `who`."""
+        periods = defaultdict(list)
+        for index, row in enumerate(self._product.absences):
+            start = self._seconds(row.start, False, "absences", index)
+            end = self._seconds(row.end, True, "absences", index)
+            if row.who not in self._absence_names and not self.number_of(row.who):
+                text = f"there is no worker, tool or shift {quoted(row.who)}"
+                raise InputError(Fault(text, table="absences", index=index))
+            if end < start:
+                text = f"the absence ends at {self.describe(end)}, before it begins"
+                raise InputError(Fault(text, table="absences", index=index))
+            periods[row.who].append((start, end))
+        return dict(periods)
+
+    def _absences_of(self, names: Iterable[str]) -> list[Period]:
+        return [period for name in names for period in self._absences.get(name, ())]
+
+    @cached_property
+    def _shifts(self) -> Mapping[str, Calendar]:
+        rows = self._product.shifts
+        if self.start is None:
+            raise InputError(f"shifts need the date on which the plan begins; {_GIVE_START}")
+        return {
+            name: Calendar.of_shift((row for row in rows if row.name == name), self.start).without(
+                self._absences_of([name])
+            )
+            for name in {row.name for row in rows}
+        }
+
+    def _shift(self, name: str | None) -> Calendar:
+        return self._shifts[name] if name and self._product.shifts else ALWAYS
+
+    def _task(self, index: int, part: Part) -> Task:
+        equipment = ({part.tool: 1} if part.tool else {}) | dict(part.equipment)
+        assigned = {name: self.number_of(name) for name in part.assigned}
+        if unknown := [name for name, number in assigned.items() if number is None]:
+            raise InputError(
+                f"{quoted(part.id)} is assigned to {listed(unknown)}, but the workers are 1 to "
+                f"{len(self._names)}"
+            )
+        shift = self._shift(part.shift)
+        return Task(
+            time=part.time or 0.0,
+            workers=part.team_size,
+            roles=roles_of(part),
+            assigned=tuple(sorted({number for number in assigned.values() if number})),
+            equipment=equipment,
+            zone=part.zone,
+            split=part.split or self._settings.split,
+            shift=shift,
+            calendar=reduce(and_, map(self.tool_calendar, equipment), shift),
+            earliest=max(0.0, self._seconds(part.earliest or 0.0, False, "parts", index)),
+            deadline=None
+            if part.deadline is None
+            else self._seconds(part.deadline, True, "parts", index),
+        )
+
+    def _seconds(self, moment: Moment, is_end: bool, table: str, index: int) -> float:
+        """A moment in the row `index` of `table`, in seconds from the start of the plan."""
+        if isinstance(moment, Duration):
+            if self.start is not None:
+                return moment.in_seconds(24, 7)
+            # Without a start there are no nights, and the plan's clock is working time.
+            return moment.in_seconds(self._settings.hours_per_day, self._settings.days_per_week)
+        if not isinstance(moment, date):
+            return moment
+        if self.start is None:
+            owner = quoted(self._product.parts[index].id) if table == "parts" else "an absence"
+            raise InputError(f"{owner} has the date {moment}, but the plan has none; {_GIVE_START}")
+        return seconds_since(self.start, moment, is_end)
