@@ -8,7 +8,7 @@ moment is a number of hours from the start of the plan.
 import random
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from itertools import combinations, permutations
+from itertools import combinations, cycle, permutations
 
 import takeapart
 
@@ -304,7 +304,7 @@ def random_overhaul(seed):
         (_add_roles, 0.4),
         (_add_assignments, 0.25),
         (_add_task_shifts, 0.5),
-        (_add_splits, 0.55),
+        (_add_splits, 0.65),
         (_add_rates, 0.35),
         (_add_precedence, 0.8),
         (_add_group, 0.3),
@@ -352,8 +352,11 @@ def _add_shifts(overhaul, rng):
     for shift, hours in rng.choice(_SHIFT_PATTERNS).items():
         days = rng.choice((EVERY_DAY, EVERY_DAY, EVERY_DAY, WEEKDAYS, WEEKDAYS, (0, 2, 3, 5)))
         overhaul.periods += [Period(shift, days, start, end) for start, end in hours]
-    for person in _some(overhaul.people, 0.85, rng):
-        person.shift = rng.choice(_shift_names(overhaul))
+    for person, shift in zip(_some(overhaul.people, 0.9, rng), cycle(_shift_names(overhaul))):
+        person.shift = shift
+    # A start shortly before a break makes pauses and handovers worthwhile.
+    if rng.random() < 0.6:
+        overhaul.hour = (rng.choice(overhaul.periods).end - rng.randint(1, 3)) % 24
 
 
 def _add_teams(overhaul, rng):
