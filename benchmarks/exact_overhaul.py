@@ -271,7 +271,8 @@ class _Model:
         solver.parameters.cp_model_presolve = False
         solver.parameters.cp_model_probing_level = 0
         solver.parameters.symmetry_level = 0
-        solver.parameters.linearization_level = 0
+        # Only the proof of the least cost gains from the linear relaxation.
+        solver.parameters.linearization_level = 2 if objective is self.cost else 0
         status = solver.solve(self.model)
         if status == cp_model.INFEASIBLE:
             return None
