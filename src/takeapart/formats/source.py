@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
-from takeapart.formats import fjs
+from takeapart.formats import fjs, psplib
 from takeapart.formats.alb import is_alb, is_in2, read_alb, read_in2
 from takeapart.formats.maps import first_significant_byte
 from takeapart.formats.meshes import mesh_files
@@ -117,7 +117,10 @@ def _read_benchmark(
     """Read a benchmark file, recognised by its suffix or content. Return None for other files."""
     place, suffix = str(path), path.suffix.lower()
     found: Product | Shop
-    if suffix == ".in2" or is_in2(data):
+    if suffix in psplib.SUFFIXES or psplib.is_psplib(data[:1_000_000].decode("latin-1")):
+        found = psplib.read_psplib(decode(data, place), place)
+        description = "a project with limited resources"
+    elif suffix == ".in2" or is_in2(data):
         found, description = read_in2(data, place), "a precedence graph in Scholl's form"
     elif is_alb(text := decode(data, place)) or suffix == ".alb":
         found, description = read_alb(text, place), "a line balancing problem"

@@ -15,6 +15,7 @@ from takeapart.model.times import DAY, HOUR, WEEK, Moment, parse_moment
 
 Period: TypeAlias = tuple[float, float]  # its start and its end, in seconds
 
+LONGEST_PLAN = 2600 * WEEK  # Shifts are followed for this long, about 50 years.
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?")
 
@@ -171,7 +172,7 @@ class Calendar:
         if seconds < 0:
             left = self.worked(0.0, moment) + seconds
             return self.after(0.0, left, tolerance) if left > tolerance else 0.0
-        for first, last in self.periods(moment):
+        for first, last in self.periods(moment, LONGEST_PLAN if self.weekly else math.inf):
             if seconds <= last - first + tolerance:
                 return min(last, first + seconds)
             seconds -= last - first

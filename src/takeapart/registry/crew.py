@@ -7,6 +7,7 @@ from takeapart.formats.plans import plan_schema
 from takeapart.jobs.crew.check import check
 from takeapart.jobs.crew.retime import retime
 from takeapart.model import optional
+from takeapart.model.errors import InputError
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, Result
@@ -53,8 +54,16 @@ class CrewJob(Job[Product, CrewPlan]):
     def solve(self, product: Product, algorithm: str, budget: Budget) -> Result[CrewPlan]:
         from takeapart.jobs.crew.solve import solve, solve_alone
 
+        site = product.site
+        if product.crew and (product.settings.workers_given or not site.people):
+            raise InputError(
+                'the table "crew" says who works, so workers cannot be given as well; to change the '
+                'size of the crew, edit its rows or its column "count"'
+                if site.people
+                else 'the table "crew" has nobody, because every count is 0'
+            )
         # A job's package imports no other job, so the sequence search is handed in from here.
-        if product.settings.workers == 1 and algorithm == "auto":
+        if len(site.people) == 1 and not site.rules and algorithm == "auto":
             return solve_alone(product, lambda timed: SEQUENCE.solve(timed, algorithm, budget))
         return solve(product, algorithm, budget)
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import cast
+from typing import Any, cast
 
 import msgspec
 import numpy as np
 
 from takeapart.jobs.crew import auto, published
 from takeapart.jobs.crew.problem.build import Problem, Solution, build_problem
+from takeapart.model.errors import InputError
+from takeapart.model.site import BALANCES
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, Plan, Result, SequenceStep
@@ -25,12 +27,22 @@ ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Portfolio[Solution]], None
     **published.ALGORITHMS,
 }
 _SETTINGS = ("workers", "targets", "done", "walk_speed", "turn_time", "wait_then_change")
+_RULE_SETTINGS = ("start", "split", *BALANCES, "hours_per_day", "days_per_week")
 
 
 def solve(product: Product, algorithm: str, budget: Budget) -> Result[CrewPlan]:
     """Run an algorithm on a product, and return its best schedule, not yet checked."""
     algorithm, budget = choose_algorithm(ALGORITHMS, algorithm, product.settings.parameters, budget)
     require_times(product, "crew")
+    if rules := product.site.rules:
+        if budget.is_published:
+            raise InputError(
+                f"the algorithm {algorithm} is that of a paper, which has no {', '.join(rules)}; "
+                'use the algorithm "auto"'
+            )
+        from takeapart.jobs.crew.overhaul import solve as overhaul
+
+        return overhaul.solve(product, budget, _recorded_settings(product))
     _compile(algorithm)
     portfolio = Portfolio[Solution](budget)
     problem = _start_search(product, portfolio)
@@ -45,7 +57,7 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[CrewPlan]:
     plan = problem.plan(
         Solution(without_unneeded_parts(problem.precedence.modes, order, value), worker)
     )
-    return portfolio.result("crew", algorithm, product.settings.pick(_SETTINGS), plan)
+    return portfolio.result("crew", algorithm, _recorded_settings(product), plan)
 
 
 def solve_alone(
@@ -66,11 +78,20 @@ def solve_alone(
     return msgspec.structs.replace(
         cast(Result[CrewPlan], result),
         job="crew",
-        settings=product.settings.pick(_SETTINGS),
+        settings=_recorded_settings(product),
         bound=makespan if result.status == "optimal" else result.bound,
         progress=(*result.progress[:-1], (result.progress[-1][0], makespan)),
         plans=(plan,),
     )
+
+
+def _recorded_settings(product: Product) -> dict[str, Any]:
+    """The settings that a plan depends on. `workers` is left out if it did not decide the crew."""
+    settings, rules = product.settings, product.site.rules
+    keys = [*_SETTINGS, *(_RULE_SETTINGS if rules else ["start"] if settings.start else [])]
+    if product.crew or (rules and not settings.workers_given):
+        keys.remove("workers")
+    return settings.pick(keys)
 
 
 def _start_search(product: Product, portfolio: Portfolio[Solution]) -> Problem:

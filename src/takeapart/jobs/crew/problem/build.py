@@ -91,7 +91,7 @@ def build_problem(product: Product) -> Problem:
     precedence = build_precedence_graph(product, turning=settings.turn_time > 0)
     time = np.append(changeovers.removal_times(precedence.parts), 0.0)
     changeover = changeovers.changeover_seconds(product, precedence.parts)
-    workers = max(1, min(settings.workers, precedence.size))
+    workers = max(1, min(len(product.site.people), precedence.size))
     data = CrewData(
         time,
         changeover,

@@ -1,0 +1,168 @@
+"""Checks when each task starts and ends: its links, its dates, and the days of its people."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from takeapart.jobs import rules
+from takeapart.model.calendars import ALWAYS
+from takeapart.model.errors import quoted
+from takeapart.model.links import Link
+from takeapart.model.precedence import (
+    Clause,
+    Option,
+    describe_cycle,
+    find_blocking_cycle,
+    removable_parts,
+)
+from takeapart.model.product import Product
+from takeapart.model.result import CrewStep
+from takeapart.model.times import describe_length
+
+
+class _Wait(NamedTuple):
+    """What one alternative of a clause asks of a step, in a given plan."""
+
+    parts: Option  # the parts that it waits for, without those that are done
+    last: str  # the one of them that it waits for longest
+    moment: float  # the earliest start or end that this allows; infinite if a part is still in
+    link: Link
+    text: str  # the link as it is written, or "" if it is plain
+    verb: str
+
+
+def faults(product: Product, steps: Sequence[CrewStep], tolerance: float) -> Iterator[str]:
+    ready: dict[str, float] = {}
+    yield from _precedence_faults(product, steps, tolerance, ready)
+    site = product.site
+    for step in steps:
+        task, name = site.tasks[step.part], quoted(step.part)
+        if step.start < task.earliest - tolerance:
+            limit = f"its earliest start, {site.describe(task.earliest)}"
+            limit = limit if task.earliest else "the plan begins"
+            yield f"{name} starts at {site.describe(step.start)}, before {limit}"
+        if task.deadline is not None and step.end > task.deadline + tolerance:
+            deadline = site.describe(task.deadline)
+            yield f"{name} ends at {site.describe(step.end)}, after its deadline, {deadline}"
+    yield from _person_faults(product, steps, tolerance, ready)
+
+
+def _precedence_faults(
+    product: Product, steps: Sequence[CrewStep], tolerance: float, ready: dict[str, float]
+) -> Iterator[str]:
+    """Faults of direction, links and blocking. `ready` gains the time at which each part is free."""
+    site, waits = product.site, _Waits(product, steps, tolerance)
+    relied_on: dict[str, list[Clause]] = {step.part: [] for step in steps}
+    for step in steps:
+        removal = rules.removal(product, step)
+        if wrong := list(rules.direction_faults(product, removal, product.settings.turn_time > 0)):
+            yield from wrong
+            removal = rules.Removal(removal.part, None)
+        ready[step.part] = 0.0
+        for clause in waits.clauses(removal):
+            met = [
+                wait
+                for wait in clause
+                if wait.moment <= (step.end if wait.link.to_end else step.start) + tolerance
+            ]
+            if met:
+                relied_on[step.part].append(tuple(wait.parts for wait in met))
+                free = min(0.0 if wait.link.to_end else wait.moment for wait in met)
+                ready[step.part] = max(ready[step.part], free)
+                continue
+            first = min(clause, key=lambda wait: wait.moment)
+            names = dict.fromkeys(wait.text or wait.last for wait in clause)
+            cause = f"{first.verb} {' or '.join(map(quoted, names))}"
+            event, moment = ("ends", step.end) if first.link.to_end else ("starts", step.start)
+            state = "is still in"
+            if first.moment < math.inf:
+                state = "allows that only from" if first.text else "is out at"
+                state += f" {site.describe(first.moment)}"
+            yield f"{quoted(step.part)} {event} at {site.describe(moment)}, but {cause}, which {state}"
+    # Alternatives can justify each other if their tasks take no time or start together.
+    out = set(removable_parts(relied_on))
+    if stuck := [part for part in relied_on if part not in out]:
+        yield describe_cycle(find_blocking_cycle(stuck[0], relied_on, out), "waits for")
+
+
+class _Waits:
+    """Finds what each step of a plan waits for."""
+
+    def __init__(self, product: Product, steps: Sequence[CrewStep], tolerance: float) -> None:
+        self._product, self._tolerance = product, tolerance
+        self._done = product.expand(product.settings.done)
+        self._starts = {step.part: step.start for step in steps}
+        self._ends = {step.part: step.end for step in steps}
+        # Many parts may wait for one large group, so its last member is found only once.
+        self._last: dict[tuple[str, bool], tuple[Option, str, float]] = {}
+
+    def clauses(self, removal: rules.Removal) -> Iterator[list[_Wait]]:
+        """The alternatives of each clause in a part's `after`, and then those of its blocking."""
+        part = removal.part
+        for clause in part.after:
+            yield [self._for_link(part.id, text) for text in clause]
+        exits = self._product.exits[part.id]
+        if blockers := [exits[removal.direction]] if removal.direction else list(exits.values()):
+            yield [
+                _Wait(*self._last_of(by, True), Link(""), "", "is blocked by") for by in blockers
+            ]
+
+    def _for_link(self, part: str, text: str) -> _Wait:
+        site, link = self._product.site, self._product.links[text]
+        if (key := (link.name, link.from_end)) not in self._last:
+            self._last[key] = self._last_of(self._product.members[link.name], link.from_end)
+        parts, last, moment = self._last[key]
+        if parts and moment < math.inf:
+            calendar = ALWAYS if link.elapsed else site.tasks[part].shift
+            moment = calendar.after(moment, site.lag(link), self._tolerance)
+        return _Wait(parts, last, moment, link, "" if link.is_plain else text, "comes after")
+
+    def _last_of(self, members: Option, by_end: bool) -> tuple[Option, str, float]:
+        """The members that are not done, the last of them, and when that one starts or ends."""
+        parts = tuple(member for member in members if member not in self._done)
+        moments = self._ends if by_end else self._starts
+        moment, last = max(((moments.get(p, math.inf), p) for p in parts), default=(0.0, ""))
+        return parts, last, moment
+
+
+def _person_faults(
+    product: Product, steps: Sequence[CrewStep], tolerance: float, ready: dict[str, float]
+) -> Iterator[str]:
+    """People who are at two tasks at once, or lack the time for a changeover."""
+    site = product.site
+    # By person: the start and the end of each time for which a step holds them.
+    holds = defaultdict(list)
+    for step in steps:
+        if site.tasks[step.part].split == "handover":
+            spans = [(segment.start, segment.end, segment.workers) for segment in step.segments]
+        else:
+            spans = [(step.start, step.end, step.segments[0].workers)]
+        for start, end, team in spans:
+            for number in set(team):
+                holds[number].append((start, end, rules.removal(product, step)))
+    for number, held in sorted(holds.items()):
+        person = site.people[number - 1]
+        held.sort(
+            key=lambda hold: hold[0] + hold[1]
+        )  # by the middle, so an instant keeps its place
+        for (_, free, old), (start, _, new) in pairwise(held):
+            if old.part is new.part:
+                continue
+            starts = (
+                f"{quoted(person.name)} turns to {quoted(new.part.id)} at {site.describe(start)}"
+            )
+            if start < free - tolerance:
+                yield f"{starts}, but is busy with {quoted(old.part.id)} until {site.describe(free)}"
+            elif changeover := rules.changeover(product, old, new):
+                begins = (
+                    max(free, ready[new.part.id]) if product.settings.wait_then_change else free
+                )
+                arrives = person.calendar.after(begins, changeover, tolerance)
+                if start < arrives - tolerance:
+                    yield (
+                        f"{starts}, but cannot be there before {site.describe(arrives)}: the "
+                        f"changeover from {quoted(old.part.id)} takes {describe_length(changeover)} "
+                        f"of working time from {site.describe(begins)}"
+                    )

@@ -1,0 +1,1 @@
+def improve_or_prove(*a): return ()

@@ -1,0 +1,95 @@
+"""Each person's tasks in order of time, to fit a task between two others with its changeovers."""
+
+from takeapart.jobs.crew.overhaul.generation.state import Timeline, Working
+from takeapart.jobs.crew.overhaul.problem.data import NONE, WORD, OverhaulData, Pass
+from takeapart.jobs.crew.overhaul.problem.periods import time_after
+from takeapart.search.kernels.compiling import Ints, inlined
+
+
+@inlined
+def keep_punctual(
+    data: OverhaulData, way: Pass, line: Timeline, working: Working, task: int, start: int, ready: int
+) -> int:
+    """Drop the candidates who cannot arrive by `start`, and return the number of the others.
+
+    `by_effort` then lists those, with the shortest changeover first. `ready` is when precedence
+    frees the task.
+    """
+    size = 0
+    for person in data.people.by_scarcity:
+        word, bit = person // WORD, 1 << person % WORD
+        if not working.candidates[word] & bit:
+            continue
+        before, effort = _neighbours(working, person, start)[0], 0
+        if before != NONE:
+            entry = working.entries[before]
+            effort = _changeover(data, way, working, entry.task, task)
+            arrival = _arrival(data, way, person, entry.end, ready, effort)
+            if arrival > start:
+                working.candidates[word] ^= bit
+                line.counts[0].retry = min(line.counts[0].retry, arrival)
+                continue
+        working.effort[person], position = effort, size
+        while position and working.effort[working.by_effort[position - 1]] > effort:
+            working.by_effort[position] = working.by_effort[position - 1]
+            position -= 1
+        working.by_effort[position] = person
+        size += 1
+    return size
+
+
+@inlined
+def keep_unhurried(
+    data: OverhaulData, way: Pass, working: Working, people: Ints, task: int, start: int, end: int
+) -> None:
+    """Drop the candidates among `people` who could not go on to their next task in time."""
+    for person in people:
+        after = _neighbours(working, person, start)[1]
+        if after != NONE:
+            entry = working.entries[after]
+            effort = _changeover(data, way, working, task, entry.task)
+            if _arrival(data, way, person, end, entry.ready, effort) > entry.start:
+                working.candidates[person // WORD] &= ~(1 << person % WORD)
+
+
+@inlined
+def enter(line: Timeline, working: Working, piece: int, ready: int) -> None:
+    """Insert a piece among the entries of each member of its team."""
+    counts, row = line.counts[0], working.schedule.pieces[piece]
+    for person in range(len(working.last_entry)):
+        if working.schedule.team[piece, person // WORD] & 1 << person % WORD:
+            before, after = _neighbours(working, person, row.start)
+            entry = working.entries[counts.entries]
+            entry.task, entry.start, entry.end = row.task, row.start, row.end
+            entry.ready, entry.previous = ready, before
+            if after == NONE:
+                working.last_entry[person] = counts.entries
+            else:
+                working.entries[after].previous = counts.entries
+            counts.entries += 1
+
+
+@inlined
+def _neighbours(working: Working, person: int, time: int) -> tuple[int, int]:
+    """A person's last entry that ends by `time`, and the one after it. Either may be NONE."""
+    before, after = working.last_entry[person], NONE
+    while before != NONE and working.entries[before].end > time:
+        before, after = working.entries[before].previous, before
+    return before, after
+
+
+@inlined
+def _changeover(data: OverhaulData, way: Pass, working: Working, old: int, new: int) -> int:
+    if way.is_backward:
+        old, new = new, old
+    direction = working.schedule.direction
+    places = data.changeover[data.tasks[old].place, data.tasks[new].place]
+    return int(places + data.turn[direction[old], direction[new]])
+
+
+@inlined
+def _arrival(data: OverhaulData, way: Pass, person: int, free: int, ready: int, effort: int) -> int:
+    """When a person who is free at `free` has finished a changeover of length `effort`."""
+    if data.wait_then_change and not way.is_backward:
+        free = max(free, ready)
+    return time_after(way.periods, data.people.calendar[person], free, effort)

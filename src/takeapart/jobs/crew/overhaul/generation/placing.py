@@ -1,0 +1,179 @@
+"""Finds the time at which one task ends soonest, and books it."""
+
+from typing import Any
+
+from takeapart.jobs.crew.overhaul.generation import changeovers, timeline
+from takeapart.jobs.crew.overhaul.generation.matching import has_enough
+from takeapart.jobs.crew.overhaul.generation.pieces import try_start
+from takeapart.jobs.crew.overhaul.generation.state import STRICT, Genes, Timeline, Working
+from takeapart.jobs.crew.overhaul.problem.data import (
+    HANDOVER,
+    NEVER,
+    NONE,
+    ONE_PIECE,
+    OverhaulData,
+    Pass,
+    Periods,
+)
+from takeapart.search.kernels.compiling import inlined, signed
+
+
+@inlined
+def place(
+    data: OverhaulData,
+    way: Pass,
+    line: Timeline,
+    working: Working,
+    genes: Genes,
+    index: int,
+    node: int,
+    time: int,
+    least_end: int,
+    ready: int,
+) -> bool:
+    """Place a task that starts from `time` and ends from `least_end`. Return False if it cannot.
+
+    `node` does not start after `time`, and `ready` is when precedence frees the task.
+    """
+    task, periods, counts = data.tasks[index], way.periods, line.counts[0]
+    is_bare = task.workers == 0 and task.calendar == 0  # It needs nothing but tools.
+    # Someone on another shift may start later, and yet finish before the first team is back.
+    may_overtake = data.has_mixed_calendars and not genes.flags[index] & STRICT
+    best_node, best_time, best_end = node, NONE, NEVER
+    if task.split == ONE_PIECE:
+        time = max(time, least_end - task.time)
+    while True:
+        if time >= NEVER or time + task.time >= best_end:
+            if best_time == NONE:
+                return False
+            node, time, best_time, best_end, may_overtake = best_node, best_time, NONE, NEVER, False
+        node = timeline.seek(line, periods, node, time)
+        if task.time and not is_bare:
+            node, time = _first_with_people(data, periods, line, working, task, node, time)
+        staffed = time
+        node, time = timeline.first_with_equipment(line, data.uses, task, node, time)
+        end = time + task.time
+        if not is_bare:
+            if time > staffed or end >= best_end:
+                continue
+            end = try_start(data, way, line, working, genes, index, node, time, ready)
+            if end == NONE:
+                time = counts.retry
+                continue
+        clear = _clashes_end(data, working, task, time, end)
+        if end < least_end:
+            time += _work_to_delay(data, periods, line, working, task, end, least_end)
+        elif clear > time:
+            time = clear
+        elif may_overtake and end > time + task.time:
+            if end < best_end:
+                best_node, best_time, best_end = node, time, end
+            time = line.time[line.next[node]]
+        else:
+            _book(data, periods, line, working, index, node, time, end, ready, is_bare)
+            return True
+
+
+@inlined
+def _first_with_people(
+    data: OverhaulData,
+    periods: Periods,
+    line: Timeline,
+    working: Working,
+    task: Any,
+    node: int,
+    time: int,
+) -> tuple[int, int]:
+    """The first node and time from which each node has enough free people, if not the same ones.
+
+    People only get busier, so a stretch that was searched in vain is skipped for all like tasks.
+    """
+    hint, people = working.hints[task.likeness], working.trial
+    if hint.since <= time <= hint.until:
+        node, time = timeline.seek(line, periods, hint.node, hint.until), hint.until
+    elif time < hint.since or hint.since == NONE:
+        hint.since = time
+    else:
+        hint = working.hints[len(working.hints) - 1]  # a spare, so that the earlier stretch is kept
+    here, length = node, 1 if task.split == HANDOVER else task.time
+    while line.time[here] < min(time + length, NEVER):
+        period, must_work = line.period[here], here == node or task.split == ONE_PIECE
+        for word in range(len(people)):
+            people[word] = line.free[here, word] & (periods.present[period, word] if must_work else -1)
+        is_closed = must_work and not periods.is_open[period, task.calendar]
+        here = signed(line.next[here])
+        if is_closed or not has_enough(data.teams, task.kind, people):
+            node, time = here, line.time[here]
+    hint.until, hint.node = time, node
+    return node, time
+
+
+@inlined
+def _work_to_delay(
+    data: OverhaulData,
+    periods: Periods,
+    line: Timeline,
+    working: Working,
+    task: Any,
+    end: int,
+    least_end: int,
+) -> int:
+    """How much later the last tried team would have to work, to end at `least_end` or later."""
+    counts = line.counts[0]
+    piece = counts.pieces + counts.tried - 1
+    team, period = working.schedule.team[piece], signed(line.period[working.schedule.pieces[piece].node])
+    work, is_working = 0, True
+    while periods.edge[period] < least_end:
+        is_working = periods.is_open[period, task.calendar]
+        for word in range(len(team)):
+            is_working &= team[word] & ~periods.present[period, word] == 0
+        if is_working:
+            work += max(0, min(periods.edge[period + 1], least_end) - max(periods.edge[period], end))
+        period += 1
+    return work if is_working else work + data.least_delay
+
+
+@inlined
+def _clashes_end(data: OverhaulData, working: Working, task: Any, start: int, end: int) -> int:
+    """The last end of the placed tasks that clash with a task in this time, or else `start`."""
+    last = start
+    for entry in range(task.clash_start, task.clash_end):
+        other = data.clash[entry]
+        if working.placed[other] and working.start[other] < end:
+            last = max(last, working.end[other])
+    return last
+
+
+@inlined
+def _book(
+    data: OverhaulData,
+    periods: Periods,
+    line: Timeline,
+    working: Working,
+    index: int,
+    node: int,
+    start: int,
+    end: int,
+    ready: int,
+    is_bare: bool,
+) -> None:
+    """Add a task to the schedule and the timeline, with the pieces that were last tried."""
+    task, counts, schedule = data.tasks[index], line.counts[0], working.schedule
+    if is_bare:
+        piece, counts.tried = schedule.pieces[counts.pieces], 1
+        piece.task, piece.start, piece.end = index, start, end
+        for word in range(schedule.team.shape[1]):
+            schedule.team[counts.pieces, word] = 0
+    first = last = timeline.split_at(line, node, start)
+    for number in range(counts.pieces, counts.pieces + counts.tried):
+        piece, team = schedule.pieces[number], schedule.team[number]
+        begin = timeline.split_at(line, timeline.seek(line, periods, last, piece.start), piece.start)
+        last = timeline.split_at(line, timeline.seek(line, periods, begin, piece.end), piece.end)
+        if task.workers:
+            timeline.book_team(line, periods, task, team, begin, last)
+            if data.has_changeovers:
+                changeovers.enter(line, working, number, ready)
+    timeline.book_equipment(line, data.uses, task, first, last)
+    counts.pieces += counts.tried
+    working.start[index], working.end[index], working.placed[index] = start, end, True
+    working.start_node[index], working.end_node[index] = first, last

@@ -1,0 +1,293 @@
+"""Builds the arrays of a problem from a product."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from takeapart.jobs.crew.overhaul.problem import data as layout
+from takeapart.jobs.crew.overhaul.problem.data import NEVER, NONE, WORD, OverhaulData, Pass, People
+from takeapart.jobs.crew.overhaul.problem.graph import Arc, TaskGraph
+from takeapart.jobs.crew.overhaul.problem.people import TeamKinds
+from takeapart.jobs.crew.overhaul.problem.periods import tabulate
+from takeapart.model.calendars import ALWAYS, LONGEST_PLAN
+from takeapart.model.product import Product
+from takeapart.model.site import Task
+from takeapart.model.times import WEEK
+from takeapart.search.kernels.compiling import Floats, Ints
+from takeapart.search.orders import changeovers
+
+_FIRST_HORIZON = 4 * WEEK  # after the last earliest start
+_MAX_TICKS = 1e15  # in the longest conceivable plan, so that sums of them stay exact
+_FINEST_TICK = 1e-7  # of the shortest time or 1 s, which is below the checker's tolerance
+
+
+class Resource(NamedTuple):
+    """A tool or a zone that its tasks could overload."""
+
+    name: str
+    is_zone: bool
+    capacity: int
+    needs: dict[int, int]  # by task
+
+
+class Problem:
+    """A product's tasks and people, as objects and as the arrays `data`.
+
+    `tick` is the seconds in a tick. If all times are multiples of some step, it is that step.
+    """
+
+    def __init__(self, product: Product, graph: TaskGraph) -> None:
+        self.product, self.site, self.graph, self.tasks = product, product.site, graph, graph.tasks
+        self.people = self._useful_people()
+        self.kinds = TeamKinds(self.tasks, self.site.people[: self.people])
+        lag_calendars = (arc.calendar for arc in self._arcs if arc.lag)
+        used = [*(p.calendar for p in self.kinds.people), *(t.calendar for t in self.tasks)]
+        self.calendars = {c: n for n, c in enumerate(dict.fromkeys([ALWAYS, *used, *lag_calendars]))}
+        self.has_shifts = any(calendar.weekly is not None for calendar in self.calendars)
+        places, changeover = self._changeovers()
+        self.tick = self._choose_tick(changeover)
+        self.resources = list(self._resources())
+        self.data = self._build(places, self._in_ticks(changeover))
+        first = max((task.earliest for task in self.tasks), default=0.0) + _FIRST_HORIZON
+        self.extend_horizon(first if self.has_shifts else self._longest)
+
+    def ticks(self, seconds: float) -> int:
+        return round(min(seconds / self.tick, NEVER / 8))
+
+    def seconds(self, ticks: float) -> float:
+        # Dividing by the reciprocal gives 0.3, and not 0.30000000000000004, for 3 ticks of 0.1 s.
+        per_second = round(1 / self.tick)
+        return ticks / per_second if per_second * self.tick == 1 else ticks * self.tick
+
+    def extend_horizon(self, seconds: float) -> bool:
+        """Follow the calendars for this long. Return False if they are followed no further."""
+        horizon = self.ticks(min(seconds, LONGEST_PLAN) if self.has_shifts else seconds)
+        if horizon <= self.data.horizon:
+            return False
+        of_person = self.data.people.calendar.tolist()
+        forward, backward = tabulate(list(self.calendars), of_person, self.tick, horizon)
+        self.data = self.data._replace(
+            horizon=horizon if self.has_shifts else NEVER,
+            forward=self.data.forward._replace(periods=forward),
+            backward=self.data.backward._replace(periods=backward),
+        )
+        return True
+
+    def name(self, task: int) -> str:
+        """The id of a task's part, or "" for a join."""
+        return self.graph.parts[task].id if task < len(self.graph.parts) else ""
+
+    @cached_property
+    def _arcs(self) -> list[Arc]:
+        return [arc for clauses in self.graph.clauses for clause in clauses for arc in clause]
+
+    @cached_property
+    def _longest(self) -> float:
+        """The seconds of a plan that does one task at a time after all absences, without shifts."""
+        absences = (c.absences[-1][1] for c in self.calendars if c.absences)
+        last = max([1.0, *absences, *(task.earliest for task in self.tasks)])
+        return last + sum(t.time for t in self.tasks) + sum(max(0.0, a.lag) for a in self._arcs)
+
+    def _useful_people(self) -> int:
+        """How many of the first people can matter: of equal people, one for each place is enough."""
+        people = self.site.people
+        if any(person[1:] != people[0][1:] for person in people):
+            return len(people)
+        named = max((number for task in self.tasks for number in task.assigned), default=0)
+        return min(len(people), named + sum(task.workers for task in self.tasks))
+
+    def _changeovers(self) -> tuple[list[int], Floats]:
+        """The place of each task, and the seconds between places. A place is a tool and a spot."""
+        parts = self.graph.parts
+        spots = {(p.tool, p.x, p.y, p.z): p for p in parts if p.team_size}
+        if not self.product.changeovers and all(spot[1:] == (None,) * 3 for spot in spots):
+            spots = {}
+        numbers = {spot: number for number, spot in enumerate(spots)}
+        places = [numbers.get((p.tool, p.x, p.y, p.z), len(spots)) for p in parts]
+        places += [len(spots)] * (len(self.tasks) - len(parts))
+        return places, changeovers.changeover_seconds(self.product, list(spots.values()))
+
+    def _choose_tick(self, changeover: Floats) -> float:
+        times = [self.product.settings.turn_time, *(abs(arc.lag) for arc in self._arcs)]
+        for task in self.tasks:
+            times += task.time, task.earliest, abs(task.deadline or 0.0)
+        for calendar in self.calendars:
+            times += (moment for period in calendar.absences for moment in period)
+            times += (moment for period in calendar.weekly or () for moment in (*period, WEEK))
+        if len(self.calendars) > 1 and any(arc.to_end for arc in self._arcs):
+            times.append(60.0)  # A task may have to carry a little work over a pause, to end late.
+        longest = self._longest + len(self.tasks) * (changeover.max() + 2 * times[0])
+        coarse = (LONGEST_PLAN if self.has_shifts else longest) / _MAX_TICKS
+        if (step := changeovers.common_step(np.array(times), changeover)) >= coarse:
+            return step
+        shortest = min([1.0, *filter(None, times)])
+        finest = 10.0 ** math.floor(math.log10(shortest * _FINEST_TICK) + 1e-9)
+        coarse = (min(longest * 100, LONGEST_PLAN) if self.has_shifts else longest) / _MAX_TICKS / 100
+        return max(finest, 10.0 ** math.ceil(math.log10(coarse)))
+
+    def _in_ticks(self, seconds: Floats) -> Ints:
+        """Convert a matrix in place, because it may take much of the memory."""
+        ticks = seconds.view(np.int64)
+        for rows in changeovers.row_blocks(seconds):
+            ticks[rows] = np.rint(seconds[rows] / self.tick)
+        return ticks
+
+    def _resources(self) -> Iterable[Resource]:
+        tools, zones = defaultdict[str, dict[int, int]](dict), defaultdict[str, dict[int, int]](dict)
+        for number, task in enumerate(self.tasks):
+            for tool, amount in task.equipment.items() if task.time else ():
+                tools[tool][number] = amount
+            if task.time and task.workers and task.zone:
+                zones[task.zone][number] = task.workers
+        for tool, count in self.site.counts.items():
+            if sum(tools[tool].values()) > count:
+                yield Resource(tool, False, count, tools[tool])
+        for zone, capacity in self.site.capacities.items():
+            if min(self.people, sum(zones[zone].values())) > capacity:
+                yield Resource(zone, True, capacity, zones[zone])
+
+    def _build(self, places: Sequence[int], changeover: Ints) -> OverhaulData:
+        settings, people, done = self.product.settings, self.kinds.people, self._done
+        tasks = self._task_records(places)
+        uses, room = _pack_resources(self.resources, tasks)
+        clauses, forward, backward = self._arc_records()
+        periods = tabulate([ALWAYS], [], self.tick, 0)[0]
+        rates = np.array([person.rate * self.tick for person in people], float)
+        scarcity, turn = self.kinds.scarcity(), changeovers.turn_costs(settings.turn_time)
+        earliest = np.array([self.ticks(task.earliest) for task in self.tasks], np.int64)
+        balances = self.site.balances
+        return OverhaulData(
+            tasks=tasks,
+            clauses=clauses,
+            uses=uses,
+            room=room,
+            clash=self._clashes(tasks),
+            teams=self.kinds.arrays(),
+            people=People(
+                calendar=np.array([self.calendars[p.calendar] for p in people], np.int64),
+                rate=rates,
+                by_scarcity=np.lexsort((rates, scarcity.round(6))),
+                by_rate=np.lexsort((scarcity.round(6), rates)),
+            ),
+            changeover=changeover,
+            turn=self._in_ticks(turn),
+            balance_limit=np.array(
+                [b.limit + 1e-10 * sum(map(abs, b.masses.values())) for b in balances], float
+            ),
+            balance_start=np.array([sum(b.masses.get(p, 0) for p in done) for b in balances], float),
+            forward=Pass(False, *forward, earliest, periods),
+            backward=Pass(True, *backward, layout.MIRROR - np.minimum(tasks["deadline"], layout.MIRROR), periods),
+            horizon=NONE,
+            least_delay=max(1, self.ticks(min([1.0, *(t.time for t in self.tasks if t.time)]))),
+            has_changeovers=bool(changeover.any() or settings.turn_time),
+            has_rates=bool(rates.any()),
+            wait_then_change=settings.wait_then_change,
+            has_mixed_calendars=len({person.calendar for person in people}) > 1,
+        )
+
+    @cached_property
+    def _done(self) -> set[str]:
+        return self.product.expand(self.product.settings.done)
+
+    def _task_records(self, places: Sequence[int]) -> layout.Records:
+        records, tasks = np.zeros(len(self.tasks), layout.TASK), self.tasks
+        records["time"] = [self.ticks(task.time) for task in tasks]
+        records["workers"] = [task.workers for task in tasks]
+        records["split"] = [self._split(task) for task in tasks]
+        records["deadline"] = [NEVER if t.deadline is None else self.ticks(t.deadline) for t in tasks]
+        records["kind"], records["place"] = self.kinds.of_task, places
+        records["calendar"] = [self.calendars[task.calendar] for task in tasks]
+        records["required"], records["axis"] = self.graph.required, NONE
+        needs = records[["time", "split", "kind", "calendar"]].tolist()
+        likeness = {need: number for number, need in enumerate(dict.fromkeys(needs))}
+        records["likeness"] = [likeness[need] for need in needs]
+        shares = records["workers"] / max(1, self.people)
+        for resource in self.resources:
+            shares[list(resource.needs)] += np.array(list(resource.needs.values())) / resource.capacity
+        records["load"] = shares * records["time"]
+        for axis, balance in enumerate(self.site.balances):
+            for part in balance.masses.keys() & self.graph.index.keys():
+                number = self.graph.index[part]
+                records["axis"][number], records["mass"][number] = axis, balance.masses[part]
+        return records
+
+    def _split(self, task: Task) -> int:
+        is_unbroken = task.calendar.is_always and not (task.workers and self._has_time_off)
+        if task.split == "no" or is_unbroken or not task.time:
+            return layout.ONE_PIECE
+        return layout.HANDOVER if task.split == "handover" and task.workers else layout.PAUSE
+
+    @cached_property
+    def _has_time_off(self) -> bool:
+        return not all(person.calendar.is_always for person in self.kinds.people)
+
+    def _clashes(self, tasks: layout.Records) -> Ints:
+        """The tasks that each task clashes with. Their offsets go into `tasks`."""
+        index, others = self.graph.index, [list[int]() for _ in self.tasks]
+        for pair in self.product.clashes:
+            if all(part in index and tasks["time"][index[part]] for part in pair):
+                others[index[pair[0]]].append(index[pair[1]])
+                others[index[pair[1]]].append(index[pair[0]])
+        offsets = np.cumsum([0, *map(len, others)])
+        tasks["clash_start"], tasks["clash_end"] = offsets[:-1], offsets[1:]
+        return np.array([other for some in others for other in some], np.int64)
+
+    def _arc_records(
+        self,
+    ) -> tuple[layout.Records, tuple[Ints, layout.Records], tuple[Ints, layout.Records]]:
+        """The clauses, and the offsets and the arcs of the forward and the backward pass."""
+        rows: list[tuple[int, ...]] = []
+        clauses: list[tuple[int, int, int, bool]] = []
+        owners, is_turning = [], self.product.settings.turn_time > 0
+        for task, task_clauses in enumerate(self.graph.clauses):
+            for arcs in task_clauses:
+                clause = NONE
+                if len(arcs) > 1:
+                    clause, is_turn = len(clauses), arcs[0].direction != Arc(0).direction
+                    clauses.append((task, len(rows), len(rows) + len(arcs), is_turn and is_turning))
+                for arc in arcs:
+                    lag = self.ticks(arc.lag), self.calendars[arc.calendar] if arc.lag else 0
+                    rows.append((*arc[:3], *lag, clause, len(rows), arc.direction))
+                    owners.append(task)
+        forward, owner = np.array(rows, layout.ARC), np.array(owners, np.int64)
+        # Backwards, a task waits for its successors, and starts and ends change places.
+        by_other = np.argsort(forward["other"], kind="stable")
+        backward = forward[by_other]
+        backward["other"] = owner[by_other]
+        backward["from_end"] = 1 - forward["to_end"][by_other]
+        backward["to_end"] = 1 - forward["from_end"][by_other]
+        numbers = np.arange(len(self.tasks) + 1)
+        return (
+            np.array(clauses, layout.CLAUSE),
+            (np.searchsorted(owner, numbers), forward),
+            (np.searchsorted(forward["other"][by_other], numbers), backward),
+        )
+
+
+def _pack_resources(resources: Sequence[Resource], tasks: layout.Records) -> tuple[layout.Records, Ints]:
+    """Give each resource a field in a word. Return `uses` and `room`, and complete `tasks`."""
+    room, shift = [0], 0
+    # By task and word: what it needs there, and the guards of those fields.
+    needs, guards = ([Counter[int]() for _ in tasks] for _ in range(2))
+    for resource in resources:
+        width = resource.capacity.bit_length() + 1
+        if shift + width > WORD:
+            room, shift = [*room, 0], 0
+        word, guard = len(room) - 1, 1 << shift + width - 1
+        room[word] += guard + (resource.capacity << shift)
+        for task, amount in resource.needs.items():
+            if resource.is_zone:
+                for name, value in ("word", word), ("need", amount << shift), ("guard", guard):
+                    tasks[f"zone_{name}"][task] = value
+            else:
+                needs[task][word] += amount << shift
+                guards[task][word] += guard
+        shift += width
+    offsets = np.cumsum([0, *map(len, needs)])
+    tasks["use_start"], tasks["use_end"] = offsets[:-1], offsets[1:]
+    uses = [(word, need[word], guard[word]) for need, guard in zip(needs, guards, strict=True) for word in need]
+    return np.array(uses, layout.USE), np.array(room, np.int64)

@@ -1,0 +1,126 @@
+"""The entry point of the search for crews with rules that the paper lacks."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from itertools import islice
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from takeapart.jobs.crew.overhaul import bounds, causes
+from takeapart.jobs.crew.overhaul.chains import Chains
+from takeapart.jobs.crew.overhaul.evolution.improving import evaluate, new_evaluator
+from takeapart.jobs.crew.overhaul.evolution.search import evolve, genes_for
+from takeapart.jobs.crew.overhaul.plan import to_plan
+from takeapart.jobs.crew.overhaul.portfolio import CrewPortfolio, Solution, Update, best_of
+from takeapart.jobs.crew.overhaul.problem.build import Problem
+from takeapart.jobs.crew.overhaul.problem.graph import TaskGraph
+from takeapart.model.errors import NoPlanError
+from takeapart.model.part import Part
+from takeapart.model.product import Product
+from takeapart.model.result import CrewPlan, Result
+from takeapart.model.times import WEEK
+from takeapart.search.budget import Budget
+from takeapart.search.kernels.compiling import Ints, announce_compiling
+from takeapart.search.orders.changeovers import removal_times
+from takeapart.search.portfolio.bound_check import require_true_bound
+
+_MAX_EXACT_TASKS = 70  # in the largest problem that is given to CP-SAT
+_SLICES_BEFORE_CP_SAT = 20  # of the genetic algorithm
+
+
+def solve(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Result[CrewPlan]:
+    """Return the best schedule, not yet checked. The result records `settings`."""
+    _compile()
+    portfolio = CrewPortfolio(budget)
+    graph = TaskGraph(product)
+    removal_times(graph.parts)  # It warns of missing times.
+    if not graph.parts:
+        return _nothing_to_do(product, budget, settings)
+    problem = Problem(product, causes.without_impossible_tasks(product, graph))
+    with portfolio.interruptible():
+        chains = _start_search(problem, portfolio)
+        if not portfolio.stopped:
+            searches = [evolve(problem, chains, portfolio, n) for n in range(budget.threads)]
+            if len(graph.parts) <= _MAX_EXACT_TASKS and budget.affords_cp_sat:
+                searches[0] = _alternate_with_cp_sat(problem, chains, portfolio, searches[0])
+            portfolio.run(searches)
+    if not portfolio.has_plan:
+        raise causes.failure(problem, portfolio.best, portfolio.is_infeasible)
+    plan = to_plan(problem, _without_unneeded_tasks(problem, portfolio.best))
+    if (cost := plan.objectives.get("cost")) is not None:
+        require_true_bound(portfolio.least_cost, cost)
+        least = cost if portfolio.is_cost_proved else portfolio.least_cost
+        plan = msgspec.structs.replace(plan, cost_bound=least)
+    return portfolio.result(settings, plan)
+
+
+def first_solution(problem: Problem, genes: Ints, rounds: int) -> Solution:
+    """Schedule some genes, and follow the calendars for as long as that needs."""
+    while True:
+        evaluator = new_evaluator(problem.data)
+        evaluator.genes.packed[:] = genes
+        evaluate(problem.data, evaluator, rounds)
+        solution, horizon = best_of(evaluator), problem.data.horizon
+        if solution.penalty == np.inf:
+            raise NoPlanError("No plan was found: the tasks are handed over too many times.")
+        if solution.makespan <= horizon:
+            return solution
+        if not problem.extend_horizon(4 * problem.seconds(horizon)):
+            raise NoPlanError("No plan was found that ends within 50 years of its start.")
+
+
+def _start_search(problem: Problem, portfolio: CrewPortfolio) -> Chains:
+    """Offer a first schedule and the bounds, or raise InfeasibleError if they rule out every plan."""
+    portfolio.tick = problem.tick
+    chains, periods = Chains(problem), problem.data.forward.periods
+    solution = first_solution(problem, genes_for(problem, chains.latest_start), 1)
+    if problem.has_shifts:  # Keeping the deadlines may take a longer plan.
+        problem.extend_horizon(2 * problem.seconds(solution.makespan) + WEEK)
+    if problem.data.forward.periods is not periods:
+        chains = Chains(problem)
+    causes.require_possible_balance(problem)
+    causes.require_possible_deadlines(problem, chains)
+    portfolio.offer(Update(solution))
+    portfolio.offer(Update(None, bounds.makespan_bound(problem, chains), bounds.cost_bound(problem)))
+    return chains
+
+
+def _alternate_with_cp_sat(
+    problem: Problem, chains: Chains, portfolio: CrewPortfolio, evolution: Iterator[Update]
+) -> Iterator[Update]:
+    """Evolve briefly, then alternate between CP-SAT and evolution in ever longer turns."""
+    yield from islice(evolution, _SLICES_BEFORE_CP_SAT)
+    with portfolio.paused():
+        from takeapart.jobs.crew.overhaul.exact.search import improve_or_prove
+
+    effort, slices = 0.1, 4 * _SLICES_BEFORE_CP_SAT
+    while True:
+        yield from improve_or_prove(problem, chains, portfolio, effort)
+        yield from islice(evolution, slices)
+        effort, slices = 4 * effort, 4 * slices
+
+
+def _without_unneeded_tasks(problem: Problem, solution: Solution) -> Solution:
+    return solution
+
+
+def _nothing_to_do(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Result[CrewPlan]:
+    objectives = {"makespan": 0.0} | ({"cost": 0.0} if product.site.has_rates else {})
+    plan = CrewPlan(objectives, (), tuple(person.name for person in product.site.people))
+    return Result(
+        job="crew", seed=budget.seed, settings=settings, status="optimal", bound=0.0, stopped="proved", progress=((0.0, 0.0),), plans=(plan,)
+    )
+
+
+@cache
+def _compile() -> None:
+    """Compile or load the kernels on a tiny product, before the clock starts."""
+    with announce_compiling("crew"):
+        product = Product([Part(name, time=2) for name in "abc"])
+        problem = Problem(product, TaskGraph(product))
+        portfolio = CrewPortfolio(Budget.of(iterations=1))
+        chains = Chains(problem)
+        portfolio.offer(Update(first_solution(problem, genes_for(problem, chains.latest_start), 1)))
+        next(evolve(problem, chains, portfolio, 0))
