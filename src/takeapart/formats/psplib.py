@@ -74,7 +74,13 @@ def read_psplib(text: str, place: str) -> Product:
             if count or name in needed
         ]
         parts = [
-            Part(n + 1, time=job.time, after=after[n], workers=0, equipment=zip(names, job.needs, strict=True))
+            Part(
+                n + 1,
+                time=job.time,
+                after=after[n],
+                workers=0,
+                equipment=zip(names, job.needs, strict=True),
+            )
             for n, job in enumerate(jobs)
         ]
         return Product(parts, tools=tools)
@@ -115,7 +121,9 @@ def _parse_sm(lines: Sequence[tuple[int, str]], place: str) -> tuple[list[int], 
     resources = range(field("renewable").take("the number of resources", 0, _MAX_RESOURCES))
     for kind in ("nonrenewable", "doubly constrained"):
         if field(kind).take(f"the number of {kind} resources"):
-            raise InputError(Fault(f"has {kind} resources, but only renewable ones are planned", place))
+            raise InputError(
+                Fault(f"has {kind} resources, but only renewable ones are planned", place)
+            )
     precedence, requests, available = map(section, (_PRECEDENCE, _REQUESTS, _CAPACITIES))
     jobs = []
     for job in range(1, size + 1):

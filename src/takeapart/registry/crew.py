@@ -87,7 +87,12 @@ class CrewJob(Job[Product, CrewPlan]):
         return crew_content(product, result)
 
     def unused_columns(self, product: Product) -> frozenset[str]:
-        return optional.UNUSED_BY_SEQUENCE_AND_CREW | {"tools.size"}
+        unused = {*optional.UNUSED_BY_SEQUENCE_AND_CREW, "tools.size"}
+        if not product.site.balances:
+            unused.add("parts.mass")
+        if not product.site.counts and not product.absences:
+            unused.add("parts.equipment")
+        return frozenset(unused)
 
     def suits(self, product: Product) -> bool:
         return has_times(product)

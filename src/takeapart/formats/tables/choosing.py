@@ -15,6 +15,7 @@ from takeapart.formats.tables.matrix import find_matrix
 from takeapart.formats.tables.precedence import find_arcs
 from takeapart.formats.tables.reading import Reading
 from takeapart.formats.tables.schemas import (
+    CREW_TABLES,
     DAMAGE,
     OPERATIONS,
     PARTS,
@@ -159,6 +160,8 @@ def _fits_table(sheet: Sheet, schema: Schema, name_fits: bool = False) -> bool:
 
     A sheet with a fitting name needs less evidence, and counts even if it cannot be read.
     """
+    if schema in CREW_TABLES and not name_fits:
+        return False
     try:
         if schema is PRECEDENCE:
             entries = {cell for _, row in sheet.top_rows[1:] for cell in row[1:]}

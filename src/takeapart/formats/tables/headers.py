@@ -12,10 +12,18 @@ from typing import NamedTuple
 
 from takeapart.formats.tables.schemas import LIST_COLUMNS, PLAN_COLUMNS, PRODUCT, SHOP, Schema
 from takeapart.formats.tables.spelling import normalise
-from takeapart.formats.tables.units import AMOUNT_SYMBOLS, METRES, SECONDS, SPEEDS
+from takeapart.formats.tables.units import (
+    AMOUNT_SYMBOLS,
+    DAYS,
+    KILOGRAMS,
+    METRES,
+    SECONDS,
+    SPEEDS,
+    WEEKS,
+)
 
 _MAX_HEADER_LENGTH = 80  # characters; a longer cell is never a header
-_UNITS = {*SECONDS, *METRES, *SPEEDS, *AMOUNT_SYMBOLS}
+_UNITS = {*SECONDS, *DAYS, *WEEKS, *KILOGRAMS, *METRES, *SPEEDS, *AMOUNT_SYMBOLS}
 _UNIT_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in\s+)?([^()\[\]]*?)\s*[)\]][\s:*]*", re.DOTALL)
 _TRAILING_UNIT = re.compile(r"(.*?\w)(?:\s+in\s+|\s*[/,_\s]\s*)([^\s,_]+?)\.?", re.DOTALL)
 # Filler words around a name: `immediate predecessor id` means `predecessor`.
@@ -78,7 +86,9 @@ def match_columns(cells: Sequence[str], schema: Schema) -> dict[str, list[Column
     def assign(column: str, positions: Iterable[int], misspelt: bool = False) -> None:
         for position in list(positions):
             name, unit = split_header(unmatched.pop(position))
-            unit = unit or next((u for u in ("minutes", "hours") if u in name.lower()), "")
+            unit = unit or next(
+                (u for u in ("minutes", "hours", "days", "weeks") if u in name.lower()), ""
+            )
             found.setdefault(column, []).append(ColumnMatch(position, unit, misspelt))
 
     for column in schema.columns:

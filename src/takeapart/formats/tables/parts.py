@@ -6,12 +6,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from takeapart.formats.tables import words
+from takeapart.formats.tables.crew import CrewTables
 from takeapart.formats.tables.headers import is_header_for
 from takeapart.formats.tables.layout import is_total_label
 from takeapart.formats.tables.precedence import PrecedenceCollector
 from takeapart.formats.tables.quantities import (
     read_amounts,
     read_counts,
+    read_durations,
     read_flags,
     read_flags_with_default,
     read_measures,
@@ -21,10 +23,11 @@ from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.schemas import LIST_COLUMNS, PARTS
 from takeapart.formats.tables.spelling import NameIndex, canonical, is_blank, is_date
 from takeapart.formats.tables.table import Table, example_layout
-from takeapart.formats.tables.units import METRES, SECONDS
+from takeapart.formats.tables.units import METRES
 from takeapart.model import values
 from takeapart.model.errors import Fault, quoted
 from takeapart.model.part import MAX_STATIONS, Part
+from takeapart.model.times import Duration
 from takeapart.model.validation import MAX_PARTS
 
 _FLAG_COLUMNS = ("senior", "fatigue", "premium")
@@ -54,15 +57,21 @@ class PartsTable:
                 self.members[name].append(part)
         part_names = dict(zip(ids, table.cells("name"), strict=True))
         self.resolver = PartResolver([*ids, *self.members], part_names)
-        self.precedence = PrecedenceCollector(ids, self.resolver)
+        self.precedence = PrecedenceCollector(ids, self.resolver, table.unit("time"))
         self.precedence.add_columns(table, matrix)
+        # The times that `parts` has found to be in days or weeks, by id.
+        self.day_times: dict[str, Duration] = {}
 
-    def parts(self, tools: NameIndex) -> list[Part]:
+    def parts(self, tools: NameIndex, crew: CrewTables) -> list[Part]:
         """Return a part for each row. `tools` holds the known tool names, and gains new ones."""
         table, after = self.table, self.precedence.after
+        times = read_durations(table, "time")
+        for part, time in zip(table.cells("id"), times, strict=True):
+            if time and (time.days or time.weeks):
+                self.day_times[part] = time
         columns: dict[str, list[Any]] = {
             "name": list(table.cells("name")),
-            "time": read_measures(table, "time", SECONDS),
+            "time": [time and time.seconds for time in times],
             "group": self._groups,
             "tool": table.read("tool", lambda cell, _: tools.find_or_add(cell), parse_blanks=True),
             "direction": table.read("direction", words.parse_directions),
@@ -80,6 +89,7 @@ class PartsTable:
             **{name: read_flags(table, name) for name in _FLAG_COLUMNS},
             "hazardous": _read_hazards(table),
             **read_amounts(table, ("price", "scrap", "disposal")),
+            **crew.part_columns(),
         }
         for group, members in self.members.items():
             for part in members if group in after else ():

@@ -14,6 +14,7 @@ from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.tables import words
 from takeapart.formats.tables.headers import ColumnMatch, is_header_for
 from takeapart.formats.tables.layout import Header, likeliest_header
+from takeapart.formats.tables.links import LinkParser
 from takeapart.formats.tables.matrix import add_matrix_columns, find_matrix
 from takeapart.formats.tables.reading import WarningKind
 from takeapart.formats.tables.references import PartResolver
@@ -29,9 +30,10 @@ _UNLABELLED = "unlabelled"  # a made-up column, which marks where a matrix witho
 class PrecedenceCollector:
     """A collector of precedence from all sources. `after` holds the clauses of each part."""
 
-    def __init__(self, ids: list[str], resolver: PartResolver) -> None:
+    def __init__(self, ids: list[str], resolver: PartResolver, time_unit: str) -> None:
         self.after: defaultdict[str, list[list[str]]] = defaultdict(list)
         self._ids, self._resolver, self._arcs = ids, resolver, 0
+        self._time_unit = time_unit  # of a lag that has none
 
     def locate(self, sheet: Sheet, schema: Schema) -> Header | None:
         """Find the header of a `precedence` sheet, or return None.
@@ -90,23 +92,19 @@ class PrecedenceCollector:
 
         `row_parts` lists the parts that each row is about. Either column may be missing.
         """
-        resolver = self._resolver
+        links = LinkParser(self._resolver, table.number_parser, self._time_unit)
         rows = zip(row_parts, table.cells(earlier), table.cells(later), strict=True)
         for index, (parts, earlier_cell, later_cell) in enumerate(rows):
             what = f"{listed(parts) or 'it'} comes"
-            clauses = table.try_parse(
-                index, earlier, resolver.resolve_clauses, earlier_cell, f"{what} after"
-            )
-            successors = table.try_parse(
-                index, later, resolver.resolve_list, later_cell, f"{what} before"
-            )
+            clauses = table.try_parse(index, earlier, links.clauses, earlier_cell, f"{what} after")
+            successors = table.try_parse(index, later, links.all_of, later_cell, f"{what} before")
             if clauses and (earlier == "after_any" or table.unit(earlier) == "or"):
-                clauses = [[name for clause in clauses for name in clause]]
+                clauses = [[text for clause in clauses for text in clause]]
             self._count_arcs(table, len(parts) * (len(clauses or ()) + len(successors or ())))
             for part in parts:
                 self.after[part] += clauses or ()
-                for successor in successors or ():
-                    self.after[successor].append([part])
+                for successor, link in successors or ():
+                    self.after[successor].append([part + link])
         if later in table.columns and canonical(table.header_of(later)) == "before":
             table.warn('the column "before" is read as the parts that its row comes before')
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.tables import schemas, words
+from takeapart.formats.tables.crew import CrewTables
 from takeapart.formats.tables.layout import find_header
 from takeapart.formats.tables.matrix import find_pairs_or_matrix, read_times
 from takeapart.formats.tables.parts import PartsTable
@@ -28,6 +29,8 @@ from takeapart.model.product import Product
 from takeapart.model.settings import SHOP_KEYS
 
 _PAIR_TABLES = ("clashes", "together", "apart")
+# The columns of `parts` whose faults are found only once the product is built.
+_NAMING_COLUMNS = ("tool", "equipment", "zone", "shift", "assigned")
 
 
 def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
@@ -51,11 +54,17 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
     tool_names = NameIndex()
     changeovers = _read_changeovers(tables["changeovers"], tool_names)
     tools = _read_tools(tables["tools"], tool_names, bool(changeovers))
-    parts = parts_table.parts(tool_names)
+    settings, setting_rows = read_settings(
+        tables["settings"], SHOP_KEYS, resolver, main.unit("mass")
+    )
+    crew = CrewTables(tables, main, tool_names)
+    crew_rows = crew.read_tables(settings.start is not None)
+    parts = parts_table.parts(tool_names, crew)
     pairs = {name: _read_pairs(tables[name], "other", resolver) for name in _PAIR_TABLES}
-    settings, setting_rows = read_settings(tables["settings"], SHOP_KEYS, resolver)
     arguments: dict[str, Any] = {
         **pairs,
+        **crew_rows,
+        "absences": crew.read_absences(),
         "parts": parts,
         "tools": tools,
         "changeovers": changeovers,
@@ -74,10 +83,11 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
 
     product = _build_readable(Product, arguments, reading, report)
     used = {part.tool for part in parts if part.tool}
+    used |= {name for part in parts for name, _ in part.equipment}
     for index, tool in enumerate(product.tools):
         if tool.name not in used and (table := tables["tools"] or main):
             table.warn(f"no part uses {quoted(tool.name)}{suggestion(tool.name, used)}", index)
-    return product
+    return product.with_day_times(parts_table.day_times) if parts_table.day_times else product
 
 
 def _build_readable(
@@ -105,9 +115,12 @@ def _build_readable(
 def _without_unreadable(arguments: Mapping[str, Any], faults: Sequence[Fault]) -> dict[str, Any]:
     """Drop the tables and columns that have faults. An unreadable cell is empty already."""
     names = set(map(name_of, faults))
+    # A table that names the rows of a dropped one would only repeat its faults.
+    names |= {"crew"} if "shifts" in names else set()
+    names |= {"absences"} if "crew" in names else set()
     kept = {name: value for name, value in arguments.items() if name not in names}
-    if "parts.tool" in names:
-        kept["parts"] = [replace(part, tool=None) for part in kept["parts"]]
+    if emptied := {column: None for column in _NAMING_COLUMNS if f"parts.{column}" in names}:
+        kept["parts"] = [replace(part, **emptied) for part in kept["parts"]]
     if "damage.lost" in names:
         kept["damage"] = [replace(finding, lost=()) for finding in kept["damage"]]
     return kept

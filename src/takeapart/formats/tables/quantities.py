@@ -9,22 +9,27 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from takeapart.formats.tables import words
+from takeapart.formats.tables.numerals import NumberParser
 from takeapart.formats.tables.reading import WarningKind
 from takeapart.formats.tables.spelling import canonical, is_blank, normalise
 from takeapart.formats.tables.table import Table
-from takeapart.formats.tables.units import AMOUNT_SYMBOLS, SECONDS
+from takeapart.formats.tables.times import has_long_unit, parse_duration, require_not_negative
+from takeapart.formats.tables.units import AMOUNT_SYMBOLS, DAYS, SECONDS, WEEKS
 from takeapart.model import values
-from takeapart.model.errors import listed, quoted
+from takeapart.model.errors import InputError, listed, quoted
+from takeapart.model.times import Duration
 
 _UNIT_IN_TITLE = re.compile(r"(?:[(\[/:]\s*|\bin\s+)(\w{2,})")
+# The units to offer in a message, by base unit.
+_UNIT_LISTS = {"s": "ms, s, min, h", "m": "mm, cm, m, in, ft", "kg": "g, kg, t, lb"}
 
 
 def read_measures(
     table: Table, column: str, units: Mapping[str, float], minimum: float = 0
 ) -> list[float | None]:
-    """Read a column of times or lengths, in the base unit of `units`: seconds or metres."""
+    """Read a column of times, lengths or masses, in the base unit of `units`, such as seconds."""
     if (unit := table.unit(column)) and unit not in units:
-        allowed = "ms, s, min, h" if units is SECONDS else "mm, cm, m, in, ft"
+        allowed = _UNIT_LISTS[next(iter(units))]
         table.add_column_fault(
             f"the unit in {quoted(table.header_of(column))} is none of {allowed}", column
         )
@@ -40,6 +45,35 @@ def read_measures(
         given = (cell for cell, value in zip(table.cells(column), found, strict=True) if value)
         _warn_of_missing_unit(table, list(given), units)
     return found
+
+
+def read_durations(table: Table, column: str) -> list[Duration | None]:
+    """Read a column of times that may be in days or weeks."""
+    unit = table.unit(column)
+    if unit not in DAYS | WEEKS and not any(map(has_long_unit, table.cells(column))):
+        times = read_measures(table, column, SECONDS)
+        return [None if time is None else Duration(time) for time in times]
+
+    def parse(cell: str, what: str) -> Duration:
+        if unit not in DAYS | WEEKS | SECONDS.keys() and cell[-1].isdigit() and cell != "0":
+            raise InputError(
+                f"{what} is {quoted(cell)}, but needs a unit, as other times are in days"
+            )
+        require_not_negative(
+            duration := parse_duration(cell, what, unit, table.number_parser), what
+        )
+        return duration
+
+    return table.read(column, parse)
+
+
+def parse_rate(cell: str, what: str, unit: str, numbers: NumberParser, period: str = "s") -> float:
+    """Parse a cost for each second. It is per `period` unless the cell or `unit` says otherwise."""
+    money, *per = re.split(r"\s*(?:/|\bper\b|每)\s*", cell, maxsplit=1)
+    per = per or re.split(r"/|\bper\b|每", unit)[1:] or [unit if unit in SECONDS else period]
+    if (period := canonical(per[0])) not in SECONDS:
+        raise InputError(f"{what} is per {quoted(period)}, but must be per s, min or h")
+    return values.number(numbers.parse_amount(money, what)[0], what, minimum=0) / SECONDS[period]
 
 
 def _warn_of_missing_unit(table: Table, cells: Sequence[str], units: Mapping[str, float]) -> None:

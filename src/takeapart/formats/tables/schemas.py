@@ -45,6 +45,10 @@ _SUCCESSORS = (
 )
 _NOTE = "notes comment comments remark remarks 备注"
 _FROM, _TO = "start source origin 起点 从", "end target destination 终点 到"
+# Under these headers, a task's one trade is that of all its people.
+TRADE_HEADERS = "trade trades craft crafts discipline gewerk 工种"
+_SKILLS = f"skill {TRADE_HEADERS} role roles qualification qualifications 技能"
+_HEAD_COUNT = "people persons headcount manpower personen 人数"
 
 PARTS = Schema(
     "parts",
@@ -53,7 +57,7 @@ PARTS = Schema(
     {
         "name": "名称 task part component item activity description desc bezeichnung "
         "任务 零件 部件 描述",
-        "time": _TIME,
+        "time": f"{_TIME} days weeks",
         "after": _PREDECESSORS,
         "after_any": "orpredecessors orpredecessor predecessorsor",
         "before": _SUCCESSORS,
@@ -78,6 +82,16 @@ PARTS = Schema(
         "estimated": "",
         "carrier": "",
         "note": _NOTE,
+        "workers": f"{_HEAD_COUNT} men crewsize teamsize numberofworkers numberofpeople 工人数",
+        "skills": _SKILLS,
+        "equipment": "设备",
+        "zone": "workzone 区域",
+        "mass": "weight gewicht 质量 重量",
+        "earliest": "earlieststart notbefore 最早开始",
+        "deadline": "due duedate finishby 截止时间",
+        "shift": "schicht 班次",
+        "split": "",
+        "assigned": "assignedto assignee",
     },
     "id,time,after / 1,30, / 2,45,1 / 3,20,1;2",
     MAX_PARTS,
@@ -144,6 +158,45 @@ DAMAGE = Schema(
     },
     "part,form,tool / screws,corrosion,destructive",
 )
+CREW = Schema(
+    "crew",
+    "crews workers 人员",
+    {"worker": f"name person employee id 姓名 {TRADE_HEADERS}"},
+    {
+        "count": f"quantity qty number workers {_HEAD_COUNT} 数量",
+        "skills": _SKILLS,
+        "shift": "schicht 班次",
+        "rate": "hourlyrate rateperhour costperhour wage labourrate laborrate",
+    },
+    "worker,count,skills,shift / fitter,4,fitter,day / Ann,1,rigger;fitter,day",
+)
+SHIFTS = Schema(
+    "shifts",
+    "shift 班次",
+    {
+        "shift": "name schicht 班次",
+        "from": f"starttime begin {_FROM}",
+        "to": f"endtime until {_TO}",
+    },
+    {"days": "day weekdays tage"},
+    "shift,days,from,to / day,Mon-Fri,07:00,12:00 / day,Mon-Fri,12:30,15:30",
+)
+ABSENCES = Schema(
+    "absences",
+    "absence holidays",
+    {"from": f"startdate date {_FROM}"},
+    {"who": "worker person resource", "to": f"enddate until {_TO}", "note": f"{_NOTE} reason"},
+    "who,from,to / Ann,2027-03-02,2027-03-04 / crane,2027-03-01 13:00,2027-03-01 15:00",
+)
+ZONES = Schema(
+    "zones",
+    "zone 区域",
+    {"zone": "name id 区域"},
+    {"capacity": f"max {_HEAD_COUNT} 容量", "side": ""},
+    "zone,capacity,side / cockpit,2,front",
+)
+# These need so few columns that most sheets would fit them, so only their names identify them.
+CREW_TABLES = (CREW, SHIFTS, ABSENCES, ZONES)
 SETTINGS = Schema(
     "settings",
     "setting options parameters 设置 参数",
@@ -177,7 +230,7 @@ TRAVEL = CHANGEOVERS._replace(
 # The tables of a product and of a shop. The first of each is the main table, which must be there.
 PRODUCT = (
     *(PARTS, PRECEDENCE, TOOLS, CHANGEOVERS, BLOCKING),
-    *(CLASHES, TOGETHER, APART, CONTACTS, DAMAGE, SETTINGS),
+    *(CLASHES, TOGETHER, APART, CONTACTS, DAMAGE, *CREW_TABLES, SETTINGS),
 )
 SHOP = (OPERATIONS, ROADS, TRAVEL, SETTINGS)
 
@@ -189,10 +242,12 @@ LIST_COLUMNS = ("after", "before", "earlier", "later")
 NUMBER_COLUMNS = {
     "time": "s",
     **dict.fromkeys(("x", "y", "z", "length"), "m"),
-    **dict.fromkeys(("demand", "price", "scrap", "disposal", "area"), ""),
+    "mass": "kg",
+    **dict.fromkeys(("rate", "demand", "price", "scrap", "disposal", "area"), ""),
 }
 # Columns that are written to a workbook as text, so that Excel does not convert their cells.
 TEXTS = (
     *("id", "name", "after", "group", "tool", "direction", "jammed", "lost", "freed", "note"),
     *("carrier", "job", "machine", "from", "to"),
+    *("skills", "equipment", "zone", "shift", "assigned", "worker", "days", "who"),
 )

@@ -8,18 +8,22 @@ from takeapart.formats.tables import words
 from takeapart.formats.tables.headers import ColumnMatch, name_key, split_header
 from takeapart.formats.tables.layout import Header, find_header
 from takeapart.formats.tables.numerals import NumberParser
+from takeapart.formats.tables.quantities import parse_rate
 from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.schemas import Schema
 from takeapart.formats.tables.spelling import canonical, is_blank, normalise
 from takeapart.formats.tables.table import Table
-from takeapart.formats.tables.units import SECONDS, SHARES, SPEEDS
+from takeapart.formats.tables.times import parse_date
+from takeapart.formats.tables.units import DAYS, KILOGRAMS, SECONDS, SHARES, SPEEDS
 from takeapart.model.errors import InputError, quoted
 from takeapart.model.parameters import PARAMETERS
 from takeapart.model.settings import KEYS, Settings
+from takeapart.model.site import BALANCES
 
 _ALIASES = {
     "targets": "target 目标 目标零件",
     "workers": "crew crewsize numberofworkers 工人数",
+    "start": "startdate projectstart 开始时间",
     "walk_speed": "walkingspeed",
     "cycle": "cycletime takt takttime 节拍 节拍时间",
     "stations": "numberofstations 工作站数",
@@ -40,7 +44,9 @@ _MONEY_KEYS = ("change_cost", "storage_penalty")
 _UNITS_BY_KEY = {
     **dict.fromkeys(("cycle", "turn_time", "available_time", "station_walk", "clearance"), SECONDS),
     **dict.fromkeys(("walk_speed", "speed"), SPEEDS),
+    **dict.fromkeys(BALANCES, KILOGRAMS),
 }
+_HOURS, _DAYS = {unit: size / 3600 for unit, size in SECONDS.items()}, dict.fromkeys(DAYS, 1)
 
 
 def find_settings(sheet: Sheet, schema: Schema) -> Header | None:
@@ -62,12 +68,16 @@ def find_settings(sheet: Sheet, schema: Schema) -> Header | None:
 
 
 def read_settings(
-    table: Table | None, ignored: Collection[str], resolver: PartResolver | None = None
+    table: Table | None,
+    ignored: Collection[str],
+    resolver: PartResolver | None = None,
+    mass_unit: str = "",
 ) -> tuple[Settings, dict[str, int]]:
     """Return the settings, and the index of the row of each key.
 
     Keys in `ignored` are skipped: a product ignores a shop's settings, and the reverse. A value
-    that the model rejects is recorded as a fault and left out.
+    that the model rejects is recorded as a fault and left out. A mass that has no unit is in
+    `mass_unit`.
     """
     given, rows = dict[str, object](), dict[str, int]()
     if table is None:
@@ -77,13 +87,15 @@ def read_settings(
     numbers = [
         value
         for written, value, _ in cells
-        if _parse_key(written) not in (*_LIST_KEYS, *_NAME_KEYS)
+        if _parse_key(written) not in (*_LIST_KEYS, *_NAME_KEYS, "start")
     ]
     number_parser = NumberParser(lambda: numbers, table.sheet.delimiter, table.warn_once)
     for index, (written, value, unit) in enumerate(cells):
         key, unit = _parse_key(written), split_header(written)[1] or canonical(unit)
         if not unit and table.unit("value") in _UNITS_BY_KEY.get(key, ()):
             unit = table.unit("value")
+        if not unit and key in BALANCES and mass_unit in KILOGRAMS:
+            unit = mass_unit
         if key in rows:
             table.add_fault(f"the setting {quoted(key)} is given twice", index)
         rows[key] = index
@@ -121,11 +133,13 @@ def _parse_value(key: str, cell: str, unit: str, number_parser: NumberParser) ->
     if key in ("objective", "up"):
         return cell
     if key == "labour_rate":
-        money, *per = re.split(r"\s*(?:/|\bper\b|每)\s*", cell, maxsplit=1)
-        per = per or re.split(r"/|\bper\b|每", unit)[1:] or [unit if unit in SECONDS else "s"]
-        if (period := canonical(per[0])) not in SECONDS:
-            raise InputError(f"labour_rate is per {quoted(period)}, but must be per s, min or h")
-        return number_parser.parse_amount(money, key)[0] / SECONDS[period]
+        return parse_rate(cell, key, unit, number_parser)
+    if key == "start":
+        return parse_date(cell, key) or cell
+    if key == "split":
+        return words.parse_split(cell, key)
+    if key in ("hours_per_day", "days_per_week"):
+        return number_parser.parse_measure(cell, key, _HOURS if key == "hours_per_day" else _DAYS)
     if key in _MONEY_KEYS:
         return number_parser.parse_amount(cell, key)[0]
     if key in _UNITS_BY_KEY and not is_blank(unit) and unit not in _UNITS_BY_KEY[key]:

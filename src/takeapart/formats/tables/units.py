@@ -1,6 +1,6 @@
 """The units that a header (step 2 of reading) or a cell (step 4) may name.
 
-`SECONDS`, `METRES`, `SPEEDS` and `SHARES` map each name to its size in the model's unit.
+Most of the tables here map each name to its size in the model's unit.
 """
 
 
@@ -15,6 +15,17 @@ SECONDS = _by_name(
         "min mins minute minutes m 分 分钟": 60,
         "h hr hrs hour hours std 时 小时 h:mm hh:mm": 3600,
         "ms 毫秒": 0.001,
+    }
+)
+# How long these are depends on the settings.
+DAYS = frozenset({"d", "dy", "day", "days", "tag", "tage", "天"})
+WEEKS = frozenset({"w", "wk", "wks", "week", "weeks", "woche", "wochen", "周"})
+KILOGRAMS = _by_name(
+    {
+        "kg kilogram kilograms 千克 公斤": 1,
+        "g 克": 0.001,
+        "t tonne tonnes 吨": 1000,
+        "lb lbs": 0.45359237,
     }
 )
 METRES = _by_name(

@@ -35,6 +35,18 @@ _FORMS = _synonyms(
 _EFFECTS = _synonyms(
     {"default": "默认", "hand": "manual 人工 手工", "destructive": "destroy 破坏 破坏性"}
 )
+_SPLITS = _synonyms(
+    {"no": "n false 0 never nein 否", "pause": "yes y true 1 ja 是 暂停", "handover": "交接"}
+)
+_ZONE_SIDES = _synonyms(
+    {"front": "forward fwd 前", "rear": "back aft 后", "left": "l 左", "right": "r 右"}
+)
+_DAYS = {
+    "mon-fri": "weekdays workdays",
+    "sat-sun": "weekend weekends",
+    "mon-sun": r"daily all every\s?day",
+    "-": "to",
+}
 _DIRECTION = re.compile(r"(\+/?-|[+±-]?)([xyz])([+-]?)")
 
 
@@ -68,6 +80,23 @@ def parse_form(cell: str, what: str) -> str:
 def parse_effect(cell: str, what: str) -> str:
     """Return how a damaged part is removed: with its default tool, by hand or destructively."""
     return _parse_keyword(canonical(cell).removeprefix("by "), what, _EFFECTS)
+
+
+def parse_split(cell: str, what: str) -> str:
+    """Return what a task does when its working time ends. Yes means that it pauses."""
+    return _parse_keyword(re.sub(r"(?i)(?<=hand)[ -]", "", cell), what, _SPLITS)
+
+
+def parse_zone_side(cell: str, what: str) -> str:
+    return _parse_keyword(cell, what, _ZONE_SIDES)
+
+
+def english_days(cell: str) -> str:
+    """Replace words such as `weekdays` by the days that they stand for."""
+    text = normalise(cell).replace(".", "")
+    for days, patterns in _DAYS.items():
+        text = re.sub(rf"(?i)\b({patterns.replace(' ', '|')})\b", days, text)
+    return text
 
 
 def parse_directions(cell: str, what: str) -> list[str]:

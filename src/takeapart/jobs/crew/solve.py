@@ -10,10 +10,10 @@ import numpy as np
 from takeapart.jobs.crew import auto, published
 from takeapart.jobs.crew.problem.build import Problem, Solution, build_problem
 from takeapart.model.errors import InputError
-from takeapart.model.site import BALANCES
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, Plan, Result, SequenceStep
+from takeapart.model.site import BALANCES
 from takeapart.search.algorithm import Algorithm, choose_algorithm
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import Ints, announce_compiling

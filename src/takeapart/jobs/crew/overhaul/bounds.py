@@ -56,7 +56,9 @@ def people_pools(problem: Problem) -> Iterator[tuple[str, frozenset[int], Ints]]
         found.setdefault(kinds.able[role], f"the role {quoted(role)}")
     unions = (some for size in (2, 3) for some in combinations(roles, size))
     for some in islice(unions, _MAX_POOLS):
-        found.setdefault(frozenset[int]().union(*map(kinds.able.get, some)), f"the roles {listed(some)}")  # type: ignore[arg-type]
+        found.setdefault(
+            frozenset[int]().union(*map(kinds.able.get, some)), f"the roles {listed(some)}"
+        )  # type: ignore[arg-type]
     for people, name in found.items():
         # A role takes from the set what it cannot get elsewhere.
         outside = {role: len(able - people) for role, able in kinds.able.items()}
@@ -74,7 +76,11 @@ def pools(problem: Problem, chains: Chains) -> Iterator[Pool]:
     """The pools of people, tools and zones. Each supplies nothing while none of its tasks can run."""
     data, is_open = problem.data, problem.data.forward.periods.is_open
     plain = [
-        Pool(name, needs, is_open @ np.bincount(data.people.calendar[list(people)], minlength=is_open.shape[1]))
+        Pool(
+            name,
+            needs,
+            is_open @ np.bincount(data.people.calendar[list(people)], minlength=is_open.shape[1]),
+        )
         for name, people, needs in people_pools(problem)
     ]
     for resource in problem.resources:
@@ -82,14 +88,18 @@ def pools(problem: Problem, chains: Chains) -> Iterator[Pool]:
         needs[list(resource.needs)] = list(resource.needs.values())
         name = f"the zone {quoted(resource.name)}" if resource.is_zone else quoted(resource.name)
         supply = np.full(len(is_open), resource.capacity)
-        plain.append(Pool(name, needs, np.minimum(supply, plain[0].supply) if resource.is_zone else supply))
+        plain.append(
+            Pool(name, needs, np.minimum(supply, plain[0].supply) if resource.is_zone else supply)
+        )
     counted = (data.tasks["required"] > 0) & (data.tasks["time"] > 0)
     for name, all_needs, supply in plain:
         needs = np.where(counted, all_needs, 0)
         if not needs.any():
             continue
         users = set(data.tasks[["kind", "calendar"]][needs > 0].tolist())
-        supply = np.where(np.any([chains.availability(*user).is_open for user in users], 0), supply, 0)
+        supply = np.where(
+            np.any([chains.availability(*user).is_open for user in users], 0), supply, 0
+        )
         yield Pool(name, needs, supply)
         # Of tasks that need at least `size` each, only so many fit side by side.
         for size in np.unique(needs[needs > 1])[-4:]:

@@ -49,7 +49,9 @@ class Chains:
     def __init__(self, problem: Problem) -> None:
         self._problem, data = problem, problem.data
         self._offsets = data.forward.arc_offset.tolist()
-        self._arcs = data.forward.arcs[["other", "from_end", "to_end", "lag", "calendar", "clause"]].tolist()
+        self._arcs = data.forward.arcs[
+            ["other", "from_end", "to_end", "lag", "calendar", "clause"]
+        ].tolist()
         self._times = data.tasks["time"].tolist()
         self.availability = cache(self._availability)
         self._staffed = cache(self._staffed_periods)
@@ -100,11 +102,17 @@ class Chains:
                 mine = (moment if to_end else moment + time), start, other
                 known = asked.setdefault(-1 - number if clause == NONE else clause, mine)
                 if known is not mine:
-                    asked[clause] = min(known[0], mine[0]), min(known[1], start), min(known, mine)[2]
+                    asked[clause] = (
+                        min(known[0], mine[0]),
+                        min(known[1], start),
+                        min(known, mine)[2],
+                    )
             start = max([release[task], *(start for _, start, _ in asked.values())])
             end, _, self.cause[task] = max([(release[task] + time, 0, NONE), *asked.values()])
             if time or not workers:  # An instant may join people whose shifts only touch.
-                start, worked_end = self.availability(kind, calendar).soonest(start, time, is_one_piece)
+                start, worked_end = self.availability(kind, calendar).soonest(
+                    start, time, is_one_piece
+                )
                 end = max(end, worked_end)
             self.start[task], self.end[task] = start, end
 
@@ -118,7 +126,9 @@ class Chains:
                 # A lead in working time may be any longer by the clock.
                 if required[task] and clause == NONE and not (lag < 0 and calendar):
                     tails = after_end if from_end else after_start
-                    tails[other] = max(tails[other], lag + (after_end if to_end else after_start)[task])
+                    tails[other] = max(
+                        tails[other], lag + (after_end if to_end else after_start)[task]
+                    )
         return after_end
 
     def _latest_starts(self) -> Floats:
@@ -128,7 +138,9 @@ class Chains:
         ends = np.minimum(deadlines, last).tolist()
         rank = np.argsort(self._problem.graph.order).tolist()
         for task in reversed(self._problem.graph.order):
-            for other, from_end, to_end, lag, _, _ in self._arcs[self._offsets[task] : self._offsets[task + 1]]:
+            for other, from_end, to_end, lag, _, _ in self._arcs[
+                self._offsets[task] : self._offsets[task + 1]
+            ]:
                 if rank[other] < rank[task]:
                     moment = ends[task] - (0 if to_end else times[task]) - lag
                     ends[other] = min(ends[other], moment + (0 if from_end else times[other]))

@@ -43,7 +43,10 @@ def _stretches(
     if data.tasks["split"][task] != PAUSE or end - start == data.tasks["time"][task]:
         yield start, end
         return
-    first, last = np.searchsorted(periods.edge, start, "right") - 1, np.searchsorted(periods.edge, end)
+    first, last = (
+        np.searchsorted(periods.edge, start, "right") - 1,
+        np.searchsorted(periods.edge, end),
+    )
     calendars = [data.tasks["calendar"][task], *data.people.calendar[people]]
     is_working = periods.is_open[first:last, calendars].all(axis=1)
     changes = np.flatnonzero(np.diff(is_working, prepend=False, append=False))

@@ -66,7 +66,9 @@ class CrewPortfolio(BasePortfolio[Update]):
 
     def offer(self, update: Update) -> None:
         with self._lock:
-            if (found := update.solution) and (not hasattr(self, "best") or found[:3] < self.best[:3]):
+            if (found := update.solution) and (
+                not hasattr(self, "best") or found[:3] < self.best[:3]
+            ):
                 is_shorter = not self.has_plan or found.makespan < self.best.makespan
                 self.best = found
                 if not found.penalty:
@@ -90,4 +92,6 @@ class CrewPortfolio(BasePortfolio[Update]):
 
     def result(self, settings: Mapping[str, Any], plan: CrewPlan) -> Result[CrewPlan]:
         makespan = plan.objectives["makespan"]
-        return self._build_result("crew", "auto", settings, [plan], makespan, self.is_makespan_proved)
+        return self._build_result(
+            "crew", "auto", settings, [plan], makespan, self.is_makespan_proved
+        )

@@ -83,7 +83,9 @@ def _start_search(problem: Problem, portfolio: CrewPortfolio) -> Chains:
     causes.require_possible_balance(problem)
     causes.require_possible_deadlines(problem, chains)
     portfolio.offer(Update(solution))
-    portfolio.offer(Update(None, bounds.makespan_bound(problem, chains), bounds.cost_bound(problem)))
+    portfolio.offer(
+        Update(None, bounds.makespan_bound(problem, chains), bounds.cost_bound(problem))
+    )
     return chains
 
 
@@ -106,11 +108,20 @@ def _without_unneeded_tasks(problem: Problem, solution: Solution) -> Solution:
     return solution
 
 
-def _nothing_to_do(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Result[CrewPlan]:
+def _nothing_to_do(
+    product: Product, budget: Budget, settings: Mapping[str, Any]
+) -> Result[CrewPlan]:
     objectives = {"makespan": 0.0} | ({"cost": 0.0} if product.site.has_rates else {})
     plan = CrewPlan(objectives, (), tuple(person.name for person in product.site.people))
     return Result(
-        job="crew", seed=budget.seed, settings=settings, status="optimal", bound=0.0, stopped="proved", progress=((0.0, 0.0),), plans=(plan,)
+        job="crew",
+        seed=budget.seed,
+        settings=settings,
+        status="optimal",
+        bound=0.0,
+        stopped="proved",
+        progress=((0.0, 0.0),),
+        plans=(plan,),
     )
 
 

@@ -34,11 +34,15 @@ def new_population(data: OverhaulData, members: Ints, rng: Bits) -> Population:
     tasks, size = len(data.tasks), len(members)
     counts, section = np.array([size, 0], np.int64), np.zeros(tasks, np.int64)
     people = data.people.by_scarcity.copy()
-    return Population(members, np.zeros(size, SCORE), counts, section, np.zeros(tasks + 1), people, rng)
+    return Population(
+        members, np.zeros(size, SCORE), counts, section, np.zeros(tasks + 1), people, rng
+    )
 
 
 @kernel
-def breed(data: OverhaulData, evaluator: Evaluator, population: Population, steps: int, size: int) -> None:
+def breed(
+    data: OverhaulData, evaluator: Evaluator, population: Population, steps: int, size: int
+) -> None:
     """Evaluate `steps` members or children. The worst members die, until `size` are left."""
     genes, rng, counts = evaluator.genes, population.rng, population.counts
     members, scores, counts_cost = population.members, population.scores, evaluator.counts_cost[0]
@@ -61,13 +65,19 @@ def breed(data: OverhaulData, evaluator: Evaluator, population: Population, step
             copy(members[rival], genes.packed)
             if father != rival:
                 _cross(data, population, members[father], members[rival], genes, int(tune[5]))
-            for _ in range(log_uniform_int(rng, int(tune[4])) if father == rival or uniform(rng) < tune[1] else 0):
+            for _ in range(
+                log_uniform_int(rng, int(tune[4]))
+                if father == rival or uniform(rng) < tune[1]
+                else 0
+            ):
                 _mutate(data, evaluator, population)
             rounds = 0 if uniform(rng) < tune[7] else 1
         evaluate(data, evaluator, rounds)
         if counts[1] < counts[0]:
             counts[1] += 1
-        elif is_better(scores[rival], evaluator.score[0], counts_cost) or _has_twin(population, evaluator, rival):
+        elif is_better(scores[rival], evaluator.score[0], counts_cost) or _has_twin(
+            population, evaluator, rival
+        ):
             continue
         copy(genes.packed, members[rival])
         copy_score(evaluator.score[0], scores[rival])
@@ -89,7 +99,9 @@ def _has_twin(population: Population, evaluator: Evaluator, rival: int) -> bool:
     for member in range(population.counts[0]):
         if member != rival and population.scores[member].makespan == evaluator.score[0].makespan:
             task = 0
-            while task < len(start) and population.members[member, len(start) + task] == start[task]:
+            while (
+                task < len(start) and population.members[member, len(start) + task] == start[task]
+            ):
                 task += 1
             if task == len(start):
                 return True
@@ -97,7 +109,9 @@ def _has_twin(population: Population, evaluator: Evaluator, rival: int) -> bool:
 
 
 @inlined
-def _cross(data: OverhaulData, population: Population, father: Ints, mother: Ints, child: Genes, tries: int) -> None:
+def _cross(
+    data: OverhaulData, population: Population, father: Ints, mother: Ints, child: Genes, tries: int
+) -> None:
     """Give a copy of the mother a busy stretch of the father's schedule, with its teams.
 
     The tasks before and after that window stay on their side of it, in the mother's order.
@@ -157,7 +171,9 @@ def _mutate(data: OverhaulData, evaluator: Evaluator, population: Population) ->
 
 
 @inlined
-def _change_team(data: OverhaulData, evaluator: Evaluator, population: Population, index: int) -> None:
+def _change_team(
+    data: OverhaulData, evaluator: Evaluator, population: Population, index: int
+) -> None:
     """Let a task prefer nobody, the cheapest team or a random one, and perhaps insist on it."""
     genes, rng, people = evaluator.genes, population.rng, population.shuffled
     task, preferred, draw = data.tasks[index], genes.preferred[index], uniform(rng)

@@ -57,7 +57,7 @@ def new_evaluator(data: OverhaulData) -> Evaluator:
         best=new_schedule(data),
         best_genes=genes.packed.copy(),
         counts_cost=np.zeros(1, bool),
-        tune=np.array(eval(__import__("os").environ.get("TUNE","[1,1,0.5,0,1,4,0.3,0]")),float),
+        tune=np.array(eval(__import__("os").environ.get("TUNE", "[1,1,0.5,0,1,4,0.3,0]")), float),
     )
 
 
@@ -71,7 +71,9 @@ def evaluate(data: OverhaulData, evaluator: Evaluator, rounds: int) -> None:
     found, score.penalty = working.schedule.score[0], np.inf
     for done in range(rounds + 1):
         for _ in range(_MAX_REPAIRS):
-            is_whole = generate(data, data.forward, evaluator.forward_line, working, genes, genes.order)
+            is_whole = generate(
+                data, data.forward, evaluator.forward_line, working, genes, genes.order
+            )
             if not (is_whole and found.penalty and balance.hold_for_counterweights(data, working)):
                 break
         working.hold[:] = 0

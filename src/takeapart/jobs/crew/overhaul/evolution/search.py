@@ -33,7 +33,9 @@ def genes_for(problem: Problem, priorities: Floats) -> Ints:
     return genes.packed
 
 
-def evolve(problem: Problem, chains: Chains, portfolio: CrewPortfolio, stream: int) -> Iterator[Update]:
+def evolve(
+    problem: Problem, chains: Chains, portfolio: CrewPortfolio, stream: int
+) -> Iterator[Update]:
     """Yield the best schedule of this thread after each slice in which it has improved."""
     data, seed = problem.data, portfolio.budget.seed
     evaluator, rng = new_evaluator(data), new_rng(seed, stream)

@@ -1,1 +1,2 @@
-def improve_or_prove(*a): return ()
+def improve_or_prove(*a):
+    return ()

@@ -8,7 +8,13 @@ from takeapart.search.kernels.compiling import Ints, inlined
 
 @inlined
 def keep_punctual(
-    data: OverhaulData, way: Pass, line: Timeline, working: Working, task: int, start: int, ready: int
+    data: OverhaulData,
+    way: Pass,
+    line: Timeline,
+    working: Working,
+    task: int,
+    start: int,
+    ready: int,
 ) -> int:
     """Drop the candidates who cannot arrive by `start`, and return the number of the others.
 

@@ -108,7 +108,10 @@ def _seat(teams: Teams, first: int, end: int, word: int, bit: int, matching: Mat
             return True
         for other in range(first, end):
             for index in range(members.shape[1]):
-                if reached_from[other] == _UNSEEN and members[role, index] & teams.able[other, index]:
+                if (
+                    reached_from[other] == _UNSEEN
+                    and members[role, index] & teams.able[other, index]
+                ):
                     reached_from[other], queue[size] = role, other
                     size += 1
     return False

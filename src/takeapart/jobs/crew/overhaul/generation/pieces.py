@@ -39,7 +39,9 @@ def try_start(
     # Tasks that need only tools do not come here, so room is kept for their pieces.
     while counts.pieces + counts.tried < len(schedule.pieces) - len(data.tasks):
         counts.retry = line.time[line.next[node]]
-        end, last, undone = _try_piece(data, way, line, working, genes, index, node, time, left, ready)
+        end, last, undone = _try_piece(
+            data, way, line, working, genes, index, node, time, left, ready
+        )
         if end != NONE:
             piece = schedule.pieces[counts.pieces + counts.tried]
             piece.task, piece.start, piece.end, piece.node = index, time, end, node
@@ -55,7 +57,9 @@ def try_start(
             node = seek(line, way.periods, node, time)
         else:
             break
-    counts.retry = line.time[line.next[schedule.pieces[counts.pieces].node]] if counts.tried else NEVER
+    counts.retry = (
+        line.time[line.next[schedule.pieces[counts.pieces].node]] if counts.tried else NEVER
+    )
     return NONE
 
 
@@ -84,7 +88,9 @@ def _try_piece(
         if genes.flags[index] & STRICT:
             candidates[word] &= genes.preferred[index, word]
     if data.has_changeovers:
-        order = working.by_effort[: changeovers.keep_punctual(data, way, line, working, index, start, ready)]
+        order = working.by_effort[
+            : changeovers.keep_punctual(data, way, line, working, index, start, ready)
+        ]
     end = start
     if not has_enough(data.teams, task.kind, candidates):
         end = NONE
@@ -92,13 +98,17 @@ def _try_piece(
         end, node, left = _work(data, way.periods, line, working, task, node, start, left)
     if end != NONE and data.has_changeovers:
         changeovers.keep_unhurried(data, way, working, order, index, start, end)
-    if end != NONE and match(data.teams, task.kind, candidates, genes.preferred[index], order, working.matching):
+    if end != NONE and match(
+        data.teams, task.kind, candidates, genes.preferred[index], order, working.matching
+    ):
         return end, node, left
     return NONE, node, left
 
 
 @inlined
-def _gather(line: Timeline, periods: Periods, task: Any, node: int, time: int, people: Ints) -> bool:
+def _gather(
+    line: Timeline, periods: Periods, task: Any, node: int, time: int, people: Ints
+) -> bool:
     """Put those who are free and at work into `people`. Return whether the task's calendar is open.
 
     A task that takes no time may also be done as a working period ends, or as another task starts.
@@ -145,7 +155,8 @@ def _work(
                 is_working = can_staff(teams, task.kind, at_work, order, matching)
         is_blocked = not has_equipment(line, data.uses, task, node) or (
             is_working
-            and (line.room[node, task.zone_word] - task.zone_need) & task.zone_guard != task.zone_guard
+            and (line.room[node, task.zone_word] - task.zone_need) & task.zone_guard
+            != task.zone_guard
         )
         if task.split == HANDOVER and node != first and (is_blocked or not is_working):
             # Someone who is at work but busy is no reason to hand over, so only others may stay.

@@ -99,7 +99,9 @@ def _first_with_people(
     while line.time[here] < min(time + length, NEVER):
         period, must_work = line.period[here], here == node or task.split == ONE_PIECE
         for word in range(len(people)):
-            people[word] = line.free[here, word] & (periods.present[period, word] if must_work else -1)
+            people[word] = line.free[here, word] & (
+                periods.present[period, word] if must_work else -1
+            )
         is_closed = must_work and not periods.is_open[period, task.calendar]
         here = signed(line.next[here])
         if is_closed or not has_enough(data.teams, task.kind, people):
@@ -121,14 +123,19 @@ def _work_to_delay(
     """How much later the last tried team would have to work, to end at `least_end` or later."""
     counts = line.counts[0]
     piece = counts.pieces + counts.tried - 1
-    team, period = working.schedule.team[piece], signed(line.period[working.schedule.pieces[piece].node])
+    team, period = (
+        working.schedule.team[piece],
+        signed(line.period[working.schedule.pieces[piece].node]),
+    )
     work, is_working = 0, True
     while periods.edge[period] < least_end:
         is_working = periods.is_open[period, task.calendar]
         for word in range(len(team)):
             is_working &= team[word] & ~periods.present[period, word] == 0
         if is_working:
-            work += max(0, min(periods.edge[period + 1], least_end) - max(periods.edge[period], end))
+            work += max(
+                0, min(periods.edge[period + 1], least_end) - max(periods.edge[period], end)
+            )
         period += 1
     return work if is_working else work + data.least_delay
 
@@ -167,7 +174,9 @@ def _book(
     first = last = timeline.split_at(line, node, start)
     for number in range(counts.pieces, counts.pieces + counts.tried):
         piece, team = schedule.pieces[number], schedule.team[number]
-        begin = timeline.split_at(line, timeline.seek(line, periods, last, piece.start), piece.start)
+        begin = timeline.split_at(
+            line, timeline.seek(line, periods, last, piece.start), piece.start
+        )
         last = timeline.split_at(line, timeline.seek(line, periods, begin, piece.end), piece.end)
         if task.workers:
             timeline.book_team(line, periods, task, team, begin, last)

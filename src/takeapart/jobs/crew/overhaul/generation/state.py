@@ -118,7 +118,9 @@ class Working(NamedTuple):
 def new_genes(data: OverhaulData) -> Genes:
     tasks, words = len(data.tasks), data.teams.eligible.shape[1]
     packed = np.zeros((3 + words) * tasks + len(data.clauses), np.int64)
-    order, start, flags, preferred, option = np.split(packed, np.array([1, 2, 3, 3 + words]) * tasks)
+    order, start, flags, preferred, option = np.split(
+        packed, np.array([1, 2, 3, 3 + words]) * tasks
+    )
     return Genes(packed, order, start, flags, preferred.reshape(tasks, words), option)
 
 
@@ -144,7 +146,9 @@ def new_timeline(data: OverhaulData, periods: Periods) -> Timeline:
 def new_working(data: OverhaulData) -> Working:
     tasks, people, words = len(data.tasks), len(data.people.rate), data.teams.eligible.shape[1]
     roles, axes = len(data.teams.places), len(data.balance_limit)
-    extra = (_most_pieces(data) - tasks) * data.tasks["workers"][data.tasks["split"] == HANDOVER].max(initial=0)
+    extra = (_most_pieces(data) - tasks) * data.tasks["workers"][
+        data.tasks["split"] == HANDOVER
+    ].max(initial=0)
     entries = data.tasks["workers"].sum() + extra if data.has_changeovers else 0
     return Working(
         schedule=new_schedule(data),
@@ -164,7 +168,12 @@ def new_working(data: OverhaulData) -> Working:
         candidates=_zeros(words),
         trial=_zeros(words),
         matching=Matching(
-            _zeros(roles, words), _zeros(roles), _zeros(roles), _zeros(roles), _zeros(words), _zeros(words)
+            _zeros(roles, words),
+            _zeros(roles),
+            _zeros(roles),
+            _zeros(roles),
+            _zeros(words),
+            _zeros(words),
         ),
         entries=np.zeros(entries, ENTRY),
         last_entry=_zeros(people),
@@ -179,7 +188,9 @@ def new_working(data: OverhaulData) -> Working:
 def _most_pieces(data: OverhaulData) -> int:
     """Room for the pieces of a schedule. A handover can happen only at the end of a period."""
     handovers = np.count_nonzero(data.tasks["split"] == HANDOVER)
-    return 2 * len(data.tasks) + min(int(handovers) * len(data.forward.periods.edge), _MAX_EXTRA_PIECES)
+    return 2 * len(data.tasks) + min(
+        int(handovers) * len(data.forward.periods.edge), _MAX_EXTRA_PIECES
+    )
 
 
 def _zeros(*shape: int) -> Ints:

@@ -46,7 +46,9 @@ class Problem:
         self.kinds = TeamKinds(self.tasks, self.site.people[: self.people])
         lag_calendars = (arc.calendar for arc in self._arcs if arc.lag)
         used = [*(p.calendar for p in self.kinds.people), *(t.calendar for t in self.tasks)]
-        self.calendars = {c: n for n, c in enumerate(dict.fromkeys([ALWAYS, *used, *lag_calendars]))}
+        self.calendars = {
+            c: n for n, c in enumerate(dict.fromkeys([ALWAYS, *used, *lag_calendars]))
+        }
         self.has_shifts = any(calendar.weekly is not None for calendar in self.calendars)
         places, changeover = self._changeovers()
         self.tick = self._choose_tick(changeover)
@@ -126,7 +128,9 @@ class Problem:
             return step
         shortest = min([1.0, *filter(None, times)])
         finest = 10.0 ** math.floor(math.log10(shortest * _FINEST_TICK) + 1e-9)
-        coarse = (min(longest * 100, LONGEST_PLAN) if self.has_shifts else longest) / _MAX_TICKS / 100
+        coarse = (
+            (min(longest * 100, LONGEST_PLAN) if self.has_shifts else longest) / _MAX_TICKS / 100
+        )
         return max(finest, 10.0 ** math.ceil(math.log10(coarse)))
 
     def _in_ticks(self, seconds: Floats) -> Ints:
@@ -137,7 +141,10 @@ class Problem:
         return ticks
 
     def _resources(self) -> Iterable[Resource]:
-        tools, zones = defaultdict[str, dict[int, int]](dict), defaultdict[str, dict[int, int]](dict)
+        tools, zones = (
+            defaultdict[str, dict[int, int]](dict),
+            defaultdict[str, dict[int, int]](dict),
+        )
         for number, task in enumerate(self.tasks):
             for tool, amount in task.equipment.items() if task.time else ():
                 tools[tool][number] = amount
@@ -178,9 +185,16 @@ class Problem:
             balance_limit=np.array(
                 [b.limit + 1e-10 * sum(map(abs, b.masses.values())) for b in balances], float
             ),
-            balance_start=np.array([sum(b.masses.get(p, 0) for p in done) for b in balances], float),
+            balance_start=np.array(
+                [sum(b.masses.get(p, 0) for p in done) for b in balances], float
+            ),
             forward=Pass(False, *forward, earliest, periods),
-            backward=Pass(True, *backward, layout.MIRROR - np.minimum(tasks["deadline"], layout.MIRROR), periods),
+            backward=Pass(
+                True,
+                *backward,
+                layout.MIRROR - np.minimum(tasks["deadline"], layout.MIRROR),
+                periods,
+            ),
             horizon=NONE,
             least_delay=max(1, self.ticks(min([1.0, *(t.time for t in self.tasks if t.time)]))),
             has_changeovers=bool(changeover.any() or settings.turn_time),
@@ -198,7 +212,9 @@ class Problem:
         records["time"] = [self.ticks(task.time) for task in tasks]
         records["workers"] = [task.workers for task in tasks]
         records["split"] = [self._split(task) for task in tasks]
-        records["deadline"] = [NEVER if t.deadline is None else self.ticks(t.deadline) for t in tasks]
+        records["deadline"] = [
+            NEVER if t.deadline is None else self.ticks(t.deadline) for t in tasks
+        ]
         records["kind"], records["place"] = self.kinds.of_task, places
         records["calendar"] = [self.calendars[task.calendar] for task in tasks]
         records["required"], records["axis"] = self.graph.required, NONE
@@ -207,7 +223,9 @@ class Problem:
         records["likeness"] = [likeness[need] for need in needs]
         shares = records["workers"] / max(1, self.people)
         for resource in self.resources:
-            shares[list(resource.needs)] += np.array(list(resource.needs.values())) / resource.capacity
+            shares[list(resource.needs)] += (
+                np.array(list(resource.needs.values())) / resource.capacity
+            )
         records["load"] = shares * records["time"]
         for axis, balance in enumerate(self.site.balances):
             for part in balance.masses.keys() & self.graph.index.keys():
@@ -268,7 +286,9 @@ class Problem:
         )
 
 
-def _pack_resources(resources: Sequence[Resource], tasks: layout.Records) -> tuple[layout.Records, Ints]:
+def _pack_resources(
+    resources: Sequence[Resource], tasks: layout.Records
+) -> tuple[layout.Records, Ints]:
     """Give each resource a field in a word. Return `uses` and `room`, and complete `tasks`."""
     room, shift = [0], 0
     # By task and word: what it needs there, and the guards of those fields.
@@ -289,5 +309,9 @@ def _pack_resources(resources: Sequence[Resource], tasks: layout.Records) -> tup
         shift += width
     offsets = np.cumsum([0, *map(len, needs)])
     tasks["use_start"], tasks["use_end"] = offsets[:-1], offsets[1:]
-    uses = [(word, need[word], guard[word]) for need, guard in zip(needs, guards, strict=True) for word in need]
+    uses = [
+        (word, need[word], guard[word])
+        for need, guard in zip(needs, guards, strict=True)
+        for word in need
+    ]
     return np.array(uses, layout.USE), np.array(room, np.int64)

@@ -62,7 +62,9 @@ class TeamKinds:
 
         return Teams(
             workers=np.array([task.workers for task in self.examples], np.int64),
-            role_offset=np.cumsum([0, *(len(task.roles) for task in self.examples)], dtype=np.int64),
+            role_offset=np.cumsum(
+                [0, *(len(task.roles) for task in self.examples)], dtype=np.int64
+            ),
             places=np.array([places for _, places in roles], np.int64),
             able=masks(able[role] for role, _ in roles),
             eligible=masks(self.mask(self.eligible(kind)) for kind in kinds),

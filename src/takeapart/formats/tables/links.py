@@ -1,0 +1,88 @@
+"""Step 4 of reading, for cells of precedence with links, such as `3,7FS+2 hrs,9SS`.
+
+A cell goes in, and clauses come out whose links are written as the model reads them.
+"""
+
+import re
+from typing import NamedTuple
+
+from takeapart.formats.tables.numerals import NumberParser
+from takeapart.formats.tables.references import PartResolver
+from takeapart.formats.tables.spelling import normalise
+from takeapart.formats.tables.times import parse_duration
+from takeapart.formats.tables.units import DAYS, SECONDS, WEEKS
+from takeapart.model.errors import InputError, quoted
+from takeapart.model.times import DAY, WEEK, describe_length
+
+_HAS_KIND = re.compile(r"(FS|SS|FF|SF)\b", re.IGNORECASE)
+_LINK = re.compile(r"(.{1,200}?)[ :]?\(?(FS|SS|FF|SF)\)?(?: ?([+-]) ?(.{1,60}))?", re.IGNORECASE)
+_UNIT = "|".join(unit for unit in (*SECONDS, *DAYS, *WEEKS) if unit.isalpha())
+_DECIMAL_COMMA = re.compile(rf"([+-] ?\d+),(\d+ ?e?(?:{_UNIT})\b)", re.IGNORECASE)
+_ELAPSED = re.compile(rf"(?<=[\d ])e(?=(?:{_UNIT})\??$)", re.IGNORECASE)
+
+
+class Reference(NamedTuple):
+    name: str  # of a part or a group
+    link: str = ""  # its kind and lag, such as "FS+2h"; empty for plain precedence
+
+
+class LinkParser:
+    """A parser of the precedence cells of one table. A lag without a unit is in `unit`."""
+
+    def __init__(self, resolver: PartResolver, numbers: NumberParser, unit: str) -> None:
+        self._resolver, self._numbers, self._unit = resolver, numbers, unit
+
+    def clauses(self, cell: str, what: str) -> list[list[str]]:
+        """All clauses must hold, and any one name or link satisfies its clause."""
+        try:
+            return self._resolver.resolve_clauses(cell, what)  # Ids such as M6SS are no links.
+        except InputError:
+            if not _HAS_KIND.search(cell):
+                raise
+        return [["".join(reference) for reference in c] for c in self._with_links(cell, what)]
+
+    def all_of(self, cell: str, what: str) -> list[Reference]:
+        """The references in a list without alternatives."""
+        try:
+            return [*map(Reference, self._resolver.resolve_list(cell, what))]
+        except InputError:
+            if not _HAS_KIND.search(cell) or "|" in cell or " or " in cell:
+                raise
+        return [reference for clause in self._with_links(cell, what) for reference in clause]
+
+    def _with_links(self, cell: str, what: str) -> list[list[Reference]]:
+        clauses = []
+        pieces = re.split(r"[;,\n]", _DECIMAL_COMMA.sub(r"\1.\2", normalise(cell)))
+        for piece in filter(None, map(str.strip, pieces)):
+            references = [self._reference(text, what) for text in re.split(r" ?\| ?| or ", piece)]
+            if all(references):
+                clauses.append([*filter(None, references)])
+            else:
+                clauses += (
+                    [*map(Reference, c)] for c in self._resolver.resolve_clauses(piece, what)
+                )
+        return clauses
+
+    def _reference(self, text: str, what: str) -> Reference | None:
+        """Parse one name or link. Other text gives None."""
+        if name := self._resolver.find(text):
+            return Reference(name)
+        if not (found := _LINK.fullmatch(text)):
+            return None
+        name, kind = self._resolver.resolve_one(found[1].strip(), what), found[2].upper()
+        lag = self._lag(found[4], f"the lag in {quoted(text)}") if found[3] else ""
+        return Reference(name, kind + found[3] + lag if lag else "" if kind == "FS" else kind)
+
+    def _lag(self, text: str, what: str) -> str:
+        """The size of a lag as the model reads it, or "" if it is 0."""
+        text, is_elapsed = _ELAPSED.subn("", text)
+        lag = parse_duration(text.removesuffix("?"), what, self._unit, self._numbers)
+        if min(lag) < 0 or lag.in_seconds(24, 7) > 1e9:
+            raise InputError(f"{what} is {quoted(text)}, which is not a duration")
+        if is_elapsed or not (lag.days or lag.weeks):
+            seconds = lag.seconds + lag.days * DAY + lag.weeks * WEEK
+            amount, unit = describe_length(round(seconds, 4)).split()
+            return f"{amount}{'e' if is_elapsed else ''}{unit}" if amount != "0" else ""
+        if sum(map(bool, lag)) > 1:
+            raise InputError(f"{what} mixes days or weeks with another unit; write it in one unit")
+        return f"{round(lag.days or lag.weeks, 4):.10g}{'d' if lag.days else 'w'}"
