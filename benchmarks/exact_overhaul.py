@@ -11,7 +11,7 @@ It reads the fine points of the rules as follows.
 - A person may do such a task at the moment of a handover, even if they are in both teams.
 - Tasks of 0 h at one moment have one order for everyone. It respects blocking and plain precedence.
   Other links only compare moments.
-- A lag in working time ends as soon as it is counted off, and so does a lead, counting backwards.
+- A lag in working time ends as soon as it is counted off. A lead reaches back as far as it can.
   The absences of the shift do not count as working time. Holidays do.
 - With `wait_then_change`, a changeover waits only for the alternative that the plan relies on.
 """
@@ -157,7 +157,7 @@ class _Calendars:
                 last = passed + lag - 1
                 moments.append(hours[last] + 1 if last < len(hours) else self.horizon + 1)
             elif lag < 0:
-                moments.append(hours[passed + lag] if passed + lag >= 0 else 0)
+                moments.append(hours[passed + lag - 1] + 1 if passed + lag > 0 else 0)
             else:
                 moments.append(moment)
         return moments

@@ -30,6 +30,11 @@ class PlanRow:
     start: float | None = field(default=None, compare=False)
     end: float | None = field(default=None, compare=False)
 
+    @property
+    def team(self) -> tuple[int, ...]:
+        """In a crew: everyone who works on the part."""
+        return (self.worker, *self.others) if self.worker else self.others
+
 
 def plan_rows(subject: Product | Shop, plan: Plan[Any]) -> list[PlanRow]:
     """Return the rows of any job's plan, in order of station if it has any, and then of start."""

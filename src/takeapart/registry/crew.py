@@ -76,6 +76,10 @@ class CrewJob(Job[Product, CrewPlan]):
         return check(product, plan)
 
     def retime(self, product: Product, rows: list[PlanRow], original: CrewPlan) -> CrewPlan:
+        if product.site.rules:
+            from takeapart.jobs.crew.overhaul import retime as overhaul
+
+            return overhaul.retime(product, rows)
         return retime(product, rows)
 
     def describe(self, product: Product, result: Result[CrewPlan], _: int | None = None) -> str:

@@ -1,6 +1,6 @@
 """Lower bounds from work content: what a pool of people, a tool or a zone must do, and when it can."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import combinations, islice
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ class Pool(NamedTuple):
     name: str  # for a message, such as 'the role "rigger"'
     needs: Ints  # by task
     supply: Ints  # by period
+    is_plain: bool = True  # False if both are divided by some size, and rounded down
 
 
 def makespan_bound(problem: Problem, chains: Chains) -> int:
@@ -33,14 +34,14 @@ def makespan_bound(problem: Problem, chains: Chains) -> int:
     return bound
 
 
-def cost_bound(problem: Problem) -> float:
-    """The cost if every required task had its cheapest team."""
+def cost_bound(problem: Problem, among: Iterable[int]) -> float:
+    """The cost of the required tasks `among` some, if each had its cheapest team."""
     people, rates, team_rates = problem.kinds.people, problem.data.people.rate, []
     for task in problem.kinds.examples if problem.data.has_rates else ():
         order = list(dict.fromkeys([*(n - 1 for n in task.assigned), *problem.data.people.by_rate]))
         team = match_roles(task.roles, [people[person] for person in order])
         team_rates.append(sum(rates[order[index]] for index in team))
-    tasks = problem.data.tasks[problem.data.tasks["required"] > 0]
+    tasks = problem.data.tasks[[task for task in among if problem.graph.required[task]]]
     return float(np.array(team_rates)[tasks["kind"]] @ tasks["time"]) if team_rates else 0.0
 
 
@@ -57,8 +58,8 @@ def people_pools(problem: Problem) -> Iterator[tuple[str, frozenset[int], Ints]]
     unions = (some for size in (2, 3) for some in combinations(roles, size))
     for some in islice(unions, _MAX_POOLS):
         found.setdefault(
-            frozenset[int]().union(*map(kinds.able.get, some)), f"the roles {listed(some)}"
-        )  # type: ignore[arg-type]
+            frozenset(p for role in some for p in kinds.able[role]), f"the roles {listed(some)}"
+        )
     for people, name in found.items():
         # A role takes from the set what it cannot get elsewhere.
         outside = {role: len(able - people) for role, able in kinds.able.items()}
@@ -92,7 +93,7 @@ def pools(problem: Problem, chains: Chains) -> Iterator[Pool]:
             Pool(name, needs, np.minimum(supply, plain[0].supply) if resource.is_zone else supply)
         )
     counted = (data.tasks["required"] > 0) & (data.tasks["time"] > 0)
-    for name, all_needs, supply in plain:
+    for name, all_needs, supply, _ in plain:
         needs = np.where(counted, all_needs, 0)
         if not needs.any():
             continue
@@ -103,7 +104,7 @@ def pools(problem: Problem, chains: Chains) -> Iterator[Pool]:
         yield Pool(name, needs, supply)
         # Of tasks that need at least `size` each, only so many fit side by side.
         for size in np.unique(needs[needs > 1])[-4:]:
-            yield Pool(name, needs // size, supply // size)
+            yield Pool(name, needs // size, supply // size, False)
 
 
 def supplied(problem: Problem, pool: Pool, moments: Ints) -> Floats:

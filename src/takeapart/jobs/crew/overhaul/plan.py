@@ -1,7 +1,8 @@
 """Converts a schedule in ticks to a plan."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.jobs.crew.overhaul.problem.data import PAUSE
 from takeapart.model.part import DIRECTIONS
 from takeapart.model.result import CrewPlan, CrewStep, Segment
+from takeapart.model.site import Site
 
 
 def to_plan(problem: Problem, solution: Solution) -> CrewPlan:
@@ -28,11 +30,22 @@ def to_plan(problem: Problem, solution: Solution) -> CrewPlan:
             end, worker = [first, *rest][-1].end, min(first.workers, default=0)
             steps.append(CrewStep(part, worker, first.start, end, direction, (first, *rest)))
     steps.sort(key=lambda step: (step.start, step.end))
+    names = tuple(person.name for person in site.people)
+    return CrewPlan(objectives_of(site, steps), tuple(steps), names)
+
+
+def objectives_of(site: Site, steps: Sequence[CrewStep]) -> dict[str, float]:
     objectives = {"makespan": max((step.end for step in steps), default=0.0)}
     if site.has_rates:
-        # Twelve digits drop the rounding errors of rates that were given by the hour.
-        objectives["cost"] = float(f"{solution.cost:.12g}")
-    return CrewPlan(objectives, tuple(steps), tuple(person.name for person in site.people))
+        cost = math.fsum(
+            (segment.end - segment.start) * site.people[number - 1].rate
+            for step in steps
+            for segment in step.segments
+            for number in segment.workers
+        )
+        # Thirteen digits drop the rounding errors of rates that were given by the hour.
+        objectives["cost"] = float(f"{cost:.13g}")
+    return objectives
 
 
 def _stretches(

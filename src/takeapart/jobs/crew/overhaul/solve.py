@@ -12,10 +12,11 @@ from takeapart.jobs.crew.overhaul import bounds, causes
 from takeapart.jobs.crew.overhaul.chains import Chains
 from takeapart.jobs.crew.overhaul.evolution.improving import evaluate, new_evaluator
 from takeapart.jobs.crew.overhaul.evolution.search import evolve, genes_for
-from takeapart.jobs.crew.overhaul.plan import to_plan
+from takeapart.jobs.crew.overhaul.plan import objectives_of, to_plan
 from takeapart.jobs.crew.overhaul.portfolio import CrewPortfolio, Solution, Update, best_of
 from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.jobs.crew.overhaul.problem.graph import TaskGraph
+from takeapart.jobs.crew.overhaul.pruning import without_unneeded_steps
 from takeapart.model.errors import NoPlanError
 from takeapart.model.part import Part
 from takeapart.model.product import Product
@@ -24,6 +25,7 @@ from takeapart.model.times import WEEK
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import Ints, announce_compiling
 from takeapart.search.orders.changeovers import removal_times
+from takeapart.search.portfolio.base import TOLERANCE
 from takeapart.search.portfolio.bound_check import require_true_bound
 
 _MAX_EXACT_TASKS = 70  # in the largest problem that is given to CP-SAT
@@ -34,11 +36,11 @@ def solve(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Resu
     """Return the best schedule, not yet checked. The result records `settings`."""
     _compile()
     portfolio = CrewPortfolio(budget)
-    graph = TaskGraph(product)
+    graph = causes.possible_tasks(product)
     removal_times(graph.parts)  # It warns of missing times.
     if not graph.parts:
         return _nothing_to_do(product, budget, settings)
-    problem = Problem(product, causes.without_impossible_tasks(product, graph))
+    problem = Problem(product, graph)
     with portfolio.interruptible():
         chains = _start_search(problem, portfolio)
         if not portfolio.stopped:
@@ -48,10 +50,10 @@ def solve(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Resu
             portfolio.run(searches)
     if not portfolio.has_plan:
         raise causes.failure(problem, portfolio.best, portfolio.is_infeasible)
-    plan = to_plan(problem, _without_unneeded_tasks(problem, portfolio.best))
+    plan = without_unneeded_steps(problem, to_plan(problem, portfolio.best))
     if (cost := plan.objectives.get("cost")) is not None:
         require_true_bound(portfolio.least_cost, cost)
-        least = cost if portfolio.is_cost_proved else portfolio.least_cost
+        least = cost if portfolio.least_cost >= cost * (1 - TOLERANCE) else portfolio.least_cost
         plan = msgspec.structs.replace(plan, cost_bound=least)
     return portfolio.result(settings, plan)
 
@@ -83,9 +85,8 @@ def _start_search(problem: Problem, portfolio: CrewPortfolio) -> Chains:
     causes.require_possible_balance(problem)
     causes.require_possible_deadlines(problem, chains)
     portfolio.offer(Update(solution))
-    portfolio.offer(
-        Update(None, bounds.makespan_bound(problem, chains), bounds.cost_bound(problem))
-    )
+    least_cost = bounds.cost_bound(problem, range(len(problem.tasks)))
+    portfolio.offer(Update(None, bounds.makespan_bound(problem, chains), least_cost))
     return chains
 
 
@@ -95,24 +96,22 @@ def _alternate_with_cp_sat(
     """Evolve briefly, then alternate between CP-SAT and evolution in ever longer turns."""
     yield from islice(evolution, _SLICES_BEFORE_CP_SAT)
     with portfolio.paused():
-        from takeapart.jobs.crew.overhaul.exact.search import improve_or_prove
+        from takeapart.jobs.crew.overhaul.exact.search import ExactSearch
 
+    exact = ExactSearch(problem, chains, portfolio)
     effort, slices = 0.1, 4 * _SLICES_BEFORE_CP_SAT
-    while True:
-        yield from improve_or_prove(problem, chains, portfolio, effort)
+    while not portfolio.stopped:
+        yield from exact.run(effort)
         yield from islice(evolution, slices)
         effort, slices = 4 * effort, 4 * slices
-
-
-def _without_unneeded_tasks(problem: Problem, solution: Solution) -> Solution:
-    return solution
 
 
 def _nothing_to_do(
     product: Product, budget: Budget, settings: Mapping[str, Any]
 ) -> Result[CrewPlan]:
-    objectives = {"makespan": 0.0} | ({"cost": 0.0} if product.site.has_rates else {})
-    plan = CrewPlan(objectives, (), tuple(person.name for person in product.site.people))
+    plan = CrewPlan(
+        objectives_of(product.site, ()), (), tuple(person.name for person in product.site.people)
+    )
     return Result(
         job="crew",
         seed=budget.seed,
@@ -130,7 +129,7 @@ def _compile() -> None:
     """Compile or load the kernels on a tiny product, before the clock starts."""
     with announce_compiling("crew"):
         product = Product([Part(name, time=2) for name in "abc"])
-        problem = Problem(product, TaskGraph(product))
+        problem = Problem(product, TaskGraph(product, {}))
         portfolio = CrewPortfolio(Budget.of(iterations=1))
         chains = Chains(problem)
         portfolio.offer(Update(first_solution(problem, genes_for(problem, chains.latest_start), 1)))

@@ -12,7 +12,7 @@ from takeapart.jobs.crew.overhaul.evolution.improving import Evaluator, new_eval
 from takeapart.jobs.crew.overhaul.generation.state import new_genes
 from takeapart.jobs.crew.overhaul.portfolio import CrewPortfolio, Update, best_of
 from takeapart.jobs.crew.overhaul.problem.build import Problem
-from takeapart.search.kernels.compiling import Bits, Floats, Ints
+from takeapart.search.kernels.compiling import Bits, Flags, Floats, Ints
 from takeapart.search.kernels.rng import new_rng
 
 _TASKS_PER_SLICE = 6000  # placed in all the evaluations of a slice, if they need no people
@@ -22,11 +22,16 @@ _MAX_GENES = 4_000_000  # in a population
 _COST_SHARE = 0.15  # of a cycle, which lowers the cost of the best plan
 
 
-def genes_for(problem: Problem, priorities: Floats) -> Ints:
-    """Packed genes that list the tasks by rising priority, with alternatives that have no cycle."""
+def genes_for(problem: Problem, priorities: Floats, is_present: Flags | None = None) -> Ints:
+    """Packed genes that list the tasks by rising priority, with alternatives that have no cycle.
+
+    If `is_present` says which tasks a plan has, each alternative is the first of those in the list.
+    """
     genes, data = new_genes(problem.data), problem.data
     rank = np.argsort(problem.graph.order)
     genes.order[:] = np.lexsort((rank, priorities))
+    if is_present is not None:
+        rank = np.argsort(genes.order) + np.where(is_present, 0, len(rank))
     arc_rank = rank[data.forward.arcs["other"]]
     for number, (first, end) in enumerate(data.clauses[["arc_start", "arc_end"]].tolist()):
         genes.option[number] = first + arc_rank[first:end].argmin()

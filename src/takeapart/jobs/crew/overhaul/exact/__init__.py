@@ -1,1 +1,1 @@
-"""x"""
+"""Proofs for small problems with CP-SAT: `model` states the problem, and `search` solves it."""

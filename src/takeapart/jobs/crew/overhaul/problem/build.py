@@ -55,7 +55,7 @@ class Problem:
         self.resources = list(self._resources())
         self.data = self._build(places, self._in_ticks(changeover))
         first = max((task.earliest for task in self.tasks), default=0.0) + _FIRST_HORIZON
-        self.extend_horizon(first if self.has_shifts else self._longest)
+        self.extend_horizon(first if self.has_shifts else self.longest)
 
     def ticks(self, seconds: float) -> int:
         return round(min(seconds / self.tick, NEVER / 8))
@@ -88,7 +88,7 @@ class Problem:
         return [arc for clauses in self.graph.clauses for clause in clauses for arc in clause]
 
     @cached_property
-    def _longest(self) -> float:
+    def longest(self) -> float:
         """The seconds of a plan that does one task at a time after all absences, without shifts."""
         absences = (c.absences[-1][1] for c in self.calendars if c.absences)
         last = max([1.0, *absences, *(task.earliest for task in self.tasks)])
@@ -122,7 +122,7 @@ class Problem:
             times += (moment for period in calendar.weekly or () for moment in (*period, WEEK))
         if len(self.calendars) > 1 and any(arc.to_end for arc in self._arcs):
             times.append(60.0)  # A task may have to carry a little work over a pause, to end late.
-        longest = self._longest + len(self.tasks) * (changeover.max() + 2 * times[0])
+        longest = self.longest + len(self.tasks) * (changeover.max() + 2 * times[0])
         coarse = (LONGEST_PLAN if self.has_shifts else longest) / _MAX_TICKS
         if (step := changeovers.common_step(np.array(times), changeover)) >= coarse:
             return step

@@ -4,7 +4,7 @@ Where a part waits for several others at once as one alternative or through one 
 in for them. It is a task that takes no time and needs nothing.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from takeapart.model.calendars import ALWAYS, Calendar
@@ -36,8 +36,9 @@ class TaskGraph:
     - `required`: by task, whether every plan has it.
     """
 
-    def __init__(self, product: Product) -> None:
-        precedence = build_precedence_graph(product, turning=False)
+    def __init__(self, product: Product, barred: Mapping[str, str]) -> None:
+        """`barred` has the parts that nobody can remove, each with the reason."""
+        precedence = build_precedence_graph(product, turning=False, barred=barred)
         self._product, self.parts = product, precedence.parts
         self.index = {part.id: number for number, part in enumerate(self.parts)}
         self._done = product.expand(product.settings.done)
