@@ -23,5 +23,11 @@ def retime_rows(subject: Product | Shop, original: Result[Any], rows: list[PlanR
     """
     if not audit(subject, original) and rows == plan_rows(subject, original.plan):
         return original
-    plan = JOBS[original.job].retime(subject, rows, original.plan)
-    return Result(job=original.job, algorithm=EDITED, settings=original.settings, plans=(plan,))
+    job = JOBS[original.job]
+    return Result(
+        job=original.job,
+        algorithm=EDITED,
+        settings=original.settings,
+        plans=(job.retime(subject, rows, original.plan),),
+        warnings=job.warnings(subject),
+    )

@@ -37,7 +37,8 @@ def solve(
     if text := estimates_note(damaged):
         _log.warning("%s Edit them, and clear the column estimated.", text)
     result = _solve_and_check(job, damaged, algorithm, budget)
-    return msgspec.structs.replace(result, settings={**result.settings, **_damage_record(subject)})
+    settings = {**result.settings, **_input_record(subject)}
+    return msgspec.structs.replace(result, settings=settings, warnings=job.warnings(damaged))
 
 
 def _solve_and_check(
@@ -49,9 +50,11 @@ def _solve_and_check(
     return result
 
 
-def _damage_record(product: Product) -> dict[str, object]:
-    """The settings that a result must record so that `check` can apply the same damage later."""
+def _input_record(product: Product) -> dict[str, object]:
+    """The settings that a result must record so that `check` sees the same times and damage."""
     record: dict[str, object] = {}
+    if product.day_times:
+        record |= product.settings.pick(("hours_per_day", "days_per_week"))
     if product.damage:
         record |= product.settings.pick(("hand_tool", "destructive_tool"))
     if product.inspected:  # The findings came from outside the input.

@@ -25,6 +25,7 @@ _REDUCER = (
 )
 _GEARBOX = "The gearbox is made up: our own code drew it, and import-cad gave its tables."
 _SHOP = "The rework shop is made up: its jobs, times and roads are ours."
+_PUMP = "The pump overhaul is made up: its tasks, times, crew, shifts and rates are ours."
 
 
 class Example(NamedTuple):
@@ -41,6 +42,9 @@ EXAMPLES = {
         "crew", "the way to its maintenance seal, 38 of 52 parts", _VALVE
     ),
     "valve-working-seal": Example("crew", "the way to its working seal, 59 of 73 parts", _VALVE),
+    "pump-overhaul": Example(
+        "crew", "a pump overhaul with trades, shifts and a crane, 60 tasks", _PUMP
+    ),
     "gearbox": Example("crew", "a gearbox with meshes, to watch in 3D, 22 parts", _GEARBOX),
     "reducer": Example("recover", "a damaged worm reducer, 33 parts", _REDUCER),
     "car": Example("line", "a scrap car on a two-sided line, 45 tasks", _CAR),

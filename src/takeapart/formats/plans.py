@@ -24,7 +24,7 @@ from takeapart.formats.tables.spelling import NameIndex, canonical
 from takeapart.formats.tables.table import Table, open_table
 from takeapart.formats.text import read_bytes
 from takeapart.model import values
-from takeapart.model.errors import Fault, InputError, listed, quoted
+from takeapart.model.errors import Fault, InputError, listed, quoted, suggestion
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import Result
@@ -50,6 +50,10 @@ def plan_schema(required: str, optional: str, example: str) -> Schema:
     return Schema(
         _PLAN, "", dict.fromkeys(required.split(), ""), dict.fromkeys(optional.split(), ""), example
     )
+
+
+# Its column "worker" may list a team, by names or by numbers.
+CREW_SHEET = plan_schema("worker part", "direction", "worker,part / 1,1 / 2,2")
 
 
 def plan_bytes(result: Result[Any], sheets: Mapping[str, SheetRows], schema: Schema) -> bytes:
@@ -104,6 +108,12 @@ def row_cells(subject: Product | Shop, row: PlanRow, schema: Schema) -> dict[str
     """The cells of a row in the editable columns, written so that `read_rows` can read them."""
     cells: dict[str, Cell] = {name: getattr(row, name, None) for name in schema.columns}
     cells |= {name: "yes" if cells[name] else "" for name in ("senior", "target") if name in cells}
+    if (
+        schema is CREW_SHEET
+        and isinstance(subject, Product)
+        and (subject.site.rules or subject.crew)
+    ):
+        cells["worker"] = "; ".join(subject.site.people[n - 1].name for n in row.team) or "-"
     if isinstance(subject, Shop):
         cells["task"] = _CARRY if row.carries else _WORK
         cells["step"] = row.step and subject.numbers[row.job][row.step - 1]
@@ -158,17 +168,49 @@ def _product_rows(table: Table, product: Product) -> list[PlanRow]:
     columns: dict[str, Sequence[Any]] = {
         "part": read_part_ids(table, "part", resolver),
         "direction": table.read("direction", _direction),
-        **{name: table.read(name, _count) for name in ("worker", "station")},
+        "station": table.read("station", _count),
         "side": table.read(
             "side",
             lambda c, w: words.parse_side(c, w) or None if words.is_side(c) else canonical(c),
         ),
         **{name: [*map(bool, read_flags(table, name))] for name in ("senior", "target")},
     }
+    if table.schema is CREW_SHEET:
+        teams = [team or [0] for team in _read_teams(table, product)]
+        columns["worker"] = [team[0] for team in teams]
+        columns["others"] = [tuple(sorted(team[1:])) for team in teams]
+    else:
+        columns["worker"] = table.read("worker", _count)
     return [
         PlanRow(**dict(zip(columns, row, strict=True)))
         for row in zip(*columns.values(), strict=True)
     ]
+
+
+def _read_teams(table: Table, product: Product) -> list[list[int] | None]:
+    """The numbers of the people in each row. A dash stands for nobody."""
+    site = product.site
+    names = NameIndex(person.name for person in site.people)
+
+    def number(word: str, what: str) -> int:
+        if found := names.find(word):
+            return site.number_of(found) or 0
+        if (site.rules or product.crew) and not canonical(word).isdecimal():
+            raise InputError(
+                f"{what} is {quoted(word)}, who is not in the crew{suggestion(word, names.names)}"
+            )
+        return _count(word, what)
+
+    def parse(cell: str, what: str) -> list[int]:
+        pieces = filter(None, map(str.strip, cell.split(";")))
+        people = [
+            w for piece in pieces for w in ([piece] if names.find(piece) else piece.split(","))
+        ]
+        if len(people) > 1 and not site.rules:
+            raise InputError(f"{what} is {quoted(cell)}, but must be one worker")
+        return [number(word.strip(), what) for word in people]
+
+    return table.read("worker", parse)
 
 
 def _shop_rows(table: Table, shop: Shop) -> list[PlanRow]:

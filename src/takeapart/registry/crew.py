@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from takeapart.formats.plans import plan_schema
+from takeapart.formats.plans import CREW_SHEET, SheetRows
 from takeapart.jobs.crew.check import check
 from takeapart.jobs.crew.retime import retime
 from takeapart.model import optional
@@ -21,7 +21,9 @@ from takeapart.registry.job import (
     has_times,
 )
 from takeapart.registry.sequence import SEQUENCE
+from takeapart.report.crew import describe_overhaul, has_names_or_dates
 from takeapart.report.removal import describe_crew
+from takeapart.report.workbook import crew_sheets
 from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
 
@@ -38,17 +40,23 @@ class CrewJob(Job[Product, CrewPlan]):
     value_name = "makespan"
     flags = ("targets", "done", "workers")
     size_setting = "workers"
-    plan_sheet = plan_schema(
-        required="worker part", optional="direction", example="worker,part / 1,1 / 2,2"
-    )
+    plan_sheet = CREW_SHEET
     animated = True
     form = WebForm(
         position=1,
         title="Crew",
         question="Who removes what, and when?",
         fields=(FormField("workers", "Workers"), TARGETS_FIELD, DONE_FIELD),
-        blank_tables={**REMOVAL_TABLES, "tools": "tool,count", "clashes": "part,other"},
-        blank_settings=("workers", "targets"),
+        blank_tables={
+            **REMOVAL_TABLES,
+            "parts": f"{REMOVAL_TABLES['parts']},workers,skills,equipment,deadline",
+            "tools": "tool,count",
+            "clashes": "part,other",
+            "crew": "worker,count,skills,shift,rate (per h)",
+            "shifts": "shift,days,from,to",
+            "absences": "who,from,to",
+        },
+        blank_settings=("workers", "targets", "start"),
     )
 
     def solve(self, product: Product, algorithm: str, budget: Budget) -> Result[CrewPlan]:
@@ -57,8 +65,8 @@ class CrewJob(Job[Product, CrewPlan]):
         site = product.site
         if product.crew and (product.settings.workers_given or not site.people):
             raise InputError(
-                'the table "crew" says who works, so workers cannot be given as well; to change the '
-                'size of the crew, edit its rows or its column "count"'
+                'the table "crew" says who works, so workers cannot be given as well; to change '
+                'the size of the crew, edit its rows or its column "count"'
                 if site.people
                 else 'the table "crew" has nobody, because every count is 0'
             )
@@ -83,12 +91,21 @@ class CrewJob(Job[Product, CrewPlan]):
         return retime(product, rows)
 
     def describe(self, product: Product, result: Result[CrewPlan], _: int | None = None) -> str:
-        return describe_crew(product, result)
+        return (describe_overhaul if has_names_or_dates(product) else describe_crew)(
+            product, result
+        )
 
     def page_content(self, product: Product, result: Result[CrewPlan], _: int) -> "PageContent":
+        from takeapart.report.page.crew import overhaul_content
         from takeapart.report.page.removal import crew_content
 
-        return crew_content(product, result)
+        return (overhaul_content if has_names_or_dates(product) else crew_content)(product, result)
+
+    def extra_sheets(self, plan: CrewPlan) -> Mapping[str, SheetRows]:
+        return crew_sheets(plan)
+
+    def warnings(self, product: Product) -> tuple[str, ...]:
+        return product.site.warnings
 
     def unused_columns(self, product: Product) -> frozenset[str]:
         unused = {*optional.UNUSED_BY_SEQUENCE_AND_CREW, "tools.size"}

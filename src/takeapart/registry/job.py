@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from takeapart.formats.plans import SheetRows
 from takeapart.formats.tables.schemas import Schema
+from takeapart.model.errors import listed
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import PlanT, Result
@@ -110,6 +111,17 @@ class Job(ABC, Generic[SubjectT, PlanT]):
         The job plans even if those could not be read.
         """
         return frozenset()
+
+    def warnings(self, subject: SubjectT) -> tuple[str, ...]:
+        """Sentences on what it assumes, and on what the input holds that it leaves out."""
+        if not isinstance(subject, Product):
+            return ()
+        found = []
+        if rules := [rule for rule in subject.site.rules if rule not in ("links", "labour rates")]:
+            found.append(f"This job leaves out what only crew plans with: {', '.join(rules)}.")
+        if links := [f"{part} after {text}" for part, text in subject.timed_links]:
+            found.append(f"This job reads these links as plain precedence: {listed(links)}.")
+        return tuple(found)
 
     def seeks_pareto_set(self, settings: Settings) -> bool:
         return False

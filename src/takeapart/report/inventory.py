@@ -52,11 +52,18 @@ def _product_headline(product: Product) -> str:
         "part": len(product.parts),
         "precedence": sum(len(part.after) for part in product.parts),
         "group": len(product.members) - len(product.parts),
-        "tool": len({part.tool for part in product.parts} - {None}),
+        "tool": len(
+            {part.tool for part in product.parts if part.tool}
+            | {name for part in product.parts for name, _ in part.equipment}
+        ),
         "blocking": len(product.blocking),
         "clashing pair": len(product.clashes),
         "contact": len(product.contacts),
         "finding": len(product.damage),
+        "worker": sum(row.count for row in product.crew),
+        "shift": len({row.name for row in product.shifts}),
+        "absence": len(product.absences),
+        "zone": len(product.zones),
     }
     found = [counted(n, noun) for noun, n in counts.items() if n or noun == "precedence"]
     return f"A product: {', '.join(found)}."
@@ -69,6 +76,13 @@ def _product_details(product: Product) -> Iterator[str]:
         yield f"{_time_range(times)}, and {total} in all."
     if lacking := [part.id for part in product.parts if part.time is None]:
         yield f"No time is given for {listed(lacking) if times else 'any part'}."
+    if rules := product.site.rules:
+        yield f"A crew plans with: {', '.join(rules)}."
+        try:
+            _ = product.site.tasks
+            yield from product.site.warnings
+        except InputError as error:
+            yield f"A crew cannot plan yet: {error}."
 
 
 def _shop_headline(shop: Shop) -> str:

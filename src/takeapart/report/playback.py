@@ -68,7 +68,7 @@ def animate_parts(product: Product, result: Result[Any]) -> list[AnimatedPart]:
     for number, (step, (start, end)) in enumerate(zip(steps, intervals, strict=True), 1):
         body = bodies[step.part]
         body.interval, body.colour = (start, end), colour(_colour_index(step, fates))
-        body.caption = _caption(number, step, body.part, fates)
+        body.caption = _caption(result, number, step, body.part, fates)
         moving = _with_carried(body, carried_by)
         # Without a direction, a cube moves up so that its step is visible. A mesh stays where it
         # is, because it would pass through the others.
@@ -92,7 +92,18 @@ def colour_legend(result: Result[Any]) -> list[tuple[str, str]]:
     if isinstance(result.plan, RecoverPlan):
         return [(fate, colour(number)) for number, fate in enumerate(FATES)]
     workers = sorted({step.worker for step in result.plan.steps if isinstance(step, CrewStep)})
-    return [(f"worker {worker}", colour(worker - 1)) for worker in workers]
+    return [(_worker_name(result, worker), colour(worker - 1)) for worker in workers]
+
+
+def _worker_name(result: Result[Any], number: int) -> str:
+    names = getattr(result.plan, "crew", ())
+    return (
+        str(names[number - 1])
+        if 0 < number <= len(names)
+        else f"worker {number}"
+        if number
+        else "no workers"
+    )
 
 
 def _colour_index(step: SequenceStep | CrewStep, fates: Mapping[str, str]) -> int:
@@ -103,10 +114,15 @@ def _colour_index(step: SequenceStep | CrewStep, fates: Mapping[str, str]) -> in
 
 
 def _caption(
-    number: int, step: SequenceStep | CrewStep, part: Part, fates: Mapping[str, str]
+    result: Result[Any],
+    number: int,
+    step: SequenceStep | CrewStep,
+    part: Part,
+    fates: Mapping[str, str],
 ) -> str:
+    team = [step.worker, *step.segments[0].workers[1:]] if isinstance(step, CrewStep) else []
     facts = (
-        f"worker {step.worker}" if isinstance(step, CrewStep) else "",
+        ", ".join(_worker_name(result, worker) for worker in team),
         part.tool and f"tool: {part.tool}",
         step.direction and f"towards {step.direction}",
         fates.get(part.id),

@@ -21,7 +21,8 @@ from takeapart.report.wording import (
 def describe_sizes(results: Sequence[Result[Any]], size_setting: str) -> str:
     """The results for crews or fleets of several sizes. `size_setting` is such as "workers"."""
     advice = f"Every plan is checked. To see one, give its number of {size_setting} alone."
-    return "\n".join([*table_lines(size_rows(results, size_setting)), "", advice])
+    warnings = map(printable, results[-1].warnings)
+    return "\n".join([*table_lines(size_rows(results, size_setting)), "", advice, *warnings])
 
 
 def size_rows(results: Sequence[Result[Any]], size_setting: str) -> list[Row]:
@@ -68,7 +69,7 @@ def describe_check(
     ]:
         changes = ", ".join(f"{key}={format_setting(used[key])}" for key in differing)
         lines.append(f"It was checked with the settings it records, not the input's: {changes}")
-    return "\n".join(lines)
+    return "\n".join([*lines, *map(printable, () if faults else result.warnings)])
 
 
 def _objectives(result: Result[Any]) -> str:

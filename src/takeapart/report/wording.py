@@ -1,7 +1,7 @@
 """Formatting that all reports share: numbers, times, tables and the verdict on a result."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 from rich.cells import cell_len
@@ -15,6 +15,7 @@ Row: TypeAlias = dict[str, str]  # the cells of a table's row, by column title
 # The titles of the columns that are aligned left. All others are aligned right.
 LEFT_ALIGNED = {
     *("part", "name", "tool", "direction", "note"),
+    *("who", "with", "zone", "from", "to"),
     *("side", "at", "tasks", "loads (%)", "rank"),
     *("fate", "why", "damage", "adds"),
     *("job", "machine", "carries", "route"),
@@ -83,24 +84,34 @@ def format_gap(gap: float) -> str:
     return f"{math.ceil(round(gap * 1000, 9)) / 10:.1f}%"
 
 
-def verdict(result: Result[Any], unit: str) -> Iterator[str]:
-    """Yield sentences on how close to optimal the result is, and why the search ended.
+def verdict(result: Result[Any], unit: str | Callable[[float], str]) -> Iterator[str]:
+    """Yield sentences on how close to optimal the result is, and then its warnings.
 
-    `unit` follows the bound, and includes its leading space.
+    `unit` follows the bound, and includes its leading space. It may instead format the bound.
     """
+    yield from _claims(result, unit if callable(unit) else lambda v: format_number(v) + unit)
+    yield from map(printable, result.warnings)
+
+
+def _claims(result: Result[Any], write: Callable[[float], str]) -> Iterator[str]:
     several = len(result.plans) > 1
     checked = "Every plan is checked." if several else "The plan is checked."
     if result.algorithm == EDITED:
         yield f"The plan was edited, and is retimed. {checked}"
         return
-    if result.status == "optimal":
+    least_cost = getattr(result.plan, "cost_bound", None)
+    is_cost_open = least_cost is not None and least_cost < result.plan.objectives.get("cost", 0)
+    if result.status == "optimal" and not is_cost_open:
         claim = "The set is complete" if several else "Optimal"
         yield f"{claim}, proved in {result.seconds:.1f} s. {checked}"
         return
-    if result.bound is not None and result.gap is None:
-        yield f"No plan can beat {format_number(result.bound)}{unit}."
+    if result.status == "optimal":
+        cost = format_number(least_cost or 0)
+        yield f"Optimal in its makespan. No plan that short costs under {cost}."
+    elif result.bound is not None and result.gap is None:
+        yield f"No plan can beat {write(result.bound)}."
     elif result.bound is not None and result.gap is not None:
-        bound = format_number(result.bound) + unit
+        bound = write(result.bound)
         if len(result.settings.get("objectives", ())) > 1:
             name = printable(next(iter(result.plan.objectives)))
             yield f"In {name} no plan can beat {bound}. In the rest, better plans may exist."

@@ -5,17 +5,17 @@ from typing import Any
 
 import msgspec
 
-from takeapart.formats.plans import Cell, SheetRows, plan_bytes, row_cells
+from takeapart.formats.plans import CREW_SHEET, Cell, SheetRows, plan_bytes, row_cells
 from takeapart.formats.tables.schemas import Schema
 from takeapart.model.plan_rows import PlanRow, plan_rows
 from takeapart.model.product import Product
-from takeapart.model.result import RecoverPlan, Result, ShopPlan
+from takeapart.model.result import CrewPlan, RecoverPlan, Result, ShopPlan
 from takeapart.model.shop import Shop
 from takeapart.report.wording import estimates_note, format_setting
 
 _COLUMN_ORDER = (
     *("station", "side", "worker", "senior", "part", "name", "tool", "direction", "target"),
-    *("task", "job", "step", "machine", "vehicle", "time", "start", "end", "note"),
+    *("task", "job", "step", "machine", "vehicle", "time", "start", "end", "from", "to", "note"),
 )
 _ADVICE = (
     "In the sheet plan you may move rows, and change the yellow columns. Then run: takeapart check "
@@ -43,12 +43,29 @@ def workbook_bytes(
         if k != "damage" and v not in (None, [])
     }
     facts |= {"note": estimates_note(subject)} if estimates_note(subject) else {}
+    facts |= {f"warning {n}": text for n, text in enumerate(result.warnings, 1)}
     sheets: dict[str, SheetRows] = {
         "plan": rows or [dict.fromkeys(row_cells(subject, PlanRow(), schema))],
         "summary": [{"key": k, "value": v} for k, v in (facts | {"editing": _ADVICE}).items()],
         **{name: content for name, content in extra_sheets.items() if content},
     }
     return plan_bytes(result, sheets, schema)
+
+
+def crew_sheets(plan: CrewPlan) -> dict[str, SheetRows]:
+    """A sheet of the segments of the tasks that pause or change hands, if there are any."""
+    names = dict(enumerate(getattr(plan, "crew", ()), 1))
+    segments: SheetRows = [
+        {
+            "part": step.part,
+            "start": s.start,
+            "end": s.end,
+            "workers": "; ".join(names.get(number, str(number)) for number in s.workers),
+        }
+        for step in plan.steps
+        for s in (step.segments if len(step.segments) > 1 else ())
+    ]
+    return {"segments": segments}
 
 
 def recovery_sheets(plan: RecoverPlan) -> dict[str, SheetRows]:
@@ -74,4 +91,7 @@ def _cells(subject: Product | Shop, row: PlanRow, schema: Schema) -> dict[str, C
     if isinstance(subject, Product):
         part = subject.by_id[row.part]
         cells |= {"name": part.name, "tool": part.tool, "time": part.time, "note": part.note}
+        if schema is CREW_SHEET and subject.settings.start:
+            moments = {"from": row.start, "to": row.end}
+            cells |= {title: subject.site.describe(time or 0.0) for title, time in moments.items()}
     return {title: cells[title] for title in sorted(cells, key=_COLUMN_ORDER.index)}

@@ -8,6 +8,7 @@ from typing import Any
 import msgspec
 
 from takeapart import api
+from takeapart.model.errors import InfeasibleError
 from takeapart.model.product import Product
 from takeapart.model.result import PlanT, Result
 from takeapart.model.shop import Shop
@@ -28,6 +29,7 @@ def sweep_sizes(
     """Yield a result for each value of the job's `size_setting`, until a search is interrupted.
 
     A limit that the user gave holds for each size. The default time limit is shared among them.
+    Sizes that are too small to have any plan are left out, with a warning.
     """
     assert job.size_setting is not None
     sizes = sorted(sizes)
@@ -41,6 +43,11 @@ def sweep_sizes(
                 budget.signals.resume()
             resized = subject.with_settings(**{job.size_setting: size})
             result = api.solve(job, resized, algorithm, budget)
+        except InfeasibleError as error:
+            if previous is not None or size == sizes[-1]:
+                raise
+            _log.warning("%s is left out. %s", size, " ".join(str(error).split()))
+            continue
         except KeyboardInterrupt:
             if previous is None:
                 raise

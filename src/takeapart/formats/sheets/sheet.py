@@ -135,6 +135,9 @@ def cell_text(value: object, number_format: str = "") -> str:
         # With a unit the cell is plain text, in which three decimals could be read as thousands.
         padding = "0" if number[-4:-3] == "." else ""
         return f"{number}{padding} {unit[1]}"
+    if isinstance(value, date) and (day := str(value).removesuffix(" 00:00:00")).count(":") == 0:
+        # Only the format tells a whole day from the midnight that begins it.
+        return f"{day} 00:00" if "h:" in number_format.lower() else day
     if isinstance(value, time):
         value = datetime.combine(date.min, value) - datetime.min
     if isinstance(value, timedelta):

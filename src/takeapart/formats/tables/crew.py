@@ -148,7 +148,7 @@ class CrewTables:
         return workers
 
     def _read_rates(self, table: Table, is_dated: bool) -> list[float | None]:
-        """A rate without a unit is per hour, unless the plan has neither units of time nor dates."""
+        """A rate without a unit is per hour, unless the plan has no units of time or dates."""
         if "rate" not in table.columns:
             return [None] * len(table.rows)
         times = self._parts.cells("time")

@@ -20,7 +20,8 @@ _LONG_UNIT = "|".join(sorted((*DAYS, *WEEKS), key=len, reverse=True))
 _LONG_TERM = re.compile(rf"([\d.,]+) ?(e?)({_LONG_UNIT})(?![^\W\d])\??\s*")
 _CLOCK = r"(\d\d?)(?:[:.h](\d\d)(?::(\d\d)(?:\.\d+)?)?)? ?(am|pm|h|uhr)?"
 _DATE = re.compile(
-    rf"(?:[^\W\d]{{2,9}}[.,]? )?(\d{{1,4}})([-/.年]) ?(\d\d?)[-/.月] ?(\d{{1,4}})日?(?:[ t,]+({_CLOCK}))?"
+    rf"(?:[^\W\d]{{2,9}}[.,]? )?(\d{{1,4}})([-/.年]) ?(\d\d?)[-/.月] ?(\d{{1,4}})日?"
+    rf"(?:[ t,]+({_CLOCK}))?"
 )
 
 
@@ -86,7 +87,7 @@ def require_not_negative(duration: Duration, what: str) -> None:
 
 
 def parse_date(cell: str, what: str) -> date | None:
-    """Parse a date with or without a time of day. Return None if the cell does not look like one."""
+    """Parse a date with or without a time of day. Return None if it does not look like one."""
     found = _DATE.fullmatch(normalise(cell).lower()) if len(cell) <= _MAX_LENGTH else None
     if not found or 4 not in (len(found[1]), len(found[4])):
         return None

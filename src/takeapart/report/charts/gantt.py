@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from takeapart.model.calendars import Period
 from takeapart.report.charts import svg
-from takeapart.report.charts.scales import round_ticks
-from takeapart.report.wording import format_number
+from takeapart.report.charts.clock import IN_SECONDS, Clock
 
 _RIGHT, _AXIS_HEIGHT = svg.WIDTH - 24, 34
 _BARS_PER_ROW = 30  # about how many bars of the busiest row one picture shows
@@ -31,19 +31,22 @@ def gantt(
     legend_entries: Iterable[tuple[str, str]],
     title: str,
     limit: tuple[str, float] | None = None,
+    clock: Clock = IN_SECONDS,
+    windows: Sequence[Period] = (),
 ) -> list[Markup]:
     """Draw named rows of bars, with a legend of (name, fill) entries.
 
     A long plan is split into time windows with a picture each, so that its bars stay wide enough.
-    `limit` is the label and time of a dashed vertical line. A chart that has one is never split.
+    They are of equal length unless `windows` gives them. `limit` is the label and time of a dashed
+    vertical line. A chart that has one is never split.
     """
     end = max([bar.end for bars in rows.values() for bar in bars] + [limit[1] if limit else 0])
     busiest = max((sum(not bar.thin for bar in bars) for bars in rows.values()), default=0)
     count = 1 if limit else max(1, min(math.ceil(busiest / _BARS_PER_ROW), _MAX_ROWS // len(rows)))
     span = (end or 1) / count
     return [
-        _draw_window(rows, legend_entries if n == 0 else (), title, n * span, (n + 1) * span, limit)
-        for n in range(count)
+        _draw_window(rows, legend_entries if n == 0 else (), title, *window, limit, clock)
+        for n, window in enumerate(windows or [(n * span, (n + 1) * span) for n in range(count)])
     ]
 
 
@@ -54,6 +57,7 @@ def _draw_window(
     start: float,
     end: float,
     limit: tuple[str, float] | None,
+    clock: Clock,
 ) -> Markup:
     """Draw the part of the chart that lies between the times `start` and `end`."""
     left = 14 + min(200, max(map(svg.text_width, rows)))
@@ -66,15 +70,15 @@ def _draw_window(
     top += 4 if legend_entries else -12
     bottom = top + row_height * len(rows)
     marks = [legend]
-    for tick in (tick for tick in round_ticks(start, end) if start <= tick <= end * (1 + 1e-9)):
+    for tick, label in clock.ticks(start, end):
         marks.append(svg.rule(x_of(tick), top, x_of(tick), bottom + 3))
-        marks.append(svg.text(x_of(tick), bottom + 16, f"{tick:.9g}", "middle"))
-    marks.append(svg.text((left + _RIGHT) / 2, bottom + 30, "seconds", "middle"))
+        marks.append(svg.text(x_of(tick), bottom + 16, label, "middle"))
+    marks.append(svg.text((left + _RIGHT) / 2, bottom + 30, clock.caption(start, end), "middle"))
     for number, (name, bars) in enumerate(rows.items()):
         middle = top + row_height * (number + 0.5)
         marks.append(svg.text(left - 8, middle + 4, svg.truncate(name, 200), "end"))
         for bar in (bar for bar in bars if bar.end >= start and bar.start <= end):
-            marks += _draw_bar(bar, x_of(bar.start), x_of(bar.end), middle, row_height - 5)
+            marks += _draw_bar(bar, x_of(bar.start), x_of(bar.end), middle, row_height - 5, clock)
     if limit:
         x = x_of(limit[1])
         marks.append(svg.rule(x, top - 4, x, bottom + 3, svg.INK, stroke_dasharray="5 3"))
@@ -83,10 +87,10 @@ def _draw_window(
 
 
 def _draw_bar(
-    bar: Bar, left: float, right: float, middle: float, height: float
+    bar: Bar, left: float, right: float, middle: float, height: float, clock: Clock
 ) -> Iterator[Markup]:
     height *= 0.5 if bar.thin else 1
-    tooltip = f"{bar.tooltip}: {format_number(bar.start)} to {format_number(bar.end)} s"
+    tooltip = f"{bar.tooltip}: {clock.interval(bar.start, bar.end)}"
     gap = 0 if bar.thin else 1
     width = max(right - left - gap, 0.6)
     yield svg.box(left, middle - height / 2, width, height, tooltip, fill=bar.fill)

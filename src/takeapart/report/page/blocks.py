@@ -1,6 +1,6 @@
 """The building blocks of a page. The template assets/page.html renders them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -51,4 +51,5 @@ class PageContent:
     answer: str  # the headline: the result in one sentence
     figures: Mapping[str, str]  # the key figures under the headline, by label
     sections: Sequence[Section] = field(default_factory=list)
-    unit: str = " s"  # of the objective, with its leading space
+    # Of the objective, with its leading space; or a function that formats the objective.
+    unit: str | Callable[[float], str] = " s"

@@ -27,7 +27,7 @@ from takeapart.report.wording import (
 
 EMPTY_PLAN = PageContent("Plan", NOTHING_LEFT, {})
 # The colour of each activity between two removals, in the order of `rules.changeover_times`.
-_BETWEEN_REMOVALS = {
+BETWEEN_REMOVALS = {
     "tool change": "#e6b422",
     "walking": "#7a5195",
     "turning": "#5f6b7a",
@@ -71,7 +71,8 @@ def _content(
     if work := sum(step.end - step.start for step in steps):
         figures["of the time is work"] = f"{work / (end * len(by_worker)):.0%}"
         sections.append(_schedule_section(product, result, by_worker))
-    sections.append(_precedence_section(product, result, steps))
+    fills = {step.part: colour(step.worker - 1) for step in steps}
+    sections.append(precedence_section(product, steps, fills, colour_legend(result)))
     for worker, rows in _instructions(product, steps, timed=bool(work)).items():
         title = f"Steps of worker {worker}" if is_crew else "Steps"
         sections.append(Section(title, "", [Table(rows, checkboxes=True)], new_page=True))
@@ -92,7 +93,7 @@ def _schedule_section(
         ("work", colour(0))
     ]
     thin_bars = [bar for bars in rows.values() for bar in bars if bar.thin]
-    for activity, fill in _BETWEEN_REMOVALS.items():
+    for activity, fill in BETWEEN_REMOVALS.items():
         if seconds := sum(bar.end - bar.start for bar in thin_bars if bar.tooltip == activity):
             legend.append((f"{activity}, {format_duration(seconds)}", fill))
     return Section("Schedule", "", gantt(rows, legend, "the schedule"))
@@ -105,13 +106,13 @@ def _worker_bars(product: Product, steps: Sequence[CrewStep]) -> Iterator[Bar]:
         removal = rules.removal(product, step)
         change = rules.changeover_times(product, previous, removal) if previous else (0.0, 0.0, 0.0)
         between = list(
-            zip(_BETWEEN_REMOVALS, (*change, step.start - clock - sum(change)), strict=True)
+            zip(BETWEEN_REMOVALS, (*change, step.start - clock - sum(change)), strict=True)
         )
         if product.settings.wait_then_change:
             between.insert(0, between.pop())
         for kind, seconds in between:
             if seconds > rules.tolerance_at(step.end):
-                yield Bar(clock, clock + seconds, _BETWEEN_REMOVALS[kind], kind, thin=True)
+                yield Bar(clock, clock + seconds, BETWEEN_REMOVALS[kind], kind, thin=True)
             clock += seconds
         yield Bar(
             step.start, step.end, colour(step.worker - 1), part_label(removal.part), step.part
@@ -119,22 +120,25 @@ def _worker_bars(product: Product, steps: Sequence[CrewStep]) -> Iterator[Bar]:
         clock, previous = step.end, removal
 
 
-def _precedence_section(
-    product: Product, result: Result[Any], steps: Sequence[CrewStep]
+def precedence_section(
+    product: Product,
+    steps: Sequence[CrewStep],
+    fills: Mapping[str, str],
+    legend: Sequence[tuple[str, str]],
 ) -> Section:
-    """A graph of the precedence relations and blockings that this plan relies on."""
+    """A graph of the precedence and blockings that a plan relies on. `fills` is by part id."""
     ordered = sorted(steps, key=lambda step: (step.start, step.end))
     position = {step.part: index for index, step in enumerate(ordered)}
     nodes = []
     for index, step in enumerate(ordered):
         predecessors = {
             position[p]: kind
-            for p, kind in _waits_for(product, step, position)
+            for p, kind in waits_for(product, step, position)
             if position[p] < index
         }
         name = product.by_id[step.part].name
         label = name if name != step.part else ""
-        nodes.append(Node(step.part, label, colour(step.worker - 1), predecessors))
+        nodes.append(Node(step.part, label, fills[step.part], predecessors))
     kinds = {kind for node in nodes for kind in node.predecessors.values()}
     lead = (
         "A part comes out after those above it that it is joined to. Point at one to see its lines."
@@ -143,10 +147,10 @@ def _precedence_section(
         lead += " A dashed line is the one chosen among alternatives."
     if "blocked" in kinds:
         lead += " A dotted line is a part that blocks its direction."
-    return Section("Precedence", lead, [graph(nodes, colour_legend(result))])
+    return Section("Precedence", lead, [graph(nodes, legend)])
 
 
-def _waits_for(
+def waits_for(
     product: Product, step: CrewStep, position: dict[str, int]
 ) -> Iterator[tuple[str, str]]:
     """The parts that a step waits for, each with the reason: "after", "either" or "blocked".
@@ -177,7 +181,7 @@ def _instructions(product: Product, steps: Sequence[CrewStep], timed: bool) -> d
     told = defaultdict[tuple[int, int], int](lambda: -1)
     for number, step in sorted(enumerate(steps, 1), key=lambda pair: (pair[1].start, pair[1].end)):
         part, awaited = product.by_id[step.part], {}
-        for index in sorted(position[other] for other, _ in _waits_for(product, step, position)):
+        for index in sorted(position[other] for other, _ in waits_for(product, step, position)):
             if (other := order[index].worker) != step.worker and index > told[step.worker, other]:
                 told[step.worker, other], awaited[other] = index, order[index].part
         notes = [f"after worker {worker} has removed {id_}" for worker, id_ in awaited.items()]

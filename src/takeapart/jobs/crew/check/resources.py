@@ -1,4 +1,4 @@
-"""Checks what tasks share apart from people: clashes, equipment, zones and the balance of masses."""
+"""Checks what tasks share apart from people: clashes, equipment, zones and mass balance."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -48,7 +48,8 @@ def _tool_faults(product: Product, steps: Sequence[CrewStep], tolerance: float) 
         for moment, parts, total in _overloads(uses[tool], count, tolerance):
             verb = "use" if len(parts) > 1 else "uses"
             what = quoted(tool) if total == len(parts) else f"{total} of {quoted(tool)}"
-            yield f"{listed(parts)} {verb} {what} at {site.describe(moment)}, but its count is {count}"
+            when = site.describe(moment)
+            yield f"{listed(parts)} {verb} {what} at {when}, but its count is {count}"
 
 
 def _zone_faults(product: Product, steps: Sequence[CrewStep], tolerance: float) -> Iterator[str]:

@@ -52,7 +52,7 @@ def faults(product: Product, steps: Sequence[CrewStep], tolerance: float) -> Ite
 def _precedence_faults(
     product: Product, steps: Sequence[CrewStep], tolerance: float, ready: dict[str, float]
 ) -> Iterator[str]:
-    """Faults of direction, links and blocking. `ready` gains the time at which each part is free."""
+    """Faults of direction, links and blocking. `ready` gains the time when each part is free."""
     site, waits = product.site, _Waits(product, steps, tolerance)
     relied_on: dict[str, list[Clause]] = {step.part: [] for step in steps}
     for step in steps:
@@ -80,7 +80,8 @@ def _precedence_faults(
             if first.moment < math.inf:
                 state = "allows that only from" if first.text else "is out at"
                 state += f" {site.describe(first.moment)}"
-            yield f"{quoted(step.part)} {event} at {site.describe(moment)}, but {cause}, which {state}"
+            when = site.describe(moment)
+            yield f"{quoted(step.part)} {event} at {when}, but {cause}, which {state}"
     # Alternatives can justify each other if their tasks take no time or start together.
     out = set(removable_parts(relied_on))
     if stuck := [part for part in relied_on if part not in out]:
@@ -154,7 +155,8 @@ def _person_faults(
                 f"{quoted(person.name)} turns to {quoted(new.part.id)} at {site.describe(start)}"
             )
             if start < free - tolerance:
-                yield f"{starts}, but is busy with {quoted(old.part.id)} until {site.describe(free)}"
+                until = site.describe(free)
+                yield f"{starts}, but is busy with {quoted(old.part.id)} until {until}"
             elif changeover := rules.changeover(product, old, new):
                 begins = (
                     max(free, ready[new.part.id]) if product.settings.wait_then_change else free
@@ -163,6 +165,6 @@ def _person_faults(
                 if start < arrives - tolerance:
                     yield (
                         f"{starts}, but cannot be there before {site.describe(arrives)}: the "
-                        f"changeover from {quoted(old.part.id)} takes {describe_length(changeover)} "
-                        f"of working time from {site.describe(begins)}"
+                        f"changeover from {quoted(old.part.id)} takes "
+                        f"{describe_length(changeover)} of working time from {site.describe(begins)}"
                     )

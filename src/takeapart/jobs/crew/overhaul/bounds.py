@@ -1,4 +1,4 @@
-"""Lower bounds from work content: what a pool of people, a tool or a zone must do, and when it can."""
+"""Lower bounds from work content: what people, a tool or a zone must do, and when they can."""
 
 from collections.abc import Iterable, Iterator
 from itertools import combinations, islice
@@ -74,7 +74,7 @@ def people_pools(problem: Problem) -> Iterator[tuple[str, frozenset[int], Ints]]
 
 
 def pools(problem: Problem, chains: Chains) -> Iterator[Pool]:
-    """The pools of people, tools and zones. Each supplies nothing while none of its tasks can run."""
+    """The pools of people, tools and zones. Each is empty while none of its tasks can run."""
     data, is_open = problem.data, problem.data.forward.periods.is_open
     plain = [
         Pool(
@@ -116,7 +116,7 @@ def supplied(problem: Problem, pool: Pool, moments: Ints) -> Floats:
 
 
 def _pool_bound(problem: Problem, chains: Chains, pool: Pool) -> int:
-    """The tasks that start from some head on must be done in the pool, and then their least tail."""
+    """The tasks that start from some head on must pass the pool, and then their least tail."""
     edge, users = problem.data.forward.periods.edge[:-1], np.flatnonzero(pool.needs)
     users = users[np.argsort(-np.array(chains.start)[users], kind="stable")]
     heads, tails = np.array(chains.start)[users], np.array(chains.tail)[users]

@@ -66,7 +66,8 @@ def require_possible_balance(problem: Problem) -> None:
             if least > data.balance_limit[axis]:
                 raise InfeasibleError(
                     f"No plan exists: in the end a mass of {least:.10g} more has left the {more} "
-                    f"than the {less}, but balance_{'_'.join(balance.sides)} is {balance.limit:.10g}"
+                    f"than the {less}, but balance_{'_'.join(balance.sides)} is "
+                    f"{balance.limit:.10g}"
                 )
 
 
@@ -119,7 +120,8 @@ def _staffing_cause(site: Site, roles: Roles, assigned: Sequence[int]) -> str:
         if role != ANYONE and (able := sum(p.can_fill(role) for p in people)) < places:
             known = {skill for person in people for skill in person.skills or ()}
             hint = "" if able or role in known else suggestion(role, known)
-            return f"needs {places} with the skill {quoted(role)}, but the crew has {able or 'none'}{hint}"
+            has = f"the crew has {able or 'none'}{hint}"
+            return f"needs {places} with the skill {quoted(role)}, but {has}"
     if size > len(people):
         return f"needs {size} people at once, but the crew has {len(people)}"
     if unfilled_places(roles, people):

@@ -43,7 +43,7 @@ class Chains:
     - `start`, `end`: by task, its earliest ones.
     - `cause`: by task, the task that decides them, or NONE.
     - `tail`: by task, the least time from its end to the end of any plan.
-    - `latest_start`: by task, a priority: when it must start for the deadlines and the longest chain.
+    - `latest_start`: by task, a priority: when the deadlines and the longest chain need it.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -144,4 +144,4 @@ class Chains:
                 if rank[other] < rank[task]:
                     moment = ends[task] - (0 if to_end else times[task]) - lag
                     ends[other] = min(ends[other], moment + (0 if from_end else times[other]))
-        return np.array(ends, float) - np.array(times, float)
+        return np.subtract(ends, times).astype(np.float64)

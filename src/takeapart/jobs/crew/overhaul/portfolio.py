@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from takeapart.jobs.crew.overhaul.evolution.improving import Evaluator
 from takeapart.jobs.crew.overhaul.problem.data import Records
 from takeapart.model.result import CrewPlan, Result
 from takeapart.search.budget import Budget
@@ -31,15 +30,6 @@ class Update(NamedTuple):
     bound: int = 0  # on the makespan, in ticks
     cost_bound: float = 0.0  # for plans of the least makespan
     is_infeasible: bool = False  # whether it is proved that no plan exists
-
-
-def best_of(evaluator: Evaluator) -> Solution:
-    """A copy of the best schedule that an evaluator has seen."""
-    best, size = evaluator.best, evaluator.best.size[0]
-    arrays = best.pieces[:size], best.team[:size], best.direction, evaluator.best_genes
-    penalty, makespan, cost = best.score.tolist()[0]
-    pieces, team, direction, genes = (array.copy() for array in arrays)
-    return Solution(penalty, makespan, cost, pieces, team, direction, genes)
 
 
 class CrewPortfolio(BasePortfolio[Update]):

@@ -62,7 +62,7 @@ def _row_faults(product: Product, row: PlanRow) -> Iterator[str]:
 
 
 def _follow_rows(product: Product, graph: TaskGraph, rows: Sequence[PlanRow]) -> None:
-    """Change the graph so that it has only the rows' parts, directions and order for each person."""
+    """Change the graph to have only the rows' parts and directions, and each person's order."""
     listed = {graph.index[row.part]: row for row in rows}
     joins = range(len(graph.parts), len(graph.tasks))
     present = {*listed, *(j for j in joins if all(a.other in listed for a in graph.fixed_arcs(j)))}
@@ -127,5 +127,6 @@ def _order(graph: TaskGraph, turns: dict[int, list[int]], strict_only: bool) -> 
     cycle = find_blocking_cycle(next(task for task in clauses if task not in out), clauses, out)
     names = [graph.parts[int(task)].id for task in cycle if int(task) < len(graph.parts)]
     raise NoPlanError(
-        f"{describe_cycle(names, 'waits for')}; each person does their rows from the top, so move one"
+        f"{describe_cycle(names, 'waits for')}; each person does their rows "
+        "from the top, so move one"
     )

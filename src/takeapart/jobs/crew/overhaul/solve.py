@@ -10,10 +10,10 @@ import numpy as np
 
 from takeapart.jobs.crew.overhaul import bounds, causes
 from takeapart.jobs.crew.overhaul.chains import Chains
-from takeapart.jobs.crew.overhaul.evolution.improving import evaluate, new_evaluator
+from takeapart.jobs.crew.overhaul.evolution.improving import best_of, evaluate, new_evaluator
 from takeapart.jobs.crew.overhaul.evolution.search import evolve, genes_for
 from takeapart.jobs.crew.overhaul.plan import objectives_of, to_plan
-from takeapart.jobs.crew.overhaul.portfolio import CrewPortfolio, Solution, Update, best_of
+from takeapart.jobs.crew.overhaul.portfolio import CrewPortfolio, Solution, Update
 from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.jobs.crew.overhaul.problem.graph import TaskGraph
 from takeapart.jobs.crew.overhaul.pruning import without_unneeded_steps
@@ -74,7 +74,7 @@ def first_solution(problem: Problem, genes: Ints, rounds: int) -> Solution:
 
 
 def _start_search(problem: Problem, portfolio: CrewPortfolio) -> Chains:
-    """Offer a first schedule and the bounds, or raise InfeasibleError if they rule out every plan."""
+    """Offer a first schedule and the bounds, or raise InfeasibleError if no plan can exist."""
     portfolio.tick = problem.tick
     chains, periods = Chains(problem), problem.data.forward.periods
     solution = first_solution(problem, genes_for(problem, chains.latest_start), 1)

@@ -12,12 +12,21 @@ from takeapart.jobs.crew.overhaul.evolution.improving import (
     is_better,
 )
 from takeapart.jobs.crew.overhaul.generation.matching import match
-from takeapart.jobs.crew.overhaul.generation.state import EAGER, EXTRA, SCORE, STRICT, Genes
-from takeapart.jobs.crew.overhaul.problem.data import HANDOVER, NONE, OverhaulData, Records
-from takeapart.search.kernels.compiling import Bits, Floats, Ints, inlined, kernel
+from takeapart.jobs.crew.overhaul.generation.state import EAGER, EXTRA, LATE, SCORE, STRICT, Genes
+from takeapart.jobs.crew.overhaul.problem.data import (
+    HANDOVER,
+    NONE,
+    ONE_PIECE,
+    OverhaulData,
+    Records,
+)
+from takeapart.search.kernels.compiling import Bits, Ints, inlined, kernel
 from takeapart.search.kernels.rng import log_uniform_int, random_int, uniform
 
-_WINDOWS_TRIED = 4  # for the busiest one, in a crossover
+_MAX_MUTATIONS = 3  # of a child
+# Of the children. Improvement can undo a change that pays only together with the next one.
+_UNIMPROVED_SHARE = 0.1
+_STRICT_SHARE = 0.3  # of the new teams, on which a task then insists
 
 
 class Population(NamedTuple):
@@ -25,7 +34,6 @@ class Population(NamedTuple):
     scores: Records  # by member: SCORE
     counts: Ints  # how many members are alive, and how many of them are evaluated
     section: Ints  # by task: whether it comes before (0), in (1) or after (2) the window
-    load: Floats  # by position in a list: the load of the tasks before it
     shuffled: Ints  # all people
     rng: Bits
 
@@ -34,9 +42,7 @@ def new_population(data: OverhaulData, members: Ints, rng: Bits) -> Population:
     tasks, size = len(data.tasks), len(members)
     counts, section = np.array([size, 0], np.int64), np.zeros(tasks, np.int64)
     people = data.people.by_scarcity.copy()
-    return Population(
-        members, np.zeros(size, SCORE), counts, section, np.zeros(tasks + 1), people, rng
-    )
+    return Population(members, np.zeros(size, SCORE), counts, section, people, rng)
 
 
 @kernel
@@ -46,7 +52,6 @@ def breed(
     """Evaluate `steps` members or children. The worst members die, until `size` are left."""
     genes, rng, counts = evaluator.genes, population.rng, population.counts
     members, scores, counts_cost = population.members, population.scores, evaluator.counts_cost[0]
-    tune = evaluator.tune
     for _ in range(steps):
         if counts[1] < counts[0]:
             copy(members[counts[1]], genes.packed)
@@ -58,20 +63,12 @@ def breed(
                 copy(members[counts[0]], members[worst])
                 copy_score(scores[counts[0]], scores[worst])
             father, rival = random_int(rng, counts[0]), random_int(rng, counts[0])
-            if tune[3] > 0:
-                other = random_int(rng, counts[0])
-                if is_better(scores[other], scores[father], counts_cost):
-                    father = other
             copy(members[rival], genes.packed)
             if father != rival:
-                _cross(data, population, members[father], members[rival], genes, int(tune[5]))
-            for _ in range(
-                log_uniform_int(rng, int(tune[4]))
-                if father == rival or uniform(rng) < tune[1]
-                else 0
-            ):
+                _cross(data, population, members[father], members[rival], genes)
+            for _ in range(log_uniform_int(rng, _MAX_MUTATIONS)):
                 _mutate(data, evaluator, population)
-            rounds = 0 if uniform(rng) < tune[7] else 1
+            rounds = 0 if uniform(rng) < _UNIMPROVED_SHARE else 1
         evaluate(data, evaluator, rounds)
         if counts[1] < counts[0]:
             counts[1] += 1
@@ -110,22 +107,15 @@ def _has_twin(population: Population, evaluator: Evaluator, rival: int) -> bool:
 
 @inlined
 def _cross(
-    data: OverhaulData, population: Population, father: Ints, mother: Ints, child: Genes, tries: int
+    data: OverhaulData, population: Population, father: Ints, mother: Ints, child: Genes
 ) -> None:
-    """Give a copy of the mother a busy stretch of the father's schedule, with its teams.
+    """Give a copy of the mother a stretch of the father's schedule, with its teams.
 
     The tasks before and after that window stay on their side of it, in the mother's order.
     """
-    size, words, load = len(child.order), child.preferred.shape[1], population.load
-    for position in range(size):
-        load[position + 1] = load[position] + data.tasks[father[position]].load
-    length, first, densest = size // 4 + random_int(population.rng, size // 2 + 1), 0, -1.0
-    for _ in range(tries):
-        begin = random_int(population.rng, size - length)
-        time = father[size + father[begin + length]] - father[size + father[begin]]
-        density = (load[begin + length] - load[begin]) / max(1, time)
-        if density > densest:
-            first, densest = begin, density
+    size, words = len(child.order), child.preferred.shape[1]
+    length = size // 4 + random_int(population.rng, size // 2 + 1)
+    first = random_int(population.rng, size - length + 1)
     for position in range(size):
         task = father[position]
         population.section[task] = 0 if position < first else 1 if position < first + length else 2
@@ -159,7 +149,9 @@ def _mutate(data: OverhaulData, evaluator: Evaluator, population: Population) ->
         genes.flags[index] ^= EXTRA
     elif draw < 0.3 and task.axis != NONE:
         genes.flags[index] ^= EAGER
-    elif draw > 1 - evaluator.tune[2] and task.workers:
+    elif draw < 0.35 and (task.split != ONE_PIECE or task.axis != NONE):
+        genes.flags[index] ^= LATE
+    elif draw > 0.55 and task.workers:
         _change_team(data, evaluator, population, index)
     else:
         distance = log_uniform_int(rng, len(genes.order))
@@ -192,5 +184,5 @@ def _change_team(
     match(data.teams, task.kind, eligible, eligible, order, matching)
     for word in range(len(preferred)):
         preferred[word] |= matching.team[word]
-    if uniform(rng) < evaluator.tune[6]:
+    if uniform(rng) < _STRICT_SHARE:
         genes.flags[index] |= STRICT

@@ -22,6 +22,7 @@ from takeapart.jobs.crew.overhaul.generation.state import (
     new_timeline,
     new_working,
 )
+from takeapart.jobs.crew.overhaul.portfolio import Solution
 from takeapart.jobs.crew.overhaul.problem.data import OverhaulData, Records
 from takeapart.search.kernels.compiling import Flags, Ints, inlined, kernel
 
@@ -41,7 +42,6 @@ class Evaluator(NamedTuple):
     best: Schedule  # of all that were evaluated
     best_genes: Ints
     counts_cost: Flags  # one flag: whether the cost decides between genes of equal makespan
-    tune: Any
 
 
 def new_evaluator(data: OverhaulData) -> Evaluator:
@@ -57,8 +57,16 @@ def new_evaluator(data: OverhaulData) -> Evaluator:
         best=new_schedule(data),
         best_genes=genes.packed.copy(),
         counts_cost=np.zeros(1, bool),
-        tune=np.array(eval(__import__("os").environ.get("TUNE", "[1,1,0.5,0,1,4,0.3,0]")), float),
     )
+
+
+def best_of(evaluator: Evaluator) -> Solution:
+    """A copy of the best schedule that an evaluator has seen."""
+    best, size = evaluator.best, evaluator.best.size[0]
+    arrays = best.pieces[:size], best.team[:size], best.direction, evaluator.best_genes
+    penalty, makespan, cost = best.score.tolist()[0]
+    pieces, team, direction, genes = (array.copy() for array in arrays)
+    return Solution(penalty, makespan, cost, pieces, team, direction, genes)
 
 
 @kernel
@@ -92,8 +100,6 @@ def evaluate(data: OverhaulData, evaluator: Evaluator, rounds: int) -> None:
             if not generate(data, data.backward, evaluator.backward_line, working, genes, order):
                 return
             sort_tasks(evaluator.backward_line, working, True, genes.order)
-            if evaluator.tune[0] > 1:
-                _prefer_teams(working.schedule, evaluator.backward_line.counts[0].pieces, genes)
 
 
 @inlined
@@ -103,8 +109,7 @@ def _learn(evaluator: Evaluator) -> None:
     schedule = working.schedule
     sort_tasks(evaluator.forward_line, working, False, genes.order)
     copy(working.start, genes.start)
-    if evaluator.tune[0] > 0:
-        _prefer_teams(schedule, schedule.size[0], genes)
+    _prefer_teams(schedule, genes)
     if is_better(schedule.score[0], best.score[0], True):
         copy_score(schedule.score[0], best.score[0])
         copy(genes.packed, evaluator.best_genes)
@@ -117,10 +122,10 @@ def _learn(evaluator: Evaluator) -> None:
 
 
 @inlined
-def _prefer_teams(schedule: Schedule, pieces: int, genes: Genes) -> None:
+def _prefer_teams(schedule: Schedule, genes: Genes) -> None:
     """Let each task prefer the people that it has, so that a small change stays small."""
     previous = -1
-    for number in range(pieces):
+    for number in range(schedule.size[0]):
         task = schedule.pieces[number].task
         for word in range(0 if genes.flags[task] & STRICT else schedule.team.shape[1]):
             earlier = genes.preferred[task, word] if task == previous else 0

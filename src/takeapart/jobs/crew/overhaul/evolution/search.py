@@ -1,23 +1,22 @@
 """Runs the genetic algorithm in ever longer cycles, each of which ends with few members."""
 
 import math
-import os
 from collections.abc import Iterator
 
 import numpy as np
 
 from takeapart.jobs.crew.overhaul.chains import Chains
 from takeapart.jobs.crew.overhaul.evolution.breeding import breed, new_population
-from takeapart.jobs.crew.overhaul.evolution.improving import Evaluator, new_evaluator
+from takeapart.jobs.crew.overhaul.evolution.improving import Evaluator, best_of, new_evaluator
 from takeapart.jobs.crew.overhaul.generation.state import new_genes
-from takeapart.jobs.crew.overhaul.portfolio import CrewPortfolio, Update, best_of
+from takeapart.jobs.crew.overhaul.portfolio import CrewPortfolio, Update
 from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.search.kernels.compiling import Bits, Flags, Floats, Ints
 from takeapart.search.kernels.rng import new_rng
 
 _TASKS_PER_SLICE = 6000  # placed in all the evaluations of a slice, if they need no people
 _FIRST_CYCLE, _GROWTH = 8, 4  # its slices, and the length of a cycle relative to the one before it
-_MEMBERS_PER_ROOT = float(os.environ.get("ROOT", 0.5))  # of the evaluations in a cycle
+_MEMBERS_PER_ROOT = 1.5  # of the evaluations in a cycle
 _MAX_GENES = 4_000_000  # in a population
 _COST_SHARE = 0.15  # of a cycle, which lowers the cost of the best plan
 
@@ -91,7 +90,7 @@ def _cycle(
     seeks_makespan = not evaluator.counts_cost[0]
     end = 1 - _COST_SHARE * (1 - began) if seeks_makespan and problem.data.has_rates else 1
     while phase < 1 and not (seeks_makespan and portfolio.is_makespan_proved):
-        size = math.ceil(len(members) * (1 - phase) ** float(os.environ.get("POW", 2)))
+        size = math.ceil(len(members) * (1 - phase) ** 2)
         before = evaluator.best.score.tolist()
         breed(problem.data, evaluator, population, steps, max(size, min(len(members), 4)))
         yield Update(best_of(evaluator) if evaluator.best.score.tolist() != before else None)

@@ -186,7 +186,7 @@ class CrewModel:
 
     def _common(self, calendars: Sequence[int]) -> Availability:
         periods = self._problem.data.forward.periods
-        return Availability(periods.edge, periods.is_open[:, calendars].all(axis=1))
+        return Availability(periods.edge, np.all(periods.is_open[:, calendars], axis=1))
 
     def _add_lengths(
         self, task: int, times: Availability, conditions: list[Any], is_exact: bool
@@ -206,7 +206,7 @@ class CrewModel:
         model.add_bool_or(choices).only_enforce_if(conditions)
 
     def _lengths(self, task: int, times: Availability) -> Iterator[tuple[int, int, int]]:
-        """Each length from start to end that a task can have, with a range of starts that give it."""
+        """Each length from start to end that a task can have, with the starts that give it."""
         way, time, unit = self._problem.data.forward, self._time(task), self.unit
         # To end late enough, a task may carry an instant of work over a pause. Here that is none.
         least = (

@@ -8,11 +8,11 @@ from ortools.sat.python import cp_model
 
 from takeapart.jobs.crew.overhaul.bounds import cost_bound
 from takeapart.jobs.crew.overhaul.chains import Chains
-from takeapart.jobs.crew.overhaul.evolution.improving import evaluate, new_evaluator
+from takeapart.jobs.crew.overhaul.evolution.improving import best_of, evaluate, new_evaluator
 from takeapart.jobs.crew.overhaul.evolution.search import genes_for
 from takeapart.jobs.crew.overhaul.exact.model import CrewModel, time_unit
 from takeapart.jobs.crew.overhaul.generation.state import EAGER, EXTRA, STRICT
-from takeapart.jobs.crew.overhaul.portfolio import CrewPortfolio, Update, best_of
+from takeapart.jobs.crew.overhaul.portfolio import CrewPortfolio, Update
 from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.jobs.crew.overhaul.problem.data import NEVER
 from takeapart.search.cp_sat import StoppableModel, run_cp_sat

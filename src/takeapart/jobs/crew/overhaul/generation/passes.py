@@ -7,7 +7,14 @@ import numpy as np
 
 from takeapart.jobs.crew.overhaul.generation import balance, timeline
 from takeapart.jobs.crew.overhaul.generation.placing import place
-from takeapart.jobs.crew.overhaul.generation.state import EAGER, EXTRA, Genes, Timeline, Working
+from takeapart.jobs.crew.overhaul.generation.state import (
+    EAGER,
+    EXTRA,
+    LATE,
+    Genes,
+    Timeline,
+    Working,
+)
 from takeapart.jobs.crew.overhaul.problem.data import MIRROR, NEVER, NONE, WORD, OverhaulData, Pass
 from takeapart.jobs.crew.overhaul.problem.periods import time_after
 from takeapart.search.kernels.compiling import Ints, inlined, routine, signed
@@ -54,6 +61,8 @@ def generate(
         task = data.tasks[index]
         blocker, node, ready, least_end = _precedence(data, way, working, genes, index)
         start = max(ready, way.release[index], origin if way.is_backward else working.hold[index])
+        if genes.flags[index] & LATE and placed and not way.is_backward:
+            start = max(start, working.start[working.sequence[placed - 1]])
         if blocker == _NOTHING and task.axis != NONE and not way.is_backward:
             level = balance.balanced_from(data, working, task)
             if level == NONE and (is_forced or genes.flags[index] & EAGER):
@@ -114,7 +123,7 @@ def _begin(data: OverhaulData, way: Pass, line: Timeline, working: Working, gene
 def _precedence(
     data: OverhaulData, way: Pass, working: Working, genes: Genes, index: int
 ) -> tuple[int, int, int, int]:
-    """What a task waits for, a node that is no later than its start, and its least start and end."""
+    """What a task waits for, a node at or before its start, and its least start and end."""
     node = start = end = 0
     number = way.arc_offset[index]
     if not way.is_backward:

@@ -95,7 +95,7 @@ class Problem:
         return last + sum(t.time for t in self.tasks) + sum(max(0.0, a.lag) for a in self._arcs)
 
     def _useful_people(self) -> int:
-        """How many of the first people can matter: of equal people, one for each place is enough."""
+        """How many of the first people can matter: of equal people, one for each place."""
         people = self.site.people
         if any(person[1:] != people[0][1:] for person in people):
             return len(people)
@@ -221,12 +221,6 @@ class Problem:
         needs = records[["time", "split", "kind", "calendar"]].tolist()
         likeness = {need: number for number, need in enumerate(dict.fromkeys(needs))}
         records["likeness"] = [likeness[need] for need in needs]
-        shares = records["workers"] / max(1, self.people)
-        for resource in self.resources:
-            shares[list(resource.needs)] += (
-                np.array(list(resource.needs.values())) / resource.capacity
-            )
-        records["load"] = shares * records["time"]
         for axis, balance in enumerate(self.site.balances):
             for part in balance.masses.keys() & self.graph.index.keys():
                 number = self.graph.index[part]

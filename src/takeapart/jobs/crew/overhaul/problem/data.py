@@ -36,7 +36,6 @@ TASK = record_dtype(
         ("place", np.int64),  # its row and column in `changeover`
         ("axis", np.int64),  # the balance in which its mass counts, or NONE
         ("mass", np.float64),
-        ("load", np.float64),  # the share of the scarce resources that it takes, times its time
         ("required", np.int64),  # whether every plan has it
     ]
 )

@@ -1,0 +1,91 @@
+"""Shows the times of a plan as dates, or in one unit from its start."""
+
+import math
+from collections.abc import Iterator
+from datetime import datetime, time
+from typing import NamedTuple
+
+from takeapart.model.times import DAY, HOUR, WEEK, describe_moment
+from takeapart.report.charts.scales import round_ticks
+from takeapart.report.wording import format_number
+
+_UNITS = {"s": (1, "seconds"), "min": (60, "minutes"), "h": (HOUR, "hours")}
+_DATED_STEPS = (
+    1,
+    5,
+    15,
+    60,
+    300,
+    900,
+    1800,
+    HOUR,
+    2 * HOUR,
+    3 * HOUR,
+    6 * HOUR,
+    12 * HOUR,
+    DAY,
+    WEEK,
+)
+_MAX_DATED_TICKS = 14
+
+
+class Clock(NamedTuple):
+    start: datetime | None = None  # With one, moments are dates.
+    unit: str = "s"
+
+    @staticmethod
+    def suiting(start: datetime | None, usual_time: float) -> "Clock":
+        """The clock for a plan whose tasks usually take `usual_time` seconds."""
+        return Clock(start, "h" if usual_time >= 900 else "min" if usual_time >= 120 else "s")
+
+    def length(self, seconds: float) -> str:
+        return f"{self.number(seconds)} {self.unit}"
+
+    def number(self, seconds: float) -> str:
+        text = format_number(seconds / _UNITS[self.unit][0])
+        return text.removesuffix("0") if "." in text and "e" not in text else text
+
+    def moment(self, seconds: float) -> str:
+        return describe_moment(seconds, self.start) if self.start else self.length(seconds)
+
+    def end_after(self, start: float, end: float) -> str:
+        """The moment `end`, without its date if that is the date of `start`."""
+        first, last = self.moment(start).rpartition(" "), self.moment(end).rpartition(" ")
+        return last[2] if self.start and first[0] == last[0] else "".join(last)
+
+    def interval(self, start: float, end: float) -> str:
+        if self.start:
+            return f"{self.moment(start)} to {self.end_after(start, end)}"
+        return f"{self.number(start)} to {self.length(end)}"
+
+    @property
+    def since_monday(self) -> float:
+        """The seconds from the midnight that begins the plan's first week to the plan's start."""
+        if self.start is None:
+            return 0.0
+        midnight = datetime.combine(self.start.date(), time())
+        return self.start.weekday() * DAY + (self.start - midnight).total_seconds()
+
+    def ticks(self, start: float, end: float) -> Iterator[tuple[float, str]]:
+        """The ticks of an axis, each with its label."""
+        if self.start is None:
+            size = _UNITS[self.unit][0]
+            ticks = (tick * size for tick in round_ticks(start / size, end / size))
+            yield from ((t, f"{t / size:.9g}") for t in ticks if start <= t <= end * (1 + 1e-9))
+            return
+        least = (end - start) / _MAX_DATED_TICKS
+        step = next(
+            (step for step in _DATED_STEPS if step >= least), math.ceil(least / WEEK) * WEEK
+        )
+        first = math.ceil((start + self.since_monday) / step) * step - self.since_monday
+        for number in range(int((end - first) // step) + 1):
+            *day, clock = self.moment(tick := first + number * step).split()
+            is_new_day = len(day) == 2 and clock == "00:00"
+            yield tick, f"{day[0]} {day[1][5:]}" if is_new_day else clock
+
+    def caption(self, start: float, end: float) -> str:
+        """The title of an axis."""
+        return self.interval(start, end) if self.start else _UNITS[self.unit][1]
+
+
+IN_SECONDS = Clock()

@@ -1,0 +1,98 @@
+"""A plan of `crew` as plain text, where it has named people, teams or dates."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from statistics import median
+
+from takeapart.model.part import Part
+from takeapart.model.product import Product
+from takeapart.model.result import CrewPlan, CrewStep, Result
+from takeapart.report.charts.clock import Clock
+from takeapart.report.removal import NOTHING_LEFT, count_removed, removal_row
+from takeapart.report.wording import Row, counted, format_number, table_lines, verdict
+
+_MAX_NAMES = 6  # that are listed for one team
+
+
+def has_names_or_dates(product: Product) -> bool:
+    """Whether a crew's plan needs more than a worker's number and two times for each step."""
+    return bool(product.site.rules or product.crew or product.settings.start)
+
+
+def describe_overhaul(product: Product, result: Result[CrewPlan]) -> str:
+    steps = steps_of(product, result)
+    if not steps:
+        return NOTHING_LEFT
+    clock = clock_for(product, steps)
+    rows = [
+        times_row(clock, step.start, step.end)
+        | {"who": " > ".join(names(product, team) for team in _teams(step))}
+        | task_row(product, step)
+        | {"note": "; ".join(date_notes(product, step, clock))}
+        for step in steps
+    ]
+    people, working = product.site.people, people_at_work(steps)
+    crew = f", {counted(len(people), 'worker')}" if people else ""
+    summary = [
+        f"Makespan {clock.length(result.value)}: {count_removed(product, len(steps))}{crew}."
+    ]
+    if clock.start:
+        summary.append(f"The plan runs from {clock.interval(0, result.value)}.")
+    if (cost := result.plan.objectives.get("cost")) is not None:
+        summary.append(f"The labour costs {format_number(cost)}.")
+    if idle := len(people) - len(working):
+        summary.append(f"The plan leaves {counted(idle, 'worker')} without a part.")
+    return "\n".join([*table_lines(rows), "", *summary, *verdict(result, clock.length)])
+
+
+def steps_of(product: Product, result: Result[CrewPlan]) -> Sequence[CrewStep]:
+    """The steps, with segments that can be relied on. The checker reads them only with rules."""
+    steps = result.plan.steps
+    if product.site.rules:
+        return steps
+    return [CrewStep(s.part, s.worker, s.start, s.end, s.direction) for s in steps]
+
+
+def clock_for(product: Product, steps: Sequence[CrewStep]) -> Clock:
+    times = [time for step in steps if (time := product.by_id[step.part].time)]
+    return Clock.suiting(product.settings.start, median(times) if times else 0)
+
+
+def people_at_work(steps: Iterable[CrewStep]) -> list[int]:
+    return sorted({number for step in steps for s in step.segments for number in s.workers})
+
+
+def names(product: Product, numbers: Sequence[int]) -> str:
+    shown = ", ".join(product.site.people[number - 1].name for number in numbers[:_MAX_NAMES])
+    return f"{shown} and {len(numbers) - _MAX_NAMES} more" if len(numbers) > _MAX_NAMES else shown
+
+
+def times_row(clock: Clock, start: float, end: float) -> Row:
+    if clock.start:
+        return {"from": clock.moment(start), "to": clock.end_after(start, end)}
+    return {"start": clock.length(start), "end": clock.length(end)}
+
+
+def task_row(product: Product, step: CrewStep) -> Row:
+    """The cells that name a step's part, its tools, its direction and its zone."""
+    part = product.by_id[step.part]
+    return removal_row(product, step) | {"tool": _tools(part), "zone": part.zone or ""}
+
+
+def date_notes(product: Product, step: CrewStep, clock: Clock) -> Iterator[str]:
+    if pauses := sum(
+        a.end < b.start for a, b in zip(step.segments, step.segments[1:], strict=False)
+    ):
+        yield counted(pauses, "pause")
+    if (deadline := product.site.tasks[step.part].deadline) is not None:
+        yield f"due {clock.moment(deadline)}"
+
+
+def _teams(step: CrewStep) -> list[tuple[int, ...]]:
+    """The teams that take turns at a step."""
+    return [team for team, _ in groupby(segment.workers for segment in step.segments)]
+
+
+def _tools(part: Part) -> str:
+    held = ({part.tool: 1} if part.tool else {}) | dict(part.equipment)
+    return ", ".join(name if count == 1 else f"{count} {name}" for name, count in held.items())
