@@ -166,5 +166,6 @@ def _person_faults(
                     yield (
                         f"{starts}, but cannot be there before {site.describe(arrives)}: the "
                         f"changeover from {quoted(old.part.id)} takes "
-                        f"{describe_length(changeover)} of working time from {site.describe(begins)}"
+                        f"{describe_length(changeover)} of working time "
+                        f"from {site.describe(begins)}"
                     )

@@ -144,4 +144,4 @@ class Chains:
                 if rank[other] < rank[task]:
                     moment = ends[task] - (0 if to_end else times[task]) - lag
                     ends[other] = min(ends[other], moment + (0 if from_end else times[other]))
-        return np.subtract(ends, times).astype(np.float64)
+        return np.array([end - time for end, time in zip(ends, times, strict=True)], float)

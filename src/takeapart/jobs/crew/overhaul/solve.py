@@ -77,14 +77,14 @@ def _start_search(problem: Problem, portfolio: CrewPortfolio) -> Chains:
     """Offer a first schedule and the bounds, or raise InfeasibleError if no plan can exist."""
     portfolio.tick = problem.tick
     chains, periods = Chains(problem), problem.data.forward.periods
-    solution = first_solution(problem, genes_for(problem, chains.latest_start), 1)
+    solution = first_solution(problem, genes_for(problem, chains.latest_start), 0)
+    portfolio.offer_initial(Update(solution), 1)
     if problem.has_shifts:  # Keeping the deadlines may take a longer plan.
         problem.extend_horizon(2 * problem.seconds(solution.makespan) + WEEK)
     if problem.data.forward.periods is not periods:
         chains = Chains(problem)
     causes.require_possible_balance(problem)
     causes.require_possible_deadlines(problem, chains)
-    portfolio.offer(Update(solution))
     least_cost = bounds.cost_bound(problem, range(len(problem.tasks)))
     portfolio.offer(Update(None, bounds.makespan_bound(problem, chains), least_cost))
     return chains

@@ -44,14 +44,15 @@ class Evaluator(NamedTuple):
     counts_cost: Flags  # one flag: whether the cost decides between genes of equal makespan
 
 
-def new_evaluator(data: OverhaulData) -> Evaluator:
+def new_evaluator(data: OverhaulData, stop: Flags | None = None) -> Evaluator:
+    """Allocate the arrays. Setting the one flag in `stop` makes every evaluation fail at once."""
     genes = new_genes(data)
     return Evaluator(
         genes=genes,
         score=np.zeros(1, SCORE),
         kept=genes.packed.copy(),
         backward_order=genes.order.copy(),
-        working=new_working(data),
+        working=new_working(data, np.zeros(1, bool) if stop is None else stop),
         forward_line=new_timeline(data, data.forward.periods),
         backward_line=new_timeline(data, data.backward.periods),
         best=new_schedule(data),

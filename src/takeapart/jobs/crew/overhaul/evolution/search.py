@@ -42,7 +42,7 @@ def evolve(
 ) -> Iterator[Update]:
     """Yield the best schedule of this thread after each slice in which it has improved."""
     data, seed = problem.data, portfolio.budget.seed
-    evaluator, rng = new_evaluator(data), new_rng(seed, stream)
+    evaluator, rng = new_evaluator(data, portfolio.stop_flag), new_rng(seed, stream)
     random = np.random.default_rng([seed, stream])
     first = genes_for(problem, chains.latest_start)
     weight = len(data.tasks) + 2 * np.count_nonzero(data.tasks["workers"])

@@ -73,7 +73,9 @@ def generate(
             working.blocker[index] = blocker
             position += 1
             continue
-        if not place(data, way, line, working, genes, index, node, start, least_end, ready):
+        if working.stop[0] or not place(
+            data, way, line, working, genes, index, node, start, least_end, ready
+        ):
             break
         if task.axis != NONE and not way.is_backward:
             balance.add_mass(working, task, working.start[index])

@@ -87,6 +87,8 @@ def _try_piece(
         candidates[word] &= data.teams.eligible[task.kind, word]
         if genes.flags[index] & STRICT:
             candidates[word] &= genes.preferred[index, word]
+    if data.has_changeovers and not has_enough(data.teams, task.kind, candidates):
+        return NONE, node, left
     if data.has_changeovers:
         order = working.by_effort[
             : changeovers.keep_punctual(data, way, line, working, index, start, ready)

@@ -15,7 +15,7 @@ from takeapart.jobs.crew.overhaul.problem.data import (
     Pass,
     Periods,
 )
-from takeapart.search.kernels.compiling import inlined, signed
+from takeapart.search.kernels.compiling import Ints, inlined, signed
 
 
 @inlined
@@ -39,7 +39,7 @@ def place(
     is_bare = task.workers == 0 and task.calendar == 0  # It needs nothing but tools.
     # Someone on another shift may start later, and yet finish before the first team is back.
     may_overtake = data.has_mixed_calendars and not genes.flags[index] & STRICT
-    best_node, best_time, best_end = node, NONE, NEVER
+    best_node, best_time, best_end, is_first = node, NONE, NEVER, True
     if task.split == ONE_PIECE:
         time = max(time, least_end - task.time)
     while True:
@@ -49,7 +49,10 @@ def place(
             node, time, best_time, best_end, may_overtake = best_node, best_time, NONE, NEVER, False
         node = timeline.seek(line, periods, node, time)
         if task.time and not is_bare:
-            node, time = _first_with_people(data, periods, line, working, task, node, time)
+            node, time = _first_with_people(
+                data, periods, line, working, task, node, time, is_first
+            )
+            is_first = False
         staffed = time
         node, time = timeline.first_with_equipment(line, data.uses, task, node, time)
         end = time + task.time
@@ -68,7 +71,7 @@ def place(
         elif may_overtake and end > time + task.time:
             if end < best_end:
                 best_node, best_time, best_end = node, time, end
-            time = line.time[line.next[node]]
+            time = periods.edge[line.period[node] + 1]  # Other people come at the earliest then.
         else:
             _book(data, periods, line, working, index, node, time, end, ready, is_bare)
             return True
@@ -83,31 +86,67 @@ def _first_with_people(
     task: Any,
     node: int,
     time: int,
+    is_first: bool,
 ) -> tuple[int, int]:
-    """The first node and time from which each node has enough free people, if not the same ones.
+    """The first node and time from which enough people stay free, by a count of heads.
 
-    People only get busier, so a stretch that was searched in vain is skipped for all like tasks.
+    People only get busier, so like tasks skip the stretch that a task's first search found empty.
     """
-    hint, people = working.hints[task.likeness], working.trial
-    if hint.since <= time <= hint.until:
-        node, time = timeline.seek(line, periods, hint.node, hint.until), hint.until
-    elif time < hint.since or hint.since == NONE:
-        hint.since = time
-    else:
-        hint = working.hints[len(working.hints) - 1]  # a spare, so that the earlier stretch is kept
-    here, length = node, 1 if task.split == HANDOVER else task.time
-    while line.time[here] < min(time + length, NEVER):
-        period, must_work = line.period[here], here == node or task.split == ONE_PIECE
-        for word in range(len(people)):
-            people[word] = line.free[here, word] & (
-                periods.present[period, word] if must_work else -1
-            )
-        is_closed = must_work and not periods.is_open[period, task.calendar]
-        here = signed(line.next[here])
-        if is_closed or not has_enough(data.teams, task.kind, people):
-            node, time = here, line.time[here]
-    hint.until, hint.node = time, node
+    hint, since, eligible = working.hints[task.likeness], time, data.teams.eligible[task.kind]
+    while time < NEVER:
+        if hint.since <= time < hint.until:
+            since, time = min(since, hint.since), hint.until
+            node = timeline.seek(line, periods, hint.node, time)
+        if _stays_staffed(data, periods, line, working.trial, task, node, time):
+            break
+        # Nothing improves before a new period begins, or someone comes free.
+        has_gained = False
+        while not has_gained:
+            earlier, node = node, signed(line.next[node])
+            has_gained = line.period[node] != line.period[earlier] or line.time[node] == NEVER
+            for word in range(len(eligible)):
+                freed = ~line.free[earlier, word] | line.boundary[node, word]
+                has_gained |= freed & line.free[node, word] & eligible[word] != 0
+        time = line.time[node]
+    if is_first and time >= hint.until and time > since:
+        hint.since, hint.until, hint.node = since, time, node
     return node, time
+
+
+@inlined
+def _stays_staffed(
+    data: OverhaulData,
+    periods: Periods,
+    line: Timeline,
+    people: Ints,
+    task: Any,
+    node: int,
+    time: int,
+) -> bool:
+    """Whether enough of the people at work in a node stay free for a task's least length."""
+    period = line.period[node]
+    end, has_changed = time + task.time, True
+    if task.split == HANDOVER:
+        end = min(end, periods.edge[period + 1])
+    for word in range(len(people)):
+        people[word] = line.free[node, word] & data.teams.eligible[task.kind, word]
+    must_work = True
+    while True:
+        if must_work and not periods.is_open[period, task.calendar]:
+            return False
+        for word in range(len(people) if must_work else 0):
+            people[word] &= periods.present[period, word]
+        if (has_changed or must_work) and not has_enough(data.teams, task.kind, people):
+            return False
+        node = signed(line.next[node])
+        if line.time[node] >= end:
+            return True
+        must_work = task.split == ONE_PIECE and line.period[node] != period
+        period, has_changed = line.period[node], False
+        for word in range(len(people)):
+            staying = people[word] & line.free[node, word] & ~line.boundary[node, word]
+            has_changed |= staying != people[word]
+            people[word] = staying
 
 
 @inlined

@@ -91,6 +91,7 @@ class Working(NamedTuple):
     """A schedule while it is generated."""
 
     schedule: Schedule
+    stop: Flags  # one flag, which abandons a pass
     included: Flags  # by task: whether the plan has it
     placed: Flags  # by task
     start: Ints  # by task
@@ -144,7 +145,7 @@ def new_timeline(data: OverhaulData, periods: Periods) -> Timeline:
     return Timeline(time, np.zeros(size, np.uint32), period, *masks, room, _zeros(size), counts)
 
 
-def new_working(data: OverhaulData) -> Working:
+def new_working(data: OverhaulData, stop: Flags) -> Working:
     tasks, people, words = len(data.tasks), len(data.people.rate), data.teams.eligible.shape[1]
     roles, axes = len(data.teams.places), len(data.balance_limit)
     extra = (_most_pieces(data) - tasks) * data.tasks["workers"][
@@ -153,6 +154,7 @@ def new_working(data: OverhaulData) -> Working:
     entries = data.tasks["workers"].sum() + extra if data.has_changeovers else 0
     return Working(
         schedule=new_schedule(data),
+        stop=stop,
         included=np.ones(tasks, bool),
         placed=np.zeros(tasks, bool),
         start=_zeros(tasks),
@@ -165,7 +167,7 @@ def new_working(data: OverhaulData) -> Working:
         blocker=_zeros(tasks),
         sequence=_zeros(tasks),
         link=_zeros(tasks),
-        hints=np.zeros(data.tasks["likeness"].max(initial=0) + 2, HINT),
+        hints=np.zeros(data.tasks["likeness"].max(initial=0) + 1, HINT),
         candidates=_zeros(words),
         trial=_zeros(words),
         matching=Matching(
