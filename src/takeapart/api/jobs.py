@@ -108,7 +108,9 @@ def crew(
 
     Args:
         product: The `Product` to take apart, as `load` returns it.
-        workers: The size of the crew. By default, that in the product's settings, or else 2.
+        workers: The size of a crew in which everyone has every skill. It cannot be given with a
+            table "crew". By default, that in the product's settings; or else the smallest crew
+            that can do every task, which is at least 2 unless the parts name trades.
         targets: The ids of the parts or groups to reach. Other parts come out only if they lead to
             a target. By default, all parts.
         done: The ids of the parts or groups that are out already.
@@ -117,6 +119,7 @@ def crew(
         settings: Any settings, by the keys of the table "settings", such as {"walk_speed": 1.2}.
             Explicit arguments override `settings`, which overrides `product.settings`.
         algorithm: "auto" for the default search, or a paper's: "dwoa", "ga", "sso" or "stlbo".
+            Those refuse teams, shifts and every other rule that their paper lacks.
         time_limit: The most seconds to search. With neither this nor `iterations`, "auto" searches
             for up to 7 s, and a paper's algorithm for the generations of its paper.
         iterations: The most iterations of a few milliseconds on each thread; for a paper's
@@ -126,14 +129,15 @@ def crew(
         on_progress: Is called with a `Progress` many times a second, on the calling thread.
 
     Returns:
-        A `Result`. Its `plan.steps` has a `CrewStep` for each removal, with the worker, the start
-        and the end. Its `value` is the makespan in seconds, and no plan is shorter than its
-        `bound`.
+        A `Result`. Its `plan.steps` has a `CrewStep` for each removal, with the start, the end
+        and the people of each segment. Its `value` is the makespan in seconds, and no plan is
+        shorter than its `bound`. Its `warnings` say which crew was assumed, if any.
 
     Raises:
         InputError: An argument or a setting is invalid, or a column that the job needs is missing
             or could not be read.
-        NoPlanError: Parts block each other so that a target can never come out.
+        NoPlanError: No plan exists, because parts block each other, nobody can do a task or a
+            deadline cannot be met; or none was found within the limit.
         TypeError: `product` has the wrong type, such as a path.
     """
     product = with_overrides(product, settings, workers=workers, targets=targets, done=done)

@@ -157,7 +157,8 @@ class CrewTables:
         )
         is_hourly = is_dated or has_units or "hour" in table.header_of("rate").lower()
         period, unit = "h" if is_hourly else "s", table.unit("rate")
-        table.add_note(f"a rate without a unit is per {period}")
+        if not re.search(r"/|\bper\b", unit):
+            table.add_note(f"a rate without a unit is per {period}")
         return table.read(
             "rate", lambda c, what: parse_rate(c, what, unit, table.number_parser, period)
         )

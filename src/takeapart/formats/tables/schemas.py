@@ -243,7 +243,7 @@ NUMBER_COLUMNS = {
     "time": "s",
     **dict.fromkeys(("x", "y", "z", "length"), "m"),
     "mass": "kg",
-    **dict.fromkeys(("rate", "demand", "price", "scrap", "disposal", "area"), ""),
+    **dict.fromkeys(("demand", "price", "scrap", "disposal", "area"), ""),
 }
 # Columns that are written to a workbook as text, so that Excel does not convert their cells.
 TEXTS = (

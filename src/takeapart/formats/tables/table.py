@@ -198,7 +198,7 @@ class Table:
         names = [
             name
             for name in self.columns
-            if name in NUMBER_COLUMNS or name not in self.schema.columns
+            if name in (*NUMBER_COLUMNS, "rate") or name not in self.schema.columns
         ]
         return NumberParser(
             lambda: (cell for name in names for cell in self.cells(name)),

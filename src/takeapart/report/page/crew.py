@@ -23,11 +23,7 @@ def overhaul_content(product: Product, result: Result[CrewPlan]) -> PageContent:
         return EMPTY_PLAN
     clock, turns = crew.clock_for(product, steps), turns_by_person(steps)
     who = f"{len(turns)} workers remove" if len(turns) > 1 else "One worker removes"
-    when = (
-        f"from {clock.interval(0, result.value)}"
-        if clock.start
-        else f"in {clock.length(result.value)}"
-    )
+    when = f"by {clock.moment(result.value)}" if clock.start else f"in {clock.length(result.value)}"
     answer = f"{who if turns else 'The plan removes'} {count_removed(product, len(steps))} {when}."
     figures = {"makespan": clock.length(result.value), "parts": str(len(steps))}
     if work := sum(segment.end - segment.start for some in turns.values() for segment, _ in some):

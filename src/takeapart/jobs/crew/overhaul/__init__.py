@@ -5,8 +5,9 @@ Read in this order:
 - `problem`: the input as arrays. Time is counted in whole ticks.
 - `generation`: serial schedule generation, which turns a priority list into a schedule.
 - `evolution`: a genetic algorithm over such lists, with forward-backward improvement.
-- `bounds` and `cp_sat`: lower bounds and proofs.
+- `chains`, `bounds` and `exact`: lower bounds and proofs.
 - `causes`: why no plan exists, in the user's terms.
-- `solve`: the entry point. `portfolio` keeps the best schedule, and `plan` converts it.
+- `solve`: the entry point. `portfolio` keeps the best schedule, `plan` converts it, and
+  `pruning` drops its unneeded steps.
 - `retime`: times the rows of an edited workbook.
 """
