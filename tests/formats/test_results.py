@@ -8,13 +8,22 @@ from takeapart import InputError, check, load, load_results, retime
 STORED = Path(__file__).parent.parent / "stored"
 
 
+def with_only_the_keys_of(old, new):
+    """`new` without the keys that were added to the format after `old` was stored."""
+    if isinstance(old, list):
+        return [with_only_the_keys_of(*pair) for pair in zip(old, new, strict=True)]
+    if isinstance(old, dict):
+        return {key: with_only_the_keys_of(old[key], new[key]) for key in old}
+    return new
+
+
 @pytest.mark.parametrize("path", sorted(STORED.rglob("*.json")), ids=lambda path: path.name)
 def test_stored_results_open_whole_and_fit_their_stored_tables(path):
     stored = json.loads(path.read_text("utf-8"))
     results = load_results(path)
-    assert [json.loads(result.to_json()) for result in results] == (
-        stored if isinstance(stored, list) else [stored]
-    )
+    stored = stored if isinstance(stored, list) else [stored]
+    written = [json.loads(result.to_json()) for result in results]
+    assert with_only_the_keys_of(stored, written) == stored
     for source in "tables", "tables.xlsx":
         assert [check(load(path.parent / source), r) for r in results] == [[]] * len(results)
 

@@ -71,7 +71,7 @@ def test_the_only_sheet_is_the_parts_table(write):
         ("parts", "id,after\n1,\n2,3\n3,2\n", 'row 3, column after: "2" comes after "3", which'),
         ("parts", "id,after\n1,\n2,\n3,1,2\n", 'row 4: "2" stands in a column with no header'),
         ("parts", "id,time,time\n1,1,2\n", 'the column "time" is there twice'),
-        ("parts", "id,time (weeks)\n1,1\n", 'the unit in "time (weeks)"'),
+        ("parts", "id,time (months)\n1,1\n", 'the unit in "time (months)"'),
         ("parts", "colour\nred\n", 'parts.csv row 1: the header needs "id"'),
         ("parts", 'id\n"1\n', "stray quotation mark"),
         ("parts", "id\n", "parts.csv: there are 0 parts"),

@@ -19,6 +19,7 @@ from benchmarks.generators import (
     random_line_product,
     random_product,
 )
+from benchmarks.random_overhauls import random_overhaul
 
 ROOT = Path(__file__).parents[2]
 ON_ORDERS = ("dwoa", "ga", "sso", "stlbo")
@@ -31,7 +32,7 @@ PAPERS = {
 }
 INPUTS = {
     "sequence": [random_product(seed, 9) for seed in (1, 5)],
-    "crew": [random_product(5, 7)],
+    "crew": [random_product(5, 7), *(random_overhaul(seed).product() for seed in (14, 40, 838))],
     "recover": [random_damaged_product(seed, 8) for seed in (1, 5)],
     "line": [random_line_product(5, 6, walking=True), takeapart.Product(
         [takeapart.Part(n, time=time) for n, time in enumerate((5, 7, 4, 9, 3, 6, 8))],

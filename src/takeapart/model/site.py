@@ -142,6 +142,14 @@ class Site:
                 if product.crew
                 else 'Without a table "crew" nobody has a shift, so all work around the clock.'
             )
+        held = dict.fromkeys(name for part in product.parts for name, _ in part.equipment)
+        known = {tool.name for tool in product.tools}
+        if uncounted := [name for name in held if name not in known]:
+            found.append(
+                f'The table "tools" has no row for {listed(uncounted)}, so any number is assumed.'
+            )
+        if not product.zones and any(part.zone for part in product.parts):
+            found.append('There is no table "zones", so every zone has room for any number.')
         for balance in self.balances:
             if not balance.masses:
                 first, second = balance.sides

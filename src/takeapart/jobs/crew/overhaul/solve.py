@@ -66,7 +66,9 @@ def first_solution(problem: Problem, genes: Ints, rounds: int) -> Solution:
         evaluate(problem.data, evaluator, rounds)
         solution, horizon = best_of(evaluator), problem.data.horizon
         if solution.penalty == np.inf:
-            raise NoPlanError("No plan was found: the tasks are handed over too many times.")
+            raise NoPlanError(
+                "No plan was found: the tasks are too long, or change hands too often."
+            )
         if solution.makespan <= horizon:
             return solution
         if not problem.extend_horizon(4 * problem.seconds(horizon)):
@@ -79,7 +81,7 @@ def _start_search(problem: Problem, portfolio: CrewPortfolio) -> Chains:
     chains, periods = Chains(problem), problem.data.forward.periods
     solution = first_solution(problem, genes_for(problem, chains.latest_start), 0)
     portfolio.offer_initial(Update(solution), 1)
-    if problem.has_shifts:  # Keeping the deadlines may take a longer plan.
+    if problem.is_endless:  # Keeping the deadlines may take a longer plan.
         problem.extend_horizon(2 * problem.seconds(solution.makespan) + WEEK)
     if problem.data.forward.periods is not periods:
         chains = Chains(problem)

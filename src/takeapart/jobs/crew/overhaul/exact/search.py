@@ -64,7 +64,7 @@ class ExactSearch:
 
     def _find_plan(self, effort: float) -> Stage:
         problem = self._problem
-        horizon = problem.data.horizon if problem.has_shifts else problem.ticks(problem.longest)
+        horizon = problem.data.horizon if problem.is_endless else problem.ticks(problem.longest)
         if not (built := self._build(self._all_tasks, horizon)):
             return False
         built[0].minimize(built[1].makespan)
@@ -72,7 +72,7 @@ class ExactSearch:
         if status in _FOUND:
             yield self._confirm(built[1], solver)
         # With shifts, a plan might still exist beyond the horizon.
-        yield Update(is_infeasible=status == cp_model.INFEASIBLE and not problem.has_shifts)
+        yield Update(is_infeasible=status == cp_model.INFEASIBLE and not problem.is_endless)
         return status in (cp_model.UNKNOWN, cp_model.FEASIBLE)
 
     def _shorten(self, effort: float) -> Stage:

@@ -102,7 +102,7 @@ def _begin(data: OverhaulData, way: Pass, line: Timeline, working: Working, gene
         working.hints[likeness].since = working.hints[likeness].until = NONE
     for axis in range(len(data.balance_limit)):
         working.event_count[axis], working.event_level[axis, 0] = 1, data.balance_start[axis]
-    if way.is_backward or not len(data.clauses):
+    if way.is_backward or not data.has_optional_tasks:
         return
     stack, size = working.waiting, 0
     for index in range(len(data.tasks)):

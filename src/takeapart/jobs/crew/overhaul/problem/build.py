@@ -49,13 +49,17 @@ class Problem:
         self.calendars = {
             c: n for n, c in enumerate(dict.fromkeys([ALWAYS, *used, *lag_calendars]))
         }
-        self.has_shifts = any(calendar.weekly is not None for calendar in self.calendars)
+        # Such calendars are followed only up to a horizon.
+        self.is_endless = any(
+            c.weekly is not None or (c.absences and c.absences[-1][1] > LONGEST_PLAN)
+            for c in self.calendars
+        )
         places, changeover = self._changeovers()
         self.tick = self._choose_tick(changeover)
         self.resources = list(self._resources())
         self.data = self._build(places, self._in_ticks(changeover))
         first = max((task.earliest for task in self.tasks), default=0.0) + _FIRST_HORIZON
-        self.extend_horizon(first if self.has_shifts else self.longest)
+        self.extend_horizon(first if self.is_endless else self.longest)
 
     def ticks(self, seconds: float) -> int:
         return round(min(seconds / self.tick, NEVER / 8))
@@ -67,13 +71,13 @@ class Problem:
 
     def extend_horizon(self, seconds: float) -> bool:
         """Follow the calendars for this long. Return False if they are followed no further."""
-        horizon = self.ticks(min(seconds, LONGEST_PLAN) if self.has_shifts else seconds)
+        horizon = self.ticks(min(seconds, LONGEST_PLAN) if self.is_endless else seconds)
         if horizon <= self.data.horizon:
             return False
         of_person = self.data.people.calendar.tolist()
         forward, backward = tabulate(list(self.calendars), of_person, self.tick, horizon)
         self.data = self.data._replace(
-            horizon=horizon if self.has_shifts else NEVER,
+            horizon=horizon if self.is_endless else NEVER,
             forward=self.data.forward._replace(periods=forward),
             backward=self.data.backward._replace(periods=backward),
         )
@@ -123,13 +127,13 @@ class Problem:
         if len(self.calendars) > 1 and any(arc.to_end for arc in self._arcs):
             times.append(60.0)  # A task may have to carry a little work over a pause, to end late.
         longest = self.longest + len(self.tasks) * (changeover.max() + 2 * times[0])
-        coarse = (LONGEST_PLAN if self.has_shifts else longest) / _MAX_TICKS
+        coarse = (LONGEST_PLAN if self.is_endless else longest) / _MAX_TICKS
         if (step := changeovers.common_step(np.array(times), changeover)) >= coarse:
             return step
         shortest = min([1.0, *filter(None, times)])
         finest = 10.0 ** math.floor(math.log10(shortest * _FINEST_TICK) + 1e-9)
         coarse = (
-            (min(longest * 100, LONGEST_PLAN) if self.has_shifts else longest) / _MAX_TICKS / 100
+            (min(longest * 100, LONGEST_PLAN) if self.is_endless else longest) / _MAX_TICKS / 100
         )
         return max(finest, 10.0 ** math.ceil(math.log10(coarse)))
 
@@ -197,6 +201,7 @@ class Problem:
             ),
             horizon=NONE,
             least_delay=max(1, self.ticks(min([1.0, *(t.time for t in self.tasks if t.time)]))),
+            has_optional_tasks=not all(self.graph.required),
             has_changeovers=bool(changeover.any() or settings.turn_time),
             has_rates=bool(rates.any()),
             wait_then_change=settings.wait_then_change,

@@ -115,6 +115,7 @@ class OverhaulData(NamedTuple):
     backward: Pass
     horizon: int  # The calendars are followed up to here, and no plan may end later.
     least_delay: int  # the shortest piece of work that is worth carrying over a pause
+    has_optional_tasks: bool
     has_changeovers: bool
     has_rates: bool
     wait_then_change: bool
