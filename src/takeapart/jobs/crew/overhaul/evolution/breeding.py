@@ -12,11 +12,20 @@ from takeapart.jobs.crew.overhaul.evolution.improving import (
     is_better,
 )
 from takeapart.jobs.crew.overhaul.generation.matching import match
-from takeapart.jobs.crew.overhaul.generation.state import EAGER, EXTRA, LATE, SCORE, STRICT, Genes
+from takeapart.jobs.crew.overhaul.generation.state import (
+    EAGER,
+    EXTRA,
+    LATE,
+    OPENING,
+    SCORE,
+    STRICT,
+    Genes,
+)
 from takeapart.jobs.crew.overhaul.problem.data import (
     HANDOVER,
     NONE,
     ONE_PIECE,
+    WORD,
     OverhaulData,
     Records,
 )
@@ -24,6 +33,7 @@ from takeapart.search.kernels.compiling import Bits, Ints, inlined, kernel
 from takeapart.search.kernels.rng import log_uniform_int, random_int, uniform
 
 _MAX_MUTATIONS = 3  # of a child
+_FEW_TASKS = 20  # So few leave the time to try larger changes.
 # Of the children. Improvement can undo a change that pays only together with the next one.
 _UNIMPROVED_SHARE = 0.1
 _STRICT_SHARE = 0.3  # of the new teams, on which a task then insists
@@ -52,6 +62,7 @@ def breed(
     """Evaluate `steps` members or children. The worst members die, until `size` are left."""
     genes, rng, counts = evaluator.genes, population.rng, population.counts
     members, scores, counts_cost = population.members, population.scores, evaluator.counts_cost[0]
+    mutations = _MAX_MUTATIONS * (1 if len(data.tasks) > _FEW_TASKS else 4)
     for _ in range(steps):
         if counts[1] < counts[0]:
             copy(members[counts[1]], genes.packed)
@@ -66,7 +77,7 @@ def breed(
             copy(members[rival], genes.packed)
             if father != rival:
                 _cross(data, population, members[father], members[rival], genes)
-            for _ in range(log_uniform_int(rng, _MAX_MUTATIONS)):
+            for _ in range(log_uniform_int(rng, mutations)):
                 _mutate(data, evaluator, population)
             rounds = 0 if uniform(rng) < _UNIMPROVED_SHARE else 1
         evaluate(data, evaluator, rounds)
@@ -149,7 +160,9 @@ def _mutate(data: OverhaulData, evaluator: Evaluator, population: Population) ->
         genes.flags[index] ^= EXTRA
     elif draw < 0.3 and task.axis != NONE:
         genes.flags[index] ^= EAGER
-    elif draw < 0.35 and (task.split != ONE_PIECE or task.axis != NONE):
+    elif 0.3 < draw < 0.4 and (
+        task.split != ONE_PIECE or task.axis != NONE or data.has_changeovers
+    ):
         genes.flags[index] ^= LATE
     elif draw > 0.55 and task.workers:
         _change_team(data, evaluator, population, index)
@@ -169,11 +182,8 @@ def _change_team(
     """Let a task prefer nobody, the cheapest team or a random one, and perhaps insist on it."""
     genes, rng, people = evaluator.genes, population.rng, population.shuffled
     task, preferred, draw = data.tasks[index], genes.preferred[index], uniform(rng)
-    # A task that hands over may need several teams, so a new one may be added to its people.
-    is_added = task.split == HANDOVER and draw > 0.7
-    genes.flags[index] &= ~STRICT
-    for word in range(0 if is_added else len(preferred)):
-        preferred[word] = 0
+    genes.flags[index] &= ~(STRICT | OPENING)
+    preferred[:] = 0
     if draw < 0.3:
         return
     for position in range(1, len(people)):
@@ -182,7 +192,10 @@ def _change_team(
     order = data.people.by_rate if evaluator.counts_cost[0] and draw < 0.6 else people
     eligible, matching = data.teams.eligible[task.kind], evaluator.working.matching
     match(data.teams, task.kind, eligible, eligible, order, matching)
-    for word in range(len(preferred)):
-        preferred[word] |= matching.team[word]
-    if uniform(rng) < _STRICT_SHARE:
+    copy(matching.team, preferred)
+    if task.split == HANDOVER and uniform(rng) < 0.5:
+        genes.flags[index] |= OPENING
+    elif uniform(rng) < _STRICT_SHARE:
         genes.flags[index] |= STRICT
+        for person in order[: random_int(rng, len(order)) if task.split == HANDOVER else 0]:
+            preferred[person // WORD] |= 1 << person % WORD  # for its further teams

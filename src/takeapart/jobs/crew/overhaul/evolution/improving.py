@@ -11,6 +11,7 @@ import numpy as np
 from takeapart.jobs.crew.overhaul.generation import balance
 from takeapart.jobs.crew.overhaul.generation.passes import generate, sort_tasks
 from takeapart.jobs.crew.overhaul.generation.state import (
+    OPENING,
     SCORE,
     STRICT,
     Genes,
@@ -128,7 +129,7 @@ def _prefer_teams(schedule: Schedule, genes: Genes) -> None:
     previous = -1
     for number in range(schedule.size[0]):
         task = schedule.pieces[number].task
-        for word in range(0 if genes.flags[task] & STRICT else schedule.team.shape[1]):
+        for word in range(0 if genes.flags[task] & (STRICT | OPENING) else schedule.team.shape[1]):
             earlier = genes.preferred[task, word] if task == previous else 0
             genes.preferred[task, word] = earlier | schedule.team[number, word]
         previous = task

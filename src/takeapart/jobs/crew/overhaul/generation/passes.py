@@ -62,7 +62,8 @@ def generate(
         blocker, node, ready, least_end = _precedence(data, way, working, genes, index)
         start = max(ready, way.release[index], origin if way.is_backward else working.hold[index])
         if genes.flags[index] & LATE and placed and not way.is_backward:
-            start = max(start, working.start[working.sequence[placed - 1]])
+            previous = working.sequence[placed - 1]
+            start = max(start, working.start[previous] if task.time else working.end[previous])
         if blocker == _NOTHING and task.axis != NONE and not way.is_backward:
             level = balance.balanced_from(data, working, task)
             if level == NONE and (is_forced or genes.flags[index] & EAGER):

@@ -4,7 +4,7 @@ from typing import Any
 
 from takeapart.jobs.crew.overhaul.generation import changeovers
 from takeapart.jobs.crew.overhaul.generation.matching import can_staff, has_enough, match
-from takeapart.jobs.crew.overhaul.generation.state import STRICT, Genes, Timeline, Working
+from takeapart.jobs.crew.overhaul.generation.state import OPENING, STRICT, Genes, Timeline, Working
 from takeapart.jobs.crew.overhaul.generation.timeline import has_equipment, seek
 from takeapart.jobs.crew.overhaul.problem.data import (
     HANDOVER,
@@ -85,7 +85,7 @@ def _try_piece(
         return NONE, node, left
     for word in range(len(candidates)):
         candidates[word] &= data.teams.eligible[task.kind, word]
-        if genes.flags[index] & STRICT:
+        if genes.flags[index] & (STRICT | OPENING if left == task.time else STRICT):
             candidates[word] &= genes.preferred[index, word]
     if data.has_changeovers and not has_enough(data.teams, task.kind, candidates):
         return NONE, node, left

@@ -17,7 +17,8 @@ from takeapart.search.kernels.compiling import Flags, Floats, Ints, record_dtype
 STRICT = 1  # Its team is drawn only from the people that it prefers.
 EXTRA = 2  # It is removed even if no chosen alternative needs it.
 EAGER = 4  # It does not wait for a counterweight, but expects one to start with it.
-LATE = 8  # It does not start before the task that is placed before it.
+LATE = 8  # It waits for the start of the task before it or, if it takes no time, for the end.
+OPENING = 16  # Like STRICT, but only until its first handover.
 
 _MAX_EXTRA_PIECES = 100_000
 
