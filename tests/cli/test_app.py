@@ -40,7 +40,7 @@ def test_json_has_the_documented_keys(run):
     result = json.loads(run("crew", "parts.csv", "--json", "-", "--seed", 7).out)
     assert list(result) == [
         *("format", "job", "algorithm", "seed", "settings", "status", "bound"),
-        *("seconds", "stopped", "progress", "plans"),
+        *("seconds", "stopped", "progress", "plans", "warnings"),
     ]
     assert (result["format"], result["seed"], result["bound"]) == (1, 7, 90)
     assert result["progress"][-1][1] == result["plans"][0]["objectives"]["makespan"] == 90

@@ -31,6 +31,7 @@ def last_part(write, header, row, first="1"):
         ("Craft,Manpower", '"rigger, fitter",3', 3, {"rigger": 1, "fitter": 1}),
         ("skills", "rigger;2*fitter;Rigger", 4, {"rigger": 2, "fitter": 2}),
         ("skills", "2 x B2 + B1;3 fitter", 5, {"B1+B2": 2, "fitter": 3}),
+        ("skills", "rigger (2);2 riggers", 4, {"rigger": 4}),
         ("Assigned to", '"Ann, Bob"', 2, {}),
     ],
 )
@@ -48,6 +49,7 @@ def test_teams(write, header, row, size, skills):
         ("1FS+0 days", [["1"]]),
         ("1FF-30 mins,1SS+1,5 d", [["1FF-30min"], ["1SS+1.5d"]]),
         ("1FS+2 edays", [["1FS+48eh"]]),
+        ("1+2h", [["1FS+2h"]]),
         ("1FS+3", [["1FS+3h"]]),
         ("1SF|1;1", [["1SF", "1"], ["1"]]),
     ],
@@ -70,6 +72,13 @@ def test_an_id_that_looks_like_a_link_is_an_id_and_successors_may_be_links(write
         ("2.3.2027 14:30", datetime(2027, 3, 2, 14, 30)),
         ("Sat 3/13/2027 2:30 PM", datetime(2027, 3, 13, 14, 30)),
         ("13/3/2027", date(2027, 3, 13)),
+        ("Mon 3/1/27 5:00 PM", datetime(2027, 3, 1, 17)),
+        ("Mo 01.03.27 17:00", datetime(2027, 3, 1, 17)),
+        ("1 Mar 2027 9 am", datetime(2027, 3, 1, 9)),
+        ("March 2 2027", date(2027, 3, 2)),
+        ("2027/3/2", date(2027, 3, 2)),
+        ("2027年3月2日 8:00", datetime(2027, 3, 2, 8)),
+        ("2027-03-02T08:30:15", datetime(2027, 3, 2, 8, 30, 15)),
         ("90 min", 5400),
         ("2", 2 * H),
     ],
@@ -150,6 +159,51 @@ def test_a_workbook_with_typed_dates_and_times(write):
     assert pickle.loads(pickle.dumps(product)) == product
 
 
+def test_columns_that_are_known_by_their_content(write):
+    tables = {
+        "parts": "id,time (h),equipment\na,1,crane & 2 jacks;50 t hoist\n",
+        "tools": "tool\ncrane\njack\n",
+        "crew": "name,trade,skills\nAnn,fitter,first aid\n",
+        "shifts": "shift,Mon,Tue,Sat,from,to\nday,x,x,,0700,1530\n",
+        "absences": "Technician,from,to\nann,1,2\n",
+    }
+    product = load(folder(write, **tables))
+    assert product.parts[0].equipment == (("crane", 1), ("jack", 2), ("50 t hoist", 1))
+    assert product.crew == (Worker("Ann", skills="fitter;first aid"),)
+    assert product.shifts == (Shift("day", "Mon;Tue", "07:00", "15:30"),)
+    assert product.absences == (Absence("Ann", H, 2 * H),)
+
+
+@pytest.mark.parametrize(
+    ("tables", "warning"),
+    [
+        ({"parts": "id,time,after\na,1 h,\nb,1 h,aFS+2 days\n"}, "A day is 8 h in the lag of"),
+        ({"parts": "id,time,workers\na,2 days,0\n"}, 'A day is 8 h in the time of "a"'),
+        ({"parts": "id,time\na,1 eday\n"}, "is read as work of 24 h a day"),
+        ({"parts": "id,time\na,4\n"}, "the times are read in seconds"),
+        ({"damage": "part,form,time\na,wear,4\n"}, '"4" is read in seconds, and not in h'),
+        ({"crew": "worker,shift,rate\nAnn,day,9\nBob,day,\n"}, 'No rate is given for "Bob"'),
+        ({"crew": "worker,shift\nAnn,day\nBob,\n"}, 'No shift is given for "Bob"'),
+        ({"shifts": "shift,from,to\nday,7:00,3:30\n"}, "lasts 20.5 h"),
+        ({"parts": "id,time (h),equipment\na,1,crnae\n", "tools": "tool\ncrane\n"}, 'mean "crane"'),
+        ({"parts": "id,time (h),zone\na,1,pit\n"}, "every zone has room for any number"),
+    ],
+)
+def test_what_may_be_meant_otherwise_draws_a_warning(run, write, tables, warning):
+    usual = {
+        "parts": "id,time (h)\na,1\n",
+        "crew": "worker,shift\nAnn,day\n",
+        "shifts": SHIFTS,
+        "settings": "start,2027-03-01 07:00\n",
+    }
+    status, out, err = run("crew", folder(write, **usual))
+    assert (status, out.splitlines()[-1][:7]) == (0, "Optimal")
+    assert warning not in out + err
+    status, out, err = run("crew", folder(write, **usual | tables))
+    assert status == 0
+    assert warning in out + err
+
+
 SHIFTS = "shift,days,from,to\nday,Mon-Fri,7:00,15:00\n"
 
 
@@ -157,7 +211,7 @@ SHIFTS = "shift,days,from,to\nday,Mon-Fri,7:00,15:00\n"
     ("tables", "message"),
     [
         ({"parts": "id,time,workers\na,1,Bob\n"}, 'row 2, column workers: the workers of "a"'),
-        ({"parts": "id,time,workers,skills\na,1,1,x;y\n"}, "2 people in skills, but workers is 1"),
+        ({"parts": "id,time,workers,skills\na,1,1,x;y\n"}, "names 2 in skills, but workers is 1"),
         ({"parts": "id,time,skills\na,1,x|y\n"}, "a role has no alternatives"),
         ({"parts": "id,time,deadline\na,1,3/4/2027\n"}, 'write "2027-04-03" or "2027-03-04"'),
         ({"parts": "id,time,deadline\na,1,14:00\n"}, "give a date too"),
@@ -175,6 +229,10 @@ SHIFTS = "shift,days,from,to\nday,Mon-Fri,7:00,15:00\n"
         ({"crew": "worker\nAnn\n", "absences": "who,from,to\nAnne,1,2\n"}, 'did you mean "Ann"'),
         ({"absences": "who,from,to\n,2027-03-05,2027-03-01\n"}, "ends before it begins"),
         ({"absences": "who,from,to\n,5,\n"}, "absences.csv row 2, column to"),
+        ({"parts": "id,time,due (h)\na,1,46447.5\n"}, "may be the date 2027-03-01"),
+        ({"parts": "id,time,earliest (h)\na,1,20270302\n"}, "may be the date 2027-03-02"),
+        ({"parts": "id,time,trade,skills\na,1,x,y\n"}, "both hold roles"),
+        ({"shifts": "shift,from,to,break\nday,7,15,30\n"}, "write a row for the work before"),
         ({"zones": "zone,side\npit,top\n"}, "zones.csv row 2, column side"),
     ],
 )

@@ -40,6 +40,7 @@ def planned(run, write):
 
 def test_the_summary_has_dates_names_and_hours(planned):
     assert re.search(r"Tue 2027-03-02 07:00 +08:00 +rigger 1, rigger 2 +lift +Lift +crane", planned)
+    assert "due Tue 2027-03-02 24:00" in planned
     assert "Makespan 25 h: 4 parts, 4 workers." in planned
     assert "from Mon 2027-03-01 07:00 to Tue 2027-03-02 08:00." in planned
 
@@ -144,7 +145,7 @@ def test_a_range_of_sizes_leaves_out_those_that_are_too_small(run, write):
     status, out, err = run("crew", "p.csv", "--workers", "1..3", *QUICK)
     assert status == 0
     assert [line.split()[:2] for line in out.splitlines()[1:3]] == [["2", "120"], ["3", "60"]]
-    assert "needs 2 people at once, but the crew has 1" in err
+    assert "needs a team of 2, but the crew has 1" in err
 
 
 def test_the_pump_overhaul_uses_both_shifts_and_says_that_it_is_made_up(run):

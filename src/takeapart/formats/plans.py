@@ -5,6 +5,7 @@ the result that the rows came from, as JSON.
 """
 
 import io
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -202,13 +203,13 @@ def _read_teams(table: Table, product: Product) -> list[list[int] | None]:
         return _count(word, what)
 
     def parse(cell: str, what: str) -> list[int]:
-        pieces = filter(None, map(str.strip, cell.split(";")))
+        pieces = filter(None, map(str.strip, re.split(";| > ", cell)))
         people = [
             w for piece in pieces for w in ([piece] if names.find(piece) else piece.split(","))
         ]
         if len(people) > 1 and not site.rules:
             raise InputError(f"{what} is {quoted(cell)}, but must be one worker")
-        return [number(word.strip(), what) for word in people]
+        return list(dict.fromkeys(number(word.strip(), what) for word in people))
 
     return table.read("worker", parse)
 

@@ -8,6 +8,7 @@ Read in this order:
   damage changes) and `valuation.py` (what each part is worth).
 - A crew: its rows are in `crew.py` and `calendars.py`, and `crew_validation.py` checks them.
   `site.py` resolves them into people and tasks, with `staffing.py`, `links.py` and `times.py`.
+  `crew_warnings.py` says what is assumed.
 - A shop: `shop.py`, with its layout in `floor.py` and `roads.py`.
 - Options: `settings.py`, `parameters.py` and `objectives.py`.
 - Outputs: `result.py`, `plan_rows.py` and `comparison.py`.

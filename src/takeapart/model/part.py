@@ -72,7 +72,7 @@ class Part:
         equipment: The tools that it holds from its start to its end, as "crane;2*jack", a list or a
             mapping; none by default.
         zone: The name of the zone in which the work is done. The default is None.
-        mass: The mass that it removes, for the balance of the sides. The default, None, is 0.
+        mass: The kilograms that it removes, for the balance of the sides. The default, None, is 0.
         earliest: The moment before which it must not start. The default is None.
         deadline: The moment by which it must end. A date without a time includes that day. The
             default is None.
@@ -210,7 +210,7 @@ class Part:
         for column, needed in self._named_places.items():
             if needed > (allowed := MAX_WORKERS if self.workers is None else self.workers):
                 raise InputError(
-                    f"part {quoted(id)} has {needed} people in {column}, but workers "
+                    f"part {quoted(id)} names {needed} in {column}, but workers "
                     + (f"is {allowed}" if self.workers is not None else f"is at most {allowed}")
                 )
 

@@ -208,7 +208,11 @@ class Product(ProductTables):
         product = copy(self)
         parts, blocking = apply_damage(self)
         vars(product).update(parts=parts, blocking=blocking, damage_applied=True)
-        vars(product)["day_times"] = FrozenDict()  # They must not override the findings' times.
+        unchanged = {
+            new.id for new, old in zip(parts, self.parts, strict=True) if new.time == old.time
+        }
+        day_times = {part: time for part, time in self.day_times.items() if part in unchanged}
+        vars(product)["day_times"] = FrozenDict(day_times)
         # The copy shares the cached lookups, and these depend on the two tables that have changed.
         for stale in ("by_id", "links", "timed_links", "tool_names", "needs", "exits", "ties"):
             vars(product).pop(stale, None)

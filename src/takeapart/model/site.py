@@ -128,37 +128,6 @@ class Site:
         }
         return tuple(name for name, is_used in found.items() if is_used)
 
-    @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        """Sentences on what is assumed, and on what the input holds to no effect."""
-        product, found = self._product, [self._assumption]
-        if not product.shifts and any(part.shift for part in product.parts):
-            found.append('The column "shift" is left out, because there is no table "shifts".')
-        if product.shifts and (
-            always := [row.name for row in self._rows if row.count and not row.shift]
-        ):
-            found.append(
-                f"No shift is given for {listed(always)}, so they may work around the clock."
-                if product.crew
-                else 'Without a table "crew" nobody has a shift, so all work around the clock.'
-            )
-        held = dict.fromkeys(name for part in product.parts for name, _ in part.equipment)
-        known = {tool.name for tool in product.tools}
-        if uncounted := [name for name in held if name not in known]:
-            found.append(
-                f'The table "tools" has no row for {listed(uncounted)}, so any number is assumed.'
-            )
-        if not product.zones and any(part.zone for part in product.parts):
-            found.append('There is no table "zones", so every zone has room for any number.')
-        for balance in self.balances:
-            if not balance.masses:
-                first, second = balance.sides
-                found.append(
-                    f"The balance of {first} and {second} is left out, because no part has both a "
-                    "mass and a zone on one of these sides."
-                )
-        return tuple(filter(None, found))
-
     def lag(self, link: Link) -> float:
         """The lag of a link, in seconds."""
         return link.lag.in_seconds(self._settings.hours_per_day, self._settings.days_per_week)
@@ -218,7 +187,7 @@ class Site:
         return [*map(Worker, named), *(Worker(f"worker {n + 1}") for n in range(len(named), size))]
 
     @property
-    def _assumption(self) -> str:
+    def assumption(self) -> str:
         """A sentence that says which crew is assumed, unless that goes without saying."""
         if self._product.crew:
             return ""

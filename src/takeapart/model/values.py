@@ -129,6 +129,8 @@ def counted_names(value: object, what: str) -> tuple[tuple[str, int], ...]:
             pairs = [(m[2], m[1]) if (m := _COUNTED.fullmatch(w)) else (w, 1) for w in words]
         for name, count in pairs:
             if not name or "*" in name:
-                raise InputError(f'{what} has {quoted(item)}; write names as in "crane;2*jack"')
+                raise InputError(
+                    f'{what} has {quoted(name or item)}; write names as in "crane;2*jack"'
+                )
             counts[name] += whole(count, f"the number of {quoted(name)} in {what}", minimum=0)
     return tuple((name, count) for name, count in counts.items() if count)

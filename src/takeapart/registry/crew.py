@@ -7,6 +7,7 @@ from takeapart.formats.plans import CREW_SHEET, SheetRows
 from takeapart.jobs.crew.check import check
 from takeapart.jobs.crew.retime import retime
 from takeapart.model import optional
+from takeapart.model.crew_warnings import crew_warnings
 from takeapart.model.errors import InputError
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
@@ -105,7 +106,7 @@ class CrewJob(Job[Product, CrewPlan]):
         return crew_sheets(plan)
 
     def warnings(self, product: Product) -> tuple[str, ...]:
-        return product.site.warnings
+        return crew_warnings(product)
 
     def unused_columns(self, product: Product) -> frozenset[str]:
         unused = {*optional.UNUSED_BY_SEQUENCE_AND_CREW, "tools.size"}

@@ -7,6 +7,7 @@ from statistics import median
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, CrewStep, Result
+from takeapart.model.times import DAY
 from takeapart.report.charts.clock import Clock
 from takeapart.report.removal import NOTHING_LEFT, count_removed, removal_row
 from takeapart.report.wording import Row, counted, format_number, table_lines, verdict
@@ -84,8 +85,15 @@ def date_notes(product: Product, step: CrewStep, clock: Clock) -> Iterator[str]:
         a.end < b.start for a, b in zip(step.segments, step.segments[1:], strict=False)
     ):
         yield counted(pauses, "pause")
+    yield from deadline_note(product, step, clock)
+
+
+def deadline_note(product: Product, step: CrewStep, clock: Clock) -> Iterator[str]:
     if (deadline := product.site.tasks[step.part].deadline) is not None:
-        yield f"due {clock.moment(deadline)}"
+        moment = clock.moment(deadline)
+        if moment.endswith(" 00:00"):  # Midnight would be read as the day that it begins.
+            moment = f"{clock.moment(deadline - DAY).removesuffix(' 00:00')} 24:00"
+        yield f"due {moment}"
 
 
 def _teams(step: CrewStep) -> list[tuple[int, ...]]:

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
+from datetime import datetime
 
+from takeapart.model.calendars import Calendar
+from takeapart.model.crew_warnings import crew_warnings
 from takeapart.model.errors import InputError, listed, printable
 from takeapart.model.product import Product
 from takeapart.model.settings import KEYS, Settings
 from takeapart.model.shop import Shop
+from takeapart.model.times import HOUR, WEEK
 from takeapart.report.wording import counted, duration_suffix, format_number, format_setting
 
 
@@ -76,11 +80,14 @@ def _product_details(product: Product) -> Iterator[str]:
         yield f"{_time_range(times)}, and {total} in all."
     if lacking := [part.id for part in product.parts if part.time is None]:
         yield f"No time is given for {listed(lacking) if times else 'any part'}."
+    for name in dict.fromkeys(row.name for row in product.shifts):
+        week = Calendar.of_shift((row for row in product.shifts if row.name == name), datetime.min)
+        yield f"The shift {listed([name])} works {week.worked(0, WEEK) / HOUR:g} h a week."
     if rules := product.site.rules:
         yield f"A crew plans with: {', '.join(rules)}."
         try:
             _ = product.site.tasks
-            yield from product.site.warnings
+            yield from crew_warnings(product)
         except InputError as error:
             yield f"A crew cannot plan yet: {error}."
 

@@ -248,11 +248,11 @@ RIGGERS = {
         ([{"skills": "2*rigger"}], 'needs 2 "rigger", but no such people are ever at work at the'),
         ([{"time": 10 * H, "split": "no"}], "takes 10 h and may not be split, .* at most 8 h"),
         ([{"skills": "riger"}], 'the crew has none; did you mean "rigger"'),
-        ([{"workers": 3}], "needs 3 people at once, but the crew has 2"),
+        ([{"workers": 3}], "needs a team of 3, but the crew has 2"),
         ([{"equipment": "2*jack"}], 'needs 2 of "jack", but its count is 1'),
         ([{"zone": "pit"}], 'the zone "pit" has room for 0'),
         ([{"assigned": "late", "shift": "early"}], "ever at work in the task's shift"),
-        ([{"zone": "f", "mass": 11}], "a mass of 11 more has left the front than the rear"),
+        ([{"zone": "f", "mass": 11}], "11 kg more have left the front than the rear"),
         (
             [{}, {"after": "0"}, {"after": "1", "deadline": "2h"}],
             "deadline Mon 2027-03-01 09:00, but the chain 0 > 1 > 2 cannot .* 10:00",
@@ -315,7 +315,7 @@ def test_retiming_a_plan_keeps_its_teams_and_every_rule_but_deadlines_and_balanc
     rows = plan_rows(product, result.plan)
     plan = CREW.retime(product, rows, result.plan)
     faults = CREW.check(product, plan)
-    assert [fault for fault in faults if "deadline" not in fault and "mass" not in fault] == []
+    assert [fault for fault in faults if "deadline" not in fault and " kg " not in fault] == []
     teams = {row.part: set(row.team) for row in plan_rows(product, plan)}
     assert teams.keys() == {row.part for row in rows}
     assert all(teams[row.part] <= set(row.team) for row in rows)
@@ -350,3 +350,10 @@ def test_times_of_any_size(scale):
 def test_the_aircraft_is_planned_to_its_optimum(data):
     result = takeapart.crew(takeapart.load(data / "crew/aircraft/b737-200"), iterations=50)
     assert (result.value, result.status) == (184, "optimal")
+
+
+def test_a_balance_that_no_order_keeps_is_named_with_its_limit():
+    parts = [Part(side, time=H, zone=side, mass=9) for side in ("front", "rear")]
+    zones = [Zone(side, side=side) for side in ("front", "rear")]
+    with pytest.raises(InfeasibleError, match=r"(?s)9 kg more .* limit is 2 kg.* counterweight"):
+        solve(Product(parts, zones=zones), workers=1, settings={"balance_front_rear": 2})

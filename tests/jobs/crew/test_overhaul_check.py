@@ -110,7 +110,7 @@ PAUSED = [(4, 5, ANN), (6, 7, ANN)]
             [(1, 2, BOB)],
             (1, 3, CY),
             (1.5, 3, CY),
-            "a mass of 9 more has left the front",
+            "9 kg more have left the front",
         ),
         ({}, {"after": "a"}, PAUSED, (7, 8, CY), (5, 6, CY), 'after "a", which is out at Mon'),
         ({}, {"after": "aSS+1h"}, [(1, 4, BOB)], (2, 3, CY), (1, 2, CY), 'after "aSS+1h"'),
@@ -137,4 +137,12 @@ def test_the_cost_is_checked():
     assert faults({"a": {}}, steps, {"cost": 120}, crew=crew) == []
     assert faults({"a": {}}, steps, {"cost": 60}, crew=crew) == [
         "the plan gives cost as 60, but it is 120"
+    ]
+
+
+def test_a_plan_for_other_people_is_not_passed_off_as_theirs():
+    plan = CrewPlan({"makespan": H}, (step("a", (0, 1, BOB)),), ("Ann", "Di", "Ed"))
+    product = Product([Part("a", time=H)], **TABLES)
+    assert check(product, Result(job="crew", plans=(plan,))) == [
+        'worker 2 is "Di" in the plan, but "Bob" in the input'
     ]

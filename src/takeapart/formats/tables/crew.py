@@ -2,27 +2,29 @@
 
 import re
 from collections.abc import Mapping
+from datetime import datetime
+from functools import partial
 from typing import Any
 
 from takeapart.formats.tables import words
+from takeapart.formats.tables.dates import date_in_number, parse_clock
 from takeapart.formats.tables.headers import name_key, split_header
-from takeapart.formats.tables.quantities import parse_rate, read_measures
+from takeapart.formats.tables.lists import parse_equipment, parse_roles, parse_skills, split_list
+from takeapart.formats.tables.quantities import parse_rate, read_flags, read_measures
 from takeapart.formats.tables.schemas import TRADE_HEADERS
-from takeapart.formats.tables.spelling import NameIndex, canonical, normalise
+from takeapart.formats.tables.spelling import NameIndex, canonical
 from takeapart.formats.tables.table import Table
-from takeapart.formats.tables.times import parse_clock, parse_moment
+from takeapart.formats.tables.times import parse_moment
 from takeapart.formats.tables.units import DAYS, KILOGRAMS, SECONDS, WEEKS
 from takeapart.model import values
+from takeapart.model.calendars import DAYS as WEEKDAYS
 from takeapart.model.calendars import Absence, Shift
 from takeapart.model.crew import MAX_WORKERS, Worker, Zone
-from takeapart.model.errors import InputError, quoted
+from takeapart.model.errors import InputError, listed, quoted
 from takeapart.model.part import Part
 from takeapart.model.times import Moment
 
-_SEPARATOR = re.compile(r"[;,\n]")
-_COUNT_FIRST = re.compile(r"(\d+) ?(?:[*\u00d7]|x )\s*(.+)", re.IGNORECASE)
-_COUNT_LAST = re.compile(r"(.+?) ?(?:[*\u00d7]| x) ?(\d+)", re.IGNORECASE)
-_PEOPLE_FIRST = re.compile(r"(\d+)(?: |x)(\D.*)", re.IGNORECASE)  # "50 t crane" is one tool.
+_ELAPSED = re.compile(r"\d ?e[dw]", re.IGNORECASE)
 
 
 class CrewTables:
@@ -32,16 +34,23 @@ class CrewTables:
     have none: moments are in the unit of its times.
     """
 
-    def __init__(self, tables: Mapping[str, Table | None], parts: Table, tools: NameIndex) -> None:
+    def __init__(
+        self,
+        tables: Mapping[str, Table | None],
+        parts: Table,
+        tools: NameIndex,
+        start: datetime | None,
+    ) -> None:
         self._tables, self._parts, self._tools = tables, parts, tools
+        self._start = start
         self._skills, self._shifts, self._zones, self._people = (NameIndex() for _ in range(4))
 
-    def read_tables(self, has_start: bool) -> dict[str, list[Any]]:
-        """The rows of all but `absences`. `has_start` says whether the plan has a date."""
+    def read_tables(self) -> dict[str, list[Any]]:
+        """The rows of all but `absences`."""
         shifts, crew, zones = (self._tables[name] for name in ("shifts", "crew", "zones"))
         return {
             "shifts": self._read_shifts(shifts) if shifts else [],
-            "crew": self._read_crew(crew, has_start or bool(shifts)) if crew else [],
+            "crew": self._read_crew(crew, bool(self._start or shifts)) if crew else [],
             "zones": self._read_zones(zones) if zones else [],
         }
 
@@ -49,13 +58,17 @@ class CrewTables:
         """The rows of `absences`. Call it last, because they may name any tool."""
         if (table := self._tables["absences"]) is None:
             return []
-        table.finalise_layout().require("from")
         known = NameIndex([*self._people.names, *self._shifts.names, *self._tools.names])
+        # Without its column `who`, each person's leave would be a holiday for all.
+        for position in table.unmatched_headers:
+            if "who" not in table.columns and any(known.find(row[position]) for row in table.rows):
+                table.add_column("who", position)
+        table.finalise_layout().require("from")
 
         def parse_who(cell: str, _: str) -> list[str]:
             if not known.find(cell) and canonical(cell) in ("all", "everyone", "everybody"):
                 return [""]
-            return [known.find(name) or _plain_number(name) for name in _split(cell, known)]
+            return [known.find(name) or _plain_number(name) for name in split_list(cell, known)]
 
         who = table.read("who", parse_who)
         starts, ends = self._read_moments(table, "from"), self._read_moments(table, "to")
@@ -71,10 +84,15 @@ class CrewTables:
     def part_columns(self) -> dict[str, list[Any]]:
         """The crew's columns of `parts`, as arguments of `Part`. Call `read_tables` first."""
         table = self._parts
+        for position in _unread_trades(table):
+            if any(row[position] for row in table.rows):
+                both = listed([table.header[position], table.header_of("skills")])
+                text = f'the columns {both} both hold roles; join them, as in "fitter+welder"'
+                table.add_column_fault(text, "skills")
         columns: dict[str, list[Any]] = {
             "workers": table.read("workers", _parse_people),
-            "skills": table.read("skills", self._parse_roles),
-            "equipment": table.read("equipment", self._parse_equipment),
+            "skills": table.read("skills", partial(parse_roles, self._skills)),
+            "equipment": table.read("equipment", partial(parse_equipment, self._tools)),
             "zone": table.read("zone", lambda cell, _: self._zones.find(cell) or str(cell)),
             "mass": read_measures(table, "mass", KILOGRAMS),
             **{name: self._read_moments(table, name) for name in ("earliest", "deadline")},
@@ -99,11 +117,43 @@ class CrewTables:
             ):
                 for cells in team.values():
                     cells[index] = None
+        self._warn_of_doubtful_times(columns["workers"])
         return {name: cells for name, cells in columns.items() if name in table.columns}
 
+    def _warn_of_doubtful_times(self, workers: list[int | None]) -> None:
+        table, times = self._parts, self._parts.cells("time")
+        for index, cell in enumerate(times):
+            if workers[index] != 0 and _ELAPSED.search(cell):
+                text = f"{quoted(cell)} is read as work of 24 h a day; a wait has 0 workers"
+                table.warn(text, index, "time")
+        has_shifts = (shifts := self._tables["shifts"]) and shifts.rows
+        if (
+            has_shifts
+            and not table.unit("time")
+            and all(len(cell.split(".")[0]) < 3 and cell[-1:] in "0123456789" for cell in times)
+        ):
+            text = 'the times are read in seconds; for hours, write "time (h)" in the header'
+            table.warn(text, column="time")
+
     def _read_shifts(self, table: Table) -> list[Shift]:
+        ticked = []  # the columns that are headed by a day each
+        for position, header in table.unmatched_headers.items():
+            key = name_key(split_header(header)[0])
+            if len(key) > 1 and any(day.startswith(key) for day in WEEKDAYS):
+                table.add_column(key, position)
+                ticked.append(key)
+            elif key.startswith(("break", "lunch", "pause")) and any(
+                r[position] for r in table.rows
+            ):
+                text = "write a row for the work before a break, and another for the work after it"
+                table.add_fault(f"the column {quoted(header)} cannot be read; {text}")
         table.finalise_layout(["shift", "from"]).require("shift", "from", "to")
         days = [words.english_days(cell) for cell in table.cells("days")]
+        for day in ticked:
+            for index, is_ticked in enumerate(read_flags(table, day)):
+                days[index] += f" {day}" if is_ticked else ""
+        for index in (index for index, text in enumerate(days) if ticked and not text):
+            table.add_fault("no day is ticked", index)
         times = zip(
             table.read("from", parse_clock, True), table.read("to", parse_clock, True), strict=True
         )
@@ -121,13 +171,22 @@ class CrewTables:
         )
 
     def _read_crew(self, table: Table, is_dated: bool) -> list[Worker]:
+        for position in _unread_trades(table):
+            table.add_column("trade", position)
         table.finalise_layout().require("worker")
         table.strip_point_zero("worker")
         names = table.cells("worker")
-        is_by_trade = "skills" not in table.columns and _names_trades(table, "worker")
+        is_by_trade = _names_trades(table, "worker")
+        skills = zip(
+            *(
+                table.read(c, partial(parse_skills, self._skills))
+                for c in ("skills", "worker" if is_by_trade else "trade")
+            ),
+            strict=True,
+        )
         columns: dict[str, list[Any]] = {
             "count": table.read("count", _parse_people),
-            "skills": table.read("worker" if is_by_trade else "skills", self._parse_skills),
+            "skills": [[*(trades or ()), *(others or ())] for others, trades in skills],
             "shift": table.read("shift", lambda cell, _: self._shifts.find(cell) or str(cell)),
             "rate": self._read_rates(table, is_dated),
         }
@@ -181,33 +240,23 @@ class CrewTables:
         if unit not in SECONDS and unit not in DAYS and unit not in WEEKS:
             unit = self._parts.unit("time")
             unit = unit if ":" not in unit else "h" if unit.startswith("h") else "min"
-        return table.read(column, lambda c, what: parse_moment(c, what, unit, table.number_parser))
 
-    def _parse_skills(self, cell: str, _: str) -> list[str]:
-        return [self._skills.find_or_add(s.strip()) for s in re.split(r"[;,\n+]", normalise(cell))]
+        def parse(cell: str, what: str) -> Moment:
+            if re.fullmatch(r"\d{5,8}(\.\d+)?", cell) and (day := date_in_number(float(cell))):
+                # In seconds, such a number is a usual offset too.
+                is_near = self._start and abs((day - self._start.date()).days) < 400
+                if SECONDS.get(unit or "s") != 1 or (is_near and float(cell) % 60):
+                    raise InputError(
+                        f"{what} is {quoted(cell)}, which may be the date {day}; format the cell "
+                        "as a date, or add a unit for a time from the start"
+                    )
+            return parse_moment(cell, what, unit, table.number_parser)
 
-    def _parse_roles(self, cell: str, what: str) -> list[tuple[str, int]]:
-        if re.search(r"\||\sor\s", cell):
-            raise InputError(
-                f"{what} are {quoted(cell)}, but a role has no alternatives; give everyone who may "
-                "do it one common skill"
-            )
-        roles = []
-        for text in _split(cell, self._skills):
-            found = _PEOPLE_FIRST.fullmatch(text) if not self._skills.find(text) else None
-            role, places = _counted(text, self._skills)
-            if found and role == text:
-                role, places = found[2], int(found[1][:9])
-            roles.append(("+".join(self._parse_skills(role, what)), places))
-        return list(values.counted_names(roles, what))
-
-    def _parse_equipment(self, cell: str, what: str) -> list[tuple[str, int]]:
-        pairs = (_counted(text, self._tools) for text in _split(cell, self._tools))
-        return list(values.counted_names([(self._tools.find_or_add(t), n) for t, n in pairs], what))
+        return table.read(column, parse)
 
     def _parse_assigned(self, cell: str, _: str) -> list[str]:
         people = self._people
-        return [people.find_or_add(_plain_number(name)) for name in _split(cell, people)]
+        return [people.find_or_add(_plain_number(name)) for name in split_list(cell, people)]
 
 
 def _plain_number(name: str) -> str:
@@ -225,18 +274,7 @@ def _names_trades(table: Table, column: str) -> bool:
     return any(word in key for word in TRADE_HEADERS.split())
 
 
-def _split(cell: str, known: NameIndex) -> list[str]:
-    """The items of a list. A known name is never split at its commas."""
-    pieces = (piece.strip() for piece in re.split(r"[;\uff1b\n]", cell))
-    items = ([p] if known.find(p) else _SEPARATOR.split(normalise(p)) for p in pieces)
-    return [item.strip() for some in items for item in some if item.strip()]
-
-
-def _counted(text: str, known: NameIndex) -> tuple[str, int]:
-    """Split a text such as `2*jack` or `jack x2` into its name and its number."""
-    if known.find(text) is None:
-        if found := _COUNT_FIRST.fullmatch(text):
-            return found[2], int(found[1][:16])
-        if found := _COUNT_LAST.fullmatch(text[:200]):
-            return found[1], int(found[2][:16])
-    return text, 1
+def _unread_trades(table: Table) -> list[int]:
+    """The positions of the columns such as `Trade` that are left over beside `skills`."""
+    headers = table.unmatched_headers.items()
+    return [position for position, text in headers if name_key(text) in TRADE_HEADERS.split()]

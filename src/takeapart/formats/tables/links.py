@@ -14,9 +14,11 @@ from takeapart.formats.tables.units import DAYS, SECONDS, WEEKS
 from takeapart.model.errors import InputError, quoted
 from takeapart.model.times import DAY, WEEK, describe_length
 
-_HAS_KIND = re.compile(r"(FS|SS|FF|SF)\b", re.IGNORECASE)
 _LINK = re.compile(r"(.{1,200}?)[ :]?\(?(FS|SS|FF|SF)\)?(?: ?([+-]) ?(.{1,60}))?", re.IGNORECASE)
 _UNIT = "|".join(unit for unit in (*SECONDS, *DAYS, *WEEKS) if unit.isalpha())
+_HAS_KIND = re.compile(r"(FS|SS|FF|SF)\b", re.IGNORECASE)
+# A lag without a kind needs a unit, because `7+2` lists two parts.
+_BARE_LAG = re.compile(rf"(?<!FS|SS|FF|SF)(?<=\w)(?= ?\+ ?[\d.]+ ?e?(?:{_UNIT})\b)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(rf"([+-] ?\d+),(\d+ ?e?(?:{_UNIT})\b)", re.IGNORECASE)
 _ELAPSED = re.compile(rf"(?<=[\d ])e(?=(?:{_UNIT})\??$)", re.IGNORECASE)
 
@@ -37,7 +39,7 @@ class LinkParser:
         try:
             return self._resolver.resolve_clauses(cell, what)  # Ids such as M6SS are no links.
         except InputError:
-            if not _HAS_KIND.search(cell):
+            if not _HAS_KIND.search(cell := _BARE_LAG.sub("FS", cell)):
                 raise
         return [["".join(reference) for reference in c] for c in self._with_links(cell, what)]
 

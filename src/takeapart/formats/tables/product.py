@@ -6,6 +6,7 @@ The readers of the small tables (tools, changeovers and pairs of parts) are here
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from itertools import product as cartesian_product
 from typing import Any
 
@@ -21,6 +22,7 @@ from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.settings import find_settings, read_settings
 from takeapart.formats.tables.spelling import NameIndex, canonical
 from takeapart.formats.tables.table import Table, open_table
+from takeapart.formats.tables.units import SECONDS
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted, suggestion
 from takeapart.model.optional import name_of
@@ -57,8 +59,8 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
     settings, setting_rows = read_settings(
         tables["settings"], SHOP_KEYS, resolver, main.unit("mass")
     )
-    crew = CrewTables(tables, main, tool_names)
-    crew_rows = crew.read_tables(settings.start is not None)
+    crew = CrewTables(tables, main, tool_names, settings.start)
+    crew_rows = crew.read_tables()
     parts = parts_table.parts(tool_names, crew)
     pairs = {name: _read_pairs(tables[name], "other", resolver) for name in _PAIR_TABLES}
     arguments: dict[str, Any] = {
@@ -82,12 +84,23 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
             table.add_model_fault(fault)
 
     product = _build_readable(Product, arguments, reading, report)
+    _warn_of_damage_in_seconds(tables["damage"], main)
     used = {part.tool for part in parts if part.tool}
     used |= {name for part in parts for name, _ in part.equipment}
     for index, tool in enumerate(product.tools):
         if tool.name not in used and (table := tables["tools"] or main):
             table.warn(f"no part uses {quoted(tool.name)}{suggestion(tool.name, used)}", index)
     return product.with_day_times(parts_table.day_times) if parts_table.day_times else product
+
+
+def _warn_of_damage_in_seconds(damage: Table | None, parts: Table) -> None:
+    """Warn if the findings' times have no unit, while those of the parts are not in seconds."""
+    if damage and not damage.unit("time") and SECONDS.get(parts.unit("time") or "s") != 1:
+        if bare := [
+            cell for cell in damage.cells("time") if cell[-1:].isdigit() and ":" not in cell
+        ]:
+            text = f"{quoted(bare[0])} is read in seconds, and not in {parts.unit('time')}"
+            damage.warn(f"{text} as in parts; a unit in the header changes that", column="time")
 
 
 def _build_readable(
@@ -116,8 +129,8 @@ def _without_unreadable(arguments: Mapping[str, Any], faults: Sequence[Fault]) -
     """Drop the tables and columns that have faults. An unreadable cell is empty already."""
     names = set(map(name_of, faults))
     # A table that names the rows of a dropped one would only repeat its faults.
-    names |= {"crew"} if "shifts" in names else set()
-    names |= {"absences"} if "crew" in names else set()
+    for named, naming in pairwise(("shifts", "crew", "absences")):
+        names |= {naming} if named in names else set()
     kept = {name: value for name, value in arguments.items() if name not in names}
     if emptied := {column: None for column in _NAMING_COLUMNS if f"parts.{column}" in names}:
         kept["parts"] = [replace(part, **emptied) for part in kept["parts"]]

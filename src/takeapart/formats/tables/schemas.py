@@ -183,7 +183,7 @@ SHIFTS = Schema(
 )
 ABSENCES = Schema(
     "absences",
-    "absence holidays",
+    "absence holidays leave",
     {"from": f"startdate date {_FROM}"},
     {"who": "worker person resource", "to": f"enddate until {_TO}", "note": f"{_NOTE} reason"},
     "who,from,to / Ann,2027-03-02,2027-03-04 / crane,2027-03-01 13:00,2027-03-01 15:00",

@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.tables import words
+from takeapart.formats.tables.dates import parse_date
 from takeapart.formats.tables.headers import ColumnMatch, name_key, split_header
 from takeapart.formats.tables.layout import Header, find_header
 from takeapart.formats.tables.numerals import NumberParser
@@ -13,7 +14,6 @@ from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.schemas import Schema
 from takeapart.formats.tables.spelling import canonical, is_blank, normalise
 from takeapart.formats.tables.table import Table
-from takeapart.formats.tables.times import parse_date
 from takeapart.formats.tables.units import DAYS, KILOGRAMS, SECONDS, SHARES, SPEEDS
 from takeapart.model.errors import InputError, quoted
 from takeapart.model.parameters import PARAMETERS

@@ -92,8 +92,7 @@ class _StepLists:
                 if same
                 else f"hand over to {crew.names(product, later[0].workers)}"
             )
-        if (deadline := product.site.tasks[step.part].deadline) is not None:
-            yield f"due {self._clock.moment(deadline)}"
+        yield from crew.deadline_note(product, step, self._clock)
         yield from filter(None, ["hazardous" if part.hazardous else "", part.note])
 
     def _awaited(self, number: int, step: CrewStep) -> Iterator[str]:

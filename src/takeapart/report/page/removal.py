@@ -143,6 +143,8 @@ def precedence_section(
     lead = (
         "A part comes out after those above it that it is joined to. Point at one to see its lines."
     )
+    if product.timed_links:
+        lead += " A link with a lead, or between two starts or two ends, lets them overlap."
     if "either" in kinds:
         lead += " A dashed line is the one chosen among alternatives."
     if "blocked" in kinds:

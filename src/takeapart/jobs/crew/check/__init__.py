@@ -37,6 +37,7 @@ def check(product: Product, plan: Plan[CrewStep]) -> list[str]:
     else:
         faults += teams.faults(site, steps, tolerance)
         faults += timing.faults(product, steps, tolerance)
+    faults += teams.name_faults(site, plan)
     faults += resources.faults(product, steps, tolerance)
     faults += rules.objective_faults(plan.objectives, "makespan", makespan)
     if site.has_rates:

@@ -23,7 +23,7 @@ def faults(product: Product, steps: Sequence[CrewStep], tolerance: float) -> Ite
     yield from _clash_faults(product, steps, tolerance)
     yield from _tool_faults(product, steps, tolerance)
     yield from _zone_faults(product, steps, tolerance)
-    yield from _balance_faults(product, steps, tolerance)
+    yield from balance_faults(product, steps, tolerance)
 
 
 def _clash_faults(product: Product, steps: Sequence[CrewStep], tolerance: float) -> Iterator[str]:
@@ -79,7 +79,7 @@ def _overloads(
                 yield use.start, [other.part for other in running], total
 
 
-def _balance_faults(product: Product, steps: Sequence[CrewStep], tolerance: float) -> Iterator[str]:
+def balance_faults(product: Product, steps: Sequence[CrewStep], tolerance: float) -> Iterator[str]:
     """The first moment at which each pair of sides is out of balance."""
     done = product.expand(product.settings.done)
     for sides, limit, masses in product.site.balances:
@@ -96,7 +96,7 @@ def _balance_faults(product: Product, steps: Sequence[CrewStep], tolerance: floa
                 moment = product.site.describe(together[0].start if together else 0.0)
                 cause = f", with the start of {listed(moved)}," if moved else ""
                 yield (
-                    f"at {moment}{cause} a mass of {abs(difference):.10g} more has left the {more} "
-                    f"than the {less}, but the limit is {limit:.10g}"
+                    f"at {moment}{cause} {abs(difference):.10g} kg more have left the {more} "
+                    f"than the {less}, but the limit is {limit:.10g} kg"
                 )
                 break

@@ -33,6 +33,16 @@ def number_faults(site: Site, part: str, numbers: Collection[int]) -> Iterator[s
             yield f"{quoted(part)} has worker {number}, but the workers are 1 to {len(site.people)}"
 
 
+def name_faults(site: Site, plan: Plan[CrewStep]) -> Iterator[str]:
+    """The people at work whose number belongs to someone else than when the plan was made."""
+    working = {n for step in plan.steps for segment in step.segments for n in segment.workers}
+    pairs = zip(getattr(plan, "crew", ()), site.people, strict=False)
+    for number, (name, person) in enumerate(pairs, 1):
+        if name != person.name and number in working:
+            now = quoted(person.name)
+            yield f"worker {number} is {quoted(name)} in the plan, but {now} in the input"
+
+
 def faults(site: Site, steps: Sequence[CrewStep], tolerance: float) -> Iterator[str]:
     for step in steps:
         time = site.tasks[step.part].time

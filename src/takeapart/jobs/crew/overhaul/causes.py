@@ -6,13 +6,15 @@ from functools import cache
 
 import numpy as np
 
+from takeapart.jobs.crew.check.resources import balance_faults
 from takeapart.jobs.crew.overhaul import bounds
 from takeapart.jobs.crew.overhaul.chains import Chains
+from takeapart.jobs.crew.overhaul.plan import to_plan
 from takeapart.jobs.crew.overhaul.portfolio import Solution
 from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.jobs.crew.overhaul.problem.data import NEVER, NONE
 from takeapart.jobs.crew.overhaul.problem.graph import TaskGraph
-from takeapart.model.calendars import Calendar
+from takeapart.model.calendars import LONGEST_PLAN, Calendar
 from takeapart.model.errors import (
     InfeasibleError,
     NoPlanError,
@@ -38,6 +40,8 @@ def possible_tasks(product: Product) -> TaskGraph:
     longest_stretch = cache(lambda *key: _longest_stretch(site.people, *key))
     for part, task in site.tasks.items():
         cause = staffing_cause(task.roles, task.assigned) or _room_cause(site, task)
+        if not cause and product.shifts and task.earliest + task.time > LONGEST_PLAN:
+            cause = "cannot end within 50 years, for which shifts are followed"
         if not cause and product.shifts:
             longest = longest_stretch(task.roles, task.assigned, Calendar(task.shift.weekly))
             cause = _calendar_cause(task, longest)
@@ -65,9 +69,9 @@ def require_possible_balance(problem: Problem) -> None:
             least += np.minimum(sign * masses[~is_sure], 0).sum()
             if least > data.balance_limit[axis]:
                 raise InfeasibleError(
-                    f"No plan exists: in the end a mass of {least:.10g} more has left the {more} "
+                    f"No plan exists: in the end {least:.10g} kg more have left the {more} "
                     f"than the {less}, but balance_{'_'.join(balance.sides)} is "
-                    f"{balance.limit:.10g}"
+                    f"{balance.limit:.10g} kg"
                 )
 
 
@@ -94,14 +98,12 @@ def failure(problem: Problem, closest: Solution, is_proved: bool) -> NoPlanError
     ]
     rules = "keeps every deadline" + (" and the balance" if problem.site.balances else "")
     if not faults:
-        heavy = [p for b in problem.site.balances for p, m in b.masses.items() if abs(m) > b.limit]
         if (problem.data.tasks["deadline"] == NEVER).all():
             rules = "keeps the masses in balance"
-        faults = ["the order of the masses leaves one side too light for a time"]
-        if heavy:
-            faults.append(
-                f"{listed(heavy)} exceed the limit alone, and need a counterweight in time"
-            )
+        faults = list(balance_faults(problem.product, to_plan(problem, closest).steps, 0.0))
+        for _, limit, masses in problem.site.balances:
+            if heavy := [part for part, mass in masses.items() if abs(mass) > limit]:
+                faults.append(f"{listed(heavy)} cannot start without a counterweight")
     closing = ["In the closest plan that was found:", *indented(faults)]
     if is_proved:
         return InfeasibleError(
@@ -123,7 +125,7 @@ def _staffing_cause(site: Site, roles: Roles, assigned: Sequence[int]) -> str:
             has = f"the crew has {able or 'none'}{hint}"
             return f"needs {places} with the skill {quoted(role)}, but {has}"
     if size > len(people):
-        return f"needs {size} people at once, but the crew has {len(people)}"
+        return f"needs a team of {size}, but the crew has {len(people)}"
     if unfilled_places(roles, people):
         return f"needs {_team(roles)}, but too few people have these skills, as each takes one role"
     named = [people[number - 1] for number in assigned]
@@ -139,9 +141,8 @@ def _room_cause(site: Site, task: Task) -> str:
             return f"needs {amount} of {quoted(tool)}, but its count is {site.counts[tool]}"
     capacity = site.capacities.get(task.zone or "", task.workers)
     if task.time and task.workers > capacity:
-        return (
-            f"needs {task.workers} people, but the zone {quoted(task.zone)} has room for {capacity}"
-        )
+        zone = quoted(task.zone)
+        return f"needs a team of {task.workers}, but the zone {zone} has room for {capacity}"
     return ""
 
 

@@ -1,1 +1,5 @@
-"""The problem as arrays: `graph` (tasks and links), `people`, `periods` (calendars) and `build`."""
+"""The problem as arrays.
+
+`data` declares them, and `build` fills them from `graph` (tasks and links), `people`, `periods`
+(calendars) and `resources`.
+"""

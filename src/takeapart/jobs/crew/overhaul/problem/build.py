@@ -1,37 +1,28 @@
 """Builds the arrays of a problem from a product."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from takeapart.jobs.crew.overhaul.problem import data as layout
-from takeapart.jobs.crew.overhaul.problem.data import NEVER, NONE, WORD, OverhaulData, Pass, People
+from takeapart.jobs.crew.overhaul.problem.data import NEVER, NONE, OverhaulData, Pass, People
 from takeapart.jobs.crew.overhaul.problem.graph import Arc, TaskGraph
 from takeapart.jobs.crew.overhaul.problem.people import TeamKinds
 from takeapart.jobs.crew.overhaul.problem.periods import tabulate
+from takeapart.jobs.crew.overhaul.problem.resources import pack_resources, scarce_resources
 from takeapart.model.calendars import ALWAYS, LONGEST_PLAN
 from takeapart.model.product import Product
 from takeapart.model.site import Task
 from takeapart.model.times import WEEK
 from takeapart.search.kernels.compiling import Floats, Ints
 from takeapart.search.orders import changeovers
+from takeapart.search.orders.precedence import NO_DIRECTION
 
 _FIRST_HORIZON = 4 * WEEK  # after the last earliest start
 _MAX_TICKS = 1e15  # in the longest conceivable plan, so that sums of them stay exact
 _FINEST_TICK = 1e-7  # of the shortest time or 1 s, which is below the checker's tolerance
-
-
-class Resource(NamedTuple):
-    """A tool or a zone that its tasks could overload."""
-
-    name: str
-    is_zone: bool
-    capacity: int
-    needs: dict[int, int]  # by task
 
 
 class Problem:
@@ -56,7 +47,7 @@ class Problem:
         )
         places, changeover = self._changeovers()
         self.tick = self._choose_tick(changeover)
-        self.resources = list(self._resources())
+        self.resources = list(scarce_resources(self.site, self.tasks, self.people))
         self.data = self._build(places, self._in_ticks(changeover))
         first = max((task.earliest for task in self.tasks), default=0.0) + _FIRST_HORIZON
         self.extend_horizon(first if self.is_endless else self.longest)
@@ -144,27 +135,10 @@ class Problem:
             ticks[rows] = np.rint(seconds[rows] / self.tick)
         return ticks
 
-    def _resources(self) -> Iterable[Resource]:
-        tools, zones = (
-            defaultdict[str, dict[int, int]](dict),
-            defaultdict[str, dict[int, int]](dict),
-        )
-        for number, task in enumerate(self.tasks):
-            for tool, amount in task.equipment.items() if task.time else ():
-                tools[tool][number] = amount
-            if task.time and task.workers and task.zone:
-                zones[task.zone][number] = task.workers
-        for tool, count in self.site.counts.items():
-            if sum(tools[tool].values()) > count:
-                yield Resource(tool, False, count, tools[tool])
-        for zone, capacity in self.site.capacities.items():
-            if min(self.people, sum(zones[zone].values())) > capacity:
-                yield Resource(zone, True, capacity, zones[zone])
-
     def _build(self, places: Sequence[int], changeover: Ints) -> OverhaulData:
         settings, people, done = self.product.settings, self.kinds.people, self._done
         tasks = self._task_records(places)
-        uses, room = _pack_resources(self.resources, tasks)
+        uses, room = pack_resources(self.resources, tasks)
         clauses, forward, backward = self._arc_records()
         periods = tabulate([ALWAYS], [], self.tick, 0)[0]
         rates = np.array([person.rate * self.tick for person in people], float)
@@ -264,7 +238,7 @@ class Problem:
             for arcs in task_clauses:
                 clause = NONE
                 if len(arcs) > 1:
-                    clause, is_turn = len(clauses), arcs[0].direction != Arc(0).direction
+                    clause, is_turn = len(clauses), arcs[0].direction != NO_DIRECTION
                     clauses.append((task, len(rows), len(rows) + len(arcs), is_turn and is_turning))
                 for arc in arcs:
                     lag = self.ticks(arc.lag), self.calendars[arc.calendar] if arc.lag else 0
@@ -283,34 +257,3 @@ class Problem:
             (np.searchsorted(owner, numbers), forward),
             (np.searchsorted(forward["other"][by_other], numbers), backward),
         )
-
-
-def _pack_resources(
-    resources: Sequence[Resource], tasks: layout.Records
-) -> tuple[layout.Records, Ints]:
-    """Give each resource a field in a word. Return `uses` and `room`, and complete `tasks`."""
-    room, shift = [0], 0
-    # By task and word: what it needs there, and the guards of those fields.
-    needs, guards = ([Counter[int]() for _ in tasks] for _ in range(2))
-    for resource in resources:
-        width = resource.capacity.bit_length() + 1
-        if shift + width > WORD:
-            room, shift = [*room, 0], 0
-        word, guard = len(room) - 1, 1 << shift + width - 1
-        room[word] += guard + (resource.capacity << shift)
-        for task, amount in resource.needs.items():
-            if resource.is_zone:
-                for name, value in ("word", word), ("need", amount << shift), ("guard", guard):
-                    tasks[f"zone_{name}"][task] = value
-            else:
-                needs[task][word] += amount << shift
-                guards[task][word] += guard
-        shift += width
-    offsets = np.cumsum([0, *map(len, needs)])
-    tasks["use_start"], tasks["use_end"] = offsets[:-1], offsets[1:]
-    uses = [
-        (word, need[word], guard[word])
-        for need, guard in zip(needs, guards, strict=True)
-        for word in need
-    ]
-    return np.array(uses, layout.USE), np.array(room, np.int64)
