@@ -8,6 +8,7 @@ import pytest
 
 import takeapart
 from takeapart import Absence, InputError, Shift, Worker, Zone, load
+from takeapart.formats.tables.headers import split_header
 
 H = 3600
 
@@ -85,6 +86,20 @@ def test_an_id_that_looks_like_a_link_is_an_id_and_successors_may_be_links(write
 )
 def test_moments(write, cell, moment):
     assert last_part(write, "time (h),deadline", f"1,{cell}").deadline == moment
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("time_d", "d"),
+        ("Duration days", "days"),
+        ("mass in t", "t"),
+        ("Machine D", ""),
+        ("Time t", ""),
+    ],
+)
+def test_days_and_masses_are_units_only_after_a_fitting_name(header, unit):
+    assert split_header(header)[1] == unit
 
 
 def test_days_follow_the_settings_wherever_these_are_given(write):

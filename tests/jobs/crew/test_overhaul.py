@@ -24,6 +24,8 @@ from takeapart import (
     Zone,
     check,
 )
+from takeapart.jobs.crew.overhaul.evolution.breeding import breed
+from takeapart.jobs.crew.overhaul.evolution.improving import evaluate
 from takeapart.model.errors import InfeasibleError
 from takeapart.model.plan_rows import plan_rows
 from takeapart.registry.crew import CREW
@@ -319,6 +321,11 @@ def test_retiming_a_plan_keeps_its_teams_and_every_rule_but_deadlines_and_balanc
     teams = {row.part: set(row.team) for row in plan_rows(product, plan)}
     assert teams.keys() == {row.part for row in rows}
     assert all(teams[row.part] <= set(row.team) for row in rows)
+
+
+def test_every_input_uses_the_same_compiled_kernels():
+    assert all(map(compared, SEEDS))
+    assert (len(evaluate.signatures), len(breed.signatures)) == (1, 1)
 
 
 def test_a_crew_of_several_words_plans_as_well_as_a_small_one():

@@ -23,7 +23,12 @@ from takeapart.formats.tables.units import (
 )
 
 _MAX_HEADER_LENGTH = 80  # characters; a longer cell is never a header
-_UNITS = {*SECONDS, *DAYS, *WEEKS, *KILOGRAMS, *METRES, *SPEEDS, *AMOUNT_SYMBOLS}
+_UNITS = {*SECONDS, *METRES, *SPEEDS, *AMOUNT_SYMBOLS}
+# Without brackets, these count only after such a name: `Machine D` and `Asset tag` have no unit.
+_RARE_UNITS = {*DAYS, *WEEKS, *KILOGRAMS}
+_RARE_UNIT_NAME = re.compile(
+    r"(?i).*(time|duration|dauer|mass|weight|gewicht|[时期量]间?)(?: ?[/,_] ?| in | (?=\w\w))"
+)
 _UNIT_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in\s+)?([^()\[\]]*?)\s*[)\]][\s:*]*", re.DOTALL)
 _TRAILING_UNIT = re.compile(r"(.*?\w)(?:\s+in\s+|\s*[/,_\s]\s*)([^\s,_]+?)\.?", re.DOTALL)
 # Filler words around a name: `immediate predecessor id` means `predecessor`.
@@ -54,8 +59,10 @@ def split_header(header: str) -> tuple[str, str]:
     if len(text) <= _MAX_HEADER_LENGTH:
         if found := _UNIT_IN_BRACKETS.fullmatch(text):
             return found[1], found[2].lower().rstrip(".")
-        if (found := _TRAILING_UNIT.fullmatch(text)) and found[2].lower() in _UNITS:
-            return found[1], found[2].lower()
+        if found := _TRAILING_UNIT.fullmatch(text):
+            unit = found[2].lower()
+            if unit in _UNITS or (unit in _RARE_UNITS and _RARE_UNIT_NAME.match(text)):
+                return found[1], unit
     return text, ""
 
 

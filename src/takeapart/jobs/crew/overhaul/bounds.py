@@ -45,6 +45,16 @@ def cost_bound(problem: Problem, among: Iterable[int]) -> float:
     return float(np.array(team_rates)[tasks["kind"]] @ tasks["time"]) if team_rates else 0.0
 
 
+def workload_cost_bound(problem: Problem, makespan: int) -> float:
+    """The cost if the cheapest people did all required work in their hours before `makespan`."""
+    data, periods = problem.data, problem.data.forward.periods
+    tasks, order = data.tasks[data.tasks["required"] > 0], data.people.by_rate
+    lengths = np.diff(np.minimum(periods.edge, makespan)).astype(float)
+    hours = np.cumsum((lengths @ periods.is_open)[data.people.calendar[order]])
+    taken = np.diff(np.minimum(hours, tasks["workers"] @ tasks["time"].astype(float)), prepend=0)
+    return float(taken @ data.people.rate[order])
+
+
 def people_pools(problem: Problem) -> Iterator[tuple[str, frozenset[int], Ints]]:
     """Sets of people, each with its name and with the number of them that each task must have."""
     kinds = problem.kinds

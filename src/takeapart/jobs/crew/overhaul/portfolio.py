@@ -28,7 +28,7 @@ class Update(NamedTuple):
 
     solution: Solution | None = None
     bound: int = 0  # on the makespan, in ticks
-    cost_bound: float = 0.0  # for plans of the least makespan
+    cost_bound: float = 0.0  # for plans that are no longer than the best one so far
     is_infeasible: bool = False  # whether it is proved that no plan exists
 
 

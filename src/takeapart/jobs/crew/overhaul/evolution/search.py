@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from takeapart.jobs.crew.overhaul.bounds import workload_cost_bound
 from takeapart.jobs.crew.overhaul.chains import Chains
 from takeapart.jobs.crew.overhaul.evolution.breeding import breed, new_population
 from takeapart.jobs.crew.overhaul.evolution.improving import Evaluator, best_of, new_evaluator
@@ -57,6 +58,11 @@ def evolve(
                 members[0] = portfolio.best.genes
             yield from _cycle(problem, portfolio, evaluator, members, rng, steps, slices)
         if data.has_rates:
+            yield Update(
+                cost_bound=workload_cost_bound(problem, portfolio.best.makespan)
+                if portfolio.has_plan
+                else 0
+            )
             evaluator.counts_cost[0] = True
             share = 1 if portfolio.is_makespan_proved else _COST_SHARE
             members = portfolio.best.genes[None].copy()
