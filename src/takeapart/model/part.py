@@ -192,6 +192,17 @@ class Part:
             estimated=values.flag(values.text(estimated), f"estimated {owner}"),
             carrier=values.text(carrier).strip() or None,
             note=values.text(note),
+        )
+        for axis, value in (("x", x), ("y", y), ("z", z)):
+            vars(self)[axis] = parse_optional_number(value, f"{axis} {owner}")
+        # Most parts need nothing of a crew, and are built twice as fast without parsing that.
+        singles = workers, zone, mass, earliest, deadline, shift, split
+        lists = skills, equipment, assigned
+        if all(value is None for value in singles) and all(
+            type(value) is tuple and not value for value in lists
+        ):
+            return
+        vars(self).update(
             workers=None
             if values.is_missing(workers)
             else values.whole(workers, f"the number of workers {owner}", 0, MAX_WORKERS),
@@ -205,8 +216,6 @@ class Part:
             split=values.choice(split, f"split {owner}", SPLITS) if values.text(split) else None,
             assigned=values.names(assigned),
         )
-        for axis, value in (("x", x), ("y", y), ("z", z)):
-            vars(self)[axis] = parse_optional_number(value, f"{axis} {owner}")
         for column, needed in self._named_places.items():
             if needed > (allowed := MAX_WORKERS if self.workers is None else self.workers):
                 raise InputError(

@@ -47,7 +47,7 @@ class CrewJob(Job[Product, CrewPlan]):
         position=1,
         title="Crew",
         question="Who removes what, and when?",
-        fields=(FormField("workers", "Workers"), TARGETS_FIELD, DONE_FIELD),
+        fields=(FormField("workers", "Workers", "as the input says"), TARGETS_FIELD, DONE_FIELD),
         blank_tables={
             **REMOVAL_TABLES,
             "parts": f"{REMOVAL_TABLES['parts']},workers,skills,equipment,deadline",

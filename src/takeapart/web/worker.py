@@ -20,8 +20,10 @@ from typing import Any
 from takeapart import api
 from takeapart.formats.meshes import MESH_SUFFIXES, SCENE_SUFFIXES
 from takeapart.model.errors import BugReport, TakeapartError
+from takeapart.model.product import Product
 from takeapart.model.result import Progress
 from takeapart.model.settings import KEYS
+from takeapart.model.shop import Shop
 from takeapart.registry.jobs import JOBS, jobs_in_page_order
 from takeapart.registry.outputs import formats_of
 from takeapart.report.inventory import headline
@@ -91,9 +93,18 @@ def _read(request: Mapping[str, Any]) -> dict[str, object]:
         "reading": found.text,
         "jobs": [job.name for job in jobs],
         "implied_job": next((job.name for job in jobs if job.is_implied_by(loaded.settings)), None),
-        "settings": loaded.settings.pick(KEYS),
+        "settings": _form_settings(loaded),
         "imported": imported,
     }
+
+
+def _form_settings(subject: Product | Shop) -> dict[str, Any]:
+    """The settings that fill the form. The default of `workers` must not override a known crew."""
+    settings = subject.settings.pick(KEYS)
+    if isinstance(subject, Product) and not subject.settings.workers_given:
+        if subject.crew or subject.site.rules:
+            settings["workers"] = None
+    return settings
 
 
 def _plan(request: Mapping[str, Any], stop_file: Path, send: Send) -> dict[str, object]:
