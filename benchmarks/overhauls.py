@@ -8,7 +8,6 @@ from statistics import mean
 
 import takeapart
 from benchmarks.common import best_known, peak_megabytes
-from benchmarks.exact_overhaul import solve_exactly
 from benchmarks.random_overhauls import random_overhaul
 from takeapart import Absence, Part, Product, Shift, Tool, Worker, Zone
 from takeapart.model.errors import InfeasibleError
@@ -56,6 +55,9 @@ def psplib(data, seed):
 
 def small_overhauls(_, seed):
     """Compare `crew` with the exact model on small random inputs that mix every rule."""
+    # It loads CP-SAT, which the process that times the outage must not wait for.
+    from benchmarks.exact_overhaul import solve_exactly
+
     feasible = at_optimum = proved = infeasible = refuted = 0
     for overhaul in map(random_overhaul, range(seed, seed + _SMALL_COUNT)):
         best = solve_exactly(overhaul)

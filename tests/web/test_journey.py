@@ -53,11 +53,6 @@ def test_a_planner_mends_a_file_plans_twice_and_downloads(tab, address):
         tab.click("#downloads >> text=JSON")
     assert json.loads(download.value.path().read_text())["settings"]["workers"] == 1
 
-    tab.select_option("#example", "pump-overhaul")
-    expect(tab.locator("#read summary")).to_contain_text("11 workers", **LONG)
-    tab.click("#go")
-    expect(tab.frame_locator("iframe").locator("h1")).to_contain_text("by Wed 2027-03-03", **LONG)
-
     tab.select_option("#example", "valve-working-seal")
     expect(tab.locator("#read summary")).to_contain_text("73 parts", **LONG)
     tab.select_option("#seconds", "600")
@@ -66,4 +61,10 @@ def test_a_planner_mends_a_file_plans_twice_and_downloads(tab, address):
     tab.click("#stop")
     expect(tab.frame_locator("iframe").locator("header")).to_contain_text("interrupted", **LONG)
     assert tab.locator("b").count() == 0
+
+    tab.select_option("#example", "pump-overhaul")
+    expect(tab.locator("#read summary")).to_contain_text("11 workers", **LONG)
+    tab.select_option("#seconds", index=0)
+    tab.click("#go")
+    expect(tab.frame_locator("iframe").locator("h1")).to_contain_text("by Wed 2027-03-03", **LONG)
     assert all(url.startswith(address) for url in tab.asked)

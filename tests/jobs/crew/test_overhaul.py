@@ -341,7 +341,7 @@ def test_a_crew_of_several_words_plans_as_well_as_a_small_one():
 
 
 def test_an_outage_with_walking_is_planned_alike_on_every_run():
-    product = generated_outage(200, has_changeovers=True)
+    product = generated_outage(400, has_changeovers=True)
     first, second = (takeapart.crew(product, iterations=4, threads=2) for _ in range(2))
     assert first.plans == second.plans
     assert first.gap < 0.5

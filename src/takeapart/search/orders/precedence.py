@@ -149,28 +149,8 @@ def build_precedence_graph(
     job cannot remove to the reason. If `only` is given, those parts replace the targets, and every
     other part is optional. Raise InfeasibleError if a target cannot be removed.
     """
-    done = product.expand(product.settings.done)
-    wanted = product.expand(product.settings.targets or product.by_id) if only is None else only
-    wanted = wanted - done
-    _warn_if_done_is_incomplete(product, done)
-    clauses_of = _open_clauses(
-        product, wanted if only is None else product.by_id.keys() - done, done
-    )
-    order = removable_parts(clauses_of)
-    index = {part: i for i, part in enumerate(order)}
-    if stuck := [part for part in clauses_of if part in wanted and part not in index]:
-        cycle = describe_cycle(find_blocking_cycle(stuck[0], clauses_of, index), "waits for")
-        raise InfeasibleError(
-            f"No plan exists: {quoted(stuck[0])} cannot come out: {cycle}, "
-            "and no other direction ever clears"
-        )
-    if barred := {part: reason for part, reason in (barred or {}).items() if part in index}:
-        order = removable_parts(clauses_of | {part: [((part,),)] for part in barred})
-        index = {part: i for i, part in enumerate(order)}
-        if not wanted <= index.keys():
-            # The parts that must come out are the likelier cause.
-            causes = [barred[part] for part in barred if part in wanted] or list(barred.values())
-            raise InfeasibleError("\n".join(["No plan exists:", *indented(causes)]))
+    order, wanted, clauses_of = feasible_parts(product, barred, only)
+    done, index = product.expand(product.settings.done), {part: i for i, part in enumerate(order)}
 
     # Sets of parts are masks from here on, which is fast even where precedence is dense.
     def masks(clause: Clause) -> list[int]:
@@ -217,6 +197,38 @@ def build_precedence_graph(
         ancestors=tuple(ancestors),
         feasible_order=np.array(feasible_order, np.uint32),
     )
+
+
+def feasible_parts(
+    product: Product, barred: Mapping[str, str] | None, only: set[str] | None
+) -> tuple[list[str], set[str], dict[str, list[Clause]]]:
+    """The parts that a plan may remove in a feasible order, the wanted ones, and their clauses.
+
+    The arguments and the error are those of `build_precedence_graph`.
+    """
+    done = product.expand(product.settings.done)
+    wanted = product.expand(product.settings.targets or product.by_id) if only is None else only
+    wanted = wanted - done
+    _warn_if_done_is_incomplete(product, done)
+    clauses_of = _open_clauses(
+        product, wanted if only is None else product.by_id.keys() - done, done
+    )
+    order = removable_parts(clauses_of)
+    index = {part: i for i, part in enumerate(order)}
+    if stuck := [part for part in clauses_of if part in wanted and part not in index]:
+        cycle = describe_cycle(find_blocking_cycle(stuck[0], clauses_of, index), "waits for")
+        raise InfeasibleError(
+            f"No plan exists: {quoted(stuck[0])} cannot come out: {cycle}, "
+            "and no other direction ever clears"
+        )
+    if barred := {part: reason for part, reason in (barred or {}).items() if part in index}:
+        order = removable_parts(clauses_of | {part: [((part,),)] for part in barred})
+        index = {part: i for i, part in enumerate(order)}
+        if not wanted <= index.keys():
+            # The parts that must come out are the likelier cause.
+            causes = [barred[part] for part in barred if part in wanted] or list(barred.values())
+            raise InfeasibleError("\n".join(["No plan exists:", *indented(causes)]))
+    return order, wanted, clauses_of
 
 
 def _warn_if_done_is_incomplete(product: Product, done: set[str]) -> None:

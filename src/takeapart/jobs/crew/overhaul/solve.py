@@ -95,17 +95,21 @@ def _start_search(problem: Problem, portfolio: CrewPortfolio) -> Chains:
 def _alternate_with_cp_sat(
     problem: Problem, chains: Chains, portfolio: CrewPortfolio, evolution: Iterator[Update]
 ) -> Iterator[Update]:
-    """Evolve briefly, then alternate between CP-SAT and evolution in ever longer turns."""
+    """Evolve briefly, then alternate between CP-SAT and evolution in ever longer turns.
+
+    If other threads go on evolving, the turns of evolution stay short.
+    """
     yield from islice(evolution, _SLICES_BEFORE_CP_SAT)
     with portfolio.paused():
         from takeapart.jobs.crew.overhaul.exact.search import ExactSearch
 
     exact = ExactSearch(problem, chains, portfolio)
     effort, slices = 0.1, 4 * _SLICES_BEFORE_CP_SAT
+    is_alone = portfolio.budget.threads == 1 or portfolio.budget.iterations is not None
     while not portfolio.stopped:
         yield from exact.run(effort)
         yield from islice(evolution, slices)
-        effort, slices = 4 * effort, 4 * slices
+        effort, slices = 4 * effort, 4 * slices if is_alone else _SLICES_BEFORE_CP_SAT
 
 
 def _nothing_to_do(

@@ -1,5 +1,7 @@
 """Each person's tasks in order of time, to fit a task between two others with its changeovers."""
 
+import math
+
 from takeapart.jobs.crew.overhaul.generation.state import Timeline, Working
 from takeapart.jobs.crew.overhaul.problem.data import NONE, WORD, OverhaulData, Pass
 from takeapart.jobs.crew.overhaul.problem.periods import time_after
@@ -88,9 +90,12 @@ def _neighbours(working: Working, person: int, time: int) -> tuple[int, int]:
 def _changeover(data: OverhaulData, way: Pass, working: Working, old: int, new: int) -> int:
     if way.is_backward:
         old, new = new, old
-    direction = working.schedule.direction
-    places = data.changeover[data.tasks[old].place, data.tasks[new].place]
-    return int(places + data.turn[direction[old], direction[new]])
+    direction, squares = working.schedule.direction, 0.0
+    for axis in range(3):
+        step = data.position[old, axis] - data.position[new, axis]
+        squares += 0.0 if math.isnan(step) else step * step
+    tools = data.tool_change[data.tasks[old].tool, data.tasks[new].tool]
+    return int(tools + int(math.sqrt(squares) + 0.5) + data.turn[direction[old], direction[new]])
 
 
 @inlined

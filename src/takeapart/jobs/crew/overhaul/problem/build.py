@@ -1,7 +1,6 @@
 """Builds the arrays of a problem from a product."""
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +20,7 @@ from takeapart.search.orders import changeovers
 from takeapart.search.orders.precedence import NO_DIRECTION
 
 _FIRST_HORIZON = 4 * WEEK  # after the last earliest start
+_MAX_EXACT_WALKS = 300  # positions whose distances are searched for a common step
 _MAX_TICKS = 1e15  # in the longest conceivable plan, so that sums of them stay exact
 _FINEST_TICK = 1e-7  # of the shortest time or 1 s, which is below the checker's tolerance
 
@@ -45,10 +45,11 @@ class Problem:
             c.weekly is not None or (c.absences and c.absences[-1][1] > LONGEST_PLAN)
             for c in self.calendars
         )
-        places, changeover = self._changeovers()
-        self.tick = self._choose_tick(changeover)
+        walks = self._walks()
+        changes = np.append(self._tool_changes[1], walks)
+        self.tick = self._choose_tick(changes, is_complete=len(walks) > 1 or not walks.any())
         self.resources = list(scarce_resources(self.site, self.tasks, self.people))
-        self.data = self._build(places, self._in_ticks(changeover))
+        self.data = self._build(bool(changes.any() or product.settings.turn_time))
         first = max((task.earliest for task in self.tasks), default=0.0) + _FIRST_HORIZON
         self.extend_horizon(first if self.is_endless else self.longest)
 
@@ -97,18 +98,35 @@ class Problem:
         named = max((number for task in self.tasks for number in task.assigned), default=0)
         return min(len(people), named + sum(task.workers for task in self.tasks))
 
-    def _changeovers(self) -> tuple[list[int], Floats]:
-        """The place of each task, and the seconds between places. A place is a tool and a spot."""
-        parts = self.graph.parts
-        spots = {(p.tool, p.x, p.y, p.z): p for p in parts if p.team_size}
-        if not self.product.changeovers and all(spot[1:] == (None,) * 3 for spot in spots):
-            spots = {}
-        numbers = {spot: number for number, spot in enumerate(spots)}
-        places = [numbers.get((p.tool, p.x, p.y, p.z), len(spots)) for p in parts]
-        places += [len(spots)] * (len(self.tasks) - len(parts))
-        return places, changeovers.changeover_seconds(self.product, list(spots.values()))
+    @cached_property
+    def _tool_changes(self) -> tuple[list[int], Floats]:
+        """The tool of each task, and the seconds between tools. The last one stands for none."""
+        changes = self.product.changeovers
+        names, tools = changeovers.tool_classes(self.graph.parts if changes else ())
+        seconds = [[changes.get(old, {}).get(new, 0.0) for new in names] for old in names]
+        of_task = tools[:-1].tolist() + [len(names)] * (len(self.tasks) + 1 - len(tools))
+        return of_task, np.pad(np.array(seconds).reshape(len(names), len(names)), (0, 1))
 
-    def _choose_tick(self, changeover: Floats) -> float:
+    @cached_property
+    def _positions(self) -> Floats:
+        """By task and axis: its position in seconds of walking, or NaN."""
+        points = np.full((len(self.tasks), 3), np.nan)
+        for number, part in enumerate(self.graph.parts):
+            if self.tasks[number].workers:
+                points[number] = np.array([part.x, part.y, part.z], float)
+        points /= self.product.settings.walk_speed
+        return points
+
+    def _walks(self) -> Floats:
+        """The seconds between all positions. For many, only a limit on the longest walk."""
+        points = self._positions[~np.isnan(self._positions).all(axis=1)]
+        if len(points) > _MAX_EXACT_WALKS:
+            spans = [np.ptp(axis[~np.isnan(axis)]) for axis in points.T if not np.isnan(axis).all()]
+            return np.array([math.hypot(*spans)])
+        return np.append(np.sqrt(np.nansum((points[:, None] - points) ** 2, axis=2)), 0.0)
+
+    def _choose_tick(self, changeover: Floats, is_complete: bool) -> float:
+        """`changeover` has times of tool changes and walks, and `is_complete` if it has all."""
         times = [self.product.settings.turn_time, *(abs(arc.lag) for arc in self._arcs)]
         for task in self.tasks:
             times += task.time, task.earliest, abs(task.deadline or 0.0)
@@ -117,9 +135,9 @@ class Problem:
             times += (moment for period in calendar.weekly or () for moment in (*period, WEEK))
         if len(self.calendars) > 1 and any(arc.to_end for arc in self._arcs):
             times.append(60.0)  # A task may have to carry a little work over a pause, to end late.
-        longest = self.longest + len(self.tasks) * (changeover.max() + 2 * times[0])
+        longest = self.longest + len(self.tasks) * 2 * (changeover.max() + times[0])
         coarse = (LONGEST_PLAN if self.is_endless else longest) / _MAX_TICKS
-        if (step := changeovers.common_step(np.array(times), changeover)) >= coarse:
+        if is_complete and (step := changeovers.common_step(np.array(times), changeover)) >= coarse:
             return step
         shortest = min([1.0, *filter(None, times)])
         finest = 10.0 ** math.floor(math.log10(shortest * _FINEST_TICK) + 1e-9)
@@ -128,16 +146,9 @@ class Problem:
         )
         return max(finest, 10.0 ** math.ceil(math.log10(coarse)))
 
-    def _in_ticks(self, seconds: Floats) -> Ints:
-        """Convert a matrix in place, because it may take much of the memory."""
-        ticks = seconds.view(np.int64)
-        for rows in changeovers.row_blocks(seconds):
-            ticks[rows] = np.rint(seconds[rows] / self.tick)
-        return ticks
-
-    def _build(self, places: Sequence[int], changeover: Ints) -> OverhaulData:
+    def _build(self, has_changeovers: bool) -> OverhaulData:
         settings, people, done = self.product.settings, self.kinds.people, self._done
-        tasks = self._task_records(places)
+        tasks = self._task_records()
         uses, room = pack_resources(self.resources, tasks)
         clauses, forward, backward = self._arc_records()
         periods = tabulate([ALWAYS], [], self.tick, 0)[0]
@@ -158,8 +169,9 @@ class Problem:
                 by_scarcity=np.lexsort((rates, scarcity.round(6))),
                 by_rate=np.lexsort((scarcity.round(6), rates)),
             ),
-            changeover=changeover,
-            turn=self._in_ticks(turn),
+            tool_change=np.rint(self._tool_changes[1] / self.tick).astype(np.int64),
+            position=self._positions / self.tick,
+            turn=np.rint(turn / self.tick).astype(np.int64),
             balance_limit=np.array(
                 [b.limit + 1e-10 * sum(map(abs, b.masses.values())) for b in balances], float
             ),
@@ -176,7 +188,7 @@ class Problem:
             horizon=NONE,
             least_delay=max(1, self.ticks(min([1.0, *(t.time for t in self.tasks if t.time)]))),
             has_optional_tasks=not all(self.graph.required),
-            has_changeovers=bool(changeover.any() or settings.turn_time),
+            has_changeovers=has_changeovers,
             has_rates=bool(rates.any()),
             wait_then_change=settings.wait_then_change,
             has_mixed_calendars=len({person.calendar for person in people}) > 1,
@@ -186,7 +198,7 @@ class Problem:
     def _done(self) -> set[str]:
         return self.product.expand(self.product.settings.done)
 
-    def _task_records(self, places: Sequence[int]) -> layout.Records:
+    def _task_records(self) -> layout.Records:
         records, tasks = np.zeros(len(self.tasks), layout.TASK), self.tasks
         records["time"] = [self.ticks(task.time) for task in tasks]
         records["workers"] = [task.workers for task in tasks]
@@ -194,7 +206,7 @@ class Problem:
         records["deadline"] = [
             NEVER if t.deadline is None else self.ticks(t.deadline) for t in tasks
         ]
-        records["kind"], records["place"] = self.kinds.of_task, places
+        records["kind"], records["tool"] = self.kinds.of_task, self._tool_changes[0]
         records["calendar"] = [self.calendars[task.calendar] for task in tasks]
         records["required"], records["axis"] = self.graph.required, NONE
         needs = records[["time", "split", "kind", "calendar"]].tolist()

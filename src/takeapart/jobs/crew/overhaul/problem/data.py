@@ -33,7 +33,7 @@ TASK = record_dtype(
         *_integers("use_start use_end"),  # its entries in `uses`
         *_integers("zone_word zone_need zone_guard"),  # like an entry in `uses`; all 0 for none
         *_integers("clash_start clash_end"),  # its entries in `clash`
-        ("place", np.int64),  # its row and column in `changeover`
+        ("tool", np.int64),  # its row and column in `tool_change`
         ("axis", np.int64),  # the balance in which its mass counts, or NONE
         ("mass", np.float64),
         ("required", np.int64),  # whether every plan has it
@@ -107,7 +107,8 @@ class OverhaulData(NamedTuple):
     clash: Ints  # tasks
     teams: Teams
     people: People
-    changeover: Ints  # by the `place` of two tasks
+    tool_change: Ints  # by the `tool` of two tasks
+    position: Floats  # by task and axis, in ticks of walking; NaN where it has none
     turn: Ints  # by two directions
     balance_limit: Floats  # by axis
     balance_start: Floats  # by axis: the difference that the parts that are done have left

@@ -12,7 +12,7 @@ from takeapart.model.links import Link
 from takeapart.model.part import DIRECTIONS
 from takeapart.model.product import Product
 from takeapart.model.site import Task
-from takeapart.search.orders.precedence import NO_DIRECTION, build_precedence_graph
+from takeapart.search.orders.precedence import NO_DIRECTION, build_precedence_graph, feasible_parts
 
 _JOIN = Task(0.0, 0, (), (), {}, None, "no", ALWAYS, ALWAYS, 0.0, None)
 
@@ -38,8 +38,16 @@ class TaskGraph:
 
     def __init__(self, product: Product, barred: Mapping[str, str]) -> None:
         """`barred` has the parts that nobody can remove, each with the reason."""
-        precedence = build_precedence_graph(product, turning=False, barred=barred)
-        self._product, self.parts = product, precedence.parts
+        if product.settings.targets:  # The full graph finds what every alternative needs.
+            precedence = build_precedence_graph(product, turning=False, barred=barred)
+            parts, required = (
+                precedence.parts,
+                precedence.modes.required[: precedence.size].tolist(),
+            )
+        else:
+            parts = tuple(product.by_id[part] for part in feasible_parts(product, barred, None)[0])
+            required = [True] * len(parts)
+        self._product, self.parts = product, parts
         self.index = {part.id: number for number, part in enumerate(self.parts)}
         self._done = product.expand(product.settings.done)
         self._joins: dict[tuple[tuple[int, ...], bool], int] = {}
@@ -50,8 +58,7 @@ class TaskGraph:
             self.clauses[number] = list(self._clauses_of(number))
         last_member = [*range(len(self.parts)), *(max(m, default=-1) for m, _ in self._joins)]
         self.order = sorted(range(len(self.tasks)), key=last_member.__getitem__)
-        self.required = precedence.modes.required[: len(self.parts)].tolist()
-        self.required += [False] * len(self._joins)
+        self.required = required + [False] * len(self._joins)
         for number in reversed(self.order):
             for arc in self.fixed_arcs(number) if self.required[number] else ():
                 self.required[arc.other] = True
