@@ -15,7 +15,7 @@ from takeapart.jobs.crew.overhaul.problem.data import (
     Pass,
     Periods,
 )
-from takeapart.search.kernels.compiling import Ints, inlined, signed
+from takeapart.search.kernels.compiling import inlined, signed
 
 
 @inlined
@@ -97,7 +97,7 @@ def _first_with_people(
         if hint.since <= time < hint.until:
             since, time = min(since, hint.since), hint.until
             node = timeline.seek(line, periods, hint.node, time)
-        if _stays_staffed(data, periods, line, working.trial, task, node, time):
+        if _stays_staffed(data, periods, line, working, task, node, time):
             break
         # Nothing improves before a new period begins, or someone comes free.
         has_gained = False
@@ -118,35 +118,39 @@ def _stays_staffed(
     data: OverhaulData,
     periods: Periods,
     line: Timeline,
-    people: Ints,
+    working: Working,
     task: Any,
     node: int,
     time: int,
 ) -> bool:
     """Whether enough of the people at work in a node stay free for a task's least length."""
-    period = line.period[node]
-    end, has_changed = time + task.time, True
+    people, at_work, period = working.candidates, working.trial, line.period[node]
+    end = time + task.time
     if task.split == HANDOVER:
         end = min(end, periods.edge[period + 1])
     for word in range(len(people)):
-        people[word] = line.free[node, word] & data.teams.eligible[task.kind, word]
-    must_work = True
-    while True:
-        if must_work and not periods.is_open[period, task.calendar]:
-            return False
-        for word in range(len(people) if must_work else 0):
-            people[word] &= periods.present[period, word]
-        if (has_changed or must_work) and not has_enough(data.teams, task.kind, people):
-            return False
-        node = signed(line.next[node])
-        if line.time[node] >= end:
-            return True
-        must_work = task.split == ONE_PIECE and line.period[node] != period
-        period, has_changed = line.period[node], False
+        present = periods.present[period, word] & data.teams.eligible[task.kind, word]
+        people[word] = line.free[node, word] & present
+    if not (periods.is_open[period, task.calendar] and has_enough(data.teams, task.kind, people)):
+        return False
+    while line.time[line.next[node]] < min(end, NEVER):
+        node, has_changed = signed(line.next[node]), False
+        is_new_period, period = line.period[node] != period, line.period[node]
         for word in range(len(people)):
             staying = people[word] & line.free[node, word] & ~line.boundary[node, word]
             has_changed |= staying != people[word]
-            people[word] = staying
+            people[word], at_work[word] = staying, staying & periods.present[period, word]
+        if has_changed and not has_enough(data.teams, task.kind, people):
+            return False
+        if not is_new_period:
+            continue
+        if not (
+            periods.is_open[period, task.calendar] and has_enough(data.teams, task.kind, at_work)
+        ):
+            if task.split == ONE_PIECE:
+                return False
+            end += periods.edge[period + 1] - periods.edge[period]
+    return True
 
 
 @inlined
