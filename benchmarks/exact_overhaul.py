@@ -197,6 +197,8 @@ def _options(calendars, task, hours_left):
                 if all(moment in hours or moment - 1 in hours for hours in needed):
                     yield _Option(team, moment, moment, ())
             continue
+        if split == "handover" and not team:  # There is nobody to hand over to.
+            split = "pause"
         common = sorted(set.intersection(*needed))
         for index, start in enumerate(common):
             hours = common[index : index + hours_left]
@@ -341,7 +343,9 @@ class _Model:
     def _add_pieces(self, task):
         """Chain the pieces of a task, so that each begins with the work that the last one left."""
         model = self.model
-        is_handed_over = task.hours and (task.split or self.overhaul.split) == "handover"
+        is_handed_over = (
+            task.hours and task.workers and (task.split or self.overhaul.split) == "handover"
+        )
         pieces = [self._new_piece(task, n) for n in range(task.hours if is_handed_over else 1)]
         model.add(pieces[0].is_used == self.is_removed[task.id])
         model.add(self.start[task.id] == pieces[0].start)

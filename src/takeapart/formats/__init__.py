@@ -8,7 +8,8 @@ A product or a shop is read in three stages, which are best studied in this orde
 
 The other modules stand alone:
 
-- `sop`, `alb` and `fjs` read the text formats of public benchmarks, in place of stages 2 and 3.
+- `sop`, `psplib`, `alb` and `fjs` read the formats of public benchmarks, in place of stages 2
+  and 3.
 - `maps` reads a shop's road map through `lif` or `opentcs`, and `vda5050` writes vehicle orders.
 - `meshes` reads and writes STL files, `results` JSON results, and `plans` plan workbooks.
 - `text` reads and decodes files within the size limits, and `output` writes files atomically.

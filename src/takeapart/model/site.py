@@ -262,7 +262,7 @@ class Site:
                 f"{quoted(part.id)} is assigned to {listed(unknown)}, but the workers are 1 to "
                 f"{len(self._names)}"
             )
-        shift = self._shift(part.shift)
+        shift, split = self._shift(part.shift), part.split or self._settings.split
         return Task(
             time=part.time or 0.0,
             workers=part.team_size,
@@ -270,7 +270,7 @@ class Site:
             assigned=tuple(sorted({number for number in assigned.values() if number})),
             equipment=equipment,
             zone=part.zone,
-            split=part.split or self._settings.split,
+            split="pause" if split == "handover" and not part.team_size else split,
             shift=shift,
             calendar=reduce(and_, map(self.tool_calendar, equipment), shift),
             earliest=max(0.0, self._seconds(part.earliest or 0.0, False, "parts", index)),

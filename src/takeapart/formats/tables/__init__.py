@@ -8,10 +8,11 @@ The pipeline, in order:
 3. Open the table (`table`): load the rows below the header into a `Table`. The table's reader may
    add columns, and then calls `Table.finalise_layout`, which drops totals and remarks and checks
    for stray columns and error cells.
-4. Parse cells: `numerals` and `quantities` for numbers, `words` for keywords, and `references`
-   for cells that name parts.
-5. Read each table into model objects: `parts`, `precedence`, `recovery`, `operations`, `settings`,
-   and `matrix` for from-to tables.
+4. Parse cells: `numerals` and `quantities` for numbers, `times` and `dates` for durations and
+   moments, `words` for keywords, `references` and `links` for cells that name parts, and `lists`
+   for skills and equipment.
+5. Read each table into model objects: `parts`, `precedence`, `crew`, `recovery`, `operations`,
+   `settings`, and `matrix` for from-to tables.
 6. Build the model (`product`, `shop`). These two modules drive steps 2 to 5, and trace each fault
    that the model finds back to its row.
 

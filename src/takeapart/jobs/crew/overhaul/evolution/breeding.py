@@ -147,7 +147,10 @@ def _cross(
 
 @inlined
 def _mutate(data: OverhaulData, evaluator: Evaluator, population: Population) -> None:
-    """Change a random task's place in the list, its team, or one of its other choices."""
+    """Change a random task's place in the list, its team, or one of its other choices.
+
+    A draw for a change that does not apply to the task falls through to a move in the list.
+    """
     genes, rng = evaluator.genes, population.rng
     position = random_int(rng, len(genes.order))
     index, draw = genes.order[position], uniform(rng)

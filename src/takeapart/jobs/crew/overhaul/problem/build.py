@@ -222,7 +222,7 @@ class Problem:
         is_unbroken = task.calendar.is_always and not (task.workers and self._has_time_off)
         if task.split == "no" or is_unbroken or not task.time:
             return layout.ONE_PIECE
-        return layout.HANDOVER if task.split == "handover" and task.workers else layout.PAUSE
+        return layout.HANDOVER if task.split == "handover" else layout.PAUSE
 
     @cached_property
     def _has_time_off(self) -> bool:
