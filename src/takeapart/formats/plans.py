@@ -191,7 +191,7 @@ def _product_rows(table: Table, product: Product) -> list[PlanRow]:
 def _read_teams(table: Table, product: Product) -> list[list[int] | None]:
     """The numbers of the people in each row. A dash stands for nobody."""
     site = product.site
-    names = NameIndex(person.name for person in site.people)
+    names = NameIndex(site.names)
 
     def number(word: str, what: str) -> int:
         if found := names.find(word):

@@ -52,8 +52,8 @@ class _Numbers:
             raise InputError(Fault(text, f"{self._place} line {extra[0]}"))
 
 
-def is_psplib(text: str) -> bool:
-    return _PRECEDENCE in text[:4000] and _REQUESTS in text
+def is_psplib(data: bytes) -> bool:
+    return _PRECEDENCE.encode() in data[:4000] and _REQUESTS.encode() in data
 
 
 def read_psplib(text: str, place: str) -> Product:

@@ -117,7 +117,7 @@ def _read_benchmark(
     """Read a benchmark file, recognised by its suffix or content. Return None for other files."""
     place, suffix = str(path), path.suffix.lower()
     found: Product | Shop
-    if suffix in psplib.SUFFIXES or psplib.is_psplib(data[:1_000_000].decode("latin-1")):
+    if suffix in psplib.SUFFIXES or psplib.is_psplib(data):
         found = psplib.read_psplib(decode(data, place), place)
         description = "a project with limited resources"
     elif suffix == ".in2" or is_in2(data):

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from takeapart.model import values
 from takeapart.model.errors import InputError, quoted
-from takeapart.model.times import DAY, HOUR, WEEK, Moment, parse_moment
+from takeapart.model.times import DAY, HOUR, WEEK, Moment, parse_moment, seconds_since_monday
 
 Period: TypeAlias = tuple[float, float]  # its start and its end, in seconds
 
@@ -118,8 +118,7 @@ class Calendar:
     @staticmethod
     def of_shift(rows: Iterable[Shift], start: datetime) -> "Calendar":
         """The calendar of the rows of one shift, for a plan that begins at `start`."""
-        since_monday = (start - datetime.combine(start.date(), time())).total_seconds()
-        since_monday += start.weekday() * DAY
+        since_monday = seconds_since_monday(start)
         weekly = _merged(
             (max(0.0, begin - since_monday + offset), min(WEEK, end - since_monday + offset))
             for row in rows

@@ -98,3 +98,8 @@ class Zone:
             if values.text(self.side)
             else None,
         )
+
+
+def is_worker_number(name: str, size: int) -> bool:
+    """Whether a name is the number of a person in a crew of that size."""
+    return name.isdecimal() and len(name) < 6 and 1 <= int(name) <= size

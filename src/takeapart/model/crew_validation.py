@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from datetime import date, datetime
 
-from takeapart.model.crew import MAX_WORKERS
+from takeapart.model.crew import MAX_WORKERS, is_worker_number
 from takeapart.model.errors import Fault, listed, quoted, suggestion
 from takeapart.model.product_tables import ProductTables
 from takeapart.model.times import seconds_since
@@ -95,8 +95,7 @@ def _part_faults(product: ProductTables, zones: Collection[str]) -> Iterator[Fau
 
 def _is_number(product: ProductTables, name: str) -> bool:
     """Whether a name is the number of a person in the table `crew`."""
-    size = sum(row.count for row in product.crew)
-    return name.isdecimal() and len(name) < 6 and 1 <= int(name) <= size
+    return is_worker_number(name, sum(row.count for row in product.crew))
 
 
 def _unknown(name: str, table: str, known: Collection[str]) -> str:

@@ -229,6 +229,11 @@ class Part:
         return max(1, *self._named_places.values()) if self.workers is None else self.workers
 
     @property
+    def held_tools(self) -> dict[str, int]:
+        """How many it holds of each tool: its `equipment`, and one of its `tool`."""
+        return ({self.tool: 1} if self.tool else {}) | dict(self.equipment)
+
+    @property
     def _named_places(self) -> dict[str, int]:
         return {"skills": sum(n for _, n in self.skills), "assigned": len(self.assigned)}
 

@@ -70,8 +70,8 @@ class ProductTables:
     @cached_property
     def tool_names(self) -> set[str]:
         """The names in the table `tools`, and in the parts' `tool` and `equipment`."""
-        names = {name for part in self.parts for name, _ in part.equipment}
-        return names | {t.name for t in self.tools} | {p.tool for p in self.parts if p.tool}
+        names = {name for part in self.parts for name in part.held_tools}
+        return names | {tool.name for tool in self.tools}
 
     @cached_property
     def needs(self) -> Mapping[str, tuple[Clause, ...]]:

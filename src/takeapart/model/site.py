@@ -8,7 +8,7 @@ from operator import and_
 from typing import NamedTuple
 
 from takeapart.model.calendars import ALWAYS, Calendar, Period
-from takeapart.model.crew import MAX_WORKERS, Worker
+from takeapart.model.crew import MAX_WORKERS, Worker, is_worker_number
 from takeapart.model.errors import Fault, InputError, listed, printable, quoted
 from takeapart.model.links import Link
 from takeapart.model.part import Part
@@ -69,6 +69,11 @@ class Site:
             people.append(Person(name, skills, calendar, row.rate or 0.0))
         return tuple(people)
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The names of the people, as a plan lists them."""
+        return tuple(person.name for person in self.people)
+
     @cached_property
     def tasks(self) -> Mapping[str, Task]:
         """The task of each part, by id."""
@@ -107,7 +112,7 @@ class Site:
 
     @cached_property
     def rules(self) -> tuple[str, ...]:
-        """The names of its rules that the paper's problem lacks. There, equal people work alone."""
+        """The names of the rules in use that go beyond equal people who work alone."""
         product, parts = self._product, self._product.parts
         limited = self.counts.keys()
         any_shift = any(row.shift for row in product.crew) or any(part.shift for part in parts)
@@ -136,8 +141,7 @@ class Site:
         """The number of the person with this name or number, or None if there is none."""
         if name in self._numbers:
             return self._numbers[name]
-        is_number = name.isdecimal() and len(name) < 6 and 1 <= int(name) <= len(self._names)
-        return int(name) if is_number else None
+        return int(name) if is_worker_number(name, len(self._names)) else None
 
     def team_calendar(self, part: str, numbers: Iterable[int]) -> Calendar:
         """The times at which the people with these numbers can work together on a part."""
@@ -255,7 +259,7 @@ class Site:
         return self._shifts[name] if name and self._product.shifts else ALWAYS
 
     def _task(self, index: int, part: Part) -> Task:
-        equipment = ({part.tool: 1} if part.tool else {}) | dict(part.equipment)
+        equipment = part.held_tools
         assigned = {name: self.number_of(name) for name in part.assigned}
         if unknown := [name for name, number in assigned.items() if number is None]:
             raise InputError(

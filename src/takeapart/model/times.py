@@ -83,6 +83,11 @@ def seconds_since(start: datetime, moment: date, is_end: bool) -> float:
     return (datetime.combine(moment, time()) - start).total_seconds() + (DAY if is_end else 0)
 
 
+def seconds_since_monday(moment: datetime) -> float:
+    """The seconds from the midnight that begins a moment's week."""
+    return moment.weekday() * DAY - seconds_since(moment, moment.date(), is_end=False)
+
+
 def describe_moment(seconds: float, start: datetime | None) -> str:
     """A moment for a message: "Mon 2027-03-01 07:00" or, without a start, "3600 s"."""
     if start is not None:

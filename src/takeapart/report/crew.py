@@ -1,7 +1,7 @@
 """A plan of `crew` as plain text, where it has named people, teams or dates."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from statistics import median
 
 from takeapart.model.part import Part
@@ -81,9 +81,7 @@ def task_row(product: Product, step: CrewStep) -> Row:
 
 
 def date_notes(product: Product, step: CrewStep, clock: Clock) -> Iterator[str]:
-    if pauses := sum(
-        a.end < b.start for a, b in zip(step.segments, step.segments[1:], strict=False)
-    ):
+    if pauses := sum(a.end < b.start for a, b in pairwise(step.segments)):
         yield counted(pauses, "pause")
     yield from deadline_note(product, step, clock)
 
@@ -102,5 +100,5 @@ def _teams(step: CrewStep) -> list[tuple[int, ...]]:
 
 
 def _tools(part: Part) -> str:
-    held = ({part.tool: 1} if part.tool else {}) | dict(part.equipment)
+    held = part.held_tools
     return ", ".join(name if count == 1 else f"{count} {name}" for name, count in held.items())

@@ -56,10 +56,7 @@ def _product_headline(product: Product) -> str:
         "part": len(product.parts),
         "precedence": sum(len(part.after) for part in product.parts),
         "group": len(product.members) - len(product.parts),
-        "tool": len(
-            {part.tool for part in product.parts if part.tool}
-            | {name for part in product.parts for name, _ in part.equipment}
-        ),
+        "tool": len({name for part in product.parts for name in part.held_tools}),
         "blocking": len(product.blocking),
         "clashing pair": len(product.clashes),
         "contact": len(product.contacts),

@@ -1,6 +1,7 @@
 """Step 5 of reading, for a crew: its four tables, and the columns of `parts` that only it uses."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from datetime import datetime
 from functools import partial
@@ -70,12 +71,12 @@ class CrewTables:
                 return [""]
             return [known.find(name) or _plain_number(name) for name in split_list(cell, known)]
 
-        who = table.read("who", parse_who)
+        who, end_cells = table.read("who", parse_who), table.cells("to")
         starts, ends = self._read_moments(table, "from"), self._read_moments(table, "to")
         rows = [
             (index, table.try_parse(index, "to", Absence, name, start, ends[index]))
             for index, start in enumerate(starts)
-            if start is not None and (ends[index] is not None or not table.cells("to")[index])
+            if start is not None and (ends[index] is not None or not end_cells[index])
             for name in who[index] or [""]
         ]
         table.keep_rows(index for index, _ in rows)
@@ -190,15 +191,14 @@ class CrewTables:
             "shift": table.read("shift", lambda cell, _: self._shifts.find(cell) or str(cell)),
             "rate": self._read_rates(table, is_dated),
         }
-        rows = []
+        rows, repeats = [], Counter(names)
         for index, name in enumerate(names):
             given = {
                 key: cells[index] for key, cells in columns.items() if cells[index] is not None
             }
-            if names.count(name) > 1 and (is_by_trade or given.get("count", 1) > 1):
-                name = (
-                    f"{name} {given.get('shift', '')}"  # One trade may have a row for each shift.
-                )
+            if repeats[name] > 1 and (is_by_trade or given.get("count", 1) > 1):
+                # One trade may have a row for each shift.
+                name = f"{name} {given.get('shift', '')}"
             rows.append(table.try_parse(index, "worker", Worker, name, **given))
         workers = table.drop_failed_rows(rows)
         for worker in workers:

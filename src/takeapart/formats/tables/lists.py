@@ -15,8 +15,8 @@ _AND = re.compile(r" ?[+&] ?| and ")
 
 def parse_skills(skills: NameIndex, cell: str, _: str) -> list[str]:
     """Parse the skills of one person. `skills` has the known ones, and gains new ones."""
-    names, known = map(str.strip, re.split(r"[;,\n+]", normalise(cell))), skills
-    return [_find_noun(name, known) or known.find_or_add(name) for name in names]
+    names = map(str.strip, re.split(r"[;,\n+]", normalise(cell)))
+    return [_find_noun(name, skills) or skills.find_or_add(name) for name in names]
 
 
 def parse_roles(skills: NameIndex, cell: str, what: str) -> list[tuple[str, int]]:

@@ -85,8 +85,7 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
 
     product = _build_readable(Product, arguments, reading, report)
     _warn_of_damage_in_seconds(tables["damage"], main)
-    used = {part.tool for part in parts if part.tool}
-    used |= {name for part in parts for name, _ in part.equipment}
+    used = {name for part in parts for name in part.held_tools}
     for index, tool in enumerate(product.tools):
         if tool.name not in used and (table := tables["tools"] or main):
             table.warn(f"no part uses {quoted(tool.name)}{suggestion(tool.name, used)}", index)

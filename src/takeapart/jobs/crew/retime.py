@@ -59,8 +59,7 @@ class _ScheduleBuilder:
             self._last_by_worker[step.worker] = rules.removal(self._product, step), step.end
         makespan = max((step.end for step in self._steps), default=0.0)
         steps = tuple(sorted(self._steps, key=lambda step: step.start))
-        names = tuple(person.name for person in self._product.site.people)
-        return CrewPlan({"makespan": makespan}, steps, names)
+        return CrewPlan({"makespan": makespan}, steps, self._product.site.names)
 
     def _earliest_step(self, row: PlanRow, removal: rules.Removal, ready: float) -> CrewStep:
         """The row as a step at its earliest start, given that precedence frees it at `ready`."""

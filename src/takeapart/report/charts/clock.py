@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from datetime import datetime, time
+from datetime import datetime
 from typing import NamedTuple
 
-from takeapart.model.times import DAY, HOUR, WEEK, describe_moment
+from takeapart.model.times import DAY, HOUR, WEEK, describe_moment, seconds_since_monday
 from takeapart.report.charts.scales import round_ticks
 from takeapart.report.wording import format_number
 
@@ -30,6 +30,8 @@ _MAX_DATED_TICKS = 14
 
 
 class Clock(NamedTuple):
+    """Formats the moments, durations and axis ticks of one plan."""
+
     start: datetime | None = None  # With one, moments are dates.
     unit: str = "s"
 
@@ -61,10 +63,7 @@ class Clock(NamedTuple):
     @property
     def since_monday(self) -> float:
         """The seconds from the midnight that begins the plan's first week to the plan's start."""
-        if self.start is None:
-            return 0.0
-        midnight = datetime.combine(self.start.date(), time())
-        return self.start.weekday() * DAY + (self.start - midnight).total_seconds()
+        return seconds_since_monday(self.start) if self.start else 0.0
 
     def ticks(self, start: float, end: float) -> Iterator[tuple[float, str]]:
         """The ticks of an axis, each with its label."""

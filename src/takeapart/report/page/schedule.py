@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from takeapart.jobs import rules
-from takeapart.model.calendars import Calendar, Period
+from takeapart.model.calendars import ALWAYS, Calendar, Period
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, Segment
 from takeapart.model.times import DAY, HOUR, WEEK
@@ -54,7 +54,7 @@ def schedule_section(
         bars = [*_changeover_bars(product, person.calendar, turns), *(bar(s, t) for t, s in turns)]
         rows.append((person.name, person.calendar, bars))
     waits = (bar(s, segment) for s in steps if not s.worker for segment in s.segments)
-    rows += (("no workers", Calendar(), lane) for lane in _lanes(waits))
+    rows += (("no workers", ALWAYS, lane) for lane in _lanes(waits))
     for tool in site.counts:
         held = (bar(step, step) for step in steps if tool in site.tasks[step.part].equipment)
         rows += ((tool, site.tool_calendar(tool), lane) for lane in _lanes(held))
@@ -108,7 +108,7 @@ def _lanes(bars: Iterable[Bar]) -> list[list[Bar]]:
 
 
 def _windows(steps: Sequence[CrewStep], clock: Clock, rows: int) -> list[Period]:
-    """A window for each day or week with work, if the plan has dates and lasts over a day.
+    """A window for each day or week with work, if the plan has dates and lasts over 12 h.
 
     All windows cover the same hours of their day or week, so that they have one scale.
     """

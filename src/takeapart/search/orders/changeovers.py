@@ -47,12 +47,18 @@ def tool_classes(parts: Sequence[Part]) -> tuple[list[str], Ints]:
 
 def changeover_seconds(product: Product, parts: Sequence[Part]) -> Floats:
     """Return the seconds for changing tools and walking between each pair of parts."""
+    tool, tool_change = tool_change_seconds(product, parts)
+    return _changeover_matrix(parts, tool, tool_change, product.settings.walk_speed)
+
+
+def tool_change_seconds(product: Product, parts: Sequence[Part]) -> tuple[Ints, Floats]:
+    """Return each part's tool, as `tool_classes` numbers it, and the seconds between tools."""
     names, tool = tool_classes(parts)
     index = {name: i for i, name in enumerate(names)}
     tool_change = np.zeros((len(names) + 1, len(names) + 1))
     for old in index.keys() & product.changeovers.keys():
         tool_change[index[old], :-1] = [product.changeovers[old].get(new, 0.0) for new in names]
-    return _changeover_matrix(parts, tool, tool_change, product.settings.walk_speed)
+    return tool, tool_change
 
 
 def change_points(product: Product, parts: Sequence[Part]) -> Floats:

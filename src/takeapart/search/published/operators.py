@@ -31,13 +31,6 @@ def new_workspace(modes: Modes, rng: Bits) -> Workspace:
 
 
 @inlined
-def copy(source: np.ndarray, target: np.ndarray) -> None:
-    """Copy an array into the start of another, element by element."""
-    for position in range(len(source)):
-        target[position] = source[position]
-
-
-@inlined
 def locate(workspace: Workspace, chromosome: Ints) -> None:
     """Store each part's position in the chromosome in `workspace.place`."""
     for position in range(len(chromosome)):

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from takeapart.search.kernels.arrays import copy
 from takeapart.search.kernels.compiling import Bits, Flags, Floats, Ints, inlined, routine
 from takeapart.search.kernels.rng import random_int, uniform
 from takeapart.search.orders.order import Order, new_order
@@ -97,8 +98,8 @@ def extra_row(population: Population, row: int) -> int:
 @routine
 def overwrite_row(population: Population, row: int, source: int) -> None:
     """Copy the solution in row `source`, with its cost, to `row`."""
-    operators.copy(population.chromosomes[source], population.chromosomes[row])
-    operators.copy(population.workers[source], population.workers[row])
+    copy(population.chromosomes[source], population.chromosomes[row])
+    copy(population.workers[source], population.workers[row])
     population.costs[row] = population.costs[source]
     population.is_local_optimum[row] = population.is_local_optimum[source]
 

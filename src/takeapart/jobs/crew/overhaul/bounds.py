@@ -126,7 +126,7 @@ def supplied(problem: Problem, pool: Pool, moments: Ints) -> Floats:
 
 
 def _pool_bound(problem: Problem, chains: Chains, pool: Pool) -> int:
-    """The tasks that start from some head on must pass the pool, and then their least tail."""
+    """The work-content bound of a pool, with heads (earliest starts) and tails."""
     edge, users = problem.data.forward.periods.edge[:-1], np.flatnonzero(pool.needs)
     users = users[np.argsort(-np.array(chains.start)[users], kind="stable")]
     heads, tails = np.array(chains.start)[users], np.array(chains.tail)[users]

@@ -104,15 +104,11 @@ def failure(problem: Problem, closest: Solution, is_proved: bool) -> NoPlanError
         for _, limit, masses in problem.site.balances:
             if heavy := [part for part, mass in masses.items() if abs(mass) > limit]:
                 faults.append(f"{listed(heavy)} cannot start without a counterweight")
-    closing = ["In the closest plan that was found:", *indented(faults)]
+    closest_plan = "\n".join(["In the closest plan that was found:", *indented(faults)])
     if is_proved:
-        return InfeasibleError(
-            "\n".join([f"No plan exists that {rules}. {closing[0]}", *closing[1:]])
-        )
+        return InfeasibleError(f"No plan exists that {rules}. {closest_plan}")
     advice = "A longer time limit may find one."
-    return NoPlanError(
-        "\n".join([f"No plan was found that {rules}. {advice} {closing[0]}", *closing[1:]])
-    )
+    return NoPlanError(f"No plan was found that {rules}. {advice} {closest_plan}")
 
 
 def _staffing_cause(site: Site, roles: Roles, assigned: Sequence[int]) -> str:
@@ -187,7 +183,7 @@ def _longest_stretch(
 
 
 def _team(roles: Roles) -> str:
-    """Roles in words, such as '2 "rigger" and 1 other'."""
+    """Roles in words, such as '2 "rigger" and 1 more'."""
     if roles and roles[0][0] == ANYONE:
         return "1 person" if roles[0][1] == 1 else f"{roles[0][1]} people"
     return " and ".join(f"{places} {quoted(role) if role else 'more'}" for role, places in roles)

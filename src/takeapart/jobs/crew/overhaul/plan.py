@@ -30,8 +30,7 @@ def to_plan(problem: Problem, solution: Solution) -> CrewPlan:
             end, worker = [first, *rest][-1].end, min(first.workers, default=0)
             steps.append(CrewStep(part, worker, first.start, end, direction, (first, *rest)))
     steps.sort(key=lambda step: (step.start, step.end))
-    names = tuple(person.name for person in site.people)
-    return CrewPlan(objectives_of(site, steps), tuple(steps), names)
+    return CrewPlan(objectives_of(site, steps), tuple(steps), site.names)
 
 
 def objectives_of(site: Site, steps: Sequence[CrewStep]) -> dict[str, float]:

@@ -44,7 +44,7 @@ def retime(product: Product, rows: list[PlanRow]) -> CrewPlan:
         genes.flags[number] = STRICT + EXTRA
         genes.preferred[number] = problem.kinds.mask(n - 1 for n in row.team)
     with announce_compiling("crew"):
-        return to_plan(problem, first_solution(problem, genes.packed, 0))
+        return to_plan(problem, first_solution(problem, genes.packed))
 
 
 def _row_faults(product: Product, row: PlanRow) -> Iterator[str]:

@@ -58,12 +58,12 @@ def solve(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Resu
     return portfolio.result(settings, plan)
 
 
-def first_solution(problem: Problem, genes: Ints, rounds: int) -> Solution:
+def first_solution(problem: Problem, genes: Ints) -> Solution:
     """Schedule some genes, and follow the calendars for as long as that needs."""
     while True:
         evaluator = new_evaluator(problem.data)
         evaluator.genes.packed[:] = genes
-        evaluate(problem.data, evaluator, rounds)
+        evaluate(problem.data, evaluator, 0)
         solution, horizon = best_of(evaluator), problem.data.horizon
         if solution.penalty == np.inf:
             raise NoPlanError(
@@ -79,7 +79,7 @@ def _start_search(problem: Problem, portfolio: CrewPortfolio) -> Chains:
     """Offer a first schedule and the bounds, or raise InfeasibleError if no plan can exist."""
     portfolio.tick = problem.tick
     chains, periods = Chains(problem), problem.data.forward.periods
-    solution = first_solution(problem, genes_for(problem, chains.latest_start), 0)
+    solution = first_solution(problem, genes_for(problem, chains.latest_start))
     portfolio.offer_initial(Update(solution), 1)
     if problem.is_endless:  # Keeping the deadlines may take a longer plan.
         problem.extend_horizon(2 * problem.seconds(solution.makespan) + WEEK)
@@ -115,9 +115,7 @@ def _alternate_with_cp_sat(
 def _nothing_to_do(
     product: Product, budget: Budget, settings: Mapping[str, Any]
 ) -> Result[CrewPlan]:
-    plan = CrewPlan(
-        objectives_of(product.site, ()), (), tuple(person.name for person in product.site.people)
-    )
+    plan = CrewPlan(objectives_of(product.site, ()), (), product.site.names)
     return Result(
         job="crew",
         seed=budget.seed,
@@ -138,5 +136,5 @@ def _compile() -> None:
         problem = Problem(product, TaskGraph(product, {}))
         portfolio = CrewPortfolio(Budget.of(iterations=1))
         chains = Chains(problem)
-        portfolio.offer(Update(first_solution(problem, genes_for(problem, chains.latest_start), 1)))
+        portfolio.offer(Update(first_solution(problem, genes_for(problem, chains.latest_start))))
         next(evolve(problem, chains, portfolio, 0))

@@ -82,8 +82,7 @@ class Problem:
             )
             removed_at[step.part] = step.end
             steps.append(step)
-        names = tuple(person.name for person in self.product.site.people)
-        return CrewPlan({"makespan": value}, tuple(steps), names)
+        return CrewPlan({"makespan": value}, tuple(steps), self.product.site.names)
 
 
 def build_problem(product: Product) -> Problem:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from takeapart.search.kernels.arrays import copy
 from takeapart.search.kernels.compiling import Floats, Ints, inlined, routine
 from takeapart.search.portfolio.pareto import weakly_dominates
-from takeapart.search.published.operators import copy
 from takeapart.search.published.sorting import sort_by
 
 _SPARE_ROWS = 200  # beyond `max_size`; if a generation fills them, the archive is truncated early

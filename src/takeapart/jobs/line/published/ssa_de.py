@@ -22,6 +22,7 @@ from takeapart.jobs.line.published.archive import (
 )
 from takeapart.jobs.line.published.decoding import Decoder, decode, new_decoder
 from takeapart.search.algorithm import Algorithm, population_size
+from takeapart.search.kernels.arrays import copy
 from takeapart.search.kernels.compiling import Flags, Floats, Ints, inlined, kernel, routine
 from takeapart.search.kernels.rng import new_rng, random_int
 from takeapart.search.orders.order import is_free
@@ -120,10 +121,8 @@ def _update_leaders(swarm: Swarm) -> None:
     """Cross each leader with a random member of the archive, both ways round."""
     archive, genes = swarm.archive, swarm.genes
     for leader in range(swarm.size // 2):
-        operators.copy(genes[leader], genes[_FIRST])
-        operators.copy(
-            archive.genes[random_int(swarm.workspace.rng, archive.size[0])], genes[_SECOND]
-        )
+        copy(genes[leader], genes[_FIRST])
+        copy(archive.genes[random_int(swarm.workspace.rng, archive.size[0])], genes[_SECOND])
         _draw_cut_points(swarm)
         for parent, other in (_FIRST, _SECOND), (_SECOND, _FIRST):
             if not swarm.stop_flag[0]:
@@ -139,7 +138,7 @@ def _update_followers(swarm: Swarm) -> None:
     genes = swarm.genes
     for follower in range(swarm.size // 2, swarm.size):
         for row in _FIRST, _SECOND, _THIRD:
-            operators.copy(genes[random_int(swarm.workspace.rng, swarm.size)], genes[row])
+            copy(genes[random_int(swarm.workspace.rng, swarm.size)], genes[row])
         _mutate(swarm, genes[_FIRST], genes[_SECOND], genes[_THIRD], follower)
 
 
@@ -162,14 +161,14 @@ def four_point_crossover(
     If that would break precedence, the child is a plain copy.
     """
     operators.locate(workspace, other)
-    operators.copy(parent, child)
+    copy(parent, child)
     sort_by(workspace.place, child[points[0] : points[1]], 1.0)
     sort_by(workspace.place, child[points[2] : points[3]], 1.0)
     # Parents that rely on different alternatives may have no such child.
     operators.locate(workspace, child)
     for position in range(points[0], points[3]):
         if not is_free(workspace.modes, child[position], workspace.place, position, 0, 0):
-            operators.copy(parent, child)
+            copy(parent, child)
             return
 
 
@@ -182,7 +181,7 @@ def _mutate(swarm: Swarm, parent: Ints, first: Ints, second: Ints, member: int) 
     """
     for position in range(len(parent)):
         if first[position] != second[position] and not swarm.stop_flag[0]:
-            operators.copy(parent, swarm.genes[_CHILD])
+            copy(parent, swarm.genes[_CHILD])
             operators.reinsert(swarm.workspace, swarm.genes[_CHILD], position)
             _try_child(swarm, member)
 
@@ -196,13 +195,13 @@ def _apply_incentive(swarm: Swarm) -> None:
     """
     archive, count, best = swarm.archive, swarm.archive.size[0], swarm.genes[_FIRST]
     for row in range(count):
-        operators.copy(archive.genes[row], swarm.archive_snapshot[row])
+        copy(archive.genes[row], swarm.archive_snapshot[row])
     for objective in range(1, archive.values.shape[1]):
         best_row = 0
         for row in range(archive.size[0]):
             if archive.values[row, objective] < archive.values[best_row, objective]:
                 best_row = row
-        operators.copy(archive.genes[best_row], best)
+        copy(archive.genes[best_row], best)
         for row in range(count):
             _mutate(swarm, best, best, swarm.archive_snapshot[row], len(swarm.genes) + _CHILD)
 
@@ -216,8 +215,8 @@ def _try_child(swarm: Swarm, member: int) -> None:
         new[1 + objective] = swarm.decoder.evaluation.measures[swarm.objective_indices[objective]]
     add_to_archive(swarm.archive, swarm.genes[_CHILD], new)
     if is_no_worse(new, old, ranked) or not is_no_worse(old, new, ranked):
-        operators.copy(swarm.genes[_CHILD], swarm.genes[member])
-        operators.copy(new, old)
+        copy(swarm.genes[_CHILD], swarm.genes[member])
+        copy(new, old)
 
 
 SSA_DE = Algorithm(_search, 1000, {"population": 70, "archive": 10, "incentive": True})

@@ -19,6 +19,7 @@ from takeapart.jobs.shop.published.decoding import (
 )
 from takeapart.search.algorithm import population_size
 from takeapart.search.budget import Budget
+from takeapart.search.kernels.arrays import copy
 from takeapart.search.kernels.compiling import (
     Bits,
     Flags,
@@ -31,7 +32,6 @@ from takeapart.search.kernels.compiling import (
 )
 from takeapart.search.kernels.rng import new_rng, uniform
 from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
-from takeapart.search.published.operators import copy
 from takeapart.search.published.sorting import sort_by
 
 P = TypeVar("P")

@@ -6,7 +6,6 @@ import numpy as np
 
 from takeapart.jobs.crew.overhaul.evolution.improving import (
     Evaluator,
-    copy,
     copy_score,
     evaluate,
     is_better,
@@ -29,12 +28,13 @@ from takeapart.jobs.crew.overhaul.problem.data import (
     OverhaulData,
     Records,
 )
+from takeapart.search.kernels.arrays import copy
 from takeapart.search.kernels.compiling import Bits, Ints, inlined, kernel
 from takeapart.search.kernels.rng import log_uniform_int, random_int, uniform
 
 _MAX_MUTATIONS = 3  # of a child
-_FEW_TASKS = 20  # So few leave the time to try larger changes.
-# Of the children. Improvement can undo a change that pays only together with the next one.
+_FEW_TASKS = 20  # Up to this many tasks, a child may have four times as many mutations.
+# The share of children that skip forward-backward improvement, which can undo a useful change.
 _UNIMPROVED_SHARE = 0.1
 _STRICT_SHARE = 0.3  # of the new teams, on which a task then insists
 

@@ -25,6 +25,7 @@ from takeapart.jobs.crew.overhaul.generation.state import (
 )
 from takeapart.jobs.crew.overhaul.portfolio import Solution
 from takeapart.jobs.crew.overhaul.problem.data import OverhaulData, Records
+from takeapart.search.kernels.arrays import copy
 from takeapart.search.kernels.compiling import Flags, Ints, inlined, kernel
 
 _MAX_REPAIRS = 6  # forward passes in which masses are held for their counterweights
@@ -129,7 +130,9 @@ def _prefer_teams(schedule: Schedule, genes: Genes) -> None:
     previous = -1
     for number in range(schedule.size[0]):
         task = schedule.pieces[number].task
-        for word in range(0 if genes.flags[task] & (STRICT | OPENING) else schedule.team.shape[1]):
+        if genes.flags[task] & (STRICT | OPENING):
+            continue
+        for word in range(schedule.team.shape[1]):
             earlier = genes.preferred[task, word] if task == previous else 0
             genes.preferred[task, word] = earlier | schedule.team[number, word]
         previous = task
@@ -148,9 +151,3 @@ def is_better(a: Any, b: Any, counts_cost: bool) -> bool:
 @inlined
 def copy_score(source: Any, target: Any) -> None:
     target.penalty, target.makespan, target.cost = source.penalty, source.makespan, source.cost
-
-
-@inlined
-def copy(source: Ints, target: Ints) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]

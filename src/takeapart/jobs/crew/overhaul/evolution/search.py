@@ -17,7 +17,7 @@ from takeapart.search.kernels.rng import new_rng
 
 _TASKS_PER_SLICE = 6000  # placed in all the evaluations of a slice, if they need no people
 _FIRST_CYCLE, _GROWTH = 8, 4  # its slices, and the length of a cycle relative to the one before it
-_MEMBERS_PER_ROOT = 1.5  # of the evaluations in a cycle
+_MEMBERS_PER_ROOT = 1.5  # times the square root of a cycle's evaluations is its population
 _MAX_GENES = 4_000_000  # in a population
 _COST_SHARE = 0.15  # of a cycle, which lowers the cost of the best plan
 

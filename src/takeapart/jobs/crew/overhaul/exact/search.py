@@ -47,7 +47,7 @@ class ExactSearch:
                     self._exhausted.add(stage.__name__)
 
     def _refute_deadlines(self, effort: float) -> Stage:
-        """Try the tasks that must end by the last deadline alone, which needs no later calendar."""
+        """Try to prove that the tasks which must end by some deadline have no schedule."""
         graph, rows = self._problem.graph, self._problem.data.tasks
         due = set(np.flatnonzero((rows["deadline"] < NEVER) & (rows["required"] > 0)).tolist())
         horizon = max((int(rows["deadline"][task]) for task in due), default=0)

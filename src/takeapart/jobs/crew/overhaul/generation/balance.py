@@ -55,9 +55,9 @@ def hold_for_counterweights(data: OverhaulData, working: Working) -> bool:
     for axis in range(len(data.balance_limit)):
         times, levels = working.event_time[axis], working.event_level[axis]
         for event in range(working.event_count[axis] - 1):
-            for index in range(
-                len(data.tasks) if abs(levels[event]) > data.balance_limit[axis] else 0
-            ):
+            if abs(levels[event]) <= data.balance_limit[axis]:
+                continue
+            for index in range(len(data.tasks)):
                 task = data.tasks[index]
                 if task.axis == axis and task.mass * levels[event] > 0 and working.included[index]:
                     if working.start[index] == times[event]:

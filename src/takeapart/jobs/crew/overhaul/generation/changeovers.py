@@ -9,7 +9,7 @@ from takeapart.search.kernels.compiling import Ints, inlined
 
 
 @inlined
-def keep_punctual(
+def drop_late_arrivals(
     data: OverhaulData,
     way: Pass,
     line: Timeline,
@@ -20,7 +20,7 @@ def keep_punctual(
 ) -> int:
     """Drop the candidates who cannot arrive by `start`, and return the number of the others.
 
-    `by_effort` then lists those, with the shortest changeover first. `ready` is when precedence
+    `by_changeover` then lists those, with the shortest changeover first. `ready` is when precedence
     frees the task.
     """
     size = 0
@@ -28,26 +28,26 @@ def keep_punctual(
         word, bit = person // WORD, 1 << person % WORD
         if not working.candidates[word] & bit:
             continue
-        before, effort = _neighbours(working, person, start)[0], 0
+        before, changeover = _neighbours(working, person, start)[0], 0
         if before != NONE:
             entry = working.entries[before]
-            effort = _changeover(data, way, working, entry.task, task)
-            arrival = _arrival(data, way, person, entry.end, ready, effort)
+            changeover = _changeover(data, way, working, entry.task, task)
+            arrival = _arrival(data, way, person, entry.end, ready, changeover)
             if arrival > start:
                 working.candidates[word] ^= bit
                 line.counts[0].retry = min(line.counts[0].retry, arrival)
                 continue
-        working.effort[person], position = effort, size
-        while position and working.effort[working.by_effort[position - 1]] > effort:
-            working.by_effort[position] = working.by_effort[position - 1]
+        working.changeover[person], position = changeover, size
+        while position and working.changeover[working.by_changeover[position - 1]] > changeover:
+            working.by_changeover[position] = working.by_changeover[position - 1]
             position -= 1
-        working.by_effort[position] = person
+        working.by_changeover[position] = person
         size += 1
     return size
 
 
 @inlined
-def keep_unhurried(
+def drop_late_departures(
     data: OverhaulData, way: Pass, working: Working, people: Ints, task: int, start: int, end: int
 ) -> None:
     """Drop the candidates among `people` who could not go on to their next task in time."""
@@ -55,8 +55,8 @@ def keep_unhurried(
         after = _neighbours(working, person, start)[1]
         if after != NONE:
             entry = working.entries[after]
-            effort = _changeover(data, way, working, task, entry.task)
-            if _arrival(data, way, person, end, entry.ready, effort) > entry.start:
+            changeover = _changeover(data, way, working, task, entry.task)
+            if _arrival(data, way, person, end, entry.ready, changeover) > entry.start:
                 working.candidates[person // WORD] &= ~(1 << person % WORD)
 
 
@@ -99,8 +99,10 @@ def _changeover(data: OverhaulData, way: Pass, working: Working, old: int, new: 
 
 
 @inlined
-def _arrival(data: OverhaulData, way: Pass, person: int, free: int, ready: int, effort: int) -> int:
-    """When a person who is free at `free` has finished a changeover of length `effort`."""
+def _arrival(
+    data: OverhaulData, way: Pass, person: int, free: int, ready: int, changeover: int
+) -> int:
+    """When a person who is free at `free` has finished a changeover of length `changeover`."""
     if data.wait_then_change and not way.is_backward:
         free = max(free, ready)
-    return time_after(way.periods, data.people.calendar[person], free, effort)
+    return time_after(way.periods, data.people.calendar[person], free, changeover)

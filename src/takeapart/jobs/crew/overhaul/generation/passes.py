@@ -99,8 +99,8 @@ def _begin(data: OverhaulData, way: Pass, line: Timeline, working: Working, gene
     timeline.clear(line, way.periods, data.room)
     working.placed[:] = False
     working.last_entry[:] = NONE
-    for likeness in range(len(working.hints)):
-        working.hints[likeness].since = working.hints[likeness].until = NONE
+    for demand_class in range(len(working.hints)):
+        working.hints[demand_class].since = working.hints[demand_class].until = NONE
     for axis in range(len(data.balance_limit)):
         working.event_count[axis], working.event_level[axis, 0] = 1, data.balance_start[axis]
     if way.is_backward or not data.has_optional_tasks:

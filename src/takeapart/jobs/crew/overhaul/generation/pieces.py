@@ -15,6 +15,7 @@ from takeapart.jobs.crew.overhaul.problem.data import (
     Pass,
     Periods,
 )
+from takeapart.search.kernels.arrays import copy
 from takeapart.search.kernels.compiling import Ints, inlined, signed
 
 
@@ -45,7 +46,7 @@ def try_start(
         if end != NONE:
             piece = schedule.pieces[counts.pieces + counts.tried]
             piece.task, piece.start, piece.end, piece.node = index, time, end, node
-            _copy(working.matching.team, schedule.team[counts.pieces + counts.tried])
+            copy(working.matching.team, schedule.team[counts.pieces + counts.tried])
             counts.tried += 1
             if not undone:
                 return end
@@ -87,11 +88,11 @@ def _try_piece(
         candidates[word] &= data.teams.eligible[task.kind, word]
         if genes.flags[index] & (STRICT | OPENING if left == task.time else STRICT):
             candidates[word] &= genes.preferred[index, word]
-    if data.has_changeovers and not has_enough(data.teams, task.kind, candidates):
-        return NONE, node, left
     if data.has_changeovers:
-        order = working.by_effort[
-            : changeovers.keep_punctual(data, way, line, working, index, start, ready)
+        if not has_enough(data.teams, task.kind, candidates):
+            return NONE, node, left
+        order = working.by_changeover[
+            : changeovers.drop_late_arrivals(data, way, line, working, index, start, ready)
         ]
     end = start
     if not has_enough(data.teams, task.kind, candidates):
@@ -99,7 +100,7 @@ def _try_piece(
     elif left:
         end, node, left = _work(data, way.periods, line, working, task, node, start, left)
     if end != NONE and data.has_changeovers:
-        changeovers.keep_unhurried(data, way, working, order, index, start, end)
+        changeovers.drop_late_departures(data, way, working, order, index, start, end)
     if end != NONE and match(
         data.teams, task.kind, candidates, genes.preferred[index], order, working.matching
     ):
@@ -170,7 +171,7 @@ def _work(
             return NONE, node, left
         following = signed(line.next[node])
         if is_working:
-            _copy(at_work, candidates)
+            copy(at_work, candidates)
             if left <= line.time[following] - time:
                 return time + left, node, 0
             left -= line.time[following] - time
@@ -180,9 +181,3 @@ def _work(
             if line.time[following] == NEVER or not has_enough(teams, task.kind, candidates):
                 return NONE, node, left
         node, time = following, line.time[following]
-
-
-@inlined
-def _copy(source: Ints, target: Ints) -> None:
-    for word in range(len(source)):
-        target[word] = source[word]

@@ -92,7 +92,7 @@ def _first_with_people(
 
     People only get busier, so like tasks skip the stretch that a task's first search found empty.
     """
-    hint, since, eligible = working.hints[task.likeness], time, data.teams.eligible[task.kind]
+    hint, since, eligible = working.hints[task.demand_class], time, data.teams.eligible[task.kind]
     while time < NEVER:
         if hint.since <= time < hint.until:
             since, time = min(since, hint.since), hint.until

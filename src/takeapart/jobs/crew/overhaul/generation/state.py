@@ -26,7 +26,7 @@ _MAX_EXTRA_PIECES = 100_000
 PIECE = record_dtype([(name, np.int64) for name in ("task", "start", "end", "node")])
 # An entry is one person's part in a piece. `previous` is their entry before it.
 ENTRY = record_dtype([(name, np.int64) for name in ("task", "start", "end", "ready", "previous")])
-# No team for a task of some `likeness` is free at any start from `since` to before `until`.
+# No team for a task of some `demand_class` is free at any start from `since` to before `until`.
 HINT = record_dtype([(name, np.int64) for name in ("since", "until", "node")])
 COUNTS = record_dtype(
     [
@@ -111,8 +111,8 @@ class Working(NamedTuple):
     matching: Matching
     entries: Records  # ENTRY
     last_entry: Ints  # by person
-    effort: Ints  # by person: their changeover to the task that is tried
-    by_effort: Ints  # people
+    changeover: Ints  # by person: their changeover to the task that is tried
+    by_changeover: Ints  # people
     event_count: Ints  # by axis
     event_time: Ints  # by axis and event: when masses are removed
     event_level: Floats  # by axis and event: the difference from then on
@@ -168,7 +168,7 @@ def new_working(data: OverhaulData, stop: Flags) -> Working:
         blocker=_zeros(tasks),
         sequence=_zeros(tasks),
         link=_zeros(tasks),
-        hints=np.zeros(data.tasks["likeness"].max(initial=0) + 1, HINT),
+        hints=np.zeros(data.tasks["demand_class"].max(initial=0) + 1, HINT),
         candidates=_zeros(words),
         trial=_zeros(words),
         matching=Matching(
@@ -181,8 +181,8 @@ def new_working(data: OverhaulData, stop: Flags) -> Working:
         ),
         entries=np.zeros(entries, ENTRY),
         last_entry=_zeros(people),
-        effort=_zeros(people),
-        by_effort=_zeros(people),
+        changeover=_zeros(people),
+        by_changeover=_zeros(people),
         event_count=_zeros(axes),
         event_time=_zeros(axes, tasks + 1),
         event_level=np.zeros((axes, tasks + 1)),

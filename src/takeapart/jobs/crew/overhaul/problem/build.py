@@ -101,11 +101,9 @@ class Problem:
     @cached_property
     def _tool_changes(self) -> tuple[list[int], Floats]:
         """The tool of each task, and the seconds between tools. The last one stands for none."""
-        changes = self.product.changeovers
-        names, tools = changeovers.tool_classes(self.graph.parts if changes else ())
-        seconds = [[changes.get(old, {}).get(new, 0.0) for new in names] for old in names]
-        of_task = tools[:-1].tolist() + [len(names)] * (len(self.tasks) + 1 - len(tools))
-        return of_task, np.pad(np.array(seconds).reshape(len(names), len(names)), (0, 1))
+        parts = self.graph.parts if self.product.changeovers else ()
+        tools, seconds = changeovers.tool_change_seconds(self.product, parts)
+        return tools[:-1].tolist() + [len(seconds) - 1] * (len(self.tasks) - len(parts)), seconds
 
     @cached_property
     def _positions(self) -> Floats:
@@ -147,7 +145,8 @@ class Problem:
         return max(finest, 10.0 ** math.ceil(math.log10(coarse)))
 
     def _build(self, has_changeovers: bool) -> OverhaulData:
-        settings, people, done = self.product.settings, self.kinds.people, self._done
+        settings, people = self.product.settings, self.kinds.people
+        done = self.product.expand(settings.done)
         tasks = self._task_records()
         uses, room = pack_resources(self.resources, tasks)
         clauses, forward, backward = self._arc_records()
@@ -194,10 +193,6 @@ class Problem:
             has_mixed_calendars=len({person.calendar for person in people}) > 1,
         )
 
-    @cached_property
-    def _done(self) -> set[str]:
-        return self.product.expand(self.product.settings.done)
-
     def _task_records(self) -> layout.Records:
         records, tasks = np.zeros(len(self.tasks), layout.TASK), self.tasks
         records["time"] = [self.ticks(task.time) for task in tasks]
@@ -210,8 +205,8 @@ class Problem:
         records["calendar"] = [self.calendars[task.calendar] for task in tasks]
         records["required"], records["axis"] = self.graph.required, NONE
         needs = records[["time", "split", "kind", "calendar"]].tolist()
-        likeness = {need: number for number, need in enumerate(dict.fromkeys(needs))}
-        records["likeness"] = [likeness[need] for need in needs]
+        demand_class = {need: number for number, need in enumerate(dict.fromkeys(needs))}
+        records["demand_class"] = [demand_class[need] for need in needs]
         for axis, balance in enumerate(self.site.balances):
             for part in balance.masses.keys() & self.graph.index.keys():
                 number = self.graph.index[part]

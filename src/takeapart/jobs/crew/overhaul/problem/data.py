@@ -29,7 +29,7 @@ TASK = record_dtype(
         *_integers("time workers split deadline"),
         ("kind", np.int64),  # its row in `Teams`
         ("calendar", np.int64),  # of its shift and its tools; 0 is always open
-        ("likeness", np.int64),  # equal for tasks that need the same people for the same time
+        ("demand_class", np.int64),  # shared by tasks that need the same team for the same time
         *_integers("use_start use_end"),  # its entries in `uses`
         *_integers("zone_word zone_need zone_guard"),  # like an entry in `uses`; all 0 for none
         *_integers("clash_start clash_end"),  # its entries in `clash`

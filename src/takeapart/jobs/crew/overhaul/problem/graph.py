@@ -1,7 +1,7 @@
 """The tasks that a plan may have, and the links between them, in seconds.
 
-Where a part waits for several others at once as one alternative or through one link, a join stands
-in for them. It is a task that takes no time and needs nothing.
+A join is a dummy task that takes no time and needs nothing. It follows a set of parts, such as a
+group or the blockers of a direction, so that one arc can wait for them all.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -73,7 +73,7 @@ class TaskGraph:
             arcs = (self._arc(number, product.links[text]) for text in texts)
             yield [arc for arc in arcs if arc]
         if exits := product.exits[part.id]:
-            blockers = {direction: self._stand_in(by, True) for direction, by in exits.items()}
+            blockers = {direction: self._task_or_join(by, True) for direction, by in exits.items()}
             yield [
                 Arc(other, direction=DIRECTIONS.index(direction))
                 for direction, other in blockers.items()
@@ -84,7 +84,7 @@ class TaskGraph:
         """The arc of a link, or None if it waits for a part that can never come out."""
         members = self._product.members[link.name]
         if (key := (link.name, link.from_end)) not in self._by_name:
-            self._by_name[key] = self._stand_in(members, link.from_end)
+            self._by_name[key] = self._task_or_join(members, link.from_end)
         if (other := self._by_name[key]) is None:
             return None
         if link.is_plain or other == self._joins.get(((), True)):
@@ -92,7 +92,7 @@ class TaskGraph:
         calendar = ALWAYS if link.elapsed else self.tasks[number].shift
         return Arc(other, link.from_end, link.to_end, self._product.site.lag(link), calendar)
 
-    def _stand_in(self, parts: Sequence[str], by_end: bool) -> int | None:
+    def _task_or_join(self, parts: Sequence[str], by_end: bool) -> int | None:
         """The task that starts or ends with the last of some parts, or None if one is stuck."""
         left = [part for part in parts if part not in self._done]
         if any(part not in self.index for part in left):
