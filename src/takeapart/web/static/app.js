@@ -107,7 +107,7 @@ function offerOptions(job) {
     const options = choices.map((choice) => make("option", { value: choice }, choice || "as fits"));
     const control = choices.length ? make("select", {}, ...options) : make("input", { placeholder: hint });
     Object.assign(control, { name: key, value: settingText(key) });
-    // A line is lastUpload either a cycle or a number of stations, so typing one clears the other.
+    // A line is given either a cycle or a number of stations, so typing one clears the other.
     const other = { cycle: "stations", stations: "cycle" }[key];
     if (other) control.oninput = () => ($(`#options [name=${other}]`).value = "");
     return make("label", {}, label, control);
@@ -184,13 +184,13 @@ function showRun(run) {
   if (live) showSearch(run);
   show($("#failure"), run.error);
   list($("#notes"), [...run.warnings.filter((text) => !input?.warnings.includes(text)), ...(live ? run.notices : [])]);
-  $("iframe").hidden = !run.files.length;
-  if ($("iframe").dataset.shows === `${run.id} ${run.state}`) return;
-  $("iframe").dataset.shows = `${run.id} ${run.state}`;
+  if ($("#plan").dataset.shows === `${run.id} ${run.state}`) return;
+  $("#plan").dataset.shows = `${run.id} ${run.state}`;
   const { downloads } = jobs.find((job) => job.name === run.request.job);
   const link = (kind) => make("a", { href: file(kind), download: `${run.request.job}-plan.${kind}` }, `↓ ${downloads[kind]}`);
   $("#downloads").replaceChildren(...run.files.map(link));
-  if (run.files.length) $("iframe").contentWindow.location.replace(file("html"));
+  // Each plan gets a new frame. A frame that is still loading one plan can ignore a request for the next.
+  $("#plan").replaceChildren(run.files.length ? make("iframe", { title: "the plan", src: file("html") }) : "");
 }
 
 function showSearch({ state, progress }) {
