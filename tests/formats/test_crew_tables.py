@@ -300,6 +300,7 @@ def test_a_project_with_limited_resources(write, name, text, makespan):
         ("a.rcp", RCP.replace("1 4\n4", "1 1\n4"), "break this cycle"),
         ("a.sm", SM.replace("0   N", "2   N"), "has nonrenewable resources"),
         ("a.sm", SM.replace("   1        1 ", "   1        3 "), "the number of modes of task 1"),
+        ("a.sm", SM.partition("RESOURCEAVAIL")[0], 'section "RESOURCEAVAILABILITIES" ends before'),
     ],
 )
 def test_a_broken_project_is_refused(write, name, text, message):

@@ -5,17 +5,17 @@ An `.fjs` file lists the jobs. A `.dat` file adds a travel matrix, and a `.data`
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice, product
+from itertools import product
 from typing import Any
 
-from takeapart.formats.text import MAX_ROWS, require_line_limit
+from takeapart.formats.text import require_line_limit
+from takeapart.formats.tokens import Tokens, reading_tokens
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.roads import MAX_NODES, Road, RoadMap
 from takeapart.model.shop import MAX_MACHINES, MAX_STEPS, Shop
 
 SUFFIXES = (".fjs", ".dat", ".data")
-_MAX_TOKENS = 3 * MAX_ROWS  # a machine and a time for each operation, plus a margin
 _START = re.compile(r"\s*\d+[ \t]+\d+([ \t]+[\d.]+)?[ \t]*[\r\n]\s*\d+[ \t(]+\d+[ \t(]+\d+[ \t]+\d")
 _GRID = re.compile(r"(\d{1,9})x(\d{1,9})(d?)", re.IGNORECASE)
 
@@ -24,42 +24,11 @@ def is_fjs(text: str) -> bool:
     return _START.match(text) is not None
 
 
-class _Tokens:
-    """The tokens of a file, split at white space and round brackets, to be taken one by one.
-
-    `remaining` is a stack of (line number, token). `line` is the line of the last token taken.
-    """
-
-    def __init__(self, text: str) -> None:
-        lines = re.sub(r"[()]", " ", text).splitlines()
-        tokens = ((n, w[0]) for n, line in enumerate(lines, 1) for w in re.finditer(r"\S+", line))
-        self.remaining = list(islice(tokens, _MAX_TOKENS + 1))[::-1]
-        self.line = 1
-
-    @property
-    def has_more_on_line(self) -> bool:
-        return bool(self.remaining) and self.remaining[-1][0] == self.line
-
-    def take(self, what: str) -> str:
-        if not self.remaining:
-            raise InputError(f"the file ends before {what}")
-        self.line, token = self.remaining.pop()
-        return token
-
-    def take_whole(self, what: str, maximum: float, minimum: int = 1) -> int:
-        return values.whole(self.take(what), what, minimum, maximum)
-
-    def take_time(self, what: str) -> float:
-        return values.number(self.take(what), what, minimum=0)
-
-
 def read_fjs(text: str, place: str) -> Shop:
     """Return the shop, with jobs and machines numbered from "1"."""
     require_line_limit(text, place)
-    tokens = _Tokens(text)
-    if len(tokens.remaining) > _MAX_TOKENS:
-        raise InputError(Fault(f"has more numbers than the limit of {_MAX_TOKENS:,}", place))
-    try:
+    lines = enumerate(re.sub(r"[()]", " ", text).splitlines(), 1)
+    with reading_tokens(lines, place) as tokens:
         jobs = tokens.take_whole("the number of jobs", MAX_STEPS)
         machines = tokens.take_whole("the number of machines", MAX_MACHINES)
         vehicles = tokens.take("") if tokens.has_more_on_line else None
@@ -72,15 +41,13 @@ def read_fjs(text: str, place: str) -> Shop:
             transport = _read_grid(tokens, vehicles)
         elif tokens.remaining:
             transport = _read_matrix(tokens, machines)
-    except InputError as error:
-        raise InputError(Fault(str(error), f"{place} line {tokens.line}")) from None
     try:
         return Shop(rows, **transport)
     except InputError as error:
         raise InputError(*(Fault(fault.text, place) for fault in error.faults)) from None
 
 
-def _read_job(tokens: _Tokens, job: int, machines: int) -> Iterator[Sequence[object]]:
+def _read_job(tokens: Tokens, job: int, machines: int) -> Iterator[Sequence[object]]:
     """Read one job, and yield (job, step, machine, time) for each of its operations."""
     for step in range(1, 1 + tokens.take_whole(f'the number of steps of job "{job}"', MAX_STEPS)):
         name = f'step {step} of job "{job}"'
@@ -94,7 +61,7 @@ def _read_job(tokens: _Tokens, job: int, machines: int) -> Iterator[Sequence[obj
         raise InputError(f'{quoted(tokens.take(""))} follows the last step of job "{job}"')
 
 
-def _read_matrix(tokens: _Tokens, machines: int) -> dict[str, Any]:
+def _read_matrix(tokens: Tokens, machines: int) -> dict[str, Any]:
     """Read the travel matrix, whose place 0 is the depot. Return keyword arguments of `Shop`."""
     places = range(machines + 1)
     if len(tokens.remaining) != len(places) ** 2:
@@ -109,7 +76,7 @@ def _read_matrix(tokens: _Tokens, machines: int) -> dict[str, Any]:
     return {"travel": travel, "settings": {"depot": "0"}}
 
 
-def _read_grid(tokens: _Tokens, vehicles: str | None) -> dict[str, Any]:
+def _read_grid(tokens: Tokens, vehicles: str | None) -> dict[str, Any]:
     """Read a grid of roads of length 1. Return keyword arguments of `Shop`.
 
     The grid is given by its size, such as `4x4`, or `4x4d` with diagonals; a line with the cells of

@@ -4,10 +4,12 @@ The resources become the tools "R1", "R2" and so on, and the tasks need no worke
 """
 
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple, TypeAlias
 
 from takeapart.formats.text import require_line_limit
+from takeapart.formats.tokens import Tokens, reading_tokens
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.part import Part, Tool
@@ -18,38 +20,13 @@ SUFFIXES = (".rcp", ".sm", ".mm")
 _PRECEDENCE, _REQUESTS = "PRECEDENCE RELATIONS:", "REQUESTS/DURATIONS:"
 _CAPACITIES = "RESOURCEAVAILABILITIES:"
 _MAX_RESOURCES = 1000
+_Lines: TypeAlias = Sequence[tuple[int, str]]  # each with its number
 
 
 class _Job(NamedTuple):
     time: int
     needs: Sequence[int]  # by resource
     successors: Sequence[int]  # numbered from 1
-
-
-class _Numbers:
-    """The whole numbers in some numbered lines, to be taken one by one."""
-
-    def __init__(self, lines: Sequence[tuple[int, str]], place: str) -> None:
-        self._words = ((number, word) for number, line in lines for word in line.split())
-        self._place = place
-
-    def take(self, what: str, minimum: int = 0, maximum: float = values.LARGEST) -> int:
-        number, word = next(self._words, (0, ""))
-        if not word:
-            raise InputError(Fault(f"ends before {what}; is it cut short?", self._place))
-        try:
-            return values.whole(word, what, minimum, maximum)
-        except InputError as error:
-            raise InputError(Fault(str(error), f"{self._place} line {number}")) from None
-
-    def successors(self, job: int, jobs: int) -> list[int]:
-        count = self.take(f"the number of successors of task {job}", 0, jobs)
-        return [self.take(f"a successor of task {job}", 1, jobs) for _ in range(count)]
-
-    def require_end(self) -> None:
-        if extra := next(self._words, None):
-            text = f"{quoted(extra[1])} follows the last number that was expected"
-            raise InputError(Fault(text, f"{self._place} line {extra[0]}"))
 
 
 def is_psplib(data: bytes) -> bool:
@@ -88,52 +65,72 @@ def read_psplib(text: str, place: str) -> Product:
         raise InputError(*(Fault(fault.text, place) for fault in error.faults)) from None
 
 
-def _parse_rcp(lines: Sequence[tuple[int, str]], place: str) -> tuple[list[int], list[_Job]]:
-    numbers = _Numbers(lines, place)
-    size = numbers.take("the number of tasks", 1, MAX_PARTS)
-    resources = range(numbers.take("the number of resources", 0, _MAX_RESOURCES))
-    capacities = [numbers.take("the capacity of a resource") for _ in resources]
-    jobs = [
-        _Job(
-            numbers.take(f"the time of task {job}"),
-            [numbers.take(f"a need of task {job}") for _ in resources],
-            numbers.successors(job, size),
-        )
-        for job in range(1, size + 1)
-    ]
-    numbers.require_end()
+def _parse_rcp(lines: _Lines, place: str) -> tuple[list[int], list[_Job]]:
+    with reading_tokens(lines, place) as tokens:
+        size = tokens.take_whole("the number of tasks", MAX_PARTS)
+        resources = tokens.take_whole("the number of resources", _MAX_RESOURCES, minimum=0)
+        capacities = _take_capacities(tokens, resources)
+        jobs = [
+            _Job(*_take_request(tokens, job, resources), _take_successors(tokens, job, size))
+            for job in range(1, size + 1)
+        ]
+        tokens.require_end()
     return capacities, jobs
 
 
-def _parse_sm(lines: Sequence[tuple[int, str]], place: str) -> tuple[list[int], list[_Job]]:
-    def field(name: str) -> _Numbers:
+def _parse_sm(lines: _Lines, place: str) -> tuple[list[int], list[_Job]]:
+    def field(name: str, what: str, maximum: float = values.LARGEST, minimum: int = 0) -> int:
+        """The number after a name and a colon."""
         found = ((n, re.match(rf"[\s-]*{name}[^:]*:\s*(\S*)", line)) for n, line in lines)
-        return _Numbers([(n, match[1]) for n, match in found if match], place)
+        with reading_tokens(((n, match[1]) for n, match in found if match), place) as tokens:
+            return tokens.take_whole(f"the number of {what}", maximum, minimum)
 
-    def section(title: str) -> _Numbers:
-        """The rows of numbers between a title and the next line of stars."""
+    @contextmanager
+    def section(title: str) -> Iterator[Tokens]:
+        """The rows of numbers between a title and the next line of stars. All must be taken."""
         start = next((n for n, line in lines if line.startswith(title)), len(lines))
         end = next((n for n, line in lines[start:] if line.startswith("*")), len(lines) + 1)
         rows = [row for row in lines[start : end - 1] if row[1].strip()[:1].isdigit()]
-        return _Numbers(rows, place)
+        with reading_tokens(rows, place, f"the section {quoted(title[:-1])}") as tokens:
+            yield tokens
+            tokens.require_end()
 
-    size = field("jobs").take("the number of jobs", 1, MAX_PARTS)
-    resources = range(field("renewable").take("the number of resources", 0, _MAX_RESOURCES))
+    size = field("jobs", "jobs", MAX_PARTS, minimum=1)
+    resources = field("renewable", "resources", _MAX_RESOURCES)
     for kind in ("nonrenewable", "doubly constrained"):
-        if field(kind).take(f"the number of {kind} resources"):
+        if field(kind, f"{kind} resources"):
             raise InputError(
                 Fault(f"has {kind} resources, but only renewable ones are planned", place)
             )
-    precedence, requests, available = map(section, (_PRECEDENCE, _REQUESTS, _CAPACITIES))
-    jobs = []
+    with section(_PRECEDENCE) as tokens:
+        successors = [_take_successors(tokens, job, size) for job in _rows_of_tasks(tokens, size)]
+    with section(_REQUESTS) as tokens:
+        jobs = [
+            _Job(*_take_request(tokens, job, resources), successors[job - 1])
+            for job in _rows_of_tasks(tokens, size)
+        ]
+    with section(_CAPACITIES) as tokens:
+        return _take_capacities(tokens, resources), jobs
+
+
+def _rows_of_tasks(tokens: Tokens, size: int) -> Iterator[int]:
+    """Yield the number of each task, after taking that number and the one mode from its row."""
     for job in range(1, size + 1):
-        for numbers in (precedence, requests):
-            numbers.take(f"the number of task {job}", job, job)
-            numbers.take(f"the number of modes of task {job}", 1, 1)
-        time = requests.take(f"the time of task {job}")
-        needs = [requests.take(f"a need of task {job}") for _ in resources]
-        jobs.append(_Job(time, needs, precedence.successors(job, size)))
-    capacities = [available.take("the capacity of a resource") for _ in resources]
-    for numbers in (precedence, requests, available):
-        numbers.require_end()
-    return capacities, jobs
+        tokens.take_whole(f"the number of task {job}", maximum=job, minimum=job)
+        tokens.take_whole(f"the number of modes of task {job}", maximum=1)
+        yield job
+
+
+def _take_capacities(tokens: Tokens, resources: int) -> list[int]:
+    return [tokens.take_whole("the capacity of a resource", minimum=0) for _ in range(resources)]
+
+
+def _take_request(tokens: Tokens, job: int, resources: int) -> tuple[int, list[int]]:
+    """The time of a task, and what it needs of each resource."""
+    time = tokens.take_whole(f"the time of task {job}", minimum=0)
+    return time, [tokens.take_whole(f"a need of task {job}", minimum=0) for _ in range(resources)]
+
+
+def _take_successors(tokens: Tokens, job: int, size: int) -> list[int]:
+    count = tokens.take_whole(f"the number of successors of task {job}", size, minimum=0)
+    return [tokens.take_whole(f"a successor of task {job}", size) for _ in range(count)]

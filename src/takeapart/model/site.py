@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
+from enum import StrEnum
 from functools import cached_property, reduce
 from operator import and_
 from typing import NamedTuple
@@ -19,6 +20,24 @@ from takeapart.model.times import Duration, Moment, describe_moment, seconds_sin
 # The two sides that each setting balances. Masses on the first count as positive.
 BALANCES = {"balance_front_rear": ("front", "rear"), "balance_left_right": ("left", "right")}
 _GIVE_START = 'give the setting "start", such as --set "start=2027-03-01 07:00"'
+
+
+class CrewRule(StrEnum):
+    """A rule that the crew paper lacks. Its value is its name in messages."""
+
+    TEAMS = "teams"
+    TASKS_WITHOUT_WORKERS = "tasks without workers"
+    SKILLS = "skills"
+    ASSIGNED_PEOPLE = "assigned people"
+    SHIFTS = "shifts"
+    ABSENCES = "absences"
+    EQUIPMENT = "equipment"
+    ZONE_CAPACITIES = "zone capacities"
+    MASS_BALANCE = "mass balance"
+    LINKS = "links"
+    EARLIEST_STARTS = "earliest starts"
+    DEADLINES = "deadlines"
+    LABOUR_RATES = "labour rates"
 
 
 class Task(NamedTuple):
@@ -111,27 +130,29 @@ class Site:
         return any(row.rate is not None for row in self._product.crew)
 
     @cached_property
-    def rules(self) -> tuple[str, ...]:
-        """The names of the rules in use that go beyond equal people who work alone."""
+    def rules(self) -> tuple[CrewRule, ...]:
+        """The rules in use. There are none if equal people work alone and never rest."""
         product, parts = self._product, self._product.parts
         limited = self.counts.keys()
         any_shift = any(row.shift for row in product.crew) or any(part.shift for part in parts)
         found = {
-            "teams": any(part.team_size > 1 for part in parts),
-            "tasks without workers": any(part.workers == 0 for part in parts),
-            "skills": any(part.skills for part in parts),
-            "assigned people": any(part.assigned for part in parts),
-            "shifts": bool(product.shifts) and any_shift,
-            "absences": bool(product.absences),
-            "equipment": any(name in limited for part in parts for name, _ in part.equipment),
-            "zone capacities": any(part.zone in self.capacities for part in parts),
-            "mass balance": any(balance.masses for balance in self.balances),
-            "links": bool(product.timed_links),
-            "earliest starts": any(part.earliest is not None for part in parts),
-            "deadlines": any(part.deadline is not None for part in parts),
-            "labour rates": self.has_rates,
+            CrewRule.TEAMS: any(part.team_size > 1 for part in parts),
+            CrewRule.TASKS_WITHOUT_WORKERS: any(part.workers == 0 for part in parts),
+            CrewRule.SKILLS: any(part.skills for part in parts),
+            CrewRule.ASSIGNED_PEOPLE: any(part.assigned for part in parts),
+            CrewRule.SHIFTS: bool(product.shifts) and any_shift,
+            CrewRule.ABSENCES: bool(product.absences),
+            CrewRule.EQUIPMENT: any(
+                name in limited for part in parts for name, _ in part.equipment
+            ),
+            CrewRule.ZONE_CAPACITIES: any(part.zone in self.capacities for part in parts),
+            CrewRule.MASS_BALANCE: any(balance.masses for balance in self.balances),
+            CrewRule.LINKS: bool(product.timed_links),
+            CrewRule.EARLIEST_STARTS: any(part.earliest is not None for part in parts),
+            CrewRule.DEADLINES: any(part.deadline is not None for part in parts),
+            CrewRule.LABOUR_RATES: self.has_rates,
         }
-        return tuple(name for name, is_used in found.items() if is_used)
+        return tuple(rule for rule, is_used in found.items() if is_used)
 
     def lag(self, link: Link) -> float:
         """The lag of a link, in seconds."""

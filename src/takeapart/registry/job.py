@@ -12,6 +12,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import PlanT, Result
 from takeapart.model.settings import Settings
 from takeapart.model.shop import Shop
+from takeapart.model.site import CrewRule
 from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
 
@@ -117,7 +118,9 @@ class Job(ABC, Generic[SubjectT, PlanT]):
         if not isinstance(subject, Product):
             return ()
         found = []
-        if rules := [rule for rule in subject.site.rules if rule not in ("links", "labour rates")]:
+        # Links have their own sentence, and a crew's rates change no other job's answer.
+        unlisted = CrewRule.LINKS, CrewRule.LABOUR_RATES
+        if rules := [rule for rule in subject.site.rules if rule not in unlisted]:
             found.append(f"This job leaves out what only crew plans with: {', '.join(rules)}.")
         if links := [f"{part} after {text}" for part, text in subject.timed_links]:
             found.append(f"This job reads these links as plain precedence: {listed(links)}.")

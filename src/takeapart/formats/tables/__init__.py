@@ -11,8 +11,8 @@ The pipeline, in order:
 4. Parse cells: `numerals` and `quantities` for numbers, `times` and `dates` for durations and
    moments, `words` for keywords, `references` and `links` for cells that name parts, and `lists`
    for skills and equipment.
-5. Read each table into model objects: `parts`, `precedence`, `crew`, `recovery`, `operations`,
-   `settings`, and `matrix` for from-to tables.
+5. Read each table into model objects: `parts`, `precedence`, `crew`, `shifts`, `recovery`,
+   `operations`, `settings`, and `matrix` for from-to tables.
 6. Build the model (`product`, `shop`). These two modules drive steps 2 to 5, and trace each fault
    that the model finds back to its row.
 

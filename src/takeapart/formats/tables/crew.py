@@ -1,4 +1,4 @@
-"""Step 5 of reading, for a crew: its four tables, and the columns of `parts` that only it uses."""
+"""Step 5 of reading, for a crew: its tables, and the columns of `parts` that only it uses."""
 
 import re
 from collections import Counter
@@ -8,18 +8,18 @@ from functools import partial
 from typing import Any
 
 from takeapart.formats.tables import words
-from takeapart.formats.tables.dates import date_in_number, parse_clock
+from takeapart.formats.tables.dates import date_in_number
 from takeapart.formats.tables.headers import name_key, split_header
 from takeapart.formats.tables.lists import parse_equipment, parse_roles, parse_skills, split_list
-from takeapart.formats.tables.quantities import parse_rate, read_flags, read_measures
+from takeapart.formats.tables.quantities import parse_rate, read_measures
 from takeapart.formats.tables.schemas import TRADE_HEADERS
+from takeapart.formats.tables.shifts import read_shifts
 from takeapart.formats.tables.spelling import NameIndex, canonical
 from takeapart.formats.tables.table import Table
 from takeapart.formats.tables.times import parse_moment
 from takeapart.formats.tables.units import DAYS, KILOGRAMS, SECONDS, WEEKS
 from takeapart.model import values
-from takeapart.model.calendars import DAYS as WEEKDAYS
-from takeapart.model.calendars import Absence, Shift
+from takeapart.model.calendars import Absence
 from takeapart.model.crew import MAX_WORKERS, Worker, Zone
 from takeapart.model.errors import InputError, listed, quoted
 from takeapart.model.part import Part
@@ -50,7 +50,7 @@ class CrewTables:
         """The rows of all but `absences`."""
         shifts, crew, zones = (self._tables[name] for name in ("shifts", "crew", "zones"))
         return {
-            "shifts": self._read_shifts(shifts) if shifts else [],
+            "shifts": read_shifts(shifts, self._shifts) if shifts else [],
             "crew": self._read_crew(crew, bool(self._start or shifts)) if crew else [],
             "zones": self._read_zones(zones) if zones else [],
         }
@@ -103,23 +103,22 @@ class CrewTables:
         }
         team = {name: columns[name] for name in ("workers", "skills", "assigned")}
         if "skills" in table.columns and _names_trades(table, "skills"):
-            for index, (count, roles) in enumerate(
-                zip(team["workers"], team["skills"], strict=True)
-            ):
-                if count is not None and roles and roles[1:] == [] and roles[0][1] == 1:
-                    team["skills"][index] = [(roles[0][0], count)]
-        for index, part in enumerate(table.cells("id")):
-            given = {
-                name: column[index] for name, column in team.items() if column[index] is not None
-            }
-            column = "workers" if "workers" in given else "skills"
-            if given.keys() - {"workers"} and not table.try_parse(
-                index, column, Part, part, **given
-            ):
-                for cells in team.values():
-                    cells[index] = None
+            team["skills"][:] = map(_whole_team_of_trade, team["skills"], team["workers"])
+        self._check_teams(team)
         self._warn_of_doubtful_times(columns["workers"])
         return {name: cells for name, cells in columns.items() if name in table.columns}
+
+    def _check_teams(self, team: Mapping[str, list[Any]]) -> None:
+        """Report and clear each team whose size, roles and assigned people do not fit together."""
+        table = self._parts
+        for index, part in enumerate(table.cells("id")):
+            given = _given_in_row(team, index)
+            if not given.keys() - {"workers"}:
+                continue
+            column = "workers" if "workers" in given else "skills"
+            if not table.try_parse(index, column, Part, part, **given):
+                for cells in team.values():
+                    cells[index] = None
 
     def _warn_of_doubtful_times(self, workers: list[int | None]) -> None:
         table, times = self._parts, self._parts.cells("time")
@@ -136,41 +135,6 @@ class CrewTables:
             text = 'the times are read in seconds; for hours, write "time (h)" in the header'
             table.warn(text, column="time")
 
-    def _read_shifts(self, table: Table) -> list[Shift]:
-        ticked = []  # the columns that are headed by a day each
-        for position, header in table.unmatched_headers.items():
-            key = name_key(split_header(header)[0])
-            if len(key) > 1 and any(day.startswith(key) for day in WEEKDAYS):
-                table.add_column(key, position)
-                ticked.append(key)
-            elif key.startswith(("break", "lunch", "pause")) and any(
-                r[position] for r in table.rows
-            ):
-                text = "write a row for the work before a break, and another for the work after it"
-                table.add_fault(f"the column {quoted(header)} cannot be read; {text}")
-        table.finalise_layout(["shift", "from"]).require("shift", "from", "to")
-        days = [words.english_days(cell) for cell in table.cells("days")]
-        for day in ticked:
-            for index, is_ticked in enumerate(read_flags(table, day)):
-                days[index] += f" {day}" if is_ticked else ""
-        for index in (index for index, text in enumerate(days) if ticked and not text):
-            table.add_fault("no day is ticked", index)
-        times = zip(
-            table.read("from", parse_clock, True), table.read("to", parse_clock, True), strict=True
-        )
-        return table.drop_failed_rows(
-            [
-                table.try_parse(
-                    index, "days", Shift, self._shifts.find_or_add(name), days[index], *period
-                )
-                if all(period)
-                else None
-                for index, (name, period) in enumerate(
-                    zip(table.cells("shift"), times, strict=True)
-                )
-            ]
-        )
-
     def _read_crew(self, table: Table, is_dated: bool) -> list[Worker]:
         for position in _unread_trades(table):
             table.add_column("trade", position)
@@ -178,24 +142,19 @@ class CrewTables:
         table.strip_point_zero("worker")
         names = table.cells("worker")
         is_by_trade = _names_trades(table, "worker")
-        skills = zip(
-            *(
-                table.read(c, partial(parse_skills, self._skills))
-                for c in ("skills", "worker" if is_by_trade else "trade")
-            ),
-            strict=True,
+        skills, trades = (
+            table.read(column, partial(parse_skills, self._skills))
+            for column in ("skills", "worker" if is_by_trade else "trade")
         )
         columns: dict[str, list[Any]] = {
             "count": table.read("count", _parse_people),
-            "skills": [[*(trades or ()), *(others or ())] for others, trades in skills],
+            "skills": [[*(a or ()), *(b or ())] for a, b in zip(trades, skills, strict=True)],
             "shift": table.read("shift", lambda cell, _: self._shifts.find(cell) or str(cell)),
             "rate": self._read_rates(table, is_dated),
         }
         rows, repeats = [], Counter(names)
         for index, name in enumerate(names):
-            given = {
-                key: cells[index] for key, cells in columns.items() if cells[index] is not None
-            }
+            given = _given_in_row(columns, index)
             if repeats[name] > 1 and (is_by_trade or given.get("count", 1) > 1):
                 # One trade may have a row for each shift.
                 name = f"{name} {given.get('shift', '')}"
@@ -257,6 +216,19 @@ class CrewTables:
     def _parse_assigned(self, cell: str, _: str) -> list[str]:
         people = self._people
         return [people.find_or_add(_plain_number(name)) for name in split_list(cell, people)]
+
+
+def _given_in_row(columns: Mapping[str, list[Any]], index: int) -> dict[str, Any]:
+    return {name: cells[index] for name, cells in columns.items() if cells[index] is not None}
+
+
+def _whole_team_of_trade(
+    roles: list[tuple[str, int]] | None, workers: int | None
+) -> list[tuple[str, int]] | None:
+    """Give a single trade all the places in its team. Other roles stay as they are."""
+    if workers is not None and roles and len(roles) == 1 and roles[0][1] == 1:
+        return [(roles[0][0], workers)]
+    return roles
 
 
 def _plain_number(name: str) -> str:

@@ -13,13 +13,14 @@ from takeapart.model.calendars import LONGEST_PLAN
 from takeapart.model.errors import quoted
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, Plan
+from takeapart.model.site import CrewRule
 
 
 def check(product: Product, plan: Plan[CrewStep]) -> list[str]:
     """A message for each rule that the plan breaks. The list is empty if the plan is valid."""
     site, steps = product.site, plan.steps
     faults = list(rules.selection_faults(product, [step.part for step in steps]))
-    has_shifts = "shifts" in site.rules
+    has_shifts = CrewRule.SHIFTS in site.rules
     for step in steps:
         moments = [step.start, step.end, *(t for s in step.segments for t in (s.start, s.end))]
         if not all(map(math.isfinite, moments)):
