@@ -109,11 +109,7 @@ def row_cells(subject: Product | Shop, row: PlanRow, schema: Schema) -> dict[str
     """The cells of a row in the editable columns, written so that `read_rows` can read them."""
     cells: dict[str, Cell] = {name: getattr(row, name, None) for name in schema.columns}
     cells |= {name: "yes" if cells[name] else "" for name in ("senior", "target") if name in cells}
-    if (
-        schema is CREW_SHEET
-        and isinstance(subject, Product)
-        and (subject.site.rules or subject.crew)
-    ):
+    if schema is CREW_SHEET and isinstance(subject, Product) and not subject.site.is_basic:
         cells["worker"] = "; ".join(subject.site.people[n - 1].name for n in row.team) or "-"
     if isinstance(subject, Shop):
         cells["task"] = _CARRY if row.carries else _WORK
@@ -196,7 +192,7 @@ def _read_teams(table: Table, product: Product) -> list[list[int] | None]:
     def number(word: str, what: str) -> int:
         if found := names.find(word):
             return site.number_of(found) or 0
-        if (site.rules or product.crew) and not canonical(word).isdecimal():
+        if not site.is_basic and not canonical(word).isdecimal():
             raise InputError(
                 f"{what} is {quoted(word)}, who is not in the crew{suggestion(word, names.names)}"
             )

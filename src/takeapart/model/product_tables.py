@@ -68,6 +68,15 @@ class ProductTables:
         return [(p.id, text) for p in parts for text in chain(*p.after) if text in timed]
 
     @cached_property
+    def clashes_of(self) -> Mapping[str, set[str]]:
+        """By part id: the parts that it clashes with. A part that has none is left out."""
+        others = defaultdict(set)
+        for part, other in self.clashes:
+            others[part].add(other)
+            others[other].add(part)
+        return dict(others)
+
+    @cached_property
     def tool_names(self) -> set[str]:
         """The names in the table `tools`, and in the parts' `tool` and `equipment`."""
         names = {name for part in self.parts for name in part.held_tools}

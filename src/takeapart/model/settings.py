@@ -106,9 +106,7 @@ class Settings:
     hours_per_day: float = 8.0
     days_per_week: float = 5.0
     # For `crew`.
-    workers_given: bool = field(
-        default=False, compare=False
-    )  # False while `workers` is the default
+    workers_given: bool = field(default=False, compare=False)  # whether `workers` was set
     start: datetime | None = None
     split: str = "pause"
     balance_front_rear: float | None = None

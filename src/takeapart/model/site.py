@@ -154,6 +154,11 @@ class Site:
         }
         return tuple(rule for rule, is_used in found.items() if is_used)
 
+    @property
+    def is_basic(self) -> bool:
+        """Whether the input has neither rules nor a table `crew`, so people are only numbers."""
+        return not self.rules and not self._product.crew
+
     def lag(self, link: Link) -> float:
         """The lag of a link, in seconds."""
         return link.lag.in_seconds(self._settings.hours_per_day, self._settings.days_per_week)

@@ -17,7 +17,7 @@ _MAX_NAMES = 6  # that are listed for one team
 
 def has_names_or_dates(product: Product) -> bool:
     """Whether a crew's plan needs more than a worker's number and two times for each step."""
-    return bool(product.site.rules or product.crew or product.settings.start)
+    return not product.site.is_basic or product.settings.start is not None
 
 
 def describe_overhaul(product: Product, result: Result[CrewPlan]) -> str:

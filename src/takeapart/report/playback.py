@@ -97,13 +97,9 @@ def colour_legend(result: Result[Any]) -> list[tuple[str, str]]:
 
 def _worker_name(result: Result[Any], number: int) -> str:
     names = getattr(result.plan, "crew", ())
-    return (
-        str(names[number - 1])
-        if 0 < number <= len(names)
-        else f"worker {number}"
-        if number
-        else "no workers"
-    )
+    if 0 < number <= len(names):
+        return str(names[number - 1])
+    return f"worker {number}" if number else "no workers"
 
 
 def _colour_index(step: SequenceStep | CrewStep, fates: Mapping[str, str]) -> int:

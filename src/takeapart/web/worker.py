@@ -102,7 +102,7 @@ def _form_settings(subject: Product | Shop) -> dict[str, Any]:
     """The settings that fill the form. The default of `workers` must not override a known crew."""
     settings = subject.settings.pick(KEYS)
     if isinstance(subject, Product) and not subject.settings.workers_given:
-        if subject.crew or subject.site.rules:
+        if not subject.site.is_basic:
             settings["workers"] = None
     return settings
 

@@ -12,7 +12,7 @@ from takeapart.formats.tables.spelling import normalise
 from takeapart.formats.tables.times import parse_duration
 from takeapart.formats.tables.units import DAYS, SECONDS, WEEKS
 from takeapart.model.errors import InputError, quoted
-from takeapart.model.times import DAY, WEEK, describe_length
+from takeapart.model.times import describe_length
 
 _LINK = re.compile(r"(.{1,200}?)[ :]?\(?(FS|SS|FF|SF)\)?(?: ?([+-]) ?(.{1,60}))?", re.IGNORECASE)
 _UNIT = "|".join(unit for unit in (*SECONDS, *DAYS, *WEEKS) if unit.isalpha())
@@ -79,10 +79,10 @@ class LinkParser:
         """The size of a lag as the model reads it, or "" if it is 0."""
         text, is_elapsed = _ELAPSED.subn("", text)
         lag = parse_duration(text.removesuffix("?"), what, self._unit, self._numbers)
-        if min(lag) < 0 or lag.in_seconds(24, 7) > 1e9:
+        seconds = lag.in_seconds(24, 7)
+        if min(lag) < 0 or seconds > 1e9:
             raise InputError(f"{what} is {quoted(text)}, which is not a duration")
         if is_elapsed or not (lag.days or lag.weeks):
-            seconds = lag.seconds + lag.days * DAY + lag.weeks * WEEK
             amount, unit = describe_length(round(seconds, 4)).split()
             return f"{amount}{'e' if is_elapsed else ''}{unit}" if amount != "0" else ""
         if sum(map(bool, lag)) > 1:

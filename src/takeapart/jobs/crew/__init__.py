@@ -10,5 +10,5 @@ Read in this order:
 - `published`: the algorithms of the paper.
 - `retime`: timing an edited plan.
 
-`check` checks the plans of both problems, independently of the searches.
+`clashes` serves both searches. `check` checks the plans of both, independently of them.
 """

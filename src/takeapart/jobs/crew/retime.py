@@ -30,10 +30,6 @@ class _ScheduleBuilder:
         self._last_by_worker: dict[int, tuple[rules.Removal, float]] = {}
         self._steps: list[CrewStep] = []
         self._tool_counts = {tool.name: tool.count for tool in product.tools}
-        self._clashes = defaultdict(set)
-        for a, b in product.clashes:
-            self._clashes[a].add(b)
-            self._clashes[b].add(a)
 
     def build(self, rows: list[PlanRow], by_row: bool) -> CrewPlan:
         """Schedule all rows. The higher row has priority if `by_row`, else the earlier start."""
@@ -76,7 +72,7 @@ class _ScheduleBuilder:
     def _blocked_until(self, removal: rules.Removal, start: float, end: float) -> float | None:
         """The next start to try if a clash or a tool in use rules this one out, or else None."""
         count = self._tool_counts.get(removal.part.tool or "")
-        clashes = self._clashes[removal.part.id]
+        clashes = self._product.clashes_of.get(removal.part.id, ())
         if not count and not clashes:
             return None
         overlapping = [s for s in self._steps if max(s.start, start) < min(s.end, end)]

@@ -145,9 +145,8 @@ def _person_faults(
                 holds[number].append((start, end, rules.removal(product, step)))
     for number, held in sorted(holds.items()):
         person = site.people[number - 1]
-        held.sort(
-            key=lambda hold: hold[0] + hold[1]
-        )  # by the middle, so an instant keeps its place
+        # Sorting by the middle keeps a task that takes no time in its place.
+        held.sort(key=lambda hold: hold[0] + hold[1])
         for (_, free, old), (start, _, new) in pairwise(held):
             if old.part is new.part:
                 continue

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from takeapart.jobs.crew.clashes import clash_lists
 from takeapart.jobs.crew.problem.evaluation import (
     CrewData,
     WorkingSolution,
@@ -17,7 +18,7 @@ from takeapart.model.result import CrewPlan, CrewStep
 from takeapart.search.kernels.compiling import Floats, Ints
 from takeapart.search.orders import changeovers
 from takeapart.search.orders.order import load_order
-from takeapart.search.orders.precedence import PrecedenceGraph, build_precedence_graph, to_csr
+from takeapart.search.orders.precedence import PrecedenceGraph, build_precedence_graph
 from takeapart.search.portfolio.base import never_stop
 
 _MAX_NEIGHBOURS = 12  # parts in each row of `CrewData.nearest`
@@ -96,23 +97,12 @@ def build_problem(product: Product) -> Problem:
         changeover,
         changeovers.turn_costs(settings.turn_time),
         changeovers.nearest_neighbours(changeover, _MAX_NEIGHBOURS, never_stop),
-        *_clash_lists(product, precedence, time),
+        *clash_lists(product, precedence.parts, time),
         *_tool_unit_ranges(product, precedence, time, workers),
         workers,
         settings.wait_then_change,
     )
     return Problem(product, precedence, data)
-
-
-def _clash_lists(product: Product, precedence: PrecedenceGraph, time: Floats) -> tuple[Ints, Ints]:
-    """For each part, the parts it clashes with, as CSR. A part that takes no time has none."""
-    index = {part.id: i for i, part in enumerate(precedence.parts) if time[i] > 0}
-    others: list[set[int]] = [set() for _ in precedence.parts]
-    for part, other in product.clashes:
-        if part in index and other in index:
-            others[index[part]].add(index[other])
-            others[index[other]].add(index[part])
-    return to_csr([sorted(parts) for parts in others])
 
 
 def _tool_unit_ranges(

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from takeapart.jobs.crew.clashes import clash_lists
 from takeapart.jobs.crew.overhaul.problem import data as layout
 from takeapart.jobs.crew.overhaul.problem.data import NEVER, NONE, OverhaulData, Pass, People
 from takeapart.jobs.crew.overhaul.problem.graph import Arc, TaskGraph
@@ -225,14 +226,11 @@ class Problem:
 
     def _clashes(self, tasks: layout.Records) -> Ints:
         """The tasks that each task clashes with. Their offsets go into `tasks`."""
-        index, others = self.graph.index, [list[int]() for _ in self.tasks]
-        for pair in self.product.clashes:
-            if all(part in index and tasks["time"][index[part]] for part in pair):
-                others[index[pair[0]]].append(index[pair[1]])
-                others[index[pair[1]]].append(index[pair[0]])
-        offsets = np.cumsum([0, *map(len, others)])
-        tasks["clash_start"], tasks["clash_end"] = offsets[:-1], offsets[1:]
-        return np.array([other for some in others for other in some], np.int64)
+        parts = self.graph.parts  # The joins after them have no clashes.
+        offsets, others = clash_lists(self.product, parts, tasks["time"])
+        tasks["clash_start"][: len(parts)] = offsets[:-1]
+        tasks["clash_end"][: len(parts)] = offsets[1:]
+        return others.astype(np.int64)
 
     def _arc_records(
         self,
