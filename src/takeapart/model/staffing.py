@@ -72,15 +72,17 @@ def smallest_crew(parts: Iterable[Part]) -> list[Worker]:
     teams = dict.fromkeys(map(roles_of, parts))
     people, added = list[Person](), Counter[str]()
     # People for the more demanding roles come first, because they can also fill the others.
-    for demand in sorted({_demand(role) for roles in teams for role, _ in roles}, reverse=True):
+    for size in sorted({_skill_count(role) for roles in teams for role, _ in roles}, reverse=True):
         for roles in teams:
-            demanding = tuple((role, places) for role, places in roles if _demand(role) >= demand)
+            demanding = tuple(
+                (role, places) for role, places in roles if _skill_count(role) >= size
+            )
             for role, places in unfilled_places(demanding, people).items():
                 added[role] += places
                 people += [Person(role, frozenset(role.split("+")))] * places
     return [Worker(role or "helper", count=count, skills=role) for role, count in added.items()]
 
 
-def _demand(role: str) -> int:
+def _skill_count(role: str) -> int:
     """The number of skills in a role."""
     return role.count("+") + 1 if role else 0

@@ -56,7 +56,7 @@ def steps_of(product: Product, result: Result[CrewPlan]) -> Sequence[CrewStep]:
 
 def clock_for(product: Product, steps: Sequence[CrewStep]) -> Clock:
     times = [time for step in steps if (time := product.by_id[step.part].time)]
-    return Clock.suiting(product.settings.start, median(times) if times else 0)
+    return Clock.for_plan(product.settings.start, median(times) if times else 0)
 
 
 def people_at_work(steps: Iterable[CrewStep]) -> list[int]:

@@ -48,7 +48,7 @@ def _refuse_break_columns(table: Table) -> None:
 
 def _read_days(table: Table, day_columns: list[str]) -> list[str]:
     """The days of each row: those in the column `days`, and those that are ticked."""
-    days = [words.english_days(cell) for cell in table.cells("days")]
+    days = [words.expand_day_words(cell) for cell in table.cells("days")]
     for day in day_columns:
         for index, is_ticked in enumerate(read_flags(table, day)):
             days[index] += f" {day}" if is_ticked else ""

@@ -91,7 +91,7 @@ def parse_zone_side(cell: str, what: str) -> str:
     return _parse_keyword(cell, what, _ZONE_SIDES)
 
 
-def english_days(cell: str) -> str:
+def expand_day_words(cell: str) -> str:
     """Replace words such as `weekdays` by the days that they stand for."""
     text = normalise(cell).replace(".", "")
     for days, patterns in _DAYS.items():

@@ -36,7 +36,7 @@ class Clock(NamedTuple):
     unit: str = "s"
 
     @staticmethod
-    def suiting(start: datetime | None, usual_time: float) -> "Clock":
+    def for_plan(start: datetime | None, usual_time: float) -> "Clock":
         """The clock for a plan whose tasks usually take `usual_time` seconds."""
         return Clock(start, "h" if usual_time >= 900 else "min" if usual_time >= 120 else "s")
 

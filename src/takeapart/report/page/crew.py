@@ -10,7 +10,7 @@ from takeapart.report.charts.svg import GREY, colour
 from takeapart.report.page.blocks import PageContent, Section, Table
 from takeapart.report.page.removal import EMPTY_PLAN, precedence_section, waits_for
 from takeapart.report.page.scene import scene_section
-from takeapart.report.page.schedule import schedule_section, turns_by_person
+from takeapart.report.page.schedule import schedule_section, segments_by_person
 from takeapart.report.removal import count_removed
 from takeapart.report.wording import Row, counted, format_number
 
@@ -21,12 +21,16 @@ def overhaul_content(product: Product, result: Result[CrewPlan]) -> PageContent:
     steps = crew.steps_of(product, result)
     if not steps:
         return EMPTY_PLAN
-    clock, turns = crew.clock_for(product, steps), turns_by_person(steps)
-    who = f"{len(turns)} workers remove" if len(turns) > 1 else "One worker removes"
+    clock, by_person = crew.clock_for(product, steps), segments_by_person(steps)
+    who = f"{len(by_person)} workers remove" if len(by_person) > 1 else "One worker removes"
     when = f"by {clock.moment(result.value)}" if clock.start else f"in {clock.length(result.value)}"
-    answer = f"{who if turns else 'The plan removes'} {count_removed(product, len(steps))} {when}."
+    answer = (
+        f"{who if by_person else 'The plan removes'} {count_removed(product, len(steps))} {when}."
+    )
     figures = {"makespan": clock.length(result.value), "parts": str(len(steps))}
-    if work := sum(segment.end - segment.start for some in turns.values() for segment, _ in some):
+    if work := sum(
+        segment.end - segment.start for some in by_person.values() for segment, _ in some
+    ):
         figures["of work"] = clock.length(work)
     if (cost := result.plan.objectives.get("cost")) is not None:
         figures["labour cost"] = format_number(cost)
@@ -38,7 +42,7 @@ def overhaul_content(product: Product, result: Result[CrewPlan]) -> PageContent:
     lists = _StepLists(product, steps, clock)
     if waits := [(segment, step) for step in steps if not step.worker for segment in step.segments]:
         sections.append(Section("Steps that need no workers", "", [lists.table(0, waits)]))
-    for number, some in turns.items():
+    for number, some in by_person.items():
         title = f"Steps of {product.site.people[number - 1].name}"
         sections.append(Section(title, "", [lists.table(number, some)], new_page=True))
     return PageContent("Crew plan", answer, figures, sections, clock.length)
@@ -66,8 +70,8 @@ class _StepLists:
         order = sorted(steps, key=lambda step: step.end)
         self._position = {step.part: index for index, step in enumerate(order)}
 
-    def table(self, number: int, turns: Sequence[tuple[Segment, CrewStep]]) -> Table:
-        return Table([self._row(number, *turn) for turn in turns], checkboxes=True)
+    def table(self, number: int, worked: Sequence[tuple[Segment, CrewStep]]) -> Table:
+        return Table([self._row(number, *pair) for pair in worked], checkboxes=True)
 
     def _row(self, number: int, segment: Segment, step: CrewStep) -> Row:
         partners = crew.names(self._product, [n for n in segment.workers if n != number])

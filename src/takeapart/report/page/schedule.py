@@ -21,15 +21,15 @@ _MAX_ROWS = 400  # in all pictures together, unless there is only one
 _MAX_LANES = 12  # for one tool, or for the tasks that need nobody
 
 
-def turns_by_person(steps: Iterable[CrewStep]) -> dict[int, list[tuple[Segment, CrewStep]]]:
+def segments_by_person(steps: Iterable[CrewStep]) -> dict[int, list[tuple[Segment, CrewStep]]]:
     """By number: each segment that a person works, with its step, in order of time."""
-    turns = defaultdict(list)
+    worked = defaultdict(list)
     for step in steps:
         for segment in step.segments:
             for number in segment.workers:
-                turns[number].append((segment, step))
+                worked[number].append((segment, step))
     return {
-        n: sorted(turns[n], key=lambda turn: turn[0].start + turn[0].end) for n in sorted(turns)
+        n: sorted(worked[n], key=lambda pair: pair[0].start + pair[0].end) for n in sorted(worked)
     }
 
 
@@ -49,9 +49,12 @@ def schedule_section(
 
     # Each row has a name, the calendar in which it works, and its bars.
     rows: list[tuple[str, Calendar, list[Bar]]] = []
-    for number, turns in turns_by_person(steps).items():
+    for number, worked in segments_by_person(steps).items():
         person = site.people[number - 1]
-        bars = [*_changeover_bars(product, person.calendar, turns), *(bar(s, t) for t, s in turns)]
+        bars = [
+            *_changeover_bars(product, person.calendar, worked),
+            *(bar(s, t) for t, s in worked),
+        ]
         rows.append((person.name, person.calendar, bars))
     waits = (bar(s, segment) for s in steps if not s.worker for segment in s.segments)
     rows += (("no workers", ALWAYS, lane) for lane in _lanes(waits))
@@ -73,9 +76,9 @@ def schedule_section(
 
 
 def _changeover_bars(
-    product: Product, calendar: Calendar, turns: Sequence[tuple[Segment, CrewStep]]
+    product: Product, calendar: Calendar, worked: Sequence[tuple[Segment, CrewStep]]
 ) -> Iterator[Bar]:
-    for (before, old), (after, new) in pairwise(turns):
+    for (before, old), (after, new) in pairwise(worked):
         removals = rules.removal(product, old), rules.removal(product, new)
         if old is not new and (seconds := rules.changeover(product, *removals)):
             start = before.end

@@ -33,7 +33,7 @@ def check(product: Product, plan: Plan[CrewStep]) -> list[str]:
     tolerance = rules.tolerance_at(abs(makespan))
     if not site.rules:
         faults += plain.faults(product, steps, tolerance)
-    elif malformed := list(teams.form_faults(site, steps, tolerance)):
+    elif malformed := list(teams.segment_faults(site, steps, tolerance)):
         return faults + malformed
     else:
         faults += teams.faults(site, steps, tolerance)

@@ -12,7 +12,7 @@ from takeapart.model.staffing import unfilled_places
 from takeapart.model.times import describe_length
 
 
-def form_faults(site: Site, steps: Sequence[CrewStep], tolerance: float) -> Iterator[str]:
+def segment_faults(site: Site, steps: Sequence[CrewStep], tolerance: float) -> Iterator[str]:
     """Segments that contradict each other or their step. No other check makes sense with them."""
     for step in steps:
         name, segments = quoted(step.part), step.segments
@@ -58,16 +58,18 @@ def faults(site: Site, steps: Sequence[CrewStep], tolerance: float) -> Iterator[
             yield from _split_faults(site, step.part, first, second, tolerance)
 
 
-def team_faults(site: Site, part: str, team: Sequence[int], pool: bool = False) -> Iterator[str]:
+def team_faults(
+    site: Site, part: str, team: Sequence[int], may_have_more: bool = False
+) -> Iterator[str]:
     """A team of the wrong size, or without a skill or a person that the task needs.
 
-    With `pool`, the people need only include such a team.
+    With `may_have_more`, the people need only include such a team.
     """
     task, name, size = site.tasks[part], quoted(part), len(set(team))
     people = [site.people[number - 1] for number in dict.fromkeys(team)]
     if size < len(team):
         yield f"{name} lists a worker twice"
-    elif size < task.workers or (size > task.workers and not (pool and task.workers)):
+    elif size < task.workers or (size > task.workers and not (may_have_more and task.workers)):
         yield f"{name} has a team of {size}, but needs {task.workers}"
     elif missing := unfilled_places(task.roles, people):
         names = listed([person.name for person in people])

@@ -58,7 +58,7 @@ def workload_cost_bound(problem: Problem, makespan: int) -> float:
 def people_pools(problem: Problem) -> Iterator[tuple[str, frozenset[int], Ints]]:
     """Sets of people, each with its name and with the number of them that each task must have."""
     kinds = problem.kinds
-    found = {frozenset(range(problem.people)): "the crew"}
+    found = {frozenset(range(problem.crew_size)): "the crew"}
     for task in kinds.examples:
         for person in (number - 1 for number in task.assigned):
             found.setdefault(frozenset([person]), quoted(kinds.people[person].name))

@@ -52,8 +52,8 @@ def _row_faults(product: Product, row: PlanRow) -> Iterator[str]:
     if unknown := list(teams.number_faults(site, row.part, row.team)):
         yield from unknown
         return
-    is_pool = site.tasks[row.part].split == "handover"
-    faults = list(teams.team_faults(site, row.part, row.team, is_pool))
+    may_have_more = site.tasks[row.part].split == "handover"
+    faults = list(teams.team_faults(site, row.part, row.team, may_have_more))
     yield from faults or causes.team_causes(site, row.part, row.team)
     if row.direction:
         yield from rules.direction_faults(
@@ -82,28 +82,28 @@ def _follow_rows(product: Product, graph: TaskGraph, rows: Sequence[PlanRow]) ->
                 )
                 cause = rules.ready_time(product, removal, out)[1]
                 raise NoPlanError(f"{quoted(row.part)} {cause}, which is still in")
-    turns: dict[int, list[int]] = {task: [] for task in present}
+    earlier_rows: dict[int, list[int]] = {task: [] for task in present}
     last: dict[int, int] = {}  # by person: their last row so far
     for task, row in listed.items():
         # Of the people of a task that changes hands, the row does not say who begins.
         for number in row.team if len(row.team) == graph.tasks[task].workers else ():
-            turns[task] += [last[number]] if number in last else []
+            earlier_rows[task] += [last[number]] if number in last else []
             last[number] = task
-    if order := _order(graph, turns, strict_only=False):
-        for task, earlier in turns.items():
+    if order := _order(graph, earlier_rows, strict_only=False):
+        for task, earlier in earlier_rows.items():
             graph.clauses[task] += ([Arc(other, from_end=False)] for other in earlier)
     else:
         # A lead can let a task start before the one that it follows. The rows are then priorities.
-        order = _order(graph, turns, strict_only=True) and _order(
-            graph, {t: [] for t in turns}, False
+        order = _order(graph, earlier_rows, strict_only=True) and _order(
+            graph, {t: [] for t in earlier_rows}, False
         )
     if not order:
         raise NoPlanError("the parts wait for each other in the directions that the rows give them")
     graph.order = [*order, *(task for task in graph.order if task not in present)]
 
 
-def _order(graph: TaskGraph, turns: dict[int, list[int]], strict_only: bool) -> list[int]:
-    """A feasible order of the tasks in `turns`, each of which also follows those that it lists.
+def _order(graph: TaskGraph, earlier_rows: dict[int, list[int]], strict_only: bool) -> list[int]:
+    """A feasible order of the tasks in `earlier_rows`, in which each also follows its own list.
 
     With `strict_only`, links that allow an earlier start do not count, and a cycle raises
     NoPlanError. Otherwise a cycle gives an empty list.
@@ -117,7 +117,7 @@ def _order(graph: TaskGraph, turns: dict[int, list[int]], strict_only: bool) -> 
                 if not (strict_only and any(arc.lag < 0 or arc.to_end for arc in clause))
             ),
         ]
-        for task, earlier in turns.items()
+        for task, earlier in earlier_rows.items()
     }
     out = dict.fromkeys(removable_parts(clauses))
     if len(out) == len(clauses):

@@ -39,8 +39,8 @@ class Evaluator(NamedTuple):
     kept: Ints  # the genes as they were after the first forward pass
     backward_order: Ints
     working: Working
-    forward_line: Timeline
-    backward_line: Timeline
+    forward_timeline: Timeline
+    backward_timeline: Timeline
     best: Schedule  # of all that were evaluated
     best_genes: Ints
     counts_cost: Flags  # one flag: whether the cost decides between genes of equal makespan
@@ -55,8 +55,8 @@ def new_evaluator(data: OverhaulData, stop: Flags | None = None) -> Evaluator:
         kept=genes.packed.copy(),
         backward_order=genes.order.copy(),
         working=new_working(data, np.zeros(1, bool) if stop is None else stop),
-        forward_line=new_timeline(data, data.forward.periods),
-        backward_line=new_timeline(data, data.backward.periods),
+        forward_timeline=new_timeline(data, data.forward.periods),
+        backward_timeline=new_timeline(data, data.backward.periods),
         best=new_schedule(data),
         best_genes=genes.packed.copy(),
         counts_cost=np.zeros(1, bool),
@@ -83,13 +83,13 @@ def evaluate(data: OverhaulData, evaluator: Evaluator, rounds: int) -> None:
     for done in range(rounds + 1):
         for _ in range(_MAX_REPAIRS):
             is_whole = generate(
-                data, data.forward, evaluator.forward_line, working, genes, genes.order
+                data, data.forward, evaluator.forward_timeline, working, genes, genes.order
             )
             if not (is_whole and found.penalty and balance.hold_for_counterweights(data, working)):
                 break
         working.hold[:] = 0
         if is_whole:
-            _learn(evaluator)
+            _record_pass(evaluator)
         if not is_whole or is_better(score, found, evaluator.counts_cost[0]):
             if done:
                 copy(evaluator.kept, genes.packed)
@@ -99,18 +99,20 @@ def evaluate(data: OverhaulData, evaluator: Evaluator, rounds: int) -> None:
             copy(genes.packed, evaluator.kept)
             order = evaluator.backward_order
             copy(genes.order, order)
-            sort_tasks(evaluator.forward_line, working, True, order)
-            if not generate(data, data.backward, evaluator.backward_line, working, genes, order):
+            sort_tasks(evaluator.forward_timeline, working, True, order)
+            if not generate(
+                data, data.backward, evaluator.backward_timeline, working, genes, order
+            ):
                 return
-            sort_tasks(evaluator.backward_line, working, True, genes.order)
+            sort_tasks(evaluator.backward_timeline, working, True, genes.order)
 
 
 @inlined
-def _learn(evaluator: Evaluator) -> None:
+def _record_pass(evaluator: Evaluator) -> None:
     """Write the order, the starts and the teams of a forward pass into the genes."""
     genes, working, best = evaluator.genes, evaluator.working, evaluator.best
     schedule = working.schedule
-    sort_tasks(evaluator.forward_line, working, False, genes.order)
+    sort_tasks(evaluator.forward_timeline, working, False, genes.order)
     copy(working.start, genes.start)
     _prefer_teams(schedule, genes)
     if is_better(schedule.score[0], best.score[0], True):

@@ -119,9 +119,9 @@ class CrewModel:
             model.add(constraint).only_enforce_if(present)
 
     def _add_links(self, task: int) -> None:
-        model, way = self._model, self._problem.data.forward
+        model, forward = self._model, self._problem.data.forward
         clauses = defaultdict(list)
-        for arc in way.arcs[way.arc_offset[task] : way.arc_offset[task + 1]]:
+        for arc in forward.arcs[forward.arc_offset[task] : forward.arc_offset[task + 1]]:
             holds = self.present[task]
             if arc["clause"] != NONE:
                 clauses[arc["clause"]].append(holds := model.new_bool_var(""))
@@ -207,10 +207,12 @@ class CrewModel:
 
     def _lengths(self, task: int, times: Availability) -> Iterator[tuple[int, int, int]]:
         """Each length from start to end that a task can have, with the starts that give it."""
-        way, time, unit = self._problem.data.forward, self._time(task), self.unit
+        forward, time, unit = self._problem.data.forward, self._time(task), self.unit
         # To end late enough, a task may carry an instant of work over a pause. Here that is none.
         least = (
-            0 if way.arcs["to_end"][way.arc_offset[task] : way.arc_offset[task + 1]].any() else 1
+            0
+            if forward.arcs["to_end"][forward.arc_offset[task] : forward.arc_offset[task + 1]].any()
+            else 1
         )
         spans = [
             (start // unit, math.ceil(min(end, (self._horizon + 1) * unit) / unit))

@@ -124,7 +124,7 @@ class ExactSearch:
             is_present,
         )
         genes.flags[:] = EAGER + EXTRA * is_present
-        free_from = np.zeros(problem.people, np.int64)
+        free_from = np.zeros(problem.crew_size, np.int64)
         for task in (task for task in genes.order.tolist() if task in crew.members):
             team = []
             for number, count in crew.members[task].items():

@@ -11,8 +11,8 @@ from takeapart.search.kernels.compiling import Ints, inlined
 @inlined
 def drop_late_arrivals(
     data: OverhaulData,
-    way: Pass,
-    line: Timeline,
+    pass_: Pass,
+    timeline: Timeline,
     working: Working,
     task: int,
     start: int,
@@ -31,11 +31,11 @@ def drop_late_arrivals(
         before, changeover = _neighbours(working, person, start)[0], 0
         if before != NONE:
             entry = working.entries[before]
-            changeover = _changeover(data, way, working, entry.task, task)
-            arrival = _arrival(data, way, person, entry.end, ready, changeover)
+            changeover = _changeover(data, pass_, working, entry.task, task)
+            arrival = _arrival(data, pass_, person, entry.end, ready, changeover)
             if arrival > start:
                 working.candidates[word] ^= bit
-                line.counts[0].retry = min(line.counts[0].retry, arrival)
+                timeline.counts[0].retry = min(timeline.counts[0].retry, arrival)
                 continue
         working.changeover[person], position = changeover, size
         while position and working.changeover[working.by_changeover[position - 1]] > changeover:
@@ -48,22 +48,22 @@ def drop_late_arrivals(
 
 @inlined
 def drop_late_departures(
-    data: OverhaulData, way: Pass, working: Working, people: Ints, task: int, start: int, end: int
+    data: OverhaulData, pass_: Pass, working: Working, people: Ints, task: int, start: int, end: int
 ) -> None:
     """Drop the candidates among `people` who could not go on to their next task in time."""
     for person in people:
         after = _neighbours(working, person, start)[1]
         if after != NONE:
             entry = working.entries[after]
-            changeover = _changeover(data, way, working, task, entry.task)
-            if _arrival(data, way, person, end, entry.ready, changeover) > entry.start:
+            changeover = _changeover(data, pass_, working, task, entry.task)
+            if _arrival(data, pass_, person, end, entry.ready, changeover) > entry.start:
                 working.candidates[person // WORD] &= ~(1 << person % WORD)
 
 
 @inlined
-def enter(line: Timeline, working: Working, piece: int, ready: int) -> None:
+def enter(timeline: Timeline, working: Working, piece: int, ready: int) -> None:
     """Insert a piece among the entries of each member of its team."""
-    counts, row = line.counts[0], working.schedule.pieces[piece]
+    counts, row = timeline.counts[0], working.schedule.pieces[piece]
     for person in range(len(working.last_entry)):
         if working.schedule.team[piece, person // WORD] & 1 << person % WORD:
             before, after = _neighbours(working, person, row.start)
@@ -87,8 +87,8 @@ def _neighbours(working: Working, person: int, time: int) -> tuple[int, int]:
 
 
 @inlined
-def _changeover(data: OverhaulData, way: Pass, working: Working, old: int, new: int) -> int:
-    if way.is_backward:
+def _changeover(data: OverhaulData, pass_: Pass, working: Working, old: int, new: int) -> int:
+    if pass_.is_backward:
         old, new = new, old
     direction, squares = working.schedule.direction, 0.0
     for axis in range(3):
@@ -100,9 +100,9 @@ def _changeover(data: OverhaulData, way: Pass, working: Working, old: int, new: 
 
 @inlined
 def _arrival(
-    data: OverhaulData, way: Pass, person: int, free: int, ready: int, changeover: int
+    data: OverhaulData, pass_: Pass, person: int, free: int, ready: int, changeover: int
 ) -> int:
     """When a person who is free at `free` has finished a changeover of length `changeover`."""
-    if data.wait_then_change and not way.is_backward:
+    if data.wait_then_change and not pass_.is_backward:
         free = max(free, ready)
-    return time_after(way.periods, data.people.calendar[person], free, changeover)
+    return time_after(pass_.periods, data.people.calendar[person], free, changeover)

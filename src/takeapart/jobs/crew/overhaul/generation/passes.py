@@ -5,7 +5,7 @@ A task whose turn comes too early waits until what it needs is placed, so any li
 
 import numpy as np
 
-from takeapart.jobs.crew.overhaul.generation import balance, timeline
+from takeapart.jobs.crew.overhaul.generation import balance
 from takeapart.jobs.crew.overhaul.generation.placing import place
 from takeapart.jobs.crew.overhaul.generation.state import (
     EAGER,
@@ -15,6 +15,7 @@ from takeapart.jobs.crew.overhaul.generation.state import (
     Timeline,
     Working,
 )
+from takeapart.jobs.crew.overhaul.generation.timeline import clear
 from takeapart.jobs.crew.overhaul.problem.data import MIRROR, NEVER, NONE, WORD, OverhaulData, Pass
 from takeapart.jobs.crew.overhaul.problem.periods import time_after
 from takeapart.search.kernels.compiling import Ints, inlined, routine, signed
@@ -27,7 +28,7 @@ _NOTHING, _ALTERNATIVE, _COUNTERWEIGHT = -1, -2, -3
 
 @routine
 def generate(
-    data: OverhaulData, way: Pass, line: Timeline, working: Working, genes: Genes, order: Ints
+    data: OverhaulData, pass_: Pass, timeline: Timeline, working: Working, genes: Genes, order: Ints
 ) -> bool:
     """Place the tasks in `order`. Return False if one cannot be placed.
 
@@ -35,8 +36,8 @@ def generate(
     forward pass, and has the same tasks and alternatives.
     """
     score = working.schedule.score[0]
-    origin = MIRROR - score.makespan if way.is_backward else 0
-    _begin(data, way, line, working, genes)
+    origin = MIRROR - score.makespan if pass_.is_backward else 0
+    _begin(data, pass_, timeline, working, genes)
     turn = waiting = position = placed = masses = 0
     is_forced = False  # whether a mass must be placed although it upsets the balance
     while True:
@@ -59,12 +60,14 @@ def generate(
         else:
             break
         task = data.tasks[index]
-        blocker, node, ready, least_end = _precedence(data, way, working, genes, index)
-        start = max(ready, way.release[index], origin if way.is_backward else working.hold[index])
-        if genes.flags[index] & LATE and placed and not way.is_backward:
+        blocker, node, ready, least_end = _precedence(data, pass_, working, genes, index)
+        start = max(
+            ready, pass_.release[index], origin if pass_.is_backward else working.hold[index]
+        )
+        if genes.flags[index] & LATE and placed and not pass_.is_backward:
             previous = working.sequence[placed - 1]
             start = max(start, working.start[previous] if task.time else working.end[previous])
-        if blocker == _NOTHING and task.axis != NONE and not way.is_backward:
+        if blocker == _NOTHING and task.axis != NONE and not pass_.is_backward:
             level = balance.balanced_from(data, working, task)
             if level == NONE and (is_forced or genes.flags[index] & EAGER):
                 level = working.event_time[task.axis, working.event_count[task.axis] - 1]
@@ -75,10 +78,10 @@ def generate(
             position += 1
             continue
         if working.stop[0] or not place(
-            data, way, line, working, genes, index, node, start, least_end, ready
+            data, pass_, timeline, working, genes, index, node, start, least_end, ready
         ):
             break
-        if task.axis != NONE and not way.is_backward:
+        if task.axis != NONE and not pass_.is_backward:
             balance.add_mass(working, task, working.start[index])
             masses += 1
         working.sequence[placed] = index
@@ -86,24 +89,26 @@ def generate(
         for later in range(position, waiting):
             working.waiting[later] = working.waiting[later + 1]
         position, is_forced = 0, False
-    if waiting and not way.is_backward:
+    if waiting and not pass_.is_backward:
         score.penalty = np.inf
-    elif not way.is_backward:
-        _score(data, line, working)
+    elif not pass_.is_backward:
+        _score(data, timeline, working)
     return waiting == 0
 
 
 @inlined
-def _begin(data: OverhaulData, way: Pass, line: Timeline, working: Working, genes: Genes) -> None:
+def _begin(
+    data: OverhaulData, pass_: Pass, timeline: Timeline, working: Working, genes: Genes
+) -> None:
     """Empty the schedule and, for a forward pass, decide which tasks it has."""
-    timeline.clear(line, way.periods, data.room)
+    clear(timeline, pass_.periods, data.room)
     working.placed[:] = False
     working.last_entry[:] = NONE
     for demand_class in range(len(working.hints)):
         working.hints[demand_class].since = working.hints[demand_class].until = NONE
     for axis in range(len(data.balance_limit)):
         working.event_count[axis], working.event_level[axis, 0] = 1, data.balance_start[axis]
-    if way.is_backward or not data.has_optional_tasks:
+    if pass_.is_backward or not data.has_optional_tasks:
         return
     stack, size = working.waiting, 0
     for index in range(len(data.tasks)):
@@ -114,8 +119,8 @@ def _begin(data: OverhaulData, way: Pass, line: Timeline, working: Working, gene
     while size:
         size -= 1
         index = stack[size]
-        for number in range(way.arc_offset[index], way.arc_offset[index + 1]):
-            arc = way.arcs[number]
+        for number in range(pass_.arc_offset[index], pass_.arc_offset[index + 1]):
+            arc = pass_.arcs[number]
             is_chosen = arc.clause == NONE or genes.option[arc.clause] == number
             if is_chosen and not working.included[arc.other]:
                 working.included[arc.other], stack[size] = True, arc.other
@@ -124,17 +129,17 @@ def _begin(data: OverhaulData, way: Pass, line: Timeline, working: Working, gene
 
 @inlined
 def _precedence(
-    data: OverhaulData, way: Pass, working: Working, genes: Genes, index: int
+    data: OverhaulData, pass_: Pass, working: Working, genes: Genes, index: int
 ) -> tuple[int, int, int, int]:
     """What a task waits for, a node at or before its start, and its least start and end."""
     node = start = end = 0
-    number = way.arc_offset[index]
-    if not way.is_backward:
+    number = pass_.arc_offset[index]
+    if not pass_.is_backward:
         working.schedule.direction[index] = NO_DIRECTION
-    while number < way.arc_offset[index + 1]:
-        arc = way.arcs[number]
+    while number < pass_.arc_offset[index + 1]:
+        arc = pass_.arcs[number]
         number += 1
-        if way.is_backward:
+        if pass_.is_backward:
             is_unused = arc.clause != NONE and working.taken[arc.clause] != arc.forward
             if is_unused or not working.included[arc.other]:
                 continue
@@ -144,15 +149,15 @@ def _precedence(
             if taken == NONE:
                 return _ALTERNATIVE, 0, 0, 0
             working.taken[arc.clause] = taken
-            arc = way.arcs[taken]
+            arc = pass_.arcs[taken]
         other = arc.other
         if not working.placed[other]:
             return other, 0, 0, 0
-        if arc.direction != NO_DIRECTION and not way.is_backward:
+        if arc.direction != NO_DIRECTION and not pass_.is_backward:
             working.schedule.direction[index] = arc.direction
         moment = working.end[other] if arc.from_end else working.start[other]
         if arc.lag:
-            moment = time_after(way.periods, arc.calendar, moment, arc.lag)
+            moment = time_after(pass_.periods, arc.calendar, moment, arc.lag)
         if arc.to_end:
             end = max(end, moment)
         elif moment > start:
@@ -179,10 +184,10 @@ def _soonest_alternative(data: OverhaulData, working: Working, genes: Genes, num
 
 
 @inlined
-def _score(data: OverhaulData, line: Timeline, working: Working) -> None:
+def _score(data: OverhaulData, timeline: Timeline, working: Working) -> None:
     schedule, rates = working.schedule, data.people.rate
     makespan, late, cost = 0, 0.0, 0.0
-    schedule.size[0] = line.counts[0].pieces
+    schedule.size[0] = timeline.counts[0].pieces
     for number in range(schedule.size[0]):
         piece = schedule.pieces[number]
         task = data.tasks[piece.task]
@@ -198,28 +203,28 @@ def _score(data: OverhaulData, line: Timeline, working: Working) -> None:
 
 
 @inlined
-def sort_tasks(line: Timeline, working: Working, by_end: bool, order: Ints) -> None:
+def sort_tasks(timeline: Timeline, working: Working, by_end: bool, order: Ints) -> None:
     """Sort the placed tasks in `order`: by start, or by end with the latest first.
 
     The other tasks keep their positions. The nodes are sorted already, so this is a bucket sort.
     """
-    counts, nodes = line.counts[0], working.end_node if by_end else working.start_node
+    counts, nodes = timeline.counts[0], working.end_node if by_end else working.start_node
     node, size = signed(counts.first_touched), 0
-    while line.period[node] <= counts.last_touched and line.time[node] < NEVER:
-        line.bucket[node] = NONE
-        node = signed(line.next[node])
+    while timeline.period[node] <= counts.last_touched and timeline.time[node] < NEVER:
+        timeline.bucket[node] = NONE
+        node = signed(timeline.next[node])
     for index in range(len(order)):
         size += 1 if working.placed[index] else 0
     for position in range(size - 1, -1, -1):
         index = working.sequence[position]
-        working.link[index], line.bucket[nodes[index]] = line.bucket[nodes[index]], index
+        working.link[index], timeline.bucket[nodes[index]] = timeline.bucket[nodes[index]], index
     node, step = signed(counts.first_touched), -1 if by_end else 1
     position = len(order) - 1 if by_end else 0
     while size:
-        index = line.bucket[node]
+        index = timeline.bucket[node]
         while index != NONE:
             while not working.placed[order[position]]:
                 position += step
             order[position], index = index, working.link[index]
             position, size = position + step, size - 1
-        node = signed(line.next[node])
+        node = signed(timeline.next[node])

@@ -22,8 +22,8 @@ from takeapart.search.kernels.compiling import Ints, inlined, signed
 @inlined
 def try_start(
     data: OverhaulData,
-    way: Pass,
-    line: Timeline,
+    pass_: Pass,
+    timeline: Timeline,
     working: Working,
     genes: Genes,
     index: int,
@@ -35,13 +35,13 @@ def try_start(
 
     Its pieces are written after those of the schedule, and `counts.tried` is their number.
     """
-    task, counts, schedule = data.tasks[index], line.counts[0], working.schedule
+    task, counts, schedule = data.tasks[index], timeline.counts[0], working.schedule
     left, counts.tried = task.time, 0
     # Tasks that need only tools do not come here, so room is kept for their pieces.
     while counts.pieces + counts.tried < len(schedule.pieces) - len(data.tasks):
-        counts.retry = line.time[line.next[node]]
+        counts.retry = timeline.time[timeline.next[node]]
         end, last, undone = _try_piece(
-            data, way, line, working, genes, index, node, time, left, ready
+            data, pass_, timeline, working, genes, index, node, time, left, ready
         )
         if end != NONE:
             piece = schedule.pieces[counts.pieces + counts.tried]
@@ -53,13 +53,13 @@ def try_start(
             node, time, left = last, end, undone
         elif not counts.tried:
             return NONE
-        elif counts.retry < NEVER and has_equipment(line, data.uses, task, node):
+        elif counts.retry < NEVER and has_equipment(timeline, data.uses, task, node):
             time = counts.retry  # The task waits for its next team, and keeps its tools.
-            node = seek(line, way.periods, node, time)
+            node = seek(timeline, pass_.periods, node, time)
         else:
             break
     counts.retry = (
-        line.time[line.next[schedule.pieces[counts.pieces].node]] if counts.tried else NEVER
+        timeline.time[timeline.next[schedule.pieces[counts.pieces].node]] if counts.tried else NEVER
     )
     return NONE
 
@@ -67,8 +67,8 @@ def try_start(
 @inlined
 def _try_piece(
     data: OverhaulData,
-    way: Pass,
-    line: Timeline,
+    pass_: Pass,
+    timeline: Timeline,
     working: Working,
     genes: Genes,
     index: int,
@@ -82,7 +82,7 @@ def _try_piece(
     Return the end, its node and the work that is still left. The end is NONE if there is no team.
     """
     task, candidates, order = data.tasks[index], working.candidates, data.people.by_scarcity
-    if not _gather(line, way.periods, task, node, start, candidates):
+    if not _gather(timeline, pass_.periods, task, node, start, candidates):
         return NONE, node, left
     for word in range(len(candidates)):
         candidates[word] &= data.teams.eligible[task.kind, word]
@@ -92,15 +92,15 @@ def _try_piece(
         if not has_enough(data.teams, task.kind, candidates):
             return NONE, node, left
         order = working.by_changeover[
-            : changeovers.drop_late_arrivals(data, way, line, working, index, start, ready)
+            : changeovers.drop_late_arrivals(data, pass_, timeline, working, index, start, ready)
         ]
     end = start
     if not has_enough(data.teams, task.kind, candidates):
         end = NONE
     elif left:
-        end, node, left = _work(data, way.periods, line, working, task, node, start, left)
+        end, node, left = _work(data, pass_.periods, timeline, working, task, node, start, left)
     if end != NONE and data.has_changeovers:
-        changeovers.drop_late_departures(data, way, working, order, index, start, end)
+        changeovers.drop_late_departures(data, pass_, working, order, index, start, end)
     if end != NONE and match(
         data.teams, task.kind, candidates, genes.preferred[index], order, working.matching
     ):
@@ -110,18 +110,18 @@ def _try_piece(
 
 @inlined
 def _gather(
-    line: Timeline, periods: Periods, task: Any, node: int, time: int, people: Ints
+    timeline: Timeline, periods: Periods, task: Any, node: int, time: int, people: Ints
 ) -> bool:
     """Put those who are free and at work into `people`. Return whether the task's calendar is open.
 
     A task that takes no time may also be done as a working period ends, or as another task starts.
     """
-    period = earlier = signed(line.period[node])
-    is_instant = task.time == 0 and line.time[node] == time
+    period = earlier = signed(timeline.period[node])
+    is_instant = task.time == 0 and timeline.time[node] == time
     if is_instant and period and periods.edge[period] == time:
         earlier -= 1
     for word in range(len(people)):
-        free = line.free[node, word] | (line.boundary[node, word] if is_instant else 0)
+        free = timeline.free[node, word] | (timeline.boundary[node, word] if is_instant else 0)
         people[word] = free & (periods.present[period, word] | periods.present[earlier, word])
     return bool(periods.is_open[period, task.calendar] or periods.is_open[earlier, task.calendar])
 
@@ -130,7 +130,7 @@ def _gather(
 def _work(
     data: OverhaulData,
     periods: Periods,
-    line: Timeline,
+    timeline: Timeline,
     working: Working,
     task: Any,
     node: int,
@@ -145,9 +145,11 @@ def _work(
     teams, order, matching = data.teams, data.people.by_scarcity, working.matching
     candidates, at_work, first = working.candidates, working.trial, node
     while True:
-        period, has_leavers = line.period[node], False
+        period, has_leavers = timeline.period[node], False
         for word in range(len(candidates)):
-            is_free = line.free[node, word] & ~(line.boundary[node, word] if node != first else 0)
+            is_free = timeline.free[node, word] & ~(
+                timeline.boundary[node, word] if node != first else 0
+            )
             at_work[word] = candidates[word] & periods.present[period, word] & is_free
             has_leavers |= at_work[word] != candidates[word]
         is_open = is_working = periods.is_open[period, task.calendar]
@@ -156,9 +158,9 @@ def _work(
                 is_working = has_enough(teams, task.kind, at_work)
             else:
                 is_working = can_staff(teams, task.kind, at_work, order, matching)
-        is_blocked = not has_equipment(line, data.uses, task, node) or (
+        is_blocked = not has_equipment(timeline, data.uses, task, node) or (
             is_working
-            and (line.room[node, task.zone_word] - task.zone_need) & task.zone_guard
+            and (timeline.room[node, task.zone_word] - task.zone_need) & task.zone_guard
             != task.zone_guard
         )
         if task.split == HANDOVER and node != first and (is_blocked or not is_working):
@@ -169,15 +171,15 @@ def _work(
             return time, node, left
         if is_blocked or not (is_working or (task.split != ONE_PIECE and node != first)):
             return NONE, node, left
-        following = signed(line.next[node])
+        following = signed(timeline.next[node])
         if is_working:
             copy(at_work, candidates)
-            if left <= line.time[following] - time:
+            if left <= timeline.time[following] - time:
                 return time + left, node, 0
-            left -= line.time[following] - time
+            left -= timeline.time[following] - time
         else:
             for word in range(len(candidates)):
-                candidates[word] &= line.free[node, word] & ~line.boundary[node, word]
-            if line.time[following] == NEVER or not has_enough(teams, task.kind, candidates):
+                candidates[word] &= timeline.free[node, word] & ~timeline.boundary[node, word]
+            if timeline.time[following] == NEVER or not has_enough(teams, task.kind, candidates):
                 return NONE, node, left
-        node, time = following, line.time[following]
+        node, time = following, timeline.time[following]

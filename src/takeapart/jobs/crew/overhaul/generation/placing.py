@@ -2,10 +2,17 @@
 
 from typing import Any
 
-from takeapart.jobs.crew.overhaul.generation import changeovers, timeline
+from takeapart.jobs.crew.overhaul.generation import changeovers
 from takeapart.jobs.crew.overhaul.generation.matching import has_enough
 from takeapart.jobs.crew.overhaul.generation.pieces import try_start
 from takeapart.jobs.crew.overhaul.generation.state import STRICT, Genes, Timeline, Working
+from takeapart.jobs.crew.overhaul.generation.timeline import (
+    book_equipment,
+    book_team,
+    first_with_equipment,
+    seek,
+    split_at,
+)
 from takeapart.jobs.crew.overhaul.problem.data import (
     HANDOVER,
     NEVER,
@@ -21,8 +28,8 @@ from takeapart.search.kernels.compiling import inlined, signed
 @inlined
 def place(
     data: OverhaulData,
-    way: Pass,
-    line: Timeline,
+    pass_: Pass,
+    timeline: Timeline,
     working: Working,
     genes: Genes,
     index: int,
@@ -35,7 +42,7 @@ def place(
 
     `node` does not start after `time`, and `ready` is when precedence frees the task.
     """
-    task, periods, counts = data.tasks[index], way.periods, line.counts[0]
+    task, periods, counts = data.tasks[index], pass_.periods, timeline.counts[0]
     is_bare = task.workers == 0 and task.calendar == 0  # It needs nothing but tools.
     # Someone on another shift may start later, and yet finish before the first team is back.
     may_overtake = data.has_mixed_calendars and not genes.flags[index] & STRICT
@@ -47,33 +54,34 @@ def place(
             if best_time == NONE:
                 return False
             node, time, best_time, best_end, may_overtake = best_node, best_time, NONE, NEVER, False
-        node = timeline.seek(line, periods, node, time)
+        node = seek(timeline, periods, node, time)
         if task.time and not is_bare:
             node, time = _first_with_people(
-                data, periods, line, working, task, node, time, is_first
+                data, periods, timeline, working, task, node, time, is_first
             )
             is_first = False
         staffed = time
-        node, time = timeline.first_with_equipment(line, data.uses, task, node, time)
+        node, time = first_with_equipment(timeline, data.uses, task, node, time)
         end = time + task.time
         if not is_bare:
             if time > staffed or end >= best_end:
                 continue
-            end = try_start(data, way, line, working, genes, index, node, time, ready)
+            end = try_start(data, pass_, timeline, working, genes, index, node, time, ready)
             if end == NONE:
                 time = counts.retry
                 continue
         clear = _clashes_end(data, working, task, time, end)
         if end < least_end:
-            time += _work_to_delay(data, periods, line, working, task, end, least_end)
+            time += _work_to_delay(data, periods, timeline, working, task, end, least_end)
         elif clear > time:
             time = clear
         elif may_overtake and end > time + task.time:
             if end < best_end:
                 best_node, best_time, best_end = node, time, end
-            time = periods.edge[line.period[node] + 1]  # Other people come at the earliest then.
+            # Nobody else comes to work before the next period.
+            time = periods.edge[timeline.period[node] + 1]
         else:
-            _book(data, periods, line, working, index, node, time, end, ready, is_bare)
+            _book(data, periods, timeline, working, index, node, time, end, ready, is_bare)
             return True
 
 
@@ -81,7 +89,7 @@ def place(
 def _first_with_people(
     data: OverhaulData,
     periods: Periods,
-    line: Timeline,
+    timeline: Timeline,
     working: Working,
     task: Any,
     node: int,
@@ -96,18 +104,20 @@ def _first_with_people(
     while time < NEVER:
         if hint.since <= time < hint.until:
             since, time = min(since, hint.since), hint.until
-            node = timeline.seek(line, periods, hint.node, time)
-        if _stays_staffed(data, periods, line, working, task, node, time):
+            node = seek(timeline, periods, hint.node, time)
+        if _stays_staffed(data, periods, timeline, working, task, node, time):
             break
         # Nothing improves before a new period begins, or someone comes free.
         has_gained = False
         while not has_gained:
-            earlier, node = node, signed(line.next[node])
-            has_gained = line.period[node] != line.period[earlier] or line.time[node] == NEVER
+            earlier, node = node, signed(timeline.next[node])
+            has_gained = (
+                timeline.period[node] != timeline.period[earlier] or timeline.time[node] == NEVER
+            )
             for word in range(len(eligible)):
-                freed = ~line.free[earlier, word] | line.boundary[node, word]
-                has_gained |= freed & line.free[node, word] & eligible[word] != 0
-        time = line.time[node]
+                freed = ~timeline.free[earlier, word] | timeline.boundary[node, word]
+                has_gained |= freed & timeline.free[node, word] & eligible[word] != 0
+        time = timeline.time[node]
     if is_first and time >= hint.until and time > since:
         hint.since, hint.until, hint.node = since, time, node
     return node, time
@@ -117,27 +127,27 @@ def _first_with_people(
 def _stays_staffed(
     data: OverhaulData,
     periods: Periods,
-    line: Timeline,
+    timeline: Timeline,
     working: Working,
     task: Any,
     node: int,
     time: int,
 ) -> bool:
     """Whether enough of the people at work in a node stay free for a task's least length."""
-    people, at_work, period = working.candidates, working.trial, line.period[node]
+    people, at_work, period = working.candidates, working.trial, timeline.period[node]
     end = time + task.time
     if task.split == HANDOVER:
         end = min(end, periods.edge[period + 1])
     for word in range(len(people)):
         present = periods.present[period, word] & data.teams.eligible[task.kind, word]
-        people[word] = line.free[node, word] & present
+        people[word] = timeline.free[node, word] & present
     if not (periods.is_open[period, task.calendar] and has_enough(data.teams, task.kind, people)):
         return False
-    while line.time[line.next[node]] < min(end, NEVER):
-        node, has_changed = signed(line.next[node]), False
-        is_new_period, period = line.period[node] != period, line.period[node]
+    while timeline.time[timeline.next[node]] < min(end, NEVER):
+        node, has_changed = signed(timeline.next[node]), False
+        is_new_period, period = timeline.period[node] != period, timeline.period[node]
         for word in range(len(people)):
-            staying = people[word] & line.free[node, word] & ~line.boundary[node, word]
+            staying = people[word] & timeline.free[node, word] & ~timeline.boundary[node, word]
             has_changed |= staying != people[word]
             people[word], at_work[word] = staying, staying & periods.present[period, word]
         if has_changed and not has_enough(data.teams, task.kind, people):
@@ -157,18 +167,18 @@ def _stays_staffed(
 def _work_to_delay(
     data: OverhaulData,
     periods: Periods,
-    line: Timeline,
+    timeline: Timeline,
     working: Working,
     task: Any,
     end: int,
     least_end: int,
 ) -> int:
     """How much later the last tried team would have to work, to end at `least_end` or later."""
-    counts = line.counts[0]
+    counts = timeline.counts[0]
     piece = counts.pieces + counts.tried - 1
     team, period = (
         working.schedule.team[piece],
-        signed(line.period[working.schedule.pieces[piece].node]),
+        signed(timeline.period[working.schedule.pieces[piece].node]),
     )
     work, is_working = 0, True
     while periods.edge[period] < least_end:
@@ -198,7 +208,7 @@ def _clashes_end(data: OverhaulData, working: Working, task: Any, start: int, en
 def _book(
     data: OverhaulData,
     periods: Periods,
-    line: Timeline,
+    timeline: Timeline,
     working: Working,
     index: int,
     node: int,
@@ -208,24 +218,22 @@ def _book(
     is_bare: bool,
 ) -> None:
     """Add a task to the schedule and the timeline, with the pieces that were last tried."""
-    task, counts, schedule = data.tasks[index], line.counts[0], working.schedule
+    task, counts, schedule = data.tasks[index], timeline.counts[0], working.schedule
     if is_bare:
         piece, counts.tried = schedule.pieces[counts.pieces], 1
         piece.task, piece.start, piece.end = index, start, end
         for word in range(schedule.team.shape[1]):
             schedule.team[counts.pieces, word] = 0
-    first = last = timeline.split_at(line, node, start)
+    first = last = split_at(timeline, node, start)
     for number in range(counts.pieces, counts.pieces + counts.tried):
         piece, team = schedule.pieces[number], schedule.team[number]
-        begin = timeline.split_at(
-            line, timeline.seek(line, periods, last, piece.start), piece.start
-        )
-        last = timeline.split_at(line, timeline.seek(line, periods, begin, piece.end), piece.end)
+        begin = split_at(timeline, seek(timeline, periods, last, piece.start), piece.start)
+        last = split_at(timeline, seek(timeline, periods, begin, piece.end), piece.end)
         if task.workers:
-            timeline.book_team(line, periods, task, team, begin, last)
+            book_team(timeline, periods, task, team, begin, last)
             if data.has_changeovers:
-                changeovers.enter(line, working, number, ready)
-    timeline.book_equipment(line, data.uses, task, first, last)
+                changeovers.enter(timeline, working, number, ready)
+    book_equipment(timeline, data.uses, task, first, last)
     counts.pieces += counts.tried
     working.start[index], working.end[index], working.placed[index] = start, end, True
     working.start_node[index], working.end_node[index] = first, last

@@ -9,61 +9,61 @@ from takeapart.search.kernels.compiling import Ints, inlined, signed
 
 
 @inlined
-def clear(line: Timeline, periods: Periods, room: Ints) -> None:
+def clear(timeline: Timeline, periods: Periods, room: Ints) -> None:
     """Make everyone and everything free again."""
-    counts = line.counts[0]
+    counts = timeline.counts[0]
     for node in range(counts.first_touched, counts.last_touched + 1):
-        line.next[node] = min(node + 1, len(periods.edge) - 1)
-        for word in range(line.free.shape[1]):
-            line.free[node, word], line.boundary[node, word] = (1 << WORD) - 1, 0
+        timeline.next[node] = min(node + 1, len(periods.edge) - 1)
+        for word in range(timeline.free.shape[1]):
+            timeline.free[node, word], timeline.boundary[node, word] = (1 << WORD) - 1, 0
         for word in range(len(room)):
-            line.room[node, word] = room[word]
+            timeline.room[node, word] = room[word]
     counts.nodes = counts.first_touched = len(periods.edge)
     counts.last_touched = counts.pieces = counts.entries = 0
 
 
 @inlined
-def seek(line: Timeline, periods: Periods, node: int, time: int) -> int:
+def seek(timeline: Timeline, periods: Periods, node: int, time: int) -> int:
     """The node that holds `time`. The search begins at `node`, which must not start later."""
-    if time >= periods.edge[line.period[node] + 1]:
+    if time >= periods.edge[timeline.period[node] + 1]:
         node = last_at_most(periods.edge, time)
-    while line.time[line.next[node]] <= time:
-        node = signed(line.next[node])
+    while timeline.time[timeline.next[node]] <= time:
+        node = signed(timeline.next[node])
     return node
 
 
 @inlined
-def split_at(line: Timeline, node: int, time: int) -> int:
+def split_at(timeline: Timeline, node: int, time: int) -> int:
     """Return a node that starts at `time`, which lies in `node`. It is added if there is none."""
-    counts, period = line.counts[0], signed(line.period[node])
+    counts, period = timeline.counts[0], signed(timeline.period[node])
     counts.first_touched = min(counts.first_touched, period)
     counts.last_touched = max(counts.last_touched, period)
-    if line.time[node] == time:
+    if timeline.time[node] == time:
         return node
     new = signed(counts.nodes)
     counts.nodes += 1
-    line.time[new], line.next[new], line.period[new] = time, line.next[node], period
-    line.next[node] = new
-    for word in range(line.free.shape[1]):
-        line.free[new, word], line.boundary[new, word] = line.free[node, word], 0
-    for word in range(line.room.shape[1]):
-        line.room[new, word] = line.room[node, word]
+    timeline.time[new], timeline.next[new], timeline.period[new] = time, timeline.next[node], period
+    timeline.next[node] = new
+    for word in range(timeline.free.shape[1]):
+        timeline.free[new, word], timeline.boundary[new, word] = timeline.free[node, word], 0
+    for word in range(timeline.room.shape[1]):
+        timeline.room[new, word] = timeline.room[node, word]
     return new
 
 
 @inlined
-def has_equipment(line: Timeline, uses: Records, task: Any, node: int) -> bool:
+def has_equipment(timeline: Timeline, uses: Records, task: Any, node: int) -> bool:
     """Whether a node has the tools that a task holds."""
     for index in range(task.use_start, task.use_end):
         use = uses[index]
-        if (line.room[node, use.word] - use.need) & use.guard != use.guard:
+        if (timeline.room[node, use.word] - use.need) & use.guard != use.guard:
             return False
     return True
 
 
 @inlined
 def first_with_equipment(
-    line: Timeline, uses: Records, task: Any, node: int, time: int
+    timeline: Timeline, uses: Records, task: Any, node: int, time: int
 ) -> tuple[int, int]:
     """The first node and time from which a task's tools are free for as long as it takes."""
     index, unchanged = task.use_start, 0
@@ -71,41 +71,41 @@ def first_with_equipment(
         word, need, guard = uses[index].word, uses[index].need, uses[index].guard
         here, end = node, time + task.time
         unchanged += 1
-        while line.time[here] < end:
-            is_short = (line.room[here, word] - need) & guard != guard
-            here = signed(line.next[here])
+        while timeline.time[here] < end:
+            is_short = (timeline.room[here, word] - need) & guard != guard
+            here = signed(timeline.next[here])
             if is_short:
-                node, time, unchanged = here, line.time[here], 1
+                node, time, unchanged = here, timeline.time[here], 1
                 end = time + task.time
         index = index + 1 if index + 1 < task.use_end else task.use_start
     return node, time
 
 
 @inlined
-def book_equipment(line: Timeline, uses: Records, task: Any, first: int, last: int) -> None:
+def book_equipment(timeline: Timeline, uses: Records, task: Any, first: int, last: int) -> None:
     """Take a task's tools out of the nodes from `first` to before `last`."""
     for index in range(task.use_start, task.use_end):
         word, need, node = uses[index].word, uses[index].need, first
         while node != last:
-            line.room[node, word] -= need
-            node = signed(line.next[node])
+            timeline.room[node, word] -= need
+            node = signed(timeline.next[node])
 
 
 @inlined
 def book_team(
-    line: Timeline, periods: Periods, task: Any, team: Ints, first: int, last: int
+    timeline: Timeline, periods: Periods, task: Any, team: Ints, first: int, last: int
 ) -> None:
     """Hold a team from the node `first` to before `last`. It fills its zone while it works."""
     for word in range(len(team)):
-        line.boundary[first, word] |= team[word]
+        timeline.boundary[first, word] |= team[word]
     node = first
     while node != last:
-        period = line.period[node]
+        period = timeline.period[node]
         is_working = periods.is_open[period, task.calendar]
         for word in range(len(team)):
-            line.free[node, word] &= ~team[word]
+            timeline.free[node, word] &= ~team[word]
             if team[word] & ~periods.present[period, word]:
                 is_working = False
         if is_working:
-            line.room[node, task.zone_word] -= task.zone_need
-        node = signed(line.next[node])
+            timeline.room[node, task.zone_word] -= task.zone_need
+        node = signed(timeline.next[node])

@@ -34,8 +34,8 @@ class Problem:
 
     def __init__(self, product: Product, graph: TaskGraph) -> None:
         self.product, self.site, self.graph, self.tasks = product, product.site, graph, graph.tasks
-        self.people = self._useful_people()
-        self.kinds = TeamKinds(self.tasks, self.site.people[: self.people])
+        self.crew_size = self._useful_crew_size()
+        self.kinds = TeamKinds(self.tasks, self.site.people[: self.crew_size])
         lag_calendars = (arc.calendar for arc in self._arcs if arc.lag)
         used = [*(p.calendar for p in self.kinds.people), *(t.calendar for t in self.tasks)]
         self.calendars = {
@@ -49,7 +49,7 @@ class Problem:
         walks = self._walks()
         changes = np.append(self._tool_changes[1], walks)
         self.tick = self._choose_tick(changes, is_complete=len(walks) > 1 or not walks.any())
-        self.resources = list(scarce_resources(self.site, self.tasks, self.people))
+        self.resources = list(scarce_resources(self.site, self.tasks, self.crew_size))
         self.data = self._build(bool(changes.any() or product.settings.turn_time))
         first = max((task.earliest for task in self.tasks), default=0.0) + _FIRST_HORIZON
         self.extend_horizon(first if self.is_endless else self.longest)
@@ -91,7 +91,7 @@ class Problem:
         last = max([1.0, *absences, *(task.earliest for task in self.tasks)])
         return last + sum(t.time for t in self.tasks) + sum(max(0.0, a.lag) for a in self._arcs)
 
-    def _useful_people(self) -> int:
+    def _useful_crew_size(self) -> int:
         """How many of the first people can matter: of equal people, one for each place."""
         people = self.site.people
         if any(person[1:] != people[0][1:] for person in people):
