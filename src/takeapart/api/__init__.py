@@ -16,6 +16,7 @@ from takeapart.api.inputs import (
     load_shop,
     locate,
     prepare,
+    read_shop,
     with_damage,
     with_map,
 )
@@ -39,6 +40,7 @@ __all__ = [
     "load_shop",
     "locate",
     "prepare",
+    "read_shop",
     "recover",
     "restore_subject",
     "retime",

@@ -13,6 +13,7 @@ from takeapart.formats.tables.reading import Reading
 from takeapart.model import optional
 from takeapart.model.damage import Damage
 from takeapart.model.errors import InputError
+from takeapart.model.origin import ReadOptions
 from takeapart.model.product import Product
 from takeapart.model.shop import Shop
 from takeapart.registry.job import AnyJob
@@ -21,15 +22,26 @@ File: TypeAlias = str | os.PathLike[str]
 Findings: TypeAlias = File | Iterable[Damage]
 
 
-def load(source: File) -> Any:
+def load(
+    source: File,
+    *,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    time_unit: str | None = None,
+) -> Any:
     """Read a product, or a shop if the input holds no product.
 
     A fault in a column that only `crew`, `recover` or `line` uses, such as a price, is logged as a
     warning here. The job that needs the column then raises the error.
 
     Args:
-        source: The path of a workbook, a folder of CSV files, one CSV file or a benchmark file; or
-            "example:NAME" for an example that ships with takeapart.
+        source: The path of a workbook, a folder of CSV files, one CSV file, a project file or a
+            benchmark file; or "example:NAME" for an example that ships with takeapart.
+        sheet: The sheet, or the CSV file of a folder, that holds the main table. By default it is
+            recognised.
+        columns: The header of any field that is not recognised rightly, such as {"after": "Folgt"}.
+            An empty header leaves the field unread.
+        time_unit: The unit of times that are bare numbers, such as "min", "h" or "d".
 
     Returns:
         A `Product`, or a `Shop`.
@@ -38,18 +50,30 @@ def load(source: File) -> Any:
         InputError: The input cannot be read. The message has a line for each fault, with its place.
     """
     deferred = optional.UNUSED_BY_SEQUENCE_AND_CREW | optional.CREW
-    subject = read_source(locate(source), reading=Reading(deferred))
+    reading = Reading(deferred, ReadOptions.of(sheet, columns, time_unit))
+    subject = read_source(locate(source), reading=reading)
     if isinstance(subject, Product):
         optional.warn_of_unreadable(subject.unreadable)
     return subject
 
 
-def load_shop(source: File) -> Shop:
+def load_shop(
+    source: File,
+    *,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    time_unit: str | None = None,
+) -> Shop:
     """Read a shop, also from an input that holds a product too.
 
     Args:
         source: The path of a workbook, a folder of CSV files, one CSV file or a benchmark file; or
             "example:NAME" for an example that ships with takeapart.
+        sheet: The sheet, or the CSV file of a folder, that holds the operations. By default it is
+            recognised.
+        columns: The header of any field that is not recognised rightly, such as {"job": "Los"}.
+            An empty header leaves the field unread.
+        time_unit: The unit of times that are bare numbers, such as "min", "h" or "d".
 
     Returns:
         The `Shop`.
@@ -57,7 +81,7 @@ def load_shop(source: File) -> Shop:
     Raises:
         InputError: The input cannot be read, or it has no table "operations".
     """
-    return as_shop(read_source(locate(source), "operations"))
+    return read_shop(source, ReadOptions.of(sheet, columns, time_unit))
 
 
 def import_cad(
@@ -96,16 +120,20 @@ def import_cad(
     return as_product(load(Path(folder)))
 
 
-def load_product(source: File) -> Product:
+def read_shop(source: File, options: ReadOptions | None = None) -> Shop:
+    return as_shop(read_source(locate(source), "operations", Reading(options=options)))
+
+
+def load_product(source: File, options: ReadOptions | None = None) -> Product:
     """Read a product, and keep faults in its optional columns in `unreadable` without a warning."""
-    return as_product(read_source(locate(source), reading=Reading(optional.OPTIONAL)))
+    return as_product(read_source(locate(source), reading=Reading(optional.OPTIONAL, options)))
 
 
-def load_for(job: AnyJob, source: File) -> Product | Shop:
+def load_for(job: AnyJob, source: File, options: ReadOptions | None = None) -> Product | Shop:
     """Read the product or the shop that a job plans for, and warn of unreadable columns."""
     if job.subject_type is Shop:
-        return load_shop(source)
-    product = load_product(source)
+        return read_shop(source, options)
+    product = load_product(source, options)
     optional.warn_of_unreadable(product.unreadable)
     return product
 
@@ -152,7 +180,8 @@ def locate(source: File) -> Path:
 def with_damage(product: Product, damage: Findings | None) -> Product:
     """The product with the findings of a file or a list in place of its table "damage"."""
     if isinstance(damage, str | os.PathLike):
-        return read_findings(locate(damage), product, Reading(optional.OPTIONAL))
+        options = ReadOptions(time_unit=product.origin.options.time_unit)
+        return read_findings(locate(damage), product, Reading(optional.OPTIONAL, options))
     return product if damage is None else product.with_damage(damage)
 
 

@@ -21,6 +21,7 @@ from takeapart.formats.plans import open_plan
 from takeapart.formats.results import read_results, recorded_damage, with_part_ids
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, NoPlanError, quoted
+from takeapart.model.origin import READ_KEYS
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.shop import Shop
@@ -85,8 +86,9 @@ def save(
         product: The `Product` or the `Shop` that was planned.
         result: The result of any job.
         path: The file to write. Its suffix chooses the format: ".html" for a page with charts,
-            ".xlsx" for a workbook to edit, ".json" for the whole result, or ".glb" for a 3D
-            animation of a result of `sequence`, `crew` or `recover`.
+            ".xlsx" for a workbook to edit, ".json" for the whole result, ".glb" for a 3D
+            animation of a result of `sequence`, `crew` or `recover`, or ".xml" for a result of
+            `crew` as MS Project XML.
         plan: The number of the plan to show from a Pareto set, counted from 1.
         map: For a shop, the path of a map to use in place of the one that the result records.
 
@@ -137,7 +139,8 @@ def restore_subject(
     Returns that input, and the result with its part ids spelt as the input spells them.
     """
     require_type(result, Result, "takeapart.load_results")
-    job, settings = JOBS[result.job], dict(result.settings)
+    job = JOBS[result.job]
+    settings = {key: value for key, value in result.settings.items() if key not in READ_KEYS}
     recorded = settings.pop(job.attachment, None)
     if job.subject_type is Shop:
         shop = as_shop(subject)

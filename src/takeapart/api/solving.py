@@ -7,9 +7,9 @@ import msgspec
 
 from takeapart.api.audit import audit
 from takeapart.api.inputs import require_readable
-from takeapart.model.condition import warn_of_unpriced_tools
-from takeapart.model.errors import InternalError
+from takeapart.model.errors import InternalError, NoPlanError
 from takeapart.model.optional import warn_of_unreadable
+from takeapart.model.origin import log_result_warning
 from takeapart.model.product import Product
 from takeapart.model.result import PlanT, Result
 from takeapart.model.shop import Shop
@@ -28,26 +28,38 @@ def solve(
     A product is planned as its damage has left it.
     """
     if isinstance(subject, Shop):
-        return _solve_and_check(job, subject, algorithm, budget)
+        return _solve_and_check(job, subject, algorithm, budget, {})
     require_readable(job, subject)
     if subject.inspected:  # The caller that read the product has warned of its other faults.
         warn_of_unreadable([fault for fault in subject.unreadable if fault.table == "damage"])
     damaged = subject.as_found()
-    warn_of_unpriced_tools(damaged)
     if text := estimates_note(damaged):
         _log.warning("%s Edit them, and clear the column estimated.", text)
-    result = _solve_and_check(job, damaged, algorithm, budget)
-    settings = {**result.settings, **_input_record(subject)}
-    return msgspec.structs.replace(result, settings=settings, warnings=job.warnings(damaged))
+    try:
+        return _solve_and_check(job, damaged, algorithm, budget, _input_record(subject))
+    except NoPlanError:
+        if (fallback := job.fallback(damaged)) is None:
+            raise
+    result = _solve_and_check(job, fallback, algorithm, budget, _input_record(subject))
+    cause = "No plan was found that keeps every deadline of the project."
+    return msgspec.structs.replace(result, warnings=(cause, *result.warnings))
 
 
 def _solve_and_check(
-    job: Job[Any, PlanT], subject: Product | Shop, algorithm: str, budget: Budget
+    job: Job[Any, PlanT],
+    subject: Product | Shop,
+    algorithm: str,
+    budget: Budget,
+    record: dict[str, object],
 ) -> Result[PlanT]:
+    """`record` holds further settings for the result."""
+    for text in job.doubts(subject):
+        log_result_warning(text)
     result = job.solve(subject, algorithm, budget)
     if faults := audit(subject, result):
         raise InternalError(f"its plan fails the checker: {'; '.join(faults)}")
-    return result
+    settings = {**result.settings, **record, **subject.origin.options.record()}
+    return msgspec.structs.replace(result, settings=settings, warnings=job.warnings(subject))
 
 
 def _input_record(product: Product) -> dict[str, object]:

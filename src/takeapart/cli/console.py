@@ -10,7 +10,9 @@ from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdo
 from typing import Any, TextIO, cast
 
 from takeapart.model.errors import InputError, printable
+from takeapart.model.origin import log_result_warning
 from takeapart.model.result import Progress
+from takeapart.registry.job import SubjectT
 from takeapart.report.wording import format_number
 from takeapart.search.signals import StopSignals
 
@@ -21,6 +23,7 @@ _QUIET_SECONDS = 5  # between two lines of progress where there is no terminal
 
 def say(text: str, encoding: str | None = None) -> None:
     """Print a result to standard output."""
+    _WARNINGS.release_held("" if encoding else text)  # Only JSON names its encoding.
     # Characters that the terminal cannot encode are escaped, so that the plan is still printed.
     data = f"{text}\n".encode(encoding or sys.stdout.encoding, "backslashreplace")
     try:
@@ -36,6 +39,11 @@ def say(text: str, encoding: str | None = None) -> None:
 
 def complain(message: str) -> None:
     """Print a warning or an error to standard error, with control characters escaped."""
+    _WARNINGS.release_held("")
+    _print_error(message)
+
+
+def _print_error(message: str) -> None:
     for line in message.split("\n"):
         print(printable(line), file=sys.stderr, flush=True)
 
@@ -91,26 +99,55 @@ def _discard(descriptor: int) -> None:
 
 
 class _WarningPrinter(logging.Handler):
-    """Prints each distinct warning once, because a study may log it again in every run."""
+    """Prints each distinct warning once, because a study may log it again in every run.
+
+    A warning that belongs beside a result is held back, in case the summary turns out to have it.
+    """
 
     def __init__(self) -> None:
         super().__init__()
-        self._printed: set[str] = set()
+        self.seen: set[str] = set()
+        self._held: dict[str, str] = {}  # by the message: its text in a result
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (message := record.getMessage()) not in self._printed:
-            self._printed.add(message)
-            complain(message)
+        if (message := record.getMessage()) not in self.seen:
+            self.seen.add(message)
+            if text := getattr(record, "in_result", ""):
+                self._held[message] = text
+            else:
+                _print_error(message)
+
+    def release_held(self, output: str) -> None:
+        """Print the warnings that were held back, except those that `output` is about to show."""
+        held, self._held = self._held, {}
+        for message, text in held.items():
+            if printable(text) not in output:
+                _print_error(message)
+
+
+_WARNINGS = _WarningPrinter()
+
+
+def announced(subject: SubjectT) -> SubjectT:
+    """Print what was inferred in reading an input, and return the input."""
+    origin = subject.origin
+    if any(warning.text == origin.inferred for warning in origin.warnings):
+        log_result_warning(origin.inferred)
+    elif origin.inferred:
+        _print_error(origin.inferred)
+    return subject
 
 
 @contextmanager
 def warnings_shown() -> Iterator[None]:
-    log, handler = logging.getLogger("takeapart"), _WarningPrinter()
-    log.addHandler(handler)
+    log = logging.getLogger("takeapart")
+    log.addHandler(_WARNINGS)
     try:
         yield
     finally:
-        log.removeHandler(handler)
+        log.removeHandler(_WARNINGS)
+        _WARNINGS.release_held("")
+        _WARNINGS.seen.clear()
 
 
 @contextmanager
@@ -140,7 +177,7 @@ def counting_bar(noun: str) -> Iterator[Callable[[int, int], None]]:
             show(f"{done} of {total} {noun}", done / total)
         elif time.monotonic() - last_printed > _QUIET_SECONDS:
             last_printed = time.monotonic()
-            complain(f"{done} of {total} {noun}")
+            _print_error(f"{done} of {total} {noun}")
 
     with _bar() as show:
         yield on_step

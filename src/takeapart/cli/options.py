@@ -10,6 +10,7 @@ from typer import Argument, Option
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.objectives import LINE_OBJECTIVES
+from takeapart.model.origin import ReadOptions
 from takeapart.model.product import Product
 from takeapart.model.settings import LAYOUTS
 from takeapart.model.shop import Shop
@@ -23,8 +24,24 @@ Source = Annotated[
     str,
     Argument(
         metavar="INPUT",
-        help="A workbook, a folder of CSV files, one CSV file, a benchmark file, or example:NAME.",
+        help="A workbook, a CSV file or folder, a project or benchmark file, or example:NAME.",
     ),
+]
+Sheet = Annotated[
+    str | None,
+    Option("--sheet", metavar="NAME", help="The sheet with the tasks. Without it: recognised."),
+]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="FIELD=HEADER",
+        help="Read this column as id, time, after and so on. An empty header ignores the field.",
+    ),
+]
+TimeUnit = Annotated[
+    str | None,
+    Option("--time-unit", metavar="UNIT", help="Of the times in the input: s, min, h, d or w."),
 ]
 PlanNumber = Annotated[
     int | None, Option("--plan", metavar="N", min=1, help="Show this plan of a set in full.")
@@ -133,6 +150,17 @@ def settings_of(assignments: Sequence[str] | None, **flags: object) -> dict[str,
         if isinstance(ids, list) and not all(map(str.strip, ids)):
             raise InputError(f"an id in {key} is empty")
     return settings | {key: value for key, value in flags.items() if value is not None}
+
+
+def read_options(sheet: str | None, columns: Sequence[str] | None, unit: str | None) -> ReadOptions:
+    """Parse `--sheet`, `--column` and `--time-unit`. A repeated field gets a list of headers."""
+    headers: dict[str, list[str]] = {}
+    for text in columns or ():
+        field, equals, header = text.partition("=")
+        if not equals:
+            raise InputError(f"--column is {quoted(text)}, but must be FIELD=HEADER")
+        headers.setdefault(field.strip().lower(), []).append(header)
+    return ReadOptions.of(sheet, {field: ";".join(some) for field, some in headers.items()}, unit)
 
 
 def with_command_line_settings(subject: Subject, settings: dict[str, object]) -> Subject:

@@ -10,13 +10,14 @@ from typer import Option
 from takeapart import api
 from takeapart.api.inputs import require_readable
 from takeapart.cli import options
-from takeapart.cli.console import SIGNALS, progress_bar
+from takeapart.cli.console import SIGNALS, announced, progress_bar
 from takeapart.cli.outputs import OutputFile, Outputs, output_flags
 from takeapart.formats.output import write_atomically
 from takeapart.formats.vda5050 import OrderWriter
 from takeapart.model.crew import MAX_WORKERS
 from takeapart.model.errors import InputError, printable
 from takeapart.model.optional import warn_of_unreadable
+from takeapart.model.origin import ReadOptions
 from takeapart.model.product import Product
 from takeapart.model.result import PlanT, Result
 from takeapart.model.settings import MAX_VEHICLES
@@ -42,6 +43,9 @@ def sequence(
     damage: options.Damage = None,
     objective: options.Objective = None,
     assignments: options.Assignments = None,
+    sheet: options.Sheet = None,
+    columns: options.Columns = None,
+    time_unit: options.TimeUnit = None,
     outputs: Outputs,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
@@ -51,7 +55,8 @@ def sequence(
 ) -> None:
     """Find the order in which one worker removes the parts."""
     settings = options.settings_of(assignments, targets=targets, done=done, objective=objective)
-    product = _open_product(SEQUENCE, source, settings, damage, outputs)
+    choices = options.read_options(sheet, columns, time_unit)
+    product = _open_product(SEQUENCE, source, choices, settings, damage, outputs)
     search = _Search(algorithm, time_limit, iterations, seed, threads)
     result = search.solve(SEQUENCE, product)
     outputs.deliver(source, product, result, SEQUENCE.describe(product, result))
@@ -68,6 +73,9 @@ def crew(
     done: options.Done = None,
     damage: options.Damage = None,
     assignments: options.Assignments = None,
+    sheet: options.Sheet = None,
+    columns: options.Columns = None,
+    time_unit: options.TimeUnit = None,
     outputs: Outputs,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
@@ -80,7 +88,8 @@ def crew(
     settings = options.settings_of(
         assignments, workers=None if sizes else workers, targets=targets, done=done
     )
-    product = _open_product(CREW, source, settings, damage, outputs)
+    choices = options.read_options(sheet, columns, time_unit)
+    product = _open_product(CREW, source, choices, settings, damage, outputs)
     search = _Search(algorithm, time_limit, iterations, seed, threads)
     if sizes:
         outputs.deliver(source, product, *search.sweep(CREW, product, sizes))
@@ -97,6 +106,9 @@ def recover(
     targets: options.Targets = None,
     done: options.Done = None,
     assignments: options.Assignments = None,
+    sheet: options.Sheet = None,
+    columns: options.Columns = None,
+    time_unit: options.TimeUnit = None,
     outputs: Outputs,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
@@ -106,7 +118,8 @@ def recover(
 ) -> None:
     """Find how deep a damaged product is worth dismantling, and where each part goes."""
     settings = options.settings_of(assignments, targets=targets, done=done)
-    product = _open_product(RECOVER, source, settings, damage, outputs)
+    choices = options.read_options(sheet, columns, time_unit)
+    product = _open_product(RECOVER, source, choices, settings, damage, outputs)
     search = _Search(algorithm, time_limit, iterations, seed, threads)
     result = search.solve(RECOVER, product)
     outputs.deliver(source, product, result, RECOVER.describe(product, result))
@@ -126,6 +139,9 @@ def line(
     done: options.Done = None,
     damage: options.Damage = None,
     assignments: options.Assignments = None,
+    sheet: options.Sheet = None,
+    columns: options.Columns = None,
+    time_unit: options.TimeUnit = None,
     outputs: Outputs,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
@@ -144,7 +160,8 @@ def line(
         targets=targets,
         done=done,
     )
-    product = _open_product(LINE, source, settings, damage, outputs)
+    choices = options.read_options(sheet, columns, time_unit)
+    product = _open_product(LINE, source, choices, settings, damage, outputs)
     search = _Search(algorithm, time_limit, iterations, seed, threads)
     result = search.solve(LINE, product)
     count = len(result.plans)
@@ -171,6 +188,9 @@ def shop(
         Option(metavar="FILE", help="Write the trips on a LIF map as VDA 5050 orders."),
     ] = None,
     assignments: options.Assignments = None,
+    sheet: options.Sheet = None,
+    columns: options.Columns = None,
+    time_unit: options.TimeUnit = None,
     outputs: Outputs,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
@@ -181,9 +201,8 @@ def shop(
     """Schedule a shop's machines and AGVs, on routes that never collide."""
     sizes = None if vehicles is None else options.size_range(vehicles, "--vehicles", MAX_VEHICLES)
     settings = options.settings_of(assignments, vehicles=sizes[0] if sizes else vehicles)
-    shop = options.with_command_line_settings(
-        api.with_map(api.load_shop(source), road_map), settings
-    )
+    shop = announced(api.read_shop(source, options.read_options(sheet, columns, time_unit)))
+    shop = options.with_command_line_settings(api.with_map(shop, road_map), settings)
     if sizes and shop.floor is None:
         raise InputError("--vehicles compares fleets, but the shop has neither roads nor travel")
     if orders and sizes:
@@ -233,10 +252,16 @@ class _Search(NamedTuple):
 
 
 def _open_product(
-    job: AnyJob, source: str, settings: dict[str, object], damage: Path | None, outputs: Outputs
+    job: AnyJob,
+    source: str,
+    choices: ReadOptions,
+    settings: dict[str, object],
+    damage: Path | None,
+    outputs: Outputs,
 ) -> Product:
     """Read the product as it is to be planned, and check the outputs before any search starts."""
-    product = options.with_command_line_settings(api.load_product(source), settings)
+    product = announced(api.load_product(source, choices))
+    product = options.with_command_line_settings(product, settings)
     product = api.with_damage(product, damage)
     require_readable(job, product)
     warn_of_unreadable(product.unreadable)

@@ -15,6 +15,7 @@ from takeapart.cli.outputs import Outputs, output_flags
 from takeapart.formats.plans import open_plan
 from takeapart.model.errors import Fault, InputError, NoPlanError
 from takeapart.model.optional import warn_of_unreadable
+from takeapart.model.origin import ReadOptions
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.shop import Shop
@@ -33,16 +34,20 @@ def check(
     *,
     road_map: options.Map = None,
     damage: options.Damage = None,
+    sheet: options.Sheet = None,
+    columns: options.Columns = None,
+    time_unit: options.TimeUnit = None,
     outputs: Outputs,
 ) -> None:
     """Say how an input is read. Or check a result against it, and name each rule it breaks."""
+    choices = options.read_options(sheet, columns, time_unit)
     if stored is None:
         if outputs.json:
             raise InputError("--json writes a result, but none is given")
-        say(survey(source, road_map, damage).text)
+        say(survey(source, road_map, damage, choices).text)
         return
     outputs.require(source, stored, road_map, damage)
-    given, checked = _open_and_check(source, stored, road_map, damage)
+    given, checked = _open_and_check(source, stored, road_map, damage, choices)
     text = "\n".join(
         (f"Result {number}: " if len(checked) > 1 else "") + one.describe(given)
         for number, one in enumerate(checked, 1)
@@ -61,11 +66,15 @@ def show(
     *,
     plan: options.PlanNumber = None,
     road_map: options.Map = None,
+    sheet: options.Sheet = None,
+    columns: options.Columns = None,
+    time_unit: options.TimeUnit = None,
     outputs: Outputs,
 ) -> None:
     """Show a stored result again, or one plan of it, or write it in another form."""
     outputs.require(source, stored, road_map)
-    given, checked = _open_and_check(source, stored, road_map, None)
+    choices = options.read_options(sheet, columns, time_unit)
+    given, checked = _open_and_check(source, stored, road_map, None, choices)
     if broken := next((one for one in checked if one.faults), None):
         say(broken.describe(given))
         raise typer.Exit(NO_PLAN)
@@ -95,21 +104,21 @@ class _CheckedResult(NamedTuple):
 
 
 def _open_and_check(
-    source: str, stored: Path, road_map: Path | None, damage: Path | None
+    source: str, stored: Path, road_map: Path | None, damage: Path | None, choices: ReadOptions
 ) -> tuple[Product | Shop, list[_CheckedResult]]:
     """Return the input as it was given, and each result in the file `stored`, checked."""
     workbook = open_plan(stored, plan_types())
     results = [workbook.result] if workbook else api.load_results(stored)
-    job = JOBS[results[0].job]
+    job, choices = JOBS[results[0].job], choices.over(results[0].settings)
     given: Product | Shop
     if job.subject_type is Shop:
         if damage:
             raise InputError(f"--damage is for a product, but this is a result of {job.name}")
-        given, findings = api.with_map(api.load_shop(source), road_map), None
+        given, findings = api.with_map(api.read_shop(source, choices), road_map), None
     else:
         if road_map:
             raise InputError(f"--map is for a shop, but this is a result of {job.name}")
-        given = api.with_damage(api.load_product(source), damage)
+        given = api.with_damage(api.load_product(source, choices), damage)
         findings = given.damage if damage else None
     try:
         pairs = [api.restore_subject(given, result, road_map, findings) for result in results]

@@ -8,7 +8,15 @@ from typer import Argument, Exit, Option
 
 from takeapart import api
 from takeapart.cli import options
-from takeapart.cli.console import INTERNAL_ERROR, NO_PLAN, SIGNALS, complain, counting_bar, say
+from takeapart.cli.console import (
+    INTERNAL_ERROR,
+    NO_PLAN,
+    SIGNALS,
+    announced,
+    complain,
+    counting_bar,
+    say,
+)
 from takeapart.cli.outputs import OutputFile, deliver, require_outputs
 from takeapart.model.errors import BugReport, InputError, indented, printable, quoted
 from takeapart.registry.job import AnyJob
@@ -67,6 +75,9 @@ def compare(
     vehicles: Vehicles = None,
     road_map: options.Map = None,
     assignments: options.Assignments = None,
+    sheet: options.Sheet = None,
+    columns: options.Columns = None,
+    time_unit: options.TimeUnit = None,
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
@@ -78,7 +89,8 @@ def compare(
     settings = _settings(job_named(job), locals())
     if curves and curves.suffix.lower() not in _CURVES:
         raise InputError(f"--curves is {quoted(str(curves))}, but must end in .svg or .csv")
-    subject = options.with_command_line_settings(api.load_for(job_named(job), source), settings)
+    loaded = api.load_for(job_named(job), source, options.read_options(sheet, columns, time_unit))
+    subject = options.with_command_line_settings(announced(loaded), settings)
     require_outputs(
         [source, damage, road_map],
         [
@@ -130,6 +142,9 @@ def batch(
     vehicles: Vehicles = None,
     road_map: options.Map = None,
     assignments: options.Assignments = None,
+    sheet: options.Sheet = None,
+    columns: options.Columns = None,
+    time_unit: options.TimeUnit = None,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
@@ -148,6 +163,7 @@ def batch(
             damage=damage or (),
             map=road_map,
             settings=settings,
+            **options.read_options(sheet, columns, time_unit).record(),
             algorithm=algorithm,
             time_limit=time_limit,
             iterations=iterations,

@@ -1,11 +1,11 @@
 """Reads a line balancing problem as a `Product`: `.alb`, one- or two-sided, or Scholl's `.IN2`."""
 
-import logging
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias, TypeVar
 
+from takeapart.formats.tables.reading import Reading
 from takeapart.formats.text import decode, require_line_limit
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted
@@ -18,11 +18,18 @@ PlacedText: TypeAlias = tuple[str, str]  # a place in the file, and the text the
 
 _SIZE, _TIMES, _SIDES = "<number of tasks>", "<task times>", "<task directions>"
 _ARCS, _END = "<precedence relations>", "<end>"
-_SETTINGS = {"<cycle time>": "cycle", "<number of stations>": "stations"}
-_KNOWN_SECTIONS = (_SIZE, _TIMES, _SIDES, _ARCS, _END, "<order strength>", *_SETTINGS)
+_SETTINGS = {
+    "<cycle time>": "cycle",
+    "<number of stations>": "stations",
+    "<mated-station number>": "stations",
+}
+# The sections that give a value for each task, besides its time, with their columns.
+_COLUMNS = {_SIDES: "side", "<hazardous>": "hazardous", "<demand>": "demand"}
+_KNOWN_SECTIONS = (_SIZE, _TIMES, _ARCS, _END, "<order strength>", *_SETTINGS, *_COLUMNS)
+_AND, _OR = "1", "2"  # the kinds of arc in a disassembly line's file
 _IN2_START = re.compile(r"\s*\d+\s*[\r\n]\s*[\d.]+[ \t]*[\r\n]")
 _END_OF_ARCS = re.compile(r"-1\s*,\s*-1")
-_log = logging.getLogger("takeapart")
+_ARC_LINE = re.compile(r"\n\s*\d+ ?, ?\d+\s*$")
 
 
 def is_alb(text: str) -> bool:
@@ -30,13 +37,13 @@ def is_alb(text: str) -> bool:
 
 
 def is_in2(data: bytes) -> bool:
-    return bool(
-        _IN2_START.match(_decode_leniently(data[:400], ""))
-        and _END_OF_ARCS.search(_decode_leniently(data, ""))
-    )
+    if not _IN2_START.match(_decode_leniently(data[:400], "")):
+        return False
+    text = _decode_leniently(data, "")
+    return bool(_END_OF_ARCS.search(text) or _ARC_LINE.search(text[-100:]))
 
 
-def read_alb(text: str, place: str) -> Product:
+def read_alb(text: str, place: str, reading: Reading) -> Product:
     """Read an `.alb` file, which consists of sections with titles such as `<task times>`."""
     sections: dict[str, list[PlacedText]] = {}
     rows: list[PlacedText] = []
@@ -48,7 +55,7 @@ def read_alb(text: str, place: str) -> Product:
         else:
             rows = sections[line.lower()] = []
             if line.lower() not in _KNOWN_SECTIONS:
-                _log.warning("%s: the section %s is not read", where, quoted(line))
+                reading.warn(where, f"the section {quoted(line)} is not read")
     for name in (_SIZE, _TIMES, _END):
         if name not in sections:
             raise InputError(Fault(f"has no {name}; is it cut short?", place))
@@ -57,23 +64,31 @@ def read_alb(text: str, place: str) -> Product:
             raise InputError(Fault(f"{name} must hold one number", place))
     size = _parse_size(sections[_SIZE][0])
     settings = {key: sections[name][0][1] for name, key in _SETTINGS.items() if name in sections}
-    times, sides = _by_task(sections[_TIMES], size, _TIMES, place), None
+    times = _by_task(sections[_TIMES], size, _TIMES, place)
+    columns = {
+        column: _by_task(sections[name], size, name, place)
+        for name, column in _COLUMNS.items()
+        if name in sections
+    }
     if _SIDES in sections:
-        sides = _by_task(sections[_SIDES], size, _SIDES, place)
         settings["layout"] = "two-sided"
-    return _build_product(times, sides, sections.get(_ARCS, []), settings, place)
+    return _build_product(times, columns, sections.get(_ARCS, []), settings, place)
 
 
-def read_in2(data: bytes, place: str) -> Product:
+def read_in2(data: bytes, place: str, reading: Reading) -> Product:
     """Read an `.IN2` file: the number of tasks, a time for each, and arcs up to `-1,-1`."""
     rows = _rows(_decode_leniently(data, place), place)
     last = next((i for i, (_, line) in enumerate(rows) if _END_OF_ARCS.match(line)), 0)
     if not last:
-        raise InputError(Fault('has no "-1,-1" after its arcs; is it cut short?', place))
+        text = 'has no "-1,-1" after its arcs; is it cut short?'
+        if place.lower().endswith(".in2"):
+            raise InputError(Fault(text, place))
+        reading.warn(place, text)  # People write the same form by hand, without the mark.
+        last = len(rows)
     size = _parse_size(rows[0])
     if last <= size:
         raise InputError(Fault(f"{size} tasks need {size} times, but there are {last - 1}", place))
-    return _build_product(rows[1 : size + 1], None, rows[size + 1 : last], {}, place)
+    return _build_product(rows[1 : size + 1], {}, rows[size + 1 : last], {}, place)
 
 
 def _decode_leniently(data: bytes, place: str) -> str:
@@ -123,22 +138,37 @@ def _by_task(rows: Sequence[PlacedText], size: int, section: str, place: str) ->
     return [found[task] for task in sorted(found)]
 
 
+def _parse_arc(row: PlacedText, size: int) -> tuple[int, int, str]:
+    """Parse an arc. Return the earlier task, the later one, and its kind."""
+    where, text = row
+    kind = _AND
+    if found := re.fullmatch(r"(\d+[\s,]+\d+)[\s,]+(\d+)", text):
+        text, kind = (
+            found[1],
+            _call_with_place(where, values.choice, found[2], "the kind of arc", (_AND, _OR)),
+        )
+    first, word = _parse_pair((where, text), size)
+    return first, _call_with_place(where, values.whole, word, "the task", maximum=size), kind
+
+
 def _build_product(
     times: Sequence[PlacedText],
-    sides: Sequence[PlacedText] | None,
+    columns: Mapping[str, Sequence[PlacedText]],
     arcs: Sequence[PlacedText],
     settings: dict[str, str],
     place: str,
 ) -> Product:
-    after = defaultdict(list)
+    earlier: defaultdict[tuple[int, str], list[int]] = defaultdict(list)
     for row in arcs:
-        first, word = _parse_pair(row, len(times))
-        after[_call_with_place(row[0], values.whole, word, "the task", maximum=len(times))].append(
-            first
-        )
+        first, then, kind = _parse_arc(row, len(times))
+        earlier[then, kind].append(first)
     parts = []
     for task, (where, word) in enumerate(times, 1):
         time = _call_with_place(where, values.number, word, f"the time of task {task}", 0)
-        where, side = sides[task - 1] if sides else (where, "")
-        parts.append(_call_with_place(where, Part, task, time=time, after=after[task], side=side))
+        given = {}
+        for column, cells in columns.items():  # One at a time, so that a fault has its own line.
+            where, given[column] = cells[task - 1]
+            _call_with_place(where, Part, task, **given)
+        after = [*earlier[task, _AND], earlier[task, _OR]]
+        parts.append(_call_with_place(where, Part, task, time=time, after=after, **given))
     return _call_with_place(place, Product, parts, settings=settings)

@@ -25,7 +25,7 @@ def is_fjs(text: str) -> bool:
 
 
 def read_fjs(text: str, place: str) -> Shop:
-    """Return the shop, with jobs and machines numbered from "1"."""
+    """Return the shop, with jobs numbered from "1". Machines keep their numbers, from 0 or 1."""
     require_line_limit(text, place)
     lines = enumerate(re.sub(r"[()]", " ", text).splitlines(), 1)
     with reading_tokens(lines, place) as tokens:
@@ -36,6 +36,10 @@ def read_fjs(text: str, place: str) -> Shop:
         if any(_GRID.fullmatch(token) for _, token in tokens.remaining):
             machines = MAX_MACHINES
         rows = [row for job in range(1, jobs + 1) for row in _read_job(tokens, job, machines)]
+        used = {machine for _, _, machine, _ in rows}
+        if 0 in used and (machines in used or tokens.remaining):
+            cause = "more numbers follow the jobs" if tokens.remaining else f"one is {machines}"
+            raise InputError(f"a machine is 0, but the machines must count from 1, as {cause}")
         transport: dict[str, Any] = {}
         if tokens.remaining and _GRID.fullmatch(tokens.remaining[-1][1]):
             transport = _read_grid(tokens, vehicles)
@@ -55,7 +59,7 @@ def _read_job(tokens: Tokens, job: int, machines: int) -> Iterator[Sequence[obje
         if not count:
             raise InputError(f"no machine can do {name}")
         for _ in range(count):
-            machine = tokens.take_whole(f"a machine for {name}", machines)
+            machine = tokens.take_whole(f"a machine for {name}", machines, minimum=0)
             yield job, step, machine, tokens.take_time(f"a time for {name}")
     if tokens.has_more_on_line:
         raise InputError(f'{quoted(tokens.take(""))} follows the last step of job "{job}"')

@@ -132,13 +132,18 @@ def open_plan(path: Path, plan_types: PlanTypes) -> PlanWorkbook | None:
 def read_rows(sheet: Sheet, subject: Product | Shop, schema: Schema) -> list[PlanRow]:
     """Read the editable columns of the sheet "plan"."""
     reading = Reading()
+    with reading.logged(Path(sheet.place)):
+        return _read_rows(sheet, subject, schema, reading)
+
+
+def _read_rows(
+    sheet: Sheet, subject: Product | Shop, schema: Schema, reading: Reading
+) -> list[PlanRow]:
     table = open_table(sheet, schema, reading)
     rows = []
     if table is not None:
-        for position in table.unmatched_headers:
-            table.add_column(
-                f"#{position}", position
-            )  # The other columns are not read, and need no warning.
+        for position in table.unmatched_headers:  # They are not read, and need no warning.
+            table.add_column(f"#{position}", position)
         table.finalise_layout(["job" if isinstance(subject, Shop) else "part"])
         rows = (
             _shop_rows(table, subject)

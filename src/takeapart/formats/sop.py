@@ -17,7 +17,8 @@ _SOPLIB_START = re.compile(r"\s*\d+\s+-?\d+[ \t]+-?\d+\s")
 
 
 def is_sop(text: str) -> bool:
-    return _SECTION in text[:4000] or _SOPLIB_START.match(text) is not None
+    is_matrix = _SOPLIB_START.match(text) is not None and "-1" in text
+    return _SECTION in text[:4000] or is_matrix
 
 
 def read_sop(text: str, place: str) -> Product:
@@ -38,8 +39,15 @@ def read_sop(text: str, place: str) -> Product:
     numbers = list(islice(unread, 1))
     if not numbers:
         raise InputError(Fault("holds no matrix", place))
+    # Without a size above it, the first row of the matrix tells the size.
+    first_row = next(filter(None, map(str.split, lines[start:])))
+    is_bare = len(first_row) > 1 and numbers[0] == 0
     try:
-        size = values.whole(header.get("DIMENSION", numbers[0]), "the size", maximum=MAX_PARTS)
+        size = values.whole(
+            header.get("DIMENSION", len(first_row) if is_bare else numbers[0]),
+            "the size",
+            maximum=MAX_PARTS,
+        )
     except InputError as error:
         raise InputError(Fault(str(error), place)) from None
     numbers += islice(unread, 2 * size * size)

@@ -1,17 +1,21 @@
 """The entry point of reading: a path goes in, and a `Product` or a `Shop` comes out.
 
-The path is a folder of CSV files, a workbook, a benchmark file or a single CSV file. A benchmark
-file has a reader for its format. The others are opened as sheets and passed to `tables`.
+The path is a folder of CSV files, a workbook, a project file, a benchmark file or a single CSV
+file. Project and benchmark files have their own readers. The others are opened as sheets and
+passed to `tables`.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from takeapart.formats import fjs, psplib
+from takeapart.formats import fjs, jobshop, psplib
 from takeapart.formats.alb import is_alb, is_in2, read_alb, read_in2
 from takeapart.formats.maps import first_significant_byte
 from takeapart.formats.meshes import mesh_files
+from takeapart.formats.projects import export
+from takeapart.formats.projects.opening import is_project_file, read_project
 from takeapart.formats.sheets.delimited import CsvSheet
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.sheets.workbook import is_workbook, read_workbook
@@ -24,20 +28,18 @@ from takeapart.formats.tables.choosing import (
     find_damage_sheet,
 )
 from takeapart.formats.tables.headers import is_header, name_key
+from takeapart.formats.tables.overrides import require_time_unit
 from takeapart.formats.tables.product import read_product, read_replacement_damage
 from takeapart.formats.tables.reading import Reading
+from takeapart.formats.tables.recognition import recognise_parts
 from takeapart.formats.tables.schemas import DAMAGE, OPERATIONS, PARTS
 from takeapart.formats.tables.shop import read_shop
 from takeapart.formats.text import decode, read_bytes
 from takeapart.model.errors import Fault, InputError, listed, quoted
+from takeapart.model.origin import Origin
 from takeapart.model.product import Product
 from takeapart.model.shop import Shop
 
-# By the name of the main table.
-_READERS: Mapping[str, Callable[[Mapping[str, Sheet], Reading], Product | Shop]] = {
-    "parts": read_product,
-    "operations": read_shop,
-}
 _NOT_CSV = (".xlsx", ".xlsm", ".xls", ".ods", ".txt", ".tsv")
 
 
@@ -49,31 +51,56 @@ def read_source(
     `wanted` is the preferred main table, "parts" or "operations". It decides if the input holds
     both, or is ambiguous. `reading` collects notes, and says which columns are optional.
     """
-    place, reading = str(path), reading or Reading()
+    reading = reading or Reading()
+    require_time_unit(reading.options.time_unit)
+    with reading.logged(path):
+        subject = _read(path, wanted, reading)
+    return subject.with_origin(reading.origin(path, subject.origin))
+
+
+def _read(path: Path, wanted: str, reading: Reading) -> Product | Shop:
+    place = str(path)
+    resources = export.ResourceSheets()
     if (files := csv_files(path)) is not None:
         tables = choose_tables(
             {f.stem: csv_sheet(f) for f in files}, wanted, place, SheetKind.FILE, reading
         )
         _warn_of_non_csv_tables(path, tables, reading)
-    elif is_workbook(data := read_bytes(path)):
-        tables = choose_tables(
-            read_workbook(data, place), wanted, place, SheetKind.WORKSHEET, reading
-        )
+    elif is_project_file(path, data := read_bytes(path)):
+        return read_project(path, data, reading)
+    elif is_workbook(data):
+        sheets = read_workbook(data, place)
+        resources = export.take_resource_sheets(sheets)
+        tables = choose_tables(sheets, wanted, place, SheetKind.WORKSHEET, reading)
     elif benchmark := _read_benchmark(data, path, wanted, reading):
+        _refuse_options(reading, place)
         return benchmark
     else:
-        sheet = CsvSheet(place, lambda: data, is_header)
-        main = detect_main_table(sheet, wanted)
-        tables = {main: sheet}
-        siblings = [
-            s.name for s in TABLE_SETS[main][1:] if path.with_name(f"{s.name}.csv").exists()
-        ]
-        if siblings and path.name.lower() == f"{main}.csv":
-            reading.warn(place, f"read alone; name its folder to read {listed(siblings)} too")
-    subject = _READERS[next(iter(tables))](tables, reading)
-    if isinstance(subject, Product):
-        return subject.with_meshes(mesh_files(path, subject.by_id))
-    return subject
+        tables = _single_table(path, data, wanted, reading)
+    if "operations" in tables:
+        return read_shop(tables, reading)
+    main = recognise_parts(tables["parts"], reading, tables.get("precedence"))
+    exported = export.claim_columns(main, resources, is_alone=len(tables) == 1)
+    product = read_product(main, tables, reading)
+    product = exported.apply(product) if exported else product
+    return product.with_meshes(mesh_files(path, product.by_id))
+
+
+def _single_table(path: Path, data: bytes, wanted: str, reading: Reading) -> dict[str, Sheet]:
+    place = str(path)
+    if reading.options.sheet:
+        raise InputError(Fault("is a single table, so no sheet can be chosen", place))
+    sheet = CsvSheet(place, lambda: data, is_header)
+    main = detect_main_table(sheet, wanted, reading.options)
+    siblings = [s.name for s in TABLE_SETS[main][1:] if path.with_name(f"{s.name}.csv").exists()]
+    if siblings and path.name.lower() == f"{main}.csv":
+        reading.warn(place, f"read alone; name its folder to read {listed(siblings)} too")
+    return {main: sheet}
+
+
+def _refuse_options(reading: Reading, place: str) -> None:
+    if given := [key.replace("_", " ") for key in reading.options.record()]:
+        raise InputError(Fault(f"is no table, so its {given[0]} cannot be chosen", place))
 
 
 def read_findings(path: Path, intact: Product, reading: Reading | None = None) -> Product:
@@ -87,7 +114,11 @@ def read_findings(path: Path, intact: Product, reading: Reading | None = None) -
         sheet = find_damage_sheet(read_workbook(data, place), place, SheetKind.WORKSHEET)
     else:
         sheet = CsvSheet(place, lambda: data, is_header)
-    return read_replacement_damage(sheet, intact, reading or Reading())
+    reading = reading or Reading()
+    with reading.logged(path):
+        product = read_replacement_damage(sheet, intact, reading)
+    warnings = (*intact.origin.warnings, *reading.origin(path, Origin()).warnings)
+    return product.with_origin(replace(intact.origin, warnings=warnings))
 
 
 def csv_files(path: Path) -> list[Path] | None:
@@ -121,9 +152,11 @@ def _read_benchmark(
         found = psplib.read_psplib(decode(data, place), place)
         description = "a project with limited resources"
     elif suffix == ".in2" or is_in2(data):
-        found, description = read_in2(data, place), "a precedence graph in Scholl's form"
+        found, description = read_in2(data, place, reading), "a precedence graph in Scholl's form"
     elif is_alb(text := decode(data, place)) or suffix == ".alb":
-        found, description = read_alb(text, place), "a line balancing problem"
+        found, description = read_alb(text, place, reading), "a line balancing problem"
+    elif suffix != ".sop" and jobshop.is_job_shop(text):
+        found, description = jobshop.read_job_shop(text, place), "a job shop in OR-Library's form"
     elif suffix != ".sop" and (fjs.is_fjs(text) or (wanted != "parts" and suffix in fjs.SUFFIXES)):
         found, description = fjs.read_fjs(text, place), "a flexible job shop"
         if suffix in fjs.SUFFIXES[1:] and found.travel is None and found.roads is None:

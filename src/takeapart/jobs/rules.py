@@ -142,8 +142,10 @@ def order_simultaneous(
         yield step
 
 
-def distance(a: Part, b: Part) -> float:
-    """The Euclidean distance between two parts, over the coordinates that both have."""
+def distance(product: Product, a: Part, b: Part) -> float:
+    """The metres from one part to another: by the table, or over the coordinates that both have."""
+    if table := product.distances:
+        return table.get(a.id, {}).get(b.id, table.get(b.id, {}).get(a.id, 0.0))
     pairs = ((a.x, b.x), (a.y, b.y), (a.z, b.z))
     return math.hypot(*(p - q for p, q in pairs if p is not None and q is not None))
 
@@ -165,7 +167,7 @@ def changeover_times(product: Product, old: Removal, new: Removal) -> tuple[floa
     settings = product.settings
     return (
         product.changeovers.get(old.part.tool or "", {}).get(new.part.tool or "", 0.0),
-        distance(old.part, new.part) / settings.walk_speed,
+        distance(product, old.part, new.part) / settings.walk_speed,
         quarter_turns(old.direction, new.direction) * settings.turn_time,
     )
 

@@ -148,6 +148,19 @@ class Calendar:
             )
         return Calendar(weekly, self.absences).without(other.absences)
 
+    def __or__(self, other: "Calendar") -> "Calendar":
+        """The times at which either works."""
+        is_weekly = self.weekly is not None and other.weekly is not None
+        weekly = _merged([*(self.weekly or ()), *(other.weekly or ())]) if is_weekly else None
+        absences = []
+        for start, end in _merged([*self.absences, *other.absences]):
+            last = min(end, LONGEST_PLAN)
+            for first, back in _merged([*self.periods(start, last), *other.periods(start, last)]):
+                absences.append((start, first))
+                start = back
+            absences.append((start, end))
+        return Calendar(None if weekly == ((0, WEEK),) else weekly, _merged(absences))
+
     def periods(self, start: float = 0.0, end: float = math.inf) -> Iterator[Period]:
         """Yield the longest unbroken periods of work between two moments, in order."""
         for away, back in (*self.absences, (math.inf, math.inf)):

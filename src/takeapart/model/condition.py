@@ -4,7 +4,6 @@ A finding is one row of the `damage` table. It may change a part's tool, directi
 time, and free the part from its precedence with others.
 """
 
-import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
@@ -15,8 +14,6 @@ from takeapart.model.damage import TOOL_EFFECTS, Damage
 from takeapart.model.errors import Fault, listed, quoted
 from takeapart.model.part import DIRECTIONS, Part
 from takeapart.model.product_tables import ProductTables
-
-_log = logging.getLogger("takeapart")
 
 
 def findings(product: ProductTables) -> Mapping[str, Sequence[Damage]]:
@@ -81,12 +78,14 @@ def apply_damage(
     return tuple(parts), blocking
 
 
-def warn_of_unpriced_tools(damaged: ProductTables) -> None:
-    """Warn if a product, with its damage applied, uses tools that its `changeovers` lacks."""
+def unpriced_tool_warnings(damaged: ProductTables) -> Iterator[str]:
+    """Yield a warning if a product with its damage applied uses tools that `changeovers` lacks."""
     known = set(damaged.changeovers).union(*damaged.changeovers.values())
     if known and (new := sorted({part.tool for part in damaged.parts if part.tool} - known)):
-        text = "Damage calls for %s, which changeovers does not have: such changes take no time."
-        _log.warning(text, listed(new))
+        yield (
+            f"Damage calls for {listed(new)}, which changeovers does not have: such changes take "
+            "no time."
+        )
 
 
 def effect_faults(product: ProductTables) -> Iterator[Fault]:

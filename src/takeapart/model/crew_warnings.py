@@ -27,6 +27,8 @@ def _on_people(product: Product) -> Iterator[str]:
 
 
 def _on_calendars(product: Product) -> Iterator[str]:
+    if not product.settings.deadlines and any(p.deadline is not None for p in product.parts):
+        yield "The deadlines are left out, so the plan may miss them."
     if not product.shifts:
         if any(part.shift for part in product.parts):
             yield 'The column "shift" is left out, because there is no table "shifts".'

@@ -4,6 +4,7 @@ import re
 from collections.abc import Container
 from typing import NamedTuple
 
+from takeapart.model.calendars import ALWAYS, Calendar
 from takeapart.model.times import Duration, parse_duration
 
 _LINK = re.compile(r"(.+?) *(FS|SS|FF|SF) *([+-][^+-]+)?", re.IGNORECASE | re.DOTALL)
@@ -29,6 +30,16 @@ class Link(NamedTuple):
     @property
     def to_end(self) -> bool:
         return self.kind[1] == "F"
+
+    def earliest_start(
+        self, moment: float, lag: float, time: float, shift: Calendar, calendar: Calendar
+    ) -> float:
+        """The start that the link allows if its first part starts or ends at `moment`.
+
+        The `lag` counts in `shift`. The part that waits takes `time` seconds in `calendar`.
+        """
+        limit = (ALWAYS if self.elapsed else shift).after(moment, lag)
+        return calendar.after(limit, -time) if self.to_end else limit
 
 
 def parse_link(text: str, names: Container[str]) -> Link | None:

@@ -17,7 +17,7 @@ def _columns(table: str, names: str) -> frozenset[str]:
 
 # Sets of columns and tables, by what they describe.
 TIME = frozenset({"parts.time", "damage.time"})
-POSITIONS = _columns("parts", "x y z")
+POSITIONS = _columns("parts", "x y z") | {"distances"}
 DIRECTION = _columns("parts", "direction")
 TOOLING = frozenset({"parts.tool", "tools", "tools.size", "tools.count", "changeovers"})
 RECOVERY = _columns("parts", "price scrap disposal resale premium") | {"contacts", "damage.lost"}

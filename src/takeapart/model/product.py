@@ -14,6 +14,7 @@ from takeapart.model.crew import Worker, Zone
 from takeapart.model.damage import Damage
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.frozen import FrozenDict
+from takeapart.model.origin import Origin
 from takeapart.model.part import Part, Tool
 from takeapart.model.product_tables import ProductTables
 from takeapart.model.settings import Settings
@@ -53,6 +54,8 @@ class Product(ProductTables):
         shifts: The `Shift` rows. They need the setting `start`.
         absences: The `Absence` rows.
         zones: The `Zone` rows. Unless the table is empty, it must name every zone of a part.
+        distances: `distances[a][b]` is the metres from one part to another, in place of their
+            positions. A missing pair is as far as the other way round, or else 0.
 
     Attributes:
         parts: A tuple of the `Part` rows, without the effects of `damage`.
@@ -70,6 +73,7 @@ class Product(ProductTables):
         shifts: A tuple of the `Shift` rows.
         absences: A tuple of the `Absence` rows.
         zones: A tuple of the `Zone` rows.
+        distances: A read-only mapping of read-only mappings, in metres.
         by_id: A read-only mapping from each id to its `Part`.
 
     Raises:
@@ -78,6 +82,7 @@ class Product(ProductTables):
             findings that contradict each other. The message has a line for each fault.
     """
 
+    origin: Origin = field(compare=False)
     # By part id: the file of its 3D mesh, for each part that has one.
     meshes: Mapping[str, Path] = field(compare=False)
     # By part id: its time as it was typed, if that was in days or weeks, which settings convert.
@@ -107,11 +112,13 @@ class Product(ProductTables):
         shifts: Iterable[Shift] = (),
         absences: Iterable[Absence] = (),
         zones: Iterable[Zone] = (),
+        distances: Mapping[str, Mapping[str, float]] | None = None,
     ) -> None:
         vars(self).update(
             parts=_require_instances(parts, Part, "parts"),
             tools=_require_instances(tools, Tool, "tools"),
-            changeovers=_parse_changeovers(changeovers or {}),
+            changeovers=_parse_pairs(changeovers or {}, "changeover", "tool", "seconds"),
+            distances=_parse_pairs(distances or {}, "distance", "part", "metres"),
             blocking=tuple((p, d.lower(), by) for p, d, by in _parse_rows(blocking, 3, "blocking")),
             clashes=_parse_rows(clashes, 2, "clashes"),
             together=_parse_rows(together, 2, "together"),
@@ -123,6 +130,7 @@ class Product(ProductTables):
             shifts=_require_instances(shifts, Shift, "shifts"),
             absences=_require_instances(absences, Absence, "absences"),
             zones=_require_instances(zones, Zone, "zones"),
+            origin=Origin(),
             meshes=FrozenDict(),
             day_times=FrozenDict(),
             settings=settings
@@ -195,6 +203,12 @@ class Product(ProductTables):
         vars(product)["meshes"] = FrozenDict(meshes)
         return product
 
+    def with_origin(self, origin: Origin) -> "Product":
+        """Return a copy that records how it was read."""
+        product = copy(self)
+        vars(product)["origin"] = origin
+        return product
+
     def with_unreadable(self, faults: Iterable[Fault]) -> "Product":
         """Return a copy that records the faults of the cells and tables that could not be read."""
         product = copy(self)
@@ -248,25 +262,24 @@ def _parse_matrix(matrix: Iterable[Iterable[float]]) -> tuple[tuple[float, ...],
         raise InputError(Fault("must be rows of numbers", table="matrix")) from None
 
 
-def _parse_changeovers(
-    changeovers: Mapping[str, Mapping[str, float]],
+def _parse_pairs(
+    rows: Mapping[str, Mapping[str, float]], noun: str, end: str, unit: str
 ) -> Mapping[str, Mapping[str, float]]:
-    if not isinstance(changeovers, Mapping) or not all(
-        isinstance(row, Mapping) for row in changeovers.values()
-    ):
-        raise InputError(Fault("must be {from: {to: seconds}}", table="changeovers"))
-    if not all(values.text(name) for old, row in changeovers.items() for name in (old, *row)):
-        raise InputError(Fault("a tool has no name", table="changeovers"))
+    """Parse the table of a `noun`, such as a changeover in seconds, between each two of `end`."""
+    if not isinstance(rows, Mapping) or not all(isinstance(row, Mapping) for row in rows.values()):
+        raise InputError(Fault(f"must be {{from: {{to: {unit}}}}}", table=f"{noun}s"))
+    if not all(values.text(name) for old, row in rows.items() for name in (old, *row)):
+        raise InputError(Fault(f"a {end} has no name", table=f"{noun}s"))
     return FrozenDict(
         {
             str(old): FrozenDict(
                 {
                     str(new): values.number(
-                        values.given(time, 0), f"the changeover {quoted(old)} to {quoted(new)}", 0
+                        values.given(value, 0), f"the {noun} {quoted(old)} to {quoted(new)}", 0
                     )
-                    for new, time in row.items()
+                    for new, value in row.items()
                 }
             )
-            for old, row in changeovers.items()
+            for old, row in rows.items()
         }
     )

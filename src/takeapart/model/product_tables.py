@@ -39,6 +39,7 @@ class ProductTables:
     shifts: tuple[Shift, ...]
     absences: tuple[Absence, ...]
     zones: tuple[Zone, ...]
+    distances: Mapping[str, Mapping[str, float]] = field(hash=False)
 
     @cached_property
     def by_id(self) -> Mapping[str, Part]:

@@ -66,6 +66,8 @@ _PARSERS: dict[str, Callable[[object, str], Any]] = {
     "hours_per_day": partial(values.number, minimum=1e-9, maximum=24),
     "days_per_week": partial(values.number, minimum=1e-9, maximum=7),
     "split": partial(values.choice, allowed=SPLITS),
+    "levelling": values.flag,
+    "deadlines": values.flag,
     "balance_front_rear": partial(values.number, minimum=0),
     "balance_left_right": partial(values.number, minimum=0),
     "objective": partial(values.choice, allowed=("time", "changes", "matrix")),
@@ -109,6 +111,8 @@ class Settings:
     workers_given: bool = field(default=False, compare=False)  # whether `workers` was set
     start: datetime | None = None
     split: str = "pause"
+    levelling: bool = True
+    deadlines: bool = True
     balance_front_rear: float | None = None
     balance_left_right: float | None = None
     # For `line`.

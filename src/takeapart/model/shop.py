@@ -11,6 +11,7 @@ from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.floor import Floor, Travel, matrix_floor, road_floor
 from takeapart.model.frozen import FrozenDict
+from takeapart.model.origin import Origin
 from takeapart.model.roads import Road, RoadMap
 from takeapart.model.settings import Settings
 
@@ -72,6 +73,7 @@ class Shop:
     travel: Travel | None = field(hash=False)
     roads: RoadMap | None
     settings: Settings
+    origin: Origin = field(compare=False, repr=False)
 
     def __init__(
         self,
@@ -98,6 +100,7 @@ class Shop:
             travel=None if travel is None else _parse_travel(travel, faults),
             roads=roads if isinstance(roads, RoadMap | None) else _parse_roads(roads, faults),
             settings=settings,
+            origin=Origin(),
         )
         if len(self.machines) > MAX_MACHINES:
             text = f"there are {len(self.machines)} machines, but may be {MAX_MACHINES}"
@@ -122,6 +125,10 @@ class Shop:
             InputError: If a setting is unknown or its value is invalid.
         """
         return self._with_fields(settings=self.settings.updated(changes))
+
+    def with_origin(self, origin: Origin) -> "Shop":
+        """Return a copy of the shop that records how it was read."""
+        return self._with_fields(origin=origin)
 
     def on_map(self, roads: RoadMap) -> "Shop":
         """Return a copy of the shop that uses the map `roads` in place of its roads or travel."""

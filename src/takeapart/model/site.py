@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from enum import StrEnum
 from functools import cached_property, reduce
-from operator import and_
+from operator import and_, or_
 from typing import NamedTuple
 
 from takeapart.model.calendars import ALWAYS, Calendar, Period
@@ -38,6 +38,7 @@ class CrewRule(StrEnum):
     EARLIEST_STARTS = "earliest starts"
     DEADLINES = "deadlines"
     LABOUR_RATES = "labour rates"
+    NO_LEVELLING = "unlimited people and equipment"
 
 
 class Task(NamedTuple):
@@ -74,10 +75,15 @@ class Site:
     def __init__(self, product: ProductTables) -> None:
         self._product, self._settings = product, product.settings
         self.start = product.settings.start
+        self._presence: dict[str, Calendar] = {}  # by role: when anyone who can fill it is at work
 
     @cached_property
     def people(self) -> tuple[Person, ...]:
-        """The crew. A person's number is their index plus 1."""
+        """The crew. A person's number is their index plus 1. Without levelling nobody is named."""
+        return self._people if self._settings.levelling else ()
+
+    @cached_property
+    def _people(self) -> tuple[Person, ...]:
         people = []
         for number, (row, name) in enumerate(self._names, 1):
             names = {"", row.name, name}
@@ -96,12 +102,25 @@ class Site:
     @cached_property
     def tasks(self) -> Mapping[str, Task]:
         """The task of each part, by id."""
-        return {part.id: self._task(index, part) for index, part in enumerate(self._product.parts)}
+        tasks = {part.id: self._task(index, part) for index, part in enumerate(self._product.parts)}
+        if self._settings.levelling:
+            return tasks
+        return {part: self._without_limits(task) for part, task in tasks.items()}
+
+    @cached_property
+    def due(self) -> Mapping[str, float]:
+        """The deadline of each part that has one, whether or not the plan must keep it."""
+        return {
+            part.id: self._seconds(part.deadline, True, "parts", index)
+            for index, part in enumerate(self._product.parts)
+            if part.deadline is not None
+        }
 
     @cached_property
     def counts(self) -> Mapping[str, int]:
         """The number of each tool that has a count."""
-        return {tool.name: tool.count for tool in self._product.tools if tool.count is not None}
+        tools = self._product.tools if self._settings.levelling else ()
+        return {tool.name: tool.count for tool in tools if tool.count is not None}
 
     @cached_property
     def capacities(self) -> Mapping[str, int]:
@@ -127,7 +146,7 @@ class Site:
 
     @property
     def has_rates(self) -> bool:
-        return any(row.rate is not None for row in self._product.crew)
+        return self._settings.levelling and any(row.rate is not None for row in self._product.crew)
 
     @cached_property
     def rules(self) -> tuple[CrewRule, ...]:
@@ -151,6 +170,7 @@ class Site:
             CrewRule.EARLIEST_STARTS: any(part.earliest is not None for part in parts),
             CrewRule.DEADLINES: any(part.deadline is not None for part in parts),
             CrewRule.LABOUR_RATES: self.has_rates,
+            CrewRule.NO_LEVELLING: not self._settings.levelling,
         }
         return tuple(rule for rule, is_used in found.items() if is_used)
 
@@ -219,6 +239,10 @@ class Site:
     @property
     def assumption(self) -> str:
         """A sentence that says which crew is assumed, unless that goes without saying."""
+        if not self._settings.levelling:
+            return "Levelling is off, so the plan ignores how many people and tools there are."
+        if self._settings.workers_given and not any(p.team_size for p in self._product.parts):
+            return "No task needs workers, so their number changes nothing."
         if self._product.crew:
             return ""
         advice = (
@@ -304,10 +328,21 @@ class Site:
             shift=shift,
             calendar=reduce(and_, map(self.tool_calendar, equipment), shift),
             earliest=max(0.0, self._seconds(part.earliest or 0.0, False, "parts", index)),
-            deadline=None
-            if part.deadline is None
-            else self._seconds(part.deadline, True, "parts", index),
+            deadline=self.due.get(part.id) if self._settings.deadlines else None,
         )
+
+    def _without_limits(self, task: Task) -> Task:
+        """A task that takes nobody, but works only while someone for each of its roles is there."""
+        calendar = task.calendar
+        for number in task.assigned:
+            calendar &= self._people[number - 1].calendar
+        for role, _ in task.roles:
+            if role not in self._presence:
+                qualified = dict.fromkeys(p.calendar for p in self._people if p.can_fill(role))
+                self._presence[role] = reduce(or_, qualified) if qualified else ALWAYS
+            calendar &= self._presence[role]
+        split = "pause" if task.split == "handover" else task.split
+        return task._replace(workers=0, roles=(), assigned=(), split=split, calendar=calendar)
 
     def _seconds(self, moment: Moment, is_end: bool, table: str, index: int) -> float:
         """A moment in the row `index` of `table`, in seconds from the start of the plan."""

@@ -22,7 +22,9 @@ def validate(product: ProductTables) -> None:
         text = f"there are {len(product.parts)} parts, but a product has 1 to {MAX_PARTS}"
         raise InputError(Fault(text, table="parts"))
     name_checks = (_precedence_faults, _tool_faults, _pair_faults, _damage_faults)
-    _raise_faults(product, *name_checks, crew_faults, _matrix_faults, setting_faults)
+    _raise_faults(
+        product, *name_checks, crew_faults, _distance_faults, _matrix_faults, setting_faults
+    )
     # The effects of damage can be checked only once every name is known to be valid.
     _raise_faults(product, effect_faults)
 
@@ -145,6 +147,12 @@ def _damage_faults(product: ProductTables) -> Iterator[Fault]:
                 if name not in product.members and (column == "part" or name.lower() != "all"):
                     text = f"there is no part or group {quoted(name)}{_hint(name, product)}"
                     yield Fault(text, table="damage", index=index, column=column)
+
+
+def _distance_faults(product: ProductTables) -> Iterator[Fault]:
+    names = dict.fromkeys(chain(product.distances, *product.distances.values()))
+    for name in (name for name in names if name not in product.by_id):
+        yield Fault(f"there is no part {quoted(name)}{_hint(name, product)}", table="distances")
 
 
 def _matrix_faults(product: ProductTables) -> Iterator[Fault]:

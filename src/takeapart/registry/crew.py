@@ -64,12 +64,15 @@ class CrewJob(Job[Product, CrewPlan]):
         from takeapart.jobs.crew.solve import solve, solve_alone
 
         site = product.site
-        if product.crew and (product.settings.workers_given or not site.people):
+        has_nobody = not any(row.count for row in product.crew)
+        if product.crew and (product.settings.workers_given or has_nobody):
             raise InputError(
-                'the table "crew" says who works, so workers cannot be given as well; to change '
-                'the size of the crew, edit its rows or its column "count"'
-                if site.people
-                else 'the table "crew" has nobody, because every count is 0'
+                'the table "crew" has nobody, because every count is 0'
+                if has_nobody
+                else "the resources of the project say who works, so workers cannot be given too"
+                if product.origin.project_xml
+                else 'the table "crew" says who works, so workers cannot be given as well; to '
+                'change the size of the crew, edit its rows or its column "count"'
             )
         # A job's package imports no other job, so the sequence search is handed in from here.
         if len(site.people) == 1 and not site.rules and algorithm == "auto":
@@ -105,8 +108,13 @@ class CrewJob(Job[Product, CrewPlan]):
     def extra_sheets(self, plan: CrewPlan) -> Mapping[str, SheetRows]:
         return crew_sheets(plan)
 
-    def warnings(self, product: Product) -> tuple[str, ...]:
+    def assumptions(self, product: Product) -> tuple[str, ...]:
         return crew_warnings(product)
+
+    def fallback(self, product: Product) -> Product | None:
+        """A project planning program keeps no deadline by force, but shows what is late."""
+        is_project = product.origin.schedule and product.settings.deadlines
+        return product.with_settings(deadlines=False) if is_project and product.site.due else None
 
     def unused_columns(self, product: Product) -> frozenset[str]:
         unused = {*optional.UNUSED_BY_SEQUENCE_AND_CREW, "tools.size"}

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from takeapart.formats.plans import SheetRows
 from takeapart.formats.tables.schemas import Schema
+from takeapart.model.condition import unpriced_tool_warnings
 from takeapart.model.errors import listed
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
@@ -114,6 +115,27 @@ class Job(ABC, Generic[SubjectT, PlanT]):
         return frozenset()
 
     def warnings(self, subject: SubjectT) -> tuple[str, ...]:
+        """What a result says beside its status: all that could make it answer another question."""
+        unused = self.unused_columns(subject)
+        of_reading = (
+            warning.text
+            for warning in subject.origin.warnings
+            if warning.topic not in unused and warning.topic.partition(".")[0] not in unused
+        )
+        return (*of_reading, *self.doubts(subject), *self.assumptions(subject))
+
+    def doubts(self, subject: SubjectT) -> tuple[str, ...]:
+        """Sentences on input that may not mean what the user intends. They are logged too."""
+        if not isinstance(subject, Product):
+            return ()
+        found = list(unpriced_tool_warnings(subject))
+        if has_times(subject) and "parts.time" not in self.unused_columns(subject):
+            done = subject.expand(subject.settings.done)
+            if untimed := [p.id for p in subject.parts if p.time is None and p.id not in done]:
+                found.append(f"No time is given for {listed(untimed)}: counted as 0 s.")
+        return tuple(found)
+
+    def assumptions(self, subject: SubjectT) -> tuple[str, ...]:
         """Sentences on what it assumes, and on what the input holds that it leaves out."""
         if not isinstance(subject, Product):
             return ()
@@ -125,6 +147,10 @@ class Job(ABC, Generic[SubjectT, PlanT]):
         if links := [f"{part} after {text}" for part, text in subject.timed_links]:
             found.append(f"This job reads these links as plain precedence: {listed(links)}.")
         return tuple(found)
+
+    def fallback(self, subject: SubjectT) -> SubjectT | None:
+        """What to plan for if the subject has no plan, or None if that is an error."""
+        return None
 
     def seeks_pareto_set(self, settings: Settings) -> bool:
         return False

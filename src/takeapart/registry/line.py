@@ -13,7 +13,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import LinePlan, Result
 from takeapart.model.settings import LAYOUTS, Settings
 from takeapart.registry.job import PARTS_HEADER, FormField, Job, WebForm, has_times
-from takeapart.report.line import describe_line, describe_set
+from takeapart.report.line import describe_line, describe_set, fixed_station_warnings
 from takeapart.report.removal import NOTHING_LEFT
 from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
@@ -86,6 +86,9 @@ class LineJob(Job[Product, LinePlan]):
         from takeapart.report.page.removal import EMPTY_PLAN
 
         return line_content(product, result, number) if result.plan.steps else EMPTY_PLAN
+
+    def assumptions(self, product: Product) -> tuple[str, ...]:
+        return (*super().assumptions(product), *fixed_station_warnings(product))
 
     def unused_columns(self, product: Product) -> frozenset[str]:
         settings = product.settings

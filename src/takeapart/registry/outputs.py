@@ -11,10 +11,11 @@ from typing import Any
 from takeapart.formats.results import results_json
 from takeapart.model.errors import InputError
 from takeapart.model.product import Product
-from takeapart.model.result import Result
+from takeapart.model.result import CrewPlan, Result
 from takeapart.model.shop import Shop
 from takeapart.registry.job import AnyJob
 from takeapart.registry.jobs import JOBS
+from takeapart.report.crew import steps_of
 from takeapart.report.workbook import workbook_bytes
 
 
@@ -46,6 +47,7 @@ class OutputFormat:
     help: str
     write: Callable[[Document], bytes]
     supports: Callable[[AnyJob], bool] = lambda job: True
+    is_for_dates: bool = False  # whether the web page offers it only for a plan with a start
 
     @property
     def suffix(self) -> str:
@@ -98,6 +100,13 @@ def _animation(document: Document) -> bytes:
     return gltf_bytes(document.subject, document.result)
 
 
+def _project(document: Document) -> bytes:
+    from takeapart.formats.projects.writing import project_bytes
+
+    assert isinstance(document.subject, Product)
+    return project_bytes(document.subject, steps_of(document.subject, document.result))
+
+
 PAGE = OutputFormat(
     noun="page",
     label="Page",
@@ -133,7 +142,18 @@ ANIMATION = OutputFormat(
     write=_animation,
     supports=lambda job: job.animated,
 )
-OUTPUT_FORMATS = (PAGE, WORKBOOK, JSON, ANIMATION)
+PROJECT = OutputFormat(
+    noun="project file",
+    label="MS Project XML",
+    suffixes=(".xml",),
+    flag="project",
+    metavar="FILE.xml",
+    help="Write the plan as MS Project XML.",
+    write=_project,
+    supports=lambda job: job.plan_type is CrewPlan,
+    is_for_dates=True,
+)
+OUTPUT_FORMATS = (PAGE, WORKBOOK, JSON, ANIMATION, PROJECT)
 
 
 def formats_of(job: AnyJob) -> list[OutputFormat]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from takeapart.formats.plans import SheetRows, plan_schema
 from takeapart.jobs.recover.check import check
+from takeapart.jobs.recover.doubts import doubts
 from takeapart.jobs.recover.retime import retime
 from takeapart.model import optional
 from takeapart.model.plan_rows import PlanRow
@@ -73,6 +74,9 @@ class RecoverJob(Job[Product, RecoverPlan]):
         from takeapart.report.page.recovery import recovery_content
 
         return recovery_content(product, result)
+
+    def doubts(self, subject: Product) -> tuple[str, ...]:
+        return (*super().doubts(subject), *doubts(subject))
 
     def extra_sheets(self, plan: RecoverPlan) -> Mapping[str, SheetRows]:
         return recovery_sheets(plan)

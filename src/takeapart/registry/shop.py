@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from takeapart.formats.plans import SheetRows, plan_schema
 from takeapart.jobs.shop.check import check
+from takeapart.jobs.shop.doubts import doubts
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.result import Result, ShopPlan
 from takeapart.model.shop import Shop
@@ -73,6 +74,9 @@ class ShopJob(Job[Shop, ShopPlan]):
         from takeapart.report.page.shop import shop_content
 
         return shop_content(shop, result)
+
+    def doubts(self, subject: Shop) -> tuple[str, ...]:
+        return (*super().doubts(subject), *doubts(subject))
 
     def extra_sheets(self, plan: ShopPlan) -> Mapping[str, SheetRows]:
         return shop_sheets(plan)

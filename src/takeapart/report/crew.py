@@ -1,13 +1,17 @@
 """A plan of `crew` as plain text, where it has named people, teams or dates."""
 
+import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from statistics import median
 
+from takeapart.model.calendars import ALWAYS
+from takeapart.model.errors import listed
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, CrewStep, Result
-from takeapart.model.times import DAY
+from takeapart.model.times import DAY, HOUR
 from takeapart.report.charts.clock import Clock
 from takeapart.report.removal import NOTHING_LEFT, count_removed, removal_row
 from takeapart.report.wording import Row, counted, format_number, table_lines, verdict
@@ -39,11 +43,46 @@ def describe_overhaul(product: Product, result: Result[CrewPlan]) -> str:
     ]
     if clock.start:
         summary.append(f"The plan runs from {clock.interval(0, result.value)}.")
+    summary += date_remarks(product, steps)
     if (cost := result.plan.objectives.get("cost")) is not None:
         summary.append(f"The labour costs {format_number(cost)}.")
     if idle := len(people) - len(working):
         summary.append(f"The plan leaves {counted(idle, 'worker')} without a part.")
     return "\n".join([*table_lines(rows), "", *summary, *verdict(result, clock.length)])
+
+
+def date_remarks(product: Product, steps: Sequence[CrewStep]) -> Iterator[str]:
+    """Yield sentences on how a plan differs from its project file, and on what is late."""
+    yield from _comparison_with_file(product, steps)
+    if late := [step.part for step in steps if _is_late(product, step)]:
+        yield f"The plan misses the deadline of {listed(late)}."
+
+
+def _comparison_with_file(product: Product, steps: Sequence[CrewStep]) -> Iterator[str]:
+    """Yield a sentence on how a plan differs from the schedule in its project file, if any."""
+    start, schedule = product.settings.start, product.origin.schedule
+    if start is None or not (compared := [step for step in steps if step.part in schedule]):
+        return
+    ends = {part: max(0.0, (end - start).total_seconds()) for part, (_, end) in schedule.items()}
+    # The end of one working day and the start of the next are the same moment of a plan.
+    usual = Counter(task.shift for task in product.site.tasks.values() if task.time).most_common(1)
+    calendar = usual[0][0] if usual else ALWAYS
+
+    def delay(planned: float, filed: float) -> float:
+        worked = calendar.worked(min(planned, filed), max(planned, filed))
+        return 0.0 if worked <= 60 else worked if planned > filed else -worked
+
+    delays = [delay(step.end, ends[step.part]) for step in compared]
+    last = max(ends[step.part] for step in compared)
+    overall = delay(max(step.end for step in compared), last)
+    hours = f"{format_number(abs(overall) / HOUR)} working hours"
+    when = f"{hours} {'later' if overall > 0 else 'earlier'}" if overall else "then too"
+    later, earlier = sum(d > 0 for d in delays), sum(d < 0 for d in delays)
+    moves = f"Of {counted(len(delays), 'task')}, it has {later} end later and {earlier} earlier."
+    yield (
+        f"The file's own schedule ends on {product.site.describe(last)}, and this plan {when}. "
+        + (moves if later or earlier else "Every task ends as in the file.")
+    )
 
 
 def steps_of(product: Product, result: Result[CrewPlan]) -> Sequence[CrewStep]:
@@ -87,11 +126,15 @@ def date_notes(product: Product, step: CrewStep, clock: Clock) -> Iterator[str]:
 
 
 def deadline_note(product: Product, step: CrewStep, clock: Clock) -> Iterator[str]:
-    if (deadline := product.site.tasks[step.part].deadline) is not None:
+    if (deadline := product.site.due.get(step.part)) is not None:
         moment = clock.moment(deadline)
         if moment.endswith(" 00:00"):  # Midnight would be read as the day that it begins.
             moment = f"{clock.moment(deadline - DAY).removesuffix(' 00:00')} 24:00"
-        yield f"due {moment}"
+        yield f"{'late, ' if _is_late(product, step) else ''}due {moment}"
+
+
+def _is_late(product: Product, step: CrewStep) -> bool:
+    return step.end > product.site.due.get(step.part, math.inf) + 1e-3
 
 
 def _teams(step: CrewStep) -> list[tuple[int, ...]]:

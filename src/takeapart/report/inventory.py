@@ -11,6 +11,7 @@ from takeapart.model.product import Product
 from takeapart.model.settings import KEYS, Settings
 from takeapart.model.shop import Shop
 from takeapart.model.times import HOUR, WEEK
+from takeapart.report.line import fixed_station_warnings
 from takeapart.report.wording import counted, duration_suffix, format_number, format_setting
 
 
@@ -20,6 +21,8 @@ def describe_input(subject: Product | Shop, notes: Mapping[str, Sequence[str]]) 
     for place, (first, *others) in ((place, some) for place, some in notes.items() if some):
         lines += [f"{place}: {first}", *(f"  {note}" for note in others)]
     details = _product_details(subject) if isinstance(subject, Product) else _shop_details(subject)
+    if subject.origin.inferred:
+        lines.append(subject.origin.inferred)
     lines += ["", headline(subject), *details]
     default_settings = Settings()
     keys = [field.name for field in fields(default_settings) if field.name in KEYS]
@@ -80,6 +83,7 @@ def _product_details(product: Product) -> Iterator[str]:
     for name in dict.fromkeys(row.name for row in product.shifts):
         week = Calendar.of_shift((row for row in product.shifts if row.name == name), datetime.min)
         yield f"The shift {listed([name])} works {week.worked(0, WEEK) / HOUR:g} h a week."
+    yield from fixed_station_warnings(product)
     if rules := product.site.rules:
         yield f"A crew plans with: {', '.join(rules)}."
         try:

@@ -1,7 +1,7 @@
 """The result of `line` as plain text: one plan, or a Pareto set. The page reuses the rows."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from takeapart.model.errors import printable
@@ -160,3 +160,18 @@ def efficiency(plan: Plan[LineStep], cycle: float) -> str:
     """Return the share of the workers' time that is spent on tasks, as a percentage."""
     available = cycle * len({step.worker for step in plan.steps})
     return f"{_load(list(plan.steps)) / available if available else 0:.1%}"
+
+
+def fixed_station_warnings(product: Product) -> Iterator[str]:
+    """Yield a warning if most tasks are fixed, because such a column is often today's balance."""
+    fixed, count = sum(part.station is not None for part in product.parts), len(product.parts)
+    if 2 * fixed > count > 1:
+        how_many = (
+            "every task, so nothing is left to balance"
+            if fixed == count
+            else f"{fixed} of the {count} tasks"
+        )
+        yield (
+            f'The column "station" has fixed the station of {how_many}. If it only shows the '
+            "present balance, give --column station= to balance the line anew."
+        )

@@ -70,6 +70,8 @@ def format_setting(value: object) -> str:
     """Format a setting's value as a user would write it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, dict):
+        value = [f"{key}={item}" for key, item in value.items()]
     return printable(";".join(value) if isinstance(value, list) else f"{value}".removesuffix(".0"))
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from takeapart import api
 from takeapart.api.inputs import refuse_wrong_attachment
 from takeapart.model.errors import BugReport, InputError, TakeapartError, printable
+from takeapart.model.origin import ReadOptions
 from takeapart.model.product import Product
 from takeapart.model.settings import Settings
 from takeapart.model.shop import Shop
@@ -57,6 +58,9 @@ def batch(
     damage: api.File | Iterable[api.File] = (),
     map: api.File | None = None,
     settings: Mapping[str, object] | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    time_unit: str | None = None,
     algorithm: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -81,6 +85,9 @@ def batch(
         map: For shops, the path of a LIF layout or an openTCS model.
         settings: Any settings, by the keys of the table "settings". They override those of each
             input.
+        sheet: The sheet that holds the main table of each input, as for `load`.
+        columns: The header of any field of each input, as for `load`.
+        time_unit: The unit of the times in each input, as for `load`.
         algorithm: "auto" for the default search, or the name of a paper's algorithm for the job.
         time_limit: The most seconds to search for each input. With neither this nor `iterations`,
             "auto" searches for up to 7 s.
@@ -103,18 +110,22 @@ def batch(
     refuse_wrong_attachment(registered, damage=damage or None, map=map or None)
     parsed = Settings().updated(settings or {})
     algorithm, _ = choose_algorithm(registered.algorithms(), algorithm, parsed.parameters, budget)
+    choices = ReadOptions.of(sheet, columns, time_unit)
+    read = partial(api.load_for, registered, options=choices)
     pool = Pool.of(processes, scheduler, budget.threads)
     items = list_items(_as_list(inputs), _as_list(damage), Path(out))
     if len(items) > 1 and len({item.source for item in items}) == 1:
         # A fault in the one input that all items share is raised once, before any file changes.
         with _collect_warnings([]):
-            api.prepare(registered, api.load_for(registered, items[0].source), settings, None, map)
+            api.prepare(registered, read(items[0].source), settings, None, map)
     options = _options_text(registered, algorithm, budget, parsed, settings or {})
-    options_hash = fingerprint(map, options=options)
+    options_hash = fingerprint(map, options=f"{options}{choices.record() or ''}")
     folder = BatchFolder(Path(out), items, on_run)
     # A cluster's workers cannot use kernels that are compiled here.
     algorithm_to_compile = None if scheduler else algorithm
-    tasks = _tasks(registered, items, folder, options_hash, settings, map, algorithm_to_compile)
+    tasks = _tasks(
+        registered, read, items, folder, options_hash, settings, map, algorithm_to_compile
+    )
     try:
         with closing(
             pool.run_tasks(partial(_plan, registered, algorithm, budget), tasks)
@@ -155,6 +166,7 @@ def _options_text(
 
 def _tasks(
     job: AnyJob,
+    read: Callable[[str], Product | Shop],
     items: Iterable[BatchItem],
     folder: BatchFolder,
     options_hash: str,
@@ -170,7 +182,7 @@ def _tasks(
 
     @lru_cache(1)  # Many units share one product. The hash makes a changed file be read again.
     def load(source: str, _source_hash: str) -> Product | Shop:
-        return api.load_for(job, source)
+        return read(source)
 
     for item in items:
         try:

@@ -7,6 +7,7 @@ from takeapart.formats.fjs import SUFFIXES
 from takeapart.formats.source import read_findings, read_source
 from takeapart.formats.tables.reading import Reading
 from takeapart.model.optional import UNUSED_BY_SEQUENCE_AND_CREW
+from takeapart.model.origin import ReadOptions
 from takeapart.model.product import Product
 from takeapart.model.shop import Shop
 from takeapart.report.inventory import describe_input
@@ -19,13 +20,19 @@ class Survey(NamedTuple):
     text: str  # how they were read
 
 
-def survey(source: api.File, map: api.File | None = None, damage: api.File | None = None) -> Survey:
+def survey(
+    source: api.File,
+    map: api.File | None = None,
+    damage: api.File | None = None,
+    options: ReadOptions | None = None,
+) -> Survey:
     """Read an input. If it holds both a product and a shop, `map` or `damage` picks one of them."""
-    path, reading = api.locate(source), Reading(UNUSED_BY_SEQUENCE_AND_CREW)
+    path, reading = api.locate(source), Reading(UNUSED_BY_SEQUENCE_AND_CREW, options)
     shop_first = map or path.suffix.lower() in SUFFIXES
     subject: Product | Shop = read_source(path, "operations" if shop_first else "parts", reading)
+    only_unit = ReadOptions(time_unit=reading.options.time_unit)
     if damage:
-        findings = Reading(UNUSED_BY_SEQUENCE_AND_CREW)
+        findings = Reading(UNUSED_BY_SEQUENCE_AND_CREW, only_unit)
         subject = read_findings(api.locate(damage), api.as_product(subject), findings)
         for sheet, notes in findings.notes.items():
             reading.notes.setdefault(sheet, []).extend(notes)
@@ -33,7 +40,7 @@ def survey(source: api.File, map: api.File | None = None, damage: api.File | Non
         subject = api.with_map(api.as_shop(subject), map)
     text = describe_input(subject, reading.notes)
     if reading.holds_both and not map and not damage:
-        shop = read_source(path, "operations", reading := Reading())
+        shop = read_source(path, "operations", reading := Reading(options=only_unit))
         text += f"\n\n{describe_input(shop, reading.notes)}"
         return Survey([subject, shop], text)
     return Survey([subject], text)

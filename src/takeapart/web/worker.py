@@ -126,7 +126,7 @@ def _plan(request: Mapping[str, Any], stop_file: Path, send: Send) -> dict[str, 
     budget = Budget.of(options["time_limit"], seed=options["seed"], on_progress=on_progress)
     result = api.solve(job, prepared, options["algorithm"], budget)
     send(finishing=True)
-    files = [kind.extension for kind in formats_of(job)]
+    files = [k.extension for k in formats_of(job) if prepared.settings.start or not k.is_for_dates]
     Path(request["folder"]).mkdir()
     for extension in files:
         api.save(subject, result, Path(request["folder"], f"plan.{extension}"))

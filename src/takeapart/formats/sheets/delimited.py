@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from itertools import islice
 
@@ -15,6 +15,7 @@ _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _SEP_LINE = re.compile(r'\s*"?sep=([^\r\n"])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _SPACES_AFTER_QUOTE = re.compile(r'" +(?=[,;\t\r\n]|$)')
+_INDENT = re.compile(r'(?m)(^|[,;\t|"])(  |[\u00a0\u3000])')
 _MAX_LINE_LENGTH = 1_000_000  # characters
 _SAMPLE_SIZE = 50  # lines, and cells of each, on which delimiters are scored
 
@@ -32,9 +33,7 @@ class CsvSheet(Sheet):
         self._read, self._is_header = read, is_header
 
     def rows(self) -> Iterator[Row]:
-        declared = _SEP_LINE.match(self._decoded[0])
-        number = 1 if declared else 0
-        lines = self._lines(declared.end() if declared else 0)
+        number, lines = self._data_lines()
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
         try:
             for row in reader:
@@ -49,16 +48,43 @@ class CsvSheet(Sheet):
             raise InputError(Fault(text, f"{self.place} row {number + 1}")) from None
 
     @cached_property
+    def indents(self) -> Mapping[tuple[int, int], int]:
+        if self.delimiter == " " or not _INDENT.search(self._decoded[0]):
+            return {}
+        first, lines = self._data_lines()
+        try:
+            return {
+                (number, position): len(cell) - len(cell.lstrip())
+                for number, row in enumerate(csv.reader(lines, delimiter=self.delimiter), first + 1)
+                for position, cell in enumerate(row)
+                if cell[:1].isspace()
+            }
+        except csv.Error:
+            return {}
+
+    def _data_lines(self) -> tuple[int, Iterator[str]]:
+        """The lines below any `sep=` line, and the number of the row before them."""
+        declared = _SEP_LINE.match(self._decoded[0])
+        return (1, self._lines(declared.end())) if declared else (0, self._lines(0))
+
+    @cached_property
     def delimiter(self) -> str:
         """The delimiter that a `sep=` line declares, or else the one with the best score."""
         if declared := _SEP_LINE.match(self._decoded[0]):
             return declared[1]
         sample = list(islice(filter(str.strip, self._lines(0)), _SAMPLE_SIZE))
+        # Spaces separate cells only if nothing else does, and all lines have as many.
+        widths = {len(line.split()) for line in sample}
+        is_plain = not re.search(r'[,;\t|"]', "".join(sample))
+        if is_plain and len(sample) > 2 and len(widths) == 1 and widths != {1}:
+            if not self._is_header(sample[0].strip()):
+                return " "
         return max(_DELIMITERS, key=lambda delimiter: self._score(sample, delimiter))
 
     @property
     def saved_as(self) -> str:
-        return f"{self._decoded[1]}, split by {_DELIMITERS.get(self.delimiter, self.delimiter)}"
+        name = "spaces" if self.delimiter == " " else _DELIMITERS.get(self.delimiter)
+        return f"{self._decoded[1]}, split by {name or self.delimiter}"
 
     @cached_property
     def _decoded(self) -> tuple[str, str]:

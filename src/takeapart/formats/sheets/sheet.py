@@ -6,7 +6,7 @@ them out as numbered rows of text. Two subclasses of `str` keep what the text al
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from itertools import islice
@@ -17,6 +17,7 @@ from takeapart.model.errors import Fault, InputError
 MAX_CELLS = 10_000_000  # of a worksheet, from A1 to its last row and column
 MAX_COLUMNS = 16_384
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that was saved without its value
+HIDDEN, STRUCK = "hidden", "struck through"  # the marks that a row may have
 _TOP_ROWS = 50  # rows that are searched for the header
 # Number formats that end in a unit, such as `0.0 "min"`, and time formats that hide the seconds.
 _FORMAT_WITH_UNIT = re.compile(r'[0#][" ]+(min|h|ms|mm|cm|分钟|小时)\.?"?(;|$)')
@@ -60,6 +61,21 @@ class Sheet(ABC):
         """The encoding and delimiter of a CSV file, in words. It is empty for a worksheet."""
         return ""
 
+    @property
+    def indents(self) -> Mapping[tuple[int, int], int]:
+        """How far each indented cell is indented, by the number of its row and its position."""
+        return {}
+
+    @property
+    def marked_rows(self) -> Mapping[str, set[int]]:
+        """The numbers of the rows that are HIDDEN, and of those that are STRUCK."""
+        return {}
+
+    @property
+    def merged_across(self) -> Sequence[tuple[int, int, int]]:
+        """The row's number, and the first and last position, of each cell that spans columns."""
+        return ()
+
     @cached_property
     def top_rows(self) -> list[Row]:
         """The first rows that are not empty. The header must be among them."""
@@ -72,6 +88,10 @@ class CellGrid:
     def __init__(self, place: str) -> None:
         self.place = place
         self.rows: dict[int, list[str]] = {}  # only the rows that are not empty
+        # These three count rows from 1, as `Sheet` gives them out.
+        self.indents: dict[tuple[int, int], int] = {}
+        self.marked_rows: dict[str, set[int]] = {HIDDEN: set(), STRUCK: set()}
+        self.merged_across: list[tuple[int, int, int]] = []
         self._height = self._width = 0
 
     def extend_to(self, row: int, column: int) -> None:
@@ -91,12 +111,25 @@ class CellGrid:
             cells += [""] * (column + 1 - len(cells))
             cells[column] = text
 
-    def fill_merged(self, spans: Iterable[tuple[int, int, int]]) -> None:
+    def indent(self, row: int, column: int, value: object, steps: int = 0) -> None:
+        """Record the spaces that begin a cell's value, and the `steps` that its format adds."""
+        spaces = len(value) - len(value.lstrip()) if isinstance(value, str) else 0
+        if spaces or steps:
+            key = row + 1, column
+            self.indents[key] = self.indents.get(key, 0) + spaces + 3 * steps
+
+    def mark(self, row: int, mark: str) -> None:
+        self.marked_rows[mark].add(row + 1)
+
+    def fill_merged(self, spans: Iterable[tuple[int, int, int, int]]) -> None:
         """Copy the text of each merged cell down the rows that it spans, skipping empty rows.
 
-        Each span is (top row, bottom row, column).
+        Each span is (top row, bottom row, first column, last column).
         """
-        for top, bottom, column in spans:
+        for top, bottom, column, last in spans:
+            if last > column:
+                rows = range(top, min(bottom + 1, self._height))
+                self.merged_across += ((row + 1, column, last) for row in rows if row in self.rows)
             for text in self.rows.get(top, [])[column : column + 1]:
                 for row in range(top + 1, min(bottom + 1, self._height)):
                     if row in self.rows:
@@ -111,12 +144,24 @@ class Worksheet(Sheet):
         self._fill = fill
 
     def rows(self) -> Iterator[Row]:
-        return ((index + 1, cells) for index, cells in self._rows)
+        return ((index + 1, cells) for index, cells in sorted(self._cells.rows.items()))
+
+    @property
+    def indents(self) -> Mapping[tuple[int, int], int]:
+        return self._cells.indents
+
+    @property
+    def marked_rows(self) -> Mapping[str, set[int]]:
+        return self._cells.marked_rows
+
+    @property
+    def merged_across(self) -> Sequence[tuple[int, int, int]]:
+        return self._cells.merged_across
 
     @cached_property
-    def _rows(self) -> list[tuple[int, list[str]]]:
+    def _cells(self) -> CellGrid:
         self._fill(cells := CellGrid(self.place))
-        return sorted(cells.rows.items())
+        return cells
 
 
 def cell_text(value: object, number_format: str = "") -> str:

@@ -9,7 +9,7 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
-from takeapart.formats.sheets.sheet import CellGrid, cell_text
+from takeapart.formats.sheets.sheet import HIDDEN, STRUCK, CellGrid, cell_text
 
 _MAX_DURATION = 366  # days; a larger value is a date
 
@@ -40,6 +40,15 @@ def open_xls(data: bytes) -> Mapping[str, Callable[[CellGrid], None]]:
         for row in range(sheet.nrows):
             for column, cell in enumerate(sheet.row(row)):
                 cells.put(row, column, text(cell))
-        cells.fill_merged((top, end - 1, column) for top, end, column, _ in sheet.merged_cells)
+                if cell.value != "":
+                    style = book.xf_list[cell.xf_index]
+                    cells.indent(row, column, cell.value, style.alignment.indent_level)
+                    if book.font_list[style.font_index].struck_out:
+                        cells.mark(row, STRUCK)
+            if row in sheet.rowinfo_map and sheet.rowinfo_map[row].hidden:
+                cells.mark(row, HIDDEN)
+        cells.fill_merged(
+            (top, end - 1, first, stop - 1) for top, end, first, stop in sheet.merged_cells
+        )
 
     return {sheet.name: partial(fill, sheet) for sheet in book.sheets()}

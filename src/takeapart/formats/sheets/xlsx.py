@@ -8,26 +8,35 @@ import posixpath
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import IO
+from typing import IO, NamedTuple
 from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from takeapart.formats.sheets.sheet import UNCALCULATED, CellGrid, cell_text
+from takeapart.formats.sheets.sheet import HIDDEN, STRUCK, UNCALCULATED, CellGrid, cell_text
 
 _CELL_ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d+)")
 _BUILT_IN_FORMATS = {"18": "h:mm AM/PM", "20": "h:mm"}  # by numFmtId
+
+
+_TRUE = ("1", "true")
+
+
+class _Style(NamedTuple):
+    number_format: str  # empty unless it is a custom or an h:mm one
+    indent: int
+    is_struck: bool
 
 
 def open_xlsx(archive: ZipFile, data: bytes) -> Mapping[str, Callable[[CellGrid], None]]:
     """Return, by sheet name, a function that fills in the cells of that sheet."""
     from python_calamine import CalamineWorkbook
 
-    files, formats = _sheet_files(archive), _number_formats(archive)
+    files, styles = _sheet_files(archive), _styles(archive)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     def fill(name: str, cells: CellGrid) -> None:
-        scanner = _SheetScanner(cells, formats)
+        scanner = _SheetScanner(cells, styles)
         if name in files:  # An .xlsb file has no XML.
             with archive.open(files[name]) as file:
                 scanner.run(file)
@@ -37,8 +46,9 @@ def open_xlsx(archive: ZipFile, data: bytes) -> Mapping[str, Callable[[CellGrid]
                 if value != "":
                     number_format = scanner.number_formats.get((row, column), "")
                     cells.put(row, column, cell_text(value, number_format))
+                    cells.indent(row, column, value)
         merged = sheet.merged_cell_ranges or ()
-        cells.fill_merged((top, bottom, column) for (top, column), (bottom, _) in merged)
+        cells.fill_merged((top, bottom, first, last) for (top, first), (bottom, last) in merged)
 
     return {name: partial(fill, name) for name in book.sheet_names}
 
@@ -56,28 +66,40 @@ def _sheet_files(archive: ZipFile) -> dict[str, str]:
     return files
 
 
-def _number_formats(archive: ZipFile) -> dict[str, str]:
-    """Return the number format of each style that has a custom or an h:mm one, by its index."""
+def _styles(archive: ZipFile) -> dict[str, _Style]:
+    """Return each style that is not plain, by its index."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     custom = styles.findall("{*}numFmts/{*}numFmt")
     known = _BUILT_IN_FORMATS | {f.get("numFmtId", ""): f.get("formatCode", "") for f in custom}
-    used = (style.get("numFmtId") for style in styles.findall("{*}cellXfs/{*}xf"))
-    return {str(style): known[number] for style, number in enumerate(used) if number in known}
+    struck = {
+        str(number)
+        for number, font in enumerate(styles.findall("{*}fonts/{*}font"))
+        if any(strike.get("val", "1") in _TRUE for strike in font.findall("{*}strike"))
+    }
+    found = (
+        _Style(
+            known.get(style.get("numFmtId", ""), ""),
+            sum(int(align.get("indent", 0)) for align in style.findall("{*}alignment")),
+            style.get("fontId") in struck,
+        )
+        for style in styles.findall("{*}cellXfs/{*}xf")
+    )
+    return {str(number): style for number, style in enumerate(found) if any(style)}
 
 
 class _SheetScanner:
     """A streaming pass over a worksheet's XML, which runs before calamine reads the sheet.
 
     It enforces the size limit, because calamine allocates the whole extent of the sheet. It
-    records number formats in `number_formats`, by (row, column). It also stores error cells and
-    formulas without a saved value, which calamine returns as empty.
+    records number formats in `number_formats`, by (row, column). It also stores indents, marked
+    rows, and the error cells and formulas without a saved value that calamine returns as empty.
     """
 
-    def __init__(self, cells: CellGrid, formats: Mapping[str, str]) -> None:
+    def __init__(self, cells: CellGrid, styles: Mapping[str, _Style]) -> None:
         self.number_formats: dict[tuple[int, int], str] = {}
-        self._cells, self._formats = cells, formats
+        self._cells, self._styles = cells, styles
         self._row = self._column = -1
         self._tag = self._type = self._style = self._value = ""
         self._has_formula = False
@@ -100,12 +122,17 @@ class _SheetScanner:
             self._style = attributes.get("s", "")
         elif tag in ("v", "is"):
             self._cells.extend_to(self._row, self._column)
-            if number_format := self._formats.get(self._style):
-                self.number_formats[self._row, self._column] = number_format
+            if style := self._styles.get(self._style):
+                self.number_formats[self._row, self._column] = style.number_format
+                self._cells.indent(self._row, self._column, "", style.indent)
+                if style.is_struck:
+                    self._cells.mark(self._row, STRUCK)
         elif tag == "f":
             self._has_formula = True
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+            if attributes.get("hidden") in _TRUE:
+                self._cells.mark(self._row, HIDDEN)
 
     def _text(self, text: str) -> None:
         if self._tag == "v":

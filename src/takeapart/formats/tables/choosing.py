@@ -1,33 +1,47 @@
 """Step 1 of reading: decide which sheet holds which table.
 
 Sheets go in, keyed by the names that the user gave them, and come out keyed by table name. A sheet
-is recognised by its name or, if no sheet is named as a main table, by its header.
+is recognised by its name or, if no sheet is named as a main table, by its content.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from enum import StrEnum
 from itertools import islice
+from typing import NamedTuple
 
 from takeapart.formats.sheets.sheet import Sheet
-from takeapart.formats.tables.headers import name_key
-from takeapart.formats.tables.layout import find_header
+from takeapart.formats.tables.blocking import direction_in, holds_matrices
+from takeapart.formats.tables.contents import MOST, KeyColumn
+from takeapart.formats.tables.headers import is_header_for, name_key
+from takeapart.formats.tables.hints import Hint, hints_at
+from takeapart.formats.tables.inference import UndecidedError
+from takeapart.formats.tables.layout import Header, find_header
 from takeapart.formats.tables.matrix import find_matrix
 from takeapart.formats.tables.precedence import find_arcs
 from takeapart.formats.tables.reading import Reading
+from takeapart.formats.tables.recognition import recognise_operations, recognise_parts
 from takeapart.formats.tables.schemas import (
+    BLOCKING,
+    CHANGEOVERS,
     CREW_TABLES,
     DAMAGE,
+    DISTANCES,
+    LOOSE_OPERATIONS,
     OPERATIONS,
     PARTS,
     PRECEDENCE,
+    PRECEDENCE_COLUMNS,
     PRODUCT,
     SETTINGS,
     SHOP,
+    TRAVEL,
     Schema,
 )
 from takeapart.formats.tables.settings import find_settings
 from takeapart.formats.tables.table import example_layout
 from takeapart.model.errors import Fault, InputError, listed, quoted, suggestion
+from takeapart.model.origin import ReadOptions
+from takeapart.model.part import DIRECTIONS
 
 # The tables that belong together, by the name of their main table.
 TABLE_SETS = {"parts": PRODUCT, "operations": SHOP}
@@ -40,13 +54,35 @@ class SheetKind(StrEnum):
     WORKSHEET = "sheet"  # the sheets of a workbook
 
 
-def detect_main_table(sheet: Sheet, wanted: str) -> str:
+class _Rating(NamedTuple):
+    """How much a sheet looks like a main table. Ratings compare as tuples."""
+
+    has_times: bool
+    fits_no_other_table: bool
+    has_precedence: bool
+    has_known_header: bool
+
+
+def detect_main_table(sheet: Sheet, wanted: str, options: ReadOptions) -> str:
     """Return the main table that a sheet holds, "parts" or "operations"; `wanted` if neither."""
+    if fields := options.columns.keys() - {"time", "ignore"}:
+        return "operations" if fields & OPERATIONS.columns.keys() else "parts"
     parts, operations = (find_header(sheet, schema) for schema in (PARTS, OPERATIONS))
+    if not operations and (loose := find_header(sheet, LOOSE_OPERATIONS)):
+        if wanted != "parts" or (len(loose.columns) == 4 and _has_repeated_steps(sheet, loose)):
+            return "operations"
     if operations and (wanted != "parts" or not parts or "machine" in operations.columns):
         has_id = parts and name_key(parts.cells[parts.columns["id"][0].position]) == "id"
         return "parts" if has_id and wanted == "parts" else "operations"
     return "parts" if parts else wanted
+
+
+def _has_repeated_steps(sheet: Sheet, header: Header) -> bool:
+    """Whether the steps repeat from job to job, so that they cannot be the ids of parts."""
+    position = header.columns["step"][0].position
+    steps = [tuple(row[position:][:1]) for number, row in sheet.top_rows if number > header.number]
+    has_precedence = any(is_header_for(cell, PARTS, "after") for cell in header.cells)
+    return len(set(steps)) < len(steps) and not has_precedence
 
 
 def choose_tables(
@@ -54,26 +90,77 @@ def choose_tables(
 ) -> dict[str, Sheet]:
     """Return the sheet of each table of a product or a shop, with the main table first.
 
-    `wanted` is the preferred main table. A sheet that is not recognised draws a warning.
+    `wanted` is the preferred main table. An interference matrix with a sheet of its own is keyed by
+    its direction. A sheet that is not recognised is reported.
     """
-    names = _match_by_name(sheets, place)
+    options, names = reading.options, _match_by_name(sheets, place)
+    chosen = _named_sheet(sheets, options.sheet, place, kind) if options.sheet else ""
     if kind is SheetKind.WORKSHEET and (sheet := _only_filled_sheet(sheets)):
-        return {detect_main_table(sheet, wanted): sheet}
-    reading.holds_both = TABLE_SETS.keys() <= names.keys()
+        return {detect_main_table(sheet, wanted, options): sheet}
+    reading.holds_both = TABLE_SETS.keys() <= names.keys() and not chosen
     main = next((table for table in (wanted, *TABLE_SETS) if table in names), None)
+    is_named = main is not None
+    if chosen:
+        main = detect_main_table(sheets[chosen], wanted, options)
+        names = {table: name for table, name in names.items() if name != chosen} | {main: chosen}
     unmatched = {
         name: s for name, s in sheets.items() if name not in names.values() and _has_rows(s)
     }
     if main is None:
-        main = _match_by_content(unmatched, wanted, names, place, kind)
-    tables = {s.name: sheets[names[s.name]] for s in TABLE_SETS[main] if s.name in names}
-    for name in (name for name in unmatched if name not in names.values()):
-        hint = suggestion(name, {schema.name for schema in TABLE_SETS[main]} - names.keys())
-        fitting = [s.name for s in TABLE_SETS[main][1:] if _fits_table(sheets[name], s)]
-        if not hint and len(fitting) == 1 and fitting[0] not in names:
-            hint = f"; to have it read, name it {quoted(fitting[0])}"
-        reading.warn(place, f"the {kind} {quoted(name)} is not read{hint}")
-    return tables
+        main, name = _find_main_sheet(unmatched, wanted, place, kind, options, names)
+        names[main] = name
+        reading.add_inference(f"the {kind} {quoted(names[main])} as {main}")
+    for name, sheet in unmatched.items():
+        if name in names.values():
+            continue
+        # A sheet with times is another list of tasks, even if it has their predecessors too.
+        is_rival = main == "parts" and (_rate(sheet, main, options) or [False])[0]
+        fitting = [s.name for s in TABLE_SETS[main][1:] if _fits_table(sheet, s)]
+        if main == "parts" and not is_rival and not fitting:
+            fitting = ["precedence"] if _lists_parts(sheet, sheets[names[main]], options) else []
+        fitting = [table for table in fitting if not (is_rival and table == "precedence")]
+        if len(fitting) == 1 and fitting[0] not in names and not is_named:
+            names[fitting[0]] = name
+            reading.add_inference(f"the {kind} {quoted(name)} as {fitting[0]}")
+        else:
+            missing = {schema.name for schema in TABLE_SETS[main]} - names.keys()
+            hint = _why_unread(name, sheet, fitting, missing, names, is_rival and not chosen)
+            report = reading.note_unread if hint is None else reading.warn
+            report(place, f"the {kind} {quoted(name)} is not read{hint or ''}")
+    keys = [*(schema.name for schema in TABLE_SETS[main]), *DIRECTIONS]
+    return {key: sheets[names[key]] for key in keys if key in names}
+
+
+def _why_unread(
+    name: str,
+    sheet: Sheet,
+    fitting: Sequence[str],
+    missing: Collection[str],
+    names: Mapping[str, str],
+    is_rival: bool,
+) -> str | None:
+    """The end of the warning on an unread sheet, or None if the sheet seems not to matter."""
+    if hint := suggestion(name, missing):
+        return hint
+    if len(fitting) == 1 and fitting[0] in missing:
+        return f"; to have it read, name it {quoted(fitting[0])}"
+    for schema in (schema for schema in (*PRODUCT, *SHOP) if schema.name in names):
+        if name_key(name) in schema.titles.split() or schema.name in fitting:
+            return f", as {quoted(names[schema.name])} is"
+    if is_rival:
+        return "; if it holds the tasks, name it with --sheet"
+    has_rules = hints_at(name, Hint.RULE, Hint.PREDECESSORS) and len(sheet.top_rows) > 1
+    return "" if fitting or has_rules else None
+
+
+def _named_sheet(sheets: Collection[str], name: str, place: str, kind: SheetKind) -> str:
+    """The sheet that the user has named, in any case."""
+    wanted = name.removesuffix(".csv") if kind is SheetKind.FILE else name
+    found = [other for other in sheets if other.strip().casefold() == wanted.strip().casefold()]
+    if wanted in sheets or found:
+        return wanted if wanted in sheets else found[0]
+    hint = suggestion(name, sheets) or f"; there is {listed(list(sheets)) or 'none'}"
+    raise InputError(Fault(f"has no {kind} {quoted(name)}{hint}", place))
 
 
 def find_damage_sheet(sheets: Mapping[str, Sheet], place: str, kind: SheetKind) -> Sheet:
@@ -110,42 +197,71 @@ def _match_by_name(sheets: Mapping[str, Sheet], place: str) -> dict[str, str]:
                 sheet, schema, name_fits=True
             ):
                 names.setdefault(schema.name, name)
+        if (direction := direction_in(name, needs_sign=True)) and _has_rows(sheet):
+            names.setdefault(direction, name)
     return names
 
 
-def _match_by_content(
-    unmatched: Mapping[str, Sheet], wanted: str, names: dict[str, str], place: str, kind: SheetKind
-) -> str:
-    """Recognise the sheets in `unmatched` by their headers, and return the main table's name.
-
-    The main sheet, and each sheet that fits exactly one other table, is added to `names`. Raise
-    InputError unless exactly one sheet fits the main table.
-    """
+def _find_main_sheet(
+    unmatched: Mapping[str, Sheet],
+    wanted: str,
+    place: str,
+    kind: SheetKind,
+    options: ReadOptions,
+    names: Mapping[str, str],
+) -> tuple[str, str]:
+    """Return the main table, and the name of the one sheet that looks most like it."""
     for main in dict.fromkeys((wanted, *TABLE_SETS)):
-        schemas = TABLE_SETS[main]
-        fitting = {
-            name: [s.name for s in schemas[1:] if _fits_table(sheet, s)]
+        ratings = {
+            name: rating
             for name, sheet in unmatched.items()
+            if (rating := _rate(sheet, main, options))
+            and detect_main_table(sheet, wanted, options) == main
         }
-        candidates = [
-            name
-            for name, sheet in unmatched.items()
-            if _fits_table(sheet, schemas[0]) and detect_main_table(sheet, wanted) == main
-        ]
-        candidates = [name for name in candidates if not fitting[name]] or candidates
-        if len(candidates) > 1:
-            raise _missing_table_error(
-                schemas[0], f"{listed(candidates)} each may be it", place, kind
-            )
-        if candidates:
-            names[main] = candidates[0]
-            for name, tables in fitting.items():
-                if name != candidates[0] and len(tables) == 1:
-                    names.setdefault(tables[0], name)
-            return main
+        best = [name for name, rating in ratings.items() if rating == max(ratings.values())]
+        if len(best) > 1:
+            flag = f"--sheet {quoted(best[0])}"
+            text = f"{listed(best)} each may hold the {main}; choose one, as with {flag}"
+            raise InputError(Fault(f"{text}; {example_layout(TABLE_SETS[main][0])}", place))
+        if best:
+            return main, best[0]
     others: Sequence[str] = [*names.values(), *unmatched]
     found = f"there is only {listed(others)}" if others else "there is none"
     raise _missing_table_error(TABLE_SETS[wanted][0], found, place, kind)
+
+
+def _rate(sheet: Sheet, main: str, options: ReadOptions) -> _Rating | None:
+    """Rate a sheet as the table `main`, or return None if it cannot be that."""
+    try:
+        others = [s for s in TABLE_SETS[main][1:] if _fits_table(sheet, s)]
+        if main != "parts":
+            is_known = find_header(sheet, OPERATIONS) is not None
+            if not is_known:
+                recognise_operations(sheet, Reading(options=options))
+            return _Rating(True, not others, False, is_known)
+        is_known = find_header(sheet, PARTS) is not None
+        if others and others != [PRECEDENCE]:
+            return _Rating(False, False, False, True) if is_known else None
+        table = recognise_parts(sheet, Reading(options=options))
+    except UndecidedError:
+        return _Rating(True, True, False, is_known)
+    except InputError:
+        return None
+    has_precedence = bool(table.columns.keys() & PRECEDENCE_COLUMNS)
+    # Any column of numbers may be guessed to be the times, so a guess needs precedence beside it.
+    has_times = "time" in table.columns and (has_precedence or not table.inferred.get("time"))
+    return _Rating(has_times, has_times or not others, has_precedence, is_known)
+
+
+def _lists_parts(sheet: Sheet, main: Sheet, options: ReadOptions) -> bool:
+    """Whether the rows of a sheet hold little else than the ids of the parts, two or more each."""
+    try:
+        ids = KeyColumn(recognise_parts(main, Reading(options=options)).cells("id"))
+        rows = [[ids.rows_named(cell) for cell in cells if cell] for _, cells in sheet.top_rows[1:]]
+    except InputError:
+        return False
+    arcs = [row for row in rows if None not in row and len(row) < 3]
+    return len(arcs) >= MOST * len(rows) and any(sum(map(len, filter(None, r))) > 1 for r in arcs)
 
 
 def _missing_table_error(schema: Schema, found: str, place: str, kind: SheetKind) -> InputError:
@@ -165,11 +281,15 @@ def _fits_table(sheet: Sheet, schema: Schema, name_fits: bool = False) -> bool:
     try:
         if schema is PRECEDENCE:
             entries = {cell for _, row in sheet.top_rows[1:] for cell in row[1:]}
-            matrix = (name_fits or entries <= {"", "0", "1"}) and find_matrix(sheet)
-            return bool(matrix or find_arcs(sheet, schema))
+            may_be_matrix = name_fits or (entries <= {"", "0", "1"} and not holds_matrices(sheet))
+            return bool((may_be_matrix and find_matrix(sheet)) or find_arcs(sheet, schema))
+        if schema is PARTS and name_fits:
+            return bool(find_header(sheet, schema) or _rate(sheet, "parts", ReadOptions()))
+        if schema is BLOCKING and holds_matrices(sheet):
+            return name_fits or bool(find_matrix(sheet))
         if schema is SETTINGS:
             return find_settings(sheet, schema) is not None
-        if "to" in schema.required and "time" in schema.required and name_fits:
+        if schema in (CHANGEOVERS, DISTANCES, TRAVEL) and name_fits:
             return bool(find_header(sheet, schema) or find_matrix(sheet))
         return find_header(sheet, schema) is not None
     except InputError:

@@ -10,7 +10,15 @@ from difflib import SequenceMatcher
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from takeapart.formats.tables.schemas import LIST_COLUMNS, PLAN_COLUMNS, PRODUCT, SHOP, Schema
+from takeapart.formats.tables.hints import Hint, hints_at
+from takeapart.formats.tables.schemas import (
+    LIST_COLUMNS,
+    LOOSE_OPERATIONS,
+    PLAN_COLUMNS,
+    PRODUCT,
+    SHOP,
+    Schema,
+)
 from takeapart.formats.tables.spelling import normalise
 from takeapart.formats.tables.units import (
     AMOUNT_SYMBOLS,
@@ -19,6 +27,7 @@ from takeapart.formats.tables.units import (
     METRES,
     SECONDS,
     SPEEDS,
+    TIME_UNITS,
     WEEKS,
 )
 
@@ -27,10 +36,13 @@ _UNITS = {*SECONDS, *METRES, *SPEEDS, *AMOUNT_SYMBOLS}
 # Without brackets, these count only after such a name: `Machine D` and `Asset tag` have no unit.
 _RARE_UNITS = {*DAYS, *WEEKS, *KILOGRAMS}
 _RARE_UNIT_NAME = re.compile(
-    r"(?i).*(time|duration|dauer|mass|weight|gewicht|[时期量]间?)(?: ?[/,_] ?| in | (?=\w\w))"
+    r"(?i).*(time|duration|dauer|duración|duração|durée|mass|weight|gewicht|[时期量]间?)"
+    r"(?: ?[/,_] ?| in | (?=\w\w))"
 )
 _UNIT_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in\s+)?([^()\[\]]*?)\s*[)\]][\s:*]*", re.DOTALL)
 _TRAILING_UNIT = re.compile(r"(.*?\w)(?:\s+in\s+|\s*[/,_\s]\s*)([^\s,_]+?)\.?", re.DOTALL)
+_NOT_ONLY_UNITS = ("std", "min", "mon", "sem", "mes", "tag", "dia", "jam", "second")
+_TIMED_COLUMNS = ("time", "earliest", "deadline", "from", "to")
 # Filler words around a name: `immediate predecessor id` means `predecessor`.
 _FILLER_PREFIX = re.compile(
     "^(immediate|direct(?!ion)|task|part|node|item|component|activity|disassembly|removal|required"
@@ -66,6 +78,35 @@ def split_header(header: str) -> tuple[str, str]:
     return text, ""
 
 
+def unit_of(header: str) -> str:
+    """Return the unit that a header gives, or else "". A word such as `hours` may be anywhere."""
+    unit = split_header(header)[1]
+    if unit == "std" and not _is_german_hours(header):
+        return "std?"  # No parser knows this unit, so the user is asked for it.
+    if unit in _UNITS or unit in _RARE_UNITS:
+        return unit
+    spelt = re.findall(r"[^\W\d_]{3,}", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]).lower())
+    if found := [word for word in spelt if word in TIME_UNITS and word not in _NOT_ONLY_UNITS]:
+        return str(found[0])
+    if hints_at(unit, Hint.TYPICAL):  # as in `Time (mean)`
+        unit = ""
+    # The garment trade counts a standard minute value, or standard allowed minutes.
+    return unit or ("min" if {"smv", "sam"} & {*spelt} else "")
+
+
+def is_spread(header: str, cells: Sequence[str]) -> bool:
+    """Whether a header among `cells`, such as `time_std`, ends in a statistic and not in a unit."""
+    name, unit = split_header(header)
+    if unit == "min":
+        return any(name_key(cell) == name_key(f"{name}max") for cell in cells[:200])
+    return hints_at(unit, Hint.SPREAD) and not _is_german_hours(header)
+
+
+def _is_german_hours(header: str) -> bool:
+    """`Std` stands for hours only in German. Elsewhere it is a standard or a deviation."""
+    return re.search(r"(?i)(dauer|zeit|aufwand).*std", header[:200]) is not None
+
+
 def name_key(text: str) -> str:
     """Return the letters and digits of a name, case-folded. A name with none, like `#`, is kept."""
     return re.sub(r"[\W_]+", "", normalise(text).casefold()) or text.strip()
@@ -87,15 +128,17 @@ def match_columns(cells: Sequence[str], schema: Schema) -> dict[str, list[Column
     Exact names are matched first, then aliases, then misspellings. Each cell is used once. A column
     has several matches if it holds lists, or if its exact name is there twice.
     """
-    unmatched = {position: cell for position, cell in enumerate(cells) if is_header(cell)}
+    unmatched = {
+        position: cell
+        for position, cell in enumerate(cells)
+        if is_header(cell) and not is_spread(cell, cells)
+    }
     found: dict[str, list[ColumnMatch]] = {}
 
     def assign(column: str, positions: Iterable[int], misspelt: bool = False) -> None:
         for position in list(positions):
-            name, unit = split_header(unmatched.pop(position))
-            unit = unit or next(
-                (u for u in ("minutes", "hours", "days", "weeks") if u in name.lower()), ""
-            )
+            cell = unmatched.pop(position)
+            unit = unit_of(cell) if column in _TIMED_COLUMNS else split_header(cell)[1]
             found.setdefault(column, []).append(ColumnMatch(position, unit, misspelt))
 
     for column in schema.columns:
@@ -135,7 +178,11 @@ def accepted_names(columns: Mapping[str, str]) -> Iterator[str]:
 
 @cache
 def _all_column_names() -> frozenset[str]:
-    names = (name for schema in (*PRODUCT, *SHOP) for name in accepted_names(schema.columns))
+    names = (
+        name
+        for schema in (*PRODUCT, *SHOP, LOOSE_OPERATIONS)
+        for name in accepted_names(schema.columns)
+    )
     return frozenset([*names, *PLAN_COLUMNS])
 
 
@@ -170,7 +217,8 @@ def _is_misspelling(cell: str, column: str, aliases: str) -> bool:
 
     Typos count only in long names, so that `size` is not taken for `side`.
     """
-    if re.search(r"[ _]\w$|\d$", cell):  # `Machine 1` is one of a series, and not a typo.
+    # `Machine 1` is one of a series, and `Position` is no `x position`.
+    if re.search(r"[ _]\w$|\d$", cell) or column in ("x", "y", "z"):
         return False
     for key in set(_lookup_keys(cell)[:2]):
         for name in accepted_names({column: aliases}):

@@ -1,53 +1,19 @@
-"""Steps 2 and 3 of reading: find a table's header, and the rows below it that are not data.
+"""Step 2 of reading: a sheet and a schema go in, and the `Header` with known names comes out."""
 
-`find_header` takes a sheet and a schema, and returns a `Header`. `find_non_data_rows` takes the
-rows below it, and picks out totals, remarks, rules and repeated headers.
-"""
-
-import math
-import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from enum import Enum
-from functools import cache
-from itertools import accumulate, zip_longest
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
-from takeapart.formats.sheets.sheet import Row, Sheet
+from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.tables.headers import (
     ColumnMatch,
-    columns_by_position,
     is_header,
     match_columns,
     split_header,
 )
-from takeapart.formats.tables.schemas import NUMBER_COLUMNS, OPERATIONS, PARTS, Schema
+from takeapart.formats.tables.schemas import OPERATIONS, Schema
 from takeapart.formats.tables.spelling import is_blank, normalise
-from takeapart.formats.tables.units import AMOUNT_SYMBOLS, METRES, SECONDS
-
-_TOTAL_LABEL = re.compile(
-    r"((grand|sub).?totals?|totals?\b.{0,30}|sum|\w*summe|gesamt\w*|average|mean|Σ"
-    r"|[合总小]\s*计|总和|总.{0,4}时间|平均.?)\W*",
-    re.IGNORECASE,
-)
-_REMARK = re.compile(r"(#|//|\*)\s.*|(notes?|source|remarks?|注|备注|说明)\s*:.*", re.I | re.DOTALL)
-_LABEL_COLUMNS = 20  # columns, from the left, that are searched for the label of a total
-_RULE = re.compile(r"[-=_`]{3}[-=_` ]*")
-_NUMBER_LIKE = re.compile(r"\W{0,3}\d[\d.,:' ]*\s?\D{0,7}")
-
-
-class NonDataKind(Enum):
-    """Why a row below the header is not data. The value is what messages call such a row."""
-
-    FILLER = ""  # a rule such as `---`, or a row that is empty in every column that is read
-    REPEATED_HEADER = "the header again"
-    REMARK = "a remark"
-    TOTAL = "a total"
-    PROBABLE_TOTAL = "a row of totals"  # labelled like a total, but no number adds up
-
-    @property
-    def is_uncertain(self) -> bool:
-        """Whether the row could be data after all, so that dropping it deserves a warning."""
-        return self in (NonDataKind.REMARK, NonDataKind.PROBABLE_TOTAL)
+from takeapart.formats.tables.units import AMOUNT_SYMBOLS, METRES, TIME_UNITS
 
 
 class Header(NamedTuple):
@@ -76,8 +42,11 @@ def likeliest_header(sheet: Sheet, schema: Schema) -> Header | None:
             score = _has_required_columns(candidate, schema), len(candidate.columns)
             if score > best_score:
                 header, best_score = candidate, score
-    if header is None or not header.columns:
-        return header
+    return with_adjoining_rows(sheet, schema, header) if header and header.columns else header
+
+
+def with_adjoining_rows(sheet: Sheet, schema: Schema, header: Header) -> Header:
+    """Join a header with the rows above and below it that belong to it."""
     above = next((cells for number, cells in sheet.top_rows if number == header.number - 1), None)
     if above and any(a and a == b for a, b in zip(above, header.cells, strict=False)):
         cells = _join_rows(above, header.cells)  # A cell is merged over both rows.
@@ -103,7 +72,9 @@ def _continues_header(header: Header, cells: Sequence[str], schema: Schema) -> b
     ]
     if not new or any(below != above and not is_blank(below) for above, below in keys):
         return False
-    if schema is OPERATIONS and not {"machine", "time"} <= header.columns.keys():
+    if not keys:
+        return all(map(_unit, new))
+    if schema.name == OPERATIONS.name and not {"machine", "time"} <= header.columns.keys():
         return True
     has_blank_key = any(below not in ("", above) for above, below in keys)
     return all(_unit(cell) or (is_header(cell) and not has_blank_key) for cell in new)
@@ -127,98 +98,6 @@ def _join_rows(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
 def _unit(cell: str) -> str:
     """Return the unit that a cell holds on its own, such as `(min)`, or else ""."""
     word = normalise(cell).lower().strip("()[] ")
-    return word if word in SECONDS or word in METRES or word in AMOUNT_SYMBOLS else ""
-
-
-def find_non_data_rows(
-    rows: Sequence[Row], header: Header, schema: Schema, keys: Collection[int]
-) -> dict[int, NonDataKind]:
-    """Return the kind of each row that is not data, by its index in `rows`.
-
-    `keys` are the positions of the columns that identify a row, such as `id`.
-    """
-    column_at = columns_by_position(header.columns)
-    filled = [[cell for cell in cells if cell] for _, cells in rows]
-    last_full = max(
-        (index for index, cells in enumerate(filled) if len(cells) > 1), default=len(rows)
-    )
-    keys_lack_spaces = not any(
-        " " in cells[key] for _, cells in rows[: last_full + 1] for key in keys
-    )
-    non_data = {}
-    for index, ((_, cells), texts) in enumerate(zip(rows, filled, strict=True)):
-        if not any(cells[position] for position in column_at) or _RULE.fullmatch(" ".join(texts)):
-            non_data[index] = NonDataKind.FILLER
-        elif len(column_at) > 1 and all(
-            cells[position] == header.cells[position] for position in column_at
-        ):
-            non_data[index] = NonDataKind.REPEATED_HEADER
-        elif len(texts) == 1 < len(column_at):
-            wordy = len(texts[0].split()) > 3 or re.search(r"\D: |\uff1a", texts[0])
-            # Below the last full row, free text is a remark, unless ids have spaces too.
-            sentence = index > last_full and keys_lack_spaces and wordy
-            if sentence or _REMARK.fullmatch(normalise(texts[0])):
-                non_data[index] = NonDataKind.REMARK
-    number_positions = [
-        position
-        for position, name in column_at.items()
-        if name in NUMBER_COLUMNS or name not in schema.columns
-    ]
-    data = {index: cells for index, (_, cells) in enumerate(rows) if index not in non_data}
-    if len(data) > 1 and (number_positions or schema is PARTS) and schema.name != "plan":
-        non_data |= _find_totals(data, keys, number_positions)
-    return dict(sorted(non_data.items()))
-
-
-def _find_totals(
-    rows: Mapping[int, Sequence[str]], keys: Collection[int], number_positions: Collection[int]
-) -> Iterator[tuple[int, NonDataKind]]:
-    """Yield the index and kind of each row of totals.
-
-    A total has a label such as `Sum`, and otherwise only numbers. If the label stands in a row that
-    has a key, the row must also add up, or be the last and have the label as its key. A last row
-    with neither label nor key counts if it adds up. A row adds up if a cell at one of
-    `number_positions` equals the sum of the rows above it, or of all other rows.
-    """
-
-    @cache
-    def prefix_sums(position: int) -> list[float]:
-        return list(
-            accumulate((_rough_number(cells[position]) for cells in rows.values()), initial=0.0)
-        )
-
-    def is_sum(cell: str, position: int, rows_before: int) -> bool:
-        number = _rough_number(cell)
-        sums = prefix_sums(position)[rows_before], prefix_sums(position)[-1] - number
-        return bool(number) and any(math.isclose(number, total, rel_tol=1e-3) for total in sums)
-
-    for rows_before, (index, cells) in enumerate(rows.items()):
-        key_cells, at_end = [cells[key] for key in keys if cells[key]], rows_before == len(rows) - 1
-        if key_cells and not any(map(is_total_label, cells[:_LABEL_COLUMNS])):
-            continue
-        words = [c for c in cells if not is_blank(c) and not _NUMBER_LIKE.fullmatch(c[:40])]
-        labelled = len(words) == 1 and is_total_label(words[0])
-        adds_up = len(rows) > 2 and any(
-            is_sum(cells[position], position, rows_before) for position in number_positions
-        )
-        if labelled and (adds_up or not key_cells or (at_end and words[0] in key_cells)):
-            certain = adds_up or len(words[0].split()) == 1
-            yield index, NonDataKind.TOTAL if certain else NonDataKind.PROBABLE_TOTAL
-        elif adds_up and at_end and not words and not key_cells:
-            yield index, NonDataKind.TOTAL
-
-
-def is_total_label(cell: str) -> bool:
-    """Whether a cell is a label such as `Total`, `Summe` or `合计`."""
-    return _TOTAL_LABEL.fullmatch(cell) is not None
-
-
-def _rough_number(cell: str) -> float:
-    """Parse a number roughly, which is enough to recognise a sum. Other text gives 0."""
-    if clock := re.fullmatch(r"(\d{1,6}):(\d\d)", cell):
-        return 60 * int(clock[1]) + int(clock[2])
-    digits = re.sub(r"[.,' ](?=\d{3}[.,])|[^\d.,-]", "", cell[:40]).replace(",", ".")
-    try:
-        return float(digits)
-    except ValueError:
-        return 0.0
+    if cell in ("D", "W", "J"):  # In capitals these are ids, and not days or weeks.
+        return ""
+    return word if word in TIME_UNITS or word in METRES or word in AMOUNT_SYMBOLS else ""

@@ -17,6 +17,18 @@ from takeapart.model.times import describe_length
 _LINK = re.compile(r"(.{1,200}?)[ :]?\(?(FS|SS|FF|SF)\)?(?: ?([+-]) ?(.{1,60}))?", re.IGNORECASE)
 _UNIT = "|".join(unit for unit in (*SECONDS, *DAYS, *WEEKS) if unit.isalpha())
 _HAS_KIND = re.compile(r"(FS|SS|FF|SF)\b", re.IGNORECASE)
+# The kinds in MS Project's German, French, Spanish and Portuguese.
+_KINDS = {
+    foreign: kind
+    for kind, words in {
+        "FS": "EA FD FC TI",
+        "SS": "AA DD CC II",
+        "FF": "EE TT",
+        "SF": "AE DF CF IT",
+    }.items()
+    for foreign in words.split()
+}
+_FOREIGN_KIND = re.compile(rf"(?<=\d)({'|'.join(_KINDS)})\b")
 # A lag without a kind needs a unit, because `7+2` lists two parts.
 _BARE_LAG = re.compile(rf"(?<!FS|SS|FF|SF)(?<=\w)(?= ?\+ ?[\d.]+ ?e?(?:{_UNIT})\b)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(rf"([+-] ?\d+),(\d+ ?e?(?:{_UNIT})\b)", re.IGNORECASE)
@@ -36,18 +48,24 @@ class LinkParser:
 
     def clauses(self, cell: str, what: str) -> list[list[str]]:
         """All clauses must hold, and any one name or link satisfies its clause."""
-        try:
-            return self._resolver.resolve_clauses(cell, what)  # Ids such as M6SS are no links.
+        return [[*map("".join, clause)] for clause in self.references(cell, what)]
+
+    def references(self, cell: str, what: str) -> list[list[Reference]]:
+        """The clauses, with each name apart from its link."""
+        try:  # Ids such as M6SS are no links.
+            return [[*map(Reference, c)] for c in self._resolver.resolve_clauses(cell, what)]
         except InputError:
+            cell = _in_english(cell)
             if not _HAS_KIND.search(cell := _BARE_LAG.sub("FS", cell)):
                 raise
-        return [["".join(reference) for reference in c] for c in self._with_links(cell, what)]
+        return self._with_links(cell, what)
 
     def all_of(self, cell: str, what: str) -> list[Reference]:
         """The references in a list without alternatives."""
         try:
             return [*map(Reference, self._resolver.resolve_list(cell, what))]
         except InputError:
+            cell = _in_english(cell)
             if not _HAS_KIND.search(cell) or "|" in cell or " or " in cell:
                 raise
         return [reference for clause in self._with_links(cell, what) for reference in clause]
@@ -88,3 +106,7 @@ class LinkParser:
         if sum(map(bool, lag)) > 1:
             raise InputError(f"{what} mixes days or weeks with another unit; write it in one unit")
         return f"{round(lag.days or lag.weeks, 4):.10g}{'d' if lag.days else 'w'}"
+
+
+def _in_english(cell: str) -> str:
+    return _FOREIGN_KIND.sub(lambda kind: _KINDS[kind[0]], cell)

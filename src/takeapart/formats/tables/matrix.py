@@ -2,31 +2,32 @@
 
 Such a table is a matrix with a row and a column for each name, or a list with a row for each pair.
 `find_matrix` locates the header of a matrix, whose *corner* is the cell above the row labels.
-`read_times` takes a `Table` in either form, and returns the time for each pair.
+`read_pair_values` takes a `Table` in either form, and returns the value for each pair.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import count
 from typing import NamedTuple
 
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.tables.headers import ColumnMatch, name_key, split_header
-from takeapart.formats.tables.layout import Header, find_header, is_total_label
+from takeapart.formats.tables.layout import Header, find_header
 from takeapart.formats.tables.quantities import read_measures
 from takeapart.formats.tables.reading import WarningKind
+from takeapart.formats.tables.rows import is_total_label
 from takeapart.formats.tables.schemas import Schema
 from takeapart.formats.tables.spelling import NameIndex, canonical
 from takeapart.formats.tables.table import Table
-from takeapart.formats.tables.units import SECONDS
+from takeapart.formats.tables.units import METRES, SECONDS
 from takeapart.model.errors import quoted, suggestion
 
 _CORNER = "from"  # the column of row labels, and the usual text of the corner
 
 
-class TimeCell(NamedTuple):
-    """The time that a table gives for one pair."""
+class PairCell(NamedTuple):
+    """The time or the distance that a table gives for one pair."""
 
-    seconds: float | None  # None if the cell is blank or faulty
+    value: float | None  # in seconds or metres; None if the cell is blank or faulty
     text: str
     row: int  # an index into the table's rows
 
@@ -80,7 +81,7 @@ def add_matrix_columns(table: Table) -> dict[str, str]:
     for position, header in table.unmatched_headers.items():
         # A name may itself end in brackets: `socket (13 mm)`.
         name, label_unit = split_header(header)
-        has_unit = rows.find(header) is None and label_unit in SECONDS
+        has_unit = rows.find(header) is None and label_unit in _units(table)
         cells = (row[position] for row in table.rows)
         is_aside = position < corner.position or not any(
             cell.lstrip("+-.")[:1].isdigit() for cell in cells
@@ -96,9 +97,9 @@ def add_matrix_columns(table: Table) -> dict[str, str]:
     return columns
 
 
-def read_times(
+def read_pair_values(
     table: Table, noun: str, resolve_name: Callable[[str], str]
-) -> dict[str, dict[str, TimeCell]]:
+) -> dict[str, dict[str, PairCell]]:
     """Return the cell of each pair, keyed by origin and then by destination.
 
     `noun` is what messages call a name, such as "tool". `resolve_name` maps a label to the spelling
@@ -106,7 +107,7 @@ def read_times(
     """
     if "to" in table.columns:
         return _read_pair_list(table, resolve_name)
-    columns: dict[str, list[TimeCell]] = {}
+    columns: dict[str, list[PairCell]] = {}
     found = add_matrix_columns(table)
     origins = [resolve_name(name) for name in table.cells(_CORNER)]
     for column, destination in ((column, resolve_name(name)) for column, name in found.items()):
@@ -115,7 +116,7 @@ def read_times(
         elif origins and destination not in origins:
             table.add_fault(f"the {noun} {quoted(destination)} has a column but no row")
         columns[destination] = list(_entries(table, column))
-    matrix: dict[str, dict[str, TimeCell]] = {}
+    matrix: dict[str, dict[str, PairCell]] = {}
     for index, origin in enumerate(origins):
         if not origin:
             table.add_fault(f"no {noun} is named", index)
@@ -130,21 +131,21 @@ def read_times(
 
 def _read_pair_list(
     table: Table, resolve_name: Callable[[str], str]
-) -> dict[str, dict[str, TimeCell]]:
+) -> dict[str, dict[str, PairCell]]:
     """Read the form with the columns `from`, `to` and `time`. A missing pair counts as a dash."""
-    table.finalise_layout(["from", "to"]).require("from", "to", "time")
+    table.finalise_layout(["from", "to"]).require(*table.schema.required)
+    column = "time" if "time" in table.columns else "length"
     pairs = [
         (resolve_name(a), resolve_name(b))
         for a, b in zip(table.cells("from"), table.cells("to"), strict=True)
     ]
-    given: dict[tuple[str, str], TimeCell] = {}
+    given: dict[tuple[str, str], PairCell] = {}
     for index, ((origin, destination), entry) in enumerate(
-        zip(pairs, _entries(table, "time"), strict=True)
+        zip(pairs, _entries(table, column), strict=True)
     ):
-        if given.setdefault((origin, destination), entry).seconds != entry.seconds:
-            table.add_fault(
-                f"there are two times from {quoted(origin)} to {quoted(destination)}", index
-            )
+        if given.setdefault((origin, destination), entry).value != entry.value:
+            text = f"there are two {column}s from {quoted(origin)} to {quoted(destination)}"
+            table.add_fault(text, index)
     first_row: dict[str, int] = {}
     for index, pair in enumerate(pairs):
         for name in pair:
@@ -153,17 +154,23 @@ def _read_pair_list(
     if len(names) ** 2 > table.schema.max_rows:
         table.add_fault(f"{len(names):,} names have more than {table.schema.max_rows:,} pairs")
         return {}
-    if missing := [(a, b) for a in names for b in names if a != b and (a, b) not in given]:
+    if missing := [
+        (a, b) for a in names for b in names if a != b and (a, b) not in given and column == "time"
+    ]:
         text = "there is no row from {} to {}".format(*map(quoted, missing[0]))
         table.warn_once(WarningKind.PAIR_WITHOUT_ROW, text)
     return {
         origin: {
-            destination: given.get((origin, destination)) or TimeCell(None, "-", first_row[origin])
+            destination: given.get((origin, destination)) or PairCell(None, "-", first_row[origin])
             for destination in names
         }
         for origin in names
     }
 
 
-def _entries(table: Table, column: str) -> Iterator[TimeCell]:
-    return map(TimeCell, read_measures(table, column, SECONDS), table.cells(column), count())
+def _entries(table: Table, column: str) -> Iterator[PairCell]:
+    return map(PairCell, read_measures(table, column, _units(table)), table.cells(column), count())
+
+
+def _units(table: Table) -> Mapping[str, float]:
+    return METRES if "length" in table.schema.columns else SECONDS

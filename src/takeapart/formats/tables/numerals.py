@@ -22,6 +22,7 @@ _TERM = re.compile(rf"({_DIGITS})\s*([^\d\s.,+-]*)\.?\s*")
 _SYMBOL = "|".join(map(re.escape, sorted(AMOUNT_SYMBOLS, key=len, reverse=True)))
 _AMOUNT = re.compile(rf"(-?)\s*({_SYMBOL})?\s*([+-]?{_DIGITS}|-)(?:[.,]-)?\s*({_SYMBOL})?")
 _CLOCK = re.compile(r"(?:(\d+):(?=[0-5]?\d:))?(\d+):([0-5]\d(?:[.,]\d+)?)\s*(\D*)")
+_HOURS_AND_MINUTES = re.compile(r"^\d+ ?h ?[0-5]\d$")  # such as `1h30`
 # A number whose only mark could be a decimal mark or a thousands separator.
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _PATTERN_BY_DECIMAL_MARK = {
@@ -58,6 +59,9 @@ class NumberParser:
         if isinstance(cell, NumberCell) or _PLAIN_NUMBER.fullmatch(cell):
             return float(cell) * units.get(unit, 1)
         text = normalise(cell).lower().removeprefix("0 days ") if len(cell) <= _MAX_LENGTH else ""
+        if units is SECONDS:
+            # MS Project marks an estimate with "?", and ISO 8601 writes "PT1H30M".
+            text = _HOURS_AND_MINUTES.sub(r"\g<0>min", text.removesuffix("?").removeprefix("pt"))
         sign, text = -1 if text.startswith("-") else 1, re.sub(r"^[+-]\s*", "", text)
         if units is SECONDS and (clock := _CLOCK.fullmatch(text)) and clock[4] in ("", *units):
             return sign * self._parse_clock(cell, clock, what, clock[4] or unit)

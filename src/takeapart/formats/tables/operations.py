@@ -24,8 +24,12 @@ Operation: TypeAlias = tuple[str, int, str, float]  # job, step, machine, second
 _NOT_A_MACHINE = re.compile(
     r"no|nr|id|#|.*(name|description|notes?|comments?|remarks?|date)|quantity|qty|priority|due"
     r"|deadline|batch|total|sum|min|max|average|.*(time|size|cost|price|weight)|menge"
+    r"|set ?up.*|changeover.*|lots?|batch.*|release.*|arrival|ready|start|finish|due.*|wait.*"
+    r"|transport|travel|family|type|demand|units|pieces|pcs|count|profit|penalty|cap(acity)?"
+    r"|rüst.*|los(größe)?|termin|anzahl|stück.*|lote|cantidad|quantidade|quantité|priori.*"
     r"|序号|名称|备注|合计|.*(量|期|时间|成本)"
 )
+_MACHINE_SEPARATOR = re.compile(r"\s*(?:[;|,/\uff0c\u3001]|\sor\s|(?<=\d)\s(?!or\s))\s*")
 # A step with a prefix, such as `Op 20` or `O1_2`. The groups are any job number, and the step.
 _STEP_LABEL = re.compile(r"[^\d,.-]+\.? ?(?:(\d+)[,._ -]+)?(\d{1,9})[)}]?")
 
@@ -126,6 +130,16 @@ def _read_wide(table: Table, machines: dict[str, str]) -> Iterator[tuple[int, st
             f"besides {listed(numbered)}, the columns {listed(unnumbered)} are read as machines"
         )
     table.add_note(f"a column for each machine: {listed(list(machines.values()))}")
+    table.reading.add_inference(f"{listed(list(machines.values()))} as machines")
+    # Other facts about a step, such as its lot size, fill their column in every row.
+    full = [
+        name for column, name in machines.items() if not any(map(is_blank, table.cells(column)))
+    ]
+    if not numbered and 0 < len(full) < len(machines) and len(table.rows) > 1:
+        table.warn(
+            f"{listed(full)} is read as a machine that can do every step; if it is none, give "
+            "--column ignore=HEADER"
+        )
     for column, machine in machines.items():
         times = read_measures(table, column, SECONDS)
         for index, (cell, time) in enumerate(zip(table.cells(column), times, strict=True)):
@@ -139,7 +153,7 @@ def _read_wide(table: Table, machines: dict[str, str]) -> Iterator[tuple[int, st
 def _read_long(table: Table) -> Iterator[tuple[int, str, float]]:
     """Yield (row index, machine, time) from the long form.
 
-    A cell may list several machines, if each also has a row to itself or is named like `M1`.
+    A cell may list several machines.
     """
     machine_cells = set(table.cells("machine"))
     rows = zip(table.cells("machine"), table.cells("time"), strict=True)
@@ -151,10 +165,8 @@ def _read_long(table: Table) -> Iterator[tuple[int, str, float]]:
                 'the time is empty; write "-" if the machine cannot do it', index, "time"
             )
         if not cell or not is_blank(cell):
-            names = re.split(r"\s*(?:[;|,/\uff0c\u3001]|\sor\s|(?<=\d)\s)\s*", machine)
-            if not all(
-                name in machine_cells or re.fullmatch(r"[A-Za-z]*\d+", name) for name in names
-            ):
+            names = _MACHINE_SEPARATOR.split(machine)
+            if not _are_machines(names, machine_cells):
                 if not machine_cells.isdisjoint(names):
                     text = f"{quoted(machine)} is taken as one machine"
                     table.warn_once(WarningKind.MACHINE_LOOKS_LIKE_LIST, text, index)
@@ -164,3 +176,11 @@ def _read_long(table: Table) -> Iterator[tuple[int, str, float]]:
                     "it is unclear which machine takes how long; give each a row", index
                 )
             yield from ((index, name, time or 0.0) for name in names)
+
+
+def _are_machines(names: list[str], machine_cells: set[str]) -> bool:
+    """Whether each name has a row to itself, is like `M1`, or is of a series such as `mill 1`."""
+    stems = {name.rstrip("0123456789") if name[-1:].isdigit() else "" for name in names}
+    return (len(stems) == 1 and "" not in stems) or all(
+        name in machine_cells or re.fullmatch(r"[A-Za-z]*\d+", name) for name in names
+    )

@@ -2,13 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator
 from typing import Any
 
+from takeapart.formats.summaries import apply_summary_links
 from takeapart.formats.tables import words
+from takeapart.formats.tables.contents import filled_sample
 from takeapart.formats.tables.crew import CrewTables
 from takeapart.formats.tables.headers import is_header_for
-from takeapart.formats.tables.layout import is_total_label
+from takeapart.formats.tables.hints import Hint, hints_at
+from takeapart.formats.tables.outline import Parents, ancestors, find_outline
 from takeapart.formats.tables.precedence import PrecedenceCollector
 from takeapart.formats.tables.quantities import (
     read_amounts,
@@ -20,18 +23,23 @@ from takeapart.formats.tables.quantities import (
 )
 from takeapart.formats.tables.reading import WarningKind
 from takeapart.formats.tables.references import PartResolver
-from takeapart.formats.tables.schemas import LIST_COLUMNS, PARTS
+from takeapart.formats.tables.rows import is_total_label
+from takeapart.formats.tables.schemas import PARTS, PRECEDENCE_COLUMNS
 from takeapart.formats.tables.spelling import NameIndex, canonical, is_blank, is_date
 from takeapart.formats.tables.table import Table, example_layout
-from takeapart.formats.tables.units import METRES
+from takeapart.formats.tables.times import has_long_unit
+from takeapart.formats.tables.units import DAYS, METRES, WEEKS
 from takeapart.model import values
-from takeapart.model.errors import Fault, quoted
+from takeapart.model.errors import Fault, InputError, quoted
+from takeapart.model.origin import OutlineRow
 from takeapart.model.part import MAX_STATIONS, Part
 from takeapart.model.times import Duration
 from takeapart.model.validation import MAX_PARTS
 
 _FLAG_COLUMNS = ("senior", "fatigue", "premium")
-_CODED_SIDES = {"0": "", "1": "left", "2": "right"}  # as in the paper behind the line job
+_MAX_REPEATS_SHOWN = 5
+_PER_PIECE = ("price", "mass")  # besides the time, what a quantity multiplies
+_MEASURES = re.compile(r"m[23²³]?|ml|kg|t|tons?|l|sq ?(m|ft)|cu ?(m|yd)|[slc]f|cy|lm|ls|ha")
 
 
 class PartsTable:
@@ -43,29 +51,39 @@ class PartsTable:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        matrix = _add_precedence_matrix(table)
-        _read_direction_as_side(table)
-        _prefer_task_numbers(table)
-        table.finalise_layout()
+        table.drop_non_data_rows()
         _require_ids(table)
+        parents = find_outline(table)
+        _doubt_quantities(table)
+        table.report_layout()
         _require_no_stray_header(table)
-        ids, self._groups = table.cells("id"), _read_groups(table)
+        ids, groups = table.cells("id"), _read_groups(table)
+        summaries = set(parents.values())
+        self.outline = tuple(_outline_rows(table, parents))
+        tasks = [index for index in range(len(ids)) if index not in summaries]
+        self._groups = [[*groups[i], *(ids[a] for a in ancestors(parents, i))] for i in tasks]
         # The ids of the parts in each group.
         self.members: defaultdict[str, list[str]] = defaultdict(list)
-        for part, names in zip(ids, self._groups, strict=True):
+        for index, names in zip(tasks, self._groups, strict=True):
             for name in names:
-                self.members[name].append(part)
+                self.members[name].append(ids[index])
         part_names = dict(zip(ids, table.cells("name"), strict=True))
         self.resolver = PartResolver([*ids, *self.members], part_names)
         self.precedence = PrecedenceCollector(ids, self.resolver, table.unit("time"))
-        self.precedence.add_columns(table, matrix)
+        self.precedence.add_columns(table)
+        _inherit_dates(table, parents)
+        table.keep_rows(tasks)
         # The times that `parts` has found to be in days or weeks, by id.
         self.day_times: dict[str, Duration] = {}
 
     def parts(self, tools: NameIndex, crew: CrewTables) -> list[Part]:
         """Return a part for each row. `tools` holds the known tool names, and gains new ones."""
         table, after = self.table, self.precedence.after
-        times = read_durations(table, "time")
+        counts = [1.0 if count is None else count for count in read_counts(table, "quantity")]
+        times = [
+            time if time is None or count == 1 else Duration(*(count * term for term in time))
+            for time, count in zip(read_durations(table, "time"), counts, strict=True)
+        ]
         for part, time in zip(table.cells("id"), times, strict=True):
             if time and (time.days or time.weeks):
                 self.day_times[part] = time
@@ -91,8 +109,15 @@ class PartsTable:
             **read_amounts(table, ("price", "scrap", "disposal")),
             **crew.part_columns(),
         }
+        for name in columns.keys() & _PER_PIECE if "quantity" in table.columns else ():
+            columns[name] = [
+                v and v * count for v, count in zip(columns[name], counts, strict=True)
+            ]
+        if self.outline:
+            apply_summary_links(after, self.outline)
+        summaries = {row.id for row in self.outline}
         for group, members in self.members.items():
-            for part in members if group in after else ():
+            for part in members if group in after and group not in summaries else ():
                 after[part] += after[group]
         return [
             Part(
@@ -107,11 +132,15 @@ def _require_ids(table: Table) -> None:
     table.require("id")
     table.strip_point_zero("id")
     rows: dict[str, int] = {}
+    repeats = len(table.rows) - len({*table.cells("id")})
     for index, part in enumerate(table.cells("id")):
         if part in rows:
             text = (
                 f"the id {quoted(part)} is used twice, first in row {table.row_numbers[rows[part]]}"
             )
+            if repeats > _MAX_REPEATS_SHOWN:  # The column is hardly meant as the ids.
+                text += f", and {repeats - 1} more rows repeat an id; name the column of ids with "
+                raise InputError(Fault(f"{text}--column id=HEADER", table.place_of(index, "id")))
             table.add_fault(f"{text}; give each part one row and its own id", index, "id")
         elif table.try_parse(index, "id", Part, part) if {";", "|"} & set(part) else True:
             rows[part] = index
@@ -129,15 +158,60 @@ def _require_ids(table: Table) -> None:
         table.reading.raise_if_faulty()
 
 
+def _outline_rows(table: Table, parents: Parents) -> Iterator[OutlineRow]:
+    """Each row with its level, or nothing if there are no summaries. Members follow a summary."""
+    ids, names = table.cells("id"), table.cells("name")
+    paths = ((*reversed([*ancestors(parents, index)]), index) for index in range(len(ids)))
+    for path in sorted(paths) if parents else ():
+        yield OutlineRow(str(ids[path[-1]]), str(names[path[-1]]), len(path))
+
+
+def _inherit_dates(table: Table, parents: Parents) -> None:
+    """Give a task the earliest start and the deadline of its summary, unless it has its own."""
+    for name in table.columns.keys() & {"earliest", "deadline"}:
+        position = table.columns[name][0].position
+        for index in parents:
+            cells = (table.rows[row][position] for row in (index, *ancestors(parents, index)))
+            table.rows[index][position] = next((cell for cell in cells if not is_blank(cell)), "")
+
+
+def _doubt_quantities(table: Table) -> None:
+    """Leave a quantity unread if it seems to measure work, such as 120 m3, and not count pieces."""
+    if "quantity" not in table.columns or "quantity" in table.given:
+        return
+    position, cells = table.columns["quantity"][0].position, filled_sample(table.cells("quantity"))
+    others = (row[p] for p in table.unread_positions[:20] for row in table.rows[:20])
+    is_doubtful = (
+        not all(canonical(cell).isdecimal() for cell in cells)
+        or any(_MEASURES.fullmatch(cell.lower()) for cell in others if len(cell) > 1 or cell == "m")
+        or ("time" in table.columns and hints_at(table.header_of("time"), Hint.TOTAL))
+        or table.unit("time") in DAYS | WEEKS
+        or any(map(has_long_unit, table.cells("time")))
+    )
+    column, multiplied = table.describe(position), table.columns.keys() & {"time", *_PER_PIECE}
+    if is_doubtful and table.header[position] != "quantity":
+        del table.columns["quantity"]
+        table.ignored.add(position)
+        flag = table.flag("quantity", position)
+        table.warn(f"the column {column} is not read; if the times are per piece, give {flag}")
+    elif multiplied and {*map(canonical, cells)} - {"1"}:
+        if table.header[position] != "quantity":
+            table.warn(
+                f"the {' and '.join(sorted(multiplied))} of a row counts for each piece in "
+                f"{column}; if it is for all pieces, give --column quantity="
+            )
+        for name in table.columns.keys() & {"scrap", "disposal"}:
+            table.warn("is for all pieces of a row, and is not multiplied", column=name)
+
+
 def _require_no_stray_header(table: Table) -> None:
     """Record a fault for a title such as `Predecessors` that is outside the header row.
 
     Such a separate block of precedence beside the table would otherwise be ignored silently.
     """
-    if (
-        table.columns.keys() & {*LIST_COLUMNS, "after_any"}
-        or canonical(table.header_of("id")) == "id"
-    ):
+    if (table.given | table.columns.keys()) & {*PRECEDENCE_COLUMNS} or canonical(
+        table.header_of("id")
+    ) == "id":
         return
     for number, cells in table.sheet.top_rows:
         for cell in filter(None, cells[table.columns["id"][0].position + 1 :]):
@@ -147,45 +221,6 @@ def _require_no_stray_header(table: Table) -> None:
                 )
                 table.add_fault(text)
                 return
-
-
-def _add_precedence_matrix(table: Table) -> Mapping[str, str]:
-    """Add the columns of a precedence matrix, if headers repeat the ids. Return their labels."""
-    ids = NameIndex(table.cells("id"))
-    found = {
-        position: header for position, header in table.unmatched_headers.items() if ids.find(header)
-    }
-    if len(found) < max(2, len(ids.names) - 1):  # One of the ids may be the label of a total.
-        return {}
-    for position in found:
-        table.add_column(f"#{position}", position)
-    return {f"#{position}": header for position, header in found.items()}
-
-
-def _prefer_task_numbers(table: Table) -> None:
-    """Use a column such as `Task` as the ids if it holds numbers: `No.` then only counts rows."""
-    names = [cell for cell in table.cells("name") if cell and not is_total_label(cell)]
-    if names and all(map(str.isdigit, names)) and len(set(names)) == len(names):
-        if (
-            is_header_for(table.header_of("name"), PARTS, "id")
-            and canonical(table.header_of("id")) != "id"
-        ):
-            table.columns["id"] = table.columns.pop("name")
-
-
-def _read_direction_as_side(table: Table) -> None:
-    """Treat the direction column as the side if it holds sides, as in two-sided line papers."""
-    cells = [cell for cell in table.cells("direction") if not is_blank(cell)]
-    if "side" in table.columns or not cells:
-        return
-    is_coded = {*map(canonical, cells)} <= _CODED_SIDES.keys()
-    if is_coded and table.header_of("direction") == "拆卸方向":
-        position = table.columns["direction"][0].position
-        for row in table.rows:
-            row[position] = _CODED_SIDES.get(canonical(row[position]), "")
-    elif not all(map(words.is_side, cells)):
-        return
-    table.columns["side"] = table.columns.pop("direction")
 
 
 def _read_groups(table: Table) -> list[list[str]]:

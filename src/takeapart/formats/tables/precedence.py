@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 
-from takeapart.formats.sheets.sheet import Sheet
+from takeapart.formats.sheets.sheet import Row, Sheet
 from takeapart.formats.tables import words
 from takeapart.formats.tables.headers import ColumnMatch, is_header_for
 from takeapart.formats.tables.layout import Header, likeliest_header
@@ -25,6 +25,8 @@ from takeapart.model.errors import InputError, listed, quoted
 
 MAX_ARCS = 2_000_000
 _UNLABELLED = "unlabelled"  # a made-up column, which marks where a matrix without row labels begins
+# Made-up columns: one with both ends of each arc, and the first of two under no known header.
+_PAIRS, _UNTITLED = "pairs", "untitled"
 
 
 class PrecedenceCollector:
@@ -54,14 +56,61 @@ class PrecedenceCollector:
         matrix = find_matrix(sheet)
         if matrix and len(matrix.cells) - matrix.columns["from"][0].position > 2:
             return matrix
-        if len(first) == 2 and all(map(self._resolver.find, first.values())):
-            earlier, later = ([ColumnMatch(position, "")] for position in first)
-            return Header(0, [""] * len(sheet.top_rows[0][1]), {"earlier": earlier, "later": later})
+        return self._find_untitled_arcs(sheet)
+
+    def _find_untitled_arcs(self, sheet: Sheet) -> Header | None:
+        """Find two columns of parts, or one of pairs, with no header or under an unknown one."""
+        above: Row = 0, []
+        for number, cells in sheet.top_rows[:2]:
+            filled = [position for position, cell in enumerate(cells) if cell]
+            if len(filled) == 1 and self._split_pair(cells[filled[0]]):
+                return Header(*above, {_PAIRS: [ColumnMatch(filled[0], "")]})
+            is_pair = len(filled) == 2 or (len(filled) == 1 and sum(map(bool, above[1])) == 2)
+            if is_pair and all(self._resolver.find(cells[position]) for position in filled[:1]):
+                positions = filled if len(filled) == 2 else [p for p, c in enumerate(above[1]) if c]
+                if above[0] or all(self._resolver.find(cells[position]) for position in filled):
+                    earlier, later = ([ColumnMatch(position, "")] for position in positions)
+                    header = above[1] or [""] * len(cells)
+                    return Header(above[0], header, {_UNTITLED: earlier, "later": later})
+            above = number, cells
         return None
 
-    def add_columns(self, table: Table, matrix: Mapping[str, str]) -> None:
-        """Add the precedence in the `parts` table. `matrix` labels any matrix columns in it."""
+    def _split_pair(self, cell: str) -> list[str]:
+        """The two parts in a cell such as `1,2` or `1 -> 2`, or nothing."""
+        ends = re.split(r"\s*(?:->|→|[,;<]|\s)\s*", cell.strip("()[] "))
+        return ends if len(ends) == 2 and all(map(self._resolver.find, ends)) else []
+
+    def _title_arcs(self, table: Table) -> None:
+        """Decide which end of an arc is which, where no header says so.
+
+        The first comes first, unless there is a header and nearly all rows point to earlier parts.
+        """
+        if _PAIRS in table.columns:
+            cells, position = table.cells(_PAIRS), table.columns[_PAIRS][0].position
+            ends = [self._split_pair(cell) or ["", cell] for cell in cells]
+            table.columns["earlier"] = table.columns.pop(_PAIRS)
+            table.add_column("later", table.append_column("", (last for _, last in ends)))
+            for row, (first, _) in zip(table.rows, ends, strict=True):
+                row[position] = first
+            return
+        order = {part: index for index, part in enumerate(self._ids)}
+        steps = [
+            order.get(self._resolver.find(last) or "", -1)
+            - order.get(self._resolver.find(first) or "", -1)
+            for first, last in zip(table.cells(_UNTITLED), table.cells("later"), strict=True)
+        ]
+        if any(table.header) and sum(step < 0 for step in steps) >= 0.9 * len(steps):
+            table.columns = {"part": table.columns[_UNTITLED], "earlier": table.columns["later"]}
+        else:
+            table.columns["earlier"] = table.columns.pop(_UNTITLED)
+        if any(table.header):
+            column = table.describe(table.columns["earlier"][0].position)
+            table.warn(f"the column {column} is taken for the predecessors")
+
+    def add_columns(self, table: Table) -> None:
+        """Add the precedence in the `parts` table."""
         ids = table.cells("id")
+        matrix = {name: table.header_of(name) for name in table.columns if name.startswith("#")}
         row_parts = [[part] for part in ids]
         self._add_lists(table, row_parts, "after", "before")
         self._add_lists(table, row_parts, "after_any", "")
@@ -78,6 +127,8 @@ class PrecedenceCollector:
             )
             self._add_matrix(table, [row or "" for row in rows], columns)
         else:
+            if table.columns.keys() & {_PAIRS, _UNTITLED}:
+                self._title_arcs(table)
             key = "part" if "part" in table.columns else "later"
             table.finalise_layout([key])
             _fill_down(table, key)
@@ -138,6 +189,7 @@ class PrecedenceCollector:
         if columns:
             order = "after" if transposed else "before"
             table.add_note(f"a 1 puts the part of its row {order} the part of its column")
+        row_of, points_up = {part: index for index, part in enumerate(rows)}, []
         for column, header in columns.items():
             if (part := self._resolver.find(header)) is None:
                 table.add_fault(f"the column {quoted(header)} is for no part")
@@ -145,11 +197,18 @@ class PrecedenceCollector:
             position = table.columns[column][0].position
             for index, row in enumerate(table.rows):
                 if row[position] not in ("", "0") and table.try_parse(
-                    index, column, _is_arc, row[position]
+                    index, column, is_marked, row[position]
                 ):
                     first, then = (part, rows[index]) if transposed else (rows[index], part)
                     self.after[then] += [[first]] if first else []
                     self._count_arcs(table, 1)
+                    points_up.append(row_of.get(part, index) < index)
+        if points_up and all(points_up) and not transposed:
+            table.warn_of_table(
+                "all 1s of the matrix lie below its diagonal, and each puts the part of its row "
+                "before the part of its column; if a row lists its predecessors, transpose the "
+                "matrix, or label it and write task\\predecessor in its corner"
+            )
 
 
 def find_arcs(sheet: Sheet, schema: Schema) -> Header | None:
@@ -202,8 +261,8 @@ def _is_transposed(table: Table) -> bool:
     )
 
 
-def _is_arc(cell: str) -> bool:
+def is_marked(cell: str) -> bool:
     """Whether a cell of a matrix says yes. Raise InputError unless it is a flag or a dash."""
     if not words.is_flag(cell) and canonical(cell).strip("-"):
-        raise InputError(f"the cell is {quoted(cell)}, but a matrix of precedence holds 0 and 1")
+        raise InputError(f"the cell is {quoted(cell)}, but this matrix holds 0 and 1")
     return words.is_flag(cell) and words.parse_flag(cell, "the cell")

@@ -6,27 +6,28 @@ The readers of the small tables (tools, changeovers and pairs of parts) are here
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, combinations, pairwise
 from itertools import product as cartesian_product
 from typing import Any
 
 from takeapart.formats.sheets.sheet import Sheet
-from takeapart.formats.tables import schemas, words
+from takeapart.formats.tables import blocking, schemas, words
 from takeapart.formats.tables.crew import CrewTables
 from takeapart.formats.tables.layout import find_header
-from takeapart.formats.tables.matrix import find_pairs_or_matrix, read_times
+from takeapart.formats.tables.matrix import find_pairs_or_matrix, read_pair_values
 from takeapart.formats.tables.parts import PartsTable
 from takeapart.formats.tables.reading import Reading
 from takeapart.formats.tables.recovery import read_contacts, read_damage
 from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.settings import find_settings, read_settings
-from takeapart.formats.tables.spelling import NameIndex, canonical
+from takeapart.formats.tables.spelling import NameIndex, canonical, is_blank
 from takeapart.formats.tables.table import Table, open_table
 from takeapart.formats.tables.units import SECONDS
 from takeapart.model import values
-from takeapart.model.errors import Fault, InputError, quoted, suggestion
+from takeapart.model.errors import Fault, InputError, listed, quoted, suggestion
 from takeapart.model.optional import name_of
-from takeapart.model.part import Tool
+from takeapart.model.origin import Origin
+from takeapart.model.part import Part, Tool
 from takeapart.model.product import Product
 from takeapart.model.settings import SHOP_KEYS
 
@@ -35,16 +36,19 @@ _PAIR_TABLES = ("clashes", "together", "apart")
 _NAMING_COLUMNS = ("tool", "equipment", "zone", "shift", "assigned")
 
 
-def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
-    """Return the product, or raise InputError with all the faults that were found."""
-    main = open_table(sheets["parts"], schemas.PARTS, reading)
-    if main is None:
-        raise InputError(*reading.faults)
+def read_product(main: Table, sheets: Mapping[str, Sheet], reading: Reading) -> Product:
+    """Return the product, or raise InputError with all the faults that were found.
+
+    `main` is the table of parts, as `recognise_parts` returns it.
+    """
     parts_table = PartsTable(main)
     resolver = parts_table.resolver
+    matrices = blocking.matrix_sheets(sheets)
+    sheets = {name: sheet for name, sheet in sheets.items() if name not in matrices}
     locate = {
         "precedence": parts_table.precedence.locate,
         "changeovers": find_pairs_or_matrix,
+        "distances": find_pairs_or_matrix,
         "settings": find_settings,
     }
     tables = {
@@ -62,6 +66,9 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
     crew = CrewTables(tables, main, tool_names, settings.start)
     crew_rows = crew.read_tables()
     parts = parts_table.parts(tool_names, crew)
+    parts = _with_own_tools(parts, changeovers, reading)
+    interference = blocking.read_all(matrices, main.cells("id"), resolver, reading)
+    parts = blocking.with_known_directions(parts, interference)
     pairs = {name: _read_pairs(tables[name], "other", resolver) for name in _PAIR_TABLES}
     arguments: dict[str, Any] = {
         **pairs,
@@ -70,7 +77,11 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
         "parts": parts,
         "tools": tools,
         "changeovers": changeovers,
-        "blocking": _read_pairs(tables["blocking"], "by", resolver),
+        "distances": _read_distances(tables["distances"], resolver, main.cells("id")),
+        "blocking": [
+            *_read_pairs(tables["blocking"], "by", resolver),
+            *chain(*interference.values()),
+        ],
         "contacts": read_contacts(tables["contacts"], resolver),
         "damage": read_damage(tables["damage"], resolver),
         "settings": settings,
@@ -78,6 +89,10 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
 
     def report(fault: Fault) -> None:
         table = tables.get(fault.table) or main
+        if fault.index is not None and (
+            fault.table != table.schema.name or fault.index >= len(table.rows)
+        ):
+            fault = replace(fault, index=None)  # It lies in an interference matrix.
         if fault.table == "settings" and fault.column in setting_rows:
             table.add_fault(fault.text, setting_rows[fault.column])
         else:
@@ -87,9 +102,58 @@ def read_product(sheets: Mapping[str, Sheet], reading: Reading) -> Product:
     _warn_of_damage_in_seconds(tables["damage"], main)
     used = {name for part in parts for name in part.held_tools}
     for index, tool in enumerate(product.tools):
-        if tool.name not in used and (table := tables["tools"] or main):
-            table.warn(f"no part uses {quoted(tool.name)}{suggestion(tool.name, used)}", index)
+        if tool.name not in used and (table := tables["tools"]):
+            text = f"no part uses {quoted(tool.name)}"
+            if hint := suggestion(tool.name, used - {other.name for other in product.tools}):
+                table.warn(text + hint, index)
+            else:
+                reading.note_unread(table.place_of(index), text)
+    _warn_of_missing_precedence(product, main)
+    product = product.with_origin(Origin(outline=parts_table.outline))
     return product.with_day_times(parts_table.day_times) if parts_table.day_times else product
+
+
+def _warn_of_missing_precedence(product: Product, parts: Table) -> None:
+    """Warn if no precedence is read from a table that is not wholly understood."""
+    is_settled = (parts.given | parts.columns.keys()) & {*schemas.PRECEDENCE_COLUMNS}
+    if is_settled or product.blocking or any(part.after for part in product.parts):
+        return
+    # A cell of references is short, and some task has none.
+    columns = ([row[p] for row in parts.rows] for p in parts.unread_positions[:50])
+    may_hold_it = any(any(map(is_blank, cells)) and max(map(len, cells)) < 30 for cells in columns)
+    if (any(parts.inferred.values()) or may_hold_it) and not parts.has_unread_ids:
+        parts.warn_of_table(
+            "no precedence is read; if a column holds it, give --column after=HEADER"
+        )
+
+
+def _with_own_tools(
+    parts: list[Part], changeovers: Mapping[str, object], reading: Reading
+) -> list[Part]:
+    """Give each part a tool of its own name, if the changeovers are between parts."""
+    if any(part.tool for part in parts) or changeovers.keys() != {part.id for part in parts}:
+        return parts
+    reading.add_inference("the changeovers as times from part to part")
+    return [replace(part, tool=part.id) for part in parts]
+
+
+def _read_distances(
+    table: Table | None, resolver: PartResolver, ids: Sequence[str]
+) -> dict[str, dict[str, float]]:
+    """Read the table `distances`. A pair may be given one way round, as in half a matrix."""
+    if table is None:
+        return {}
+    rows = read_pair_values(table, "part", lambda name: resolver.find(name) or name)
+    given = {
+        start: {end: cell.value for end, cell in row.items() if cell.value is not None}
+        for start, row in rows.items()
+    }
+    pairs = combinations(ids, 2)
+    if pair := next(
+        (p for p in pairs if not any(b in given.get(a, ()) for a, b in (p, p[::-1]))), None
+    ):
+        table.warn_of_table(f"a pair without a distance, such as {listed(pair)}, counts as 0 m")
+    return given
 
 
 def _warn_of_damage_in_seconds(damage: Table | None, parts: Table) -> None:
@@ -183,9 +247,9 @@ def _read_changeovers(table: Table | None, tool_names: NameIndex) -> dict[str, d
         tool_names.add(found := tool_names.find(name) or name)
         return found
 
-    rows = read_times(table, "tool", tool)
+    rows = read_pair_values(table, "tool", tool)
     return {
-        origin: {destination: cell.seconds or 0.0 for destination, cell in row.items()}
+        origin: {destination: cell.value or 0.0 for destination, cell in row.items()}
         for origin, row in rows.items()
     }
 

@@ -9,15 +9,16 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from takeapart.formats.tables import words
+from takeapart.formats.tables.headers import is_spread, unit_of
 from takeapart.formats.tables.numerals import NumberParser
 from takeapart.formats.tables.reading import WarningKind
-from takeapart.formats.tables.spelling import canonical, is_blank, normalise
+from takeapart.formats.tables.spelling import canonical, has_day, is_blank, normalise
 from takeapart.formats.tables.table import Table
 from takeapart.formats.tables.times import has_long_unit, parse_duration, require_not_negative
-from takeapart.formats.tables.units import AMOUNT_SYMBOLS, DAYS, SECONDS, WEEKS
+from takeapart.formats.tables.units import AMOUNT_SYMBOLS, DAYS, SECONDS, TIME_UNITS, WEEKS
 from takeapart.model import values
 from takeapart.model.errors import InputError, listed, quoted
-from takeapart.model.times import Duration
+from takeapart.model.times import DAY, Duration
 
 _UNIT_IN_TITLE = re.compile(r"(?:[(\[/:]\s*|\bin\s+)(\w{2,})")
 # The units to offer in a message, by base unit.
@@ -30,8 +31,9 @@ def read_measures(
     """Read a column of times, lengths or masses, in the base unit of `units`, such as seconds."""
     if (unit := table.unit(column)) and unit not in units:
         allowed = _UNIT_LISTS[next(iter(units))]
+        advice = "; give it with --time-unit" if units is SECONDS and table.is_main else ""
         table.add_column_fault(
-            f"the unit in {quoted(table.header_of(column))} is none of {allowed}", column
+            f"the unit in {quoted(table.header_of(column))} is none of {allowed}{advice}", column
         )
         return [None] * len(table.rows)
 
@@ -43,19 +45,23 @@ def read_measures(
     found = table.read(column, parse_measure)
     if not unit:
         given = (cell for cell, value in zip(table.cells(column), found, strict=True) if value)
-        _warn_of_missing_unit(table, list(given), units)
+        _warn_of_missing_unit(table, column, list(given), units)
     return found
 
 
 def read_durations(table: Table, column: str) -> list[Duration | None]:
     """Read a column of times that may be in days or weeks."""
     unit = table.unit(column)
+    if WEEKS.get(unit, 1) > 1 and not table.reading.options.time_unit:
+        text = f"the unit in {quoted(table.header_of(column))} has no fixed length"
+        table.add_column_fault(f"{text}; for months of 4 weeks, give --time-unit mo", column)
+        return [None] * len(table.rows)
     if unit not in DAYS | WEEKS and not any(map(has_long_unit, table.cells(column))):
         times = read_measures(table, column, SECONDS)
         return [None if time is None else Duration(time) for time in times]
 
     def parse(cell: str, what: str) -> Duration:
-        if unit not in DAYS | WEEKS | SECONDS.keys() and cell[-1].isdigit() and cell != "0":
+        if unit not in TIME_UNITS and cell[-1].isdigit() and cell != "0":
             raise InputError(
                 f"{what} is {quoted(cell)}, but needs a unit, as other times are in days"
             )
@@ -76,21 +82,36 @@ def parse_rate(cell: str, what: str, unit: str, numbers: NumberParser, period: s
     return values.number(numbers.parse_amount(money, what)[0], what, minimum=0) / SECONDS[period]
 
 
-def _warn_of_missing_unit(table: Table, cells: Sequence[str], units: Mapping[str, float]) -> None:
-    """Warn if a number has no unit, while other cells or a title name only non-default units."""
-    if unitless := next((cell for cell in cells if cell[-1].isdigit() and ":" not in cell), ""):
-        unit_words = [cell.lstrip("0123456789.,+- ") for cell in cells if not cell[-1].isdigit()]
-        unit_words += _UNIT_IN_TITLE.findall(
-            normalise(" ".join(chain(*table.rows_above_header))[:2000])
+def _warn_of_missing_unit(
+    table: Table, column: str, cells: Sequence[str], units: Mapping[str, float]
+) -> None:
+    """Warn if a number has no unit, while other cells, headers or a title suggest another one."""
+    unitless = next((cell for cell in cells if cell[-1].isdigit() and ":" not in cell), "")
+    if not unitless:
+        return
+    unit_words = [cell.lstrip("0123456789.,+- ") for cell in cells if not cell[-1].isdigit()]
+    unit_words += _UNIT_IN_TITLE.findall(
+        normalise(" ".join(chain(*table.rows_above_header))[:2000])
+    )
+    sizes, advice = dict(units), "a unit in the header changes that"
+    if units is SECONDS:
+        sizes |= dict.fromkeys(DAYS | WEEKS, DAY)
+        advice = f"--time-unit or {advice}"
+    if column == "time" and table.is_main:
+        unread = [
+            p for p in table.unread_positions[:20] if not is_spread(table.header[p], table.header)
+        ]
+        unit_words += (word for p in unread if len(word := unit_of(table.header[p])) > 1)
+        # A schedule with dates rarely counts its tasks in seconds.
+        if not unit_words and sum(has_day(table.rows[0][p]) for p in unread) > 1:
+            unit_words.append("days")
+    named_units = {word: sizes[word] for word in map(canonical, unit_words) if word in sizes}
+    if named_units and 1 not in named_units.values():
+        other, base = quoted(next(iter(named_units))), quoted(next(iter(units)))
+        table.warn_once(
+            WarningKind.NUMBER_WITHOUT_UNIT,
+            f"{quoted(unitless)} has no unit, and is read in {base} and not in {other}; {advice}",
         )
-        named_units = {word: units[word] for word in map(canonical, unit_words) if word in units}
-        if named_units and 1 not in named_units.values():
-            other, base = quoted(next(iter(named_units))), quoted(next(iter(units)))
-            table.warn_once(
-                WarningKind.NUMBER_WITHOUT_UNIT,
-                f"{quoted(unitless)} has no unit, and is read in {base} and not in {other}; "
-                "a unit in the header changes that",
-            )
 
 
 def read_amounts(table: Table, columns: Sequence[str]) -> dict[str, list[float | None]]:

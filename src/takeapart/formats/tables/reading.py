@@ -1,17 +1,22 @@
 """Collects what every step of reading reports: faults, warnings and notes."""
 
 import logging
+import os
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from enum import Enum, auto
+from pathlib import Path
 from typing import TypeAlias
 
 from takeapart.model.errors import MAX_FAULTS, Fault, InputError
+from takeapart.model.origin import InputWarning, Origin, ReadOptions, log_result_warning
 
 _SortableFault: TypeAlias = tuple[int, int, Fault]  # the sheet's number, the row, and the fault
 
 _TOO_MANY_FAULTS = "the reading ends here; mend these faults, and look for more like them"
+_MAX_PLACES_NOTED = 6
 _log = logging.getLogger("takeapart")
 
 
@@ -23,7 +28,6 @@ class WarningKind(Enum):
     CLOCK_READ_AS_HOURS = auto()
     NUMBER_WITHOUT_UNIT = auto()
     CROSS_READ_AS_NO = auto()
-    CELL_WITHOUT_HEADER = auto()
     ID_LOOKS_LIKE_TOTAL = auto()
     ID_LOOKS_LIKE_DATE = auto()
     GROUP_RESPELT = auto()
@@ -40,22 +44,62 @@ class Reading:
     fail the reading. It is deferred, and stops only the jobs that use that column or table.
     """
 
-    def __init__(self, optional: Collection[str] = ()) -> None:
+    def __init__(self, optional: Collection[str] = (), options: ReadOptions | None = None) -> None:
+        self.options = options or ReadOptions()
         self.notes: dict[str, list[str]] = {}  # by the sheet's place
         self.holds_both = False  # whether the input has both a product and a shop
         self._optional = optional
+        self._warnings: list[tuple[str, str, str]] = []  # the place, the text and the topic
+        self._unread: dict[str, list[str]] = {}  # by place: what is left out and cannot matter
+        self._inferences: list[str] = []
+        self._has_guessed = False
         self._faults: list[_SortableFault] = []
         self._deferred: list[_SortableFault] = []
-        self._deferred_counts: Counter[str] = (
-            Counter()
-        )  # of the deferred faults, by column or table
+        self._deferred_counts: Counter[str] = Counter()  # by column or table
 
     def add_note(self, sheet: str, text: str) -> None:
         """Record a fact on how a sheet was understood. `sheet` is the sheet's place."""
         self.notes.setdefault(sheet, []).append(text)
 
-    def warn(self, place: str, text: str) -> None:
-        _log.warning("%s: %s", place, text)
+    def warn(self, place: str, text: str, topic: str = "") -> None:
+        """Record something that could change a plan. `topic` names its column or table, if any."""
+        self._warnings.append((place, text, topic))
+
+    def note_unread(self, place: str, text: str) -> None:
+        """Record that something is left out which cannot change a plan."""
+        self._unread.setdefault(place, []).append(text)
+
+    def add_inference(self, text: str, is_guess: bool = False) -> None:
+        """Record what was taken for what, as in `"Dauer" as time`. A guess had no word to go by."""
+        self._inferences += [text] if text else []
+        self._has_guessed |= is_guess
+
+    def origin(self, path: Path, partial: Origin) -> Origin:
+        """Complete what a product or a shop keeps of this reading of `path`."""
+        inferred = f"Read {'; '.join(self._inferences)}." if self._inferences else ""
+        warnings = [
+            InputWarning(_without_folder(path, f"{place}: {text}"), topic)
+            for place, text, topic in self._warnings
+        ]
+        if self._has_guessed:
+            inferred += " This is partly guessed from the cells; --column FIELD=HEADER corrects it."
+            warnings.insert(0, InputWarning(inferred))
+        unique = tuple(dict.fromkeys(warnings))
+        return replace(partial, options=self.options, inferred=inferred, warnings=unique)
+
+    @contextmanager
+    def logged(self, path: Path) -> Iterator[None]:
+        """Log the warnings, and one line with all that is unread, even if the reading fails."""
+        try:
+            yield
+        finally:
+            for place, text, _ in dict.fromkeys(self._warnings):
+                message = f"{place}: {text}"
+                log_result_warning(_without_folder(path, message), message)
+            unread = [f"{place}: {'; '.join(texts)}" for place, texts in self._unread.items()]
+            if unread:
+                more = ["and more"] if unread[_MAX_PLACES_NOTED:] else []
+                _log.warning("%s", "; ".join([*unread[:_MAX_PLACES_NOTED], *more]))
 
     def add_fault(self, fault: Fault, sheet: str, row: int = 0) -> None:
         """Record a fault. `sheet` and `row` determine its order in the report.
@@ -99,6 +143,11 @@ class Reading:
     def _optional_name(self, table: str, column: str) -> str:
         """Return the name under which the column, or else its table, is optional, or else ""."""
         return next((name for name in (f"{table}.{column}", table) if name in self._optional), "")
+
+
+def _without_folder(path: Path, message: str) -> str:
+    """Leave out the folder that holds an input, because a result is passed on to others."""
+    return message.removeprefix(f"{path.parent}{os.sep}")
 
 
 def _sorted_faults(faults: list[_SortableFault]) -> list[Fault]:

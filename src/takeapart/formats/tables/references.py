@@ -19,7 +19,13 @@ from takeapart.formats.tables.spelling import (
 from takeapart.model.errors import InputError, quoted, suggestion
 from takeapart.model.validation import MAX_PARTS
 
-_AND = re.compile(r"[;,\n&+]|\sand\s|[和与]", re.IGNORECASE)
+_AND = re.compile(r"[&+]|\s(?:and|und|et)\s|[和与]", re.IGNORECASE)
+# What people write in place of the predecessors of a first task, or the successors of a last one.
+_NO_PART = re.compile(
+    r"0|-1|\[\]|start|begin|end|finish|in[ií]cio|d[ée]but|fin|fim|no|ningun[oa]?|nenhuma?|aucune?"
+    r"|nada|yok|tidak ada|нет|없음|なし"
+)
+_LETTER_RANGE = re.compile(r"([a-z]) ?(?:-|~|\.\.|to) ?([a-z])")
 _OR = re.compile(r"\sor\s|或", re.IGNORECASE)
 # The groups are a prefix, the first number, the separator and the last number.
 _RANGE = re.compile(r"(.*?)(\d{1,9}) ?(-|~|\.\.|to|至|到) ?\1?(\d{1,9})")
@@ -35,8 +41,11 @@ class PartResolver:
     Except for `find`, the methods raise InputError for an unknown name. `what` starts its message.
     """
 
-    def __init__(self, members: Iterable[str], names: Mapping[str, str]) -> None:
+    def __init__(
+        self, members: Iterable[str], names: Mapping[str, str], suggests: bool = True
+    ) -> None:
         self._members, self._names = NameIndex(members), names
+        self._suggests = suggests  # A suggestion compares a name with every id, which is slow.
 
     def find(self, text: str) -> str | None:
         """Return the id or group that `text` stands for, or None."""
@@ -66,7 +75,7 @@ class PartResolver:
 
         A blank cell gives none. So does 0 if no part has that id, as is usual in line balancing.
         """
-        if self.find(cell) is None and (is_blank_name(cell) or canonical(cell) == "0"):
+        if self.find(cell) is None and (is_blank_name(cell) or _NO_PART.fullmatch(canonical(cell))):
             return []
         clauses = []
         for piece in filter(None, map(str.strip, cell.split(";"))):
@@ -79,7 +88,13 @@ class PartResolver:
     def _parse_free_form(self, piece: str, what: str) -> list[list[str]]:
         """Parse the looser forms of a list: commas, spaces, `and`, `or` and ranges."""
         text = re.sub(r"[^\S\n]+", " ", _strip_brackets(normalise(piece)))
-        items = list(filter(None, map(str.strip, _AND.split(text))))
+        # An id may hold `&`, `+` or `and`, so those separate only what is no id as it stands.
+        items = [
+            item.strip()
+            for listed in map(str.strip, re.split(r"[;,\n]", text))
+            for item in ([listed] if self.find(listed) else _AND.split(listed))
+            if item.strip()
+        ]
         if len(items) > 1 and any(
             _OR.search(item) and item == _strip_brackets(item) for item in items
         ):
@@ -88,7 +103,9 @@ class PartResolver:
         for item in items:
             item = re.sub(r" ?\| ?", "|", _OR.sub("|", _strip_brackets(item)))
             if (found := self._parse_item(item)) is None:
-                spaced = [(word, self._parse_item(word)) for word in item.split()]
+                # Spanish and Portuguese join the last two items with `y` and `e`.
+                loose = (w for w in item.split() if w not in ("y", "e") or w in self._members.names)
+                spaced = [(word, self._parse_item(word)) for word in loose]
                 if unknown := [word for word, found in spaced if found is None]:
                     numbers = all(word[0].isdigit() for word, _ in spaced)
                     names = (unknown[0] if numbers else item).split("|")
@@ -104,6 +121,8 @@ class PartResolver:
         found = [self.find(name) for name in text.split("|")]
         if all(found):
             return [[*filter(None, found)]]
+        if listed := self._parse_letters(text) or self._parse_dash_list(text):
+            return [[name] for name in listed]
         ends = _RANGE.fullmatch(text) if len(text) < _MAX_NAME_LENGTH else None
         if not ends or (ends[3] == "-" and self._has_hyphenated_ids):
             return None
@@ -115,8 +134,29 @@ class PartResolver:
             return None
         return [[name] for number, name in numbered.items() if first <= number <= last]
 
+    def _parse_letters(self, text: str) -> list[str]:
+        """The ids in a range of letters such as `A-C`, or in `BD` if every id is one letter."""
+        if (ends := _LETTER_RANGE.fullmatch(text.lower())) and all(map(self.find, ends.groups())):
+            letters = map(chr, range(ord(ends[1]), ord(ends[2]) + 1))
+            return [*filter(None, map(self._members.find, letters))]
+        is_run = text.isalpha() and text.isupper() and len({*text}) == len(text)
+        if is_run and self._has_letter_ids and {*text} <= self._members.names.keys():
+            return list(text)
+        return []
+
+    def _parse_dash_list(self, text: str) -> list[str]:
+        """The ids in a list such as `2-5-7`, which has too many to be a range."""
+        found = [self._members.find(piece.strip()) for piece in text.split("-")]
+        is_list = len(found) > 2 and all(found) and not self._has_hyphenated_ids
+        return [*filter(None, found)] if is_list else []
+
+    @cached_property
+    def _has_letter_ids(self) -> bool:
+        return all(len(name) == 1 or not name.isupper() for name in self._members.names)
+
     def _unknown_name_error(self, text: str, what: str) -> InputError:
-        return InputError(f"{what} {quoted(text)}, which is no part or group{self._hint(text)}")
+        hint = self._hint(text) if self._suggests else ""
+        return InputError(f"{what} {quoted(text)}, which is no part or group{hint}")
 
     def _hint(self, text: str) -> str:
         """Return the end of the message on an unknown name: its likely cause, or else ""."""

@@ -36,11 +36,14 @@ _PART = "id task component node 零件 部件 任务 编号 序号 零件号"
 _PREDECESSORS = (
     "predecessors predecessor precedence precedences precedencerelations pred preds preceding "
     "precededby prerequisites prerequisite dependson dependencies requires comesafter "
-    "andpredecessors predecessorsand vorgänger "
+    "andpredecessors predecessorsand vorgänger vorgaenger prédécesseurs prédécesseur "
+    "predecesseurs predecesor predecesores predecesora predecesoras predecessoras predecessores "
+    "precedencia precedência precedencias precedências "
     "紧前 前置 前序 前驱 优先关系"
 )
 _SUCCESSORS = (
-    "successors successor succ followers following followedby precedes nachfolger "
+    "successors successor succ followers following followedby precedes nachfolger successeurs "
+    "sucesores sucesoras sucessoras sucessores "
     "紧后 后续 后继 后置"
 )
 _NOTE = "notes comment comments remark remarks 备注"
@@ -92,6 +95,7 @@ PARTS = Schema(
         "shift": "schicht 班次",
         "split": "",
         "assigned": "assignedto assignee",
+        "quantity": "qty qte qté quantité menge anzahl stückzahl cantidad quantidade qtd 数量",
     },
     "id,time,after / 1,30, / 2,45,1 / 3,20,1;2",
     MAX_PARTS,
@@ -124,9 +128,16 @@ CHANGEOVERS = Schema(
     {},
     "from,key,hoist / key,0,40 / hoist,30,0",
 )
+DISTANCES = Schema(
+    "distances",
+    "distance distancematrix 距离 距离矩阵",
+    {"from": _FROM, "to": _TO, "length": "distance 长度 距离"},
+    {},
+    "from,lid,gear / lid,0,1.5 / gear,1.5,0",
+)
 BLOCKING = Schema(
     "blocking",
-    "interference 干涉",
+    "interference interferences interferencematrix blockingmatrix 干涉 干涉矩阵",
     {"part": _PART, "direction": "dir 方向", "by": "blockedby blocker 阻挡"},
     {},
     "part,direction,by / seal,+x,cover",
@@ -214,6 +225,18 @@ OPERATIONS = Schema(
     {"machine": "workcenter workcentre resource maschine 机器 设备 机床", "time": _TIME},
     "job,step,machine,time / pump,1,wash,180 / pump,2,lathe,360",
 )
+# These further aliases count only where a shop is asked for, or a table cannot be one of parts.
+LOOSE_OPERATIONS = OPERATIONS._replace(
+    required={
+        "job": f"{OPERATIONS.required['job']} product trabajo pedido ordem commande 订单",
+        "step": f"{OPERATIONS.required['step']} task activity stage sequence vorgang opération "
+        "operación operação tarea tarefa tâche étape etapa",
+    },
+    optional={
+        "machine": f"{OPERATIONS.optional['machine']} machines station máquina maquina",
+        "time": f"{_TIME} durée temps duración tiempo duração tempo",
+    },
+)
 ROADS = Schema(
     "roads",
     "road edges 道路",
@@ -229,7 +252,7 @@ TRAVEL = CHANGEOVERS._replace(
 
 # The tables of a product and of a shop. The first of each is the main table, which must be there.
 PRODUCT = (
-    *(PARTS, PRECEDENCE, TOOLS, CHANGEOVERS, BLOCKING),
+    *(PARTS, PRECEDENCE, TOOLS, CHANGEOVERS, DISTANCES, BLOCKING),
     *(CLASHES, TOGETHER, APART, CONTACTS, DAMAGE, *CREW_TABLES, SETTINGS),
 )
 SHOP = (OPERATIONS, ROADS, TRAVEL, SETTINGS)
@@ -238,6 +261,18 @@ SHOP = (OPERATIONS, ROADS, TRAVEL, SETTINGS)
 PLAN_COLUMNS = ("worker", "target", "task", "vehicle")
 # Columns of lists. Each may be spread over several, such as `predecessor 1` and `predecessor 2`.
 LIST_COLUMNS = ("after", "before", "earlier", "later")
+PRECEDENCE_COLUMNS = ("after", "before", "after_any")  # of `parts`
+# The further fields of a table that MS Project has exported, each with its headers.
+PROJECT_FIELDS = {
+    "resources": "resourcenames ressourcennamen nomsressources nombresdelosrecursos "
+    "nomesdosrecursos 资源名称",
+    "active": "active aktiv actif activo ativo",
+    "complete": "complete percentcomplete abgeschlossen achevé completado concluída 完成百分比",
+    "constraint": "constrainttype",
+    "constraint_date": "constraintdate",
+    "start": "start startdate anfang début comienzo início 开始时间",
+    "finish": "finish finishdate ende fin término 完成时间",
+}
 # Columns of numbers, each with its default unit.
 NUMBER_COLUMNS = {
     "time": "s",

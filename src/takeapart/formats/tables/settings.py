@@ -24,6 +24,7 @@ _ALIASES = {
     "targets": "target 目标 目标零件",
     "workers": "crew crewsize numberofworkers 工人数",
     "start": "startdate projectstart 开始时间",
+    "levelling": "leveling",
     "walk_speed": "walkingspeed",
     "cycle": "cycletime takt takttime 节拍 节拍时间",
     "stations": "numberofstations 工作站数",
@@ -38,7 +39,7 @@ _KEY_BY_NAME = {
 }
 # The keys, by how their values are parsed.
 _LIST_KEYS = ("targets", "done")
-_FLAG_KEYS = ("wait_then_change", "walking", "ranked", "return_trip")
+_FLAG_KEYS = ("wait_then_change", "walking", "ranked", "return_trip", "levelling", "deadlines")
 _NAME_KEYS = ("hand_tool", "destructive_tool", "depot", "exit", "vehicle_type")
 _MONEY_KEYS = ("change_cost", "storage_penalty")
 _UNITS_BY_KEY = {

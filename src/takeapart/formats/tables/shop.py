@@ -9,11 +9,12 @@ from dataclasses import replace
 
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.tables import words
-from takeapart.formats.tables.matrix import find_pairs_or_matrix, read_times
+from takeapart.formats.tables.matrix import find_pairs_or_matrix, read_pair_values
 from takeapart.formats.tables.operations import read_operations
 from takeapart.formats.tables.quantities import read_measures
 from takeapart.formats.tables.reading import Reading, WarningKind
-from takeapart.formats.tables.schemas import OPERATIONS, ROADS, SETTINGS, TRAVEL
+from takeapart.formats.tables.recognition import recognise_operations
+from takeapart.formats.tables.schemas import ROADS, SETTINGS, TRAVEL
 from takeapart.formats.tables.settings import find_settings, read_settings
 from takeapart.formats.tables.spelling import NameIndex
 from takeapart.formats.tables.table import Table, open_table
@@ -25,9 +26,7 @@ from takeapart.model.shop import MissingStepFault, Shop
 
 def read_shop(sheets: Mapping[str, Sheet], reading: Reading) -> Shop:
     """Return the shop, or raise InputError with all the faults that were found."""
-    main = open_table(sheets["operations"], OPERATIONS, reading)
-    if main is None:
-        raise InputError(*reading.faults)
+    main = recognise_operations(sheets["operations"], reading)
     tables = {
         "roads": open_table(sheets.get("roads"), ROADS, reading),
         "travel": open_table(sheets.get("travel"), TRAVEL, reading, find_pairs_or_matrix),
@@ -91,7 +90,7 @@ def _read_travel(
     """Return the seconds between places, with None where there is no route."""
     if table is None:
         return None
-    rows = read_times(table, "place", resolve_name)
+    rows = read_pair_values(table, "place", resolve_name)
     for start, row in rows.items():
         for end, cell in row.items():
             if not cell.text and end != start:
@@ -104,4 +103,4 @@ def _read_travel(
         row[start].row if start in row else min((cell.row for cell in row.values()), default=0)
         for start, row in rows.items()
     )
-    return {start: {end: cell.seconds for end, cell in row.items()} for start, row in rows.items()}
+    return {start: {end: cell.value for end, cell in row.items()} for start, row in rows.items()}

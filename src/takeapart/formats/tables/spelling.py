@@ -25,6 +25,9 @@ _DATE = re.compile(
 )
 
 
+_DAY = re.compile(r"\d([-/.])\w{1,9}\1\d\d|[^\W\d]{3}\.? (\d\d?, )?(19|20)\d\d")
+
+
 def normalise(text: str) -> str:
     """Replace full-width forms, dashes, Chinese punctuation and unusual spaces by ASCII."""
     return (
@@ -61,6 +64,11 @@ def is_blank_name(cell: str) -> bool:
 def is_date(cell: str) -> bool:
     """Whether a cell looks like a date, which a spreadsheet may have made of `3-4` or `1.5`."""
     return len(cell) < 30 and _DATE.fullmatch(cell.lower()) is not None
+
+
+def has_day(cell: str) -> bool:
+    """Whether a cell holds a day, a month and a year, in any order and with any text around."""
+    return _DAY.search(cell[:60]) is not None
 
 
 class NameIndex:

@@ -5,62 +5,46 @@ The reader of a table calls `open_table`, adds any columns that the schema canno
 """
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
 
-from takeapart.formats.sheets.sheet import UNCALCULATED, Row, Sheet
+from takeapart.formats.sheets.sheet import UNCALCULATED, Sheet
+from takeapart.formats.tables.contents import is_number
 from takeapart.formats.tables.headers import (
-    ColumnMatch,
-    accepted_names,
     columns_by_position,
-    is_header_for,
+    match_columns,
+    name_key,
     split_header,
 )
 from takeapart.formats.tables.layout import (
     Header,
-    NonDataKind,
     find_header,
-    find_non_data_rows,
     likeliest_header,
 )
 from takeapart.formats.tables.numerals import NumberParser
-from takeapart.formats.tables.reading import Reading, WarningKind
+from takeapart.formats.tables.reading import Reading
+from takeapart.formats.tables.rows import NonDataKind, find_non_data_rows
 from takeapart.formats.tables.schemas import LIST_COLUMNS, NUMBER_COLUMNS, OPERATIONS, PARTS, Schema
 from takeapart.formats.tables.spelling import is_blank
-from takeapart.model.errors import Fault, InputError, listed, printable, quoted, suggestion
+from takeapart.formats.tables.table_cells import TableCells
+from takeapart.formats.tables.unread import report_unread_columns
+from takeapart.model.errors import Fault, InputError, listed, quoted
 
 T = TypeVar("T")
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|DIV/0!|[A-Z]{3,}!|#{2,})|Err:\d{3}")
-_MAX_CELLS = 30_000_000  # enough for a matrix of MAX_PARTS parts, plus a margin
-_SPARE_ROWS = 1000  # allowed beyond a schema's limit, for totals and remarks
+_MAX_FAULTS_OF_COLUMN = 5  # that are listed one by one if no cell of the column fits
 
 
-class Table:
-    """The rows below a header, as text, with the place of each cell for messages.
-
-    Faults, warnings and notes go to `reading`. In the methods, `index` is an index into `rows`, or
-    None for the header, and `column` is a key of `columns`. A model reports a fault by the index of
-    an item, so readers keep `rows` in step with the items that they build.
-    """
+class Table(TableCells):
+    """A table whose layout can be checked, and whose columns can be parsed."""
 
     def __init__(self, sheet: Sheet, schema: Schema, header: Header, reading: Reading) -> None:
-        self.sheet, self.schema, self.reading = sheet, schema, reading
-        self.header, self._header_number = list(header.cells), header.number
-        self.columns = {name: list(found) for name, found in header.columns.items()}
-        rows = _rows_below(sheet, header, schema.max_rows)
-        width = max(len(cells) for cells in (self.header, *(cells for _, cells in rows)))
-        # The header's width before padding, and the numbers of the rows that are wider.
-        self._typed_width = len(self.header)
-        self._overlong = {number for number, cells in rows if len(cells) > len(self.header)}
-        self.header += [""] * (width - len(self.header))
-        self.row_numbers = [number for number, _ in rows]
-        self.rows = [cells + [""] * (width - len(cells)) for _, cells in rows]
+        super().__init__(sheet, schema, header, reading)
         self._error_cells: set[tuple[int, str]] = set()  # (row number, column) of each error cell
-        self._warned: set[WarningKind] = set()
-        reading.notes.setdefault(sheet.place, [])
+        self._left_out: list[str] = []  # a phrase for each kind of row that is not data
 
     def finalise_layout(self, keys: Collection[str] = (), list_columns: bool = True) -> "Table":
         """Drop the rows that are not data, note how the table was read, and check its cells.
@@ -68,129 +52,51 @@ class Table:
         Call it once all columns are known. `keys` are the columns that identify a row, by default
         the required ones. `list_columns` says whether a note lists the columns. Return the table.
         """
-        column_at = columns_by_position(self.columns)
+        self.drop_non_data_rows(keys)
+        self.report_layout(list_columns)
+        return self
+
+    def drop_non_data_rows(self, keys: Collection[str] = ()) -> None:
+        """The first half of `finalise_layout`."""
+        self._fill_merged_cells()
         positions = [self.columns[key][0].position for key in keys or self.schema.required]
-        header = Header(self._header_number, self.header, self.columns)
+        header = Header(self.header_row, self.header, self.columns)
         rows = list(zip(self.row_numbers, self.rows, strict=True))
         non_data = find_non_data_rows(rows, header, self.schema, positions)
-        left_out = [
-            f"row {self.row_numbers[index]} is {kind.value}"
-            for index, kind in non_data.items()
-            if kind is not NonDataKind.FILLER
-        ]
+        by_kind: dict[NonDataKind, list[int]] = {}
         for index, kind in non_data.items():
+            by_kind.setdefault(kind, []).append(index)
+        by_kind.pop(NonDataKind.FILLER, None)
+        for kind, indices in by_kind.items():
+            first = next(filter(None, self.rows[indices[0]]))
+            numbers = [self.row_numbers[index] for index in indices]
+            others = f"; {_rows_are(numbers[1:])} too"
             if kind.is_uncertain:
-                self.warn(f"is taken for {kind.value}, and left out", index)
+                text = f"is taken for {kind.value}, and left out ({quoted(first)})"
+                self.warn(text + (others if indices[1:] else ""), indices[0])
+            self._left_out.append(f"{_rows_are(numbers)} {kind.value}")
         self.keep_rows(index for index in range(len(self.rows)) if index not in non_data)
-        start = f"under the header in row {self._header_number}" if self._header_number else ""
+
+    def report_layout(self, list_columns: bool = True) -> None:
+        """The second half of `finalise_layout`."""
+        column_at = columns_by_position(self.columns)
+        start = (
+            f"under the header in row {self.header_row}"
+            if any(self.header) and self.header_row
+            else ""
+        )
         facts = (f"{self.schema.name}, {len(self.rows)} rows {start}".strip(), self.sheet.saved_as)
         self.add_note("; ".join(filter(None, facts)))
         if list_columns:
-            known = (name for _, name in sorted(column_at.items()) if name in self.schema.columns)
-            self.add_note(f"columns: {', '.join(map(self._describe_column, dict.fromkeys(known)))}")
-        if left_out:
-            self.add_note(f"left out: {', '.join(left_out[:10])}")
-        self._check_columns(column_at)
+            self.add_note(f"columns: {', '.join(self._describe_columns())}")
+        if self._left_out:
+            self.add_note(f"left out: {', '.join(self._left_out)}")
+        if self.is_main:
+            self._report_inferred_columns()
+        self._check_columns()
+        self._warn_of_marked_rows()
+        report_unread_columns(self)
         self._check_error_cells(column_at)
-        return self
-
-    def keep_rows(self, indices: Iterable[int]) -> None:
-        """Keep only the rows at `indices`, in that order. An index may be repeated."""
-        kept = list(indices)
-        self.row_numbers = [self.row_numbers[i] for i in kept]
-        self.rows = [self.rows[i] for i in kept]
-
-    def drop_failed_rows(self, items: Iterable[T | None]) -> list[T]:
-        """Drop the rows whose item is None, and return the other items.
-
-        `items` has one item for each row, so the result and `rows` have the same indices.
-        """
-        found = {index: item for index, item in enumerate(items) if item is not None}
-        self.keep_rows(found)
-        return list(found.values())
-
-    def add_column(self, name: str, position: int, unit: str = "") -> None:
-        """Read the cells at `position` as the column `name`.
-
-        Columns that no schema lists, such as those of a matrix, get made-up names like `#3`.
-        """
-        self.columns[name] = [ColumnMatch(position, unit)]
-
-    @property
-    def unmatched_headers(self) -> dict[int, str]:
-        """The header cells that belong to no column so far, by position."""
-        matched = columns_by_position(self.columns)
-        return {
-            position: text
-            for position, text in enumerate(self.header)
-            if text and position not in matched
-        }
-
-    def place_of(self, index: int | None, column: str = "") -> str:
-        """Return the place of a row or a cell, such as `parts.csv row 4, column time`."""
-        number = self._header_number if index is None else self.row_numbers[index]
-        place = f"{self.sheet.place} row {number}" if number else self.sheet.place
-        if column not in self.columns:
-            return place
-        return f"{place}, column {printable(self.header_of(column)[:80])}"
-
-    @property
-    def rows_above_header(self) -> list[list[str]]:
-        return [cells for number, cells in self.sheet.top_rows if number < self._header_number]
-
-    def header_of(self, column: str) -> str:
-        """Return a column's header as the user typed it, or its name if that is empty."""
-        return self.header[self.columns[column][0].position] or column
-
-    def unit(self, column: str) -> str:
-        """Return the unit that a column's header gives, or else ""."""
-        return self.columns[column][0].unit if column in self.columns else ""
-
-    def add_fault(self, text: str, index: int | None = None, column: str = "") -> None:
-        row = 0 if index is None else self.row_numbers[index]
-        fault = Fault(text, self.place_of(index, column), self.schema.name, column=column)
-        self.reading.add_fault(fault, self.sheet.place, row)
-
-    def add_column_fault(self, text: str, column: str) -> None:
-        """Record a fault of a whole column. Its place is the header, so `text` names the column."""
-        fault = Fault(text, self.place_of(None), self.schema.name, column=column)
-        self.reading.add_fault(fault, self.sheet.place)
-
-    def add_model_fault(self, fault: Fault) -> None:
-        """Record a fault that a model found, turning its index and column into a place."""
-        if fault.index is None:
-            self.reading.add_fault(
-                Fault(fault.text, self.sheet.place, self.schema.name), self.sheet.place
-            )
-        else:
-            self.add_fault(fault.text, fault.index, fault.column)
-
-    def warn(self, text: str, index: int | None = None, column: str = "") -> None:
-        self.reading.warn(self.place_of(index, column), text)
-
-    def warn_once(self, kind: WarningKind, text: str, index: int | None = None) -> None:
-        """Log a warning, unless this table has already logged one of the same kind."""
-        if kind not in self._warned:
-            self._warned.add(kind)
-            self.reading.warn(self.sheet.place if index is None else self.place_of(index), text)
-
-    def add_note(self, text: str) -> None:
-        self.reading.add_note(self.sheet.place, text)
-
-    def cells(self, column: str) -> list[str]:
-        """Return a column's cell in each row. A missing column gives empty cells.
-
-        A list that is spread over several columns is joined with `;`.
-        """
-        positions = [found.position for found in self.columns.get(column, ())]
-        if not positions:
-            return [""] * len(self.rows)
-        if len(positions) == 1:
-            return [row[positions[0]] for row in self.rows]
-        return [
-            ";".join(row[position] for position in positions if not is_blank(row[position]))
-            for row in self.rows
-        ]
 
     @cached_property
     def number_parser(self) -> NumberParser:
@@ -217,6 +123,8 @@ class Table:
         what = f"the {column}" if column in self.schema.columns else "the cell"
         part_ids = self.cells("id" if "id" in self.columns else "part")
         found: list[T | None] = [None] * len(self.rows)
+        if self._refuse_whole_column(column, parse, what):
+            return found
         for index, cell in enumerate(self.cells(column) if column in self.columns else ()):
             if cell and (parse_blanks or not is_blank(cell)):
                 of_part = f" of {quoted(part_ids[index])}" if part_ids and part_ids[index] else ""
@@ -224,6 +132,25 @@ class Table:
                 if found[index] is None and self.reading.has_given_up(self.schema.name, column):
                     break
         return found
+
+    def _refuse_whole_column(self, column: str, parse: Callable[[str, str], T], what: str) -> bool:
+        """Give one fault if no cell fits a column that was recognised under another name."""
+        is_field = self.is_main and column in self.columns and column in self.schema.columns
+        if not is_field or split_header(self.header_of(column))[0] == column:
+            return False
+        errors = []
+        for cell in (cell for cell in self.cells(column) if not is_blank(cell)):
+            try:
+                parse(cell, what)
+            except InputError as error:
+                errors.append(error)
+            else:
+                return False
+        if len(errors) > _MAX_FAULTS_OF_COLUMN:
+            advice = f"if the column means something else, give --column {column}="
+            text = f"no cell of the column {quoted(self.header_of(column))} fits: {errors[0]}"
+            self.add_column_fault(f"{text}; {advice}", column)
+        return len(errors) > _MAX_FAULTS_OF_COLUMN
 
     def try_parse(
         self, index: int, column: str, build: Callable[..., T], /, *args: object, **kwargs: object
@@ -235,19 +162,6 @@ class Table:
             self.add_fault(str(error), index, column)
             return None
 
-    def strip_point_zero(self, *columns: str) -> None:
-        """Turn ids such as `7.0`, which is how some programs save 7, back into `7`.
-
-        A column is left alone if it also has an id such as `7.1`, or both `7.0` and `7`.
-        """
-        for column in columns:
-            cells = set(self.cells(column))
-            decimals = {cell for cell in cells if re.fullmatch(r"\d+\.\d+", cell)}
-            if all(cell.endswith(".0") and cell[:-2] not in cells for cell in decimals):
-                position = self.columns[column][0].position
-                for row in (row for row in self.rows if row[position] in decimals):
-                    row[position] = row[position][:-2]
-
     def require(self, *columns: str) -> None:
         """Drop each row in which one of these columns is empty, and record a fault for it."""
         empty = {i: name for name in columns for i, cell in enumerate(self.cells(name)) if not cell}
@@ -256,61 +170,63 @@ class Table:
                 self.add_fault(f"the {name} is empty, but the row is not", index, name)
         self.keep_rows(index for index in range(len(self.rows)) if index not in empty)
 
-    def _describe_column(self, column: str) -> str:
-        """Describe how a column was read, such as `"Duration (min)" as time in min`."""
-        titles = [self.header[found.position] for found in self.columns[column]]
-        unit = self.unit(column) or NUMBER_COLUMNS.get(column) if column in NUMBER_COLUMNS else ""
-        text = f"{column} in {unit}" if unit else column
-        return text if titles in ([column], [""]) else f"{listed(titles)} as {text}"
+    def _describe_columns(self) -> list[str]:
+        """Describe how each column was read, such as `"Duration (min)" as time in min`."""
+        texts = []
+        for _, column in sorted((found[0].position, name) for name, found in self.columns.items()):
+            if column in self.schema.columns:
+                titles = [self.describe(found.position) for found in self.columns[column]]
+                has_units = column == "time" and not any(map(is_number, self.cells(column)))
+                unit = self.unit(column) or ("" if has_units else NUMBER_COLUMNS.get(column))
+                text = f"{column} in {unit}" if unit and column in NUMBER_COLUMNS else column
+                is_own = titles[0].lower() == quoted(column) or not (
+                    any(self.header) or self.is_main
+                )
+                texts.append(text if is_own else f"{', '.join(titles[:4])} as {text}")
+        return texts
 
-    def _check_columns(self, column_at: Mapping[int, str]) -> None:
-        """Report columns that are repeated, misspelt or not read, and cells with no header.
+    def _report_inferred_columns(self) -> None:
+        """Tell the reading of the columns whose meaning neither their name nor the user gave."""
+        stated = [
+            name in self.given or name_key(split_header(self.header_of(name))[0]) == name_key(name)
+            for name in self.columns
+            if name in self.schema.columns
+        ]
+        if self.inferred or not all(stated):
+            renamed = ", ".join(text for text in self._describe_columns() if " as " in text)
+            self.reading.add_inference(renamed, any(self.inferred.values()))
 
-        `column_at` gives the column at each position that is read.
-        """
+    def _check_columns(self) -> None:
+        """Report the columns that are repeated or misspelt."""
         for name, (first, *others) in self.columns.items():
             if others and name not in LIST_COLUMNS:
-                self.add_column_fault(f"the column {quoted(name)} is there twice", name)
+                flag = f"; choose one, as with --column {name}={first.position + 1}"
+                text = f"the column {quoted(name)} is there twice{flag if self.is_main else ''}"
+                self.add_column_fault(text, name)
+                self.ignored.update(other.position for other in others)
                 del self.columns[name][1:]
             if first.misspelt:
                 self.warn(f"the column {quoted(self.header_of(name))} is read as {quoted(name)}")
-        known = self.schema.columns
-        present = [name for name in known if name in self.columns]
-        unused = list(accepted_names({n: known[n] for n in known if n not in present}))
-        for position, header in enumerate(self.header):
-            if position in column_at:
-                continue
-            if header:
-                taken = next((n for n in present if is_header_for(header, self.schema, n)), "")
-                hint = f", as {quoted(self.header_of(taken))} is" if taken else ""
-                hint = hint or suggestion(split_header(header)[0], unused)
-                self.warn(f"the column {quoted(header)} is not read{hint}")
-            elif filled := [index for index, row in enumerate(self.rows) if row[position]]:
-                follows_list = column_at.get(position - 1) in LIST_COLUMNS
-                self._check_headless_column(position, filled, follows_list)
 
-    def _check_headless_column(
-        self, position: int, filled: Sequence[int], follows_list: bool
-    ) -> None:
-        """Report the cells in a column with no header. `filled` lists the rows that have one.
-
-        It is a fault if an unquoted delimiter has shifted the row, or if a list of ids runs on from
-        the column to the left. Otherwise it is a warning.
-        """
-        names = set(self.cells("id")) if follows_list else set()
-        for index in filled:
-            cell = self.rows[index][position]
-            text = f"{quoted(cell)} stands in a column with no header"
-            shifted = self.sheet.delimiter and self.row_numbers[index] in self._overlong
-            if shifted and not any(self.rows[index][self._typed_width : position]):
-                delimiter = quoted(self.sheet.delimiter.replace("\t", "tab"))
-                self.add_fault(
-                    f"{text}; a cell that holds {delimiter} needs quotation marks", index
+    def _warn_of_marked_rows(self) -> None:
+        """People hide rows or strike them through to take them out, but also just to tidy up."""
+        for mark, numbers in self.sheet.marked_rows.items():
+            if marked := sorted(numbers.intersection(self.row_numbers)):
+                self.warn_of_table(
+                    f"{_rows_are(marked)} {mark}, but read; delete what does not count"
                 )
-            elif cell in names:
-                self.add_fault(f'{text}; put a list in one cell, such as "1;2"', index)
-            elif not shifted:
-                self.warn_once(WarningKind.CELL_WITHOUT_HEADER, f"{text}, and is not read", index)
+
+    def _fill_merged_cells(self) -> None:
+        """Give each column of a matrix, or of a machine, the value that is merged across it."""
+        if not (spans := self.sheet.merged_across):
+            return
+        column_at = columns_by_position(self.columns)
+        made_up = {p for p, name in column_at.items() if name not in self.schema.columns}
+        rows = dict(zip(self.row_numbers, self.rows, strict=True))
+        for number, first, last in spans:
+            if number in rows and first in made_up:
+                for position in made_up.intersection(range(first, last + 1)):
+                    rows[number][position] = rows[number][first]
 
     def _check_error_cells(self, column_at: Mapping[int, str]) -> None:
         """Record a fault for each spreadsheet error, such as `#REF!`, and empty its cell."""
@@ -331,6 +247,12 @@ class Table:
                 row[position] = ""
 
 
+def _rows_are(numbers: Sequence[int]) -> str:
+    """The start of a sentence on some rows, such as `rows 4, 7 are`."""
+    shown = listed(numbers).replace('"', "")
+    return f"rows {shown} are" if len(numbers) > 1 else f"row {shown} is"
+
+
 def open_table(
     sheet: Sheet | None,
     schema: Schema,
@@ -347,10 +269,10 @@ def open_table(
     try:
         if not sheet.top_rows and schema not in (PARTS, OPERATIONS):
             if sheet.delimiter:  # Only a CSV file has one.
-                reading.warn(sheet.place, "is empty")
+                reading.note_unread(sheet.place, "is empty")
             return None
         if (header := locate(sheet, schema)) is None:
-            raise InputError(_missing_header_fault(sheet, schema))
+            raise InputError(missing_header_fault(sheet, schema))
         return Table(sheet, schema, header, reading)
     except InputError as error:
         for fault in error.faults:
@@ -358,32 +280,22 @@ def open_table(
         return None
 
 
-def _rows_below(sheet: Sheet, header: Header, max_rows: int) -> list[Row]:
-    """Return the rows below the header. Raise InputError as soon as they exceed a limit."""
-    rows, width = [], len(header.cells)
-    for row in sheet.rows():
-        if row[0] > header.number:
-            rows.append(row)
-            width = max(width, len(row[1]))
-            if len(rows) > max_rows + _SPARE_ROWS:
-                raise InputError(
-                    Fault(f"has more rows than the limit of {max_rows:,}", sheet.place)
-                )
-            if len(rows) * width > _MAX_CELLS:
-                text = f"has more cells than the limit of {_MAX_CELLS:,}"
-                raise InputError(Fault(text, sheet.place))
-    return rows
+def missing_header_fault(sheet: Sheet, schema: Schema, number: int = 0) -> Fault:
+    """Return the fault for a sheet with no fitting header, naming the columns that it lacks.
 
-
-def _missing_header_fault(sheet: Sheet, schema: Schema) -> Fault:
-    """Return the fault for a sheet with no fitting header, naming the columns that it lacks."""
+    `number` is the row of the header, if that is known.
+    """
     header = likeliest_header(sheet, schema)
+    if cells := dict(sheet.top_rows).get(number):
+        header = Header(number, cells, match_columns(cells, schema))
     if header is None:
         return Fault(f"holds nothing; {example_layout(schema)}", sheet.place)
     missing = [name for name in schema.required if name not in header.columns]
     needs = f"needs {listed(missing)}, but holds" if missing else "is not understood:"
-    text = f"the header {needs} {listed([*filter(None, header.cells)])}; {example_layout(schema)}"
-    return Fault(text, f"{sheet.place} row {header.number}")
+    text = f"the header {needs} {listed([*filter(None, header.cells)])}"
+    if missing and schema in (PARTS, OPERATIONS):
+        text += f"; --column {missing[0]}=HEADER names that column"
+    return Fault(f"{text}; {example_layout(schema)}", f"{sheet.place} row {header.number}")
 
 
 def example_layout(schema: Schema) -> str:

@@ -36,18 +36,18 @@ def parse_duration(cell: str, what: str, unit: str, numbers: NumberParser) -> Du
             return Duration(numbers.parse_measure(cell, what, SECONDS, unit))
         if ":" in cell:
             raise InputError(f"{what} is {quoted(cell)}, but its column is in {unit}")
-        if not cell[-1].isdigit():
+        if not cell[-1].isdigit() or "h" in text:
             return Duration(numbers.parse_measure(cell, what, SECONDS))
         amount = numbers.parse_measure(cell, what, {})
-        return Duration(days=amount) if unit in DAYS else Duration(weeks=amount)
+        return Duration(days=amount) if unit in DAYS else Duration(weeks=amount * WEEKS[unit])
     while term := _LONG_TERM.match(text):
         amount, text = numbers.parse_measure(term[1], what, {}), text[term.end() :]
         if term[2]:
-            seconds += amount * (DAY if term[3] in DAYS else WEEK)
+            seconds += amount * (DAY if term[3] in DAYS else WEEK * WEEKS[term[3]])
         elif term[3] in DAYS:
             days += amount
         else:
-            weeks += amount
+            weeks += amount * WEEKS[term[3]]
     if text and (text[-1].isdigit() or not text[0].isdigit()):
         raise InputError(f"{what} is {quoted(cell)}, which is not a duration")
     return Duration(

@@ -12,14 +12,24 @@ def _by_name(units: dict[str, float]) -> dict[str, float]:
 SECONDS = _by_name(
     {
         "s sec secs second seconds sek 秒 m:ss mm:ss min:s min:sec h:mm:ss hh:mm:ss": 1,
-        "min mins minute minutes m 分 分钟": 60,
+        "sekunde sekunden seconde secondes seg segundo segundos detik sn saniye 초": 1,
+        "min mins minute minutes m 分 分钟 minuten minuto minutos menit dk dakika 분": 60,
         "h hr hrs hour hours std 时 小时 h:mm hh:mm": 3600,
+        "stunde stunden heure heures hora horas jam saat": 3600,
         "ms 毫秒": 0.001,
+        "tmu": 0.036,  # the unit of MTM time studies
     }
 )
 # How long these are depends on the settings.
-DAYS = frozenset({"d", "dy", "day", "days", "tag", "tage", "天"})
-WEEKS = frozenset({"w", "wk", "wks", "week", "weeks", "woche", "wochen", "周"})
+DAYS = _by_name({"d dy day days tag tage tagen j jour jours dia dias día días hari 天 个工作日": 1})
+WEEKS = _by_name(
+    {
+        "w wk wks week weeks woche wochen sem semaine semaines semana semanas minggu 周": 1,
+        # A month has 20 working days, as in MS Project.
+        "mo mon mons month months monat monate mois mes mês meses bulan 个月": 4,
+    }
+)
+TIME_UNITS = frozenset({*SECONDS, *DAYS, *WEEKS})
 KILOGRAMS = _by_name(
     {
         "kg kilogram kilograms 千克 公斤": 1,

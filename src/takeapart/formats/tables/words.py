@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 from takeapart.formats.tables.spelling import canonical, normalise
 from takeapart.model import values
+from takeapart.model.errors import InputError, quoted
 from takeapart.model.part import DIRECTIONS, SIDES
 
 
@@ -18,11 +19,12 @@ def _synonyms(words: Mapping[str, str]) -> dict[str, str]:
 
 _FLAGS = _synonyms(
     {
-        "yes": "y true t 1 x ✓ ✔ √ ja wahr oui vrai 是 有",
-        "no": "n false f 0 nein falsch non faux 否 \u00d7 ✗ ✘",
+        "yes": "y true t 1 x ✓ ✔ √ ja wahr oui vrai sí si sim 是 有",
+        "no": "n false f 0 nein falsch non faux não nao 否 \u00d7 ✗ ✘",
     }
 )
 _SIDES = _synonyms({"left": "l 左 左侧", "right": "r 右 右侧", "": "e either both any 两侧 任意"})
+_BOTH_SIDES = "b"
 _SIZES = _synonyms({"small": "s 小 小型", "large": "l big 大 大型"})
 _FORMS = _synonyms(
     {
@@ -60,11 +62,21 @@ def is_flag(cell: str) -> bool:
 
 def parse_side(cell: str, what: str) -> str:
     """Return "left", "right", or "" for either side."""
+    if canonical(cell) == _BOTH_SIDES:
+        raise InputError(
+            f"{what} is {quoted(cell)}, but a task on both sides at once cannot be planned; "
+            'write "E" if either side will do'
+        )
     return _SIDES[canonical(cell)] if is_side(cell) else values.choice(cell, what, SIDES)
 
 
 def is_side(cell: str) -> bool:
     return canonical(cell) in _SIDES
+
+
+def names_a_side(cell: str) -> bool:
+    """Whether a cell is a side, or the `B` that some papers write for both sides at once."""
+    return is_side(cell) or canonical(cell) == _BOTH_SIDES
 
 
 def parse_size(cell: str, what: str) -> str:

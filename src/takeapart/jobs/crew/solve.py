@@ -27,7 +27,15 @@ ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Portfolio[Solution]], None
     **published.ALGORITHMS,
 }
 _SETTINGS = ("workers", "targets", "done", "walk_speed", "turn_time", "wait_then_change")
-_RULE_SETTINGS = ("start", "split", *BALANCES, "hours_per_day", "days_per_week")
+_RULE_SETTINGS = (
+    "start",
+    "split",
+    "levelling",
+    "deadlines",
+    *BALANCES,
+    "hours_per_day",
+    "days_per_week",
+)
 
 
 def solve(product: Product, algorithm: str, budget: Budget) -> Result[CrewPlan]:

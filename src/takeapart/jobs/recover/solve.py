@@ -1,7 +1,6 @@
 """The entry point of `recover`, and its table of algorithms."""
 
-import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 
@@ -11,12 +10,11 @@ from takeapart.jobs.recover import auto, published
 from takeapart.jobs.recover.depths.table import DepthTable
 from takeapart.jobs.recover.problem.build import Problem, Solution, build_problem
 from takeapart.jobs.recover.problem.plan import build_plan
-from takeapart.model.errors import listed
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import Progress, RecoverPlan, Result
 from takeapart.model.settings import RECOVER_KEYS
-from takeapart.model.valuation import Valuation, appraise
+from takeapart.model.valuation import appraise
 from takeapart.search.algorithm import Algorithm, choose_algorithm
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import announce_compiling
@@ -32,8 +30,6 @@ ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, DepthTable, Portfolio[Solu
 # The settings that a result records.
 _SETTINGS = ("targets", "done", "walk_speed", "turn_time", "destructive_tool", *RECOVER_KEYS)
 
-_log = logging.getLogger("takeapart")
-
 
 def solve(product: Product, algorithm: str, budget: Budget) -> Result[RecoverPlan]:
     """Find the most profitable plan for a product whose damage has been applied."""
@@ -41,8 +37,6 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[RecoverPla
     valuations = appraise(product)
     if product.settings.labour_rate:
         require_times(product, "labour_rate")
-    for warning in _warnings(product, valuations):
-        _log.warning("%s", warning)
     problem = build_problem(product, valuations)
     _compile(algorithm)
     portfolio = Portfolio[Solution](_with_progress_as_profit(budget, problem.ideal_profit))
@@ -63,22 +57,6 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[RecoverPla
         bound=None if loss_result.bound is None else float(profit + (loss - loss_result.bound)),
         progress=(*progress, (loss_result.progress[-1][0], profit)),
     )
-
-
-def _warnings(product: Product, valuations: Mapping[str, Valuation]) -> Iterator[str]:
-    """Yield a warning for each input that may not have the effect that the user expects."""
-    parts = product.parts
-    demanded = [part.id for part in parts if valuations[part.id].duty == "demanded"]
-    if destroyed := [part for part in demanded if valuations[part].destroyed]:
-        yield (
-            f"The demand for {listed(destroyed)} is met by a destructive removal, and the profit "
-            "still counts the residual value."
-        )
-    if not_hazardous := [part.id for part in parts if part.disposal and not part.hazardous]:
-        names = listed(not_hazardous)
-        yield f"The disposal of {names} is not counted: only hazardous parts cost it."
-    if not product.contacts and any(finding.lost for finding in product.damage):
-        yield "There is no table contacts, so lost contacts do not lower any value."
 
 
 def _with_progress_as_profit(budget: Budget, ideal_profit: float) -> Budget:

@@ -49,5 +49,6 @@ def cost(product: Product, steps: Sequence[rules.Removal]) -> float:
     for a, b in pairs:
         if a.part.tool and b.part.tool and a.part.tool != b.part.tool:
             total += 2 if b.part.tool in large else 1
-        total += rules.distance(a.part, b.part) + rules.quarter_turns(a.direction, b.direction)
+        total += rules.distance(product, a.part, b.part)
+        total += rules.quarter_turns(a.direction, b.direction)
     return total

@@ -1,7 +1,6 @@
 """The entry point of `shop`, and its table of algorithms."""
 
-import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 
@@ -18,9 +17,8 @@ from takeapart.jobs.shop.problem.plan import Evaluator
 from takeapart.jobs.shop.published.decoding import ActiveEvaluator
 from takeapart.jobs.shop.published.iwoa import IWOA
 from takeapart.jobs.shop.published.woa import WOA
-from takeapart.model.errors import quoted
 from takeapart.model.result import Result, ShopPlan
-from takeapart.model.settings import SHOP_KEYS, Settings
+from takeapart.model.settings import SHOP_KEYS
 from takeapart.model.shop import Shop
 from takeapart.search.algorithm import Algorithm, choose_algorithm
 from takeapart.search.budget import Budget
@@ -35,14 +33,10 @@ ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Portfolio[Solution]], None
 # The `remaining_weight` and `busy_weight` with which `dispatch` builds the first solution.
 _FIRST_RULE = (0.3, 1.0)
 
-_log = logging.getLogger("takeapart")
-
 
 def solve(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
     """Plan a shop with the named algorithm, within the budget."""
     algorithm, budget = choose_algorithm(ALGORITHMS, algorithm, shop.settings.parameters, budget)
-    for warning in _warnings(shop):
-        _log.warning("%s", warning)
     _warm_up(algorithm)
     portfolio = Portfolio[Solution](budget)
     problem = _start_search(shop, portfolio)
@@ -62,30 +56,6 @@ def solve(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
     return msgspec.structs.replace(
         result, progress=tuple(p for p in result.progress if p[1] < unreachable_time)
     )
-
-
-def _warnings(shop: Shop) -> Iterator[str]:
-    """Yield a warning for each setting or name that may not mean what the user intended."""
-    settings, floor = shop.settings, shop.floor
-    if floor is None:
-        if settings.vehicles not in (0, Settings.vehicles) or settings.return_trip:
-            yield "The shop has neither roads nor travel, so no vehicles are planned."
-        spellings: dict[str, str] = {}
-        for machine in shop.machines:
-            if (usual := spellings.setdefault(machine.casefold(), machine)) != machine:
-                yield f"{quoted(usual)} and {quoted(machine)} are taken as two machines."
-            elif "|" in machine or ";" in machine:
-                yield f"{quoted(machine)} is taken as one machine. For a choice, give each a row."
-        return
-    if settings.exit and not settings.return_trip:
-        yield "Jobs end at their last machine. Set return_trip to carry them to the exit."
-    if not floor.routed and (settings.speed or settings.clearance != Settings.clearance):
-        yield "The table travel is used as given, without speed and clearance."
-    if floor.ignores_station_nodes:
-        yield (
-            "A station with several nodes is served from one, so there is no bound. "
-            "Name a node in its place to choose."
-        )
 
 
 def _start_search(shop: Shop, portfolio: Portfolio[Solution]) -> Problem:

@@ -27,6 +27,7 @@ def overhaul_content(product: Product, result: Result[CrewPlan]) -> PageContent:
     answer = (
         f"{who if by_person else 'The plan removes'} {count_removed(product, len(steps))} {when}."
     )
+    answer = " ".join([answer, *crew.date_remarks(product, steps)])
     figures = {"makespan": clock.length(result.value), "parts": str(len(steps))}
     if work := sum(
         segment.end - segment.start for some in by_person.values() for segment, _ in some

@@ -4,13 +4,12 @@ A matrix over parts is indexed `[from, to]`. It has an extra last row and column
 end marker, which stands for the start and the end of an order.
 """
 
-import logging
 import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from takeapart.model.errors import InputError, listed
+from takeapart.model.errors import InputError
 from takeapart.model.part import DIRECTIONS, Part
 from takeapart.model.product import Product
 from takeapart.search.kernels.compiling import Floats, Ints
@@ -19,7 +18,6 @@ from takeapart.search.portfolio.base import Poll
 
 _MAX_DECIMALS = 6  # decimal places of a common step
 _BLOCK_ENTRIES = 32_768  # matrix entries in a block of rows, few enough for the processor's cache
-_log = logging.getLogger("takeapart")
 
 
 def require_times(product: Product, needed_by: str) -> None:
@@ -29,9 +27,7 @@ def require_times(product: Product, needed_by: str) -> None:
 
 
 def removal_times(parts: Sequence[Part]) -> Floats:
-    """Return each part's time in seconds. A missing time counts as 0, with a warning."""
-    if untimed := [part.id for part in parts if part.time is None]:
-        _log.warning("No time is given for %s: counted as 0 s.", listed(untimed))
+    """Return each part's time in seconds. A missing time counts as 0."""
     return np.array([part.time or 0.0 for part in parts])
 
 
@@ -48,7 +44,7 @@ def tool_classes(parts: Sequence[Part]) -> tuple[list[str], Ints]:
 def changeover_seconds(product: Product, parts: Sequence[Part]) -> Floats:
     """Return the seconds for changing tools and walking between each pair of parts."""
     tool, tool_change = tool_change_seconds(product, parts)
-    return _changeover_matrix(parts, tool, tool_change, product.settings.walk_speed)
+    return _changeover_matrix(product, parts, tool, tool_change, product.settings.walk_speed)
 
 
 def tool_change_seconds(product: Product, parts: Sequence[Part]) -> tuple[Ints, Floats]:
@@ -68,7 +64,7 @@ def change_points(product: Product, parts: Sequence[Part]) -> Floats:
     tool_change = np.zeros((len(names) + 1, len(names) + 1))
     tool_change[:-1, :-1] = [2 if name in large else 1 for name in names]
     np.fill_diagonal(tool_change, 0)
-    return _changeover_matrix(parts, tool, tool_change, 1.0)
+    return _changeover_matrix(product, parts, tool, tool_change, 1.0)
 
 
 def turn_costs(quarter_turn: float) -> Floats:
@@ -89,12 +85,16 @@ def row_blocks(matrix: Floats) -> Iterator[slice]:
 
 
 def _changeover_matrix(
-    parts: Sequence[Part], tool: Ints, tool_change: Floats, speed: float
+    product: Product, parts: Sequence[Part], tool: Ints, tool_change: Floats, speed: float
 ) -> Floats:
     """Return the cost of the tool change plus distance / `speed` for each pair of parts.
 
     An axis counts towards a distance only if both parts have a coordinate on it.
     """
+    if product.distances:
+        walks: Floats = _listed_distances(product, parts) / speed
+        walks += tool_change[np.ix_(tool, tool)]
+        return walks
     points = np.array([*((p.x, p.y, p.z) for p in parts), (None,) * 3], float).T
     points = np.ascontiguousarray(points[~np.isnan(points).all(axis=1)])
     known, columns = ~np.isnan(points), tool.astype(np.intp)
@@ -110,6 +110,16 @@ def _changeover_matrix(
             block /= speed
         block += tool_change[tool[rows]].take(columns, axis=1)
     return matrix
+
+
+def _listed_distances(product: Product, parts: Sequence[Part]) -> Floats:
+    """Return the metres between each pair of parts, by the table `distances`."""
+    metres = np.full((len(parts) + 1, len(parts) + 1), np.nan)
+    for index, part in enumerate(parts):
+        row = product.distances.get(part.id, {})
+        metres[index, :-1] = [row.get(other.id, np.nan) for other in parts]
+    np.fill_diagonal(metres, 0)
+    return np.nan_to_num(np.where(np.isnan(metres), metres.T, metres))
 
 
 def common_step(*costs: Floats) -> float:

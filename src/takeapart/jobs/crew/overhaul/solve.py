@@ -24,7 +24,6 @@ from takeapart.model.result import CrewPlan, Result
 from takeapart.model.times import WEEK
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import Ints, announce_compiling
-from takeapart.search.orders.changeovers import removal_times
 from takeapart.search.portfolio.base import TOLERANCE
 from takeapart.search.portfolio.bound_check import require_true_bound
 
@@ -37,7 +36,6 @@ def solve(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Resu
     _compile()
     portfolio = CrewPortfolio(budget)
     graph = causes.possible_tasks(product)
-    removal_times(graph.parts)  # It warns of missing times.
     if not graph.parts:
         return _nothing_to_do(product, budget, settings)
     problem = Problem(product, graph)

@@ -228,7 +228,7 @@ def _build_data(
 ) -> RecoverData:
     def setup_key(part: Part) -> tuple[object, ...]:
         if labour_rate:
-            return part.tool, part.x, part.y, part.z
+            return (part.id,) if product.distances else (part.tool, part.x, part.y, part.z)
         return (part.tool,) if change_cost else ()
 
     # One part stands for each setup. The end marker gets a setup of its own, numbered last.

@@ -101,9 +101,16 @@ class Problem:
 
     @cached_property
     def _tool_changes(self) -> tuple[list[int], Floats]:
-        """The tool of each task, and the seconds between tools. The last one stands for none."""
-        parts = self.graph.parts if self.product.changeovers else ()
-        tools, seconds = changeovers.tool_change_seconds(self.product, parts)
+        """The tool of each task, and the seconds between tools. The last one stands for none.
+
+        With a table of distances, each task counts as a tool, and the seconds include the walk.
+        """
+        product = self.product
+        parts = self.graph.parts if product.changeovers or product.distances else ()
+        tools, seconds = changeovers.tool_change_seconds(product, parts)
+        if product.distances:
+            tools = np.arange(len(parts) + 1)
+            seconds = changeovers.changeover_seconds(product, parts)
         return tools[:-1].tolist() + [len(seconds) - 1] * (len(self.tasks) - len(parts)), seconds
 
     @cached_property
@@ -111,7 +118,7 @@ class Problem:
         """By task and axis: its position in seconds of walking, or NaN."""
         points = np.full((len(self.tasks), 3), np.nan)
         for number, part in enumerate(self.graph.parts):
-            if self.tasks[number].workers:
+            if self.tasks[number].workers and not self.product.distances:
                 points[number] = np.array([part.x, part.y, part.z], float)
         points /= self.product.settings.walk_speed
         return points

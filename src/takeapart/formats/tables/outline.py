@@ -1,0 +1,200 @@
+"""Finds the summary rows of `parts`: those that only sum up the tasks under them.
+
+The outline comes from a column of levels, from numbers such as 1.2.3, from a column of parents,
+from indented names, or from dates. Unless a header or the user says that it is an outline, the
+times must agree with it, because a part with sub-parts may well be work of its own.
+"""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from takeapart.formats.tables.contents import KeyColumn, filled_sample, rough_seconds
+from takeapart.formats.tables.hints import Hint, hints_at
+from takeapart.formats.tables.overrides import OUTLINE
+from takeapart.formats.tables.schemas import PRECEDENCE_COLUMNS
+from takeapart.formats.tables.spelling import NameIndex, canonical, has_day, is_blank
+from takeapart.formats.tables.table import Table
+from takeapart.model.errors import listed
+
+Parents: TypeAlias = dict[int, int]  # by the index of a row: that of the row directly above it
+
+_DOTTED = re.compile(r"\w+(\.\d+)*\.?")
+_MAX_DEPTH = 50
+
+
+class _Candidate(NamedTuple):
+    """An outline that the table may have."""
+
+    parents: Parents
+    source: str  # what it comes from, for messages
+    position: int = -1  # of a column that serves nothing else
+    is_certain: bool = False
+    needs_sums: bool = False  # whether only exact sums are evidence enough
+
+
+def find_outline(table: Table) -> Parents:
+    """Return the parent of each row that has one. Every parent is a summary row."""
+    if OUTLINE in table.given and OUTLINE not in table.columns:
+        return {}
+    for found in (found for found in _candidates(table) if found.parents):
+        summaries = sorted(set(found.parents.values()))
+        ids = table.cells("id")
+        rows = listed([ids[index] for index in summaries])
+        is_likely, is_exact = (True, True) if found.is_certain else _evidence(table, found.parents)
+        if is_exact or (is_likely and not found.needs_sums):
+            table.ignored.add(found.position)
+            text = f"{rows} as summary rows, by {found.source}"
+            if found.is_certain:
+                table.reading.add_inference(text)
+            else:
+                table.warn_of_table(
+                    f"by {found.source}, the rows of {rows} only sum up the tasks under them, and "
+                    f"are read as groups; if they are work of their own, give --column {OUTLINE}="
+                )
+            return found.parents
+        if is_likely or (not found.needs_sums and "time" in table.columns):
+            position = found.position if found.position >= 0 else table.columns["id"][0].position
+            advice = f"; if so, give {table.flag(OUTLINE, position)}" if found.position >= 0 else ""
+            table.warn_of_table(
+                f"the rows of {rows} are read as work, but by {found.source} they may only sum up "
+                f"the tasks under them{advice}"
+            )
+            return {}
+    return {}
+
+
+def ancestors(parents: Parents, index: int) -> Iterator[int]:
+    """The summary rows above a row, the nearest first."""
+    for _ in range(_MAX_DEPTH):
+        if index not in parents:
+            return
+        yield (index := parents[index])
+
+
+def _candidates(table: Table) -> Iterator[_Candidate]:
+    if OUTLINE in table.columns:
+        position = table.columns.pop(OUTLINE)[0].position
+        table.ignored.add(position)
+        parents = _parents_in(table, position) or _by_indentation(table, position)
+        if not parents:
+            table.warn_of_table(f"the column {table.describe(position)} marks no row as a summary")
+        yield _Candidate(parents, table.describe(position), position, is_certain=True)
+        return
+    key = table.columns["id"][0].position
+    others = table.unread_positions
+    for hint in (Hint.OUTLINE, Hint.PARENT, Hint.LEVEL):
+        for position in (p for p in (*others, key) if hints_at(table.header[p], hint)):
+            yield _Candidate(
+                _parents_in(table, position),
+                table.describe(position),
+                position,
+                is_certain=hint is Hint.OUTLINE,
+                needs_sums=hint is Hint.LEVEL,
+            )
+    for position in (key, *others[:20]):
+        if parents := _by_numbers([row[position] for row in table.rows]):
+            source = f"the numbers in {table.describe(position)}"
+            yield _Candidate(parents, source, position, needs_sums=position != key)
+    for name in table.columns.keys() & {"name", "id"}:
+        position = table.columns[name][0].position
+        yield _Candidate(_by_indentation(table, position), "their indentation", position)
+    yield _Candidate(_by_dates(table), "their dates", needs_sums=True)
+
+
+def _parents_in(table: Table, position: int) -> Parents:
+    """Read a column of levels, of outline numbers or of parents."""
+    cells = [row[position] for row in table.rows]
+    if hints_at(table.header[position], Hint.PARENT) or not all(cells):
+        index_of = {part: index for index, part in enumerate(table.cells("id"))}
+        ids = NameIndex(index_of)
+        found = {row: index_of[name] for row, c in enumerate(cells) if (name := ids.find(c))}
+        if found and hints_at(table.header[position], Hint.PARENT):
+            is_tree = all(len([*ancestors(found, row)]) < _MAX_DEPTH for row in found)
+            return found if is_tree else {}
+    levels = [int(text) for text in map(canonical, cells) if text.isdecimal() and len(text) < 3]
+    # Numbers that never repeat count the rows, as a flat list of outline numbers does.
+    is_count = len(set(levels)) == len(levels) > 2
+    return _by_levels(levels) if len(levels) == len(cells) and not is_count else _by_numbers(cells)
+
+
+def _by_levels(levels: Sequence[int]) -> Parents:
+    parents, above = {}, list[int]()
+    for index, level in enumerate(levels):
+        while above and levels[above[-1]] >= level:
+            above.pop()
+        if above:
+            parents[index] = above[-1]
+        above.append(index)
+        if len(above) > _MAX_DEPTH:
+            return {}
+    return parents
+
+
+def _by_numbers(cells: Sequence[str]) -> Parents:
+    """The parent of 1.2.3 is the row above it that has 1.2."""
+    if not any("." in cell for cell in cells) or not all(
+        map(_DOTTED.fullmatch, filter(None, cells))
+    ):
+        return {}
+    if len(set(cells)) < len(cells) - cells.count(""):
+        return {}
+    parents, above = {}, dict[str, int]()
+    for index, cell in enumerate(cells):
+        number = re.sub(r"(\.0)*\.?$", "", cell)
+        # Only rows that follow each other without a break form a branch.
+        above = {text: row for text, row in above.items() if number.startswith(f"{text}.")}
+        if above:
+            parents[index] = max(above.values())
+        above[number] = index
+    # Unlike the digits of a decimal number, the members of a branch count from 1.
+    firsts = (cells[index] for index, parent in parents.items() if parent == index - 1)
+    return parents if any(re.search(r"\.0*1\.?$", cell) for cell in firsts) else {}
+
+
+def _by_indentation(table: Table, position: int) -> Parents:
+    indents = table.sheet.indents
+    levels = [indents.get((number, position), 0) for number in table.row_numbers]
+    # Text that is aligned on its right has no outline.
+    widths = {level + len(row[position]) for level, row in zip(levels, table.rows, strict=True)}
+    return _by_levels(levels) if indents and len(widths) > 1 else {}
+
+
+def _by_dates(table: Table) -> Parents:
+    """A summary starts with the next row, and ends with a later one."""
+    columns = ([row[position] for row in table.rows] for position in table.unread_positions[:20])
+    dated = [c for c in columns if all(c) and all(map(has_day, filled_sample(c)[:5]))]
+    if len(dated) < 2 or table.columns.keys() & PRECEDENCE_COLUMNS:
+        return {}
+    (starts, ends, *_), parents = dated, Parents()
+    last_ending = {end: index for index, end in enumerate(ends)}
+    for index in range(len(starts) - 1):
+        last = last_ending[ends[index]]
+        if starts[index] == starts[index + 1] and last > index + 1:
+            parents |= dict.fromkeys(range(index + 1, last + 1), index)
+    return parents if all(len([*ancestors(parents, row)]) < _MAX_DEPTH for row in parents) else {}
+
+
+def _evidence(table: Table, parents: Parents) -> tuple[bool, bool]:
+    """Whether the times allow the parents to be summaries, and whether they prove it.
+
+    A summary has no time, or lasts at least as long as each member. No member waits for it, unless
+    its time is exactly theirs.
+    """
+    if "time" not in table.columns:
+        return False, False
+    members = defaultdict(list)
+    for index, parent in parents.items():
+        members[parent].append(index)
+    cells, unit = table.cells("time"), table.unit("time")
+    times = [0.0 if is_blank(cell) else rough_seconds(cell, unit) for cell in cells]
+    is_exact = any(len(some) > 1 for some in members.values()) and all(
+        not times[parent] or math.isclose(times[parent], sum(times[i] for i in some), rel_tol=1e-3)
+        for parent, some in members.items()
+    )
+    keys, after = KeyColumn(table.cells("id")), table.cells("after")
+    is_awaited = any(parent in (keys.rows_named(after[i]) or ()) for i, parent in parents.items())
+    is_long = all(not times[parent] or times[parent] >= times[i] for i, parent in parents.items())
+    return is_exact or (is_long and not is_awaited), is_exact

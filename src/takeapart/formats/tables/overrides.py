@@ -1,0 +1,87 @@
+"""Applies the user's `--column` to the main table, before anything is inferred."""
+
+import re
+from collections.abc import Iterator
+
+from takeapart.formats.tables.headers import ColumnMatch, is_header_for, name_key, unit_of
+from takeapart.formats.tables.schemas import LIST_COLUMNS, PARTS, PROJECT_FIELDS
+from takeapart.formats.tables.table import Table
+from takeapart.formats.tables.units import TIME_UNITS
+from takeapart.model.errors import Fault, InputError, listed, quoted, suggestion
+
+IGNORE = "ignore"  # the field for columns that must not be read at all
+AFTER_ALL = "after_all"  # the field for predecessors that `|` separates, though all are needed
+OUTLINE = "outline"  # the field for the column that marks summary rows
+
+
+def require_time_unit(unit: str) -> None:
+    if unit and unit.lower() not in TIME_UNITS:
+        units = "ms, s, min, h, d, w, m:ss or h:mm"
+        raise InputError(f"the time unit is {quoted(unit)}, but must be {units}")
+
+
+def apply_columns(table: Table) -> None:
+    """Match the columns that the user has named, and record their fields in `table.given`."""
+    chosen: dict[str, list[int]] = {}
+    for written, headers in table.reading.options.columns.items():
+        field = _field(table, written)
+        chosen.setdefault(field, []).extend(_positions(table, headers))
+        if len(chosen[field]) > 1 and field not in (*LIST_COLUMNS, IGNORE):
+            raise _error(
+                table, f"the field {quoted(field)} takes one column, not {quoted(headers)}"
+            )
+    taken = [position for positions in chosen.values() for position in positions]
+    if repeated := [position for position in taken if taken.count(position) > 1]:
+        raise _error(table, f"the column {table.describe(repeated[0])} is given for two fields")
+    for field, positions in chosen.items():
+        if not positions:
+            table.ignored.update(match.position for match in table.columns.get(field, ()))
+        table.columns.pop(field, None)
+    for name, matches in list(table.columns.items()):
+        table.columns[name] = [match for match in matches if match.position not in taken]
+        if not table.columns[name]:
+            del table.columns[name]
+    table.given = set(chosen)
+    table.ignored.update(chosen.pop(IGNORE, ()))
+    if AFTER_ALL in chosen:
+        chosen["after"] = chosen.pop(AFTER_ALL)
+        table.given.add("after")
+    for field, positions in chosen.items():
+        if positions:
+            table.columns[field] = [ColumnMatch(p, unit_of(table.header[p])) for p in positions]
+
+
+def _field(table: Table, written: str) -> str:
+    """The field that a name such as `after` or `predecessors` stands for."""
+    extra = (AFTER_ALL, OUTLINE, *PROJECT_FIELDS) if table.schema is PARTS else ()
+    fields = [*table.schema.columns, *extra, IGNORE]
+    if written in fields:
+        return written
+    for column in table.schema.columns:
+        if is_header_for(written, table.schema, column):
+            return column
+    hint = suggestion(written, fields) or f"; the fields are {', '.join(fields)}"
+    raise _error(table, f"a table of {table.schema.name} has no field {quoted(written)}{hint}")
+
+
+def _positions(table: Table, headers: str) -> Iterator[int]:
+    """Find each of a list of headers. A column's letter or number stands in for its header."""
+    for header in [headers] if headers in table.header else headers.split(";"):
+        if not (header := header.strip()):
+            continue
+        found = [p for p, text in enumerate(table.header) if text == header] or [
+            p for p, text in enumerate(table.header) if text and name_key(text) == name_key(header)
+        ]
+        if not found and re.fullmatch(r"[A-Za-z]|[1-9]\d{0,3}", header):
+            position = int(header) - 1 if header.isdigit() else ord(header.upper()) - ord("A")
+            found = [position] if position < len(table.header) else []
+        if not found:
+            known = [*filter(None, table.header)]
+            others = f"the headers are {listed(known)}" if known else "give its number, from 1"
+            hint = suggestion(header, known) or f"; {others}"
+            raise _error(table, f"there is no column {quoted(header)}{hint}")
+        yield found[0]
+
+
+def _error(table: Table, text: str) -> InputError:
+    return InputError(Fault(text, table.place_of(None)))
