@@ -53,8 +53,8 @@ class Hint(Enum):
         "priorid rank level rate. score percent progress complete start finish end. early earliest "
         "late. latest es. ef. ls. lf. slack float due. deadline date year station worker operator. "
         "resource machine. demand profit revenue budget risk difficult serial order. lag. takt "
-        "idle preis kosten gewicht menge anzahl anfang ende. puffer prix cout debut fin. marge precio "
-        "costo coste custo preco inicio fim. holgura folga estac recurso "
+        "idle preis kosten gewicht menge anzahl anfang ende. puffer prix cout debut fin. marge "
+        "precio costo coste custo preco inicio fim. holgura folga estac recurso "
         "成本 价格 费用 数量 开始 结束 完工 工位 时差"
     )
     # Columns that would constrain a plan if they were read.

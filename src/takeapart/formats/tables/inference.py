@@ -25,11 +25,17 @@ from takeapart.formats.tables.contents import (
     is_key_column,
     is_number,
 )
-from takeapart.formats.tables.headers import ColumnMatch, is_spread, split_header, unit_of
+from takeapart.formats.tables.headers import (
+    ColumnMatch,
+    is_spread,
+    match_columns,
+    split_header,
+    unit_of,
+)
 from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.overrides import OUTLINE
 from takeapart.formats.tables.rows import is_total_label, rough_number
-from takeapart.formats.tables.schemas import PRECEDENCE_COLUMNS
+from takeapart.formats.tables.schemas import PRECEDENCE_COLUMNS, PRODUCT, SHOP
 from takeapart.formats.tables.spelling import NameIndex, has_day, is_date
 from takeapart.formats.tables.table import Table, missing_header_fault
 from takeapart.formats.tables.units import TIME_UNITS
@@ -53,7 +59,7 @@ class _Pairing(NamedTuple):
 
 
 class ColumnInference:
-    """Completes `table.columns`. Call `find_ids`, then `find_precedence`, then `find_times`."""
+    """Completes `table.columns`. Call it for the ids, the precedence, the times and the names."""
 
     def __init__(self, table: Table) -> None:
         self._table = table
@@ -101,19 +107,26 @@ class ColumnInference:
             self._infer_precedence()
 
     def find_times(self, is_elsewhere: bool) -> None:
-        """Choose the times and the names. Raise InputError if this is no table of parts."""
+        """Choose the times. Raise InputError if this is no table of parts."""
         table = self._table
         if "time" not in table.columns and "time" not in table.given and "id" in table.columns:
             self._infer_times()
-        is_evident = table.columns.keys() & {"time", *PRECEDENCE_COLUMNS}
-        if "id" not in table.columns or not (
-            self._was_named or is_evident or hints_at(table.header_of("id"), Hint.ID)
-        ):
+        if "id" not in table.columns or not (self._was_named or is_elsewhere or self._is_evident):
             raise InputError(missing_header_fault(table.sheet, table.schema, table.header_row))
         if not (table.given | table.columns.keys()) & {*PRECEDENCE_COLUMNS} and not is_elsewhere:
             self._number_repeated_names()
-        if table.inferred and "name" not in table.columns and "name" not in table.given:
-            self._infer_names()
+
+    @property
+    def _is_evident(self) -> bool:
+        """Whether this is a table of parts although no header names its ids."""
+        table = self._table
+        if table.columns.keys() & PRECEDENCE_COLUMNS:
+            return True
+        others = (s for s in (*PRODUCT, *SHOP) if len(s.required) > 1)
+        if any(s.required.keys() <= match_columns(table.header, s).keys() for s in others):
+            return False
+        is_hinted = hints_at(table.header_of("id"), Hint.ID) and len(table.columns) > 1
+        return is_hinted or "time" in table.columns
 
     def _read_cells(self, position: int) -> list[str]:
         return [self._table.rows[index][position] for index in self._indices]
@@ -408,9 +421,12 @@ class ColumnInference:
         cells = self._cells(position)
         return counts_rows(cells) or {*filled_sample(cells)} <= {"0", "1"}
 
-    def _infer_names(self) -> None:
-        """Take the first column of distinct texts for the names, which change no plan."""
-        table, ids = self._table, NameIndex(self._cells(self._position("id")))
+    def find_names(self) -> None:
+        """In a table that needed inference, take a column of distinct texts for the names."""
+        table = self._table
+        if not table.inferred or "name" in table.given | table.columns.keys():
+            return
+        ids = NameIndex(self._cells(self._position("id")))
         texts = [
             position
             for position in self._free

@@ -4,6 +4,7 @@ The header is the row that the user's `--column` names, or else the row with the
 or else the first full row of text. A table may also have none.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
@@ -15,6 +16,7 @@ from takeapart.formats.tables.layout import Header, find_header, with_adjoining_
 from takeapart.formats.tables.schemas import LOOSE_OPERATIONS, OPERATIONS, PARTS, Schema
 from takeapart.formats.tables.spelling import is_blank
 
+COLUMN_ADDRESS = re.compile(r"[A-Za-z]|[1-9]\d{0,3}")  # which may stand in for a header
 _ROWS_COMPARED = 12  # below a row, to tell whether it is like them
 _MAX_COLUMNS = 200
 _MAX_ROWS_OF_FIGURES = 3  # full rows with a number, such as a date, that may stand above a header
@@ -25,18 +27,18 @@ def find_main_header(given: Iterable[str], sheet: Sheet, schema: Schema) -> Head
     named = find_header(sheet, schema)
     if schema is OPERATIONS:
         named = named or find_header(sheet, LOOSE_OPERATIONS)
-    wanted = {name_key(header) for header in given if header}
-    if named and wanted <= {*map(name_key, named.cells)} and len(named.columns) > 1:
-        return named
+    headers = [piece for header in given for piece in header.split(";") if piece]
+    found = named
+    if (schema is PARTS or headers) and not (named and len(named.columns) > 1):
+        by_shape = _header_by_shape(sheet, schema)
+        found = named if named and (by_shape is None or _is_better(named, by_shape)) else by_shape
+    wanted = {name_key(header) for header in headers if not COLUMN_ADDRESS.fullmatch(header)}
+    if found and wanted <= {*map(name_key, found.cells)}:
+        return found
     for number, cells in sheet.top_rows if wanted else ():
-        if wanted <= {*map(name_key, cells)} and not any(map(is_duration, wanted)):
+        if wanted <= {*map(name_key, cells)}:
             return with_adjoining_rows(sheet, schema, _header(number, cells, schema))
-    if schema is not PARTS and not wanted:
-        return named
-    by_shape = _header_by_shape(sheet, schema)
-    if named and (by_shape is None or _is_better(named, by_shape)):
-        return named
-    return by_shape
+    return found
 
 
 def _is_better(named: Header, by_shape: Header) -> bool:
@@ -92,12 +94,14 @@ def _header_score(cells: Sequence[str], below: Sequence[Row]) -> float:
             # A label right above a number counts for more than one above another label.
             labels += 1 if is_duration(filled[0]) else 0.5
     known = sum(
-        len(cell) > 1 and (is_header(cell) or hints_at(cell, Hint.TIME, Hint.PREDECESSORS))
-        for cell in texts
+        is_header(cell) or hints_at(cell, Hint.TIME, Hint.PREDECESSORS)
+        for cell in set(texts)
+        if len(cell) > 1 and not any(map(str.isdigit, cell))
     )
     if (any(map(is_duration, texts)) and known < 2) or not labels + known or not below:
         return 0
-    return labels + known + len(set(texts)) / 2
+    score = labels + known + len(set(texts)) / 2
+    return score / 10 if any(map(is_duration, texts)) else score
 
 
 def _repeats_ids(header: Sequence[str], below: Sequence[Row]) -> bool:

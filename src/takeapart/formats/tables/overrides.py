@@ -1,9 +1,9 @@
 """Applies the user's `--column` to the main table, before anything is inferred."""
 
-import re
 from collections.abc import Iterator
 
 from takeapart.formats.tables.headers import ColumnMatch, is_header_for, name_key, unit_of
+from takeapart.formats.tables.main_header import COLUMN_ADDRESS
 from takeapart.formats.tables.schemas import LIST_COLUMNS, PARTS, PROJECT_FIELDS
 from takeapart.formats.tables.table import Table
 from takeapart.formats.tables.units import TIME_UNITS
@@ -30,7 +30,8 @@ def apply_columns(table: Table) -> None:
             raise _error(
                 table, f"the field {quoted(field)} takes one column, not {quoted(headers)}"
             )
-    taken = [position for positions in chosen.values() for position in positions]
+    # The ids or the names may show the outline too.
+    taken = [p for field, positions in chosen.items() if field != OUTLINE for p in positions]
     if repeated := [position for position in taken if taken.count(position) > 1]:
         raise _error(table, f"the column {table.describe(repeated[0])} is given for two fields")
     for field, positions in chosen.items():
@@ -72,7 +73,7 @@ def _positions(table: Table, headers: str) -> Iterator[int]:
         found = [p for p, text in enumerate(table.header) if text == header] or [
             p for p, text in enumerate(table.header) if text and name_key(text) == name_key(header)
         ]
-        if not found and re.fullmatch(r"[A-Za-z]|[1-9]\d{0,3}", header):
+        if not found and COLUMN_ADDRESS.fullmatch(header):
             position = int(header) - 1 if header.isdigit() else ord(header.upper()) - ord("A")
             found = [position] if position < len(table.header) else []
         if not found:

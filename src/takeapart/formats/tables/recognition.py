@@ -32,6 +32,7 @@ def recognise_parts(sheet: Sheet, reading: Reading, precedence: Sheet | None = N
     inference.find_precedence(is_elsewhere)
     inference.find_times(is_elsewhere)
     reshaping.join_time_units(table)
+    inference.find_names()
     networks.decide_bars(table)
     networks.split_dash_lists(table)
     return table
