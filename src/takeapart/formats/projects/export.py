@@ -70,8 +70,10 @@ def claim_columns(table: Table, sheets: ResourceSheets, is_alone: bool) -> "Expo
         if name_key(header) in headers.split() and field not in table.given
     } | {field: table.columns[field][0].position for field in table.columns.keys() & PROJECT_FIELDS}
     has_sheets = sheets.resources or sheets.assignments
-    is_export = has_sheets or found.keys() & {"resources", "constraint"} or table.given & {*found}
-    if not is_export:
+    filled = {
+        field for field, position in found.items() if any(row[position] for row in table.rows)
+    }
+    if not (has_sheets or filled & {"resources", "constraint", *table.given}):
         return None
     if not is_alone or table.columns.keys() & _OWN_CREW_COLUMNS:
         table.warn_of_table(
@@ -128,7 +130,7 @@ class Export:
             share = min(1.0, max(0.0, rough_number(complete[index]) / (1 if is_share else 100)))
             yield Task(
                 starts[index],
-                finishes[index],
+                finishes[index] if rough_number(times[index]) else starts[index],
                 constraint or "ASAP",
                 _at_hour(limits[index], 17 if constraint in ("MFO", "FNET", "FNLT") else 8),
                 is_elapsed=_ELAPSED.search(times[index]) is not None,

@@ -19,6 +19,11 @@ from takeapart.model.times import describe_length
 _WORK_RESOURCE = 1  # the code of a resource's type
 
 
+def is_project_row(task: Element) -> bool:
+    """Whether a task is the summary of the whole project."""
+    return text(task, "UID") == "0" and text(task, "ID") in ("", "0")
+
+
 def task_elements(root: Element) -> dict[str, Element]:
     """The tasks by the id of their part or group, without blank rows and the project's own row.
 
@@ -27,7 +32,7 @@ def task_elements(root: Element) -> dict[str, Element]:
     found = [
         task
         for task in root.iterfind("Tasks/Task")
-        if not flag(task, "IsNull") and (text(task, "UID"), text(task, "ID") or "0") != ("0", "0")
+        if not flag(task, "IsNull") and not is_project_row(task)
     ]
     for tag in ("ID", "UID"):
         by_id = {text(task, tag): task for task in found}

@@ -5,7 +5,7 @@ when it opens a file, so a task that levelling has delayed is held by "Start No 
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import TypeAlias
 from xml.etree.ElementTree import Element
@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element
 from takeapart.formats.projects import elements
 from takeapart.formats.projects.drafting import draft_project
 from takeapart.formats.projects.elements import CONSTRAINTS, flag, moment, put, text, update
-from takeapart.formats.projects.mspdi import task_elements
+from takeapart.formats.projects.mspdi import is_project_row, task_elements
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep
 
@@ -106,21 +106,20 @@ def _move(task: Element, assignments: Sequence[Element], dates: Dates) -> None:
 
 def _span_summaries(root: Element, tasks: Mapping[str, Element], product: Product) -> None:
     """Let each summary task, and the project, run from its first start to its last finish."""
-    summaries = [
-        (tasks[key], some) for key, some in product.members.items() if key not in product.by_id
-    ]
-    whole = [
-        (task, product.by_id)
-        for task in root.iterfind("Tasks/Task")
-        if text(task, "UID") == "0" and task not in tasks.values()
-    ]
-    for element, members in (*summaries, *whole, (root, product.by_id)):
-        for tag, pick in (("Start", min), ("Finish", max)):
-            dates = filter(None, (moment(tasks[member], tag) for member in members))
-            if date := pick(dates, default=None):
-                for name in (
-                    ("FinishDate",)
-                    if element is root and tag == "Finish"
-                    else (tag, f"Manual{tag}")
-                ):
-                    update(element, name, date)
+
+    def span(members: Iterable[str], tag: str) -> datetime | None:
+        dates = filter(None, (moment(tasks[member], tag) for member in members))
+        return (min if tag == "Start" else max)(dates, default=None)
+
+    groups = product.members.keys() - product.by_id.keys()
+    summaries = [(tasks[key], product.members[key]) for key in groups]
+    # The first row may be the project's own.
+    if (first := root.find("Tasks/Task")) is not None and is_project_row(first):
+        summaries.append((first, tuple(product.by_id)))
+    for element, members in summaries:
+        for tag in ("Start", "Finish"):
+            if date := span(members, tag):
+                put(element, tag, date)
+                update(element, f"Manual{tag}", date)
+    if finish := span(product.by_id, "Finish"):
+        update(root, "FinishDate", finish)

@@ -73,9 +73,9 @@ class CsvSheet(Sheet):
         if declared := _SEP_LINE.match(self._decoded[0]):
             return declared[1]
         sample = list(islice(filter(str.strip, self._lines(0)), _SAMPLE_SIZE))
-        # Spaces separate cells only if nothing else does, and all lines have as many.
+        # Spaces separate cells only if all lines have as many, and the first has nothing else.
         widths = {len(line.split()) for line in sample}
-        is_plain = not re.search(r'[,;\t|"]', "".join(sample))
+        is_plain = not re.search(r'[,;\t|"]', "".join(sample[:1])) and "\t" not in "".join(sample)
         if is_plain and len(sample) > 2 and len(widths) == 1 and widths != {1}:
             if not self._is_header(sample[0].strip()):
                 return " "

@@ -18,6 +18,7 @@ _SAMPLE_SIZE = 200  # rows from the top of a column, and as many from its end
 _MAX_MISSES = 10  # after which a column that has more misses than hits is given up
 _MAX_CELL_LENGTH = 2000
 _PLAIN_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
+_NUMBER_LIST = re.compile(r"\d+( \d+)+")
 # A parser that never asks whether a comma marks decimals, because only the form matters here.
 _NUMBERS = NumberParser(lambda: ["0.5"], "", lambda *_: None)
 
@@ -91,8 +92,10 @@ class KeyColumn:
 
 
 def is_key_column(cells: Sequence[str]) -> bool:
-    """Whether most cells are filled, and nearly all of those differ."""
+    """Whether most cells are filled, and nearly all of those differ. A list is no key."""
     filled = [cell for cell in cells if not is_blank_name(cell)]
+    if any(_NUMBER_LIST.fullmatch(cell) for cell in filled[:20]):
+        return False
     return len(filled) > len(cells) / 2 and len(set(filled)) >= _NEARLY_ALL * len(filled)
 
 

@@ -31,6 +31,7 @@ from takeapart.formats.tables.units import (
     WEEKS,
 )
 
+UNCLEAR_UNIT = "?"  # No parser knows it, so the user is asked for the unit.
 _MAX_HEADER_LENGTH = 80  # characters; a longer cell is never a header
 _UNITS = {*SECONDS, *METRES, *SPEEDS, *AMOUNT_SYMBOLS}
 # Without brackets, these count only after such a name: `Machine D` and `Asset tag` have no unit.
@@ -41,6 +42,7 @@ _RARE_UNIT_NAME = re.compile(
 )
 _UNIT_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in\s+)?([^()\[\]]*?)\s*[)\]][\s:*]*", re.DOTALL)
 _TRAILING_UNIT = re.compile(r"(.*?\w)(?:\s+in\s+|\s*[/,_\s]\s*)([^\s,_]+?)\.?", re.DOTALL)
+_CAMEL_CASE_UNIT = re.compile(r"(\w*?[a-z])(?:In)?(Secs?|Seconds|Minutes|Hrs|Hours|Days|Weeks)")
 _NOT_ONLY_UNITS = ("std", "min", "mon", "sem", "mes", "tag", "dia", "jam", "second")
 _TIMED_COLUMNS = ("time", "earliest", "deadline", "from", "to")
 # Filler words around a name: `immediate predecessor id` means `predecessor`.
@@ -71,6 +73,8 @@ def split_header(header: str) -> tuple[str, str]:
     if len(text) <= _MAX_HEADER_LENGTH:
         if found := _UNIT_IN_BRACKETS.fullmatch(text):
             return found[1], found[2].lower().rstrip(".")
+        if found := _CAMEL_CASE_UNIT.fullmatch(text):
+            return found[1], found[2].lower()
         if found := _TRAILING_UNIT.fullmatch(text):
             unit = found[2].lower()
             if unit in _UNITS or (unit in _RARE_UNITS and _RARE_UNIT_NAME.match(text)):
@@ -82,7 +86,7 @@ def unit_of(header: str) -> str:
     """Return the unit that a header gives, or else "". A word such as `hours` may be anywhere."""
     unit = split_header(header)[1]
     if unit == "std" and not _is_german_hours(header):
-        return "std?"  # No parser knows this unit, so the user is asked for it.
+        return UNCLEAR_UNIT
     if unit in _UNITS or unit in _RARE_UNITS:
         return unit
     spelt = re.findall(r"[^\W\d_]{3,}", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]).lower())

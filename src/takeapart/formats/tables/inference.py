@@ -26,6 +26,7 @@ from takeapart.formats.tables.contents import (
     is_number,
 )
 from takeapart.formats.tables.headers import (
+    UNCLEAR_UNIT,
     ColumnMatch,
     is_spread,
     match_columns,
@@ -401,6 +402,11 @@ class ColumnInference:
         distinct = list({tuple(self._cells(p)): p for p in reversed(found)}.values())[::-1]
         if len(distinct) == 1:
             self._adopt("time", distinct[0], Hint.TIME)
+            unit = table.unit("time")
+            if unit and unit not in TIME_UNITS and unit != UNCLEAR_UNIT:
+                table.add_column("time", distinct[0])
+                text = f"{quoted(unit)} is no known unit, so the times are read in seconds"
+                table.warn(f"{text}; --time-unit changes that", column="time")
         elif distinct:
             flags = " or ".join(table.flag("time", position) for position in distinct[:5])
             text = f"{len(distinct)} columns may hold the times; give {flags}"

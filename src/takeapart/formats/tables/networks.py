@@ -15,7 +15,7 @@ from takeapart.formats.tables.headers import is_header_for, name_key
 from takeapart.formats.tables.overrides import AFTER_ALL
 from takeapart.formats.tables.rows import rough_number
 from takeapart.formats.tables.schemas import PARTS, PRECEDENCE_COLUMNS
-from takeapart.formats.tables.spelling import NameIndex, canonical, is_date
+from takeapart.formats.tables.spelling import NameIndex, canonical, is_blank, is_date
 from takeapart.formats.tables.table import Table
 from takeapart.model.errors import quoted
 
@@ -103,6 +103,28 @@ def decide_bars(table: Table) -> None:
             cells.index(example),
             "after",
         )
+
+
+def merge_repeated_rows(table: Table) -> None:
+    """Join the rows of a task that is listed once for each of its predecessors or successors."""
+    names = table.columns.keys() & {"after", "before"}
+    if not names or len({*table.cells("id")}) == len(table.rows) or table.header_of("id") == "id":
+        return
+    lists = [match.position for name in names for match in table.columns[name]]
+    others = [found[0].position for name, found in table.columns.items() if name not in names]
+    first: dict[tuple[str, ...], int] = {}
+    merged = set()
+    for index, (part, row) in enumerate(zip(table.cells("id"), table.rows, strict=True)):
+        kept = table.rows[first.setdefault(tuple(row[position] for position in others), index)]
+        if part and any(row[position] != kept[position] for position in lists):
+            for position in (position for position in lists if not is_blank(row[position])):
+                kept[position] = (
+                    f"{'' if is_blank(kept[position]) else kept[position]};{row[position]}"
+                )
+            merged.add(index)
+    if merged:
+        table.keep_rows(index for index in range(len(table.rows)) if index not in merged)
+        table.reading.add_inference("the rows that repeat a task as one")
 
 
 def split_dash_lists(table: Table) -> None:

@@ -35,6 +35,7 @@ def recognise_parts(sheet: Sheet, reading: Reading, precedence: Sheet | None = N
     inference.find_names()
     networks.decide_bars(table)
     networks.split_dash_lists(table)
+    networks.merge_repeated_rows(table)
     return table
 
 

@@ -31,7 +31,7 @@ _SETTING_LABEL = re.compile(
 )
 _REMARK = re.compile(r"(#|//|\*)\s.*|(notes?|source|remarks?|注|备注|说明)\s*:.*", re.I | re.DOTALL)
 _LABEL_COLUMNS = 20  # columns, from the left, that are searched for the label of a total
-_RULE = re.compile(r"[-=_`]{3}[-=_` ]*")
+_RULE = re.compile(r"[-=_`:]{3}[-=_`: ]*")
 _NUMBER_LIKE = re.compile(r"\W{0,3}\d[\d.,:' ]*\s?\D{0,7}")
 _CODE = re.compile(r".{1,2}|\S*\d\S*|\S+ \d+")  # an id such as `A`, `7`, `OP-20` or `Task 3`
 
