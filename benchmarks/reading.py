@@ -20,6 +20,11 @@ def reading(_, seed):
             for file_format in ("csv", "xlsx")
             for n in (500, 5000)
         ),
+        *(
+            (f"{n:,} tasks under unknown headers", _foreign_tables, n, file_format)
+            for file_format in ("csv", "xlsx")
+            for n in (500, 5000)
+        ),
         *((f"{n:,} parts with a 0/1 matrix", _matrix_tables, n, "csv") for n in (500, 5000)),
         *((f"{n:,} steps and {2 * n:,} nodes", _shop_tables, n, "csv") for n in (1000, 10_000)),
         ("1,000,000 parts", _chain_tables, 10**6, "csv"),
@@ -65,6 +70,19 @@ def _chain_tables(size, rng):
         for n in range(1, size + 1)
     )
     return {"parts": [["id", "name", "time", "after", "tool", "direction", "x"], *rows]}
+
+
+def _foreign_tables(size, rng):
+    """Only the cells tell the ids, the names, the times and the predecessors."""
+
+    def predecessors(n):
+        return ", ".join(f"T{m}" for m in rng.sample(range(max(1, n - 20), n), min(n - 1, 2)))
+
+    rows = (
+        [n, f"T{n}", f"part {n}", f"{rng.randint(5, 90)} min", predecessors(n), rng.choice("abc")]
+        for n in range(1, size + 1)
+    )
+    return {"kazi": [["Na.", "Msimbo", "Jina", "Muda", "Hutangulia", "Eneo"], *rows]}
 
 
 def _matrix_tables(size, rng):

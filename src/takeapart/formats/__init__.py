@@ -8,8 +8,10 @@ A product or a shop is read in three stages, which are best studied in this orde
 
 The other modules stand alone:
 
-- `sop`, `psplib`, `alb` and `fjs` read the formats of public benchmarks, in place of stages 2
-  and 3.
+- `sop`, `psplib`, `alb`, `fjs` and `jobshop` read the formats of public benchmarks, in place of
+  stages 2 and 3.
+- The package `projects` reads and writes the files of MS Project and Primavera. `summaries` passes
+  the links of summary tasks on, for it and for `tables`.
 - `maps` reads a shop's road map through `lif` or `opentcs`, and `vda5050` writes vehicle orders.
 - `meshes` reads and writes STL files, `results` JSON results, and `plans` plan workbooks.
 - `text` reads and decodes files within the size limits, and `output` writes files atomically.

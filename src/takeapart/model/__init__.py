@@ -10,6 +10,7 @@ Read in this order:
   `site.py` resolves them into people and tasks, with `staffing.py`, `links.py` and `times.py`.
   `crew_warnings.py` says what is assumed.
 - A shop: `shop.py`, with its layout in `floor.py` and `roads.py`.
+- `origin.py` is what a product or a shop keeps of its file: the options and warnings of reading.
 - Options: `settings.py`, `parameters.py` and `objectives.py`.
 - Outputs: `result.py`, `plan_rows.py` and `comparison.py`.
 - Support: `errors.py`, `values.py` (parsers of single values), `optional.py` and `frozen.py`.
