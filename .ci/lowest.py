@@ -6,7 +6,8 @@ from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
 extras = project["optional-dependencies"]
-for requirement in (*project["dependencies"], *extras["cad"], *extras["cluster"], *extras["web"]):
+optional = (line for name in ("cad", "cluster", "project", "web") for line in extras[name])
+for requirement in (*project["dependencies"], *optional):
     if not (floor := re.match(r"([\w.-]+)>=([\d.]+)", requirement)):
         raise SystemExit(f"pyproject.toml gives no lowest version in {requirement}")
     print(f"{floor[1]}=={floor[2]}")

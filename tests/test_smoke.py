@@ -71,7 +71,9 @@ def test_every_library_that_is_imported_is_declared():
         return re.match(r"[\w.-]+", name)[0].lower().replace("_", "-")
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    extras = [project["optional-dependencies"][name] for name in ("cad", "cluster", "web")]
+    extras = [
+        project["optional-dependencies"][name] for name in ("cad", "cluster", "project", "web")
+    ]
     declared = {canonical(line) for lines in (project["dependencies"], *extras) for line in lines}
     modules = set()
     for file in (ROOT / "src").rglob("*.py"):

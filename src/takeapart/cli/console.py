@@ -10,9 +10,8 @@ from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdo
 from typing import Any, TextIO, cast
 
 from takeapart.model.errors import InputError, printable
-from takeapart.model.origin import log_result_warning
+from takeapart.model.origin import Origin, log_result_warning
 from takeapart.model.result import Progress
-from takeapart.registry.job import SubjectT
 from takeapart.report.wording import format_number
 from takeapart.search.signals import StopSignals
 
@@ -24,6 +23,10 @@ _QUIET_SECONDS = 5  # between two lines of progress where there is no terminal
 def say(text: str, encoding: str | None = None) -> None:
     """Print a result to standard output."""
     _WARNINGS.release_held("" if encoding else text)  # Only JSON names its encoding.
+    _print_result(text, encoding)
+
+
+def _print_result(text: str, encoding: str | None = None) -> None:
     # Characters that the terminal cannot encode are escaped, so that the plan is still printed.
     data = f"{text}\n".encode(encoding or sys.stdout.encoding, "backslashreplace")
     try:
@@ -101,7 +104,8 @@ def _discard(descriptor: int) -> None:
 class _WarningPrinter(logging.Handler):
     """Prints each distinct warning once, because a study may log it again in every run.
 
-    A warning that belongs beside a result is held back, in case the summary turns out to have it.
+    If both streams go to one place, a warning that belongs beside a result is held back, in case
+    the summary turns out to have it.
     """
 
     def __init__(self) -> None:
@@ -112,7 +116,7 @@ class _WarningPrinter(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if (message := record.getMessage()) not in self.seen:
             self.seen.add(message)
-            if text := getattr(record, "in_result", ""):
+            if (text := getattr(record, "in_result", "")) and _streams_are_joined():
                 self._held[message] = text
             else:
                 _print_error(message)
@@ -128,14 +132,22 @@ class _WarningPrinter(logging.Handler):
 _WARNINGS = _WarningPrinter()
 
 
-def announced(subject: SubjectT) -> SubjectT:
-    """Print what was inferred in reading an input, and return the input."""
-    origin = subject.origin
+def _streams_are_joined() -> bool:
+    """Whether standard output and standard error go to the same terminal, pipe or file."""
+    try:
+        return os.path.samestat(*(os.fstat(s.fileno()) for s in (sys.stdout, sys.stderr)))
+    except (OSError, ValueError):
+        return False
+
+
+def announce_inferences(origin: Origin, prints_json: bool) -> None:
+    """Print what was inferred in reading an input. A guess is one of the result's warnings."""
     if any(warning.text == origin.inferred for warning in origin.warnings):
         log_result_warning(origin.inferred)
-    elif origin.inferred:
+    elif origin.inferred and prints_json:
         _print_error(origin.inferred)
-    return subject
+    elif origin.inferred:
+        _print_result(printable(origin.inferred))
 
 
 @contextmanager

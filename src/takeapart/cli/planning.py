@@ -10,7 +10,7 @@ from typer import Option
 from takeapart import api
 from takeapart.api.inputs import require_readable
 from takeapart.cli import options
-from takeapart.cli.console import SIGNALS, announced, progress_bar
+from takeapart.cli.console import SIGNALS, announce_inferences, progress_bar
 from takeapart.cli.outputs import OutputFile, Outputs, output_flags
 from takeapart.formats.output import write_atomically
 from takeapart.formats.vda5050 import OrderWriter
@@ -201,7 +201,8 @@ def shop(
     """Schedule a shop's machines and AGVs, on routes that never collide."""
     sizes = None if vehicles is None else options.size_range(vehicles, "--vehicles", MAX_VEHICLES)
     settings = options.settings_of(assignments, vehicles=sizes[0] if sizes else vehicles)
-    shop = announced(api.read_shop(source, options.read_options(sheet, columns, time_unit)))
+    shop = api.read_shop(source, options.read_options(sheet, columns, time_unit))
+    announce_inferences(shop.origin, outputs.json == "-")
     shop = options.with_command_line_settings(api.with_map(shop, road_map), settings)
     if sizes and shop.floor is None:
         raise InputError("--vehicles compares fleets, but the shop has neither roads nor travel")
@@ -260,7 +261,8 @@ def _open_product(
     outputs: Outputs,
 ) -> Product:
     """Read the product as it is to be planned, and check the outputs before any search starts."""
-    product = announced(api.load_product(source, choices))
+    product = api.load_product(source, choices)
+    announce_inferences(product.origin, outputs.json == "-")
     product = options.with_command_line_settings(product, settings)
     product = api.with_damage(product, damage)
     require_readable(job, product)

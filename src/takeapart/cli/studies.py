@@ -12,7 +12,7 @@ from takeapart.cli.console import (
     INTERNAL_ERROR,
     NO_PLAN,
     SIGNALS,
-    announced,
+    announce_inferences,
     complain,
     counting_bar,
     say,
@@ -90,7 +90,8 @@ def compare(
     if curves and curves.suffix.lower() not in _CURVES:
         raise InputError(f"--curves is {quoted(str(curves))}, but must end in .svg or .csv")
     loaded = api.load_for(job_named(job), source, options.read_options(sheet, columns, time_unit))
-    subject = options.with_command_line_settings(announced(loaded), settings)
+    announce_inferences(loaded.origin, json == "-")
+    subject = options.with_command_line_settings(loaded, settings)
     require_outputs(
         [source, damage, road_map],
         [

@@ -21,8 +21,6 @@ def describe_input(subject: Product | Shop, notes: Mapping[str, Sequence[str]]) 
     for place, (first, *others) in ((place, some) for place, some in notes.items() if some):
         lines += [f"{place}: {first}", *(f"  {note}" for note in others)]
     details = _product_details(subject) if isinstance(subject, Product) else _shop_details(subject)
-    if subject.origin.inferred:
-        lines.append(subject.origin.inferred)
     lines += ["", headline(subject), *details]
     default_settings = Settings()
     keys = [field.name for field in fields(default_settings) if field.name in KEYS]

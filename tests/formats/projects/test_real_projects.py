@@ -86,4 +86,4 @@ def test_one_of_several_projects_is_picked_by_its_name(data, mpxj):
     path = data / "projects/PrimaveraProject.xml"
     first, second = load(path), load(path, sheet="Hemaform Program")
     assert "only the first is read" in first.origin.warnings[0].text
-    assert first.settings.start != second.settings.start
+    assert first.origin.schedule != second.origin.schedule

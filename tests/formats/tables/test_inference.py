@@ -3,6 +3,8 @@
 import json
 import logging
 import random
+import subprocess
+import sys
 from pathlib import Path
 
 import openpyxl
@@ -233,13 +235,23 @@ def test_a_job_says_what_it_inferred_and_each_warning_once(write, run):
     write("a.csv", f"Vorgang,Dauer,Vorgänger\n{BODY}\nTaktzeit,10,\n")
     outcome = run("line", "a.csv", "--cycle", 12, *QUICK, "--report", "page.html")
     assert (
-        outcome.err.splitlines()[0]
+        outcome.out.splitlines()[0]
         == 'Read "Vorgang" as id, "Dauer" as time in s, "Vorgänger" as after.'
     )
-    assert (outcome.out.count("Taktzeit"), outcome.err.count("Taktzeit")) == (1, 0)
+    assert (outcome.out.count("Taktzeit"), outcome.err.count("Taktzeit")) == (1, 1)
     assert "Taktzeit" in Path("page.html").read_text()
-    for arguments in (("--cycle", 1), ("--cycle", 12, "--json", "-")):  # These print no summary.
-        assert run("line", "a.csv", *arguments, *QUICK).err.count("Taktzeit") == 1
+    assert (
+        "Taktzeit"
+        in json.loads(run("line", "a.csv", "--cycle", 12, "--json", "-").out)["warnings"][0]
+    )
+
+
+@pytest.mark.parametrize("cycle", ["12", "1"])  # With the second there is no plan.
+def test_a_terminal_shows_a_warning_once(write, cycle):
+    write("a.csv", f"id,time,after\n{BODY}\nTaktzeit,10,\n")
+    command = [sys.executable, "-m", "takeapart", "line", "a.csv", "--cycle", cycle]
+    output = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT).stdout
+    assert output.count(b"Taktzeit") == 1
 
 
 def test_harmless_columns_are_folded_into_one_line(write, caplog):
@@ -260,6 +272,7 @@ def test_harmless_columns_are_folded_into_one_line(write, caplog):
             '"zz" is not read, but holds ids',
         ),
         ({"parts": "Kazi,Muda (saa),Kabla\nA,1,\nB,4,A\n"}, '"saa" is no known unit'),
+        ({"parts": "id,after,Kind\nA,,\nB,A,SS\n"}, '"Kind" is not read'),
         ({"parts": "id,time,Setup time\nA,1,4\nB,1,5\n"}, '"Setup time" is not read'),
         ({"parts": "id,time,Duration\nA,1,4\nB,1,5\n"}, "give --column time=Duration"),
         ({"parts": "Part,q,w\nA,1,4\nB,7,5\n"}, "no time is read, because 2 columns may"),
@@ -305,6 +318,15 @@ def test_references_to_row_numbers_need_no_column_of_ids(write):
     text = 'Task Name,Duration,Predecessors\ndrain,1 hr,\nopen,1 hr,1\ncheck,1 hr,2\ncheck,1 hr,"2;3EA+1 Std"\n'
     parts = load(write("a.csv", text)).parts
     assert (parts[3].id, parts[3].name, parts[3].after) == ("4", "check", (("2",), ("3FS+1h",)))
+
+
+def test_a_primavera_export_has_its_links_in_the_details_and_no_summary_in_its_wbs(write):
+    text = (
+        "Activity ID,WBS Code,Original Duration(d),Predecessors,Predecessor Details\n"
+        'A10,1.0,0,,\nA20,1.1,3,A10,A10: FS\nA30,1.2,4,"A10, A20","A10: FS, A20: SS 2"\n'
+    )
+    parts = load(write("a.csv", text)).parts
+    assert [part.after for part in parts] == [(), (("A10",),), (("A10",), ("A20SS+2d",))]
 
 
 def test_activities_on_arrows_follow_those_that_end_where_they_start(write):

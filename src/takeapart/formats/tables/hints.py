@@ -21,11 +21,11 @@ class Hint(Enum):
         "id. ids. no. nr. num code codigo cod. key. kennung task operat op. activit element step "
         "job. work. node item part. component wbs vorgang aufgabe tatigkeit arbeitsgang bauteil "
         "teil. tache etape piece. tarea activid atividad tarefa etapa nodo pieza peca. operac "
-        "代号 编号 代码 序号 工序 作业 任务 活动 工作"
+        "代号 编号 代码 序号 工序 作业 任务 活动 工作 作業 任務 編號"
     )
     NAME = (
         "name descri title label bezeichnung beschreibung nom. nombre nome. libelle designation "
-        "名称 内容 描述"
+        "名称 名稱 内容 描述"
     )
     TIME = (
         "time duration dur. length. smv. sam. tmu. days. hours. minutes. seconds. weeks. t. "
@@ -35,11 +35,12 @@ class Hint(Enum):
     )
     PREDECESSORS = (
         "pred preced prec. prev prior. prereq depend require vorganger voraussetz abhangig "
-        "folgt anteri antece prealable requisit pendahulu oncul предшеств 紧前 前置 先行 前驱 선행"
+        "folgt anteri antece prealable requisit pendahulu oncul предшеств 紧前 前置 先行 "
+        "前驱 依赖 선행"
     )
     SUCCESSORS = (
         "succ suces next. follower nachfolg suivant siguiente seguinte posteri "
-        "紧后 后续 后继 後続 후행"
+        "紧后 后续 后继 後續 後続 후행"
     )
     # The usual value among several estimates, and the estimates around it.
     TYPICAL = "mean. average avg. mode. likely expected normal standard te. mittel moyen medi 平均"
@@ -63,7 +64,8 @@ class Hint(Enum):
         "resource ressourc recurso crew team worker operator. labour labor. quantit qty. "
         "complete progress calendar shift incompatib zoning rustzeit 资源 人数 数量"
     )
-    OUTLINE = "outline wbs. edt. eap. psp. gliederung hierarch esquema 大纲"
+    OUTLINE = "outline gliederung hierarch esquema 大纲"
+    WBS = "wbs. edt. eap. psp."
     LEVEL = "level. lvl. indent ebene. niveau. nivel. 层级 级别"
     PARENT = "parent ubergeordnet padre. pai. 父"
     TOTAL = "total gesamt 总 合计"

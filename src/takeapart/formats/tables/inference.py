@@ -379,7 +379,9 @@ class ColumnInference:
         possible = [
             p
             for p in numbers
-            if not hints_at(header[p], Hint.OTHER_NUMBER, Hint.LEVEL, Hint.OUTLINE, Hint.PARENT)
+            if not hints_at(
+                header[p], Hint.OTHER_NUMBER, Hint.LEVEL, Hint.OUTLINE, Hint.WBS, Hint.PARENT
+            )
         ]
         hinted = [
             p

@@ -14,7 +14,9 @@ from takeapart.formats.tables.units import DAYS, SECONDS, WEEKS
 from takeapart.model.errors import InputError, quoted
 from takeapart.model.times import describe_length
 
-_LINK = re.compile(r"(.{1,200}?)[ :]?\(?(FS|SS|FF|SF)\)?(?: ?([+-]) ?(.{1,60}))?", re.IGNORECASE)
+_LINK = re.compile(
+    r"(.{1,200}?):? ?\(?(FS|SS|FF|SF)\)?(?: ?([+-]| (?=\d)) ?(.{1,60}))?", re.IGNORECASE
+)
 _UNIT = "|".join(unit for unit in (*SECONDS, *DAYS, *WEEKS) if unit.isalpha())
 _HAS_KIND = re.compile(r"(FS|SS|FF|SF)\b", re.IGNORECASE)
 # The kinds in MS Project's German, French, Spanish and Portuguese.
@@ -91,7 +93,9 @@ class LinkParser:
             return None
         name, kind = self._resolver.resolve_one(found[1].strip(), what), found[2].upper()
         lag = self._lag(found[4], f"the lag in {quoted(text)}") if found[3] else ""
-        return Reference(name, kind + found[3] + lag if lag else "" if kind == "FS" else kind)
+        return Reference(
+            name, kind + (found[3].strip() or "+") + lag if lag else "" if kind == "FS" else kind
+        )
 
     def _lag(self, text: str, what: str) -> str:
         """The size of a lag as the model reads it, or "" if it is 0."""
@@ -106,6 +110,10 @@ class LinkParser:
         if sum(map(bool, lag)) > 1:
             raise InputError(f"{what} mixes days or weeks with another unit; write it in one unit")
         return f"{round(lag.days or lag.weeks, 4):.10g}{'d' if lag.days else 'w'}"
+
+
+def has_link_kind(cell: str) -> bool:
+    return _HAS_KIND.search(cell) is not None
 
 
 def _in_english(cell: str) -> str:

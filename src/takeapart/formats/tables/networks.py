@@ -12,6 +12,8 @@ from takeapart.formats.tables.contents import (
     is_key_column,
 )
 from takeapart.formats.tables.headers import is_header_for, name_key
+from takeapart.formats.tables.hints import Hint, hints_at
+from takeapart.formats.tables.links import has_link_kind
 from takeapart.formats.tables.overrides import AFTER_ALL
 from takeapart.formats.tables.rows import rough_number
 from takeapart.formats.tables.schemas import PARTS, PRECEDENCE_COLUMNS
@@ -103,6 +105,21 @@ def decide_bars(table: Table) -> None:
             cells.index(example),
             "after",
         )
+
+
+def prefer_link_details(table: Table) -> None:
+    """Read a column such as Primavera's `Predecessor Details` in place of the bare list of ids."""
+    for name, hint in (("after", Hint.PREDECESSORS), ("before", Hint.SUCCESSORS)):
+        others = table.unread_positions if name in table.columns.keys() - table.given else ()
+        for position in (p for p in others if hints_at(table.header[p], hint)):
+            details, keys = [row[position] for row in table.rows], KeyColumn(table.cells("id"))
+            if any(map(has_link_kind, details)) and all(
+                {*(keys.rows_named(a) or ())} == {*(keys.rows_named(b) or ())}
+                for a, b in zip(details, table.cells(name), strict=True)
+            ):
+                table.ignored.update(match.position for match in table.columns[name])
+                table.add_column(name, position)
+                break
 
 
 def merge_repeated_rows(table: Table) -> None:

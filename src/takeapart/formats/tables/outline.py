@@ -9,6 +9,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from enum import IntEnum
 from typing import NamedTuple, TypeAlias
 
 from takeapart.formats.tables.contents import KeyColumn, filled_sample, rough_seconds
@@ -25,14 +26,22 @@ _DOTTED = re.compile(r"\w+(\.\d+)*\.?")
 _MAX_DEPTH = 50
 
 
+class _Evidence(IntEnum):
+    """How well the rows agree with an outline. Each value includes those before it."""
+
+    NONE = 0
+    UNAWAITED = 1  # No member waits for its summary.
+    LONG_ENOUGH = 2  # Each summary has no time, or lasts at least as long as each member.
+    SUMS = 3  # Each summary has no time, or that of its members. A member may then wait for it.
+
+
 class _Candidate(NamedTuple):
     """An outline that the table may have."""
 
     parents: Parents
     source: str  # what it comes from, for messages
-    position: int = -1  # of a column that serves nothing else
-    is_certain: bool = False
-    needs_sums: bool = False  # whether only exact sums are evidence enough
+    position: int | None  # of the column that it comes from, if that is one
+    needs: _Evidence
 
 
 def find_outline(table: Table) -> Parents:
@@ -40,27 +49,24 @@ def find_outline(table: Table) -> Parents:
     if OUTLINE in table.given and OUTLINE not in table.columns:
         return {}
     for found in (found for found in _candidates(table) if found.parents):
-        summaries = sorted(set(found.parents.values()))
-        ids = table.cells("id")
-        rows = listed([ids[index] for index in summaries])
-        is_likely, is_exact = (True, True) if found.is_certain else _evidence(table, found.parents)
-        if is_exact or (is_likely and not found.needs_sums):
-            table.ignored.add(found.position)
-            text = f"{rows} as summary rows, by {found.source}"
-            if found.is_certain:
-                table.reading.add_inference(text)
+        ids, evidence = table.cells("id"), _evidence(table, found.parents)
+        rows = listed([ids[index] for index in sorted(set(found.parents.values()))])
+        if evidence >= found.needs:
+            table.ignored.update(() if found.position is None else [found.position])
+            if found.needs <= _Evidence.UNAWAITED:
+                table.reading.add_inference(f"{rows} as summary rows, by {found.source}")
             else:
                 table.warn_of_table(
                     f"by {found.source}, the rows of {rows} only sum up the tasks under them, and "
                     f"are read as groups; if they are work of their own, give --column {OUTLINE}="
                 )
             return found.parents
-        if is_likely or (not found.needs_sums and "time" in table.columns):
-            position = found.position if found.position >= 0 else table.columns["id"][0].position
-            advice = f"; if so, give {table.flag(OUTLINE, position)}" if found.position >= 0 else ""
+        is_near = found.needs < _Evidence.SUMS or evidence == _Evidence.LONG_ENOUGH
+        if is_near and "time" in table.columns:
+            flag = "" if found.position is None else table.flag(OUTLINE, found.position)
             table.warn_of_table(
                 f"the rows of {rows} are read as work, but by {found.source} they may only sum up "
-                f"the tasks under them{advice}"
+                f"the tasks under them{flag and f'; if so, give {flag}'}"
             )
             return {}
     return {}
@@ -81,27 +87,30 @@ def _candidates(table: Table) -> Iterator[_Candidate]:
         parents = _parents_in(table, position) or _by_indentation(table, position)
         if not parents:
             table.warn_of_table(f"the column {table.describe(position)} marks no row as a summary")
-        yield _Candidate(parents, table.describe(position), position, is_certain=True)
+        yield _Candidate(parents, table.describe(position), position, _Evidence.NONE)
         return
     key = table.columns["id"][0].position
     others = table.unread_positions
-    for hint in (Hint.OUTLINE, Hint.PARENT, Hint.LEVEL):
+    for hint, needs in (
+        (Hint.OUTLINE, _Evidence.NONE),
+        # Primavera's WBS code names the branch that an activity is in, and not the activity.
+        (Hint.WBS, _Evidence.UNAWAITED),
+        (Hint.PARENT, _Evidence.LONG_ENOUGH),
+        (Hint.LEVEL, _Evidence.SUMS),
+    ):
         for position in (p for p in (*others, key) if hints_at(table.header[p], hint)):
             yield _Candidate(
-                _parents_in(table, position),
-                table.describe(position),
-                position,
-                is_certain=hint is Hint.OUTLINE,
-                needs_sums=hint is Hint.LEVEL,
+                _parents_in(table, position), table.describe(position), position, needs
             )
     for position in (key, *others[:20]):
         if parents := _by_numbers([row[position] for row in table.rows]):
-            source = f"the numbers in {table.describe(position)}"
-            yield _Candidate(parents, source, position, needs_sums=position != key)
-    for name in table.columns.keys() & {"name", "id"}:
+            needs = _Evidence.LONG_ENOUGH if position == key else _Evidence.SUMS
+            yield _Candidate(parents, f"the numbers in {table.describe(position)}", position, needs)
+    for name in (name for name in ("name", "id") if name in table.columns):
         position = table.columns[name][0].position
-        yield _Candidate(_by_indentation(table, position), "their indentation", position)
-    yield _Candidate(_by_dates(table), "their dates", needs_sums=True)
+        parents = _by_indentation(table, position)
+        yield _Candidate(parents, "their indentation", position, _Evidence.LONG_ENOUGH)
+    yield _Candidate(_by_dates(table), "their dates", None, _Evidence.SUMS)
 
 
 def _parents_in(table: Table, position: int) -> Parents:
@@ -177,24 +186,28 @@ def _by_dates(table: Table) -> Parents:
     return parents if all(len([*ancestors(parents, row)]) < _MAX_DEPTH for row in parents) else {}
 
 
-def _evidence(table: Table, parents: Parents) -> tuple[bool, bool]:
-    """Whether the times allow the parents to be summaries, and whether they prove it.
-
-    A summary has no time, or lasts at least as long as each member. No member waits for it, unless
-    its time is exactly theirs.
-    """
-    if "time" not in table.columns:
-        return False, False
+def _evidence(table: Table, parents: Parents) -> _Evidence:
     members = defaultdict(list)
     for index, parent in parents.items():
         members[parent].append(index)
-    cells, unit = table.cells("time"), table.unit("time")
-    times = [0.0 if is_blank(cell) else rough_seconds(cell, unit) for cell in cells]
-    is_exact = any(len(some) > 1 for some in members.values()) and all(
-        not times[parent] or math.isclose(times[parent], sum(times[i] for i in some), rel_tol=1e-3)
-        for parent, some in members.items()
-    )
-    keys, after = KeyColumn(table.cells("id")), table.cells("after")
-    is_awaited = any(parent in (keys.rows_named(after[i]) or ()) for i, parent in parents.items())
-    is_long = all(not times[parent] or times[parent] >= times[i] for i, parent in parents.items())
-    return is_exact or (is_long and not is_awaited), is_exact
+    unit, is_timed = table.unit("time"), "time" in table.columns
+    times = [None if is_blank(cell) else rough_seconds(cell, unit) for cell in table.cells("time")]
+    work = [time or 0.0 for time in times]
+    # A time of 0 may be that of a milestone, which its successors wait for.
+    if (
+        is_timed
+        and any(len(some) > 1 for some in members.values())
+        and all(
+            times[parent] is None
+            or math.isclose(work[parent], sum(work[i] for i in some), rel_tol=1e-3)
+            for parent, some in members.items()
+        )
+    ):
+        return _Evidence.SUMS
+    keys, after, before = KeyColumn(table.cells("id")), table.cells("after"), table.cells("before")
+    if any(parent in (keys.rows_named(after[i]) or ()) for i, parent in parents.items()) or any(
+        {*some} & {*(keys.rows_named(before[parent]) or ())} for parent, some in members.items()
+    ):
+        return _Evidence.NONE
+    is_long = all(not work[parent] or work[parent] >= work[i] for i, parent in parents.items())
+    return _Evidence.LONG_ENOUGH if is_timed and is_long else _Evidence.UNAWAITED

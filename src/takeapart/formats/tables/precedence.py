@@ -156,7 +156,10 @@ class PrecedenceCollector:
                 self.after[part] += clauses or ()
                 for successor, link in successors or ():
                     self.after[successor].append([part + link])
-        if later in table.columns and canonical(table.header_of(later)) == "before":
+        if (
+            later in table.columns
+            and canonical(table.header[table.columns[later][0].position]) == "before"
+        ):
             table.warn('the column "before" is read as the parts that its row comes before')
 
     def _count_arcs(self, table: Table, arcs: int) -> None:

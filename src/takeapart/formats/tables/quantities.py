@@ -98,9 +98,11 @@ def _warn_of_missing_unit(
         sizes |= dict.fromkeys(DAYS | WEEKS, DAY)
         advice = f"--time-unit or {advice}"
     if column == "time" and table.is_main:
-        unread = [
-            p for p in table.unread_positions[:20] if not is_spread(table.header[p], table.header)
-        ]
+        dates = (
+            table.columns[name][0].position for name in table.columns.keys() & {"start", "finish"}
+        )
+        others = (*table.unread_positions[:20], *dates)
+        unread = [p for p in others if not is_spread(table.header[p], table.header)]
         unit_words += (word for p in unread if len(word := unit_of(table.header[p])) > 1)
         # A schedule with dates rarely counts its tasks in seconds.
         if not unit_words and sum(has_day(table.rows[0][p]) for p in unread) > 1:

@@ -47,11 +47,11 @@ class Reading:
     def __init__(self, optional: Collection[str] = (), options: ReadOptions | None = None) -> None:
         self.options = options or ReadOptions()
         self.notes: dict[str, list[str]] = {}  # by the sheet's place
+        self.inferences: list[str] = []
         self.holds_both = False  # whether the input has both a product and a shop
         self._optional = optional
         self._warnings: list[tuple[str, str, str]] = []  # the place, the text and the topic
         self._unread: dict[str, list[str]] = {}  # by place: what is left out and cannot matter
-        self._inferences: list[str] = []
         self._has_guessed = False
         self._faults: list[_SortableFault] = []
         self._deferred: list[_SortableFault] = []
@@ -71,12 +71,12 @@ class Reading:
 
     def add_inference(self, text: str, is_guess: bool = False) -> None:
         """Record what was taken for what, as in `"Dauer" as time`. A guess had no word to go by."""
-        self._inferences += [text] if text else []
+        self.inferences += [text] if text else []
         self._has_guessed |= is_guess
 
     def origin(self, path: Path, partial: Origin) -> Origin:
         """Complete what a product or a shop keeps of this reading of `path`."""
-        inferred = f"Read {'; '.join(self._inferences)}." if self._inferences else ""
+        inferred = f"Read {'; '.join(self.inferences)}." if self.inferences else ""
         warnings = [
             InputWarning(_without_folder(path, f"{place}: {text}"), topic)
             for place, text, topic in self._warnings

@@ -33,6 +33,7 @@ def recognise_parts(sheet: Sheet, reading: Reading, precedence: Sheet | None = N
     inference.find_times(is_elsewhere)
     reshaping.join_time_units(table)
     inference.find_names()
+    networks.prefer_link_details(table)
     networks.decide_bars(table)
     networks.split_dash_lists(table)
     networks.merge_repeated_rows(table)

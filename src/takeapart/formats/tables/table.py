@@ -11,7 +11,6 @@ from functools import cached_property
 from typing import TypeVar
 
 from takeapart.formats.sheets.sheet import UNCALCULATED, Sheet
-from takeapart.formats.tables.contents import is_number
 from takeapart.formats.tables.headers import (
     columns_by_position,
     match_columns,
@@ -88,10 +87,12 @@ class Table(TableCells):
         facts = (f"{self.schema.name}, {len(self.rows)} rows {start}".strip(), self.sheet.saved_as)
         self.add_note("; ".join(filter(None, facts)))
         if list_columns:
-            self.add_note(f"columns: {', '.join(self._describe_columns())}")
+            self.add_note(f"columns: {', '.join(map(self._describe_column, self._fields))}")
         if self._left_out:
             self.add_note(f"left out: {', '.join(self._left_out)}")
         if self.is_main:
+            if self.reading.inferences:
+                self.add_note(f"also read: {'; '.join(self.reading.inferences)}")
             self._report_inferred_columns()
         self._check_columns()
         self._warn_of_marked_rows()
@@ -170,31 +171,36 @@ class Table(TableCells):
                 self.add_fault(f"the {name} is empty, but the row is not", index, name)
         self.keep_rows(index for index in range(len(self.rows)) if index not in empty)
 
-    def _describe_columns(self) -> list[str]:
-        """Describe how each column was read, such as `"Duration (min)" as time in min`."""
-        texts = []
-        for _, column in sorted((found[0].position, name) for name, found in self.columns.items()):
-            if column in self.schema.columns:
-                titles = [self.describe(found.position) for found in self.columns[column]]
-                has_units = column == "time" and not any(map(is_number, self.cells(column)))
-                unit = self.unit(column) or ("" if has_units else NUMBER_COLUMNS.get(column))
-                text = f"{column} in {unit}" if unit and column in NUMBER_COLUMNS else column
-                is_own = titles[0].lower() == quoted(column) or not (
-                    any(self.header) or self.is_main
-                )
-                texts.append(text if is_own else f"{', '.join(titles[:4])} as {text}")
-        return texts
+    @property
+    def _fields(self) -> list[str]:
+        """The columns of the schema that the table has, from left to right."""
+        known = (name for name in self.columns if name in self.schema.columns)
+        return sorted(known, key=lambda name: self.columns[name][0].position)
+
+    def _describe_column(self, column: str) -> str:
+        """Describe how a column was read, such as `"Duration (min)" as time in min`."""
+        titles = [self.describe(found.position) for found in self.columns[column]]
+        unit = self.unit(column) or NUMBER_COLUMNS.get(column)
+        if (
+            column == "time"
+            and not self.unit(column)
+            and any(map(str.isalpha, "".join(self.cells(column)[:3])))
+        ):
+            unit = ""  # Its cells name their own.
+        text = f"{column} in {unit}" if unit and column in NUMBER_COLUMNS else column
+        is_plain = titles == [quoted(column)] or not (any(self.header) or self.is_main)
+        return text if is_plain else f"{', '.join(titles[:4])} as {text}"
 
     def _report_inferred_columns(self) -> None:
         """Tell the reading of the columns whose meaning neither their name nor the user gave."""
-        stated = [
-            name in self.given or name_key(split_header(self.header_of(name))[0]) == name_key(name)
-            for name in self.columns
-            if name in self.schema.columns
+        inferred = [
+            self._describe_column(name)
+            for name in self._fields
+            if name not in self.given
+            if name_key(split_header(self.header[self.columns[name][0].position])[0])
+            != name_key(name)
         ]
-        if self.inferred or not all(stated):
-            renamed = ", ".join(text for text in self._describe_columns() if " as " in text)
-            self.reading.add_inference(renamed, any(self.inferred.values()))
+        self.reading.add_inference(", ".join(inferred), any(self.inferred.values()))
 
     def _check_columns(self) -> None:
         """Report the columns that are repeated or misspelt."""

@@ -26,6 +26,9 @@ from takeapart.formats.tables.schemas import (
 from takeapart.formats.tables.table_cells import TableCells
 from takeapart.model.errors import listed, quoted, suggestion
 
+_LINK_DETAIL = re.compile(
+    r"(?i)(\b|\d)(FS|SS|FF|SF)\b|^(AND|OR)$|^(finish|start).to.(finish|start)$"
+)
 _MAX_EXAMINED = 200  # columns; the others are only listed
 _COUNT_COLUMNS = ("count", "workers", "capacity", "station", "quantity", "rate", "step")
 
@@ -86,9 +89,17 @@ def _cause_for_warning(
     ):
         return hint
     has_numbers = holds_durations(cells)
-    if table.schema is PRECEDENCE:
-        is_link = {cell.upper() for cell in sample} & {"SS", "FF", "SF", "OR"}
-        return "" if is_link or (hints_at(header, Hint.RULE) and {*sample} != {"0"}) else None
+    if table.schema in (PARTS, PRECEDENCE) and all(map(_LINK_DETAIL.search, sample)):
+        return (
+            ""
+            if any(
+                not cell.upper().endswith(("FS", "AND", "FINISH-TO-START", "FINISH TO START"))
+                for cell in sample
+            )
+            else None
+        )
+    if table.schema is PRECEDENCE or {*sample} == {"0"}:
+        return "" if hints_at(header, Hint.RULE) and {*sample} != {"0"} else None
     if header and has_numbers and table.schema is not PARTS:
         return ""
     return "" if hints_at(header, Hint.RULE) and not hints_at(header, Hint.NAME) else None

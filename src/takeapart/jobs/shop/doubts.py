@@ -11,8 +11,6 @@ def doubts(shop: Shop) -> Iterator[str]:
     """Yield a warning for each setting or name that may not mean what the user intended."""
     settings, floor = shop.settings, shop.floor
     if floor is None:
-        if settings.vehicles not in (0, Settings.vehicles) or settings.return_trip:
-            yield "The shop has neither roads nor travel, so no vehicles are planned."
         spellings: dict[str, str] = {}
         for machine in shop.machines:
             if (usual := spellings.setdefault(machine.casefold(), machine)) != machine:

@@ -1,5 +1,6 @@
 """The entry point of `shop`, and its table of algorithms."""
 
+import logging
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
@@ -18,7 +19,7 @@ from takeapart.jobs.shop.published.decoding import ActiveEvaluator
 from takeapart.jobs.shop.published.iwoa import IWOA
 from takeapart.jobs.shop.published.woa import WOA
 from takeapart.model.result import Result, ShopPlan
-from takeapart.model.settings import SHOP_KEYS
+from takeapart.model.settings import SHOP_KEYS, Settings
 from takeapart.model.shop import Shop
 from takeapart.search.algorithm import Algorithm, choose_algorithm
 from takeapart.search.budget import Budget
@@ -32,11 +33,15 @@ ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Portfolio[Solution]], None
 }
 # The `remaining_weight` and `busy_weight` with which `dispatch` builds the first solution.
 _FIRST_RULE = (0.3, 1.0)
+_log = logging.getLogger("takeapart")
 
 
 def solve(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
     """Plan a shop with the named algorithm, within the budget."""
     algorithm, budget = choose_algorithm(ALGORITHMS, algorithm, shop.settings.parameters, budget)
+    wants_trips = shop.settings.vehicles not in (0, Settings.vehicles) or shop.settings.return_trip
+    if wants_trips and shop.floor is None:
+        _log.warning("The shop has neither roads nor travel, so no vehicles are planned.")
     _warm_up(algorithm)
     portfolio = Portfolio[Solution](budget)
     problem = _start_search(shop, portfolio)
