@@ -41,7 +41,7 @@ Columns = Annotated[
 ]
 TimeUnit = Annotated[
     str | None,
-    Option("--time-unit", metavar="UNIT", help="Of the times in the input: s, min, h, d or w."),
+    Option("--time-unit", metavar="UNIT", help="Of the input's times, such as min, h or d."),
 ]
 PlanNumber = Annotated[
     int | None, Option("--plan", metavar="N", min=1, help="Show this plan of a set in full.")

@@ -71,6 +71,7 @@ class Origin:
     inferred: str = ""  # a line on the columns and rows that were recognised; empty if none
     warnings: tuple[InputWarning, ...] = ()
     outline: tuple[OutlineRow, ...] = ()  # empty unless there are summary tasks
+    is_project: bool = False  # whether it is a project file, or a table exported from one
     # Of a project file: the start and the end that it gives each part, and its content as XML.
     schedule: Mapping[str, tuple[datetime, datetime]] = field(default_factory=FrozenDict)
     project_xml: bytes = field(default=b"", repr=False)

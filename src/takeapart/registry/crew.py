@@ -70,7 +70,7 @@ class CrewJob(Job[Product, CrewPlan]):
                 'the table "crew" has nobody, because every count is 0'
                 if has_nobody
                 else "the resources of the project say who works, so workers cannot be given too"
-                if product.origin.project_xml
+                if product.origin.is_project
                 else 'the table "crew" says who works, so workers cannot be given as well; to '
                 'change the size of the crew, edit its rows or its column "count"'
             )
@@ -113,7 +113,7 @@ class CrewJob(Job[Product, CrewPlan]):
 
     def fallback(self, product: Product) -> Product | None:
         """A project planning program keeps no deadline by force, but shows what is late."""
-        is_project = product.origin.schedule and product.settings.deadlines
+        is_project = product.origin.is_project and product.settings.deadlines
         return product.with_settings(deadlines=False) if is_project and product.site.due else None
 
     def unused_columns(self, product: Product) -> frozenset[str]:

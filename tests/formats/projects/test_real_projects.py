@@ -85,5 +85,5 @@ def test_every_link_of_a_gantt_project_file_is_read(data, mpxj):
 def test_one_of_several_projects_is_picked_by_its_name(data, mpxj):
     path = data / "projects/PrimaveraProject.xml"
     first, second = load(path), load(path, sheet="Hemaform Program")
-    assert "only the first is read" in first.origin.warnings[0].text
+    assert "only the largest project is read" in first.origin.warnings[0].text
     assert first.origin.schedule != second.origin.schedule

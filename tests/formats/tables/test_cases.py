@@ -59,7 +59,7 @@ def test_a_table_is_read_without_a_doubt(name, expected):
     ("name", "expected", "warning"),
     [
         ("blocking-matrix/in", (3, 13, 0), "no matrix for +x, -x, -y, +z, -z"),
-        ("cycle-row-as-part/parts.csv", (2, 80, 1), "row 5: is taken for a cycle time"),
+        ("cycle-row-as-part/parts.csv", (2, 80, 1), "row 5: is taken for a figure"),
         ("days/bare.csv", (2, 3, 1), 'is read in "s" and not in "days"; --time-unit'),
         *((f"header-words/{name}.csv", (3, 15, 2), "guessed") for name in ("en4", "ko", "tr")),
         ("hidden-row/parts.xlsx", (3, 115, 2), "row 4 is hidden"),

@@ -55,6 +55,13 @@ def workbook(write, sheets):
         "Task,Time,Predecessor\nA,6,-\nB,4,A\nC,5,A\nD,9,B\nD,9,C\n",
         "| Kazi | Muda (sek.) | Kabla |\n|:--|--:|:-:|\n| A | 6 | - |\n| B | 4 | A |\n| C | 5 | A |\n| D | 9 | B, C |\n",
         "A 6 0\nB 4 A\nC 5 A\nD 9 B,C\n",
+        "Task,A,B,C,D\nTime,6,4,5,9\nPredecessors,-,A,A,B;C\n",
+        "Lp,Czas,Poprzedniki\nA,6,brak\nB,4,A\nC,5,A\nD,9,B;C\n",
+        "Task,Time,,From,To\nA,6,,A,B\nB,4,,A,C\nC,5,,B,D\nD,9,,C,D\n",
+        "Task,Time\nA,6\nB,4\nC,5\nD,9\n\nFrom,To\nA,B\nA,C\nB,D\nC,D\n",
+        "Task,Time,,Pred\n,Normal,Crash,\nA,6,5,\nB,4,2,A\nC,5,5,A\nD,9,3,B;C\n",
+        f"Task,Time,Pred\nStage 1\n{BODY}\nNumber of stations,4\nSpare capacity,16\n",
+        f"Task,Time,Pred\n{BODY}\nStation,Load,Idle\nA,10,5\nB,14,1\n",
         "q,w,P1,P2\nA,6,,\nB,4,A,\nC,5,A,\nD,9,B,C\n",
         "q,w,e,r\nA,6,,B C\nB,4,A,D\nC,5,A,D\nD,9,B C,\n",
         ",q,w,e\n0,A,6,[]\n1,B,4,['A']\n2,C,5,['A']\n3,D,9,\"['B', 'C']\"\n",
@@ -118,6 +125,7 @@ def test_other_numbers_are_taken_neither_for_precedence_nor_for_times(write, tex
         ("Task,Time model A,Time model B\nA,6,2\nB,4,7\n", ['--column time="Time model B"']),
         ("1,6,2\n2,4,7\n3,5,9\n", ["--column time=2", "--column time=3"]),
         ("Task,Time,Must precede\nA,6,B\nB,4,C\nC,5,\n", ['--column before="Must precede"']),
+        ("Nr,Czas,Cena\n1,6 dni,70\n2,4 dni,80\n", ['"dni" is no known unit', "--time-unit"]),
         ("Task,Time (std)\nA,6\nB,4\n", ["--time-unit"]),
         ("Task,Time,Predecessors\nA,6,\nB,4,x1\nC,5,x2\nD,5,x3\n", ["--column id=HEADER"]),
     ],
@@ -277,11 +285,11 @@ def test_harmless_columns_are_folded_into_one_line(write, caplog):
         ({"parts": "id,time,Duration\nA,1,4\nB,1,5\n"}, "give --column time=Duration"),
         ({"parts": "Part,q,w\nA,1,4\nB,7,5\n"}, "no time is read, because 2 columns may"),
         (
-            {"parts": "id,time\nA,1\nB,1\n", "precedence": "from,to,lag\nA,B,3\n"},
-            '"lag" is not read',
+            {"parts": "id,time\nA,1\nB,1\n", "precedence": "from,to,wait\nA,B,3\n"},
+            '"wait" is not read',
         ),
         (
-            {"parts": "id,time\nA,1\nB,1\n", "precedence": "from,to,type\nA,B,SS\n"},
+            {"parts": "id,time\nA,1\nB,1\n", "precedence": "from,to,type\nA,B,OR\n"},
             '"type" is not read',
         ),
         (
@@ -329,6 +337,55 @@ def test_a_primavera_export_has_its_links_in_the_details_and_no_summary_in_its_w
     assert [part.after for part in parts] == [(), (("A10",),), (("A10",), ("A20SS+2d",))]
 
 
+def test_a_table_of_arcs_may_have_kinds_and_lags(write):
+    tasks = [
+        ["task_code", "target_drtn_hr_cnt"],
+        ["Activity ID", "Original Duration(h)"],
+        ["A1", 2],
+        ["A2", 3],
+        ["A3", 1],
+    ]
+    links = [
+        ["pred_task_id", "task_id", "pred_type", "lag_hr_cnt"],
+        ["Predecessor", "Successor", "Relationship Type", "Lag(h)"],
+        ["A1", "A2", "FS", 0],
+        ["A2", "A3", "Start to Start", -1.5],
+    ]
+    parts = load(workbook(write, {"TASK": tasks, "TASKPRED": links})).parts
+    assert [part.after for part in parts] == [(), (("A1",),), (("A2SS-1.5h",),)]
+
+
+def test_the_rows_of_a_matrix_can_be_read_as_predecessors(write):
+    write("p/parts.csv", "id\na\nb\nc\n")
+    write("p/precedence.csv", "0,0,0\n1,0,0\n0,1,0\n")
+    assert "--column matrix=predecessors" in warnings(load("p"))
+    product = load("p", columns={"matrix": "predecessors"})
+    assert ([part.after for part in product.parts], warnings(product)) == (
+        [(), (("a",),), (("b",),)],
+        "",
+    )
+
+
+def test_an_unknown_unit_in_the_cells_is_the_one_that_the_user_gives(write):
+    product = load(write("a.csv", "Nr,Czas,Cena\n1,6 dni,70\n2,1 dzień,80\n"), time_unit="d")
+    assert [part.time for part in product.parts] == [6 * 8 * 3600, 8 * 3600]
+
+
+def test_the_numbered_days_of_a_gantt_chart_are_no_matrix(write):
+    product = load(write("a.csv", "Task,Time,Pred,1,2,3\n1,2,,1,1,\n2,1,1,,,1\n"))
+    assert [part.after for part in product.parts] == [(), (("1",),)]
+
+
+def test_rows_whose_dates_span_the_next_ones_are_summaries(write):
+    spans = [(1, 5, 5), (1, 2, 2), (1, 1, 1), (1, 2, 2), (3, 5, 3), (3, 3, 1), (4, 5, 2)]
+    rows = (
+        f"{r[0]},{days} d,{a}.3.2027,{b}.3.2027\n"
+        for r, (a, b, days) in zip(NESTED, spans, strict=True)
+    )
+    product = load(write("a.csv", f"Task,Duration,Start,Finish\n{''.join(rows)}"))
+    assert [part.id for part in product.parts] == ["drain", "lift", "pull", "draw"]
+
+
 def test_activities_on_arrows_follow_those_that_end_where_they_start(write):
     product = load(write("a.csv", "Act,i,j,Days\nA,1,2,3\nB,1,3,5\nC,2,3,4\nD,3,4,9\n"))
     assert [part.after for part in product.parts] == [(), (), (("A",),), (("B",), ("C",))]
@@ -363,6 +420,7 @@ def assert_nested(product):
         ("WBS", [row[2] for row in NESTED]),
         ("qq", [row[2] for row in NESTED]),
         ("Parent", PARENTS),
+        ("Summary", ["Yes" if row[0] in PARENTS else "No" for row in NESTED]),
         ("name", ["  " * row[1] + row[0].upper() for row in NESTED]),
     ],
 )
@@ -373,11 +431,13 @@ def test_summary_rows_become_groups(write, header, cells):
     assert len(load(path, columns={"outline": ""}).parts) == len(NESTED)
 
 
-def test_a_workbook_indents_by_its_format(write):
+@pytest.mark.parametrize("is_grouped", [False, True])
+def test_a_workbook_shows_an_outline_by_indents_or_by_grouped_rows(write, is_grouped):
     path = workbook(write, {"s": [["id", "time", "after"], *([r[0], r[3], r[4]] for r in NESTED)]})
     book = openpyxl.load_workbook(path)
     for number, row in enumerate(NESTED, 2):
-        book["s"].cell(number, 1).alignment = Alignment(indent=row[1])
+        book["s"].cell(number, 1).alignment = Alignment(indent=0 if is_grouped else row[1])
+        book["s"].row_dimensions[number].outlineLevel = row[1] if is_grouped else 0
     book.save(path)
     assert_nested(load(path))
 

@@ -77,7 +77,9 @@ def build_product(
     }
     has_summaries = any(part.group for part in product.parts)
     outline = tuple(row for row in project.outline if has_summaries and row.id in product.members)
-    return product.with_origin(Origin(outline=outline, schedule=FrozenDict(dates), project_xml=xml))
+    return product.with_origin(
+        Origin(outline=outline, is_project=True, schedule=FrozenDict(dates), project_xml=xml)
+    )
 
 
 class _Builder:

@@ -44,7 +44,8 @@ def _choose(projects: list[Any], name: str) -> tuple[Any, list[str]]:
     if name or len(projects) == 1:
         return by_size[names.index(name) if name else 0], []
     advice = "--sheet NAME picks another"
-    return by_size[0], [f"of the projects {_listed(names)}, only the first is read; {advice}"]
+    others = _listed([*filter(None, names[1:])]) or "others"
+    return by_size[0], [f"only the largest project is read, and not {others}; {advice}"]
 
 
 def _listed(names: list[str]) -> str:

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import TypeAlias
 
 from takeapart.model.errors import Fault, InputError
@@ -18,6 +18,7 @@ MAX_CELLS = 10_000_000  # of a worksheet, from A1 to its last row and column
 MAX_COLUMNS = 16_384
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that was saved without its value
 HIDDEN, STRUCK = "hidden", "struck through"  # the marks that a row may have
+WHOLE_ROW = -1  # the position under which `Sheet.indents` has the level of a grouped row
 _TOP_ROWS = 50  # rows that are searched for the header
 # Number formats that end in a unit, such as `0.0 "min"`, and time formats that hide the seconds.
 _FORMAT_WITH_UNIT = re.compile(r'[0#][" ]+(min|h|ms|mm|cm|分钟|小时)\.?"?(;|$)')
@@ -80,6 +81,18 @@ class Sheet(ABC):
     def top_rows(self) -> list[Row]:
         """The first rows that are not empty. The header must be among them."""
         return list(islice(self.rows(), _TOP_ROWS))
+
+
+class TurnedSheet(Sheet):
+    """A sheet of a few rows, with its columns as rows."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        super().__init__(f"{sheet.place} (turned)")
+        self._sheet = sheet
+
+    def rows(self) -> Iterator[Row]:
+        columns = zip_longest(*(cells for _, cells in self._sheet.top_rows), fillvalue="")
+        return ((number, list(cells)) for number, cells in enumerate(columns, 1) if any(cells))
 
 
 class CellGrid:

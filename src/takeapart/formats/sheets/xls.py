@@ -9,7 +9,7 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
-from takeapart.formats.sheets.sheet import HIDDEN, STRUCK, CellGrid, cell_text
+from takeapart.formats.sheets.sheet import HIDDEN, STRUCK, WHOLE_ROW, CellGrid, cell_text
 
 _MAX_DURATION = 366  # days; a larger value is a date
 
@@ -45,8 +45,10 @@ def open_xls(data: bytes) -> Mapping[str, Callable[[CellGrid], None]]:
                     cells.indent(row, column, cell.value, style.alignment.indent_level)
                     if book.font_list[style.font_index].struck_out:
                         cells.mark(row, STRUCK)
-            if row in sheet.rowinfo_map and sheet.rowinfo_map[row].hidden:
-                cells.mark(row, HIDDEN)
+            if facts := sheet.rowinfo_map.get(row):
+                cells.indent(row, WHOLE_ROW, "", facts.outline_level)
+                if facts.hidden:
+                    cells.mark(row, HIDDEN)
         cells.fill_merged(
             (top, end - 1, first, stop - 1) for top, end, first, stop in sheet.merged_cells
         )

@@ -13,7 +13,14 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from takeapart.formats.sheets.sheet import HIDDEN, STRUCK, UNCALCULATED, CellGrid, cell_text
+from takeapart.formats.sheets.sheet import (
+    HIDDEN,
+    STRUCK,
+    UNCALCULATED,
+    WHOLE_ROW,
+    CellGrid,
+    cell_text,
+)
 
 _CELL_ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d+)")
 _BUILT_IN_FORMATS = {"18": "h:mm AM/PM", "20": "h:mm"}  # by numFmtId
@@ -131,6 +138,7 @@ class _SheetScanner:
             self._has_formula = True
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+            self._cells.indent(self._row, WHOLE_ROW, "", int(attributes.get("outlineLevel", 0)))
             if attributes.get("hidden") in _TRUE:
                 self._cells.mark(self._row, HIDDEN)
 

@@ -7,11 +7,11 @@ The pipeline, in order:
    Matrices, precedence and settings have special header finders in their modules.
 3. Open the table (`table`, `table_cells`): load the rows below the header into a `Table`. The
    table's reader may add columns, and then calls `Table.finalise_layout`, which drops totals and
-   remarks (`rows`), reports the columns that are not read (`unread`), and checks for error cells.
+   remarks (`rows`, `captions`), reports unread columns (`unread`), and checks for error cells.
    For a main table, `recognition` drives steps 2 and 3 without relying on known words:
    `main_header` finds the header, `overrides` applies the user's choices, `inference` recognises
-   columns by their `contents` and by `hints`, and `reshaping` and `networks` rewrite unusual forms.
-   `outline` finds the summary rows.
+   columns by their `contents` and by `hints`, and `reshaping`, `networks` and `arc_lists` rewrite
+   unusual forms. `outline` finds the summary rows.
 4. Parse cells: `numerals` and `quantities` for numbers, `times` and `dates` for durations and
    moments, `words` for keywords, `references` and `links` for cells that name parts, and `lists`
    for skills and equipment.

@@ -73,7 +73,9 @@ def detect_main_table(sheet: Sheet, wanted: str, options: ReadOptions) -> str:
             return "operations"
     if operations and (wanted != "parts" or not parts or "machine" in operations.columns):
         has_id = parts and name_key(parts.cells[parts.columns["id"][0].position]) == "id"
-        return "parts" if has_id and wanted == "parts" else "operations"
+        has_precedence = any(is_header_for(cell, PARTS, "after") for cell in operations.cells)
+        is_network = has_precedence and not _has_repeated_steps(sheet, operations)
+        return "parts" if (has_id or is_network) and wanted == "parts" else "operations"
     return "parts" if parts else wanted
 
 
@@ -81,8 +83,7 @@ def _has_repeated_steps(sheet: Sheet, header: Header) -> bool:
     """Whether the steps repeat from job to job, so that they cannot be the ids of parts."""
     position = header.columns["step"][0].position
     steps = [tuple(row[position:][:1]) for number, row in sheet.top_rows if number > header.number]
-    has_precedence = any(is_header_for(cell, PARTS, "after") for cell in header.cells)
-    return len(set(steps)) < len(steps) and not has_precedence
+    return len(set(steps)) < len(steps)
 
 
 def choose_tables(
@@ -114,12 +115,17 @@ def choose_tables(
         if name in names.values():
             continue
         # A sheet with times is another list of tasks, even if it has their predecessors too.
-        is_rival = main == "parts" and (_rate(sheet, main, options) or [False])[0]
+        rating = _rate(sheet, main, options) if main == "parts" else None
+        is_rival = rating is not None and rating.has_times
         fitting = [s.name for s in TABLE_SETS[main][1:] if _fits_table(sheet, s)]
         if main == "parts" and not is_rival and not fitting:
             fitting = ["precedence"] if _lists_parts(sheet, sheets[names[main]], options) else []
         fitting = [table for table in fitting if not (is_rival and table == "precedence")]
-        if len(fitting) == 1 and fitting[0] not in names and not is_named:
+        # Beside a sheet that is named as the main table, only missing precedence is looked for.
+        is_wanted = not is_named or (
+            fitting == ["precedence"] and _lacks_precedence(sheets[names[main]], options)
+        )
+        if len(fitting) == 1 and fitting[0] not in names and is_wanted:
             names[fitting[0]] = name
             reading.add_inference(f"the {kind} {quoted(name)} as {fitting[0]}")
         else:
@@ -240,6 +246,9 @@ def _rate(sheet: Sheet, main: str, options: ReadOptions) -> _Rating | None:
                 recognise_operations(sheet, Reading(options=options))
             return _Rating(True, not others, False, is_known)
         is_known = find_header(sheet, PARTS) is not None
+        arcs = find_arcs(sheet, PRECEDENCE)
+        if arcs and "part" not in arcs.columns and not is_known:
+            return None
         if others and others != [PRECEDENCE]:
             return _Rating(False, False, False, True) if is_known else None
         table = recognise_parts(sheet, Reading(options=options))
@@ -251,6 +260,11 @@ def _rate(sheet: Sheet, main: str, options: ReadOptions) -> _Rating | None:
     # Any column of numbers may be guessed to be the times, so a guess needs precedence beside it.
     has_times = "time" in table.columns and (has_precedence or not table.inferred.get("time"))
     return _Rating(has_times, has_times or not others, has_precedence, is_known)
+
+
+def _lacks_precedence(main: Sheet, options: ReadOptions) -> bool:
+    rating = _rate(main, "parts", options)
+    return rating is not None and not rating.has_precedence
 
 
 def _lists_parts(sheet: Sheet, main: Sheet, options: ReadOptions) -> bool:
@@ -281,7 +295,9 @@ def _fits_table(sheet: Sheet, schema: Schema, name_fits: bool = False) -> bool:
     try:
         if schema is PRECEDENCE:
             entries = {cell for _, row in sheet.top_rows[1:] for cell in row[1:]}
-            may_be_matrix = name_fits or (entries <= {"", "0", "1"} and not holds_matrices(sheet))
+            may_be_matrix = name_fits or (
+                entries <= {"", "0", "1", "x", "X", "-"} and not holds_matrices(sheet)
+            )
             return bool((may_be_matrix and find_matrix(sheet)) or find_arcs(sheet, schema))
         if schema is PARTS and name_fits:
             return bool(find_header(sheet, schema) or _rate(sheet, "parts", ReadOptions()))

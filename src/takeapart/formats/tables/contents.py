@@ -10,6 +10,7 @@ from takeapart.formats.tables.numerals import NumberParser
 from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.spelling import canonical, is_blank_name, is_date, normalise
 from takeapart.formats.tables.times import parse_duration
+from takeapart.formats.tables.units import KNOWN_UNITS
 from takeapart.model.errors import InputError
 
 MOST = 0.8  # the share of a column's cells that must fit, so that a few typos do not hide it
@@ -18,6 +19,8 @@ _SAMPLE_SIZE = 200  # rows from the top of a column, and as many from its end
 _MAX_MISSES = 10  # after which a column that has more misses than hits is given up
 _MAX_CELL_LENGTH = 2000
 _PLAIN_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
+_WORD = re.compile(r"[^\W\d][^\W\dA-Z]{2,}( [^\W\d]+)?")
+_NUMBER_AND_WORD = re.compile(r"(\d[\d.,]*) ?([^\W\d]{1,12})\.?\??")
 _NUMBER_LIST = re.compile(r"\d+( \d+)+")
 # A parser that never asks whether a comma marks decimals, because only the form matters here.
 _NUMBERS = NumberParser(lambda: ["0.5"], "", lambda *_: None)
@@ -70,10 +73,11 @@ class KeyColumn:
     def references_in(self, cells: Sequence[str]) -> References:
         """Resolve a sample of the cells of a column of the same rows."""
         rows, misses, blanks, is_plain = dict[int, list[int]](), 0, 0, True
+        placeholder = placeholder_in(cells)
         for row in _sample(len(cells)):
             if misses > _MAX_MISSES and misses > len(rows):
                 break
-            if (named := self.rows_named(cells[row])) is None:
+            if (named := self.rows_named(cells[row])) is None and cells[row] != placeholder:
                 misses += 1
             elif named:
                 rows[row] = named
@@ -89,6 +93,14 @@ class KeyColumn:
         except InputError:
             return None
         return [self._row_of.get(name, 0) for clause in clauses for name, _ in clause]
+
+
+def placeholder_in(cells: Sequence[str]) -> str:
+    """The one word at the top or the end of a column of codes, such as `brak` for none, or ""."""
+    sample = filled_sample(cells)
+    found = {cell for cell in sample if _WORD.fullmatch(cell)}
+    is_at_end = found <= {*cells[:1], *cells[-1:]} and len(sample) > 2
+    return found.pop() if len(found) == 1 and is_at_end and len({*sample}) > 1 else ""
 
 
 def is_key_column(cells: Sequence[str]) -> bool:
@@ -129,6 +141,16 @@ def filled_sample(cells: Sequence[str]) -> list[str]:
 def holds_durations(cells: Sequence[str]) -> bool:
     filled = filled_sample(cells)
     return bool(filled) and sum(map(is_duration, filled)) >= MOST * len(filled)
+
+
+def unknown_unit_in(cells: Sequence[str]) -> str:
+    """The word after the numbers of a column, such as `dni`, if it is no known unit. Else ""."""
+    found = [_NUMBER_AND_WORD.fullmatch(cell) for cell in filled_sample(cells)]
+    units = [match[2].lower() for match in found if match]
+    # A plural may differ from its singular in all but the first letter.
+    is_one_unit = len(units) == len(found) and len({unit[0] for unit in units}) == 1
+    is_known = not KNOWN_UNITS.isdisjoint(units)
+    return units[0] if is_one_unit and not is_known else ""
 
 
 def counts_rows(cells: Sequence[str]) -> bool:

@@ -50,23 +50,24 @@ class Hint(Enum):
     )
     # Columns of numbers that are neither a duration nor references.
     OTHER_NUMBER = (
-        "cost price value weight mass. size torque count. qty quantit cantidad quantidade priorit "
+        "cost price value weight. mass. size torque count. qty quantit cantidad quantidade priorit "
         "priorid rank level rate. score percent progress complete start finish end. early earliest "
         "late. latest es. ef. ls. lf. slack float due. deadline date year station worker operator. "
         "resource machine. demand profit revenue budget risk difficult serial order. lag. takt "
         "idle preis kosten gewicht menge anzahl anfang ende. puffer prix cout debut fin. marge "
-        "precio costo coste custo preco inicio fim. holgura folga estac recurso "
+        "precio costo coste custo preco inicio fim. holgura folga koszt biaya estac recurso "
         "成本 价格 费用 数量 开始 结束 完工 工位 时差"
     )
     # Columns that would constrain a plan if they were read.
     RULE = (
         "lag. lead. delay wait setup changeover release lot. batch due. deadline constraint "
-        "resource ressourc recurso crew team worker operator. labour labor. quantit qty. "
+        "resource ressourc recurso crew team worker operator. quantit qty. "
         "complete progress calendar shift incompatib zoning rustzeit 资源 人数 数量"
     )
     OUTLINE = "outline gliederung hierarch esquema 大纲"
     WBS = "wbs. edt. eap. psp."
-    LEVEL = "level. lvl. indent ebene. niveau. nivel. 层级 级别"
+    SUMMARY = "summary sammelvorgang recapitul resumen. resumo. 摘要"
+    LEVEL = "level. lvl. indent ebene. niveau. nivel. уровень 层级 级别"
     PARENT = "parent ubergeordnet padre. pai. 父"
     TOTAL = "total gesamt 总 合计"
     UNIT = "unit. units. uom. einheit unite. unidad satuan 单位"

@@ -24,6 +24,7 @@ from takeapart.formats.tables.contents import (
     holds_durations,
     is_key_column,
     is_number,
+    unknown_unit_in,
 )
 from takeapart.formats.tables.headers import (
     UNCLEAR_UNIT,
@@ -229,7 +230,7 @@ class ColumnInference:
         found = KeyColumn(numbers).references_in(padded)
         # If the count began elsewhere, no task would name its neighbour, or one would name itself.
         gaps = [abs(row - other) for row, other in found.arcs]
-        if found.share == 1 and found.is_acyclic and gaps.count(1) > gaps.count(2):
+        if found.share == 1 and found.is_acyclic and 1 in gaps:
             self._set_ids(table.append_column("row number", numbers))
 
     def _number_repeated_names(self) -> None:
@@ -374,13 +375,23 @@ class ColumnInference:
 
     def _infer_times(self) -> None:
         table, header = self._table, self._table.header
-        numbers = [p for p in self._free if holds_durations(self._cells(p))]
+        numbers = [
+            p
+            for p in self._free
+            if holds_durations(self._cells(p)) or unknown_unit_in(self._cells(p))
+        ]
         has_units = [p for p in numbers if not all(map(is_number, filled_sample(self._cells(p))))]
         possible = [
             p
             for p in numbers
             if not hints_at(
-                header[p], Hint.OTHER_NUMBER, Hint.LEVEL, Hint.OUTLINE, Hint.WBS, Hint.PARENT
+                header[p],
+                Hint.OTHER_NUMBER,
+                Hint.LEVEL,
+                Hint.OUTLINE,
+                Hint.WBS,
+                Hint.PARENT,
+                Hint.RULE,
             )
         ]
         hinted = [
@@ -391,7 +402,7 @@ class ColumnInference:
         unknown = [
             p
             for p in possible
-            if not hints_at(header[p], Hint.PREDECESSORS, Hint.SUCCESSORS, Hint.RULE)
+            if not hints_at(header[p], Hint.PREDECESSORS, Hint.SUCCESSORS)
             if p in has_units or not (self._is_own_table or self._is_index_or_flag(p))
         ]
         found = hinted or [p for p in unknown if p in has_units] or unknown

@@ -11,7 +11,8 @@ from takeapart.formats.tables.headers import (
     match_columns,
     split_header,
 )
-from takeapart.formats.tables.schemas import OPERATIONS, Schema
+from takeapart.formats.tables.hints import Hint, hints_at
+from takeapart.formats.tables.schemas import OPERATIONS, PARTS, Schema
 from takeapart.formats.tables.spelling import is_blank, normalise
 from takeapart.formats.tables.units import AMOUNT_SYMBOLS, METRES, TIME_UNITS
 
@@ -76,6 +77,10 @@ def _continues_header(header: Header, cells: Sequence[str], schema: Schema) -> b
         return all(map(_unit, new))
     if schema.name == OPERATIONS.name and not {"machine", "time"} <= header.columns.keys():
         return True
+    has_words_only = not any(map(str.isdigit, "".join(new)))
+    # Under a title such as `Time`, which spans two columns, stand `Normal` and `Crash`.
+    if schema is PARTS and has_words_only and any(not a and b for a, b in pairs) and len(new) > 1:
+        return True
     has_blank_key = any(below not in ("", above) for above, below in keys)
     return all(_unit(cell) or (is_header(cell) and not has_blank_key) for cell in new)
 
@@ -91,6 +96,8 @@ def _join_rows(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
             cells.append(f"{split_header(above)[0]} ({_unit(below)})")
         else:
             unit = not split_header(below)[1] and _unit(split_header(title)[1])
+            if hints_at(below, Hint.TYPICAL, Hint.SPREAD):
+                below = f"{below} {split_header(title)[0]}"
             cells.append(f"{below} ({unit})" if unit else below)
     return cells
 

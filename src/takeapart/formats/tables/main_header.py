@@ -10,7 +10,7 @@ from itertools import zip_longest
 
 from takeapart.formats.sheets.sheet import Row, Sheet
 from takeapart.formats.tables.contents import KeyColumn, is_duration
-from takeapart.formats.tables.headers import is_header, match_columns, name_key
+from takeapart.formats.tables.headers import is_header, is_header_for, match_columns, name_key
 from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.layout import Header, find_header, with_adjoining_rows
 from takeapart.formats.tables.schemas import LOOSE_OPERATIONS, OPERATIONS, PARTS, Schema
@@ -19,6 +19,7 @@ from takeapart.formats.tables.spelling import is_blank
 COLUMN_ADDRESS = re.compile(r"[A-Za-z]|[1-9]\d{0,3}")  # which may stand in for a header
 _ROWS_COMPARED = 12  # below a row, to tell whether it is like them
 _MAX_COLUMNS = 200
+_MAX_TURNED_ROWS = 10
 _MAX_ROWS_OF_FIGURES = 3  # full rows with a number, such as a date, that may stand above a header
 
 
@@ -39,6 +40,17 @@ def find_main_header(given: Iterable[str], sheet: Sheet, schema: Schema) -> Head
         if wanted <= {*map(name_key, cells)}:
             return with_adjoining_rows(sheet, schema, _header(number, cells, schema))
     return found
+
+
+def has_tasks_in_columns(sheet: Sheet) -> bool:
+    """Whether the headers stand in the first column, with a row of times beside one of them."""
+    rows = [[cell for cell in cells if cell] for _, cells in sheet.top_rows]
+    if not 1 < len(rows) <= _MAX_TURNED_ROWS or any(hints_at(c, Hint.TIME) for c in rows[0][1:]):
+        return False
+    return any(
+        len(times) > 2 and is_header_for(label, PARTS, "time") and all(map(is_duration, times))
+        for label, *times in rows[1:]
+    )
 
 
 def _is_better(named: Header, by_shape: Header) -> bool:

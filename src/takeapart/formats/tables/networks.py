@@ -1,29 +1,19 @@
-"""Rewrites the other ways in which `parts` may give precedence into its usual columns."""
+"""Rewrites the other ways in which a row of `parts` may list its neighbours in the network."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable
-from itertools import chain, product
+from itertools import product
 
 from takeapart.formats.tables.contents import (
     KeyColumn,
-    References,
-    holds_durations,
-    is_key_column,
+    placeholder_in,
 )
-from takeapart.formats.tables.headers import is_header_for, name_key
 from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.links import has_link_kind
 from takeapart.formats.tables.overrides import AFTER_ALL
-from takeapart.formats.tables.rows import rough_number
-from takeapart.formats.tables.schemas import PARTS, PRECEDENCE_COLUMNS
-from takeapart.formats.tables.spelling import NameIndex, canonical, is_blank, is_date
+from takeapart.formats.tables.schemas import PRECEDENCE_COLUMNS
+from takeapart.formats.tables.spelling import NameIndex, is_blank
 from takeapart.formats.tables.table import Table
 from takeapart.model.errors import quoted
-
-_MIN_ARROWS = 4  # with fewer rows, two columns of events cannot be told from other numbers
-_GAMS_ARC = re.compile(r"(\w+)\.(\w+)\s+1")
-_GAMS_MARKS = ("and", "or", "/", "/;", ";")
 
 
 def add_precedence_matrix(table: Table) -> bool:
@@ -34,48 +24,13 @@ def add_precedence_matrix(table: Table) -> bool:
     }
     if len(found) < max(2, len(ids.names) - 1):  # One of the ids may be the label of a total.
         return False
+    # Beside a list of predecessors, numbered columns that outnumber the ids are a Gantt chart.
+    has_more = any(h.isdecimal() and not ids.find(h) for h in table.unmatched_headers.values())
+    if table.columns.keys() & PRECEDENCE_COLUMNS and (has_more or "after" in table.given):
+        return False
     for position in found:
         table.add_column(f"#{position}", position)
     return True
-
-
-def read_gams_arcs(table: Table) -> None:
-    """Read a list of arcs beside the table, as a GAMS model has it: `7.8 1` puts 8 before 7.
-
-    The arcs under a title `OR` are alternatives.
-    """
-    for position in range(len(table.header)) if "id" in table.columns else ():
-        texts = _gams_texts(row[position] for row in table.rows)
-        arcs = [found.groups() for found in map(_GAMS_ARC.fullmatch, texts) if found]
-        if not arcs or position in table.ignored or not {*table.cells("id")} >= {*chain(*arcs)}:
-            continue
-        earlier, kind = defaultdict(list), "and"
-        for text in texts:
-            kind = text.lower() if text.isalpha() else kind
-            if found := _GAMS_ARC.fullmatch(text):
-                earlier[found[1], kind].append(found[2])
-        clauses = (
-            [*earlier[part, "and"], "|".join(earlier[part, "or"])] for part in table.cells("id")
-        )
-        table.ignored.add(position)
-        table.add_column("after", table.append_column("after", [*map(";".join, clauses)]))
-        later, first = arcs[0]
-        table.warn(
-            f"the column {table.describe(position)} is read as a list of arcs for GAMS, in which "
-            f'"{later}.{first} 1" puts {first} before {later}'
-        )
-        return
-
-
-def _gams_texts(cells: Iterable[str]) -> list[str]:
-    """The arcs and the marks in a column, or nothing if it holds more than those and a title."""
-    texts: list[str] = []
-    for cell in filter(None, cells):
-        if cell.lower() in _GAMS_MARKS or _GAMS_ARC.fullmatch(cell):
-            texts.append(cell)
-        elif texts or not is_header_for(cell, PARTS, "after"):
-            return []
-    return texts
 
 
 def decide_bars(table: Table) -> None:
@@ -105,6 +60,21 @@ def decide_bars(table: Table) -> None:
             cells.index(example),
             "after",
         )
+
+
+def clear_placeholders(table: Table) -> None:
+    """Empty the cells that say "none" in a language that is not known."""
+    for name in table.columns.keys() & {"after", "before"}:
+        position, cells = table.columns[name][0].position, table.cells(name)
+        if (
+            table.header[position] != name
+            and "group" not in table.columns
+            and (word := placeholder_in(cells))
+        ):
+            if KeyColumn(table.cells("id"), table.cells("name")).rows_named(word) is None:
+                for row in (row for row in table.rows if row[position] == word):
+                    row[position] = ""
+                table.warn(f"{quoted(word)} is read as none", cells.index(word), name)
 
 
 def prefer_link_details(table: Table) -> None:
@@ -177,56 +147,3 @@ def split_dash_lists(table: Table) -> None:
 
 def _are_neighbouring_letters(first: str, last: str) -> bool:
     return len(first) == len(last) == 1 and first.isalpha() and ord(last) - ord(first) < 2
-
-
-def read_arrows(table: Table) -> None:
-    """Read a network with the activities on its arrows, whose rows name two events each.
-
-    An activity follows those that end at the event at which it starts.
-    """
-    if table.given & {"id", *PRECEDENCE_COLUMNS} or table.columns.keys() & PRECEDENCE_COLUMNS:
-        return
-    free = table.unread_positions
-    for position in (position for position in free[:10] if position + 1 in free):
-        starts, ends = ([canonical(row[p]) for row in table.rows] for p in (position, position + 1))
-        if not _are_events(table, starts, ends):
-            continue
-        table.ignored.update((position, position + 1))
-        labels = [p for p in free if p < position and is_key_column([r[p] for r in table.rows])]
-        if "id" not in table.columns:
-            pairs = [f"{start}_{end}" for start, end in zip(starts, ends, strict=True)]
-            table.add_column("id", labels[0] if labels else table.append_column("id", pairs))
-        ending = defaultdict(list)
-        for part, end in zip(table.cells("id"), ends, strict=True):
-            ending[end].append(part)
-        after = [";".join(ending[start]) for start in starts]
-        table.add_column("after", table.append_column("after", after))
-        events = f"{table.describe(position)} and {table.describe(position + 1)}"
-        table.inferred["after"] = True
-        table.reading.add_inference(f"{events} as the events of an arrow diagram", is_guess=True)
-        return
-
-
-def _are_events(table: Table, starts: list[str], ends: list[str]) -> bool:
-    """Whether two columns form a network with one first and one last event, and a branch."""
-    pairs = set(zip(starts, ends, strict=True))
-    if len(pairs) < max(_MIN_ARROWS, len(starts)) or not all([*starts, *ends]):
-        return False
-    if (
-        len({*starts} - {*ends}) != 1
-        or len({*ends} - {*starts}) != 1
-        or len({*starts}) == len(pairs)
-    ):
-        return False
-    if is_date(starts[0]) or len(name_key(starts[0])) > 20:
-        return False
-    # The early start and finish of a schedule form such a network too.
-    lengths = [rough_number(b) - rough_number(a) for a, b in zip(starts, ends, strict=True)]
-    for column in zip(*table.rows, strict=True):
-        if holds_durations(column) and lengths == [*map(rough_number, column)]:
-            return False
-    number = {event: index for index, event in enumerate({*starts, *ends})}
-    earlier = defaultdict(list)
-    for start, end in pairs:
-        earlier[number[end]].append(number[start])
-    return References(earlier, 0, 0, False).is_acyclic

@@ -27,6 +27,7 @@ _NOT_A_MACHINE = re.compile(
     r"|set ?up.*|changeover.*|lots?|batch.*|release.*|arrival|ready|start|finish|due.*|wait.*"
     r"|transport|travel|family|type|demand|units|pieces|pcs|count|profit|penalty|cap(acity)?"
     r"|rüst.*|los(größe)?|termin|anzahl|stück.*|lote|cantidad|quantidade|quantité|priori.*"
+    r"|customer.*|kunde.*|(order|part|item|drawing)(no|nr|number|code|id)"
     r"|序号|名称|备注|合计|.*(量|期|时间|成本)"
 )
 _MACHINE_SEPARATOR = re.compile(r"\s*(?:[;|,/\uff0c\u3001]|\sor\s|(?<=\d)\s(?!or\s))\s*")
@@ -49,6 +50,7 @@ def read_operations(table: Table, resolve_name: Callable[[str], str]) -> list[Op
     if not machines and not {"machine", "time"} <= table.columns.keys():
         missing = listed([name for name in ("machine", "time") if name not in table.columns])
         text = f"the header needs {missing}, or a column for each machine"
+        text += "; --column FIELD=HEADER names one"
         table.add_fault(f"{text}; {example_layout(table.schema)}")
         return []
     table.finalise_layout(["step"] if wide else ["machine"])

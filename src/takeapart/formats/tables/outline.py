@@ -10,8 +10,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
+from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
+from takeapart.formats.sheets.sheet import WHOLE_ROW
+from takeapart.formats.tables import words
 from takeapart.formats.tables.contents import KeyColumn, filled_sample, rough_seconds
 from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.overrides import OUTLINE
@@ -96,6 +99,7 @@ def _candidates(table: Table) -> Iterator[_Candidate]:
         # Primavera's WBS code names the branch that an activity is in, and not the activity.
         (Hint.WBS, _Evidence.UNAWAITED),
         (Hint.PARENT, _Evidence.LONG_ENOUGH),
+        (Hint.SUMMARY, _Evidence.LONG_ENOUGH),
         (Hint.LEVEL, _Evidence.SUMS),
     ):
         for position in (p for p in (*others, key) if hints_at(table.header[p], hint)):
@@ -110,17 +114,24 @@ def _candidates(table: Table) -> Iterator[_Candidate]:
         position = table.columns[name][0].position
         parents = _by_indentation(table, position)
         yield _Candidate(parents, "their indentation", position, _Evidence.LONG_ENOUGH)
-    yield _Candidate(_by_dates(table), "their dates", None, _Evidence.SUMS)
+    levels = [table.sheet.indents.get((number, WHOLE_ROW), 0) for number in table.row_numbers]
+    yield _Candidate(_by_levels(levels), "their grouping", None, _Evidence.LONG_ENOUGH)
+    # One task may span some others by chance, but hardly several.
+    parents = _by_dates(table)
+    needs = _Evidence.LONG_ENOUGH if len({*parents.values()}) > 1 else _Evidence.SUMS
+    yield _Candidate(parents, "their dates", None, needs)
 
 
 def _parents_in(table: Table, position: int) -> Parents:
-    """Read a column of levels, of outline numbers or of parents."""
+    """Read a column of levels, of outline numbers, of parents, or of yes for each summary."""
     cells = [row[position] for row in table.rows]
-    if hints_at(table.header[position], Hint.PARENT) or not all(cells):
+    if all(words.is_flag(cell) or not cell for cell in cells) and not any(map(str.isdigit, cells)):
+        return _by_flags([bool(cell) and words.parse_flag(cell, "") for cell in cells])
+    if hints_at(table.header[position], Hint.PARENT):
         index_of = {part: index for index, part in enumerate(table.cells("id"))}
         ids = NameIndex(index_of)
         found = {row: index_of[name] for row, c in enumerate(cells) if (name := ids.find(c))}
-        if found and hints_at(table.header[position], Hint.PARENT):
+        if found:
             is_tree = all(len([*ancestors(found, row)]) < _MAX_DEPTH for row in found)
             return found if is_tree else {}
     levels = [int(text) for text in map(canonical, cells) if text.isdecimal() and len(text) < 3]
@@ -140,6 +151,19 @@ def _by_levels(levels: Sequence[int]) -> Parents:
         if len(above) > _MAX_DEPTH:
             return {}
     return parents
+
+
+def _by_flags(is_summary: Sequence[bool]) -> Parents:
+    """Summaries in a row lie in each other, and take the place of as many open ones."""
+    levels, depth = list[int](), 0
+    for flag, run in groupby(is_summary):
+        count = len([*run])
+        if flag:
+            depth = max(depth, count)
+            levels += range(depth - count, depth)
+        else:
+            levels += [depth] * count
+    return _by_levels(levels)
 
 
 def _by_numbers(cells: Sequence[str]) -> Parents:
@@ -172,16 +196,24 @@ def _by_indentation(table: Table, position: int) -> Parents:
 
 
 def _by_dates(table: Table) -> Parents:
-    """A summary starts with the next row, and ends with a later one."""
-    columns = ([row[position] for row in table.rows] for position in table.unread_positions[:20])
+    """A summary has no links, starts with the next row, and ends with a later one."""
+    exported = (
+        table.columns[name][0].position for name in ("start", "finish") if name in table.columns
+    )
+    columns = ([row[p] for row in table.rows] for p in (*exported, *table.unread_positions[:20]))
     dated = [c for c in columns if all(c) and all(map(has_day, filled_sample(c)[:5]))]
-    if len(dated) < 2 or table.columns.keys() & PRECEDENCE_COLUMNS:
+    if len(dated) < 2:
         return {}
+    keys, lists = KeyColumn(table.cells("id")), map(table.cells, PRECEDENCE_COLUMNS)
+    named = [
+        (row, keys.rows_named(cell) or []) for cells in lists for row, cell in enumerate(cells)
+    ]
+    linked = {index for row, others in named if others for index in (row, *others)}
     (starts, ends, *_), parents = dated, Parents()
     last_ending = {end: index for index, end in enumerate(ends)}
     for index in range(len(starts) - 1):
         last = last_ending[ends[index]]
-        if starts[index] == starts[index + 1] and last > index + 1:
+        if starts[index] == starts[index + 1] and last > index + 1 and index not in linked:
             parents |= dict.fromkeys(range(index + 1, last + 1), index)
     return parents if all(len([*ancestors(parents, row)]) < _MAX_DEPTH for row in parents) else {}
 

@@ -11,12 +11,13 @@ from takeapart.model.errors import Fault, InputError, listed, quoted, suggestion
 
 IGNORE = "ignore"  # the field for columns that must not be read at all
 AFTER_ALL = "after_all"  # the field for predecessors that `|` separates, though all are needed
+MATRIX_ROWS = "matrix"  # not a column: it says whether a row lists predecessors or successors
 OUTLINE = "outline"  # the field for the column that marks summary rows
 
 
 def require_time_unit(unit: str) -> None:
     if unit and unit.lower() not in TIME_UNITS:
-        units = "ms, s, min, h, d, w, m:ss or h:mm"
+        units = "ms, s, min, h, d, w, mo, m:ss or h:mm"
         raise InputError(f"the time unit is {quoted(unit)}, but must be {units}")
 
 
@@ -24,6 +25,13 @@ def apply_columns(table: Table) -> None:
     """Match the columns that the user has named, and record their fields in `table.given`."""
     chosen: dict[str, list[int]] = {}
     for written, headers in table.reading.options.columns.items():
+        if written == MATRIX_ROWS:
+            if headers not in ("predecessors", "successors"):
+                raise _error(
+                    table,
+                    f"{MATRIX_ROWS} is {quoted(headers)}, but must be predecessors or successors",
+                )
+            continue
         field = _field(table, written)
         chosen.setdefault(field, []).extend(_positions(table, headers))
         if len(chosen[field]) > 1 and field not in (*LIST_COLUMNS, IGNORE):
@@ -38,10 +46,7 @@ def apply_columns(table: Table) -> None:
         if not positions:
             table.ignored.update(match.position for match in table.columns.get(field, ()))
         table.columns.pop(field, None)
-    for name, matches in list(table.columns.items()):
-        table.columns[name] = [match for match in matches if match.position not in taken]
-        if not table.columns[name]:
-            del table.columns[name]
+    table.drop_columns_at(taken)
     table.given = set(chosen)
     table.ignored.update(chosen.pop(IGNORE, ()))
     if AFTER_ALL in chosen:

@@ -16,6 +16,7 @@ from takeapart.formats.tables.headers import ColumnMatch, is_header_for
 from takeapart.formats.tables.layout import Header, likeliest_header
 from takeapart.formats.tables.links import LinkParser
 from takeapart.formats.tables.matrix import add_matrix_columns, find_matrix
+from takeapart.formats.tables.overrides import MATRIX_ROWS
 from takeapart.formats.tables.reading import WarningKind
 from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.schemas import PARTS, Schema
@@ -130,8 +131,10 @@ class PrecedenceCollector:
             if table.columns.keys() & {_PAIRS, _UNTITLED}:
                 self._title_arcs(table)
             key = "part" if "part" in table.columns else "later"
+            _drop_other_kinds(table)
             table.finalise_layout([key])
             _fill_down(table, key)
+            _join_links(table, self._time_unit)
             named = table.read(key, lambda cell, _: self._resolver.resolve_list(cell, "this names"))
             row_parts = [[p for n in names or () for p in members.get(n, [n])] for names in named]
             self._add_lists(table, row_parts, "earlier", "later" if key == "part" else "")
@@ -188,7 +191,8 @@ class PrecedenceCollector:
 
     def _add_matrix(self, table: Table, rows: list[str], columns: Mapping[str, str]) -> None:
         """Add a matrix. `rows` has the part of each row, and `columns` the label of each column."""
-        transposed = _is_transposed(table)
+        stated = table.reading.options.columns.get(MATRIX_ROWS, "")
+        transposed = stated == "predecessors" if stated else _is_transposed(table)
         if columns:
             order = "after" if transposed else "before"
             table.add_note(f"a 1 puts the part of its row {order} the part of its column")
@@ -206,11 +210,11 @@ class PrecedenceCollector:
                     self.after[then] += [[first]] if first else []
                     self._count_arcs(table, 1)
                     points_up.append(row_of.get(part, index) < index)
-        if points_up and all(points_up) and not transposed:
+        if points_up and all(points_up) and not transposed and not stated:
             table.warn_of_table(
                 "all 1s of the matrix lie below its diagonal, and each puts the part of its row "
-                "before the part of its column; if a row lists its predecessors, transpose the "
-                "matrix, or label it and write task\\predecessor in its corner"
+                "before the part of its column; if a row lists its predecessors, give "
+                f"--column {MATRIX_ROWS}=predecessors"
             )
 
 
@@ -237,7 +241,35 @@ def find_arcs(sheet: Sheet, schema: Schema) -> Header | None:
         )
         if all(cell and not is_blank(cell[0]) and cell[0] != "0" for cell in below):
             del columns["part"]
-    return header._replace(columns=columns) if len(columns) > 1 else None
+    ends = columns.keys() & {"part", "earlier", "later"}
+    return header._replace(columns=columns) if len(ends) > 1 else None
+
+
+def _link_kind(cell: str) -> str:
+    """The kind in a cell such as `SS`, `PR_SS` or `Start to Start`, or else ""."""
+    ends = re.findall(r"finish|start", cell.lower())
+    kind = "".join(end[0] for end in ends).upper() or cell.upper().removeprefix("PR_") or "FS"
+    return kind if kind in ("FS", "SS", "FF", "SF") else ""
+
+
+def _drop_other_kinds(table: Table) -> None:
+    """Leave a column such as `type` unread unless it holds the kinds of links."""
+    if not all(map(_link_kind, table.cells("kind"))):
+        del table.columns["kind"]
+
+
+def _join_links(table: Table, time_unit: str) -> None:
+    """Write the columns `kind` and `lag` into the cells of predecessors, as in `7SS+2h`."""
+    if not table.columns.keys() & {"kind", "lag"}:
+        return
+    position = table.columns["earlier" if "earlier" in table.columns else "later"][0].position
+    for row, kind, lag in zip(table.rows, table.cells("kind"), table.cells("lag"), strict=True):
+        amount = "" if is_blank(lag) or canonical(lag) == "0" else lag.replace(",", ".")
+        if amount[-1:].isdigit():
+            amount += table.unit("lag") or time_unit
+        link = _link_kind(kind) + (amount if amount[:1] in ("", "+", "-") else f"+{amount}")
+        if link != "FS" and not is_blank(row[position]):
+            row[position] = ";".join(item + link for item in re.split(" *[;,] *", row[position]))
 
 
 def _fill_down(table: Table, key: str) -> None:
@@ -256,6 +288,8 @@ def _is_transposed(table: Table) -> bool:
     """Whether a matrix is labelled with successors as rows, or with predecessors as columns."""
     if "from" not in table.columns:
         return False
+    if re.search(r'(?i)\bdsm(\.csv|")$', table.sheet.place):  # A design structure matrix is so.
+        return True
     corner = table.columns["from"][0].position
     rows, *columns = re.split(r"[\\/]", table.header[corner])
     columns += (cell for cells in table.rows_above_header[-1:] for cell in cells[corner + 1 :])

@@ -5,11 +5,11 @@ What the user says comes first, then what the headers say, and then what the cel
 
 from functools import partial
 
-from takeapart.formats.sheets.sheet import Sheet
-from takeapart.formats.tables import networks, reshaping
+from takeapart.formats.sheets.sheet import Sheet, TurnedSheet
+from takeapart.formats.tables import arc_lists, networks, reshaping
 from takeapart.formats.tables.inference import ColumnInference
-from takeapart.formats.tables.main_header import find_main_header
-from takeapart.formats.tables.overrides import apply_columns
+from takeapart.formats.tables.main_header import find_main_header, has_tasks_in_columns
+from takeapart.formats.tables.overrides import MATRIX_ROWS, apply_columns
 from takeapart.formats.tables.reading import Reading
 from takeapart.formats.tables.schemas import OPERATIONS, PARTS, Schema
 from takeapart.formats.tables.table import Table, missing_header_fault, open_table
@@ -18,13 +18,17 @@ from takeapart.model.errors import InputError
 
 def recognise_parts(sheet: Sheet, reading: Reading, precedence: Sheet | None = None) -> Table:
     """Return the table of parts, or raise InputError. `precedence` is that table, if any."""
+    if has_tasks_in_columns(sheet):
+        sheet = TurnedSheet(sheet)
+        reading.add_inference("each column as a task")
     table = _open(sheet, PARTS, reading)
     reshaping.stack_blocks(table)
     reshaping.prefer_task_numbers(table)
     reshaping.join_direction_flags(table)
     if precedence is None:
-        networks.read_arrows(table)
-        networks.read_gams_arcs(table)
+        arc_lists.read_arcs_beside(table)
+        arc_lists.read_gams_arcs(table)
+        arc_lists.read_arrows(table)
     inference = ColumnInference(table)
     inference.find_ids(_cells_of(precedence))
     is_elsewhere = networks.add_precedence_matrix(table) or precedence is not None
@@ -32,8 +36,10 @@ def recognise_parts(sheet: Sheet, reading: Reading, precedence: Sheet | None = N
     inference.find_precedence(is_elsewhere)
     inference.find_times(is_elsewhere)
     reshaping.join_time_units(table)
-    inference.find_names()
+    reshaping.strip_unknown_unit(table)
+    networks.clear_placeholders(table)
     networks.prefer_link_details(table)
+    inference.find_names()
     networks.decide_bars(table)
     networks.split_dash_lists(table)
     networks.merge_repeated_rows(table)
@@ -49,7 +55,8 @@ def recognise_operations(sheet: Sheet, reading: Reading) -> Table:
 
 
 def _open(sheet: Sheet, schema: Schema, reading: Reading) -> Table:
-    locate = partial(find_main_header, reading.options.columns.values())
+    given = [text for field, text in reading.options.columns.items() if field != MATRIX_ROWS]
+    locate = partial(find_main_header, given)
     if (table := open_table(sheet, schema, reading, locate)) is None:
         raise InputError(*reading.faults)
     apply_columns(table)

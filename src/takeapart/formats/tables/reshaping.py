@@ -5,7 +5,9 @@ import re
 from takeapart.formats.tables import words
 from takeapart.formats.tables.contents import (
     filled_sample,
+    holds_durations,
     is_number,
+    unknown_unit_in,
 )
 from takeapart.formats.tables.headers import is_header_for
 from takeapart.formats.tables.hints import Hint, hints_at
@@ -14,7 +16,7 @@ from takeapart.formats.tables.schemas import PARTS
 from takeapart.formats.tables.spelling import canonical, is_blank, normalise
 from takeapart.formats.tables.table import Table
 from takeapart.formats.tables.units import TIME_UNITS
-from takeapart.model.errors import listed
+from takeapart.model.errors import Fault, InputError, listed, quoted
 
 _CODED_SIDES = {"0": "", "1": "left", "2": "right"}  # as in the paper behind the line job
 _SIGNED_AXIS = re.compile(r"([+-])\s?([xyz])|([xyz])\s?([+-])")
@@ -36,11 +38,7 @@ def stack_blocks(table: Table) -> None:
             numbers.append(number)
     table.rows, table.row_numbers = rows, numbers
     table.ignored.update(titled[size:])
-    for name, matches in list(table.columns.items()):
-        if kept := [match for match in matches if match.position in blocks[0]]:
-            table.columns[name] = kept
-        else:
-            del table.columns[name]
+    table.drop_columns_at(titled[size:])
     table.reading.add_inference(f"{len(blocks)} blocks side by side as one table")
 
 
@@ -107,6 +105,19 @@ def find_sides(table: Table) -> None:
             if {"left", "right"} <= {words.parse_side(c, "") for c in cells if words.is_side(c)}:
                 table.add_column("side", position)
                 return
+
+
+def strip_unknown_unit(table: Table) -> None:
+    """Take an unknown unit off the times if the user has said what it is, and else ask for it."""
+    cells = table.cells("time")
+    if not (word := unknown_unit_in(cells)) or len(cells) < 2 or holds_durations(cells):
+        return
+    if not table.reading.options.time_unit:
+        text = f"{quoted(word)} is no known unit; say which it is, as with --time-unit h"
+        raise InputError(Fault(text, table.place_of(None, "time")))
+    position = table.columns["time"][0].position
+    for row in table.rows:
+        row[position] = re.sub(r"(?<=\d) ?[^\d]+$", "", row[position])
 
 
 def join_time_units(table: Table) -> None:

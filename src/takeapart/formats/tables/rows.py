@@ -1,7 +1,6 @@
 """Step 3 of reading: pick out the rows below a header that are not data.
 
-These are totals, remarks, rules and repeated headers. In `parts` they are also section headings,
-and legends below the table.
+These are totals, remarks, rules and repeated headers. `captions` finds further ones in `parts`.
 """
 
 import math
@@ -10,10 +9,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from enum import Enum
 
 from takeapart.formats.sheets.sheet import Row
-from takeapart.formats.tables.contents import MOST, is_duration
+from takeapart.formats.tables.contents import MOST
 from takeapart.formats.tables.headers import columns_by_position
 from takeapart.formats.tables.layout import Header
-from takeapart.formats.tables.schemas import NUMBER_COLUMNS, PARTS, PRECEDENCE_COLUMNS, Schema
+from takeapart.formats.tables.schemas import NUMBER_COLUMNS, PARTS, Schema
 from takeapart.formats.tables.spelling import is_blank, normalise
 
 _TOTAL = r"(grand |sub.?|sous.?)?total(s|e|es)?|sum|suma|soma|somme|jumlah|toplam|итого"
@@ -24,16 +23,11 @@ _TOTAL_LABEL = re.compile(
     re.IGNORECASE,
 )
 _POSSIBLE_TOTAL_LABEL = re.compile(rf"({_TOTAL})\b.{{0,40}}|gesamt\w*\W*|.{{0,30}}total\W*", re.I)
-_SETTING_LABEL = re.compile(
-    r"((desired|target|required) )?(cycle ?time|takt ?(time|zeit)|ti?empo de ciclo|temps de cycle"
-    r"|节拍(时间)?)\W*(\(.{1,9}\)\W*)?",
-    re.IGNORECASE,
-)
 _REMARK = re.compile(r"(#|//|\*)\s.*|(notes?|source|remarks?|注|备注|说明)\s*:.*", re.I | re.DOTALL)
 _LABEL_COLUMNS = 20  # columns, from the left, that are searched for the label of a total
 _RULE = re.compile(r"[-=_`:]{3}[-=_`: ]*")
 _NUMBER_LIKE = re.compile(r"\W{0,3}\d[\d.,:' ]*\s?\D{0,7}")
-_CODE = re.compile(r".{1,2}|\S*\d\S*|\S+ \d+")  # an id such as `A`, `7`, `OP-20` or `Task 3`
+CODE = re.compile(r".{1,2}|\S*\d\S*|\S+ \d+")  # an id such as `A`, `7`, `OP-20` or `Task 3`
 
 
 class NonDataKind(Enum):
@@ -46,8 +40,9 @@ class NonDataKind(Enum):
     PROBABLE_TOTAL = "a row of totals"  # It could be a part, or its numbers do not add up.
     HEADING = "a heading"
     PROBABLE_HEADING = "a section heading"  # It stands in the column of ids.
-    SETTING = "a cycle time"
+    FIGURE = "a figure about the whole"  # such as a cycle time
     LEGEND = "a legend below the table"
+    OTHER_TABLE = "another table"
 
     @property
     def is_uncertain(self) -> bool:
@@ -72,9 +67,6 @@ def find_non_data_rows(
     data = {index: cells for index, (_, cells) in enumerate(rows) if index not in non_data}
     if len(data) > 1 and (number_positions or schema is PARTS) and schema.name != "plan":
         non_data |= _find_totals(data, keys, number_positions)
-    if schema is PARTS:
-        remaining = {index: row for index, row in enumerate(rows) if index not in non_data}
-        non_data |= _find_rows_between_parts(remaining, header)
     return dict(sorted(non_data.items()))
 
 
@@ -121,7 +113,7 @@ def _find_totals(
     or the name of a part, the row must also add up. A last row with neither label nor key counts
     if it adds up.
     """
-    keys_are_codes = all(_are_codes([cells[key] for cells in rows.values()]) for key in keys)
+    keys_are_codes = all(are_codes([cells[key] for cells in rows.values()]) for key in keys)
     sums, last = _Sums(rows, number_positions), max(rows)
     for index, cells in rows.items():
         key_cells = [cells[key] for key in keys if cells[key]]
@@ -173,59 +165,10 @@ class _Sums:
         return any(re.match(r"(?i)average|mean|平均", cell) for cell in self._rows[index])
 
 
-def _find_rows_between_parts(
-    rows: Mapping[int, Row], header: Header
-) -> Iterator[tuple[int, NonDataKind]]:
-    """Yield the headings, cycle times and legends. A row that precedence mentions is a part."""
-    position_of = {name: matches[0].position for name, matches in header.columns.items()}
-    key, time = position_of["id"], position_of.get("time")
-    lists = [
-        match.position for name in PRECEDENCE_COLUMNS for match in header.columns.get(name, ())
-    ]
-    read = list(columns_by_position(header.columns))
-    full = [cells for _, cells in rows.values() if sum(bool(cells[p]) for p in read) > 1]
-    has_codes = 2 * len(full) >= len(rows) and _are_codes([cells[key] for cells in full], 0.6)
-    is_timed = time is not None and any(is_duration(cells[time]) for cells in full[:50])
-    mentions = " ".join(cells[position] for _, cells in rows.values() for position in lists).lower()
-
-    def is_foreign(cells: Sequence[str]) -> bool:
-        return not cells[key] or (has_codes and not _CODE.fullmatch(cells[key]))
-
-    def is_part(cells: Sequence[str]) -> bool:
-        has_time = time is not None and is_duration(cells[time])
-        if is_foreign(cells):
-            return has_time and bool(cells[key] or any(cells[position] for position in lists))
-        return has_time or has_codes or not is_timed or any(cells[p] for p in lists)
-
-    last_number, legend, settings = math.inf, list[int](), set[int]()
-    for index, (number, cells) in rows.items():
-        filled = [position for position in read if cells[position]]
-        labels = [cells[p] for p in (key, position_of.get("name", key)) if cells[p]]
-        has_lists = any(not is_blank(cells[position]) for position in lists)
-        is_setting = labels and not has_lists and _SETTING_LABEL.fullmatch(labels[0])
-        is_heading = len(filled) == 1 and labels and is_foreign(cells)
-        is_below = legend or number > last_number + 1
-        last_number = number
-        if not (is_setting or is_heading or is_below):
-            continue
-        if cells[key] and cells[key].lower() in mentions and (has_codes or is_part(cells)):
-            is_setting = is_heading = is_below = False
-        if is_setting:
-            legend += [index] if is_below else []
-            settings.add(index)
-            yield index, NonDataKind.SETTING
-        elif is_heading:
-            legend = [*legend, index] if is_below else []
-            yield index, NonDataKind.PROBABLE_HEADING if cells[key] else NonDataKind.HEADING
-        else:
-            legend = [*legend, index] if is_below and not is_part(cells) else []
-    yield from ((index, NonDataKind.LEGEND) for index in legend if index not in settings)
-
-
-def _are_codes(ids: Sequence[str], share: float = MOST) -> bool:
+def are_codes(ids: Sequence[str], share: float = MOST) -> bool:
     """Whether the ids are numbers or codes rather than words, leaving aside labels of totals."""
     sample = [cell for cell in ids[:200] if cell and not may_be_total_label(cell)]
-    return len(sample) > 1 and sum(bool(_CODE.fullmatch(c)) for c in sample) >= share * len(sample)
+    return len(sample) > 1 and sum(bool(CODE.fullmatch(c)) for c in sample) >= share * len(sample)
 
 
 def rough_number(cell: str) -> float:

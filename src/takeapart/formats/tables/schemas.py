@@ -111,6 +111,8 @@ PRECEDENCE = Schema(
         "later": f"{_SUCCESSORS} to then second target j",
         "before": "",
         "after": "",
+        "kind": "type linktype relationshiptype dependencytype relationship predtype",
+        "lag": "",
     },
     "predecessor,successor / 1,2 / 1,3",
 )
@@ -222,19 +224,23 @@ OPERATIONS = Schema(
         "job": "order workpiece part auftrag 工件",
         "step": "opno operationno operation op seq arbeitsgang 工序",
     },
-    {"machine": "workcenter workcentre resource maschine 机器 设备 机床", "time": _TIME},
+    {
+        "machine": "workcenter workcentre resource maschine 机器 设备 机床",
+        "time": f"{_TIME} runtime",
+    },
     "job,step,machine,time / pump,1,wash,180 / pump,2,lathe,360",
 )
 # These further aliases count only where a shop is asked for, or a table cannot be one of parts.
 LOOSE_OPERATIONS = OPERATIONS._replace(
     required={
-        "job": f"{OPERATIONS.required['job']} product trabajo pedido ordem commande 订单",
-        "step": f"{OPERATIONS.required['step']} task activity stage sequence vorgang opération "
-        "operación operação tarea tarefa tâche étape etapa",
+        "job": f"{OPERATIONS.required['job']} product trabajo pedido ordem commande zlecenie 订单",
+        "step": f"{OPERATIONS.required['step']} task activity stage sequence vorgang "
+        "avo opération operacja operación operação tarea tarefa tâche étape etapa",
     },
     optional={
-        "machine": f"{OPERATIONS.optional['machine']} machines station máquina maquina",
-        "time": f"{_TIME} durée temps duración tiempo duração tempo",
+        "machine": f"{OPERATIONS.optional['machine']} machines station arbeitsplatz máquina "
+        "maquina maszyna",
+        "time": f"{_TIME} bearbeitungszeit durée temps duración tiempo duração tempo czas",
     },
 )
 ROADS = Schema(

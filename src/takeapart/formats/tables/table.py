@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from takeapart.formats.sheets.sheet import UNCALCULATED, Sheet
+from takeapart.formats.tables.captions import find_captions
 from takeapart.formats.tables.headers import (
     columns_by_position,
     match_columns,
@@ -62,6 +63,8 @@ class Table(TableCells):
         header = Header(self.header_row, self.header, self.columns)
         rows = list(zip(self.row_numbers, self.rows, strict=True))
         non_data = find_non_data_rows(rows, header, self.schema, positions)
+        if self.schema is PARTS:
+            non_data = dict(sorted((non_data | find_captions(rows, header, non_data)).items()))
         by_kind: dict[NonDataKind, list[int]] = {}
         for index, kind in non_data.items():
             by_kind.setdefault(kind, []).append(index)
@@ -92,7 +95,7 @@ class Table(TableCells):
             self.add_note(f"left out: {', '.join(self._left_out)}")
         if self.is_main:
             if self.reading.inferences:
-                self.add_note(f"also read: {'; '.join(self.reading.inferences)}")
+                self.add_note(f"inferred: {'; '.join(self.reading.inferences)}")
             self._report_inferred_columns()
         self._check_columns()
         self._warn_of_marked_rows()

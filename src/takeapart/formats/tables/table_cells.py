@@ -1,7 +1,7 @@
 """The cells of a table and the meaning of its columns, with the place of each for messages."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import TypeVar
 
 from takeapart.formats.sheets.sheet import Row, Sheet
@@ -95,6 +95,14 @@ class TableCells:
     def is_main(self) -> bool:
         """Whether this is the table that `--column` applies to."""
         return self.schema in (PARTS, OPERATIONS)
+
+    def drop_columns_at(self, positions: Collection[int]) -> None:
+        """Take the cells at these positions from the columns that they were matched to."""
+        for name, matches in list(self.columns.items()):
+            if kept := [match for match in matches if match.position not in positions]:
+                self.columns[name] = kept
+            else:
+                del self.columns[name]
 
     def append_column(self, header: str, cells: Iterable[str]) -> int:
         """Add a column that the reader has made, with a cell for each row. Return its position."""

@@ -17,6 +17,7 @@ SECONDS = _by_name(
         "h hr hrs hour hours std 时 小时 h:mm hh:mm": 3600,
         "stunde stunden heure heures hora horas jam saat": 3600,
         "ms 毫秒": 0.001,
+        "cmin": 0.6,
         "tmu": 0.036,  # the unit of MTM time studies
     }
 )
@@ -60,3 +61,4 @@ AMOUNT_SYMBOLS = {
     )
     for symbol in symbols.split()
 }
+KNOWN_UNITS = frozenset({*TIME_UNITS, *KILOGRAMS, *METRES, *AMOUNT_SYMBOLS, "nm", "pcs", "x"})

@@ -24,6 +24,7 @@ from takeapart.formats.tables.schemas import (
     PRECEDENCE_COLUMNS,
 )
 from takeapart.formats.tables.table_cells import TableCells
+from takeapart.formats.tables.units import TIME_UNITS
 from takeapart.model.errors import listed, quoted, suggestion
 
 _LINK_DETAIL = re.compile(
@@ -74,8 +75,8 @@ def _cause_for_warning(
         return f", but holds ids; if they are predecessors or successors, give {flags}"
     for name in (name for name in table.schema.columns if name in table.columns):
         is_rival = name == "time" and _may_be_times(header, cells)
-        is_label = name in ("id", "name", "note")
-        if not is_label and cells != table.cells(name) and not is_spread(header, table.header):
+        is_settled = name in ("id", "name", "note") or name in table.given
+        if not is_settled and cells != table.cells(name) and not is_spread(header, table.header):
             if is_rival or (is_header_for(header, table.schema, name) and _fits(name, cells, keys)):
                 flag = f"; to read it in its place, give {table.flag(name, position)}"
                 return f", as {quoted(table.header_of(name))} is{flag if table.is_main else ''}"
@@ -131,7 +132,8 @@ def _holds_other_precedence(
 
 def _may_be_times(header: str, cells: Sequence[str]) -> bool:
     is_other = hints_at(header, Hint.OTHER_NUMBER, Hint.SPREAD, Hint.RULE)
-    return hints_at(header, Hint.TIME) and not is_other and holds_durations(cells)
+    is_timed = hints_at(header, Hint.TIME) or (len(header) > 1 and header.lower() in TIME_UNITS)
+    return is_timed and not is_other and holds_durations(cells)
 
 
 def _fits(column: str, cells: Sequence[str], keys: KeyColumn | None) -> bool:
