@@ -1,6 +1,7 @@
 """The benchmark set `reading`: the time and memory to load usual and very large inputs."""
 
 import csv
+import logging
 import multiprocessing
 import random
 import tempfile
@@ -43,6 +44,7 @@ def _in_new_process(function, *arguments):
 
 def _timed_read(path):
     """Load an input, and return whether it was read or refused, the seconds and the peak MB."""
+    logging.getLogger("takeapart").setLevel(logging.ERROR)
     began, outcome = time.perf_counter(), "read"
     try:
         takeapart.load(path)

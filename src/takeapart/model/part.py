@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from operator import is_
 
 from takeapart.model import values
 from takeapart.model.crew import MAX_WORKERS
@@ -12,6 +13,14 @@ DIRECTIONS = ("+x", "-x", "+y", "-y", "+z", "-z")
 SIDES = ("left", "right")
 SPLITS = ("no", "pause", "handover")
 MAX_STATIONS = 5000
+# The default arguments of `Part` from `side` to `carrier`, and the attributes that they give.
+_RARE_ARGUMENTS = None, False, False, None, False, 0, None, None, None, True, False, False, None
+_RARE_DEFAULTS = {
+    **dict.fromkeys(("side", "station", "price", "carrier")),
+    **dict.fromkeys(("senior", "fatigue", "hazardous", "premium", "estimated"), False),
+    **dict.fromkeys(("demand", "scrap", "disposal"), 0.0),
+    "resale": True,
+}
 
 
 @dataclass(frozen=True, init=False)
@@ -174,28 +183,37 @@ class Part:
             group=values.names(group),
             tool=values.text(tool).strip() or None,
             direction=parse_directions(direction, f"the direction {owner}"),
-            side=_parse_side(side, f"the side {owner}"),
-            senior=values.flag(values.text(senior), f"senior {owner}"),
-            fatigue=values.flag(values.text(fatigue), f"fatigue {owner}"),
-            station=None
-            if not values.text(station)
-            else values.whole(station, f"the station {owner}", maximum=MAX_STATIONS),
-            hazardous=values.flag(values.text(hazardous), f"hazardous {owner}"),
-            demand=values.amount(values.given(demand, 0), f"the demand {owner}"),
-            price=parse_optional_number(price, f"the price {owner}", minimum=0),
-            scrap=values.number(values.given(scrap, 0) or 0, f"the scrap value {owner}", minimum=0),
-            disposal=values.number(
-                values.given(disposal, 0) or 0, f"the disposal cost {owner}", minimum=0
-            ),
-            resale=values.flag(values.given(resale, True), f"resale {owner}"),
-            premium=values.flag(values.text(premium), f"premium {owner}"),
-            estimated=values.flag(values.text(estimated), f"estimated {owner}"),
-            carrier=values.text(carrier).strip() or None,
             note=values.text(note),
         )
         for axis, value in (("x", x), ("y", y), ("z", z)):
             vars(self)[axis] = parse_optional_number(value, f"{axis} {owner}")
-        # Most parts need nothing of a crew, and are built twice as fast without parsing that.
+        # Most parts leave these at their defaults, and are built much faster without parsing them.
+        rare = side, senior, fatigue, station, hazardous, demand, price, scrap, disposal, resale
+        if all(map(is_, (*rare, premium, estimated, carrier), _RARE_ARGUMENTS)):
+            vars(self).update(_RARE_DEFAULTS)
+        else:
+            vars(self).update(
+                side=_parse_side(side, f"the side {owner}"),
+                senior=values.flag(values.text(senior), f"senior {owner}"),
+                fatigue=values.flag(values.text(fatigue), f"fatigue {owner}"),
+                station=None
+                if not values.text(station)
+                else values.whole(station, f"the station {owner}", maximum=MAX_STATIONS),
+                hazardous=values.flag(values.text(hazardous), f"hazardous {owner}"),
+                demand=values.amount(values.given(demand, 0), f"the demand {owner}"),
+                price=parse_optional_number(price, f"the price {owner}", minimum=0),
+                scrap=values.number(
+                    values.given(scrap, 0) or 0, f"the scrap value {owner}", minimum=0
+                ),
+                disposal=values.number(
+                    values.given(disposal, 0) or 0, f"the disposal cost {owner}", minimum=0
+                ),
+                resale=values.flag(values.given(resale, True), f"resale {owner}"),
+                premium=values.flag(values.text(premium), f"premium {owner}"),
+                estimated=values.flag(values.text(estimated), f"estimated {owner}"),
+                carrier=values.text(carrier).strip() or None,
+            )
+        # Likewise, most parts need nothing of a crew.
         singles = workers, zone, mass, earliest, deadline, shift, split
         lists = skills, equipment, assigned
         if all(value is None for value in singles) and all(

@@ -109,6 +109,8 @@ class CellGrid:
 
     def extend_to(self, row: int, column: int) -> None:
         """Extend the sheet to include a cell, without allocating. Raise if it gets too large."""
+        if row < self._height and column < self._width:
+            return
         self._height, self._width = max(self._height, row + 1), max(self._width, column + 1)
         if self._height * self._width > MAX_CELLS or self._width > MAX_COLUMNS:
             text = (

@@ -53,7 +53,8 @@ def open_xlsx(archive: ZipFile, data: bytes) -> Mapping[str, Callable[[CellGrid]
                 if value != "":
                     number_format = scanner.number_formats.get((row, column), "")
                     cells.put(row, column, cell_text(value, number_format))
-                    cells.indent(row, column, value)
+                    if isinstance(value, str) and value[0].isspace():
+                        cells.indent(row, column, value)
         merged = sheet.merged_cell_ranges or ()
         cells.fill_merged((top, bottom, first, last) for (top, first), (bottom, last) in merged)
 

@@ -36,7 +36,8 @@ def read_arcs_beside(table: Table) -> None:
     for first, cells in enumerate((table.header, *table.rows)):
         ends = (
             match_columns(cells, PRECEDENCE)
-            if first == 0 or sum(map(bool, cells)) == 2 == sum(map(is_header, cells))
+            if first == 0
+            or (len(cells) - cells.count("") == 2 and all(map(is_header, filter(None, cells))))
             else {}
         )
         if not {"earlier", "later"} <= ends.keys():
@@ -143,7 +144,7 @@ def _event_columns(table: Table) -> Iterator[tuple[list[int], Sequence[list[str]
     """Yield two neighbouring columns, or one of pairs such as `1-2`, with their events."""
     free = table.unread_positions
     for position in free[:10]:
-        if position + 1 in free:
+        if position + 1 in free and _may_be_events(table, position):
             pair = [position, position + 1]
             yield pair, [[canonical(row[p]) for row in table.rows] for p in pair]
     named = [found[0].position for name, found in table.columns.items() if name in ("id", "name")]
@@ -151,6 +152,13 @@ def _event_columns(table: Table) -> Iterator[tuple[list[int], Sequence[list[str]
         found = list(takewhile(bool, (_EVENT_PAIR.fullmatch(row[position]) for row in table.rows)))
         if len(found) == len(table.rows):
             yield [position], [[pair[end] for pair in found if pair] for end in (1, 2)]
+
+
+def _may_be_events(table: Table, position: int) -> bool:
+    """Whether some cell of a column is in the next one too. It is a quick first test."""
+    return not {row[position] for row in table.rows}.isdisjoint(
+        row[position + 1] for row in table.rows
+    )
 
 
 def _are_events(table: Table, starts: list[str], ends: list[str]) -> bool:

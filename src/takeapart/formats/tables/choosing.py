@@ -120,7 +120,9 @@ def choose_tables(
         fitting = [s.name for s in TABLE_SETS[main][1:] if _fits_table(sheet, s)]
         if main == "parts" and not is_rival and not fitting:
             fitting = ["precedence"] if _lists_parts(sheet, sheets[names[main]], options) else []
-        fitting = [table for table in fitting if not (is_rival and table == "precedence")]
+        # Any column of ids fits the table of tools, which needs nothing more.
+        unlikely = "precedence" if is_rival else "tools" if "precedence" in fitting else ""
+        fitting = [table for table in fitting if table != unlikely]
         # Beside a sheet that is named as the main table, only missing precedence is looked for.
         is_wanted = not is_named or (
             fitting == ["precedence"] and _lacks_precedence(sheets[names[main]], options)

@@ -68,7 +68,7 @@ class KeyColumn:
     def __init__(self, cells: Sequence[str], names: Sequence[str] = ()) -> None:
         self._row_of = {cell: row for row, cell in reversed(list(enumerate(cells))) if cell}
         named = dict(zip(cells, names, strict=False))
-        self._links = LinkParser(PartResolver(self._row_of, named, suggests=False), _NUMBERS, "")
+        self._links = LinkParser(PartResolver(self._row_of, named).without_hints(), _NUMBERS, "")
 
     def references_in(self, cells: Sequence[str]) -> References:
         """Resolve a sample of the cells of a column of the same rows."""
@@ -105,10 +105,12 @@ def placeholder_in(cells: Sequence[str]) -> str:
 
 def is_key_column(cells: Sequence[str]) -> bool:
     """Whether most cells are filled, and nearly all of those differ. A list is no key."""
-    filled = [cell for cell in cells if not is_blank_name(cell)]
+    filled = filled_sample(cells)
     if any(_NUMBER_LIST.fullmatch(cell) for cell in filled[:20]):
         return False
-    return len(filled) > len(cells) / 2 and len(set(filled)) >= _NEARLY_ALL * len(filled)
+    return len(filled) > len(_sample(len(cells))) / 2 and len(set(filled)) >= _NEARLY_ALL * len(
+        filled
+    )
 
 
 def is_number(cell: str) -> bool:

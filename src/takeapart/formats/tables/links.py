@@ -18,6 +18,7 @@ _LINK = re.compile(
     r"(.{1,200}?):? ?\(?(FS|SS|FF|SF)\)?(?: ?([+-]| (?=\d)) ?(.{1,60}))?", re.IGNORECASE
 )
 _UNIT = "|".join(unit for unit in (*SECONDS, *DAYS, *WEEKS) if unit.isalpha())
+_SIMPLE_LINK = re.compile(r"(\d+)(FS|SS|FF|SF)[+-][\d.]+ ?[a-z]+")
 _HAS_KIND = re.compile(r"(FS|SS|FF|SF)\b", re.IGNORECASE)
 # The kinds in MS Project's German, French, Spanish and Portuguese.
 _KINDS = {
@@ -47,6 +48,7 @@ class LinkParser:
 
     def __init__(self, resolver: PartResolver, numbers: NumberParser, unit: str) -> None:
         self._resolver, self._numbers, self._unit = resolver, numbers, unit
+        self._first_try = resolver.without_hints()
 
     def clauses(self, cell: str, what: str) -> list[list[str]]:
         """All clauses must hold, and any one name or link satisfies its clause."""
@@ -54,23 +56,26 @@ class LinkParser:
 
     def references(self, cell: str, what: str) -> list[list[Reference]]:
         """The clauses, with each name apart from its link."""
+        if (simple := _SIMPLE_LINK.fullmatch(cell)) and not self._resolver.find(cell):
+            if self._resolver.find(simple[1]):  # the usual case in a project's table
+                return self._with_links(cell, what)
         try:  # Ids such as M6SS are no links.
-            return [[*map(Reference, c)] for c in self._resolver.resolve_clauses(cell, what)]
+            return [[*map(Reference, c)] for c in self._first_try.resolve_clauses(cell, what)]
         except InputError:
-            cell = _in_english(cell)
-            if not _HAS_KIND.search(cell := _BARE_LAG.sub("FS", cell)):
-                raise
-        return self._with_links(cell, what)
+            linked = _BARE_LAG.sub("FS", _in_english(cell))
+        if has_link_kind(linked):
+            return self._with_links(linked, what)
+        return [[*map(Reference, c)] for c in self._resolver.resolve_clauses(cell, what)]
 
     def all_of(self, cell: str, what: str) -> list[Reference]:
         """The references in a list without alternatives."""
         try:
-            return [*map(Reference, self._resolver.resolve_list(cell, what))]
+            return [*map(Reference, self._first_try.resolve_list(cell, what))]
         except InputError:
-            cell = _in_english(cell)
-            if not _HAS_KIND.search(cell) or "|" in cell or " or " in cell:
-                raise
-        return [reference for clause in self._with_links(cell, what) for reference in clause]
+            linked = _in_english(cell)
+        if has_link_kind(linked) and "|" not in cell and " or " not in cell:
+            return [reference for clause in self._with_links(linked, what) for reference in clause]
+        return [*map(Reference, self._resolver.resolve_list(cell, what))]
 
     def _with_links(self, cell: str, what: str) -> list[list[Reference]]:
         clauses = []

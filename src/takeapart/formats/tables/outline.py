@@ -52,7 +52,8 @@ def find_outline(table: Table) -> Parents:
     if OUTLINE in table.given and OUTLINE not in table.columns:
         return {}
     for found in (found for found in _candidates(table) if found.parents):
-        ids, evidence = table.cells("id"), _evidence(table, found.parents)
+        ids = table.cells("id")
+        evidence = _evidence(table, found.parents) if found.needs else _Evidence.NONE
         rows = listed([ids[index] for index in sorted(set(found.parents.values()))])
         if evidence >= found.needs:
             table.ignored.update(() if found.position is None else [found.position])

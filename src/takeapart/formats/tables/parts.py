@@ -229,6 +229,8 @@ def _read_groups(table: Table) -> list[list[str]]:
     A comma, as in `bolts, flange`, separates them only if one piece is a group elsewhere and no
     `after` cell names the whole text.
     """
+    if "group" not in table.columns:
+        return [[] for _ in table.rows]
     cells = [re.split(r"\s*[;\uff1b]\s*", cell) for cell in table.cells("group")]
     cell_names, known = NameIndex(name for names in cells for name in names), NameIndex()
     used = {name.strip() for cell in table.cells("after") for name in re.split("[;|]", cell)}

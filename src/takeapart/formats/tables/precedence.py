@@ -149,6 +149,8 @@ class PrecedenceCollector:
         links = LinkParser(self._resolver, table.number_parser, self._time_unit)
         rows = zip(row_parts, table.cells(earlier), table.cells(later), strict=True)
         for index, (parts, earlier_cell, later_cell) in enumerate(rows):
+            if not earlier_cell and not later_cell:
+                continue
             what = f"{listed(parts) or 'it'} comes"
             clauses = table.try_parse(index, earlier, links.clauses, earlier_cell, f"{what} after")
             successors = table.try_parse(index, later, links.all_of, later_cell, f"{what} before")

@@ -6,6 +6,7 @@ A cell holds one name (`7`), a list (`3;4` or `3, 4`), a range (`3-5`) or altern
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from copy import copy
 from functools import cached_property
 
 from takeapart.formats.tables.spelling import (
@@ -41,15 +42,21 @@ class PartResolver:
     Except for `find`, the methods raise InputError for an unknown name. `what` starts its message.
     """
 
-    def __init__(
-        self, members: Iterable[str], names: Mapping[str, str], suggests: bool = True
-    ) -> None:
+    def __init__(self, members: Iterable[str], names: Mapping[str, str]) -> None:
         self._members, self._names = NameIndex(members), names
-        self._suggests = suggests  # A suggestion compares a name with every id, which is slow.
+        self._suggests = True
+
+    def without_hints(self) -> "PartResolver":
+        """A resolver for attempts that may fail. A hint compares a name with every id, slowly."""
+        resolver = copy(self)
+        resolver._suggests = False
+        return resolver
 
     def find(self, text: str) -> str | None:
         """Return the id or group that `text` stands for, or None."""
-        if "," in text and text not in self._members.names and self._members.find("0"):
+        if text in self._members.names:
+            return str(text)
+        if "," in text and self._members.find("0"):
             return None  # There is a part 0, so `1,0` is a list and not the number 1.
         return self._members.find(text) or self._by_name.get(canonical(text))
 
@@ -75,6 +82,10 @@ class PartResolver:
 
         A blank cell gives none. So does 0 if no part has that id, as is usual in line balancing.
         """
+        if not cell:
+            return []
+        if cell in self._members.names:
+            return [[str(cell)]]
         if self.find(cell) is None and (is_blank_name(cell) or _NO_PART.fullmatch(canonical(cell))):
             return []
         clauses = []
@@ -87,6 +98,9 @@ class PartResolver:
 
     def _parse_free_form(self, piece: str, what: str) -> list[list[str]]:
         """Parse the looser forms of a list: commas, spaces, `and`, `or` and ranges."""
+        names = [name.strip() for name in piece.split(",")]
+        if all(name in self._members.names for name in names):  # the usual case
+            return [[name] for name in names]
         text = re.sub(r"[^\S\n]+", " ", _strip_brackets(normalise(piece)))
         # An id may hold `&`, `+` or `and`, so those separate only what is no id as it stands.
         items = [

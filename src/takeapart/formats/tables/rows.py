@@ -114,10 +114,12 @@ def _find_totals(
     if it adds up.
     """
     keys_are_codes = all(are_codes([cells[key] for cells in rows.values()]) for key in keys)
+    texts = {cell for cells in rows.values() for cell in cells[:_LABEL_COLUMNS]}
+    labels = {text for text in texts if not text[:1].isdigit() and may_be_total_label(text)}
     sums, last = _Sums(rows, number_positions), max(rows)
     for index, cells in rows.items():
         key_cells = [cells[key] for key in keys if cells[key]]
-        if key_cells and not any(map(may_be_total_label, cells[:_LABEL_COLUMNS])):
+        if key_cells and labels.isdisjoint(cells[:_LABEL_COLUMNS]):
             continue
         words = [c for c in cells if not is_blank(c) and not _NUMBER_LIKE.fullmatch(c[:40])]
         label = words[0] if len(words) == 1 and may_be_total_label(words[0]) else ""

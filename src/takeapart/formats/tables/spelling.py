@@ -43,6 +43,8 @@ def canonical(text: str) -> str:
     `Pump` and `pump` give the same result, and so do `7`, `007` and `7.0`.
     """
     word = " ".join(normalise(text).casefold().split())
+    if not word[:1].isdigit() or (word.isdigit() and word[0] != "0"):
+        return word
     if _EXPONENT.fullmatch(word) and float(word).is_integer():
         return str(int(float(word)))
     whole = len(word) < 30 and _WHOLE.fullmatch(word)
@@ -52,7 +54,9 @@ def canonical(text: str) -> str:
 def is_blank(cell: str) -> bool:
     """Whether a cell is empty, or holds a placeholder such as a dash, `none` or `n/a`."""
     return not cell or (
-        len(cell) < 9 and _PLACEHOLDER.fullmatch(normalise(cell).lower()) is not None
+        len(cell) < 9
+        and not cell[0].isdigit()
+        and _PLACEHOLDER.fullmatch(normalise(cell).lower()) is not None
     )
 
 
@@ -75,20 +79,22 @@ class NameIndex:
     """An ordered set of names, each of which can be found by any spelling that fits only it."""
 
     def __init__(self, names: Iterable[str] = ()) -> None:
-        self.names: dict[str, None] = {}
+        self.names: dict[str, None] = dict.fromkeys(names)
+        self.names.pop("", None)
         # The value is None where several names have the same canonical form.
         self._by_canonical: dict[str, str | None] = {}
-        for name in names:
-            self.add(name)
+        self._unindexed = list(self.names)  # They are indexed once a search needs that.
 
     def add(self, name: str) -> None:
         if name and name not in self.names:
             self.names[name] = None
-            key = canonical(name)
-            self._by_canonical[key] = None if key in self._by_canonical else name
+            self._unindexed.append(name)
 
     def find(self, text: str) -> str | None:
         """Return the name that `text` spells, or None if it fits none or several."""
+        while self._unindexed and text not in self.names:
+            key = canonical(name := self._unindexed.pop())
+            self._by_canonical[key] = None if key in self._by_canonical else name
         found = text if text in self.names else self._by_canonical.get(canonical(text))
         # A cell may be a subclass of str, which the JSON encoder rejects.
         return found and str(found)

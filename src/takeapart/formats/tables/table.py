@@ -129,10 +129,13 @@ class Table(TableCells):
         found: list[T | None] = [None] * len(self.rows)
         if self._refuse_whole_column(column, parse, what):
             return found
+        parsed: dict[tuple[type, str], T | None] = {}  # Most columns repeat a few values.
         for index, cell in enumerate(self.cells(column) if column in self.columns else ()):
             if cell and (parse_blanks or not is_blank(cell)):
-                of_part = f" of {quoted(part_ids[index])}" if part_ids and part_ids[index] else ""
-                found[index] = self.try_parse(index, column, parse, cell, what + of_part)
+                if (value := parsed.get(key := (type(cell), cell))) is None:
+                    of_part = f" of {quoted(part_ids[index])}" if part_ids[index] else ""
+                    value = parsed[key] = self.try_parse(index, column, parse, cell, what + of_part)
+                found[index] = value
                 if found[index] is None and self.reading.has_given_up(self.schema.name, column):
                     break
         return found
