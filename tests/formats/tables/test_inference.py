@@ -281,6 +281,11 @@ def test_harmless_columns_are_folded_into_one_line(write, caplog):
         ),
         ({"parts": "Kazi,Muda (saa),Kabla\nA,1,\nB,4,A\n"}, '"saa" is no known unit'),
         ({"parts": "id,after,Kind\nA,,\nB,A,SS\n"}, '"Kind" is not read'),
+        ({"parts": "id,duration_days,quantity\nA,10,7\n"}, "if the times are per piece"),
+        (
+            {"parts": "Task,Von,Bis,Zz\nA,1.3.2027,4.3.2027,80\nB,5.3.2027,6.3.2027,20\n"},
+            "no time is read",
+        ),
         ({"parts": "id,time,Setup time\nA,1,4\nB,1,5\n"}, '"Setup time" is not read'),
         ({"parts": "id,time,Duration\nA,1,4\nB,1,5\n"}, "give --column time=Duration"),
         ({"parts": "Part,q,w\nA,1,4\nB,7,5\n"}, "no time is read, because 2 columns may"),
@@ -379,10 +384,10 @@ def test_the_numbered_days_of_a_gantt_chart_are_no_matrix(write):
 def test_rows_whose_dates_span_the_next_ones_are_summaries(write):
     spans = [(1, 5, 5), (1, 2, 2), (1, 1, 1), (1, 2, 2), (3, 5, 3), (3, 3, 1), (4, 5, 2)]
     rows = (
-        f"{r[0]},{days} d,{a}.3.2027,{b}.3.2027\n"
+        f"{r[0]},{days} d,{a}.3.2027,{b}.3.2027,{'lift' if a == 4 else ''}\n"
         for r, (a, b, days) in zip(NESTED, spans, strict=True)
     )
-    product = load(write("a.csv", f"Task,Duration,Start,Finish\n{''.join(rows)}"))
+    product = load(write("a.csv", f"Task,Duration,Start,Finish,Pred\n{''.join(rows)}"))
     assert [part.id for part in product.parts] == ["drain", "lift", "pull", "draw"]
 
 
@@ -420,6 +425,7 @@ def assert_nested(product):
         ("WBS", [row[2] for row in NESTED]),
         ("qq", [row[2] for row in NESTED]),
         ("Parent", PARENTS),
+        ("Type", ["Summary" if row[0] in PARENTS else "Task" for row in NESTED]),
         ("Summary", ["Yes" if row[0] in PARENTS else "No" for row in NESTED]),
         ("name", ["  " * row[1] + row[0].upper() for row in NESTED]),
     ],

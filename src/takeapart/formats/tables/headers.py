@@ -100,7 +100,7 @@ def unit_of(header: str) -> str:
 
 def is_spread(header: str, cells: Sequence[str]) -> bool:
     """Whether a header among `cells`, such as `time_std`, ends in a statistic and not in a unit."""
-    name, unit = split_header(header)
+    name, unit = ("", "min") if name_key(header) == "min" else split_header(header)
     if unit == "min":
         return any(name_key(cell) == name_key(f"{name}max") for cell in cells[:200])
     return hints_at(unit, Hint.SPREAD) and not _is_german_hours(header)

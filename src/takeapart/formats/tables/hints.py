@@ -50,12 +50,13 @@ class Hint(Enum):
     )
     # Columns of numbers that are neither a duration nor references.
     OTHER_NUMBER = (
-        "cost price value weight. mass. size torque count. qty quantit cantidad quantidade priorit "
-        "priorid rank level rate. score percent progress complete start finish end. early earliest "
-        "late. latest es. ef. ls. lf. slack float due. deadline date year station worker operator. "
-        "resource machine. demand profit revenue budget risk difficult serial order. lag. takt "
-        "idle preis kosten gewicht menge anzahl anfang ende. puffer prix cout debut fin. marge "
-        "precio costo coste custo preco inicio fim. holgura folga koszt biaya estac recurso "
+        "cost price value weight. mass. size torque count. qty quantit cantidad quantidade "
+        "priorit priorid rank level rate. score percent pct. progress complete start finish end. "
+        "early earliest late. latest es. ef. ls. lf. slack float due. deadline date year station "
+        "worker operator. resource machine. demand profit revenue budget risk difficult serial "
+        "order. lag. takt idle probab ratio. factor availab cv. preis kosten gewicht menge anzahl "
+        "anfang ende. puffer prix cout debut fin. marge precio costo coste custo preco inicio "
+        "fim. holgura folga koszt biaya estac recurso "
         "成本 价格 费用 数量 开始 结束 完工 工位 时差"
     )
     # Columns that would constrain a plan if they were read.

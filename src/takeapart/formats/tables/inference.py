@@ -31,7 +31,6 @@ from takeapart.formats.tables.headers import (
     ColumnMatch,
     is_spread,
     match_columns,
-    split_header,
     unit_of,
 )
 from takeapart.formats.tables.hints import Hint, hints_at
@@ -159,7 +158,10 @@ class ColumnInference:
 
         def rank(position: int) -> tuple[bool, ...]:
             text = header[position]
-            is_other = hints_at(text, Hint.TIME, Hint.OTHER_NUMBER, Hint.PREDECESSORS)
+            is_amount = hints_at(text, Hint.TIME, Hint.OTHER_NUMBER) or unit_of(text) in TIME_UNITS
+            is_other = hints_at(text, Hint.PREDECESSORS) or (
+                is_amount and holds_durations(self._cells(position))
+            )
             is_unlabelled = not text and any(header)
             return position != self._position("id"), is_other, is_unlabelled
 
@@ -210,8 +212,6 @@ class ColumnInference:
         cells = filled_sample(self._cells(position))
         if len(cells) >= _MIN_ROWS_FOR_PATTERN and not any(cell[0].isdigit() for cell in cells):
             del table.columns[column]
-            table.ignored.add(position)
-            table.warn(f"the column {table.describe(position)} holds no numbers, and is not read")
 
     def _named_references(self) -> list[str]:
         """The cells of the first column of precedence that its header identifies."""
@@ -250,7 +250,9 @@ class ColumnInference:
         """Read on where a list of ids runs into columns without a header, as unquoted commas do."""
         table, keys = self._table, self._key_column(self._position("id"))
         # Under takeapart's own names, whose form demands quotation marks, such a cell is a fault.
-        for name in table.columns.keys() & {"after", "before"} if not self._is_own_table else ():
+        for name in (
+            table.columns.keys() & {"after", "before"} if not self._table.has_own_names else ()
+        ):
             position = table.columns[name][-1].position + 1
             while position in self._free and not any(table.header[position:]):
                 found = keys.references_in(self._cells(position))
@@ -303,21 +305,18 @@ class ColumnInference:
 
     def _pairings(self) -> Iterator[_Pairing]:
         """Each column that holds references, with the ids that explain it best."""
-        table = self._table
-        keys = self._keys
+        header, keys = self._table.header, self._keys
+        # Numbers point into other numbers by chance, so most keys need more evidence than that.
+        likely = {*keys[:1], *(key for key in keys if hints_at(header[key], Hint.ID))}
         for position in self._free:
-            header = table.header[position]
-            is_hinted = hints_at(header, Hint.PREDECESSORS, Hint.SUCCESSORS)
-            cells = self._cells(position)
-            found = (
-                _Pairing(position, key, self._key_column(key).references_in(cells))
-                for key in keys
-                if key != position
-                # An unknown column is weak evidence against ids that a header names.
-                if is_hinted or key == keys[0] or not holds_durations(self._cells(key))
-                or not self._was_named or hints_at(table.header[key], Hint.ID)
-            )  # fmt: skip
-            if fitting := [p for p in found if self._is_precedence(p, is_hinted)]:
+            is_hinted = hints_at(header[position], Hint.PREDECESSORS, Hint.SUCCESSORS)
+            fitting = []
+            for key in (key for key in keys if key != position):
+                found = self._key_column(key).references_in(self._cells(position))
+                if is_hinted or key in likely or not found.is_plain:
+                    pairing = _Pairing(position, key, found)
+                    fitting += [pairing] if self._is_precedence(pairing, is_hinted) else []
+            if fitting:
                 yield max(fitting, key=lambda p: (p.references.share, p.references.is_acyclic))
 
     def _is_precedence(self, pairing: _Pairing, is_hinted: bool) -> bool:
@@ -335,7 +334,10 @@ class ColumnInference:
             not hints_at(header, Hint.TIME, Hint.OTHER_NUMBER, Hint.LEVEL, Hint.RULE)
             and OUTLINE not in self._table.given | self._table.columns.keys()
             and found.share == 1
-            and (len(targets) > 1 or (count < _MIN_ROWS_FOR_PATTERN and not self._is_own_table))
+            and (
+                len(targets) > 1
+                or (count < _MIN_ROWS_FOR_PATTERN and not self._table.has_own_names)
+            )
             and 4 * len(targets) >= len(found.rows)
             and (is_ordered or 2 * len(found.rows) >= count)
         )
@@ -365,13 +367,6 @@ class ColumnInference:
                 "--column after= for neither"
             )
         return "after" if is_after else "before"
-
-    @property
-    def _is_own_table(self) -> bool:
-        """Whether the user writes takeapart's own names, and so would have written `time`."""
-        table = self._table
-        headers = {name: table.header[found[0].position] for name, found in table.columns.items()}
-        return not table.inferred and all(split_header(h)[0] == name for name, h in headers.items())
 
     def _infer_times(self) -> None:
         table, header = self._table, self._table.header
@@ -403,9 +398,15 @@ class ColumnInference:
             p
             for p in possible
             if not hints_at(header[p], Hint.PREDECESSORS, Hint.SUCCESSORS)
-            if p in has_units or not (self._is_own_table or self._is_index_or_flag(p))
+            if p in has_units or not (self._table.has_own_names or self._is_index_or_flag(p))
         ]
-        found = hinted or [p for p in unknown if p in has_units] or unknown
+        found = hinted or [p for p in unknown if p in has_units]
+        # A schedule with dates needs no durations, so an unknown column may well be something else.
+        if not found and unknown and sum(has_day(self._cells(p)[0]) for p in self._free) > 1:
+            flag = table.flag("time", unknown[0])
+            table.warn(f"no time is read; if a column holds it, name it, as with {flag}")
+            return
+        found = found or unknown
         spreads = {
             p for p in found if hints_at(header[p], Hint.SPREAD) or is_spread(header[p], header)
         }
@@ -450,7 +451,7 @@ class ColumnInference:
             position
             for position in self._free
             if is_key_column(cells := self._cells(position))
-            and not any(c[0].isdigit() or ids.find(c) for c in filled_sample(cells)[:3])
+            and not any(not c[0].isalpha() or ids.find(c) for c in filled_sample(cells)[:3])
         ]
         for position in sorted(texts, key=lambda p: not hints_at(table.header[p], Hint.NAME))[:1]:
             table.add_column("name", position)

@@ -26,6 +26,7 @@ from takeapart.model.errors import listed
 Parents: TypeAlias = dict[int, int]  # by the index of a row: that of the row directly above it
 
 _DOTTED = re.compile(r"\w+(\.\d+)*\.?")
+_SUMMARY_TYPES = ("summary", "summary task", "wbs", "wbs summary", "phase")  # in a column of types
 _MAX_DEPTH = 50
 
 
@@ -33,9 +34,9 @@ class _Evidence(IntEnum):
     """How well the rows agree with an outline. Each value includes those before it."""
 
     NONE = 0
-    UNAWAITED = 1  # No member waits for its summary.
+    UNLINKED = 1  # No member is linked to its own summary.
     LONG_ENOUGH = 2  # Each summary has no time, or lasts at least as long as each member.
-    SUMS = 3  # Each summary has no time, or that of its members. A member may then wait for it.
+    SUMS = 3  # Each summary has no time, or that of its members. Links then do not matter.
 
 
 class _Candidate(NamedTuple):
@@ -57,7 +58,7 @@ def find_outline(table: Table) -> Parents:
         rows = listed([ids[index] for index in sorted(set(found.parents.values()))])
         if evidence >= found.needs:
             table.ignored.update(() if found.position is None else [found.position])
-            if found.needs <= _Evidence.UNAWAITED:
+            if found.needs <= _Evidence.UNLINKED:
                 table.reading.add_inference(f"{rows} as summary rows, by {found.source}")
             else:
                 table.warn_of_table(
@@ -98,7 +99,7 @@ def _candidates(table: Table) -> Iterator[_Candidate]:
     for hint, needs in (
         (Hint.OUTLINE, _Evidence.NONE),
         # Primavera's WBS code names the branch that an activity is in, and not the activity.
-        (Hint.WBS, _Evidence.UNAWAITED),
+        (Hint.WBS, _Evidence.UNLINKED),
         (Hint.PARENT, _Evidence.LONG_ENOUGH),
         (Hint.SUMMARY, _Evidence.LONG_ENOUGH),
         (Hint.LEVEL, _Evidence.SUMS),
@@ -107,6 +108,11 @@ def _candidates(table: Table) -> Iterator[_Candidate]:
             yield _Candidate(
                 _parents_in(table, position), table.describe(position), position, needs
             )
+    for position in others[:20]:
+        is_summary = [row[position].lower() in _SUMMARY_TYPES for row in table.rows]
+        if any(is_summary):
+            source = table.describe(position)
+            yield _Candidate(_by_flags(is_summary), source, None, _Evidence.LONG_ENOUGH)
     for position in (key, *others[:20]):
         if parents := _by_numbers([row[position] for row in table.rows]):
             needs = _Evidence.LONG_ENOUGH if position == key else _Evidence.SUMS
@@ -117,9 +123,13 @@ def _candidates(table: Table) -> Iterator[_Candidate]:
         yield _Candidate(parents, "their indentation", position, _Evidence.LONG_ENOUGH)
     levels = [table.sheet.indents.get((number, WHOLE_ROW), 0) for number in table.row_numbers]
     yield _Candidate(_by_levels(levels), "their grouping", None, _Evidence.LONG_ENOUGH)
-    # One task may span some others by chance, but hardly several.
+    # One task may span some others by chance. Several without links, among linked ones, hardly do.
     parents = _by_dates(table)
-    needs = _Evidence.LONG_ENOUGH if len({*parents.values()}) > 1 else _Evidence.SUMS
+    needs = (
+        _Evidence.LONG_ENOUGH
+        if len({*parents.values()}) > 1 and any(table.cells("after"))
+        else _Evidence.SUMS
+    )
     yield _Candidate(parents, "their dates", None, needs)
 
 
@@ -237,10 +247,11 @@ def _evidence(table: Table, parents: Parents) -> _Evidence:
         )
     ):
         return _Evidence.SUMS
-    keys, after, before = KeyColumn(table.cells("id")), table.cells("after"), table.cells("before")
-    if any(parent in (keys.rows_named(after[i]) or ()) for i, parent in parents.items()) or any(
-        {*some} & {*(keys.rows_named(before[parent]) or ())} for parent, some in members.items()
-    ):
-        return _Evidence.NONE
+    keys = KeyColumn(table.cells("id"))
+    for cells in map(table.cells, PRECEDENCE_COLUMNS):
+        for row, cell in enumerate(cells):
+            named = keys.rows_named(cell) or ()
+            if any(parents.get(row) == other or parents.get(other) == row for other in named):
+                return _Evidence.NONE
     is_long = all(not work[parent] or work[parent] >= work[i] for i, parent in parents.items())
-    return _Evidence.LONG_ENOUGH if is_timed and is_long else _Evidence.UNAWAITED
+    return _Evidence.LONG_ENOUGH if is_timed and is_long else _Evidence.UNLINKED

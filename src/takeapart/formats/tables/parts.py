@@ -189,13 +189,13 @@ def _doubt_quantities(table: Table) -> None:
         or any(map(has_long_unit, table.cells("time")))
     )
     column, multiplied = table.describe(position), table.columns.keys() & {"time", *_PER_PIECE}
-    if is_doubtful and table.header[position] != "quantity":
+    if is_doubtful and not table.has_own_names:
         del table.columns["quantity"]
         table.ignored.add(position)
         flag = table.flag("quantity", position)
         table.warn(f"the column {column} is not read; if the times are per piece, give {flag}")
     elif multiplied and {*map(canonical, cells)} - {"1"}:
-        if table.header[position] != "quantity":
+        if not table.has_own_names:
             table.warn(
                 f"the {' and '.join(sorted(multiplied))} of a row counts for each piece in "
                 f"{column}; if it is for all pieces, give --column quantity="

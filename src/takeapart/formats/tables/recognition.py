@@ -39,10 +39,10 @@ def recognise_parts(sheet: Sheet, reading: Reading, precedence: Sheet | None = N
     reshaping.strip_unknown_unit(table)
     networks.clear_placeholders(table)
     networks.prefer_link_details(table)
-    inference.find_names()
     networks.decide_bars(table)
     networks.split_dash_lists(table)
     networks.merge_repeated_rows(table)
+    ColumnInference(table).find_names()  # The rows may have changed.
     return table
 
 

@@ -23,7 +23,7 @@ from takeapart.model.validation import MAX_PARTS
 _AND = re.compile(r"[&+]|\s(?:and|und|et)\s|[和与]", re.IGNORECASE)
 # What people write in place of the predecessors of a first task, or the successors of a last one.
 _NO_PART = re.compile(
-    r"0|-1|\[\]|start|begin|end|finish|in[ií]cio|d[ée]but|fin|fim|no|ningun[oa]?|nenhuma?|aucune?"
+    r"0|-1|set\(\)|start|begin|end|finish|in[ií]cio|d[ée]but|fin|fim|no|ningun[oa]?|nenhuma?|aucune?"
     r"|nada|yok|tidak ada|нет|없음|なし"
 )
 _LETTER_RANGE = re.compile(r"([a-z]) ?(?:-|~|\.\.|to) ?([a-z])")

@@ -8,6 +8,7 @@ from takeapart.formats.sheets.sheet import Row, Sheet
 from takeapart.formats.tables.headers import (
     ColumnMatch,
     columns_by_position,
+    split_header,
 )
 from takeapart.formats.tables.layout import (
     Header,
@@ -95,6 +96,12 @@ class TableCells:
     def is_main(self) -> bool:
         """Whether this is the table that `--column` applies to."""
         return self.schema in (PARTS, OPERATIONS)
+
+    @property
+    def has_own_names(self) -> bool:
+        """Whether each column that is read has takeapart's own name, as the docs give it."""
+        headers = {name: self.header[found[0].position] for name, found in self.columns.items()}
+        return not self.inferred and all(split_header(h)[0] == name for name, h in headers.items())
 
     def drop_columns_at(self, positions: Collection[int]) -> None:
         """Take the cells at these positions from the columns that they were matched to."""
