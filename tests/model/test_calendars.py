@@ -63,3 +63,11 @@ def test_days(days, numbers):
 def test_a_wrong_day_or_time_is_refused(row):
     with pytest.raises(InputError, match='of shift "s"'):
         Shift("s", *row)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_union_of_calendars_works_whenever_either_does(seed):
+    rng, start = random.Random(seed), datetime(2027, 3, 3, 5)
+    (one, hours), (other, other_hours) = (random_calendar(rng, start) for _ in range(2))
+    worked = {hour for hour in HOURS if (one | other).worked(hour * H, (hour + 1) * H)}
+    assert worked == hours | other_hours

@@ -21,18 +21,17 @@ from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.sheets.workbook import is_workbook, read_workbook
 from takeapart.formats.sop import is_sop, read_sop
 from takeapart.formats.tables.choosing import (
-    TABLE_SETS,
     SheetKind,
     choose_tables,
-    detect_main_table,
     find_damage_sheet,
 )
+from takeapart.formats.tables.fitting import detect_main_table
 from takeapart.formats.tables.headers import is_header, name_key
 from takeapart.formats.tables.overrides import require_time_unit
 from takeapart.formats.tables.product import read_product, read_replacement_damage
 from takeapart.formats.tables.reading import Reading
 from takeapart.formats.tables.recognition import recognise_parts
-from takeapart.formats.tables.schemas import DAMAGE, OPERATIONS, PARTS
+from takeapart.formats.tables.schemas import DAMAGE, OPERATIONS, PARTS, TABLE_SETS
 from takeapart.formats.tables.shop import read_shop
 from takeapart.formats.text import decode, read_bytes
 from takeapart.model.errors import Fault, InputError, listed, quoted

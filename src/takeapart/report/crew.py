@@ -59,7 +59,7 @@ def date_remarks(product: Product, steps: Sequence[CrewStep]) -> Iterator[str]:
 
 
 def _comparison_with_file(product: Product, steps: Sequence[CrewStep]) -> Iterator[str]:
-    """Yield a sentence on how a plan differs from the schedule in its project file, if any."""
+    """Yield sentences on how a plan differs from the schedule in its project file, if any."""
     start, schedule = product.settings.start, product.origin.schedule
     if start is None or not (compared := [step for step in steps if step.part in schedule]):
         return
@@ -76,13 +76,13 @@ def _comparison_with_file(product: Product, steps: Sequence[CrewStep]) -> Iterat
     last = max(ends[step.part] for step in compared)
     overall = delay(max(step.end for step in compared), last)
     hours = f"{format_number(abs(overall) / HOUR)} working hours"
-    when = f"{hours} {'later' if overall > 0 else 'earlier'}" if overall else "then too"
-    later, earlier = sum(d > 0 for d in delays), sum(d < 0 for d in delays)
-    moves = f"Of {counted(len(delays), 'task')}, it has {later} end later and {earlier} earlier."
-    yield (
-        f"The file's own schedule ends on {product.site.describe(last)}, and this plan {when}. "
-        + (moves if later or earlier else "Every task ends as in the file.")
-    )
+    when = f"{hours} {'later' if overall > 0 else 'earlier'}" if overall else "at the same time"
+    yield f"The file's schedule ends on {product.site.describe(last)}. This plan ends {when}."
+    if any(delays):
+        later, earlier = sum(d > 0 for d in delays), sum(d < 0 for d in delays)
+        yield f"Tasks that end later than there: {later} of {len(delays)}. Earlier: {earlier}."
+    else:
+        yield "Every task ends as in the file."
 
 
 def steps_of(product: Product, result: Result[CrewPlan]) -> Sequence[CrewStep]:

@@ -260,7 +260,7 @@ def test_a_deadline_that_levelling_breaks_is_shown_as_missed(write, run):
     )
     outcome = run("crew", write("a.xml", text), "--time-limit", 2, "--json", "r.json")
     for said in (
-        "this plan 8 working hours later",
+        "This plan ends 8 working hours later",
         "The plan misses the deadline of",
         "The deadlines are left out",
     ):

@@ -126,6 +126,8 @@ def test_other_numbers_are_taken_neither_for_precedence_nor_for_times(write, tex
         ("1,6,2\n2,4,7\n3,5,9\n", ["--column time=2", "--column time=3"]),
         ("Task,Time,Must precede\nA,6,B\nB,4,C\nC,5,\n", ['--column before="Must precede"']),
         ("Nr,Czas,Cena\n1,6 dni,70\n2,4 dni,80\n", ['"dni" is no known unit', "--time-unit"]),
+        ("Task,Time A,Time B,Time C\nA,2,3,9\nB,4,7,8\n", ["3 columns may hold the times"]),
+        ("q,w,e\n1,0,0\n2,1,1\n3,2,1\n4,2,3\n5,3,4\n", ["--column after=w or --column after=e"]),
         ("Task,Time (std)\nA,6\nB,4\n", ["--time-unit"]),
         ("Task,Time,Predecessors\nA,6,\nB,4,x1\nC,5,x2\nD,5,x3\n", ["--column id=HEADER"]),
     ],
@@ -210,6 +212,10 @@ def test_of_two_alike_sheets_the_user_picks_one_and_the_other_adds_nothing(write
     with pytest.raises(InputError, match='has no sheet "July"'):
         load(path, sheet="July")
     assert load(path, sheet="may").parts == PARTS
+    with pytest.raises(InputError, match='there is no column "Tiem"; did you mean "Time"'):
+        load(
+            workbook(write, {"May": [header, *ROWS], "Notes": [["none"]]}), columns={"time": "Tiem"}
+        )
 
 
 def test_a_result_records_the_options_for_check_and_show(write, run):
@@ -286,6 +292,7 @@ def test_harmless_columns_are_folded_into_one_line(write, caplog):
             {"parts": "Task,Von,Bis,Zz\nA,1.3.2027,4.3.2027,80\nB,5.3.2027,6.3.2027,20\n"},
             "no time is read",
         ),
+        ({"parts": "id\nA\n", "distances": "from,to,km\nsaw,mill,3\n"}, "names no part"),
         ({"parts": "id,time,Setup time\nA,1,4\nB,1,5\n"}, '"Setup time" is not read'),
         ({"parts": "id,time,Duration\nA,1,4\nB,1,5\n"}, "give --column time=Duration"),
         ({"parts": "Part,q,w\nA,1,4\nB,7,5\n"}, "no time is read, because 2 columns may"),
@@ -446,6 +453,12 @@ def test_a_workbook_shows_an_outline_by_indents_or_by_grouped_rows(write, is_gro
         book["s"].row_dimensions[number].outlineLevel = row[1] if is_grouped else 0
     book.save(path)
     assert_nested(load(path))
+
+
+@pytest.mark.parametrize("level", ["", "n/a", "#REF!"])
+def test_a_bad_outline_level_does_not_turn_summaries_into_work(write, level):
+    with pytest.raises(InputError, match='row 4: the level in "Outline Level"'):
+        load(write("a.csv", f"id,time,Outline Level\n1,5,1\n2,2,2\n3,3,{level}\n4,1,1\n"))
 
 
 def test_a_part_with_sub_parts_stays_work_unless_the_user_says_otherwise(write):

@@ -2,7 +2,7 @@
 
 The pipeline, in order:
 
-1. Choose (`choosing`): decide which sheet holds which table.
+1. Choose (`choosing`, `fitting`): decide which sheet holds which table.
 2. Find the header (`layout`, `headers`): locate its row, and match its cells to columns and units.
    Matrices, precedence and settings have special header finders in their modules.
 3. Open the table (`table`, `table_cells`): load the rows below the header into a `Table`. The

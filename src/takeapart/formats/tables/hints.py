@@ -43,7 +43,7 @@ class Hint(Enum):
         "紧后 后续 后继 後續 後続 후행"
     )
     # The usual value among several estimates, and the estimates around it.
-    TYPICAL = "mean. average avg. mode. likely expected normal standard te. mittel moyen medi 平均"
+    TYPICAL = "mean. average avg. mode. likely expected normal standard te. mittel moyen media. medio. 平均"
     SPREAD = (
         "std. stdev stddev sd. dev. deviation var. varianc varianz sigma max. maxim minim optimi "
         "pessimi pesimi otimi best. worst crash abweich ecart desvi 方差 标准差 乐观 悲观"

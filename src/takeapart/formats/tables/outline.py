@@ -21,11 +21,11 @@ from takeapart.formats.tables.overrides import OUTLINE
 from takeapart.formats.tables.schemas import PRECEDENCE_COLUMNS
 from takeapart.formats.tables.spelling import NameIndex, canonical, has_day, is_blank
 from takeapart.formats.tables.table import Table
-from takeapart.model.errors import listed
+from takeapart.model.errors import listed, quoted
 
 Parents: TypeAlias = dict[int, int]  # by the index of a row: that of the row directly above it
 
-_DOTTED = re.compile(r"\w+(\.\d+)*\.?")
+_NUMBER_WITH_DOT = re.compile(r"\w+\.0*[1-9]")
 _SUMMARY_TYPES = ("summary", "summary task", "wbs", "wbs summary", "phase")  # in a column of types
 _MAX_DEPTH = 50
 
@@ -89,7 +89,7 @@ def _candidates(table: Table) -> Iterator[_Candidate]:
     if OUTLINE in table.columns:
         position = table.columns.pop(OUTLINE)[0].position
         table.ignored.add(position)
-        parents = _parents_in(table, position) or _by_indentation(table, position)
+        parents = _parents_in(table, position, is_certain=True) or _by_indentation(table, position)
         if not parents:
             table.warn_of_table(f"the column {table.describe(position)} marks no row as a summary")
         yield _Candidate(parents, table.describe(position), position, _Evidence.NONE)
@@ -106,7 +106,7 @@ def _candidates(table: Table) -> Iterator[_Candidate]:
     ):
         for position in (p for p in (*others, key) if hints_at(table.header[p], hint)):
             yield _Candidate(
-                _parents_in(table, position), table.describe(position), position, needs
+                _parents_in(table, position, not needs), table.describe(position), position, needs
             )
     for position in others[:20]:
         is_summary = [row[position].lower() in _SUMMARY_TYPES for row in table.rows]
@@ -133,7 +133,7 @@ def _candidates(table: Table) -> Iterator[_Candidate]:
     yield _Candidate(parents, "their dates", None, needs)
 
 
-def _parents_in(table: Table, position: int) -> Parents:
+def _parents_in(table: Table, position: int, is_certain: bool) -> Parents:
     """Read a column of levels, of outline numbers, of parents, or of yes for each summary."""
     cells = [row[position] for row in table.rows]
     if all(words.is_flag(cell) or not cell for cell in cells) and not any(map(str.isdigit, cells)):
@@ -145,10 +145,18 @@ def _parents_in(table: Table, position: int) -> Parents:
         if found:
             is_tree = all(len([*ancestors(found, row)]) < _MAX_DEPTH for row in found)
             return found if is_tree else {}
-    levels = [int(text) for text in map(canonical, cells) if text.isdecimal() and len(text) < 3]
+    levels = {
+        row: int(c) for row, c in enumerate(map(canonical, cells)) if c.isdecimal() and len(c) < 3
+    }
+    header = table.header[position]
     # Numbers that never repeat count the rows, as a flat list of outline numbers does.
-    is_count = len(set(levels)) == len(levels) > 2
-    return _by_levels(levels) if len(levels) == len(cells) and not is_count else _by_numbers(cells)
+    is_count = len({*levels.values()}) == len(levels) and not hints_at(header, Hint.LEVEL)
+    if is_count or 2 * len(levels) < len(cells) or any(map(_NUMBER_WITH_DOT.match, cells)):
+        return _by_numbers(cells)
+    if (odd := [row for row in range(len(cells)) if row not in levels]) and is_certain:
+        text = f"the level in {table.describe(position)} is {quoted(cells[odd[0]])}"
+        table.add_fault(f"{text}, but must be a whole number; or give --column {OUTLINE}=", odd[0])
+    return {} if odd else _by_levels([*levels.values()])
 
 
 def _by_levels(levels: Sequence[int]) -> Parents:
@@ -179,9 +187,7 @@ def _by_flags(is_summary: Sequence[bool]) -> Parents:
 
 def _by_numbers(cells: Sequence[str]) -> Parents:
     """The parent of 1.2.3 is the row above it that has 1.2."""
-    if not any("." in cell for cell in cells) or not all(
-        map(_DOTTED.fullmatch, filter(None, cells))
-    ):
+    if not any(map(_NUMBER_WITH_DOT.match, cells)):
         return {}
     if len(set(cells)) < len(cells) - cells.count(""):
         return {}

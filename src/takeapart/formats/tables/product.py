@@ -45,6 +45,8 @@ def read_product(main: Table, sheets: Mapping[str, Sheet], reading: Reading) -> 
     resolver = parts_table.resolver
     matrices = blocking.matrix_sheets(sheets)
     sheets = {name: sheet for name, sheet in sheets.items() if name not in matrices}
+    if "distances" in sheets and not _names_a_part(sheets["distances"], resolver):
+        reading.warn(sheets.pop("distances").place, "names no part, and is not read")
     locate = {
         "precedence": parts_table.precedence.locate,
         "changeovers": find_pairs_or_matrix,
@@ -135,6 +137,14 @@ def _with_own_tools(
         return parts
     reading.add_inference("the changeovers as times from part to part")
     return [replace(part, tool=part.id) for part in parts]
+
+
+def _names_a_part(sheet: Sheet, resolver: PartResolver) -> bool:
+    """Whether some row begins with a part. A table of distances may be about a shop instead."""
+    try:
+        return any(resolver.find(next(filter(None, cells))) for _, cells in sheet.top_rows)
+    except InputError:
+        return False
 
 
 def _read_distances(

@@ -7,7 +7,10 @@ from functools import partial
 
 from takeapart.formats.sheets.sheet import Sheet, TurnedSheet
 from takeapart.formats.tables import arc_lists, networks, reshaping
-from takeapart.formats.tables.inference import ColumnInference
+from takeapart.formats.tables.inference.columns import Columns
+from takeapart.formats.tables.inference.ids import find_ids, find_names, require_ids
+from takeapart.formats.tables.inference.precedence import find_precedence
+from takeapart.formats.tables.inference.times import find_times
 from takeapart.formats.tables.main_header import find_main_header, has_tasks_in_columns
 from takeapart.formats.tables.overrides import MATRIX_ROWS, apply_columns
 from takeapart.formats.tables.reading import Reading
@@ -29,12 +32,13 @@ def recognise_parts(sheet: Sheet, reading: Reading, precedence: Sheet | None = N
         arc_lists.read_arcs_beside(table)
         arc_lists.read_gams_arcs(table)
         arc_lists.read_arrows(table)
-    inference = ColumnInference(table)
-    inference.find_ids(_cells_of(precedence))
+    columns = Columns(table)
+    find_ids(columns, _cells_of(precedence))
     is_elsewhere = networks.add_precedence_matrix(table) or precedence is not None
     reshaping.find_sides(table)
-    inference.find_precedence(is_elsewhere)
-    inference.find_times(is_elsewhere)
+    find_precedence(columns, is_elsewhere)
+    find_times(columns)
+    require_ids(columns, is_elsewhere)
     reshaping.join_time_units(table)
     reshaping.strip_unknown_unit(table)
     networks.clear_placeholders(table)
@@ -42,7 +46,7 @@ def recognise_parts(sheet: Sheet, reading: Reading, precedence: Sheet | None = N
     networks.decide_bars(table)
     networks.split_dash_lists(table)
     networks.merge_repeated_rows(table)
-    ColumnInference(table).find_names()  # The rows may have changed.
+    find_names(Columns(table))  # The rows may have changed.
     return table
 
 

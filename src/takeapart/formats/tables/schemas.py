@@ -262,6 +262,7 @@ PRODUCT = (
     *(CLASHES, TOGETHER, APART, CONTACTS, DAMAGE, *CREW_TABLES, SETTINGS),
 )
 SHOP = (OPERATIONS, ROADS, TRAVEL, SETTINGS)
+TABLE_SETS = {"parts": PRODUCT, "operations": SHOP}  # by the name of the main table
 
 # The columns that only the sheet `plan` of a workbook has. They too are recognised as headers.
 PLAN_COLUMNS = ("worker", "target", "task", "vehicle")

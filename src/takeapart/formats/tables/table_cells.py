@@ -101,7 +101,8 @@ class TableCells:
     def has_own_names(self) -> bool:
         """Whether each column that is read has takeapart's own name, as the docs give it."""
         headers = {name: self.header[found[0].position] for name, found in self.columns.items()}
-        return not self.inferred and all(split_header(h)[0] == name for name, h in headers.items())
+        has_ids = self.schema.required.keys() <= headers.keys() and not self.inferred
+        return has_ids and all(split_header(h)[0] == name for name, h in headers.items())
 
     def drop_columns_at(self, positions: Collection[int]) -> None:
         """Take the cells at these positions from the columns that they were matched to."""

@@ -90,6 +90,8 @@ def _cause_for_warning(
     ):
         return hint
     has_numbers = holds_durations(cells)
+    if table.schema is PARTS and is_header_for(header, PARTS, "station"):
+        return ""
     if table.schema in (PARTS, PRECEDENCE) and all(map(_LINK_DETAIL.search, sample)):
         return (
             ""

@@ -27,7 +27,6 @@ def overhaul_content(product: Product, result: Result[CrewPlan]) -> PageContent:
     answer = (
         f"{who if by_person else 'The plan removes'} {count_removed(product, len(steps))} {when}."
     )
-    answer = " ".join([answer, *crew.date_remarks(product, steps)])
     figures = {"makespan": clock.length(result.value), "parts": str(len(steps))}
     if work := sum(
         segment.end - segment.start for some in by_person.values() for segment, _ in some
@@ -37,6 +36,8 @@ def overhaul_content(product: Product, result: Result[CrewPlan]) -> PageContent:
         figures["labour cost"] = format_number(cost)
     fills, legend = _colours(product, steps)
     sections = [schedule_section(product, steps, clock, fills, legend)] if result.value else []
+    if remarks := " ".join(crew.date_remarks(product, steps)):
+        sections.insert(0, Section("Dates", remarks, []))
     if product.meshes or any((p.x, p.y, p.z) != (None,) * 3 for p in product.parts):
         sections.append(scene_section(product, result))
     sections.append(precedence_section(product, steps, fills, legend))
