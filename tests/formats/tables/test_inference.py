@@ -62,6 +62,7 @@ def workbook(write, sheets):
         "Task,Time,,Pred\n,Normal,Crash,\nA,6,5,\nB,4,2,A\nC,5,5,A\nD,9,3,B;C\n",
         f"Task,Time,Pred\nStage 1\n{BODY}\nNumber of stations,4\nSpare capacity,16\n",
         f"Task,Time,Pred\n{BODY}\nStation,Load,Idle\nA,10,5\nB,14,1\n",
+        "Task,time_o,time_m,time_p,Pred\nA,5,6,9,\nB,4,4,5,A\nC,1,5,6,A\nD,8,9,20,B;C\n",
         "q,w,P1,P2\nA,6,,\nB,4,A,\nC,5,A,\nD,9,B,C\n",
         "q,w,e,r\nA,6,,B C\nB,4,A,D\nC,5,A,D\nD,9,B C,\n",
         ",q,w,e\n0,A,6,[]\n1,B,4,['A']\n2,C,5,['A']\n3,D,9,\"['B', 'C']\"\n",
@@ -103,6 +104,8 @@ def test_a_random_network_under_unknown_headers_is_read_rightly(write, seed):
     "text",
     [
         "id,name,size\n1,lid,3\n2,gear,1\n3,seal,2\n",
+        "Part,Description,Shelf\n1,lid,3\n2,gear,1\n3,seal,7\n",
+        "id,time\n1,5\ncover,3\nseal,\n4,2\n5,1\n",
         "id,time,flag\n1,5,0\n2,5,1\n3,5,1\n",
         "Part,Time,Priority\n1,5,\n2,5,1\n3,5,2\n",
         "No.,Time,Level\n1,5,1\n2,9,2\n3,5,2\n4,5,1\n",
@@ -295,7 +298,7 @@ def test_harmless_columns_are_folded_into_one_line(write, caplog):
         ({"parts": "id\nA\n", "distances": "from,to,km\nsaw,mill,3\n"}, "names no part"),
         ({"parts": "id,time,Setup time\nA,1,4\nB,1,5\n"}, '"Setup time" is not read'),
         ({"parts": "id,time,Duration\nA,1,4\nB,1,5\n"}, "give --column time=Duration"),
-        ({"parts": "Part,q,w\nA,1,4\nB,7,5\n"}, "no time is read, because 2 columns may"),
+        ({"parts": "Part,q,w\nA,1,4\nB,7,5\n"}, "give --column time=q or --column time=w"),
         (
             {"parts": "id,time\nA,1\nB,1\n", "precedence": "from,to,wait\nA,B,3\n"},
             '"wait" is not read',

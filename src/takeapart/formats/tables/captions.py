@@ -49,7 +49,12 @@ class _Captions:
         self._read = list(columns_by_position(header.columns))
         full = [cells for cells in rows.values() if self._count_filled(cells) > 1]
         ids = [cells[self._key] for cells in full]
-        self._has_codes = 2 * len(full) >= len(rows) and are_codes(ids, 0.6)
+        # A legend may follow the last code, but a word among the codes shows that ids may be words.
+        last_code = next((n for n in reversed(range(len(ids))) if CODE.fullmatch(ids[n])), 0)
+        among = [cell for cell in ids[: last_code + 1] if not _FIGURE_LABEL.fullmatch(cell)]
+        self._has_codes = (
+            2 * len(full) >= len(rows) and 2 * len(among) > len(ids) and are_codes(among, 1)
+        )
         self._has_spaces = 2 * sum(" " in cell for cell in ids) > len(ids)
         self._is_timed = any(map(self._has_time, full[:50]))
 

@@ -43,6 +43,8 @@ _RARE_UNIT_NAME = re.compile(
 _UNIT_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in\s+)?([^()\[\]]*?)\s*[)\]][\s:*]*", re.DOTALL)
 _TRAILING_UNIT = re.compile(r"(.*?\w)(?:\s+in\s+|\s*[/,_\s]\s*)([^\s,_]+?)\.?", re.DOTALL)
 _CAMEL_CASE_UNIT = re.compile(r"(\w*?[a-z])(?:In)?(Secs?|Seconds|Minutes|Hrs|Hours|Days|Weeks)")
+# Beside these endings, `min` is a minimum and `m` the most likely of three estimates.
+_SIBLINGS = {"min": ("max",), "m": ("b", "p")}
 _NOT_ONLY_UNITS = ("std", "min", "mon", "sem", "mes", "tag", "dia", "jam", "second")
 _TIMED_COLUMNS = ("time", "earliest", "deadline", "from", "to")
 # Filler words around a name: `immediate predecessor id` means `predecessor`.
@@ -101,8 +103,9 @@ def unit_of(header: str) -> str:
 def is_spread(header: str, cells: Sequence[str]) -> bool:
     """Whether a header among `cells`, such as `time_std`, ends in a statistic and not in a unit."""
     name, unit = ("", "min") if name_key(header) == "min" else split_header(header)
-    if unit == "min":
-        return any(name_key(cell) == name_key(f"{name}max") for cell in cells[:200])
+    if unit in _SIBLINGS:
+        keys = {name_key(name + ending) for ending in _SIBLINGS[unit]}
+        return not keys.isdisjoint(map(name_key, cells[:200]))
     return hints_at(unit, Hint.SPREAD) and not _is_german_hours(header)
 
 

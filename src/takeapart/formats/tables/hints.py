@@ -28,10 +28,10 @@ class Hint(Enum):
         "名称 名稱 内容 描述"
     )
     TIME = (
-        "time duration dur. length. smv. sam. tmu. days. hours. minutes. seconds. weeks. t. "
-        "dauer zeit vorgabezeit bearbeitungszeit montagezeit duree temps tiempo duracion tempo "
-        "duracao prazo dias. durata durasi waktu sure czas время длительн "
-        "时间 工时 工期 历时 時間 시간"
+        "time duration dur. length. smv. sam. tmu. days. hours. minutes. seconds. weeks. t. ti. "
+        "tij. effort dauer zeit vorgabezeit bearbeitungszeit montagezeit duree temps tiempo "
+        "duracion tempo duracao prazo dias. durata durasi waktu sure czas время длительн "
+        "时间 工时 工期 历时 時間 日数 시간"
     )
     PREDECESSORS = (
         "pred preced prec. prev prior. prereq depend require vorganger voraussetz abhangig "
@@ -43,7 +43,10 @@ class Hint(Enum):
         "紧后 后续 后继 後續 後続 후행"
     )
     # The usual value among several estimates, and the estimates around it.
-    TYPICAL = "mean. average avg. mode. likely expected normal standard te. mittel moyen media. medio. 平均"
+    TYPICAL = (
+        "mean. average avg. mode. likely expected realistic normal standard te. mittel moyen "
+        "media. medio. 平均"
+    )
     SPREAD = (
         "std. stdev stddev sd. dev. deviation var. varianc varianz sigma max. maxim minim optimi "
         "pessimi pesimi otimi best. worst crash abweich ecart desvi 方差 标准差 乐观 悲观"
@@ -54,9 +57,11 @@ class Hint(Enum):
         "priorit priorid rank level rate. score percent pct. progress complete start finish end. "
         "early earliest late. latest es. ef. ls. lf. slack float due. deadline date year station "
         "worker operator. resource machine. demand profit revenue budget risk difficult serial "
-        "order. lag. takt idle probab ratio. factor availab cv. preis kosten gewicht menge anzahl "
-        "anfang ende. puffer prix cout debut fin. marge precio costo coste custo preco inicio "
-        "fim. holgura folga koszt biaya estac recurso "
+        "order. lag. takt idle probab ratio. factor availab cv. stock bin. version rev. revision "
+        "pos. position area. volume diameter width height sheet. page. type. class. category "
+        "material supplier zone. preis kosten gewicht menge anzahl anfang ende. puffer prix cout "
+        "debut fin. marge precio costo coste custo preco inicio fim. holgura folga koszt biaya "
+        "estac recurso "
         "成本 价格 费用 数量 开始 结束 完工 工位 时差"
     )
     # Columns that would constrain a plan if they were read.

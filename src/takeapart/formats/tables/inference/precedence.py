@@ -138,7 +138,7 @@ def _is_precedence(columns: Columns, pairing: _Pairing, is_hinted: bool) -> bool
         and found.share == 1
         and (len(targets) > 1 or (count < MIN_ROWS_FOR_PATTERN and not columns.table.has_own_names))
         and 4 * len(targets) >= len(found.rows)
-        and (is_ordered or 2 * len(found.rows) >= count)
+        and (is_ordered or 2 * len(found.rows) >= count >= MIN_ROWS_FOR_PATTERN)
     )
 
 

@@ -15,6 +15,7 @@ from takeapart.formats.tables.headers import (
 from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.inference.columns import Columns
 from takeapart.formats.tables.rows import rough_number
+from takeapart.formats.tables.schemas import PRECEDENCE_COLUMNS
 from takeapart.formats.tables.spelling import has_day
 from takeapart.formats.tables.units import TIME_UNITS
 from takeapart.model.errors import quoted
@@ -28,23 +29,40 @@ def find_times(columns: Columns) -> None:
     if "time" in table.given | table.columns.keys() or "id" not in table.columns:
         return
     hinted, unknown = _candidates(columns)
-    # A schedule with dates needs no durations, so an unknown column may well be something else.
-    if not hinted and unknown and sum(has_day(columns.cells(p)[0]) for p in columns.free) > 1:
-        if not any(_has_units(columns, position) for position in unknown):
-            flag = table.flag("time", unknown[0])
-            table.warn(f"no time is read; if a column holds it, name it, as with {flag}")
-            return
-    found = _likeliest(columns, hinted or unknown, is_hinted=bool(hinted))
+    if _are_three_estimates(columns, hinted or unknown, is_hinted=bool(hinted)):
+        columns.adopt("time", middle := (hinted or unknown)[1], Hint.TYPICAL)
+        if table.unit("time") == "m":  # It stands for "most likely", and not for minutes.
+            table.add_column("time", middle)
+        return
+    if not hinted and unknown and not _has_units(columns, unknown[0]) and not _needs_times(columns):
+        flags = " or ".join(table.flag("time", position) for position in unknown[:5])
+        table.warn(f"no time is read; if a column holds it, give {flags}")
+        table.ignored.update(unknown)
+        return
+    found = _likeliest(columns, hinted or unknown)
     if len(found) == 1:
         _adopt(columns, found[0])
     elif found:
         flags = " or ".join(table.flag("time", position) for position in found[:5])
-        text = f"{len(found)} columns may hold the times; give {flags}"
-        if hinted or not columns.was_named:
-            columns.ask(f"{text}, or --column time= for none")
-        # The table is known without times, and not every job needs them.
-        table.warn(f"no time is read, because {text}")
-        table.ignored.update(found)
+        columns.ask(
+            f"{len(found)} columns may hold the times; give {flags}, or --column time= for none"
+        )
+
+
+def _needs_times(columns: Columns) -> bool:
+    """Whether a table is likely to have times, so that an unknown column may be taken for them.
+
+    A schedule with dates needs none. Nor does a list of parts whose other headers are known, unless
+    it is a bare network with one more column.
+    """
+    table, free = columns.table, columns.free
+    if sum(has_day(columns.cells(position)[0]) for position in free) > 1:
+        return False
+    if not columns.was_named or table.inferred.keys() & PRECEDENCE_COLUMNS:
+        return True
+    others = table.columns.keys() - {"id", "name"}
+    is_network = bool(others) and others <= {*PRECEDENCE_COLUMNS}
+    return is_network and len(free) == 1 and all(columns.cells(free[0]))
 
 
 def _candidates(columns: Columns) -> tuple[list[int], list[int]]:
@@ -63,21 +81,26 @@ def _candidates(columns: Columns) -> tuple[list[int], list[int]]:
     return hinted, [position for position in unknown if _has_units(columns, position)] or unknown
 
 
+def _are_three_estimates(columns: Columns, found: list[int], is_hinted: bool) -> bool:
+    """Whether three columns rise in every row as PERT's do, under headers such as a, m and b."""
+    if len(found) != 3:
+        return False
+    endings = "".join(columns.table.header[position][-1:] for position in found).lower()
+    rows = [[*map(rough_number, row)] for row in zip(*map(columns.cells, found), strict=True)]
+    is_rising = all(a <= b <= c for a, b, c in rows) and any(a + b != c for a, b, c in rows)
+    return is_rising and (endings in ("amb", "omp") or (not is_hinted and _needs_times(columns)))
+
+
 def _has_units(columns: Columns, position: int) -> bool:
     return not all(map(is_number, filled_sample(columns.cells(position))))
 
 
-def _likeliest(columns: Columns, found: list[int], is_hinted: bool) -> list[int]:
+def _likeliest(columns: Columns, found: list[int]) -> list[int]:
     """Prefer a typical value to the estimates around it. Equal columns count once."""
     header = columns.table.header
     spreads = {p for p in found if hints_at(header[p], Hint.SPREAD) or is_spread(header[p], header)}
     found = [p for p in found if p not in spreads] or found
     found = [p for p in found if hints_at(header[p], Hint.TYPICAL)] or found
-    # Three rising columns under headers such as a, m and b are the estimates of PERT.
-    if len(found) == 3 and not is_hinted:
-        rows = [[*map(rough_number, row)] for row in zip(*map(columns.cells, found), strict=True)]
-        if all(a <= b <= c for a, b, c in rows) and any(a + b != c for a, b, c in rows):
-            return found[1:2]
     return sorted({tuple(columns.cells(p)): p for p in reversed(found)}.values())
 
 
