@@ -188,3 +188,12 @@ def test_every_route_is_described(client):
     described = client.get("/openapi.json").json()["paths"]
     assert {"/api/inputs", "/api/runs", "/api/runs/{id}/stop"} <= described.keys()
     assert client.get("/docs").status_code == 404
+
+
+def test_a_project_file_is_planned_and_can_be_downloaded_levelled(client):
+    task = "<Task><UID>1</UID><ID>1</ID><Name>drain</Name><Duration>PT8H0M0S</Duration></Task>"
+    start_date = "<StartDate>2027-03-01T08:00:00</StartDate>"
+    source = upload(client, {"a.xml": f"<Project>{start_date}<Tasks>{task}</Tasks></Project>"})
+    run = finished(client, source.json())
+    assert run["files"][-1] == "xml"
+    assert "<Finish>2027-03-01T17:00:00" in client.get(f"/api/runs/{run['id']}/plan.xml").text

@@ -27,11 +27,11 @@ _FLAGS |= {"1.0": True, "0.0": False}  # In pandas, a column of 1 and 0 with a g
 
 def is_missing(value: object) -> bool:
     """Whether a value is how Python, NumPy or pandas says that a cell is empty."""
-    if isinstance(value, str):
-        return False
+    if value is None or isinstance(value, str):
+        return value is None
     if isinstance(value, Real | Decimal):
         return value != value
-    return value is None or type(value).__name__ in ("NAType", "NaTType")
+    return type(value).__name__ in ("NAType", "NaTType")
 
 
 def given(value: T, default: D) -> T | D:
@@ -41,11 +41,13 @@ def given(value: T, default: D) -> T | D:
 
 def text(value: object) -> str:
     """Return the value as text. A missing value gives an empty string, not "None" or "nan"."""
-    return str(given(value, ""))
+    return value if type(value) is str else str(given(value, ""))
 
 
 def number(value: object, what: str, minimum: float = -LARGEST, maximum: float = LARGEST) -> float:
     """Parse a number from `minimum` to `maximum`. Booleans and NaN are refused."""
+    if type(value) is float and minimum <= value <= maximum and abs(value) > 1e-99:
+        return value
     written = isinstance(value, str) and _NUMBER.fullmatch(value.strip())
     real = isinstance(value, Real | Decimal) and not isinstance(value, bool)
     parsed = float(cast(SupportsFloat, value)) if written or real else math.nan
@@ -108,6 +110,8 @@ def choice(value: object, what: str, allowed: Sequence[str]) -> str:
 
 def names(value: object, separator: str = ";") -> tuple[str, ...]:
     """Return the distinct names in a text such as `3;4`, or in a list of such texts."""
+    if type(value) is tuple and not value:
+        return ()
     items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     words = (word.strip() for item in items for word in text(item).split(separator))
     return tuple(dict.fromkeys(word for word in words if word))
