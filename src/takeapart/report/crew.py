@@ -80,7 +80,8 @@ def _comparison_with_file(product: Product, steps: Sequence[CrewStep]) -> Iterat
     yield f"The file's schedule ends on {product.site.describe(last)}. This plan ends {when}."
     if any(delays):
         later, earlier = sum(d > 0 for d in delays), sum(d < 0 for d in delays)
-        yield f"Tasks that end later than there: {later} of {len(delays)}. Earlier: {earlier}."
+        yield f"Tasks that end later than in the file: {later} of {len(delays)}."
+        yield f"Tasks that end earlier: {earlier}."
     else:
         yield "Every task ends as in the file."
 
