@@ -493,3 +493,10 @@ def test_interference_matrices_may_be_stacked_or_have_a_file_each(write):
 def test_another_table_alone_is_no_product(write, text):
     with pytest.raises(InputError, match='the header needs "id"'):
         load(write("a.csv", text))
+
+
+def test_a_word_among_numbers_is_a_part_if_its_row_is_filled_like_the_others(write):
+    text = "id,after,Plant\n1,,north\n2,1,north\n3,2,south\n4,3,south\nring,,south\nCleaning,,\n"
+    product = load(write("a.csv", text))
+    assert [part.id for part in product.parts] == ["1", "2", "3", "4", "ring"]
+    assert 'section heading, and left out ("Cleaning")' in warnings(product)

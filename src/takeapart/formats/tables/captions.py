@@ -57,6 +57,8 @@ class _Captions:
         )
         self._has_spaces = 2 * sum(" " in cell for cell in ids) > len(ids)
         self._is_timed = any(map(self._has_time, full[:50]))
+        unread = set(range(len(header.cells))).difference(self._read)
+        self._always_filled = [p for p in unread if all(cells[p] for cells in full)]
 
     def between(self) -> Iterator[tuple[int, NonDataKind]]:
         """Yield the figures and the headings, wherever they stand."""
@@ -65,7 +67,7 @@ class _Captions:
             if _FIGURE_LABEL.fullmatch(label) and not self._is_named(cells):
                 yield index, NonDataKind.FIGURE
             elif label and self._is_foreign(cells) and self._count_filled(cells) == 1:
-                if not self._is_named(cells):
+                if not self._is_named(cells) and not self._is_filled_like_part(cells):
                     is_certain = not cells[self._key]
                     yield index, NonDataKind.HEADING if is_certain else NonDataKind.PROBABLE_HEADING
 
@@ -94,6 +96,12 @@ class _Captions:
             return may_lack_time or has_lists or self._has_time(cells) or self._is_named(cells)
         has_name = self._name is not None and bool(cells[self._name] and cells[self._key])
         return self._is_named(cells) or (self._has_time(cells) and (has_name or has_lists))
+
+    def _is_filled_like_part(self, cells: Sequence[str]) -> bool:
+        """Where parts have no times, the columns that are not read tell them from headings."""
+        if self._is_timed or not self._always_filled:
+            return False
+        return all(cells[position] for position in (self._key, *self._always_filled))
 
     def _is_other_header(self, cells: Sequence[str]) -> bool:
         texts = [cell for cell in cells if cell]
