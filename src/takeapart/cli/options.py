@@ -8,7 +8,7 @@ from typing import Annotated, TypeVar, cast
 from typer import Argument, Option
 
 from takeapart.model import values
-from takeapart.model.errors import Fault, InputError, quoted
+from takeapart.model.errors import InputError, faults_at, quoted
 from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.model.origin import ReadOptions
 from takeapart.model.product import Product
@@ -41,7 +41,7 @@ Columns = Annotated[
 ]
 TimeUnit = Annotated[
     str | None,
-    Option("--time-unit", metavar="UNIT", help="Of the input's times, such as min, h or d."),
+    Option("--time-unit", metavar="UNIT", help="The unit of the input's times: min, h, d, ..."),
 ]
 PlanNumber = Annotated[
     int | None, Option("--plan", metavar="N", min=1, help="Show this plan of a set in full.")
@@ -165,10 +165,8 @@ def read_options(sheet: str | None, columns: Sequence[str] | None, unit: str | N
 
 def with_command_line_settings(subject: Subject, settings: dict[str, object]) -> Subject:
     """Apply settings, and name the command line as the place of any fault in them."""
-    try:
+    with faults_at("command line"):
         return cast(Subject, subject.with_settings(**settings))
-    except InputError as error:
-        raise InputError(*(Fault(f.text, "command line") for f in error.faults)) from None
 
 
 def require_plan(number: int | None, count: int) -> None:

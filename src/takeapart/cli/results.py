@@ -109,7 +109,7 @@ def _open_and_check(
     """Return the input as it was given, and each result in the file `stored`, checked."""
     workbook = open_plan(stored, plan_types())
     results = [workbook.result] if workbook else api.load_results(stored)
-    job, choices = JOBS[results[0].job], choices.over(results[0].settings)
+    job, choices = JOBS[results[0].job], choices.with_recorded(results[0].settings)
     given: Product | Shop
     if job.subject_type is Shop:
         if damage:

@@ -8,7 +8,7 @@ from typing import TypeAlias, TypeVar
 from takeapart.formats.tables.reading import Reading
 from takeapart.formats.text import decode, require_line_limit
 from takeapart.model import values
-from takeapart.model.errors import Fault, InputError, quoted
+from takeapart.model.errors import Fault, InputError, faults_at, quoted
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.validation import MAX_PARTS
@@ -107,10 +107,8 @@ def _rows(text: str, place: str) -> list[PlacedText]:
 
 def _call_with_place(where: str, build: Callable[..., T], /, *args: object, **kwargs: object) -> T:
     """Call `build`, and give the place `where` to any faults that it raises."""
-    try:
+    with faults_at(where):
         return build(*args, **kwargs)
-    except InputError as error:
-        raise InputError(*(Fault(fault.text, where) for fault in error.faults)) from None
 
 
 def _parse_size(row: PlacedText) -> int:

@@ -11,7 +11,7 @@ from typing import Any
 from takeapart.formats.text import require_line_limit
 from takeapart.formats.tokens import Tokens, reading_tokens
 from takeapart.model import values
-from takeapart.model.errors import Fault, InputError, quoted
+from takeapart.model.errors import InputError, faults_at, quoted
 from takeapart.model.roads import MAX_NODES, Road, RoadMap
 from takeapart.model.shop import MAX_MACHINES, MAX_STEPS, Shop
 
@@ -45,10 +45,8 @@ def read_fjs(text: str, place: str) -> Shop:
             transport = _read_grid(tokens, vehicles)
         elif tokens.remaining:
             transport = _read_matrix(tokens, machines)
-    try:
+    with faults_at(place):
         return Shop(rows, **transport)
-    except InputError as error:
-        raise InputError(*(Fault(fault.text, place) for fault in error.faults)) from None
 
 
 def _read_job(tokens: Tokens, job: int, machines: int) -> Iterator[Sequence[object]]:

@@ -8,7 +8,7 @@ import re
 
 from takeapart.formats.text import require_line_limit
 from takeapart.formats.tokens import reading_tokens
-from takeapart.model.errors import Fault, InputError, quoted
+from takeapart.model.errors import InputError, faults_at, quoted
 from takeapart.model.shop import MAX_MACHINES, MAX_STEPS, Shop
 
 _SIZE = re.compile(r"(?m)^[ \t]*(\d{1,6})[ \t]+(\d{1,6})[ \t]*\r?\n\s*(\d[\d \t]*)\r?$")
@@ -48,7 +48,5 @@ def read_job_shop(text: str, place: str) -> Shop:
             if tokens.has_more_on_line:
                 raise InputError(f'{quoted(tokens.take(""))} follows the last step of job "{job}"')
         tokens.require_end()
-    try:
+    with faults_at(place):
         return Shop(rows)
-    except InputError as error:
-        raise InputError(*(Fault(fault.text, place) for fault in error.faults)) from None

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 from takeapart.formats.text import require_line_limit
 from takeapart.formats.tokens import Tokens, reading_tokens
 from takeapart.model import values
-from takeapart.model.errors import Fault, InputError, quoted
+from takeapart.model.errors import Fault, InputError, faults_at, quoted
 from takeapart.model.part import Part, Tool
 from takeapart.model.product import Product
 from takeapart.model.validation import MAX_PARTS
@@ -44,7 +44,7 @@ def read_psplib(text: str, place: str) -> Product:
             after[successor - 1].append(number)
     names = [f"R{number + 1}" for number in range(len(capacities))]
     needed = {name for job in jobs for name, need in zip(names, job.needs, strict=True) if need}
-    try:
+    with faults_at(place):
         tools = [
             Tool(name, count=count)
             for name, count in zip(names, capacities, strict=True)
@@ -61,8 +61,6 @@ def read_psplib(text: str, place: str) -> Product:
             for n, job in enumerate(jobs)
         ]
         return Product(parts, tools=tools)
-    except InputError as error:
-        raise InputError(*(Fault(fault.text, place) for fault in error.faults)) from None
 
 
 def _parse_rcp(lines: _Lines, place: str) -> tuple[list[int], list[_Job]]:

@@ -2,7 +2,8 @@
 
 import os
 import traceback
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -68,6 +69,15 @@ class InputError(TakeapartError, ValueError):
         if len(self.faults) > MAX_FAULTS:
             lines.append(f"and {len(self.faults) - MAX_FAULTS} more")
         return "\n".join(lines)
+
+
+@contextmanager
+def faults_at(place: str) -> Iterator[None]:
+    """Give `place` to the faults of any InputError that the block raises."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(Fault(fault.text, place) for fault in error.faults)) from None
 
 
 class NoPlanError(TakeapartError):

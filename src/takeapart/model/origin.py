@@ -38,7 +38,7 @@ class ReadOptions:
         given = self.sheet, dict(self.columns), self.time_unit
         return {key: value for key, value in zip(READ_KEYS, given, strict=True) if value}
 
-    def over(self, settings: Mapping[str, Any]) -> "ReadOptions":
+    def with_recorded(self, settings: Mapping[str, Any]) -> "ReadOptions":
         """These options, and for the others those that a result's `settings` record."""
         recorded = ReadOptions.of(*map(settings.get, READ_KEYS))
         return ReadOptions.of(

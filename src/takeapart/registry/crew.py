@@ -64,12 +64,11 @@ class CrewJob(Job[Product, CrewPlan]):
         from takeapart.jobs.crew.solve import solve, solve_alone
 
         site = product.site
-        has_nobody = not any(row.count for row in product.crew)
-        if product.crew and (product.settings.workers_given or has_nobody):
+        if product.crew and not any(row.count for row in product.crew):
+            raise InputError('the table "crew" has nobody, because every count is 0')
+        if product.crew and product.settings.workers_given:
             raise InputError(
-                'the table "crew" has nobody, because every count is 0'
-                if has_nobody
-                else "the resources of the project say who works, so workers cannot be given too"
+                "the resources of the project say who works, so workers cannot be given too"
                 if product.origin.is_project
                 else 'the table "crew" says who works, so workers cannot be given as well; to '
                 'change the size of the crew, edit its rows or its column "count"'

@@ -27,7 +27,7 @@ from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.times import HOUR
 
-_MAX_UNITS = 200  # people of one resource, so that a quantity such as 40,000% makes no army
+_MAX_UNITS = 200  # people of one resource; a file may give a quantity such as 40,000%
 _TOLERANCE = 60  # seconds, within which the file's own dates meet a limit
 
 
@@ -164,7 +164,8 @@ class _Builder:
                 "skills": {_trade(r): n for r, n in roles.items()},
             }
         if self._project.calendar is None:
-            self._note(_Simplification.UNDATED, *[part.id] * (task.constraint != "ASAP"))
+            if task.constraint != "ASAP":
+                self._note(_Simplification.UNDATED, part.id)
         elif not is_done:
             calendar = self._calendar(part, task, list(roles))
             working = self._shifts.working_time(calendar) if calendar else ALWAYS
@@ -200,7 +201,8 @@ class _Builder:
         for resource, needed in self._needed.items():
             if not math.isclose(resource.units, _head_count(resource)):
                 self._note(_Simplification.PART_TIME_RESOURCE, resource.name)
-            self._note(_Simplification.VARYING_UNITS, *[resource.name] * resource.varies)
+            if resource.varies:
+                self._note(_Simplification.VARYING_UNITS, resource.name)
             calendar = self._project.calendar and (resource.calendar or self._project.calendar)
             yield Worker(
                 _trade(resource),
@@ -240,7 +242,8 @@ class _Builder:
         for key in self._rows_of(part):
             row, is_own = self._tasks[key], key == part.id
             ends += [self._seconds(row.deadline)] if row.deadline else []
-            self._note(_Simplification.AS_LATE_AS_POSSIBLE, *[key] * (row.constraint == "ALAP"))
+            if row.constraint == "ALAP":
+                self._note(_Simplification.AS_LATE_AS_POSSIBLE, key)
             if row.constraint_date is None or (is_own and task.is_manual):
                 continue
             at = self._seconds(row.constraint_date)
@@ -263,7 +266,8 @@ class _Builder:
             else:  # Primavera starts nothing before the status date, but MS Project may.
                 starts.append(min(planned, self._seconds(self._project.status_date)))
         met = [end for end in ends if self._seconds(task.finish) <= end + _TOLERANCE]
-        self._note(_Simplification.MISSED_LIMIT, *[part.id] * (len(met) < len(ends)))
+        if len(met) < len(ends):
+            self._note(_Simplification.MISSED_LIMIT, part.id)
         return max(starts), min(met, default=math.inf)
 
     def _open_links(

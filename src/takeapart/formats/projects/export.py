@@ -23,7 +23,7 @@ from takeapart.formats.tables.rows import rough_number
 from takeapart.formats.tables.schemas import PROJECT_FIELDS
 from takeapart.formats.tables.spelling import canonical, is_blank
 from takeapart.formats.tables.table import Table
-from takeapart.model.errors import Fault, InputError, quoted
+from takeapart.model.errors import InputError, faults_at, quoted
 from takeapart.model.product import Product
 
 _RESOURCE_SHEETS = (
@@ -108,10 +108,8 @@ class Export:
             )
         project = Project(product.parts, product.origin.outline, tasks, start, calendar)
         is_staffed = any(task.assignments for task in tasks.values())
-        try:
+        with faults_at(table.sheet.place):
             built = build_product(project, table.warn_of_table, keeps_teams=not is_staffed)
-        except InputError as error:
-            raise InputError(*(Fault(f.text, table.sheet.place) for f in error.faults)) from None
         # The settings may still change how long a day is.
         whole = {part.id for part in built.parts if not tasks[part.id].share_done}
         day_times = {part: days for part, days in product.day_times.items() if part in whole}

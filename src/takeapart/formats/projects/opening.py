@@ -13,7 +13,7 @@ from takeapart.formats.projects import converter, elements
 from takeapart.formats.projects.building import build_product
 from takeapart.formats.projects.mspdi import read_mspdi
 from takeapart.formats.tables.reading import Reading
-from takeapart.model.errors import Fault, InputError, printable
+from takeapart.model.errors import InputError, faults_at, printable
 from takeapart.model.product import Product
 
 # The formats that MPXJ reads, apart from those that their first bytes give away.
@@ -37,12 +37,11 @@ def is_project_file(path: Path, data: bytes) -> bool:
 def read_project(path: Path, data: bytes, reading: Reading) -> Product:
     """Return the product, or raise InputError. What is simplified goes to `reading`."""
     place = str(path)
-    warn, options = partial(reading.warn, place), reading.options
-    try:
-        if options.columns or options.time_unit or (options.sheet and _is_mspdi(data)):
+    warn, options, is_mspdi = partial(reading.warn, place), reading.options, _is_mspdi(data)
+    with faults_at(place):
+        if options.columns or options.time_unit or (options.sheet and is_mspdi):
             raise InputError("is a project, so its sheet, columns and time unit cannot be chosen")
-        kind = "MS Project XML" if _is_mspdi(data) else "a project file, converted by MPXJ"
-        if not _is_mspdi(data):
+        if not is_mspdi:
             data, omissions = _convert(data, path.suffix.lower(), options.sheet)
             for text in omissions:
                 warn(printable(text))
@@ -51,9 +50,7 @@ def read_project(path: Path, data: bytes, reading: Reading) -> Product:
         days = (elements.number(root, "MinutesPerWeek") or 2400) / minutes
         lengths = {"hours_per_day": min(24, minutes / 60), "days_per_week": min(7, days)}
         product = build_product(read_mspdi(root, warn), warn, data, lengths)
-    except InputError as error:
-        raise InputError(*(Fault(fault.text, place) for fault in error.faults)) from None
-    reading.add_note(place, kind)
+    reading.add_note(place, "MS Project XML" if is_mspdi else "a project file, converted by MPXJ")
     counts = {
         "tasks": len(product.parts),
         "summary tasks as groups": len(product.members) - len(product.parts),

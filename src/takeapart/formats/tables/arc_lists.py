@@ -5,11 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, takewhile
 
-from takeapart.formats.tables.contents import (
-    References,
-    holds_durations,
-    is_key_column,
-)
+from takeapart.formats.tables.contents import References, holds_durations, is_key_column
 from takeapart.formats.tables.headers import (
     ColumnMatch,
     is_header,
@@ -124,7 +120,7 @@ def read_arrows(table: Table) -> None:
         labels = [
             p
             for p in free
-            if p < positions[-1] and p != positions[0] and is_key_column([r[p] for r in table.rows])
+            if p < positions[-1] and p != positions[0] and is_key_column(table.cells_at(p))
         ]
         if "id" not in table.columns:
             pairs = [f"{start}_{end}" for start, end in zip(starts, ends, strict=True)]

@@ -5,12 +5,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from takeapart.formats.sheets.sheet import Sheet
-from takeapart.formats.tables.headers import (
-    ColumnMatch,
-    is_header,
-    match_columns,
-    split_header,
-)
+from takeapart.formats.tables.headers import ColumnMatch, is_header, match_columns, split_header
 from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.schemas import OPERATIONS, PARTS, Schema
 from takeapart.formats.tables.spelling import is_blank, normalise

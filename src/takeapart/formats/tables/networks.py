@@ -3,10 +3,7 @@
 import re
 from itertools import product
 
-from takeapart.formats.tables.contents import (
-    KeyColumn,
-    placeholder_in,
-)
+from takeapart.formats.tables.contents import KeyColumn, placeholder_in
 from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.links import has_link_kind
 from takeapart.formats.tables.overrides import AFTER_ALL
@@ -33,7 +30,7 @@ def add_precedence_matrix(table: Table) -> bool:
     return True
 
 
-def decide_bars(table: Table) -> None:
+def interpret_vertical_bars(table: Table) -> None:
     """Read `3|4` as "and" if a table that is not takeapart's has no other separator.
 
     In takeapart's own form it means "or", and that holds wherever the headers are known.
@@ -82,7 +79,7 @@ def prefer_link_details(table: Table) -> None:
     for name, hint in (("after", Hint.PREDECESSORS), ("before", Hint.SUCCESSORS)):
         others = table.unread_positions if name in table.columns.keys() - table.given else ()
         for position in (p for p in others if hints_at(table.header[p], hint)):
-            details, keys = [row[position] for row in table.rows], KeyColumn(table.cells("id"))
+            details, keys = table.cells_at(position), KeyColumn(table.cells("id"))
             if any(map(has_link_kind, details)) and all(
                 {*(keys.rows_named(a) or ())} == {*(keys.rows_named(b) or ())}
                 for a, b in zip(details, table.cells(name), strict=True)

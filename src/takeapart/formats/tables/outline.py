@@ -114,7 +114,7 @@ def _candidates(table: Table) -> Iterator[_Candidate]:
             source = table.describe(position)
             yield _Candidate(_by_flags(is_summary), source, None, _Evidence.LONG_ENOUGH)
     for position in (key, *others[:20]):
-        if parents := _by_numbers([row[position] for row in table.rows]):
+        if parents := _by_numbers(table.cells_at(position)):
             needs = _Evidence.LONG_ENOUGH if position == key else _Evidence.SUMS
             yield _Candidate(parents, f"the numbers in {table.describe(position)}", position, needs)
     for name in (name for name in ("name", "id") if name in table.columns):
@@ -135,7 +135,7 @@ def _candidates(table: Table) -> Iterator[_Candidate]:
 
 def _parents_in(table: Table, position: int, is_certain: bool) -> Parents:
     """Read a column of levels, of outline numbers, of parents, or of yes for each summary."""
-    cells = [row[position] for row in table.rows]
+    cells = table.cells_at(position)
     if all(words.is_flag(cell) or not cell for cell in cells) and not any(map(str.isdigit, cells)):
         return _by_flags([bool(cell) and words.parse_flag(cell, "") for cell in cells])
     if hints_at(table.header[position], Hint.PARENT):
@@ -217,7 +217,7 @@ def _by_dates(table: Table) -> Parents:
     exported = (
         table.columns[name][0].position for name in ("start", "finish") if name in table.columns
     )
-    columns = ([row[p] for row in table.rows] for p in (*exported, *table.unread_positions[:20]))
+    columns = (table.cells_at(p) for p in (*exported, *table.unread_positions[:20]))
     dated = [c for c in columns if all(c) and all(map(has_day, filled_sample(c)[:5]))]
     if len(dated) < 2:
         return {}

@@ -121,7 +121,7 @@ def _warn_of_missing_precedence(product: Product, parts: Table) -> None:
     if is_settled or product.blocking or any(part.after for part in product.parts):
         return
     # A cell of references is short, and some task has none.
-    columns = ([row[p] for row in parts.rows] for p in parts.unread_positions[:50])
+    columns = (parts.cells_at(p) for p in parts.unread_positions[:50])
     may_hold_it = any(any(map(is_blank, cells)) and max(map(len, cells)) < 30 for cells in columns)
     if (any(parts.inferred.values()) or may_hold_it) and not parts.has_unread_ids:
         parts.warn_of_table(

@@ -43,7 +43,7 @@ def recognise_parts(sheet: Sheet, reading: Reading, precedence: Sheet | None = N
     reshaping.strip_unknown_unit(table)
     networks.clear_placeholders(table)
     networks.prefer_link_details(table)
-    networks.decide_bars(table)
+    networks.interpret_vertical_bars(table)
     networks.split_dash_lists(table)
     networks.merge_repeated_rows(table)
     find_names(Columns(table))  # The rows may have changed.

@@ -100,7 +100,7 @@ def find_sides(table: Table) -> None:
             table.columns["side"] = table.columns.pop("direction")
             return
     for position in table.unread_positions:
-        cells = filled_sample([row[position] for row in table.rows])
+        cells = filled_sample(table.cells_at(position))
         if all(map(words.names_a_side, cells)):
             if {"left", "right"} <= {words.parse_side(c, "") for c in cells if words.is_side(c)}:
                 table.add_column("side", position)
@@ -126,7 +126,7 @@ def join_time_units(table: Table) -> None:
         return
     time = table.columns["time"][0].position
     for position in table.unread_positions:
-        units = filled_sample([row[position] for row in table.rows])
+        units = filled_sample(table.cells_at(position))
         is_likely = hints_at(table.header[position], Hint.UNIT) or position == time + 1
         # The letter m may as well be metres.
         if is_likely and units and {*map(canonical, units)} <= TIME_UNITS - {"m"}:

@@ -18,11 +18,7 @@ from takeapart.formats.tables.headers import (
     name_key,
     split_header,
 )
-from takeapart.formats.tables.layout import (
-    Header,
-    find_header,
-    likeliest_header,
-)
+from takeapart.formats.tables.layout import Header, find_header, likeliest_header
 from takeapart.formats.tables.numerals import NumberParser
 from takeapart.formats.tables.reading import Reading
 from takeapart.formats.tables.rows import NonDataKind, find_non_data_rows

@@ -5,14 +5,8 @@ from collections.abc import Collection, Iterable
 from typing import TypeVar
 
 from takeapart.formats.sheets.sheet import Row, Sheet
-from takeapart.formats.tables.headers import (
-    ColumnMatch,
-    columns_by_position,
-    split_header,
-)
-from takeapart.formats.tables.layout import (
-    Header,
-)
+from takeapart.formats.tables.headers import ColumnMatch, columns_by_position, split_header
+from takeapart.formats.tables.layout import Header
 from takeapart.formats.tables.reading import Reading, WarningKind
 from takeapart.formats.tables.schemas import OPERATIONS, PARTS, Schema
 from takeapart.formats.tables.spelling import is_blank
@@ -206,11 +200,15 @@ class TableCells:
         if not positions:
             return [""] * len(self.rows)
         if len(positions) == 1:
-            return [row[positions[0]] for row in self.rows]
+            return self.cells_at(positions[0])
         return [
             ";".join(row[position] for position in positions if not is_blank(row[position]))
             for row in self.rows
         ]
+
+    def cells_at(self, position: int) -> list[str]:
+        """Return the cell at a position in each row, whether or not its column is read."""
+        return [row[position] for row in self.rows]
 
     def strip_point_zero(self, *columns: str) -> None:
         """Turn ids such as `7.0`, which is how some programs save 7, back into `7`.

@@ -30,6 +30,7 @@ from takeapart.model.errors import listed, quoted, suggestion
 _LINK_DETAIL = re.compile(
     r"(?i)(\b|\d)(FS|SS|FF|SF)\b|^(AND|OR)$|^(finish|start).to.(finish|start)$"
 )
+_PLAIN_LINKS = ("FS", "AND", "FINISH-TO-START", "FINISH TO START")
 _MAX_EXAMINED = 200  # columns; the others are only listed
 _COUNT_COLUMNS = ("count", "workers", "capacity", "station", "quantity", "rate", "step")
 
@@ -38,16 +39,16 @@ def report_unread_columns(table: TableCells) -> None:
     """Add the warnings and the note to the table's reading."""
     positions = table.unread_positions
     keys = KeyColumn(table.cells("id")) if positions and table.schema is PARTS else None
-    by_cause: dict[str, list[int]] = {}
+    by_cause: dict[str | None, list[int]] = {}
     for count, position in enumerate(positions):
-        cells = [row[position] for row in table.rows]
+        cells = table.cells_at(position)
         if not table.header[position] and _refuse_shifted_cells(table, position):
             continue
         cause = _cause_for_warning(table, position, cells, keys) if count < _MAX_EXAMINED else None
-        by_cause.setdefault("" if cause is None else cause or " ", []).append(position)
-    harmless = by_cause.pop("", [])
+        by_cause.setdefault(cause, []).append(position)
+    harmless = by_cause.pop(None, [])
     for cause, some in by_cause.items():
-        table.warn(f"{_not_read(table, some)}{cause.rstrip()}")
+        table.warn(f"{_not_read(table, some)}{cause}")
     if harmless:
         table.reading.note_unread(table.sheet.place, _not_read(table, harmless))
 
@@ -93,14 +94,7 @@ def _cause_for_warning(
     if table.schema is PARTS and is_header_for(header, PARTS, "station"):
         return ""
     if table.schema in (PARTS, PRECEDENCE) and all(map(_LINK_DETAIL.search, sample)):
-        return (
-            ""
-            if any(
-                not cell.upper().endswith(("FS", "AND", "FINISH-TO-START", "FINISH TO START"))
-                for cell in sample
-            )
-            else None
-        )
+        return None if all(cell.upper().endswith(_PLAIN_LINKS) for cell in sample) else ""
     if table.schema is PRECEDENCE or {*sample} == {"0"}:
         return "" if hints_at(header, Hint.RULE) and {*sample} != {"0"} else None
     if header and has_numbers and table.schema is not PARTS:

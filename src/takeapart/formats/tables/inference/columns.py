@@ -3,14 +3,8 @@
 from functools import cache
 from typing import NoReturn
 
-from takeapart.formats.tables.contents import (
-    KeyColumn,
-    holds_durations,
-    is_key_column,
-)
-from takeapart.formats.tables.headers import (
-    unit_of,
-)
+from takeapart.formats.tables.contents import KeyColumn, holds_durations, is_key_column
+from takeapart.formats.tables.headers import unit_of
 from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.rows import is_total_label
 from takeapart.formats.tables.spelling import has_day

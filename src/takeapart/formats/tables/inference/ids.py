@@ -9,9 +9,7 @@ from takeapart.formats.tables.contents import (
     holds_durations,
     is_key_column,
 )
-from takeapart.formats.tables.headers import (
-    match_columns,
-)
+from takeapart.formats.tables.headers import match_columns
 from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.inference.columns import MIN_ROWS_FOR_PATTERN, Columns
 from takeapart.formats.tables.schemas import PRECEDENCE_COLUMNS, PRODUCT, SHOP

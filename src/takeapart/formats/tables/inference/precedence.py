@@ -5,13 +5,8 @@ from functools import partial
 from typing import NamedTuple
 
 from takeapart.formats.sheets.sheet import NumberCell
-from takeapart.formats.tables.contents import (
-    MOST,
-    References,
-)
-from takeapart.formats.tables.headers import (
-    ColumnMatch,
-)
+from takeapart.formats.tables.contents import MOST, References
+from takeapart.formats.tables.headers import ColumnMatch
 from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.inference.columns import MIN_ROWS_FOR_PATTERN, Columns
 from takeapart.formats.tables.overrides import OUTLINE

@@ -7,11 +7,7 @@ from takeapart.formats.tables.contents import (
     is_number,
     unknown_unit_in,
 )
-from takeapart.formats.tables.headers import (
-    UNCLEAR_UNIT,
-    is_spread,
-    unit_of,
-)
+from takeapart.formats.tables.headers import UNCLEAR_UNIT, is_spread, unit_of
 from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.inference.columns import Columns
 from takeapart.formats.tables.rows import rough_number

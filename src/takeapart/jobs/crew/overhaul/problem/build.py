@@ -107,10 +107,11 @@ class Problem:
         """
         product = self.product
         parts = self.graph.parts if product.changeovers or product.distances else ()
-        tools, seconds = changeovers.tool_change_seconds(product, parts)
         if product.distances:
-            tools = np.arange(len(parts) + 1)
+            tools: Ints = np.arange(len(parts) + 1)
             seconds = changeovers.changeover_seconds(product, parts)
+        else:
+            tools, seconds = changeovers.tool_change_seconds(product, parts)
         return tools[:-1].tolist() + [len(seconds) - 1] * (len(self.tasks) - len(parts)), seconds
 
     @cached_property
