@@ -20,8 +20,10 @@ from takeapart.model.contacts import Contact
 from takeapart.model.crew import Worker, Zone
 from takeapart.model.damage import Damage
 from takeapart.model.errors import InputError, NoPlanError, TakeapartError
+from takeapart.model.insight import Bottleneck, Change, Changes, Risk, WhatIf
 from takeapart.model.part import Part, Tool
 from takeapart.model.product import Product
+from takeapart.model.progress import Work
 from takeapart.model.result import (
     CrewPlan,
     CrewStep,
@@ -47,6 +49,9 @@ from takeapart.version import __version__ as __version__
 __all__ = [
     "Absence",
     "Batch",
+    "Bottleneck",
+    "Change",
+    "Changes",
     "Comparison",
     "Contact",
     "CrewPlan",
@@ -63,6 +68,7 @@ __all__ = [
     "Progress",
     "RecoverPlan",
     "Result",
+    "Risk",
     "Segment",
     "SequenceStep",
     "Shift",
@@ -73,6 +79,8 @@ __all__ = [
     "Tool",
     "Trip",
     "Visit",
+    "WhatIf",
+    "Work",
     "Worker",
     "Zone",
     "batch",

@@ -1,7 +1,7 @@
 """The public functions, and the internal ones that the commands, studies and web page build on.
 
-`jobs.py`, `inputs.py` and `results.py` hold the public functions. Every search goes through
-`solving.py`, and every result through `audit.py`.
+`jobs.py`, `inputs.py` and `results.py` hold the public functions. Every job runs through
+`solving.py`, and every result through `audit.py`. The other modules are steps of `solving.py`.
 """
 
 from takeapart.api.inputs import (

@@ -1,8 +1,9 @@
-"""Checks a whole result: each plan with its job's checker, and then the bound and the status."""
+"""Checks a whole result: each plan with its job's checker, its explanation, and its bound."""
 
 from collections.abc import Iterator
 from typing import Any
 
+from takeapart.api.explaining import explanation_faults
 from takeapart.jobs import rules
 from takeapart.model.product import Product
 from takeapart.model.result import Result
@@ -11,7 +12,15 @@ from takeapart.registry.jobs import JOBS
 
 
 def audit(subject: Product | Shop, result: Result[Any]) -> list[str]:
-    """Return a sentence for each rule that the result breaks."""
+    """Return a sentence for each rule that the result breaks, or else for each false statement."""
+    job = JOBS[result.job]
+    return rule_faults(subject, result) or [
+        fault for plan in result.plans for fault in explanation_faults(job, subject, plan)
+    ]
+
+
+def rule_faults(subject: Product | Shop, result: Result[Any]) -> list[str]:
+    """As `audit`, but without what the plans say to explain themselves."""
     job, faults = JOBS[result.job], []
     for number, plan in enumerate(result.plans, 1):
         label = f"plan {number}: " if len(result.plans) > 1 else ""

@@ -3,6 +3,7 @@
 from typing import Any
 
 from takeapart.api.audit import audit
+from takeapart.api.explaining import explained, renewed
 from takeapart.formats.plans import read_rows
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.model.plan_rows import PlanRow, plan_rows
@@ -19,15 +20,16 @@ def retime_sheet(subject: Product | Shop, original: Result[Any], sheet: Sheet) -
 def retime_rows(subject: Product | Shop, original: Result[Any], rows: list[PlanRow]) -> Result[Any]:
     """Return the plan that the rows describe, or `original` if it is valid and was not edited.
 
-    The new plan is not checked. Rows that cannot be timed at all raise NoPlanError.
+    The new plan may break rules. Rows that cannot be timed at all raise NoPlanError.
     """
     if not audit(subject, original) and rows == plan_rows(subject, original.plan):
-        return original
+        return renewed(subject, original)
     job = JOBS[original.job]
-    return Result(
+    result = Result(
         job=original.job,
         algorithm=EDITED,
         settings=original.settings,
         plans=(job.retime(subject, rows, original.plan),),
         warnings=job.warnings(subject),
     )
+    return result if job.check(subject, result.plan) else explained(subject, result)

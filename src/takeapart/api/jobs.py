@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TypeAlias
 
 from takeapart.api.inputs import File, Findings, as_shop, with_damage, with_map, with_overrides
+from takeapart.api.replanning import Earlier
 from takeapart.api.solving import solve
 from takeapart.model.product import Product
 from takeapart.model.result import (
@@ -38,6 +39,7 @@ def sequence(
     damage: Findings | None = None,
     objective: str | None = None,
     settings: Mapping[str, object] | None = None,
+    start_from: Earlier | None = None,
     algorithm: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -62,6 +64,8 @@ def sequence(
             part has a time. A product with a `matrix` minimises that.
         settings: Any settings, by the keys of the table "settings", such as {"walk_speed": 1.2}.
             Explicit arguments override `settings`, which overrides `product.settings`.
+        start_from: An earlier `Result` of this job, or the path of its file, from which the search
+            starts. The input may have changed since. If it is still valid, the result is no worse.
         algorithm: "auto" for the default search, or a paper's: "dwoa", "ga", "sso" or "stlbo".
         time_limit: The most seconds to search. With neither this nor `iterations`, "auto" searches
             for up to 7 s, and a paper's algorithm for the generations of its paper.
@@ -83,7 +87,7 @@ def sequence(
     """
     product = with_overrides(product, settings, targets=targets, done=done, objective=objective)
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return solve(SEQUENCE, with_damage(product, damage), algorithm, budget)
+    return solve(SEQUENCE, with_damage(product, damage), algorithm, budget, earlier=start_from)
 
 
 def crew(
@@ -94,6 +98,9 @@ def crew(
     done: Ids | None = None,
     damage: Findings | None = None,
     settings: Mapping[str, object] | None = None,
+    start_from: Earlier | None = None,
+    what_if: bool = False,
+    risk: bool = False,
     algorithm: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -118,6 +125,11 @@ def crew(
             product's table "damage".
         settings: Any settings, by the keys of the table "settings", such as {"walk_speed": 1.2}.
             Explicit arguments override `settings`, which overrides `product.settings`.
+        start_from: An earlier `Result` of this job, or the path of its file, from which the search
+            starts. The input may have changed since. If it is still valid, the result is no worse.
+        what_if: Whether to plan again with one more person of each trade, one more of each scarce
+            tool, more room in each full zone, and each shift longer. See `plan.what_if`.
+        risk: Whether to simulate the plan with the parts' uncertain times. See `plan.risk`.
         algorithm: "auto" for the default search, or a paper's: "dwoa", "ga", "sso" or "stlbo".
             Those refuse teams, shifts and every other rule that their paper lacks.
         time_limit: The most seconds to search. With neither this nor `iterations`, "auto" searches
@@ -142,7 +154,15 @@ def crew(
     """
     product = with_overrides(product, settings, workers=workers, targets=targets, done=done)
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return solve(CREW, with_damage(product, damage), algorithm, budget)
+    return solve(
+        CREW,
+        with_damage(product, damage),
+        algorithm,
+        budget,
+        earlier=start_from,
+        what_if=what_if,
+        risk=risk,
+    )
 
 
 def recover(
@@ -152,6 +172,7 @@ def recover(
     done: Ids | None = None,
     damage: Findings | None = None,
     settings: Mapping[str, object] | None = None,
+    start_from: Earlier | None = None,
     algorithm: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -172,6 +193,8 @@ def recover(
             product's table "damage".
         settings: Any settings, by the keys of the table "settings", such as {"labour_rate":
             "60/h"}. Explicit arguments override `settings`, which overrides `product.settings`.
+        start_from: An earlier `Result` of this job, or the path of its file, from which the search
+            starts. The input may have changed since. If it is still valid, the result is no worse.
         algorithm: "auto" for the default search, or the paper's procedure, which adds targets in
             order of rank: "depth", or "aga" for the same with the paper's genetic algorithm.
         time_limit: The most seconds to search. With neither this nor `iterations`, "auto" searches
@@ -194,7 +217,7 @@ def recover(
     """
     product = with_overrides(product, settings, targets=targets, done=done)
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return solve(RECOVER, with_damage(product, damage), algorithm, budget)
+    return solve(RECOVER, with_damage(product, damage), algorithm, budget, earlier=start_from)
 
 
 def line(
@@ -209,6 +232,7 @@ def line(
     done: Ids | None = None,
     damage: Findings | None = None,
     settings: Mapping[str, object] | None = None,
+    start_from: Earlier | None = None,
     algorithm: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -239,6 +263,8 @@ def line(
             product's table "damage".
         settings: Any settings, by the keys of the table "settings", such as {"workers_per_side":
             2}. Explicit arguments override `settings`, which overrides `product.settings`.
+        start_from: An earlier `Result` of this job, or the path of its file, from which the search
+            starts. The input may have changed since. If it is still valid, the result is no worse.
         algorithm: "auto" for the default search, or the paper's "ssa-de".
         time_limit: The most seconds to search. With neither this nor `iterations`, "auto" searches
             for up to 7 s, and a paper's algorithm for the generations of its paper.
@@ -269,7 +295,7 @@ def line(
         done=done,
     )
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return solve(LINE, with_damage(product, damage), algorithm, budget)
+    return solve(LINE, with_damage(product, damage), algorithm, budget, earlier=start_from)
 
 
 def shop(
@@ -278,6 +304,8 @@ def shop(
     vehicles: int | None = None,
     map: File | None = None,
     settings: Mapping[str, object] | None = None,
+    start_from: Earlier | None = None,
+    what_if: bool = False,
     algorithm: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -297,6 +325,9 @@ def shop(
             "travel".
         settings: Any settings, by the keys of the table "settings", such as {"return_trip": True}.
             Explicit arguments override `settings`, which overrides `shop.settings`.
+        start_from: An earlier `Result` of this job, or the path of its file, from which the search
+            starts. The input may have changed since. If it is still valid, the result is no worse.
+        what_if: Whether to plan again with one more vehicle. See `plan.what_if`.
         algorithm: "auto" for the default search, or the paper's "iwoa" or "woa".
         time_limit: The most seconds to search. With neither this nor `iterations`, "auto" searches
             for up to 7 s, and a paper's algorithm for the generations of its paper.
@@ -319,4 +350,11 @@ def shop(
     """
     shop = with_map(as_shop(shop), map).with_settings(**(settings or {}))
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return solve(SHOP, shop.with_settings(vehicles=vehicles), algorithm, budget)
+    return solve(
+        SHOP,
+        shop.with_settings(vehicles=vehicles),
+        algorithm,
+        budget,
+        earlier=start_from,
+        what_if=what_if,
+    )

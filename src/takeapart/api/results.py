@@ -6,6 +6,7 @@ from typing import Any
 
 from takeapart.api.audit import audit
 from takeapart.api.edits import retime_sheet
+from takeapart.api.explaining import renewed
 from takeapart.api.inputs import (
     File,
     Findings,
@@ -104,7 +105,7 @@ def save(
     _require_valid(subject, result)
     require_writable(Path(path))
     number = values.whole(plan, "the plan", maximum=len(result.plans))
-    write_atomically(Path(path), output.render(Document(subject, result, number)))
+    write_atomically(Path(path), output.render(Document(subject, renewed(subject, result), number)))
 
 
 def retime(product: Product | Shop, workbook: File, *, map: File | None = None) -> Result[Any]:

@@ -1,13 +1,18 @@
-"""Runs any job's search, and passes its result through the checker."""
+"""Runs any job: it prepares the input, searches, and adds what explains the result."""
 
 import logging
+from dataclasses import replace
 from typing import Any
 
 import msgspec
 
-from takeapart.api.audit import audit
+from takeapart.api.explaining import explained
 from takeapart.api.inputs import require_readable
-from takeapart.model.errors import InternalError, NoPlanError
+from takeapart.api.replanning import Earlier, earlier_result, setting_warnings
+from takeapart.api.risk import require_spreads, simulate_risk
+from takeapart.api.searching import search
+from takeapart.api.what_if import try_additions
+from takeapart.model.errors import NoPlanError
 from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.origin import log_result_warning
 from takeapart.model.product import Product
@@ -21,45 +26,69 @@ _log = logging.getLogger("takeapart")
 
 
 def solve(
-    job: Job[Any, PlanT], subject: Product | Shop, algorithm: str, budget: Budget
-) -> Result[PlanT]:
-    """Plan for a subject that has its final settings. Raise InternalError if the checker objects.
-
-    A product is planned as its damage has left it.
-    """
-    if isinstance(subject, Shop):
-        return _solve_and_check(job, subject, algorithm, budget, {})
-    require_readable(job, subject)
-    if subject.inspected:  # The caller that read the product has warned of its other faults.
-        warn_of_unreadable([fault for fault in subject.unreadable if fault.table == "damage"])
-    damaged = subject.as_found()
-    if text := estimates_note(damaged):
-        _log.warning("%s Edit them, and clear the column estimated.", text)
-    try:
-        return _solve_and_check(job, damaged, algorithm, budget, _input_record(subject))
-    except NoPlanError:
-        if (fallback := job.fallback(damaged)) is None:
-            raise
-    result = _solve_and_check(job, fallback, algorithm, budget, _input_record(subject))
-    cause = "No plan was found that keeps every deadline of the project."
-    return msgspec.structs.replace(result, warnings=(cause, *result.warnings))
-
-
-def _solve_and_check(
     job: Job[Any, PlanT],
     subject: Product | Shop,
     algorithm: str,
     budget: Budget,
-    record: dict[str, object],
+    *,
+    earlier: Earlier | None = None,
+    what_if: bool = False,
+    risk: bool = False,
 ) -> Result[PlanT]:
-    """`record` holds further settings for the result."""
+    """Plan for a subject that has its final settings. Raise InternalError if the checker objects.
+
+    A product is planned as its damage has left it. The search starts from `earlier`, if given.
+    """
+    record, causes = dict[str, object](), tuple[str, ...]()
+    if isinstance(subject, Product):
+        record, subject = _input_record(subject), _as_found(job, subject)
+        if risk:
+            require_spreads(subject)
+    start = None if earlier is None else earlier_result(job, subject, earlier)
+    subject = job.prepared(subject, start)
     for text in job.doubts(subject):
         log_result_warning(text)
-    result = job.solve(subject, algorithm, budget)
-    if faults := audit(subject, result):
-        raise InternalError(f"its plan fails the checker: {'; '.join(faults)}")
-    settings = {**result.settings, **record, **subject.origin.options.record()}
-    return msgspec.structs.replace(result, settings=settings, warnings=job.warnings(subject))
+    if start:
+        budget = replace(budget, earlier=job.carried_over(subject, start))
+    try:
+        result = search(job, subject, algorithm, budget)
+    except NoPlanError:
+        if (fallback := job.fallback(subject)) is None:
+            raise
+        subject, result = fallback, search(job, fallback, algorithm, budget)
+        causes = ("No plan was found that keeps every deadline of the project.",)
+    result = msgspec.structs.replace(
+        explained(subject, result),
+        settings={**result.settings, **record, **subject.origin.options.record()},
+        warnings=(
+            *causes,
+            *job.warnings(subject),
+            *result.warnings,
+            *(setting_warnings(start, result) if start else ()),
+        ),
+    )
+    studies: dict[str, object] = {}
+    if start and job.schedules:
+        studies["changes"] = job.changes(subject, start, result.plan)
+    if risk:
+        studies["risk"] = simulate_risk(subject, result.plan, budget)
+    if what_if:
+        studies["what_if"], warnings = try_additions(job, subject, result, budget)
+        result = msgspec.structs.replace(result, warnings=(*result.warnings, *warnings))
+    if studies:
+        plan = msgspec.structs.replace(result.plan, **studies)
+        result = msgspec.structs.replace(result, plans=(plan,))
+    return result
+
+
+def _as_found(job: Job[Any, PlanT], product: Product) -> Product:
+    require_readable(job, product)
+    if product.inspected:  # The caller that read the product has warned of its other faults.
+        warn_of_unreadable([fault for fault in product.unreadable if fault.table == "damage"])
+    damaged = product.as_found()
+    if text := estimates_note(damaged):
+        _log.warning("%s Edit them, and clear the column estimated.", text)
+    return damaged
 
 
 def _input_record(product: Product) -> dict[str, object]:

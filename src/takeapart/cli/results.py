@@ -9,6 +9,7 @@ from typer import Argument
 from takeapart import api
 from takeapart.api.audit import audit
 from takeapart.api.edits import retime_sheet
+from takeapart.api.explaining import renewed
 from takeapart.cli import options
 from takeapart.cli.console import NO_PLAN, say
 from takeapart.cli.outputs import Outputs, output_flags
@@ -103,6 +104,11 @@ class _CheckedResult(NamedTuple):
         return describe_check(given, self.result, self.faults, self.original)
 
 
+def _checked(subject: Product | Shop, result: Result[Any]) -> _CheckedResult:
+    faults = audit(subject, result)
+    return _CheckedResult(subject, result if faults else renewed(subject, result), faults)
+
+
 def _open_and_check(
     source: str, stored: Path, road_map: Path | None, damage: Path | None, choices: ReadOptions
 ) -> tuple[Product | Shop, list[_CheckedResult]]:
@@ -122,7 +128,7 @@ def _open_and_check(
         findings = given.damage if damage else None
     try:
         pairs = [api.restore_subject(given, result, road_map, findings) for result in results]
-        checked = [_CheckedResult(*pair, audit(*pair)) for pair in pairs]
+        checked = [_checked(*pair) for pair in pairs]
     except InputError as error:
         raise InputError(*(Fault(f.text, f.place or str(stored)) for f in error.faults)) from None
     if isinstance(given, Product):

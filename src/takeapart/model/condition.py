@@ -14,6 +14,7 @@ from takeapart.model.damage import TOOL_EFFECTS, Damage
 from takeapart.model.errors import Fault, listed, quoted
 from takeapart.model.part import DIRECTIONS, Part
 from takeapart.model.product_tables import ProductTables
+from takeapart.model.uncertainty import with_time
 
 
 def findings(product: ProductTables) -> Mapping[str, Sequence[Damage]]:
@@ -66,10 +67,11 @@ def apply_damage(
     for part in product.parts:
         altered = copy(part)
         if part_findings := by_part.get(part.id, ()):
+            times = (f.time for f in part_findings if f.time is not None)
+            altered = with_time(part, max(times, default=part.time))
             vars(altered).update(
                 tool=tools.get(_worst_tool_effect(part_findings), part.tool),
                 direction=_damaged_directions(part, part_findings) or part.direction,
-                time=max((f.time for f in part_findings if f.time is not None), default=part.time),
             )
         if part.id in freed_from:
             vars(altered)["after"] = tuple(_after_without(product, part, freed_from[part.id]))

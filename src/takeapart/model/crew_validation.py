@@ -1,4 +1,4 @@
-"""The checks across the tables `crew`, `shifts`, `absences`, `zones` and `parts`."""
+"""The checks across the tables `crew`, `shifts`, `absences`, `zones`, `progress` and `parts`."""
 
 from collections.abc import Collection, Iterator
 from datetime import date, datetime
@@ -22,6 +22,25 @@ def crew_faults(product: ProductTables) -> Iterator[Fault]:
             yield Fault(f"the zone {quoted(zone.name)} is listed twice", "", "zones", index, "zone")
         zones.add(zone.name)
     yield from _part_faults(product, zones)
+    yield from _progress_faults(product)
+
+
+def _progress_faults(product: ProductTables) -> Iterator[Fault]:
+    seen, people = set[str](), dict.fromkeys(name for row in product.crew for name in row.names)
+    for index, row in enumerate(product.progress):
+        name = quoted(row.part)
+        if row.part not in product.by_id:
+            text = f"{name} is a group; give each of its parts a row"
+            if row.part not in product.members:
+                text = f"there is no part {name}{suggestion(row.part, product.by_id)}"
+            yield Fault(text, "", "progress", index, "part")
+        elif row.part in seen:
+            yield Fault(f"{name} is listed twice", "", "progress", index, "part")
+        seen.add(row.part)
+        for who in row.workers if product.crew else ():
+            if who not in people and not _is_number(product, who):
+                text = f"{name} is done by {_unknown(who, 'crew', people)}"
+                yield Fault(text, "", "progress", index, "workers")
 
 
 def _worker_faults(product: ProductTables) -> Iterator[Fault]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from takeapart.model.errors import listed, quoted, suggestion
 from takeapart.model.product import Product
+from takeapart.model.remaining import remaining_work
 from takeapart.model.times import HOUR, describe_length
 
 _LONGEST_USUAL_SHIFT = 16 * HOUR
@@ -13,6 +14,7 @@ _MAX_SUGGESTIONS = 8  # names for which a similar one is sought
 def crew_warnings(product: Product) -> tuple[str, ...]:
     """A sentence for each, to print next to the plan's status."""
     found = (*_on_people(product), *_on_calendars(product), *_on_resources(product))
+    found += tuple(_on_progress(product)) if product.has_past else ()
     return tuple(filter(None, (product.site.assumption, *found)))
 
 
@@ -69,9 +71,21 @@ def _on_resources(product: Product) -> Iterator[str]:
         yield f'The table "tools" has no row for {listed(uncounted)}, so any number is assumed{end}'
     if not product.zones and any(part.zone for part in product.parts):
         yield 'There is no table "zones", so every zone has room for any number.'
-    for (first, second), _, masses in product.site.balances:
-        if not masses:
+    for (first, second), _, masses, level in product.site.balances:
+        if not masses and not level:
             yield (
                 f"The balance of {first} and {second} is left out, because no part has both a mass "
                 "and a zone on one of these sides."
+            )
+
+
+def _on_progress(product: Product) -> Iterator[str]:
+    yield from product.past.warnings
+    for asked, kept in zip(
+        product.site.balances, remaining_work(product).site.balances, strict=True
+    ):
+        if kept.limit > asked.limit:
+            yield (
+                f"The work so far has left {' and '.join(kept.sides)} {kept.limit:.10g} kg out of "
+                f"balance, so the plan keeps that limit and not {asked.limit:.10g} kg."
             )

@@ -26,11 +26,21 @@ HAZARD_AND_DEMAND = _columns("parts", "hazardous demand")
 CREW = _columns(
     "parts", "workers skills equipment zone mass earliest deadline shift split assigned"
 ) | {"crew", "shifts", "absences", "zones"}
+SPREAD = _columns("parts", "optimistic pessimistic sd")  # Only a simulation of risk needs these.
 LABELS = _columns("parts", "name note estimated carrier") | {"damage.note"}
 
 # Tables that are written for `sequence` or `crew` often use these names for something else.
 UNUSED_BY_SEQUENCE_AND_CREW = RECOVERY | LINE | HAZARD_AND_DEMAND | LABELS
-OPTIONAL = UNUSED_BY_SEQUENCE_AND_CREW | TIME | POSITIONS | DIRECTION | TOOLING | CREW | {"clashes"}
+OPTIONAL = (
+    UNUSED_BY_SEQUENCE_AND_CREW
+    | TIME
+    | POSITIONS
+    | DIRECTION
+    | TOOLING
+    | CREW
+    | SPREAD
+    | {"clashes", "progress"}
+)
 
 _log = logging.getLogger("takeapart")
 

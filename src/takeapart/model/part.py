@@ -90,6 +90,12 @@ class Part:
             "pause" or "handover". The default, None, follows the setting `split`.
         assigned: The names or numbers of the people who must be in its team, as "Ann;Bob" or a
             list; none by default.
+        optimistic: The least seconds that it can take, for the risk of a crew's plan. With
+            `pessimistic`, it gives a PERT distribution in which `time` is the most likely value.
+            The default, None, is `time`.
+        pessimistic: The most seconds that it can take, likewise.
+        sd: The standard deviation of its time, in seconds. It gives a normal distribution, unless
+            `optimistic` or `pessimistic` is given. The default, None, is a certain time.
 
     Raises:
         InputError: If the id is empty or holds ";" or "|", or a value is not valid, such as a
@@ -130,6 +136,9 @@ class Part:
     shift: str | None = None
     split: str | None = None
     assigned: tuple[str, ...] = ()
+    optimistic: float | None = None
+    pessimistic: float | None = None
+    sd: float | None = None
 
     def __init__(
         self,
@@ -168,6 +177,9 @@ class Part:
         shift: str | None = None,
         split: str | None = None,
         assigned: str | int | Iterable[str | int] = (),
+        optimistic: float | None = None,
+        pessimistic: float | None = None,
+        sd: float | None = None,
     ) -> None:
         id = values.text(id).strip()
         if not id:
@@ -214,7 +226,7 @@ class Part:
                 carrier=values.text(carrier).strip() or None,
             )
         # Likewise, most parts need nothing of a crew.
-        singles = workers, zone, mass, earliest, deadline, shift, split
+        singles = workers, zone, mass, earliest, deadline, shift, split, optimistic, pessimistic, sd
         lists = skills, equipment, assigned
         if all(value is None for value in singles) and all(
             type(value) is tuple and not value for value in lists
@@ -233,6 +245,9 @@ class Part:
             shift=values.text(shift).strip() or None,
             split=values.choice(split, f"split {owner}", SPLITS) if values.text(split) else None,
             assigned=values.names(assigned),
+            optimistic=parse_optional_number(optimistic, f"the optimistic time {owner}", 0),
+            pessimistic=parse_optional_number(pessimistic, f"the pessimistic time {owner}", 0),
+            sd=parse_optional_number(sd, f"the standard deviation {owner}", 0),
         )
         for column, needed in self._named_places.items():
             if needed > (allowed := MAX_WORKERS if self.workers is None else self.workers):

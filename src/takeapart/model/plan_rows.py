@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from takeapart.model.insight import STEP_EXPLANATION
 from takeapart.model.product import Product
 from takeapart.model.result import Plan, RecoverPlan, ShopPlan
 from takeapart.model.shop import Shop
@@ -45,7 +46,9 @@ def plan_rows(subject: Product | Shop, plan: Plan[Any]) -> list[PlanRow]:
 
 
 def _row(step: Any, is_target: bool) -> PlanRow:
-    cells = {name: getattr(step, name) for name in step.__struct_fields__}
+    cells = {
+        name: getattr(step, name) for name in step.__struct_fields__ if name not in STEP_EXPLANATION
+    }
     people = {number for segment in cells.pop("segments", ()) for number in segment.workers}
     others = tuple(sorted(people - {step.worker})) if len(people) > 1 else ()
     return PlanRow(**cells, others=others, target=is_target)

@@ -16,10 +16,13 @@ from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.frozen import FrozenDict
 from takeapart.model.origin import Origin
 from takeapart.model.part import Part, Tool
+from takeapart.model.past import Past
 from takeapart.model.product_tables import ProductTables
+from takeapart.model.progress import Work
 from takeapart.model.settings import Settings
 from takeapart.model.site import Site
 from takeapart.model.times import Duration
+from takeapart.model.uncertainty import with_time
 from takeapart.model.validation import setting_faults, validate, validate_damage
 
 
@@ -56,6 +59,7 @@ class Product(ProductTables):
         zones: The `Zone` rows. Unless the table is empty, it must name every zone of a part.
         distances: `distances[a][b]` is the metres from one part to another, in place of their
             positions. A missing pair is as far as the other way round, or else 0.
+        progress: The `Work` rows: what is finished or under way at the setting `now`.
 
     Attributes:
         parts: A tuple of the `Part` rows, without the effects of `damage`.
@@ -74,6 +78,7 @@ class Product(ProductTables):
         absences: A tuple of the `Absence` rows.
         zones: A tuple of the `Zone` rows.
         distances: A read-only mapping of read-only mappings, in metres.
+        progress: A tuple of the `Work` rows.
         by_id: A read-only mapping from each id to its `Part`.
 
     Raises:
@@ -113,6 +118,7 @@ class Product(ProductTables):
         absences: Iterable[Absence] = (),
         zones: Iterable[Zone] = (),
         distances: Mapping[str, Mapping[str, float]] | None = None,
+        progress: Iterable[Work] = (),
     ) -> None:
         vars(self).update(
             parts=_require_instances(parts, Part, "parts"),
@@ -130,6 +136,7 @@ class Product(ProductTables):
             shifts=_require_instances(shifts, Shift, "shifts"),
             absences=_require_instances(absences, Absence, "absences"),
             zones=_require_instances(zones, Zone, "zones"),
+            progress=_require_instances(progress, Work, "progress"),
             origin=Origin(),
             meshes=FrozenDict(),
             day_times=FrozenDict(),
@@ -143,16 +150,22 @@ class Product(ProductTables):
         return f"<Product of {len(self.parts)} parts>"
 
     def __copy__(self) -> "Product":
-        """A copy that shares the cached lookups, except `site`, which depends on every field."""
+        """A copy that shares the cached lookups, except those that depend on every field."""
         product = object.__new__(type(self))
         vars(product).update(vars(self))
-        vars(product).pop("site", None)
+        for stale in ("site", "past"):
+            vars(product).pop(stale, None)
         return product
 
     @cached_property
     def site(self) -> Site:
         """The people, calendars and tasks that a crew's plan must respect."""
         return Site(self)
+
+    @cached_property
+    def past(self) -> Past:
+        """What has happened by the setting `now`."""
+        return Past(self, self.site)
 
     def with_settings(self, /, **changes: object) -> "Product":
         """Return a copy of the product with some settings changed.
@@ -183,8 +196,7 @@ class Product(ProductTables):
         lengths = self.settings.hours_per_day, self.settings.days_per_week
         for part in self.parts:
             if part.id in times:
-                part = copy(part)
-                vars(part)["time"] = times[part.id].in_seconds(*lengths)
+                part = with_time(part, times[part.id].in_seconds(*lengths))
             parts.append(part)
         vars(product).update(parts=tuple(parts), day_times=FrozenDict(times))
         vars(product).pop("by_id", None)
@@ -219,14 +231,25 @@ class Product(ProductTables):
         """Return the product with its damage applied to `parts` and `blocking`. Jobs plan on it."""
         if self.damage_applied or not self.damage:
             return self
-        product = copy(self)
         parts, blocking = apply_damage(self)
-        vars(product).update(parts=parts, blocking=blocking, damage_applied=True)
+        product = self.with_parts(parts, blocking)
+        vars(product)["damage_applied"] = True
         unchanged = {
             new.id for new, old in zip(parts, self.parts, strict=True) if new.time == old.time
         }
         day_times = {part: time for part, time in self.day_times.items() if part in unchanged}
         vars(product)["day_times"] = FrozenDict(day_times)
+        return product
+
+    def with_tables(self, **tables: object) -> "Product":
+        """Return an unchecked copy with other rows, which must name no new part or tool."""
+        product = copy(self)
+        vars(product).update(tables)
+        return product
+
+    def with_parts(self, parts: Iterable[Part], blocking: Iterable[Sequence[str]]) -> "Product":
+        """Return an unchecked copy in which the same parts and groups have other properties."""
+        product = self.with_tables(parts=tuple(parts), blocking=tuple(blocking))
         # The copy shares the cached lookups, and these depend on the two tables that have changed.
         for stale in ("by_id", "links", "timed_links", "tool_names", "needs", "exits", "ties"):
             vars(product).pop(stale, None)

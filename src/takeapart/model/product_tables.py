@@ -17,6 +17,7 @@ from takeapart.model.frozen import FrozenDict
 from takeapart.model.links import Link, parse_link
 from takeapart.model.part import DIRECTIONS, Part, Tool
 from takeapart.model.precedence import Clause, Option
+from takeapart.model.progress import Work
 from takeapart.model.settings import Settings
 
 
@@ -40,6 +41,12 @@ class ProductTables:
     absences: tuple[Absence, ...]
     zones: tuple[Zone, ...]
     distances: Mapping[str, Mapping[str, float]] = field(hash=False)
+    progress: tuple[Work, ...] = field(default=(), kw_only=True)
+
+    @property
+    def has_past(self) -> bool:
+        """Whether the input says what has happened, by `progress` or `now`."""
+        return bool(self.progress) or self.settings.now is not None
 
     @cached_property
     def by_id(self) -> Mapping[str, Part]:

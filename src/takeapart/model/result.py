@@ -5,6 +5,8 @@ from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 import msgspec
 
+from takeapart.model.insight import STEP_EXPLANATION, Bottleneck, Changes, Risk, WaitKind, WhatIf
+
 EDITED = "edited"  # the algorithm of a plan that someone changed in a workbook
 FORMAT = 1  # the version of the result JSON
 
@@ -37,7 +39,20 @@ class Segment(msgspec.Struct, frozen=True):
     workers: tuple[int, ...]
 
 
-class CrewStep(msgspec.Struct, frozen=True):
+class _Explained(msgspec.Struct, frozen=True, eq=False):
+    """A step that equals another if only their explanations differ, which the plan implies."""
+
+    def _facts(self) -> tuple[object, ...]:
+        return msgspec.structs.astuple(self)[: -len(STEP_EXPLANATION)]
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._facts() == other._facts()
+
+    def __hash__(self) -> int:
+        return hash(self._facts())
+
+
+class CrewStep(_Explained, frozen=True):
     """One removal in a crew's schedule.
 
     Attributes:
@@ -49,6 +64,12 @@ class CrewStep(msgspec.Struct, frozen=True):
         direction: The direction in which the part leaves, such as "+z", or None if it has none.
         segments: A `Segment` for each stretch of work, in order. By default there is one, from
             `start` to `end`, for `worker`.
+        slack: The seconds by which its start may be delayed without lengthening the plan, if
+            everything keeps its order. It is None in a finished step, and if it is not known.
+        waits_for: The name of what decides its start, or None if it waits for nothing.
+        wait_kind: What that name stands for: "task", "person", "equipment", "zone", "clash",
+            "balance", "shift", "absence", "earliest" or "now".
+        follows: The step before it on its chain, as `critical_chain` names it; or None.
     """
 
     part: str
@@ -57,6 +78,10 @@ class CrewStep(msgspec.Struct, frozen=True):
     end: float
     direction: str | None = None
     segments: tuple[Segment, ...] = ()
+    slack: float | None = None
+    waits_for: str | None = None
+    wait_kind: WaitKind | None = None
+    follows: str | None = None
 
     def __post_init__(self) -> None:
         if not self.segments:
@@ -89,7 +114,7 @@ class LineStep(msgspec.Struct, frozen=True, kw_only=True):
     direction: str | None = None
 
 
-class ShopStep(msgspec.Struct, frozen=True):
+class ShopStep(_Explained, frozen=True):
     """One step of a job on a machine.
 
     Attributes:
@@ -98,6 +123,11 @@ class ShopStep(msgspec.Struct, frozen=True):
         machine: The name of the machine.
         start: When the step starts, in seconds from the start of the plan.
         end: When the step ends.
+        slack: The seconds by which its start may be delayed without lengthening the plan, if
+            everything keeps its order. It is None in a finished step, and if it is not known.
+        waits_for: The name of what decides its start, or None if it waits for nothing.
+        wait_kind: What that name stands for: "machine", or "task" for the previous step or trip.
+        follows: The step before it on its chain, as `critical_chain` names it; or None.
     """
 
     job: str
@@ -105,6 +135,10 @@ class ShopStep(msgspec.Struct, frozen=True):
     machine: str
     start: float
     end: float
+    slack: float | None = None
+    waits_for: str | None = None
+    wait_kind: WaitKind | None = None
+    follows: str | None = None
 
 
 class Visit(msgspec.Struct, frozen=True):
@@ -121,18 +155,27 @@ class Visit(msgspec.Struct, frozen=True):
     depart: float
 
 
-class Trip(msgspec.Struct, frozen=True, kw_only=True):
+class Trip(_Explained, frozen=True, kw_only=True):
     """One drive of a vehicle, loaded or empty.
 
     Attributes:
         vehicle: The number of the vehicle, counted from 1.
         job: The job that it carries, or None on an empty trip.
         route: A `Visit` for each node, from the origin to the destination.
+        slack: The seconds by which its start may be delayed without lengthening the plan, if
+            everything keeps its order. It is None in a finished step, and if it is not known.
+        waits_for: The name of what decides its start, or None if it waits for nothing.
+        wait_kind: What that name stands for: "task", "vehicle" or "road".
+        follows: The step before it on its chain, as `critical_chain` names it; or None.
     """
 
     vehicle: int
     job: str | None = None
     route: tuple[Visit, ...]
+    slack: float | None = None
+    waits_for: str | None = None
+    wait_kind: WaitKind | None = None
+    follows: str | None = None
 
 
 StepT = TypeVar("StepT")
@@ -164,10 +207,25 @@ class CrewPlan(Plan[CrewStep], frozen=True):
         crew: The names of the people. Worker 1 is the first.
         cost_bound: No plan with this makespan or a shorter one costs less. It is None without
             rates, and in an edited plan.
+        critical_chain: The ids of the parts that lead to the end of the plan, in order. Each one
+            decides when the next can start.
+        bottleneck: The `Bottleneck`, or None if the plan takes no time.
+        what_if: A `WhatIf` for each addition that was tried, the greatest saving first. It is None
+            unless it was asked for.
+        changes: The `Changes` from the earlier plan, or None if the search started from none.
+        explained_for: A checksum of the times and rules that the explanation was made for. If
+            either has changed since, `check` passes over the explanation, and `save` renews it.
+        risk: The `Risk`, or None unless it was asked for.
     """
 
     crew: tuple[str, ...] = ()
     cost_bound: float | None = None
+    critical_chain: tuple[str, ...] = ()
+    bottleneck: Bottleneck | None = None
+    what_if: tuple[WhatIf, ...] | None = None
+    changes: Changes | None = None
+    explained_for: str | None = None
+    risk: Risk | None = None
 
 
 class ShopPlan(Plan[ShopStep], frozen=True):
@@ -177,9 +235,22 @@ class ShopPlan(Plan[ShopStep], frozen=True):
         objectives: The "makespan", in seconds.
         steps: A `ShopStep` for each step of each job.
         trips: A `Trip` for each drive. There are none if the shop has neither roads nor travel.
+        critical_chain: The steps and trips that lead to the end of the plan, in order. They are
+            named as in "pump step 2", and "trip 5" for the fifth of `trips`.
+        bottleneck: The `Bottleneck`, or None if the plan takes no time.
+        what_if: A `WhatIf` for each addition that was tried, the greatest saving first. It is None
+            unless it was asked for.
+        changes: The `Changes` from the earlier plan, or None if the search started from none.
+        explained_for: A checksum of the times and rules that the explanation was made for. If
+            either has changed since, `check` passes over the explanation, and `save` renews it.
     """
 
     trips: tuple[Trip, ...] = ()
+    critical_chain: tuple[str, ...] = ()
+    bottleneck: Bottleneck | None = None
+    what_if: tuple[WhatIf, ...] | None = None
+    changes: Changes | None = None
+    explained_for: str | None = None
 
 
 class Outcome(msgspec.Struct, frozen=True, kw_only=True):

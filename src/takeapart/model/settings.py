@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ from takeapart.model.frozen import FrozenDict
 from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.model.parameters import PARAMETERS
 from takeapart.model.part import MAX_STATIONS, SPLITS
-from takeapart.model.times import parse_start
+from takeapart.model.times import Duration, Moment, parse_moment, parse_start
 
 MAX_VEHICLES = 1000
 LAYOUTS = ("straight", "u", "two-sided")
@@ -63,6 +63,7 @@ _PARSERS: dict[str, Callable[[object, str], Any]] = {
     "turn_time": partial(values.number, minimum=0),
     "wait_then_change": values.flag,
     "start": parse_start,
+    "now": parse_moment,
     "hours_per_day": partial(values.number, minimum=1e-9, maximum=24),
     "days_per_week": partial(values.number, minimum=1e-9, maximum=7),
     "split": partial(values.choice, allowed=SPLITS),
@@ -110,6 +111,7 @@ class Settings:
     # For `crew`.
     workers_given: bool = field(default=False, compare=False)  # whether `workers` was set
     start: datetime | None = None
+    now: Moment | None = None
     split: str = "pause"
     levelling: bool = True
     deadlines: bool = True
@@ -188,13 +190,21 @@ class Settings:
 
     def pick(self, keys: Iterable[str]) -> dict[str, Any]:
         """Return the settings named in `keys`, in the form that a result file holds."""
-        return {key: _recorded(getattr(self, key)) for key in keys}
+        return {key: self._recorded(getattr(self, key)) for key in keys}
 
+    def in_seconds(self, offset: Duration) -> float:
+        """A time from the start. Without a date there are no nights, so a day is a working day."""
+        lengths = (24, 7) if self.start else (self.hours_per_day, self.days_per_week)
+        return offset.in_seconds(*lengths)
 
-def _recorded(value: object) -> object:
-    if isinstance(value, datetime):
-        return value.isoformat(" ", "auto" if value.second or value.microsecond else "minutes")
-    return list(value) if isinstance(value, tuple) else value
+    def _recorded(self, value: object) -> object:
+        if isinstance(value, datetime):
+            return value.isoformat(" ", "auto" if value.second or value.microsecond else "minutes")
+        if isinstance(value, date):
+            return value.isoformat()
+        if isinstance(value, Duration):
+            return self.in_seconds(value)
+        return list(value) if isinstance(value, tuple) else value
 
 
 def setting_fault(key: str, text: str) -> Fault:

@@ -11,9 +11,11 @@ from typing import NamedTuple
 from takeapart.model.calendars import ALWAYS, Calendar, Period
 from takeapart.model.crew import MAX_WORKERS, Worker, is_worker_number
 from takeapart.model.errors import Fault, InputError, listed, printable, quoted
+from takeapart.model.frozen import FrozenDict
 from takeapart.model.links import Link
 from takeapart.model.part import Part
 from takeapart.model.product_tables import ProductTables
+from takeapart.model.progress import Begun
 from takeapart.model.staffing import Person, Roles, roles_of, smallest_crew
 from takeapart.model.times import Duration, Moment, describe_moment, seconds_since
 
@@ -39,6 +41,7 @@ class CrewRule(StrEnum):
     DEADLINES = "deadlines"
     LABOUR_RATES = "labour rates"
     NO_LEVELLING = "unlimited people and equipment"
+    PROGRESS = "work in progress"
 
 
 class Task(NamedTuple):
@@ -63,14 +66,19 @@ class Balance(NamedTuple):
     sides: tuple[str, str]
     limit: float
     masses: Mapping[str, float]  # by part id: positive on the first side, negative on the second
+    level: float  # the difference that the parts that are done have left; they are not in `masses`
 
 
 class Site:
     """The people, calendars and tasks of a product whose damage is applied.
 
     Its members raise InputError for what depends on settings that a caller may still change, such
-    as a date without `start`.
+    as a date without `start`. It knows nothing of `progress`: `model/remaining.py` adds that.
     """
+
+    now = 0.0
+    finished: Mapping[str, Begun] = FrozenDict()
+    running: Mapping[str, Begun] = FrozenDict()
 
     def __init__(self, product: ProductTables) -> None:
         self._product, self._settings = product, product.settings
@@ -87,7 +95,7 @@ class Site:
         people = []
         for number, (row, name) in enumerate(self._names, 1):
             names = {"", row.name, name}
-            if str(number) not in self._absence_names:
+            if str(number) not in self.absence_names:
                 names.add(str(number))
             calendar = self._shift(row.shift).without(self._absences_of(names))
             skills = frozenset(row.skills) if self._product.crew or self._trades else None
@@ -102,7 +110,7 @@ class Site:
     @cached_property
     def tasks(self) -> Mapping[str, Task]:
         """The task of each part, by id."""
-        tasks = {part.id: self._task(index, part) for index, part in enumerate(self._product.parts)}
+        tasks = {part.id: self._task(part) for part in self._product.parts}
         if self._settings.levelling:
             return tasks
         return {part: self._without_limits(task) for part, task in tasks.items()}
@@ -111,8 +119,8 @@ class Site:
     def due(self) -> Mapping[str, float]:
         """The deadline of each part that has one, whether or not the plan must keep it."""
         return {
-            part.id: self._seconds(part.deadline, True, "parts", index)
-            for index, part in enumerate(self._product.parts)
+            part.id: self.seconds(part.deadline, True, quoted(part.id))
+            for part in self._product.parts
             if part.deadline is not None
         }
 
@@ -130,19 +138,17 @@ class Site:
     @cached_property
     def balances(self) -> tuple[Balance, ...]:
         side_of: dict[str | None, str | None] = {z.name: z.side for z in self._product.zones}
-        return tuple(
-            Balance(
-                sides,
-                limit,
-                {
+        found, done = [], self._product.expand(self._settings.done)
+        for key, sides in BALANCES.items():
+            if (limit := getattr(self._settings, key)) is not None:
+                masses = {
                     part.id: part.mass if side_of[part.zone] == sides[0] else -part.mass
                     for part in self._product.parts
                     if part.mass and side_of.get(part.zone) in sides
-                },
-            )
-            for key, sides in BALANCES.items()
-            if (limit := getattr(self._settings, key)) is not None
-        )
+                }
+                level = sum(masses.pop(part) for part in list(masses) if part in done)
+                found.append(Balance(sides, limit, masses, level))
+        return tuple(found)
 
     @property
     def has_rates(self) -> bool:
@@ -165,12 +171,13 @@ class Site:
                 name in limited for part in parts for name, _ in part.equipment
             ),
             CrewRule.ZONE_CAPACITIES: any(part.zone in self.capacities for part in parts),
-            CrewRule.MASS_BALANCE: any(balance.masses for balance in self.balances),
+            CrewRule.MASS_BALANCE: any(b.masses or b.level for b in self.balances),
             CrewRule.LINKS: bool(product.timed_links),
             CrewRule.EARLIEST_STARTS: any(part.earliest is not None for part in parts),
             CrewRule.DEADLINES: any(part.deadline is not None for part in parts),
             CrewRule.LABOUR_RATES: self.has_rates,
             CrewRule.NO_LEVELLING: not self._settings.levelling,
+            CrewRule.PROGRESS: product.has_past,
         }
         return tuple(rule for rule, is_used in found.items() if is_used)
 
@@ -216,7 +223,7 @@ class Site:
         return list(dict.fromkeys(name for name in names if not name.isdecimal()))
 
     @cached_property
-    def _rows(self) -> list[Worker]:
+    def rows(self) -> list[Worker]:
         """The table `crew`, or the rows that are assumed in its place."""
         if rows := list(self._product.crew) or self._trades:
             return rows
@@ -261,17 +268,17 @@ class Site:
     @cached_property
     def _names(self) -> list[tuple[Worker, str]]:
         """The row and the name of each person."""
-        return [(row, name) for row in self._rows for name in row.names]
+        return [(row, name) for row in self.rows for name in row.names]
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
         return {name: number for number, (_, name) in enumerate(self._names, 1)}
 
     @cached_property
-    def _absence_names(self) -> set[str]:
+    def absence_names(self) -> set[str]:
         """What `who` in `absences` may name, apart from the numbers of people."""
         product = self._product
-        rows = {name for row in self._rows for name in (row.name, *row.names)}
+        rows = {name for row in self.rows for name in (row.name, *row.names)}
         return {"", *rows, *product.tool_names, *(shift.name for shift in product.shifts)}
 
     @cached_property
@@ -279,9 +286,9 @@ class Site:
         """The periods in the table `absences`, by `who`."""
         periods = defaultdict(list)
         for index, row in enumerate(self._product.absences):
-            start = self._seconds(row.start, False, "absences", index)
-            end = self._seconds(row.end, True, "absences", index)
-            if row.who not in self._absence_names and not self.number_of(row.who):
+            start = self.seconds(row.start, False, "an absence")
+            end = self.seconds(row.end, True, "an absence")
+            if row.who not in self.absence_names and not self.number_of(row.who):
                 text = f"there is no worker, tool or shift {quoted(row.who)}"
                 raise InputError(Fault(text, table="absences", index=index))
             if end < start:
@@ -308,7 +315,7 @@ class Site:
     def _shift(self, name: str | None) -> Calendar:
         return self._shifts[name] if name and self._product.shifts else ALWAYS
 
-    def _task(self, index: int, part: Part) -> Task:
+    def _task(self, part: Part) -> Task:
         equipment = part.held_tools
         assigned = {name: self.number_of(name) for name in part.assigned}
         if unknown := [name for name, number in assigned.items() if number is None]:
@@ -327,7 +334,9 @@ class Site:
             split="pause" if split == "handover" and not part.team_size else split,
             shift=shift,
             calendar=reduce(and_, map(self.tool_calendar, equipment), shift),
-            earliest=max(0.0, self._seconds(part.earliest or 0.0, False, "parts", index)),
+            earliest=max(0.0, self.seconds(part.earliest, False, quoted(part.id)))
+            if part.earliest
+            else 0.0,
             deadline=self.due.get(part.id) if self._settings.deadlines else None,
         )
 
@@ -344,16 +353,12 @@ class Site:
         split = "pause" if task.split == "handover" else task.split
         return task._replace(workers=0, roles=(), assigned=(), split=split, calendar=calendar)
 
-    def _seconds(self, moment: Moment, is_end: bool, table: str, index: int) -> float:
-        """A moment in the row `index` of `table`, in seconds from the start of the plan."""
+    def seconds(self, moment: Moment, is_end: bool, owner: str) -> float:
+        """A moment in seconds from the start of the plan. `owner` names it in an error."""
         if isinstance(moment, Duration):
-            if self.start is not None:
-                return moment.in_seconds(24, 7)
-            # Without a start there are no nights, and the plan's clock is working time.
-            return moment.in_seconds(self._settings.hours_per_day, self._settings.days_per_week)
+            return self._settings.in_seconds(moment)
         if not isinstance(moment, date):
             return moment
         if self.start is None:
-            owner = quoted(self._product.parts[index].id) if table == "parts" else "an absence"
             raise InputError(f"{owner} has the date {moment}, but the plan has none; {_GIVE_START}")
         return seconds_since(self.start, moment, is_end)

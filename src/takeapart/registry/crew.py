@@ -4,13 +4,18 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from takeapart.formats.plans import CREW_SHEET, SheetRows
+from takeapart.jobs.crew.activities.build import CrewGraph
 from takeapart.jobs.crew.check import check
+from takeapart.jobs.crew.earlier import carried_over, crew_changes
 from takeapart.jobs.crew.retime import retime
 from takeapart.model import optional
+from takeapart.model.additions import Addition, crew_additions
 from takeapart.model.crew_warnings import crew_warnings
 from takeapart.model.errors import InputError
+from takeapart.model.insight import Changes
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
+from takeapart.model.remaining import with_teams
 from takeapart.model.result import CrewPlan, Result
 from takeapart.registry.job import (
     DONE_FIELD,
@@ -42,6 +47,7 @@ class CrewJob(Job[Product, CrewPlan]):
     flags = ("targets", "done", "workers")
     size_setting = "workers"
     plan_sheet = CREW_SHEET
+    schedules = True
     animated = True
     form = WebForm(
         position=1,
@@ -103,6 +109,24 @@ class CrewJob(Job[Product, CrewPlan]):
         from takeapart.report.page.removal import crew_content
 
         return (overhaul_content if has_names_or_dates(product) else crew_content)(product, result)
+
+    def activities(self, product: Product, plan: CrewPlan) -> CrewGraph:
+        return CrewGraph(product, plan)
+
+    def prepared(self, product: Product, earlier: Result[CrewPlan] | None) -> Product:
+        if earlier is None:
+            return product
+        plan = self.carried_over(product, earlier)[0]
+        return with_teams(product, plan.steps, plan.crew)
+
+    def carried_over(self, product: Product, earlier: Result[CrewPlan]) -> tuple[CrewPlan]:
+        return (carried_over(product, earlier),)
+
+    def changes(self, product: Product, earlier: Result[CrewPlan], plan: CrewPlan) -> Changes:
+        return crew_changes(product, earlier, plan)
+
+    def additions(self, product: Product, plan: CrewPlan) -> list[Addition]:
+        return crew_additions(product, plan)
 
     def extra_sheets(self, plan: CrewPlan) -> Mapping[str, SheetRows]:
         return crew_sheets(plan)

@@ -2,12 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from takeapart.formats.plans import SheetRows
 from takeapart.formats.tables.schemas import Schema
+from takeapart.model.additions import Addition
 from takeapart.model.condition import unpriced_tool_warnings
 from takeapart.model.errors import listed
+from takeapart.model.insight import Changes
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import PlanT, Result
@@ -18,6 +21,7 @@ from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
 
 if TYPE_CHECKING:
+    from takeapart.jobs.critical_path.graph import ActivityGraph
     from takeapart.report.page.blocks import PageContent
 
 SubjectT = TypeVar("SubjectT", bound=Product | Shop)
@@ -67,6 +71,7 @@ class Job(ABC, Generic[SubjectT, PlanT]):
     flags: tuple[str, ...]  # the settings that have a flag in `compare` and `batch`
     size_setting: str | None = None  # the setting that may be given as a range, such as 1..4
     plan_sheet: Schema  # the columns of its workbook that a planner may edit
+    schedules: bool = False  # whether its plans have `activities`, `changes` and `additions`
     animated: bool = False  # whether its plans can be played back in 3D
     form: WebForm
 
@@ -98,6 +103,26 @@ class Job(ABC, Generic[SubjectT, PlanT]):
     @abstractmethod
     def page_content(self, subject: SubjectT, result: Result[PlanT], number: int) -> "PageContent":
         """The job's part of the HTML report, with the plan `number` selected."""
+
+    def activities(self, subject: SubjectT, plan: PlanT) -> "ActivityGraph | None":
+        """A valid plan as a graph from which its length is explained, if the job schedules."""
+        return None
+
+    def prepared(self, subject: SubjectT, earlier: Result[PlanT] | None) -> SubjectT:
+        """The subject as the job plans it, given what has happened and any earlier result."""
+        return subject
+
+    def carried_over(self, subject: SubjectT, earlier: Result[PlanT]) -> tuple[PlanT, ...]:
+        """The plans of an earlier result in the subject's terms. They may break its rules."""
+        return earlier.plans
+
+    def changes(self, subject: SubjectT, earlier: Result[PlanT], plan: PlanT) -> Changes | None:
+        """How a plan differs from an earlier one, if the job schedules."""
+        return None
+
+    def additions(self, subject: SubjectT, plan: PlanT) -> list[Addition]:
+        """What `--what-if` tries. People and vehicles must keep their numbers."""
+        return []
 
     def describe_in_full(self, subject: SubjectT, result: Result[PlanT]) -> str:
         """As `describe`, but listing every plan of a Pareto set, however many there are."""
@@ -169,3 +194,16 @@ AnyJob: TypeAlias = Job[Any, Any]
 
 def has_times(product: Product) -> bool:
     return any(part.time is not None for part in product.parts)
+
+
+def with_finished_as_done(product: Product) -> Product:
+    """For a job without times of day: the product whose finished parts in `progress` are `done`.
+
+    Only the rows of the work that is still open stay in the table.
+    """
+    if not product.has_past:
+        return product
+    finished = [row.part for row in product.progress if row.is_finished]
+    product = product.with_settings(done=[*product.settings.done, *finished])
+    rows = tuple(row for row in product.progress if not row.is_finished)
+    return product.with_tables(progress=rows, settings=replace(product.settings, now=None))

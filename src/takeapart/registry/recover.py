@@ -11,7 +11,7 @@ from takeapart.model import optional
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import RecoverPlan, Result
-from takeapart.registry.job import PARTS_HEADER, FormField, Job, WebForm
+from takeapart.registry.job import PARTS_HEADER, FormField, Job, WebForm, with_finished_as_done
 from takeapart.report.recovery import describe_recovery
 from takeapart.report.workbook import recovery_sheets
 from takeapart.search.algorithm import Algorithm
@@ -80,6 +80,9 @@ class RecoverJob(Job[Product, RecoverPlan]):
 
     def extra_sheets(self, plan: RecoverPlan) -> Mapping[str, SheetRows]:
         return recovery_sheets(plan)
+
+    def prepared(self, product: Product, _: Result[RecoverPlan] | None) -> Product:
+        return with_finished_as_done(product)
 
     def unused_columns(self, product: Product) -> frozenset[str]:
         unused = optional.LINE | optional.CREW | {"clashes", "tools.size", "tools.count"}

@@ -18,6 +18,7 @@ from takeapart.registry.job import (
     Job,
     WebForm,
     has_times,
+    with_finished_as_done,
 )
 from takeapart.report.removal import describe_sequence
 from takeapart.search.algorithm import Algorithm
@@ -73,6 +74,9 @@ class SequenceJob(Job[Product, SequencePlan]):
         from takeapart.report.page.removal import sequence_content
 
         return sequence_content(product, result)
+
+    def prepared(self, product: Product, _: Result[SequencePlan] | None) -> Product:
+        return with_finished_as_done(product)
 
     def unused_columns(self, product: Product) -> frozenset[str]:
         unused = optional.UNUSED_BY_SEQUENCE_AND_CREW | optional.CREW | {"clashes", "tools.count"}

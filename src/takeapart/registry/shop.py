@@ -4,8 +4,12 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from takeapart.formats.plans import SheetRows, plan_schema
+from takeapart.jobs.shop.activities import ShopGraph
+from takeapart.jobs.shop.changes import shop_changes
 from takeapart.jobs.shop.check import check
 from takeapart.jobs.shop.doubts import doubts
+from takeapart.model.additions import Addition, shop_additions
+from takeapart.model.insight import Changes
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.result import Result, ShopPlan
 from takeapart.model.shop import Shop
@@ -28,6 +32,7 @@ class ShopJob(Job[Shop, ShopPlan]):
     value_name = "makespan"
     flags = ("vehicles",)
     size_setting = "vehicles"
+    schedules = True
     plan_sheet = plan_schema(
         required="task job step machine",
         optional="vehicle",
@@ -77,6 +82,15 @@ class ShopJob(Job[Shop, ShopPlan]):
 
     def doubts(self, subject: Shop) -> tuple[str, ...]:
         return (*super().doubts(subject), *doubts(subject))
+
+    def activities(self, shop: Shop, plan: ShopPlan) -> ShopGraph:
+        return ShopGraph(shop, plan)
+
+    def changes(self, shop: Shop, earlier: Result[ShopPlan], plan: ShopPlan) -> Changes:
+        return shop_changes(shop, earlier.plan, plan)
+
+    def additions(self, shop: Shop, plan: ShopPlan) -> list[Addition]:
+        return shop_additions(shop)
 
     def extra_sheets(self, plan: ShopPlan) -> Mapping[str, SheetRows]:
         return shop_sheets(plan)

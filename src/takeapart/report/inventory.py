@@ -66,6 +66,7 @@ def _product_headline(product: Product) -> str:
         "shift": len({row.name for row in product.shifts}),
         "absence": len(product.absences),
         "zone": len(product.zones),
+        "progress row": len(product.progress),
     }
     found = [counted(n, noun) for noun, n in counts.items() if n or noun == "precedence"]
     return f"A product: {', '.join(found)}."

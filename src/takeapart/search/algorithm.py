@@ -42,6 +42,11 @@ def choose_algorithm(
     """
     name = values.choice(name, "the algorithm", list(table))
     algorithm = table[name]
+    if name != "auto" and budget.earlier:
+        raise InputError(
+            f"the algorithm {name} is that of a paper, which starts from no earlier plan; "
+            'use the algorithm "auto"'
+        )
     if unused := [key for key in given if key not in algorithm.parameters]:
         _log.warning("The algorithm %s does not use %s.", name, listed(unused))
     if algorithm.generations and not budget.limit_given:

@@ -1,11 +1,12 @@
-"""The limits, seed, threads and callbacks of one run."""
+"""The limits, seed, threads, callbacks and starting plans of one run."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from takeapart.model import values
-from takeapart.model.result import Progress
+from takeapart.model.result import Plan, Progress
 from takeapart.search.signals import StopSignals
 
 # The default time limit. It leaves room to start up and print within ten seconds.
@@ -32,6 +33,10 @@ class Budget:
     parameters: Mapping[str, float] = field(default_factory=dict)  # of an algorithm from a paper
     # Deferred once the search is over, so that a late Ctrl-C does not lose the plan.
     signals: StopSignals | None = field(default=None, repr=False)
+    # The plans from which the search starts. They may break the rules of the present input.
+    earlier: tuple[Plan[Any], ...] = field(default=(), repr=False)
+    keeps_close: bool = True  # whether to spend some of the limit on changing them little
+    seeks_least_cost: bool = True  # False if only a crew's makespan is wanted
 
     @property
     def is_published(self) -> bool:

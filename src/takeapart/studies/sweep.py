@@ -5,16 +5,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-import msgspec
-
 from takeapart import api
+from takeapart.api.explaining import explained
+from takeapart.api.replanning import with_plan
 from takeapart.model.errors import InfeasibleError
 from takeapart.model.product import Product
 from takeapart.model.result import PlanT, Result
 from takeapart.model.shop import Shop
 from takeapart.registry.job import Job
 from takeapart.search.budget import Budget
-from takeapart.search.portfolio.bound_check import require_true_bound
 
 _log = logging.getLogger("takeapart")
 
@@ -57,21 +56,10 @@ def sweep_sizes(
             return
         if seconds_left is not None:
             seconds_left -= result.seconds
+        # A larger crew or fleet can follow the plan of a smaller one.
         if previous is not None and previous.value < result.value:
-            result = _with_plan(result, previous.plan, previous.value)
+            result = explained(resized, with_plan(result, previous.plan))
         yield result
         if result.stopped == "interrupted":
             return
         previous = result
-
-
-def _with_plan(result: Result[PlanT], plan: PlanT, value: float) -> Result[PlanT]:
-    """Give a result the better plan of a smaller size, which a larger crew or fleet can follow."""
-    require_true_bound(result.bound or 0.0, value)
-    return msgspec.structs.replace(
-        result,
-        plans=(plan,),
-        status="optimal" if (result.bound or 0.0) >= value else "feasible",
-        bound=None if result.bound is None else min(result.bound, value),
-        progress=(*result.progress, (result.seconds, value)),
-    )

@@ -16,8 +16,8 @@ from takeapart.formats.tables.schemas import TRADE_HEADERS
 from takeapart.formats.tables.shifts import read_shifts
 from takeapart.formats.tables.spelling import NameIndex, canonical
 from takeapart.formats.tables.table import Table
-from takeapart.formats.tables.times import parse_moment
-from takeapart.formats.tables.units import DAYS, KILOGRAMS, SECONDS, WEEKS
+from takeapart.formats.tables.times import moment_unit, parse_moment
+from takeapart.formats.tables.units import KILOGRAMS, SECONDS
 from takeapart.model import values
 from takeapart.model.calendars import Absence
 from takeapart.model.crew import MAX_WORKERS, Worker, Zone
@@ -72,7 +72,7 @@ class CrewTables:
             return [known.find(name) or _plain_number(name) for name in split_list(cell, known)]
 
         who, end_cells = table.read("who", parse_who), table.cells("to")
-        starts, ends = self._read_moments(table, "from"), self._read_moments(table, "to")
+        starts, ends = self.read_moments(table, "from"), self.read_moments(table, "to")
         rows = [
             (index, table.try_parse(index, "to", Absence, name, start, ends[index]))
             for index, start in enumerate(starts)
@@ -96,10 +96,10 @@ class CrewTables:
             "equipment": table.read("equipment", partial(parse_equipment, self._tools)),
             "zone": table.read("zone", lambda cell, _: self._zones.find(cell) or str(cell)),
             "mass": read_measures(table, "mass", KILOGRAMS),
-            **{name: self._read_moments(table, name) for name in ("earliest", "deadline")},
+            **{name: self.read_moments(table, name) for name in ("earliest", "deadline")},
             "shift": table.read("shift", lambda cell, _: self._shifts.find(cell) or str(cell)),
             "split": table.read("split", words.parse_split),
-            "assigned": table.read("assigned", self._parse_assigned),
+            "assigned": table.read("assigned", self.parse_people),
         }
         team = {name: columns[name] for name in ("workers", "skills", "assigned")}
         if "skills" in table.columns and _names_trades(table, "skills"):
@@ -194,11 +194,9 @@ class CrewTables:
         )
         return [Zone(*row) for row in rows]
 
-    def _read_moments(self, table: Table, column: str) -> list[Moment | None]:
-        unit = table.unit(column)
-        if unit not in SECONDS and unit not in DAYS and unit not in WEEKS:
-            unit = self._parts.unit("time")
-            unit = unit if ":" not in unit else "h" if unit.startswith("h") else "min"
+    def read_moments(self, table: Table, column: str) -> list[Moment | None]:
+        """Read a column of dates, or of times from the start of the plan."""
+        unit = moment_unit(table.unit(column), self._parts.unit("time"))
 
         def parse(cell: str, what: str) -> Moment:
             if re.fullmatch(r"\d{5,8}(\.\d+)?", cell) and (day := date_in_number(float(cell))):
@@ -213,7 +211,8 @@ class CrewTables:
 
         return table.read(column, parse)
 
-    def _parse_assigned(self, cell: str, _: str) -> list[str]:
+    def parse_people(self, cell: str, _: str) -> list[str]:
+        """Parse a list of the names or numbers of people."""
         people = self._people
         return [people.find_or_add(_plain_number(name)) for name in split_list(cell, people)]
 

@@ -30,6 +30,7 @@ from takeapart.formats.tables.units import (
     TIME_UNITS,
     WEEKS,
 )
+from takeapart.model.uncertainty import SPREAD_COLUMNS
 
 UNCLEAR_UNIT = "?"  # No parser knows it, so the user is asked for the unit.
 _MAX_HEADER_LENGTH = 80  # characters; a longer cell is never a header
@@ -46,7 +47,7 @@ _CAMEL_CASE_UNIT = re.compile(r"(\w*?[a-z])(?:In)?(Secs?|Seconds|Minutes|Hrs|Hou
 # Beside these endings, `min` is a minimum and `m` the most likely of three estimates.
 _SIBLINGS = {"min": ("max",), "m": ("b", "p")}
 _NOT_ONLY_UNITS = ("std", "min", "mon", "sem", "mes", "tag", "dia", "jam", "second")
-_TIMED_COLUMNS = ("time", "earliest", "deadline", "from", "to")
+_TIMED_COLUMNS = ("time", "earliest", "deadline", "from", "to", "remaining", *SPREAD_COLUMNS)
 # Filler words around a name: `immediate predecessor id` means `predecessor`.
 _FILLER_PREFIX = re.compile(
     "^(immediate|direct(?!ion)|task|part|node|item|component|activity|disassembly|removal|required"

@@ -26,6 +26,7 @@ from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.rows import is_total_label
 from takeapart.formats.tables.schemas import PARTS, PRECEDENCE_COLUMNS
 from takeapart.formats.tables.spelling import NameIndex, canonical, is_blank, is_date
+from takeapart.formats.tables.spreads import read_spreads, report_spread_faults
 from takeapart.formats.tables.table import Table, example_layout
 from takeapart.formats.tables.times import has_long_unit
 from takeapart.formats.tables.units import DAYS, METRES, WEEKS
@@ -33,6 +34,7 @@ from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.origin import OutlineRow
 from takeapart.model.part import MAX_STATIONS, Part
+from takeapart.model.settings import Settings
 from takeapart.model.times import Duration
 from takeapart.model.validation import MAX_PARTS
 
@@ -76,7 +78,7 @@ class PartsTable:
         # The times that `parts` has found to be in days or weeks, by id.
         self.day_times: dict[str, Duration] = {}
 
-    def parts(self, tools: NameIndex, crew: CrewTables) -> list[Part]:
+    def parts(self, tools: NameIndex, crew: CrewTables, settings: Settings) -> list[Part]:
         """Return a part for each row. `tools` holds the known tool names, and gains new ones."""
         table, after = self.table, self.precedence.after
         counts = [1.0 if count is None else count for count in read_counts(table, "quantity")]
@@ -87,9 +89,11 @@ class PartsTable:
         for part, time in zip(table.cells("id"), times, strict=True):
             if time and (time.days or time.weeks):
                 self.day_times[part] = time
+        lengths = settings.hours_per_day, settings.days_per_week
         columns: dict[str, list[Any]] = {
             "name": list(table.cells("name")),
-            "time": [time and time.seconds for time in times],
+            "time": [time and time.in_seconds(*lengths) for time in times],
+            **read_spreads(table, counts, settings),
             "group": self._groups,
             "tool": table.read("tool", lambda cell, _: tools.find_or_add(cell), parse_blanks=True),
             "direction": table.read("direction", words.parse_directions),
@@ -119,12 +123,14 @@ class PartsTable:
         for group, members in self.members.items():
             for part in members if group in after and group not in summaries else ():
                 after[part] += after[group]
-        return [
+        parts = [
             Part(
                 part, after=after[part], **{k: c[i] for k, c in columns.items() if c[i] is not None}
             )
             for i, part in enumerate(table.cells("id"))
         ]
+        report_spread_faults(table, parts)
+        return parts
 
 
 def _require_ids(table: Table) -> None:

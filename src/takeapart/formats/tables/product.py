@@ -16,6 +16,7 @@ from takeapart.formats.tables.crew import CrewTables
 from takeapart.formats.tables.layout import find_header
 from takeapart.formats.tables.matrix import find_pairs_or_matrix, read_pair_values
 from takeapart.formats.tables.parts import PartsTable
+from takeapart.formats.tables.progress import read_progress
 from takeapart.formats.tables.reading import Reading
 from takeapart.formats.tables.recovery import read_contacts, read_damage
 from takeapart.formats.tables.references import PartResolver
@@ -47,6 +48,9 @@ def read_product(main: Table, sheets: Mapping[str, Sheet], reading: Reading) -> 
     sheets = {name: sheet for name, sheet in sheets.items() if name not in matrices}
     if "distances" in sheets and not _names_a_part(sheets["distances"], resolver):
         reading.warn(sheets.pop("distances").place, "names no part, and is not read")
+    if "progress" in sheets and not _says_when(sheets["progress"]):
+        text = 'has no column "part" with "start", "end" or "remaining", and is not read'
+        reading.warn(sheets.pop("progress").place, text, "progress")
     locate = {
         "precedence": parts_table.precedence.locate,
         "changeovers": find_pairs_or_matrix,
@@ -63,11 +67,11 @@ def read_product(main: Table, sheets: Mapping[str, Sheet], reading: Reading) -> 
     changeovers = _read_changeovers(tables["changeovers"], tool_names)
     tools = _read_tools(tables["tools"], tool_names, bool(changeovers))
     settings, setting_rows = read_settings(
-        tables["settings"], SHOP_KEYS, resolver, main.unit("mass")
+        tables["settings"], SHOP_KEYS, resolver, main.unit("mass"), main.unit("time")
     )
     crew = CrewTables(tables, main, tool_names, settings.start)
     crew_rows = crew.read_tables()
-    parts = parts_table.parts(tool_names, crew)
+    parts = parts_table.parts(tool_names, crew, settings)
     parts = _with_own_tools(parts, changeovers, reading)
     interference = blocking.read_all(matrices, main.cells("id"), resolver, reading)
     parts = blocking.with_known_directions(parts, interference)
@@ -76,6 +80,7 @@ def read_product(main: Table, sheets: Mapping[str, Sheet], reading: Reading) -> 
         **pairs,
         **crew_rows,
         "absences": crew.read_absences(),
+        "progress": read_progress(tables["progress"], main, resolver, crew, settings),
         "parts": parts,
         "tools": tools,
         "changeovers": changeovers,
@@ -145,6 +150,16 @@ def _names_a_part(sheet: Sheet, resolver: PartResolver) -> bool:
         return any(resolver.find(next(filter(None, cells))) for _, cells in sheet.top_rows)
     except InputError:
         return False
+
+
+def _says_when(sheet: Sheet) -> bool:
+    """Whether a sheet is empty or has the header of `progress`, a name with many other uses."""
+    try:
+        header = find_header(sheet, schemas.PROGRESS)
+        times = header and header.columns.keys() & {"start", "end", "remaining"}
+        return bool(times or not sheet.top_rows)
+    except InputError:
+        return True  # Opening it reports the fault.
 
 
 def _read_distances(

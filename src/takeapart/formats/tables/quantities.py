@@ -19,6 +19,7 @@ from takeapart.formats.tables.units import AMOUNT_SYMBOLS, DAYS, SECONDS, TIME_U
 from takeapart.model import values
 from takeapart.model.errors import InputError, listed, quoted
 from takeapart.model.times import DAY, Duration
+from takeapart.model.uncertainty import SPREAD_COLUMNS
 
 _UNIT_IN_TITLE = re.compile(r"(?:[(\[/:]\s*|\bin\s+)(\w{2,})")
 # The units to offer in a message, by base unit.
@@ -99,7 +100,8 @@ def _warn_of_missing_unit(
         advice = f"--time-unit or {advice}"
     if column == "time" and table.is_main:
         dates = (
-            table.columns[name][0].position for name in table.columns.keys() & {"start", "finish"}
+            table.columns[name][0].position
+            for name in table.columns.keys() & {"start", "finish", *SPREAD_COLUMNS}
         )
         others = (*table.unread_positions[:20], *dates)
         unread = [p for p in others if not is_spread(table.header[p], table.header)]

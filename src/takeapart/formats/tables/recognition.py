@@ -10,6 +10,7 @@ from takeapart.formats.tables import arc_lists, networks, reshaping
 from takeapart.formats.tables.inference.columns import Columns
 from takeapart.formats.tables.inference.ids import find_ids, find_names, require_ids
 from takeapart.formats.tables.inference.precedence import find_precedence
+from takeapart.formats.tables.inference.spreads import find_spreads
 from takeapart.formats.tables.inference.times import find_times
 from takeapart.formats.tables.main_header import find_main_header, has_tasks_in_columns
 from takeapart.formats.tables.overrides import MATRIX_ROWS, apply_columns
@@ -38,6 +39,7 @@ def recognise_parts(sheet: Sheet, reading: Reading, precedence: Sheet | None = N
     reshaping.find_sides(table)
     find_precedence(columns, is_elsewhere)
     find_times(columns)
+    find_spreads(columns)
     require_ids(columns, is_elsewhere)
     reshaping.join_time_units(table)
     reshaping.strip_unknown_unit(table)

@@ -95,6 +95,7 @@ PARTS = Schema(
         "shift": "schicht 班次",
         "split": "",
         "assigned": "assignedto assignee",
+        **dict.fromkeys(("optimistic", "pessimistic", "sd"), ""),
         "quantity": "qty qte qté quantité menge anzahl stückzahl cantidad quantidade qtd 数量",
     },
     "id,time,after / 1,30, / 2,45,1 / 3,20,1;2",
@@ -208,8 +209,21 @@ ZONES = Schema(
     {"capacity": f"max {_HEAD_COUNT} 容量", "side": ""},
     "zone,capacity,side / cockpit,2,front",
 )
+PROGRESS = Schema(
+    "progress",
+    "actuals",
+    {"part": _PART},
+    {
+        "start": "actualstart started",
+        "end": "actualend actualfinish finish finished",
+        "remaining": "remainingtime remainingduration timeleft",
+        "workers": "worker who",
+        "note": _NOTE,
+    },
+    "part,start,end,remaining,workers / 1,0,35,,Ann / 2,35,,20,Ann",
+)
 # These need so few columns that most sheets would fit them, so only their names identify them.
-CREW_TABLES = (CREW, SHIFTS, ABSENCES, ZONES)
+CREW_TABLES = (CREW, SHIFTS, ABSENCES, ZONES, PROGRESS)
 SETTINGS = Schema(
     "settings",
     "setting options parameters 设置 参数",
@@ -282,7 +296,7 @@ PROJECT_FIELDS = {
 }
 # Columns of numbers, each with its default unit.
 NUMBER_COLUMNS = {
-    "time": "s",
+    **dict.fromkeys(("time", "optimistic", "pessimistic", "sd", "remaining"), "s"),
     **dict.fromkeys(("x", "y", "z", "length"), "m"),
     "mass": "kg",
     **dict.fromkeys(("demand", "price", "scrap", "disposal", "area"), ""),

@@ -14,6 +14,7 @@ from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.schemas import Schema
 from takeapart.formats.tables.spelling import canonical, is_blank, normalise
 from takeapart.formats.tables.table import Table
+from takeapart.formats.tables.times import moment_unit, parse_moment
 from takeapart.formats.tables.units import DAYS, KILOGRAMS, SECONDS, SHARES, SPEEDS
 from takeapart.model.errors import InputError, quoted
 from takeapart.model.parameters import PARAMETERS
@@ -24,6 +25,7 @@ _ALIASES = {
     "targets": "target 目标 目标零件",
     "workers": "crew crewsize numberofworkers 工人数",
     "start": "startdate projectstart 开始时间",
+    "now": "statusdate datadate",
     "levelling": "leveling",
     "walk_speed": "walkingspeed",
     "cycle": "cycletime takt takttime 节拍 节拍时间",
@@ -73,12 +75,13 @@ def read_settings(
     ignored: Collection[str],
     resolver: PartResolver | None = None,
     mass_unit: str = "",
+    time_unit: str = "",
 ) -> tuple[Settings, dict[str, int]]:
     """Return the settings, and the index of the row of each key.
 
     Keys in `ignored` are skipped: a product ignores a shop's settings, and the reverse. A value
     that the model rejects is recorded as a fault and left out. A mass that has no unit is in
-    `mass_unit`.
+    `mass_unit`, and a moment in `time_unit`.
     """
     given, rows = dict[str, object](), dict[str, int]()
     if table is None:
@@ -88,7 +91,7 @@ def read_settings(
     numbers = [
         value
         for written, value, _ in cells
-        if _parse_key(written) not in (*_LIST_KEYS, *_NAME_KEYS, "start")
+        if _parse_key(written) not in (*_LIST_KEYS, *_NAME_KEYS, "start", "now")
     ]
     number_parser = NumberParser(lambda: numbers, table.sheet.delimiter, table.warn_once)
     for index, (written, value, unit) in enumerate(cells):
@@ -97,6 +100,8 @@ def read_settings(
             unit = table.unit("value")
         if not unit and key in BALANCES and mass_unit in KILOGRAMS:
             unit = mass_unit
+        if key == "now":
+            unit = moment_unit(unit, time_unit)
         if key in rows:
             table.add_fault(f"the setting {quoted(key)} is given twice", index)
         rows[key] = index
@@ -137,6 +142,8 @@ def _parse_value(key: str, cell: str, unit: str, number_parser: NumberParser) ->
         return parse_rate(cell, key, unit, number_parser)
     if key == "start":
         return parse_date(cell, key) or cell
+    if key == "now":
+        return parse_moment(cell, key, unit, number_parser)
     if key == "split":
         return words.parse_split(cell, key)
     if key in ("hours_per_day", "days_per_week"):

@@ -55,6 +55,13 @@ def parse_duration(cell: str, what: str, unit: str, numbers: NumberParser) -> Du
     )
 
 
+def moment_unit(unit: str, time_unit: str) -> str:
+    """The unit of a moment that is a bare number: `unit`, or else that of the parts' times."""
+    if unit in SECONDS or unit in DAYS or unit in WEEKS:
+        return unit
+    return time_unit if ":" not in time_unit else "h" if time_unit.startswith("h") else "min"
+
+
 def parse_moment(cell: str, what: str, unit: str, numbers: NumberParser) -> Moment:
     """Parse a date, or the time from the start of the plan. A bare number is in `unit`."""
     if (dated := parse_date(cell, what)) is not None:

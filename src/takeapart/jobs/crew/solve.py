@@ -9,6 +9,7 @@ import numpy as np
 
 from takeapart.jobs.crew import auto, published
 from takeapart.jobs.crew.problem.build import Problem, Solution, build_problem
+from takeapart.jobs.crew.replanning import Replay
 from takeapart.model.errors import InputError
 from takeapart.model.part import Part
 from takeapart.model.product import Product
@@ -21,6 +22,7 @@ from takeapart.search.orders.changeovers import common_step, require_times
 from takeapart.search.orders.order import without_unneeded_parts
 from takeapart.search.portfolio.bound_check import require_true_bound
 from takeapart.search.portfolio.single import Portfolio
+from takeapart.search.replanning import leaving_time_to_restore, replanner_for
 
 ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Portfolio[Solution]], None]]] = {
     "auto": Algorithm(auto.auto),
@@ -52,20 +54,30 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[CrewPlan]:
 
         return overhaul.solve(product, budget, _recorded_settings(product))
     _compile(algorithm)
-    portfolio = Portfolio[Solution](budget)
-    problem = _start_search(product, portfolio)
+    portfolio = Portfolio[Solution](leaving_time_to_restore(budget))
+    problem, replanner = _start_search(product, portfolio), None
+    if budget.earlier and problem.precedence.size:
+        with announce_compiling("crew"), portfolio.paused():
+            replay = Replay(problem, budget.earlier[0], np.random.default_rng(budget.seed))
+            replanner = replanner_for(replay, portfolio, 1.0)
     with portfolio.interruptible():
+        if replanner:
+            replanner.walk()
         if not portfolio.stopped:
             ALGORITHMS[algorithm].search(problem, portfolio)
     order, worker = portfolio.best[1]
+    if replanner:
+        order, worker = replanner.settle(replay.draft_of(portfolio.best[1]), replay.adopt).solution
 
     def value(order: Ints) -> float:
         return problem.value(Solution(order, worker))
 
     plan = problem.plan(
-        Solution(without_unneeded_parts(problem.precedence.modes, order, value), worker)
+        Solution(without_unneeded_parts(problem.precedence.modes, order, value), worker),
+        replay.numbers if replanner else (),
     )
-    return portfolio.result("crew", algorithm, _recorded_settings(product), plan)
+    result = portfolio.result("crew", algorithm, _recorded_settings(product), plan)
+    return msgspec.structs.replace(result, warnings=replanner.warnings()) if replanner else result
 
 
 def solve_alone(
@@ -99,6 +111,7 @@ def _recorded_settings(product: Product) -> dict[str, Any]:
     keys = [*_SETTINGS, *(_RULE_SETTINGS if rules else ["start"] if settings.start else [])]
     if product.crew or (rules and not settings.workers_given):
         keys.remove("workers")
+    keys += [] if settings.now is None else ["now"]
     return settings.pick(keys)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 
 from takeapart.jobs.line import auto
+from takeapart.jobs.line.earlier import earlier_points
 from takeapart.jobs.line.problem.build import Problem, Solution, build_problem
 from takeapart.jobs.line.problem.conflicts import require_no_conflict
 from takeapart.jobs.line.problem.evaluation import new_assignment
@@ -56,6 +57,10 @@ def _create_portfolio(problem: Problem, budget: Budget) -> ParetoPortfolio[Solut
         portfolio.offer(ParetoUpdate(problem.points(empty), complete=True))
     elif not budget.is_published:
         portfolio.offer(ParetoUpdate(bounds=problem.lower_bounds()))
+        for plan in budget.earlier:
+            with announce_compiling("line"), portfolio.paused():
+                points = earlier_points(problem, plan)
+            portfolio.offer(ParetoUpdate(points))
     return portfolio
 
 

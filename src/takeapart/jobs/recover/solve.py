@@ -19,6 +19,7 @@ from takeapart.search.algorithm import Algorithm, choose_algorithm
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import announce_compiling
 from takeapart.search.orders.changeovers import require_times
+from takeapart.search.orders.earlier import order_near
 from takeapart.search.orders.order import first_order
 from takeapart.search.portfolio.single import Portfolio, SearchUpdate
 
@@ -81,6 +82,11 @@ def _start_search(problem: Problem, portfolio: Portfolio[Solution]) -> DepthTabl
     portfolio.scale = problem.scale
     depths = DepthTable(problem, portfolio.budget.seed)
     depths.offer_order(first_order(problem.precedence))
+    for plan in portfolio.budget.earlier:
+        with announce_compiling("recover"), portfolio.paused():
+            earlier = Solution(order_near(problem.precedence, plan.steps))
+        portfolio.offer(SearchUpdate(earlier, problem.loss(earlier)))
+        depths.offer_order(earlier.order)
     if not portfolio.budget.is_published:
         best = depths.best_solution()
         portfolio.offer(SearchUpdate(best, problem.loss(best)))

@@ -13,6 +13,7 @@ from takeapart.search.algorithm import Algorithm, choose_algorithm
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import Ints, announce_compiling
 from takeapart.search.orders.changeovers import common_step, require_times
+from takeapart.search.orders.earlier import order_near
 from takeapart.search.orders.order import first_order, without_unneeded_parts
 from takeapart.search.portfolio.single import Portfolio, SearchUpdate
 
@@ -45,8 +46,12 @@ def _start_search(product: Product, portfolio: Portfolio[Ints]) -> Problem:
     """Build the problem and, for the default algorithm, offer a first order and bound."""
     problem = build_problem(product)
     if not portfolio.budget.is_published:
-        order = first_order(problem.precedence)
         portfolio.common_step = common_step(problem.cost, problem.turn)
+        for plan in portfolio.budget.earlier:
+            with announce_compiling("sequence"), portfolio.paused():
+                order = order_near(problem.precedence, plan.steps)
+            portfolio.offer(SearchUpdate(order, problem.value(order)))
+        order = first_order(problem.precedence)
         portfolio.offer(SearchUpdate(order, problem.value(order), problem.trivial_bound()))
     return problem
 

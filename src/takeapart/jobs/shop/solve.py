@@ -4,8 +4,10 @@ import logging
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
+from typing import cast
 
 import msgspec
+import numpy as np
 
 from takeapart.jobs.shop import auto
 from takeapart.jobs.shop.annealing.search import anneal
@@ -18,6 +20,7 @@ from takeapart.jobs.shop.problem.plan import Evaluator
 from takeapart.jobs.shop.published.decoding import ActiveEvaluator
 from takeapart.jobs.shop.published.iwoa import IWOA
 from takeapart.jobs.shop.published.woa import WOA
+from takeapart.jobs.shop.replanning import Replay
 from takeapart.model.result import Result, ShopPlan
 from takeapart.model.settings import SHOP_KEYS, Settings
 from takeapart.model.shop import Shop
@@ -25,6 +28,7 @@ from takeapart.search.algorithm import Algorithm, choose_algorithm
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import announce_compiling
 from takeapart.search.portfolio.single import Portfolio
+from takeapart.search.replanning import leaving_time_to_restore, replanner_for
 
 ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, Portfolio[Solution]], None]]] = {
     "auto": Algorithm(auto.auto),
@@ -43,15 +47,29 @@ def solve(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
     if wants_trips and shop.floor is None:
         _log.warning("The shop has neither roads nor travel, so no vehicles are planned.")
     _warm_up(algorithm)
-    portfolio = Portfolio[Solution](budget)
-    problem = _start_search(shop, portfolio)
+    portfolio = Portfolio[Solution](leaving_time_to_restore(budget))
+    problem, replanner = _start_search(shop, portfolio), None
+    if budget.earlier:
+        replay = Replay(
+            problem, cast(ShopPlan, budget.earlier[0]), np.random.default_rng(budget.seed)
+        )
+        replanner = replanner_for(replay, portfolio, problem.unit)
     with portfolio.interruptible():
+        if replanner:
+            replanner.walk()
         if not portfolio.stopped:
             ALGORITHMS[algorithm].search(problem, portfolio)
     settings = shop.settings.pick(SHOP_KEYS)
     if shop.roads and shop.roads.source:
         settings["map"] = shop.roads.source
-    result = portfolio.result("shop", algorithm, settings, _final_plan(problem, portfolio))
+    if replanner and budget.keeps_close:
+        best = replanner.settle(replay.draft_of(portfolio.best[1]), replay.adopt)
+        result = portfolio.result(
+            "shop", algorithm, settings, Evaluator(problem).plan(best.solution)
+        )
+        result = msgspec.structs.replace(result, warnings=replanner.warnings())
+    else:
+        result = portfolio.result("shop", algorithm, settings, _final_plan(problem, portfolio))
     if shop.floor and shop.floor.ignores_station_nodes:
         # Another node of a station might allow a better plan, so the bound does not hold.
         stopped = None if result.stopped == "proved" else result.stopped

@@ -214,9 +214,14 @@ class BasePortfolio(ABC, Generic[UpdateT]):
             bound=value if reached else None if self.budget.is_published else self.bound,
             seconds=self.seconds,
             stopped=self.stopped,
-            progress=(*self._progress[:-1], (self._progress[-1][0], value)),
+            progress=(*self._earlier_progress(value), (self._progress[-1][0], value)),
             plans=tuple(plans),
         )
+
+    def _earlier_progress(self, value: float) -> list[tuple[float, float]]:
+        """The improvements before the last. A replanning run may have passed over better plans."""
+        entries = self._progress[:-1]
+        return [entry for entry in entries if entry[1] > value] if self.budget.earlier else entries
 
     def _mark_proved(self) -> None:
         if self.stopped != "interrupted":

@@ -26,7 +26,11 @@ def find_times(columns: Columns) -> None:
         return
     hinted, unknown = _candidates(columns)
     if _are_three_estimates(columns, hinted or unknown, is_hinted=bool(hinted)):
-        columns.adopt("time", middle := (hinted or unknown)[1], Hint.TYPICAL)
+        low, middle, high = hinted or unknown
+        columns.adopt("time", middle, Hint.TYPICAL)
+        for name, position in ("optimistic", low), ("pessimistic", high):
+            if name not in table.given | table.columns.keys():
+                columns.adopt(name, position, Hint.SPREAD)
         if table.unit("time") == "m":  # It stands for "most likely", and not for minutes.
             table.add_column("time", middle)
         return

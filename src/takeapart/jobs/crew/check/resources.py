@@ -81,10 +81,8 @@ def _overloads(
 
 def balance_faults(product: Product, steps: Sequence[CrewStep], tolerance: float) -> Iterator[str]:
     """The first moment at which each pair of sides is out of balance."""
-    done = product.expand(product.settings.done)
-    for sides, limit, masses in product.site.balances:
-        difference = sum(mass for part, mass in masses.items() if part in done)
-        margin = 1e-9 * max(limit, sum(map(abs, masses.values())))
+    for sides, limit, masses, difference in product.site.balances:
+        margin = 1e-9 * max(limit, abs(difference) + sum(map(abs, masses.values())))
         moments = list(rules.group_by_start(steps, tolerance))
         if steps and moments[0][0].start > tolerance:
             moments.insert(0, [])  # the state in which the plan begins

@@ -4,33 +4,20 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 from takeapart.jobs import rules
-from takeapart.model.calendars import ALWAYS
+from takeapart.jobs.crew.check.links import Demands
 from takeapart.model.errors import quoted
-from takeapart.model.links import Link
 from takeapart.model.precedence import (
     Clause,
-    Option,
     describe_cycle,
     find_blocking_cycle,
     removable_parts,
 )
 from takeapart.model.product import Product
-from takeapart.model.result import CrewStep
+from takeapart.model.remaining import last_finished
+from takeapart.model.result import CrewStep, SequenceStep
 from takeapart.model.times import describe_length
-
-
-class _Wait(NamedTuple):
-    """What one alternative of a clause asks of a step, in a given plan."""
-
-    parts: Option  # the parts that it waits for, without those that are done
-    last: str  # the one of them that it waits for longest
-    moment: float  # the earliest start or end that this allows; infinite if a part is still in
-    link: Link
-    text: str  # the link as it is written, or "" if it is plain
-    verb: str
 
 
 def faults(product: Product, steps: Sequence[CrewStep], tolerance: float) -> Iterator[str]:
@@ -42,6 +29,7 @@ def faults(product: Product, steps: Sequence[CrewStep], tolerance: float) -> Ite
         if step.start < task.earliest - tolerance:
             limit = f"its earliest start, {site.describe(task.earliest)}"
             limit = limit if task.earliest else "the plan begins"
+            limit = f"now, {site.describe(site.now)}" if 0 < task.earliest == site.now else limit
             yield f"{name} starts at {site.describe(step.start)}, before {limit}"
         if task.deadline is not None and step.end > task.deadline + tolerance:
             deadline = site.describe(task.deadline)
@@ -53,7 +41,7 @@ def _precedence_faults(
     product: Product, steps: Sequence[CrewStep], tolerance: float, ready: dict[str, float]
 ) -> Iterator[str]:
     """Faults of direction, links and blocking. `ready` gains the time when each part is free."""
-    site, waits = product.site, _Waits(product, steps, tolerance)
+    site, waits = product.site, Demands(product, steps, tolerance)
     relied_on: dict[str, list[Clause]] = {step.part: [] for step in steps}
     for step in steps:
         removal = rules.removal(product, step)
@@ -88,46 +76,6 @@ def _precedence_faults(
         yield describe_cycle(find_blocking_cycle(stuck[0], relied_on, out), "waits for")
 
 
-class _Waits:
-    """Finds what each step of a plan waits for."""
-
-    def __init__(self, product: Product, steps: Sequence[CrewStep], tolerance: float) -> None:
-        self._product, self._tolerance = product, tolerance
-        self._done = product.expand(product.settings.done)
-        self._starts = {step.part: step.start for step in steps}
-        self._ends = {step.part: step.end for step in steps}
-        # Many parts may wait for one large group, so its last member is found only once.
-        self._last: dict[tuple[str, bool], tuple[Option, str, float]] = {}
-
-    def clauses(self, removal: rules.Removal) -> Iterator[list[_Wait]]:
-        """The alternatives of each clause in a part's `after`, and then those of its blocking."""
-        part = removal.part
-        for clause in part.after:
-            yield [self._for_link(part.id, text) for text in clause]
-        exits = self._product.exits[part.id]
-        if blockers := [exits[removal.direction]] if removal.direction else list(exits.values()):
-            yield [
-                _Wait(*self._last_of(by, True), Link(""), "", "is blocked by") for by in blockers
-            ]
-
-    def _for_link(self, part: str, text: str) -> _Wait:
-        site, link = self._product.site, self._product.links[text]
-        if (key := (link.name, link.from_end)) not in self._last:
-            self._last[key] = self._last_of(self._product.members[link.name], link.from_end)
-        parts, last, moment = self._last[key]
-        if parts and moment < math.inf:
-            calendar = ALWAYS if link.elapsed else site.tasks[part].shift
-            moment = calendar.after(moment, site.lag(link), self._tolerance)
-        return _Wait(parts, last, moment, link, "" if link.is_plain else text, "comes after")
-
-    def _last_of(self, members: Option, by_end: bool) -> tuple[Option, str, float]:
-        """The members that are not done, the last of them, and when that one starts or ends."""
-        parts = tuple(member for member in members if member not in self._done)
-        moments = self._ends if by_end else self._starts
-        moment, last = max(((moments.get(p, math.inf), p) for p in parts), default=(0.0, ""))
-        return parts, last, moment
-
-
 def _person_faults(
     product: Product, steps: Sequence[CrewStep], tolerance: float, ready: dict[str, float]
 ) -> Iterator[str]:
@@ -135,6 +83,9 @@ def _person_faults(
     site = product.site
     # By person: the start and the end of each time for which a step holds them.
     holds = defaultdict(list)
+    for number, part in last_finished(site).items():
+        end = site.finished[part].until
+        holds[number].append((end, end, rules.removal(product, SequenceStep(part))))
     for step in steps:
         if site.tasks[step.part].split == "handover":
             spans = [(segment.start, segment.end, segment.workers) for segment in step.segments]

@@ -9,5 +9,6 @@ Read in this order:
 - `causes`: why no plan exists, in the user's terms.
 - `solve`: the entry point. `portfolio` keeps the best schedule, `plan` converts it, and
   `pruning` drops its unneeded steps.
+- `replanning`: starts from an earlier plan.
 - `retime`: times the rows of an edited workbook.
 """

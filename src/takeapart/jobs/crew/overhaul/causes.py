@@ -25,6 +25,7 @@ from takeapart.model.errors import (
     suggestion,
 )
 from takeapart.model.product import Product
+from takeapart.model.remaining import open_steps
 from takeapart.model.site import Site, Task
 from takeapart.model.staffing import ANYONE, Person, Roles, match_roles, unfilled_places
 from takeapart.model.times import WEEK, describe_length
@@ -39,6 +40,8 @@ def possible_tasks(product: Product) -> TaskGraph:
     staffing_cause = cache(lambda roles, assigned: _staffing_cause(site, roles, assigned))
     longest_stretch = cache(lambda *key: _longest_stretch(site.people, *key))
     for part, task in site.tasks.items():
+        if part in site.running or part in site.finished:
+            continue
         cause = staffing_cause(task.roles, task.assigned) or _room_cause(site, task)
         if not cause and product.shifts and task.earliest + task.time > LONGEST_PLAN:
             cause = "cannot end within 50 years, for which shifts are followed"
@@ -100,8 +103,9 @@ def failure(problem: Problem, closest: Solution, is_proved: bool) -> NoPlanError
     if not faults:
         if (problem.data.tasks["deadline"] == NEVER).all():
             rules = "keeps the masses in balance"
-        faults = list(balance_faults(problem.product, to_plan(problem, closest).steps, 0.0))
-        for _, limit, masses in problem.site.balances:
+        steps = list(open_steps(problem.site, to_plan(problem, closest).steps))
+        faults = list(balance_faults(problem.product, steps, 0.0))
+        for _, limit, masses, _ in problem.site.balances:
             if heavy := [part for part, mass in masses.items() if abs(mass) > limit]:
                 faults.append(f"{listed(heavy)} cannot start without a counterweight")
     closest_plan = "\n".join(["In the closest plan that was found:", *indented(faults)])

@@ -6,10 +6,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from takeapart.jobs.crew.cost import labour_cost
 from takeapart.jobs.crew.overhaul.portfolio import Solution
 from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.jobs.crew.overhaul.problem.data import PAUSE
 from takeapart.model.part import DIRECTIONS
+from takeapart.model.remaining import past_segments
 from takeapart.model.result import CrewPlan, CrewStep, Segment
 from takeapart.model.site import Site
 
@@ -23,27 +25,40 @@ def to_plan(problem: Problem, solution: Solution) -> CrewPlan:
             Segment(problem.seconds(a), problem.seconds(b), tuple(p + 1 for p in people))
             for a, b in _stretches(problem, task, people, start, end)
         )
-    steps = []
-    for task, (first, *rest) in segments.items():
-        if part := problem.name(task):
-            direction = (*DIRECTIONS, None)[solution.direction[task]]
-            end, worker = [first, *rest][-1].end, min(first.workers, default=0)
-            steps.append(CrewStep(part, worker, first.start, end, direction, (first, *rest)))
-    steps.sort(key=lambda step: (step.start, step.end))
-    return CrewPlan(objectives_of(site, steps), tuple(steps), site.names)
+    steps = [
+        _step(part, _with_past(site, part, some), (*DIRECTIONS, None)[solution.direction[task]])
+        for task, some in segments.items()
+        if (part := problem.name(task))
+    ]
+    return whole_plan(site, steps)
+
+
+def whole_plan(site: Site, steps: Sequence[CrewStep]) -> CrewPlan:
+    """The plan with these steps, and with those that are finished."""
+    past = (_step(p, past_segments(site, p, work, work.until)) for p, work in site.finished.items())
+    ordered = sorted([*past, *steps], key=lambda step: (step.start, step.end))
+    return CrewPlan(objectives_of(site, ordered), tuple(ordered), site.names)
+
+
+def _step(part: str, segments: Sequence[Segment], direction: str | None = None) -> CrewStep:
+    worker, start, end = min(segments[0].workers, default=0), segments[0].start, segments[-1].end
+    return CrewStep(part, worker, start, end, direction, tuple(segments))
+
+
+def _with_past(site: Site, part: str, planned: list[Segment]) -> list[Segment]:
+    """The segments of a task. If it is running, they begin with those that its people began."""
+    if (begun := site.running.get(part)) is None:
+        return planned
+    *past, last = past_segments(site, part, begun, begun.until if begun.handed_over else site.now)
+    if last.workers == planned[0].workers and math.isclose(last.end, planned[0].start):
+        return [*past, Segment(last.start, planned[0].end, last.workers), *planned[1:]]
+    return [*past, last, *planned]
 
 
 def objectives_of(site: Site, steps: Sequence[CrewStep]) -> dict[str, float]:
     objectives = {"makespan": max((step.end for step in steps), default=0.0)}
     if site.has_rates:
-        cost = math.fsum(
-            (segment.end - segment.start) * site.people[number - 1].rate
-            for step in steps
-            for segment in step.segments
-            for number in segment.workers
-        )
-        # Thirteen digits drop the rounding errors of rates that were given by the hour.
-        objectives["cost"] = float(f"{cost:.13g}")
+        objectives["cost"] = labour_cost(site, steps)
     return objectives
 
 

@@ -72,7 +72,8 @@ class CrewPortfolio(BasePortfolio[Update]):
             if self.has_plan:
                 require_true_bound(self.bound, self.best.makespan * self.tick)
                 require_true_bound(float("inf") if self.is_infeasible else 0.0, self.bound)
-            if self.is_infeasible or (self.is_makespan_proved and self.is_cost_proved):
+            is_cost_settled = self.is_cost_proved or not self.budget.seeks_least_cost
+            if self.is_infeasible or (self.is_makespan_proved and is_cost_settled):
                 self._mark_proved()
 
     def poll(self) -> None:
@@ -82,6 +83,8 @@ class CrewPortfolio(BasePortfolio[Update]):
 
     def result(self, settings: Mapping[str, Any], plan: CrewPlan) -> Result[CrewPlan]:
         makespan = plan.objectives["makespan"]
-        return self._build_result(
-            "crew", "auto", settings, [plan], makespan, self.is_makespan_proved
-        )
+        # A replanning run may report a longer plan than its best.
+        is_optimal = self.is_makespan_proved and makespan < (
+            self.best.makespan + 0.5
+        ) * self.tick * (1 + TOLERANCE)
+        return self._build_result("crew", "auto", settings, [plan], makespan, is_optimal)

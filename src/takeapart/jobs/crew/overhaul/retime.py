@@ -9,7 +9,7 @@ from takeapart.jobs.crew.check import teams
 from takeapart.jobs.crew.overhaul import causes
 from takeapart.jobs.crew.overhaul.evolution.search import genes_for
 from takeapart.jobs.crew.overhaul.generation.state import EXTRA, STRICT, new_genes
-from takeapart.jobs.crew.overhaul.plan import to_plan
+from takeapart.jobs.crew.overhaul.plan import to_plan, whole_plan
 from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.jobs.crew.overhaul.problem.graph import Arc, TaskGraph
 from takeapart.jobs.crew.overhaul.solve import first_solution
@@ -18,6 +18,7 @@ from takeapart.model.part import DIRECTIONS
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.precedence import Clause, describe_cycle, find_blocking_cycle, removable_parts
 from takeapart.model.product import Product
+from takeapart.model.remaining import remaining_work
 from takeapart.model.result import CrewPlan
 from takeapart.search.kernels.compiling import announce_compiling
 from takeapart.search.orders.precedence import NO_DIRECTION
@@ -28,10 +29,21 @@ def retime(product: Product, rows: list[PlanRow]) -> CrewPlan:
 
     Raise NoPlanError if the rows cannot be timed. A plan that is late is left to the checker.
     """
+    product = remaining_work(product)
+    site = product.site
+    rows = [row for row in rows if row.part not in site.finished]
     faults = list(rules.selection_faults(product, [row.part for row in rows]))
-    if faults := faults or [fault for row in rows for fault in _row_faults(product, row)]:
+    editable = (row for row in rows if row.part not in site.running)
+    if faults := faults or [fault for row in editable for fault in _row_faults(product, row)]:
         raise NoPlanError("\n".join(faults))
     graph = causes.possible_tasks(product)
+    if not graph.parts:
+        return whole_plan(site, ())
+    # Running work goes on as it is, wherever its row stands.
+    rows = [
+        *(PlanRow(part=part) for part in site.running),
+        *(r for r in rows if r.part not in site.running),
+    ]
     if stuck := [row.part for row in rows if row.part not in graph.index]:
         raise NoPlanError(f"{quoted(stuck[0])} can never be removed")
     _follow_rows(product, graph, rows)
@@ -41,7 +53,7 @@ def retime(product: Product, rows: list[PlanRow]) -> CrewPlan:
     priorities[numbers] = range(len(rows))
     genes.packed[:] = genes_for(problem, priorities)
     for number, row in zip(numbers, rows, strict=True):
-        genes.flags[number] = STRICT + EXTRA
+        genes.flags[number] = EXTRA if row.part in site.running else STRICT + EXTRA
         genes.preferred[number] = problem.kinds.mask(n - 1 for n in row.team)
     with announce_compiling("crew"):
         return to_plan(problem, first_solution(problem, genes.packed))

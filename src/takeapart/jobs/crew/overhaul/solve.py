@@ -1,31 +1,36 @@
 """The entry point of the search for crews with rules that the paper lacks."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from typing import Any
 
 import msgspec
 import numpy as np
 
+from takeapart.jobs.crew.cost import labour_cost
 from takeapart.jobs.crew.overhaul import bounds, causes
 from takeapart.jobs.crew.overhaul.chains import Chains
 from takeapart.jobs.crew.overhaul.evolution.improving import best_of, evaluate, new_evaluator
 from takeapart.jobs.crew.overhaul.evolution.search import evolve, genes_for
-from takeapart.jobs.crew.overhaul.plan import objectives_of, to_plan
+from takeapart.jobs.crew.overhaul.plan import to_plan, whole_plan
 from takeapart.jobs.crew.overhaul.portfolio import CrewPortfolio, Solution, Update
 from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.jobs.crew.overhaul.problem.graph import TaskGraph
 from takeapart.jobs.crew.overhaul.pruning import without_unneeded_steps
+from takeapart.jobs.crew.overhaul.replanning import Replay
 from takeapart.model.errors import NoPlanError
 from takeapart.model.part import Part
 from takeapart.model.product import Product
+from takeapart.model.remaining import remaining_work
 from takeapart.model.result import CrewPlan, Result
 from takeapart.model.times import WEEK
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import Ints, announce_compiling
 from takeapart.search.portfolio.base import TOLERANCE
 from takeapart.search.portfolio.bound_check import require_true_bound
+from takeapart.search.repair import Draft, Repair
+from takeapart.search.replanning import Replanner, allowance_for, leaving_time_to_restore
 
 _MAX_EXACT_TASKS = 70  # in the largest problem that is given to CP-SAT
 _SLICES_BEFORE_CP_SAT = 20  # of the genetic algorithm
@@ -34,13 +39,17 @@ _SLICES_BEFORE_CP_SAT = 20  # of the genetic algorithm
 def solve(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Result[CrewPlan]:
     """Return the best schedule, not yet checked. The result records `settings`."""
     _compile()
-    portfolio = CrewPortfolio(budget)
+    portfolio, replanning = CrewPortfolio(leaving_time_to_restore(budget)), None
+    product = remaining_work(product)
     graph = causes.possible_tasks(product)
     if not graph.parts:
         return _nothing_to_do(product, budget, settings)
     problem = Problem(product, graph)
     with portfolio.interruptible():
         chains = _start_search(problem, portfolio)
+        if budget.earlier:
+            replanning = replay, replanner = _start_replanning(problem, portfolio)
+            replanner.walk(partial(replay.repacked, most=replanner.allowance // 2))
         if not portfolio.stopped:
             searches = [evolve(problem, chains, portfolio, n) for n in range(budget.threads)]
             if len(graph.parts) <= _MAX_EXACT_TASKS and budget.affords_cp_sat:
@@ -48,12 +57,19 @@ def solve(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Resu
             portfolio.run(searches)
     if not portfolio.has_plan:
         raise causes.failure(problem, portfolio.best, portfolio.is_infeasible)
-    plan = without_unneeded_steps(problem, to_plan(problem, portfolio.best))
+    best, warnings = portfolio.best, tuple[str, ...]()
+    if replanning:
+        replay, replanner = replanning
+        best = replanner.settle(replay.draft_of(best), replay.adopt).solution
+        warnings = replanner.warnings()
+    plan = without_unneeded_steps(problem, to_plan(problem, best))
     if (cost := plan.objectives.get("cost")) is not None:
-        require_true_bound(portfolio.least_cost, cost)
-        least = cost if portfolio.least_cost >= cost * (1 - TOLERANCE) else portfolio.least_cost
-        plan = msgspec.structs.replace(plan, cost_bound=least)
-    return portfolio.result(settings, plan)
+        least = portfolio.least_cost + labour_cost(product.site, plan.steps, product.site.now)
+        require_true_bound(least, cost)
+        plan = msgspec.structs.replace(
+            plan, cost_bound=cost if least >= cost * (1 - TOLERANCE) else least
+        )
+    return msgspec.structs.replace(portfolio.result(settings, plan), warnings=warnings)
 
 
 def first_solution(problem: Problem, genes: Ints) -> Solution:
@@ -80,7 +96,8 @@ def _start_search(problem: Problem, portfolio: CrewPortfolio) -> Chains:
     solution = first_solution(problem, genes_for(problem, chains.latest_start))
     portfolio.offer_initial(Update(solution), 1)
     if problem.is_endless:  # Keeping the deadlines may take a longer plan.
-        problem.extend_horizon(2 * problem.seconds(solution.makespan) + WEEK)
+        ends = (plan.objectives["makespan"] for plan in portfolio.budget.earlier)
+        problem.extend_horizon(2 * max([problem.seconds(solution.makespan), *ends]) + WEEK)
     if problem.data.forward.periods is not periods:
         chains = Chains(problem)
     causes.require_possible_balance(problem)
@@ -88,6 +105,25 @@ def _start_search(problem: Problem, portfolio: CrewPortfolio) -> Chains:
     least_cost = bounds.cost_bound(problem, range(len(problem.tasks)))
     portfolio.offer(Update(None, bounds.makespan_bound(problem, chains), least_cost))
     return chains
+
+
+def _start_replanning(problem: Problem, portfolio: CrewPortfolio) -> tuple[Replay, Replanner]:
+    """Offer the earlier plan, as well as it can still be followed."""
+    budget, random = portfolio.budget, np.random.default_rng(portfolio.budget.seed)
+    replay = Replay(problem, budget.earlier[0], random)
+    allowance = (
+        allowance_for(replay.earlier) + 2 * replay.forced_changes if budget.keeps_close else 0
+    )
+    drafts = [*filter(None, replay.first_drafts(allowance)), replay.draft_of(portfolio.best)]
+    repair = Repair(replay.evaluate, replay.earlier, drafts[0], random)
+    for draft in drafts:
+        repair.visit(draft, allowance)
+        portfolio.offer(Update(draft.solution))
+
+    def offer(draft: Draft) -> None:
+        portfolio.offer(Update(draft.solution))
+
+    return replay, Replanner(repair, portfolio, offer, problem.tick, allowance)
 
 
 def _alternate_with_cp_sat(
@@ -113,15 +149,16 @@ def _alternate_with_cp_sat(
 def _nothing_to_do(
     product: Product, budget: Budget, settings: Mapping[str, Any]
 ) -> Result[CrewPlan]:
-    plan = CrewPlan(objectives_of(product.site, ()), (), product.site.names)
+    plan = whole_plan(product.site, ())
+    makespan = plan.objectives["makespan"]
     return Result(
         job="crew",
         seed=budget.seed,
         settings=settings,
         status="optimal",
-        bound=0.0,
+        bound=makespan,
         stopped="proved",
-        progress=((0.0, 0.0),),
+        progress=((0.0, makespan),),
         plans=(plan,),
     )
 

@@ -1,5 +1,6 @@
 """Builds the arrays that the crew searches read, and turns their solutions into plans."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -64,13 +65,13 @@ class Problem:
         """The makespan of a solution."""
         return makespan(self.data, self.precedence.modes, self.working_solution(solution))
 
-    def plan(self, solution: Solution) -> CrewPlan:
-        """A solution's plan. Steps are sorted by start, and workers numbered as they appear."""
+    def plan(self, solution: Solution, numbers: Sequence[int] = ()) -> CrewPlan:
+        """A solution's plan, sorted by start. Workers have `numbers`, or count as they appear."""
         precedence, working = self.precedence, self.working_solution(solution)
         value = makespan(self.data, precedence.modes, working)
         parts = precedence.modes.part[solution.order]
         removed_at = dict.fromkeys(self.product.expand(self.product.settings.done), 0.0)
-        worker_numbers: dict[int, int] = {}
+        worker_numbers = dict(enumerate(numbers))
         steps = []
         for mode in solution.order[np.lexsort((working.end[parts], working.start[parts]))].tolist():
             part = precedence.modes.part[mode]

@@ -9,7 +9,7 @@ from takeapart.jobs.crew.overhaul.bounds import workload_cost_bound
 from takeapart.jobs.crew.overhaul.chains import Chains
 from takeapart.jobs.crew.overhaul.evolution.breeding import breed, new_population
 from takeapart.jobs.crew.overhaul.evolution.improving import Evaluator, best_of, new_evaluator
-from takeapart.jobs.crew.overhaul.generation.state import new_genes
+from takeapart.jobs.crew.overhaul.generation.state import STRICT, new_genes
 from takeapart.jobs.crew.overhaul.portfolio import CrewPortfolio, Update
 from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.search.kernels.compiling import Bits, Flags, Floats, Ints
@@ -54,8 +54,10 @@ def evolve(
             size = _MEMBERS_PER_ROOT * math.sqrt(slices * steps) * min(1, 200 / len(data.tasks))
             members = np.tile(first, (max(1, min(int(size), _MAX_GENES // len(first))), 1))
             _shuffle(members, chains.latest_start, random)
-            if len(members) < 8:
+            if len(members) < 8 or portfolio.budget.earlier:
                 members[0] = portfolio.best.genes
+            if portfolio.budget.earlier:  # Its tasks insist on their teams.
+                members[0, 2 * len(data.tasks) : 3 * len(data.tasks)] &= ~STRICT
             yield from _cycle(problem, portfolio, evaluator, members, rng, steps, slices)
         if data.has_rates:
             yield Update(

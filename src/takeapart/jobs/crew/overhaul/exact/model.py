@@ -114,6 +114,7 @@ class CrewModel:
         for constraint in (
             start >= self._chains.start[task] // self.unit,
             end <= int(row["deadline"]) // self.unit if row["deadline"] < NEVER else True,
+            end <= int(row["fixed_end"]) // self.unit if row["fixed_end"] != NONE else True,
             end + self._chains.tail[task] // self.unit <= self.makespan,
         ):
             model.add(constraint).only_enforce_if(present)

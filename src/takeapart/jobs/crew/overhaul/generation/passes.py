@@ -38,7 +38,8 @@ def generate(
     score = working.schedule.score[0]
     origin = MIRROR - score.makespan if pass_.is_backward else 0
     _begin(data, pass_, timeline, working, genes)
-    turn = waiting = position = placed = masses = 0
+    turn = 0 if pass_.is_backward else -len(data.begun)
+    waiting = position = placed = masses = 0
     is_forced = False  # whether a mass must be placed although it upsets the balance
     while True:
         if position < waiting:
@@ -49,10 +50,11 @@ def generate(
                 position += 1
                 continue
         elif turn < len(order):
-            index = working.waiting[waiting] = order[turn]
+            index = data.begun[turn] if turn < 0 else order[turn]
             turn += 1
-            if not working.included[index]:
+            if working.placed[index] or not working.included[index]:
                 continue
+            working.waiting[waiting] = index
             waiting += 1
         elif waiting and not is_forced:
             position, is_forced = 0, True

@@ -44,12 +44,17 @@ def place(
     """
     task, periods, counts = data.tasks[index], pass_.periods, timeline.counts[0]
     is_bare = task.workers == 0 and task.calendar == 0  # It needs nothing but tools.
+    is_fixed = task.fixed_end != NONE and not pass_.is_backward
     # Someone on another shift may start later, and yet finish before the first team is back.
     may_overtake = data.has_mixed_calendars and not genes.flags[index] & STRICT
     best_node, best_time, best_end, is_first = node, NONE, NEVER, True
     if task.split == ONE_PIECE:
         time = max(time, least_end - task.time)
-    while True:
+    end = task.fixed_end
+    if is_fixed:
+        time = pass_.release[index]
+        node = seek(timeline, periods, 0, time)
+    while not is_fixed:
         if time >= NEVER or time + task.time >= best_end:
             if best_time == NONE:
                 return False
@@ -81,8 +86,13 @@ def place(
             # Nobody else comes to work before the next period.
             time = periods.edge[timeline.period[node] + 1]
         else:
-            _book(data, periods, timeline, working, index, node, time, end, ready, is_bare)
-            return True
+            break
+    _book(data, periods, timeline, working, index, node, time, end, ready, is_bare or is_fixed)
+    if task.held_from != NONE and not pass_.is_backward:
+        node = split_at(timeline, seek(timeline, periods, 0, task.held_from), task.held_from)
+        book_equipment(timeline, data.uses, task, node, working.start_node[index])
+        working.start[index] = task.held_from
+    return True
 
 
 @inlined
@@ -215,15 +225,18 @@ def _book(
     start: int,
     end: int,
     ready: int,
-    is_bare: bool,
+    is_untried: bool,
 ) -> None:
-    """Add a task to the schedule and the timeline, with the pieces that were last tried."""
+    """Add a task to the schedule and the timeline, with the pieces that were last tried.
+
+    If it `is_untried`, it has one piece, with its assigned people.
+    """
     task, counts, schedule = data.tasks[index], timeline.counts[0], working.schedule
-    if is_bare:
+    if is_untried:
         piece, counts.tried = schedule.pieces[counts.pieces], 1
         piece.task, piece.start, piece.end = index, start, end
         for word in range(schedule.team.shape[1]):
-            schedule.team[counts.pieces, word] = 0
+            schedule.team[counts.pieces, word] = data.teams.assigned[task.kind, word]
     first = last = split_at(timeline, node, start)
     for number in range(counts.pieces, counts.pieces + counts.tried):
         piece, team = schedule.pieces[number], schedule.team[number]

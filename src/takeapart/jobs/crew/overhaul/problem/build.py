@@ -13,6 +13,7 @@ from takeapart.jobs.crew.overhaul.problem.people import TeamKinds
 from takeapart.jobs.crew.overhaul.problem.periods import tabulate
 from takeapart.jobs.crew.overhaul.problem.resources import pack_resources, scarce_resources
 from takeapart.model.calendars import ALWAYS, LONGEST_PLAN
+from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.site import Task
 from takeapart.model.times import WEEK
@@ -77,7 +78,7 @@ class Problem:
         return True
 
     def name(self, task: int) -> str:
-        """The id of a task's part, or "" for a join."""
+        """The id of a task's part, or "" for a dummy task."""
         return self.graph.parts[task].id if task < len(self.graph.parts) else ""
 
     @cached_property
@@ -106,19 +107,25 @@ class Problem:
         With a table of distances, each task counts as a tool, and the seconds include the walk.
         """
         product = self.product
-        parts = self.graph.parts if product.changeovers or product.distances else ()
+        parts = list(self._places.values()) if product.changeovers or product.distances else []
         if product.distances:
             tools: Ints = np.arange(len(parts) + 1)
             seconds = changeovers.changeover_seconds(product, parts)
         else:
             tools, seconds = changeovers.tool_change_seconds(product, parts)
-        return tools[:-1].tolist() + [len(seconds) - 1] * (len(self.tasks) - len(parts)), seconds
+        known = dict(zip(self._places, tools[:-1].tolist(), strict=False))
+        return [known.get(task, len(seconds) - 1) for task in range(len(self.tasks))], seconds
+
+    @cached_property
+    def _places(self) -> dict[int, Part]:
+        """By task: the part at which its people work. Joins have none."""
+        return dict(enumerate(self.graph.parts)) | self.graph.traces
 
     @cached_property
     def _positions(self) -> Floats:
         """By task and axis: its position in seconds of walking, or NaN."""
         points = np.full((len(self.tasks), 3), np.nan)
-        for number, part in enumerate(self.graph.parts):
+        for number, part in self._places.items():
             if self.tasks[number].workers and not self.product.distances:
                 points[number] = np.array([part.x, part.y, part.z], float)
         points /= self.product.settings.walk_speed
@@ -134,7 +141,11 @@ class Problem:
 
     def _choose_tick(self, changeover: Floats, is_complete: bool) -> float:
         """`changeover` has times of tool changes and walks, and `is_complete` if it has all."""
-        times = [self.product.settings.turn_time, *(abs(arc.lag) for arc in self._arcs)]
+        times = [
+            self.product.settings.turn_time,
+            self.site.now,
+            *(abs(arc.lag) for arc in self._arcs),
+        ]
         for task in self.tasks:
             times += task.time, task.earliest, abs(task.deadline or 0.0)
         for calendar in self.calendars:
@@ -155,7 +166,6 @@ class Problem:
 
     def _build(self, has_changeovers: bool) -> OverhaulData:
         settings, people = self.product.settings, self.kinds.people
-        done = self.product.expand(settings.done)
         tasks = self._task_records()
         uses, room = pack_resources(self.resources, tasks)
         clauses, forward, backward = self._arc_records()
@@ -163,13 +173,14 @@ class Problem:
         rates = np.array([person.rate * self.tick for person in people], float)
         scarcity, turn = self.kinds.scarcity(), changeovers.turn_costs(settings.turn_time)
         earliest = np.array([self.ticks(task.earliest) for task in self.tasks], np.int64)
-        balances = self.site.balances
+        balances, begun = self.site.balances, self._begun_tasks(tasks)
         return OverhaulData(
             tasks=tasks,
             clauses=clauses,
             uses=uses,
             room=room,
             clash=self._clashes(tasks),
+            begun=begun,
             teams=self.kinds.arrays(),
             people=People(
                 calendar=np.array([self.calendars[p.calendar] for p in people], np.int64),
@@ -181,11 +192,10 @@ class Problem:
             position=self._positions / self.tick,
             turn=np.rint(turn / self.tick).astype(np.int64),
             balance_limit=np.array(
-                [b.limit + 1e-10 * sum(map(abs, b.masses.values())) for b in balances], float
+                [b.limit + 1e-10 * sum(map(abs, [b.level, *b.masses.values()])) for b in balances],
+                float,
             ),
-            balance_start=np.array(
-                [sum(b.masses.get(p, 0) for p in done) for b in balances], float
-            ),
+            balance_start=np.array([b.level for b in balances], float),
             forward=Pass(False, *forward, earliest, periods),
             backward=Pass(
                 True,
@@ -221,6 +231,21 @@ class Problem:
                 number = self.graph.index[part]
                 records["axis"][number], records["mass"][number] = axis, balance.masses[part]
         return records
+
+    def _begun_tasks(self, records: layout.Records) -> Ints:
+        """The tasks that must be placed first. Their fixed times go into `records`."""
+        graph, records["fixed_end"], records["held_from"] = self.graph, NONE, NONE
+        for task, end in graph.fixed_ends.items():
+            records["fixed_end"][task] = self.ticks(end)
+        holders = [
+            task
+            for task in graph.holders
+            if self.tasks[task].equipment or self.name(task) in self.product.clashes_of
+        ]
+        records["held_from"][holders] = self.ticks(self.site.now)
+        tasks = [*graph.fixed_ends, *holders]
+        joins = (arc.other for task in tasks for arc in graph.fixed_arcs(task))
+        return np.array([*dict.fromkeys(joins), *tasks], np.int64)
 
     def _split(self, task: Task) -> int:
         is_unbroken = task.calendar.is_always and not (task.workers and self._has_time_off)

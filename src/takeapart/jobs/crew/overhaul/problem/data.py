@@ -37,6 +37,8 @@ TASK = record_dtype(
         ("axis", np.int64),  # the balance in which its mass counts, or NONE
         ("mass", np.float64),
         ("required", np.int64),  # whether every plan has it
+        ("fixed_end", np.int64),  # if it runs from its release with its assigned people; or NONE
+        ("held_from", np.int64),  # if it holds its tools before it starts; or NONE
     ]
 )
 # What is left of the tools and zones is packed into words. Each has a field, whose highest bit is a
@@ -105,6 +107,7 @@ class OverhaulData(NamedTuple):
     uses: Records  # USE
     room: Ints  # the words of the tools and zones, with nothing in use
     clash: Ints  # tasks
+    begun: Ints  # the tasks that a forward pass places before all others
     teams: Teams
     people: People
     tool_change: Ints  # by the `tool` of two tasks

@@ -1,0 +1,62 @@
+"""Writes into a schedule why it takes as long as it does, and verifies that."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from msgspec.structs import replace
+
+from takeapart.jobs.critical_path import check
+from takeapart.jobs.critical_path.explanation import explain
+from takeapart.model.errors import InternalError
+from takeapart.model.product import Product
+from takeapart.model.result import PlanT, Result
+from takeapart.model.shop import Shop
+from takeapart.registry.job import AnyJob
+from takeapart.registry.jobs import JOBS
+
+
+def explained(subject: Product | Shop, result: Result[PlanT]) -> Result[PlanT]:
+    """A valid result with its slack, waits, critical chain and bottleneck, if its job has those."""
+    plan: Any = result.plan
+    if (graph := JOBS[result.job].activities(subject, plan)) is None:
+        return result
+    fields, of_steps = explain(graph)
+    steps = [replace(step, **new) for step, new in zip(_steps(plan), of_steps, strict=True)]
+    if trips := steps[len(plan.steps) :]:
+        fields["trips"] = tuple(trips)
+    plan = replace(plan, steps=tuple(steps[: len(plan.steps)]), **fields)
+    if faults := list(check.faults(graph, plan, steps)):
+        raise InternalError(f"its explanation fails the checker: {'; '.join(faults[:5])}")
+    return replace(result, plans=(plan,))
+
+
+def renewed(subject: Product | Shop, result: Result[PlanT]) -> Result[PlanT]:
+    """A valid result, explained again if its times or its input have changed since it was made.
+
+    What was simulated or compared for the old ones is dropped.
+    """
+    plan: Any = result.plan
+    if (checksum := getattr(plan, "explained_for", None)) is None or len(result.plans) > 1:
+        return result
+    graph = JOBS[result.job].activities(subject, plan)
+    if graph is None or graph.fingerprint() == checksum:
+        return result
+    return explained(subject, replace(result, plans=(without_studies(plan),)))
+
+
+def without_studies(plan: PlanT) -> PlanT:
+    """A plan without what was simulated for it, or compared with it."""
+    fields = {"what_if", "changes", "risk"}.intersection(plan.__struct_fields__)
+    return replace(plan, **dict.fromkeys(fields))
+
+
+def explanation_faults(job: AnyJob, subject: Product | Shop, plan: Any) -> list[str]:
+    """What a valid plan says falsely about its slack, its waits and its critical chain."""
+    if not check.is_explained(plan, _steps(plan)):
+        return []
+    graph = job.activities(subject, plan)
+    return list(check.faults(graph, plan, _steps(plan))) if graph else []
+
+
+def _steps(plan: Any) -> Sequence[Any]:
+    return (*plan.steps, *getattr(plan, "trips", ()))
