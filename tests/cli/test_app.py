@@ -18,9 +18,9 @@ def test_crew_prints_who_does_what_and_when(run):
     status, out, _ = run("crew", "parts.csv", "--done", "b1", "--workers", 3)
     assert status == 0
     assert out.splitlines()[:6] == [
-        "worker  start   end  part  name",
-        "     1    0.0  40.0  b2    螺栓",
-        r"     1   40.0  90.0  lid   [red]lid\x1b[2J",
+        "worker  start   end  part  name             slack  waits for",
+        "     1    0.0  40.0  b2    螺栓               0 s",
+        r"     1   40.0  90.0  lid   [red]lid\x1b[2J    0 s  b2",
         "",
         "Makespan 90 s (1 min 30 s): 2 of 3 parts, 3 workers.",
         "The plan leaves 2 workers without a part.",
@@ -55,6 +55,8 @@ def test_a_range_shows_what_each_worker_saves(run):
         "      2      90 s  30 s (25%)   90 s  optimal",
         "      3      90 s    0 s (0%)   90 s  optimal",
     ]
+    assert "With 1 worker, the bottleneck is the crew: busy for 100%" in out
+    assert "With 2 to 3 workers, the bottleneck is precedence" in out
     status, out, _ = run("check", "parts.csv", "sizes.json")
     assert (status, out.count("keeps every rule")) == (0, 3)
 

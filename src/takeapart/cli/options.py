@@ -102,6 +102,10 @@ Assignments = Annotated[
         help="Change a setting, such as walk_speed=1.2 or return_trip=yes.",
     ),
 ]
+StartFrom = Annotated[
+    Path | None,
+    Option("--from", metavar="RESULT", help="Start from this earlier result or plan workbook."),
+]
 Json = Annotated[str | None, Option(f"--{JSON.flag}", metavar=JSON.metavar, help=JSON.help)]
 Algorithm = Annotated[
     str,

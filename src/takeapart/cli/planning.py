@@ -47,6 +47,7 @@ def sequence(
     columns: options.Columns = None,
     time_unit: options.TimeUnit = None,
     outputs: Outputs,
+    start_from: options.StartFrom = None,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
@@ -57,7 +58,7 @@ def sequence(
     settings = options.settings_of(assignments, targets=targets, done=done, objective=objective)
     choices = options.read_options(sheet, columns, time_unit)
     product = _open_product(SEQUENCE, source, choices, settings, damage, outputs)
-    search = _Search(algorithm, time_limit, iterations, seed, threads)
+    search = _Search(algorithm, time_limit, iterations, seed, threads, start_from)
     result = search.solve(SEQUENCE, product)
     outputs.deliver(source, product, result, SEQUENCE.describe(product, result))
 
@@ -69,6 +70,12 @@ def crew(
     workers: Annotated[
         str | None, Option(metavar="N", help="The size of the crew, or sizes to compare: 1..4.")
     ] = None,
+    what_if: Annotated[
+        bool, Option("--what-if", help="Rank what more people, tools, room or hours would save.")
+    ] = False,
+    risk: Annotated[
+        bool, Option("--risk", help="Simulate the plan with its uncertain times, for P50 to P90.")
+    ] = False,
     targets: options.Targets = None,
     done: options.Done = None,
     damage: options.Damage = None,
@@ -77,6 +84,7 @@ def crew(
     columns: options.Columns = None,
     time_unit: options.TimeUnit = None,
     outputs: Outputs,
+    start_from: options.StartFrom = None,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
@@ -90,7 +98,7 @@ def crew(
     )
     choices = options.read_options(sheet, columns, time_unit)
     product = _open_product(CREW, source, choices, settings, damage, outputs)
-    search = _Search(algorithm, time_limit, iterations, seed, threads)
+    search = _Search(algorithm, time_limit, iterations, seed, threads, start_from, what_if, risk)
     if sizes:
         outputs.deliver(source, product, *search.sweep(CREW, product, sizes))
     else:
@@ -110,6 +118,7 @@ def recover(
     columns: options.Columns = None,
     time_unit: options.TimeUnit = None,
     outputs: Outputs,
+    start_from: options.StartFrom = None,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
@@ -120,7 +129,7 @@ def recover(
     settings = options.settings_of(assignments, targets=targets, done=done)
     choices = options.read_options(sheet, columns, time_unit)
     product = _open_product(RECOVER, source, choices, settings, damage, outputs)
-    search = _Search(algorithm, time_limit, iterations, seed, threads)
+    search = _Search(algorithm, time_limit, iterations, seed, threads, start_from)
     result = search.solve(RECOVER, product)
     outputs.deliver(source, product, result, RECOVER.describe(product, result))
 
@@ -143,6 +152,7 @@ def line(
     columns: options.Columns = None,
     time_unit: options.TimeUnit = None,
     outputs: Outputs,
+    start_from: options.StartFrom = None,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
@@ -162,7 +172,7 @@ def line(
     )
     choices = options.read_options(sheet, columns, time_unit)
     product = _open_product(LINE, source, choices, settings, damage, outputs)
-    search = _Search(algorithm, time_limit, iterations, seed, threads)
+    search = _Search(algorithm, time_limit, iterations, seed, threads, start_from)
     result = search.solve(LINE, product)
     count = len(result.plans)
     picked = plan if plan and plan <= count else None
@@ -182,6 +192,9 @@ def shop(
     vehicles: Annotated[
         str | None, Option(metavar="N", help="The number of AGVs, or numbers to compare: 1..6.")
     ] = None,
+    what_if: Annotated[
+        bool, Option("--what-if", help="Say what one more vehicle would save.")
+    ] = False,
     road_map: options.Map = None,
     orders: Annotated[
         Path | None,
@@ -192,6 +205,7 @@ def shop(
     columns: options.Columns = None,
     time_unit: options.TimeUnit = None,
     outputs: Outputs,
+    start_from: options.StartFrom = None,
     algorithm: options.Algorithm = "auto",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
@@ -210,7 +224,7 @@ def shop(
         raise InputError("--orders needs one plan, but --vehicles is a range")
     writer = OrderWriter(shop) if orders else None
     outputs.require(source, road_map, also=[OutputFile("orders", orders, (".json",))])
-    search = _Search(algorithm, time_limit, iterations, seed, threads)
+    search = _Search(algorithm, time_limit, iterations, seed, threads, start_from, what_if)
     if sizes:
         outputs.deliver(source, shop, *search.sweep(SHOP, shop, sizes))
         return
@@ -230,16 +244,34 @@ class _Search(NamedTuple):
     iterations: int | None
     seed: int
     threads: int | None
+    start_from: Path | None
+    what_if: bool = False
+    risk: bool = False
 
     def solve(self, job: Job[Any, PlanT], subject: Product | Shop) -> Result[PlanT]:
         with self._budget(job) as budget:
-            return api.solve(job, subject, self.algorithm, budget)
+            return api.solve(
+                job,
+                subject,
+                self.algorithm,
+                budget,
+                earlier=self.start_from,
+                what_if=self.what_if,
+                risk=self.risk,
+            )
 
     def sweep(
         self, job: AnyJob, subject: Product | Shop, sizes: range
     ) -> tuple[list[Result[Any]], str]:
         """Solve for each size of the crew or fleet. Return the results, and their table as text."""
         assert job.size_setting is not None
+        for flag, value in (
+            ("from", self.start_from),
+            ("what-if", self.what_if),
+            ("risk", self.risk),
+        ):
+            if value:
+                raise InputError(f"--{flag} needs one plan, but --{job.size_setting} is a range")
         with self._budget(job) as budget:
             results = list(sweep_sizes(job, subject, sizes, self.algorithm, budget))
         return results, describe_sizes(results, job.size_setting)

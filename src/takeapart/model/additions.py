@@ -39,7 +39,8 @@ def shop_additions(shop: Shop) -> list[Addition]:
 def crew_additions(product: Product, plan: CrewPlan) -> list[Addition]:
     """One more person of each trade and one more of each tool, more room, and longer shifts."""
     finished = product.past.finished if product.has_past else {}
-    parts = [step.part for step in plan.steps if step.part not in finished]
+    planned = {step.part for step in plan.steps}
+    parts = [part for part in product.by_id if part in planned and part not in finished]
     return [
         *_people(product, parts),
         *_tools(product, parts),

@@ -62,8 +62,11 @@ def remaining_work(product: Product) -> Product:
     for part in product.parts:
         if part.id in past.running or part.id in past.finished:
             exits, part = tuple(product.exits[part.id]), copy(part)
-            is_settled = len(exits) == 1 or part.id in past.running
-            vars(part).update(after=(), direction=exits[:1] if is_settled else ())
+            # The table does not say which way a part takes, but all its teams must take one.
+            if part.id in past.running and past.running[part.id].handed_over:
+                exits = exits[:1]
+            is_unknown = part.id in past.finished and len(exits) > 1
+            vars(part).update(after=(), direction=() if is_unknown else exits)
         parts.append(part)
     begun = past.running.keys() | past.finished.keys()
     left = product.with_parts(parts, [row for row in product.blocking if row[0] not in begun])

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from statistics import median
 
+from msgspec.structs import replace
+
 from takeapart.model.calendars import ALWAYS
 from takeapart.model.errors import listed
 from takeapart.model.part import Part
@@ -13,6 +15,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, CrewStep, Result
 from takeapart.model.times import DAY, HOUR
 from takeapart.report.charts.clock import Clock
+from takeapart.report.insight import topic_lines, wait_cells, why_sentences
 from takeapart.report.removal import NOTHING_LEFT, count_removed, removal_row
 from takeapart.report.wording import Row, counted, format_number, table_lines, verdict
 
@@ -33,6 +36,7 @@ def describe_overhaul(product: Product, result: Result[CrewPlan]) -> str:
         times_row(clock, step.start, step.end)
         | {"who": " > ".join(names(product, team) for team in _teams(step))}
         | task_row(product, step)
+        | wait_cells(step, clock)
         | {"note": "; ".join(date_notes(product, step, clock))}
         for step in steps
     ]
@@ -48,11 +52,17 @@ def describe_overhaul(product: Product, result: Result[CrewPlan]) -> str:
         summary.append(f"The labour costs {format_number(cost)}.")
     if idle := len(people) - len(working):
         summary.append(f"The plan leaves {counted(idle, 'worker')} without a part.")
-    return "\n".join([*table_lines(rows), "", *summary, *verdict(result, clock.length)])
+    summary += why_sentences(result.plan)
+    topics = topic_lines(product, result, clock)
+    return "\n".join([*table_lines(rows), "", *topics, *summary, *verdict(result, clock.length)])
 
 
 def date_remarks(product: Product, steps: Sequence[CrewStep]) -> Iterator[str]:
-    """Yield sentences on how a plan differs from its project file, and on what is late."""
+    """Yield sentences on what has happened, on the plan's project file, and on what is late."""
+    if product.has_past:
+        past = product.past
+        now = clock_for(product, steps).moment(past.now)
+        yield f"Now is {now}: {len(past.finished)} finished, and {len(past.running)} under way."
     yield from _comparison_with_file(product, steps)
     if late := [step.part for step in steps if _is_late(product, step)]:
         yield f"The plan misses the deadline of {listed(late)}."
@@ -91,7 +101,7 @@ def steps_of(product: Product, result: Result[CrewPlan]) -> Sequence[CrewStep]:
     steps = result.plan.steps
     if product.site.rules:
         return steps
-    return [CrewStep(s.part, s.worker, s.start, s.end, s.direction) for s in steps]
+    return [replace(s, segments=CrewStep(s.part, s.worker, s.start, s.end).segments) for s in steps]
 
 
 def clock_for(product: Product, steps: Sequence[CrewStep]) -> Clock:
@@ -121,9 +131,17 @@ def task_row(product: Product, step: CrewStep) -> Row:
 
 
 def date_notes(product: Product, step: CrewStep, clock: Clock) -> Iterator[str]:
+    yield from progress_note(product, step)
     if pauses := sum(a.end < b.start for a, b in pairwise(step.segments)):
         yield counted(pauses, "pause")
     yield from deadline_note(product, step, clock)
+
+
+def progress_note(product: Product, step: CrewStep) -> Iterator[str]:
+    if product.has_past and step.part in product.past.finished:
+        yield "finished"
+    elif product.has_past and step.part in product.past.running:
+        yield "under way"
 
 
 def deadline_note(product: Product, step: CrewStep, clock: Clock) -> Iterator[str]:

@@ -7,6 +7,8 @@ from typing import Any
 
 from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, CrewStep, Result, SequencePlan, SequenceStep
+from takeapart.report.charts.clock import IN_SECONDS
+from takeapart.report.insight import topic_lines, wait_cells, why_sentences
 from takeapart.report.wording import (
     Row,
     counted,
@@ -39,6 +41,7 @@ def describe_crew(product: Product, result: Result[CrewPlan]) -> str:
     rows = [
         {"worker": str(s.worker), "start": format(s.start, digits), "end": format(s.end, digits)}
         | removal_row(product, s)
+        | wait_cells(s, IN_SECONDS)
         for s in steps
     ]
     workers = _recorded_setting(product, result, "workers")
@@ -48,7 +51,16 @@ def describe_crew(product: Product, result: Result[CrewPlan]) -> str:
     ]
     if idle := workers - len({step.worker for step in steps}):
         summary.append(f"The plan leaves {counted(idle, 'worker')} without a part.")
-    return "\n".join([*table_lines(rows), "", *summary, *verdict(result, " s")])
+    return "\n".join(
+        [
+            *table_lines(rows),
+            "",
+            *topic_lines(product, result, IN_SECONDS),
+            *summary,
+            *why_sentences(result.plan),
+            *verdict(result, " s"),
+        ]
+    )
 
 
 def removal_row(product: Product, step: SequenceStep | CrewStep) -> Row:

@@ -7,6 +7,8 @@ from itertools import pairwise
 from takeapart.model.errors import quoted
 from takeapart.model.result import Result, ShopPlan, ShopStep, Trip
 from takeapart.model.shop import Shop
+from takeapart.report.charts.clock import IN_SECONDS
+from takeapart.report.insight import topic_lines, wait_cells, why_sentences
 from takeapart.report.wording import (
     Row,
     counted,
@@ -18,7 +20,8 @@ from takeapart.report.wording import (
 
 
 def describe_shop(shop: Shop, result: Result[ShopPlan]) -> str:
-    blocks = [*map(table_lines, shop_tables(shop, result.plan).values()), _summary(shop, result)]
+    ending = [*topic_lines(shop, result, IN_SECONDS), *_summary(shop, result)]
+    blocks = [*map(table_lines, shop_tables(shop, result.plan).values()), ending]
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
@@ -46,6 +49,7 @@ def _step_rows(shop: Shop, steps: Sequence[ShopStep], time_format: str) -> list[
             "job": step.job,
             "step": str(shop.numbers[step.job][step.step - 1]),
         }
+        | wait_cells(step, IN_SECONDS)
         for step in steps
     ]
 
@@ -54,6 +58,7 @@ def _trip_rows(trips: Sequence[Trip], time_format: str) -> list[Row]:
     return [
         {
             "vehicle": str(trip.vehicle),
+            "trip": str(number),
             "depart": format(trip.route[0].depart, time_format),
             "arrive": format(trip.route[-1].arrive, time_format),
             "carries": "-" if trip.job is None else trip.job,
@@ -62,7 +67,7 @@ def _trip_rows(trips: Sequence[Trip], time_format: str) -> list[Row]:
                 for stop in trip.route
             ),
         }
-        for trip in sorted(trips, key=lambda trip: trip.vehicle)
+        for number, trip in sorted(enumerate(trips, 1), key=lambda pair: pair[1].vehicle)
     ]
 
 
@@ -121,4 +126,5 @@ def _summary(shop: Shop, result: Result[ShopPlan]) -> Iterator[str]:
     yield f"Makespan {makespan}: {', '.join(counts)}."
     if 0 < used < vehicles:
         yield f"The plan leaves {counted(vehicles - used, 'vehicle')} in the depot."
+    yield from why_sentences(result.plan)
     yield from verdict(result, " s")

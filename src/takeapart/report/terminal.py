@@ -1,6 +1,7 @@
 """Text that is the same for every job: a range of sizes, and the outcome of `check`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 from takeapart.model.errors import printable
@@ -8,6 +9,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.settings import KEYS
 from takeapart.model.shop import Shop
+from takeapart.report.insight import describe_bottleneck
 from takeapart.report.wording import (
     Row,
     counted,
@@ -22,7 +24,25 @@ def describe_sizes(results: Sequence[Result[Any]], size_setting: str) -> str:
     """The results for crews or fleets of several sizes. `size_setting` is such as "workers"."""
     advice = f"Every plan is checked. To see one, give its number of {size_setting} alone."
     warnings = map(printable, results[-1].warnings)
-    return "\n".join([*table_lines(size_rows(results, size_setting)), "", advice, *warnings])
+    return "\n".join(
+        [
+            *table_lines(size_rows(results, size_setting)),
+            "",
+            *size_reasons(results, size_setting),
+            advice,
+            *warnings,
+        ]
+    )
+
+
+def size_reasons(results: Sequence[Result[Any]], size_setting: str) -> Iterator[str]:
+    """Yield a sentence for each run of sizes that has the same bottleneck."""
+    explained = [result for result in results if getattr(result.plan, "bottleneck", None)]
+    for _, run in groupby(explained, lambda r: (r.plan.bottleneck.kind, r.plan.bottleneck.name)):
+        *smaller, last = run
+        sizes = " to ".join(str(result.settings[size_setting]) for result in (*smaller[:1], last))
+        noun = size_setting.removesuffix("s") if sizes == "1" else size_setting
+        yield f"With {sizes} {noun}, {describe_bottleneck(last.plan.bottleneck)}."
 
 
 def size_rows(results: Sequence[Result[Any]], size_setting: str) -> list[Row]:

@@ -19,6 +19,7 @@ LEFT_ALIGNED = {
     *("side", "at", "tasks", "loads (%)", "rank"),
     *("fate", "why", "damage", "adds"),
     *("job", "machine", "carries", "route"),
+    *("waits for", "task", "change", "was", "when", "due", "ends"),
     *("algorithm", "better", "worse", "parts"),
 }
 # The sentence for each value of `Result.stopped`.

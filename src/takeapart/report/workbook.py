@@ -1,12 +1,14 @@
 """The content of a plan's workbook. `formats/plans.py` writes the file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import msgspec
 
 from takeapart.formats.plans import CREW_SHEET, Cell, SheetRows, plan_bytes, row_cells
 from takeapart.formats.tables.schemas import Schema
+from takeapart.jobs.shop.activities import step_label
+from takeapart.model.insight import STEP_EXPLANATION
 from takeapart.model.plan_rows import PlanRow, plan_rows
 from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, RecoverPlan, Result, ShopPlan
@@ -17,6 +19,7 @@ _COLUMN_ORDER = (
     *("station", "side", "worker", "senior", "part", "name", "tool", "direction", "target"),
     *("task", "job", "step", "machine", "vehicle", "time", "start", "end", "from", "to", "note"),
 )
+_RISK_FIGURES = ("p50", "p80", "p90", "mean", "on_time", "samples")
 _ADVICE = (
     "In the sheet plan you may move rows, and change the yellow columns. Then run: takeapart check "
     "INPUT THIS.xlsx. It retimes the plan, and names each rule that it breaks. Times are seconds."
@@ -53,7 +56,7 @@ def workbook_bytes(
 
 
 def crew_sheets(plan: CrewPlan) -> dict[str, SheetRows]:
-    """A sheet of the segments of the tasks that pause or change hands, if there are any."""
+    """The segments of the tasks that pause or change hands, and what explains the plan."""
     names = dict(enumerate(getattr(plan, "crew", ()), 1))
     segments: SheetRows = [
         {
@@ -65,7 +68,7 @@ def crew_sheets(plan: CrewPlan) -> dict[str, SheetRows]:
         for step in plan.steps
         for s in (step.segments if len(step.segments) > 1 else ())
     ]
-    return {"segments": segments}
+    return {"segments": segments, **_insight_sheets(plan, [step.part for step in plan.steps])}
 
 
 def recovery_sheets(plan: RecoverPlan) -> dict[str, SheetRows]:
@@ -82,7 +85,36 @@ def shop_sheets(plan: ShopPlan) -> dict[str, SheetRows]:
         for number, trip in enumerate(plan.trips, 1)
         for visit in trip.route
     ]
-    return {"routes": visits}
+    return {"routes": visits, **_insight_sheets(plan, list(map(step_label, plan.steps)))}
+
+
+def _insight_sheets(plan: CrewPlan | ShopPlan, labels: Sequence[str]) -> dict[str, SheetRows]:
+    """The slack of each step, and the studies that were asked for. `labels` names the steps."""
+    critical, risk = set(getattr(plan, "critical_chain", ())), getattr(plan, "risk", None)
+    changes = getattr(plan, "changes", None)
+    slack: SheetRows = [
+        {"task": label, **{key: getattr(step, key) for key in STEP_EXPLANATION}}
+        | {"on_critical_chain": label in critical}
+        | (
+            {
+                "criticality": risk.criticality.get(label),
+                "meets_deadline": risk.deadlines.get(label),
+            }
+            if risk
+            else {}
+        )
+        for label, step in zip(labels, plan.steps, strict=True)
+        if getattr(step, "slack", None) is not None
+    ]
+    return {
+        "slack": slack,
+        "what if": [msgspec.structs.asdict(one) for one in getattr(plan, "what_if", None) or ()],
+        "risk": [{"key": key, "value": getattr(risk, key)} for key in _RISK_FIGURES if risk],
+        "changes": [
+            msgspec.structs.asdict(c) | {"before": "; ".join(c.before), "after": "; ".join(c.after)}
+            for c in (changes.steps if changes else ())
+        ],
+    }
 
 
 def _cells(subject: Product | Shop, row: PlanRow, schema: Schema) -> dict[str, Cell]:

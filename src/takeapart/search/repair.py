@@ -91,7 +91,7 @@ class Repair:
 
     def restore(self) -> None:
         """Try to undo some changes in the best schedule, so that it stays as good."""
-        if draft := self._restore(self.best):
+        if draft := self._restore(self.best, self._random.random() < 0.15):
             self.offer(draft)
 
     def offer(self, draft: Draft) -> None:
@@ -131,7 +131,7 @@ class Repair:
         moved = np.insert(np.delete(order, place), np.clip(target, 0, size - 1), order[place])
         return self._evaluate(moved, draft.teams, loose if random.random() < 0.6 else loose[:0])
 
-    def _restore(self, draft: Draft) -> Draft | None:
+    def _restore(self, draft: Draft, is_order_only: bool = False) -> Draft | None:
         """Give some neighbouring tasks their earlier order, their earlier resources or both."""
         random, earlier = self._random, self._earlier
         order, teams, changed = draft.order.copy(), draft.teams.copy(), self.reassigned(draft)
@@ -139,17 +139,26 @@ class Repair:
         place, size, draw = int(np.flatnonzero(order == task)[0]), len(order), random.random()
         reach = (size if random.random() < 0.3 else self._span(size) - 1 for _ in range(2))
         window = order[max(0, place - next(reach)) : place + 1 + next(reach)]
+        if is_order_only or random.random() < 0.5:
+            window[:] = window[np.argsort(self._rank[window])]
+        if is_order_only:
+            return self._evaluate(order, teams, order[:0])
         lost = np.flatnonzero(earlier.teams[task] & ~teams[task])
         gained = np.flatnonzero(teams[task] & ~earlier.teams[task])
         pairs = np.argwhere(earlier.kinds[lost, None] == earlier.kinds[gained])
-        if draw < 0.5 and len(pairs):  # Two resources that are alike exchange their work.
+        loose = order[:0]
+        if draw < 0.4 and len(pairs):  # Two resources that are alike exchange their work.
             pair = random.choice(pairs)
             both = np.array([lost[pair[0]], gained[pair[1]]])
-            some = window if draw < 0.3 else np.array([task, random.choice(window)])
+            some = window if draw < 0.25 else np.array([task, random.choice(window)])
             teams[np.ix_(some, both)] = teams[np.ix_(some, both[::-1])]
-        elif draw < 0.85:
-            some = window if draw < 0.6 else np.array([task])
+        elif draw < 0.65:
+            some = window if random.random() < 0.5 else np.array([task])
             teams[some[self._is_known[some]]] = earlier.teams[some[self._is_known[some]]]
-        if draw >= 0.85 or random.random() < 0.4:
-            window[:] = window[np.argsort(self._rank[window])]
-        return self._evaluate(order, teams, order[:0])
+        else:  # Several tasks go back, and fewer others make room for them.
+            some = random.permutation(changed)[: self._span(max(1, len(changed)))]
+            teams[some], loose = (
+                earlier.teams[some],
+                random.choice(order, random.integers(len(some) + 1)),
+            )
+        return self._evaluate(order, teams, loose)

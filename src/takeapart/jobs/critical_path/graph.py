@@ -116,9 +116,9 @@ class ActivityGraph:
         """The share of its working time for which a cause's pool is busy, if it has one."""
         return None
 
-    def working_span(self) -> float:
-        """The time from `origin` to the makespan in which any work is possible."""
-        return self.makespan - self.origin
+    def working_time(self, until: float) -> float:
+        """The time from `origin` to `until` in which any work is possible."""
+        return until - self.origin
 
     @cached_property
     def order(self) -> list[int]:

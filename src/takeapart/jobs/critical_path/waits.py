@@ -33,7 +33,7 @@ def find_waits(graph: ActivityGraph) -> list[Wait]:
         found = candidates(graph, number, waits)
         if not found:
             waits[number] = Wait(ready=activity.start, doubt=(True, 0))
-        elif activity.start <= graph.tolerance:
+        elif activity.start <= graph.tolerance and activity.step != MILESTONE:
             waits[number] = Wait()
         else:
             waits[number] = min(found, key=lambda wait: _preference(wait, waits))
@@ -78,7 +78,7 @@ def _ready(graph: ActivityGraph, arc: Arc, activity: Activity) -> float:
 
 def _preference(wait: Wait, known: dict[int, Wait]) -> tuple[bool, bool, int, int]:
     is_cyclic = wait.source is not None and wait.source not in known
-    rank = _RANKS.get(wait.cause.kind, len(_RANKS)) if wait.cause else 0
+    rank = _RANKS.get(wait.cause.kind, len(_RANKS)) if wait.cause else len(_RANKS) + 1
     return is_cyclic, wait.doubt[0], rank, wait.doubt[1]
 
 

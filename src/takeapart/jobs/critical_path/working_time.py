@@ -15,6 +15,7 @@ class WorkingTime:
     """
 
     def __init__(self, periods: Sequence[Period], tolerance: float = 0.0) -> None:
+        self.periods = periods
         self.starts, self.ends = [start for start, _ in periods], [end for _, end in periods]
         # By period: the work before it. One more entry, for after the last period, is infinite.
         self.before = [0.0, *accumulate(end - start for start, end in periods)]

@@ -39,8 +39,10 @@ class Replay:
                 teams[2 * step, vehicles[step] - data.first_machine] = True
         start = _starts(problem, rows)
         ends = [rows[task].end if task in rows else start[task] for task in range(size)]
-                self._base = build_solution(data, problem.job_offset, options, vehicles, range(size))
-        order = self._in_job_order(np.lexsort((np.array(ends, float), start)))
+        self._base = build_solution(data, problem.job_offset, options, vehicles, range(size))
+        order: Ints = np.lexsort((np.array(ends, float), start))
+        # Without vehicles, a solution has no trips.
+        order = self._in_job_order(order if problem.vehicles else order[order % 2 == 1])
         kinds = np.minimum(np.arange(teams.shape[1]), len(machines))
         self.earlier = Earlier(order, teams, start / problem.unit, kinds)
         self.first = self.draft_of(Solution(order.astype(np.uint32), self._base.tasks))
@@ -53,7 +55,7 @@ class Replay:
         data, tasks = self._problem.data, solution.tasks
         value, order = self._evaluator.makespan(solution), solution.order.astype(np.int64)
         end, teams = np.zeros(len(tasks)), np.zeros_like(self.earlier.teams)
-        end[order] = self._evaluator.timings["end"][:-1]
+        end[order] = self._evaluator.timings["end"][: len(order)]
         used = np.flatnonzero(tasks["resource"] >= data.first_machine)
         teams[used, tasks["resource"][used] - data.first_machine] = True
         return Draft((value,), order, teams, end - tasks["time"], end, solution)
@@ -81,7 +83,7 @@ class Replay:
     def _in_job_order(self, order: Ints) -> Ints:
         """Let the tasks of each job take the places of its tasks, in their own order."""
         sorted_order = np.empty(len(order), np.int64)
-        sorted_order[np.argsort(self._base.tasks["job"][order], kind="stable")] = range(len(order))
+        sorted_order[np.argsort(self._base.tasks["job"][order], kind="stable")] = np.sort(order)
         return sorted_order
 
 

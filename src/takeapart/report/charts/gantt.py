@@ -24,6 +24,13 @@ class Bar(NamedTuple):
     tooltip: str  # shown on hover, with the start and end
     label: str = ""  # written on the bar, if it fits
     thin: bool = False  # half height, for time between work, such as a changeover or a wait
+    critical: bool = False  # whether it is on the critical chain, and so has an outline
+
+
+def outline_note(rows: Mapping[str, Sequence[Bar]]) -> str:
+    """A sentence that explains the outlines, if there are any."""
+    is_outlined = any(bar.critical for bars in rows.values() for bar in bars)
+    return "The steps with a dark outline form the critical chain." if is_outlined else ""
 
 
 def gantt(
@@ -93,6 +100,7 @@ def _draw_bar(
     tooltip = f"{bar.tooltip}: {clock.interval(bar.start, bar.end)}"
     gap = 0 if bar.thin else 1
     width = max(right - left - gap, 0.6)
-    yield svg.box(left, middle - height / 2, width, height, tooltip, fill=bar.fill)
+    outline = {"class_": "critical", "stroke": svg.INK, "stroke_width": 2} if bar.critical else {}
+    yield svg.box(left, middle - height / 2, width, height, tooltip, fill=bar.fill, **outline)
     if label := svg.truncate(bar.label, right - left - 3):
         yield svg.text((left + right) / 2, middle + 4, label, "middle", class_="on-bar")

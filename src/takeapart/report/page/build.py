@@ -14,7 +14,7 @@ from takeapart.model.shop import Shop
 from takeapart.report.charts.line_chart import line_chart
 from takeapart.report.charts.scales import Axis
 from takeapart.report.page.blocks import PageContent, Player, Section, Table
-from takeapart.report.terminal import size_rows
+from takeapart.report.terminal import size_reasons, size_rows
 from takeapart.report.wording import (
     LEFT_ALIGNED,
     estimates_note,
@@ -47,6 +47,7 @@ def render_page(
         figures[name] = "optimal" if proved else format_gap(result.gap or 0)
     if size_setting and len(sizes) > 1:
         lead = f"The rest of this page is the plan for {result.settings[size_setting]}."
+        lead = " ".join([*size_reasons(sizes, size_setting), lead])
         savings = Table(size_rows(sizes, size_setting))
         sections.insert(0, Section(f"What more {size_setting} save", lead, [savings]))
     first_handout = next(

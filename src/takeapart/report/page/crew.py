@@ -8,6 +8,7 @@ from takeapart.report import crew
 from takeapart.report.charts.clock import Clock
 from takeapart.report.charts.svg import GREY, colour
 from takeapart.report.page.blocks import PageContent, Section, Table
+from takeapart.report.page.insight import critical_steps, insight_sections
 from takeapart.report.page.removal import EMPTY_PLAN, precedence_section, waits_for
 from takeapart.report.page.scene import scene_section
 from takeapart.report.page.schedule import schedule_section, segments_by_person
@@ -15,6 +16,7 @@ from takeapart.report.removal import count_removed
 from takeapart.report.wording import Row, counted, format_number
 
 _MAX_AWAITED = 5  # parts that a note lists
+_FINISHED = "#8a94a3"
 
 
 def overhaul_content(product: Product, result: Result[CrewPlan]) -> PageContent:
@@ -35,14 +37,19 @@ def overhaul_content(product: Product, result: Result[CrewPlan]) -> PageContent:
     if (cost := result.plan.objectives.get("cost")) is not None:
         figures["labour cost"] = format_number(cost)
     fills, legend = _colours(product, steps)
-    sections = [schedule_section(product, steps, clock, fills, legend)] if result.value else []
+    critical = critical_steps(result.plan)
+    sections = (
+        [schedule_section(product, steps, clock, fills, legend, critical)] if result.value else []
+    )
+    sections += insight_sections(product, result, clock)
     if remarks := " ".join(crew.date_remarks(product, steps)):
         sections.insert(0, Section("Dates", remarks, []))
     if product.meshes or any((p.x, p.y, p.z) != (None,) * 3 for p in product.parts):
         sections.append(scene_section(product, result))
     sections.append(precedence_section(product, steps, fills, legend))
     lists = _StepLists(product, steps, clock)
-    if waits := [(segment, step) for step in steps if not step.worker for segment in step.segments]:
+    unstaffed = (step for step in steps if not product.site.tasks[step.part].workers)
+    if waits := [(segment, step) for step in unstaffed for segment in step.segments]:
         sections.append(Section("Steps that need no workers", "", [lists.table(0, waits)]))
     for number, some in by_person.items():
         title = f"Steps of {product.site.people[number - 1].name}"
@@ -57,10 +64,13 @@ def _colours(
     parts = [product.by_id[step.part] for step in steps]
     other = "any worker" if any(part.skills for part in parts) else "work"
     kinds = {p.id: p.skills[0][0] if p.skills else other if p.team_size else "" for p in parts}
+    finished = product.past.finished if product.has_past else {}
+    kinds = {part: kind for part, kind in kinds.items() if part not in finished}
     fills = {kind: colour(n) for n, kind in enumerate(dict.fromkeys(filter(None, kinds.values())))}
     fills |= {"": GREY} if "" in kinds.values() else {}
     legend = [(kind or "no workers", fill) for kind, fill in fills.items()]
-    return {part: fills[kind] for part, kind in kinds.items()}, legend
+    legend += [("finished", _FINISHED)] if finished else []
+    return {p.id: fills[kinds[p.id]] if p.id in kinds else _FINISHED for p in parts}, legend
 
 
 class _StepLists:
@@ -85,6 +95,7 @@ class _StepLists:
 
     def _notes(self, number: int, segment: Segment, step: CrewStep) -> Iterator[str]:
         product, part = self._product, self._product.by_id[step.part]
+        yield from crew.progress_note(product, step)
         if (index := step.segments.index(segment)) == 0:
             yield from self._awaited(number, step)
         elif (earlier := step.segments[index - 1].workers) != segment.workers:

@@ -10,10 +10,12 @@ from takeapart.jobs import rules
 from takeapart.jobs.sequence.settings import objective_of
 from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, CrewStep, Result, SequencePlan
-from takeapart.report.charts.gantt import Bar, gantt
+from takeapart.report.charts.clock import IN_SECONDS
+from takeapart.report.charts.gantt import Bar, gantt, outline_note
 from takeapart.report.charts.graph import Node, graph
 from takeapart.report.charts.svg import colour
 from takeapart.report.page.blocks import PageContent, Section, Table
+from takeapart.report.page.insight import critical_steps, insight_sections
 from takeapart.report.page.scene import scene_section
 from takeapart.report.playback import colour_legend
 from takeapart.report.removal import NOTHING_LEFT, count_removed, removal_row
@@ -71,6 +73,7 @@ def _content(
     if work := sum(step.end - step.start for step in steps):
         figures["of the time is work"] = f"{work / (end * len(by_worker)):.0%}"
         sections.append(_schedule_section(product, result, by_worker))
+    sections += insight_sections(product, result, IN_SECONDS) if is_crew else []
     fills = {step.part: colour(step.worker - 1) for step in steps}
     sections.append(precedence_section(product, steps, fills, colour_legend(result)))
     for worker, rows in _instructions(product, steps, timed=bool(work)).items():
@@ -88,7 +91,11 @@ def _schedule_section(
     product: Product, result: Result[Any], by_worker: Mapping[int, Sequence[CrewStep]]
 ) -> Section:
     """A Gantt chart with a row for each worker. Its legend totals the time between removals."""
-    rows = {f"worker {n}": list(_worker_bars(product, steps)) for n, steps in by_worker.items()}
+    critical = critical_steps(result.plan)
+    rows = {
+        f"worker {n}": list(_worker_bars(product, steps, critical))
+        for n, steps in by_worker.items()
+    }
     legend = [(f"work of {name}", fill) for name, fill in colour_legend(result)] or [
         ("work", colour(0))
     ]
@@ -96,10 +103,12 @@ def _schedule_section(
     for activity, fill in BETWEEN_REMOVALS.items():
         if seconds := sum(bar.end - bar.start for bar in thin_bars if bar.tooltip == activity):
             legend.append((f"{activity}, {format_duration(seconds)}", fill))
-    return Section("Schedule", "", gantt(rows, legend, "the schedule"))
+    return Section("Schedule", outline_note(rows), gantt(rows, legend, "the schedule"))
 
 
-def _worker_bars(product: Product, steps: Sequence[CrewStep]) -> Iterator[Bar]:
+def _worker_bars(
+    product: Product, steps: Sequence[CrewStep], critical: frozenset[str]
+) -> Iterator[Bar]:
     """One worker's bars: a thick one for each removal, and thin ones for the time between."""
     clock, previous = 0.0, None
     for step in steps:
@@ -115,7 +124,12 @@ def _worker_bars(product: Product, steps: Sequence[CrewStep]) -> Iterator[Bar]:
                 yield Bar(clock, clock + seconds, BETWEEN_REMOVALS[kind], kind, thin=True)
             clock += seconds
         yield Bar(
-            step.start, step.end, colour(step.worker - 1), part_label(removal.part), step.part
+            step.start,
+            step.end,
+            colour(step.worker - 1),
+            part_label(removal.part),
+            step.part,
+            critical=step.part in critical,
         )
         clock, previous = step.end, removal
 

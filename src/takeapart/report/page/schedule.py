@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from takeapart.jobs import rules
@@ -11,7 +11,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, Segment
 from takeapart.model.times import DAY, HOUR, WEEK
 from takeapart.report.charts.clock import Clock
-from takeapart.report.charts.gantt import Bar, gantt
+from takeapart.report.charts.gantt import Bar, gantt, outline_note
 from takeapart.report.page.blocks import Section
 from takeapart.report.page.removal import BETWEEN_REMOVALS
 from takeapart.report.wording import part_label
@@ -39,13 +39,15 @@ def schedule_section(
     clock: Clock,
     fills: Mapping[str, str],
     legend: Sequence[tuple[str, str]],
+    critical: Collection[str],
 ) -> Section:
     """A row for each person at work, for each scarce tool, and for the tasks that need nobody."""
     site, end = product.site, max(step.end for step in steps)
 
     def bar(step: CrewStep, span: Segment | CrewStep) -> Bar:
         label = part_label(product.by_id[step.part])
-        return Bar(span.start, span.end, fills[step.part], label, step.part)
+        fill, is_critical = fills[step.part], step.part in critical
+        return Bar(span.start, span.end, fill, label, step.part, critical=is_critical)
 
     # Each row has a name, the calendar in which it works, and its bars.
     rows: list[tuple[str, Calendar, list[Bar]]] = []
@@ -72,6 +74,7 @@ def schedule_section(
     extras = [("changeover", _CHANGEOVER), ("off shift or absent", _OFF)]
     entries = [*legend, *(entry for entry in extras if entry[1] in used)]
     intro = "Times at which nobody works are left out between the pictures." if windows[1:] else ""
+    intro = f"{outline_note(drawn)} {intro}".strip()
     return Section("Schedule", intro, gantt(drawn, entries, "the schedule", None, clock, windows))
 
 

@@ -4,14 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
+from takeapart.jobs.shop.activities import step_label, trip_label
 from takeapart.model.errors import printable
 from takeapart.model.floor import Floor
 from takeapart.model.result import Result, ShopPlan, Trip
 from takeapart.model.shop import Shop
+from takeapart.report.charts.clock import IN_SECONDS
 from takeapart.report.charts.floor import floor_plan, place_nodes
-from takeapart.report.charts.gantt import Bar, gantt
+from takeapart.report.charts.gantt import Bar, gantt, outline_note
 from takeapart.report.charts.svg import COLOURS, GREY, colour
 from takeapart.report.page.blocks import PageContent, Player, Section, Table
+from takeapart.report.page.insight import critical_steps, insight_sections
 from takeapart.report.shop import shop_tables
 from takeapart.report.wording import counted, format_duration, format_number
 
@@ -22,6 +25,8 @@ _WAITING_FILL = "#e6b422"
 def shop_content(shop: Shop, result: Result[ShopPlan]) -> PageContent:
     plan, floor = result.plan, shop.floor
     fills = {job: colour(number) for number, job in enumerate(shop.jobs)}
+    critical = critical_steps(plan)
+    critical_trips = {trip for n, trip in enumerate(plan.trips) if trip_label(n) in critical}
     by_vehicle: defaultdict[int, list[Trip]] = defaultdict(list)
     for trip in sorted(plan.trips, key=lambda trip: (trip.vehicle, trip.route[0].depart)):
         by_vehicle[trip.vehicle].append(trip)
@@ -31,12 +36,13 @@ def shop_content(shop: Shop, result: Result[ShopPlan]) -> PageContent:
     rows: dict[str, list[Bar]] = {machine: [] for machine in machines}
     for step in plan.steps:
         tooltip = f"{step.job}, step {shop.numbers[step.job][step.step - 1]}"
-        rows[step.machine].append(Bar(step.start, step.end, fills[step.job], tooltip, step.job))
+        bar = Bar(step.start, step.end, fills[step.job], tooltip, step.job)
+        rows[step.machine].append(bar._replace(critical=step_label(step) in critical))
     busy = sum(step.end - step.start for step in plan.steps)
     rows = {_label("machine", name): bars for name, bars in rows.items()}
     # The leading space keeps a vehicle's row distinct from a machine with the same name.
     rows |= {
-        f" vehicle {n}": [b for t in trips for b in _trip_bars(t, fills)]
+        f" vehicle {n}": [b for t in trips for b in _trip_bars(t, fills, t in critical_trips)]
         for n, trips in by_vehicle.items()
     }
     legend = (
@@ -50,7 +56,8 @@ def shop_content(shop: Shop, result: Result[ShopPlan]) -> PageContent:
         for entry in (("empty trip", GREY), ("waiting on the way", _WAITING_FILL))
         if entry[1] in used
     ]
-    sections = [Section("Schedule", "", gantt(rows, legend, "the schedule"))]
+    sections = [Section("Schedule", outline_note(rows), gantt(rows, legend, "the schedule"))]
+    sections += insight_sections(shop, result, IN_SECONDS)
     if floor and by_vehicle:
         sections.insert(0, _map_section(shop, floor, by_vehicle, result.value))
         sections += [_road_section(floor, by_vehicle)] if floor.routed else []
@@ -82,12 +89,17 @@ def _trip_caption(floor: Floor, trip: Trip) -> str:
     return printable(f"Vehicle {trip.vehicle} {action} to {names.get(goal, _label('node', goal))}")
 
 
-def _trip_bars(trip: Trip, fills: Mapping[str, str]) -> Iterator[Bar]:
+def _trip_bars(trip: Trip, fills: Mapping[str, str], is_critical: bool) -> Iterator[Bar]:
     """Yield a bar for the trip, and a thin bar on top of it for each wait on the way."""
     first, last = trip.route[0], trip.route[-1]
     tooltip = f"{trip.job or 'empty'}, from {first.node} to {last.node}"
     yield Bar(
-        first.depart, last.arrive, fills.get(trip.job or "", GREY), tooltip, thin=not trip.job
+        first.depart,
+        last.arrive,
+        fills.get(trip.job or "", GREY),
+        tooltip,
+        thin=not trip.job,
+        critical=is_critical,
     )
     for stop in (stop for stop in trip.route[1:-1] if stop.depart > stop.arrive):
         yield Bar(stop.arrive, stop.depart, _WAITING_FILL, f"waiting at {stop.node}", thin=True)

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -81,7 +82,7 @@ class CrewGraph(ActivityGraph):
     def use_of(self, cause: Cause) -> float | None:
         if cause.kind != "person":
             work = self._uses.get((cause.kind, cause.pool))
-            return work and work / (self.working_span() or 1)
+            return work and work / (self.working_time(self.makespan) or 1)
         people = self._site.people
         pool = [n for n, person in enumerate(people, 1) if person.name == cause.pool] or [
             n for n, person in enumerate(people, 1) if person.can_fill(cause.pool)
@@ -89,13 +90,15 @@ class CrewGraph(ActivityGraph):
         hours = (people[n - 1].calendar.worked(self.origin, self.makespan) for n in pool)
         return sum(self._busy[number] for number in pool) / (sum(hours) or 1)
 
-    def working_span(self) -> float:
+    def working_time(self, until: float) -> float:
+        return self._anyone.worked(until) - self._anyone.worked(self.origin)
+
+    @cached_property
+    def _anyone(self) -> WorkingTime:
+        """The times at which any of the plan's teams can work."""
         staffed = [number for number, piece in self._of_activity.items() if piece.team]
         times = {self.activities[number].calendar for number in staffed or self._of_activity}
-        time = WorkingTime(
-            united_periods(p for t in times for p in zip(t.starts, t.ends, strict=True))
-        )
-        return time.worked(self.makespan) - time.worked(self.origin)
+        return WorkingTime(united_periods(period for time in times for period in time.periods))
 
     def _add_step(self, index: int, step: CrewStep, is_cut: bool) -> None:
         """Add a step's activities. If it `is_cut`, each of its segments is one."""

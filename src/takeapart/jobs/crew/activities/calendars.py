@@ -51,8 +51,7 @@ class TeamCalendars:
         periods: list[Period] = []
         ends = [*(end for _, end in turns[:-1]), math.inf]
         for (team, _), since, until in zip(turns, [0.0, *ends], ends, strict=False):
-            time = self.of_team(part, team)
-            own = common_periods(list(zip(time.starts, time.ends, strict=True)), [(since, until)])
+            own = common_periods(self.of_team(part, team).periods, [(since, until)])
             periods += (period for period in own if period[0] < period[1])
         return self._tabulate(periods)
 

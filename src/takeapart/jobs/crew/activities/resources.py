@@ -121,8 +121,7 @@ def _by_shared_time(graph: ActivityGraph, holds: Sequence[_Hold]) -> Iterable[li
 
 
 def _overlap(one: WorkingTime, other: WorkingTime, until: float) -> bool:
-    some, others = (list(zip(time.starts, time.ends, strict=True)) for time in (one, other))
-    return any(start < min(end, until) for start, end in common_periods(some, others))
+    return any(start < min(end, until) for start, end in common_periods(one.periods, other.periods))
 
 
 def _keep_balance(graph: ActivityGraph, balance: Balance, first: Mapping[str, int]) -> None:

@@ -8,7 +8,7 @@ Read in this order:
 - `chains`, `bounds` and `exact`: lower bounds and proofs.
 - `causes`: why no plan exists, in the user's terms.
 - `solve`: the entry point. `portfolio` keeps the best schedule, `plan` converts it, and
-  `pruning` drops its unneeded steps.
+  `pruning` drops its needless waits and steps.
 - `replanning`: starts from an earlier plan.
 - `retime`: times the rows of an edited workbook.
 """

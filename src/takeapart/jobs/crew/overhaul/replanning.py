@@ -122,6 +122,7 @@ class Replay:
     def evaluate(self, order: Ints, members: Flags, loose: Ints) -> Draft | None:
         """The tasks in `loose` take whoever is free first."""
         self._load(order, members, self._with_unusable(loose, members))
+        self._evaluator.genes.preferred[loose] = 0
         if len(loose) == 1 and self._random.random() < 0.5:
             self._exclude_someone(int(loose[0]), members)
         return self._evaluate(1 if self._random.random() < _IMPROVED_SHARE else 0)

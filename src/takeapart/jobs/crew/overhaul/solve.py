@@ -17,7 +17,7 @@ from takeapart.jobs.crew.overhaul.plan import to_plan, whole_plan
 from takeapart.jobs.crew.overhaul.portfolio import CrewPortfolio, Solution, Update
 from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.jobs.crew.overhaul.problem.graph import TaskGraph
-from takeapart.jobs.crew.overhaul.pruning import without_unneeded_steps
+from takeapart.jobs.crew.overhaul.pruning import without_needless_waits, without_unneeded_steps
 from takeapart.jobs.crew.overhaul.replanning import Replay
 from takeapart.model.errors import NoPlanError
 from takeapart.model.part import Part
@@ -62,7 +62,7 @@ def solve(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Resu
         replay, replanner = replanning
         best = replanner.settle(replay.draft_of(best), replay.adopt).solution
         warnings = replanner.warnings()
-    plan = without_unneeded_steps(problem, to_plan(problem, best))
+    plan = without_unneeded_steps(problem, to_plan(problem, without_needless_waits(problem, best)))
     if (cost := plan.objectives.get("cost")) is not None:
         least = portfolio.least_cost + labour_cost(product.site, plan.steps, product.site.now)
         require_true_bound(least, cost)

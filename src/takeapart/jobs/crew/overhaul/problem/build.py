@@ -244,7 +244,7 @@ class Problem:
         ]
         records["held_from"][holders] = self.ticks(self.site.now)
         tasks = [*graph.fixed_ends, *holders]
-        joins = (arc.other for task in tasks for arc in graph.fixed_arcs(task))
+        joins = (arc.other for task in tasks for clause in graph.clauses[task] for arc in clause)
         return np.array([*dict.fromkeys(joins), *tasks], np.int64)
 
     def _split(self, task: Task) -> int:
