@@ -6,7 +6,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from takeapart.jobs.critical_path import check
-from takeapart.jobs.critical_path.explanation import explain
+from takeapart.jobs.critical_path.explanation import Explanation
 from takeapart.model.errors import InternalError
 from takeapart.model.product import Product
 from takeapart.model.result import PlanT, Result
@@ -14,18 +14,22 @@ from takeapart.model.shop import Shop
 from takeapart.registry.job import AnyJob
 from takeapart.registry.jobs import JOBS
 
+_TOO_LARGE = "The plan is too large for its slack and its critical chain to be worked out."
+
 
 def explained(subject: Product | Shop, result: Result[PlanT]) -> Result[PlanT]:
     """A valid result with its slack, waits, critical chain and bottleneck, if its job has those."""
     plan: Any = result.plan
-    if (graph := JOBS[result.job].activities(subject, plan)) is None:
-        return result
-    fields, of_steps = explain(graph)
-    steps = [replace(step, **new) for step, new in zip(_steps(plan), of_steps, strict=True)]
+    if (graph := (job := JOBS[result.job]).activities(subject, plan)) is None:
+        is_news = job.schedules and _TOO_LARGE not in result.warnings
+        return replace(result, warnings=(*result.warnings, _TOO_LARGE)) if is_news else result
+    found = Explanation(graph)
+    fields = found.plan_fields()
+    steps = [replace(step, **found.step_fields(index)) for index, step in enumerate(_steps(plan))]
     if trips := steps[len(plan.steps) :]:
         fields["trips"] = tuple(trips)
     plan = replace(plan, steps=tuple(steps[: len(plan.steps)]), **fields)
-    if faults := list(check.faults(graph, plan, steps)):
+    if faults := list(check.faults(found, plan, steps)):
         raise InternalError(f"its explanation fails the checker: {'; '.join(faults[:5])}")
     return replace(result, plans=(plan,))
 
@@ -36,10 +40,10 @@ def renewed(subject: Product | Shop, result: Result[PlanT]) -> Result[PlanT]:
     What was simulated or compared for the old ones is dropped.
     """
     plan: Any = result.plan
-    if (checksum := getattr(plan, "explained_for", None)) is None or len(result.plans) > 1:
+    if getattr(plan, "explained_for", None) is None or len(result.plans) > 1:
         return result
     graph = JOBS[result.job].activities(subject, plan)
-    if graph is None or graph.fingerprint() == checksum:
+    if graph is None or not check.is_stale(graph, plan):
         return result
     return explained(subject, replace(result, plans=(without_studies(plan),)))
 
@@ -55,7 +59,9 @@ def explanation_faults(job: AnyJob, subject: Product | Shop, plan: Any) -> list[
     if not check.is_explained(plan, _steps(plan)):
         return []
     graph = job.activities(subject, plan)
-    return list(check.faults(graph, plan, _steps(plan))) if graph else []
+    if graph is None or check.is_stale(graph, plan):
+        return []
+    return list(check.faults(Explanation(graph), plan, _steps(plan)))
 
 
 def _steps(plan: Any) -> Sequence[Any]:

@@ -57,8 +57,9 @@ def solve(
             raise
         subject, result = fallback, search(job, fallback, algorithm, budget)
         causes = ("No plan was found that keeps every deadline of the project.",)
+    result = explained(subject, result)
     result = msgspec.structs.replace(
-        explained(subject, result),
+        result,
         settings={**result.settings, **record, **subject.origin.options.record()},
         warnings=(
             *causes,

@@ -22,6 +22,8 @@ from takeapart.search.budget import Budget
 if TYPE_CHECKING:
     from takeapart.report.page.blocks import PageContent
 
+_MAX_ROADS_DRIVEN = 100_000  # in a plan that is explained, which then takes some seconds
+
 
 class ShopJob(Job[Shop, ShopPlan]):
     """The machine and time of each step, and the route of each trip, for the least makespan."""
@@ -83,8 +85,9 @@ class ShopJob(Job[Shop, ShopPlan]):
     def doubts(self, subject: Shop) -> tuple[str, ...]:
         return (*super().doubts(subject), *doubts(subject))
 
-    def activities(self, shop: Shop, plan: ShopPlan) -> ShopGraph:
-        return ShopGraph(shop, plan)
+    def activities(self, shop: Shop, plan: ShopPlan) -> ShopGraph | None:
+        roads = sum(len(trip.route) - 1 for trip in plan.trips)
+        return ShopGraph(shop, plan) if roads <= _MAX_ROADS_DRIVEN else None
 
     def changes(self, shop: Shop, earlier: Result[ShopPlan], plan: ShopPlan) -> Changes:
         return shop_changes(shop, earlier.plan, plan)

@@ -13,7 +13,7 @@ from takeapart.model.errors import listed
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, CrewStep, Result
-from takeapart.model.times import DAY, HOUR
+from takeapart.model.times import HOUR
 from takeapart.report.charts.clock import Clock
 from takeapart.report.insight import topic_lines, wait_cells, why_sentences
 from takeapart.report.removal import NOTHING_LEFT, count_removed, removal_row
@@ -146,10 +146,7 @@ def progress_note(product: Product, step: CrewStep) -> Iterator[str]:
 
 def deadline_note(product: Product, step: CrewStep, clock: Clock) -> Iterator[str]:
     if (deadline := product.site.due.get(step.part)) is not None:
-        moment = clock.moment(deadline)
-        if moment.endswith(" 00:00"):  # Midnight would be read as the day that it begins.
-            moment = f"{clock.moment(deadline - DAY).removesuffix(' 00:00')} 24:00"
-        yield f"{'late, ' if _is_late(product, step) else ''}due {moment}"
+        yield f"{'late, ' if _is_late(product, step) else ''}due {clock.deadline(deadline)}"
 
 
 def _is_late(product: Product, step: CrewStep) -> bool:

@@ -85,7 +85,7 @@ def why_sentences(plan: CrewPlan | ShopPlan) -> Iterator[str]:
     yield f"T{describe_bottleneck(bottleneck)[1:]}."
     names = [printable(name) for name in plan.critical_chain]
     if len(names) > _MAX_LINKS:
-        names[4:-4] = [f"{len(names) - 8} more"]
+        names[4:-4] = [f"({len(names) - 8} more)"]
     yield f"The critical chain is {' > '.join(names)}."
 
 
@@ -159,7 +159,8 @@ def _what_if(result: Schedule, clock: Clock) -> Topic:
 
 def _risk(product: Product, risk: Risk, clock: Clock) -> Topic:
     levels = (
-        f"P{p} {clock.moment(t)}" for p, t in ((50, risk.p50), (80, risk.p80), (90, risk.p90))
+        f"P{p} {clock.moment(clock.rounded(t))}"
+        for p, t in ((50, risk.p50), (80, risk.p80), (90, risk.p90))
     )
     sentences = [
         f"{', '.join(levels)}.",
@@ -167,7 +168,7 @@ def _risk(product: Product, risk: Risk, clock: Clock) -> Topic:
     ]
     due = product.site.due
     deadlines = [
-        {"part": _label(product, part), "due": clock.moment(due[part]), "met": _chance(chance)}
+        {"part": _label(product, part), "due": clock.deadline(due[part]), "met": _chance(chance)}
         for part, chance in sorted(risk.deadlines.items(), key=lambda pair: pair[1])
         if part in due
     ]

@@ -23,6 +23,7 @@ SMALL_GAIN = 0.02  # of the makespan or the cost
 _FEW_TASKS = 20  # So many may always be reassigned.
 _REPAIR_SHARE, _RESTORE_SHARE = 0.6, 0.15  # of the time limit
 _PATIENCE = 60  # rounds without a shorter schedule, after which a repair has stalled
+_QUICK_SECONDS = 1.0  # Without a limit, a repair that is near enough to the bound then ends.
 _MAX_CELLS = 2_000_000  # tasks times resources, in a schedule that is worth walking from
 _RESTORED_TASKS = 150_000  # in all the schedules that are tried after the free search
 
@@ -93,6 +94,9 @@ class Replanner:
             is_enough = self._is_enough()
             is_spent = budget.iterations is None and portfolio.fraction > _REPAIR_SHARE
             is_stalled = rounds - last_gain > _PATIENCE or rounds > most_rounds
+            is_stalled |= (
+                is_enough and not budget.limit_given and portfolio.seconds > _QUICK_SECONDS
+            )
             has_time_to_use = is_enough and budget.limit_given and budget.iterations is None
             if (is_stalled and not has_time_to_use) or (is_spent and not is_enough):
                 break

@@ -14,6 +14,7 @@ from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.outline import Parents, ancestors, find_outline
 from takeapart.formats.tables.precedence import PrecedenceCollector
 from takeapart.formats.tables.quantities import (
+    borrow_time_unit,
     read_amounts,
     read_counts,
     read_durations,
@@ -36,6 +37,7 @@ from takeapart.model.origin import OutlineRow
 from takeapart.model.part import MAX_STATIONS, Part
 from takeapart.model.settings import Settings
 from takeapart.model.times import Duration
+from takeapart.model.uncertainty import SPREAD_COLUMNS
 from takeapart.model.validation import MAX_PARTS
 
 _FLAG_COLUMNS = ("senior", "fatigue", "premium")
@@ -57,6 +59,8 @@ class PartsTable:
         _require_ids(table)
         parents = find_outline(table)
         _doubt_quantities(table)
+        for name in SPREAD_COLUMNS:
+            borrow_time_unit(table, name, table)
         table.report_layout()
         _require_no_stray_header(table)
         ids, groups = table.cells("id"), _read_groups(table)

@@ -1,7 +1,7 @@
 """Step 5 of reading, for `progress`: the `Table` goes in, and a list of `Work` comes out."""
 
 from takeapart.formats.tables.crew import CrewTables
-from takeapart.formats.tables.quantities import read_durations
+from takeapart.formats.tables.quantities import borrow_time_unit, read_borrowed_durations
 from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.table import Table
 from takeapart.model.progress import Work
@@ -14,16 +14,15 @@ def read_progress(
     """Read the table. A number without a unit is in the unit of the times in `parts`."""
     if table is None:
         return []
+    borrow_time_unit(table, "remaining", parts)
     table.finalise_layout(["part"]).require("part")
     table.strip_point_zero("part")
-    if "remaining" in table.columns and not table.unit("remaining"):
-        table.add_column("remaining", table.columns["remaining"][0].position, parts.unit("time"))
     lengths = settings.hours_per_day, settings.days_per_week
     rows = zip(
         table.read("part", lambda cell, _: resolver.find(cell) or str(cell)),
         crew.read_moments(table, "start"),
         crew.read_moments(table, "end"),
-        read_durations(table, "remaining"),
+        read_borrowed_durations(table, "remaining", parts),
         table.read("workers", crew.parse_people),
         strict=True,
     )

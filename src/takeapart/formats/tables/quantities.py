@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from takeapart.formats.tables import words
+from takeapart.formats.tables.contents import is_number
 from takeapart.formats.tables.headers import is_spread, unit_of
 from takeapart.formats.tables.numerals import NumberParser
 from takeapart.formats.tables.reading import WarningKind
@@ -72,6 +73,27 @@ def read_durations(table: Table, column: str) -> list[Duration | None]:
         return duration
 
     return table.read(column, parse)
+
+
+def borrow_time_unit(table: Table, column: str, parts: Table) -> None:
+    """Give a column of durations the unit of the parts' times, unless its header has its own."""
+    is_overridden = table.is_main and table.reading.options.time_unit
+    if column in table.columns and (is_overridden or table.unit(column) not in TIME_UNITS):
+        table.add_column(column, table.columns[column][0].position, parts.unit("time"))
+
+
+def read_borrowed_durations(table: Table, column: str, parts: Table) -> list[Duration | None]:
+    """Read such a column. A bare number is a fault if the parts' times name their units."""
+    if column in table.columns and not table.unit(column):
+        times = filter(None, parts.cells("time"))
+        named = next((cell for cell in times if cell[-1].isalpha()), "")
+        bare = next((cell for cell in table.cells(column) if is_number(cell) and cell != "0"), "")
+        if bare and named and SECONDS.get(canonical(named.lstrip("0123456789., "))) != 1:
+            text = (
+                f"{quoted(bare)} needs a unit, because the times have theirs, as in {quoted(named)}"
+            )
+            table.add_column_fault(text, column)
+    return read_durations(table, column)
 
 
 def parse_rate(cell: str, what: str, unit: str, numbers: NumberParser, period: str = "s") -> float:

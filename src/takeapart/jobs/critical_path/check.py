@@ -8,10 +8,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from takeapart.jobs.critical_path.explanation import wait_fields
-from takeapart.jobs.critical_path.graph import MILESTONE, ActivityGraph
-from takeapart.jobs.critical_path.slack import latest_starts
-from takeapart.jobs.critical_path.waits import Wait, candidates, critical_chain, find_waits
+from takeapart.jobs.critical_path.explanation import Explanation
+from takeapart.jobs.critical_path.graph import ActivityGraph
+from takeapart.jobs.critical_path.waits import Wait, candidates
 from takeapart.model.errors import quoted
 from takeapart.model.insight import ExplainedStep
 
@@ -23,14 +22,14 @@ def is_explained(plan: Any, steps: Sequence[ExplainedStep]) -> bool:
     )
 
 
-def faults(graph: ActivityGraph, plan: Any, steps: Sequence[ExplainedStep]) -> Iterator[str]:
-    """A message for each false statement. The plan must keep every rule.
+def is_stale(graph: ActivityGraph, plan: Any) -> bool:
+    """Whether a plan's times or input have changed since it was explained."""
+    return getattr(plan, "explained_for", None) not in (None, graph.fingerprint)
 
-    A plan whose times or input have changed since it was explained states nothing about them.
-    """
-    if getattr(plan, "explained_for", None) not in (None, graph.fingerprint()):
-        return
-    latest, waits = latest_starts(graph), find_waits(graph)
+
+def faults(found: Explanation, plan: Any, steps: Sequence[ExplainedStep]) -> Iterator[str]:
+    """A message for each false statement of a plan that keeps every rule."""
+    graph, latest, waits = found.graph, found.latest, found.waits
     known = dict(enumerate(waits))
     for index, step in enumerate(steps):
         name, number = quoted(graph.labels[index]), graph.first.get(index)
@@ -41,15 +40,13 @@ def faults(graph: ActivityGraph, plan: Any, steps: Sequence[ExplainedStep]) -> I
             continue
         if step.slack is not None:
             yield from _slack_faults(graph, latest, number, step.slack, name)
-        if not _is_true_wait(graph, waits, known, number, step):
+        if not _is_true_wait(found, known, number, step):
             stated = "nothing" if step.waits_for is None else quoted(step.waits_for)
             cause = waits[number].decisive
             actual = f"{quoted(cause.name)} decides its start" if cause else "it waits for nothing"
             yield f"{name} is said to wait for {stated}, but {actual}"
-    if stated_chain := list(getattr(plan, "critical_chain", ())):
-        chain = dict.fromkeys(graph.activities[n].step for n in critical_chain(graph, waits))
-        if stated_chain != [graph.labels[step] for step in chain if step != MILESTONE]:
-            yield "the critical chain is not the one that leads to the end of the plan"
+    if tuple(getattr(plan, "critical_chain", ())) not in ((), found.chain):
+        yield "the critical chain is not the one that leads to the end of the plan"
 
 
 def _slack_faults(
@@ -78,8 +75,7 @@ def _keeps_makespan(graph: ActivityGraph, latest: list[float], number: int, mome
 
 
 def _is_true_wait(
-    graph: ActivityGraph,
-    waits: list[Wait],
+    found: Explanation,
     known: dict[int, Wait],
     number: int,
     step: ExplainedStep,
@@ -87,10 +83,10 @@ def _is_true_wait(
     """Whether a step names one of the things that end just as it starts."""
 
     def matches(wait: Wait) -> bool:
-        fields = wait_fields(graph, waits, wait)
+        fields = found.wait_fields(wait)
         details = ("wait_kind", "follows")
         return fields["waits_for"] == step.waits_for and all(
             getattr(step, key) in (None, fields[key]) for key in details
         )
 
-    return matches(waits[number]) or any(map(matches, candidates(graph, number, known)))
+    return any(map(matches, [found.waits[number], *candidates(found.graph, number, known)]))

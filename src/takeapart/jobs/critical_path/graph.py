@@ -139,6 +139,7 @@ class ActivityGraph:
                     heapq.heappush(ready, keys[arc.target])
         return order
 
+    @cached_property
     def fingerprint(self) -> str:
         """A checksum that changes with the plan's times, and with the rules that bind them."""
         checksum, seen = 0, set()

@@ -11,7 +11,8 @@ from takeapart.model.calendars import Period
 class WorkingTime:
     """Sorted periods of work, of which the last never ends.
 
-    Work that overruns a period by no more than `tolerance` counts as ending with it.
+    Work that overruns a period by no more than `tolerance` counts as ending with it. Counting
+    backwards allows only half of that, so that what it finds also fits when counted forwards.
     """
 
     def __init__(self, periods: Sequence[Period], tolerance: float = 0.0) -> None:
@@ -43,7 +44,7 @@ class WorkingTime:
         if self.is_always or not work:
             return limit - work
         total = self.worked(limit) - work
-        period = max(0, bisect_right(self.before, total + self._tolerance) - 1)
+        period = max(0, bisect_right(self.before, total + self._tolerance / 2) - 1)
         return self.starts[period] + max(0.0, total - self.before[period])
 
     def first_fit(self, moment: float, length: float) -> float:
@@ -59,9 +60,9 @@ class WorkingTime:
         """The last start, up to `moment`, of an unbroken `length` of time; 0 if there is none."""
         if self.is_always:
             return moment
-        for period in reversed(range(bisect_right(self.starts, moment + self._tolerance))):
+        for period in reversed(range(bisect_right(self.starts, moment + self._tolerance / 2))):
             start = min(moment, self.ends[period] - length)
-            if start >= self.starts[period] - self._tolerance:
+            if start >= self.starts[period] - self._tolerance / 2:
                 return max(start, self.starts[period])
         return 0.0
 

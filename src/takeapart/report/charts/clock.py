@@ -50,6 +50,16 @@ class Clock(NamedTuple):
     def moment(self, seconds: float) -> str:
         return describe_moment(seconds, self.start) if self.start else self.length(seconds)
 
+    def rounded(self, seconds: float) -> float:
+        """An estimate, rounded up to a whole minute unless the plan counts in seconds."""
+        return seconds if self.unit == "s" else math.ceil(round(seconds) / 60) * 60
+
+    def deadline(self, seconds: float) -> str:
+        """A deadline. Midnight is written as 24:00, so that it is not taken for the next day."""
+        if self.start and (moment := self.moment(seconds - DAY)).endswith(" 00:00"):
+            return f"{moment.removesuffix(' 00:00')} 24:00"
+        return self.moment(seconds)
+
     def end_after(self, start: float, end: float) -> str:
         """The moment `end`, without its date if that is the date of `start`."""
         first, last = self.moment(start).rpartition(" "), self.moment(end).rpartition(" ")

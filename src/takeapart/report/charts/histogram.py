@@ -16,7 +16,7 @@ def histogram(
     """Draw bins of (from, to, count), with a labelled dashed line at each of `marks`."""
     first, last = min(bins[0][0], *marks.values()), max(bins[-1][1], *marks.values())
     margin = 0.03 * ((last - first) or last or 1)
-    first, last = max(0.0, first - margin), last + margin
+    first, last = min(first, clock.rounded(max(0.0, first - margin))), clock.rounded(last + margin)
     total, most = sum(count for *_, count in bins) or 1, max(count for *_, count in bins) or 1
 
     def x_of(moment: float) -> float:
@@ -31,7 +31,7 @@ def histogram(
             max(1.0, count / most * (_BOTTOM - _TOP)),
             max(x_of(end) - x_of(start) - 1, 2),
         )
-        tooltip = f"{clock.interval(start, end)}: {count / total:.1%} of the runs"
+        tooltip = f"{clock.interval(clock.rounded(start), clock.rounded(end))}: {count / total:.1%} of the runs"
         drawn.append(
             svg.box(x_of(start), _BOTTOM - height, width, height, tooltip, fill=svg.colour(0))
         )
