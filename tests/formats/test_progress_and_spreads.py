@@ -28,7 +28,7 @@ def spread(write, text, **options):
     ],
 )
 def test_three_estimates_are_read(write, header, unit):
-    text = f"id,{header},after\nx,1,2,5,\ny,2,3,7,x\n"
+    text = f"Task,{header},Predecessors\nx,1,2,5,\ny,2,3,7,x\n"
     assert spread(write, text) == (unit, 2 * unit, 5 * unit, None)
 
 

@@ -49,7 +49,9 @@ def load(
     Raises:
         InputError: The input cannot be read. The message has a line for each fault, with its place.
     """
-    deferred = optional.UNUSED_BY_SEQUENCE_AND_CREW | optional.CREW
+    deferred = (
+        optional.UNUSED_BY_SEQUENCE_AND_CREW | optional.CREW | optional.SPREAD | optional.PROGRESS
+    )
     reading = Reading(deferred, ReadOptions.of(sheet, columns, time_unit))
     subject = read_source(locate(source), reading=reading)
     if isinstance(subject, Product):

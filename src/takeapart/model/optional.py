@@ -27,6 +27,7 @@ CREW = _columns(
     "parts", "workers skills equipment zone mass earliest deadline shift split assigned"
 ) | {"crew", "shifts", "absences", "zones"}
 SPREAD = _columns("parts", "optimistic pessimistic sd")  # Only a simulation of risk needs these.
+PROGRESS = frozenset({"progress"})
 LABELS = _columns("parts", "name note estimated carrier") | {"damage.note"}
 
 # Tables that are written for `sequence` or `crew` often use these names for something else.
@@ -39,7 +40,8 @@ OPTIONAL = (
     | TOOLING
     | CREW
     | SPREAD
-    | {"clashes", "progress"}
+    | PROGRESS
+    | {"clashes"}
 )
 
 _log = logging.getLogger("takeapart")

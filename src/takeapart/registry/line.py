@@ -93,7 +93,7 @@ class LineJob(Job[Product, LinePlan]):
     def unused_columns(self, product: Product) -> frozenset[str]:
         settings = product.settings
         unused = {*optional.RECOVERY, *optional.POSITIONS, *optional.TOOLING, "clashes"}
-        unused |= optional.CREW | {"progress"}
+        unused |= optional.CREW | optional.PROGRESS
         columns = {objective.column for objective in LINE_OBJECTIVES.values()}
         needed = {LINE_OBJECTIVES[name].column for name in settings.objectives}
         unused |= {f"parts.{column}" for column in columns - needed if column}

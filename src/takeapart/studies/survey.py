@@ -6,7 +6,7 @@ from takeapart import api
 from takeapart.formats.fjs import SUFFIXES
 from takeapart.formats.source import read_findings, read_source
 from takeapart.formats.tables.reading import Reading
-from takeapart.model.optional import UNUSED_BY_SEQUENCE_AND_CREW
+from takeapart.model.optional import PROGRESS, SPREAD, UNUSED_BY_SEQUENCE_AND_CREW
 from takeapart.model.origin import ReadOptions
 from takeapart.model.product import Product
 from takeapart.model.shop import Shop
@@ -27,7 +27,8 @@ def survey(
     options: ReadOptions | None = None,
 ) -> Survey:
     """Read an input. If it holds both a product and a shop, `map` or `damage` picks one of them."""
-    path, reading = api.locate(source), Reading(UNUSED_BY_SEQUENCE_AND_CREW, options)
+    deferred = UNUSED_BY_SEQUENCE_AND_CREW | SPREAD | PROGRESS
+    path, reading = api.locate(source), Reading(deferred, options)
     shop_first = map or path.suffix.lower() in SUFFIXES
     subject: Product | Shop = read_source(path, "operations" if shop_first else "parts", reading)
     only_unit = ReadOptions(time_unit=reading.options.time_unit)

@@ -31,7 +31,8 @@ def histogram(
             max(1.0, count / most * (_BOTTOM - _TOP)),
             max(x_of(end) - x_of(start) - 1, 2),
         )
-        tooltip = f"{clock.interval(clock.rounded(start), clock.rounded(end))}: {count / total:.1%} of the runs"
+        interval = clock.interval(clock.rounded(start), clock.rounded(end))
+        tooltip = f"{interval}: {count / total:.1%} of the runs"
         drawn.append(
             svg.box(x_of(start), _BOTTOM - height, width, height, tooltip, fill=svg.colour(0))
         )

@@ -108,7 +108,9 @@ def _adopt(columns: Columns, position: int) -> None:
     table = columns.table
     columns.adopt("time", position, Hint.TIME)
     unit = table.unit("time")
-    if unit and unit not in TIME_UNITS and unit != UNCLEAR_UNIT:
+    if unit == "m" and table.unit("optimistic") in ("a", "o"):  # It stands for "most likely".
+        table.add_column("time", position)
+    elif unit and unit not in TIME_UNITS and unit != UNCLEAR_UNIT:
         table.add_column("time", position)
         text = f"{quoted(unit)} is no known unit, so the times are read in seconds"
         table.warn(f"{text}; --time-unit changes that", column="time")
