@@ -96,3 +96,10 @@ def test_wrong_flags_are_refused(run, arguments, message):
 def test_a_result_of_the_first_format_is_a_start(run, name, source, stored):
     folder = Path(__file__).parents[1] / "stored" / "format-1"
     assert run(name, folder / source, "--from", folder / stored, "--iterations", 2).status == 0
+
+
+def test_a_shop_says_that_it_leaves_out_progress(run, write):
+    write("cell/operations.csv", "job,step,machine,time\na,1,saw,5\n")
+    write("cell/progress.csv", "part,start\na,0\n")
+    out = run("shop", "cell", "--set", "now=3").out
+    assert ('"progress" is left out' in out, '"now" is left out' in out) == (True, True)

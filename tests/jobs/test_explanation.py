@@ -95,6 +95,13 @@ def test_each_kind_of_wait_is_named_and_can_be_the_bottleneck(kind):
     assert (plan.bottleneck.kind, plan.bottleneck.name) == (kind, pool)
 
 
+def test_an_absence_of_days_is_not_blamed_on_the_nights():
+    absences = [Absence("Ann", "2027-03-01", "2027-03-03")]
+    tables = {"crew": [Worker("Ann", shift="day")], "shifts": DAY_SHIFT, "settings": MONDAY}
+    plan = solved(Product([Part("a", time=HOUR)], absences=absences, **tables)).plan
+    assert (plan.steps[0].waits_for, plan.bottleneck.kind) == ("Ann", "absence")
+
+
 def test_a_mass_waits_for_its_counterweight():
     parts = [
         Part("prepare", time=10, workers=0),
@@ -247,11 +254,11 @@ def test_a_crew_can_keep_every_rule_with_all_its_slack_used():
 
 def test_a_shop_waits_for_its_busiest_machine():
     operations = [
-        (job, n, *work) for job in "ab" for n, work in ((1, ("saw", 2)), (2, ("mill", 9)))
+        (job, n, *work) for job in "ab" for n, work in ((10, ("saw", 2)), (20, ("mill", 9)))
     ]
     plan = solved(Shop(operations)).plan
     first, second = plan.steps[0].job, plan.steps[-1].job
-    assert plan.critical_chain == (f"{first} step 1", f"{first} step 2", f"{second} step 2")
+    assert plan.critical_chain == (f"{first} step 10", f"{first} step 20", f"{second} step 20")
     assert (plan.steps[-1].waits_for, plan.steps[-1].wait_kind) == ("mill", "machine")
     assert {(s.job, s.step): s.slack for s in plan.steps}[second, 1] == 7
     assert plan.bottleneck == takeapart.Bottleneck("machine", "mill", 0.9)

@@ -59,17 +59,18 @@ def read_source(
 
 def _read(path: Path, wanted: str, reading: Reading) -> Product | Shop:
     place = str(path)
-    resources = export.ResourceSheets()
+    resources, names = export.ResourceSheets(), list[str]()
     if (files := csv_files(path)) is not None:
         tables = choose_tables(
             {f.stem: csv_sheet(f) for f in files}, wanted, place, SheetKind.FILE, reading
         )
         _warn_of_non_csv_tables(path, tables, reading)
+        names = [file.stem for file in files]
     elif is_project_file(path, data := read_bytes(path)):
         return read_project(path, data, reading)
     elif is_workbook(data):
         sheets = read_workbook(data, place)
-        resources = export.take_resource_sheets(sheets)
+        resources, names = export.take_resource_sheets(sheets), list(sheets)
         tables = choose_tables(sheets, wanted, place, SheetKind.WORKSHEET, reading)
     elif benchmark := _read_benchmark(data, path, wanted, reading):
         _refuse_options(reading, place)
@@ -77,6 +78,8 @@ def _read(path: Path, wanted: str, reading: Reading) -> Product | Shop:
     else:
         tables = _single_table(path, data, wanted, reading)
     if "operations" in tables:
+        if "progress" in (others := set(map(str.lower, names))) and "parts" not in others:
+            reading.warn(place, 'the table "progress" is left out, because a shop has none')
         return read_shop(tables, reading)
     main = recognise_parts(tables["parts"], reading, tables.get("precedence"))
     exported = export.claim_columns(main, resources, is_alone=len(tables) == 1)

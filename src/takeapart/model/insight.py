@@ -130,8 +130,10 @@ class Changes(msgspec.Struct, frozen=True):
         earlier_makespan: The end of the earlier plan, in seconds from the start of this one.
         open_steps: The number of steps of this plan that have not begun.
         steps: A `Change` for each step that has not begun and differs, and each that is dropped.
+        earlier_cost: The labour cost that the earlier plan stated, or None if it had none.
     """
 
     earlier_makespan: float
     open_steps: int
     steps: tuple[Change, ...]
+    earlier_cost: float | None = None

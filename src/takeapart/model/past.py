@@ -11,7 +11,7 @@ from takeapart.model.product_tables import ProductTables
 from takeapart.model.progress import Begun, Work
 from takeapart.model.site import Site, Task
 from takeapart.model.staffing import match_roles, unfilled_places
-from takeapart.model.times import Moment
+from takeapart.model.times import Moment, describe_length
 
 _REOPEN = "to interrupt one, clear its start and give only its remaining time"
 
@@ -54,9 +54,10 @@ class Past:
 
     def _find_now(self) -> float:
         if (given := self._product.settings.now) is not None:
-            if (now := self._site.seconds(given, False, '"now"')) < 0:
+            now, day_end = (self._site.seconds(given, end, '"now"') for end in (False, True))
+            if now < 0 and day_end <= 0:
                 raise InputError(f'"now" is {self._site.describe(now)}, before the plan starts')
-            return now
+            return max(0.0, now)
         moments = [
             self._site.seconds(moment, is_end, quoted(row.part))
             for row in self._product.progress
@@ -100,12 +101,16 @@ class Past:
             start = self._site.team_calendar(row.part, team).after(end, -time)
         elif (start := self._seconds(row, row.start, False)) > end:
             raise _error(f"{quoted(row.part)} ends at {self._site.describe(end)}, before it starts")
+        if self._site.has_rates and self._site.tasks[row.part].workers and not team:
+            self._doubts['The cost leaves out {}, for which "progress" names nobody.'] += [row.part]
         self.finished[row.part] = Begun(team, start, end)
 
     def _add_running(self, row: Work, team: tuple[int, ...]) -> None:
         assert row.start is not None
         site, task, now = self._site, self._site.tasks[row.part], self.now
         start = self._seconds(row, row.start, False)
+        if row.part in self._product.expand(self._product.settings.done):
+            raise _error(f'{quoted(row.part)} is under way, but is also in "done"; give its end')
         if task.workers and not team:
             team = self._free_team(row.part, task)
         elif team and len(team) != task.workers:
@@ -114,7 +119,12 @@ class Past:
             ]
         calendar = site.team_calendar(row.part, team)
         remaining = row.remaining or round(task.time - calendar.worked(start, now), 9)
-        if remaining <= 0:
+        if remaining < 0:
+            raise _error(
+                f"{quoted(row.part)} has been under way for longer than its time, "
+                f"{describe_length(task.time)}; give its remaining time, or its end"
+            )
+        if not remaining:
             text = (
                 'The time of {} is used up and no "remaining" is given, so it counts as finished.'
             )
@@ -141,12 +151,13 @@ class Past:
         return is_complete and not unfilled_places(task.roles, people)
 
     def _free_team(self, part: str, task: Task) -> tuple[int, ...]:
-        """Choose people for a running task whose row names none: those who are there first."""
+        """Choose people for a running task: who could end it soonest, with the fewest skills."""
         people, numbers = self._site.people, range(1, len(self._site.people) + 1)
 
-        def preference(number: int) -> tuple[bool, float]:
-            back = next(people[number - 1].calendar.periods(self.now), (math.inf,))[0]
-            return number not in task.assigned, back
+        def preference(number: int) -> tuple[bool, float, int]:
+            person = people[number - 1]
+            end = person.calendar.after(self.now, task.time)
+            return number not in task.assigned, end, len(person.skills or ())
 
         free = sorted((number for number in numbers if number not in self._busy), key=preference)
         team = sorted(free[i] for i in match_roles(task.roles, [people[n - 1] for n in free]))
@@ -165,15 +176,30 @@ class Past:
                 users[quoted(site.people[number - 1].name), 1][part] = 1
             for tool in task.equipment.keys() & site.counts.keys():
                 users[quoted(tool), site.counts[tool]][part] = task.equipment[tool]
-            if task.zone in site.capacities and begun.until > self.now:
-                room = f"room in {quoted(task.zone)}", site.capacities[task.zone or ""]
-                users[room][part] = len(begun.team)
             for other in self._product.clashes_of.get(part, set()) & self.running.keys():
                 if part < other:
                     yield f"{listed([part, other])} are both under way, but clash"
+        for zone, capacity in site.capacities.items():
+            users[f"room in {quoted(zone)}", capacity] = self._busiest_moment(zone)
         for (name, count), parts in users.items():
             if parts.total() > count:
                 yield f"{listed(list(parts))} cannot all go on, because they need {name}"
+
+    def _busiest_moment(self, zone: str) -> Counter[str]:
+        """By part: its people in a zone, when the running tasks will have the most there."""
+        stretches = [
+            (start, end, part, len(begun.team))
+            for part, begun in self.running.items()
+            if self._site.tasks[part].zone == zone
+            for start, end in self._site.team_calendar(part, begun.team).periods(
+                self.now, begun.until
+            )
+        ]
+        crowds = (
+            Counter({part: size for start, end, part, size in stretches if start <= moment < end})
+            for moment, *_ in stretches
+        )
+        return max(crowds, key=Counter.total, default=Counter())
 
     def _doubt_order(self) -> None:
         """Warn of the tasks that have begun although something that they wait for is open."""

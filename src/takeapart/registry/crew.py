@@ -128,7 +128,7 @@ class CrewJob(Job[Product, CrewPlan]):
     def additions(self, product: Product, plan: CrewPlan) -> list[Addition]:
         return crew_additions(product, plan)
 
-    def extra_sheets(self, plan: CrewPlan) -> Mapping[str, SheetRows]:
+    def extra_sheets(self, _: Product, plan: CrewPlan) -> Mapping[str, SheetRows]:
         return crew_sheets(plan)
 
     def assumptions(self, product: Product) -> tuple[str, ...]:

@@ -128,7 +128,7 @@ class Job(ABC, Generic[SubjectT, PlanT]):
         """As `describe`, but listing every plan of a Pareto set, however many there are."""
         return self.describe(subject, result)
 
-    def extra_sheets(self, plan: PlanT) -> Mapping[str, SheetRows]:
+    def extra_sheets(self, subject: SubjectT, plan: PlanT) -> Mapping[str, SheetRows]:
         """The sheets that its workbook has after the plan and the summary, by name."""
         return {}
 

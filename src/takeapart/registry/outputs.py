@@ -84,7 +84,7 @@ def _page(document: Document) -> bytes:
 
 def _workbook(document: Document) -> bytes:
     job, result, number = document.job, document.result, document.number
-    extra_sheets = job.extra_sheets(result.plans[number - 1])
+    extra_sheets = job.extra_sheets(document.subject, result.plans[number - 1])
     return workbook_bytes(document.subject, result, number, job.plan_sheet, extra_sheets)
 
 

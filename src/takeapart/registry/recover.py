@@ -78,7 +78,7 @@ class RecoverJob(Job[Product, RecoverPlan]):
     def doubts(self, subject: Product) -> tuple[str, ...]:
         return (*super().doubts(subject), *doubts(subject))
 
-    def extra_sheets(self, plan: RecoverPlan) -> Mapping[str, SheetRows]:
+    def extra_sheets(self, _: Product, plan: RecoverPlan) -> Mapping[str, SheetRows]:
         return recovery_sheets(plan)
 
     def prepared(self, product: Product, _: Result[RecoverPlan] | None) -> Product:

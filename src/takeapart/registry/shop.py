@@ -95,8 +95,8 @@ class ShopJob(Job[Shop, ShopPlan]):
     def additions(self, shop: Shop, plan: ShopPlan) -> list[Addition]:
         return shop_additions(shop)
 
-    def extra_sheets(self, plan: ShopPlan) -> Mapping[str, SheetRows]:
-        return shop_sheets(plan)
+    def extra_sheets(self, shop: Shop, plan: ShopPlan) -> Mapping[str, SheetRows]:
+        return shop_sheets(shop, plan)
 
 
 SHOP = ShopJob()

@@ -4,7 +4,7 @@ The terminal and the page both show them.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from takeapart.model.errors import printable, quoted
@@ -13,7 +13,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, Result, ShopPlan
 from takeapart.model.shop import Shop
 from takeapart.report.charts.clock import Clock
-from takeapart.report.wording import Row, counted, part_label, table_lines
+from takeapart.report.wording import Row, counted, format_number, part_label, table_lines
 
 _MAX_LINKS = 12  # of a chain, in a sentence
 _MAX_ROWS = 20  # of a table of changes or of critical tasks, in the terminal
@@ -93,7 +93,7 @@ def topics(subject: Product | Shop, result: Schedule, clock: Clock) -> list[Topi
     """The topics that were asked for."""
     plan, found = result.plan, []
     if changes := getattr(plan, "changes", None):
-        found.append(_changes(changes, result.value, clock))
+        found.append(_changes(changes, plan.objectives, clock))
     if getattr(plan, "what_if", None) is not None:
         found.append(_what_if(result, clock))
     if (risk := getattr(plan, "risk", None)) and isinstance(subject, Product):
@@ -112,11 +112,15 @@ def topic_lines(subject: Product | Shop, result: Schedule, clock: Clock) -> Iter
         yield ""
 
 
-def _changes(changes: Changes, makespan: float, clock: Clock) -> Topic:
+def _changes(changes: Changes, objectives: Mapping[str, float], clock: Clock) -> Topic:
+    makespan, cost = objectives["makespan"], objectives.get("cost")
     later = makespan - changes.earlier_makespan
     end = f"{clock.length(abs(later))} {'later' if later > 0 else 'sooner'} than"
     is_same = abs(later) <= 1e-9 * makespan
     sentences = [f"The plan ends {'at the same time as' if is_same else end} the earlier one."]
+    if cost is not None and changes.earlier_cost not in (None, cost):
+        more = cost - (changes.earlier_cost or 0.0)
+        sentences.append(f"It costs {format_number(abs(more))} {'more' if more > 0 else 'less'}.")
     counts = Counter[str](change.kind for change in changes.steps)
     told = ", ".join(f"{counts[kind]} {kind}" for kind in _CHANGE_ORDER if counts[kind])
     sentences.append(f"{counted(changes.open_steps, 'open step')}: {told or 'no change'}.")

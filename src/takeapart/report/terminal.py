@@ -82,6 +82,8 @@ def describe_check(
         if original is not None and original is not result:
             lines.append(f"It is retimed. Before the edit: {_objectives(original)}.")
     recorded = {key: value for key, value in result.settings.items() if key in KEYS}
+    if isinstance(subject, Product) and subject.progress:
+        recorded.pop("done", None)  # It includes the parts that progress has as finished.
     given = subject.settings.pick(recorded)
     used = subject.settings.updated(recorded).pick(recorded)
     if differing := [

@@ -78,14 +78,17 @@ def recovery_sheets(plan: RecoverPlan) -> dict[str, SheetRows]:
     }
 
 
-def shop_sheets(plan: ShopPlan) -> dict[str, SheetRows]:
+def shop_sheets(shop: Shop, plan: ShopPlan) -> dict[str, SheetRows]:
     visits = [
         {"trip": number, "vehicle": trip.vehicle, "carries": trip.job}
         | msgspec.structs.asdict(visit)
         for number, trip in enumerate(plan.trips, 1)
         for visit in trip.route
     ]
-    return {"routes": visits, **_insight_sheets(plan, list(map(step_label, plan.steps)))}
+    return {
+        "routes": visits,
+        **_insight_sheets(plan, [step_label(shop, step) for step in plan.steps]),
+    }
 
 
 def _insight_sheets(plan: CrewPlan | ShopPlan, labels: Sequence[str]) -> dict[str, SheetRows]:

@@ -85,21 +85,9 @@ class Replanner:
 
         It does if no free search could gain enough to make up for what it would change.
         """
-        repair, portfolio, budget = self._repair, self._portfolio, self._portfolio.budget
+        repair, portfolio = self._repair, self._portfolio
         rounds, last_gain, record = 0, 0, (repair.best.penalty, repair.best.value[0])
-        most_rounds = (
-            _PATIENCE * 4 if budget.iterations is None else min(_PATIENCE, 4 * budget.iterations)
-        )
-        while self._walks and not portfolio.stopped and not self._is_within(TOLERANCE):
-            is_enough = self._is_enough()
-            is_spent = budget.iterations is None and portfolio.fraction > _REPAIR_SHARE
-            is_stalled = rounds - last_gain > _PATIENCE or rounds > most_rounds
-            is_stalled |= (
-                is_enough and not budget.limit_given and portfolio.seconds > _QUICK_SECONDS
-            )
-            has_time_to_use = is_enough and budget.limit_given and budget.iterations is None
-            if (is_stalled and not has_time_to_use) or (is_spent and not is_enough):
-                break
+        while self._walks and not portfolio.stopped and self._goes_on(rounds, rounds - last_gain):
             repair.shorten(2, self.allowance)
             repair.visit(propose(repair.current) if propose else None, self.allowance)
             self._offer(repair.best)
@@ -107,8 +95,18 @@ class Replanner:
                 record, last_gain = best, rounds
             rounds += 1
             portfolio.report_progress(0.0)
-        if self._walks and self._is_enough():
-            portfolio.stopped = portfolio.stopped or "stalled"
+        if self._walks and self._is_enough() and not portfolio.stopped:
+            portfolio.stopped = "stalled" if portfolio.budget.iterations is None else "iterations"
+
+    def _goes_on(self, rounds: int, idle_rounds: int) -> bool:
+        """Whether the repair gets another round. The last `idle_rounds` have not shortened it."""
+        portfolio, budget = self._portfolio, self._portfolio.budget
+        is_promising = idle_rounds < _PATIENCE and not self._is_within(TOLERANCE)
+        if budget.iterations is not None:
+            return is_promising and rounds < 4 * budget.iterations
+        if self._is_enough():  # No other search will follow.
+            return budget.limit_given or (is_promising and portfolio.seconds < _QUICK_SECONDS)
+        return is_promising and portfolio.fraction < _REPAIR_SHARE
 
     def settle(self, found: Draft, adopt: Callable[[Draft], None]) -> Draft:
         """The schedule to report, given the best that was `found`.
@@ -154,4 +152,5 @@ class Replanner:
     def _is_enough(self) -> bool:
         """Whether the plan is large, and so near its bound that only a repair could improve it."""
         is_few = len(self._repair.reassigned(self._repair.best)) <= self.allowance
-        return self.allowance > _FEW_TASKS and is_few and self._is_within(SMALL_GAIN)
+        is_large = len(self._repair.best.order) > 10 * _FEW_TASKS
+        return is_large and is_few and self._is_within(SMALL_GAIN)

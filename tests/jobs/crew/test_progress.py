@@ -132,7 +132,7 @@ def test_a_sick_worker_gets_no_new_work_and_is_waited_for_with_a_warning():
     [
         ([Work("a", start=0, end=12)], {}, '"now" is not given, so 12 s', {"a": (0, 12, 0)}),
         ([Work("a", start=2)], {"now": 6}, "free people are assumed", {"a": (2, 12, 1)}),
-        ([Work("a", start=0, workers=2)], {"now": 15}, "is used up", {"a": (0, 15, 2)}),
+        ([Work("a", start=0, workers=2)], {"now": 10}, "is used up", {"a": (0, 10, 2)}),
         (
             [Work("b", end=30, workers=2)],
             {"now": 30},
@@ -145,6 +145,42 @@ def test_what_is_assumed_is_said(rows, settings, warning, expected):
     result = solved(midway(progress=rows, settings=settings))
     assert any(warning in text for text in result.warnings)
     assert expected.items() <= times(result).items()
+
+
+def test_the_people_who_are_assumed_are_neither_absent_nor_scarce():
+    parts = [Part("a", time=4, skills="fitter"), Part("b", time=4, skills="rigger")]
+    crew = [Worker("Ann", skills="fitter;rigger"), Worker("Bob", skills="fitter", count=2)]
+    tables = {"absences": [Absence("Bob 1", 2, 50)], "progress": [Work("a", start=0)]}
+    assert solved(Product(parts, crew=crew, settings={"now": 1}, **tables)).value == 5
+
+
+def test_a_changeover_that_waits_for_its_part_counts_from_when_that_came_free():
+    parts = [
+        Part("a", time=5, tool="key"),
+        Part("b", time=9),
+        Part("c", time=5, tool="saw", after="b", assigned=1),
+    ]
+    rows = [Work("a", start=0, end=5, workers=1), Work("b", start=0, end=9, workers=2)]
+    settings = {"now": 9, "wait_then_change": True}
+    product = Product(parts, changeovers={"key": {"saw": 3}}, progress=rows, settings=settings)
+    assert times(solved(product))["c"][0] == 12
+
+
+def test_running_tasks_of_two_shifts_share_one_place_in_a_zone():
+    product = Product(
+        [Part(name, time=20 * HOUR, zone="pit") for name in "ab"],
+        crew=[Worker("Ann", shift="early"), Worker("Bob", shift="late")],
+        shifts=TWO_SHIFTS,
+        zones=[Zone("pit", 1)],
+        progress=[Work("a", start=0, workers="Ann"), Work("b", start="8h", workers="Bob")],
+        settings={**MONDAY, "now": "9h"},
+    )
+    assert solved(product).value == 60 * HOUR
+
+
+def test_a_deadline_that_a_slip_has_put_out_of_reach_comes_with_advice():
+    with pytest.raises(takeapart.NoPlanError, match="deadlines=no"):
+        solved(Product([Part("a", time=5, deadline=8)], settings={"now": 4}))
 
 
 def test_a_row_with_only_a_remaining_time_shortens_an_open_task():
@@ -180,6 +216,7 @@ def test_when_all_is_finished_the_plan_is_the_record():
             'cannot all go on, because they need "Ann"',
         ),
         ([Work("a", end="2027-03-01 09:00")], 'give the setting "start"'),
+        ([Work("a", start=0)], "under way for longer than its time, 10 s"),
         ([Work("x", end=1)], 'there is no part "x"'),
         ([Work("a", end=1), Work("a", end=2)], "listed twice"),
         ([Work("a", end=1, workers="Anne")], '"Anne", which is not in crew'),

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
+from msgspec.structs import replace
+
 from takeapart.jobs.changes import Placement, list_changes
 from takeapart.jobs.crew.cost import labour_cost
 from takeapart.model.insight import Changes
@@ -51,7 +53,8 @@ def crew_changes(product: Product, earlier: Result[CrewPlan], plan: CrewPlan) ->
     begun = product.expand(product.settings.done)
     begun |= {row.part for row in product.progress if row.has_begun}
     before = placements(earlier.plan, _offset(product, earlier))
-    return list_changes(before, placements(plan, 0.0), begun)
+    changes = list_changes(before, placements(plan, 0.0), begun)
+    return replace(changes, earlier_cost=earlier.plan.objectives.get("cost"))
 
 
 def _segments(step: CrewStep) -> Sequence[Segment]:

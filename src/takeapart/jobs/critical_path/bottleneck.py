@@ -31,7 +31,7 @@ def find_bottleneck(graph: ActivityGraph, waits: list[Wait], chain: list[int]) -
                 activity.calendar.ends, activity.calendar.starts[1:], strict=False
             ):
                 if activity.start <= stop and back <= activity.end:
-                    idle[_pool_of(graph.time_off(number, back))] += (back - stop) / span
+                    idle[_pool_of(graph.time_off(number, stop, back))] += (back - stop) / span
     shares = {_LINKS: 1 - sum(idle.values()), **idle}
     if held:
         working = graph.working_time(graph.makespan) or span

@@ -108,8 +108,8 @@ class ActivityGraph:
         source = self.activities[arc.source]
         return arc.allows(source.start, source.end)
 
-    def time_off(self, activity: int, until: float) -> Cause:
-        """Why an activity cannot be worked on just before `until`."""
+    def time_off(self, activity: int, since: float, until: float) -> Cause:
+        """Why an activity cannot be worked on between two moments."""
         return Cause("shift", "")
 
     def use_of(self, cause: Cause) -> float | None:

@@ -50,7 +50,7 @@ def candidates(graph: ActivityGraph, number: int, known: dict[int, Wait]) -> lis
     if activity.start > last + tolerance:
         if activity.start > activity.start_from(last) + tolerance:
             return []
-        time_off = graph.time_off(number, activity.start)
+        time_off = graph.time_off(number, last, activity.start)
     found = [Wait(cause, None, release, time_off)] if release >= last - tolerance else []
     for ready, arc in asked:
         if ready >= last - tolerance:

@@ -21,9 +21,12 @@ class _Stay(NamedTuple):
     last: tuple[int, bool] | None  # None if the vehicle stays for good
 
 
-def step_label(step: ShopStep) -> str:
-    """The name of a step in a critical chain."""
-    return f"{step.job} step {step.step}"
+def step_label(shop: Shop, step: ShopStep) -> str:
+    """The name of a step in a critical chain, with the number that its table gives it."""
+    numbers = shop.numbers.get(step.job, ())
+    return (
+        f"{step.job} step {numbers[step.step - 1] if 0 < step.step <= len(numbers) else step.step}"
+    )
 
 
 def trip_label(index: int) -> str:
@@ -35,7 +38,10 @@ class ShopGraph(ActivityGraph):
     """The activities of a valid plan. Its steps are numbered before its trips."""
 
     def __init__(self, shop: Shop, plan: ShopPlan) -> None:
-        labels = [*map(step_label, plan.steps), *map(trip_label, range(len(plan.trips)))]
+        labels = [
+            *(step_label(shop, step) for step in plan.steps),
+            *map(trip_label, range(len(plan.trips))),
+        ]
         super().__init__(labels, plan.objectives["makespan"])
         self._shop, self._plan = shop, plan
         self._busy = defaultdict[tuple[str, str], float](float)  # by the kind and name of a pool

@@ -1,9 +1,13 @@
 """How a shop's plan differs from an earlier one."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+
+from takeapart.jobs import rules
 from takeapart.jobs.changes import Placement, list_changes
+from takeapart.jobs.shop.activities import step_label
 from takeapart.model.insight import Changes
-from takeapart.model.plan_rows import plan_rows
-from takeapart.model.result import ShopPlan
+from takeapart.model.result import ShopPlan, ShopStep, Trip
 from takeapart.model.shop import Shop
 
 
@@ -11,12 +15,27 @@ def shop_changes(shop: Shop, earlier: ShopPlan, plan: ShopPlan) -> Changes:
     return list_changes(_placements(shop, earlier), _placements(shop, plan))
 
 
+def deliveries(plan: ShopPlan) -> Iterator[tuple[Trip, ShopStep | None]]:
+    """Each loaded trip with the step that it leads to, or None for the exit.
+
+    It goes by the times alone, because the plan may be for a shop that has changed.
+    """
+    steps = defaultdict[str | None, list[ShopStep]](list)
+    for step in sorted(plan.steps, key=lambda step: step.step):
+        steps[step.job].append(step)
+    for trip in (trip for trip in plan.trips if trip.job is not None and trip.route):
+        arrive = trip.route[-1].arrive
+        later = (
+            step for step in steps[trip.job] if step.start >= arrive - rules.tolerance_at(arrive)
+        )
+        yield trip, next(later, None)
+
+
 def _placements(shop: Shop, plan: ShopPlan) -> dict[str, Placement]:
     """The steps, and the trips that carry a job, each named after the step that it leads to."""
-    found = {}
-    for row in plan_rows(shop, plan):
-        name, who = f"{row.job} step {row.step}", row.machine or f"vehicle {row.vehicle}"
-        if row.carries:
-            name = f"trip to {name}" if row.step else f"trip of {row.job} to the exit"
-        found[name] = Placement((who,), row.start or 0.0, row.end or 0.0)
+    found = {step_label(shop, s): Placement((s.machine,), s.start, s.end) for s in plan.steps}
+    for trip, step in deliveries(plan):
+        name = f"trip to {step_label(shop, step)}" if step else f"trip of {trip.job} to the exit"
+        times = trip.route[0].depart, trip.route[-1].arrive
+        found[name] = Placement((f"vehicle {trip.vehicle}",), *times)
     return found

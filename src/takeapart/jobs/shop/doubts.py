@@ -10,6 +10,8 @@ from takeapart.model.shop import Shop
 def doubts(shop: Shop) -> Iterator[str]:
     """Yield a warning for each setting or name that may not mean what the user intended."""
     settings, floor = shop.settings, shop.floor
+    if settings.now is not None:
+        yield 'The setting "now" is left out, so the shop is planned from its start.'
     if floor is None:
         spellings: dict[str, str] = {}
         for machine in shop.machines:

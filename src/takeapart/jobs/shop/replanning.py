@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from takeapart.jobs.shop.changes import deliveries
 from takeapart.jobs.shop.problem.build import Problem
 from takeapart.jobs.shop.problem.evaluation import Solution, apply_choices, build_solution
 from takeapart.jobs.shop.problem.plan import Evaluator
-from takeapart.model.plan_rows import PlanRow, plan_rows
+from takeapart.model.plan_rows import PlanRow
 from takeapart.model.result import ShopPlan
 from takeapart.search.kernels.compiling import Flags, Floats, Ints
 from takeapart.search.repair import Draft, Earlier
@@ -90,7 +91,27 @@ class Replay:
 def _rows_by_task(problem: Problem, plan: ShopPlan) -> dict[int, PlanRow]:
     """The steps and loaded trips of a plan that the shop still has."""
     steps_of, rows = dict(zip(problem.shop.jobs, problem.jobs, strict=True)), {}
-    for row in plan_rows(problem.shop, plan):
+    listed = [
+        PlanRow(job=s.job, step=s.step, machine=s.machine, start=s.start, end=s.end)
+        for s in plan.steps
+    ]
+    for trip, step in deliveries(plan):
+        start, end, number = (
+            trip.route[0].depart,
+            trip.route[-1].arrive,
+            step.step if step else None,
+        )
+        listed.append(
+            PlanRow(
+                job=trip.job or "",
+                step=number,
+                carries=True,
+                vehicle=trip.vehicle,
+                start=start,
+                end=end,
+            )
+        )
+    for row in listed:
         steps, count = steps_of.get(row.job, range(0)), len(problem.shop.jobs.get(row.job, ()))
         if row.step is None and len(steps) > count:
             rows[2 * steps[-1]] = row

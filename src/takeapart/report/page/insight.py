@@ -29,7 +29,9 @@ def insight_sections(
     """The section on the critical chain, and one for each topic that was asked for."""
     plan, sections = result.plan, []
     if sentences := list(insight.why_sentences(plan)):
-        links = _shop_links(plan) if isinstance(plan, ShopPlan) else _crew_links(subject, plan)
+        links = (
+            _shop_links(subject, plan) if isinstance(plan, ShopPlan) else _crew_links(subject, plan)
+        )
         chain = [links[name] for name in plan.critical_chain if name in links]
         rows = insight.chain_rows(chain, clock) if len(chain) <= _MAX_CHAIN_ROWS else []
         sentences.append("Each of its steps decides when the next can start.")
@@ -50,9 +52,11 @@ def _crew_links(product: Product | Shop, plan: CrewPlan) -> _Links:
     return {s.part: (part_label(product.by_id[s.part]), s.start, s.end, s) for s in plan.steps}
 
 
-def _shop_links(plan: ShopPlan) -> _Links:
+def _shop_links(shop: Product | Shop, plan: ShopPlan) -> _Links:
+    assert isinstance(shop, Shop)
     links: _Links = {
-        step_label(s): (f"{step_label(s)} on {s.machine}", s.start, s.end, s) for s in plan.steps
+        step_label(shop, s): (f"{step_label(shop, s)} on {s.machine}", s.start, s.end, s)
+        for s in plan.steps
     }
     for index, trip in enumerate(plan.trips):
         load = "empty" if trip.job is None else f"with {trip.job}"

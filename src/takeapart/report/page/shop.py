@@ -37,7 +37,7 @@ def shop_content(shop: Shop, result: Result[ShopPlan]) -> PageContent:
     for step in plan.steps:
         tooltip = f"{step.job}, step {shop.numbers[step.job][step.step - 1]}"
         bar = Bar(step.start, step.end, fills[step.job], tooltip, step.job)
-        rows[step.machine].append(bar._replace(critical=step_label(step) in critical))
+        rows[step.machine].append(bar._replace(critical=step_label(shop, step) in critical))
     busy = sum(step.end - step.start for step in plan.steps)
     rows = {_label("machine", name): bars for name, bars in rows.items()}
     # The leading space keeps a vehicle's row distinct from a machine with the same name.

@@ -68,11 +68,9 @@ class CrewGraph(ActivityGraph):
         teams = {number: len(piece.team) for number, piece in self._of_activity.items()}
         self._uses = resources.add_arcs(self, self.product, self.pieces, teams)
 
-    def time_off(self, activity: int, until: float) -> Cause:
-        (step, team), calendar = self._of_activity[activity], self.activities[activity].calendar
-        # A task that must fit in one piece may have passed up a stretch that was too short.
-        back = max((start for start in calendar.starts if start <= until), default=until)
-        return self._calendars.time_off(step.part, team, max(0.0, back - 10 * self.tolerance))
+    def time_off(self, activity: int, since: float, until: float) -> Cause:
+        step, team = self._of_activity[activity]
+        return self._calendars.time_off(step.part, team, since, until - self.tolerance)
 
     def longest_stretch(self, activity: int) -> float:
         """The longest unbroken time that an activity's team has in a usual week."""

@@ -55,8 +55,11 @@ class TeamCalendars:
             periods += (period for period in own if period[0] < period[1])
         return self._tabulate(periods)
 
-    def time_off(self, part: str, team: Team, moment: float) -> Cause:
-        """Who or what keeps a team from a part at a moment. An absence goes before a shift."""
+    def time_off(self, part: str, team: Team, since: float, until: float) -> Cause:
+        """Who or what keeps a team from a part between two moments.
+
+        It is an absence that takes away working time, and else the shift that is off for longest.
+        """
         site, task = self._site, self._site.tasks[part]
         people = (site.people[number - 1] for number in team)
         own = self._product.by_id[part].shift or "shifts"
@@ -65,13 +68,14 @@ class TeamCalendars:
             *((site.tool_calendar(tool), tool, "") for tool in task.equipment),
             (task.calendar, own, own),
         ]
-        shifts = []
-        for calendar, name, shift in needs:
-            if any(away <= moment < back for away, back in calendar.absences):
+        usual = {calendar: Calendar(calendar.weekly).worked(since, until) for calendar, *_ in needs}
+        for calendar, name, _ in needs:
+            if (
+                calendar.absences
+                and calendar.worked(since, until) < usual[calendar] - self._tolerance
+            ):
                 return Cause("absence", name, name)
-            if not next(calendar.periods(moment, math.nextafter(moment, math.inf)), None):
-                shifts.append(shift)
-        name = next(iter(shifts), "shifts")
+        name = min(needs, key=lambda need: usual[need[0]])[2] or own
         return Cause("shift", name, name)
 
     def longest_stretch(self, part: str, team: Team) -> float:

@@ -18,7 +18,10 @@ def faults(site: Site, steps: Sequence[CrewStep], tolerance: float) -> Iterator[
     for step in steps:
         if (begun := site.finished.get(step.part) or site.running.get(step.part)) is None:
             continue
-        name, its = quoted(step.part), [s for s in step.segments if s.start < begun.until]
+        name, its = (
+            quoted(step.part),
+            [s for s in step.segments if s.start < begun.until - tolerance],
+        )
         if abs(step.start - begun.start) > tolerance:
             said, actual = site.describe(step.start), site.describe(begun.start)
             yield f"{name} starts at {said}, but progress has it start at {actual}"

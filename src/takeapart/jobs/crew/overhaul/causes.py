@@ -87,7 +87,7 @@ def require_possible_deadlines(problem: Problem, chains: Chains) -> None:
     late = [task for task in problem.graph.order if chains.end[task] > due[task]]
     causes = [_chain_cause(problem, chains, task) for task in late]
     if causes := causes or list(_work_causes(problem, chains, due))[:1]:
-        raise InfeasibleError("\n".join(["No plan exists:", *indented(causes)]))
+        raise InfeasibleError("\n".join(["No plan exists:", *indented(causes), *_advice(problem)]))
 
 
 def failure(problem: Problem, closest: Solution, is_proved: bool) -> NoPlanError:
@@ -108,11 +108,18 @@ def failure(problem: Problem, closest: Solution, is_proved: bool) -> NoPlanError
         for _, limit, masses, _ in problem.site.balances:
             if heavy := [part for part, mass in masses.items() if abs(mass) > limit]:
                 faults.append(f"{listed(heavy)} cannot start without a counterweight")
-    closest_plan = "\n".join(["In the closest plan that was found:", *indented(faults)])
+    lines = ["In the closest plan that was found:", *indented(faults), *_advice(problem)]
+    closest_plan = "\n".join(lines)
     if is_proved:
         return InfeasibleError(f"No plan exists that {rules}. {closest_plan}")
     advice = "A longer time limit may find one."
     return NoPlanError(f"No plan was found that {rules}. {advice} {closest_plan}")
+
+
+def _advice(problem: Problem) -> list[str]:
+    """A crew that has slipped needs a plan even if it is late."""
+    has_slipped = problem.product.has_past and (problem.data.tasks["deadline"] < NEVER).any()
+    return ["To get a plan that says what is late, give --set deadlines=no."] if has_slipped else []
 
 
 def _staffing_cause(site: Site, roles: Roles, assigned: Sequence[int]) -> str:

@@ -236,6 +236,9 @@ class Problem:
         """The tasks that must be placed first. Their fixed times go into `records`."""
         graph, records["fixed_end"], records["held_from"] = self.graph, NONE, NONE
         for task, end in graph.fixed_ends.items():
+            start, time = self.tasks[task].earliest, self.tasks[task].time
+            # Rounding the start and the time apart could put the end before their sum.
+            records["time"][task] = self.ticks(start + time) - self.ticks(start)
             records["fixed_end"][task] = self.ticks(end)
         holders = [
             task

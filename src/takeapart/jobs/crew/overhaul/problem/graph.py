@@ -117,7 +117,7 @@ class TaskGraph:
             arcs = (self._arc(number, product.links[text]) for text in texts)
             yield [arc for arc in arcs if arc]
         if exits := product.exits[part.id]:
-            blockers = {direction: self._task_or_join(by, True) for direction, by in exits.items()}
+            blockers = {direction: self._awaited(by, True, True) for direction, by in exits.items()}
             yield [
                 Arc(other, direction=DIRECTIONS.index(direction))
                 for direction, other in blockers.items()
@@ -128,11 +128,7 @@ class TaskGraph:
         """The arc of a link, or None if it waits for a part that can never come out."""
         members = self._product.members[link.name]
         if (key := (link.name, link.from_end, link.is_plain)) not in self._by_name:
-            known = {} if link.is_plain else known_moments(self._product.site, members, key[1])
-            left = [member for member in members if member not in known]
-            self._by_name[key] = self._task_or_join(
-                left, key[1], max(known.values(), default=_NEVER_BEGUN)
-            )
+            self._by_name[key] = self._awaited(members, link.from_end, link.is_plain)
         if (other := self._by_name[key]) is None:
             return None
         if link.is_plain or other == self._joins.get(((), True, _NEVER_BEGUN)):
@@ -140,14 +136,15 @@ class TaskGraph:
         calendar = ALWAYS if link.elapsed else self.tasks[number].shift
         return Arc(other, link.from_end, link.to_end, self._product.site.lag(link), calendar)
 
-    def _task_or_join(
-        self, parts: Sequence[str], by_end: bool, moment: float = _NEVER_BEGUN
-    ) -> int | None:
+    def _awaited(self, parts: Sequence[str], by_end: bool, is_plain: bool) -> int | None:
         """The task that starts or ends with the last of some parts, or None if one is stuck.
 
-        It comes no sooner than `moment`, at which some further part has started or ended.
+        A moment in the past matters only to a lag, and to a changeover that waits for the part.
         """
-        left = [part for part in parts if part not in self._done]
+        is_timed = not is_plain or self._product.settings.wait_then_change
+        known = known_moments(self._product.site, parts, by_end) if is_timed else {}
+        moment = max(known.values(), default=_NEVER_BEGUN)
+        left = [part for part in parts if part not in self._done and part not in known]
         if any(part not in self.index for part in left):
             return None
         members = tuple(sorted({self.index[part] for part in left}))
