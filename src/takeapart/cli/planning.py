@@ -300,4 +300,5 @@ def _open_product(
     require_readable(job, product)
     warn_of_unreadable(product.unreadable)
     outputs.require(source, damage)
-    return product.as_found()
+    prepared: Product = job.prepared(product.as_found(), None)
+    return prepared
