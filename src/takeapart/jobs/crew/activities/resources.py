@@ -25,16 +25,16 @@ class _Hold(NamedTuple):
 
 def cut_tasks(site: Site, steps: Sequence[CrewStep]) -> set[str]:
     """The tasks whose place in a zone goes to someone else while they pause."""
-    by_zone, cut = defaultdict(list), set()
+    by_zone, cut = defaultdict(list), set[str]()
     for step in steps if site.capacities else ():
         if step.worker and site.tasks[step.part].zone in site.capacities:
             by_zone[site.tasks[step.part].zone or ""].append(step)
     for zone, users in by_zone.items():
-        for paused in (step for step in users if len(step.segments) > 1):
-            for moment in (o.start for o in users if paused.start <= o.start < paused.end):
-                there = (o for o in users if o.start <= moment < o.end)
-                if sum(len(o.segments[0].workers) for o in there) > site.capacities[zone]:
-                    cut.add(paused.part)
+        there: list[CrewStep] = []
+        for step in sorted(users, key=lambda step: step.start):
+            there = [other for other in (*there, step) if other.end > step.start]
+            if sum(len(other.segments[0].workers) for other in there) > site.capacities[zone]:
+                cut |= {other.part for other in there if len(other.segments) > 1}
     return cut
 
 
