@@ -73,6 +73,16 @@ def test_without_any_time_to_search_a_valid_plan_is_kept(job):
             assert all(covers(again.plans, plan, sign) for plan in earlier.plans)
 
 
+def test_a_valid_plan_is_kept_even_if_the_search_cannot_reproduce_it():
+    for job, subject in (
+        ("crew", random_overhaul(956).product()),
+        ("line", random_line_product(1918, 8)),
+    ):
+        earlier = getattr(takeapart, job)(subject, iterations=6, threads=1)
+        again = getattr(takeapart, job)(subject, start_from=earlier, time_limit=0, seed=3)
+        assert all(covers(again.plans, plan, 1) for plan in earlier.plans)
+
+
 @pytest.mark.parametrize("job", INPUTS)
 def test_the_plan_of_another_input_is_a_harmless_start(job):
     for (_, earlier), (subject, fresh) in itertools.pairwise(solved_inputs(job)):

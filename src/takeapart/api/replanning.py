@@ -63,11 +63,14 @@ def no_worse(
 ) -> Result[PlanT]:
     """The result with an earlier plan that is still valid, if that is better.
 
-    A schedule is also kept if it is as good. A Pareto set needs no such care, because its search
-    begins with every earlier plan that is valid.
+    A schedule is also kept if it is as good. A Pareto set gains each such plan that it lacks.
     """
-    for plan in () if job.seeks_pareto_set(subject.settings) else earlier:
+    for plan in earlier:
         if plan.objectives.keys() != result.plan.objectives.keys():
+            continue
+        if job.seeks_pareto_set(subject.settings):
+            is_covered = any(_covers(result, other, plan) for other in result.plans)
+            result = result if is_covered or job.check(subject, plan) else _with_point(result, plan)
             continue
         plan = without_studies(plan)
         gains = [
@@ -78,6 +81,21 @@ def no_worse(
         if (gains[0] > 0 if gains else job.schedules) and not job.check(subject, plan):
             result = with_plan(result, plan, job.maximises)
     return result
+
+
+def _covers(result: Result[PlanT], plan: PlanT, other: PlanT) -> bool:
+    """Whether a plan is as good as another in each objective of a Pareto set."""
+    pairs = (
+        (plan.objectives[name], other.objectives[name]) for name in result.settings["objectives"]
+    )
+    return all(own <= value + rules.tolerance_at(value) for own, value in pairs)
+
+
+def _with_point(result: Result[PlanT], plan: PlanT) -> Result[PlanT]:
+    """A Pareto set with one more plan, and without those that it dominates."""
+    plans = [plan, *(other for other in result.plans if not _covers(result, plan, other))]
+    plans.sort(key=lambda one: [one.objectives[name] for name in result.settings["objectives"]])
+    return replace(result, plans=tuple(plans), status="feasible")
 
 
 def with_plan(result: Result[PlanT], plan: PlanT, maximises: bool = False) -> Result[PlanT]:

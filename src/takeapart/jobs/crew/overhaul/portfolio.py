@@ -88,3 +88,9 @@ class CrewPortfolio(BasePortfolio[Update]):
             self.best.makespan + 0.5
         ) * self.tick * (1 + TOLERANCE)
         return self._build_result("crew", "auto", settings, [plan], makespan, is_optimal)
+
+    def result_with(self, settings: Mapping[str, Any], plan: CrewPlan) -> Result[CrewPlan]:
+        """The result of a run that found no plan, with one that comes from elsewhere."""
+        makespan = plan.objectives["makespan"]
+        self._progress.append((self.seconds, makespan))
+        return self._build_result("crew", "auto", settings, [plan], makespan, False)

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from functools import cache, partial
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 import msgspec
 import numpy as np
 
+from takeapart.jobs.crew.check import check
 from takeapart.jobs.crew.cost import labour_cost
 from takeapart.jobs.crew.overhaul import bounds, causes
 from takeapart.jobs.crew.overhaul.chains import Chains
@@ -40,7 +41,7 @@ def solve(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Resu
     """Return the best schedule, not yet checked. The result records `settings`."""
     _compile()
     portfolio, replanning = CrewPortfolio(leaving_time_to_restore(budget)), None
-    product = remaining_work(product)
+    whole, product = product, remaining_work(product)
     graph = causes.possible_tasks(product)
     if not graph.parts:
         return _nothing_to_do(product, budget, settings)
@@ -56,6 +57,9 @@ def solve(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Resu
                 searches[0] = _alternate_with_cp_sat(problem, chains, portfolio, searches[0])
             portfolio.run(searches)
     if not portfolio.has_plan:
+        # Schedule generation cannot reproduce every valid plan, such as one with late handovers.
+        if valid := next((plan for plan in budget.earlier if not check(whole, plan)), None):
+            return portfolio.result_with(settings, cast(CrewPlan, valid))
         raise causes.failure(problem, portfolio.best, portfolio.is_infeasible)
     best, warnings = portfolio.best, tuple[str, ...]()
     if replanning:
