@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TypeAlias
 
 from takeapart.api.inputs import File, Findings, as_shop, with_damage, with_map, with_overrides
-from takeapart.api.replanning import Earlier
+from takeapart.api.replanning import ResultOrFile
 from takeapart.api.solving import solve
 from takeapart.model.product import Product
 from takeapart.model.result import (
@@ -39,7 +39,7 @@ def sequence(
     damage: Findings | None = None,
     objective: str | None = None,
     settings: Mapping[str, object] | None = None,
-    start_from: Earlier | None = None,
+    start_from: ResultOrFile | None = None,
     algorithm: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -98,7 +98,7 @@ def crew(
     done: Ids | None = None,
     damage: Findings | None = None,
     settings: Mapping[str, object] | None = None,
-    start_from: Earlier | None = None,
+    start_from: ResultOrFile | None = None,
     what_if: bool = False,
     risk: bool = False,
     algorithm: str = "auto",
@@ -172,7 +172,7 @@ def recover(
     done: Ids | None = None,
     damage: Findings | None = None,
     settings: Mapping[str, object] | None = None,
-    start_from: Earlier | None = None,
+    start_from: ResultOrFile | None = None,
     algorithm: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -232,7 +232,7 @@ def line(
     done: Ids | None = None,
     damage: Findings | None = None,
     settings: Mapping[str, object] | None = None,
-    start_from: Earlier | None = None,
+    start_from: ResultOrFile | None = None,
     algorithm: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -304,7 +304,7 @@ def shop(
     vehicles: int | None = None,
     map: File | None = None,
     settings: Mapping[str, object] | None = None,
-    start_from: Earlier | None = None,
+    start_from: ResultOrFile | None = None,
     what_if: bool = False,
     algorithm: str = "auto",
     time_limit: float | None = None,

@@ -24,13 +24,13 @@ from takeapart.registry.jobs import plan_types
 from takeapart.report.wording import format_setting
 from takeapart.search.portfolio.bound_check import require_true_bound
 
-Earlier: TypeAlias = Result[Any] | File
+ResultOrFile: TypeAlias = Result[Any] | File
 # The settings that are expected to move on between two plans.
 _MOVING_SETTINGS = ("now", "done")
 _log = logging.getLogger("takeapart")
 
 
-def earlier_result(job: AnyJob, subject: Product | Shop, given: Earlier) -> Result[Any]:
+def earlier_result(job: AnyJob, subject: Product | Shop, given: ResultOrFile) -> Result[Any]:
     """The result to start from, with its ids spelt as the subject spells them.
 
     Of a file with several sizes, it is the one with the subject's size, or else the last.
@@ -100,11 +100,11 @@ def _with_point(result: Result[PlanT], plan: PlanT) -> Result[PlanT]:
 
 def with_plan(result: Result[PlanT], plan: PlanT, maximises: bool = False) -> Result[PlanT]:
     """A result with another valid plan that is at least as good as its own."""
-    value, bound, sign = next(iter(plan.objectives.values())), result.bound, -1 if maximises else 1
-    if bound is not None:
-        if not maximises:
-            require_true_bound(bound, value + rules.tolerance_at(value))
-        bound = sign * min(sign * bound, sign * value)
+    value, bound = next(iter(plan.objectives.values())), result.bound
+    if bound is not None and not maximises:
+        # The checker accepts a stored plan whose times are rounded, within its tolerance.
+        require_true_bound(bound, value + rules.tolerance_at(value))
+        bound = min(bound, value)
     if (least := getattr(result.plan, "cost_bound", None)) is not None:
         plan = replace(plan, cost_bound=min(least, plan.objectives["cost"]))
     is_proved = result.status == "optimal" or (

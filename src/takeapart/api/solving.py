@@ -8,7 +8,7 @@ import msgspec
 
 from takeapart.api.explaining import explained
 from takeapart.api.inputs import require_readable
-from takeapart.api.replanning import Earlier, earlier_result, setting_warnings
+from takeapart.api.replanning import ResultOrFile, earlier_result, setting_warnings
 from takeapart.api.risk import require_spreads, simulate_risk
 from takeapart.api.searching import search
 from takeapart.api.what_if import try_additions
@@ -31,7 +31,7 @@ def solve(
     algorithm: str,
     budget: Budget,
     *,
-    earlier: Earlier | None = None,
+    earlier: ResultOrFile | None = None,
     what_if: bool = False,
     risk: bool = False,
 ) -> Result[PlanT]:

@@ -211,15 +211,20 @@ class Calendar:
 ALWAYS = Calendar()
 
 
-def _merged(periods: Iterable[Period]) -> tuple[Period, ...]:
-    """Sort periods, drop the empty ones, and join those that touch or overlap."""
-    merged: list[Period] = []
-    for start, end in sorted(period for period in periods if period[0] < period[1]):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(end, merged[-1][1])
+def united_periods(periods: Iterable[Period]) -> list[Period]:
+    """Sort periods, and join those that touch or overlap. A period may be an instant."""
+    united: list[Period] = []
+    for start, end in sorted(periods):
+        if united and start <= united[-1][1]:
+            united[-1] = united[-1][0], max(end, united[-1][1])
         else:
-            merged.append((start, end))
-    return tuple(merged)
+            united.append((start, end))
+    return united
+
+
+def _merged(periods: Iterable[Period]) -> tuple[Period, ...]:
+    """As `united_periods`, but without the empty ones."""
+    return tuple(united_periods(period for period in periods if period[0] < period[1]))
 
 
 def _parse_days(value: object, what: str) -> tuple[int, ...]:

@@ -40,7 +40,7 @@ class RemainingSite(Site):
 
     @cached_property
     def balances(self) -> tuple[Balance, ...]:
-        """Masses that have begun to leave count as gone. If they are out of balance, so be it."""
+        """Masses that have begun to leave count as gone. If they exceed a limit, it is raised."""
         found, gone = [], self.finished.keys() | self.running.keys()
         for sides, limit, masses, level in self._whole.balances:
             level += sum(mass for part, mass in masses.items() if part in gone)

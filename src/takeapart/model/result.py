@@ -40,7 +40,7 @@ class Segment(msgspec.Struct, frozen=True):
 
 
 class _Explained(msgspec.Struct, frozen=True, eq=False):
-    """A step that equals another if only their explanations differ, which the plan implies."""
+    """The base of steps with slack and waits. Comparing and hashing ignore those last fields."""
 
     def _facts(self) -> tuple[object, ...]:
         return msgspec.structs.astuple(self)[: -len(STEP_EXPLANATION)]
@@ -89,6 +89,15 @@ class CrewStep(_Explained, frozen=True):
             msgspec.structs.force_setattr(self, "segments", (whole,))
 
 
+def with_implied_segment(step: CrewStep) -> CrewStep:
+    """A step with the one segment that its worker, start and end imply.
+
+    Where equal workers work alone, a program may change those three and leave the segment stale.
+    """
+    segments = CrewStep(step.part, step.worker, step.start, step.end).segments
+    return msgspec.structs.replace(step, segments=segments)
+
+
 class LineStep(msgspec.Struct, frozen=True, kw_only=True):
     """One task on a disassembly line.
 
@@ -124,7 +133,7 @@ class ShopStep(_Explained, frozen=True):
         start: When the step starts, in seconds from the start of the plan.
         end: When the step ends.
         slack: The seconds by which its start may be delayed without lengthening the plan, if
-            everything keeps its order. It is None in a finished step, and if it is not known.
+            everything keeps its order. It is None if the plan is not explained.
         waits_for: The name of what decides its start, or None if it waits for nothing.
         wait_kind: What that name stands for: "machine", or "task" for the previous step or trip.
         follows: The step before it on its chain, as `critical_chain` names it; or None.
@@ -163,7 +172,7 @@ class Trip(_Explained, frozen=True, kw_only=True):
         job: The job that it carries, or None on an empty trip.
         route: A `Visit` for each node, from the origin to the destination.
         slack: The seconds by which its start may be delayed without lengthening the plan, if
-            everything keeps its order. It is None in a finished step, and if it is not known.
+            everything keeps its order. It is None if the plan is not explained.
         waits_for: The name of what decides its start, or None if it waits for nothing.
         wait_kind: What that name stands for: "task", "vehicle" or "road".
         follows: The step before it on its chain, as `critical_chain` names it; or None.

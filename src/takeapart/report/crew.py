@@ -6,13 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from statistics import median
 
-from msgspec.structs import replace
-
 from takeapart.model.calendars import ALWAYS
 from takeapart.model.errors import listed
 from takeapart.model.part import Part
 from takeapart.model.product import Product
-from takeapart.model.result import CrewPlan, CrewStep, Result
+from takeapart.model.result import CrewPlan, CrewStep, Result, with_implied_segment
 from takeapart.model.times import HOUR
 from takeapart.report.charts.clock import Clock
 from takeapart.report.insight import topic_lines, wait_cells, why_sentences
@@ -101,7 +99,7 @@ def steps_of(product: Product, result: Result[CrewPlan]) -> Sequence[CrewStep]:
     steps = result.plan.steps
     if product.site.rules:
         return steps
-    return [replace(s, segments=CrewStep(s.part, s.worker, s.start, s.end).segments) for s in steps]
+    return list(map(with_implied_segment, steps))
 
 
 def clock_for(product: Product, steps: Sequence[CrewStep]) -> Clock:

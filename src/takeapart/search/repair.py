@@ -16,7 +16,7 @@ from takeapart.search.kernels.compiling import Flags, Floats, Ints
 _PRICE_OF_CHANGE = 0.03
 
 
-class Draft(NamedTuple):
+class Candidate(NamedTuple):
     """An evaluated schedule. Tasks and resources are numbers."""
 
     value: tuple[float, ...]  # lower is better, term by term
@@ -29,10 +29,10 @@ class Draft(NamedTuple):
 
 
 # Takes an order, the teams, and the tasks that need other resources. It may fail and give None.
-Evaluate = Callable[[Ints, Flags, Ints], Draft | None]
+Evaluate = Callable[[Ints, Flags, Ints], Candidate | None]
 
 
-class Earlier(NamedTuple):
+class EarlierPlan(NamedTuple):
     """The earlier plan, completed with any new tasks."""
 
     order: Ints
@@ -45,7 +45,11 @@ class Repair:
     """One walk. `best` has the best value so far and, among such, differs least from `earlier`."""
 
     def __init__(
-        self, evaluate: Evaluate, earlier: Earlier, first: Draft, random: np.random.Generator
+        self,
+        evaluate: Evaluate,
+        earlier: EarlierPlan,
+        first: Candidate,
+        random: np.random.Generator,
     ) -> None:
         self._evaluate, self._earlier, self._random = evaluate, earlier, random
         self._rank, self._is_known = (
@@ -58,17 +62,19 @@ class Repair:
         self.best = self.current = first
         self._best_key, self._energy = self.key(first), self._energy_of(first)
 
-    def reassigned(self, draft: Draft) -> Ints:
+    def reassigned(self, candidate: Candidate) -> Ints:
         """The tasks that have other resources than in the earlier plan."""
-        differs = (draft.teams != self._earlier.teams).any(axis=1) & self._is_known
-        return np.asarray(draft.order[differs[draft.order]])
+        differs = (candidate.teams != self._earlier.teams).any(axis=1) & self._is_known
+        return np.asarray(candidate.order[differs[candidate.order]])
 
-    def key(self, draft: Draft) -> tuple[float, ...]:
-        """Orders drafts by their value, their reassigned tasks and their changes of order."""
-        ranks = self._rank[draft.order]
-        resources, positions = np.nonzero((draft.teams & self._earlier.teams)[draft.order].T)
+    def key(self, candidate: Candidate) -> tuple[float, ...]:
+        """Orders candidates by their value, their reassigned tasks and their changes of order."""
+        ranks = self._rank[candidate.order]
+        resources, positions = np.nonzero(
+            (candidate.teams & self._earlier.teams)[candidate.order].T
+        )
         descents = np.count_nonzero((np.diff(ranks[positions]) < 0) & (np.diff(resources) == 0))
-        return draft.penalty, *draft.value, len(self.reassigned(draft)), int(descents)
+        return candidate.penalty, *candidate.value, len(self.reassigned(candidate)), int(descents)
 
     @property
     def is_unchanged(self) -> bool:
@@ -80,61 +86,71 @@ class Repair:
             move = self._restore if self._random.random() < 0.15 else self._disturb
             self.visit(move(self.current), allowance)
 
-    def visit(self, draft: Draft | None, allowance: int) -> None:
-        """Go on from a draft if it is promising, and keep it if it is the best."""
-        if draft is None:
+    def visit(self, candidate: Candidate | None, allowance: int) -> None:
+        """Go on from a candidate if it is promising, and keep it if it is the best."""
+        if candidate is None:
             return
-        if len(self.reassigned(draft)) <= allowance or draft.penalty < self.current.penalty:
-            if (energy := self._energy_of(draft)) <= self._energy:
-                self.current, self._energy = draft, energy
-            self.offer(draft)
+        if len(self.reassigned(candidate)) <= allowance or candidate.penalty < self.current.penalty:
+            if (energy := self._energy_of(candidate)) <= self._energy:
+                self.current, self._energy = candidate, energy
+            self.offer(candidate)
 
     def restore(self) -> None:
         """Try to undo some changes in the best schedule, so that it stays as good."""
-        if draft := self._restore(self.best, self._random.random() < 0.15):
-            self.offer(draft)
+        if candidate := self._restore(self.best, self._random.random() < 0.15):
+            self.offer(candidate)
 
-    def offer(self, draft: Draft) -> None:
-        if (draft.penalty, *draft.value) <= self._best_key[:-2]:
-            if (key := self.key(draft)) <= self._best_key:
-                self.best, self._best_key = draft, key
+    def offer(self, candidate: Candidate) -> None:
+        if (candidate.penalty, *candidate.value) <= self._best_key[:-2]:
+            if (key := self.key(candidate)) <= self._best_key:
+                self.best, self._best_key = candidate, key
 
-    def _energy_of(self, draft: Draft) -> tuple[float, float]:
+    def _energy_of(self, candidate: Candidate) -> tuple[float, float]:
         """The makespan alone is flat, so the ends of all resources count too."""
-        ends = self._ends(draft)
-        return draft.penalty, ends.max() + ends.mean() + self._price * len(self.reassigned(draft))
+        ends = self._ends(candidate)
+        return candidate.penalty, ends.max() + ends.mean() + self._price * len(
+            self.reassigned(candidate)
+        )
 
-    def _ends(self, draft: Draft) -> Floats:
-        ends = np.zeros(draft.teams.shape[1] or 1)
-        tasks, resources = np.nonzero(draft.teams[draft.order])
-        np.maximum.at(ends, resources, draft.end[draft.order[tasks]])
-        return np.append(ends, draft.end[draft.order].max())
+    def _ends(self, candidate: Candidate) -> Floats:
+        ends = np.zeros(candidate.teams.shape[1] or 1)
+        tasks, resources = np.nonzero(candidate.teams[candidate.order])
+        np.maximum.at(ends, resources, candidate.end[candidate.order[tasks]])
+        return np.append(ends, candidate.end[candidate.order].max())
 
     def _span(self, limit: int) -> int:
         """A number from 1 to `limit`. Small ones are likelier."""
         return int(math.exp(self._random.random() * math.log(limit + 1)))
 
-    def _disturb(self, draft: Draft) -> Draft | None:
+    def _disturb(self, candidate: Candidate) -> Candidate | None:
         """Reassign or move a task that is late, or one of the resource that ends last."""
-        random, order, size = self._random, draft.order, len(draft.order)
-        places = np.flatnonzero((draft.start > self._earlier.start)[order])
+        random, order, size = self._random, candidate.order, len(candidate.order)
+        places = np.flatnonzero((candidate.start > self._earlier.start)[order])
         if not len(places) or random.random() < 0.5:
-            ends = self._ends(draft)[:-1]
+            ends = self._ends(candidate)[:-1]
             last = random.choice(np.flatnonzero(ends == ends.max()))
-            places = np.flatnonzero(draft.teams[order, last])[::-1] if draft.teams.size else places
+            places = (
+                np.flatnonzero(candidate.teams[order, last])[::-1]
+                if candidate.teams.size
+                else places
+            )
         places = places if len(places) and random.random() < 0.9 else random.permutation(size)
         place, draw = int(places[self._span(len(places)) - 1]), random.random()
         loose = order[place : place + (self._span(min(size, 20)) if draw < 0.15 else 1)]
         if draw < 0.35:
-            return self._evaluate(order, draft.teams, loose)
+            return self._evaluate(order, candidate.teams, loose)
         target = size if draw < 0.6 else place + self._span(size) * random.choice((-1, 1))
         moved = np.insert(np.delete(order, place), np.clip(target, 0, size - 1), order[place])
-        return self._evaluate(moved, draft.teams, loose if random.random() < 0.6 else loose[:0])
+        return self._evaluate(moved, candidate.teams, loose if random.random() < 0.6 else loose[:0])
 
-    def _restore(self, draft: Draft, is_order_only: bool = False) -> Draft | None:
+    def _restore(self, candidate: Candidate, is_order_only: bool = False) -> Candidate | None:
         """Give some neighbouring tasks their earlier order, their earlier resources or both."""
         random, earlier = self._random, self._earlier
-        order, teams, changed = draft.order.copy(), draft.teams.copy(), self.reassigned(draft)
+        order, teams, changed = (
+            candidate.order.copy(),
+            candidate.teams.copy(),
+            self.reassigned(candidate),
+        )
         task = random.choice(changed if len(changed) and random.random() < 0.8 else order)
         place, size, draw = int(np.flatnonzero(order == task)[0]), len(order), random.random()
         reach = (size if random.random() < 0.3 else self._span(size) - 1 for _ in range(2))

@@ -17,7 +17,7 @@ from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import Flags, Ints
 from takeapart.search.portfolio.base import TOLERANCE, BasePortfolio
 from takeapart.search.portfolio.single import Portfolio, SearchUpdate
-from takeapart.search.repair import Draft, Earlier, Repair
+from takeapart.search.repair import Candidate, EarlierPlan, Repair
 
 SMALL_GAIN = 0.02  # of the makespan or the cost
 _FEW_TASKS = 20  # So many may always be reassigned.
@@ -35,27 +35,35 @@ def leaving_time_to_restore(budget: Budget) -> Budget:
     return budget
 
 
-class Replay(Protocol):
-    """An earlier plan in the terms of a problem with one objective."""
+class WarmStart(Protocol):
+    """An earlier plan in the terms of a job's problem."""
 
-    earlier: Earlier
-    first: Draft
+    earlier: EarlierPlan
 
-    def evaluate(self, order: Ints, teams: Flags, loose: Ints, /) -> Draft | None: ...
+    def evaluate(self, order: Ints, teams: Flags, loose: Ints, /) -> Candidate | None:
+        """Schedule the tasks in `order`. Those in `loose` may take other resources."""
+
+    def candidate_of(self, solution: Any, /) -> Candidate:
+        """Describe one of the job's solutions."""
+
+    def adopt(self, candidate: Candidate, /) -> None:
+        """Keep a candidate's other choices, such as its directions, in all further evaluations."""
 
 
-def replanner_for(replay: Replay, portfolio: Portfolio[Any], unit: float) -> "Replanner":
-    """Offer an earlier plan to a portfolio. `unit` is the seconds in a draft's unit of time."""
+def replanner_for(
+    warm_start: WarmStart, first: Candidate, portfolio: Portfolio[Any], unit: float
+) -> "Replanner":
+    """Start from `first`, in a run with one objective. `unit` converts its times to seconds."""
 
-    def offer(draft: Draft) -> None:
-        portfolio.offer(SearchUpdate(draft.solution, draft.value[0] * unit))
+    def offer(candidate: Candidate) -> None:
+        portfolio.offer(SearchUpdate(candidate.solution, candidate.value[0] * unit))
 
     random = np.random.default_rng([portfolio.budget.seed, 1])
-    repair = Repair(replay.evaluate, replay.earlier, replay.first, random)
-    return Replanner(repair, portfolio, offer, unit, allowance_for(replay.earlier))
+    repair = Repair(warm_start.evaluate, warm_start.earlier, first, random)
+    return Replanner(warm_start, repair, portfolio, offer, unit, allowance_for(warm_start.earlier))
 
 
-def allowance_for(earlier: Earlier) -> int:
+def allowance_for(earlier: EarlierPlan) -> int:
     """How many tasks may be reassigned for any gain: fewer than a tenth, or else a few."""
     return max(_FEW_TASKS, (int(earlier.teams.any(axis=1).sum()) - 1) // 10)
 
@@ -63,24 +71,26 @@ def allowance_for(earlier: Earlier) -> int:
 class Replanner:
     """The repair of one run.
 
-    `offer` passes a draft to the portfolio, and `unit` is the seconds in a draft's unit of time.
+    `offer` passes a candidate to the portfolio, and `unit` converts its times to seconds.
     """
 
     def __init__(
         self,
+        warm_start: WarmStart,
         repair: Repair,
         portfolio: BasePortfolio[Any],
-        offer: Callable[[Draft], None],
+        offer: Callable[[Candidate], None],
         unit: float,
         allowance: int,
     ) -> None:
         self._repair, self._portfolio, self._offer, self._unit = repair, portfolio, offer, unit
+        self._warm_start = warm_start
         self._walks = portfolio.budget.keeps_close and repair.best.teams.size <= _MAX_CELLS
         self.allowance = allowance  # the tasks that a repair may reassign
-        self.passed_over: Draft | None = None  # a better schedule that changes too much
+        self.passed_over: Candidate | None = None  # a better schedule that changes too much
         offer(repair.best)
 
-    def walk(self, propose: Callable[[Draft], Draft | None] | None = None) -> None:
+    def walk(self, propose: Callable[[Candidate], Candidate | None] | None = None) -> None:
         """Repair the earlier plan, also with the job's own move. This may end the run.
 
         It does if no free search could gain enough to make up for what it would change.
@@ -108,16 +118,13 @@ class Replanner:
             return budget.limit_given or (is_promising and portfolio.seconds < _QUICK_SECONDS)
         return is_promising and portfolio.fraction < _REPAIR_SHARE
 
-    def settle(self, found: Draft, adopt: Callable[[Draft], None]) -> Draft:
-        """The schedule to report, given the best that was `found`.
-
-        `adopt` makes further evaluations take from a draft what is neither its order nor its teams.
-        """
+    def settle(self, solution: Any) -> Any:
+        """The solution to report, given the best one that any search has found."""
         repair, repaired, budget = self._repair, self._repair.best, self._portfolio.budget
         if not self._walks:
-            return found
-        repair.offer(found)
-        adopt(repair.best)
+            return solution
+        repair.offer(found := self._warm_start.candidate_of(solution))
+        self._warm_start.adopt(repair.best)
         size, began = len(found.order), time.perf_counter()
         limit = (budget.seconds or 0) * _RESTORE_SHARE if budget.iterations is None else None
         for _ in range(min(100 * size, _RESTORED_TASKS // max(size, 100))):
@@ -130,8 +137,8 @@ class Replanner:
             pairs = zip(repaired.value, best.value, strict=True)
             if not repaired.penalty and all(old <= new * (1 + SMALL_GAIN) for old, new in pairs):
                 self.passed_over = best if best.value[0] < repaired.value[0] else None
-                return repaired
-        return best
+                return repaired.solution
+        return best.solution
 
     def warnings(self) -> tuple[str, ...]:
         """A sentence on any shorter plan that was passed over."""
@@ -144,13 +151,11 @@ class Replanner:
         )
 
     def _is_within(self, share: float) -> bool:
-        best = self._repair.best
-        return not best.penalty and best.value[0] * self._unit <= self._portfolio.bound * (
-            1 + share
-        )
+        best, limit = self._repair.best, self._portfolio.bound * (1 + share)
+        return not best.penalty and best.value[0] * self._unit <= limit
 
     def _is_enough(self) -> bool:
-        """Whether the plan is large, and so near its bound that only a repair could improve it."""
+        """Whether the plan is large, and so near its bound that a free search would not pay."""
         is_few = len(self._repair.reassigned(self._repair.best)) <= self.allowance
         is_large = len(self._repair.best.order) > 10 * _FEW_TASKS
         return is_large and is_few and self._is_within(SMALL_GAIN)

@@ -14,6 +14,7 @@ from takeapart.model.result import PlanT, Result
 from takeapart.model.shop import Shop
 from takeapart.registry.job import Job
 from takeapart.search.budget import Budget
+from takeapart.search.portfolio.bound_check import require_true_bound
 
 _log = logging.getLogger("takeapart")
 
@@ -58,6 +59,7 @@ def sweep_sizes(
             seconds_left -= result.seconds
         # A larger crew or fleet can follow the plan of a smaller one.
         if previous is not None and previous.value < result.value:
+            require_true_bound(result.bound or 0.0, previous.value)
             result = explained(resized, with_plan(result, previous.plan))
         yield result
         if result.stopped == "interrupted":

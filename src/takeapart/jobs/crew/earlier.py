@@ -8,7 +8,7 @@ from takeapart.jobs.changes import Placement, list_changes
 from takeapart.jobs.crew.cost import labour_cost
 from takeapart.model.insight import Changes
 from takeapart.model.product import Product
-from takeapart.model.result import CrewPlan, CrewStep, Result, Segment
+from takeapart.model.result import CrewPlan, CrewStep, Result, Segment, with_implied_segment
 from takeapart.model.times import parse_start
 
 
@@ -61,7 +61,7 @@ def _segments(step: CrewStep) -> Sequence[Segment]:
     """A step's segments. A single one may be stale, if the step was edited by a program."""
     if len(step.segments) > 1 or len(step.segments[0].workers) > 1:
         return step.segments
-    return CrewStep(step.part, step.worker, step.start, step.end).segments
+    return with_implied_segment(step).segments
 
 
 def _namer(product: Product, plan: CrewPlan) -> Callable[[int], str]:

@@ -7,11 +7,11 @@ from takeapart.jobs.crew.problem.evaluation import makespan
 from takeapart.model.result import CrewStep, Plan
 from takeapart.search.kernels.compiling import Flags, Ints
 from takeapart.search.orders.earlier import is_feasible, order_near
-from takeapart.search.repair import Draft, Earlier
+from takeapart.search.repair import Candidate, EarlierPlan
 
 
-class Replay:
-    """An earlier plan in the terms of a problem. The tasks of its drafts are parts."""
+class WarmStart:
+    """An earlier plan in the terms of a problem. The tasks of its candidates are parts."""
 
     def __init__(self, problem: Problem, plan: Plan[CrewStep], random: np.random.Generator) -> None:
         self._problem, self._random, self._modes = problem, random, problem.precedence.modes
@@ -34,23 +34,23 @@ class Replay:
         for part in parts[~teams[parts].any(axis=1)]:
             worker[part] = loads.argmin()
             loads[worker[part]] += problem.data.time[part]
-        self.earlier = Earlier(parts, teams, start, np.zeros(workers, np.int64))
-        self.first = self.draft_of(Solution(order, worker))
+        self.earlier = EarlierPlan(parts, teams, start, np.zeros(workers, np.int64))
+        self.first = self.candidate_of(Solution(order, worker))
         self.adopt(self.first)
         self.evaluate(parts, self.first.teams, parts[:0])  # This compiles its kernel.
 
-    def adopt(self, draft: Draft) -> None:
-        """Take the directions of a draft for all further schedules."""
-        self._mode[draft.order] = draft.solution.order
+    def adopt(self, candidate: Candidate) -> None:
+        """Take the directions of a candidate for all further schedules."""
+        self._mode[candidate.order] = candidate.solution.order
 
-    def draft_of(self, solution: Solution) -> Draft:
+    def candidate_of(self, solution: Solution) -> Candidate:
         working = self._problem.working_solution(solution)
         value = makespan(self._problem.data, self._modes, working)
         parts = self._modes.part[solution.order].astype(np.int64)
         teams = np.zeros_like(self.earlier.teams)
         teams[parts, solution.worker[parts]] = True
         size = len(teams)
-        return Draft(
+        return Candidate(
             (float(f"{value:.12g}"),),
             parts,
             teams,
@@ -59,10 +59,10 @@ class Replay:
             solution,
         )
 
-    def evaluate(self, parts: Ints, teams: Flags, loose: Ints) -> Draft | None:
+    def evaluate(self, parts: Ints, teams: Flags, loose: Ints) -> Candidate | None:
         """The parts in `loose` go to random workers."""
         order, worker = self._mode[parts], teams.argmax(axis=1).astype(np.uint32)
         worker[loose] = self._random.integers(teams.shape[1], size=len(loose))
         if not is_feasible(self._modes, order, self._positions):
             return None
-        return self.draft_of(Solution(order, worker))
+        return self.candidate_of(Solution(order, worker))

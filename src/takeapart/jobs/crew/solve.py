@@ -9,7 +9,7 @@ import numpy as np
 
 from takeapart.jobs.crew import auto, published
 from takeapart.jobs.crew.problem.build import Problem, Solution, build_problem
-from takeapart.jobs.crew.replanning import Replay
+from takeapart.jobs.crew.replanning import WarmStart
 from takeapart.model.errors import InputError
 from takeapart.model.part import Part
 from takeapart.model.product import Product
@@ -58,8 +58,8 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[CrewPlan]:
     problem, replanner = _start_search(product, portfolio), None
     if budget.earlier and problem.precedence.size:
         with announce_compiling("crew"), portfolio.paused():
-            replay = Replay(problem, budget.earlier[0], np.random.default_rng(budget.seed))
-            replanner = replanner_for(replay, portfolio, 1.0)
+            warm_start = WarmStart(problem, budget.earlier[0], np.random.default_rng(budget.seed))
+            replanner = replanner_for(warm_start, warm_start.first, portfolio, 1.0)
     with portfolio.interruptible():
         if replanner:
             replanner.walk()
@@ -67,14 +67,14 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[CrewPlan]:
             ALGORITHMS[algorithm].search(problem, portfolio)
     order, worker = portfolio.best[1]
     if replanner:
-        order, worker = replanner.settle(replay.draft_of(portfolio.best[1]), replay.adopt).solution
+        order, worker = replanner.settle(portfolio.best[1])
 
     def value(order: Ints) -> float:
         return problem.value(Solution(order, worker))
 
     plan = problem.plan(
         Solution(without_unneeded_parts(problem.precedence.modes, order, value), worker),
-        replay.numbers if replanner else (),
+        warm_start.numbers if replanner else (),
     )
     result = portfolio.result("crew", algorithm, _recorded_settings(product), plan)
     return msgspec.structs.replace(result, warnings=replanner.warnings()) if replanner else result

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
 
 from takeapart.model.calendars import Period
@@ -83,14 +83,3 @@ def common_periods(some: Sequence[Period], others: Sequence[Period]) -> list[Per
             found.append((start, end))
         i, j = (i + 1, j) if some[i][1] < others[j][1] else (i, j + 1)
     return found
-
-
-def united_periods(periods: Iterable[Period]) -> list[Period]:
-    """The union of some periods, sorted. Instants are kept."""
-    united: list[Period] = []
-    for start, end in sorted(periods):
-        if united and start <= united[-1][1]:
-            united[-1] = united[-1][0], max(end, united[-1][1])
-        else:
-            united.append((start, end))
-    return united

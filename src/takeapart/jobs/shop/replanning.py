@@ -9,10 +9,10 @@ from takeapart.jobs.shop.problem.plan import Evaluator
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.result import ShopPlan
 from takeapart.search.kernels.compiling import Flags, Floats, Ints
-from takeapart.search.repair import Draft, Earlier
+from takeapart.search.repair import Candidate, EarlierPlan
 
 
-class Replay:
+class WarmStart:
     """An earlier plan in the terms of a problem. Its resources are machines and vehicles."""
 
     def __init__(self, problem: Problem, plan: ShopPlan, random: np.random.Generator) -> None:
@@ -45,23 +45,23 @@ class Replay:
         # Without vehicles, a solution has no trips.
         order = self._in_job_order(order if problem.vehicles else order[order % 2 == 1])
         kinds = np.minimum(np.arange(teams.shape[1]), len(machines))
-        self.earlier = Earlier(order, teams, start / problem.unit, kinds)
-        self.first = self.draft_of(Solution(order.astype(np.uint32), self._base.tasks))
+        self.earlier = EarlierPlan(order, teams, start / problem.unit, kinds)
+        self.first = self.candidate_of(Solution(order.astype(np.uint32), self._base.tasks))
 
-    def adopt(self, draft: Draft) -> None:
-        """Take the routes of a draft, and the vehicles of its idle trips, for further schedules."""
-        self._base = draft.solution
+    def adopt(self, candidate: Candidate) -> None:
+        """Keep a candidate's routes, and the vehicles of its idle trips, in further schedules."""
+        self._base = candidate.solution
 
-    def draft_of(self, solution: Solution) -> Draft:
+    def candidate_of(self, solution: Solution) -> Candidate:
         data, tasks = self._problem.data, solution.tasks
         value, order = self._evaluator.makespan(solution), solution.order.astype(np.int64)
         end, teams = np.zeros(len(tasks)), np.zeros_like(self.earlier.teams)
         end[order] = self._evaluator.timings["end"][: len(order)]
         used = np.flatnonzero(tasks["resource"] >= data.first_machine)
         teams[used, tasks["resource"][used] - data.first_machine] = True
-        return Draft((value,), order, teams, end - tasks["time"], end, solution)
+        return Candidate((value,), order, teams, end - tasks["time"], end, solution)
 
-    def evaluate(self, order: Ints, teams: Flags, loose: Ints) -> Draft | None:
+    def evaluate(self, order: Ints, teams: Flags, loose: Ints) -> Candidate | None:
         """The tasks in `loose` go to random machines or vehicles."""
         problem, data, tasks = self._problem, self._problem.data, self._base.tasks.copy()
         wanted = teams.argmax(axis=1) + data.first_machine
@@ -79,7 +79,7 @@ class Replay:
                 tasks["choice"][task] = drawn if is_loose else wanted[task]
             for changed in range(step, min(step + 2, problem.steps)):
                 apply_choices(data, tasks, changed)
-        return self.draft_of(Solution(self._in_job_order(order).astype(np.uint32), tasks))
+        return self.candidate_of(Solution(self._in_job_order(order).astype(np.uint32), tasks))
 
     def _in_job_order(self, order: Ints) -> Ints:
         """Let the tasks of each job take the places of its tasks, in their own order."""

@@ -20,7 +20,7 @@ from takeapart.jobs.shop.problem.plan import Evaluator
 from takeapart.jobs.shop.published.decoding import ActiveEvaluator
 from takeapart.jobs.shop.published.iwoa import IWOA
 from takeapart.jobs.shop.published.woa import WOA
-from takeapart.jobs.shop.replanning import Replay
+from takeapart.jobs.shop.replanning import WarmStart
 from takeapart.model.result import Result, ShopPlan
 from takeapart.model.settings import SHOP_KEYS, Settings
 from takeapart.model.shop import Shop
@@ -50,10 +50,10 @@ def solve(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
     portfolio = Portfolio[Solution](leaving_time_to_restore(budget))
     problem, replanner = _start_search(shop, portfolio), None
     if budget.earlier:
-        replay = Replay(
+        warm_start = WarmStart(
             problem, cast(ShopPlan, budget.earlier[0]), np.random.default_rng(budget.seed)
         )
-        replanner = replanner_for(replay, portfolio, problem.unit)
+        replanner = replanner_for(warm_start, warm_start.first, portfolio, problem.unit)
     with portfolio.interruptible():
         if replanner:
             replanner.walk()
@@ -63,10 +63,8 @@ def solve(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
     if shop.roads and shop.roads.source:
         settings["map"] = shop.roads.source
     if replanner and budget.keeps_close:
-        best = replanner.settle(replay.draft_of(portfolio.best[1]), replay.adopt)
-        result = portfolio.result(
-            "shop", algorithm, settings, Evaluator(problem).plan(best.solution)
-        )
+        plan = Evaluator(problem).plan(replanner.settle(portfolio.best[1]))
+        result = portfolio.result("shop", algorithm, settings, plan)
         result = msgspec.structs.replace(result, warnings=replanner.warnings())
     else:
         result = portfolio.result("shop", algorithm, settings, _final_plan(problem, portfolio))

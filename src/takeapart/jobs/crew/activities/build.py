@@ -12,7 +12,8 @@ from takeapart.jobs.crew.activities import resources
 from takeapart.jobs.crew.activities.calendars import Team, TeamCalendars
 from takeapart.jobs.crew.check.links import Demand, Demands
 from takeapart.jobs.critical_path.graph import Activity, ActivityGraph, Arc, Cause
-from takeapart.jobs.critical_path.working_time import ANY_TIME, WorkingTime, united_periods
+from takeapart.jobs.critical_path.working_time import ANY_TIME, WorkingTime
+from takeapart.model.calendars import united_periods
 from takeapart.model.product import Product
 from takeapart.model.remaining import (
     known_moments,
@@ -21,7 +22,7 @@ from takeapart.model.remaining import (
     remaining_work,
     with_teams,
 )
-from takeapart.model.result import CrewStep, Plan, Segment, SequenceStep
+from takeapart.model.result import CrewStep, Plan, Segment, SequenceStep, with_implied_segment
 from takeapart.model.staffing import match_roles
 
 
@@ -50,7 +51,7 @@ class CrewGraph(ActivityGraph):
         self._calendars = TeamCalendars(self.product, horizon, self.tolerance)
         steps = list(open_steps(site, plan.steps))
         if not site.rules:  # The checker does not read the segments of such a plan.
-            steps = [CrewStep(s.part, s.worker, s.start, s.end, s.direction) for s in steps]
+            steps = list(map(with_implied_segment, steps))
         self.pieces: dict[str, list[int]] = {}
         self._of_activity: dict[int, _Piece] = {}
         self._joins: dict[tuple[tuple[str, ...], str, bool], int] = {}
@@ -105,7 +106,7 @@ class CrewGraph(ActivityGraph):
         calendar = self._calendars.of_team(step.part, turns[0][0].workers)
         if len(turns) > 1:
             ends = [(turn[0].workers, turn[-1].end) for turn in turns]
-            calendar = self._calendars.of_relay(step.part, ends)
+            calendar = self._calendars.of_handovers(step.part, ends)
         if is_cut or (task.split == "handover" and len(step.segments) > 1):
             # Its people may do other work between two segments.
             turns = [[segment] for segment in step.segments]
@@ -179,12 +180,12 @@ class CrewGraph(ActivityGraph):
                 new = rules.removal(self.product, self._of_activity[number].step)
                 self._busy[person] += self.activities[number].work
                 if before is not None and old is not None and old.part is not new.part:
-                    self._add_turn(
+                    self._add_changeover(
                         person, before, number, rules.changeover(self.product, old, new), ready
                     )
                 before, old = number, new
 
-    def _add_turn(
+    def _add_changeover(
         self, person: int, before: int, number: int, changeover: float, ready: dict[str, int]
     ) -> None:
         """Let a person go from one activity to the next."""

@@ -10,9 +10,8 @@ from takeapart.jobs.critical_path.working_time import (
     ANY_TIME,
     WorkingTime,
     common_periods,
-    united_periods,
 )
-from takeapart.model.calendars import Calendar, Period
+from takeapart.model.calendars import Calendar, Period, united_periods
 from takeapart.model.product import Product
 from takeapart.model.times import WEEK
 
@@ -43,7 +42,7 @@ class TeamCalendars:
         people = (self._site.people[number - 1].calendar for number in team)
         return self.of([task.calendar, *people], not task.time)
 
-    def of_relay(self, part: str, turns: Sequence[tuple[Team, float]]) -> WorkingTime:
+    def of_handovers(self, part: str, turns: Sequence[tuple[Team, float]]) -> WorkingTime:
         """The working time of teams that take turns. Each comes with the end of its turn.
 
         The first also works before its turn, and the last one after it.

@@ -84,9 +84,8 @@ class CrewPortfolio(BasePortfolio[Update]):
     def result(self, settings: Mapping[str, Any], plan: CrewPlan) -> Result[CrewPlan]:
         makespan = plan.objectives["makespan"]
         # A replanning run may report a longer plan than its best.
-        is_optimal = self.is_makespan_proved and makespan < (
-            self.best.makespan + 0.5
-        ) * self.tick * (1 + TOLERANCE)
+        is_best = makespan < (self.best.makespan + 0.5) * self.tick * (1 + TOLERANCE)
+        is_optimal = self.is_makespan_proved and is_best
         return self._build_result("crew", "auto", settings, [plan], makespan, is_optimal)
 
     def result_with(self, settings: Mapping[str, Any], plan: CrewPlan) -> Result[CrewPlan]:

@@ -16,13 +16,13 @@ from takeapart.jobs.crew.overhaul.problem.data import NONE, WORD
 from takeapart.model.part import DIRECTIONS
 from takeapart.model.result import CrewStep, Plan
 from takeapart.search.kernels.compiling import Flags, Floats, Ints
-from takeapart.search.repair import Draft, Earlier
+from takeapart.search.repair import Candidate, EarlierPlan
 
 _IMPROVED_SHARE = 0.1  # of the schedules, which also get a backward and a forward pass
-_MAX_FREEINGS = 10  # first drafts that each free some more of the late tasks
+_MAX_LOOSENINGS = 10  # first candidates that each free some more of the late tasks
 
 
-class Replay:
+class WarmStart:
     """An earlier plan in the terms of a problem."""
 
     def __init__(self, problem: Problem, plan: Plan[CrewStep], random: np.random.Generator) -> None:
@@ -40,21 +40,21 @@ class Replay:
                 members[task, [n - 1 for n in team]] = True
                 is_usable[task] = self._is_able(task, tuple(team))
         self._unusable = np.flatnonzero(~is_usable)
-        self._hardships = _hardships(problem)
+        self._difficulties = _difficulties(problem)
         self._size = problem.data.tasks["time"] * problem.data.tasks["workers"].astype(float)
         self._first_genes = self._genes_like(steps)
         order = self._first_genes[:size].copy()
-        self.earlier = Earlier(order, members, self._start, _kinds_of_people(problem))
+        self.earlier = EarlierPlan(order, members, self._start, _kinds_of_people(problem))
 
     @property
     def forced_changes(self) -> int:
         """The number of tasks whose earlier team is absent, or can no longer do them."""
         return int(self.earlier.teams[np.union1d(self._unusable, self._away())].any(axis=1).sum())
 
-    def first_drafts(self, allowance: int) -> Iterator[Draft | None]:
+    def first_candidates(self, allowance: int) -> Iterator[Candidate | None]:
         """The earlier plan with its teams, and then with ever more freedom to change them.
 
-        Some drafts free the tasks that have become late, up to about `allowance` changes.
+        Some candidates free the tasks that have become late, up to about `allowance` changes.
         """
         order, members = self.earlier.order, self.earlier.teams
         yield (strict := self._run(order, members, self._unusable))
@@ -63,46 +63,46 @@ class Replay:
                 yield self._run(order, members, self._unusable, flags=EAGER, hold=hold)
         yield self._run(order, members, order)
         loose = np.union1d(self._unusable, self._away())
-        for _ in range(_MAX_FREEINGS if allowance else 0):
-            if not (draft := self._run(order, members, loose)):
+        for _ in range(_MAX_LOOSENINGS if allowance else 0):
+            if not (candidate := self._run(order, members, loose)):
                 return
-            yield draft
+            yield candidate
             late = np.setdiff1d(
-                order[(draft.start > self._start)[order]], loose, assume_unique=True
+                order[(candidate.start > self._start)[order]], loose, assume_unique=True
             )
-            if not len(late) or (draft.teams != members).any(axis=1).sum() > allowance:
+            if not len(late) or (candidate.teams != members).any(axis=1).sum() > allowance:
                 return
             loose = np.union1d(loose, late[: 1 + allowance // 6])
 
-    def repacked(self, draft: Draft, most: int) -> Draft | None:
+    def repacked(self, candidate: Candidate, most: int) -> Candidate | None:
         """Place the tasks that are hard to fit first, so that the others fill their gaps.
 
         Up to `most` tasks, mainly those that end last, may take other people. In a full plan, this
         stops a delay from leaving gaps that no change of single tasks could close.
         """
-        random, order, members = self._random, draft.order, draft.teams
-        if random.random() < 0.4:  # A delay may have spoilt the draft's order.
+        random, order, members = self._random, candidate.order, candidate.teams
+        if random.random() < 0.4:  # A delay may have spoilt the candidate's order.
             order, members = (
                 self.earlier.order,
                 members if random.random() < 0.5 else self.earlier.teams,
             )
-        counted = self._hardships[:, random.random(self._hardships.shape[1]) < 0.8]
-        hardship = counted @ random.integers(1, 3, counted.shape[1])
-        hardship = np.minimum(hardship, random.integers(1, 4))
+        counted = self._difficulties[:, random.random(self._difficulties.shape[1]) < 0.8]
+        difficulty = counted @ random.integers(1, 3, counted.shape[1])
+        difficulty = np.minimum(difficulty, random.integers(1, 4))
         count = int(math.exp(random.random() * math.log(max(most, 1) + 1)))
-        loose = np.argsort(-draft.end, kind="stable")[:count]
+        loose = np.argsort(-candidate.end, kind="stable")[:count]
         if random.random() < 0.3:
             hardest = np.argsort(-self._size * random.random(len(order)))
             loose = np.union1d(loose, hardest[: random.integers(count + 1)])
         is_last = np.zeros(len(order), bool)
         is_last[loose[:count]] = True
         sizes = np.where(is_last, -self._size, -np.inf)
-        order = order[np.lexsort((sizes[order], -hardship[order]))]
+        order = order[np.lexsort((sizes[order], -difficulty[order]))]
         return self._run(
             order, members, self._with_unusable(loose, members), int(random.integers(3))
         )
 
-    def draft_of(self, solution: Solution) -> Draft:
+    def candidate_of(self, solution: Solution) -> Candidate:
         size, pieces = len(self._problem.tasks), solution.pieces
         start, end = np.full(size, np.inf), np.zeros(size)
         np.minimum.at(start, pieces["task"], pieces["start"].astype(float))
@@ -113,13 +113,15 @@ class Replay:
         members = (masks[:, people // WORD] >> people % WORD & 1).astype(bool)
         value = solution.makespan, float(f"{solution.cost:.12g}")
         start = np.minimum(start, end)
-        return Draft(value, solution.genes[:size], members, start, end, solution, solution.penalty)
+        return Candidate(
+            value, solution.genes[:size], members, start, end, solution, solution.penalty
+        )
 
-    def adopt(self, draft: Draft) -> None:
-        """Take the alternatives and the flags of a draft for all further schedules."""
-        self._first_genes = draft.solution.genes
+    def adopt(self, candidate: Candidate) -> None:
+        """Take the alternatives and the flags of a candidate for all further schedules."""
+        self._first_genes = candidate.solution.genes
 
-    def evaluate(self, order: Ints, members: Flags, loose: Ints) -> Draft | None:
+    def evaluate(self, order: Ints, members: Flags, loose: Ints) -> Candidate | None:
         """The tasks in `loose` take whoever is free first."""
         self._load(order, members, self._with_unusable(loose, members))
         self._evaluator.genes.preferred[loose] = 0
@@ -155,18 +157,18 @@ class Replay:
         rounds: int = 0,
         flags: int = 0,
         hold: Floats | int = 0,
-    ) -> Draft | None:
+    ) -> Candidate | None:
         self._load(order, members, loose)
         self._evaluator.genes.flags[:] |= flags
         self._evaluator.working.hold[:] = hold
         return self._evaluate(rounds)
 
-    def _evaluate(self, rounds: int) -> Draft | None:
+    def _evaluate(self, rounds: int) -> Candidate | None:
         self._evaluator.best.score["penalty"] = np.inf
         evaluate(self._problem.data, self._evaluator, rounds)
         solution = best_of(self._evaluator)
         is_whole = solution.penalty < np.inf and solution.makespan <= self._problem.data.horizon
-        return self.draft_of(solution) if is_whole else None
+        return self.candidate_of(solution) if is_whole else None
 
     def _masks(self, members: Flags) -> Ints:
         masks = np.zeros((len(members), self._problem.kinds.words), np.int64)
@@ -234,7 +236,7 @@ def _kinds_of_people(problem: Problem) -> Ints:
     return np.array([numbers[key] for key in keys], np.int64)
 
 
-def _hardships(problem: Problem) -> Flags:
+def _difficulties(problem: Problem) -> Flags:
     """By task: whether it has each of the properties that make it hard to fit into a gap."""
     tasks, kinds = problem.data.tasks, problem.kinds
     is_awaited = np.isin(np.arange(len(tasks)), problem.data.forward.arcs["other"])

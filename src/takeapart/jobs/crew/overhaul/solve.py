@@ -19,7 +19,7 @@ from takeapart.jobs.crew.overhaul.portfolio import CrewPortfolio, Solution, Upda
 from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.jobs.crew.overhaul.problem.graph import TaskGraph
 from takeapart.jobs.crew.overhaul.pruning import without_needless_waits, without_unneeded_steps
-from takeapart.jobs.crew.overhaul.replanning import Replay
+from takeapart.jobs.crew.overhaul.replanning import WarmStart
 from takeapart.model.errors import NoPlanError
 from takeapart.model.part import Part
 from takeapart.model.product import Product
@@ -30,7 +30,7 @@ from takeapart.search.budget import Budget
 from takeapart.search.kernels.compiling import Ints, announce_compiling
 from takeapart.search.portfolio.base import TOLERANCE
 from takeapart.search.portfolio.bound_check import require_true_bound
-from takeapart.search.repair import Draft, Repair
+from takeapart.search.repair import Candidate, Repair
 from takeapart.search.replanning import Replanner, allowance_for, leaving_time_to_restore
 
 _MAX_EXACT_TASKS = 70  # in the largest problem that is given to CP-SAT
@@ -40,7 +40,7 @@ _SLICES_BEFORE_CP_SAT = 20  # of the genetic algorithm
 def solve(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Result[CrewPlan]:
     """Return the best schedule, not yet checked. The result records `settings`."""
     _compile()
-    portfolio, replanning = CrewPortfolio(leaving_time_to_restore(budget)), None
+    portfolio, replanner = CrewPortfolio(leaving_time_to_restore(budget)), None
     whole, product = product, remaining_work(product)
     graph = causes.possible_tasks(product)
     if not graph.parts:
@@ -49,8 +49,8 @@ def solve(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Resu
     with portfolio.interruptible():
         chains = _start_search(problem, portfolio)
         if budget.earlier:
-            replanning = replay, replanner = _start_replanning(problem, portfolio)
-            replanner.walk(partial(replay.repacked, most=replanner.allowance // 2))
+            warm_start, replanner = _start_replanning(problem, portfolio)
+            replanner.walk(partial(warm_start.repacked, most=replanner.allowance // 2))
         if not portfolio.stopped:
             searches = [evolve(problem, chains, portfolio, n) for n in range(budget.threads)]
             if len(graph.parts) <= _MAX_EXACT_TASKS and budget.affords_cp_sat:
@@ -61,11 +61,8 @@ def solve(product: Product, budget: Budget, settings: Mapping[str, Any]) -> Resu
         if valid := next((plan for plan in budget.earlier if not check(whole, plan)), None):
             return portfolio.result_with(settings, cast(CrewPlan, valid))
         raise causes.failure(problem, portfolio.best, portfolio.is_infeasible)
-    best, warnings = portfolio.best, tuple[str, ...]()
-    if replanning:
-        replay, replanner = replanning
-        best = replanner.settle(replay.draft_of(best), replay.adopt).solution
-        warnings = replanner.warnings()
+    best = replanner.settle(portfolio.best) if replanner else portfolio.best
+    warnings = replanner.warnings() if replanner else ()
     plan = without_unneeded_steps(problem, to_plan(problem, without_needless_waits(problem, best)))
     if (cost := plan.objectives.get("cost")) is not None:
         least = portfolio.least_cost + labour_cost(product.site, plan.steps, product.site.now)
@@ -111,23 +108,28 @@ def _start_search(problem: Problem, portfolio: CrewPortfolio) -> Chains:
     return chains
 
 
-def _start_replanning(problem: Problem, portfolio: CrewPortfolio) -> tuple[Replay, Replanner]:
+def _start_replanning(problem: Problem, portfolio: CrewPortfolio) -> tuple[WarmStart, Replanner]:
     """Offer the earlier plan, as well as it can still be followed."""
     budget, random = portfolio.budget, np.random.default_rng(portfolio.budget.seed)
-    replay = Replay(problem, budget.earlier[0], random)
+    warm_start = WarmStart(problem, budget.earlier[0], random)
     allowance = (
-        allowance_for(replay.earlier) + 2 * replay.forced_changes if budget.keeps_close else 0
+        allowance_for(warm_start.earlier) + 2 * warm_start.forced_changes
+        if budget.keeps_close
+        else 0
     )
-    drafts = [*filter(None, replay.first_drafts(allowance)), replay.draft_of(portfolio.best)]
-    repair = Repair(replay.evaluate, replay.earlier, drafts[0], random)
-    for draft in drafts:
-        repair.visit(draft, allowance)
-        portfolio.offer(Update(draft.solution))
+    candidates = [
+        *filter(None, warm_start.first_candidates(allowance)),
+        warm_start.candidate_of(portfolio.best),
+    ]
+    repair = Repair(warm_start.evaluate, warm_start.earlier, candidates[0], random)
 
-    def offer(draft: Draft) -> None:
-        portfolio.offer(Update(draft.solution))
+    def offer(candidate: Candidate) -> None:
+        portfolio.offer(Update(candidate.solution))
 
-    return replay, Replanner(repair, portfolio, offer, problem.tick, allowance)
+    for candidate in candidates:
+        repair.visit(candidate, allowance)
+        offer(candidate)
+    return warm_start, Replanner(warm_start, repair, portfolio, offer, problem.tick, allowance)
 
 
 def _alternate_with_cp_sat(

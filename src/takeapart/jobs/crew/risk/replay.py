@@ -8,6 +8,7 @@ from takeapart.jobs.crew.activities.build import CrewGraph
 from takeapart.jobs.critical_path.waits import LEAST_WORK
 from takeapart.jobs.critical_path.working_time import ANY_TIME, WorkingTime
 from takeapart.model.product import Product
+from takeapart.search.kernels.arrays import last_at_most
 from takeapart.search.kernels.compiling import Flags, Floats, Ints, inlined, kernel, record_dtype
 
 # Leads can form a cycle that longer times make impossible to keep. The sweeps then end here.
@@ -160,8 +161,8 @@ def _sweep(replay: Replay, times: Floats, runs: Runs) -> bool:
 @inlined
 def _place(replay: Replay, activity: Any, ready: float, work: float) -> tuple[float, float]:
     """The start and end of an activity. If it fits nowhere in one piece, its team stays on."""
-    first, stop = replay.period_offset[activity.calendar : activity.calendar + 2]
-    period, tolerance = _last_at_most(replay.starts, first, stop, ready), replay.tolerance
+    period = _period_of(replay, activity.calendar, replay.starts, ready)
+    tolerance = replay.tolerance
     pauses = work > 0 and not activity.longest
     needed = 2 * tolerance if pauses else min(work, activity.longest)
     while max(ready, replay.starts[period]) + needed > replay.ends[period] + tolerance:
@@ -182,8 +183,8 @@ def _start_to_end_by(replay: Replay, activity: Any, moment: float, work: float) 
     """The least start with which an activity ends no sooner than `moment`."""
     if activity.longest or not activity.calendar:
         return moment - work
-    first, stop = replay.period_offset[activity.calendar : activity.calendar + 2]
-    if moment > replay.ends[_last_at_most(replay.starts, first, stop, moment)] + replay.tolerance:
+    period = _period_of(replay, activity.calendar, replay.starts, moment)
+    if moment > replay.ends[period] + replay.tolerance:
         work -= min(LEAST_WORK, work)
     return _after(replay, activity.calendar, moment, -work)
 
@@ -193,26 +194,20 @@ def _after(replay: Replay, calendar: int, moment: float, work: float) -> float:
     """As `WorkingTime.after`."""
     if not calendar or not work:
         return moment + work
-    first, stop = replay.period_offset[calendar : calendar + 2]
-    period = _last_at_most(replay.starts, first, stop, moment)
+    period = _period_of(replay, calendar, replay.starts, moment)
     total = replay.before[period] + work
     total += max(0.0, min(moment, replay.ends[period]) - replay.starts[period])
     if total <= 0:
         return 0.0
-    period = _last_at_most(replay.before, first, stop, total - replay.tolerance)
+    period = _period_of(replay, calendar, replay.before, total - replay.tolerance)
     return float(min(replay.ends[period], replay.starts[period] + total - replay.before[period]))
 
 
 @inlined
-def _last_at_most(values: Floats, first: int, stop: int, limit: float) -> int:
-    """The last index from `first` to before `stop` whose value is at most `limit`, or `first`."""
-    while stop - first > 1:
-        middle = (first + stop) // 2
-        if values[middle] <= limit:
-            first = middle
-        else:
-            stop = middle
-    return first
+def _period_of(replay: Replay, calendar: int, values: Floats, limit: float) -> int:
+    """The last period of a calendar whose entry in `values` is at most `limit`, or its first."""
+    first, stop = replay.period_offset[calendar : calendar + 2]
+    return int(first + last_at_most(values[first:stop], limit))
 
 
 @inlined

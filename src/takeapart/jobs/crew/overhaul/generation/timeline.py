@@ -4,7 +4,7 @@ from typing import Any
 
 from takeapart.jobs.crew.overhaul.generation.state import Timeline
 from takeapart.jobs.crew.overhaul.problem.data import WORD, Periods, Records
-from takeapart.jobs.crew.overhaul.problem.periods import last_at_most
+from takeapart.search.kernels.arrays import last_at_most
 from takeapart.search.kernels.compiling import Ints, inlined, signed
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from takeapart.jobs.crew.overhaul.problem.data import MIRROR, NEVER, WORD, Periods
 from takeapart.model.calendars import Calendar
+from takeapart.search.kernels.arrays import last_at_most
 from takeapart.search.kernels.compiling import Flags, Ints, inlined
 
 
@@ -39,19 +40,6 @@ def _periods(starts: Ints, is_open: Flags, of_person: Sequence[int]) -> Periods:
     for person, calendar in enumerate(of_person):
         present[is_open[:, calendar], person // WORD] |= 1 << person % WORD
     return Periods(edge, np.ascontiguousarray(is_open), worked, present)
-
-
-@inlined
-def last_at_most(values: Ints, limit: int) -> int:
-    """The last index of sorted `values` that is at most `limit`, or 0 if there is none."""
-    low, high = 0, len(values)
-    while high - low > 1:
-        middle = (low + high) // 2
-        if values[middle] <= limit:
-            low = middle
-        else:
-            high = middle
-    return low
 
 
 @inlined
