@@ -67,7 +67,7 @@ def _run_blocks(product: Product, graph: CrewGraph, seed: int, threads: int) -> 
         run(replay, sampler.draw(np.random.default_rng([seed, number]), size), deadlines, runs)
         return runs
 
-    with announce_compiling("the simulation"):
+    with announce_compiling("risk"):
         run_block(0, 0)
     with ThreadPoolExecutor(threads, "takeapart") as executor:
         return list(executor.map(run_block, range(SAMPLES // _BLOCK)))
