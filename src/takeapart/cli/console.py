@@ -12,7 +12,6 @@ from typing import Any, TextIO, cast
 from takeapart.model.errors import InputError, printable
 from takeapart.model.origin import Origin, log_result_warning
 from takeapart.model.result import Progress
-from takeapart.report.wording import format_number
 from takeapart.search.signals import StopSignals
 
 NO_PLAN, BAD_INPUT, INTERNAL_ERROR = 1, 2, 70  # exit statuses; 70 is EX_SOFTWARE in sysexits.h
@@ -163,15 +162,17 @@ def warnings_shown() -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar(objective: str) -> Iterator[Callable[[Progress], None] | None]:
+def progress_bar(
+    objective: str, write: Callable[[float], str]
+) -> Iterator[Callable[[Progress], None] | None]:
     """Yield a callback that draws a search's progress, or None if there is no terminal."""
     with _bar() as show:
 
         def on_progress(now: Progress) -> None:
-            bound = f", bound {format_number(now.bound)}" if now.bound else ""
+            bound = f", bound {write(now.bound)}" if now.bound else ""
             if show:
                 show(
-                    f"{now.seconds:.1f} s: {objective} {format_number(now.value)}{bound}",
+                    f"{now.seconds:.1f} s: {objective} {write(now.value)}{bound}",
                     now.fraction,
                 )
 

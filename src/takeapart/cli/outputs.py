@@ -18,6 +18,7 @@ from takeapart.model.errors import Fault, InputError, printable
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.shop import Shop
+from takeapart.registry.jobs import JOBS
 from takeapart.registry.outputs import JSON, OUTPUT_FORMATS, PAGE, Document, OutputFormat
 
 _STANDARD_OUTPUT = "-"
@@ -67,8 +68,9 @@ class Outputs:
         """
         sizes = [] if isinstance(results, Result) else results
         result = results if isinstance(results, Result) else results[-1]
-        name, credit = Path(source).name, _credit(source).strip()
-        document = Document(subject, result, plan or 1, sizes, name, credit)
+        if sizes and (key := JOBS[result.job].size_setting) and key in result.settings:
+            subject = subject.with_settings(**{key: result.settings[key]})
+        document = Document(subject, result, plan or 1, sizes, _credit(source).strip())
         files = {
             Path(path): partial(kind.render, document)
             for kind, path in self.paths.items()

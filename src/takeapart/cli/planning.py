@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -249,7 +250,7 @@ class _Search(NamedTuple):
     risk: bool = False
 
     def solve(self, job: Job[Any, PlanT], subject: Product | Shop) -> Result[PlanT]:
-        with self._budget(job) as budget:
+        with self._budget(job, subject) as budget:
             return api.solve(
                 job,
                 subject,
@@ -272,13 +273,14 @@ class _Search(NamedTuple):
         ):
             if value:
                 raise InputError(f"--{flag} needs one plan, but --{job.size_setting} is a range")
-        with self._budget(job) as budget:
+        with self._budget(job, subject) as budget:
             results = list(sweep_sizes(job, subject, sizes, self.algorithm, budget))
-        return results, describe_sizes(results, job.size_setting)
+        return results, describe_sizes(results, job.size_setting, job.clock(subject))
 
     @contextmanager
-    def _budget(self, job: AnyJob) -> Iterator[Budget]:
-        with progress_bar(job.value_name) as on_progress:
+    def _budget(self, job: AnyJob, subject: Product | Shop) -> Iterator[Budget]:
+        write = partial(job.clock(subject).value, job.first_objective(subject))
+        with progress_bar(job.value_name, write) as on_progress:
             yield Budget.of(
                 self.time_limit, self.iterations, self.seed, self.threads, on_progress, SIGNALS
             )

@@ -101,7 +101,8 @@ class _CheckedResult(NamedTuple):
     original: Result[Any] | None = None  # for an edited workbook, the result before the edit
 
     def describe(self, given: Product | Shop) -> str:
-        return describe_check(given, self.result, self.faults, self.original)
+        clock = JOBS[self.result.job].clock(self.subject)
+        return describe_check(given, self.result, self.faults, clock, self.original)
 
 
 def _checked(subject: Product | Shop, result: Result[Any]) -> _CheckedResult:

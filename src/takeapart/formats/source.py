@@ -170,6 +170,7 @@ def _read_benchmark(
     else:
         return None
     reading.add_note(place, description)
+    reading.typed_unit = 1  # Its numbers have no unit, and are compared with published ones.
     return found
 
 

@@ -12,7 +12,7 @@ class LineObjective(NamedTuple):
     """What the readers and reports need to know about an objective."""
 
     name: str  # as the user writes it in `objectives`
-    unit: str = ""  # printed after its value
+    is_time: bool = False  # whether it is in seconds, and so is shown in the unit of the plan
     column: str | None = None  # the column of `parts` that a line reads only for this objective
 
 
@@ -26,6 +26,6 @@ LINE_OBJECTIVES: Mapping[str, LineObjective] = {
         LineObjective("fatigue", column="fatigue"),
         LineObjective("hazard", column="hazardous"),
         LineObjective("demand", column="demand"),
-        LineObjective("cycle", unit=" s"),
+        LineObjective("cycle", is_time=True),
     )
 }

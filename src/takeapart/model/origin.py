@@ -68,6 +68,8 @@ class Origin:
     """How an input was read. It is empty for one that was built in Python."""
 
     options: ReadOptions = field(default_factory=ReadOptions)
+    name: str = ""  # of its file or folder
+    typed_unit: float | None = None  # the seconds in the unit of its times, if it names one
     inferred: str = ""  # a line on the columns and rows that were recognised; empty if none
     warnings: tuple[InputWarning, ...] = ()
     outline: tuple[OutlineRow, ...] = ()  # empty unless there are summary tasks

@@ -87,11 +87,8 @@ class Product(ProductTables):
             findings that contradict each other. The message has a line for each fault.
     """
 
-    origin: Origin = field(compare=False)
     # By part id: the file of its 3D mesh, for each part that has one.
     meshes: Mapping[str, Path] = field(compare=False)
-    # By part id: its time as it was typed, if that was in days or weeks, which settings convert.
-    day_times: Mapping[str, Duration] = field(compare=False)
     # The faults of the cells and tables that could not be read. They stop a job that uses them.
     unreadable: tuple[Fault, ...] = field(default=(), compare=False)
     # Whether `damage` was given separately, in place of the input's table.
@@ -153,7 +150,7 @@ class Product(ProductTables):
         """A copy that shares the cached lookups, except those that depend on every field."""
         product = object.__new__(type(self))
         vars(product).update(vars(self))
-        for stale in ("site", "past"):
+        for stale in ("site", "past", "time_unit", "cycle_unit"):
             vars(product).pop(stale, None)
         return product
 

@@ -15,10 +15,13 @@ from takeapart.model.crew import Worker, Zone
 from takeapart.model.damage import Damage
 from takeapart.model.frozen import FrozenDict
 from takeapart.model.links import Link, parse_link
+from takeapart.model.origin import Origin
 from takeapart.model.part import DIRECTIONS, Part, Tool
 from takeapart.model.precedence import Clause, Option
 from takeapart.model.progress import Work
 from takeapart.model.settings import Settings
+from takeapart.model.time_unit import TimeUnit, fitting_unit
+from takeapart.model.times import HOUR, Duration
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -42,11 +45,28 @@ class ProductTables:
     zones: tuple[Zone, ...]
     distances: Mapping[str, Mapping[str, float]] = field(hash=False)
     progress: tuple[Work, ...] = field(default=(), kw_only=True)
+    origin: Origin = field(compare=False)
+    # By part id: its time as it was typed, if that was in days or weeks, which settings convert.
+    day_times: Mapping[str, Duration] = field(compare=False)
 
     @property
     def has_past(self) -> bool:
         """Whether the input says what has happened, by `progress` or `now`."""
         return bool(self.progress) or self.settings.now is not None
+
+    @cached_property
+    def time_unit(self) -> TimeUnit:
+        """The unit in which its times are shown. Beside dates, a working day would be misread."""
+        times = [part.time for part in self.parts if part.time]
+        if 2 * len(self.day_times) > len(times) and self.settings.start is None:
+            return TimeUnit("d", self.settings.hours_per_day * HOUR)
+        return fitting_unit(times, sum(times), self.origin.typed_unit)
+
+    @cached_property
+    def cycle_unit(self) -> TimeUnit:
+        """The unit in which its times are shown on a line, where they end with the cycle."""
+        times = [part.time or 0.0 for part in self.parts]
+        return fitting_unit(times, max(times), self.origin.typed_unit)
 
     @cached_property
     def by_id(self) -> Mapping[str, Part]:

@@ -14,6 +14,7 @@ from takeapart.model.frozen import FrozenDict
 from takeapart.model.origin import Origin
 from takeapart.model.roads import Road, RoadMap
 from takeapart.model.settings import Settings
+from takeapart.model.time_unit import TimeUnit, fitting_unit
 
 MAX_STEPS = 10_000
 MAX_MACHINES = 500
@@ -111,6 +112,12 @@ class Shop:
     def __repr__(self) -> str:
         return f"<Shop of {len(self.jobs)} jobs on {len(self.machines)} machines>"
 
+    @cached_property
+    def time_unit(self) -> TimeUnit:
+        """The unit in which its times are shown."""
+        times = [min(step.values()) for steps in self.jobs.values() for step in steps]
+        return fitting_unit(times, sum(times) / len(self.machines), self.origin.typed_unit)
+
     def with_settings(self, /, **changes: object) -> "Shop":
         """Return a copy of the shop with some settings changed.
 
@@ -154,10 +161,11 @@ class Shop:
         return None
 
     def _with_fields(self, **fields: object) -> "Shop":
-        """Return a copy with some fields replaced, and without the cached `floor`."""
+        """Return a copy with some fields replaced, and without what is cached for them."""
         shop = copy(self)
         vars(shop).update(fields)
-        vars(shop).pop("floor", None)
+        for stale in ("floor", "time_unit"):
+            vars(shop).pop(stale, None)
         return shop
 
 

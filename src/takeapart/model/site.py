@@ -206,6 +206,8 @@ class Site:
 
     def describe(self, seconds: float) -> str:
         """A moment for a message, as a date if the plan has a start."""
+        if self.start is None:
+            return self._product.time_unit.exact(seconds)
         return describe_moment(seconds, self.start)
 
     @cached_property

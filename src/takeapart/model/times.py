@@ -88,16 +88,14 @@ def seconds_since_monday(moment: datetime) -> float:
     return moment.weekday() * DAY - seconds_since(moment, moment.date(), is_end=False)
 
 
-def describe_moment(seconds: float, start: datetime | None) -> str:
-    """A moment for a message: "Mon 2027-03-01 07:00" or, without a start, "3600 s"."""
-    if start is not None:
-        try:
-            moment = start + timedelta(seconds=round(seconds))
-        except (OverflowError, ValueError):
-            return f"{seconds:.10g} s"
-        day = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")[moment.weekday()]
-        return f"{day} {moment.isoformat(' ', 'seconds' if moment.second else 'minutes')}"
-    return f"{seconds:.10g} s"
+def describe_moment(seconds: float, start: datetime) -> str:
+    """A moment such as "Mon 2027-03-01 07:00", or in seconds if it is beyond the calendar."""
+    try:
+        moment = start + timedelta(seconds=round(seconds))
+    except (OverflowError, ValueError):
+        return f"{seconds:.10g} s"
+    day = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")[moment.weekday()]
+    return f"{day} {moment.isoformat(' ', 'seconds' if moment.second else 'minutes')}"
 
 
 def describe_length(seconds: float) -> str:

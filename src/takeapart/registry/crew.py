@@ -27,6 +27,8 @@ from takeapart.registry.job import (
     has_times,
 )
 from takeapart.registry.sequence import SEQUENCE
+from takeapart.report.charts.clock import Clock
+from takeapart.report.clocks import crew_clock
 from takeapart.report.crew import describe_overhaul, has_names_or_dates
 from takeapart.report.removal import describe_crew
 from takeapart.report.workbook import crew_sheets
@@ -103,6 +105,9 @@ class CrewJob(Job[Product, CrewPlan]):
         return (describe_overhaul if has_names_or_dates(product) else describe_crew)(
             product, result
         )
+
+    def clock(self, product: Product) -> Clock:
+        return crew_clock(product)
 
     def page_content(self, product: Product, result: Result[CrewPlan], _: int) -> "PageContent":
         from takeapart.report.page.crew import overhaul_content

@@ -17,6 +17,7 @@ from takeapart.model.result import PlanT, Result
 from takeapart.model.settings import Settings
 from takeapart.model.shop import Shop
 from takeapart.model.site import CrewRule
+from takeapart.report.charts.clock import Clock
 from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
 
@@ -103,6 +104,14 @@ class Job(ABC, Generic[SubjectT, PlanT]):
     @abstractmethod
     def page_content(self, subject: SubjectT, result: Result[PlanT], number: int) -> "PageContent":
         """The job's part of the HTML report, with the plan `number` selected."""
+
+    def clock(self, subject: SubjectT) -> Clock:
+        """How the times of its plans are shown."""
+        return Clock(subject.time_unit)
+
+    def first_objective(self, subject: SubjectT) -> str:
+        """The name of the objective whose value a search reports as its progress."""
+        return self.value_name
 
     def activities(self, subject: SubjectT, plan: PlanT) -> "ActivityGraph | None":
         """A valid plan as a graph from which its length is explained, if the job schedules."""

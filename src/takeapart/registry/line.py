@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from takeapart.formats.plans import plan_schema
 from takeapart.jobs.line.check import check
 from takeapart.jobs.line.retime import retime
+from takeapart.jobs.line.settings import with_line_defaults
 from takeapart.model import optional
 from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.model.plan_rows import PlanRow
@@ -13,6 +14,8 @@ from takeapart.model.product import Product
 from takeapart.model.result import LinePlan, Result
 from takeapart.model.settings import LAYOUTS, Settings
 from takeapart.registry.job import PARTS_HEADER, FormField, Job, WebForm, has_times
+from takeapart.report.charts.clock import Clock
+from takeapart.report.clocks import line_clock
 from takeapart.report.line import describe_line, describe_set, fixed_station_warnings
 from takeapart.report.removal import NOTHING_LEFT
 from takeapart.search.algorithm import Algorithm
@@ -79,6 +82,9 @@ class LineJob(Job[Product, LinePlan]):
             return describe_set(product, result, len(result.plans))
         return self.describe(product, result)
 
+    def clock(self, product: Product) -> Clock:
+        return line_clock(product)
+
     def page_content(
         self, product: Product, result: Result[LinePlan], number: int
     ) -> "PageContent":
@@ -86,6 +92,9 @@ class LineJob(Job[Product, LinePlan]):
         from takeapart.report.page.removal import EMPTY_PLAN
 
         return line_content(product, result, number) if result.plan.steps else EMPTY_PLAN
+
+    def first_objective(self, product: Product) -> str:
+        return with_line_defaults(product).settings.objectives[0]
 
     def assumptions(self, product: Product) -> tuple[str, ...]:
         return (*super().assumptions(product), *fixed_station_warnings(product))

@@ -27,7 +27,6 @@ class Document:
     result: Result[Any]
     number: int = 1  # the selected plan of a Pareto set
     sizes: Sequence[Result[Any]] = ()  # for a range of sizes, all results; `result` is the last
-    source: str = ""  # the name of the input
     credit: str = ""  # where an example's data comes from
 
     @property
@@ -74,10 +73,10 @@ def _page(document: Document) -> bytes:
         job.page_content(subject, result, document.number),
         subject,
         result,
+        job.clock(subject),
         number=document.number,
         sizes=document.sizes,
         size_setting=job.size_setting,
-        source=document.source,
         credit=document.credit,
     ).encode()
 

@@ -20,6 +20,8 @@ from takeapart.registry.job import (
     has_times,
     with_finished_as_done,
 )
+from takeapart.report.charts.clock import Clock
+from takeapart.report.clocks import sequence_clock
 from takeapart.report.removal import describe_sequence
 from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
@@ -69,6 +71,9 @@ class SequenceJob(Job[Product, SequencePlan]):
 
     def describe(self, product: Product, result: Result[SequencePlan], _: int | None = None) -> str:
         return describe_sequence(product, result)
+
+    def clock(self, product: Product) -> Clock:
+        return sequence_clock(product)
 
     def page_content(self, product: Product, result: Result[SequencePlan], _: int) -> "PageContent":
         from takeapart.report.page.removal import sequence_content

@@ -14,6 +14,8 @@ from takeapart.model.plan_rows import PlanRow
 from takeapart.model.result import Result, ShopPlan
 from takeapart.model.shop import Shop
 from takeapart.registry.job import FormField, Job, WebForm
+from takeapart.report.charts.clock import Clock
+from takeapart.report.clocks import shop_clock
 from takeapart.report.shop import describe_shop
 from takeapart.report.workbook import shop_sheets
 from takeapart.search.algorithm import Algorithm
@@ -76,6 +78,9 @@ class ShopJob(Job[Shop, ShopPlan]):
 
     def describe(self, shop: Shop, result: Result[ShopPlan], _: int | None = None) -> str:
         return describe_shop(shop, result)
+
+    def clock(self, shop: Shop) -> Clock:
+        return shop_clock(shop)
 
     def page_content(self, shop: Shop, result: Result[ShopPlan], _: int) -> "PageContent":
         from takeapart.report.page.shop import shop_content

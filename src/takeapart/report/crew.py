@@ -1,21 +1,29 @@
 """A plan of `crew` as plain text, where it has named people, teams or dates."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
-from statistics import median
 
 from takeapart.model.calendars import ALWAYS
 from takeapart.model.errors import listed
-from takeapart.model.part import Part
 from takeapart.model.product import Product
-from takeapart.model.result import CrewPlan, CrewStep, Result, with_implied_segment
+from takeapart.model.result import CrewPlan, CrewStep, Result, Segment, with_implied_segment
 from takeapart.model.times import HOUR
 from takeapart.report.charts.clock import Clock
+from takeapart.report.clocks import crew_clock
 from takeapart.report.insight import topic_lines, wait_cells, why_sentences
-from takeapart.report.removal import NOTHING_LEFT, count_removed, removal_row
-from takeapart.report.wording import Row, counted, format_number, table_lines, verdict
+from takeapart.report.removal import NOTHING_LEFT, count_removed, day_note, removal_row
+from takeapart.report.wording import (
+    Row,
+    counted,
+    format_number,
+    format_tools,
+    part_note,
+    short_label,
+    table_lines,
+    verdict,
+)
 
 _MAX_NAMES = 6  # that are listed for one team
 
@@ -29,13 +37,13 @@ def describe_overhaul(product: Product, result: Result[CrewPlan]) -> str:
     steps = steps_of(product, result)
     if not steps:
         return NOTHING_LEFT
-    clock = clock_for(product, steps)
+    clock = crew_clock(product)
     rows = [
         times_row(clock, step.start, step.end)
         | {"who": " > ".join(names(product, team) for team in _teams(step))}
         | task_row(product, step)
-        | wait_cells(step, clock)
-        | {"note": "; ".join(date_notes(product, step, clock))}
+        | wait_cells(product, step, clock)
+        | {"note": "; ".join(step_notes(product, step, clock))}
         for step in steps
     ]
     people, working = product.site.people, people_at_work(steps)
@@ -45,24 +53,25 @@ def describe_overhaul(product: Product, result: Result[CrewPlan]) -> str:
     ]
     if clock.start:
         summary.append(f"The plan runs from {clock.interval(0, result.value)}.")
+    summary += day_note(clock)
     summary += date_remarks(product, steps)
     if (cost := result.plan.objectives.get("cost")) is not None:
         summary.append(f"The labour costs {format_number(cost)}.")
     if idle := len(people) - len(working):
         summary.append(f"The plan leaves {counted(idle, 'worker')} without a part.")
-    summary += why_sentences(result.plan)
+    summary += why_sentences(product, result.plan)
     topics = topic_lines(product, result, clock)
-    return "\n".join([*table_lines(rows), "", *topics, *summary, *verdict(result, clock.length)])
+    return "\n".join([*table_lines(rows), "", *topics, *summary, *verdict(result, clock.value)])
 
 
 def date_remarks(product: Product, steps: Sequence[CrewStep]) -> Iterator[str]:
     """Yield sentences on what has happened, on the plan's project file, and on what is late."""
     if product.has_past:
         past = product.past
-        now = clock_for(product, steps).moment(past.now)
+        now = crew_clock(product).moment(past.now)
         yield f"Now is {now}: {len(past.finished)} finished, and {len(past.running)} under way."
     yield from _comparison_with_file(product, steps)
-    if late := [step.part for step in steps if _is_late(product, step)]:
+    if late := [short_label(product.by_id[step.part]) for step in steps if _is_late(product, step)]:
         yield f"The plan misses the deadline of {listed(late)}."
 
 
@@ -102,13 +111,20 @@ def steps_of(product: Product, result: Result[CrewPlan]) -> Sequence[CrewStep]:
     return list(map(with_implied_segment, steps))
 
 
-def clock_for(product: Product, steps: Sequence[CrewStep]) -> Clock:
-    times = [time for step in steps if (time := product.by_id[step.part].time)]
-    return Clock.for_plan(product.settings.start, median(times) if times else 0)
-
-
 def people_at_work(steps: Iterable[CrewStep]) -> list[int]:
     return sorted({number for step in steps for s in step.segments for number in s.workers})
+
+
+def segments_by_person(steps: Iterable[CrewStep]) -> dict[int, list[tuple[Segment, CrewStep]]]:
+    """By number: each segment that a person works, with its step, in order of time."""
+    worked = defaultdict(list)
+    for step in steps:
+        for segment in step.segments:
+            for number in segment.workers:
+                worked[number].append((segment, step))
+    return {
+        n: sorted(worked[n], key=lambda pair: pair[0].start + pair[0].end) for n in sorted(worked)
+    }
 
 
 def names(product: Product, numbers: Sequence[int]) -> str:
@@ -125,14 +141,18 @@ def times_row(clock: Clock, start: float, end: float) -> Row:
 def task_row(product: Product, step: CrewStep) -> Row:
     """The cells that name a step's part, its tools, its direction and its zone."""
     part = product.by_id[step.part]
-    return removal_row(product, step) | {"tool": _tools(part), "zone": part.zone or ""}
+    return removal_row(product, step) | {
+        "tool": format_tools(part.held_tools),
+        "zone": part.zone or "",
+    }
 
 
-def date_notes(product: Product, step: CrewStep, clock: Clock) -> Iterator[str]:
+def step_notes(product: Product, step: CrewStep, clock: Clock) -> Iterator[str]:
     yield from progress_note(product, step)
     if pauses := sum(a.end < b.start for a, b in pairwise(step.segments)):
         yield counted(pauses, "pause")
     yield from deadline_note(product, step, clock)
+    yield from filter(None, [part_note(product.by_id[step.part])])
 
 
 def progress_note(product: Product, step: CrewStep) -> Iterator[str]:
@@ -154,8 +174,3 @@ def _is_late(product: Product, step: CrewStep) -> bool:
 def _teams(step: CrewStep) -> list[tuple[int, ...]]:
     """The teams that take turns at a step."""
     return [team for team, _ in groupby(segment.workers for segment in step.segments)]
-
-
-def _tools(part: Part) -> str:
-    held = part.held_tools
-    return ", ".join(name if count == 1 else f"{count} {name}" for name, count in held.items())

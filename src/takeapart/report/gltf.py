@@ -8,7 +8,8 @@ import numpy as np
 
 from takeapart.model.product import Product
 from takeapart.model.result import Result
-from takeapart.report.playback import AnimatedPart, Array, animate_parts
+from takeapart.report.playback import AnimatedPart, animate_parts
+from takeapart.report.shapes import Array
 
 _FLOAT, _UNSIGNED_INT = 5126, 5125  # glTF's codes of component types
 _ARRAY_BUFFER, _ELEMENT_ARRAY_BUFFER = 34962, 34963  # and of buffers for vertices and indices

@@ -13,7 +13,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, Result, ShopPlan
 from takeapart.model.shop import Shop
 from takeapart.report.charts.clock import Clock
-from takeapart.report.wording import Row, counted, format_number, part_label, table_lines
+from takeapart.report.wording import Row, counted, format_number, short_label, table_lines
 
 _MAX_LINKS = 12  # of a chain, in a sentence
 _MAX_ROWS = 20  # of a table of changes or of critical tasks, in the terminal
@@ -56,9 +56,11 @@ class Topic(NamedTuple):
     risk: Risk | None = None  # to draw as a histogram
 
 
-def wait_cells(step: ExplainedStep, clock: Clock) -> Row:
+def wait_cells(subject: Product | Shop, step: ExplainedStep, clock: Clock) -> Row:
     """The cells with a step's slack, and with what it waits for."""
-    awaited = _WAITS.get(step.wait_kind or "", "{}").format(step.waits_for or "")
+    name = step.waits_for or ""
+    name = reference(subject, name) if step.wait_kind in ("task", "clash") else name
+    awaited = _WAITS.get(step.wait_kind or "", "{}").format(name)
     return {"slack": "" if step.slack is None else clock.length(step.slack), "waits for": awaited}
 
 
@@ -78,12 +80,12 @@ def describe_bottleneck(bottleneck: Bottleneck) -> str:
     return f"the bottleneck is {name}: {reason}"
 
 
-def why_sentences(plan: CrewPlan | ShopPlan) -> Iterator[str]:
+def why_sentences(subject: Product | Shop, plan: CrewPlan | ShopPlan) -> Iterator[str]:
     """Yield a sentence on the bottleneck, and one on the critical chain."""
     if (bottleneck := getattr(plan, "bottleneck", None)) is None:
         return
     yield f"T{describe_bottleneck(bottleneck)[1:]}."
-    names = [printable(name) for name in plan.critical_chain]
+    names = [printable(reference(subject, name)) for name in plan.critical_chain]
     if len(names) > _MAX_LINKS:
         names[4:-4] = [f"({len(names) - 8} more)"]
     yield f"The critical chain is {' > '.join(names)}."
@@ -93,7 +95,7 @@ def topics(subject: Product | Shop, result: Schedule, clock: Clock) -> list[Topi
     """The topics that were asked for."""
     plan, found = result.plan, []
     if changes := getattr(plan, "changes", None):
-        found.append(_changes(changes, plan.objectives, clock))
+        found.append(_changes(subject, changes, plan.objectives, clock))
     if getattr(plan, "what_if", None) is not None:
         found.append(_what_if(result, clock))
     if (risk := getattr(plan, "risk", None)) and isinstance(subject, Product):
@@ -112,7 +114,9 @@ def topic_lines(subject: Product | Shop, result: Schedule, clock: Clock) -> Iter
         yield ""
 
 
-def _changes(changes: Changes, objectives: Mapping[str, float], clock: Clock) -> Topic:
+def _changes(
+    subject: Product | Shop, changes: Changes, objectives: Mapping[str, float], clock: Clock
+) -> Topic:
     makespan, cost = objectives["makespan"], objectives.get("cost")
     later = makespan - changes.earlier_makespan
     end = f"{clock.length(abs(later))} {'later' if later > 0 else 'sooner'} than"
@@ -125,13 +129,15 @@ def _changes(changes: Changes, objectives: Mapping[str, float], clock: Clock) ->
     told = ", ".join(f"{counts[kind]} {kind}" for kind in _CHANGE_ORDER if counts[kind])
     sentences.append(f"{counted(changes.open_steps, 'open step')}: {told or 'no change'}.")
     ordered = sorted(changes.steps, key=lambda change: _CHANGE_ORDER.index(change.kind))
-    return Topic("What changed", sentences, [[_change_row(change, clock) for change in ordered]])
+    return Topic(
+        "What changed", sentences, [[_change_row(subject, change, clock) for change in ordered]]
+    )
 
 
-def _change_row(change: Change, clock: Clock) -> Row:
+def _change_row(subject: Product | Shop, change: Change, clock: Clock) -> Row:
     when = "later" if change.delay > 0 else "sooner"
     return {
-        "task": change.step,
+        "task": reference(subject, change.step),
         "change": change.kind,
         "was": ", ".join(change.before) if set(change.before) != set(change.after) else "",
         "who": ", ".join(change.after),
@@ -172,22 +178,24 @@ def _risk(product: Product, risk: Risk, clock: Clock) -> Topic:
     ]
     due = product.site.due
     deadlines = [
-        {"part": _label(product, part), "due": clock.deadline(due[part]), "met": _chance(chance)}
+        {"part": reference(product, part), "due": clock.deadline(due[part]), "met": _chance(chance)}
         for part, chance in sorted(risk.deadlines.items(), key=lambda pair: pair[1])
         if part in due
     ]
     critical = [
-        {"part": _label(product, part), "critical": _chance(share)}
+        {"part": reference(product, part), "critical": _chance(share)}
         for part, share in sorted(risk.criticality.items(), key=lambda pair: -pair[1])
         if share
     ]
     return Topic("How sure", sentences, [deadlines, critical], risk)
 
 
-def chain_rows(steps: Sequence[tuple[str, float, float, ExplainedStep]], clock: Clock) -> list[Row]:
+def chain_rows(
+    subject: Product | Shop, steps: Sequence[tuple[str, float, float, ExplainedStep]], clock: Clock
+) -> list[Row]:
     """A row for each (name, start, end, step) of a critical chain."""
     return [
-        {"task": name, "when": clock.interval(start, end)} | wait_cells(step, clock)
+        {"task": name, "when": clock.interval(start, end)} | wait_cells(subject, step, clock)
         for name, start, end, step in steps
     ]
 
@@ -197,5 +205,7 @@ def _chance(share: float) -> str:
     return ">99%" if 0.99 < share < 1 else "<1%" if 0 < share < 0.01 else f"{share:.0%}"
 
 
-def _label(product: Product, part: str) -> str:
-    return part_label(product.by_id[part]) if part in product.by_id else part
+def reference(subject: Product | Shop, step: str) -> str:
+    """How the reader knows a step that a result names: a part by its id and its name."""
+    part = subject.by_id.get(step) if isinstance(subject, Product) else None
+    return short_label(part) if part else step

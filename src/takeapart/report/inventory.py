@@ -11,8 +11,9 @@ from takeapart.model.product import Product
 from takeapart.model.settings import KEYS, Settings
 from takeapart.model.shop import Shop
 from takeapart.model.times import HOUR, WEEK
+from takeapart.report.charts.clock import Clock
 from takeapart.report.line import fixed_station_warnings
-from takeapart.report.wording import counted, duration_suffix, format_number, format_setting
+from takeapart.report.wording import counted, format_setting
 
 
 def describe_input(subject: Product | Shop, notes: Mapping[str, Sequence[str]]) -> str:
@@ -20,8 +21,7 @@ def describe_input(subject: Product | Shop, notes: Mapping[str, Sequence[str]]) 
     lines = []
     for place, (first, *others) in ((place, some) for place, some in notes.items() if some):
         lines += [f"{place}: {first}", *(f"  {note}" for note in others)]
-    details = _product_details(subject) if isinstance(subject, Product) else _shop_details(subject)
-    lines += ["", headline(subject), *details]
+    lines += ["", headline(subject), *details(subject)]
     default_settings = Settings()
     keys = [field.name for field in fields(default_settings) if field.name in KEYS]
     given = {**subject.settings.pick(keys), **subject.settings.parameters}
@@ -52,6 +52,11 @@ def headline(subject: Product | Shop) -> str:
     return _product_headline(subject) if isinstance(subject, Product) else _shop_headline(subject)
 
 
+def details(subject: Product | Shop) -> Iterator[str]:
+    """Sentences on an input's times, and on what a plan for it will assume."""
+    return _product_details(subject) if isinstance(subject, Product) else _shop_details(subject)
+
+
 def _product_headline(product: Product) -> str:
     counts = {
         "part": len(product.parts),
@@ -75,8 +80,8 @@ def _product_headline(product: Product) -> str:
 def _product_details(product: Product) -> Iterator[str]:
     times = [part.time for part in product.parts if part.time is not None]
     if times:
-        total = f"{format_number(sum(times))} s{duration_suffix(sum(times))}"
-        yield f"{_time_range(times)}, and {total} in all."
+        clock = Clock(product.time_unit)
+        yield f"{_time_range(times, clock)}, and {clock.length(sum(times))} in all."
     if lacking := [part.id for part in product.parts if part.time is None]:
         yield f"No time is given for {listed(lacking) if times else 'any part'}."
     for name in dict.fromkeys(row.name for row in product.shifts):
@@ -104,9 +109,10 @@ def _shop_headline(shop: Shop) -> str:
 
 def _shop_details(shop: Shop) -> Iterator[str]:
     steps = [step for job in shop.jobs.values() for step in job]
-    yield f"{_time_range([time for step in steps for time in step.values()])}."
+    times = [time for step in steps for time in step.values()]
+    yield f"{_time_range(times, Clock(shop.time_unit))}."
     yield f"The depot is {listed([shop.floor.depot])}." if shop.floor else "Nothing is carried."
 
 
-def _time_range(times: Sequence[float]) -> str:
-    return f"Times run from {format_number(min(times))} to {format_number(max(times))} s"
+def _time_range(times: Sequence[float], clock: Clock) -> str:
+    return f"Times run from {clock.number(min(times))} to {clock.length(max(times))}"

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from takeapart.model.errors import printable
-from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan, Result
-from takeapart.report.wording import Row, counted, format_number, table_lines, verdict
+from takeapart.report.clocks import line_clock
+from takeapart.report.wording import Row, counted, format_number, part_note, table_lines, verdict
 
 LineResult: TypeAlias = Result[Plan[LineStep]]
 
@@ -26,20 +26,23 @@ def describe_line(product: Product, result: LineResult, number: int) -> str:
         *table_lines(worker_rows(product, plan)),
         "",
     ]
-    return "\n".join([*lines, label + summary(product, plan), *_verdict(result)])
+    return "\n".join([*lines, label + summary(product, plan), *_verdict(product, result)])
 
 
 def step_rows(product: Product, plan: Plan[LineStep]) -> list[Row]:
+    write = line_clock(product).column([time for s in plan.steps for time in (s.start, s.end)])
     return [
         {
             "station": str(step.station),
             "side": step.side or "",
             "worker": str(step.worker),
-            "start": format_number(step.start),
-            "end": format_number(step.end),
+            "start": write(step.start),
+            "end": write(step.end),
             "part": step.part,
             "name": product.by_id[step.part].name,
+            "tool": product.by_id[step.part].tool or "",
             "direction": step.direction or "",
+            "note": part_note(product.by_id[step.part]),
         }
         for step in plan.steps
     ]
@@ -53,7 +56,7 @@ def worker_rows(product: Product, plan: Plan[LineStep]) -> list[Row]:
             "rank": "senior" if steps[0].senior else "",
             "at": ", ".join(map(str, dict.fromkeys(step.station for step in steps))),
             "side": steps[0].side if steps[0].side in ("left", "right") else "",
-            "load": f"{format_number(_load(steps))} s",
+            "load": line_clock(product).length(_load(steps)),
             "share": _share(_load(steps), cycle, "%"),
             "tasks": ", ".join(step.part for step in steps),
         }
@@ -67,7 +70,7 @@ def summary(product: Product, plan: Plan[LineStep]) -> str:
     seniors = sum(steps[0].senior for steps in by_worker.values())
     text = (
         f"{counted(max(step.station for step in plan.steps), 'station')} at a cycle of "
-        f"{format_number(cycle)} s, with {counted(len(by_worker), 'worker')}"
+        f"{line_clock(product).length(cycle)}, with {counted(len(by_worker), 'worker')}"
         + (f" ({counted(seniors, 'senior')})" if seniors else "")
         + f". Line efficiency {efficiency(plan, cycle)}."
     )
@@ -83,12 +86,12 @@ def describe_set(product: Product, result: LineResult, max_plans: int = _MAX_PLA
     rows = set_rows(product, result, diverse_plans(result, max_plans))
     shown = f" The {len(rows)} that differ most are shown." if len(rows) < len(result.plans) else ""
     text = f"{len(result.plans)} plans, none better than another in every objective.{shown}"
-    return "\n".join([*table_lines(rows), "", text, *_verdict(result)])
+    return "\n".join([*table_lines(rows), "", text, *_verdict(product, result)])
 
 
 def set_rows(product: Product, result: LineResult, indices: Iterable[int]) -> list[Row]:
     """Return the objectives and worker loads of the plans at `indices`, counted from 0."""
-    rows = []
+    rows, clock = [], line_clock(product)
     for index in indices:
         plan = result.plans[index]
         cycle, loads = cycle_of(product, plan), list(map(_load, steps_by_worker(plan).values()))
@@ -97,7 +100,10 @@ def set_rows(product: Product, result: LineResult, indices: Iterable[int]) -> li
             shares = [_share(min(loads), cycle), "to", _share(max(loads), cycle)]
         rows.append(
             {"plan": str(index + 1)}
-            | {name: format_number(plan.objectives.get(name, 0)) for name in result.plan.objectives}
+            | {
+                name: clock.value(name, plan.objectives.get(name, 0))
+                for name in result.plan.objectives
+            }
             | {"workers": str(len(loads)), "efficiency": efficiency(plan, cycle)}
             | {"loads (%)": " ".join(shares)}
         )
@@ -122,14 +128,8 @@ def diverse_plans(result: LineResult, max_plans: int) -> list[int]:
     return sorted(chosen)
 
 
-def _verdict(result: LineResult) -> list[str]:
-    return list(verdict(result, objective_unit(result.plan)))
-
-
-def objective_unit(plan: Plan[LineStep]) -> str:
-    """Return the unit of the first objective. A stored result may name an unknown one."""
-    name = next(iter(plan.objectives))
-    return LINE_OBJECTIVES[name].unit if name in LINE_OBJECTIVES else ""
+def _verdict(product: Product, result: LineResult) -> list[str]:
+    return list(verdict(result, line_clock(product).value))
 
 
 def cycle_of(product: Product, plan: Plan[LineStep]) -> float:

@@ -8,28 +8,20 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import product as cartesian_product
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from takeapart.formats.meshes import read_stl
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, RecoverPlan, Result, SequenceStep
 from takeapart.report.charts.svg import GREY, colour
 from takeapart.report.recovery import FATES
-from takeapart.report.wording import part_label
-
-Array = NDArray[Any]
+from takeapart.report.shapes import Array, Shapes, part_shapes
+from takeapart.report.wording import part_label, part_note
 
 _STEP_SECONDS = 1.5  # the playback time of an average step
 _SLIDE_SHARE = 0.65  # the share of a step in which a part slides slowly out of its seat
-_MAX_TRIANGLES = 400_000  # of all parts together; a larger model is simplified
-_CUBE_CORNERS = np.array(list(cartesian_product((-0.5, 0.5), repeat=3)))
-_CUBE_FACES = "013 032 467 475 045 051 237 276 026 064 157 173"  # each digit is a corner's index
-_CUBE = _CUBE_CORNERS[[[int(corner) for corner in face] for face in _CUBE_FACES.split()]]
 
 
 @dataclass
@@ -43,6 +35,7 @@ class AnimatedPart:
     keyframes: list[tuple[float, Array]] = field(default_factory=list)  # (time, offset)
     interval: tuple[float, float] | None = None  # of its step; None if the part stays in
     hidden_from: float | None = None  # when it and all that it carries are out; None for never
+    direction: str | None = None  # in which it leaves
     caption: str = ""
 
     @property
@@ -52,10 +45,11 @@ class AnimatedPart:
         return np.array([self.vertices.min(axis=0) + offset, self.vertices.max(axis=0) + offset])
 
 
-def animate_parts(product: Product, result: Result[Any]) -> list[AnimatedPart]:
+def animate_parts(
+    product: Product, result: Result[Any], shapes: Shapes | None = None
+) -> list[AnimatedPart]:
     """Return the removed parts in the order of their steps, and then the parts that stay."""
-    done, steps = product.expand(product.settings.done), result.plan.steps
-    shapes = _build_meshes(product, [part for part in product.parts if part.id not in done])
+    steps, shapes = result.plan.steps, shapes or part_shapes(product)
     bodies = {part: AnimatedPart(product.by_id[part], *shape) for part, shape in shapes.items()}
     # The parts that each carrier holds. The key None stands for the product itself.
     carried_by = defaultdict[str | None, list[AnimatedPart]](list)
@@ -68,6 +62,7 @@ def animate_parts(product: Product, result: Result[Any]) -> list[AnimatedPart]:
     for number, (step, (start, end)) in enumerate(zip(steps, intervals, strict=True), 1):
         body = bodies[step.part]
         body.interval, body.colour = (start, end), colour(_colour_index(step, fates))
+        body.direction = step.direction
         body.caption = _caption(result, number, step, body.part, fates)
         moving = _with_carried(body, carried_by)
         # Without a direction, a cube moves up so that its step is visible. A mesh stays where it
@@ -85,6 +80,12 @@ def animate_parts(product: Product, result: Result[Any]) -> list[AnimatedPart]:
         body.hidden_from = max(ends) if max(ends) < math.inf else None
     ordered = [bodies.pop(step.part) for step in steps]
     return [*ordered, *bodies.values()]
+
+
+def direction_vector(direction: str) -> Array:
+    """The unit vector of a direction such as "-y"."""
+    vector: Array = (1 if direction[0] == "+" else -1) * np.eye(3)["xyz".index(direction[1])]
+    return vector
 
 
 def colour_legend(result: Result[Any]) -> list[tuple[str, str]]:
@@ -122,7 +123,7 @@ def _caption(
         part.tool and f"tool: {part.tool}",
         step.direction and f"towards {step.direction}",
         fates.get(part.id),
-        part.note,
+        part_note(part),
     )
     return " · ".join(filter(None, (f"Step {number}: {part_label(part)}", *facts)))
 
@@ -172,55 +173,13 @@ def _add_removal_keyframes(
     margin = 0.12 * float(np.linalg.norm(obstacle[1] - obstacle[0]))
     clearance = obstacle[1, axis] - extent[0] if sign > 0 else extent[1] - obstacle[0, axis]
     far = max(clearance, 0) + margin
-    near = min(extent[1] - extent[0] + margin, 0.8 * far)
+    # A small part slides only a little, so that a camera that is close to it keeps it in view.
+    size = float(np.linalg.norm(np.ptp(_bounding_box(moving), axis=0)))
+    near = min(extent[1] - extent[0] + min(margin, size / 2), 0.8 * far)
     stops = (start, 0), (start + _SLIDE_SHARE * (end - start), near), (end, far)
     for body in moving:
         last_time, last_offset = body.keyframes[-1] if body.keyframes else (-1.0, np.zeros(3))
-        unit_vector = sign * np.eye(3)[axis]
+        unit_vector = direction_vector(direction)
         body.keyframes += [
             (time, last_offset + unit_vector * length) for time, length in stops if time > last_time
         ]
-
-
-def _build_meshes(product: Product, parts: Sequence[Part]) -> dict[str, tuple[Array, Array]]:
-    """Return the vertices and faces of each part.
-
-    A part without a mesh is a cube at its position, or in a grid if no part has a position.
-    """
-    meshes = {p.id: read_stl(product.meshes[p.id]) for p in parts if p.id in product.meshes}
-    has_positions = any(value is not None for part in parts for value in (part.x, part.y, part.z))
-    side = math.ceil(math.sqrt(len(parts)))
-    points = np.array(
-        [
-            [value or 0.0 for value in (part.x, part.y, part.z)]
-            if has_positions
-            else [*divmod(n, side), 0]
-            for n, part in enumerate(parts)
-        ],
-        float,
-    ).reshape(-1, 3)
-    corners = [points, *(mesh.reshape(-1, 3) for mesh in meshes.values())]
-    size = float(np.linalg.norm(np.ptp(np.concatenate(corners), axis=0))) if parts else 0
-    edge = (size or 1) / max(16, 3.5 * side)
-    # Merge vertices on ever coarser grids, until the model is small enough.
-    for cells in (60_000, 2000, 1000, 500, 250, 120, 60, 30):
-        shapes = {
-            part.id: _merge_vertices(meshes.get(part.id, point + edge * _CUBE), (size or 1) / cells)
-            for part, point in zip(parts, points, strict=True)
-        }
-        if sum(len(faces) for _, faces in shapes.values()) <= _MAX_TRIANGLES:
-            break
-    return shapes
-
-
-def _merge_vertices(triangles: Array, cell: float) -> tuple[Array, Array]:
-    """Merge the vertices in each grid cell of side `cell`, and return vertices and faces.
-
-    Triangles that collapse are dropped, but at least one is kept.
-    """
-    corners = triangles.reshape(-1, 3)
-    grid = np.rint((corners - corners.min(axis=0)) / cell).astype(np.int64) @ (1, 2**20, 2**40)
-    _, first, faces = np.unique(grid, return_index=True, return_inverse=True)
-    faces = faces.reshape(-1, 3)
-    non_degenerate = (faces != np.roll(faces, 1, axis=1)).all(axis=1)
-    return corners[first], faces[non_degenerate] if non_degenerate.any() else faces[:1]

@@ -6,7 +6,9 @@ from collections.abc import Iterator, Sequence
 from takeapart.model.condition import findings
 from takeapart.model.product import Product
 from takeapart.model.result import Depth, Outcome, RecoverPlan, Result
-from takeapart.report.wording import Row, counted, format_number, table_lines, verdict
+from takeapart.report.charts.clock import Clock
+from takeapart.report.insight import reference
+from takeapart.report.wording import Row, counted, format_number, part_note, table_lines, verdict
 
 _MAX_DEPTHS = 40  # about how many rows the table of depths shows
 FATES = ("reuse", "remanufacture", "recycle", "dispose")
@@ -15,7 +17,7 @@ FATES = ("reuse", "remanufacture", "recycle", "dispose")
 def describe_recovery(product: Product, result: Result[RecoverPlan]) -> str:
     taken, left = part_rows(product, result.plan)
     blocks = [
-        ("Targets added in order of rank:", depth_rows(result.plan.depths)),
+        ("Targets added in order of rank:", depth_rows(product, result.plan.depths)),
         ("Take out:", taken),
         ("Not taken out:", left),
     ]
@@ -39,7 +41,7 @@ def part_rows(product: Product, plan: RecoverPlan) -> tuple[list[Row], list[Row]
             | more
             | scrap
             | _outcome_cells(outcomes.get(part))
-            | {"damage": forms.get(part, "")}
+            | {"damage": forms.get(part, ""), "note": part_note(product.by_id[part])}
         )
 
     taken = [
@@ -70,14 +72,14 @@ def _outcome_cells(outcome: Outcome | None) -> Row:
     }
 
 
-def depth_rows(depths: Sequence[Depth]) -> list[Row]:
+def depth_rows(product: Product, depths: Sequence[Depth]) -> list[Row]:
     """Return a row for each depth. A long table keeps its ends, its best and every nth row."""
     best = max(depths, key=lambda depth: depth.profit, default=None)
     stride = 1 + len(depths) // _MAX_DEPTHS
     return [
         {
             "targets": str(depth.targets),
-            "adds": depth.added or "-",
+            "adds": reference(product, depth.added) if depth.added else "-",
             "removed": str(depth.removed),
             "value": money(depth.value),
             "cost": money(depth.cost),
@@ -101,4 +103,4 @@ def _summary(product: Product, result: Result[RecoverPlan]) -> Iterator[str]:
         required = format_number(plan.policies["required"])
         everything = format_number(plan.policies["everything"])
         yield f"Taking out only what is required gives {required}, and everything {everything}."
-    yield from verdict(result, "")
+    yield from verdict(result, Clock().value)

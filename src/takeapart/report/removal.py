@@ -3,17 +3,19 @@
 The steps come first and the figures last, because the end is what stays in view in a terminal.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, CrewStep, Result, SequencePlan, SequenceStep
-from takeapart.report.charts.clock import IN_SECONDS
+from takeapart.model.time_unit import UNITS
+from takeapart.report.charts.clock import Clock
+from takeapart.report.clocks import crew_clock, sequence_clock
 from takeapart.report.insight import topic_lines, wait_cells, why_sentences
 from takeapart.report.wording import (
     Row,
     counted,
-    duration_suffix,
-    format_number,
+    part_note,
     table_lines,
     verdict,
 )
@@ -22,32 +24,40 @@ NOTHING_LEFT = "Nothing is left to remove."
 
 
 def describe_sequence(product: Product, result: Result[SequencePlan]) -> str:
-    steps = result.plan.steps
+    steps, clock = result.plan.steps, sequence_clock(product)
     if not steps:
         return NOTHING_LEFT
-    rows = [{"step": str(n)} | removal_row(product, step) for n, step in enumerate(steps, 1)]
+    rows = sequence_rows(product, steps)
     objective = _recorded_setting(product, result, "objective")
-    unit = " s" if objective == "time" else ""
-    cost = format_number(result.value) + unit + (duration_suffix(result.value) if unit else "")
+    cost = clock.value("cost", result.value)
     summary = f'Cost {cost}: {count_removed(product, len(steps))}, by the objective "{objective}".'
-    return "\n".join([*table_lines(rows), "", summary, *verdict(result, unit)])
+    return "\n".join([*table_lines(rows), "", summary, *verdict(result, clock.value)])
+
+
+def sequence_rows(product: Product, steps: Sequence[SequenceStep]) -> list[Row]:
+    return [
+        {"step": str(n)} | removal_row(product, s) | {"note": part_note(product.by_id[s.part])}
+        for n, s in enumerate(steps, 1)
+    ]
 
 
 def describe_crew(product: Product, result: Result[CrewPlan]) -> str:
-    steps = result.plan.steps
+    steps, clock = result.plan.steps, crew_clock(product)
     if not steps:
         return NOTHING_LEFT
-    digits = ".1f" if max(step.end for step in steps) >= 10 else ".3f"
+    write = clock.column([time for step in steps for time in (step.start, step.end)])
     rows = [
-        {"worker": str(s.worker), "start": format(s.start, digits), "end": format(s.end, digits)}
+        {"worker": str(s.worker), "start": write(s.start), "end": write(s.end)}
         | removal_row(product, s)
-        | wait_cells(s, IN_SECONDS)
+        | wait_cells(product, s, clock)
+        | {"note": part_note(product.by_id[s.part])}
         for s in steps
     ]
     workers = _recorded_setting(product, result, "workers")
     summary = [
-        f"Makespan {format_number(result.value)} s{duration_suffix(result.value)}: "
-        f"{count_removed(product, len(steps))}, {counted(workers, 'worker')}."
+        f"Makespan {clock.length(result.value)}: "
+        f"{count_removed(product, len(steps))}, {counted(workers, 'worker')}.",
+        *day_note(clock),
     ]
     if idle := workers - len({step.worker for step in steps}):
         summary.append(f"The plan leaves {counted(idle, 'worker')} without a part.")
@@ -55,12 +65,17 @@ def describe_crew(product: Product, result: Result[CrewPlan]) -> str:
         [
             *table_lines(rows),
             "",
-            *topic_lines(product, result, IN_SECONDS),
+            *topic_lines(product, result, clock),
             *summary,
-            *why_sentences(result.plan),
-            *verdict(result, " s"),
+            *why_sentences(product, result.plan),
+            *verdict(result, clock.value),
         ]
     )
+
+
+def day_note(clock: Clock) -> list[str]:
+    """A sentence on the length of a day, if times are shown in days."""
+    return [] if clock.unit in UNITS else [f"Times are in {clock.unit_in_words}."]
 
 
 def removal_row(product: Product, step: SequenceStep | CrewStep) -> Row:

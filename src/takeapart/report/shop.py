@@ -1,26 +1,26 @@
 """The result of `shop` as plain text. The page reuses the tables."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
 from takeapart.model.errors import quoted
 from takeapart.model.result import Result, ShopPlan, ShopStep, Trip
 from takeapart.model.shop import Shop
-from takeapart.report.charts.clock import IN_SECONDS
+from takeapart.report.clocks import shop_clock
 from takeapart.report.insight import topic_lines, wait_cells, why_sentences
 from takeapart.report.wording import (
     Row,
     counted,
-    duration_suffix,
-    format_number,
     table_lines,
     verdict,
 )
 
+_Writer = Callable[[float], str]  # formats a time
+
 
 def describe_shop(shop: Shop, result: Result[ShopPlan]) -> str:
-    ending = [*topic_lines(shop, result, IN_SECONDS), *_summary(shop, result)]
+    ending = [*topic_lines(shop, result, shop_clock(shop)), *_summary(shop, result)]
     blocks = [*map(table_lines, shop_tables(shop, result.plan).values()), ending]
     return "\n\n".join("\n".join(block) for block in blocks)
 
@@ -30,53 +30,63 @@ def shop_tables(shop: Shop, plan: ShopPlan) -> dict[str, list[Row]]:
     makespan = plan.objectives["makespan"]
     times = [t for step in plan.steps for t in (step.start, step.end)]
     times += [t for trip in plan.trips for stop in trip.route for t in (stop.arrive, stop.depart)]
-    time_format = ".0f" if all(t % 1 == 0 for t in times) else ".1f" if makespan >= 10 else ".3f"
+    write = shop_clock(shop).column(times)
     tables = {
-        "Steps": _step_rows(shop, plan.steps, time_format),
-        "Trips": _trip_rows(plan.trips, time_format),
-        "Machines": _machine_rows(shop, plan.steps, makespan, time_format),
-        "Vehicles": _vehicle_rows(plan.trips, makespan, time_format),
+        "Steps": _step_rows(shop, plan.steps, write),
+        "Trips": _trip_rows(plan.trips, write),
+        "Machines": _machine_rows(shop, plan.steps, makespan, write),
+        "Vehicles": _vehicle_rows(plan.trips, makespan, write),
     }
     return {title: rows for title, rows in tables.items() if rows}
 
 
-def _step_rows(shop: Shop, steps: Sequence[ShopStep], time_format: str) -> list[Row]:
+def label(kind: str, name: str) -> str:
+    """Put the kind before a name that is only a number, as in "machine 3"."""
+    return f"{kind} {name}" if name.isdigit() else name
+
+
+def machines_in_order(shop: Shop) -> list[str]:
+    """The machines in the order of the input, except that numbers are sorted."""
+    return sorted(shop.machines, key=lambda m: int(m) if m.isdecimal() and len(m) < 9 else 0)
+
+
+def _step_rows(shop: Shop, steps: Sequence[ShopStep], write: _Writer) -> list[Row]:
+    clock = shop_clock(shop)
     return [
         {
-            "start": format(step.start, time_format),
-            "end": format(step.end, time_format),
+            "start": write(step.start),
+            "end": write(step.end),
             "machine": step.machine,
             "job": step.job,
             "step": str(shop.numbers[step.job][step.step - 1]),
         }
-        | wait_cells(step, IN_SECONDS)
+        | wait_cells(shop, step, clock)
         for step in steps
     ]
 
 
-def _trip_rows(trips: Sequence[Trip], time_format: str) -> list[Row]:
+def _trip_rows(trips: Sequence[Trip], write: _Writer) -> list[Row]:
     return [
         {
             "vehicle": str(trip.vehicle),
             "trip": str(number),
-            "depart": format(trip.route[0].depart, time_format),
-            "arrive": format(trip.route[-1].arrive, time_format),
+            "depart": write(trip.route[0].depart),
+            "arrive": write(trip.route[-1].arrive),
             "carries": "-" if trip.job is None else trip.job,
             "route": " > ".join(
-                stop.node + _wait_note(format(stop.depart - stop.arrive, time_format))
-                for stop in trip.route
+                stop.node + _wait_note(write(stop.depart - stop.arrive)) for stop in trip.route
             ),
         }
         for number, trip in sorted(enumerate(trips, 1), key=lambda pair: pair[1].vehicle)
     ]
 
 
-def _wait_note(seconds: str) -> str:
-    return f" (waits {seconds})" if float(seconds) > 0 else ""
+def _wait_note(length: str) -> str:
+    return f" (waits {length})" if float(length.split()[0]) > 0 else ""
 
 
 def _machine_rows(
-    shop: Shop, steps: Sequence[ShopStep], makespan: float, time_format: str
+    shop: Shop, steps: Sequence[ShopStep], makespan: float, write: _Writer
 ) -> list[Row]:
     times: dict[str, list[float]] = {machine: [] for machine in shop.machines}
     for step in steps:
@@ -85,14 +95,14 @@ def _machine_rows(
         {
             "machine": machine,
             "steps": str(len(durations)),
-            "busy": format(sum(durations), time_format),
+            "busy": write(sum(durations)),
             "use": _share(sum(durations), makespan),
         }
         for machine, durations in sorted(times.items(), key=lambda item: (-sum(item[1]), item[0]))
     ]
 
 
-def _vehicle_rows(trips: Sequence[Trip], makespan: float, time_format: str) -> list[Row]:
+def _vehicle_rows(trips: Sequence[Trip], makespan: float, write: _Writer) -> list[Row]:
     by_vehicle = defaultdict(list)
     for trip in trips:
         by_vehicle[trip.vehicle].append(trip)
@@ -105,7 +115,7 @@ def _vehicle_rows(trips: Sequence[Trip], makespan: float, time_format: str) -> l
             times["waiting"] += sum(stop.depart - stop.arrive for stop in trip.route[1:-1])
         rows.append(
             {"vehicle": str(vehicle), "trips": str(len(vehicle_trips))}
-            | {title: format(time, time_format) for title, time in times.items()}
+            | {title: write(time) for title, time in times.items()}
             | {"use": _share(sum(times.values()), makespan)}
         )
     return rows
@@ -122,9 +132,9 @@ def _summary(shop: Shop, result: Result[ShopPlan]) -> Iterator[str]:
     if used:
         depot = min(result.plan.trips, key=lambda trip: trip.route[0].depart).route[0].node
         counts.append(f"{counted(vehicles, 'vehicle')} from {quoted(depot)}")
-    makespan = f"{format_number(result.value)} s{duration_suffix(result.value)}"
+    makespan = shop_clock(shop).length(result.value)
     yield f"Makespan {makespan}: {', '.join(counts)}."
     if 0 < used < vehicles:
         yield f"The plan leaves {counted(vehicles - used, 'vehicle')} in the depot."
-    yield from why_sentences(result.plan)
-    yield from verdict(result, " s")
+    yield from why_sentences(shop, result.plan)
+    yield from verdict(result, shop_clock(shop).value)

@@ -9,24 +9,26 @@ from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.settings import KEYS
 from takeapart.model.shop import Shop
+from takeapart.report.charts.clock import Clock
 from takeapart.report.insight import describe_bottleneck
 from takeapart.report.wording import (
     Row,
     counted,
     format_gap,
-    format_number,
     format_setting,
     table_lines,
 )
 
+_TIME_SETTINGS = ("cycle", "available_time", "now", "station_walk", "turn_time")
 
-def describe_sizes(results: Sequence[Result[Any]], size_setting: str) -> str:
+
+def describe_sizes(results: Sequence[Result[Any]], size_setting: str, clock: Clock) -> str:
     """The results for crews or fleets of several sizes. `size_setting` is such as "workers"."""
     advice = f"Every plan is checked. To see one, give its number of {size_setting} alone."
     warnings = map(printable, results[-1].warnings)
     return "\n".join(
         [
-            *table_lines(size_rows(results, size_setting)),
+            *table_lines(size_rows(results, size_setting, clock)),
             "",
             *size_reasons(results, size_setting),
             advice,
@@ -45,7 +47,7 @@ def size_reasons(results: Sequence[Result[Any]], size_setting: str) -> Iterator[
         yield f"With {sizes} {noun}, {describe_bottleneck(last.plan.bottleneck)}."
 
 
-def size_rows(results: Sequence[Result[Any]], size_setting: str) -> list[Row]:
+def size_rows(results: Sequence[Result[Any]], size_setting: str, clock: Clock) -> list[Row]:
     """A row for each size, with the time that it saves over the size before."""
     rows = []
     for smaller, result in zip([None, *results], results, strict=False):
@@ -54,11 +56,11 @@ def size_rows(results: Sequence[Result[Any]], size_setting: str) -> list[Row]:
         rows.append(
             {
                 size_setting: str(result.settings[size_setting]),
-                "makespan": f"{format_number(result.value)} s",
-                "saves": f"{format_number(saved)} s ({saved / smaller.value:.0%})"
+                "makespan": clock.length(result.value),
+                "saves": f"{clock.length(saved)} ({saved / smaller.value:.0%})"
                 if smaller and smaller.value
                 else "",
-                "bound": "" if result.bound is None else f"{format_number(result.bound)} s",
+                "bound": "" if result.bound is None else clock.length(result.bound),
                 "gap": "optimal" if result.status == "optimal" else gap,
                 "note": "interrupted" if result.stopped == "interrupted" else "",
             }
@@ -66,10 +68,22 @@ def size_rows(results: Sequence[Result[Any]], size_setting: str) -> list[Row]:
     return rows
 
 
+def recorded_settings(result: Result[Any], clock: Clock) -> dict[str, str]:
+    """The settings that a result was planned with, as a user would write them."""
+    return {
+        key: clock.unit.exact(value)
+        if key in _TIME_SETTINGS and isinstance(value, int | float)
+        else format_setting(value)
+        for key, value in result.settings.items()
+        if key != "damage" and value not in (None, [])
+    }
+
+
 def describe_check(
     subject: Product | Shop,
     result: Result[Any],
     faults: Sequence[str],
+    clock: Clock,
     original: Result[Any] | None = None,
 ) -> str:
     """Say which rules a result breaks. For an edited plan, `original` is the unedited result."""
@@ -78,9 +92,9 @@ def describe_check(
     elif len(result.plans) > 1:
         lines = [f"All {len(result.plans)} plans keep every rule."]
     else:
-        lines = [f"The plan keeps every rule: {_objectives(result)}."]
+        lines = [f"The plan keeps every rule: {_objectives(result, clock)}."]
         if original is not None and original is not result:
-            lines.append(f"It is retimed. Before the edit: {_objectives(original)}.")
+            lines.append(f"It is retimed. Before the edit: {_objectives(original, clock)}.")
     recorded = {key: value for key, value in result.settings.items() if key in KEYS}
     if isinstance(subject, Product) and subject.progress:
         recorded.pop("done", None)  # It includes the parts that progress has as finished.
@@ -94,7 +108,7 @@ def describe_check(
     return "\n".join([*lines, *map(printable, () if faults else result.warnings)])
 
 
-def _objectives(result: Result[Any]) -> str:
+def _objectives(result: Result[Any], clock: Clock) -> str:
     return printable(
-        ", ".join(f"{k} {format_number(v)}" for k, v in result.plan.objectives.items())
+        ", ".join(f"{k} {clock.value(k, v)}" for k, v in result.plan.objectives.items())
     )

@@ -1,7 +1,8 @@
 """Formatting that all reports share: numbers, times, tables and the verdict on a result."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, TypeAlias
 
 from rich.cells import cell_len
@@ -22,6 +23,7 @@ LEFT_ALIGNED = {
     *("waits for", "task", "change", "was", "when", "due", "ends"),
     *("algorithm", "better", "worse", "parts"),
 }
+_MAX_NAME = 30  # characters of a name in a reference
 # The sentence for each value of `Result.stopped`.
 _STOP_SENTENCES = {
     "time": "The search used its {:.1f} s",
@@ -36,30 +38,20 @@ def format_number(value: float) -> str:
     return f"{round(value, 8):.2f}".removesuffix(".00") if abs(value) >= 1 else f"{value:.3g}"
 
 
-def duration_suffix(seconds: float) -> str:
-    """Return a suffix such as " (2 min 5 s)" for a time in seconds, or "" under a minute."""
-    minutes, rest = divmod(round(seconds), 60)
-    if minutes >= 60:
-        return f" ({minutes // 60} h {minutes % 60} min)"
-    return f" ({minutes} min {rest} s)" if minutes else ""
-
-
-def format_duration(seconds: float) -> str:
-    """Format a time as "1 h 5 min", "2 min 5 s" or "12.50 s"."""
-    return duration_suffix(seconds).strip(" ()") or f"{format_number(seconds)} s"
-
-
-def format_stopwatch(seconds: float) -> str:
-    """Format a time as "2:05" or "1:05:00"."""
-    minutes, rest = divmod(round(seconds), 60)
-    return (
-        f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
-    )
-
-
 def part_label(part: Part) -> str:
     """Return a part's id, followed by its name if that differs."""
     return f"{part.id} {part.name}" if part.name not in ("", part.id) else part.id
+
+
+def short_label(part: Part) -> str:
+    """Return a part's label for a reference in a table or a sentence, with a long name cut."""
+    name = part.name if len(part.name) <= _MAX_NAME else f"{part.name[: _MAX_NAME - 3].rstrip()}..."
+    return f"{part.id} {name}" if part.name not in ("", part.id) else part.id
+
+
+def part_note(part: Part) -> str:
+    """Return a part's hazard and note for the terminal, or "" if it has neither."""
+    return "; ".join(filter(None, ["hazardous" if part.hazardous else "", part.note]))
 
 
 def counted(count: int, noun: str) -> str:
@@ -76,6 +68,11 @@ def format_setting(value: object) -> str:
     return printable(";".join(value) if isinstance(value, list) else f"{value}".removesuffix(".0"))
 
 
+def format_tools(tools: Mapping[str, int]) -> str:
+    """Format the number of each tool, as in "crane, 2 jack"."""
+    return ", ".join(name if count == 1 else f"{count} {name}" for name, count in tools.items())
+
+
 def estimates_note(subject: object) -> str:
     """Return a sentence that counts the parts with estimated times and tools, or "" if none."""
     count = sum(part.estimated for part in getattr(subject, "parts", ()))
@@ -87,16 +84,18 @@ def format_gap(gap: float) -> str:
     return f"{math.ceil(round(gap * 1000, 9)) / 10:.1f}%"
 
 
-def verdict(result: Result[Any], unit: str | Callable[[float], str]) -> Iterator[str]:
+def verdict(result: Result[Any], write: Callable[[str, float], str]) -> Iterator[str]:
     """Yield sentences on how close to optimal the result is, and then its warnings.
 
-    `unit` follows the bound, and includes its leading space. It may instead format the bound.
+    `write` formats a value of the objective with a given name.
     """
-    yield from _claims(result, unit if callable(unit) else lambda v: format_number(v) + unit)
+    yield from claims(result, write)
     yield from map(printable, result.warnings)
 
 
-def _claims(result: Result[Any], write: Callable[[float], str]) -> Iterator[str]:
+def claims(result: Result[Any], write_value: Callable[[str, float], str]) -> Iterator[str]:
+    """Yield the sentences of the verdict that come before the warnings."""
+    write = partial(write_value, next(iter(result.plan.objectives)))
     several = len(result.plans) > 1
     checked = "Every plan is checked." if several else "The plan is checked."
     if result.algorithm == EDITED:

@@ -44,6 +44,8 @@ def read_measures(
             table.number_parser.parse_measure(cell, what, units, unit), what, minimum
         )
 
+    if units is SECONDS and table.is_main and unit and column not in SPREAD_COLUMNS:
+        table.reading.typed_unit = units[unit]
     found = table.read(column, parse_measure)
     if not unit:
         given = (cell for cell, value in zip(table.cells(column), found, strict=True) if value)

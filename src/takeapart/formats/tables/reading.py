@@ -49,6 +49,7 @@ class Reading:
         self.notes: dict[str, list[str]] = {}  # by the sheet's place
         self.inferences: list[str] = []
         self.holds_both = False  # whether the input has both a product and a shop
+        self.typed_unit: float | None = None  # as in `Origin`
         self._optional = optional
         self._warnings: list[tuple[str, str, str]] = []  # the place, the text and the topic
         self._unread: dict[str, list[str]] = {}  # by place: what is left out and cannot matter
@@ -85,7 +86,10 @@ class Reading:
             inferred += " This is partly guessed from the cells; --column FIELD=HEADER corrects it."
             warnings.insert(0, InputWarning(inferred))
         unique = tuple(dict.fromkeys(warnings))
-        return replace(partial, options=self.options, inferred=inferred, warnings=unique)
+        found = replace(partial, options=self.options, inferred=inferred, warnings=unique)
+        return replace(
+            found, name=os.path.basename(os.path.abspath(path)), typed_unit=self.typed_unit
+        )
 
     @contextmanager
     def logged(self, path: Path) -> Iterator[None]:

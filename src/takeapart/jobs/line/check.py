@@ -79,7 +79,7 @@ def _group_by(steps: Iterable[LineStep], key: Callable[[LineStep], K]) -> dict[K
 def _step_faults(product: Product, step: LineStep, cycle: float, tolerance: float) -> Iterator[str]:
     """Yield the faults in one step's station, side, worker and times."""
     settings, part, name = product.settings, product.by_id[step.part], quoted(step.part)
-    time, sides = part.time or 0.0, _SIDES[settings.layout]
+    time, sides, write = part.time or 0.0, _SIDES[settings.layout], product.cycle_unit.exact
     if not 1 <= step.station <= (settings.stations or math.inf):
         last = f" to {settings.stations}" if settings.stations else " on"
         yield f"{name} is at station {step.station}, but the stations run from 1{last}"
@@ -93,10 +93,10 @@ def _step_faults(product: Product, step: LineStep, cycle: float, tolerance: floa
     if part.senior and not step.senior:
         yield f"{name} needs a senior, but worker {step.worker} is none"
     if abs(step.end - step.start - time) > tolerance:
-        yield f"{name} is given {step.end - step.start:.10g} s, but takes {time:.10g} s"
+        yield f"{name} is given {write(step.end - step.start)}, but takes {write(time)}"
     if step.start < -tolerance or step.end > cycle + tolerance:
-        span = f"{step.start:.10g} to {step.end:.10g} s"
-        yield f"{name} runs from {span}, outside the cycle of {cycle:.10g} s"
+        span = f"{write(step.start)} to {write(step.end)}"
+        yield f"{name} runs from {span}, outside the cycle of {write(cycle)}"
 
 
 def _precedence_faults(
@@ -104,7 +104,7 @@ def _precedence_faults(
 ) -> Iterator[str]:
     """Yield the faults in precedence and directions, following the unit from stop to stop."""
     out = dict.fromkeys(product.expand(product.settings.done), 0.0)
-    seen = dict(out)
+    seen, write = dict(out), product.cycle_unit.exact
     for _, here in sorted(_group_by(steps, _stop).items()):
         for tied in rules.group_by_start(here, tolerance):
             for step in rules.order_simultaneous(product, tied, seen, tolerance):
@@ -114,12 +114,12 @@ def _precedence_faults(
                     this = rules.Removal(this.part, None)
                 ready, cause = rules.ready_time(product, this, out)
                 starts = (
-                    f"{quoted(step.part)} starts at {step.start:.10g} s in station {step.station}"
+                    f"{quoted(step.part)} starts at {write(step.start)} in station {step.station}"
                 )
                 if ready == math.inf:
                     yield f"{starts}, but {cause}, which is still in"
                 elif cause and step.start < ready - tolerance:
-                    yield f"{starts}, but {cause}, which is out at {ready:.10g} s"
+                    yield f"{starts}, but {cause}, which is out at {write(ready)}"
                 out[step.part] = step.end
         out.update((step.part, 0.0) for step in here)
 
@@ -128,7 +128,7 @@ def _worker_faults(
     product: Product, steps: Sequence[LineStep], cycle: float, tolerance: float
 ) -> Iterator[str]:
     """Yield the faults in the steps of one worker, each as a sentence without its subject."""
-    settings = product.settings
+    settings, write = product.settings, product.cycle_unit.exact
     stations = sorted({step.station for step in steps})
     if settings.layout == "two-sided" and len({step.side for step in steps}) > 1:
         yield "works on both sides"
@@ -145,9 +145,9 @@ def _worker_faults(
         if start < old.end + walk - tolerance and (walk or not wraps):
             which_cycle = " of the next cycle" if wraps else ""
             yield (
-                f"starts {quoted(new.part)} at {new.start:.10g} s{which_cycle}, "
-                f"but ends {quoted(old.part)} at {old.end:.10g} s"
-                + (f" and walks {walk:.10g} s" if walk else "")
+                f"starts {quoted(new.part)} at {write(new.start)}{which_cycle}, "
+                f"but ends {quoted(old.part)} at {write(old.end)}"
+                + (f" and walks {write(walk)}" if walk else "")
             )
 
 

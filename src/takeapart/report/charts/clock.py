@@ -1,15 +1,16 @@
 """Shows the times of a plan as dates, or in one unit from its start."""
 
 import math
-from collections.abc import Iterator
-from datetime import datetime
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from takeapart.model.time_unit import IN_SECONDS, TimeUnit
 from takeapart.model.times import DAY, HOUR, WEEK, describe_moment, seconds_since_monday
 from takeapart.report.charts.scales import round_ticks
 from takeapart.report.wording import format_number
 
-_UNITS = {"s": (1, "seconds"), "min": (60, "minutes"), "h": (HOUR, "hours")}
+_WORDS = {"s": "seconds", "min": "minutes", "h": "hours"}
 _DATED_STEPS = (
     1,
     5,
@@ -32,27 +33,43 @@ _MAX_DATED_TICKS = 14
 class Clock(NamedTuple):
     """Formats the moments, durations and axis ticks of one plan."""
 
+    unit: TimeUnit = IN_SECONDS
+    objectives: tuple[str, ...] = ()  # those that are times
     start: datetime | None = None  # With one, moments are dates.
-    unit: str = "s"
-
-    @staticmethod
-    def for_plan(start: datetime | None, usual_time: float) -> "Clock":
-        """The clock for a plan whose tasks usually take `usual_time` seconds."""
-        return Clock(start, "h" if usual_time >= 900 else "min" if usual_time >= 120 else "s")
 
     def length(self, seconds: float) -> str:
-        return f"{self.number(seconds)} {self.unit}"
+        return f"{self.number(seconds)} {self.unit.name}"
 
     def number(self, seconds: float) -> str:
-        text = format_number(seconds / _UNITS[self.unit][0])
+        text = format_number(seconds / self.unit.seconds)
         return text.removesuffix("0") if "." in text and "e" not in text else text
+
+    def column(self, times: Sequence[float]) -> Callable[[float], str]:
+        """A function that writes lengths with as many decimals each as `times` need."""
+        amounts = [time / self.unit.seconds for time in times]
+        most = 1 if self.unit == IN_SECONDS else 2
+        most = most if max(amounts, default=0) >= 10 else 3
+        exact = (n for n in range(most) if all(abs(round(a, n) - a) < 1e-9 for a in amounts))
+        decimals = next(exact, most)
+        return lambda seconds: f"{seconds / self.unit.seconds:.{decimals}f} {self.unit.name}"
+
+    def value(self, objective: str, value: float) -> str:
+        """The value of an objective, with the unit if it is a time."""
+        return self.length(value) if objective in self.objectives else format_number(value)
+
+    def date(self, seconds: float) -> datetime | None:
+        """A moment as a date, if the plan has a start and the calendar reaches that far."""
+        try:
+            return self.start and self.start + timedelta(seconds=round(seconds, 3))
+        except (OverflowError, ValueError):
+            return None
 
     def moment(self, seconds: float) -> str:
         return describe_moment(seconds, self.start) if self.start else self.length(seconds)
 
     def rounded(self, seconds: float) -> float:
         """An estimate, rounded up to a whole minute unless the plan counts in seconds."""
-        return seconds if self.unit == "s" else math.ceil(round(seconds) / 60) * 60
+        return seconds if self.unit == IN_SECONDS else math.ceil(round(seconds) / 60) * 60
 
     def deadline(self, seconds: float) -> str:
         """A deadline. Midnight is written as 24:00, so that it is not taken for the next day."""
@@ -78,7 +95,7 @@ class Clock(NamedTuple):
     def ticks(self, start: float, end: float) -> Iterator[tuple[float, str]]:
         """The ticks of an axis, each with its label."""
         if self.start is None:
-            size = _UNITS[self.unit][0]
+            size = self.unit.seconds
             ticks = (tick * size for tick in round_ticks(start / size, end / size))
             yield from ((t, f"{t / size:.9g}") for t in ticks if start <= t <= end * (1 + 1e-9))
             return
@@ -94,7 +111,8 @@ class Clock(NamedTuple):
 
     def caption(self, start: float, end: float) -> str:
         """The title of an axis."""
-        return self.interval(start, end) if self.start else _UNITS[self.unit][1]
+        return self.interval(start, end) if self.start else self.unit_in_words
 
-
-IN_SECONDS = Clock()
+    @property
+    def unit_in_words(self) -> str:
+        return _WORDS.get(self.unit.name) or f"working days of {self.unit.seconds / HOUR:g} h"

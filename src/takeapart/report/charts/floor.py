@@ -77,7 +77,7 @@ def floor_plan(floor: Floor, positions: Points, vehicles: Sequence[int]) -> Mark
                 marks.append(svg.text(x + 6, y - 6, svg.truncate(node, 80), class_="junction"))
             marks.append(svg.tag("circle", svg.tag("title", node), cx=x, cy=y, r=3, class_="arrow"))
     for vehicle in vehicles:
-        body = svg.tag("circle", r=10, stroke=svg.colour(vehicle - 1))
+        body = svg.tag("circle", r=10, fill="white", stroke=svg.colour(vehicle - 1), stroke_width=3)
         start = "translate({} {})".format(*positions[floor.depot])
         number = svg.text(0, 4, str(vehicle), "middle")
         marks.append(svg.tag("g", body, number, class_="vehicle", transform=start))

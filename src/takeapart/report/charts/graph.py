@@ -34,9 +34,8 @@ def graph(nodes: Sequence[Node], legend_entries: Iterable[tuple[str, str]]) -> M
     rows = _assign_rows(incoming)
     column_width = svg.WIDTH / max(6, *map(len, rows))
     width, height = min(column_width - 8, 140), 36 if any(node.detail for node in nodes) else 22
-    if any(node.fill == _MIXED_FILL for node in nodes):
-        legend_entries = [*legend_entries, ("several", _MIXED_FILL)]
-    legend, top = svg.legend(legend_entries, 4, 2)
+    used, entries = {node.fill for node in nodes}, [*legend_entries, ("several", _MIXED_FILL)]
+    legend, top = svg.legend([entry for entry in entries if entry[1] in used], 4, 2)
     row_height = height + (26 if len(rows) < 30 else 16)
     position = {
         node: (x, top + 4 + row_height * number)

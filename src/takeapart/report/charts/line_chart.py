@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from markupsafe import Markup
 
 from takeapart.report.charts.scales import Axis, Scale
-from takeapart.report.charts.svg import WIDTH, box, colour, legend, picture, rule, tag, text
+from takeapart.report.charts.svg import WIDTH, colour, legend, picture, rule, tag, text
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 84, WIDTH - 24, 14, 250  # the edges of the plot area
 _MAX_DOTS = 60  # a series with more points gets no markers
@@ -18,7 +18,7 @@ def line_chart(
     levels: Mapping[str, float] | None = None,
     dotted: bool = False,
 ) -> Markup:
-    """Draw named series of (x, y) points. The picture is also valid as an SVG file.
+    """Draw named series of (x, y) points.
 
     `levels` are named y values, drawn as dashed horizontal lines. `dotted` adds a marker at each
     point.
@@ -39,9 +39,7 @@ def line_chart(
             marks.append(tag("circle", cx=x_of(a), cy=y_of(b), r=3.5, fill=colour(number)))
     names = [(name, colour(number)) for number, name in enumerate([*lines, *levels])]
     legend_box, height = legend(names, _LEFT, _BOTTOM + 48)
-    background = box(0, 0, WIDTH, height, fill="white")
-    label = f"{y.title} against {x.title}"
-    return picture(height, label, background, marks, legend_box, xmlns="http://www.w3.org/2000/svg")
+    return picture(height, f"{y.title} against {x.title}", marks, legend_box)
 
 
 def _axes(x_of: Scale, y_of: Scale, x: Axis, y: Axis) -> Iterator[Markup]:

@@ -1,17 +1,21 @@
 """A parallel coordinates plot of a Pareto set: an axis per objective, a polyline per plan."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from markupsafe import Markup
 
 from takeapart.report.charts import svg
-from takeapart.report.wording import format_number
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 110, svg.WIDTH - 110, 46, 240  # the edges of the plot area
 
 
-def parallel_axes(plans: Mapping[int, Mapping[str, float]]) -> Markup:
-    """Draw each plan's objective values, given by plan number. The best is at an axis's foot."""
+def parallel_axes(
+    plans: Mapping[int, Mapping[str, float]], write: Callable[[str, float], str]
+) -> Markup:
+    """Draw each plan's objective values, given by plan number. The best is at an axis's foot.
+
+    `write` formats a value of the objective with a given name.
+    """
     names, marks = list(next(iter(plans.values()))), []
     points: dict[int, list[str]] = {number: [] for number in plans}
     for index, name in enumerate(names):
@@ -24,8 +28,8 @@ def parallel_axes(plans: Mapping[int, Mapping[str, float]]) -> Markup:
         marks += [
             svg.rule(x, _TOP, x, _BOTTOM, svg.INK),
             svg.text(x, 14, name, "middle", font_weight="bold"),
-            svg.text(x, _TOP - 8, format_number(high) if high > low else "", "middle"),
-            svg.text(x, _BOTTOM + 18, format_number(low), "middle"),
+            svg.text(x, _TOP - 8, write(name, high) if high > low else "", "middle"),
+            svg.text(x, _BOTTOM + 18, write(name, low), "middle"),
         ]
     for number, line in points.items():
         # The class "grip" is a wide, invisible stroke that makes the line easy to click.

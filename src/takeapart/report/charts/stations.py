@@ -21,7 +21,8 @@ def line_layout(steps_by_worker: Mapping[int, Sequence[LineStep]], layout: str) 
     per_row = min(count, _MAX_PER_ROW)
     column_width = min(190.0, (svg.WIDTH - 90) / per_row)
     height = (2 if layout == "two-sided" else 1) * (_WORKER_SPACE + 28) + 44
-    legend, top = svg.legend(LEGEND, 4, 2)
+    ranks = {steps[0].senior for steps in steps_by_worker.values()}
+    legend, top = svg.legend([LEGEND[senior] for senior in sorted(ranks)], 4, 2)
 
     def centre_of(station: int) -> tuple[float, float]:
         row, column = divmod(station - 1, per_row)

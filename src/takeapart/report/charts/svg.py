@@ -1,6 +1,7 @@
 """Builders of SVG elements. They escape all text that is not already `Markup`."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from string import digits
 
@@ -17,6 +18,21 @@ GREY, GRID, INK = "#b9bec6", "#e3e6ea", "#1d2430"
 _CHARACTER_WIDTHS = (
     dict.fromkeys(" .,:;-Iijlftr", 4.5) | dict.fromkeys("…mwMW", 11) | dict.fromkeys(digits, 7.7)
 )
+# The look of each class. It is written as attributes, so that a chart needs no style sheet.
+_STYLES: dict[object, dict[str, object]] = {
+    "on-bar": {"fill": "white"},
+    "haloed": {"paint_order": "stroke", "stroke": "white", "stroke_width": 3},
+    "junction": {"fill": "#566070", "font_size": 10},
+    "arc": {"fill": "none", "stroke": "#8d96a3", "stroke_width": 1.2},
+    "station": {"fill": "#f2f4f7", "stroke": "#566070"},
+    "conveyor": {"fill": "none", "stroke": "#566070", "stroke_width": 2},
+    "walk": {"fill": "none", "stroke": "#d55e00", "stroke_width": 1.8},
+    "road": {"fill": "none", "stroke": "#d5d9df", "stroke_width": 5, "stroke_linecap": "round"},
+    "arrow": {"fill": "#8d96a3"},
+    "grip": {"fill": "none", "stroke": "white", "stroke_opacity": 0, "stroke_width": 10},
+    "plan": {"fill": "none", "stroke": "#9db7cc", "stroke_width": 1.5},
+}
+_HEIGHT = re.compile(r'viewBox="0 0 \d+ (\d+)"')
 
 
 def colour(number: int) -> str:
@@ -29,6 +45,7 @@ def tag(name: str, /, *children: str | Iterable[str], **attributes: object) -> M
 
     Keywords such as `class_` and `stroke_width` become the attributes class and stroke-width.
     """
+    attributes |= _STYLES.get(attributes.get("class_"), {})
     written = Markup().join(
         Markup(' {}="{}"').format(
             key.rstrip("_").replace("_", "-"), f"{value:.1f}" if isinstance(value, float) else value
@@ -61,7 +78,12 @@ def picture(height: float, label: str, *marks: str | Iterable[str], **more: obje
     """Wrap elements in the root element of a chart. `label` names it for screen readers."""
     return tag(
         "svg",
+        box(0, 0, WIDTH, round(height), fill="white"),
         *marks,
+        xmlns="http://www.w3.org/2000/svg",
+        width=WIDTH,
+        height=round(height),
+        fill=INK,
         viewBox=f"0 0 {WIDTH} {height:.0f}",
         role="img",
         aria_label=label,
@@ -69,6 +91,15 @@ def picture(height: float, label: str, *marks: str | Iterable[str], **more: obje
         font_size=12,
         **more,
     )
+
+
+def stacked(pictures: Sequence[Markup], label: str) -> Markup:
+    """One picture that holds several, each below the one before."""
+    if len(pictures) == 1:
+        return pictures[0]
+    *tops, height = accumulate((int(_HEIGHT.findall(one)[0]) for one in pictures), initial=0)
+    pairs = zip(pictures, tops, strict=True)
+    return picture(height, label, (tag("g", p, transform=f"translate(0 {y})") for p, y in pairs))
 
 
 def truncate(words: str, width: float) -> str:

@@ -1,11 +1,14 @@
 """The building blocks of a page. The template assets/page.html renders them."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from markupsafe import Markup
 
+from takeapart.model.result import Result
+from takeapart.report.charts.gantt import Gantt
+from takeapart.report.instructions.sheets import Handout
 from takeapart.report.wording import Row
 
 
@@ -14,7 +17,6 @@ class Table:
     """A table of text cells."""
 
     rows: Sequence[Row]
-    checkboxes: bool = False  # whether each row starts with a box to tick
     plan_numbers: Sequence[int] = ()  # by row, the plan that a click on it shows
 
     @property
@@ -24,12 +26,33 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Player:
-    """An animation with its playback controls."""
+class Chart:
+    """A chart that is drawn in advance. A tall one has several pictures, so that it prints."""
 
-    data: Mapping[str, Any]  # passed as JSON to assets/scene.js or assets/floor.js
+    title: str  # its name in `takeapart.charts`
+    drawn: Sequence[Markup]
+
+    def pictures(self) -> Sequence[Markup]:
+        return self.drawn
+
+
+@dataclass(frozen=True)
+class FloorPlayer:
+    """A shop's map, on which assets/floor.js moves the vehicles."""
+
+    chart: Chart
+    data: Mapping[str, Any]
     legend: Sequence[tuple[str, str]]  # (meaning, colour)
-    picture: Markup | None = None  # the shop's map to animate; None for the 3D view
+
+
+@dataclass(frozen=True)
+class ScenePlayer:
+    """The playback of a result in 3D. The meshes are read only when the page is rendered."""
+
+    result: Result[Any]
+
+
+Block = Table | Chart | Gantt | FloorPlayer | ScenePlayer
 
 
 @dataclass(frozen=True)
@@ -38,9 +61,9 @@ class Section:
 
     title: str
     intro: str  # a paragraph under the title; may be empty
-    blocks: Sequence[Markup | Table | Player]
+    blocks: Sequence[Block]
     plan: int | None = None  # if given, the section shows only while that plan is selected
-    new_page: bool = False  # whether it starts a new page in print
+    is_folded: bool = False  # whether it shows, and prints, only once the reader has opened it
 
 
 @dataclass(frozen=True)
@@ -50,6 +73,14 @@ class PageContent:
     title: str
     answer: str  # the headline: the result in one sentence
     figures: Mapping[str, str]  # the key figures under the headline, by label
-    sections: Sequence[Section] = field(default_factory=list)
-    # Of the objective, with its leading space; or a function that formats the objective.
-    unit: str | Callable[[float], str] = " s"
+    sections: Sequence[Section] = ()  # the schedule first
+    handouts: Callable[[], Sequence[Handout]] = tuple  # called only for a whole page
+    owner: str = "name"  # what a worker picks to find their sheet
+    remarks: Sequence[str] = ()  # sentences under the headline
+
+    def charts(self, plan: int) -> Iterator[Chart | Gantt]:
+        """The charts that show while that plan is selected, in the order of the page."""
+        for section in (s for s in self.sections if s.plan in (None, plan)):
+            for block in section.blocks:
+                if isinstance(block, Chart | Gantt | FloorPlayer):
+                    yield block.chart if isinstance(block, FloorPlayer) else block

@@ -1,109 +1,95 @@
-"""Assembles the HTML report: the answer, its gap, the job's sections and the search's progress."""
+"""Assembles the HTML report: the answer, the job's sections, the work instructions, the search."""
 
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
-
-from takeapart.model.errors import printable
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.shop import Shop
+from takeapart.report.charts.clock import Clock
 from takeapart.report.charts.line_chart import line_chart
 from takeapart.report.charts.scales import Axis
-from takeapart.report.page.blocks import PageContent, Player, Section, Table
-from takeapart.report.terminal import size_reasons, size_rows
-from takeapart.report.wording import (
-    LEFT_ALIGNED,
-    estimates_note,
-    format_gap,
-    format_setting,
-    verdict,
-)
+from takeapart.report.page.blocks import Chart, PageContent, ScenePlayer, Section, Table
+from takeapart.report.page.scene import Scene
+from takeapart.report.page.templates import render
+from takeapart.report.page.ticks import Ticks
+from takeapart.report.removal import day_note
+from takeapart.report.terminal import recorded_settings, size_reasons, size_rows
+from takeapart.report.wording import claims, estimates_note, format_gap
 
 
 def render_page(
     content: PageContent,
     subject: Product | Shop,
     result: Result[Any],
+    clock: Clock,
     *,
     number: int,
     sizes: Sequence[Result[Any]],
     size_setting: str | None,
-    source: str,
     credit: str,
 ) -> str:
     """Put the job's `content` into the page template, with the plan `number` selected.
 
     `sizes` holds the results for a range of the setting `size_setting`, if one was planned.
     """
-    figures, sections = dict(content.figures), list(content.sections)
+    sections, handouts = list(content.sections), [h for h in content.handouts() if h.sheets]
+    if size_setting and len(sizes) > 1:
+        lead = f"The rest of this page is the plan for {result.settings[size_setting]}."
+        lead = " ".join([*size_reasons(sizes, size_setting), lead])
+        savings = Table(size_rows(sizes, size_setting, clock))
+        sections.insert(1, Section(f"What more {size_setting} save", lead, [savings]))
+    scene = None
+    if isinstance(subject, Product):
+        has_player = any(isinstance(b, ScenePlayer) for s in sections for b in s.blocks)
+        scene = Scene(subject) if has_player or (handouts and subject.meshes) else None
+    settings = ", ".join(f"{k} {v}" for k, v in recorded_settings(result, clock).items())
+    run = f"Algorithm {result.algorithm}, seed {result.seed}. Settings: {settings or 'none'}."
+    return render(
+        "page.html",
+        **heading(content, subject, result, clock),
+        sections=sections,
+        handouts=handouts,
+        ticks=Ticks(subject, result, handouts),
+        scene=scene,
+        search=Section("Search", run, list(progress_chart(result, clock)), is_folded=True),
+        picked=number,
+        credit=credit,
+    )
+
+
+def heading(
+    content: PageContent, subject: Product | Shop, result: Result[Any], clock: Clock
+) -> dict[str, object]:
+    """What the templates show above all else: the answer, how good it is, and the warnings."""
+    figures = dict(content.figures)
     if result.status == "optimal" or result.gap is not None:
         proved = result.status == "optimal"
         several = len(result.settings.get("objectives", ())) > 1 and not proved
         name = f"gap in {next(iter(result.plan.objectives))}" if several else "gap to the bound"
         figures[name] = "optimal" if proved else format_gap(result.gap or 0)
-    if size_setting and len(sizes) > 1:
-        lead = f"The rest of this page is the plan for {result.settings[size_setting]}."
-        lead = " ".join([*size_reasons(sizes, size_setting), lead])
-        savings = Table(size_rows(sizes, size_setting))
-        sections.insert(0, Section(f"What more {size_setting} save", lead, [savings]))
-    first_handout = next(
-        (i for i, s in enumerate(sections) if s.new_page and not s.plan), len(sections)
-    )
-    sections[first_handout:first_handout] = _progress_section(result)
-    settings = (
-        f"{k} {format_setting(v)}"
-        for k, v in result.settings.items()
-        if k != "damage" and v not in (None, [])
-    )
-    return (
-        _environment()
-        .get_template("page.html")
-        .render(
-            content=content,
-            source=source,
-            verdict=" ".join([*verdict(result, content.unit), estimates_note(subject)]),
-            figures=figures,
-            sections=sections,
-            picked=number,
-            footer=[
-                f"Algorithm {result.algorithm}, seed {result.seed}. {', '.join(settings)}",
-                credit,
-            ],
-        )
-    )
+    return {
+        "content": content,
+        "job_name": " · ".join(filter(None, [content.title, subject.origin.name])),
+        "verdict": " ".join([*claims(result, clock.value), *day_note(clock), *content.remarks]),
+        "warnings": list(filter(None, [*result.warnings, estimates_note(subject)])),
+        "figures": figures,
+    }
 
 
-def _progress_section(result: Result[Any]) -> list[Section]:
-    """A chart of the best value over time, or no section if the result records none."""
-    if not result.progress:
-        return []
+def progress_chart(result: Result[Any], clock: Clock) -> Iterator[Chart]:
+    """Yield a chart of the best value over time, if the search improved on its first plan."""
+    if len({value for _, value in result.progress}) < 2:
+        return
+    name = next(iter(result.plan.objectives))
+    is_time = name in clock.objectives
+    size, title = (clock.unit.seconds, f"{name} in {clock.unit_in_words}") if is_time else (1, name)
     # Most gains come early, so time is on a logarithmic axis, which cannot show 0.
-    points = [(max(seconds, 1e-3), value) for seconds, value in result.progress]
+    points = [(max(seconds, 1e-3), value / size) for seconds, value in result.progress]
     ends = [*(seconds for seconds, _ in points[1:]), max(result.seconds, points[-1][0])]
     line = [
         (at, value) for (start, value), end in zip(points, ends, strict=True) for at in (start, end)
     ]
-    levels = {} if result.bound is None else {"bound": result.bound}
-    axes = Axis("seconds", log=True), Axis(next(iter(result.plan.objectives)))
-    chart = line_chart({"best plan so far": line}, *axes, levels, dotted=len(points) == 1)
-    return [Section("Search", "No plan can beat the bound." if levels else "", [chart])]
-
-
-@cache
-def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader(__package__, "assets"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
-    )
-    kinds = {"table": Table, "player": Player, "picture": Markup}
-    environment.tests |= {name: kind.__instancecheck__ for name, kind in kinds.items()}
-    environment.globals["left"] = LEFT_ALIGNED
-    return environment
+    levels = {} if result.bound is None else {"bound": result.bound / size}
+    axes = Axis("seconds of search", log=True), Axis(title)
+    yield Chart("search", [line_chart({"best plan so far": line}, *axes, levels)])

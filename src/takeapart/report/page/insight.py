@@ -1,7 +1,5 @@
 """The sections of a page that explain a schedule."""
 
-from markupsafe import Markup
-
 from takeapart.jobs.shop.activities import step_label, trip_label
 from takeapart.model.insight import ExplainedStep
 from takeapart.model.product import Product
@@ -10,7 +8,7 @@ from takeapart.model.shop import Shop
 from takeapart.report import insight
 from takeapart.report.charts.clock import Clock
 from takeapart.report.charts.histogram import histogram
-from takeapart.report.page.blocks import Section, Table
+from takeapart.report.page.blocks import Block, Chart, Section, Table
 from takeapart.report.wording import part_label
 
 _MAX_CHAIN_ROWS = 40  # A longer chain is better read from the chart.
@@ -28,21 +26,23 @@ def insight_sections(
 ) -> list[Section]:
     """The section on the critical chain, and one for each topic that was asked for."""
     plan, sections = result.plan, []
-    if sentences := list(insight.why_sentences(plan)):
+    if sentences := list(insight.why_sentences(subject, plan)):
         links = (
             _shop_links(subject, plan) if isinstance(plan, ShopPlan) else _crew_links(subject, plan)
         )
         chain = [links[name] for name in plan.critical_chain if name in links]
-        rows = insight.chain_rows(chain, clock) if len(chain) <= _MAX_CHAIN_ROWS else []
+        rows = insight.chain_rows(subject, chain, clock) if len(chain) <= _MAX_CHAIN_ROWS else []
+        if rows:  # The table names the steps of the chain.
+            sentences[1:] = ["The table shows the critical chain."]
         sentences.append("Each of its steps decides when the next can start.")
         sections.append(
             Section("Why this long", " ".join(sentences), [Table(rows)] if rows else [])
         )
     for topic in insight.topics(subject, result, clock):
-        blocks: list[Markup | Table] = [Table(rows) for rows in topic.tables if rows]
+        blocks: list[Block] = [Table(rows) for rows in topic.tables if rows]
         if (risk := topic.risk) and risk.histogram:
             marks = {"plan": result.value, "P50": risk.p50, "P80": risk.p80, "P90": risk.p90}
-            blocks.insert(0, histogram(risk.histogram, marks, clock))
+            blocks.insert(0, Chart("risk", [histogram(risk.histogram, marks, clock)]))
         sections.append(Section(topic.title, " ".join(topic.sentences), blocks))
     return sections
 

@@ -4,11 +4,15 @@ from collections.abc import Iterator
 
 from takeapart.model.product import Product
 from takeapart.report import line
-from takeapart.report.charts.gantt import Bar, gantt
+from takeapart.report.charts.gantt import Gantt, GanttRow
 from takeapart.report.charts.pareto import parallel_axes
 from takeapart.report.charts.stations import LEGEND, line_layout
-from takeapart.report.page.blocks import PageContent, Section, Table
-from takeapart.report.wording import counted, format_number, part_label
+from takeapart.report.clocks import line_clock
+from takeapart.report.instructions.line import line_handout
+from takeapart.report.instructions.sheets import Handout
+from takeapart.report.page.blocks import Chart, PageContent, Section, Table
+from takeapart.report.page.schedule import task_bar
+from takeapart.report.wording import counted
 
 _MAX_STEPS = 6000  # a page shows as many plans as fit in this many steps, but at least five
 
@@ -19,69 +23,72 @@ def line_content(product: Product, result: line.LineResult, picked: int) -> Page
     max_plans = max(5, _MAX_STEPS // len(shown.steps))
     numbers = sorted({picked, *(index + 1 for index in line.diverse_plans(result, max_plans))})
     sections = [s for number in numbers for s in _plan_sections(product, result, number)]
-    cycle = line.cycle_of(product, shown)
-    unit = line.objective_unit(shown)
+    cycle, clock = line.cycle_of(product, shown), line_clock(product)
+
+    def handouts() -> list[Handout]:
+        several = len(plans) > 1
+        return [line_handout(product, plans[n - 1], clock, n if several else None) for n in numbers]
+
     if len(plans) == 1:
         stations = max(step.station for step in shown.steps)
         workers = len(line.steps_by_worker(shown))
         answer = f"The line needs {counted(stations, 'station')} and {counted(workers, 'worker')}"
-        figures = {name: format_number(value) for name, value in shown.objectives.items()}
-        figures |= {
-            "cycle": f"{format_number(cycle)} s",
-            "efficiency": line.efficiency(shown, cycle),
-        }
-        return PageContent(
-            "Line balance",
-            f"{answer} at a cycle of {format_number(cycle)} s.",
-            figures,
-            sections,
-            unit,
-        )
+        figures = {name: clock.value(name, value) for name, value in shown.objectives.items()}
+        figures |= {"cycle": clock.length(cycle), "efficiency": line.efficiency(shown, cycle)}
+        answer += f" at a cycle of {clock.length(cycle)}."
+        return PageContent("Line balance", answer, figures, sections, handouts, "station")
     best_values = {
         name: min(plan.objectives.get(name, 0) for plan in plans) for name in shown.objectives
     }
     intro = "Pick a line or a row to see its plan below. Less is better on every axis."
     if len(numbers) < len(plans):
         intro += f" The {len(numbers)} plans that differ most are shown."
-    chart = parallel_axes({number: plans[number - 1].objectives for number in numbers})
+    values = {number: plans[number - 1].objectives for number in numbers}
+    chart = Chart("Pareto set", [parallel_axes(values, clock.value)])
     rows = Table(
         line.set_rows(product, result, [number - 1 for number in numbers]), plan_numbers=numbers
     )
     answer = (
         f"{len(plans)} plans trade off {', '.join(best_values)}: none beats another in all of them."
     )
-    figures = {f"least {name}": format_number(value) for name, value in best_values.items()}
+    figures = {f"least {name}": clock.value(name, value) for name, value in best_values.items()}
     return PageContent(
         "Line balance",
         answer,
         figures,
         [Section("Pareto set", intro, [chart, rows]), *sections],
-        unit,
+        handouts,
+        "station",
     )
 
 
 def _plan_sections(product: Product, result: line.LineResult, number: int) -> Iterator[Section]:
-    """Yield the loads, the layout and the tasks of one plan."""
+    """Yield the loads and the layout of one plan."""
     plan = result.plans[number - 1]
     cycle, by_worker = line.cycle_of(product, plan), line.steps_by_worker(plan)
     shown_for = number if len(result.plans) > 1 else None
     suffix = f" of plan {number}" if shown_for else ""
-    rows = {
-        f"worker {worker}, {sum(s.end - s.start for s in steps) / (cycle or 1):.0%}": [
-            Bar(s.start, s.end, LEGEND[s.senior][1], part_label(product.by_id[s.part]), s.part)
-            for s in steps
-        ]
-        for worker, steps in by_worker.items()
-    }
-    chart = gantt(rows, LEGEND, "the loads", (f"cycle {format_number(cycle)} s", cycle))
-    yield Section(f"Loads{suffix}", line.summary(product, plan), chart, shown_for)
+    rows, clock = [], line_clock(product)
+    is_one_each = all(step.worker == step.station for step in plan.steps)
+    for worker, steps in by_worker.items():
+        load = sum(step.end - step.start for step in steps) / (cycle or 1)
+        stations = list(dict.fromkeys(f"station {step.station}" for step in steps))
+        name = f"{'station' if is_one_each else 'worker'} {worker}"
+        bars = [task_bar(product.by_id[s.part], s, LEGEND[s.senior][1]) for s in steps]
+        rows.append(GanttRow(f"{name}, {load:.0%}", bars, {"station": stations}))
+    legend = LEGEND if any(step.senior for step in plan.steps) else ()
+    charts = [Gantt("loads", rows, legend, clock, (f"cycle {clock.length(cycle)}", cycle))]
+    has_work = any(step.end > step.start for step in plan.steps)
+    yield Section(
+        f"Loads{suffix}", line.summary(product, plan), charts if has_work else [], shown_for
+    )
     intro = ""
     if any(len({step.station for step in steps}) > 1 for steps in by_worker.values()):
         intro = "An arc is a senior's walk, and a dashed one the way back for the next unit."
     layout = line_layout(by_worker, product.settings.layout)
     yield Section(
-        f"Layout{suffix}", intro, [layout, Table(line.worker_rows(product, plan))], shown_for
-    )
-    yield Section(
-        f"Tasks{suffix}", "", [Table(line.step_rows(product, plan))], shown_for, new_page=True
+        f"Layout{suffix}",
+        intro,
+        [Chart("layout", [layout]), Table(line.worker_rows(product, plan))],
+        shown_for,
     )

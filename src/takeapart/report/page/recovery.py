@@ -5,8 +5,9 @@ from takeapart.model.result import RecoverPlan, Result
 from takeapart.report.charts.bars import paired_bars
 from takeapart.report.charts.line_chart import line_chart
 from takeapart.report.charts.scales import Axis
-from takeapart.report.page.blocks import PageContent, Section, Table
-from takeapart.report.page.scene import scene_section
+from takeapart.report.instructions.removal import removal_handout
+from takeapart.report.page.blocks import Chart, PageContent, Section, Table
+from takeapart.report.page.scene import scene_sections
 from takeapart.report.recovery import FATES, depth_rows, money, part_rows
 from takeapart.report.wording import counted, part_label
 
@@ -23,8 +24,11 @@ def recovery_content(product: Product, result: Result[RecoverPlan]) -> PageConte
         _POLICY_LABELS.get(name, name): money(profit) for name, profit in plan.policies.items()
     }
     taken, left = part_rows(product, plan)
-    sections = [scene_section(product, result)] if plan.steps else []
-    if plan.depths:
+    sections = [Section("Take out", "", [Table(taken)])] if taken else []
+    sections += [Section("Not taken out", "", [Table(left)])] if left else []
+    sections += [_fate_section(product, plan)] if plan.parts else []
+    sections += scene_sections(product, result)
+    if len(plan.depths) > 1:
         series = {"targets added in order of rank": [(d.targets, d.profit) for d in plan.depths]}
         axes = Axis("targets", integer=True), Axis("profit")
         chart = line_chart(series, *axes, {"this plan": result.value}, dotted=True)
@@ -32,15 +36,18 @@ def recovery_content(product: Product, result: Result[RecoverPlan]) -> PageConte
             "At each depth only its targets are sold, and all else is scrap. This plan, and the "
             "figures above, sell every part that is out and worth it, so they may earn more."
         )
-        blocks = chart, Table(depth_rows(plan.depths))
+        blocks = Chart("profit against depth", [chart]), Table(depth_rows(product, plan.depths))
         sections.append(Section("Profit against depth", intro, blocks))
-    if plan.parts:
-        sections += [_value_section(product, plan), _fate_section(product, plan)]
-    if taken:
-        sections.append(Section("Take out", "", [Table(taken, checkboxes=True)], new_page=True))
-    if left:
-        sections.append(Section("Not taken out", "", [Table(left)]))
-    return PageContent("Recovery plan", answer, figures, sections, "")
+    if any(outcome.intact_value not in (None, outcome.value) for outcome in plan.parts):
+        sections.append(_value_section(product, plan))
+    fates = {outcome.part: outcome.fate for outcome in plan.parts}
+    return PageContent(
+        "Recovery plan",
+        answer,
+        figures,
+        sections,
+        lambda: [removal_handout(product, plan.steps, fates)] if plan.steps else [],
+    )
 
 
 def _value_section(product: Product, plan: RecoverPlan) -> Section:
@@ -59,7 +66,7 @@ def _value_section(product: Product, plan: RecoverPlan) -> Section:
         paired_bars(rows[first : first + _MAX_BARS], names, "value")
         for first in range(0, len(rows), _MAX_BARS)
     ]
-    return Section("Value before and after damage", "", charts)
+    return Section("Value before and after damage", "", [Chart("values", charts)])
 
 
 def _fate_section(product: Product, plan: RecoverPlan) -> Section:

@@ -1,4 +1,4 @@
-"""The Gantt chart of a crew with named people, teams or dates."""
+"""The Gantt chart of a crew with named people, teams or dates, and the bars of all crews."""
 
 import math
 from collections import defaultdict
@@ -7,30 +7,36 @@ from itertools import pairwise
 
 from takeapart.jobs import rules
 from takeapart.model.calendars import ALWAYS, Calendar, Period
+from takeapart.model.part import Part
 from takeapart.model.product import Product
-from takeapart.model.result import CrewStep, Segment
+from takeapart.model.result import CrewStep, LineStep, Segment
 from takeapart.model.times import DAY, HOUR, WEEK
 from takeapart.report.charts.clock import Clock
-from takeapart.report.charts.gantt import Bar, gantt, outline_note
-from takeapart.report.page.blocks import Section
-from takeapart.report.page.removal import BETWEEN_REMOVALS
+from takeapart.report.charts.gantt import Bar, Gantt, GanttRow
+from takeapart.report.crew import segments_by_person, task_row
+from takeapart.report.page.blocks import Section, Table
 from takeapart.report.wording import part_label
 
+# The colour of each activity between two removals, in the order of `rules.changeover_times`.
+BETWEEN_REMOVALS = {
+    "tool change": "#e6b422",
+    "walking": "#7a5195",
+    "turning": "#5f6b7a",
+    "waiting": "#d5d9df",
+}
+_MIN_GAP = 4 * HOUR  # A shorter time without work stays on the axis.
 _OFF, _CHANGEOVER = "#e9ebef", BETWEEN_REMOVALS["tool change"]
 _MAX_ROWS = 400  # in all pictures together, unless there is only one
 _MAX_LANES = 12  # for one tool, or for the tasks that need nobody
 
 
-def segments_by_person(steps: Iterable[CrewStep]) -> dict[int, list[tuple[Segment, CrewStep]]]:
-    """By number: each segment that a person works, with its step, in order of time."""
-    worked = defaultdict(list)
-    for step in steps:
-        for segment in step.segments:
-            for number in segment.workers:
-                worked[number].append((segment, step))
-    return {
-        n: sorted(worked[n], key=lambda pair: pair[0].start + pair[0].end) for n in sorted(worked)
-    }
+def task_bar(
+    part: Part, span: Segment | CrewStep | LineStep, fill: str, is_critical: bool = False
+) -> Bar:
+    """The bar of some work on a part, which a reader can find by its trades and its zone."""
+    trades = {skill: None for role, _ in part.skills for skill in role.split("+")}
+    facets = {"trade": list(trades), "zone": [part.zone] if part.zone else []}
+    return Bar(span.start, span.end, fill, part_label(part), part.id, False, is_critical, facets)
 
 
 def schedule_section(
@@ -45,37 +51,48 @@ def schedule_section(
     site, end = product.site, max(step.end for step in steps)
 
     def bar(step: CrewStep, span: Segment | CrewStep) -> Bar:
-        label = part_label(product.by_id[step.part])
-        fill, is_critical = fills[step.part], step.part in critical
-        return Bar(span.start, span.end, fill, label, step.part, critical=is_critical)
+        return task_bar(product.by_id[step.part], span, fills[step.part], step.part in critical)
 
-    # Each row has a name, the calendar in which it works, and its bars.
-    rows: list[tuple[str, Calendar, list[Bar]]] = []
+    rows: list[tuple[GanttRow, Calendar]] = []  # each with the calendar in which it works
     for number, worked in segments_by_person(steps).items():
         person = site.people[number - 1]
         bars = [
             *_changeover_bars(product, person.calendar, worked),
             *(bar(s, t) for t, s in worked),
         ]
-        rows.append((person.name, person.calendar, bars))
+        rows.append((GanttRow(person.name, bars, {"person": [person.name]}), person.calendar))
+    busy = [(bar.start, bar.end) for row, _ in rows for bar in row.bars]
     waits = (bar(s, segment) for s in steps if not s.worker for segment in s.segments)
-    rows += (("no workers", ALWAYS, lane) for lane in _lanes(waits))
+    rows += ((GanttRow("no workers", lane), ALWAYS) for lane in _lanes(waits))
     for tool in site.counts:
         held = (bar(step, step) for step in steps if tool in site.tasks[step.part].equipment)
-        rows += ((tool, site.tool_calendar(tool), lane) for lane in _lanes(held))
+        rows += ((GanttRow(tool, lane), site.tool_calendar(tool)) for lane in _lanes(held))
+    if not rows:
+        return Section("Schedule", "", [Table([task_row(product, step) for step in steps])])
     windows = _windows(steps, clock, len(rows))
-    first, last = (windows[0][0], windows[-1][1]) if windows else (0, end)
-    drawn: dict[str, list[Bar]] = {}
-    for name, calendar, bars in rows:
-        while name in drawn:
-            name += " "  # The lanes of one tool share its name.
-        drawn[name] = [*_off_bars(calendar, first, last), *bars]
-    used = {bar.fill for bars in drawn.values() for bar in bars}
-    extras = [("changeover", _CHANGEOVER), ("off shift or absent", _OFF)]
-    entries = [*legend, *(entry for entry in extras if entry[1] in used)]
-    intro = "Times at which nobody works are left out between the pictures." if windows[1:] else ""
-    intro = f"{outline_note(drawn)} {intro}".strip()
-    return Section("Schedule", intro, gantt(drawn, entries, "the schedule", None, clock, windows))
+    first, last = (min(0, windows[0][0]), windows[-1][1]) if windows else (0, end)
+    chart = Gantt(
+        "schedule",
+        [row._replace(bars=[*_off_bars(time, first, last), *row.bars]) for row, time in rows],
+        [*legend, ("changeover", _CHANGEOVER), ("off shift or absent", _OFF)],
+        clock,
+        windows=windows,
+        gaps=_gaps(busy, steps) if clock.start and product.shifts else (),
+    )
+    is_cut = windows[1:] or chart.gaps
+    intro = f"{chart.outline_note} {'Times at which nobody works are left out.' if is_cut else ''}"
+    return Section("Schedule", intro.strip(), [chart])
+
+
+def _gaps(busy: Sequence[Period], steps: Sequence[CrewStep]) -> list[Period]:
+    """The long periods in which nobody works, and no task starts or ends: nights and weekends."""
+    events = ((moment, moment) for step in steps for moment in (step.start, step.end))
+    gaps, reached = [], 0.0
+    for start, end in sorted([*busy, *events]):
+        if start - reached >= _MIN_GAP:
+            gaps.append((reached, start))
+        reached = max(reached, end)
+    return gaps
 
 
 def _changeover_bars(
@@ -99,13 +116,13 @@ def _off_bars(calendar: Calendar, start: float, end: float) -> Iterator[Bar]:
     ]
     for begin, until in zip(moments[::2], moments[1::2], strict=True):
         if begin < until:
-            yield Bar(begin, until, _OFF, "off")
+            yield Bar(begin, until, _OFF, "off shift or absent")
 
 
 def _lanes(bars: Iterable[Bar]) -> list[list[Bar]]:
     """Spread bars over as few rows as let none overlap, up to a limit."""
     lanes: list[list[Bar]] = []
-    for bar in sorted(bar for bar in bars if bar.end > bar.start):
+    for bar in sorted((bar for bar in bars if bar.end > bar.start), key=lambda bar: bar[:2]):
         free = next((lane for lane in lanes if lane[-1].end <= bar.start), None)
         if free is None and len(lanes) < _MAX_LANES:
             lanes.append(free := [])

@@ -9,84 +9,80 @@ from takeapart.model.errors import printable
 from takeapart.model.floor import Floor
 from takeapart.model.result import Result, ShopPlan, Trip
 from takeapart.model.shop import Shop
-from takeapart.report.charts.clock import IN_SECONDS
+from takeapart.report.charts.clock import Clock
 from takeapart.report.charts.floor import floor_plan, place_nodes
-from takeapart.report.charts.gantt import Bar, gantt, outline_note
+from takeapart.report.charts.gantt import Bar, Gantt, GanttRow, clock_data
 from takeapart.report.charts.svg import COLOURS, GREY, colour
-from takeapart.report.page.blocks import PageContent, Player, Section, Table
+from takeapart.report.clocks import shop_clock
+from takeapart.report.instructions.shop import shop_handout
+from takeapart.report.page.blocks import Chart, FloorPlayer, PageContent, Section, Table
 from takeapart.report.page.insight import critical_steps, insight_sections
-from takeapart.report.shop import shop_tables
-from takeapart.report.wording import counted, format_duration, format_number
+from takeapart.report.shop import label, machines_in_order, shop_tables
+from takeapart.report.wording import counted
 
 _MAX_ROADS = 40  # rows in the chart of the roads' time windows
 _WAITING_FILL = "#e6b422"
 
 
 def shop_content(shop: Shop, result: Result[ShopPlan]) -> PageContent:
-    plan, floor = result.plan, shop.floor
+    plan, floor, clock = result.plan, shop.floor, shop_clock(shop)
     fills = {job: colour(number) for number, job in enumerate(shop.jobs)}
     critical = critical_steps(plan)
     critical_trips = {trip for n, trip in enumerate(plan.trips) if trip_label(n) in critical}
     by_vehicle: defaultdict[int, list[Trip]] = defaultdict(list)
     for trip in sorted(plan.trips, key=lambda trip: (trip.vehicle, trip.route[0].depart)):
         by_vehicle[trip.vehicle].append(trip)
-    machines = sorted(
-        shop.machines, key=lambda name: int(name) if name.isdecimal() and len(name) < 9 else 0
-    )
-    rows: dict[str, list[Bar]] = {machine: [] for machine in machines}
+    bars: dict[str, list[Bar]] = {machine: [] for machine in machines_in_order(shop)}
     for step in plan.steps:
-        tooltip = f"{step.job}, step {shop.numbers[step.job][step.step - 1]}"
-        bar = Bar(step.start, step.end, fills[step.job], tooltip, step.job)
-        rows[step.machine].append(bar._replace(critical=step_label(shop, step) in critical))
+        name = f"{step.job}, step {shop.numbers[step.job][step.step - 1]}"
+        bar = Bar(step.start, step.end, fills[step.job], name, step.job, facets={"job": [step.job]})
+        bars[step.machine].append(bar._replace(critical=step_label(shop, step) in critical))
     busy = sum(step.end - step.start for step in plan.steps)
-    rows = {_label("machine", name): bars for name, bars in rows.items()}
-    # The leading space keeps a vehicle's row distinct from a machine with the same name.
-    rows |= {
-        f" vehicle {n}": [b for t in trips for b in _trip_bars(t, fills, t in critical_trips)]
+    rows = [GanttRow(label("machine", m), some, {"machine": [m]}) for m, some in bars.items()]
+    rows += (
+        GanttRow(
+            f"vehicle {n}",
+            [bar for trip in trips for bar in _trip_bars(trip, fills, trip in critical_trips)],
+        )
         for n, trips in by_vehicle.items()
-    }
-    legend = (
-        [(_label("job", job), fill) for job, fill in fills.items()]
-        if len(fills) <= len(COLOURS)
-        else []
     )
-    used = {bar.fill for bars in rows.values() for bar in bars}
-    legend += [
-        entry
-        for entry in (("empty trip", GREY), ("waiting on the way", _WAITING_FILL))
-        if entry[1] in used
-    ]
-    sections = [Section("Schedule", outline_note(rows), gantt(rows, legend, "the schedule"))]
-    sections += insight_sections(shop, result, IN_SECONDS)
+    legend = [(label("job", job), fill) for job, fill in fills.items()]
+    legend = legend if len(fills) <= len(COLOURS) else []
+    legend += ("empty trip", GREY), ("waiting on the way", _WAITING_FILL)
+    chart = Gantt("schedule", rows, legend, clock)
+    sections = [Section("Schedule", chart.outline_note, [chart])] if result.value else []
+    sections += insight_sections(shop, result, clock)
     if floor and by_vehicle:
-        sections.insert(0, _map_section(shop, floor, by_vehicle, result.value))
-        sections += [_road_section(floor, by_vehicle)] if floor.routed else []
+        sections.append(_map_section(shop, floor, by_vehicle, result.value))
+        sections += [_road_section(floor, by_vehicle, clock)] if floor.routed else []
     for title, table in shop_tables(shop, plan).items():
-        sections.append(Section(title, "", [Table(table)], new_page=title in ("Steps", "Trips")))
+        sections.append(Section(title, "", [Table(table)], is_folded=title == "Steps"))
     resources = counted(len(shop.machines), "machine")
     if by_vehicle:
         resources += f" and {counted(len(by_vehicle), 'vehicle')}"
     jobs = counted(len(shop.jobs), "job")
-    answer = f"With {resources}, the shop finishes {jobs} in {format_duration(result.value)}."
-    figures = {"makespan": f"{format_number(result.value)} s", "steps": str(len(plan.steps))}
+    answer = f"With {resources}, the shop finishes {jobs} in {clock.length(result.value)}."
+    figures = {"makespan": clock.length(result.value), "steps": str(len(plan.steps))}
     figures["use of machines"] = f"{busy / (result.value * len(shop.machines) or 1):.0%}"
     if by_vehicle:
         figures["trips, and empty ones"] = (
             f"{len(plan.trips)}, {sum(t.job is None for t in plan.trips)}"
         )
-    return PageContent("Shop schedule", answer, figures, sections)
-
-
-def _label(kind: str, name: str) -> str:
-    """Put the kind before a name that is only a number, as in "machine 3"."""
-    return f"{kind} {name}" if name.isdigit() else name
+    return PageContent(
+        "Shop schedule",
+        answer,
+        figures,
+        sections,
+        lambda: [shop_handout(shop, plan, clock)],
+        "machine",
+    )
 
 
 def _trip_caption(floor: Floor, trip: Trip) -> str:
-    names = {floor.depot: "the depot"} | {n: _label("machine", m) for m, n in floor.place.items()}
-    action = f"carries {_label('job', trip.job)}" if trip.job else "drives empty"
+    names = {floor.depot: "the depot"} | {n: label("machine", m) for m, n in floor.place.items()}
+    action = f"carries {label('job', trip.job)}" if trip.job else "drives empty"
     goal = trip.route[-1].node
-    return printable(f"Vehicle {trip.vehicle} {action} to {names.get(goal, _label('node', goal))}")
+    return printable(f"Vehicle {trip.vehicle} {action} to {names.get(goal, label('node', goal))}")
 
 
 def _trip_bars(trip: Trip, fills: Mapping[str, str], is_critical: bool) -> Iterator[Bar]:
@@ -100,12 +96,13 @@ def _trip_bars(trip: Trip, fills: Mapping[str, str], is_critical: bool) -> Itera
         tooltip,
         thin=not trip.job,
         critical=is_critical,
+        facets={"job": [trip.job] if trip.job else []},
     )
     for stop in (stop for stop in trip.route[1:-1] if stop.depart > stop.arrive):
         yield Bar(stop.arrive, stop.depart, _WAITING_FILL, f"waiting at {stop.node}", thin=True)
 
 
-def _road_section(floor: Floor, by_vehicle: Mapping[int, Sequence[Trip]]) -> Section:
+def _road_section(floor: Floor, by_vehicle: Mapping[int, Sequence[Trip]], clock: Clock) -> Section:
     """Chart when vehicles occupy each lane: a set of roads that holds one vehicle at a time."""
     names, bars = dict[int, str](), defaultdict[int, list[Bar]](list)
     for vehicle, trip in (
@@ -114,17 +111,17 @@ def _road_section(floor: Floor, by_vehicle: Mapping[int, Sequence[Trip]]) -> Sec
         for a, b in pairwise(trip.route):
             lane = floor.drives[trip.job is not None][a.node, b.node].lane
             names.setdefault(lane, f"{a.node} \u2013 {b.node}")
-            tooltip = f"vehicle {vehicle} to {b.node}"
-            bars[lane].append(Bar(a.depart, b.arrive, colour(vehicle - 1), tooltip))
+            tooltip, facets = f"vehicle {vehicle} to {b.node}", {"vehicle": [str(vehicle)]}
+            bars[lane].append(Bar(a.depart, b.arrive, colour(vehicle - 1), tooltip, facets=facets))
     busiest = sorted(bars, key=lambda lane: -sum(bar.end - bar.start for bar in bars[lane]))
-    rows = {names[lane]: bars[lane] for lane in busiest[:_MAX_ROADS]}
+    rows = [GanttRow(names[lane], bars[lane]) for lane in busiest[:_MAX_ROADS]]
     intro = "A road holds one vehicle at a time. The busiest comes first."
     if len(bars) > _MAX_ROADS:
         intro += f" {_MAX_ROADS} of {len(bars)} are shown."
     return Section(
         "Time windows of the roads",
         intro,
-        gantt(rows, _vehicle_legend(by_vehicle), "the roads' time windows"),
+        [Gantt("roads", rows, _vehicle_legend(by_vehicle), clock)],
     )
 
 
@@ -150,10 +147,10 @@ def _map_section(
     intro = "A filled circle carries a job."
     if not given:
         intro += " The shop has no positions, so the map is a sketch."
-    player = Player(
-        {"vehicles": vehicles, "end": end},
+    player = FloorPlayer(
+        Chart("map", [floor_plan(floor, positions, list(by_vehicle))]),
+        {"vehicles": vehicles, "end": end, "clock": clock_data(shop_clock(shop))},
         _vehicle_legend(by_vehicle),
-        floor_plan(floor, positions, list(by_vehicle)),
     )
     return Section("Map", intro, [player])
 

@@ -69,6 +69,15 @@ class CrewGraph(ActivityGraph):
         teams = {number: len(piece.team) for number, piece in self._of_activity.items()}
         self._uses = resources.add_arcs(self, self.product, self.pieces, teams)
 
+    @cached_property
+    def joins(self) -> frozenset[int]:
+        """The milestones through which a link waits for several parts, or for the past."""
+        return frozenset(self._joins.values())
+
+    def team_of(self, activity: int) -> Team:
+        """The numbers of the people at an activity. A milestone has none."""
+        return self._of_activity[activity].team if activity in self._of_activity else ()
+
     def time_off(self, activity: int, since: float, until: float) -> Cause:
         step, team = self._of_activity[activity]
         return self._calendars.time_off(step.part, team, since, until - self.tolerance)

@@ -27,7 +27,7 @@ def _in_start_order(
 
 def _step_faults(product: Product, steps: Sequence[CrewStep], tolerance: float) -> Iterator[str]:
     """Faults of single steps: an unknown worker, a negative start or a wrong duration."""
-    workers = len(product.site.people)
+    workers, write = len(product.site.people), product.time_unit.exact
     for step in steps:
         name, time = quoted(step.part), product.by_id[step.part].time or 0.0
         if not 1 <= step.worker <= workers:
@@ -35,19 +35,19 @@ def _step_faults(product: Product, steps: Sequence[CrewStep], tolerance: float) 
         if len(step.segments) > 1 or len(step.segments[0].workers) > 1:
             yield f"{name} must be one segment of one worker"
         if step.start < -tolerance:
-            yield f"{name} starts at {step.start:.10g} s, before 0"
+            yield f"{name} starts at {write(step.start)}, before 0"
         if abs(step.end - step.start - time) > tolerance:
-            yield f"{name} is given {step.end - step.start:.10g} s, but takes {time:.10g} s"
+            yield f"{name} is given {write(step.end - step.start)}, but takes {write(time)}"
 
 
 def _timing_faults(product: Product, steps: Sequence[CrewStep], tolerance: float) -> Iterator[str]:
     """Faults of direction, and starts that are too early for precedence or for the changeover."""
-    settings = product.settings
+    settings, write = product.settings, product.time_unit.exact
     removed_at = dict.fromkeys(product.expand(settings.done), 0.0)
     last_by_worker: dict[int, tuple[rules.Removal, float]] = {}
     for step in steps:
         removal = rules.removal(product, step)
-        starts = f"{quoted(step.part)} starts at {step.start:.10g} s"
+        starts = f"{quoted(step.part)} starts at {write(step.start)}"
         if wrong := list(rules.direction_faults(product, removal, settings.turn_time > 0)):
             yield from wrong
             removal = rules.Removal(removal.part, None)
@@ -55,18 +55,18 @@ def _timing_faults(product: Product, steps: Sequence[CrewStep], tolerance: float
         if ready == math.inf:
             yield f"{starts}, but {cause}, which is still in"
         elif cause and step.start < ready - tolerance:
-            yield f"{starts}, but {cause}, which is out at {ready:.10g} s"
+            yield f"{starts}, but {cause}, which is out at {write(ready)}"
         elif step.worker in last_by_worker:
             previous, free = last_by_worker[step.worker]
             changeover = rules.changeover(product, previous, removal)
             earliest = (max(free, ready) if settings.wait_then_change else free) + changeover
             if step.start < earliest - tolerance:
                 yield (
-                    f"{starts}, but worker {step.worker} cannot be there before {earliest:.10g} s: "
-                    f"{quoted(previous.part.id)} ends at {free:.10g} s, "
-                    f"and the changeover takes {changeover:.10g} s"
+                    f"{starts}, but worker {step.worker} cannot be there before {write(earliest)}: "
+                    f"{quoted(previous.part.id)} ends at {write(free)}, "
+                    f"and the changeover takes {write(changeover)}"
                     + (
-                        f" from {ready:.10g} s"
+                        f" from {write(ready)}"
                         if settings.wait_then_change and ready > free
                         else ""
                     )

@@ -139,10 +139,11 @@ def _round_off(value: float) -> float:
 def _unplaceable_parts(product: Product) -> Iterator[tuple[str, str]]:
     """Yield the id of each part that fits nowhere on the line, with the reason."""
     cycle, stations = product.settings.cycle or math.inf, product.settings.stations or math.inf
+    write = product.cycle_unit.exact
     for part in product.parts:
         name = quoted(part.id)
-        if (part.time or 0.0) > cycle * (1 + 1e-14):
-            yield part.id, f"{name} takes {part.time:.10g} s, but the cycle is {cycle:.10g} s"
+        if (time := part.time or 0.0) > cycle * (1 + 1e-14):
+            yield part.id, f"{name} takes {write(time)}, but the cycle is {write(cycle)}"
         elif (part.station or 0) > stations:
             yield part.id, f"{name} is fixed to station {part.station}, but there are {stations}"
 

@@ -24,7 +24,10 @@ def conflict_error(problem: Problem, rules: Iterable[Rule], cause: str = "") -> 
         else f"{ids[rule[0]]} and {ids[rule[1]]} must {'' if rule[2] else 'not '}share a station"
         for rule in rules
     ]
-    pace = f"a cycle of {settings.cycle:g} s" if settings.cycle else f"{settings.stations} stations"
+    write = problem.product.cycle_unit.exact
+    pace = (
+        f"a cycle of {write(settings.cycle)}" if settings.cycle else f"{settings.stations} stations"
+    )
     cause = cause or f"with this precedence and {pace}"
     lines = [f"No plan exists. These cannot all hold, {cause}:", *indented(texts)]
     return InfeasibleError("\n".join(lines))
@@ -104,7 +107,7 @@ def _station_groups(
 
 def _describe_excess(problem: Problem, parts: Flags, stations: int) -> str:
     """Say how the work of `parts` exceeds what `stations` stations hold, or "" if it does not."""
-    data = problem.data
+    data, write = problem.data, problem.product.cycle_unit.exact
     for side, where in ((None, ""), (LEFT, " on the left"), (RIGHT, " on the right")):
         chosen = parts if side is None else parts & (data.side == side)
         capacity = (
@@ -112,7 +115,7 @@ def _describe_excess(problem: Problem, parts: Flags, stations: int) -> str:
         )
         if (work := int(data.time[chosen].sum())) > capacity:
             needed, offered = work * data.tick, capacity * data.tick
-            return f"take {needed:g} s{where} where there is room for {offered:g} s"
+            return f"take {write(needed)}{where} where there is room for {write(offered)}"
     return ""
 
 

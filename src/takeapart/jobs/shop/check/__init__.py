@@ -15,11 +15,12 @@ from takeapart.model.errors import quoted
 from takeapart.model.floor import Floor
 from takeapart.model.result import ShopPlan, ShopStep, Trip
 from takeapart.model.shop import Shop
+from takeapart.model.time_unit import TimeUnit
 
 
 def check(shop: Shop, plan: ShopPlan) -> list[str]:
     """Return a message for each rule that the plan breaks."""
-    floor = shop.floor
+    floor, unit = shop.floor, shop.time_unit
     if faults := [*_listing_faults(shop, plan.steps), *_trip_form_faults(shop, plan)]:
         return faults
     ends = [step.end for step in plan.steps]
@@ -27,16 +28,18 @@ def check(shop: Shop, plan: ShopPlan) -> list[str]:
         ends += [trip.route[-1].arrive for trip in plan.trips if trip.job is not None]
     tolerance = rules.tolerance_at(abs(max(ends)))
     steps = sorted(plan.steps, key=lambda step: step.step)
-    faults += _step_faults(shop, steps, tolerance)
+    faults += _step_faults(shop, steps, tolerance, unit)
     if floor:
         trips_by_vehicle: dict[int, list[Trip]] = defaultdict(list)
         for trip in sorted(plan.trips, key=_period):
             trips_by_vehicle[trip.vehicle].append(trip)
-        faults += _carrying_faults(floor, steps, plan.trips, tolerance)
+        faults += _carrying_faults(floor, steps, plan.trips, tolerance, unit)
         for trips in trips_by_vehicle.values():
-            faults += _driving_faults(floor, trips, tolerance)
+            faults += _driving_faults(floor, trips, tolerance, unit)
         if floor.routed:
-            faults += collision_faults(floor, trips_by_vehicle, shop.settings.clearance, tolerance)
+            faults += collision_faults(
+                floor, trips_by_vehicle, shop.settings.clearance, tolerance, unit
+            )
     faults += rules.objective_faults(plan.objectives, "makespan", max(ends))
     return faults
 
@@ -85,7 +88,9 @@ def _trip_form_faults(shop: Shop, plan: ShopPlan) -> Iterator[str]:
             yield f"trip {number} has a time that is not a number"
 
 
-def _step_faults(shop: Shop, steps: Sequence[ShopStep], tolerance: float) -> Iterator[str]:
+def _step_faults(
+    shop: Shop, steps: Sequence[ShopStep], tolerance: float, unit: TimeUnit
+) -> Iterator[str]:
     """Check durations, each job's sequence, and overlaps on machines. `steps` is sorted by step."""
     job_end: dict[str, float] = {}
     for step in steps:
@@ -93,11 +98,14 @@ def _step_faults(shop: Shop, steps: Sequence[ShopStep], tolerance: float) -> Ite
         time = shop.jobs[step.job][step.step - 1][step.machine]
         if step.start < job_end.get(step.job, 0.0) - tolerance:
             limit = (
-                f"step {step.step - 1} ends at {job_end[step.job]:.10g} s" if step.step > 1 else "0"
+                f"step {step.step - 1} ends at {unit.exact(job_end[step.job])}"
+                if step.step > 1
+                else "0"
             )
-            yield f"{name} starts at {step.start:.10g} s, before {limit}"
+            yield f"{name} starts at {unit.exact(step.start)}, before {limit}"
         if abs(step.end - step.start - time) > tolerance:
-            yield f"{name} is given {step.end - step.start:.10g} s, but takes {time:.10g} s"
+            given = unit.exact(step.end - step.start)
+            yield f"{name} is given {given}, but takes {unit.exact(time)}"
         job_end[step.job] = step.end
     latest: dict[str, ShopStep] = {}  # by machine: the step that ends last so far
     for step in sorted(steps, key=lambda step: step.start):
@@ -109,14 +117,14 @@ def _step_faults(shop: Shop, steps: Sequence[ShopStep], tolerance: float) -> Ite
         ):
             yield (
                 f"{quoted(step.machine)} does {_step_name(other.job, other.step)} "
-                f"and {_step_name(step.job, step.step)} at {step.start:.10g} s"
+                f"and {_step_name(step.job, step.step)} at {unit.exact(step.start)}"
             )
         if step.end > other.end:
             latest[step.machine] = step
 
 
 def _carrying_faults(
-    floor: Floor, steps: Sequence[ShopStep], trips: Sequence[Trip], tolerance: float
+    floor: Floor, steps: Sequence[ShopStep], trips: Sequence[Trip], tolerance: float, unit: TimeUnit
 ) -> Iterator[str]:
     """Check that each job is carried from each of its places to the next, and at no other time."""
     # A stop is a node, the start and end of the step there, and its name in messages.
@@ -144,32 +152,35 @@ def _carrying_faults(
                 unused.remove(match)
                 depart, arrive = _period(match)
                 if depart < ready - tolerance:
-                    early = f"at {depart:.10g} s, but is ready at {ready:.10g} s"
+                    early = f"at {unit.exact(depart)}, but is ready at {unit.exact(ready)}"
                     yield f"{name} leaves {quoted(place)} {early}"
                 if start < arrive - tolerance:
-                    early = f"at {start:.10g} s, but arrives at {arrive:.10g} s"
+                    early = f"at {unit.exact(start)}, but arrives at {unit.exact(arrive)}"
                     yield f"{name} starts {purpose} {early}"
             place, ready = goal, end
         else:
             for trip in unused:
-                yield f"{name} is carried at {_period(trip)[0]:.10g} s on a trip that no step needs"
+                when = unit.exact(_period(trip)[0])
+                yield f"{name} is carried at {when} on a trip that no step needs"
 
 
-def _driving_faults(floor: Floor, trips: Sequence[Trip], tolerance: float) -> Iterator[str]:
+def _driving_faults(
+    floor: Floor, trips: Sequence[Trip], tolerance: float, unit: TimeUnit
+) -> Iterator[str]:
     """Check that one vehicle's trips, sorted by time, connect and use open roads at legal speed."""
     name, place, free, was_empty = f"vehicle {trips[0].vehicle}", floor.depot, 0.0, False
     for trip in trips:
         first, loaded = trip.route[0], trip.job is not None
-        leaves = f"{name} leaves {quoted(first.node)} at {first.depart:.10g} s"
+        leaves = f"{name} leaves {quoted(first.node)} at {unit.exact(first.depart)}"
         if first.node != place:
             yield f"{leaves}, but is at {quoted(place)}"
         elif first.depart < free - tolerance:
-            yield f"{leaves}, but is not free before {free:.10g} s"
+            yield f"{leaves}, but is not free before {unit.exact(free)}"
         if not floor.routed and (len(trip.route) > 2 or (was_empty and not loaded)):
             yield f"{leaves} on a detour, but the travel table is used as it is given"
         for stop in trip.route:
             if stop.depart < stop.arrive - tolerance:
-                early = f"at {stop.depart:.10g} s, before it arrives"
+                early = f"at {unit.exact(stop.depart)}, before it arrives"
                 yield f"{name} leaves {quoted(stop.node)} {early}"
         for a, b in pairwise(trip.route):
             drive, time = floor.drives[loaded].get((a.node, b.node)), b.arrive - a.depart
@@ -179,7 +190,7 @@ def _driving_faults(floor: Floor, trips: Sequence[Trip], tolerance: float) -> It
             if drive is None:
                 which = " for a loaded vehicle" if loaded else " for an empty vehicle"
                 hint = which if (a.node, b.node) in floor.drives[not loaded] else ""
-                yield f"{drives} at {a.depart:.10g} s, but there is no such way{hint}"
+                yield f"{drives} at {unit.exact(a.depart)}, but there is no such way{hint}"
             else:
-                yield f"{drives} in {time:.10g} s, but that takes {drive.seconds:.10g} s"
+                yield f"{drives} in {unit.exact(time)}, but that takes {unit.exact(drive.seconds)}"
         place, free, was_empty = trip.route[-1].node, trip.route[-1].arrive, not loaded

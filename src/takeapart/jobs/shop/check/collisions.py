@@ -9,6 +9,7 @@ from typing import NamedTuple
 from takeapart.model.errors import quoted
 from takeapart.model.floor import Floor
 from takeapart.model.result import Trip, Visit
+from takeapart.model.time_unit import TimeUnit
 
 
 class _Occupancy(NamedTuple):
@@ -21,7 +22,11 @@ class _Occupancy(NamedTuple):
 
 
 def collision_faults(
-    floor: Floor, trips_by_vehicle: Mapping[int, Sequence[Trip]], clearance: float, tolerance: float
+    floor: Floor,
+    trips_by_vehicle: Mapping[int, Sequence[Trip]],
+    clearance: float,
+    tolerance: float,
+    unit: TimeUnit,
 ) -> Iterator[str]:
     """Yield a message for each collision. Each vehicle's trips must be sorted by time."""
     bays = floor.bays - floor.parking
@@ -45,19 +50,20 @@ def collision_faults(
             road = " and ".join(map(quoted, first.link))
             both = f"vehicles {first.vehicle} and {second.vehicle}"
             if first.link == second.link[::-1]:
-                yield f"{both} meet head-on between {road} at {second.start:.10g} s"
+                yield f"{both} meet head-on between {road} at {unit.exact(second.start)}"
             else:
                 what = "road" if first.link == second.link else "block of roads"
-                yield f"{both} are both on the {what} between {road} at {second.start:.10g} s"
+                yield f"{both} are both on the {what} between {road} at {unit.exact(second.start)}"
     for node, occupancies in nodes.items():
         for first, second in _conflicts(occupancies, clearance, tolerance):
-            arrives = f"vehicle {second.vehicle} is at {quoted(node)} at {second.start:.10g} s"
+            arrives = f"vehicle {second.vehicle} is at {quoted(node)} at {unit.exact(second.start)}"
             if second.start < first.end - tolerance:
-                yield f"{arrives}, where vehicle {first.vehicle} waits since {first.start:.10g} s"
+                since = unit.exact(first.start)
+                yield f"{arrives}, where vehicle {first.vehicle} waits since {since}"
             else:
                 yield (
-                    f"{arrives} and vehicle {first.vehicle} at {first.end:.10g} s, "
-                    f"but the clearance is {clearance:.10g} s"
+                    f"{arrives} and vehicle {first.vehicle} at {unit.exact(first.end)}, "
+                    f"but the clearance is {unit.exact(clearance)}"
                 )
 
 

@@ -1,6 +1,6 @@
 // Returns the animation (see attachControls) that moves the vehicles over a shop's map.
 // Each vehicle is a list of trips, and a trip's keys are its keyframes of [time, x, y].
-function floorAnimation(root, { vehicles, end }) {
+function floorAnimation(root, { vehicles, end, clock }) {
   const marks = root.querySelectorAll(".vehicle");
   const interval = (trip) => [trip.keys[0][0], trip.keys.at(-1)[0]];
   const intervals = vehicles.flat().map(interval);
@@ -16,7 +16,7 @@ function floorAnimation(root, { vehicles, end }) {
       body.style.fill = moving && trip.loaded ? body.getAttribute("stroke") : "";
       return moving ? [trip.caption] : [];
     });
-    return [`${+time.toPrecision(4)} s`, lines.join(" · ")].join("\n");
+    return [createClock(clock).length(time), lines.join(" · ")].join("\n");
   }
   // An average trip takes two seconds to watch.
   const rate = drivingTime / intervals.length / 2 || 1;

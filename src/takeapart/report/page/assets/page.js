@@ -1,76 +1,31 @@
-// Returns the coordinates at a time, linearly between keyframes of [time, ...coordinates].
-function interpolate(keyframes, time) {
-  const next = keyframes.findIndex((keyframe) => keyframe[0] > time);
-  if (next <= 0) return keyframes.at(next).slice(1);
-  const [a, b] = [keyframes[next - 1], keyframes[next]];
-  return a.map((value, i) => value + ((b[i] - value) * (time - a[0])) / (b[0] - a[0])).slice(1);
-}
+// Starts the other scripts, and selects the plans of a Pareto set.
 
-// Connects a player's buttons and slider to an animation, which has:
-//   end: its length in time
-//   stops: the times that the step buttons jump to
-//   rate: how much of its time passes in a second, at normal speed
-//   draw(time): draws that moment and returns its caption
-//   zoom(factor): in the 3D view only
-function attachControls(root, animation) {
-  const [slider, speed, caption] = ["input", "select", ".caption"].map((s) => root.querySelector(s));
-  const button = root.querySelector("[data-do=play]");
-  const stops = [0, ...animation.stops, animation.end].sort((a, b) => a - b);
-  let time = 0;
-  let frame = null;
+const modelScript = document.getElementById("model");
+const model = modelScript && readModel(JSON.parse(modelScript.textContent));
+const instructions = document.getElementById("instructions");
+const sheets = instructions && attachSheets(instructions, model && createPictures(model));
 
-  function seek(to) {
-    time = Math.min(to, animation.end);
-    slider.value = (1000 * time) / (animation.end || 1);
-    caption.textContent = animation.draw(time);
-  }
-  function pause() {
-    cancelAnimationFrame(frame);
-    frame = null;
-    button.textContent = "Play";
-  }
-  function advance(before) {
-    frame = requestAnimationFrame((now) => {
-      seek(time + (Math.min(now - (before ?? now), 200) / 1000) * animation.rate * speed.value);
-      time < animation.end ? advance(now) : pause();
-    });
-  }
-  const jump = (to) => (pause(), seek(to));
-  const actions = {
-    play() {
-      if (frame !== null) return pause();
-      if (time >= animation.end) time = 0;
-      button.textContent = "Pause";
-      advance();
-    },
-    step: () => jump(stops.find((stop) => stop > time) ?? animation.end),
-    back: () => jump(stops.findLast((stop) => stop < time) ?? 0),
-    in: () => animation.zoom(1.3),
-    out: () => animation.zoom(1 / 1.3),
-  };
-  for (const element of root.querySelectorAll("button")) element.onclick = actions[element.dataset.do];
-  slider.oninput = () => jump((animation.end * slider.value) / 1000);
-  seek(0);
-}
-
+document.querySelectorAll(".gantt").forEach(attachGantt);
 for (const root of document.querySelectorAll(".player")) {
-  const data = JSON.parse(root.querySelector("script").textContent);
-  attachControls(root, data.bodies ? sceneAnimation(root.querySelector("canvas"), data) : floorAnimation(root, data));
+  const data = dataOf(root);
+  attachControls(root, data.motions ? sceneAnimation(root, model, data) : floorAnimation(root, data));
 }
 
 // Shows the sections of one plan of a Pareto set, and highlights its row and its line.
 function selectPlan(number) {
-  for (const element of document.querySelectorAll("[data-plan]")) element.hidden = element.dataset.plan !== number;
-  for (const element of document.querySelectorAll("[data-pick]")) {
-    element.classList.toggle("picked", element.dataset.pick === number);
-    if (element.dataset.pick === number && element.tagName === "g") element.parentNode.append(element);
+  for (const part of document.querySelectorAll("[data-plan]")) part.hidden = part.dataset.plan !== number;
+  for (const choice of document.querySelectorAll("[data-pick]")) {
+    choice.classList.toggle("picked", choice.dataset.pick === number);
+    if (choice.dataset.pick === number && choice.tagName === "g") choice.parentNode.append(choice);
   }
+  sheets?.showPlan(number);
 }
-for (const element of document.querySelectorAll("[data-pick]")) {
-  element.onclick = () => selectPlan(element.dataset.pick);
-  element.onkeydown = (event) => event.key === "Enter" && element.onclick();
+for (const choice of document.querySelectorAll("[data-pick]")) {
+  choice.onclick = () => selectPlan(choice.dataset.pick);
+  choice.onkeydown = (event) => event.key === "Enter" && choice.onclick();
 }
-selectPlan(document.body.dataset.picked);
+selectPlan(sheets?.openPlan ?? document.body.dataset.picked);
+sheets?.resume();
 
 // Highlights the arcs of the node under the pointer in a precedence graph.
 for (const graph of document.querySelectorAll(".graph")) {
@@ -80,4 +35,21 @@ for (const graph of document.querySelectorAll(".graph")) {
       arc.classList.toggle("near", arc.dataset.ends.split(" ").includes(node));
     }
   };
+}
+
+// Saves a chart as one SVG file, with its pictures below each other.
+function saveChart(figure) {
+  const pictures = [...figure.querySelectorAll(".drawn > svg")];
+  const whole = svgElement("svg", { width: pictures[0].getAttribute("width") });
+  let height = 0;
+  for (const picture of pictures) {
+    whole.append(svgElement("g", { transform: `translate(0 ${height})` }, picture.cloneNode(true)));
+    height += Number(picture.getAttribute("height"));
+  }
+  whole.setAttribute("height", height);
+  whole.setAttribute("viewBox", `0 0 ${whole.getAttribute("width")} ${height}`);
+  download(`${figure.dataset.chart}.svg`, "image/svg+xml", new XMLSerializer().serializeToString(whole));
+}
+for (const figure of document.querySelectorAll("[data-chart]")) {
+  figure.append(element("p", { className: "save" }, element("button", { onclick: () => saveChart(figure) }, "Save as SVG")));
 }

@@ -1,0 +1,83 @@
+"""The sheets of a line: one for each station."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from takeapart.jobs import rules
+from takeapart.model.plan_rows import plan_rows
+from takeapart.model.product import Product
+from takeapart.model.result import LinePlan, LineStep
+from takeapart.report import line
+from takeapart.report.charts.clock import Clock
+from takeapart.report.instructions.sheets import (
+    Handout,
+    Instruction,
+    InstructionSheet,
+    PartInstructions,
+    Remark,
+    RemarkKind,
+    joined,
+    tool_change,
+)
+from takeapart.report.predecessors import predecessors
+from takeapart.report.wording import part_label
+
+_PLACES = {"left": "left side", "right": "right side", "entry": "entry leg", "exit": "exit leg"}
+
+
+def line_handout(product: Product, plan: LinePlan, clock: Clock, number: int | None) -> Handout:
+    """`number` is that of the plan, if it is one of a Pareto set."""
+    order = [row.part for row in plan_rows(product, plan)]
+    position, steps = {part: i for i, part in enumerate(order)}, {s.part: s for s in plan.steps}
+    staff = defaultdict[int, set[int]](set)
+    for step in plan.steps:
+        staff[step.station].add(step.worker)
+    write, by_station = PartInstructions(product), defaultdict[int, list[Instruction]](list)
+    for worker, route in line.steps_by_worker(plan).items():
+        changes = tool_change(product, (step.part for step in route))
+        for index, (step, remarks) in enumerate(zip(route, changes, strict=True)):
+            if partners := sorted(staff[step.station] - {worker}):
+                earlier = (steps[part] for part, _ in predecessors(product, step, position))
+                remarks += _waits(product, step, list(earlier))
+                clashing = sorted(product.clashes_of.get(step.part, set()) & steps.keys())
+                remarks += _clashes(product, step, [steps[part] for part in clashing])
+            if (station := route[(index + 1) % len(route)].station) != step.station:
+                remarks.append(Remark(RemarkKind.DETAIL, f"Then walk to station {station}."))
+            is_named = partners or step.senior
+            instruction = write.of(
+                step.part,
+                remarks,
+                when=clock.interval(step.start, step.end),
+                worker=f"{'senior ' if step.senior else ''}worker {worker}" if is_named else "",
+                direction=rules.removal(product, step).direction,
+                place=_PLACES.get(step.side or "", ""),
+            )
+            by_station[step.station].append(instruction)
+    period = f"in each cycle of {clock.length(line.cycle_of(product, plan))}"
+    sheets = [InstructionSheet(f"Station {n}", by_station[n], period) for n in sorted(by_station)]
+    return Handout(sheets, order, number)
+
+
+def _is_beside(step: LineStep, other: LineStep) -> bool:
+    """Whether someone else does the other step on the same unit, at the same station."""
+    same_leg = (step.side == "exit") == (other.side == "exit")
+    return other.station == step.station and other.worker != step.worker and same_leg
+
+
+def _waits(product: Product, step: LineStep, earlier: Sequence[LineStep]) -> Iterator[Remark]:
+    by_worker = defaultdict[int, dict[str, None]](dict)
+    for other in sorted(earlier, key=lambda other: other.end):
+        if _is_beside(step, other):
+            by_worker[other.worker][part_label(product.by_id[other.part])] = None
+    for worker, labels in by_worker.items():
+        text = f"Wait until worker {worker} has finished {joined(list(labels))}."
+        yield Remark(RemarkKind.WAIT, text)
+
+
+def _clashes(product: Product, step: LineStep, clashing: Sequence[LineStep]) -> Iterator[Remark]:
+    """A line is balanced without clashes, so its times may overlap them."""
+    for other in (other for other in clashing if _is_beside(step, other)):
+        text = f"Not while worker {other.worker} does {part_label(product.by_id[other.part])}."
+        if min(step.end, other.end) > max(step.start, other.start):
+            text += " The planned times overlap, because a line is balanced without clashes."
+        yield Remark(RemarkKind.NOT_WHILE, text)
