@@ -1,6 +1,7 @@
 """Plans how machines come apart. The names in `__all__` are the public API."""
 
 from takeapart.api import (
+    charts,
     check,
     crew,
     import_cad,
@@ -8,6 +9,7 @@ from takeapart.api import (
     load,
     load_results,
     load_shop,
+    records,
     recover,
     retime,
     save,
@@ -84,6 +86,7 @@ __all__ = [
     "Worker",
     "Zone",
     "batch",
+    "charts",
     "check",
     "compare",
     "crew",
@@ -92,6 +95,7 @@ __all__ = [
     "load",
     "load_results",
     "load_shop",
+    "records",
     "recover",
     "retime",
     "save",

@@ -1,7 +1,7 @@
 """The public functions, and the internal ones that the commands, studies and web page build on.
 
-`jobs.py`, `inputs.py` and `results.py` hold the public functions. Every job runs through
-`solving.py`, and every result through `audit.py`. The other modules are steps of `solving.py`.
+`jobs.py`, `inputs.py`, `results.py` and `notebook.py` hold the public functions. Every job runs
+through `solving.py`, and every result through `audit.py`. The others are steps of `solving.py`.
 """
 
 from takeapart.api.inputs import (
@@ -21,6 +21,7 @@ from takeapart.api.inputs import (
     with_map,
 )
 from takeapart.api.jobs import crew, line, recover, sequence, shop
+from takeapart.api.notebook import charts, records
 from takeapart.api.results import check, load_results, restore_subject, retime, save
 from takeapart.api.solving import solve
 
@@ -29,6 +30,7 @@ __all__ = [
     "Findings",
     "as_product",
     "as_shop",
+    "charts",
     "check",
     "crew",
     "import_cad",
@@ -41,6 +43,7 @@ __all__ = [
     "locate",
     "prepare",
     "read_shop",
+    "records",
     "recover",
     "restore_subject",
     "retime",

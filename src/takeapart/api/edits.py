@@ -2,10 +2,13 @@
 
 from typing import Any
 
+import msgspec
+
 from takeapart.api.audit import audit
 from takeapart.api.explaining import explained, renewed
 from takeapart.formats.plans import read_rows
 from takeapart.formats.sheets.sheet import Sheet
+from takeapart.model.origin import log_result_warning
 from takeapart.model.plan_rows import PlanRow, plan_rows
 from takeapart.model.product import Product
 from takeapart.model.result import EDITED, Result
@@ -14,7 +17,12 @@ from takeapart.registry.jobs import JOBS
 
 
 def retime_sheet(subject: Product | Shop, original: Result[Any], sheet: Sheet) -> Result[Any]:
-    return retime_rows(subject, original, read_rows(sheet, subject, JOBS[original.job].plan_sheet))
+    rows, warning = read_rows(sheet, subject, JOBS[original.job].plan_sheet, original.plan)
+    if not warning:
+        return retime_rows(subject, original, rows)
+    log_result_warning(warning)
+    result = retime_rows(subject, original, rows)
+    return msgspec.structs.replace(result, warnings=(*result.warnings, warning))
 
 
 def retime_rows(subject: Product | Shop, original: Result[Any], rows: list[PlanRow]) -> Result[Any]:

@@ -3,12 +3,13 @@
 import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from takeapart import examples
 from takeapart.formats import meshes
 from takeapart.formats.maps import read_map
-from takeapart.formats.source import read_findings, read_source
+from takeapart.formats.sheets.frames import Frame, is_frame
+from takeapart.formats.source import Frames, read_findings, read_source
 from takeapart.formats.tables.reading import Reading
 from takeapart.model import optional
 from takeapart.model.damage import Damage
@@ -19,11 +20,11 @@ from takeapart.model.shop import Shop
 from takeapart.registry.job import AnyJob
 
 File: TypeAlias = str | os.PathLike[str]
-Findings: TypeAlias = File | Iterable[Damage]
+Findings: TypeAlias = File | Frame | Iterable[Damage]
 
 
 def load(
-    source: File,
+    source: File | Frames,
     *,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
@@ -36,9 +37,10 @@ def load(
 
     Args:
         source: The path of a workbook, a folder of CSV files, one CSV file, a project file or a
-            benchmark file; or "example:NAME" for an example that ships with takeapart.
-        sheet: The sheet, or the CSV file of a folder, that holds the main table. By default it is
-            recognised.
+            benchmark file; or "example:NAME" for an example that ships with takeapart. Or a pandas
+            or Polars frame, or a mapping of table names to frames. "settings" may be a dict.
+        sheet: The sheet, the frame or the CSV file of a folder that holds the main table. By
+            default it is recognised.
         columns: The header of any field that is not recognised rightly, such as {"after": "Folgt"}.
             An empty header leaves the field unread.
         time_unit: The unit of times that are bare numbers, such as "min", "h" or "d".
@@ -48,19 +50,20 @@ def load(
 
     Raises:
         InputError: The input cannot be read. The message has a line for each fault, with its place.
+        TypeError: `source` is neither a path, a frame nor a mapping of frames.
     """
     deferred = (
         optional.UNUSED_BY_SEQUENCE_AND_CREW | optional.CREW | optional.SPREAD | optional.PROGRESS
     )
     reading = Reading(deferred, ReadOptions.of(sheet, columns, time_unit))
-    subject = read_source(locate(source), reading=reading)
+    subject = read_source(_path_or_frames(source), reading=reading)
     if isinstance(subject, Product):
         optional.warn_of_unreadable(subject.unreadable)
     return subject
 
 
 def load_shop(
-    source: File,
+    source: File | Frames,
     *,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
@@ -70,9 +73,9 @@ def load_shop(
 
     Args:
         source: The path of a workbook, a folder of CSV files, one CSV file or a benchmark file; or
-            "example:NAME" for an example that ships with takeapart.
-        sheet: The sheet, or the CSV file of a folder, that holds the operations. By default it is
-            recognised.
+            "example:NAME" for an example that ships with takeapart. Or frames, as for `load`.
+        sheet: The sheet, the frame or the CSV file of a folder that holds the operations. By
+            default it is recognised.
         columns: The header of any field that is not recognised rightly, such as {"job": "Los"}.
             An empty header leaves the field unread.
         time_unit: The unit of times that are bare numbers, such as "min", "h" or "d".
@@ -82,6 +85,7 @@ def load_shop(
 
     Raises:
         InputError: The input cannot be read, or it has no table "operations".
+        TypeError: `source` is neither a path, a frame nor a mapping of frames.
     """
     return read_shop(source, ReadOptions.of(sheet, columns, time_unit))
 
@@ -122,8 +126,8 @@ def import_cad(
     return as_product(load(Path(folder)))
 
 
-def read_shop(source: File, options: ReadOptions | None = None) -> Shop:
-    return as_shop(read_source(locate(source), "operations", Reading(options=options)))
+def read_shop(source: File | Frames, options: ReadOptions | None = None) -> Shop:
+    return as_shop(read_source(_path_or_frames(source), "operations", Reading(options=options)))
 
 
 def load_product(source: File, options: ReadOptions | None = None) -> Product:
@@ -179,12 +183,23 @@ def locate(source: File) -> Path:
     return Path(source)
 
 
+def _path_or_frames(source: File | Frames) -> Path | Frames:
+    if isinstance(source, str | os.PathLike):
+        return locate(source)
+    if not is_frame(source) and not isinstance(source, Mapping):
+        kind = type(source).__name__
+        raise TypeError(f"expected a path, a frame or a mapping of frames, not {kind}")
+    return source
+
+
 def with_damage(product: Product, damage: Findings | None) -> Product:
-    """The product with the findings of a file or a list in place of its table "damage"."""
+    """The product with the findings of a file, a frame or a list in place of its table "damage"."""
+    reading = Reading(optional.OPTIONAL, ReadOptions(time_unit=product.origin.options.time_unit))
     if isinstance(damage, str | os.PathLike):
-        options = ReadOptions(time_unit=product.origin.options.time_unit)
-        return read_findings(locate(damage), product, Reading(optional.OPTIONAL, options))
-    return product if damage is None else product.with_damage(damage)
+        return read_findings(locate(damage), product, reading)
+    if is_frame(damage):
+        return read_findings(damage, product, reading)
+    return product if damage is None else product.with_damage(cast(Iterable[Damage], damage))
 
 
 def with_map(shop: Shop, map: File | None) -> Shop:

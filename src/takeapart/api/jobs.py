@@ -4,15 +4,17 @@ Their docstrings repeat the arguments that they share, so that `help` on one of 
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from takeapart.api.inputs import File, Findings, as_shop, with_damage, with_map, with_overrides
 from takeapart.api.replanning import ResultOrFile
 from takeapart.api.solving import solve
+from takeapart.model.display import with_subject
 from takeapart.model.product import Product
 from takeapart.model.result import (
     CrewPlan,
     LinePlan,
+    PlanT,
     Progress,
     RecoverPlan,
     Result,
@@ -21,6 +23,7 @@ from takeapart.model.result import (
 )
 from takeapart.model.shop import Shop
 from takeapart.registry.crew import CREW
+from takeapart.registry.job import Job
 from takeapart.registry.line import LINE
 from takeapart.registry.recover import RECOVER
 from takeapart.registry.sequence import SEQUENCE
@@ -57,8 +60,8 @@ def sequence(
         targets: The ids of the parts or groups to reach. Other parts come out only if they lead to
             a target. By default, all parts.
         done: The ids of the parts or groups that are out already.
-        damage: The findings on one unit, as a path or a list of `Damage`. They replace the
-            product's table "damage".
+        damage: The findings on one unit, as a path, a frame or a list of `Damage`. They replace
+            the product's table "damage".
         objective: What to minimise: "time", the seconds of removals and changeovers; or "changes",
             a score for changes of tool and direction and for distance. The default is "time" if any
             part has a time. A product with a `matrix` minimises that.
@@ -87,7 +90,7 @@ def sequence(
     """
     product = with_overrides(product, settings, targets=targets, done=done, objective=objective)
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return solve(SEQUENCE, with_damage(product, damage), algorithm, budget, earlier=start_from)
+    return _solve(SEQUENCE, with_damage(product, damage), algorithm, budget, earlier=start_from)
 
 
 def crew(
@@ -121,8 +124,8 @@ def crew(
         targets: The ids of the parts or groups to reach. Other parts come out only if they lead to
             a target. By default, all parts.
         done: The ids of the parts or groups that are out already.
-        damage: The findings on one unit, as a path or a list of `Damage`. They replace the
-            product's table "damage".
+        damage: The findings on one unit, as a path, a frame or a list of `Damage`. They replace
+            the product's table "damage".
         settings: Any settings, by the keys of the table "settings", such as {"walk_speed": 1.2}.
             Explicit arguments override `settings`, which overrides `product.settings`.
         start_from: An earlier `Result` of this job, or the path of its file, from which the search
@@ -154,7 +157,7 @@ def crew(
     """
     product = with_overrides(product, settings, workers=workers, targets=targets, done=done)
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return solve(
+    return _solve(
         CREW,
         with_damage(product, damage),
         algorithm,
@@ -189,8 +192,8 @@ def recover(
         product: The `Product` to take apart, as `load` returns it. Its parts need prices.
         targets: The ids of the parts or groups that are demanded, and so must come out.
         done: The ids of the parts or groups that are out already.
-        damage: The findings on one unit, as a path or a list of `Damage`. They replace the
-            product's table "damage".
+        damage: The findings on one unit, as a path, a frame or a list of `Damage`. They replace
+            the product's table "damage".
         settings: Any settings, by the keys of the table "settings", such as {"labour_rate":
             "60/h"}. Explicit arguments override `settings`, which overrides `product.settings`.
         start_from: An earlier `Result` of this job, or the path of its file, from which the search
@@ -217,7 +220,7 @@ def recover(
     """
     product = with_overrides(product, settings, targets=targets, done=done)
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return solve(RECOVER, with_damage(product, damage), algorithm, budget, earlier=start_from)
+    return _solve(RECOVER, with_damage(product, damage), algorithm, budget, earlier=start_from)
 
 
 def line(
@@ -259,8 +262,8 @@ def line(
         targets: The ids of the parts or groups to reach. Other parts come out only if they lead to
             a target. By default, all parts.
         done: The ids of the parts or groups that are out already.
-        damage: The findings on one unit, as a path or a list of `Damage`. They replace the
-            product's table "damage".
+        damage: The findings on one unit, as a path, a frame or a list of `Damage`. They replace
+            the product's table "damage".
         settings: Any settings, by the keys of the table "settings", such as {"workers_per_side":
             2}. Explicit arguments override `settings`, which overrides `product.settings`.
         start_from: An earlier `Result` of this job, or the path of its file, from which the search
@@ -295,7 +298,7 @@ def line(
         done=done,
     )
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return solve(LINE, with_damage(product, damage), algorithm, budget, earlier=start_from)
+    return _solve(LINE, with_damage(product, damage), algorithm, budget, earlier=start_from)
 
 
 def shop(
@@ -350,7 +353,7 @@ def shop(
     """
     shop = with_map(as_shop(shop), map).with_settings(**(settings or {}))
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
-    return solve(
+    return _solve(
         SHOP,
         shop.with_settings(vehicles=vehicles),
         algorithm,
@@ -358,3 +361,10 @@ def shop(
         earlier=start_from,
         what_if=what_if,
     )
+
+
+def _solve(
+    job: Job[Any, PlanT], subject: Product | Shop, *arguments: Any, **options: Any
+) -> Result[PlanT]:
+    """Solve, and let the result keep its subject, so that a notebook can show names."""
+    return with_subject(solve(job, subject, *arguments, **options), subject)

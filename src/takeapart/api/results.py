@@ -21,6 +21,7 @@ from takeapart.formats.output import require_writable, write_atomically
 from takeapart.formats.plans import open_plan
 from takeapart.formats.results import read_results, recorded_damage, with_part_ids
 from takeapart.model import values
+from takeapart.model.display import with_subject
 from takeapart.model.errors import Fault, InputError, NoPlanError, quoted
 from takeapart.model.origin import READ_KEYS
 from takeapart.model.product import Product
@@ -87,9 +88,9 @@ def save(
         product: The `Product` or the `Shop` that was planned.
         result: The result of any job.
         path: The file to write. Its suffix chooses the format: ".html" for a page with charts,
-            ".xlsx" for a workbook to edit, ".json" for the whole result, ".glb" for a 3D
-            animation of a result of `sequence`, `crew` or `recover`, or ".xml" for a result of
-            `crew` as MS Project XML.
+            ".xlsx" for a workbook to edit, ".json" for the whole result, ".csv" for the steps as
+            `records` returns them, ".glb" for a 3D animation of a result of `sequence`, `crew` or
+            `recover`, or ".xml" for a result of `crew` as MS Project XML.
         plan: The number of the plan to show from a Pareto set, counted from 1.
         map: For a shop, the path of a map to use in place of the one that the result records.
 
@@ -101,11 +102,19 @@ def save(
     """
     by_suffix = {output.suffix: output for output in OUTPUT_FORMATS}
     output = by_suffix[values.choice(Path(path).suffix, "the suffix", list(by_suffix))]
+    document = checked_document(product, result, plan, map)
+    require_writable(Path(path))
+    write_atomically(Path(path), output.render(document))
+
+
+def checked_document(
+    product: Product | Shop, result: Result[Any], plan: int, map: File | None
+) -> Document:
+    """What the outputs show of a result. Raise NoPlanError if it breaks rules."""
     subject, result = restore_subject(product, result, map, None)
     _require_valid(subject, result)
-    require_writable(Path(path))
     number = values.whole(plan, "the plan", maximum=len(result.plans))
-    write_atomically(Path(path), output.render(Document(subject, renewed(subject, result), number)))
+    return Document(subject, renewed(subject, result), number)
 
 
 def retime(product: Product | Shop, workbook: File, *, map: File | None = None) -> Result[Any]:
@@ -118,6 +127,7 @@ def retime(product: Product | Shop, workbook: File, *, map: File | None = None) 
 
     Returns:
         A `Result` with the algorithm "edited" and no bound. If nothing was edited, the original.
+        Times that were changed in the workbook are not read, and its `warnings` say so.
 
     Raises:
         InputError: The file is not such a workbook, a cell cannot be read, or the plan's job or
@@ -129,7 +139,7 @@ def retime(product: Product | Shop, workbook: File, *, map: File | None = None) 
     subject, original = restore_subject(product, opened.result, map, None)
     result = retime_sheet(subject, original, opened.sheet)
     _require_valid(subject, result)
-    return result
+    return with_subject(result, product)
 
 
 def restore_subject(

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from takeapart import api
+from takeapart.api.notebook import comparison_clock
 from takeapart.cli import options
 from takeapart.cli.console import (
     INTERNAL_ERROR,
@@ -31,7 +32,7 @@ from takeapart.report.comparison import (
 from takeapart.studies import compare as study
 from takeapart.studies.batch import batch as run_batch
 
-_CURVES = {".svg": curves_svg, ".csv": curves_csv}
+_CURVES = (".svg", ".csv")
 
 JobName = Annotated[str, Argument(metavar="JOB", help=", ".join(JOBS) + ".")]
 Workers = Annotated[int | None, Option("--workers", metavar="N", help="The size of the crew.")]
@@ -118,9 +119,12 @@ def compare(
         )
     SIGNALS.defer()
     files = {csv: lambda: comparison_csv(comparison).encode()} if csv else {}
-    if curves:
-        files[curves] = lambda: _CURVES[curves.suffix.lower()](comparison).encode()
-    deliver(source, describe_comparison(comparison), comparison.to_json(), json, files)
+    clock = comparison_clock(comparison)
+    if curves and curves.suffix.lower() == ".svg":
+        files[curves] = lambda: curves_svg(comparison, clock).encode()
+    elif curves:
+        files[curves] = lambda: curves_csv(comparison).encode()
+    deliver(source, describe_comparison(comparison, clock), comparison.to_json(), json, files)
 
 
 def batch(

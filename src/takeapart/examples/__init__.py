@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from takeapart.formats import meshes
 from takeapart.formats.output import write_atomically, write_error
-from takeapart.formats.sheets.writing import workbook_bytes
 from takeapart.formats.source import csv_files, csv_sheet
-from takeapart.formats.tables.schemas import TEXTS
+from takeapart.formats.tables.templates import explained_workbook
 from takeapart.model.errors import Fault, InputError, listed, quoted, suggestion
 
 PREFIX = "example:"
@@ -74,7 +73,7 @@ def write_example(name: str, path: Path) -> None:
     if as_workbook:
         files.sort(key=lambda file: file.stem not in ("parts", "operations"))
         grids = {file.stem: [row for _, row in csv_sheet(file).rows()] for file in files}
-        write_atomically(path, workbook_bytes(grids, frozenset(TEXTS)))
+        write_atomically(path, explained_workbook(grids))
     else:
         for file in [*files, *example_folder(name).glob(f"{meshes.MESH_FOLDER}/*")]:
             target = path / file.relative_to(example_folder(name))

@@ -8,14 +8,19 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from takeapart.model.errors import Fault, InputError
+from takeapart.model.errors import Fault, InputError, printable
 from takeapart.scratch import require_writable_folder, temporary_path
 
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".xlsm", ".xls", ".ods")
 # The zip comment of a plan workbook that takeapart wrote. Any program that saves it drops this.
 UNEDITED_MARKER = b"takeapart plan"
 # How the CSV files that takeapart writes begin.
-_OUTPUT_HEADERS = (b"algorithm,measure,runs,", b"algorithm,seconds,", b"input,result,status,")
+_OUTPUT_HEADERS = (
+    b"algorithm,measure,runs,",
+    b"algorithm,seconds,",
+    b"input,result,status,",
+    b"plan,step,",
+)
 _ACCESS_LIST = "system.posix_acl_access"
 
 
@@ -95,6 +100,11 @@ def write_folder(path: Path, files: Mapping[str, bytes]) -> None:
         raise write_error(path, error) from None
     finally:
         shutil.rmtree(temporary, ignore_errors=True)
+
+
+def csv_text_cell(cell: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
+    return ("'" if cell.startswith(("=", "+", "-", "@")) else "") + printable(cell)
 
 
 def write_error(path: Path, error: OSError) -> InputError:

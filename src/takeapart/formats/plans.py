@@ -7,10 +7,12 @@ the result that the rows came from, as JSON.
 import io
 import re
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 from zipfile import ZipFile
 
+from takeapart.formats import plan_times
 from takeapart.formats.output import UNEDITED_MARKER
 from takeapart.formats.results import PlanTypes, parse_results
 from takeapart.formats.sheets.sheet import Sheet
@@ -28,15 +30,22 @@ from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, listed, quoted, suggestion
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
-from takeapart.model.result import Result
+from takeapart.model.result import Plan, Result
 from takeapart.model.shop import Shop
 
-Cell: TypeAlias = str | float | None
+Cell: TypeAlias = str | float | datetime | None
 SheetRows: TypeAlias = Sequence[Mapping[str, Cell]]  # each row has its cells by column title
 
 _PLAN, _RECORD = "plan", "record"
 _CHUNK = 30_000  # characters of the record in each cell, as Excel allows 32,767
 _WORK, _CARRY = "work", "carry"
+_WARN_OF_TYPING = {
+    "validate": "custom",
+    "value": "=FALSE",
+    "error_type": "warning",
+    "error_title": "This time is not read",
+    "error_message": plan_times.ADVICE,
+}
 
 
 class PlanWorkbook(NamedTuple):
@@ -66,6 +75,7 @@ def plan_bytes(result: Result[Any], sheets: Mapping[str, SheetRows], schema: Sch
         head = {"bold": True, "bottom": 1}
         plain, marked = book.add_format(head), book.add_format(head | {"bg_color": "#fff2cc"})
         as_text, as_number = (book.add_format({"num_format": f}) for f in ("@", "#,##0.0#"))
+        as_date = book.add_format({"num_format": "ddd yyyy-mm-dd hh:mm"})
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
             titles = [
@@ -74,9 +84,11 @@ def plan_bytes(result: Result[Any], sheets: Mapping[str, SheetRows], schema: Sch
             for column, title in enumerate(titles):
                 cells = [row[title] for row in rows]
                 texts = [cell for cell in cells if isinstance(cell, str)]
-                width = min(
-                    90 if name == "summary" else 45, max([9, *map(len, [title, *texts])]) + 3
-                )
+                least = 20 if any(isinstance(cell, datetime) for cell in cells) else 9
+                longest = max([least, *map(len, [title, *texts])])
+                width = min(90 if name == "summary" else 45, longest + 3)
+                if name == _PLAN and title.partition(" ")[0] in plan_times.TIME_COLUMNS:
+                    sheet.data_validation(1, column, len(rows), column, dict(_WARN_OF_TYPING))
                 sheet.set_column(column, column, width, as_text if texts else None)
                 sheet.write_string(
                     0, column, title, marked if name == _PLAN and title in editable else plain
@@ -84,6 +96,8 @@ def plan_bytes(result: Result[Any], sheets: Mapping[str, SheetRows], schema: Sch
                 for number, cell in enumerate(cells, 1):
                     if isinstance(cell, str):
                         sheet.write_string(number, column, cell)
+                    elif isinstance(cell, datetime):
+                        sheet.write_datetime(number, column, cell, as_date)
                     elif cell is not None:
                         sheet.write_number(
                             number, column, cell, as_number if isinstance(cell, float) else None
@@ -129,29 +143,28 @@ def open_plan(path: Path, plan_types: PlanTypes) -> PlanWorkbook | None:
     return PlanWorkbook(parse_results(record, sheets[_RECORD].place, plan_types)[0], sheets[_PLAN])
 
 
-def read_rows(sheet: Sheet, subject: Product | Shop, schema: Schema) -> list[PlanRow]:
-    """Read the editable columns of the sheet "plan"."""
-    reading = Reading()
+def read_rows(
+    sheet: Sheet, subject: Product | Shop, schema: Schema, original: Plan[Any]
+) -> tuple[list[PlanRow], str]:
+    """Read the editable columns of the sheet "plan", which was written for the plan `original`.
+
+    Also return a warning if someone has changed times there, or else "".
+    """
+    reading, rows = Reading(), list[PlanRow]()
     with reading.logged(Path(sheet.place)):
-        return _read_rows(sheet, subject, schema, reading)
-
-
-def _read_rows(
-    sheet: Sheet, subject: Product | Shop, schema: Schema, reading: Reading
-) -> list[PlanRow]:
-    table = open_table(sheet, schema, reading)
-    rows = []
-    if table is not None:
-        for position in table.unmatched_headers:  # They are not read, and need no warning.
-            table.add_column(f"#{position}", position)
-        table.finalise_layout(["job" if isinstance(subject, Shop) else "part"])
-        rows = (
-            _shop_rows(table, subject)
-            if isinstance(subject, Shop)
-            else _product_rows(table, subject)
-        )
-    reading.raise_if_faulty()
-    return rows
+        if (table := open_table(sheet, schema, reading)) is not None:
+            for position in table.unmatched_headers:  # They are not read, and need no warning.
+                table.add_column(f"#{position}", position)
+            table.finalise_layout(["job" if isinstance(subject, Shop) else "part"])
+            rows = (
+                _shop_rows(table, subject)
+                if isinstance(subject, Shop)
+                else _product_rows(table, subject)
+            )
+        reading.raise_if_faulty()
+    if table is None:
+        return rows, ""
+    return rows, plan_times.changed_times_warning(table, rows, subject, original)
 
 
 def _count(cell: str, what: str) -> int:

@@ -1,14 +1,15 @@
-"""The entry point of reading: a path goes in, and a `Product` or a `Shop` comes out.
+"""The entry point of reading: a path or frames go in, and a `Product` or a `Shop` comes out.
 
 The path is a folder of CSV files, a workbook, a project file, a benchmark file or a single CSV
 file. Project and benchmark files have their own readers. The others are opened as sheets and
-passed to `tables`.
+passed to `tables`, as frames are.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
 from takeapart.formats import fjs, jobshop, psplib
 from takeapart.formats.alb import is_alb, is_in2, read_alb, read_in2
@@ -17,6 +18,7 @@ from takeapart.formats.meshes import mesh_files
 from takeapart.formats.projects import export
 from takeapart.formats.projects.opening import is_project_file, read_project
 from takeapart.formats.sheets.delimited import CsvSheet
+from takeapart.formats.sheets.frames import Frame, FrameSheet, is_frame
 from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.sheets.workbook import is_workbook, read_workbook
 from takeapart.formats.sop import is_sop, read_sop
@@ -39,11 +41,14 @@ from takeapart.model.origin import Origin
 from takeapart.model.product import Product
 from takeapart.model.shop import Shop
 
+Frames: TypeAlias = Frame | Mapping[str, Frame | Mapping[str, object]]  # one, or several by name
+
+_FRAMES = "the input"  # what messages call a mapping of frames
 _NOT_CSV = (".xlsx", ".xlsm", ".xls", ".ods", ".txt", ".tsv")
 
 
 def read_source(
-    path: Path, wanted: str = "parts", reading: Reading | None = None
+    source: Path | Frames, wanted: str = "parts", reading: Reading | None = None
 ) -> Product | Shop:
     """Read a product or a shop, or raise InputError with all the faults that were found.
 
@@ -52,8 +57,12 @@ def read_source(
     """
     reading = reading or Reading()
     require_time_unit(reading.options.time_unit)
+    path = source if isinstance(source, Path) else None
     with reading.logged(path):
-        subject = _read(path, wanted, reading)
+        if isinstance(source, Path):
+            subject = _read(source, wanted, reading)
+        else:
+            subject = _read_frames(source, wanted, reading)
     return subject.with_origin(reading.origin(path, subject.origin))
 
 
@@ -77,6 +86,36 @@ def _read(path: Path, wanted: str, reading: Reading) -> Product | Shop:
         return benchmark
     else:
         tables = _single_table(path, data, wanted, reading)
+    subject = _read_tables(tables, names, resources, place, reading)
+    if isinstance(subject, Shop):
+        return subject
+    return subject.with_meshes(mesh_files(path, subject.by_id))
+
+
+def _read_frames(frames: Frames, wanted: str, reading: Reading) -> Product | Shop:
+    sheets = _frame_sheets(frames)
+    tables = choose_tables(sheets, wanted, _FRAMES, SheetKind.FRAME, reading)
+    return _read_tables(tables, list(sheets), export.ResourceSheets(), _FRAMES, reading)
+
+
+def _frame_sheets(frames: Frames) -> dict[str, Sheet]:
+    if not isinstance(frames, Mapping):
+        return {"frame": FrameSheet("the frame", frames)}
+    for name, frame in frames.items():
+        if not is_frame(frame) and not (name == "settings" and isinstance(frame, Mapping)):
+            kind = type(frame).__name__
+            raise TypeError(f"expected a pandas or Polars frame for {quoted(name)}, not {kind}")
+    return {str(name): FrameSheet(f"the frame {quoted(name)}", f) for name, f in frames.items()}
+
+
+def _read_tables(
+    tables: dict[str, Sheet],
+    names: Sequence[str],
+    resources: export.ResourceSheets,
+    place: str,
+    reading: Reading,
+) -> Product | Shop:
+    """`names` are those of all the input's sheets, also of those that hold no table."""
     if "operations" in tables:
         if "progress" in (others := set(map(str.lower, names))) and "parts" not in others:
             reading.warn(place, 'the table "progress" is left out, because a shop has none')
@@ -84,8 +123,7 @@ def _read(path: Path, wanted: str, reading: Reading) -> Product | Shop:
     main = recognise_parts(tables["parts"], reading, tables.get("precedence"))
     exported = export.claim_columns(main, resources, is_alone=len(tables) == 1)
     product = read_product(main, tables, reading)
-    product = exported.apply(product) if exported else product
-    return product.with_meshes(mesh_files(path, product.by_id))
+    return exported.apply(product) if exported else product
 
 
 def _single_table(path: Path, data: bytes, wanted: str, reading: Reading) -> dict[str, Sheet]:
@@ -105,22 +143,25 @@ def _refuse_options(reading: Reading, place: str) -> None:
         raise InputError(Fault(f"is no table, so its {given[0]} cannot be chosen", place))
 
 
-def read_findings(path: Path, intact: Product, reading: Reading | None = None) -> Product:
-    """Return `intact` with its findings replaced by the `damage` table at `path`."""
-    place = str(path)
-    if (files := csv_files(path)) is not None:
-        sheet = find_damage_sheet(
-            {file.stem: csv_sheet(file) for file in files}, place, SheetKind.FILE
-        )
-    elif is_workbook(data := read_bytes(path)):
-        sheet = find_damage_sheet(read_workbook(data, place), place, SheetKind.WORKSHEET)
-    else:
-        sheet = CsvSheet(place, lambda: data, is_header)
+def read_findings(source: Path | Frame, intact: Product, reading: Reading | None = None) -> Product:
+    """Return `intact` with its findings replaced by the `damage` table in a file or a frame."""
+    path = source if isinstance(source, Path) else None
+    sheet = _damage_sheet(source) if isinstance(source, Path) else FrameSheet("the frame", source)
     reading = reading or Reading()
     with reading.logged(path):
         product = read_replacement_damage(sheet, intact, reading)
     warnings = (*intact.origin.warnings, *reading.origin(path, Origin()).warnings)
     return product.with_origin(replace(intact.origin, warnings=warnings))
+
+
+def _damage_sheet(path: Path) -> Sheet:
+    place = str(path)
+    if (files := csv_files(path)) is not None:
+        sheets = {file.stem: csv_sheet(file) for file in files}
+        return find_damage_sheet(sheets, place, SheetKind.FILE)
+    if is_workbook(data := read_bytes(path)):
+        return find_damage_sheet(read_workbook(data, place), place, SheetKind.WORKSHEET)
+    return CsvSheet(place, lambda: data, is_header)
 
 
 def csv_files(path: Path) -> list[Path] | None:

@@ -2,6 +2,7 @@
 
 import msgspec
 
+from takeapart.model.display import as_html
 from takeapart.model.result import json_of
 
 
@@ -63,7 +64,7 @@ class RankTest(msgspec.Struct, frozen=True):
     p: float
 
 
-class Comparison(msgspec.Struct, frozen=True, kw_only=True):
+class Comparison(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     """Algorithms compared over several seeds.
 
     Attributes:
@@ -91,3 +92,6 @@ class Comparison(msgspec.Struct, frozen=True, kw_only=True):
     def to_json(self) -> str:
         """Return the comparison as JSON text."""
         return json_of(self)
+
+    def _repr_html_(self) -> str | None:
+        return as_html(self)

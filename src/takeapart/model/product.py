@@ -12,6 +12,7 @@ from takeapart.model.condition import apply_damage
 from takeapart.model.contacts import Contact
 from takeapart.model.crew import Worker, Zone
 from takeapart.model.damage import Damage
+from takeapart.model.display import as_html
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.frozen import FrozenDict
 from takeapart.model.origin import Origin
@@ -142,6 +143,9 @@ class Product(ProductTables):
             else Settings().updated(settings or {}),
         )
         validate(self)
+
+    def _repr_html_(self) -> str | None:
+        return as_html(self)
 
     def __repr__(self) -> str:
         return f"<Product of {len(self.parts)} parts>"

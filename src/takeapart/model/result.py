@@ -5,6 +5,7 @@ from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 import msgspec
 
+from takeapart.model.display import as_html
 from takeapart.model.insight import STEP_EXPLANATION, Bottleneck, Changes, Risk, WaitKind, WhatIf
 
 EDITED = "edited"  # the algorithm of a plan that someone changed in a workbook
@@ -326,7 +327,7 @@ class RecoverPlan(Plan[SequenceStep], frozen=True):
 PlanT = TypeVar("PlanT", bound=Plan[Any])
 
 
-class Result(msgspec.Struct, Generic[PlanT], frozen=True, kw_only=True):
+class Result(msgspec.Struct, Generic[PlanT], frozen=True, kw_only=True, dict=True):
     """The plans that a job found, how it found them, and how good they are known to be.
 
     Attributes:
@@ -382,6 +383,9 @@ class Result(msgspec.Struct, Generic[PlanT], frozen=True, kw_only=True):
     def to_json(self) -> str:
         """Return the result as JSON text, which `load_results` can read from a file."""
         return json_of(self)
+
+    def _repr_html_(self) -> str | None:
+        return as_html(self)
 
     def __repr__(self) -> str:
         figures = "".join(

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from takeapart.model import values
+from takeapart.model.display import as_html
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.floor import Floor, Travel, matrix_floor, road_floor
 from takeapart.model.frozen import FrozenDict
@@ -108,6 +109,9 @@ class Shop:
             faults.append(Fault(text, table="operations"))
         if faults:
             raise InputError(*faults)
+
+    def _repr_html_(self) -> str | None:
+        return as_html(self)
 
     def __repr__(self) -> str:
         return f"<Shop of {len(self.jobs)} jobs on {len(self.machines)} machines>"

@@ -21,6 +21,7 @@ from takeapart.registry.job import (
     DONE_FIELD,
     REMOVAL_TABLES,
     TARGETS_FIELD,
+    WARNING_COLUMNS,
     FormField,
     Job,
     WebForm,
@@ -58,7 +59,8 @@ class CrewJob(Job[Product, CrewPlan]):
         fields=(FormField("workers", "Workers", "as the input says"), TARGETS_FIELD, DONE_FIELD),
         blank_tables={
             **REMOVAL_TABLES,
-            "parts": f"{REMOVAL_TABLES['parts']},workers,skills,equipment,deadline",
+            "parts": f"{REMOVAL_TABLES['parts']},workers,skills,equipment,deadline,"
+            f"{WARNING_COLUMNS}",
             "tools": "tool,count",
             "clashes": "part,other",
             "crew": "worker,count,skills,shift,rate (per h)",

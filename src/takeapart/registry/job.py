@@ -51,6 +51,7 @@ class WebForm(NamedTuple):
 TARGETS_FIELD = FormField("targets", "Parts to reach", "all; or ids, split by ;")
 DONE_FIELD = FormField("done", "Out already", "none")
 PARTS_HEADER = "id,name,time (s),after"
+WARNING_COLUMNS = "hazardous,note"
 REMOVAL_TABLES = {
     "parts": f"{PARTS_HEADER},tool,direction,x (m),y (m),z (m)",
     "changeovers": "from,to,time (s)",

@@ -13,7 +13,7 @@ from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import LinePlan, Result
 from takeapart.model.settings import LAYOUTS, Settings
-from takeapart.registry.job import PARTS_HEADER, FormField, Job, WebForm, has_times
+from takeapart.registry.job import PARTS_HEADER, WARNING_COLUMNS, FormField, Job, WebForm, has_times
 from takeapart.report.charts.clock import Clock
 from takeapart.report.clocks import line_clock
 from takeapart.report.line import describe_line, describe_set, fixed_station_warnings
@@ -48,7 +48,7 @@ class LineJob(Job[Product, LinePlan]):
             FormField("layout", "Layout", choices=LAYOUTS),
             FormField("objectives", "Minimise", "stations; idle; seniors"),
         ),
-        blank_tables={"parts": f"{PARTS_HEADER},side,senior,fatigue"},
+        blank_tables={"parts": f"{PARTS_HEADER},side,senior,fatigue,tool,{WARNING_COLUMNS}"},
         blank_settings=("cycle", "layout", "objectives"),
     )
 

@@ -16,6 +16,7 @@ from takeapart.model.shop import Shop
 from takeapart.registry.job import AnyJob
 from takeapart.registry.jobs import JOBS
 from takeapart.report.crew import steps_of
+from takeapart.report.records import Record, records_csv, step_records
 from takeapart.report.workbook import workbook_bytes
 
 
@@ -32,6 +33,10 @@ class Document:
     @property
     def job(self) -> AnyJob:
         return JOBS[self.result.job]
+
+    def records(self) -> list[Record]:
+        plan, clock = self.result.plans[self.number - 1], self.job.clock(self.subject)
+        return step_records(self.subject, plan, self.number, clock)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +89,8 @@ def _page(document: Document) -> bytes:
 def _workbook(document: Document) -> bytes:
     job, result, number = document.job, document.result, document.number
     extra_sheets = job.extra_sheets(document.subject, result.plans[number - 1])
-    return workbook_bytes(document.subject, result, number, job.plan_sheet, extra_sheets)
+    clock = job.clock(document.subject)
+    return workbook_bytes(document.subject, result, number, job.plan_sheet, extra_sheets, clock)
 
 
 def _json(document: Document) -> bytes:
@@ -131,6 +137,14 @@ JSON = OutputFormat(
     help="Write the result as JSON; - for standard output.",
     write=_json,
 )
+STEPS = OutputFormat(
+    noun="table of steps",
+    label="Steps as CSV",
+    suffixes=(".csv",),
+    flag="csv",
+    help="Write a row for each step, with times in seconds.",
+    write=lambda document: records_csv(document.records()),
+)
 ANIMATION = OutputFormat(
     noun="animation",
     label="3D animation",
@@ -152,7 +166,7 @@ PROJECT = OutputFormat(
     supports=lambda job: job.plan_type is CrewPlan,
     is_for_dates=True,
 )
-OUTPUT_FORMATS = (PAGE, WORKBOOK, JSON, ANIMATION, PROJECT)
+OUTPUT_FORMATS = (PAGE, WORKBOOK, JSON, STEPS, ANIMATION, PROJECT)
 
 
 def formats_of(job: AnyJob) -> list[OutputFormat]:

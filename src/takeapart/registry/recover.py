@@ -44,7 +44,7 @@ class RecoverJob(Job[Product, RecoverPlan]):
             FormField("change_cost", "Cost of a change"),
         ),
         blank_tables={
-            "parts": f"{PARTS_HEADER},tool,direction,price,scrap,demand,hazardous,disposal",
+            "parts": f"{PARTS_HEADER},tool,direction,price,scrap,demand,hazardous,disposal,note",
             "contacts": "part,other,area",
             "damage": "part,form,tool,direction,lost,freed,note",
         },

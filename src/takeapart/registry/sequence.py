@@ -14,6 +14,7 @@ from takeapart.registry.job import (
     DONE_FIELD,
     REMOVAL_TABLES,
     TARGETS_FIELD,
+    WARNING_COLUMNS,
     FormField,
     Job,
     WebForm,
@@ -49,7 +50,7 @@ class SequenceJob(Job[Product, SequencePlan]):
             DONE_FIELD,
             FormField("objective", "Minimise", choices=("", "time", "changes")),
         ),
-        blank_tables=REMOVAL_TABLES,
+        blank_tables={**REMOVAL_TABLES, "parts": f"{REMOVAL_TABLES['parts']},{WARNING_COLUMNS}"},
         blank_settings=("targets",),
     )
 

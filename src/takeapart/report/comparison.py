@@ -3,44 +3,61 @@
 import csv
 import io
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from statistics import fmean
+
+from markupsafe import Markup
 
 from takeapart.model.comparison import Comparison, RankTest, Standing
 from takeapart.model.errors import printable
+from takeapart.report.charts.clock import Clock
 from takeapart.report.charts.line_chart import line_chart
 from takeapart.report.charts.scales import Axis
-from takeapart.report.wording import counted, format_number, table_lines
+from takeapart.report.wording import Row, counted, table_lines
 
 _SIGNIFICANCE_LEVEL = 0.05
 _CURVE_INTERVALS = 80  # the time intervals of a convergence curve, equal on a logarithmic axis
 
 
-def describe_comparison(comparison: Comparison) -> str:
-    better = "more" if comparison.maximised else "less"
-    lines = [f"{comparison.measure.capitalize()}: {better} is better.", ""]
-    lines += table_lines([_standing_row(standing) for standing in comparison.standings])
+def describe_comparison(comparison: Comparison, clock: Clock) -> str:
+    lines = [measure_sentence(comparison), "", *table_lines(standing_rows(comparison, clock))]
     if comparison.tests:
-        rows = [
-            {
-                "better": test.better,
-                "worse": test.worse,
-                "wins": f"{test.wins:.0%}",
-                "p": f"{test.p:.2g}",
-                "note": _test_note(test),
-            }
-            for test in comparison.tests
-        ]
-        lines += [
-            "",
-            *table_lines(rows),
-            "",
-            "p is of the Mann-Whitney test, with Holm's correction.",
-        ]
+        lines += ["", *table_lines(rank_test_rows(comparison)), ""]
+    return "\n".join([*lines, *remarks(comparison)])
+
+
+def measure_sentence(comparison: Comparison) -> str:
+    better = "more" if comparison.maximised else "less"
+    return f"{comparison.measure.capitalize()}: {better} is better."
+
+
+def remarks(comparison: Comparison) -> Iterator[str]:
+    """The sentences below the tables."""
+    if comparison.tests:
+        yield "p is of the Mann-Whitney test, with Holm's correction."
     if comparison.interrupted:
         done = sum(len(standing.runs) for standing in comparison.standings)
-        lines.append(f"The comparison was interrupted after {counted(done, 'run')}.")
-    return "\n".join([*lines, "Every plan is checked."])
+        yield f"The comparison was interrupted after {counted(done, 'run')}."
+    yield "Every plan is checked."
+
+
+def standing_rows(comparison: Comparison, clock: Clock) -> list[Row]:
+    write = partial(clock.value, comparison.measure)
+    return [_standing_row(standing, write) for standing in comparison.standings]
+
+
+def rank_test_rows(comparison: Comparison) -> list[Row]:
+    return [
+        {
+            "better": test.better,
+            "worse": test.worse,
+            "wins": f"{test.wins:.0%}",
+            "p": f"{test.p:.2g}",
+            "note": _test_note(test),
+        }
+        for test in comparison.tests
+    ]
 
 
 def _test_note(test: RankTest) -> str:
@@ -49,14 +66,14 @@ def _test_note(test: RankTest) -> str:
     return "not significant" if test.p >= _SIGNIFICANCE_LEVEL else ""
 
 
-def _standing_row(standing: Standing) -> dict[str, str]:
+def _standing_row(standing: Standing, write: Callable[[float], str]) -> Row:
     statistics = {name: getattr(standing, name) for name in ("min", "max", "mean", "sd")}
     failed = sum(run.value is None for run in standing.runs)
     return {
         "algorithm": standing.algorithm,
         "runs": str(len(standing.runs)),
         **{
-            name: "" if value is None else format_number(round(value, 9))
+            name: "" if value is None else write(round(value, 9))
             for name, value in statistics.items()
         },
         "at best": f"{standing.at_best:.0%}",
@@ -91,12 +108,15 @@ def curves_csv(comparison: Comparison) -> str:
     return _csv([("algorithm", "seconds", comparison.measure), *rows])
 
 
-def curves_svg(comparison: Comparison) -> str:
+def curves_svg(comparison: Comparison, clock: Clock) -> Markup:
+    size, title = 1.0, f"mean {comparison.measure}"
+    if comparison.measure in clock.objectives:
+        size, title = clock.unit.seconds, f"{title} in {clock.unit_in_words}"
     curves = {
-        printable(standing.algorithm): list(convergence_curve(standing))
+        printable(standing.algorithm): [(at, v / size) for at, v in convergence_curve(standing)]
         for standing in comparison.standings
     }
-    return line_chart(curves, Axis("seconds", log=True), Axis(f"mean {comparison.measure}"))
+    return line_chart(curves, Axis("seconds", log=True), Axis(title))
 
 
 def convergence_curve(standing: Standing) -> Iterator[tuple[float, float]]:

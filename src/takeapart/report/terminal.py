@@ -93,7 +93,7 @@ def describe_check(
         lines = [f"All {len(result.plans)} plans keep every rule."]
     else:
         lines = [f"The plan keeps every rule: {_objectives(result, clock)}."]
-        if original is not None and original is not result:
+        if original is not None and original.plans is not result.plans:
             lines.append(f"It is retimed. Before the edit: {_objectives(original, clock)}.")
     recorded = {key: value for key, value in result.settings.items() if key in KEYS}
     if isinstance(subject, Product) and subject.progress:

@@ -1,11 +1,11 @@
 """The content of a plan's workbook. `formats/plans.py` writes the file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import msgspec
 
-from takeapart.formats.plans import CREW_SHEET, Cell, SheetRows, plan_bytes, row_cells
+from takeapart.formats.plans import Cell, SheetRows, plan_bytes, row_cells
 from takeapart.formats.tables.schemas import Schema
 from takeapart.jobs.shop.activities import step_label
 from takeapart.model.insight import STEP_EXPLANATION
@@ -13,16 +13,25 @@ from takeapart.model.plan_rows import PlanRow, plan_rows
 from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, RecoverPlan, Result, ShopPlan
 from takeapart.model.shop import Shop
-from takeapart.report.wording import estimates_note, format_setting
+from takeapart.model.time_unit import IN_SECONDS
+from takeapart.report.charts.clock import Clock
+from takeapart.report.terminal import recorded_settings
+from takeapart.report.wording import estimates_note
 
 _COLUMN_ORDER = (
     *("station", "side", "worker", "senior", "part", "name", "tool", "direction", "target"),
-    *("task", "job", "step", "machine", "vehicle", "time", "start", "end", "from", "to", "note"),
+    *("task", "job", "step", "machine", "vehicle", "time", "start", "end", "note"),
 )
+# The columns of any sheet, and the figures of the risk, that are times.
+_TIMES = {
+    *("time", "start", "end", "slack", "arrive", "depart", "makespan", "saving", "bound", "delay"),
+    *("p50", "p80", "p90", "mean"),
+}
 _RISK_FIGURES = ("p50", "p80", "p90", "mean", "on_time", "samples")
 _ADVICE = (
     "In the sheet plan you may move rows, and change the yellow columns. Then run: takeapart check "
-    "INPUT THIS.xlsx. It retimes the plan, and names each rule that it breaks. Times are seconds."
+    "INPUT THIS.xlsx. It retimes the plan, and names each rule that it breaks. Times that you "
+    "change here are not read."
 )
 
 
@@ -32,19 +41,24 @@ def workbook_bytes(
     number: int,
     schema: Schema,
     extra_sheets: Mapping[str, SheetRows],
+    clock: Clock,
 ) -> bytes:
     """The workbook of the plan with that `number`. `schema` has the job's editable columns."""
     plan = result.plans[number - 1]
     if len(result.plans) > 1:
         result = msgspec.structs.replace(result, plans=(plan,), status="feasible", bound=None)
     rows = [_cells(subject, row, schema) for row in plan_rows(subject, plan)]
+    timed = {
+        *clock.objectives,
+        *(["bound"] if next(iter(plan.objectives)) in clock.objectives else []),
+    }
     facts: dict[str, Cell] = {"job": result.job, **plan.objectives}
     facts |= {"status": result.status, "bound": result.bound, "algorithm": result.algorithm}
+    facts = _in_unit(facts, timed, clock)
     facts |= {
-        k: format_setting(v)
-        for k, v in result.settings.items()
-        if k != "damage" and v not in (None, [])
+        key: text for key, text in recorded_settings(result, clock).items() if key not in timed
     }
+    facts["times are in"] = clock.unit_in_words
     facts |= {"note": estimates_note(subject)} if estimates_note(subject) else {}
     facts |= {f"warning {n}": text for n, text in enumerate(result.warnings, 1)}
     sheets: dict[str, SheetRows] = {
@@ -52,7 +66,36 @@ def workbook_bytes(
         "summary": [{"key": k, "value": v} for k, v in (facts | {"editing": _ADVICE}).items()],
         **{name: content for name, content in extra_sheets.items() if content},
     }
+    for name, content in sheets.items():
+        if name == "risk":
+            figures = _in_unit({str(row["key"]): row["value"] for row in content}, _TIMES, clock)
+            sheets[name] = [{"key": key, "value": value} for key, value in figures.items()]
+        else:
+            sheets[name] = [_in_unit(_with_dates(row, clock), _TIMES, clock) for row in content]
     return plan_bytes(result, sheets, schema)
+
+
+def _with_dates(cells: Mapping[str, Cell], clock: Clock) -> dict[str, Cell]:
+    """If the plan has dates, add them as `from` and `to`, after `start` and `end`."""
+    dated: dict[str, Cell] = {}
+    for title, cell in cells.items():
+        dated[title] = cell
+        if title == "end" and clock.start:
+            for name, time in (("from", cells["start"]), ("to", cell)):
+                dated[name] = clock.date(time) if isinstance(time, int | float) else None
+    return dated
+
+
+def _in_unit(cells: Mapping[str, Cell], timed: Collection[str], clock: Clock) -> dict[str, Cell]:
+    """Convert the cells that are times. Their titles name the unit, unless it is seconds."""
+    if (unit := clock.unit) == IN_SECONDS:
+        return dict(cells)
+    return {
+        f"{title} ({unit.name})" if title in timed else title: cell / unit.seconds
+        if title in timed and isinstance(cell, int | float)
+        else cell
+        for title, cell in cells.items()
+    }
 
 
 def crew_sheets(plan: CrewPlan) -> dict[str, SheetRows]:
@@ -126,7 +169,4 @@ def _cells(subject: Product | Shop, row: PlanRow, schema: Schema) -> dict[str, C
     if isinstance(subject, Product):
         part = subject.by_id[row.part]
         cells |= {"name": part.name, "tool": part.tool, "time": part.time, "note": part.note}
-        if schema is CREW_SHEET and subject.settings.start:
-            moments = {"from": row.start, "to": row.end}
-            cells |= {title: subject.site.describe(time or 0.0) for title, time in moments.items()}
     return {title: cells[title] for title in sorted(cells, key=_COLUMN_ORDER.index)}

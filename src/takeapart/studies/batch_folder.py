@@ -10,8 +10,8 @@ from typing import Any
 import msgspec
 
 from takeapart import api, scratch
-from takeapart.formats.output import require_writable, write_atomically, write_error
-from takeapart.model.errors import Fault, InputError, printable
+from takeapart.formats.output import csv_text_cell, require_writable, write_atomically, write_error
+from takeapart.model.errors import Fault, InputError
 from takeapart.model.result import Result, json_of
 from takeapart.studies.batch_items import SUMMARY, BatchItem
 
@@ -87,7 +87,7 @@ class BatchFolder:
         for item in self._items:
             cells = {"input": item.label, **self._summary_row(item)}
             writer.writerow(
-                {key: _as_text(v) if isinstance(v, str) else v for key, v in cells.items()}
+                {key: csv_text_cell(v) if isinstance(v, str) else v for key, v in cells.items()}
             )
         data = text.getvalue()
         write_atomically(
@@ -113,8 +113,3 @@ class BatchFolder:
         self._done.add(item)
         if self._on_item:
             self._on_item(len(self._done), len(self._items))
-
-
-def _as_text(cell: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would take for a formula."""
-    return ("'" if cell.startswith(("=", "+", "-", "@")) else "") + printable(cell)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from takeapart import api
 from takeapart.model import values
 from takeapart.model.comparison import Comparison
+from takeapart.model.display import with_subject
 from takeapart.model.errors import InputError, NoPlanError, quoted
 from takeapart.model.product import Product
 from takeapart.model.shop import Shop
@@ -92,9 +93,8 @@ def compare(
     runs = values.whole(runs, "the number of runs", maximum=_MAX_RUNS)
     budget = Budget.of(time_limit, iterations, seed, threads)
     pool = Pool.of(processes, scheduler, budget.threads)
-    candidates = _parse_candidates(
-        registered, api.prepare(registered, subject, settings, damage, map), algorithms
-    )
+    subject = api.prepare(registered, subject, settings, damage, map)
+    candidates = _parse_candidates(registered, subject, algorithms)
     for candidate in candidates:
         warm_up(registered, candidate.subject, candidate.algorithm)
     tasks = [
@@ -115,7 +115,7 @@ def compare(
         if not all(records.values()):
             raise
         interrupted = True
-    return summarise(registered, records, interrupted)
+    return with_subject(summarise(registered, records, interrupted), subject)
 
 
 def _parse_candidates(

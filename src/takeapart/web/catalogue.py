@@ -1,7 +1,6 @@
 """What the page offers for each job, taken from the job's registration."""
 
-from takeapart.formats.sheets.writing import workbook_bytes
-from takeapart.formats.tables.schemas import TEXTS
+from takeapart.formats.tables import templates
 from takeapart.registry.job import AnyJob
 from takeapart.registry.jobs import jobs_in_page_order
 from takeapart.registry.outputs import formats_of
@@ -23,6 +22,4 @@ def describe_jobs() -> list[schemas.Job]:
 
 
 def blank_workbook(job: AnyJob) -> bytes:
-    grids = {name: [header.split(",")] for name, header in job.form.blank_tables.items()}
-    grids["settings"] = [["key", "value"], *([key, ""] for key in job.form.blank_settings)]
-    return workbook_bytes(grids, frozenset(TEXTS))
+    return templates.blank_workbook(job.form.blank_tables, job.form.blank_settings)

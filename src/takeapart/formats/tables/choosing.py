@@ -33,6 +33,7 @@ class SheetKind(StrEnum):
 
     FILE = "file"  # the CSV files of a folder
     WORKSHEET = "sheet"  # the sheets of a workbook
+    FRAME = "frame"  # the frames of a mapping
 
 
 def choose_tables(
@@ -45,7 +46,7 @@ def choose_tables(
     """
     options, names = reading.options, _match_by_name(sheets, place)
     chosen = _named_sheet(sheets, options.sheet, place, kind) if options.sheet else ""
-    if kind is SheetKind.WORKSHEET and (sheet := _only_filled_sheet(sheets)):
+    if kind is not SheetKind.FILE and (sheet := _only_filled_sheet(sheets)):
         return {detect_main_table(sheet, wanted, options): sheet}
     reading.holds_both = TABLE_SETS.keys() <= names.keys() and not chosen
     main = next((table for table in (wanted, *TABLE_SETS) if table in names), None)
@@ -131,7 +132,7 @@ def find_damage_sheet(sheets: Mapping[str, Sheet], place: str, kind: SheetKind) 
     """Return the sheet that is named as the `damage` table, or else a workbook's only sheet."""
     if name := _match_by_name(sheets, place).get("damage"):
         return sheets[name]
-    if kind is SheetKind.WORKSHEET and (sheet := _only_filled_sheet(sheets)):
+    if kind is not SheetKind.FILE and (sheet := _only_filled_sheet(sheets)):
         return sheet
     raise _missing_table_error(
         DAMAGE, f"there is only {listed(list(sheets)) or 'nothing'}", place, kind

@@ -75,8 +75,8 @@ class Reading:
         self.inferences += [text] if text else []
         self._has_guessed |= is_guess
 
-    def origin(self, path: Path, partial: Origin) -> Origin:
-        """Complete what a product or a shop keeps of this reading of `path`."""
+    def origin(self, path: Path | None, partial: Origin) -> Origin:
+        """Complete what a product or a shop keeps of this reading. Frames have no `path`."""
         inferred = f"Read {'; '.join(self.inferences)}." if self.inferences else ""
         warnings = [
             InputWarning(_without_folder(path, f"{place}: {text}"), topic)
@@ -87,12 +87,11 @@ class Reading:
             warnings.insert(0, InputWarning(inferred))
         unique = tuple(dict.fromkeys(warnings))
         found = replace(partial, options=self.options, inferred=inferred, warnings=unique)
-        return replace(
-            found, name=os.path.basename(os.path.abspath(path)), typed_unit=self.typed_unit
-        )
+        name = os.path.basename(os.path.abspath(path)) if path else ""
+        return replace(found, name=name, typed_unit=self.typed_unit)
 
     @contextmanager
-    def logged(self, path: Path) -> Iterator[None]:
+    def logged(self, path: Path | None) -> Iterator[None]:
         """Log the warnings, and one line with all that is unread, even if the reading fails."""
         try:
             yield
@@ -149,9 +148,9 @@ class Reading:
         return next((name for name in (f"{table}.{column}", table) if name in self._optional), "")
 
 
-def _without_folder(path: Path, message: str) -> str:
+def _without_folder(path: Path | None, message: str) -> str:
     """Leave out the folder that holds an input, because a result is passed on to others."""
-    return message.removeprefix(f"{path.parent}{os.sep}")
+    return message.removeprefix(f"{path.parent}{os.sep}") if path else message
 
 
 def _sorted_faults(faults: list[_SortableFault]) -> list[Fault]:

@@ -22,6 +22,7 @@ from takeapart.formats.tables.layout import Header, find_header, likeliest_heade
 from takeapart.formats.tables.numerals import NumberParser
 from takeapart.formats.tables.reading import Reading
 from takeapart.formats.tables.rows import NonDataKind, find_non_data_rows
+from takeapart.formats.tables.samples import sample_rows
 from takeapart.formats.tables.schemas import LIST_COLUMNS, NUMBER_COLUMNS, OPERATIONS, PARTS, Schema
 from takeapart.formats.tables.spelling import is_blank
 from takeapart.formats.tables.table_cells import TableCells
@@ -55,6 +56,7 @@ class Table(TableCells):
     def drop_non_data_rows(self, keys: Collection[str] = ()) -> None:
         """The first half of `finalise_layout`."""
         self._fill_merged_cells()
+        self._drop_samples()
         positions = [self.columns[key][0].position for key in keys or self.schema.required]
         header = Header(self.header_row, self.header, self.columns)
         rows = list(zip(self.row_numbers, self.rows, strict=True))
@@ -223,6 +225,17 @@ class Table(TableCells):
                 self.warn_of_table(
                     f"{_rows_are(marked)} {mark}, but read; delete what does not count"
                 )
+
+    def _drop_samples(self) -> None:
+        """Leave out the sample rows of a blank workbook, unless they are all that it holds."""
+        if not (samples := sample_rows(self.schema.name, self.rows)):
+            return
+        phrase = f"{_rows_are([self.row_numbers[index] for index in samples])} the sample"
+        if self.is_main and len(samples) == len(self.rows):
+            self.warn_of_table(f"{phrase} of a blank workbook, and there is nothing else")
+        else:
+            self._left_out.append(phrase)
+            self.keep_rows(index for index in range(len(self.rows)) if index not in samples)
 
     def _fill_merged_cells(self) -> None:
         """Give each column of a matrix, or of a machine, the value that is merged across it."""

@@ -22,12 +22,13 @@ Team = tuple[int, ...]
 
 
 class _Wait(NamedTuple):
-    """A way to wait. The tasks of one team that are awaited in one way share a sentence."""
+    """A way to wait. The tasks that are awaited in one way share a sentence."""
 
     purpose: str  # such as "For the crane, "; empty for a link
     from_end: bool = True
     to_end: bool = False
     lag: float = 0.0
+    is_for_room: bool = False
 
 
 class Waits:
@@ -63,8 +64,15 @@ class Waits:
             if wait.lag > 0 and (release := self._graph.releases.get(arc.source)):
                 if self._graph.activities[arc.source].step == MILESTONE:  # It is in the past.
                     yield self._sentence(wait, self._event((), self._label(release[1].name), wait))
+        linked = {n for (wait, _), some in awaited.items() if wait == _Wait("") for n in some}
+        events = defaultdict[_Wait, list[str]](list)
         for (wait, team), sources in awaited.items():
-            yield self._sentence(wait, self._event(team, self._listing(sources), wait, person))
+            # A task that is awaited anyway is not named again for room in a zone.
+            if sources := [n for n in sources if not (wait.is_for_room and n in linked)]:
+                events[wait].append(self._event(team, self._listing(sources), wait, person))
+        for wait, some in events.items():
+            clauses = some if wait.lag else [", and until ".join(some)]
+            yield from (self._sentence(wait, clause) for clause in clauses)
 
     def beside(self, person: int, part: str) -> Iterator[Remark]:
         """The tasks that clash with a part, and the scarce tools that it shares."""
@@ -102,8 +110,9 @@ class Waits:
             return _Wait("", arc.from_end, arc.to_end, arc.lag)
         if kind == "balance":
             return _Wait(f"For the balance of {name}, ", from_end=False)
-        purposes = {"equipment": f"For the {name}, ", "zone": f"For room in {name}, "}
-        return _Wait(purposes[kind]) if kind in purposes else None
+        if kind == "zone":
+            return _Wait(f"For room in {name}, ", is_for_room=True)
+        return _Wait(f"For the {name}, ") if kind == "equipment" else None
 
     def _sources(self, arc: Arc, person: int) -> Iterator[tuple[Team, list[int]]]:
         """The activities that an arc comes from, by team. A join stands for all that it gathers."""

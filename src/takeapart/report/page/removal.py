@@ -46,6 +46,7 @@ def sequence_content(product: Product, result: Result[SequencePlan]) -> PageCont
         {"cost": cost, **figures},
         [*(schedule or [order]), *_views(product, result, steps)],
         lambda: [removal_handout(product, result.plan.steps)],
+        "sheet",
     )
 
 

@@ -73,7 +73,7 @@ function attachGantt(figure) {
         if (!bar.id || !bar.matches || width < 10) continue;
         const name = fitText(bar.name, width - 4);
         const label = name === bar.name || name.length >= 7 ? name : fitText(bar.id, width - 2);
-        if (label) labels.push(svgElement("text", { x: left + width / 2, y: middle + 4, "text-anchor": "middle", fill: "white" }, label));
+        if (label) labels.push(svgElement("text", { x: left + width / 2, y: middle + 4, "text-anchor": "middle", fill: bar.fill === LIGHT_GREY ? "#1d2430" : "white" }, label));
       }
     });
     const gaps = axis.gaps().map(([left, right]) => (left + right) / 2).filter((x) => x > axis.left && x < axis.right);
@@ -147,6 +147,7 @@ function ganttFilters(bars) {
   });
 }
 
+const LIGHT_GREY = "#b9bec6";
 const measurer = Object.assign(element("canvas").getContext("2d"), { font: "12px sans-serif" });
 const textWidth = (text) => measurer.measureText(text).width;
 

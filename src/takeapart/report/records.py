@@ -1,0 +1,84 @@
+"""The steps of a plan as records: a row for each step, with one type in each column.
+
+Missing text is "", and not None, because Polars takes the type of a column from its first rows.
+"""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+from takeapart.formats.output import csv_text_cell
+from takeapart.model.plan_rows import PlanRow, plan_rows
+from takeapart.model.product import Product
+from takeapart.model.result import CrewPlan, CrewStep, Plan, RecoverPlan
+from takeapart.model.shop import Shop
+from takeapart.report.charts.clock import Clock
+from takeapart.report.wording import format_tools
+
+Record: TypeAlias = dict[str, Any]
+
+
+def step_records(
+    subject: Product | Shop, plan: Plan[Any], number: int, clock: Clock
+) -> list[Record]:
+    """The records in the order of the workbook. `number` is that of the plan in its result."""
+    rows = plan_rows(subject, plan)
+    if isinstance(subject, Shop):
+        return [{"plan": number, **_shop_record(subject, row)} for row in rows]
+    records = _product_records(subject, plan, rows, clock)
+    return [{"plan": number, "step": step, **record} for step, record in enumerate(records, 1)]
+
+
+def records_csv(records: Sequence[Record]) -> bytes:
+    """The records as CSV that Excel opens rightly. A direction is left as it is, for programs."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(records[0] if records else ("plan", "step", "part"))
+    writer.writerows(
+        [csv_text_cell(v) if isinstance(v, str) and k != "direction" else v for k, v in r.items()]
+        for r in records
+    )
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _product_records(
+    product: Product, plan: Plan[Any], rows: Sequence[PlanRow], clock: Clock
+) -> Iterator[Record]:
+    steps, critical = {s.part: s for s in plan.steps}, set(getattr(plan, "critical_chain", ()))
+    outcomes = {o.part: o for o in plan.parts} if isinstance(plan, RecoverPlan) else {}
+    for row in rows:
+        part, step = product.by_id[row.part], steps[row.part]
+        record: Record = {"part": part.id, "name": part.name}
+        if isinstance(step, CrewStep):
+            names = plan.crew if isinstance(plan, CrewPlan) else ()
+            team = (names[n - 1] if n <= len(names) else f"worker {n}" for n in row.team)
+            record |= {"worker": step.worker, "team": "; ".join(team)}
+        elif row.station is not None:
+            record |= {"station": row.station, "side": row.side or ""}
+            record |= {"worker": row.worker, "senior": row.senior}
+        record["time"] = float(part.time or 0)
+        if row.start is not None and row.end is not None:
+            record |= {"start": float(row.start), "end": float(row.end)}
+            if clock.start:
+                record |= {"from": clock.date(row.start), "to": clock.date(row.end)}
+        if isinstance(step, CrewStep):
+            record |= {"slack": float(step.slack or 0), "critical": part.id in critical}
+            record |= {"waits_for": step.waits_for or "", "zone": part.zone or ""}
+        if outcome := outcomes.get(part.id):
+            record |= {"target": row.target, "fate": outcome.fate, "value": float(outcome.value)}
+        record |= {"tool": format_tools(part.held_tools), "direction": row.direction or ""}
+        yield record | {"hazardous": bool(part.hazardous), "note": part.note or ""}
+
+
+def _shop_record(shop: Shop, row: PlanRow) -> Record:
+    """A trip has the step to which it leads, or 0 if it leads to the exit."""
+    return {
+        "step": shop.numbers[row.job][row.step - 1] if row.step else 0,
+        "job": row.job,
+        "task": "carry" if row.carries else "work",
+        "machine": row.machine or "",
+        "vehicle": row.vehicle or 0,
+        "start": float(row.start or 0),
+        "end": float(row.end or 0),
+    }
