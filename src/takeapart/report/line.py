@@ -8,7 +8,15 @@ from takeapart.model.errors import printable
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan, Result
 from takeapart.report.clocks import line_clock
-from takeapart.report.wording import Row, counted, format_number, part_note, table_lines, verdict
+from takeapart.report.wording import (
+    Row,
+    counted,
+    format_number,
+    part_note,
+    short_label,
+    table_lines,
+    verdict,
+)
 
 LineResult: TypeAlias = Result[Plan[LineStep]]
 
@@ -48,7 +56,8 @@ def step_rows(product: Product, plan: Plan[LineStep]) -> list[Row]:
     ]
 
 
-def worker_rows(product: Product, plan: Plan[LineStep]) -> list[Row]:
+def worker_rows(product: Product, plan: Plan[LineStep], with_names: bool = False) -> list[Row]:
+    labels = {part.id: short_label(part) if with_names else part.id for part in product.parts}
     cycle, by_worker = cycle_of(product, plan), steps_by_worker(plan)
     return [
         {
@@ -58,7 +67,7 @@ def worker_rows(product: Product, plan: Plan[LineStep]) -> list[Row]:
             "side": steps[0].side if steps[0].side in ("left", "right") else "",
             "load": line_clock(product).length(_load(steps)),
             "share": _share(_load(steps), cycle, "%"),
-            "tasks": ", ".join(step.part for step in steps),
+            "tasks": ", ".join(labels[step.part] for step in steps),
         }
         for worker, steps in by_worker.items()
     ]

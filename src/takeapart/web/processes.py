@@ -35,6 +35,7 @@ class WorkerProcess:
         self.warnings: list[str] = []
         self.notices: list[str] = []  # about compiling, and so not about the input
         self.progress: list[dict[str, float | None]] = []
+        self.unit: dict[str, Any] | None = None
         self.process: subprocess.Popen[bytes] | None = None
         self._lock, self._finishing = threading.Lock(), False
 
@@ -109,6 +110,8 @@ class WorkerProcess:
             ]
         elif "notice" in message:
             self.notices = [*self.notices, message["notice"]]
+        elif "unit" in message:
+            self.unit = message["unit"]
         elif "finishing" in message:
             self._finishing = True
         else:

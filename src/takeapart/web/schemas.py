@@ -89,6 +89,15 @@ class Glance(BaseModel):
     bound: float | None
 
 
+class Unit(BaseModel):
+    """The unit in which the page shows the times of a run. The routes give them in seconds."""
+
+    name: str
+    seconds: float
+    objectives: list[str] = Field(description="The objectives that are times.")
+    of_progress: bool = Field(description="Whether the values in progress are times.")
+
+
 class Run(BaseModel):
     id: str
     name: str = Field(description="The name of its input.")
@@ -98,6 +107,7 @@ class Run(BaseModel):
     warnings: list[str]
     notices: list[str] = Field(description="Messages about compiling the search.")
     progress: list[Glance]
+    unit: Unit | None = None
     objectives: dict[str, float] = Field({}, description="Those of the first plan.")
     plans: int = 0
     status: Literal["optimal", "feasible"] | None = None

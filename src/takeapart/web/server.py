@@ -115,7 +115,7 @@ def stop_run(store: Store, id: str) -> schemas.Run:
 @routes.get("/runs/{id}/plan.{kind}", response_class=FileResponse)
 def get_file(store: Store, id: str, kind: schemas.FileKind) -> FileResponse:
     # The report contains scripts. The sandbox gives it another origin, so it cannot call the API.
-    policy = {"Content-Security-Policy": "sandbox allow-scripts allow-modals"}
+    policy = {"Content-Security-Policy": "sandbox allow-scripts allow-modals allow-downloads"}
     return FileResponse(store.file(id, kind), headers=policy)
 
 

@@ -100,6 +100,7 @@ class RunStore:
             description, paths = _look_up(self._inputs, request.input, "input")
             task = {
                 **paths,
+                "name": description.name,
                 "job": request.job,
                 "options": options,
                 "folder": str(self._root / key),
@@ -113,7 +114,7 @@ class RunStore:
     def run(self, key: str) -> schemas.Run:
         """The present state of a run."""
         name, request, worker = _look_up(self.runs, key, "run")
-        fields = "state", "error", "warnings", "notices", "progress"
+        fields = "state", "error", "warnings", "notices", "progress", "unit"
         facts = {field: getattr(worker, field) for field in fields}
         answer = worker.answer if facts["state"] == "done" else {}
         return schemas.Run(id=key, name=name, request=request, **facts, **answer)

@@ -14,6 +14,7 @@ import re
 import shutil
 import sys
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -121,8 +122,12 @@ def _plan(request: Mapping[str, Any], stop_file: Path, send: Send) -> dict[str, 
 
     job, options = JOBS[request["job"]], request["options"]
     subject = api.load_for(job, request["source"])
+    subject = subject.with_origin(replace(subject.origin, name=request["name"]))
     attachment = {job.attachment: request[job.attachment]}
     prepared = api.prepare(job, subject, options["settings"], **attachment)
+    clock = job.clock(prepared)
+    is_time = job.first_objective(prepared) in clock.objectives
+    send(unit=clock.unit._asdict() | {"objectives": clock.objectives, "of_progress": is_time})
     budget = Budget.of(options["time_limit"], seed=options["seed"], on_progress=on_progress)
     result = api.solve(job, prepared, options["algorithm"], budget)
     send(finishing=True)

@@ -163,8 +163,9 @@ def _draw_bar(
     )
     yield svg.box(left, middle - height / 2, width, height, tooltip, fill=bar.fill, **outline)
     if label := _bar_label(bar, right - left - 3):
-        look = "on-light-bar" if bar.fill == svg.GREY else "on-bar"
-        yield svg.text((left + right) / 2, middle + 4, label, "middle", class_=look)
+        yield svg.text(
+            (left + right) / 2, middle + 4, label, "middle", class_=svg.label_class(bar.fill)
+        )
 
 
 def _bar_label(bar: Bar, width: float) -> str:

@@ -59,7 +59,11 @@ def graph(nodes: Sequence[Node], legend_entries: Iterable[tuple[str, str]]) -> M
         label, detail, fill, _ = nodes[index]
         words = (
             svg.text(
-                x, y + 15 + 14 * line, svg.truncate(text, width - 4), "middle", class_="on-bar"
+                x,
+                y + 15 + 14 * line,
+                svg.truncate(text, width - 4),
+                "middle",
+                class_=svg.label_class(fill),
             )
             for line, text in enumerate((label, detail))
             if text

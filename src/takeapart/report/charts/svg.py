@@ -40,6 +40,11 @@ def colour(number: int) -> str:
     return COLOURS[number % len(COLOURS)]
 
 
+def label_class(fill: str) -> str:
+    """The class of a text that stands on this fill."""
+    return "on-light-bar" if fill == GREY else "on-bar"
+
+
 def tag(name: str, /, *children: str | Iterable[str], **attributes: object) -> Markup:
     """Build an element. Attributes that are None are left out.
 

@@ -16,6 +16,7 @@ from takeapart.report.instructions.sheets import (
     PartInstructions,
     Remark,
     RemarkKind,
+    awaited_label,
     joined,
     tool_change,
 )
@@ -68,7 +69,7 @@ def _waits(product: Product, step: LineStep, earlier: Sequence[LineStep]) -> Ite
     by_worker = defaultdict[int, dict[str, None]](dict)
     for other in sorted(earlier, key=lambda other: other.end):
         if _is_beside(step, other):
-            by_worker[other.worker][part_label(product.by_id[other.part])] = None
+            by_worker[other.worker][awaited_label(product.by_id[other.part])] = None
     for worker, labels in by_worker.items():
         text = f"Wait until worker {worker} has finished {joined(list(labels))}."
         yield Remark(RemarkKind.WAIT, text)

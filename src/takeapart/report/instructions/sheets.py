@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 
 from takeapart.model.condition import findings
+from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.report.wording import format_tools, part_label
 
@@ -142,6 +143,11 @@ def tool_change(product: Product, parts: Iterable[str]) -> Iterator[list[Remark]
         is_new = tool and held not in (None, tool)
         yield [Remark(RemarkKind.DETAIL, f"Change tool: {held} to {tool}.")] if is_new else []
         held = tool or held
+
+
+def awaited_label(part: Part) -> str:
+    """A part's label for a list in a sentence. A name is quoted, as it may hold "and" itself."""
+    return part.id if (label := part_label(part)) == part.id else f'"{label}"'
 
 
 def joined(names: Sequence[str]) -> str:

@@ -13,7 +13,7 @@ from takeapart.jobs.critical_path.graph import MILESTONE, Arc
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep
 from takeapart.report.charts.clock import Clock
-from takeapart.report.instructions.sheets import Remark, RemarkKind, joined
+from takeapart.report.instructions.sheets import Remark, RemarkKind, awaited_label, joined
 from takeapart.report.wording import part_label
 
 _MAX_NAMED = 12  # tasks of one team in one sentence; of more, the last stands for all
@@ -80,7 +80,8 @@ class Waits:
         clashing = self._product.clashes_of.get(part, set()) & self._steps.keys()
         for other in sorted((self._steps[p] for p in clashing), key=lambda s: (s.start, s.part)):
             team = sorted({number for segment in other.segments for number in segment.workers})
-            label, when = self._label(other.part), self._clock.interval(other.start, other.end)
+            label = part_label(self._product.by_id[other.part])
+            when = self._clock.interval(other.start, other.end)
             verb = "do" if len(team) > 1 or team == [person] else "does"
             doing = f"{self._names(team, person)} {verb} {label}" if team else f"{label} goes on"
             is_earlier = (other.start, other.end) < (step.start, step.end)
@@ -171,4 +172,4 @@ class Waits:
         return self._graph.labels[self._graph.activities[activity].step]
 
     def _label(self, part: str) -> str:
-        return part_label(self._product.by_id[part])
+        return awaited_label(self._product.by_id[part])

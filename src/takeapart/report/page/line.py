@@ -89,6 +89,6 @@ def _plan_sections(product: Product, result: line.LineResult, number: int) -> It
     yield Section(
         f"Layout{suffix}",
         intro,
-        [Chart("layout", [layout]), Table(line.worker_rows(product, plan))],
+        [Chart("layout", [layout]), Table(line.worker_rows(product, plan, with_names=True))],
         shown_for,
     )

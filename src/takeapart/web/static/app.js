@@ -26,6 +26,11 @@ function formatNumber(value) {
   return String(Math.abs(value) >= 1 ? +value.toFixed(2) : +value.toPrecision(3));
 }
 
+// Writes a value of a run, in the run's unit if it is a time.
+function formatValue(value, unit, isTime) {
+  return isTime ? `${formatNumber(value / unit.seconds)} ${unit.name}` : formatNumber(value);
+}
+
 async function callApi(route, body) {
   const json = body && !(body instanceof FormData);
   const options = body && { method: "POST", body: json ? JSON.stringify(body) : body };
@@ -156,7 +161,7 @@ function cells(run, earlier) {
   const before = earlier.findLast((other) => other.name === run.name && other.request.job === job && other.objectives[first]);
   const change = before && (run.objectives[first] - before.objectives[first]) / Math.abs(before.objectives[first]);
   const pairs = (object) => Object.entries(object).filter(([, value]) => value !== "").map((pair) => pair.join(" ")).join(", ");
-  const figures = pairs(Object.fromEntries(Object.entries(run.objectives).map(([key, value]) => [key, formatNumber(value)])));
+  const figures = pairs(Object.fromEntries(Object.entries(run.objectives).map(([key, value]) => [key, formatValue(value, run.unit, run.unit.objectives.includes(key))])));
   const gap = run.gap === null || run.plans > 1 ? "" : `at most ${Math.ceil(run.gap * 1000 - 1e-9) / 10}%`;
   return [
     earlier.length + 1,
@@ -188,16 +193,18 @@ function showRun(run) {
   $("#plan").dataset.shows = `${run.id} ${run.state}`;
   const { downloads } = jobs.find((job) => job.name === run.request.job);
   const link = (kind) => make("a", { href: file(kind), download: `${run.request.job}-plan.${kind}` }, `↓ ${downloads[kind]}`);
-  $("#downloads").replaceChildren(...run.files.map(link));
+  const opener = make("a", { href: file("html"), target: "_blank" }, "Open in a new tab");
+  $("#downloads").replaceChildren(...run.files.map(link), run.files.length ? opener : "");
   // Each plan gets a new frame. A frame that is still loading one plan can ignore a request for the next.
   $("#plan").replaceChildren(run.files.length ? make("iframe", { title: "the plan", src: file("html") }) : "");
 }
 
-function showSearch({ state, progress }) {
+function showSearch({ state, progress, unit }) {
+  const write = (value) => formatValue(value, unit, unit.of_progress);
   const now = progress.at(-1);
   const waiting = state === "queued" ? "Waiting for an earlier run." : "Getting ready.";
-  const bound = now?.bound ? `; no plan can beat ${formatNumber(now.bound)}` : "";
-  $("#search span").textContent = now ? `After ${now.seconds.toFixed(1)} s the best is ${formatNumber(now.value)}${bound}.` : waiting;
+  const bound = now?.bound ? `; no plan can beat ${write(now.bound)}` : "";
+  $("#search span").textContent = now ? `After ${now.seconds.toFixed(1)} s the best is ${write(now.value)}${bound}.` : waiting;
   $("#stop").textContent = now ? "Stop, and take this plan" : "Stop";
   const values = progress.map((point) => point.value);
   const [low, high] = [Math.min(...values), Math.max(...values)];

@@ -59,7 +59,7 @@ function createPictures(model) {
     for (const item of moving) item.offset = plus(ORIGIN, outwards ?? ORIGIN, pull);
     if (!views.has(body)) views.set(body, bestView(items, outwards));
     const reach = seat.size + pull + arrow;
-    const span = Math.max(0.85 * reach, Math.min(2 * reach, 0.6 * whole.size));
+    const span = Math.max(0.85 * reach, Math.min(2 * reach, 0.6 * whole.size), Math.min(3.2 * reach, whole.size / 6));
     const camera = { ...views.get(body), centre: along((pull + arrow) / 2), span };
     const [renderer, context] = [rendererFor(canvas.width, canvas.height), canvas.getContext("2d")];
     context.putImageData(renderer.draw(camera, items), 0, 0);

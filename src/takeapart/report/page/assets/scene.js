@@ -13,7 +13,7 @@ function sceneAnimation(root, model, { motions }) {
     const along = motion.direction ? 0.5 * whole.size * (1 - order / steps.length) : 0;
     motion.exploded = plus(plus(motion.body.centre, whole.centre, -1), motion.direction ?? ORIGIN, along);
   }
-  const camera = { ...CORNER_VIEWS[0], centre: whole.centre, span: 1.05 * whole.size };
+  const camera = { ...CORNER_VIEWS[0], centre: whole.centre, span: 1 };
   // `goal` is the camera that it glides to, and `followed` the step for which that was chosen.
   let [renderer, shownTime, goal, followed, chosen] = [null, 0, null, null, null];
 
@@ -29,8 +29,10 @@ function sceneAnimation(root, model, { motions }) {
       });
   }
   function overview() {
-    const { centre, size } = boxAround(motions.map(({ body, exploded }) => ({ body, offset: plus(ORIGIN, exploded, explode.value / 100) })));
-    return { yaw: camera.yaw, pitch: camera.pitch, centre, span: 1.05 * size };
+    const items = motions.map(({ body, exploded }) => ({ body, offset: plus(ORIGIN, exploded, explode.value / 100) }));
+    const { centre, size } = boxAround(items);
+    const diameters = items.map(({ body, offset }) => (body.faces.length ? body.size + 2 * Math.hypot(...plus(plus(body.centre, offset), centre, -1)) : 0));
+    return { yaw: camera.yaw, pitch: camera.pitch, centre, span: 1.05 * Math.min(size, Math.max(...diameters)) };
   }
   // The camera for a step holds the part in its seat and on its way out, with some surroundings.
   function closeUp(step) {
@@ -61,8 +63,11 @@ function sceneAnimation(root, model, { motions }) {
     const items = itemsAt(shownTime);
     context.putImageData(renderer.draw(camera, items), 0, 0);
     context.font = `${(12 * width) / canvas.clientWidth}px sans-serif`;
+    const labelled = [];
     for (const { body, offset } of items.filter(({ body }) => body.label && body.faces.length)) {
       const [x, y] = renderer.project(plus(body.low, offset));
+      if (labelled.some((other) => Math.abs(other[0] - x) < width / 40 && Math.abs(other[1] - y) < width / 70)) continue;
+      labelled.push([x, y]);
       context.fillText(body.label, x, y + (14 * width) / canvas.clientWidth, width / 8);
     }
   }
@@ -97,6 +102,7 @@ function sceneAnimation(root, model, { motions }) {
     Object.assign(camera, overview());
     repaint();
   }
+  Object.assign(camera, overview());
   attachGestures(canvas, { drag, zoom, tap: identify });
   attachActions(root, "view", { in: () => zoom(1.4), out: () => zoom(1 / 1.4), all: showAll });
   explode.oninput = showAll;

@@ -35,8 +35,11 @@ function attachSheets(root, pictures) {
     const content = /^\d+$/.test(when.textContent) ? [] : [element("p", { className: "kind" }, when.textContent)];
     content.push(...work.cloneNode(true).children);
     if (picture) content.push(element("div", { className: "picture" }, pictures.enlarged(picture)));
-    if (!previous || sheetOf(previous) !== sheetOf(step)) content.push(sheetOf(step).querySelector("dl").cloneNode(true));
-    return content.filter((part) => part.childNodes.length && (part.tagName !== "DL" || part.children.length));
+    const summary = sheetOf(step).querySelector("dl");
+    if (summary.children.length && sheetOf(step) !== previous?.closest(".sheet")) {
+      content.push(element("p", { className: "summary" }, "For all the steps of this sheet"), summary.cloneNode(true));
+    }
+    return content;
   }
   function endContent(open) {
     const text = open ? `${open} ${open > 1 ? "steps are" : "step is"} not ticked.` : "All your steps are done.";
