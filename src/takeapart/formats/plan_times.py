@@ -76,7 +76,7 @@ def _differs(
 ) -> bool:
     is_date = column in ("from", "to")
     try:
-        if is_date and start:  # Format 1 has text that begins with the day of the week.
+        if is_date and start:  # An older workbook has text that begins with the day of the week.
             moment = datetime.fromisoformat(cell[4:] if cell[:3].isalpha() else cell)
             seconds = (moment - start) / timedelta(seconds=1)
         else:

@@ -87,8 +87,7 @@ class _Writer:
         later = step.segments[step.segments.index(last) + 1 :]
         pieces, starts = self._graph.pieces[step.part], {s.start for s in turn.segments}
         begun = [n for n in pieces if self._graph.activities[n].start in starts]
-        # A link to a task's end is on its last activity, which may have begun in another shift.
-        remarks += self._waits.before(person, begun or ([] if later else pieces[-1:]), not later)
+        remarks += self._waits.before(person, begun, () if later else pieces[-1:])
         remarks += self._waits.beside(person, step.part)
         remarks += self._limits(turn)
         remarks += (Remark(RemarkKind.DETAIL, text) for text in self._course(turn, later))

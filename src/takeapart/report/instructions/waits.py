@@ -49,14 +49,16 @@ class Waits:
                 self._users[tool].add(step.worker)
                 self._users[tool].update(*(segment.workers for segment in step.segments))
 
-    def before(self, person: int, activities: Sequence[int], is_last: bool) -> Iterator[Remark]:
-        """What a person waits for at some activities of one task. `is_last` says if it then ends.
+    def before(self, person: int, begun: Sequence[int], ended: Sequence[int]) -> Iterator[Remark]:
+        """What a person waits for to begin some activities of one task, and to end others.
 
         What they have done themselves needs no remark, unless a lag follows it.
         """
         awaited = defaultdict[tuple[_Wait, Team], list[int]](list)
-        for arc in (arc for number in activities for arc in self._graph.incoming[number]):
-            if (wait := self._wait_of(arc)) is None or (arc.to_end and not is_last):
+        arcs = [arc for number in begun for arc in self._graph.incoming[number] if not arc.to_end]
+        arcs += (arc for number in ended for arc in self._graph.incoming[number] if arc.to_end)
+        for arc in arcs:
+            if (wait := self._wait_of(arc)) is None:
                 continue
             for team, sources in self._sources(arc, person):
                 if person not in team or wait.lag > 0:

@@ -1,0 +1,72 @@
+"""A worker ticks steps on a phone, and the ticks become the table `progress`."""
+
+import json
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+
+import takeapart
+
+PARTS = """id,name,time (h),after,skills,hazardous,note
+done,,1,,fitter,,
+"=a,1",drain,1,done,fitter,yes,Hot oil
+b,lift,9,"=a,1",fitter,,
+c,sign,1,,clerk,,
+"""
+TABLES = {
+    "parts": PARTS,
+    "crew": "worker,skills,shift\nAnn,fitter,day\nBob,clerk,day\n",
+    "shifts": "shift,from,to\nday,07:00,15:00\n",
+    "settings": "key,value\nstart,2027-03-01 07:00\n",
+    "progress": "part,start,end,workers\ndone,0,1,Ann\n",
+}
+
+
+@pytest.fixture
+def phone(run, write, tab):
+    for name, text in TABLES.items():
+        write(f"p/{name}.csv", text)
+    assert run("crew", "p", "--iterations", 5, "--threads", 1, "--report", "p.html").status == 0
+    tab.set_viewport_size({"width": 390, "height": 700})
+    tab.goto(Path("p.html").resolve().as_uri())
+    return tab
+
+
+def test_a_step_shows_its_warning_on_the_screen_and_a_tick_survives_a_reload(phone):
+    assert phone.evaluate("document.documentElement.scrollWidth") == 390
+    phone.select_option("#picker select", "Ann")
+    for remark in (".hazard", ".note"):
+        box = phone.locator(f"#guide {remark}").bounding_box()
+        assert 0 < box["x"] < box["x"] + box["width"] < 390
+        assert 0 < box["y"] < box["y"] + box["height"] < 600
+    phone.click("[data-do=tick]")
+    phone.reload()
+    assert phone.inner_text("#guide .top span") == "Step 2 of 3 · 1 done"
+    assert phone.inner_text("#guide .title") == "b lift"
+    phone.click("[data-do=close]")
+    assert phone.locator(".step input:checked").count() == 1
+    phone.click("[data-do=clear]")
+    assert phone.locator(".step input:checked").count() == 1
+    phone.click("[data-do=clear]")
+    phone.reload()
+    assert phone.locator(".step input:checked").count() == 0
+
+
+@pytest.mark.parametrize(
+    ("now", "end"), [("2027-03-01T09:10", datetime(2027, 3, 1, 9, 10)), ("2026-01-01T09:10", None)]
+)
+def test_ticks_become_the_progress_of_the_next_plan(phone, run, now, end):
+    phone.evaluate(f"Date.now = () => new Date({json.dumps(now)}).getTime()")
+    phone.select_option("#picker select", "Ann")
+    phone.click("[data-do=tick]", click_count=2)
+    phone.click("[data-do=close]")
+    with phone.expect_download() as download:
+        phone.click("[data-do=download]")
+    download.value.save_as("p/progress.csv")
+    earlier, drained, lifted = takeapart.load("p").progress
+    assert (earlier.part, earlier.end, earlier.workers) == ("done", 3600, ("Ann",))
+    assert (drained.part, drained.is_finished, drained.end) == ("=a,1", True, end)
+    assert (lifted.part, lifted.is_finished, lifted.remaining) == ("b", False, 3 * 3600)
+    assert "\n=" not in Path("p/progress.csv").read_text().replace('"', "")
+    assert run("crew", "p", "--iterations", 5, "--threads", 1).status == 0
