@@ -45,7 +45,8 @@ def test_samples_that_are_left_in_are_no_part_of_the_input(write, job):
     assert subject == (
         Shop([("pump", 1, "saw", 5)]) if job == "shop" else Product([Part("lid", time=5)])
     )
-    assert subject.origin.warnings == ()
+    unused = ['filled.xlsx sheet "roads": has no rows, and is not used'] if job == "shop" else []
+    assert [warning.text for warning in subject.origin.warnings] == unused
 
 
 def test_a_sample_that_is_changed_is_read(write):

@@ -58,15 +58,15 @@ def test_the_result_has_segments_names_and_the_cost(planned, run):
 def test_the_page_has_a_row_for_each_person_and_scarce_tool_and_their_time_off(planned, tab):
     tab.goto(Path("plan.html").resolve().as_uri())
     assert tab.inner_text("h1") == "4 workers remove 4 parts by Tue 2027-03-02 08:00."
-    monday = tab.locator("svg[aria-label='the schedule']").first
+    monday = tab.locator("svg[aria-label='schedule']").first
     labels = monday.locator("text").all_text_contents()
     assert {"Ann", "<i>Bob", "rigger 2", "crane", "off shift or absent", "15:00"} <= set(labels)
     tooltips = monday.locator("title").all_text_contents()
-    assert "off: Mon 2027-03-01 15:00 to Tue 2027-03-02 07:00" in tooltips
+    assert "off shift or absent: Mon 2027-03-01 15:00 to Tue 2027-03-02 07:00" in tooltips
     text = tab.inner_text("body")
     assert "<b>Unbolt</b>" in text
-    assert "hand over to <i>Bob" in text
-    assert "taken over from Ann" in text
+    assert "Then hand over to <i>Bob" in text
+    assert "Take over from Ann" in text
 
 
 def edit(**workers):

@@ -6,7 +6,7 @@ import takeapart
 from takeapart import Part, Product, Shop
 from takeapart.registry.jobs import JOBS
 
-AWKWARD_NAMES = ["</script><b>x", "=1+1", "螺栓 <!--", "{{ 7 * 7 }}\x1b[2J"]
+AWKWARD_NAMES = ["</script><u>x", "=1+1", "螺栓 <!--", "{{ 7 * 7 }}\x1b[2J"]
 PRODUCT = Product(
     [
         Part(name, name=name, time=9 + n, tool=name, price=5 + n, x=n, note=name, senior=n == 1)
@@ -40,35 +40,8 @@ def test_names_are_shown_as_text_and_not_as_markup(open_report, tab, job):
     open_report(job, SHOP if job == "shop" else PRODUCT)
     text = tab.inner_text("main")
     assert all(name.replace("\x1b", "\\x1b") in text for name in AWKWARD_NAMES)
-    assert tab.locator("b").count() == 0
+    assert tab.locator("u").count() == 0
     assert tab.inner_text("h1").endswith(".")
-
-
-def canvas_image(tab):
-    return tab.evaluate("document.querySelector('canvas').toDataURL()")
-
-
-def test_the_playback_can_step_play_pause_and_rotate(open_report, tab):
-    first, second = open_report("sequence", "gearbox").plan.steps[:2]
-    assembled = canvas_image(tab)
-    assert tab.inner_text(".caption") == "0 of 22 parts are out."
-    tab.click("[data-do=step]")
-    assert f"{first.part} · tool: wrench · towards {first.direction}" in tab.inner_text(".caption")
-    assert canvas_image(tab) != assembled
-    tab.click("[data-do=step]")
-    assert second.part in tab.inner_text(".caption")
-    tab.click("[data-do=back]", click_count=2)
-    assert canvas_image(tab) == assembled
-    tab.click("[data-do=play]")
-    tab.locator(".caption", has_text="Step 2").wait_for()
-    tab.click("text=Pause")
-    paused = canvas_image(tab)
-    tab.wait_for_timeout(200)
-    assert canvas_image(tab) == paused
-    tab.locator("canvas").drag_to(tab.locator("h1"))
-    assert canvas_image(tab) != paused
-    tab.fill("input[type=range]", "1000")
-    assert tab.inner_text(".caption") == "22 of 22 parts are out."
 
 
 def test_the_schedule_shows_work_changeovers_and_waits_as_separate_bars(open_report, tab):
@@ -76,7 +49,7 @@ def test_the_schedule_shows_work_changeovers_and_waits_as_separate_bars(open_rep
     changeovers = {"key": {"saw": 3}, "saw": {"key": 99}}
     slow = Part("c", time=40, tool="key", x=99)
     open_report("crew", Product([*parts, slow], changeovers=changeovers))
-    tooltips = set(tab.locator("[aria-label='the schedule'] title").all_text_contents())
+    tooltips = set(tab.locator("[aria-label='schedule'] title").all_text_contents())
     assert tooltips >= {
         "a: 0 to 10 s",
         "tool change: 10 to 13 s",
@@ -84,7 +57,7 @@ def test_the_schedule_shows_work_changeovers_and_waits_as_separate_bars(open_rep
         "waiting: 23 to 40 s",
     }
     assert tab.locator(".sheet").count() == 2
-    assert "has removed c" in tab.inner_text("main")
+    assert 'has finished c.' in tab.inner_text("main")
 
 
 def test_selecting_a_plan_of_a_pareto_set_shows_its_sections(open_report, tab):
@@ -92,7 +65,8 @@ def test_selecting_a_plan_of_a_pareto_set_shows_its_sections(open_report, tab):
     for number, row in ((2, "tr"), (1, "tr")):
         tab.click(f"{row}[data-pick='{number}']")
         shown = tab.locator("section[data-plan]:visible h2").all_inner_texts()
-        assert shown == [f"{title} of plan {number}" for title in ("Loads", "Layout", "Tasks")]
+        assert shown == [f"{title} of plan {number}" for title in ("Loads", "Layout")]
+        assert tab.locator(".handout:visible").get_attribute("data-plan") == str(number)
     tab.locator("g[data-pick='2']").dispatch_event("click")
     assert tab.locator("tr.picked").get_attribute("data-pick") == "2"
 

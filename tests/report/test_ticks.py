@@ -64,9 +64,10 @@ def test_ticks_become_the_progress_of_the_next_plan(phone, run, now, end):
     with phone.expect_download() as download:
         phone.click("[data-do=download]")
     download.value.save_as("p/progress.csv")
-    earlier, drained, lifted = takeapart.load("p").progress
-    assert (earlier.part, earlier.end, earlier.workers) == ("done", 3600, ("Ann",))
-    assert (drained.part, drained.is_finished, drained.end) == ("=a,1", True, end)
-    assert (lifted.part, lifted.is_finished, lifted.remaining) == ("b", False, 3 * 3600)
+    rows = {row.part: row for row in takeapart.load("p").progress}
+    earlier, drained, lifted = rows["done"], rows["=a,1"], rows["b"]
+    assert (earlier.end, earlier.workers) == (3600, ("Ann",))
+    assert (drained.is_finished, drained.end) == (True, end)
+    assert (lifted.is_finished, lifted.remaining) == (False, 3 * 3600)
     assert "\n=" not in Path("p/progress.csv").read_text().replace('"', "")
     assert run("crew", "p", "--iterations", 5, "--threads", 1).status == 0

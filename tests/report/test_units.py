@@ -80,7 +80,7 @@ def change(path, title, value):
 def test_a_changed_time_draws_one_warning_and_changes_nothing(dated, run, title, value):
     outcome = run("check", "p", change("p.xlsx", title, value))
     assert outcome.out.startswith("The plan keeps every rule: makespan 21 h.\nThese times differ")
-    assert (outcome.out + outcome.err).count(f'"{title}" in row 2. Times in a plan') == 1
+    assert outcome.out.count(f'"{title}" in row 2. Times in a plan') == 1
 
 
 def test_a_time_that_is_changed_in_the_input_draws_no_warning(dated, write):

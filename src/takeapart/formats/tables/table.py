@@ -42,6 +42,7 @@ class Table(TableCells):
         super().__init__(sheet, schema, header, reading)
         self._error_cells: set[tuple[int, str]] = set()  # (row number, column) of each error cell
         self._left_out: list[str] = []  # a phrase for each kind of row that is not data
+        self._drop_samples()
 
     def finalise_layout(self, keys: Collection[str] = (), list_columns: bool = True) -> "Table":
         """Drop the rows that are not data, note how the table was read, and check its cells.
@@ -56,7 +57,6 @@ class Table(TableCells):
     def drop_non_data_rows(self, keys: Collection[str] = ()) -> None:
         """The first half of `finalise_layout`."""
         self._fill_merged_cells()
-        self._drop_samples()
         positions = [self.columns[key][0].position for key in keys or self.schema.required]
         header = Header(self.header_row, self.header, self.columns)
         rows = list(zip(self.row_numbers, self.rows, strict=True))

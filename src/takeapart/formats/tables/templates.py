@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from takeapart.formats.sheets.writing import ColumnHelp, workbook_bytes
-from takeapart.formats.tables.headers import split_header
+from takeapart.formats.tables.headers import columns_by_position, match_columns, split_header
 from takeapart.formats.tables.samples import SAMPLES
-from takeapart.formats.tables.schemas import TEXTS
+from takeapart.formats.tables.schemas import PRODUCT, SHOP, TEXTS
 from takeapart.model.part import DIRECTIONS
 
 _YES_NO = ("yes", "no")
@@ -145,11 +145,11 @@ def blank_workbook(headers: Mapping[str, str], settings: Sequence[str]) -> bytes
 
 def explained_workbook(grids: Mapping[str, Sequence[Sequence[str]]]) -> bytes:
     """A workbook of these tables, with a comment on each header and with drop-down lists."""
-    helps = {
-        (table, title): _help(table, split_header(title)[0])
-        for table, (header, *_) in grids.items()
-        for title in header
-    }
+    helps, schemas = {}, {schema.name: schema for schema in (*PRODUCT, *SHOP)}
+    for table, (header, *_) in grids.items():
+        columns = columns_by_position(match_columns(header, schemas[table]))
+        for position, title in enumerate(header):
+            helps[table, title] = _help(table, columns.get(position, title))
     for key, *_ in grids.get("settings", ())[1:]:
         if found := _SETTINGS.get(split_header(key)[0]):
             helps["settings", key] = found
