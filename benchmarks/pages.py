@@ -73,7 +73,7 @@ def _answer(tab, action, selector, limit=_MAX_ANSWER_SECONDS):
 
 
 def _write_model(folder):
-    """Write a made-up product of 7 × 7 × 4 balls, and return the number of its triangles."""
+    """Write a made-up product of 7 by 7 by 4 balls, and return the number of its triangles."""
     import trimesh
 
     (folder / "meshes").mkdir()

@@ -57,7 +57,7 @@ def test_the_schedule_shows_work_changeovers_and_waits_as_separate_bars(open_rep
         "waiting: 23 to 40 s",
     }
     assert tab.locator(".sheet").count() == 2
-    assert 'has finished c.' in tab.inner_text("main")
+    assert "has finished c." in tab.inner_text("main")
 
 
 def test_selecting_a_plan_of_a_pareto_set_shows_its_sections(open_report, tab):
