@@ -19,8 +19,8 @@ def test_crew_prints_who_does_what_and_when(run):
     assert status == 0
     assert out.splitlines()[:6] == [
         "worker  start   end  part  name             slack  waits for",
-        "     1    0.0  40.0  b2    螺栓               0 s",
-        r"     1   40.0  90.0  lid   [red]lid\x1b[2J    0 s  b2",
+        "     1    0 s  40 s  b2    螺栓               0 s",
+        r"     1   40 s  90 s  lid   [red]lid\x1b[2J    0 s  b2",
         "",
         "Makespan 90 s (1 min 30 s): 2 of 3 parts, 3 workers.",
         "The plan leaves 2 workers without a part.",
@@ -150,7 +150,7 @@ def test_check_without_a_result_says_how_the_input_is_read(run, write):
         "  left out: row 5 is a total",
         "",
         "A product: 2 parts, 1 precedence.",
-        "Times run from 90 to 120 s, and 210 s (3 min 30 s) in all.",
+        "Times run from 1.5 to 2 min, and 3.5 min in all.",
         "The input is valid.",
     ]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-PARTS = "id,time (h),sd,equipment,deadline\na,2,0.5,crane,9\n<b>,3,0.5,crane,\nc,1,,,\n"
+PARTS = "id,time (h),sd,equipment,deadline\na,2,0.5,crane,9\n<u>,3,0.5,crane,\nc,1,,,\n"
 
 
 @pytest.fixture(autouse=True)
@@ -30,7 +30,7 @@ def test_every_output_explains_the_plan(run):
     page = Path("plan.html").read_text()
     for title in "Why this long", "What would help", "How sure", "when the simulated runs end":
         assert title in page
-    assert (page.count('class="critical"'), "<b>" in page.partition("Why this")[2]) == (4, False)
+    assert (page.count('class="critical"'), "<u>" in page.partition("Why this")[2]) == (4, False)
     assert {"slack", "what if", "risk"} <= {*openpyxl.load_workbook("plan.xlsx").sheetnames}
     assert run("check", "job", "plan.json").status == 0
     assert run("show", "job", "plan.json").out == out

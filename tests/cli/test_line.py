@@ -16,9 +16,9 @@ def test_one_plan_shows_its_steps_and_each_workers_load(run):
     assert status == 0
     assert out.splitlines()[:10] == [
         "station  worker  start  end  part  name",
-        "      1       1      0    4  a     lid",
-        "      2       2      0    4  b     pump",
-        "      2       2      4    6  c     seal",
+        "      1       1    0 s  4 s  a     lid",
+        "      2       2    0 s  4 s  b     pump",
+        "      2       2    4 s  6 s  c     seal",
         "",
         "worker  at  load  share  tasks",
         "     1  1    4 s    67%  a",

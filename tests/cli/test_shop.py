@@ -34,7 +34,7 @@ def test_the_summary_has_steps_trips_and_use(run):
     status, out, _ = run("shop", "s", "--vehicles", 1)
     lines = [" ".join(line.split()) for line in out.splitlines()]
     assert status == 0
-    assert {"1 1 0 10 p depot > saw", "mill 2 8 12%", "1 5 40 20 0 92%"} <= set(lines)
+    assert {"1 1 0 s 10 s p depot > saw", "mill 2 8 s 12%", "1 5 40 s 20 s 0 s 92%"} <= set(lines)
     assert "Makespan 65 s" in out
 
 
@@ -121,5 +121,5 @@ def test_the_summary_has_the_tables_steps_and_no_needless_vehicle(run, write):
     write("t/operations.csv", "job,step,machine,time\na,10,saw,60\na,25,mill,60")
     write("t/roads.csv", "from,to,length\ngate,saw,5\nsaw,mill,5")
     out = run("shop", "t").out
-    assert [line.split()[4] for line in out.splitlines()[:3]] == ["step", "10", "25"]
+    assert [line.replace(" s ", " ").split()[4] for line in out.splitlines()[:3]] == ["step", "10", "25"]
     assert '2 vehicles from "gate".\nThe plan leaves 1 vehicle in the depot.' in out

@@ -161,7 +161,8 @@ def test_names_stay_text_and_an_edited_workbook_is_not_overwritten(run, write):
     book.save("plan.xlsx")
     assert run("crew", "a.csv", "--xlsx", "plan.xlsx").status == 2
     status, out, _ = run("check", "a.csv", "plan.xlsx")
-    assert (status, "makespan 11." in out, "Before the edit: makespan 6." in out) == (0, True, True)
+    assert (status, "makespan 11 s." in out) == (0, True)
+    assert "Before the edit: makespan 6 s." in out
     assert run("show", "a.csv", "plan.xlsx", "--report", "plan.html").status == 0
 
 

@@ -37,7 +37,7 @@ PARTS = [
 FIRST_ENTRY = "    for objective in (\n"
 ADD_PEAK = {
     "entry": [
-        ("model/objectives.py", FIRST_ENTRY, FIRST_ENTRY + 'LineObjective("probe", unit=" s"),\n')
+        ("model/objectives.py", FIRST_ENTRY, FIRST_ENTRY + 'LineObjective("probe", is_time=True),\n')
     ],
     "record": [
         (

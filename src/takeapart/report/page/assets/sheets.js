@@ -53,6 +53,7 @@ function attachSheets(root, pictures) {
     ticks.open([plan, owner]);
     showStep([...steps, null].findIndex((step) => !step || !ticks.has(step.dataset.tick)));
     guide.showModal();
+    guide.querySelector(".shown").focus();
   }
 
   function showPlan(number) {
