@@ -67,4 +67,14 @@ def test_a_planner_mends_a_file_plans_twice_and_downloads(tab, address):
     tab.select_option("#seconds", index=0)
     tab.click("#go")
     expect(tab.frame_locator("iframe").locator("h1")).to_contain_text("by Wed 2027-03-03", **LONG)
+    expect(tab.locator("#runs tr").last).to_contain_text(re.compile(r"\d h"))
+
+    # The server's sandbox forbids storage, so the ticks stand in the address.
+    tab.goto(tab.locator("iframe").evaluate("(frame) => frame.src"))
+    tab.locator(".step input").first.check()
+    tab.reload()
+    expect(tab.locator(".step input").first).to_be_checked()
+    with tab.expect_download() as download:
+        tab.click("text=Download progress.csv")
+    assert len(download.value.path().read_text().splitlines()) == 2
     assert all(url.startswith(address) for url in tab.asked)
