@@ -121,5 +121,9 @@ def test_the_summary_has_the_tables_steps_and_no_needless_vehicle(run, write):
     write("t/operations.csv", "job,step,machine,time\na,10,saw,60\na,25,mill,60")
     write("t/roads.csv", "from,to,length\ngate,saw,5\nsaw,mill,5")
     out = run("shop", "t").out
-    assert [line.replace(" s ", " ").split()[4] for line in out.splitlines()[:3]] == ["step", "10", "25"]
+    assert [line.replace(" s ", " ").split()[4] for line in out.splitlines()[:3]] == [
+        "step",
+        "10",
+        "25",
+    ]
     assert '2 vehicles from "gate".\nThe plan leaves 1 vehicle in the depot.' in out

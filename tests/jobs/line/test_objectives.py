@@ -37,7 +37,11 @@ PARTS = [
 FIRST_ENTRY = "    for objective in (\n"
 ADD_PEAK = {
     "entry": [
-        ("model/objectives.py", FIRST_ENTRY, FIRST_ENTRY + 'LineObjective("probe", is_time=True),\n')
+        (
+            "model/objectives.py",
+            FIRST_ENTRY,
+            FIRST_ENTRY + 'LineObjective("probe", is_time=True),\n',
+        )
     ],
     "record": [
         (
