@@ -64,8 +64,30 @@ def test_an_index_is_a_column_unless_it_only_counts_rows():
     expected = Product([Part(7, time=1), Part(8, time=2, after=7)])
     assert takeapart.load(parts[parts.time < 3].convert_dtypes()) == expected
     assert takeapart.load(parts.set_index("id").head(2)) == expected
+    assert takeapart.load(parts.set_index("id", drop=False).head(2)) == expected
     matrix = pd.DataFrame([[0, 0], [1, 0]], index=[8, 7], columns=[8, 7])
     assert takeapart.load({"parts": parts.iloc[:2, :2], "precedence": matrix}) == expected
+
+
+@LIBRARIES
+def test_alternatives_durations_as_moments_and_narrow_floats_are_read(library):
+    columns = {
+        "id": np.array([1.1, 1.2, 1.3], np.float32),
+        "time": [1, 2, 3],
+        "after": [[], [], [["1.1", "1.2"]]],
+        "earliest": [timedelta(hours=26), None, None],
+    }
+    settings = {"start": np.datetime64("2027-03-01T08:00", "ns")}
+    product = takeapart.load({"parts": library.DataFrame(columns), "settings": settings})
+    assert product.by_id["1.3"].after == (("1.1", "1.2"),)
+    assert product.site.tasks["1.1"].earliest == 26 * 3600
+    assert product.settings.start == datetime(2027, 3, 1, 8)
+
+
+def test_a_frame_without_titles_has_no_header():
+    parts = pd.DataFrame({"id": list("abc"), "time": [1, 2, 3]})
+    product = takeapart.load({"parts": parts, "precedence": pd.DataFrame([("a", "b"), ("b", "c")])})
+    assert [part.after for part in product.parts] == [(), (("a",),), (("b",),)]
 
 
 def test_a_lazy_frame_a_shop_and_findings_are_read():

@@ -77,7 +77,30 @@ def test_every_link_clash_and_turn_at_a_shared_tool_is_named(seed):
         for part, other in (tuple(pair), tuple(pair)[::-1]):
             for person in teams[part]:
                 assert any(other in text for text in remarks(sheets, person, part, "not-while"))
-    assert sum(len(sheet.steps) for sheet in sheets) == sum(map(len, teams.values()))
+    assert sum(len(sheet.steps) for sheet in sheets) == sum(len(t) or 1 for t in teams.values())
+
+
+def test_a_task_without_workers_has_a_sheet_and_warns_its_neighbours():
+    parts = [
+        Part("a", time=60, equipment="fan"),
+        Part("purge", time=600, after="a", workers=0, equipment="fan", note="Open the vent"),
+        Part("cool", time=60, after="purge", workers=0, hazardous=True),
+        Part("b", time=60, after="a;cool"),
+    ]
+    product = Product(parts, tools=[Tool("fan", count=1)])
+    worker, nobody = sheets_of(product, takeapart.crew(product, workers=1, **QUICK))
+    assert worker.warnings == [
+        "b: On cool, which this step waits for: This part is hazardous.",
+        "a: On purge, which follows this step: Open the vent",
+    ]
+    assert [step.implied for step in worker.steps] == [[], ["cool", "purge"]]
+    assert nobody.warnings == ["cool: This part is hazardous.", "purge: Open the vent"]
+
+
+def test_a_station_is_told_of_a_clash_at_another():
+    product = Product([Part("a", time=30), Part("b", time=30, after="a")], clashes=[("a", "b")])
+    first, _ = sheets_of(product, takeapart.line(product, cycle=40))
+    assert first.warnings == ["a: It clashes with b, which station 2 does on another unit."]
 
 
 def test_a_person_has_a_sheet_for_each_shift_with_tools_partners_and_warnings():

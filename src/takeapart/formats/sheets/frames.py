@@ -1,10 +1,12 @@
 """Reads a pandas or Polars frame as a `Sheet`. Neither library is imported."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, Protocol, TypeGuard
+
+import numpy as np
 
 from takeapart.formats.sheets.sheet import NumberCell, Row, Sheet, cell_text
 
@@ -48,23 +50,36 @@ def _columns(frame: Any) -> Iterator[tuple[object, Sequence[object]]]:
     elif hasattr(type(frame), "itertuples"):
         yield from _pandas_columns(frame)
     else:
-        yield from frame.lazy().collect().to_dict(as_series=False).items()
+        yield from ((c.name, _as_typed(c, c.to_list())) for c in frame.lazy().collect())
 
 
 def _pandas_columns(frame: Any) -> Iterator[tuple[object, Sequence[object]]]:
-    """The index comes first, unless it has no name and only counts the rows."""
-    index = frame.index
-    is_matrix = set(map(str, index)) == set(map(str, frame.columns))
+    """The index comes first, unless it repeats a column, or has no name and only counts rows."""
+    index, titles = frame.index, list(frame.columns)
+    is_matrix = set(map(str, index)) == set(map(str, titles))
+    # pandas numbers the columns of a frame that was made without titles.
+    if titles == list(range(len(titles))):
+        is_matrix = is_matrix and all(dtype.kind in "biuf" for dtype in frame.dtypes)
+        titles = titles if is_matrix else [None] * len(titles)
     for level, name in enumerate(index.names):
         labels = index.get_level_values(level)
+        if name is not None and name in titles and labels.tolist() == frame[name].values.tolist():
+            continue
         if name is not None or labels.dtype.kind not in "iu" or is_matrix:
             yield name, _pandas_values(labels)
-    yield from ((title, _pandas_values(column)) for title, column in frame.items())
+    yield from zip(titles, (_pandas_values(column) for _, column in frame.items()), strict=True)
 
 
 def _pandas_values(column: Any) -> list[object]:
     pairs = zip(column.tolist(), column.isna().tolist(), strict=True)
-    return [None if is_missing else value for value, is_missing in pairs]
+    return _as_typed(column, [None if is_missing else value for value, is_missing in pairs])
+
+
+def _as_typed(column: Any, values: list[Any]) -> list[object]:
+    """A column's values. Widening a float32 would turn 1.1 into 1.100000023841858."""
+    if str(column.dtype).lower() != "float32":
+        return values
+    return [value and float(str(np.float32(value))) for value in values]
 
 
 def _title(title: object) -> str:
@@ -80,13 +95,18 @@ def _texts(values: Sequence[object]) -> Iterator[str]:
     return (_text(value, _WITH_TIME if has_times else "") for value in values)
 
 
-def _text(value: Any, number_format: str = "") -> str:
+def _text(value: Any, number_format: str = "", separator: str = ";") -> str:
+    """As in `Part.after`, a list inside a list holds alternatives."""
+    if isinstance(value, np.datetime64 | np.timedelta64):  # Nanoseconds would become an integer.
+        value = value.astype(f"{value.dtype.char}8[us]")
     if hasattr(value, "tolist"):  # It comes from NumPy.
         value = value.tolist()
     if value is None or value != value:  # Only NaN differs from itself.
         return ""
     if isinstance(value, Decimal):
         return NumberCell(f"{value.normalize():f}")
+    if isinstance(value, timedelta):  # As "26:00:00", it could be a time of day.
+        return f"{value.total_seconds():.15g} s"
     if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping):
-        return ";".join(filter(None, map(_text, value)))
+        return separator.join(filter(None, (_text(item, separator="|") for item in value)))
     return cell_text(value, number_format)

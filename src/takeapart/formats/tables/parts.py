@@ -111,7 +111,7 @@ class PartsTable:
                 "estimated", lambda c, w: words.is_flag(c) and words.parse_flag(c, w)
             ),
             "carrier": table.read("carrier", lambda cell, _: self.resolver.find(cell)),
-            "note": list(table.cells("note")),
+            "note": _read_notes(table),
             **{name: read_flags(table, name) for name in _FLAG_COLUMNS},
             "hazardous": _read_hazards(table),
             **read_amounts(table, ("price", "scrap", "disposal")),
@@ -255,6 +255,14 @@ def _read_groups(table: Table) -> list[list[str]]:
         return [resolved for resolved in found.values() if resolved]
 
     return [[group for text in names for group in groups(text)] for names in cells]
+
+
+def _read_notes(table: Table) -> list[str]:
+    """Read the column `note`. Text under `hazardous` joins it, so that the crew reads that too."""
+    return [
+        note if is_blank(hazard) or words.is_flag(hazard) else f"Hazard: {hazard}. {note}".strip()
+        for note, hazard in zip(table.cells("note"), table.cells("hazardous"), strict=True)
+    ]
 
 
 def _read_hazards(table: Table) -> list[bool | None]:

@@ -1,4 +1,4 @@
-"""The sheets of a crew: one for each person and shift."""
+"""The sheets of a crew: one for each person and shift, and for the tasks without workers."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from takeapart.jobs import rules
 from takeapart.jobs.crew.activities.build import CrewGraph
-from takeapart.model.calendars import Calendar, Period
+from takeapart.model.calendars import ALWAYS, Calendar, Period
 from takeapart.model.product import Product
 from takeapart.model.remaining import open_steps
 from takeapart.model.result import CrewPlan, CrewStep, Result, Segment
@@ -25,9 +25,11 @@ from takeapart.report.instructions.sheets import (
     joined,
     tool_change,
 )
+from takeapart.report.instructions.unattended import Unattended
 from takeapart.report.instructions.waits import Waits
 
 _MIN_REST = 6 * HOUR  # Time off that is shorter than this is a break within one shift.
+_NOBODY = 0  # in place of a person's number
 
 
 class _Turn(NamedTuple):
@@ -45,11 +47,10 @@ class _Turn(NamedTuple):
 def crew_handout(product: Product, result: Result[CrewPlan], clock: Clock) -> Handout:
     """The sheets for the work that is still open."""
     writer, planned = _Writer(product, result, clock), crew.steps_of(product, result)
-    sheets = [
-        sheet
-        for person, worked in crew.segments_by_person(writer.steps).items()
-        for sheet in writer.sheets(person, worked)
-    ]
+    by_person = crew.segments_by_person(writer.steps)
+    unattended = [(s, step) for step in writer.steps for s in step.segments if not s.workers]
+    by_person[_NOBODY] = sorted(unattended, key=lambda pair: pair[0].start)
+    sheets = [sheet for pair in by_person.items() for sheet in writer.sheets(*pair)]
     return Handout([*sheets, *reassembly_sheets(product, planned)], [s.part for s in planned])
 
 
@@ -65,11 +66,14 @@ class _Writer:
             Waits(product, graph, self.steps, clock),
             PartInstructions(product),
         )
+        self._unattended = Unattended(product, graph, self._write)
 
     def sheets(
         self, person: int, worked: Sequence[tuple[Segment, CrewStep]]
     ) -> Iterator[InstructionSheet]:
-        name, calendar = (who := self._site.people[person - 1]).name, who.calendar
+        name, calendar = "Steps without workers", ALWAYS
+        if person != _NOBODY:
+            name, calendar = (who := self._site.people[person - 1]).name, who.calendar
         shifts, turns = _Shifts(calendar, self._clock, self._graph.makespan), list[_Turn]()
         for segment, step in worked:
             shift, last = shifts.at(segment.start), turns[-1] if turns else None
@@ -79,7 +83,9 @@ class _Writer:
                 turns.append(_Turn(step, [segment], shift))
         changes = tool_change(self._product, (turn.step.part for turn in turns))
         for shift, some in groupby(turns, lambda turn: turn.shift):
-            steps = [self._instruction(person, turn, next(changes)) for turn in some]
+            steps = [
+                self._instruction(person, turn, next(changes) if turn.team else []) for turn in some
+            ]
             yield InstructionSheet(name, steps, shift)
 
     def _instruction(self, person: int, turn: _Turn, remarks: list[Remark]) -> Instruction:
@@ -89,6 +95,7 @@ class _Writer:
         begun = [n for n in pieces if self._graph.activities[n].start in starts]
         remarks += self._waits.before(person, begun, () if later else pieces[-1:])
         remarks += self._waits.beside(person, step.part)
+        remarks += self._unattended.remarks(step.part)
         remarks += self._limits(turn)
         remarks += (Remark(RemarkKind.DETAIL, text) for text in self._course(turn, later))
         remarks += () if later else self._waits.after(person, pieces[-1])
@@ -102,6 +109,7 @@ class _Writer:
             partners=self._names([number for number in turn.team if number != person]),
             team=self._names(turn.team),
             remaining=sum(segment.end - segment.start for segment in later),
+            implied=self._unattended.ended_before(step.part),
         )
 
     def _when(self, turn: _Turn, start: float, end: float) -> str:

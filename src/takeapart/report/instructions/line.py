@@ -40,8 +40,8 @@ def line_handout(product: Product, plan: LinePlan, clock: Clock, number: int | N
             if partners := sorted(staff[step.station] - {worker}):
                 earlier = (steps[part] for part, _ in predecessors(product, step, position))
                 remarks += _waits(product, step, list(earlier))
-                clashing = sorted(product.clashes_of.get(step.part, set()) & steps.keys())
-                remarks += _clashes(product, step, [steps[part] for part in clashing])
+            clashing = sorted(product.clashes_of.get(step.part, set()) & steps.keys())
+            remarks += _clashes(product, step, [steps[part] for part in clashing])
             if (station := route[(index + 1) % len(route)].station) != step.station:
                 remarks.append(Remark(RemarkKind.DETAIL, f"Then walk to station {station}."))
             is_named = partners or step.senior
@@ -77,8 +77,13 @@ def _waits(product: Product, step: LineStep, earlier: Sequence[LineStep]) -> Ite
 
 def _clashes(product: Product, step: LineStep, clashing: Sequence[LineStep]) -> Iterator[Remark]:
     """A line is balanced without clashes, so its times may overlap them."""
-    for other in (other for other in clashing if _is_beside(step, other)):
-        text = f"Not while worker {other.worker} does {part_label(product.by_id[other.part])}."
+    for other in (other for other in clashing if other.worker != step.worker):
+        label = part_label(product.by_id[other.part])
+        if not _is_beside(step, other):
+            text = f"It clashes with {label}, which station {other.station} does on another unit."
+            yield Remark(RemarkKind.NOTE, text)
+            continue
+        text = f"Not while worker {other.worker} does {label}."
         if min(step.end, other.end) > max(step.start, other.start):
             text += " The planned times overlap, because a line is balanced without clashes."
         yield Remark(RemarkKind.NOT_WHILE, text)

@@ -60,6 +60,8 @@ class Waits:
         for arc in arcs:
             if (wait := self._wait_of(arc)) is None:
                 continue
+            if self._graph.activities[arc.source].step == self._graph.activities[arc.target].step:
+                continue  # The step says from whom it is taken over.
             for team, sources in self._sources(arc, person):
                 if person not in team or wait.lag > 0:
                     awaited[wait, team] += sources
@@ -99,11 +101,12 @@ class Waits:
     def after(self, person: int, activity: int) -> Iterator[Remark]:
         """Who gets the scarce tools of an activity next."""
         for arc in self._graph.outgoing[activity]:
-            team = self._graph.team_of(arc.target) if arc.cause else ()
-            if arc.cause and arc.cause.kind == "equipment" and team and person not in team:
-                task = self._label(self._part_of(arc.target))
-                text = f"Then pass the {arc.cause.name} to {self._names(team)}, for {task}."
-                yield Remark(RemarkKind.DETAIL, text)
+            if not arc.cause or arc.cause.kind != "equipment":
+                continue
+            if person not in (team := self._graph.team_of(arc.target)):
+                tool, task = arc.cause.name, self._label(self._part_of(arc.target))
+                act = f"pass the {tool} to {self._names(team)}," if team else f"free the {tool}"
+                yield Remark(RemarkKind.DETAIL, f"Then {act} for {task}.")
 
     def _wait_of(self, arc: Arc) -> _Wait | None:
         """How an arc makes a task wait, or None if the order of a sheet or a clash says that."""

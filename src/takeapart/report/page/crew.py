@@ -8,7 +8,7 @@ from takeapart.report import crew
 from takeapart.report.charts.svg import GREY, colour
 from takeapart.report.clocks import crew_clock
 from takeapart.report.instructions.crew import crew_handout
-from takeapart.report.page.blocks import PageContent, Section, Table
+from takeapart.report.page.blocks import PageContent
 from takeapart.report.page.insight import critical_steps, insight_sections
 from takeapart.report.page.precedence import precedence_sections
 from takeapart.report.page.removal import EMPTY_PLAN
@@ -45,14 +45,6 @@ def overhaul_content(product: Product, result: Result[CrewPlan]) -> PageContent:
     sections += insight_sections(product, result, clock)
     sections += scene_sections(product, result)
     sections += precedence_sections(product, steps, fills, legend)
-    if unstaffed := [step for step in steps if not product.site.tasks[step.part].workers]:
-        rows = [
-            crew.times_row(clock, step.start, step.end)
-            | crew.task_row(product, step)
-            | {"note": "; ".join(crew.step_notes(product, step, clock))}
-            for step in unstaffed
-        ]
-        sections.append(Section("Steps that need no workers", "", [Table(rows)]))
     return PageContent(
         "Crew plan",
         answer,

@@ -22,13 +22,14 @@ class Ticks:
     ) -> None:
         self._subject, self._result = subject, result
         self._numbers: dict[tuple[int | None, str, float], int] = {}
-        self._work: list[tuple[str, str, str] | None] = []
+        self._work: list[tuple[str, str, str, Sequence[str]] | None] = []
         for handout in handouts:
             for sheet in handout.sheets:
                 for step in sheet.steps:
                     if (key := _key(handout, step)) not in self._numbers:
                         self._numbers[key] = len(self._work)
-                        cells = step.part, _seconds(step.remaining), ";".join(step.team)
+                        team = ";".join(step.team)
+                        cells = step.part, _seconds(step.remaining), team, step.implied
                         self._work.append(cells if step.part and not sheet.is_reassembly else None)
 
     def number(self, handout: Handout, step: Instruction) -> int:
@@ -40,7 +41,9 @@ class Ticks:
         return any(self._work)
 
     def data(self) -> dict[str, Any]:
-        """`work` has the cells part, remaining and workers by number; `rows` the input's table."""
+        """`rows` is the input's table. `work` has, by number, the cells part, remaining and
+        workers, and the parts that the step's tick finishes too.
+        """
         subject = self._subject
         rows = [
             [
