@@ -94,3 +94,12 @@ def test_a_workbook_of_format_1_draws_the_warning_only_if_a_time_is_changed(run)
     tables, workbook = stored / "tables", stored / "crew-plan.xlsx"
     assert "not read" not in run("check", tables, workbook).out
     assert '"start" in row 2' in run("check", tables, change(workbook, "start", 7)).out
+
+
+@pytest.mark.parametrize(
+    ("cycle", "text"),
+    [(3000, "60 min, but the cycle is 50 min"), (2000, "3600 s, but the cycle is 2000 s")],
+)
+def test_a_line_takes_a_unit_in_which_its_cycle_is_exact(run, write, cycle, text):
+    write("a.csv", "id,time (h)\na,1\n")
+    assert text in run("line", "a.csv", "--cycle", cycle).err

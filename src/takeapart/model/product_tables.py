@@ -66,7 +66,8 @@ class ProductTables:
     def cycle_unit(self) -> TimeUnit:
         """The unit in which its times are shown on a line, where they end with the cycle."""
         times = [part.time or 0.0 for part in self.parts]
-        return fitting_unit(times, max(times), self.origin.typed_unit)
+        unit = fitting_unit(times, max(times), self.origin.typed_unit)
+        return unit.refined_for(self.settings.cycle or 0.0)
 
     @cached_property
     def by_id(self) -> Mapping[str, Part]:

@@ -18,10 +18,17 @@ class TimeUnit(NamedTuple):
 
     def exact(self, seconds: float) -> str:
         """A time for a message. It is in seconds if this unit would need many decimals."""
+        unit = self if self._is_exact(seconds) else IN_SECONDS
+        return f"{seconds / unit.seconds:.10g} {unit.name}"
+
+    def refined_for(self, seconds: float) -> "TimeUnit":
+        """This unit or, if the time would need many decimals in it, a smaller one."""
+        exact = (unit for unit in UNITS[UNITS.index(self) :: -1] if unit._is_exact(seconds))
+        return next(exact, IN_SECONDS)
+
+    def _is_exact(self, seconds: float) -> bool:
         amount = seconds / self.seconds
-        if abs(round(amount, 4) - amount) <= 1e-12 * abs(amount):
-            return f"{amount:.10g} {self.name}"
-        return f"{seconds:.10g} s"
+        return abs(round(amount, 4) - amount) <= 1e-12 * abs(amount)
 
 
 IN_SECONDS, IN_MINUTES, IN_HOURS = TimeUnit("s", 1), TimeUnit("min", 60), TimeUnit("h", HOUR)
