@@ -22,7 +22,7 @@ def test_crew_prints_who_does_what_and_when(run):
         "     1    0 s  40 s  b2    螺栓               0 s",
         r"     1   40 s  90 s  lid   [red]lid\x1b[2J    0 s  b2 螺栓",
         "",
-        "Makespan 90 s (1 min 30 s): 2 of 3 parts, 3 workers.",
+        "Makespan 90 s: 2 of 3 parts, 3 workers.",
         "The plan leaves 2 workers without a part.",
     ]
     assert "Optimal" in out
