@@ -34,7 +34,7 @@ def test_a_path_in_place_of_a_product_points_to_load():
 
 
 def test_reading_and_checking_load_no_solver():
-    code = "import sys, takeapart.cli.app; print({'numba', 'ortools'} & set(sys.modules))"
+    code = "import sys, takeapart.cli.app; print({'numba', 'numpy', 'ortools'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

@@ -93,7 +93,8 @@ def test_a_task_without_workers_has_a_sheet_and_warns_its_neighbours():
         "b: On cool, which this step waits for: This part is hazardous.",
         "a: On purge, which follows this step: Open the vent",
     ]
-    assert [step.implied for step in worker.steps] == [[], ["cool", "purge"]]
+    before = {step.part: step.unattended_before for step in (*worker.steps, *nobody.steps)}
+    assert [before["a"], before["b"] + before["cool"]] == [[], ["cool", "purge"]]
     assert nobody.warnings == ["cool: This part is hazardous.", "purge: Open the vent"]
 
 

@@ -73,12 +73,16 @@ def test_ticks_become_the_progress_of_the_next_plan(phone, run, now, end):
     assert run("crew", "p", "--iterations", 5, "--threads", 1).status == 0
 
 
-def test_a_tick_finishes_the_task_without_workers_that_the_step_waited_for(run, write, tab):
-    write("w/parts.csv", "id,time (h),after,workers\ncool,6,,0\nopen,1,cool,1\nshut,1,open,1\n")
+@pytest.mark.parametrize(
+    ("waits", "finished"),
+    [("cool,6,,0", {"cool", "open"}), ("vent,1,,0\ncool,6,vent,0", {"vent", "cool", "open"})],
+)
+def test_a_tick_finishes_the_tasks_without_workers_before_it(run, write, tab, waits, finished):
+    write("w/parts.csv", f"id,time (h),after,workers\n{waits}\nopen,1,cool,1\nshut,1,open,1\n")
     assert run("crew", "w", "--workers", 1, "--iterations", 5, "--report", "w.html").status == 0
     tab.goto(Path("w.html").resolve().as_uri())
     tab.locator(".step input").first.check()
     with tab.expect_download() as download:
         tab.click("[data-do=download]")
     download.value.save_as("w/progress.csv")
-    assert {row.part for row in takeapart.load("w").progress if row.is_finished} == {"cool", "open"}
+    assert {row.part for row in takeapart.load("w").progress if row.is_finished} == finished

@@ -67,7 +67,7 @@ class ProductTables:
         """The unit in which its times are shown on a line, where they end with the cycle."""
         times = [part.time or 0.0 for part in self.parts]
         unit = fitting_unit(times, max(times), self.origin.typed_unit)
-        return unit.refined_for(self.settings.cycle or 0.0)
+        return unit.exact_unit_for(self.settings.cycle or 0.0)
 
     @cached_property
     def by_id(self) -> Mapping[str, Part]:

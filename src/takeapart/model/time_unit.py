@@ -21,7 +21,7 @@ class TimeUnit(NamedTuple):
         unit = self if self._is_exact(seconds) else IN_SECONDS
         return f"{seconds / unit.seconds:.10g} {unit.name}"
 
-    def refined_for(self, seconds: float) -> "TimeUnit":
+    def exact_unit_for(self, seconds: float) -> "TimeUnit":
         """This unit or, if the time would need many decimals in it, a smaller one."""
         exact = (unit for unit in UNITS[UNITS.index(self) :: -1] if unit._is_exact(seconds))
         return next(exact, IN_SECONDS)

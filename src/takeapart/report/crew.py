@@ -39,11 +39,11 @@ def describe_overhaul(product: Product, result: Result[CrewPlan]) -> str:
         return NOTHING_LEFT
     clock = crew_clock(product)
     rows = [
-        times_row(clock, step.start, step.end)
+        _times_row(clock, step.start, step.end)
         | {"who": " > ".join(names(product, team) for team in _teams(step))}
         | task_row(product, step)
         | wait_cells(product, step, clock)
-        | {"note": "; ".join(step_notes(product, step, clock))}
+        | {"note": "; ".join(_step_notes(product, step, clock))}
         for step in steps
     ]
     people, working = product.site.people, people_at_work(steps)
@@ -132,7 +132,7 @@ def names(product: Product, numbers: Sequence[int]) -> str:
     return f"{shown} and {len(numbers) - _MAX_NAMES} more" if len(numbers) > _MAX_NAMES else shown
 
 
-def times_row(clock: Clock, start: float, end: float) -> Row:
+def _times_row(clock: Clock, start: float, end: float) -> Row:
     if clock.start:
         return {"from": clock.moment(start), "to": clock.end_after(start, end)}
     return {"start": clock.length(start), "end": clock.length(end)}
@@ -147,15 +147,15 @@ def task_row(product: Product, step: CrewStep) -> Row:
     }
 
 
-def step_notes(product: Product, step: CrewStep, clock: Clock) -> Iterator[str]:
-    yield from progress_note(product, step)
+def _step_notes(product: Product, step: CrewStep, clock: Clock) -> Iterator[str]:
+    yield from _progress_note(product, step)
     if pauses := sum(a.end < b.start for a, b in pairwise(step.segments)):
         yield counted(pauses, "pause")
     yield from deadline_note(product, step, clock)
     yield from filter(None, [part_note(product.by_id[step.part])])
 
 
-def progress_note(product: Product, step: CrewStep) -> Iterator[str]:
+def _progress_note(product: Product, step: CrewStep) -> Iterator[str]:
     if product.has_past and step.part in product.past.finished:
         yield "finished"
     elif product.has_past and step.part in product.past.running:

@@ -117,6 +117,7 @@ def test_free_text_under_hazardous_still_marks_the_part_as_hazardous(run, write)
     assert run("crew", "p", "--json", "crew.json").status == 0
     status, _, err = run("show", "p", "crew.json", "--report", "crew.html")
     assert (status, "column hazardous" in err) == (0, True)
+    assert "This part is hazardous." in Path("crew.html").read_text("utf-8")
     assert "</b> Hazard: asbestos." in Path("crew.html").read_text("utf-8")
 
 

@@ -6,8 +6,6 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, Protocol, TypeGuard
 
-import numpy as np
-
 from takeapart.formats.sheets.sheet import NumberCell, Row, Sheet, cell_text
 
 _WITH_TIME = "h:mm:ss"  # a number format with which midnight is a moment, and not a whole day
@@ -50,7 +48,9 @@ def _columns(frame: Any) -> Iterator[tuple[object, Sequence[object]]]:
     elif hasattr(type(frame), "itertuples"):
         yield from _pandas_columns(frame)
     else:
-        yield from ((c.name, _as_typed(c, c.to_list())) for c in frame.lazy().collect())
+        yield from (
+            (c.name, _without_float32_noise(c, c.to_list())) for c in frame.lazy().collect()
+        )
 
 
 def _pandas_columns(frame: Any) -> Iterator[tuple[object, Sequence[object]]]:
@@ -72,13 +72,16 @@ def _pandas_columns(frame: Any) -> Iterator[tuple[object, Sequence[object]]]:
 
 def _pandas_values(column: Any) -> list[object]:
     pairs = zip(column.tolist(), column.isna().tolist(), strict=True)
-    return _as_typed(column, [None if is_missing else value for value, is_missing in pairs])
+    values = [None if is_missing else value for value, is_missing in pairs]
+    return _without_float32_noise(column, values)
 
 
-def _as_typed(column: Any, values: list[Any]) -> list[object]:
-    """A column's values. Widening a float32 would turn 1.1 into 1.100000023841858."""
+def _without_float32_noise(column: Any, values: list[Any]) -> list[object]:
+    """Restore the decimals of a float32 column, whose 1.1 arrives as 1.100000023841858."""
     if str(column.dtype).lower() != "float32":
         return values
+    import numpy as np  # Importing it with the module would slow every start.
+
     return [value and float(str(np.float32(value))) for value in values]
 
 
@@ -96,10 +99,10 @@ def _texts(values: Sequence[object]) -> Iterator[str]:
 
 
 def _text(value: Any, number_format: str = "", separator: str = ";") -> str:
-    """As in `Part.after`, a list inside a list holds alternatives."""
-    if isinstance(value, np.datetime64 | np.timedelta64):  # Nanoseconds would become an integer.
-        value = value.astype(f"{value.dtype.char}8[us]")
+    """A value as a cell's text. As in `Part.after`, a list inside a list holds alternatives."""
     if hasattr(value, "tolist"):  # It comes from NumPy.
+        if type(value).__name__ in ("datetime64", "timedelta64"):
+            value = value.astype(f"{value.dtype.char}8[us]")  # Nanoseconds would become an integer.
         value = value.tolist()
     if value is None or value != value:  # Only NaN differs from itself.
         return ""

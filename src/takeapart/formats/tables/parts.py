@@ -257,10 +257,15 @@ def _read_groups(table: Table) -> list[list[str]]:
     return [[group for text in names for group in groups(text)] for names in cells]
 
 
+def _is_free_text(cell: str) -> bool:
+    """Whether a cell holds something other than yes, no or nothing."""
+    return not (is_blank(cell) or words.is_flag(cell))
+
+
 def _read_notes(table: Table) -> list[str]:
     """Read the column `note`. Text under `hazardous` joins it, so that the crew reads that too."""
     return [
-        note if is_blank(hazard) or words.is_flag(hazard) else f"Hazard: {hazard}. {note}".strip()
+        f"Hazard: {hazard}. {note}".strip() if _is_free_text(hazard) else note
         for note, hazard in zip(table.cells("note"), table.cells("hazardous"), strict=True)
     ]
 
@@ -271,7 +276,7 @@ def _read_hazards(table: Table) -> list[bool | None]:
     A job that does not need the column plans despite the fault, and must still show the hazard.
     """
     return [
-        not (is_blank(cell) or words.is_flag(cell)) if flag is None else flag
+        _is_free_text(cell) if flag is None else flag
         for flag, cell in zip(read_flags(table, "hazardous"), table.cells("hazardous"), strict=True)
     ]
 

@@ -25,11 +25,11 @@ from takeapart.report.instructions.sheets import (
     joined,
     tool_change,
 )
-from takeapart.report.instructions.unattended import Unattended
+from takeapart.report.instructions.unattended import UnattendedTasks
 from takeapart.report.instructions.waits import Waits
 
 _MIN_REST = 6 * HOUR  # Time off that is shorter than this is a break within one shift.
-_NOBODY = 0  # in place of a person's number
+_NOBODY = 0  # stands for a person's number on the sheet of the tasks without workers
 
 
 class _Turn(NamedTuple):
@@ -66,7 +66,7 @@ class _Writer:
             Waits(product, graph, self.steps, clock),
             PartInstructions(product),
         )
-        self._unattended = Unattended(product, graph, self._write)
+        self._unattended = UnattendedTasks(product, graph, self._write)
 
     def sheets(
         self, person: int, worked: Sequence[tuple[Segment, CrewStep]]
@@ -109,7 +109,7 @@ class _Writer:
             partners=self._names([number for number in turn.team if number != person]),
             team=self._names(turn.team),
             remaining=sum(segment.end - segment.start for segment in later),
-            implied=self._unattended.ended_before(step.part),
+            unattended_before=self._unattended.predecessors(step.part),
         )
 
     def _when(self, turn: _Turn, start: float, end: float) -> str:

@@ -47,7 +47,7 @@ class Instruction:
     remarks: Sequence[Remark] = ()
     team: Sequence[str] = ()  # as the table `progress` names them
     remaining: float = 0.0  # the seconds of the task that are left after this step
-    implied: Sequence[str] = ()  # the tasks without workers that have ended if this step is done
+    unattended_before: Sequence[str] = ()  # its direct predecessors that need no workers
 
     @property
     def facts(self) -> list[str]:

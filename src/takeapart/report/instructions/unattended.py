@@ -1,4 +1,4 @@
-"""Relates the tasks that need no workers, such as cooling down, to the tasks around them."""
+"""Relates unattended tasks, which need no workers, to the tasks before and after them."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,14 +9,19 @@ from takeapart.model.product import Product
 from takeapart.report.instructions.sheets import PartInstructions, Remark, awaited_label
 
 
-class Unattended:
-    """Nobody is bound to read the sheet of these tasks, so their neighbours stand in for them."""
+class UnattendedTasks:
+    """The open tasks that need no workers, such as cooling down.
+
+    No worker has to read or tick their sheet, so the tasks linked to them repeat their warnings,
+    and a tick on a successor finishes them.
+    """
 
     def __init__(self, product: Product, graph: CrewGraph, write: PartInstructions) -> None:
         self._product, self._graph, self._write = product, graph, write
         self._parts = {part for part, some in graph.pieces.items() if not graph.team_of(some[0])}
-        self._neighbours = defaultdict[str, dict[str, str]](dict)  # with how they are related
-        self._ended = defaultdict[str, list[str]](list)  # those that end before a part starts
+        # By part: the unattended tasks that are linked to it, each with the words for the link.
+        self._neighbours = defaultdict[str, dict[str, str]](dict)
+        self._predecessors = defaultdict[str, list[str]](list)
         for part in graph.pieces if self._parts else ():
             for earlier, arc in self._links(part):
                 if part in self._parts:
@@ -24,23 +29,20 @@ class Unattended:
                 if earlier in self._parts:
                     self._neighbours[part][earlier] = "this step waits for"
                     if arc.from_end and not arc.to_end and arc.lag >= 0:
-                        self._ended[part].append(earlier)
+                        self._predecessors[part].append(earlier)
 
     def remarks(self, part: str) -> Iterator[Remark]:
-        """The hazards and notes of those that are linked to a task with workers."""
-        for other, relation in () if part in self._parts else self._neighbours[part].items():
+        """For a task with workers: the hazards and notes of the unattended tasks linked to it."""
+        if part in self._parts:
+            return
+        for other, relation in self._neighbours[part].items():
             label = awaited_label(self._product.by_id[other])
             for kind, text in self._write.of(other).remarks:
                 yield Remark(kind, f"On {label}, which {relation}: {text}")
 
-    def ended_before(self, part: str) -> list[str]:
-        """Those that must have ended if work on a part has begun."""
-        found, stack = dict[str, None](), [part]
-        while stack:
-            new = [other for other in self._ended[stack.pop()] if other not in found]
-            found.update(dict.fromkeys(new))
-            stack += new
-        return list(found)
+    def predecessors(self, part: str) -> list[str]:
+        """The unattended tasks whose end a task directly waits for before it starts."""
+        return self._predecessors[part]
 
     def _links(self, part: str) -> Iterator[tuple[str, Arc]]:
         """Each open part that a part is linked to, with the arc of the link."""

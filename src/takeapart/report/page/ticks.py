@@ -29,7 +29,7 @@ class Ticks:
                     if (key := _key(handout, step)) not in self._numbers:
                         self._numbers[key] = len(self._work)
                         team = ";".join(step.team)
-                        cells = step.part, _seconds(step.remaining), team, step.implied
+                        cells = step.part, _seconds(step.remaining), team, step.unattended_before
                         self._work.append(cells if step.part and not sheet.is_reassembly else None)
 
     def number(self, handout: Handout, step: Instruction) -> int:
@@ -41,8 +41,10 @@ class Ticks:
         return any(self._work)
 
     def data(self) -> dict[str, Any]:
-        """`rows` is the input's table. `work` has, by number, the cells part, remaining and
-        workers, and the parts that the step's tick finishes too.
+        """The data for the script.
+
+        `rows` is the input's table `progress`. `work` has an entry for each step's number: its
+        cells part, remaining and workers, and its direct predecessors that need no workers.
         """
         subject = self._subject
         rows = [

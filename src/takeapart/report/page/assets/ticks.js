@@ -28,17 +28,25 @@ function createTicks({ plan, work, rows, start }, onChange) {
     onChange();
   }
 
+  // The tasks without workers that these steps waited for, directly or through other such tasks.
+  function unattendedBefore(numbers) {
+    const direct = new Map(work.filter(Boolean).map(([part, , , before]) => [part, before]));
+    const found = new Set(numbers.flatMap((number) => direct.get(work[number][0])));
+    for (const part of found) direct.get(part).forEach((earlier) => found.add(earlier));
+    return found;
+  }
+
   // A tick is the end of its task only if the plan has dates and has begun.
   function table(numbers) {
     const byPart = new Map(rows.map((row) => [row[0], row]));
     const ticked = [...new Set(numbers)].filter((number) => work[number] && number in state.ticks);
     const startOf = (part) => rows.find((row) => row[0] === part)?.[1] ?? "";
-    const implied = new Set(ticked.flatMap((number) => work[number][3]));
-    for (const part of implied) byPart.set(part, [part, startOf(part), "", "0 s", ""]);
+    const finished = unattendedBefore(ticked);
+    for (const part of finished) byPart.set(part, [part, startOf(part), "", "0 s", ""]);
     for (const number of ticked.sort((a, b) => parseFloat(work[b][1]) - parseFloat(work[a][1]))) {
       const [part, remaining, workers] = work[number];
       const [begun, time] = [startOf(part), state.ticks[number]];
-      if (parseFloat(remaining) && implied.has(part)) continue;
+      if (parseFloat(remaining) && finished.has(part)) continue;
       if (parseFloat(remaining)) byPart.set(part, [part, "", "", remaining, ""]);
       else if (start !== null && time >= start) byPart.set(part, [part, begun, isoDate(time), "", workers]);
       else byPart.set(part, [part, begun, "", remaining, workers]);
