@@ -8,7 +8,7 @@ import random
 from itertools import combinations, pairwise
 
 from takeapart import Contact, Damage, Part, Product, Shop, Tool
-from takeapart.model.part import DIRECTIONS
+from takeapart.model.directions import DIRECTIONS
 
 
 class _Random(random.Random):

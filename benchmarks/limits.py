@@ -19,7 +19,7 @@ from benchmarks.generators import (
 )
 from takeapart import Part, Product, Shop
 from takeapart.api.solving import solve
-from takeapart.model.part import DIRECTIONS
+from takeapart.model.directions import DIRECTIONS
 from takeapart.model.shop import MAX_MACHINES, MAX_STEPS
 from takeapart.model.validation import MAX_PARTS
 from takeapart.registry.jobs import JOBS

@@ -24,6 +24,7 @@ from takeapart.model import values
 from takeapart.model.display import with_subject
 from takeapart.model.errors import Fault, InputError, NoPlanError, quoted
 from takeapart.model.origin import READ_KEYS
+from takeapart.model.plan_rows import as_planned
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.shop import Shop
@@ -164,7 +165,8 @@ def restore_subject(
         damage = recorded_damage(recorded)
     product = with_damage(with_overrides(subject, settings), damage).as_found()
     require_readable(job, product)
-    return product, with_part_ids(result, product.id_of)
+    result = with_part_ids(result, product.id_of)
+    return as_planned(product, result.plans), result
 
 
 def _require_valid(subject: Product | Shop, result: Result[Any]) -> None:

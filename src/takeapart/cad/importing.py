@@ -19,8 +19,8 @@ from takeapart.formats.meshes import MESH_FOLDER, MESH_SUFFIXES, stl_bytes
 from takeapart.formats.output import require_new_folder, write_folder
 from takeapart.formats.tables.units import METRES
 from takeapart.model import values
+from takeapart.model.directions import DIRECTIONS
 from takeapart.model.errors import InputError, listed
-from takeapart.model.part import DIRECTIONS
 from takeapart.search.kernels.compiling import announce_compiling
 
 _UNITS = ("mm", "cm", "m", "in", "ft")

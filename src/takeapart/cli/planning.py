@@ -19,6 +19,7 @@ from takeapart.model.crew import MAX_WORKERS
 from takeapart.model.errors import InputError, printable
 from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.origin import ReadOptions
+from takeapart.model.plan_rows import as_planned
 from takeapart.model.product import Product
 from takeapart.model.result import PlanT, Result
 from takeapart.model.settings import MAX_VEHICLES
@@ -61,6 +62,7 @@ def sequence(
     product = _open_product(SEQUENCE, source, choices, settings, damage, outputs)
     search = _Search(algorithm, time_limit, iterations, seed, threads, start_from)
     result = search.solve(SEQUENCE, product)
+    product = as_planned(product, result.plans)
     outputs.deliver(source, product, result, SEQUENCE.describe(product, result))
 
 
@@ -104,6 +106,7 @@ def crew(
         outputs.deliver(source, product, *search.sweep(CREW, product, sizes))
     else:
         result = search.solve(CREW, product)
+        product = as_planned(product, result.plans)
         outputs.deliver(source, product, result, CREW.describe(product, result))
 
 
@@ -132,6 +135,7 @@ def recover(
     product = _open_product(RECOVER, source, choices, settings, damage, outputs)
     search = _Search(algorithm, time_limit, iterations, seed, threads, start_from)
     result = search.solve(RECOVER, product)
+    product = as_planned(product, result.plans)
     outputs.deliver(source, product, result, RECOVER.describe(product, result))
 
 
@@ -175,6 +179,7 @@ def line(
     product = _open_product(LINE, source, choices, settings, damage, outputs)
     search = _Search(algorithm, time_limit, iterations, seed, threads, start_from)
     result = search.solve(LINE, product)
+    product = as_planned(product, result.plans)
     count = len(result.plans)
     picked = plan if plan and plan <= count else None
     text = LINE.describe(product, result, picked)

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from takeapart.model.directions import first_vector
 from takeapart.model.errors import listed, quoted
 from takeapart.model.part import Part
 from takeapart.model.product import Product
@@ -150,11 +151,15 @@ def distance(product: Product, a: Part, b: Part) -> float:
     return math.hypot(*(p - q for p, q in pairs if p is not None and q is not None))
 
 
-def quarter_turns(a: str | None, b: str | None) -> int:
-    """The quarter turns between two directions: 2 if they are opposite, 0 if one is unknown."""
+def quarter_turns(a: str | None, b: str | None) -> float:
+    """The quarter turns between two directions: 2 if they are opposite, 0 if one is unknown.
+
+    They are rounded to hundredths, and different directions count at least one of those.
+    """
     if a is None or b is None or a == b:
         return 0
-    return 2 if a[1] == b[1] else 1
+    cosine = sum(p * q for p, q in zip(first_vector(a), first_vector(b), strict=True))
+    return max(round(math.degrees(math.acos(max(-1, min(1, cosine)))) / 90, 2), 0.01)
 
 
 def changeover(product: Product, old: Removal, new: Removal) -> float:

@@ -11,8 +11,9 @@ from itertools import chain
 from itertools import product as cartesian_product
 
 from takeapart.model.damage import TOOL_EFFECTS, Damage
+from takeapart.model.directions import DIRECTIONS
 from takeapart.model.errors import Fault, listed, quoted
-from takeapart.model.part import DIRECTIONS, Part
+from takeapart.model.part import Part
 from takeapart.model.product_tables import ProductTables
 from takeapart.model.uncertainty import with_time
 
@@ -71,7 +72,7 @@ def apply_damage(
             altered = with_time(part, max(times, default=part.time))
             vars(altered).update(
                 tool=tools.get(_worst_tool_effect(part_findings), part.tool),
-                direction=_damaged_directions(part, part_findings) or part.direction,
+                direction=_damaged_directions(product, part, part_findings) or part.direction,
             )
         if part.id in freed_from:
             vars(altered)["after"] = tuple(_after_without(product, part, freed_from[part.id]))
@@ -105,14 +106,17 @@ def effect_faults(product: ProductTables) -> Iterator[Fault]:
             if not any(product.ties[part] & others for part in parts):
                 text = f"{name} and {quoted(other)} do not name each other in after or blocking"
                 messages.append(("freed", f"{text}, so there is nothing to free"))
-        directions = {d for part in parts for d in product.by_id[part].direction or DIRECTIONS}
+        directions = {d for part in parts for d in product.exits[part] or DIRECTIONS}
         directions |= {d for part in parts for other in by_part[part] for d in other.direction}
         if finding.jammed and directions.isdisjoint(finding.jammed):
             messages.append(("jammed", f"{name} has no direction {listed(finding.jammed)} to jam"))
         for part in (product.by_id[part] for part in parts):
             # A part that is left with no direction is reported once, at its last finding.
             part_findings = by_part[part.id]
-            if finding is part_findings[-1] and _damaged_directions(part, part_findings) == ():
+            if (
+                finding is part_findings[-1]
+                and _damaged_directions(product, part, part_findings) == ()
+            ):
                 if any(f.direction for f in part_findings):
                     new = listed(["|".join(f.direction) for f in part_findings if f.direction])
                     text = f"the findings on {quoted(part.id)} give it the directions {new}"
@@ -130,7 +134,9 @@ def _worst_tool_effect(part_findings: Sequence[Damage]) -> str:
     return min((finding.tool for finding in part_findings), key=TOOL_EFFECTS.index)
 
 
-def _damaged_directions(part: Part, part_findings: Sequence[Damage]) -> tuple[str, ...] | None:
+def _damaged_directions(
+    product: ProductTables, part: Part, part_findings: Sequence[Damage]
+) -> tuple[str, ...] | None:
     """The directions that a part's findings leave it, or None if they say nothing of directions.
 
     A new direction overrides a jam, because it counts as the worse finding.
@@ -140,7 +146,8 @@ def _damaged_directions(part: Part, part_findings: Sequence[Damage]) -> tuple[st
     if new:
         shared = tuple(d for d in new[0] if all(d in other for other in new))
         return tuple(d for d in shared if d not in jammed) or shared
-    return tuple(d for d in part.direction or DIRECTIONS if d not in jammed) if jammed else None
+    directions = product.exits[part.id] or DIRECTIONS
+    return tuple(d for d in directions if d not in jammed) if jammed else None
 
 
 def _after_without(

@@ -5,8 +5,9 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from takeapart.model import values
+from takeapart.model.directions import parse_directions
 from takeapart.model.errors import InputError, quoted
-from takeapart.model.part import parse_directions, parse_optional_number
+from takeapart.model.part import parse_optional_number
 
 # The kinds of damage.
 FORMS = ("wear", "corrosion", "deformation", "fracture")

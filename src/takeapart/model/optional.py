@@ -28,7 +28,7 @@ CREW = _columns(
 ) | {"crew", "shifts", "absences", "zones"}
 SPREAD = _columns("parts", "optimistic pessimistic sd")  # Only a simulation of risk needs these.
 PROGRESS = frozenset({"progress"})
-LABELS = _columns("parts", "name note estimated carrier") | {"damage.note"}
+LABELS = _columns("parts", "name note estimated carrier fastener forced") | {"damage.note"}
 
 # Tables that are written for `sequence` or `crew` often use these names for something else.
 UNUSED_BY_SEQUENCE_AND_CREW = RECOVERY | LINE | HAZARD_AND_DEMAND | LABELS

@@ -6,10 +6,10 @@ from operator import is_
 
 from takeapart.model import values
 from takeapart.model.crew import MAX_WORKERS
+from takeapart.model.directions import parse_directions
 from takeapart.model.errors import InputError, quoted
 from takeapart.model.times import Moment, parse_moment
 
-DIRECTIONS = ("+x", "-x", "+y", "-y", "+z", "-z")
 SIDES = ("left", "right")
 SPLITS = ("no", "pause", "handover")
 MAX_STATIONS = 5000
@@ -48,9 +48,10 @@ class Part:
         group: The groups that it belongs to, as "a;b" or a list; none by default. A group stands
             for all its members in `after`, `targets` and `done`.
         tool: The name of the tool that removes it. With the default, None, it adds no tool change.
-        direction: The direction in which it leaves: "+x", "-x", "+y", "-y", "+z" or "-z", or
-            alternatives, as "+x|-x" or a list. By default it has none and adds no turn, unless it
-            has rows in `blocking`: it may then take any of the six.
+        direction: The direction in which it leaves: "+x", "-x", "+y", "-y", "+z" or "-z"; a vector,
+            as "+0.6x-0.8z"; two moves, as "+x 12mm then +z"; or alternatives, as "+x|-x" or a list.
+            By default it has none and adds no turn, unless it has rows in `blocking`: it may then
+            take any of the six, and any other that those rows name.
         x: Its x coordinate in metres. With the default, None, it adds no walk along that axis.
         y: Its y coordinate in metres, likewise.
         z: Its z coordinate in metres, likewise.
@@ -73,6 +74,10 @@ class Part:
         estimated: Whether its time and tool are guesses of the CAD import. The default is False.
         carrier: The id of the part with which it is lifted out, as the CAD import finds it. The
             default is None.
+        rests_on: The id of the part that supports it. It then comes off first, unless that is
+            impossible or a plan would have to remove more for its targets. The default is None.
+        fastener: Whether it is a screw, nut, washer, pin or retaining ring. The default is False.
+        forced: Whether the CAD import found no motion that frees it. The default is False.
         note: Text to show in work instructions. It is empty by default.
         workers: How many people of a crew it needs at once; 0 is a wait. The default, None, is the
             number of roles in `skills` or of people in `assigned`, and at least 1.
@@ -139,6 +144,9 @@ class Part:
     optimistic: float | None = None
     pessimistic: float | None = None
     sd: float | None = None
+    rests_on: str | None = None
+    fastener: bool = False
+    forced: bool = False
 
     def __init__(
         self,
@@ -166,6 +174,9 @@ class Part:
         premium: bool | str = False,
         estimated: bool | str = False,
         carrier: str | int | None = None,
+        rests_on: str | int | None = None,
+        fastener: bool | str = False,
+        forced: bool | str = False,
         note: str = "",
         workers: int | None = None,
         skills: str | Mapping[str, int] | Iterable[str | tuple[str, int]] = (),
@@ -224,6 +235,12 @@ class Part:
                 premium=values.flag(values.text(premium), f"premium {owner}"),
                 estimated=values.flag(values.text(estimated), f"estimated {owner}"),
                 carrier=values.text(carrier).strip() or None,
+            )
+        if rests_on is not None or fastener is not False or forced is not False:
+            vars(self).update(
+                rests_on=values.text(rests_on).strip() or None,
+                fastener=values.flag(values.text(fastener), f"fastener {owner}"),
+                forced=values.flag(values.text(forced), f"forced {owner}"),
             )
         # Likewise, most parts need nothing of a crew.
         singles = workers, zone, mass, earliest, deadline, shift, split, optimistic, pessimistic, sd
@@ -313,11 +330,6 @@ def parse_optional_number(
     value: object, what: str, minimum: float = -values.LARGEST
 ) -> float | None:
     return None if values.is_missing(value) else values.number(value, what, minimum)
-
-
-def parse_directions(value: object, what: str) -> tuple[str, ...]:
-    """Parse alternative directions, from a text such as `+x|-x` or from a list."""
-    return tuple(values.choice(word, what, DIRECTIONS) for word in values.names(value, "|"))
 
 
 def _parse_roles(value: object, what: str) -> tuple[tuple[str, int], ...]:

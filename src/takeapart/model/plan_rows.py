@@ -1,6 +1,6 @@
 """A plan as the rows of its workbook, which a planner may reorder and reassign."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +8,7 @@ from takeapart.model.insight import STEP_EXPLANATION
 from takeapart.model.product import Product
 from takeapart.model.result import Plan, RecoverPlan, ShopPlan
 from takeapart.model.shop import Shop
+from takeapart.model.support import has_supports, with_support_notes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +44,14 @@ def plan_rows(subject: Product | Shop, plan: Plan[Any]) -> list[PlanRow]:
         return sorted(_shop_rows(subject, plan), key=lambda row: (row.start, row.end))
     targets = set(plan.targets) if isinstance(plan, RecoverPlan) else set()
     return sorted((_row(step, step.part in targets) for step in plan.steps), key=_line_order)
+
+
+def as_planned(product: Product, plans: Sequence[Plan[Any]]) -> Product:
+    """Return the product with a note on each part whose step in the plans leaves others loose."""
+    if not plans or not has_supports(product):
+        return product
+    orders = [[row.part for row in plan_rows(product, plan)] for plan in plans]
+    return product.with_parts(with_support_notes(product, orders), product.blocking)
 
 
 def _row(step: Any, is_target: bool) -> PlanRow:

@@ -12,6 +12,7 @@ from takeapart.model.condition import apply_damage
 from takeapart.model.contacts import Contact
 from takeapart.model.crew import Worker, Zone
 from takeapart.model.damage import Damage
+from takeapart.model.directions import parse_direction
 from takeapart.model.display import as_html
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.frozen import FrozenDict
@@ -22,6 +23,7 @@ from takeapart.model.product_tables import ProductTables
 from takeapart.model.progress import Work
 from takeapart.model.settings import Settings
 from takeapart.model.site import Site
+from takeapart.model.support import apply_supports, has_supports
 from takeapart.model.times import Duration
 from takeapart.model.uncertainty import with_time
 from takeapart.model.validation import setting_faults, validate, validate_damage
@@ -96,6 +98,8 @@ class Product(ProductTables):
     inspected: bool = field(default=False, compare=False)
     # Whether `parts` and `blocking` already show the effects of `damage`.
     damage_applied: bool = field(default=False, compare=False)
+    # Whether `after` already holds the order that `rests_on` asks for under the present settings.
+    supports_applied: bool = field(default=False, compare=False)
 
     def __init__(
         self,
@@ -123,7 +127,7 @@ class Product(ProductTables):
             tools=_require_instances(tools, Tool, "tools"),
             changeovers=_parse_pairs(changeovers or {}, "changeover", "tool", "seconds"),
             distances=_parse_pairs(distances or {}, "distance", "part", "metres"),
-            blocking=tuple((p, d.lower(), by) for p, d, by in _parse_rows(blocking, 3, "blocking")),
+            blocking=_parse_blocking(blocking),
             clashes=_parse_rows(clashes, 2, "clashes"),
             together=_parse_rows(together, 2, "together"),
             apart=_parse_rows(apart, 2, "apart"),
@@ -229,7 +233,15 @@ class Product(ProductTables):
         return product
 
     def as_found(self) -> "Product":
-        """Return the product with its damage applied to `parts` and `blocking`. Jobs plan on it."""
+        """Return the product with `damage` and `rests_on` applied to its rules. Jobs plan on it."""
+        product = self._damaged()
+        if product.supports_applied or not has_supports(product):
+            return product
+        product = product.with_parts(apply_supports(product), product.blocking)
+        vars(product)["supports_applied"] = True
+        return product
+
+    def _damaged(self) -> "Product":
         if self.damage_applied or not self.damage:
             return self
         parts, blocking = apply_damage(self)
@@ -252,7 +264,8 @@ class Product(ProductTables):
         """Return an unchecked copy in which the same parts and groups have other properties."""
         product = self.with_tables(parts=tuple(parts), blocking=tuple(blocking))
         # The copy shares the cached lookups, and these depend on the two tables that have changed.
-        for stale in ("by_id", "links", "timed_links", "tool_names", "needs", "exits", "ties"):
+        lookups = "by_id", "links", "timed_links", "tool_names", "needs", "exits", "directions"
+        for stale in (*lookups, "ties"):
             vars(product).pop(stale, None)
         return product
 
@@ -277,6 +290,18 @@ def _parse_rows(
                 Fault(f"{quoted(row)} is not a row of {width} values", "", table, index)
             )
     return tuple(tuple(values.text(cell).strip() for cell in row) for row in checked)
+
+
+def _parse_blocking(rows: Iterable[Sequence[object]]) -> tuple[tuple[str, str, str], ...]:
+    """Return the rows with their directions spelt one way, or raise InputError for a wrong one."""
+    parsed, spelt = _parse_rows(rows, 3, "blocking"), dict[str, str]()
+    for index, (_, direction, _) in enumerate(parsed):
+        if direction not in spelt:
+            try:
+                spelt[direction] = parse_direction(direction, "the direction")
+            except InputError as error:
+                raise InputError(Fault(str(error), "", "blocking", index, "direction")) from None
+    return tuple((part, spelt[direction], by) for part, direction, by in parsed)
 
 
 def _parse_matrix(matrix: Iterable[Iterable[float]]) -> tuple[tuple[float, ...], ...]:

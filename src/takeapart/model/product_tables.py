@@ -13,10 +13,11 @@ from takeapart.model.calendars import Absence, Shift
 from takeapart.model.contacts import Contact, ContactGraph
 from takeapart.model.crew import Worker, Zone
 from takeapart.model.damage import Damage
+from takeapart.model.directions import DIRECTIONS
 from takeapart.model.frozen import FrozenDict
 from takeapart.model.links import Link, parse_link
 from takeapart.model.origin import Origin
-from takeapart.model.part import DIRECTIONS, Part, Tool
+from takeapart.model.part import Part, Tool
 from takeapart.model.precedence import Clause, Option
 from takeapart.model.progress import Work
 from takeapart.model.settings import Settings
@@ -125,19 +126,28 @@ class ProductTables:
     def exits(self) -> Mapping[str, Mapping[str, Option]]:
         """By part id: each direction in which it may leave, with the parts that block it there.
 
-        A part without a `direction` gets all six if it has rows in `blocking`, and else none.
+        A part without a `direction` has none, unless it has rows in `blocking`. It then gets the
+        six axes, and any other direction that those rows name.
         """
         blockers: defaultdict[tuple[str, str], dict[str, None]] = defaultdict(dict)
         for part, direction, by in self.blocking:
             blockers[part, direction][by] = None
-        blocked = {part for part, _ in blockers}
+        implied: defaultdict[str, dict[str, None]] = defaultdict(lambda: dict.fromkeys(DIRECTIONS))
+        for part, direction in blockers:
+            implied[part][direction] = None
         return {
             part.id: {
                 direction: tuple(blockers[part.id, direction])
-                for direction in part.direction or (DIRECTIONS if part.id in blocked else ())
+                for direction in part.direction or implied.get(part.id, ())
             }
             for part in self.parts
         }
+
+    @cached_property
+    def directions(self) -> tuple[str | None, ...]:
+        """The directions as searches number them: the six axes, None, and any others in use."""
+        used = dict.fromkeys(chain.from_iterable(self.exits.values()))
+        return *DIRECTIONS, None, *(direction for direction in used if direction not in DIRECTIONS)
 
     @cached_property
     def ties(self) -> Mapping[str, set[str]]:

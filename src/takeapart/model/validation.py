@@ -6,7 +6,6 @@ from itertools import chain, islice
 from takeapart.model.condition import effect_faults
 from takeapart.model.crew_validation import crew_faults
 from takeapart.model.errors import MAX_FAULTS, Fault, InputError, quoted, suggestion
-from takeapart.model.part import DIRECTIONS
 from takeapart.model.precedence import describe_cycle, find_blocking_cycle, removable_parts
 from takeapart.model.product_tables import ProductTables
 from takeapart.model.settings import setting_fault
@@ -68,7 +67,7 @@ def _precedence_faults(product: ProductTables) -> Iterator[Fault]:
 
 
 def _part_faults(product: ProductTables) -> Iterator[Fault]:
-    """Yield the repeated ids, the groups named as parts, and the unknown names in `after`."""
+    """Yield the repeated ids, the groups named as parts, and the unknown names of other parts."""
     seen = set()
     for index, part in enumerate(product.parts):
         if part.id in seen:
@@ -83,6 +82,9 @@ def _part_faults(product: ProductTables) -> Iterator[Fault]:
             if name not in product.links:
                 text = f"{quoted(part.id)} comes after {quoted(name)}, which is no part or group"
                 yield Fault(text + _hint(name, product), table="parts", index=index, column="after")
+        if part.rests_on and (part.rests_on == part.id or part.rests_on not in product.by_id):
+            text = f"{quoted(part.id)} rests on {quoted(part.rests_on)}, which is no other part"
+            yield Fault(text, table="parts", index=index, column="rests_on")
 
 
 def _tool_faults(product: ProductTables) -> Iterator[Fault]:
@@ -130,12 +132,6 @@ def _pair_faults(product: ProductTables) -> Iterator[Fault]:
             if row[0] == row[-1]:
                 text = f"{quoted(row[0])} is paired with itself"
                 yield Fault(text, table=table, index=index, column=last_column)
-    for index, (_, direction, _) in enumerate(product.blocking):
-        if direction not in DIRECTIONS:
-            text = (
-                f"the direction is {quoted(direction)}, but must be one of {' '.join(DIRECTIONS)}"
-            )
-            yield Fault(text, table="blocking", index=index, column="direction")
 
 
 def _damage_faults(product: ProductTables) -> Iterator[Fault]:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from takeapart.model.directions import moves_of
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, RecoverPlan, Result, SequenceStep
@@ -21,6 +22,7 @@ from takeapart.report.shapes import Array, Shapes, part_shapes
 from takeapart.report.wording import part_label, part_note
 
 _STEP_SECONDS = 1.5  # the playback time of an average step
+_DETOUR_SHARE = 0.25  # the share of a step that the first of two moves takes
 _SLIDE_SHARE = 0.65  # the share of a step in which a part slides slowly out of its seat
 
 
@@ -80,12 +82,6 @@ def animate_parts(
         body.hidden_from = max(ends) if max(ends) < math.inf else None
     ordered = [bodies.pop(step.part) for step in steps]
     return [*ordered, *bodies.values()]
-
-
-def direction_vector(direction: str) -> Array:
-    """The unit vector of a direction such as "-y"."""
-    vector: Array = (1 if direction[0] == "+" else -1) * np.eye(3)["xyz".index(direction[1])]
-    return vector
 
 
 def colour_legend(result: Result[Any]) -> list[tuple[str, str]]:
@@ -166,20 +162,26 @@ def _add_removal_keyframes(
 ) -> None:
     """Move parts together along `direction`, between the times `start` and `end`.
 
-    They slide slowly by their length, and then move clear of the bounding box `obstacle`.
+    They make any first move of a path, slide slowly by their length, and then move clear of the
+    bounding box `obstacle`.
     """
-    axis, sign = "xyz".index(direction[1]), 1 if direction[0] == "+" else -1
-    extent = _bounding_box(moving)[:, axis]
+    *first, last = moves_of(direction)
+    detour = sum((np.multiply(move.vector, move.metres) for move in first), np.zeros(3))
+    vector, box = np.array(last.vector), _bounding_box(moving) + detour
+    (back, front), (_, obstacle_front) = (
+        np.sort(b * vector, axis=0).sum(axis=1) for b in (box, obstacle)
+    )
     margin = 0.12 * float(np.linalg.norm(obstacle[1] - obstacle[0]))
-    clearance = obstacle[1, axis] - extent[0] if sign > 0 else extent[1] - obstacle[0, axis]
-    far = max(clearance, 0) + margin
+    far = max(obstacle_front - back, 0) + margin
     # A small part slides only a little, so that a camera that is close to it keeps it in view.
-    size = float(np.linalg.norm(np.ptp(_bounding_box(moving), axis=0)))
-    near = min(extent[1] - extent[0] + min(margin, size / 2), 0.8 * far)
-    stops = (start, 0), (start + _SLIDE_SHARE * (end - start), near), (end, far)
+    size = float(np.linalg.norm(box[1] - box[0]))
+    near = min(front - back + min(margin, size / 2), 0.8 * far)
+    stops = [
+        (start, np.zeros(3)),
+        *((start + _DETOUR_SHARE * (end - start), detour) for _ in first),
+        (start + _SLIDE_SHARE * (end - start), detour + near * vector),
+        (end, detour + far * vector),
+    ]
     for body in moving:
         last_time, last_offset = body.keyframes[-1] if body.keyframes else (-1.0, np.zeros(3))
-        unit_vector = direction_vector(direction)
-        body.keyframes += [
-            (time, last_offset + unit_vector * length) for time, length in stops if time > last_time
-        ]
+        body.keyframes += [(time, last_offset + step) for time, step in stops if time > last_time]

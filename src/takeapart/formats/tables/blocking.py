@@ -17,8 +17,9 @@ from takeapart.formats.tables.reading import Reading
 from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.schemas import BLOCKING
 from takeapart.formats.tables.spelling import normalise
+from takeapart.model.directions import DIRECTIONS
 from takeapart.model.errors import Fault, InputError, quoted
-from takeapart.model.part import DIRECTIONS, Part
+from takeapart.model.part import Part
 
 Blocking: TypeAlias = tuple[str, str, str]  # the part, the direction, and the part in its way
 

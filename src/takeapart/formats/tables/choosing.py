@@ -23,9 +23,9 @@ from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.reading import Reading
 from takeapart.formats.tables.schemas import DAMAGE, PRODUCT, SHOP, TABLE_SETS, Schema
 from takeapart.formats.tables.table import example_layout
+from takeapart.model.directions import DIRECTIONS
 from takeapart.model.errors import Fault, InputError, listed, quoted, suggestion
 from takeapart.model.origin import ReadOptions
-from takeapart.model.part import DIRECTIONS
 
 
 class SheetKind(StrEnum):

@@ -106,10 +106,12 @@ class PartsTable:
             "station": table.read("station", _parse_station),
             "demand": read_counts(table, "demand"),
             "resale": read_flags_with_default(table, "resale", True),
-            # Users' tables may use these two headers for anything, so unknown values are ignored.
-            "estimated": table.read(
-                "estimated", lambda c, w: words.is_flag(c) and words.parse_flag(c, w)
-            ),
+            "rests_on": table.read("rests_on", self.resolver.resolve_one),
+            # Users' tables may use these four headers for anything, so unknown values are ignored.
+            **{
+                name: table.read(name, lambda c, w: words.is_flag(c) and words.parse_flag(c, w))
+                for name in ("estimated", "fastener", "forced")
+            },
             "carrier": table.read("carrier", lambda cell, _: self.resolver.find(cell)),
             "note": _read_notes(table),
             **{name: read_flags(table, name) for name in _FLAG_COLUMNS},

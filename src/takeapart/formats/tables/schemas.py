@@ -83,7 +83,7 @@ PARTS = Schema(
         "resale": "resalable resellable 可转售",
         "premium": "溢价",
         "estimated": "",
-        "carrier": "",
+        **dict.fromkeys(("carrier", "rests_on", "fastener", "forced"), ""),
         "note": _NOTE,
         "workers": f"{_HEAD_COUNT} men crewsize teamsize numberofworkers numberofpeople 工人数",
         "skills": _SKILLS,
@@ -304,6 +304,6 @@ NUMBER_COLUMNS = {
 # Columns that are written to a workbook as text, so that Excel does not convert their cells.
 TEXTS = (
     *("id", "name", "after", "group", "tool", "direction", "jammed", "lost", "freed", "note"),
-    *("carrier", "job", "machine", "from", "to"),
+    *("carrier", "rests_on", "job", "machine", "from", "to"),
     *("skills", "equipment", "zone", "shift", "assigned", "worker", "days", "who"),
 )

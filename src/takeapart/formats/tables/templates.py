@@ -6,7 +6,7 @@ from takeapart.formats.sheets.writing import ColumnHelp, workbook_bytes
 from takeapart.formats.tables.headers import columns_by_position, match_columns, split_header
 from takeapart.formats.tables.samples import SAMPLES
 from takeapart.formats.tables.schemas import PRODUCT, SHOP, TEXTS
-from takeapart.model.part import DIRECTIONS
+from takeapart.model.directions import DIRECTIONS
 
 _YES_NO = ("yes", "no")
 _UNIT = "The header names the unit, and a cell may name another, as in 1.5 h."
@@ -35,6 +35,9 @@ _COMMENTS = {
     "parts.premium": "Write yes if the part is sought after.",
     "parts.estimated": "It is yes while the time and the tool are guesses from a CAD model.",
     "parts.carrier": "The id of the part with which this one is lifted out.",
+    "parts.rests_on": "The id of the part that supports it. It comes off before that part.",
+    "parts.fastener": "It is yes for a screw, nut, washer, pin or retaining ring of a CAD model.",
+    "parts.forced": "It is yes if the import of a CAD model found no motion that frees it.",
     "parts.note": "A warning or a hint. It stands out in the work instructions.",
     "parts.workers": "How many people it needs at once. 0 is a wait, such as cooling down.",
     "parts.skills": "The trades that it needs, as in rigger;2*fitter. See the sheet crew.",

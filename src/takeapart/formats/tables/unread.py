@@ -146,7 +146,7 @@ def _fits(column: str, cells: Sequence[str], keys: KeyColumn | None) -> bool:
         return all(re.search(r"(?i)\b[xyz]\b", cell) for cell in sample)
     if column == "side":
         return all(words.is_side(cell) or not is_number(cell) for cell in sample)
-    return column not in ("name", "note", "estimated", "carrier")
+    return column not in ("name", "note", "estimated", "carrier", "fastener", "forced")
 
 
 def _refuse_shifted_cells(table: TableCells, position: int) -> bool:

@@ -8,8 +8,9 @@ from collections.abc import Mapping
 
 from takeapart.formats.tables.spelling import canonical, normalise
 from takeapart.model import values
+from takeapart.model.directions import is_path, parse_direction
 from takeapart.model.errors import InputError, quoted
-from takeapart.model.part import DIRECTIONS, SIDES
+from takeapart.model.part import SIDES
 
 
 def _synonyms(words: Mapping[str, str]) -> dict[str, str]:
@@ -112,18 +113,19 @@ def expand_day_words(cell: str) -> str:
 
 
 def parse_directions(cell: str, what: str) -> list[str]:
-    """Return the directions in a cell such as `+x|-x`, `x+, X-` or `±x`.
+    """Return the directions in a cell such as `+x|-x`, `x+, X-`, `±x` or `+0.6x-0.8z`.
 
     Excel's `'+x` and `=+x` are read as `+x`.
     """
     text = re.sub(r"(?<=[+±-]) +(?=[xyz])", "", normalise(cell).lower().lstrip("'="))
     found = []
-    for word in filter(None, re.split(r"[|;,\s或]|\bor\b|(?<!\+)/|(?<=[xyz]\+)/", text)):
+    separators = r"[|;]" if is_path(text) else r"[|;,\s或]|\bor\b|(?<!\+)/|(?<=[xyz]\+)/"
+    for word in filter(None, map(str.strip, re.split(separators, text))):
         if (parts := _DIRECTION.fullmatch(word)) and not (parts[1] and parts[3]):
             signs = parts[1] + parts[3] or "+"
             found += [sign + parts[2] for sign in signs.replace("±", "+-").replace("/", "")]
         else:
-            found.append(values.choice(word, what, DIRECTIONS))
+            found.append(parse_direction(word, what))
     return found
 
 

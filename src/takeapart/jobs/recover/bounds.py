@@ -52,7 +52,8 @@ def min_cut_bounds(
     no_tool, no_direction = tool == len(tool_names), direction == NO_DIRECTION
     tool[no_tool] = _NO_LABEL
     direction[no_direction | (np.diff(modes.mode_offset[:-1]) > 1)] = _NO_LABEL
-    pair = np.where((tool < 0) | (direction < 0), _NO_LABEL, tool * NO_DIRECTION + direction)
+    pair = tool * len(problem.precedence.directions) + direction
+    pair[(tool < 0) | (direction < 0)] = _NO_LABEL
     predecessors = problem.precedence.direct_ancestors()
     entry_labour = _min_entry_labour(problem, poll)
     for labellings in (

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from takeapart.jobs import rules
+from takeapart.model.directions import opposite
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep, SequenceStep
 from takeapart.report.instructions.sheets import (
@@ -41,7 +42,7 @@ def reassembly_sheets(
     write, instructions = PartInstructions(product), []
     for number, step in enumerate(reversed(steps), 1):
         outwards = rules.removal(product, step).direction
-        inwards = outwards and {"+": "-", "-": "+"}[outwards[0]] + outwards[1:]
+        inwards = outwards and opposite(outwards)
         instructions.append(write.of(step.part, piece=-1, when=str(number), direction=inwards))
     period = "the steps of the removal in reverse, with their notes"
     return [InstructionSheet("Reassembly", instructions, period, is_reassembly=True)]

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from takeapart.model.directions import first_vector
 from takeapart.model.errors import printable
 from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.report.page.blocks import ScenePlayer, Section
-from takeapart.report.playback import animate_parts, colour_legend, direction_vector
+from takeapart.report.playback import animate_parts, colour_legend
 from takeapart.report.shapes import Array, has_position, part_shapes
 from takeapart.report.wording import part_label
 
@@ -92,7 +93,7 @@ class Scene:
         return [self._numbers[part] for part in parts if part in self._numbers]
 
     def vector(self, direction: str | None) -> list[float] | None:
-        return (direction_vector(direction) @ self._turn + 0.0).tolist() if direction else None
+        return (first_vector(direction) @ self._turn + 0.0).tolist() if direction else None
 
 
 def _to_base64(numbers: Array, dtype: str) -> str:

@@ -9,11 +9,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from takeapart.model.directions import first_vector
 from takeapart.model.errors import InputError
-from takeapart.model.part import DIRECTIONS, Part
+from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.search.kernels.compiling import Floats, Ints
-from takeapart.search.orders.precedence import Modes
+from takeapart.search.orders.precedence import NO_DIRECTION, Modes
 from takeapart.search.portfolio.base import Poll
 
 _MAX_DECIMALS = 6  # decimal places of a common step
@@ -67,15 +68,18 @@ def change_points(product: Product, parts: Sequence[Part]) -> Floats:
     return _changeover_matrix(product, parts, tool, tool_change, 1.0)
 
 
-def turn_costs(quarter_turn: float) -> Floats:
+def turn_costs(product: Product, quarter_turn: float) -> Floats:
     """Return the cost of turning between each pair of directions: D of Gu (2022), Eq. 5.
 
-    `quarter_turn` is the cost of 90 degrees. The last row and column are for NO_DIRECTION.
+    `quarter_turn` is the cost of 90 degrees. Other angles cost their share, in hundredths and at
+    least one of those. The row and the column of NO_DIRECTION are zero.
     """
-    axis = np.arange(len(DIRECTIONS)) // 2
-    quarters = np.where(axis[:, None] == axis, 2.0, 1.0)
+    vectors = np.array([first_vector(d) if d else (0, 0, 0) for d in product.directions])
+    angles = np.arccos(np.clip(vectors @ vectors.T, -1, 1))
+    quarters: Floats = np.maximum(np.rint(angles * 200 / math.pi), 1) / 100
     np.fill_diagonal(quarters, 0)
-    return np.pad(quarters * quarter_turn, (0, 1))
+    quarters[NO_DIRECTION] = quarters[:, NO_DIRECTION] = 0
+    return quarters * quarter_turn
 
 
 def row_blocks(matrix: Floats) -> Iterator[slice]:

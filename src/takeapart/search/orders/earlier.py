@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from takeapart.model.part import DIRECTIONS
 from takeapart.model.result import CrewStep, LineStep, SequenceStep
 from takeapart.search.kernels.compiling import Ints, kernel
 from takeapart.search.orders.order import ABSENT, is_free, pruned
@@ -33,7 +32,7 @@ def order_near(
         wanted = known[part].direction if part in known else None
         options = sorted(
             range(modes.mode_offset[part], modes.mode_offset[part + 1]),
-            key=lambda mode: (*DIRECTIONS, None)[modes.direction[mode]] != wanted,
+            key=lambda mode: precedence.directions[modes.direction[mode]] != wanted,
         )
         free = (mode for mode in options if _is_free(modes, mode, positions, len(order)))
         if (mode := next(free, None)) is None:

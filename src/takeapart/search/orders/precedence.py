@@ -21,8 +21,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from takeapart.model.directions import DIRECTIONS
 from takeapart.model.errors import InfeasibleError, indented, quoted
-from takeapart.model.part import DIRECTIONS, Part
+from takeapart.model.part import Part
 from takeapart.model.precedence import Clause, describe_cycle, find_blocking_cycle, removable_parts
 from takeapart.model.product import Product
 from takeapart.model.result import SequenceStep
@@ -44,7 +45,7 @@ class Modes(NamedTuple):
     """
 
     part: Ints  # by mode
-    direction: Ints  # by mode: an index into DIRECTIONS, or NO_DIRECTION
+    direction: Ints  # by mode: an index into the product's `directions`
     mode_offset: Ints  # by part: its modes
     predecessor_offset: Ints  # by mode
     predecessor: Ints  # parts, without those that are ancestors of the others
@@ -73,6 +74,7 @@ class PrecedenceGraph:
     before: Flags
     feasible_order: Ints  # a mode of each part, in the order of `parts`
     ancestors: tuple[int, ...]  # by part: its column of `before`, as a mask
+    directions: tuple[str | None, ...]  # those of the product
 
     @property
     def size(self) -> int:
@@ -117,7 +119,7 @@ class PrecedenceGraph:
             first, end = self.modes.mode_offset[index[step.part] : index[step.part] + 2]
             if end - first > 1:
                 first += list(self.modes.direction[first:end]).index(
-                    DIRECTIONS.index(step.direction)
+                    self.directions.index(step.direction)
                 )
             order.append(first)
         return np.array(order, np.uint32)
@@ -128,7 +130,7 @@ class PrecedenceGraph:
         `removed_at` gives the time or the step at which each part is removed.
         """
         if self.modes.direction[mode] != NO_DIRECTION:
-            return DIRECTIONS[self.modes.direction[mode]]
+            return self.directions[int(self.modes.direction[mode])]
         exits = product.exits[self.parts[self.modes.part[mode]].id]
 
         def clear_at(direction: str) -> float:
@@ -169,13 +171,14 @@ def build_precedence_graph(
             return _with_ancestors(mask, ancestors)
         return cached_closure(mask)
 
+    number_of = {direction: number for number, direction in enumerate(product.directions)}
     modes: list[_Mode] = []
     feasible_order = []
     for i, part in enumerate(order):
         exits = product.exits[part]
         clause_masks = [option_masks[clause] for clause in clauses_of[part]]
         if turning and exits:
-            by_direction = [(DIRECTIONS.index(d), masks((by,))) for d, by in exits.items()]
+            by_direction = [(number_of[d], masks((by,))) for d, by in exits.items()]
             part_modes = [
                 _build_mode(i, d, [*clause_masks, options])
                 for d, options in by_direction
@@ -196,6 +199,7 @@ def build_precedence_graph(
         before=np.ascontiguousarray(_masks_to_matrix(ancestors, len(order)).T),
         ancestors=tuple(ancestors),
         feasible_order=np.array(feasible_order, np.uint32),
+        directions=product.directions,
     )
 
 

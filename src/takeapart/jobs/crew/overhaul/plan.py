@@ -10,7 +10,6 @@ from takeapart.jobs.crew.cost import labour_cost
 from takeapart.jobs.crew.overhaul.portfolio import Solution
 from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.jobs.crew.overhaul.problem.data import PAUSE
-from takeapart.model.part import DIRECTIONS
 from takeapart.model.remaining import past_segments
 from takeapart.model.result import CrewPlan, CrewStep, Segment
 from takeapart.model.site import Site
@@ -25,8 +24,9 @@ def to_plan(problem: Problem, solution: Solution) -> CrewPlan:
             Segment(problem.seconds(a), problem.seconds(b), tuple(p + 1 for p in people))
             for a, b in _stretches(problem, task, people, start, end)
         )
+    directions = problem.product.directions
     steps = [
-        _step(part, _with_past(site, part, some), (*DIRECTIONS, None)[solution.direction[task]])
+        _step(part, _with_past(site, part, some), directions[solution.direction[task]])
         for task, some in segments.items()
         if (part := problem.name(task))
     ]

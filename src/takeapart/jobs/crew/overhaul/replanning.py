@@ -13,7 +13,6 @@ from takeapart.jobs.crew.overhaul.generation.state import EAGER, EXTRA, OPENING,
 from takeapart.jobs.crew.overhaul.portfolio import Solution
 from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.jobs.crew.overhaul.problem.data import NONE, WORD
-from takeapart.model.part import DIRECTIONS
 from takeapart.model.result import CrewStep, Plan
 from takeapart.search.kernels.compiling import Flags, Floats, Ints
 from takeapart.search.repair import Candidate, EarlierPlan
@@ -215,10 +214,10 @@ class WarmStart:
         genes = self._evaluator.genes
         genes.packed[:] = genes_for(problem, priorities, is_present if steps else None)
         genes.flags[:] = EXTRA * self._is_present
-        directions = problem.data.forward.arcs["direction"]
+        directions, names = problem.data.forward.arcs["direction"], problem.product.directions
         for number, (task, first, end, is_turn) in enumerate(problem.data.clauses.tolist()):
-            if is_turn and task in steps and steps[task].direction in DIRECTIONS:
-                wanted = directions[first:end] == DIRECTIONS.index(steps[task].direction)
+            if is_turn and task in steps and steps[task].direction in names:
+                wanted = directions[first:end] == names.index(steps[task].direction)
                 genes.option[number] = (
                     first + wanted.argmax() if wanted.any() else genes.option[number]
                 )

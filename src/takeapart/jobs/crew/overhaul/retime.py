@@ -14,7 +14,6 @@ from takeapart.jobs.crew.overhaul.problem.build import Problem
 from takeapart.jobs.crew.overhaul.problem.graph import Arc, TaskGraph
 from takeapart.jobs.crew.overhaul.solve import first_solution
 from takeapart.model.errors import NoPlanError, quoted
-from takeapart.model.part import DIRECTIONS
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.precedence import Clause, describe_cycle, find_blocking_cycle, removable_parts
 from takeapart.model.product import Product
@@ -79,7 +78,7 @@ def _follow_rows(product: Product, graph: TaskGraph, rows: Sequence[PlanRow]) ->
     joins = range(len(graph.parts), len(graph.tasks))
     present = {*listed, *(j for j in joins if all(a.other in listed for a in graph.fixed_arcs(j)))}
     for task, row in listed.items():
-        wanted = DIRECTIONS.index(row.direction) if row.direction else None
+        wanted = product.directions.index(row.direction) if row.direction else None
         for clause in graph.clauses[task]:
             clause[:] = [
                 arc

@@ -96,7 +96,7 @@ def build_problem(product: Product) -> Problem:
     data = CrewData(
         time,
         changeover,
-        changeovers.turn_costs(settings.turn_time),
+        changeovers.turn_costs(product, settings.turn_time),
         changeovers.nearest_neighbours(changeover, _MAX_NEIGHBOURS, never_stop),
         *clash_lists(product, precedence.parts, time),
         *_tool_unit_ranges(product, precedence, time, workers),

@@ -248,8 +248,8 @@ def _build_data(
         change_costs = np.where(has_other_tool, change_cost, 0.0)
         for row in np.flatnonzero(setup_tool == tool):
             setup_cost[row] += change_costs
-    turn_cost = turn_costs(labour_rate * product.settings.turn_time)
-    turn_cost += np.where(turn_costs(1.0) > 0, change_cost, 0.0)
+    turn_cost = turn_costs(product, labour_rate * product.settings.turn_time)
+    turn_cost += np.where(turn_costs(product, 1.0) > 0, change_cost, 0.0)
     setup, direction = part_setup[precedence.modes.part], precedence.modes.direction
     # Changes to and from "no tool" or "no direction" are free, so such a mode saves a change if it
     # stands between two modes that differ. It pays to spread these modes out, but the annealing

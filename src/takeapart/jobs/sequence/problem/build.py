@@ -65,4 +65,4 @@ def build_problem(product: Product) -> Problem:
         cost[:, :-1] += changeovers.removal_times(parts)
     else:
         cost = changeovers.change_points(product, parts)
-    return Problem(product, precedence, cost, changeovers.turn_costs(quarter_turn))
+    return Problem(product, precedence, cost, changeovers.turn_costs(product, quarter_turn))

@@ -48,7 +48,9 @@ class Problem:
             for c in self.calendars
         )
         walks = self._walks()
-        changes = np.append(self._tool_changes[1], walks)
+        self._turn = changeovers.turn_costs(product, product.settings.turn_time)
+        oblique_turns = self._turn[NO_DIRECTION + 1 :]
+        changes = np.concatenate([self._tool_changes[1], walks, oblique_turns], axis=None)
         self.tick = self._choose_tick(changes, is_complete=len(walks) > 1 or not walks.any())
         self.resources = list(scarce_resources(self.site, self.tasks, self.crew_size))
         self.data = self._build(bool(changes.any() or product.settings.turn_time))
@@ -140,7 +142,7 @@ class Problem:
         return np.append(np.sqrt(np.nansum((points[:, None] - points) ** 2, axis=2)), 0.0)
 
     def _choose_tick(self, changeover: Floats, is_complete: bool) -> float:
-        """`changeover` has times of tool changes and walks, and `is_complete` if it has all."""
+        """`changeover` has times of tool changes, walks and turns; `is_complete` if it has all."""
         times = [
             self.product.settings.turn_time,
             self.site.now,
@@ -171,7 +173,7 @@ class Problem:
         clauses, forward, backward = self._arc_records()
         periods = tabulate([ALWAYS], [], self.tick, 0)[0]
         rates = np.array([person.rate * self.tick for person in people], float)
-        scarcity, turn = self.kinds.scarcity(), changeovers.turn_costs(settings.turn_time)
+        scarcity = self.kinds.scarcity()
         earliest = np.array([self.ticks(task.earliest) for task in self.tasks], np.int64)
         balances, begun = self.site.balances, self._begun_tasks(tasks)
         return OverhaulData(
@@ -190,7 +192,7 @@ class Problem:
             ),
             tool_change=np.rint(self._tool_changes[1] / self.tick).astype(np.int64),
             position=self._positions / self.tick,
-            turn=np.rint(turn / self.tick).astype(np.int64),
+            turn=np.rint(self._turn / self.tick).astype(np.int64),
             balance_limit=np.array(
                 [b.limit + 1e-10 * sum(map(abs, [b.level, *b.masses.values()])) for b in balances],
                 float,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from takeapart.model.calendars import ALWAYS, Calendar
 from takeapart.model.links import Link
-from takeapart.model.part import DIRECTIONS, Part
+from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.remaining import known_moments, last_finished
 from takeapart.model.site import Task
@@ -119,7 +119,7 @@ class TaskGraph:
         if exits := product.exits[part.id]:
             blockers = {direction: self._awaited(by, True, True) for direction, by in exits.items()}
             yield [
-                Arc(other, direction=DIRECTIONS.index(direction))
+                Arc(other, direction=product.directions.index(direction))
                 for direction, other in blockers.items()
                 if other is not None
             ]

@@ -1,0 +1,176 @@
+"""The column `rests_on`: a part comes off before the part that supports it, so nothing floats.
+
+The rule yields wherever it would make a plan impossible, or make it remove more for its targets.
+A step that then leaves parts loose gets a note.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from functools import reduce
+from operator import and_, or_
+
+from takeapart.model.part import Part
+from takeapart.model.precedence import Clause, ClausesByPart, removable_parts
+from takeapart.model.product_tables import ProductTables
+
+_MAX_NAMED = 4  # parts in a note
+
+
+def has_supports(product: ProductTables) -> bool:
+    return any(part.rests_on for part in product.parts)
+
+
+def apply_supports(product: ProductTables) -> list[Part]:
+    """Return the parts, each with those that rest on it added to its `after`."""
+    settings = product.settings
+    out = product.expand(settings.done)
+    out |= product.expand(row.part for row in product.progress if row.has_begun)
+    clauses = {part: _open_clauses(product, part, out) for part in product.by_id if part not in out}
+    order, certain = removable_parts(clauses), set(clauses)
+    if settings.targets:
+        certain = _in_every_plan(order, clauses, product.expand(settings.targets))
+        # Only for these is it sure that an earlier turn calls for no further part.
+        order = removable_parts({part: clauses[part] for part in order if part in certain})
+    carried = defaultdict(list)
+    for name in order:
+        if (support := product.by_id[name].rests_on) in clauses:
+            carried[support].append(name)
+    _drop_impossible(carried, {part: clauses[part] for part in order})
+    parts = []
+    for part in product.parts:
+        if added := [(other,) for other in carried.get(part.id, ()) if (other,) not in part.after]:
+            part = copy(part)
+            vars(part)["after"] += tuple(added)
+        parts.append(part)
+    return parts
+
+
+def _open_clauses(product: ProductTables, part: str, out: Collection[str]) -> list[Clause]:
+    """The clauses of a part's `after` and its directions, without the parts that are out."""
+    exits = tuple(product.exits[part].values())
+    clauses = [*product.needs[part], exits] if exits else list(product.needs[part])
+    if not out:
+        return clauses
+    return [tuple(tuple(m for m in option if m not in out) for option in c) for c in clauses]
+
+
+def _in_every_plan(order: Sequence[str], clauses: ClausesByPart, targets: set[str]) -> set[str]:
+    """The targets, and parts without which they cannot come out. `order` is a feasible order."""
+    bit = {part: 1 << number for number, part in enumerate(order)}
+    # By part: itself and what precedes it in every plan, as a bit set. The sets only grow.
+    needed = dict(bit)
+    for _ in range(2):  # The second pass sees the alternatives that come later in the order.
+        for part in order:
+            for clause in clauses[part]:
+                options = (option for option in clause if all(m in bit for m in option))
+                masks = (reduce(or_, map(needed.__getitem__, option), 0) for option in options)
+                needed[part] |= reduce(and_, masks)
+    mask = reduce(or_, (needed[part] for part in targets if part in needed), 0)
+    return {part for part in order if bit[part] & mask}
+
+
+def _drop_impossible(carried: dict[str, list[str]], clauses: ClausesByPart) -> None:
+    """Take out of `carried` the parts that cannot go before their support, as after damage.
+
+    `clauses` are in a feasible order, so the first part that is stuck is so only by this rule.
+    """
+    while True:
+        extended = {
+            part: [*own, *(((other,),) for other in carried.get(part, ()))]
+            for part, own in clauses.items()
+        }
+        out = set(removable_parts(extended))
+        if (stuck := next((part for part in clauses if part not in out), None)) is None:
+            return
+        # Follow the parts that wait for each other's support rule to one that waits for more.
+        path = [stuck]
+        while free := [
+            part
+            for part in carried.get(path[-1], ())
+            if part not in out and part not in path and _is_free(clauses[part], out)
+        ]:
+            path.append(free[0])
+        carried[path[-1]] = [part for part in carried[path[-1]] if part in out]
+
+
+def _is_free(clauses: Iterable[Clause], out: set[str]) -> bool:
+    return all(any(map(out.issuperset, clause)) for clause in clauses)
+
+
+def support_note(labels: Sequence[str]) -> str:
+    """The note of a step that leaves some parts loose."""
+    return f"support {named(labels)}, which nothing else holds"
+
+
+def reference(part_id: str, name: str) -> str:
+    """How a note refers to a part."""
+    return f"{name} ({part_id})" if name not in ("", part_id) else part_id
+
+
+def named(labels: Sequence[str]) -> str:
+    """Labels as in a sentence, of which a long list gives only the first few."""
+    if len(labels) > _MAX_NAMED:
+        labels = [*labels[: _MAX_NAMED - 1], f"{len(labels) - _MAX_NAMED + 1} more parts"]
+    return " and ".join(filter(None, [", ".join(labels[:-1]), *labels[-1:]]))
+
+
+def with_support_notes(product: ProductTables, orders: Sequence[Sequence[str]]) -> list[Part]:
+    """Return the parts, each with a note if its step leaves the same parts loose in every order."""
+    first, *others = (dict(_loosened(product, order)) for order in orders)
+    parts = []
+    for part in product.parts:
+        if (loose := first.get(part.id)) and all(other.get(part.id) == loose for other in others):
+            note = support_note([reference(p.id, p.name) for p in product.parts if p.id in loose])
+            if note not in part.note:  # The import has written the notes of a full plan.
+                part = copy(part)
+                vars(part)["note"] = "; ".join(filter(None, [part.note, note]))
+        parts.append(part)
+    return parts
+
+
+def _loosened(product: ProductTables, order: Sequence[str]) -> Iterator[tuple[str, set[str]]]:
+    """Yield each part whose step cuts others off from what stays, with those others."""
+    links = {part: set(others) for part, others in product.contact_graph.touching.items()}
+    carried = defaultdict(list)
+    for row in product.parts:
+        if row.rests_on:
+            links[row.id].add(row.rests_on)
+            links[row.rests_on].add(row.id)
+        carried[row.carrier].append(row.id)
+    # A piece is held by a carrier that has lifted it out, or by the base, which comes after all.
+    anchors = {
+        part
+        for part, clauses in product.needs.items()
+        if len(set().union(*(c[0] for c in clauses if len(c) == 1))) == len(links) - 1
+    }
+    done = product.expand(product.settings.done)
+    for part in dict.fromkeys(part for part in (*sorted(done), *order) if part in links):
+        moving, unexplored = {part}, [part]
+        while unexplored:
+            added = set(carried[unexplored.pop()]) - moving
+            moving |= added
+            unexplored += added
+        neighbours = set().union(*(links[member] for member in moving)) - moving
+        for other in neighbours:
+            links[other] -= moving
+        for member in moving:
+            links[member] &= moving
+        if len(moving) > 1:  # The carrier only holds the others now, and stays with them.
+            anchors.add(part)
+        if len(neighbours) > 1 and part not in done:
+            pieces = list(_pieces(links, sorted(neighbours)))
+            stays = max(pieces, key=lambda piece: (not anchors.isdisjoint(piece), len(piece)))
+            if loose := set().union(*pieces) - stays:
+                yield part, loose
+
+
+def _pieces(links: Mapping[str, set[str]], starts: Iterable[str]) -> Iterator[set[str]]:
+    """Yield the connected pieces in which some parts lie."""
+    seen: set[str] = set()
+    for start in (start for start in starts if start not in seen):
+        piece, frontier = {start}, {start}
+        while frontier := set().union(*map(links.__getitem__, frontier)) - piece:
+            piece |= frontier
+        seen |= piece
+        yield piece
