@@ -96,6 +96,9 @@ def import_cad(
     *,
     unit: str | None = None,
     tolerance: float | None = None,
+    base: str | int | None = None,
+    whole: str | Iterable[str] = (),
+    dismantle: str | Iterable[str] = (),
     on_progress: Callable[[int, int], None] | None = None,
 ) -> Product:
     """Turn a CAD model into the tables of a product: its parts, contacts and blocking.
@@ -109,20 +112,31 @@ def import_cad(
             "m" for glTF. A STEP file names its unit itself.
         tolerance: Bodies that overlap or stand apart by up to this many millimetres only touch. By
             default it depends on their size.
+        base: The name or the id of the part that stays to the end. By default it is chosen by its
+            name and size.
+        whole: The name of a subassembly that becomes one part, or a list of such names. Bought
+            units that cannot come apart, such as bearings, become one part anyway.
+        dismantle: The name of a subassembly that is taken apart although it seems to be such a
+            unit, or a list of such names.
         on_progress: Is called with the number of steps that are done, and the number of all steps.
 
     Returns:
         The `Product` that the new tables describe.
 
     Raises:
-        InputError: The model cannot be read, the folder cannot be written, or the extra is missing.
+        InputError: The model cannot be read, the folder cannot be written, a name is not in the
+            model, or the extra is missing.
     """
     from takeapart.cad import importing
 
     path = locate(source)
     if str(source).startswith(examples.PREFIX):
         path /= meshes.MESH_FOLDER
-    importing.import_cad(path, Path(folder), unit, tolerance, on_progress)
+    names = (
+        [given] if isinstance(given, str) else [*map(str, given)] for given in (whole, dismantle)
+    )
+    options = importing.Options(unit, tolerance, None if base is None else str(base), *names)
+    importing.import_cad(path, Path(folder), options, on_progress)
     return as_product(load(Path(folder)))
 
 

@@ -1,6 +1,10 @@
 """Converts a CAD model into the tables of a product.
 
-`importing` is the entry point. It reads the bodies with `assembly`, finds which blocks which with
-`blocking`, and measures where they touch with `contacts`; those two use `tolerances`. Then
-`removal_rules` makes sure that every body can be removed.
+`importing` is the entry point, and takes these steps:
+
+1. `reading` gives the bodies, and `units` joins those that stay whole.
+2. `geometry` measures where they touch and which blocks which, and `fasteners` what holds what.
+3. `removal_rules` finds among the `motions` a way out for every body.
+4. `supports` finds what rests on what, along the `links` between the bodies.
+5. `tables` writes it all down.
 """

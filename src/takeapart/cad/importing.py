@@ -1,49 +1,51 @@
 """Imports a CAD model as a folder of tables and meshes."""
 
-import csv
-import io
 import logging
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
-from takeapart.cad.assembly import Body, read_assembly
-from takeapart.cad.blocking import find_blockers
-from takeapart.cad.contacts import find_contacts
-from takeapart.cad.removal_rules import RemovalRule, find_removal_rules
-from takeapart.cad.tolerances import Tolerances
-from takeapart.formats.meshes import MESH_FOLDER, MESH_SUFFIXES, stl_bytes
+from takeapart.cad.bearings import group_bearings
+from takeapart.cad.choices import choose_base, named_subassemblies
+from takeapart.cad.geometry.bodies import Body
+from takeapart.cad.geometry.contacts import find_contacts
+from takeapart.cad.links import find_links, overlapping_pairs
+from takeapart.cad.reading.assembly import read_assembly
+from takeapart.cad.removal_rules import find_removal_rules
+from takeapart.cad.supports import find_supports
+from takeapart.cad.survey import Survey
+from takeapart.cad.tables import Disassembly, table_files
+from takeapart.cad.units import with_units
+from takeapart.formats.meshes import MESH_FOLDER, MESH_SUFFIXES
 from takeapart.formats.output import require_new_folder, write_folder
 from takeapart.formats.tables.units import METRES
 from takeapart.model import values
-from takeapart.model.directions import DIRECTIONS
-from takeapart.model.errors import InputError, listed
+from takeapart.model.errors import InputError, listed, quoted
 from takeapart.search.kernels.compiling import announce_compiling
 
 _UNITS = ("mm", "cm", "m", "in", "ft")
-# By tool: a pattern for the names of the parts that need it.
-_TOOL_PATTERNS = {
-    "screwdriver": "screw|螺钉",
-    "wrench": "bolt|nut|plug|螺栓|螺母",
-    "puller": "bearing|轴承",
-}
-_MIN_HOIST_METRES = 0.8  # a body with a longer diagonal needs a hoist
-# A removal time is estimated from the length of the body's diagonal.
-_BASE_SECONDS, _SECONDS_PER_METRE = 10, 100
-_FORCED_FACTOR = 3  # multiplies the time of a body that no straight pull frees
+_GLTF_SUFFIXES = (".glb", ".gltf")
+_MAX_LIKELY_METRES = 15  # a glTF scene with a longer diagonal is likely to be in another unit
 
 _log = logging.getLogger("takeapart")
 
 
+class Options(NamedTuple):
+    """The user's choices, as the public function `import_cad` describes them."""
+
+    unit: str | None
+    tolerance_mm: float | None
+    base: str | None
+    whole: Sequence[str]
+    dismantle: Sequence[str]
+
+
 def import_cad(
-    source: Path,
-    folder: Path,
-    unit: str | None,
-    tolerance_mm: float | None,
-    on_progress: Callable[[int, int], None] | None,
+    source: Path, folder: Path, options: Options, on_progress: Callable[[int, int], None] | None
 ) -> None:
     """Write the tables and meshes of the model `source` to the new `folder`.
 
@@ -51,38 +53,66 @@ def import_cad(
     """
     if not all(map(find_spec, ("trimesh", "cascadio"))):
         raise InputError("import-cad needs the extra cad; in the clone, run: pip install '.[cad]'")
-    tolerance = tolerance_mm and values.number(tolerance_mm, "the tolerance", minimum=1e-6) / 1000
+    given = options.tolerance_mm
+    tolerance = given and values.number(given, "the tolerance", minimum=1e-6) / 1000
     require_new_folder(folder)
-    bodies = read_assembly(source, _metres_per_unit(source, unit))
-    tolerances, bodies_done = Tolerances(bodies, tolerance), count(1)
-
-    def on_body_done() -> None:
-        if on_progress:
-            on_progress(next(bodies_done), 2 * len(bodies))
-
+    bodies = read_assembly(source, _metres_per_unit(source, options.unit))
+    is_gltf = source.suffix.lower() in _GLTF_SUFFIXES
     with announce_compiling("CAD"):
-        blockers = find_blockers(bodies, tolerances, on_body_done)
-        contacts = [
-            (c.part, c.other, c.face, c.area)
-            for c in find_contacts(bodies, tolerances, on_body_done)
-        ]
-    rules = find_removal_rules(blockers, [body.size for body in bodies])
-    _warn_of_stuck(bodies, rules)
-    blocking = (
-        (body.id, direction, bodies[other].id)
-        for body, rule in zip(bodies, rules, strict=True)
-        for direction, others in rule.exits.items()
-        for other in sorted(others)
-    )
-    files = {
-        "parts.csv": _csv_bytes(_part_rows(bodies, rules)),
-        "blocking.csv": _csv_bytes([("part", "direction", "by"), *blocking]),
-        "contacts.csv": _csv_bytes([("part", "other", "face", "area (mm2)"), *contacts]),
-        **{f"{MESH_FOLDER}/{body.id}.stl": stl_bytes(body.triangles) for body in bodies},
-    }
-    if source.suffix.lower() in (".glb", ".gltf"):
-        files["settings.csv"] = _csv_bytes([("key", "value"), ("up", "y")])
-    write_folder(folder, files)
+        survey = Survey(bodies, tolerance)
+        if is_gltf and options.unit is None:
+            _warn_of_size(survey.tolerances.assembly_size)
+        found = _disassemble(_parts_of(bodies, survey, options), survey, options.base, on_progress)
+    _warn_of_parts(found)
+    write_folder(folder, table_files(found, "y" if is_gltf else None))
+
+
+def _parts_of(bodies: Sequence[Body], survey: Survey, options: Options) -> list[Body]:
+    """The bodies and whole units, in the natural order of their names, each with its id."""
+    group_bearings(bodies)
+    whole = named_subassemblies(bodies, options.whole, "whole")
+    dismantled = named_subassemblies(bodies, options.dismantle, "dismantle")
+    if both := sorted(node.name for node in whole & dismantled):
+        raise InputError(f"{quoted(both[0])} cannot both stay whole and be dismantled")
+    parts = with_units(bodies, survey, whole, dismantled)
+    parts.sort(key=lambda part: [_natural_key(word) for word in re.split(r"(\d{1,9})", part.name)])
+    for number, part in enumerate(parts, 1):
+        # In a folder, a unit takes the id of its largest file, which no other part can have.
+        largest = max(part.members, key=lambda member: member.size, default=part)
+        part.id = largest.id or str(number)
+    return parts
+
+
+def _natural_key(word: str) -> tuple[int, str]:
+    return (int(word), "") if word.isdecimal() else (-1, word.casefold())
+
+
+def _disassemble(
+    bodies: Sequence[Body],
+    survey: Survey,
+    base_name: str | None,
+    on_progress: Callable[[int, int], None] | None,
+) -> Disassembly:
+    steps_done = count(1)
+
+    def on_step() -> None:
+        if on_progress:
+            on_progress(next(steps_done), 2 * len(bodies))
+
+    if base_name is not None:
+        choose_base(bodies, {}, base_name)  # A wrong name is reported before the long part.
+    touches = [*find_contacts(bodies, survey.tolerances, on_step)]
+    motions = survey.motions(bodies, touches)
+    base = choose_base(bodies, motions.joints.fasteners, base_name)
+    for body in range(len(bodies)):
+        for direction in motions.usual(body):
+            motions.blockers(body, direction)
+        on_step()
+    rules = find_removal_rules(motions, base)
+    overlaps = overlapping_pairs(motions, rules, touches)
+    links = find_links(motions, [*((t.small, t.large) for t in touches), *overlaps])
+    supports = find_supports(rules, links, base)
+    return Disassembly(bodies, base, motions.joints.fasteners, rules, supports, touches, overlaps)
 
 
 def _metres_per_unit(source: Path, unit: str | None) -> float:
@@ -99,64 +129,20 @@ def _metres_per_unit(source: Path, unit: str | None) -> float:
     return METRES["mm"]
 
 
-def _part_rows(bodies: Sequence[Body], rules: Sequence[RemovalRule]) -> Iterator[Sequence[object]]:
-    """Yield the header and the rows of parts.csv, with estimated times and tools."""
-    yield (
-        *("id", "name", "time", "tool", "estimated", "x", "y", "z"),
-        *("direction", "after", "carrier", "note"),
-    )
-    carried = defaultdict(list)
-    for body, rule in zip(bodies, rules, strict=True):
-        carried[rule.carrier].append(body.id)
-    for index, (body, rule) in enumerate(zip(bodies, rules, strict=True)):
-        carrier = "" if rule.carrier is None else bodies[rule.carrier].id
-        after = [*filter(None, [carrier]), *(bodies[other].id for other in sorted(rule.after))]
-        # An empty cell means all six directions, but only for a part with rows in blocking.csv.
-        implied = len(rule.exits) == len(DIRECTIONS) and any(rule.exits.values())
-        notes = [f"lift it out with {', '.join(carried[index])} on it"] if index in carried else []
-        time = _BASE_SECONDS + _SECONDS_PER_METRE * body.size
-        if rule.locked_with:
-            time *= _FORCED_FACTOR
-            holders = ", ".join(bodies[other].id for other in sorted(rule.locked_with))
-            notes.append(f"no straight pull frees it from {holders}")
-
-        yield (
-            *(body.id, body.name, round(time), _guess_tool(body), "yes"),
-            *(
-                f"{round(float(coordinate), 6) + 0.0:.6f}".rstrip("0").rstrip(".")
-                for coordinate in body.box.mean(axis=0)
-            ),
-            *(
-                "" if implied else "|".join(rule.exits),
-                ";".join(after),
-                carrier,
-                "; ".join(notes),
-            ),
-        )
+def _warn_of_size(metres: float) -> None:
+    if metres > _MAX_LIKELY_METRES:
+        text = "The model is %s m across, because glTF is in metres. If it was drawn in millimetres"
+        _log.warning(f"{text}, import it again with --unit mm.", f"{metres:,.0f}")
 
 
-def _guess_tool(body: Body) -> str:
-    named = (
-        tool
-        for tool, pattern in _TOOL_PATTERNS.items()
-        if re.search(pattern, body.name, re.IGNORECASE)
-    )
-    return "hoist" if body.size > _MIN_HOIST_METRES else next(named, "hand")
-
-
-def _warn_of_stuck(bodies: Sequence[Body], rules: Sequence[RemovalRule]) -> None:
-    pairs = list(zip(bodies, rules, strict=True))
-    if stuck := [body.id for body, rule in pairs if rule.stuck and not rule.locked_with]:
+def _warn_of_parts(found: Disassembly) -> None:
+    """Name the parts that are not simply pulled out one by one."""
+    if units := Counter(body.name for body in found.bodies if body.members):
+        text = "Kept whole, as one part each: %s. To take one apart, name it with --dismantle."
+        _log.warning(text, listed([*units]))
+    if lifted := [n for n, rule in enumerate(found.rules) if rule.carrier is not None]:
         text = "No straight pull frees %s alone. They are lifted out with others, and parted later."
-        _log.warning(text, listed(stuck))
-    if locked := [body.id for body, rule in pairs if rule.locked_with]:
-        text = (
-            "No straight pull frees %s at all. The column note in parts.csv says what holds each."
-        )
-        _log.warning(text, listed(locked))
-
-
-def _csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
-    """Encode rows as CSV. Text beyond ASCII gets the byte order mark by which Excel knows UTF-8."""
-    csv.writer(buffer := io.StringIO(), lineterminator="\n").writerows(rows)
-    return buffer.getvalue().encode("utf-8" if buffer.getvalue().isascii() else "utf-8-sig")
+        _log.warning(text, listed(found.references(lifted)))
+    if forced := [n for n, rule in enumerate(found.rules) if rule.cause]:
+        text = "No straight pull frees %s at all. The column note in parts.csv says why."
+        _log.warning(text, listed(found.references(forced)))

@@ -1,138 +1,286 @@
 """Gives every body a rule by which it can be removed, even if no straight pull frees it.
 
-Bodies that are stuck alone may be able to move as a group. The step of the largest one, the
-carrier, then lifts the group out, and the others are taken off it afterwards. Bodies that cannot
-move even as a group are locked, and one of them is forced out with no direction.
+Bodies are taken off for as long as any is free. When all are stuck, the first of these that helps
+is done, and the removal goes on:
+
+1. A fastener that cannot go first, such as a captive nut, no longer holds a body.
+2. Further directions are tried.
+3. A group of bodies moves together. The step of the largest one, the carrier, lifts the group out,
+   and the others are taken off it afterwards.
+4. Paths of two moves are tried.
+5. A screw that has a nut, or that only looks like a screw, no longer holds a body.
+6. One body is forced out, with no direction.
 """
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
-from takeapart.cad.blocking import Blockers
+from takeapart.cad.fasteners.joints import Hold
+from takeapart.cad.motions import Motions
+
+
+class Cause(Enum):
+    """Why no motion frees a body."""
+
+    OVERLAP = auto()
+    ENCLOSED = auto()  # One body blocks it in every direction.
+    INTERLOCKED = auto()
 
 
 @dataclass
 class RemovalRule:
     """How one body is removed. Bodies are given by their index."""
 
-    # By direction that the body may take: its blockers. Empty if the body is forced out.
-    exits: dict[str, set[int]] = field(default_factory=dict)
-    # For a forced body: its blockers that go before it.
-    after: set[int] = field(default_factory=set)
+    # By direction that the body may take: its blockers. Empty if it is forced or sprung out.
+    exits: dict[str, frozenset[int]] = field(default_factory=dict)
+    after: set[int] = field(default_factory=set)  # the bodies that go before it in any direction
     carrier: int | None = None  # the body with which it is lifted out
-    stuck: bool = False  # whether no straight pull frees it alone
-    locked_with: set[int] = field(default_factory=set)  # for a forced body: the bodies that hold it
+    cause: Cause | None = None  # if it is forced out
+    locked_with: set[int] = field(default_factory=set)  # if so: the bodies that are the cause
 
 
-def find_removal_rules(blockers: Blockers, sizes: Sequence[float]) -> list[RemovalRule]:
-    """Return a rule for each body. `sizes` are the lengths of the bodies' diagonals."""
-    rules = [RemovalRule() for _ in sizes]
-    subassemblies: list[tuple[set[int], int | None]] = [(set(range(len(sizes))), None)]
+def find_removal_rules(motions: Motions, base: int) -> list[RemovalRule]:
+    """Return a rule for each body. The base stays to the end."""
+    rules = [RemovalRule() for _ in motions.bodies]
+    subassemblies = [(set(range(len(rules))), base)]
     while subassemblies:
-        subassemblies += _Subassembly(blockers, sizes, rules, *subassemblies.pop()).take_apart()
+        members, anchor = subassemblies.pop()
+        subassemblies += _Removal(motions, rules, members, anchor, anchor != base).take_apart()
+    rules[base].exits = {d: motions.blockers(base, d) for d in motions.main_directions}
     return rules
 
 
-class _Subassembly:
-    """Bodies that are taken apart with nothing else around them. Any `base` stays in place."""
+def locked_bodies(motions: Motions, base: int) -> set[int]:
+    """The bodies that are left once all have gone that a straight pull frees, the base included."""
+    rules = [RemovalRule() for _ in motions.bodies]
+    return _Removal(motions, rules, set(range(len(rules))), base, False).stuck_bodies()
+
+
+class _Removal:
+    """Bodies that are taken apart with nothing else around them. The `anchor` stays in place."""
 
     def __init__(
         self,
-        blockers: Blockers,
-        sizes: Sequence[float],
+        motions: Motions,
         rules: list[RemovalRule],
         members: set[int],
-        base: int | None,
+        anchor: int,
+        is_carried: bool,
     ) -> None:
-        self._sizes, self._rules, self._base = sizes, rules, base
-        self._remaining = set(members)
-        self._blockers = {
-            direction: {body: blockers_of[body] & members for body in members}
-            for direction, blockers_of in blockers.items()
+        self._motions, self._rules, self._members, self._anchor = motions, rules, members, anchor
+        self._is_carried, self._remaining = is_carried, set(members)
+        self._directions = {body: [*motions.usual(body)] for body in sorted(members - {anchor})}
+        # By body: the fasteners that leave before it. The anchor cannot.
+        self._holders = {
+            body: {
+                h: hold for h, hold in motions.joints.holders[body].items() if h in self._directions
+            }
+            for body in members
         }
+        self._held = defaultdict[int, list[int]](list)
+        for body, holders in self._holders.items():
+            for holder in holders:
+                self._held[holder].append(body)
+        # By body: what blocked it when more motions were last tried in vain.
+        self._tried: dict[tuple[str, int], set[int]] = {}
+        self._step_of = {body: body for body in members}  # the body whose step takes it away
 
-    def take_apart(self) -> Iterator[tuple[set[int], int]]:
-        """Set the rules of the bodies, and yield each group that is lifted out, with its carrier.
+    def take_apart(self) -> list[tuple[set[int], int]]:
+        """Set the rules of the bodies, and return each group that is lifted out, with its carrier.
 
-        The caller takes each group apart in turn, which replaces the rules of the carried bodies.
+        The caller takes each group apart in turn, which sets the rules of the carried bodies.
         """
-        for body in self._remaining - {self._base}:
-            self._rules[body].carrier = self._base
-            self._rules[body].exits = self._exits({body})
+        groups = []
         while self._remove_free_bodies():
-            if (group := min(self._movable_groups(), key=len, default=None)) is None:
-                self._force_one_out()
+            if self._release(is_last_resort=False) or self._add_directions():
                 continue
-            carrier = max(sorted(group), key=self._sizes.__getitem__)
-            self._rules[carrier].exits = self._exits(group)
-            for body in group:
-                self._rules[body].stuck = True
-            self._remaining -= group
-            yield group, carrier
+            if found := min(self._movable_groups(), key=self._group_rank, default=None):
+                groups.append(self._lift(*found))
+            elif not self._add_path() and not self._release(is_last_resort=True):
+                self._force_one_out()
+        for body in (body for body in self._directions if self._step_of[body] == body):
+            rule, step_of = self._rules[body], self._step_of.__getitem__
+            rule.carrier = self._anchor if self._is_carried else None
+            rule.after = set(map(step_of, rule.after))
+            rule.exits = {d: frozenset(map(step_of, others)) for d, others in rule.exits.items()}
+        return groups
 
-    def _exits(self, bodies: set[int]) -> dict[str, set[int]]:
-        """Return the blockers of a group in each direction that the base does not block."""
-        exits = {
-            direction: set().union(*(blockers_of[body] for body in bodies)) - bodies
-            for direction, blockers_of in self._blockers.items()
-        }
-        return {
-            direction: others for direction, others in exits.items() if self._base not in others
-        }
+    def stuck_bodies(self) -> set[int]:
+        while self._remove_free_bodies() and self._release(is_last_resort=True):
+            pass
+        return self._remaining
+
+    @property
+    def _stuck(self) -> list[int]:
+        return sorted(self._remaining - {self._anchor})
+
+    def _clear_direction(self, body: int) -> str | None:
+        is_clear, blockers = self._remaining.isdisjoint, self._motions.blockers
+        return next((d for d in self._directions[body] if is_clear(blockers(body, d))), None)
 
     def _remove_free_bodies(self) -> bool:
-        """Remove every body that comes out alone. Return whether more than the base remains."""
+        """Remove every body that comes out alone. Return whether more than the anchor remains."""
         while free := [
-            body
-            for body in self._remaining - {self._base}
-            if any(
-                self._remaining.isdisjoint(blockers_of[body])
-                for blockers_of in self._blockers.values()
-            )
+            (body, direction)
+            for body in self._stuck
+            if self._remaining.isdisjoint(self._holders[body])
+            and (direction := self._clear_direction(body))
         ]:
-            self._remaining.difference_update(free)
-        return bool(self._remaining - {self._base})
-
-    def _movable_groups(self) -> Iterator[set[int]]:
-        """Yield each body with all that it would push along, if that leaves something behind."""
-        for blockers_of in self._blockers.values():
-            immovable = {self._base}
-            for body in sorted(self._remaining):
-                group, unexplored = {body}, [body]
-                while unexplored and immovable.isdisjoint(group):
-                    pushed = (blockers_of[unexplored.pop()] & self._remaining) - group
-                    group |= pushed
-                    unexplored += pushed
-                if immovable.isdisjoint(group) and group != self._remaining:
-                    yield group
+            for body, direction in free:
+                rule = self._rules[body] = RemovalRule(after=set(self._holders[body]))
+                if self._motions.is_sprung(body, direction):
+                    rule.after |= self._motions.blockers(body, direction) & self._members
                 else:
-                    immovable.add(body)
+                    rule.exits = self._exits({body}, self._directions[body])
+            self._remaining.difference_update(body for body, _ in free)
+        return len(self._remaining) > 1
+
+    def _exits(self, group: set[int], directions: list[str]) -> dict[str, frozenset[int]]:
+        """The blockers of a group in each direction that is worth a place in the tables."""
+        exits: dict[str, frozenset[int]] = {}
+        for direction in directions:
+            found = frozenset().union(*(self._blockers(body, direction) for body in group))
+            found = (found & self._members) - group
+            # All the main directions are kept, so that the table shows why one is of no use.
+            if direction in self._motions.main_directions or not (
+                self._anchor in found or any(others <= found for others in exits.values())
+            ):
+                if not (self._is_carried and self._anchor in found):
+                    exits[direction] = found
+        return exits
+
+    def _blockers(self, body: int, direction: str) -> frozenset[int]:
+        """The blockers of a body that is not sprung out of a groove."""
+        found = self._motions.blockers(body, direction)
+        is_sprung = self._motions.is_sprung(body, direction)
+        return found | self._motions.joints.grooves[body] if is_sprung else found
+
+    def _release(self, is_last_resort: bool) -> bool:
+        """Free one body that only fasteners hold which may stay in. Return whether there is one."""
+        joints = self._motions.joints
+
+        def may_stay(holder: int, hold: Hold) -> bool:
+            is_doubtful = joints.has_nut(holder) or not joints.fasteners[holder].is_named
+            return hold is Hold.IF_POSSIBLE or (is_last_resort and is_doubtful)
+
+        def rank(body: int) -> tuple[bool, bool, float]:
+            # A nut that the bolt's own parts shut in is captive for good. Others may yet come free.
+            is_captive = all(
+                not self._motions.blockers(holder, direction).isdisjoint([body, *self._held[body]])
+                for holder in self._remaining.intersection(self._holders[body])
+                for direction in self._directions[holder]
+            )
+            return body not in joints.fasteners, not is_captive, self._motions.bodies[body].size
+
+        candidates = [
+            body
+            for body in self._stuck
+            if all(
+                may_stay(*pair)
+                for pair in self._holders[body].items()
+                if pair[0] in self._remaining
+            )
+            and self._clear_direction(body)
+        ]
+        if candidates:
+            holders = self._holders[min(candidates, key=rank)]
+            for holder in self._remaining.intersection(holders):
+                del holders[holder]
+        return bool(candidates)
+
+    def _worth_trying(self, means: str) -> Iterator[int]:
+        """Yield the bodies that no fastener holds, unless the same bodies blocked them last time."""
+        for body in self._stuck:
+            if not self._screws_in(body):
+                blockers = (self._motions.blockers(body, d) for d in self._directions[body])
+                around = self._remaining & set().union(*blockers)
+                if self._tried.get((means, body)) != around and not self._clear_direction(body):
+                    self._tried[means, body] = around
+                    yield body
+
+    def _screws_in(self, body: int) -> list[int]:
+        holders = self._holders[body].items()
+        return [h for h, hold in holders if hold is Hold.ALWAYS and h in self._remaining]
+
+    def _add_directions(self) -> bool:
+        for body in self._worth_trying("directions"):
+            # A screw that is still in its thread cannot slide sideways.
+            if any(
+                body in self._screws_in(held)
+                for held in self._held[body]
+                if held in self._remaining
+            ):
+                continue
+            for direction in self._motions.further(body, self._remaining):
+                if self._motions.is_clear(body, direction, self._remaining):
+                    self._directions[body].append(direction)
+                    return True
+        return False
+
+    def _add_path(self) -> bool:
+        for body in self._worth_trying("path"):
+            if body not in self._motions.joints.fasteners:
+                if path := self._motions.find_path(body, self._remaining):
+                    self._directions[body].append(path)
+                    return True
+        return False
+
+    def _movable_groups(self) -> Iterator[tuple[set[int], str]]:
+        """Yield each body with all that it would take along in a direction, if the anchor stays."""
+        immovable = defaultdict[str, set[int]](lambda: {self._anchor})
+        for body in self._stuck:
+            for direction in self._motions.usual(body):
+                group, unexplored = {body}, [body]
+                while unexplored and immovable[direction].isdisjoint(group):
+                    member = unexplored.pop()
+                    screwed = (b for b in self._held[member] if member in self._screws_in(b))
+                    along = {*self._screws_in(member), *screwed, *self._blockers(member, direction)}
+                    unexplored += (added := (along & self._remaining) - group)
+                    group |= added
+                if not immovable[direction].isdisjoint(group):
+                    immovable[direction].add(body)
+                elif len(group) > 1:
+                    yield group, direction
+
+    def _group_rank(self, found: tuple[set[int], str]) -> tuple[bool, int]:
+        """Prefer a group that leaves the rest in one piece, and then a small one."""
+        return self._motions.is_split(self._remaining - found[0]), len(found[0])
+
+    def _lift(self, group: set[int], direction: str) -> tuple[set[int], int]:
+        bodies, fasteners = self._motions.bodies, self._motions.joints.fasteners
+        carrier = max(sorted(group), key=lambda body: (body not in fasteners, bodies[body].size))
+        directions = [*dict.fromkeys([*self._motions.usual(carrier), direction])]
+        holders = set().union(*(self._holders[body] for body in group)) - self._remaining
+        self._rules[carrier] = RemovalRule(self._exits(group, directions), holders)
+        self._step_of |= dict.fromkeys(group, carrier)
+        self._remaining -= group
+        return group, carrier
 
     def _force_one_out(self) -> None:
-        """Force out the smallest body, preferring one that another encloses.
+        """Force out the smallest body, preferring one that another encloses or overlaps.
 
-        Enclosed means blocked by the same body in every direction. This picks a rivet, not its
-        sheet.
+        This picks a rivet, not its sheet. A screw goes before what it holds.
         """
-        by_direction = self._blockers.values()
-        caged = {
-            b
-            for b in self._remaining
-            if self._remaining.intersection(*(blockers_of[b] for blockers_of in by_direction))
-        }
-        candidates = (
-            (
-                body not in caged,
-                self._sizes[body],
-                len(blockers_of[body] & self._remaining),
-                body,
-                direction,
-            )
-            for direction, blockers_of in self._blockers.items()
-            for body in self._remaining - {self._base}
-        )
-        *_, body, direction = min(candidates)
-        others, rule = self._blockers[direction][body], self._rules[body]
-        rule.exits, rule.stuck = {}, True
-        rule.after, rule.locked_with = others - self._remaining, others & self._remaining
+        motions, candidates = self._motions, []
+        for body in self._stuck:
+            blockers = [self._blockers(body, d) for d in self._directions[body]]
+            around = self._remaining.intersection(*blockers)
+            fewest = min(blockers, key=lambda others: len(others & self._remaining))
+            rank = bool(self._screws_in(body)), not around, motions.bodies[body].size
+            candidates.append((*rank, body, fewest, around))
+        *_, body, fewest, around = min(candidates)
+        in_way = fewest & self._remaining
+        rule = RemovalRule(after={*fewest & self._members, *self._holders[body]} - self._remaining)
+        if overlapping := {
+            o for o in sorted(in_way | around) if motions.obstacles.overlap(body, o)
+        }:
+            rule.cause, rule.locked_with = Cause.OVERLAP, overlapping
+        elif around and len(self._directions[body]) > 2:
+            rule.cause, rule.locked_with = Cause.ENCLOSED, around
+        else:
+            holders = in_way or self._remaining.intersection(self._holders[body])
+            rule.cause, rule.locked_with = Cause.INTERLOCKED, set(holders)
+        self._rules[body] = rule
         self._remaining.remove(body)

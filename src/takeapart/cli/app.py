@@ -114,11 +114,31 @@ def import_cad(
         float | None,
         Option(metavar="MM", help="Overlaps and gaps up to this only touch. Without it: by size."),
     ] = None,
+    base: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="The part that stays to the end. Without it: by name and size."
+        ),
+    ] = None,
+    whole: Annotated[
+        list[str] | None, Option(metavar="NAME", help="A subassembly that is one part. Repeatable.")
+    ] = None,
+    dismantle: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="A bought unit that is taken apart after all. Repeatable."),
+    ] = None,
 ) -> None:
     """Turn a CAD model into a product: its parts, what touches what, and what blocks what."""
     with counting_bar("steps") as on_progress:
         product = api.import_cad(
-            source, out, unit=unit, tolerance=tolerance, on_progress=on_progress
+            source,
+            out,
+            unit=unit,
+            tolerance=tolerance,
+            base=base,
+            whole=whole or (),
+            dismantle=dismantle or (),
+            on_progress=on_progress,
         )
     say(describe_import(product, str(out)))
 

@@ -21,6 +21,15 @@ def has_supports(product: ProductTables) -> bool:
     return any(part.rests_on for part in product.parts)
 
 
+def base_of(product: ProductTables) -> str | None:
+    """The part that comes after all others by its own `after`, if there is one."""
+    for part, clauses in product.needs.items():
+        earlier = set().union(*(clause[0] for clause in clauses if len(clause) == 1))
+        if len(earlier) == len(product.parts) - 1:
+            return part
+    return None
+
+
 def apply_supports(product: ProductTables) -> list[Part]:
     """Return the parts, each with those that rest on it added to its `after`."""
     settings = product.settings
@@ -100,7 +109,7 @@ def _is_free(clauses: Iterable[Clause], out: set[str]) -> bool:
 
 def support_note(labels: Sequence[str]) -> str:
     """The note of a step that leaves some parts loose."""
-    return f"support {named(labels)}, which nothing else holds"
+    return f"support {named(labels)}, which may come loose"
 
 
 def reference(part_id: str, name: str) -> str:
@@ -130,7 +139,7 @@ def with_support_notes(product: ProductTables, orders: Sequence[Sequence[str]]) 
 
 
 def _loosened(product: ProductTables, order: Sequence[str]) -> Iterator[tuple[str, set[str]]]:
-    """Yield each part whose step cuts others off from what stays, with those others."""
+    """Yield each part whose step cuts others off from what stays, with the lowest of those."""
     links = {part: set(others) for part, others in product.contact_graph.touching.items()}
     carried = defaultdict(list)
     for row in product.parts:
@@ -138,12 +147,8 @@ def _loosened(product: ProductTables, order: Sequence[str]) -> Iterator[tuple[st
             links[row.id].add(row.rests_on)
             links[row.rests_on].add(row.id)
         carried[row.carrier].append(row.id)
-    # A piece is held by a carrier that has lifted it out, or by the base, which comes after all.
-    anchors = {
-        part
-        for part, clauses in product.needs.items()
-        if len(set().union(*(c[0] for c in clauses if len(c) == 1))) == len(links) - 1
-    }
+    # A piece is held by a carrier that has lifted it out, or by the base.
+    anchors = {base_of(product)}
     done = product.expand(product.settings.done)
     for part in dict.fromkeys(part for part in (*sorted(done), *order) if part in links):
         moving, unexplored = {part}, [part]
@@ -162,7 +167,7 @@ def _loosened(product: ProductTables, order: Sequence[str]) -> Iterator[tuple[st
             pieces = list(_pieces(links, sorted(neighbours)))
             stays = max(pieces, key=lambda piece: (not anchors.isdisjoint(piece), len(piece)))
             if loose := set().union(*pieces) - stays:
-                yield part, loose
+                yield part, {p for p in loose if product.by_id[p].rests_on not in loose} or loose
 
 
 def _pieces(links: Mapping[str, set[str]], starts: Iterable[str]) -> Iterator[set[str]]:

@@ -10,6 +10,7 @@ from takeapart.model.errors import InputError, listed, printable
 from takeapart.model.product import Product
 from takeapart.model.settings import KEYS, Settings
 from takeapart.model.shop import Shop
+from takeapart.model.support import base_of, reference
 from takeapart.model.times import HOUR, WEEK
 from takeapart.report.charts.clock import Clock
 from takeapart.report.line import fixed_station_warnings
@@ -38,10 +39,15 @@ def describe_input(subject: Product | Shop, notes: Mapping[str, Sequence[str]]) 
 
 def describe_import(product: Product, folder: str) -> str:
     pairs = {frozenset((contact.part, contact.other)) for contact in product.contacts}
+    base = product.by_id[base_of(product) or product.parts[0].id]
+    fasteners = sum(part.fastener for part in product.parts)
     lines = [
-        f"Wrote {folder}: {counted(len(product.parts), 'part')}, {len(pairs)} pairs that touch, "
+        f"Wrote {folder}: {counted(len(product.parts), 'part')} with "
+        f"{counted(fasteners, 'fastener')}, {len(pairs)} pairs that touch, "
         f"and {counted(len(product.blocking), 'blocking')}.",
-        "Times and tools are estimates: edit parts.csv. Pulls are straight, with no gravity.",
+        f"The base is {reference(base.id, base.name)}, which stays to the end. "
+        "To choose another, give --base NAME.",
+        "Times and tools are estimates: edit parts.csv.",
         f"To watch a plan, run: takeapart crew {folder} --report plan.html",
     ]
     return "\n".join(map(printable, lines))

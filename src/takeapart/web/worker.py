@@ -76,7 +76,9 @@ def _read(request: Mapping[str, Any]) -> dict[str, object]:
         suffixes = {file.suffix.lower() for file in files}
         scenes = [file for file in files if file.suffix.lower() in SCENE_SUFFIXES]
         if imported := bool(scenes or (suffixes & set(MESH_SUFFIXES) and ".csv" not in suffixes)):
-            api.import_cad(scenes[0] if scenes else source, "tables")
+            from takeapart.cad.reading.assembly import main_file
+
+            api.import_cad(main_file(scenes) if scenes else source, "tables")
             shutil.make_archive("tables", "zip", "tables")
             source = "tables"
         elif len(files) == 1:

@@ -5,12 +5,13 @@ A point is in contact if a face of the other body lies opposite it, within the t
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.cad.assembly import Body
-from takeapart.cad.tolerances import Tolerance, Tolerances
-from takeapart.model.contacts import Contact
+from takeapart.cad.geometry.axes import unit_normals
+from takeapart.cad.geometry.bodies import Body
+from takeapart.cad.geometry.tolerances import Tolerance, Tolerances
 from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel
 
 _POINTS_ACROSS = 120  # sample points along the diagonal of the smaller body
@@ -25,34 +26,50 @@ _FACES = ("+x", "+y", "+z", "-x", "-y", "-z", "other")
 _STEP_U, _STEP_V = 0.7548776662466927, 0.5698402909980532
 
 
+class Touch(NamedTuple):
+    """Where two bodies touch. They are given by their index."""
+
+    small: int
+    large: int
+    normals: Floats  # of the triangles of the smaller body that touch
+    areas: Floats  # by such triangle: the square metres that touch
+
+    def faces(self) -> Iterator[tuple[str, float]]:
+        """Yield the name of each face of the smaller body that touches, with its area."""
+        cosines = np.concatenate([self.normals, -self.normals], axis=1)
+        faces = np.where(
+            cosines.max(axis=1) > _MIN_AXIS_COSINE, cosines.argmax(axis=1), len(_FACES) - 1
+        )
+        areas = np.bincount(faces, self.areas, len(_FACES))
+        minor = areas < _MIN_FACE_SHARE * areas.sum()
+        areas[areas.argmax()] += areas[minor].sum()
+        return ((_FACES[face], float(areas[face])) for face in np.flatnonzero(~minor))
+
+
 def find_contacts(
     bodies: Sequence[Body], tolerances: Tolerances, on_body_done: Callable[[], None]
-) -> Iterator[Contact]:
-    """Yield the contacts of each pair of bodies, by face, with areas in square millimetres."""
+) -> Iterator[Touch]:
+    """Yield the contact of each pair of bodies that touch."""
     boxes = np.array([body.box for body in bodies])
-    for a, body in enumerate(bodies):
+    for a in range(len(bodies)):
         shared = np.minimum(boxes[:a, 1], boxes[a, 1]) - np.maximum(boxes[:a, 0], boxes[a, 0])
         for b in np.flatnonzero((shared > -tolerances.largest).all(axis=1)).tolist():
-            small, large = sorted((bodies[b], body), key=lambda body: body.size)
-            tolerance = tolerances.between(small, large)
-            areas = _contact_areas(small, large, tolerance)
+            small, large = sorted((b, a), key=lambda index: bodies[index].size)
+            tolerance = tolerances.between(bodies[small], bodies[large])
+            normals, areas = _touching(bodies[small], bodies[large], tolerance)
             if areas.sum() > (4 * tolerance.contact) ** 2:
-                minor = areas < _MIN_FACE_SHARE * areas.sum()
-                areas[areas.argmax()] += areas[minor].sum()
-                for face in np.flatnonzero(~minor):
-                    area = float(f"{1e6 * areas[face]:.4g}")
-                    yield Contact(small.id, large.id, face=_FACES[face], area=area)
+                yield Touch(small, large, normals, areas)
         on_body_done()
 
 
-def _contact_areas(small: Body, large: Body, tolerance: Tolerance) -> Floats:
-    """Return the area of `small` that touches `large`, in square metres, for each of `_FACES`."""
+def _touching(small: Body, large: Body, tolerance: Tolerance) -> tuple[Floats, Floats]:
+    """Return the normals of the triangles of `small` that touch `large`, and the areas that do."""
     (triangles, normals, areas), (other_triangles, other_normals, _) = (
         _triangles_near(a, b, tolerance.interference_fit)
         for a, b in ((small, large), (large, small))
     )
     if not len(triangles) or not len(other_triangles):
-        return np.zeros(len(_FACES))
+        return np.zeros((0, 3)), np.zeros(0)
     boxes = np.stack(
         [
             other_triangles.min(axis=1) - tolerance.interference_fit,
@@ -73,22 +90,15 @@ def _contact_areas(small: Body, large: Body, tolerance: Tolerance) -> Floats:
         point,
         shares,
     )
-    cosines = np.concatenate([normals, -normals], axis=1)
-    faces = np.where(
-        cosines.max(axis=1) > _MIN_AXIS_COSINE, cosines.argmax(axis=1), len(_FACES) - 1
-    )
-    return np.bincount(faces, shares * areas, len(_FACES)).astype(float)
+    return normals[shares > 0], (shares * areas)[shares > 0]
 
 
 def _triangles_near(body: Body, other: Body, margin: float) -> tuple[Floats, Floats, Floats]:
     """Return the triangles within `margin` of the other's box, with their normals and areas."""
-    low, high = body.triangle_boxes
-    near = ((low < other.box[1] + margin) & (high > other.box[0] - margin)).all(axis=1)
-    triangles = body.triangles[near]
-    crossed = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-    lengths = np.linalg.norm(crossed, axis=1)
-    kept = lengths > 0
-    return triangles[kept], crossed[kept] / lengths[kept, None], lengths[kept] / 2
+    triangles = body.near(other.box + np.array([[-margin], [margin]]))
+    normals, areas = unit_normals(triangles)
+    kept = areas > 0
+    return triangles[kept], normals[kept], areas[kept]
 
 
 @kernel

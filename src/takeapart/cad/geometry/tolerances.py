@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.cad.assembly import Body
+from takeapart.cad.geometry.bodies import Body, bounding_box
 
 # Limits on the contact tolerance, as shares of the smaller body's and the assembly's diagonal.
 _CONTACT_SHARE_OF_PART, _CONTACT_SHARE_OF_ASSEMBLY = 0.005, 0.001
@@ -29,25 +29,25 @@ class Tolerances:
     """
 
     def __init__(self, bodies: Sequence[Body], tolerance: float | None) -> None:
-        corners = np.concatenate([body.box for body in bodies])
-        self._size, self._given = float(np.linalg.norm(np.ptp(corners, axis=0))), tolerance
+        self.assembly_size = float(np.linalg.norm(np.ptp(bounding_box(bodies), axis=0)))
+        self._given = tolerance
 
     def between(self, a: Body, b: Body) -> Tolerance:
         small = min(a, b, key=lambda body: body.size)
-        default = min(_CONTACT_SHARE_OF_PART * small.size, _CONTACT_SHARE_OF_ASSEMBLY * self._size)
+        default = min(
+            _CONTACT_SHARE_OF_PART * small.size, _CONTACT_SHARE_OF_ASSEMBLY * self.assembly_size
+        )
         # The tolerance must stay below the thickness of a flat body. A bare surface has no
         # thickness, hence the lower limit.
-        thinnest = max(
-            min(float((body.box[1] - body.box[0]).min()) for body in (a, b)), default / 4
-        )
+        thinnest = max(min(*a.extent.tolist(), *b.extent.tolist()), default / 4)
         contact = self._given or min(default, thinnest / 4)
-        width = float(np.median(small.box[1] - small.box[0]))
+        width = sorted(small.extent.tolist())[1]
         interference_fit = min(
-            _FIT_SHARE_OF_PART * width, _FIT_SHARE_OF_ASSEMBLY * self._size, thinnest / 2
+            _FIT_SHARE_OF_PART * width, _FIT_SHARE_OF_ASSEMBLY * self.assembly_size, thinnest / 2
         )
         return Tolerance(contact, max(contact, interference_fit))
 
     @property
     def largest(self) -> float:
         """An upper limit on the contact tolerance of any pair."""
-        return self._given or _CONTACT_SHARE_OF_ASSEMBLY * self._size
+        return self._given or _CONTACT_SHARE_OF_ASSEMBLY * self.assembly_size

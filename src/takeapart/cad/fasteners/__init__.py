@@ -1,0 +1,4 @@
+"""Recognises screws, nuts, washers, pins and retaining rings, and finds what each holds.
+
+`names` and `shapes` each judge one body alone. `joints` puts them together with its surroundings.
+"""

@@ -1,0 +1,1 @@
+"""Measures bodies and pairs of bodies. Nothing here needs a watertight mesh."""

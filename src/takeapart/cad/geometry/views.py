@@ -1,0 +1,87 @@
+"""Two bodies as seen along a direction, on a grid of pixels, and the kernels' helpers for that."""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+
+from takeapart.cad.geometry.axes import frame_about
+from takeapart.cad.geometry.bodies import Body
+from takeapart.search.kernels.compiling import Floats, inlined
+
+Point: TypeAlias = tuple[float, float, float]
+
+
+class View:
+    """The window in which the boxes of two bodies overlap, seen along `vector`.
+
+    Depth grows along `vector`. `offset` moves the first body.
+    """
+
+    def __init__(self, a: Body, b: Body, vector: Floats, offset: Floats | None = None) -> None:
+        # The window is smallest if its sides follow the smaller body.
+        sides = min(a, b, key=lambda body: body.size).frame
+        self._frame = frame_about(vector, sides[np.abs(sides @ vector).argmin()])
+        self._shift = np.zeros(3) if offset is None else self._frame @ offset
+        first, second = a.corners @ self._frame.T + self._shift, b.corners @ self._frame.T
+        low, high = (first.min(axis=0), second.min(axis=0)), (first.max(axis=0), second.max(axis=0))
+        self._origin = np.maximum(*low)
+        self.extent: Floats = (np.minimum(*high) - self._origin)[:2]
+        # By body: whether any of the other one lies ahead of it.
+        self.may_hit = [bool(high[1][2] > low[0][2]), bool(high[0][2] > low[1][2])]
+
+    def pixels(self, max_count: int, min_size: float) -> tuple[Floats, tuple[int, int]]:
+        """The size of a pixel, and the numbers of rows and columns."""
+        size = np.maximum(self.extent / max_count, min_size)
+        rows, columns = np.ceil(self.extent / size).astype(int).tolist()
+        return size, (rows, columns)
+
+    def matrices(self, pixel_size: Floats) -> Floats:
+        """For each body, the affine map to row, column and depth. Pixels' centres are whole."""
+        scale, matrices = np.array([*pixel_size, 1.0]), np.empty((2, 3, 4))
+        matrices[:, :, :3] = self._frame / scale[:, None]
+        matrices[:, :, 3] = -self._origin / scale - (0.5, 0.5, 0)
+        matrices[0, :, 3] += self._shift / scale
+        return matrices
+
+
+@inlined
+def project(triangles: Floats, index: int, matrix: Floats) -> tuple[Point, Point, Point]:
+    """Return the corners of a triangle under an affine map."""
+    return (
+        _mapped(triangles, index, 0, matrix),
+        _mapped(triangles, index, 1, matrix),
+        _mapped(triangles, index, 2, matrix),
+    )
+
+
+@inlined
+def _mapped(triangles: Floats, index: int, corner: int, m: Floats) -> Point:
+    x, y, z = triangles[index, corner, 0], triangles[index, corner, 1], triangles[index, corner, 2]
+    return (
+        m[0, 0] * x + m[0, 1] * y + m[0, 2] * z + m[0, 3],
+        m[1, 0] * x + m[1, 1] * y + m[1, 2] * z + m[1, 3],
+        m[2, 0] * x + m[2, 1] * y + m[2, 2] * z + m[2, 3],
+    )
+
+
+@inlined
+def twice_area(a: Point, b: Point, c: Point) -> float:
+    """Twice the area of a projected triangle. It is positive if the triangle faces forward."""
+    return (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])
+
+
+@inlined
+def depth_at(x: float, y: float, a: Point, b: Point, c: Point, area: float) -> float:
+    """The depth of a projected triangle at a point, or infinity if the point lies beside it."""
+    u = ((x - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (y - a[1])) / area
+    v = ((b[0] - a[0]) * (y - a[1]) - (x - a[0]) * (b[1] - a[1])) / area
+    if u >= -1e-9 and v >= -1e-9 and u + v <= 1 + 1e-9:
+        return a[2] + u * (b[2] - a[2]) + v * (c[2] - a[2])
+    return math.inf
+
+
+@inlined
+def pixel_range(a: float, b: float, c: float, count: int) -> range:
+    """Return the pixels, out of `count`, whose centres lie within the span of three coordinates."""
+    return range(math.ceil(max(0.0, min(a, b, c))), math.floor(min(count - 1.0, max(a, b, c))) + 1)

@@ -1,0 +1,148 @@
+"""The motions by which a body may leave: which directions to try, and paths of two moves."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+
+from takeapart.cad.fasteners.joints import Joints
+from takeapart.cad.geometry.axes import AxisNames, find_frame
+from takeapart.cad.geometry.blocking import Obstacles
+from takeapart.cad.geometry.bodies import Body
+from takeapart.cad.geometry.contacts import Touch
+from takeapart.cad.geometry.rays import free_travel
+from takeapart.model.directions import DIRECTIONS, first_vector, opposite, path_text
+from takeapart.search.kernels.compiling import Floats
+
+_MAX_FURTHER_AXES = 12  # for a body that is stuck
+_STOPS = 1.0, 0.5, 0.75, 0.25  # where a first move may end, as shares of the room that it has
+_MIN_TRAVEL_TOLERANCES = 3
+
+
+class Motions:
+    """The directions of some bodies, which are given by their index, and what blocks them."""
+
+    def __init__(
+        self, obstacles: Obstacles, joints: Joints, names: AxisNames, touches: Iterable[Touch] = ()
+    ) -> None:
+        self.obstacles, self.joints, self._names = obstacles, joints, names
+        self.bodies, self._touches = obstacles.bodies, defaultdict[int, dict[int, Touch]](dict)
+        for touch in touches:
+            self._touches[touch.small][touch.large] = self._touches[touch.large][touch.small] = (
+                touch
+            )
+        self.main_directions = _main_directions(self.bodies, names)
+        self._usual: dict[int, list[str]] = {}
+        # By body and path: what blocks it.
+        self._paths: dict[tuple[int, str], frozenset[int]] = {}
+
+    def blockers(self, body: int, direction: str) -> frozenset[int]:
+        """The bodies in the way. A retaining ring is sprung over the groove that holds it."""
+        if (body, direction) in self._paths:
+            return self._paths[body, direction]
+        found = self.obstacles.blockers(body, direction)
+        return found - self.joints.grooves[body] if self.is_sprung(body, direction) else found
+
+    def is_sprung(self, body: int, direction: str) -> bool:
+        return body in self.joints.grooves and direction in self.joints.directions(body)
+
+    def is_clear(self, body: int, direction: str, remaining: set[int]) -> bool:
+        return self.obstacles.is_clear(body, direction, self._neighbours_first(body, remaining))
+
+    def is_split(self, bodies: set[int]) -> bool:
+        """Whether some bodies fall into pieces that do not touch."""
+        piece = frontier = {min(bodies)}
+        while frontier := (set().union(*(self._touches[b] for b in frontier)) & bodies) - piece:
+            piece = piece | frontier
+        return piece != bodies
+
+    def usual(self, body: int) -> list[str]:
+        """A fastener's axis, or else the main directions, the body's own, and that of its seat."""
+        if body in self.joints.fasteners:
+            return self.joints.directions(body)
+        if body not in self._usual:
+            axes = [self.bodies[body].axes, self._contact_axes(body, self._touches[body])[:1]]
+            own = self._names.both_ways(np.concatenate(axes))
+            self._usual[body] = [*dict.fromkeys([*self.main_directions, *own])]
+        return self._usual[body]
+
+    def further(self, body: int, remaining: Collection[int]) -> list[str]:
+        """More directions for a body that is stuck: from each contact, and from its neighbours."""
+        others = [other for other in self._touches[body] if other in remaining]
+        others.sort(key=lambda other: -self._touches[body][other].areas.sum())
+        axes = [
+            self.bodies[body].axes,
+            self._contact_axes(body, others),
+            *(self._contact_axes(body, [other]) for other in others[:_MAX_FURTHER_AXES]),
+            *(self.bodies[other].axes for other in others[:_MAX_FURTHER_AXES]),
+        ]
+        found = dict.fromkeys([*self.main_directions, *self._names.both_ways(np.concatenate(axes))])
+        return [d for d in found if d not in self.usual(body)][: 2 * _MAX_FURTHER_AXES]
+
+    def find_path(self, body: int, remaining: set[int]) -> str | None:
+        """Two moves that free a body from the remaining ones, or None."""
+        directions = [*dict.fromkeys([*self.usual(body), *self.main_directions])]
+        for first in directions:
+            if not (room := self._room(body, first, remaining)):
+                continue
+            suspects = self._neighbours_first(body, remaining)
+            for stop in _STOPS:
+                for second in (d for d in directions if d not in (first, opposite(first))):
+                    offset = stop * room * np.array(first_vector(first))
+                    found = self.obstacles.blockers_after(body, offset, second, suspects)
+                    if (blocker := next(found, None)) is None:
+                        return self._add_path(body, first, stop * room, second)
+                    suspects.sort(key=blocker.__ne__)  # It is likely to block the next one too.
+        return None
+
+    def _neighbours_first(self, body: int, others: Iterable[int]) -> list[int]:
+        return sorted(others, key=lambda other: (other not in self._touches[body], other))
+
+    def _room(self, body: int, direction: str, remaining: set[int]) -> float:
+        """How far a body can move before it meets a remaining one, or 0 if that is of no use."""
+        room = np.inf
+        for other in self._neighbours_first(body, self.blockers(body, direction) & remaining):
+            pair = self.bodies[body], self.bodies[other]
+            room = min(room, self._travel(body, other, direction))
+            if room < _MIN_TRAVEL_TOLERANCES * self.obstacles.tolerances.between(*pair).contact:
+                return 0.0
+        return room if room < np.inf else 0.0
+
+    def _travel(self, body: int, other: int, direction: str) -> float:
+        """How far a body can move towards one that blocks it."""
+        a, b = self.bodies[body], self.bodies[other]
+        tolerance = self.obstacles.tolerances.between(a, b)
+        travel = free_travel(a, b, np.array(first_vector(direction)), tolerance)
+        # A blocker that is never met overlaps the body already.
+        return travel if travel < np.inf and not self.obstacles.overlap(body, other) else 0.0
+
+    def _add_path(self, body: int, first: str, metres: float, second: str) -> str:
+        path, offset = path_text(first, metres, second), metres * np.array(first_vector(first))
+        on_first = (o for o in self.blockers(body, first) if self._travel(body, o, first) < metres)
+        on_second = self.obstacles.blockers_after(body, offset, second, range(len(self.bodies)))
+        self._paths[body, path] = frozenset([*on_first, *on_second])
+        return path
+
+    def _contact_axes(self, body: int, others: Collection[int]) -> Floats:
+        """The axes of the faces on which a body touches some others. It can slide along the first."""
+        if not others:
+            return np.zeros((0, 3))
+        touches = [self._touches[body][other] for other in others]
+        hints = np.concatenate([self.bodies[b].axes for b in (body, *others)])
+        frame, count = find_frame(
+            np.concatenate([touch.normals for touch in touches]),
+            np.concatenate([touch.areas for touch in touches]),
+            hints[: 3 * _MAX_FURTHER_AXES],
+        )
+        return frame[:count]
+
+
+def _main_directions(bodies: Sequence[Body], names: AxisNames) -> list[str]:
+    """The six directions of the frame to which the bodies are best aligned: usually the model's."""
+    votes = Counter[str]()
+    for body in bodies:
+        votes.update(dict.fromkeys(names.both_ways(body.axes), round(1e9 * body.size)))
+    largest = sorted(bodies, key=lambda body: -body.size)[:10]
+    frames = [[*DIRECTIONS], *(names.both_ways(body.frame) for body in largest)]
+    scores = [sum(votes[direction] for direction in frame) for frame in frames]
+    return frames[0] if 2 * scores[0] >= max(scores) else frames[scores.index(max(scores))]

@@ -1,0 +1,181 @@
+"""Finds an order of removal that keeps the rest in one piece, and from it what rests on what.
+
+A body rests on the neighbour that stays longest in that order. Every plan in which each body goes
+before the one that it rests on keeps the rest connected, wherever that order does.
+"""
+
+import heapq
+import random
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from itertools import chain
+from operator import or_
+from typing import TypeAlias
+
+from takeapart.cad.removal_rules import RemovalRule
+
+Links: TypeAlias = Mapping[int, set[int]]  # by body: those that it touches
+
+_MAX_ORDERS, _MAX_STEPS = 40, 20_000  # that are tried for one subassembly, in all
+
+
+@dataclass
+class Supports:
+    """Bodies are given by their index."""
+
+    rests_on: dict[int, int] = field(default_factory=dict)
+    # By body: a body of each piece that its step may leave loose.
+    loosens: dict[int, set[int]] = field(default_factory=lambda: defaultdict(set))
+
+
+def find_supports(rules: Sequence[RemovalRule], links: Links, base: int) -> Supports:
+    """Return the supports of the product, and those of each group that a carrier lifts out."""
+    carried = defaultdict[int, list[int]](list)
+    for body, rule in enumerate(rules):
+        if body != base:
+            carried[base if rule.carrier is None else rule.carrier].append(body)
+    supports = Supports()
+    for anchor, members in [*carried.items()]:
+        # A carrier and all that it lifts out count as one body.
+        node_of, unexplored = {body: body for body in (anchor, *members)}, [*members]
+        while unexplored:
+            carrier = unexplored.pop()
+            node_of |= dict.fromkeys(carried.get(carrier, ()), node_of[carrier])
+            unexplored += carried.get(carrier, ())
+        graph: dict[int, set[int]] = {body: set() for body in (anchor, *members)}
+        for body, node in node_of.items():
+            graph[node] |= {node_of[other] for other in links[body] if other in node_of} - {node}
+        _best_order(rules, graph, anchor).record(supports, is_carrier=anchor != base)
+    return supports
+
+
+def _best_order(rules: Sequence[RemovalRule], graph: Links, anchor: int) -> "_Order":
+    """The order with the fewest splits, of one from the outside in and some random ones."""
+    depth, frontier = {anchor: 0}, [anchor]
+    for body in frontier:
+        added = sorted(other for other in graph[body] if other not in depth)
+        depth |= dict.fromkeys(added, depth[body] + 1)
+        frontier += added
+    depth = {body: depth.get(body, len(graph)) for body in graph}
+    best, chance = (
+        _Order(rules, graph, anchor, depth, {b: -depth[b] for b in graph}),
+        random.Random(0),
+    )
+    for _ in range(min(_MAX_ORDERS, _MAX_STEPS // len(graph))):
+        if not best.splits:
+            break
+        order = _Order(rules, graph, anchor, depth, {body: chance.random() for body in graph})
+        best = min(best, order, key=lambda order: len(order.splits))
+    return best
+
+
+class _Order:
+    """A greedy order: the free body of least `priority` goes next, unless it splits the rest."""
+
+    def __init__(
+        self,
+        rules: Sequence[RemovalRule],
+        graph: Links,
+        anchor: int,
+        depth: Mapping[int, int],
+        priority: Mapping[int, float],
+    ) -> None:
+        self._rules, self._graph, self._anchor, self._depth = rules, graph, anchor, depth
+        self._remaining, self._freed = set(graph), set[int]()
+        self.position: dict[int, int] = {}
+        self.splits: dict[int, list[set[int]]] = {}  # by body: the pieces that it cuts off
+        self._waiting = defaultdict[int, set[int]](set)  # by body: some that it holds in
+        queue = sorted((priority[b], b) for b in graph if b != anchor and self._is_free(b))
+        splitting: set[int] = set()
+        while queue or splitting:
+            if queue:
+                body = heapq.heappop(queue)[1]
+                if self._loose_pieces(body):
+                    splitting.add(body)
+                    continue
+            else:
+                body = min(splitting, key=lambda body: (priority[body], body))
+                splitting.remove(body)
+                self.splits[body] = self._loose_pieces(body)
+            self._remaining.remove(body)
+            self.position[body] = len(self.position)
+            freed = [other for other in self._waiting.pop(body, ()) if self._is_free(other)]
+            # A body stops splitting the rest only when one of its neighbours goes.
+            for other in (*freed, *(splitting & graph[body])):
+                splitting.discard(other)
+                heapq.heappush(queue, (priority[other], other))
+        self.position[anchor] = len(self.position)
+
+    def _is_free(self, body: int) -> bool:
+        """Whether a body has just come free. If not, it waits for one body of each way out."""
+        rule, awaited = self._rules[body], []
+        if body in self._freed:
+            return False
+        for others in rule.exits.values() or [frozenset()]:
+            in_way = (other for other in chain(rule.after, others) if other in self._remaining)
+            if (other := next(in_way, None)) is None:
+                self._freed.add(body)
+                return True
+            awaited.append(other)
+        for other in awaited:
+            self._waiting[other].add(body)
+        return False
+
+    def _loose_pieces(self, body: int) -> list[set[int]]:
+        """The pieces that a body's removal cuts off from the anchor, or else from the largest."""
+        neighbours = sorted(self._graph[body] & self._remaining)
+        held, pieces, is_anchored = {self._anchor}, list[set[int]](), False
+        for start in neighbours if len(neighbours) > 1 else ():
+            if any(start in piece for piece in pieces):
+                continue
+            # The search heads for the anchor, so it is short unless the piece is loose.
+            seen, frontier = {start}, [(0, start)]
+            while frontier and frontier[0][1] not in held:
+                for other in self._graph[heapq.heappop(frontier)[1]] - seen:
+                    if other in self._remaining and other != body:
+                        seen.add(other)
+                        heapq.heappush(
+                            frontier, (-1 if other in held else self._depth[other], other)
+                        )
+            if frontier:
+                held, is_anchored = held | seen, True
+            else:
+                pieces.append(seen)
+        return pieces if is_anchored else sorted(pieces, key=len)[:-1]
+
+    def record(self, supports: Supports, is_carrier: bool) -> None:
+        """Add what rests on what. A carrier's own step comes first, so nothing rests on it."""
+        position, graph = self.position, self._graph
+        before: dict[int, int] = {}  # by body: the bodies that go before it in any plan, as bits
+        rests_on_it = defaultdict[int, list[int]](list)
+        for body in position:
+            rule, loose = self._rules[body], set().union(*self.splits.get(body, ()))
+            later = [other for other in graph[body] - loose if position[other] > position[body]]
+            if later:
+                support = max(later, key=position.__getitem__)
+                rests_on_it[support].append(body)
+                if not (is_carrier and support == self._anchor):
+                    supports.rests_on[body] = support
+            ways = [others for others in rule.exits.values() if self._anchor not in others]
+            earlier = {
+                *rule.after,
+                *rests_on_it[body],
+                *frozenset.intersection(*ways or [frozenset()]),
+            }
+            before[body] = _union(
+                before[other] | 1 << other for other in earlier if other in before
+            )
+        for body, pieces in self.splits.items():
+            for piece in pieces:
+                # In another order, another of the piece's neighbours may be the last to go.
+                holders = {o for b in piece for o in graph[b] if position[o] <= position[body]}
+                holders = {o for o in holders if supports.rests_on.get(o) not in piece}
+                never_last = _union(map(before.__getitem__, holders))
+                for holder in (holder for holder in holders if not never_last >> holder & 1):
+                    supports.loosens[holder].add(max(piece, key=position.__getitem__))
+
+
+def _union(masks: Iterable[int]) -> int:
+    return reduce(or_, masks, 0)
