@@ -34,7 +34,7 @@ def _bearings(bodies: Sequence[Body]) -> Iterator[list[Body]]:
         return
     centres, others = np.array([_centre(ball) for ball in balls]), set(bodies) - set(balls)
     is_taken = np.zeros(len(balls), bool)
-    for ring in sorted((body for body in bodies if body in others), key=lambda body: body.size):
+    for ring in sorted((body for body in bodies if body in others), key=lambda body: -body.size):
         is_inside = (np.abs((centres - _centre(ring)) @ ring.frame.T) < ring.extent / 2).all(axis=1)
         if (is_inside := is_inside & ~is_taken).sum() < _MIN_BALLS:
             continue

@@ -1,9 +1,11 @@
 """Finds the base, and the parts and subassemblies that the user names."""
 
+import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from takeapart.cad.geometry.bodies import Body, Subassembly
+from takeapart.cad.motions import Motions
 from takeapart.cad.units import members_by_subassembly
 from takeapart.model.errors import InputError, listed, quoted, suggestion
 from takeapart.model.support import reference
@@ -62,9 +64,9 @@ def unused_name(name: str, taken: set[str]) -> str:
     return name
 
 
-def choose_base(bodies: Sequence[Body], fasteners: Mapping[int, object], name: str | None) -> int:
-    """The index of the body that `name` stands for. Without one, it is chosen by name and size."""
-    candidates = [*range(len(bodies))] if name is None else _named_bodies(bodies, name)
+def choose_base(motions: Motions, candidates: Sequence[int]) -> int:
+    """Choose among some bodies by their names, their sizes and how many others touch them."""
+    bodies, fasteners = motions.bodies, motions.joints.fasteners
     candidates = [number for number in candidates if number not in fasteners] or candidates
     least = _MIN_BASE_SHARE * max(bodies[number].size for number in candidates)
 
@@ -74,12 +76,13 @@ def choose_base(bodies: Sequence[Body], fasteners: Mapping[int, object], name: s
         words = (is_eligible and bool(words.search(body.name)) for words in _BASE_WORDS)
         # The surface of its box ranks a plate above a long rod, and a block above a plate.
         a, b, c = body.extent.tolist()
-        return *words, is_eligible, float(f"{a * b + b * c + c * a:.3g}"), -number
+        score = (a * b + b * c + c * a) * math.sqrt(1 + len(motions.neighbours(number)))
+        return *words, is_eligible, float(f"{score:.3g}"), -number
 
     return max(candidates, key=rank)
 
 
-def _named_bodies(bodies: Sequence[Body], name: str) -> list[int]:
+def named_bodies(bodies: Sequence[Body], name: str) -> list[int]:
     """The one body with that id or name, or else the bodies of the one such subassembly."""
     by_id = [number for number, body in enumerate(bodies) if body.id == name.strip()]
     found = by_id or [n for n, body in enumerate(bodies) if _is_among(name, body.name)]

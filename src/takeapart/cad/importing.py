@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from takeapart.cad.bearings import group_bearings
-from takeapart.cad.choices import choose_base, named_subassemblies
+from takeapart.cad.choices import choose_base, named_bodies, named_subassemblies
 from takeapart.cad.geometry.bodies import Body
 from takeapart.cad.geometry.contacts import find_contacts
 from takeapart.cad.links import find_links, overlapping_pairs
@@ -99,11 +99,10 @@ def _disassemble(
         if on_progress:
             on_progress(next(steps_done), 2 * len(bodies))
 
-    if base_name is not None:
-        choose_base(bodies, {}, base_name)  # A wrong name is reported before the long part.
+    candidates = range(len(bodies)) if base_name is None else named_bodies(bodies, base_name)
     touches = [*find_contacts(bodies, survey.tolerances, on_step)]
     motions = survey.motions(bodies, touches)
-    base = choose_base(bodies, motions.joints.fasteners, base_name)
+    base = choose_base(motions, candidates)
     for body in range(len(bodies)):
         for direction in motions.usual(body):
             motions.blockers(body, direction)
@@ -112,6 +111,10 @@ def _disassemble(
     overlaps = overlapping_pairs(motions, rules, touches)
     links = find_links(motions, [*((t.small, t.large) for t in touches), *overlaps])
     supports = find_supports(rules, links, base)
+    if supports.splits:  # Parts that would be left loose may come out on the part that holds them.
+        lifting = find_removal_rules(motions, base, supports.loosens)
+        if (better := find_supports(lifting, links, base)).splits < supports.splits:
+            rules, supports = lifting, better
     return Disassembly(bodies, base, motions.joints.fasteners, rules, supports, touches, overlaps)
 
 

@@ -17,7 +17,11 @@ def overlapping_pairs(
     """The pairs that run into each other so deeply that their faces do not touch."""
     suspects = chain(
         ((thread.fastener, thread.other) for thread in motions.joints.threads),
-        ((body, other) for body, rule in enumerate(rules) for other in rule.locked_with),
+        (
+            (body, other)
+            for body, rule in enumerate(rules)
+            for other in rule.locked_with | rule.sunk_into
+        ),
     )
     pairs = {(min(pair), max(pair)) for pair in suspects}
     pairs -= {(min(touch[:2]), max(touch[:2])) for touch in touches}

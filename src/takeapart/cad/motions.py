@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -33,13 +34,13 @@ class Motions:
             )
         self.main_directions = _main_directions(self.bodies, names)
         self._usual: dict[int, list[str]] = {}
-        # By body and path: what blocks it.
-        self._paths: dict[tuple[int, str], frozenset[int]] = {}
+        # By body and direction: what blocks a path, or a pull out of an overlap.
+        self._special: dict[tuple[int, str], frozenset[int]] = {}
 
     def blockers(self, body: int, direction: str) -> frozenset[int]:
         """The bodies in the way. A retaining ring is sprung over the groove that holds it."""
-        if (body, direction) in self._paths:
-            return self._paths[body, direction]
+        if (body, direction) in self._special:
+            return self._special[body, direction]
         found = self.obstacles.blockers(body, direction)
         return found - self.joints.grooves[body] if self.is_sprung(body, direction) else found
 
@@ -48,6 +49,9 @@ class Motions:
 
     def is_clear(self, body: int, direction: str, remaining: set[int]) -> bool:
         return self.obstacles.is_clear(body, direction, self._neighbours_first(body, remaining))
+
+    def neighbours(self, body: int) -> Collection[int]:
+        return self._touches[body].keys()
 
     def is_split(self, bodies: set[int]) -> bool:
         """Whether some bodies fall into pieces that do not touch."""
@@ -79,52 +83,70 @@ class Motions:
         found = dict.fromkeys([*self.main_directions, *self._names.both_ways(np.concatenate(axes))])
         return [d for d in found if d not in self.usual(body)][: 2 * _MAX_FURTHER_AXES]
 
+    def pull_from_overlap(self, body: int, remaining: set[int]) -> set[int]:
+        """Free a body that is only sunk a little into remaining ones. Return those, if any."""
+        for direction in self.usual(body):
+            others = self.blockers(body, direction) & remaining
+            if all(self.obstacles.is_embedded(body, other, direction) for other in sorted(others)):
+                self._special[body, direction] = self.blockers(body, direction) - others
+                return set(others)
+        return set()
+
     def find_path(self, body: int, remaining: set[int]) -> str | None:
         """Two moves that free a body from the remaining ones, or None."""
         directions = [*dict.fromkeys([*self.usual(body), *self.main_directions])]
         for first in directions:
-            if not (room := self._room(body, first, remaining)):
-                continue
-            suspects = self._neighbours_first(body, remaining)
-            for stop in _STOPS:
-                for second in (d for d in directions if d not in (first, opposite(first))):
-                    offset = stop * room * np.array(first_vector(first))
-                    found = self.obstacles.blockers_after(body, offset, second, suspects)
-                    if (blocker := next(found, None)) is None:
-                        return self._add_path(body, first, stop * room, second)
-                    suspects.sort(key=blocker.__ne__)  # It is likely to block the next one too.
+            seconds = [d for d in directions if d not in (first, opposite(first))]
+            # The room is measured exactly only where a rough measure promises a path.
+            if self._second_move(body, first, seconds, remaining, is_exact=False):
+                if found := self._second_move(body, first, seconds, remaining, is_exact=True):
+                    return self._add_path(body, first, *found)
+        return None
+
+    def _second_move(
+        self, body: int, first: str, seconds: Sequence[str], remaining: set[int], is_exact: bool
+    ) -> tuple[float, str] | None:
+        """The metres of a first move after which one of `seconds` is clear, and that direction."""
+        room = self._room(body, first, remaining, is_exact)
+        suspects = self._neighbours_first(body, remaining)
+        for stop, second in product(_STOPS if room else (), seconds):
+            offset = stop * room * np.array(first_vector(first))
+            found = self.obstacles.blockers_after(body, offset, second, suspects)
+            if (blocker := next(found, None)) is None:
+                return stop * room, second
+            suspects.sort(key=blocker.__ne__)  # It is likely to block the next one too.
         return None
 
     def _neighbours_first(self, body: int, others: Iterable[int]) -> list[int]:
         return sorted(others, key=lambda other: (other not in self._touches[body], other))
 
-    def _room(self, body: int, direction: str, remaining: set[int]) -> float:
+    def _room(self, body: int, direction: str, remaining: set[int], is_exact: bool) -> float:
         """How far a body can move before it meets a remaining one, or 0 if that is of no use."""
         room = np.inf
         for other in self._neighbours_first(body, self.blockers(body, direction) & remaining):
             pair = self.bodies[body], self.bodies[other]
-            room = min(room, self._travel(body, other, direction))
+            room = min(room, self._travel(body, other, direction, is_exact))
             if room < _MIN_TRAVEL_TOLERANCES * self.obstacles.tolerances.between(*pair).contact:
                 return 0.0
         return room if room < np.inf else 0.0
 
-    def _travel(self, body: int, other: int, direction: str) -> float:
+    def _travel(self, body: int, other: int, direction: str, is_exact: bool = True) -> float:
         """How far a body can move towards one that blocks it."""
         a, b = self.bodies[body], self.bodies[other]
         tolerance = self.obstacles.tolerances.between(a, b)
-        travel = free_travel(a, b, np.array(first_vector(direction)), tolerance)
-        # A blocker that is never met overlaps the body already.
-        return travel if travel < np.inf and not self.obstacles.overlap(body, other) else 0.0
+        travel = free_travel(a, b, np.array(first_vector(direction)), tolerance, is_exact)
+        is_unseen = travel == np.inf and is_exact
+        return 0.0 if is_unseen or (travel and self.obstacles.overlap(body, other)) else travel
 
     def _add_path(self, body: int, first: str, metres: float, second: str) -> str:
         path, offset = path_text(first, metres, second), metres * np.array(first_vector(first))
         on_first = (o for o in self.blockers(body, first) if self._travel(body, o, first) < metres)
         on_second = self.obstacles.blockers_after(body, offset, second, range(len(self.bodies)))
-        self._paths[body, path] = frozenset([*on_first, *on_second])
+        self._special[body, path] = frozenset([*on_first, *on_second])
         return path
 
     def _contact_axes(self, body: int, others: Collection[int]) -> Floats:
-        """The axes of the faces on which a body touches some others. It can slide along the first."""
+        """The axes of the faces on which a body touches some others, the best aligned first."""
         if not others:
             return np.zeros((0, 3))
         touches = [self._touches[body][other] for other in others]

@@ -4,7 +4,7 @@ Bodies are taken off for as long as any is free. When all are stuck, the first o
 is done, and the removal goes on:
 
 1. A fastener that cannot go first, such as a captive nut, no longer holds a body.
-2. Further directions are tried.
+2. Further directions are tried, and pulls out of a shallow overlap.
 3. A group of bodies moves together. The step of the largest one, the carrier, lifts the group out,
    and the others are taken off it afterwards.
 4. Paths of two moves are tried.
@@ -13,7 +13,7 @@ is done, and the removal goes on:
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -39,15 +39,23 @@ class RemovalRule:
     carrier: int | None = None  # the body with which it is lifted out
     cause: Cause | None = None  # if it is forced out
     locked_with: set[int] = field(default_factory=set)  # if so: the bodies that are the cause
+    sunk_into: set[int] = field(default_factory=set)  # the bodies out of which it is pulled
 
 
-def find_removal_rules(motions: Motions, base: int) -> list[RemovalRule]:
-    """Return a rule for each body. The base stays to the end."""
+def find_removal_rules(
+    motions: Motions, base: int, riders: Mapping[int, set[int]] | None = None
+) -> list[RemovalRule]:
+    """Return a rule for each body. The base stays to the end.
+
+    `riders` gives, by body, those that would be left loose by it. It lifts them out if it can.
+    """
     rules = [RemovalRule() for _ in motions.bodies]
     subassemblies = [(set(range(len(rules))), base)]
     while subassemblies:
         members, anchor = subassemblies.pop()
-        subassemblies += _Removal(motions, rules, members, anchor, anchor != base).take_apart()
+        subassemblies += _Removal(motions, rules, members, anchor, anchor != base).take_apart(
+            riders or {}
+        )
     rules[base].exits = {d: motions.blockers(base, d) for d in motions.main_directions}
     return rules
 
@@ -85,24 +93,33 @@ class _Removal:
                 self._held[holder].append(body)
         # By body: what blocked it when more motions were last tried in vain.
         self._tried: dict[tuple[str, int], set[int]] = {}
+        self._riders: dict[int, set[int]] = {}
+        self._sunk_into: dict[int, set[int]] = {}
         self._step_of = {body: body for body in members}  # the body whose step takes it away
 
-    def take_apart(self) -> list[tuple[set[int], int]]:
+    def take_apart(self, riders: Mapping[int, set[int]]) -> list[tuple[set[int], int]]:
         """Set the rules of the bodies, and return each group that is lifted out, with its carrier.
 
         The caller takes each group apart in turn, which sets the rules of the carried bodies.
         """
-        groups = []
+        groups, fasteners = [], self._motions.joints.fasteners
+        self._riders = {
+            b: riders[b] for b in riders.keys() & self._directions if b not in fasteners
+        }
         while self._remove_free_bodies():
+            if ready := [body for body in self._stuck if self._free_direction(body)]:
+                groups += self._lift_riders(ready[0])
+                continue
             if self._release(is_last_resort=False) or self._add_directions():
                 continue
             if found := min(self._movable_groups(), key=self._group_rank, default=None):
-                groups.append(self._lift(*found))
+                groups.append(self._lift(*found, self._carrier_of(found[0])))
             elif not self._add_path() and not self._release(is_last_resort=True):
                 self._force_one_out()
         for body in (body for body in self._directions if self._step_of[body] == body):
             rule, step_of = self._rules[body], self._step_of.__getitem__
             rule.carrier = self._anchor if self._is_carried else None
+            rule.sunk_into = self._sunk_into.get(body, set())
             rule.after = set(map(step_of, rule.after))
             rule.exits = {d: frozenset(map(step_of, others)) for d, others in rule.exits.items()}
         return groups
@@ -120,13 +137,16 @@ class _Removal:
         is_clear, blockers = self._remaining.isdisjoint, self._motions.blockers
         return next((d for d in self._directions[body] if is_clear(blockers(body, d))), None)
 
+    def _free_direction(self, body: int) -> str | None:
+        is_held = not self._remaining.isdisjoint(self._holders[body])
+        return None if is_held else self._clear_direction(body)
+
     def _remove_free_bodies(self) -> bool:
         """Remove every body that comes out alone. Return whether more than the anchor remains."""
         while free := [
             (body, direction)
             for body in self._stuck
-            if self._remaining.isdisjoint(self._holders[body])
-            and (direction := self._clear_direction(body))
+            if body not in self._riders and (direction := self._free_direction(body))
         ]:
             for body, direction in free:
                 rule = self._rules[body] = RemovalRule(after=set(self._holders[body]))
@@ -191,7 +211,7 @@ class _Removal:
         return bool(candidates)
 
     def _worth_trying(self, means: str) -> Iterator[int]:
-        """Yield the bodies that no fastener holds, unless the same bodies blocked them last time."""
+        """Yield the bodies that no screw holds, unless the same bodies blocked them last time."""
         for body in self._stuck:
             if not self._screws_in(body):
                 blockers = (self._motions.blockers(body, d) for d in self._directions[body])
@@ -217,6 +237,10 @@ class _Removal:
                 if self._motions.is_clear(body, direction, self._remaining):
                     self._directions[body].append(direction)
                     return True
+        for body in self._worth_trying("overlap"):
+            if others := self._motions.pull_from_overlap(body, self._remaining):
+                self._sunk_into[body] = others
+                return True
         return False
 
     def _add_path(self) -> bool:
@@ -248,9 +272,33 @@ class _Removal:
         """Prefer a group that leaves the rest in one piece, and then a small one."""
         return self._motions.is_split(self._remaining - found[0]), len(found[0])
 
-    def _lift(self, group: set[int], direction: str) -> tuple[set[int], int]:
+    def _carrier_of(self, group: set[int]) -> int:
         bodies, fasteners = self._motions.bodies, self._motions.joints.fasteners
-        carrier = max(sorted(group), key=lambda body: (body not in fasteners, bodies[body].size))
+        return max(sorted(group), key=lambda body: (body not in fasteners, bodies[body].size))
+
+    def _lift_riders(self, body: int) -> list[tuple[set[int], int]]:
+        """Lift a free body out with its riders, unless more would have to go first for that."""
+        group = {body} | (self._riders.pop(body) & self._remaining - {self._anchor})
+        alone, together = (self._exits(some, self._directions[body]) for some in ({body}, group))
+        usable = [d for d, others in alone.items() if others.isdisjoint({self._anchor, *group})]
+        holders = set().union(*(self._holders[rider] for rider in group)) - group
+        if (
+            len(group) > 1
+            and all(
+                d in together and together[d] <= alone[d] | self._holders[body].keys()
+                for d in usable
+            )
+            and holders <= self._holders[body].keys()
+            and not any(self._held_elsewhere(rider, group) for rider in group)
+        ):
+            return [self._lift(group, self._free_direction(body) or usable[0], body)]
+        return []
+
+    def _held_elsewhere(self, screw: int, group: set[int]) -> bool:
+        others = self._remaining.intersection(self._held[screw]) - group
+        return any(screw in self._screws_in(other) for other in others)
+
+    def _lift(self, group: set[int], direction: str, carrier: int) -> tuple[set[int], int]:
         directions = [*dict.fromkeys([*self._motions.usual(carrier), direction])]
         holders = set().union(*(self._holders[body] for body in group)) - self._remaining
         self._rules[carrier] = RemovalRule(self._exits(group, directions), holders)

@@ -26,8 +26,9 @@ class Supports:
     """Bodies are given by their index."""
 
     rests_on: dict[int, int] = field(default_factory=dict)
-    # By body: a body of each piece that its step may leave loose.
+    # By body: those that its step may leave loose.
     loosens: dict[int, set[int]] = field(default_factory=lambda: defaultdict(set))
+    splits: int = 0  # the number of steps that do so in any one plan
 
 
 def find_supports(rules: Sequence[RemovalRule], links: Links, base: int) -> Supports:
@@ -147,34 +148,48 @@ class _Order:
 
     def record(self, supports: Supports, is_carrier: bool) -> None:
         """Add what rests on what. A carrier's own step comes first, so nothing rests on it."""
-        position, graph = self.position, self._graph
-        before: dict[int, int] = {}  # by body: the bodies that go before it in any plan, as bits
-        rests_on_it = defaultdict[int, list[int]](list)
-        for body in position:
-            rule, loose = self._rules[body], set().union(*self.splits.get(body, ()))
-            later = [other for other in graph[body] - loose if position[other] > position[body]]
-            if later:
-                support = max(later, key=position.__getitem__)
-                rests_on_it[support].append(body)
-                if not (is_carrier and support == self._anchor):
-                    supports.rests_on[body] = support
-            ways = [others for others in rule.exits.values() if self._anchor not in others]
-            earlier = {
-                *rule.after,
-                *rests_on_it[body],
-                *frozenset.intersection(*ways or [frozenset()]),
-            }
-            before[body] = _union(
-                before[other] | 1 << other for other in earlier if other in before
-            )
+        support_of, root_of = self._forest()
+        supports.splits += len(self.splits)
+        supports.rests_on |= {
+            body: support
+            for body, support in support_of.items()
+            if not (is_carrier and support == self._anchor)
+        }
+        position, graph, before = self.position, self._graph, self._predecessors(support_of)
         for body, pieces in self.splits.items():
             for piece in pieces:
-                # In another order, another of the piece's neighbours may be the last to go.
-                holders = {o for b in piece for o in graph[b] if position[o] <= position[body]}
-                holders = {o for o in holders if supports.rests_on.get(o) not in piece}
+                roots = {root_of[b] for b in piece}
+                # In another order, another of the piece's links may be the last to go.
+                tree = {b for b in graph if root_of[b] in roots}
+                links = {(b, o) for b in tree for o in graph[b] if root_of[o] not in roots}
+                holders = {o for _, o in links if position[o] <= position[body]}
+                holders |= {b for b, _ in links if b not in piece}
                 never_last = _union(map(before.__getitem__, holders))
                 for holder in (holder for holder in holders if not never_last >> holder & 1):
-                    supports.loosens[holder].add(max(piece, key=position.__getitem__))
+                    supports.loosens[holder] |= piece
+
+    def _forest(self) -> tuple[dict[int, int], dict[int, int]]:
+        """By body: the one that it rests on, if any, and the lowest one beneath it."""
+        support_of, root_of = dict[int, int](), dict[int, int]()
+        for body in reversed(self.position):
+            loose = set().union(*self.splits.get(body, ()))
+            if later := [other for other in self._graph[body] - loose if other in root_of]:
+                support_of[body] = max(
+                    later, key=lambda other: (root_of[other] == self._anchor, self.position[other])
+                )
+            root_of[body] = root_of[support_of[body]] if later else body
+        return support_of, root_of
+
+    def _predecessors(self, support_of: Mapping[int, int]) -> dict[int, int]:
+        """By body: those that go before it in any plan that removes all, as a bit set."""
+        before, on_it = dict[int, int](), defaultdict[int | None, list[int]](list)
+        for body in self.position:
+            rule = self._rules[body]
+            on_it[support_of.get(body)].append(body)
+            ways = [others for others in rule.exits.values() if self._anchor not in others]
+            earlier = {*rule.after, *on_it[body], *frozenset.intersection(*ways or [frozenset()])}
+            before[body] = _union(before[b] | 1 << b for b in earlier if b in before)
+        return before
 
 
 def _union(masks: Iterable[int]) -> int:

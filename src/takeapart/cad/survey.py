@@ -21,7 +21,7 @@ class Survey:
         self._shapes = {body: recognise(body, self.tolerances.assembly_size) for body in bodies}
 
     def is_everything(self, parts: Sequence[Body]) -> bool:
-        return sum(len(part.members) or 1 for part in parts) == len(self._shapes)
+        return len(parts) == len(self._shapes)
 
     def motions(self, bodies: Sequence[Body], touches: Iterable[Touch] = ()) -> Motions:
         """The motions of some bodies with nothing else around them."""

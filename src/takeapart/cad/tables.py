@@ -117,6 +117,8 @@ def _notes(found: Disassembly, number: int, carried: Sequence[int]) -> Iterator[
         yield f"no straight pull frees it: {cause}"
     elif not rule.exits:
         yield "spring it out of its groove"
+    if rule.sunk_into:
+        yield f"it is sunk a little into {named(found.references(rule.sunk_into))} in the model"
     if loose := found.supports.loosens.get(number):
         yield support_note(found.references(loose))
 

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from itertools import combinations
+from itertools import combinations, islice
 
 from takeapart.cad.geometry.bodies import Body, Subassembly, joined
 from takeapart.cad.removal_rules import find_removal_rules, locked_bodies
@@ -64,26 +64,26 @@ def _is_unit(node: Subassembly, parts: Sequence[Body], survey: Survey) -> bool:
 
     One part that is stuck, or screws that are, must not hide a subassembly that can be serviced.
     """
-    is_named = node.is_bought or bool(
-        _BOUGHT.search(node.name) and not _AROUND_BOUGHT.search(node.name)
-    )
+    if node.is_bought:
+        return True
+    is_named = bool(_BOUGHT.search(node.name) and not _AROUND_BOUGHT.search(node.name))
     is_large = max(part.size for part in parts) > _MAX_SIZE_SHARE * survey.tolerances.assembly_size
-    is_root = survey.is_everything(parts)
-    if len(parts) > _MAX_MEMBERS or ((is_large or is_root) and not is_named):
+    holds_unit = any(part.members for part in parts)
+    is_own_design = not is_named and (is_large or holds_unit or survey.is_everything(parts))
+    if is_own_design or len(parts) > _MAX_MEMBERS:
         return False
     base = max(range(len(parts)), key=lambda number: parts[number].size)
     if 2 * len(locked_bodies(survey.rigid_motions(parts), base)) <= max(2, len(parts)):
         return False
     motions = survey.motions(parts)
     ordinary = [n for n in range(len(parts)) if n not in motions.joints.fasteners]
-    if len(parts) >= _MIN_MEMBERS and not any(part.members for part in parts):
-        if _fill(parts) > _MIN_FILL:
-            pairs = combinations(ordinary, 2)
-            if sum(motions.obstacles.overlap(*pair) for pair in pairs) >= _MIN_OVERLAPS:
-                return True
+    if len(parts) >= _MIN_MEMBERS and not holds_unit and _fill(parts) > _MIN_FILL:
+        overlaps = (pair for pair in combinations(ordinary, 2) if motions.obstacles.overlap(*pair))
+        if len([*islice(overlaps, _MIN_OVERLAPS)]) == _MIN_OVERLAPS:
+            return True
     rules = find_removal_rules(motions, base)
     forced = sum(bool(rules[number].cause) for number in ordinary)
-    return forced >= max(_MIN_FORCED_SHARE * len(parts), 1 if is_named or len(parts) == 2 else 2)
+    return forced >= max(_MIN_FORCED_SHARE * len(parts), 1 if is_named else 2)
 
 
 def _fill(parts: Sequence[Body]) -> float:

@@ -4,6 +4,7 @@ The rule yields wherever it would make a plan impossible, or make it remove more
 A step that then leaves parts loose gets a note.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from copy import copy
@@ -14,6 +15,7 @@ from takeapart.model.part import Part
 from takeapart.model.precedence import Clause, ClausesByPart, removable_parts
 from takeapart.model.product_tables import ProductTables
 
+_SUPPORT_NOTE = re.compile(r"(?:^|; )support .*, which may come loose$")
 _MAX_NAMED = 4  # parts in a note
 
 
@@ -131,15 +133,16 @@ def with_support_notes(product: ProductTables, orders: Sequence[Sequence[str]]) 
     for part in product.parts:
         if (loose := first.get(part.id)) and all(other.get(part.id) == loose for other in others):
             note = support_note([reference(p.id, p.name) for p in product.parts if p.id in loose])
-            if note not in part.note:  # The import has written the notes of a full plan.
-                part = copy(part)
-                vars(part)["note"] = "; ".join(filter(None, [part.note, note]))
+            # The import's note says what may come loose in any plan, and this one is exact.
+            kept = _SUPPORT_NOTE.sub("", part.note)
+            part = copy(part)
+            vars(part)["note"] = "; ".join(filter(None, [kept, note]))
         parts.append(part)
     return parts
 
 
 def _loosened(product: ProductTables, order: Sequence[str]) -> Iterator[tuple[str, set[str]]]:
-    """Yield each part whose step cuts others off from what stays, with the lowest of those."""
+    """Yield each part whose step cuts others off from what stays, with those others."""
     links = {part: set(others) for part, others in product.contact_graph.touching.items()}
     carried = defaultdict(list)
     for row in product.parts:
@@ -167,7 +170,7 @@ def _loosened(product: ProductTables, order: Sequence[str]) -> Iterator[tuple[st
             pieces = list(_pieces(links, sorted(neighbours)))
             stays = max(pieces, key=lambda piece: (not anchors.isdisjoint(piece), len(piece)))
             if loose := set().union(*pieces) - stays:
-                yield part, {p for p in loose if product.by_id[p].rests_on not in loose} or loose
+                yield part, loose
 
 
 def _pieces(links: Mapping[str, set[str]], starts: Iterable[str]) -> Iterator[set[str]]:

@@ -150,7 +150,7 @@ class Joints:
     def _crossed(
         self, number: int, fastener: Fastener, radii: Floats, low: float, high: float
     ) -> Iterator[tuple[int, float]]:
-        """Yield each body with a face between two heights, and the most of a circle that it covers."""
+        """Yield each body with a face between two heights, and how much of a circle it covers."""
         start, box = fastener.start + low * fastener.axis, _box_around(fastener)
         for other in self._near(fastener):
             if other != number and len(triangles := self._bodies[other].near(box)):

@@ -11,6 +11,7 @@ _MAX_SAMPLES = 1500  # normals that stand for a surface
 _MAX_PLANES = 8  # the largest planes, whose normals and common edges are tried as axes
 _ALIGNED = math.radians(0.1)  # the largest angle by which a face may be off an axis
 _SAME = math.cos(math.radians(0.02))  # the least cosine between two axes that count as one
+_MIN_ALIGNED_SHARE = 0.12  # of the area, for the surface to decide the first axis
 _MIN_PLANE_SHARE = 0.12  # of the area, for planes to decide the second axis
 
 
@@ -40,8 +41,6 @@ def find_frame(normals: Floats, areas: Floats, hints: Floats | None = None) -> t
     aligned = flat + (cosines < math.sin(_ALIGNED)) @ shares
     aligned[: len(preferred)] *= 1.01
     first = _nearest_plane(candidates[aligned.argmax()], normals, shares)
-    if aligned.max() < 0.02:
-        return np.eye(3), 0
     flat[np.abs(candidates @ first) > math.sin(_ALIGNED)] = 0
     flat[: len(preferred)] *= 1.01
     # Each facet of a cylinder is a plane too, but a small one.
@@ -49,7 +48,8 @@ def find_frame(normals: Floats, areas: Floats, hints: Floats | None = None) -> t
     second = np.eye(3)[np.abs(first).argmin()]
     if has_sides:
         second = _nearest_plane(candidates[flat.argmax()], normals, shares)
-    return frame_about(first, second)[::-1].copy(), 3 if has_sides else 1
+    count = 0 if aligned.max() < _MIN_ALIGNED_SHARE else 3 if has_sides else 1
+    return frame_about(first, second)[::-1].copy(), count
 
 
 def frame_about(axis: Floats, side: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from takeapart.cad.geometry.axes import frame_about
 from takeapart.cad.geometry.bodies import Body
-from takeapart.cad.geometry.depth_maps import find_collisions
+from takeapart.cad.geometry.depth_maps import find_collisions, slides_out
 from takeapart.cad.geometry.rays import overlaps
 from takeapart.cad.geometry.tolerances import Tolerances
 from takeapart.model.directions import first_vector, opposite
@@ -84,6 +84,11 @@ class Obstacles:
     def overlap(self, body: int, other: int) -> bool:
         """Whether two bodies share space at rest."""
         return self._tests.overlap(self.bodies[body], self.bodies[other])
+
+    def is_embedded(self, body: int, other: int, direction: str) -> bool:
+        """Whether a body is blocked only because it is sunk a little into the other one."""
+        a, b, vector = self.bodies[body], self.bodies[other], np.array(first_vector(direction))
+        return slides_out(a, b, vector, self.tolerances.between(a, b))
 
     def blockers_after(
         self, body: int, offset: Floats, direction: str, among: Iterable[int]

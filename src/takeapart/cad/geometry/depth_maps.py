@@ -7,12 +7,21 @@ in both directions.
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from takeapart.cad.geometry.bodies import Body
 from takeapart.cad.geometry.tolerances import Tolerance
-from takeapart.cad.geometry.views import View, depth_at, pixel_range, project, twice_area
+from takeapart.cad.geometry.views import (
+    View,
+    depth_at,
+    least_over_patch,
+    pixel_range,
+    project,
+    twice_area,
+)
 from takeapart.search.kernels.compiling import Floats, Ints, kernel
 
 _MAX_COARSE_PIXELS, _MAX_FINE_PIXELS = 48, 2048  # along one side of a depth map
@@ -35,16 +44,11 @@ def find_collisions(
     found = [False, False]
     # Most pairs collide over a wide area, which a coarse depth map shows at little cost.
     for max_pixels in _MAX_COARSE_PIXELS, _MAX_FINE_PIXELS:
-        pixel_size, shape = view.pixels(max_pixels, tolerance.contact / 2)
-        depth_maps = np.empty((2, *shape, 4), np.float32)
-        for body, matrix, depth_map in zip(
-            (a, b), view.matrices(pixel_size), depth_maps, strict=True
-        ):
-            _rasterise(body.triangles, matrix, depth_map)
+        pixel_size, depth_maps = _depth_maps(a, b, view, max_pixels, tolerance)
         min_overlap_pixels = max(
             _MIN_PATCH_PIXELS, math.ceil(tolerance.interference_fit / pixel_size.min()) + 1
         )
-        squares = np.zeros((2, 2, shape[1] + 1), np.int64)
+        squares = np.zeros((2, 2, depth_maps.shape[2] + 1), np.int64)
         # Beside a float32 depth, interpreted code would round a Python float to float32.
         contact, interference_fit = map(np.float64, tolerance)
         for mover in (0, 1):
@@ -56,6 +60,30 @@ def find_collisions(
         if found == view.may_hit or pixel_size.max() <= tolerance.contact / 2:
             break
     return found[0], found[1]
+
+
+def slides_out(a: Body, b: Body, vector: Floats, tolerance: Tolerance) -> bool:
+    """Whether `a` leaves `b` within two interference fits, and enters no more of it on the way."""
+    view = View(a, b, vector)
+    for max_pixels in _MAX_COARSE_PIXELS, _MAX_FINE_PIXELS // 2:
+        moving, fixed = _depth_maps(a, b, view, max_pixels, tolerance)[1]
+        rear = moving[..., _LOW]
+        is_blocked = fixed[..., _BACK] > rear + tolerance.contact
+        is_blocked |= fixed[..., _HIGH] > rear + 2 * tolerance.interference_fit
+        if least_over_patch(~is_blocked) == 0:
+            return False
+    return True
+
+
+def _depth_maps(
+    a: Body, b: Body, view: View, max_pixels: int, tolerance: Tolerance
+) -> tuple[Floats, NDArray[Any]]:
+    """The size of a pixel, and the depth map of each body."""
+    pixel_size, shape = view.pixels(max_pixels, tolerance.contact / 2)
+    maps: NDArray[Any] = np.empty((2, *shape, 4), np.float32)
+    for body, matrix, depth_map in zip((a, b), view.matrices(pixel_size), maps, strict=True):
+        _rasterise(body.triangles, matrix, depth_map)
+    return pixel_size, maps
 
 
 @kernel

@@ -50,7 +50,7 @@ def _matrix(frame: Floats, start: Floats) -> Floats:
 def _cast_spokes(
     triangles: Floats, matrix: Floats, spokes: Floats, outer: Floats, first: Floats
 ) -> None:
-    """Record the last and the first face on each spoke. A first face that looks away is negative."""
+    """Record the last and the first face on each spoke. A first that faces outward is negative."""
     for index in range(len(triangles)):
         a, b, c = project(triangles, index, matrix)
         low, high = min(a[2], b[2], c[2]), max(a[2], b[2], c[2])

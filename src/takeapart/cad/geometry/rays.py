@@ -7,10 +7,17 @@ import numpy as np
 
 from takeapart.cad.geometry.bodies import Body
 from takeapart.cad.geometry.tolerances import Tolerance
-from takeapart.cad.geometry.views import View, depth_at, pixel_range, project, twice_area
+from takeapart.cad.geometry.views import (
+    View,
+    depth_at,
+    least_over_patch,
+    pixel_range,
+    project,
+    twice_area,
+)
 from takeapart.search.kernels.compiling import Floats, Ints, kernel
 
-_MAX_COARSE_RAYS, _MAX_FINE_RAYS = 64, 400  # along one side of the grid
+_COARSE_RAYS, _MEDIUM_RAYS, _FINE_RAYS = 64, 160, 640  # at most, along one side of the grid
 _JITTER = 0.0137, 0.0291  # in pixels; a ray through an edge would cross both its triangles
 
 
@@ -23,24 +30,23 @@ class _Crossings(NamedTuple):
     step: Ints  # 1 where a ray enters a body, and -1 where it leaves
 
 
-def free_travel(a: Body, b: Body, vector: Floats, tolerance: Tolerance) -> float:
-    """How far `a` can move along `vector` before it meets `b`. It may be infinite."""
-    view, travel = View(a, b, vector), math.inf
+def free_travel(a: Body, b: Body, vector: Floats, tolerance: Tolerance, is_exact: bool) -> float:
+    """How far `a` can move along `vector` before it meets `b`. It may be infinite.
+
+    Unless `is_exact`, few rays are cast, which may miss a narrow stop.
+    """
+    view = View(a, b, vector)
     if view.extent.min() <= tolerance.contact:
-        return travel
-    for max_rays in _MAX_COARSE_RAYS, _MAX_FINE_RAYS:
-        size, shape = view.pixels(max_rays, tolerance.contact / 2)
-        ray, depth, body, step = _cross(a, b, view, size, shape, tolerance.interference_fit)
-        # The nearest face of `b` ahead of a face of `a` is the next of the two kinds on its ray.
-        facing = np.flatnonzero(step == 2 * body - 1)
-        front, back = facing[:-1], facing[1:]
-        meets = (ray[front] == ray[back]) & (body[front] == 0) & (body[back] == 1)
-        gaps = np.full(shape[0] * shape[1], math.inf)
-        np.minimum.at(gaps, ray[front[meets]], (depth[back] - depth[front])[meets])
-        travel = min(travel, _least_over_patch(gaps.reshape(shape)) - tolerance.interference_fit)
-        if travel <= tolerance.contact or size.max() <= tolerance.contact / 2:
-            break
-    return max(travel, 0.0)
+        return math.inf
+    size, shape = view.pixels(_FINE_RAYS if is_exact else _COARSE_RAYS, tolerance.contact / 2)
+    ray, depth, body, step = _cross(a, b, view, size, shape, tolerance.interference_fit)
+    # The nearest face of `b` ahead of a face of `a` is the next of the two kinds on its ray.
+    facing = np.flatnonzero(step == 2 * body - 1)
+    front, back = facing[:-1], facing[1:]
+    meets = (ray[front] == ray[back]) & (body[front] == 0) & (body[back] == 1)
+    gaps = np.full(shape[0] * shape[1], math.inf)
+    np.minimum.at(gaps, ray[front[meets]], (depth[back] - depth[front])[meets])
+    return max(least_over_patch(gaps.reshape(shape)) - tolerance.interference_fit, 0.0)
 
 
 def overlaps(a: Body, b: Body, tolerance: Tolerance) -> bool:
@@ -48,21 +54,14 @@ def overlaps(a: Body, b: Body, tolerance: Tolerance) -> bool:
     view = View(a, b, min(a, b, key=lambda body: body.size).frame[0])
     if view.extent.min() <= tolerance.contact or not all(view.may_hit):
         return False
-    size, shape = view.pixels(_MAX_FINE_RAYS // 2, tolerance.contact / 2)
+    size, shape = view.pixels(_MEDIUM_RAYS, tolerance.contact / 2)
     ray, depth, body, step = _cross(a, b, view, size, shape, 0.0)
     first_of_ray, is_in_both = np.searchsorted(ray, ray), np.ones(len(ray), bool)
     for steps in (step * (body == 0), step * (body == 1)):
         is_in_both &= steps.cumsum() - (steps.cumsum() - steps)[first_of_ray] > 0
     inside = np.flatnonzero(is_in_both[:-1] & (ray[:-1] == ray[1:]))
     shared = np.bincount(ray[inside], depth[inside + 1] - depth[inside], shape[0] * shape[1])
-    return -_least_over_patch(-shared.reshape(shape).astype(float)) > tolerance.contact
-
-
-def _least_over_patch(values: Floats) -> float:
-    """The least value that a whole patch of 3 by 3 pixels reaches, so that grazing is ignored."""
-    rows = np.maximum(np.maximum(values[:-2], values[1:-1]), values[2:])
-    patches = np.maximum(np.maximum(rows[:, :-2], rows[:, 1:-1]), rows[:, 2:])
-    return float(patches.min(initial=math.inf))
+    return -least_over_patch(-shared.reshape(shape).astype(float)) > tolerance.contact
 
 
 def _cross(
@@ -78,7 +77,8 @@ def _cross(
         found.append(np.empty((count, 3)))
         _list_crossings(body.triangles, matrix, *shape, found[-1])
     ray, depth, step = np.concatenate(found).T
-    order = np.lexsort((depth, ray))
+    # Sorting by one key is several times faster than by two.
+    order = np.argsort(ray + depth / (3 * np.abs(depth).max(initial=1e-9)))
     is_second = (order >= len(found[0])).astype(np.int64)
     return _Crossings(ray[order].astype(int), depth[order], is_second, step[order].astype(int))
 

@@ -42,10 +42,8 @@ class Tolerances:
         thinnest = max(min(*a.extent.tolist(), *b.extent.tolist()), default / 4)
         contact = self._given or min(default, thinnest / 4)
         width = sorted(small.extent.tolist())[1]
-        interference_fit = min(
-            _FIT_SHARE_OF_PART * width, _FIT_SHARE_OF_ASSEMBLY * self.assembly_size, thinnest / 2
-        )
-        return Tolerance(contact, max(contact, interference_fit))
+        fit = min(_FIT_SHARE_OF_PART * width, _FIT_SHARE_OF_ASSEMBLY * self.assembly_size)
+        return Tolerance(contact, max(contact, min(fit, thinnest / 2)))
 
     @property
     def largest(self) -> float:

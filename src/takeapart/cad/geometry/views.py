@@ -1,9 +1,10 @@
 """Two bodies as seen along a direction, on a grid of pixels, and the kernels' helpers for that."""
 
 import math
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from takeapart.cad.geometry.axes import frame_about
 from takeapart.cad.geometry.bodies import Body
@@ -43,6 +44,13 @@ class View:
         matrices[:, :, 3] = -self._origin / scale - (0.5, 0.5, 0)
         matrices[0, :, 3] += self._shift / scale
         return matrices
+
+
+def least_over_patch(values: NDArray[Any]) -> float:
+    """The least value that a whole patch of 3 by 3 pixels reaches, so that grazing is ignored."""
+    rows = np.maximum(np.maximum(values[:-2], values[1:-1]), values[2:])
+    patches = np.maximum(np.maximum(rows[:, :-2], rows[:, 1:-1]), rows[:, 2:])
+    return float(patches.min()) if patches.size else math.inf
 
 
 @inlined
