@@ -9,5 +9,6 @@ or is None for a line that has no target.
 - `generators` makes random inputs, and `oracles` and `line_oracle` find the optima of small ones.
   The tests use them too.
 - `race` compares takeapart with peer solvers, and `papers` tests the claims of the papers.
+- `cad_checks` checks a plan against the meshes of a CAD model.
 - `gearbox` draws the example of that name.
 """

@@ -14,6 +14,7 @@ from takeapart.formats.meshes import stl_bytes
 
 _SHAFTS = {"input": (-32, 20, 14), "output": (24, 36, 25)}  # x, pitch radius, teeth
 _BOLTS = [(x, y) for x in (-66, 4, 74) for y in (-48, 48)]  # their positions
+_TOOLS = {"bolt": "wrench", "nut": "wrench", "plug": "wrench", "bearing": "puller"}
 _CHANGEOVERS = "from,hand,wrench,puller\nhand,0,6,15\nwrench,4,0,15\npuller,8,10,0\n"
 
 
@@ -78,16 +79,18 @@ def main(folder):
     with tempfile.TemporaryDirectory() as meshes:
         write_meshes(Path(meshes))
         takeapart.import_cad(meshes, folder, unit="mm")
-    # What a planner would do next: accept the estimates, remove the housing last, and give
-    # the tool changes their times.
-    rows = list(csv.DictReader((folder / "parts.csv").read_text().splitlines()))
+    # The example keeps the blockings and the contacts. Its times and tools are made up here, and
+    # its only other rule is that the housing comes last.
+    rows, solids = csv.DictReader((folder / "parts.csv").read_text().splitlines()), build_solids()
     with (folder / "parts.csv").open("w", newline="") as file:
-        kept = ["id", "time", "tool", "x", "y", "z", "group", "after"]
-        writer = csv.DictWriter(file, kept, extrasaction="ignore", lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(
-            row | {"after" if row["id"] == "housing" else "group": "contents"} for row in rows
-        )
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["id", "time", "tool", "x", "y", "z", "group", "after"])
+        for row in rows:
+            name = row["id"]
+            diagonal = np.linalg.norm(np.ptp(np.reshape(solids[name].bounding_box(), (2, 3)), 0))
+            tool = next((tool for word, tool in _TOOLS.items() if word in name), "hand")
+            order = ["", "contents"] if name == "housing" else ["contents", ""]
+            writer.writerow([name, round(10 + diagonal / 10), tool, *map(row.get, "xyz"), *order])
     (folder / "changeovers.csv").write_text(_CHANGEOVERS)
     (folder / "settings.csv").write_text("key,value\nturn_time,2\n")
 

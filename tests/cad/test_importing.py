@@ -1,39 +1,17 @@
 """Importing CAD models, mostly from solids that the tests construct."""
 
 import json
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 import trimesh
-from manifold3d import Manifold
 
 import takeapart
-from benchmarks.cad import collisions
+from benchmarks.cad_checks import collisions
 from benchmarks.gearbox import rod
 from takeapart import InputError, SequenceStep
-
-
-def block(low, high):
-    return Manifold.cube(np.subtract(high, low)).translate(low)
-
-
-def mesh_of(solid):
-    mesh = solid.to_mesh()
-    return trimesh.Trimesh(mesh.vert_properties, mesh.tri_verts)
-
-
-@pytest.fixture
-def import_solids(tmp_path):
-    def run(solids, distort=lambda mesh: mesh, **options):
-        shutil.rmtree(tmp_path / "product", ignore_errors=True)
-        (tmp_path / "cad").mkdir(exist_ok=True)
-        for name, solid in solids.items():
-            distort(mesh_of(solid)).export(tmp_path / f"cad/{name}.stl")
-        return takeapart.import_cad(tmp_path / "cad", tmp_path / "product", unit="mm", **options)
-
-    return run
+from tests.cad.solids import block
 
 
 def free_directions(product, part):
@@ -114,7 +92,8 @@ def test_a_part_in_a_closed_shell_gets_a_warning_and_a_step(import_solids, caplo
     shell = block((0, 0, 0), (30, 30, 30)) - ball
     product = import_solids({"ball": ball, "shell": shell, "stand": block((0, 0, -9), (30, 30, 0))})
     assert 'No straight pull frees "ball" at all' in caplog.text
-    assert "from shell" in product.by_id["ball"].note
+    assert product.by_id["ball"].note == "no straight pull frees it: it is enclosed by shell"
+    assert [part.id for part in product.parts if part.forced] == ["ball"]
     assert len(takeapart.crew(product, time_limit=0.2).plan.steps) == 3
 
 
@@ -179,8 +158,9 @@ def test_thin_sheets_hold_a_rivet_and_touch_only_their_neighbours(import_solids)
     assert (first, collisions(product, [first, *others])) == (SequenceStep("rivet"), [])
 
 
-def test_a_screw_does_not_cut_sideways_through_a_sheet_with_no_hole(import_solids):
+def test_a_screw_in_a_sheet_with_no_hole_comes_out_only_by_its_head(import_solids):
     product = import_solids(
         {"sheet": block((-250, -250, 0), (250, 250, 1)), "screw": rod(3, -15, 1) + rod(5, 1, 5)}
     )
-    assert "no straight pull" in product.by_id["screw"].note
+    assert product.exits["screw"] == {"+z": ()}
+    assert ("screw", "+x", "sheet") in product.blocking

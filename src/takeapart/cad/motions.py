@@ -2,12 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
 from takeapart.cad.fasteners.joints import Joints
-from takeapart.cad.geometry.axes import AxisNames, find_frame
+from takeapart.cad.geometry.axes import AxisNames, find_frame, sliding_directions
 from takeapart.cad.geometry.blocking import Obstacles
 from takeapart.cad.geometry.bodies import Body
 from takeapart.cad.geometry.contacts import Touch
@@ -15,7 +15,8 @@ from takeapart.cad.geometry.rays import free_travel
 from takeapart.model.directions import DIRECTIONS, first_vector, opposite, path_text
 from takeapart.search.kernels.compiling import Floats
 
-_MAX_FURTHER_AXES = 12  # for a body that is stuck
+_MAX_FURTHER_DIRECTIONS = 24  # for a body that is stuck
+_MAX_HINTS = 12  # neighbours whose axes are tried
 _STOPS = 1.0, 0.5, 0.75, 0.25  # where a first move may end, as shares of the room that it has
 _MIN_TRAVEL_TOLERANCES = 3
 
@@ -33,6 +34,7 @@ class Motions:
                 touch
             )
         self.main_directions = _main_directions(self.bodies, names)
+        self.sunk_into = defaultdict[int, set[int]](set)  # by body: those it is pulled out of
         self._usual: dict[int, list[str]] = {}
         # By body and direction: what blocks a path, or a pull out of an overlap.
         self._special: dict[tuple[int, str], frozenset[int]] = {}
@@ -65,7 +67,7 @@ class Motions:
         if body in self.joints.fasteners:
             return self.joints.directions(body)
         if body not in self._usual:
-            axes = [self.bodies[body].axes, self._contact_axes(body, self._touches[body])[:1]]
+            axes = [self.bodies[body].axes, self._seat_axis(body)]
             own = self._names.both_ways(np.concatenate(axes))
             self._usual[body] = [*dict.fromkeys([*self.main_directions, *own])]
         return self._usual[body]
@@ -73,24 +75,25 @@ class Motions:
     def further(self, body: int, remaining: Collection[int]) -> list[str]:
         """More directions for a body that is stuck: from each contact, and from its neighbours."""
         others = [other for other in self._touches[body] if other in remaining]
-        others.sort(key=lambda other: -self._touches[body][other].areas.sum())
-        axes = [
-            self.bodies[body].axes,
-            self._contact_axes(body, others),
-            *(self._contact_axes(body, [other]) for other in others[:_MAX_FURTHER_AXES]),
-            *(self.bodies[other].axes for other in others[:_MAX_FURTHER_AXES]),
-        ]
-        found = dict.fromkeys([*self.main_directions, *self._names.both_ways(np.concatenate(axes))])
-        return [d for d in found if d not in self.usual(body)][: 2 * _MAX_FURTHER_AXES]
+        axes = np.concatenate([self.bodies[b].axes for b in (body, *others[:_MAX_HINTS])])
+        found = self._names.both_ways(axes)
+        if others:
+            vectors = sliding_directions(*self._contact_faces(body, others), axes)
+            found = [*map(self._names.direction, vectors)]
+        new = (
+            d for d in dict.fromkeys([*self.main_directions, *found]) if d not in self.usual(body)
+        )
+        return [*islice(new, _MAX_FURTHER_DIRECTIONS)]
 
-    def pull_from_overlap(self, body: int, remaining: set[int]) -> set[int]:
-        """Free a body that is only sunk a little into remaining ones. Return those, if any."""
+    def pull_from_overlap(self, body: int, remaining: set[int]) -> bool:
+        """Free a body if it is only sunk a little into remaining ones. Return whether it is."""
         for direction in self.usual(body):
             others = self.blockers(body, direction) & remaining
             if all(self.obstacles.is_embedded(body, other, direction) for other in sorted(others)):
                 self._special[body, direction] = self.blockers(body, direction) - others
-                return set(others)
-        return set()
+                self.sunk_into[body] |= others
+                return True
+        return False
 
     def find_path(self, body: int, remaining: set[int]) -> str | None:
         """Two moves that free a body from the remaining ones, or None."""
@@ -145,18 +148,19 @@ class Motions:
         self._special[body, path] = frozenset([*on_first, *on_second])
         return path
 
-    def _contact_axes(self, body: int, others: Collection[int]) -> Floats:
-        """The axes of the faces on which a body touches some others, the best aligned first."""
-        if not others:
+    def _seat_axis(self, body: int) -> Floats:
+        """The axis to which a body's contacts are best aligned, as one row or none."""
+        if not (others := [*self._touches[body]]):
             return np.zeros((0, 3))
+        hints = np.concatenate([self.bodies[b].axes for b in (body, *others[:_MAX_HINTS])])
+        frame, count = find_frame(*self._contact_faces(body, others), hints)
+        return frame[: min(count, 1)]
+
+    def _contact_faces(self, body: int, others: Sequence[int]) -> tuple[Floats, Floats]:
+        """The outward normals and the areas of the faces on which a body touches some others."""
         touches = [self._touches[body][other] for other in others]
-        hints = np.concatenate([self.bodies[b].axes for b in (body, *others)])
-        frame, count = find_frame(
-            np.concatenate([touch.normals for touch in touches]),
-            np.concatenate([touch.areas for touch in touches]),
-            hints[: 3 * _MAX_FURTHER_AXES],
-        )
-        return frame[:count]
+        normals = [touch.normals if touch.small == body else -touch.normals for touch in touches]
+        return np.concatenate(normals), np.concatenate([touch.areas for touch in touches])
 
 
 def _main_directions(bodies: Sequence[Body], names: AxisNames) -> list[str]:

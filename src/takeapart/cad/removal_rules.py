@@ -19,6 +19,7 @@ from enum import Enum, auto
 
 from takeapart.cad.fasteners.joints import Hold
 from takeapart.cad.motions import Motions
+from takeapart.model.directions import is_path
 
 
 class Cause(Enum):
@@ -35,6 +36,8 @@ class RemovalRule:
 
     # By direction that the body may take: its blockers. Empty if it is forced or sprung out.
     exits: dict[str, frozenset[int]] = field(default_factory=dict)
+    # Likewise for the main directions that a fastener does not take, in case a user gives it one.
+    other_ways: dict[str, frozenset[int]] = field(default_factory=dict)
     after: set[int] = field(default_factory=set)  # the bodies that go before it in any direction
     carrier: int | None = None  # the body with which it is lifted out
     cause: Cause | None = None  # if it is forced out
@@ -94,7 +97,6 @@ class _Removal:
         # By body: what blocked it when more motions were last tried in vain.
         self._tried: dict[tuple[str, int], set[int]] = {}
         self._riders: dict[int, set[int]] = {}
-        self._sunk_into: dict[int, set[int]] = {}
         self._step_of = {body: body for body in members}  # the body whose step takes it away
 
     def take_apart(self, riders: Mapping[int, set[int]]) -> list[tuple[set[int], int]]:
@@ -119,7 +121,7 @@ class _Removal:
         for body in (body for body in self._directions if self._step_of[body] == body):
             rule, step_of = self._rules[body], self._step_of.__getitem__
             rule.carrier = self._anchor if self._is_carried else None
-            rule.sunk_into = self._sunk_into.get(body, set())
+            rule.sunk_into = self._motions.sunk_into[body] & self._members if rule.exits else set()
             rule.after = set(map(step_of, rule.after))
             rule.exits = {d: frozenset(map(step_of, others)) for d, others in rule.exits.items()}
         return groups
@@ -154,6 +156,8 @@ class _Removal:
                     rule.after |= self._motions.blockers(body, direction) & self._members
                 else:
                     rule.exits = self._exits({body}, self._directions[body])
+                    unused = [d for d in self._motions.main_directions if d not in rule.exits]
+                    rule.other_ways = self._exits({body}, unused)
             self._remaining.difference_update(body for body, _ in free)
         return len(self._remaining) > 1
 
@@ -237,11 +241,8 @@ class _Removal:
                 if self._motions.is_clear(body, direction, self._remaining):
                     self._directions[body].append(direction)
                     return True
-        for body in self._worth_trying("overlap"):
-            if others := self._motions.pull_from_overlap(body, self._remaining):
-                self._sunk_into[body] = others
-                return True
-        return False
+        stuck = self._worth_trying("overlap")
+        return any(self._motions.pull_from_overlap(body, self._remaining) for body in stuck)
 
     def _add_path(self) -> bool:
         for body in self._worth_trying("path"):
@@ -279,6 +280,8 @@ class _Removal:
     def _lift_riders(self, body: int) -> list[tuple[set[int], int]]:
         """Lift a free body out with its riders, unless more would have to go first for that."""
         group = {body} | (self._riders.pop(body) & self._remaining - {self._anchor})
+        if any(map(is_path, self._directions[body])):
+            return []
         alone, together = (self._exits(some, self._directions[body]) for some in ({body}, group))
         usable = [d for d, others in alone.items() if others.isdisjoint({self._anchor, *group})]
         holders = set().union(*(self._holders[rider] for rider in group)) - group
@@ -301,7 +304,7 @@ class _Removal:
     def _lift(self, group: set[int], direction: str, carrier: int) -> tuple[set[int], int]:
         directions = [*dict.fromkeys([*self._motions.usual(carrier), direction])]
         holders = set().union(*(self._holders[body] for body in group)) - self._remaining
-        self._rules[carrier] = RemovalRule(self._exits(group, directions), holders)
+        self._rules[carrier] = RemovalRule(self._exits(group, directions), after=holders)
         self._step_of |= dict.fromkeys(group, carrier)
         self._remaining -= group
         return group, carrier

@@ -58,7 +58,7 @@ def table_files(found: Disassembly, up: str | None) -> dict[str, bytes]:
     blocking = (
         (ids[body], direction, ids[other])
         for body, rule in enumerate(found.rules)
-        for direction, others in rule.exits.items()
+        for direction, others in sorted((rule.exits | rule.other_ways).items(), key=_axes_first)
         for other in sorted(others)
     )
     contacts = [
@@ -74,6 +74,10 @@ def table_files(found: Disassembly, up: str | None) -> dict[str, bytes]:
         **{f"{MESH_FOLDER}/{body.id}.stl": stl_bytes(body.triangles) for body in found.bodies},
     }
     return files | ({"settings.csv": _csv_bytes([("key", "value"), ("up", up)])} if up else {})
+
+
+def _axes_first(way: tuple[str, object]) -> int:
+    return DIRECTIONS.index(way[0]) if way[0] in DIRECTIONS else len(DIRECTIONS)
 
 
 def _part_rows(found: Disassembly) -> Iterator[Sequence[object]]:

@@ -22,7 +22,7 @@ _REDUCER = (
     "Parts and damage: Wang et al. (2022), doi:10.19734/j.issn.1001-3695.2022.03.0107.\n"
     "Its precedence is reconstructed. Its prices, times and most contacts are made up."
 )
-_GEARBOX = "The gearbox is made up: our own code drew it, and import-cad gave its tables."
+_GEARBOX = "The gearbox is made up: our own code drew it, and import-cad found what blocks what."
 _SHOP = "The rework shop is made up: its jobs, times and roads are ours."
 _PUMP = "The pump overhaul is made up: its tasks, times, crew, shifts and rates are ours."
 

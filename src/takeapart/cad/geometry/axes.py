@@ -12,6 +12,9 @@ _MAX_PLANES = 8  # the largest planes, whose normals and common edges are tried 
 _ALIGNED = math.radians(0.1)  # the largest angle by which a face may be off an axis
 _SAME = math.cos(math.radians(0.02))  # the least cosine between two axes that count as one
 _MIN_ALIGNED_SHARE = 0.12  # of the area, for the surface to decide the first axis
+# A face opposes a motion if the cosine between them is above the first of these. The facets of a
+# round face are uneven, so the second is the share of the contact that may seem to oppose it.
+_MAX_SLIDING_COSINE, _MAX_OPPOSED_SHARE = 0.05, 0.05
 _MIN_PLANE_SHARE = 0.12  # of the area, for planes to decide the second axis
 
 
@@ -31,11 +34,11 @@ def find_frame(normals: Floats, areas: Floats, hints: Floats | None = None) -> t
     if not areas.sum() > 0:
         return np.eye(3), 0
     normals, shares = _sample(normals, areas)
-    planes = _largest_planes(normals, shares)
-    edges = np.cross(planes[:, None], planes).reshape(-1, 3)
     principal = np.linalg.eigh((normals.T * shares) @ normals)[1].T
     preferred = np.eye(3) if hints is None else np.concatenate([np.eye(3), hints])
-    candidates = _normalised(np.concatenate([preferred, planes, edges, principal]))
+    candidates = _normalised(
+        np.concatenate([preferred, _planes_and_edges(normals, shares), principal])
+    )
     cosines = np.abs(candidates @ normals.T)
     flat = (cosines > math.cos(_ALIGNED)) @ shares
     aligned = flat + (cosines < math.sin(_ALIGNED)) @ shares
@@ -50,6 +53,19 @@ def find_frame(normals: Floats, areas: Floats, hints: Floats | None = None) -> t
         second = _nearest_plane(candidates[flat.argmax()], normals, shares)
     count = 0 if aligned.max() < _MIN_ALIGNED_SHARE else 3 if has_sides else 1
     return frame_about(first, second)[::-1].copy(), count
+
+
+def sliding_directions(normals: Floats, areas: Floats, hints: Floats) -> Floats:
+    """Unit vectors along which a body can start to move, given its faces that touch others.
+
+    They are taken from `hints`, from the normals of those faces, and from the edges between them.
+    """
+    normals, shares = _sample(normals, areas)
+    axes = np.concatenate([hints, _planes_and_edges(normals, shares)])
+    vectors = np.concatenate([axes, -axes])
+    opposed = (vectors @ normals.T > _MAX_SLIDING_COSINE) @ shares
+    sliding: Floats = vectors[opposed < _MAX_OPPOSED_SHARE]
+    return sliding
 
 
 def frame_about(axis: Floats, side: Floats) -> Floats:
@@ -86,6 +102,12 @@ def _sample(normals: Floats, areas: Floats) -> tuple[Floats, Floats]:
     marks = (np.arange(_MAX_SAMPLES) + 0.5) * areas.sum() / _MAX_SAMPLES
     chosen, counts = np.unique(np.searchsorted(areas.cumsum(), marks), return_counts=True)
     return normals[chosen], counts / _MAX_SAMPLES
+
+
+def _planes_and_edges(normals: Floats, shares: Floats) -> Floats:
+    planes = _largest_planes(normals, shares)
+    first, second = np.triu_indices(len(planes), 1)
+    return np.concatenate([planes, _normalised(np.cross(planes[first], planes[second]))])
 
 
 def _largest_planes(normals: Floats, shares: Floats) -> Floats:

@@ -1,0 +1,116 @@
+"""Names, units and the files to which a STEP assembly refers."""
+
+from pathlib import Path
+
+import pytest
+
+import takeapart
+from takeapart import InputError
+from takeapart.cad.reading.assembly import main_file, read_assembly
+from takeapart.cad.reading.names import best_name
+from tests.cad.solids import CASES, block, scene_file
+
+LID = (CASES / "lid_solidworks.step").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("written", "name"),
+    [
+        (rb"Geh\X2\00E4\X0\use", "Gehäuse"),
+        (rb"Geh\X\E4use", "Gehäuse"),
+        (rb"Geh\S\duse", "Gehäuse"),
+        (rb"\PE\\S\:\S\^", "Ко"),  # noqa: RUF001
+        (rb"\X2\7BB14F53\X0\ \X4\00020000\X0\ ", "箱体 \U00020000"),
+        (b"Ann''s; #7 (a\\\\b)\n_6004", r"Ann's; #7 (a\b)_6004"),
+        ("Gehäuse".encode("cp1252"), "Gehäuse"),
+        ("箱体".encode("gbk"), "箱体"),
+        ("箱体".encode(), "箱体"),
+    ],
+)
+def test_a_part_has_the_decoded_name_of_its_product(write, written, name):
+    path = write("a.step", LID.replace(b"'housing'", b"'%s'" % written))
+    assert {body.name for body in read_assembly(path, 1)} == {name, "cover", "screw M6"}
+
+
+@pytest.mark.parametrize(
+    ("names", "best"),
+    [
+        (["pump", "P-1", "NAUO7"], "pump"),
+        (["", "P-100", "NAUO7"], "P-100"),
+        (["Part1", "Part1", "SOLID", "left arm"], "left arm"),
+        (["Document", "Document", "PAw:V", "\x10L"], "Document"),
+        (["NAUO7", "100234"], "100234"),
+    ],
+)
+def test_an_instance_names_a_part_only_if_its_product_does_not(names, best):
+    assert best_name(names) == best
+
+
+def assembly_of(file):
+    """A STEP assembly with two copies of another file, the second 100 mm along y."""
+
+    def product(n, name, items):
+        return f"""#{n}=PRODUCT('{name}','{name}','',(#2));
+#{n + 1}=PRODUCT_DEFINITION_FORMATION('','',#{n});
+#{n + 2}=PRODUCT_DEFINITION('design','',#{n + 1},#3);
+#{n + 3}=PRODUCT_DEFINITION_SHAPE('','',#{n + 2});
+#{n + 4}=SHAPE_REPRESENTATION('',({items}),#6);
+#{n + 5}=SHAPE_DEFINITION_REPRESENTATION(#{n + 3},#{n + 4});"""
+
+    def instance(n, place):
+        return f"""#{n}=NEXT_ASSEMBLY_USAGE_OCCURRENCE('NAUO{n}',' ',' ',#22,#32,$);
+#{n + 1}=PRODUCT_DEFINITION_SHAPE('','',#{n});
+#{n + 2}=ITEM_DEFINED_TRANSFORMATION('','',#10,#{place});
+#{n + 3}=(REPRESENTATION_RELATIONSHIP('','',#34,#24)
+REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION(#{n + 2})SHAPE_REPRESENTATION_RELATIONSHIP());
+#{n + 4}=CONTEXT_DEPENDENT_SHAPE_REPRESENTATION(#{n + 3},#{n + 1});"""
+
+    return f"""ISO-10303-21;
+HEADER;FILE_DESCRIPTION((''),'2;1');FILE_NAME('','',(''),(''),'','','');
+FILE_SCHEMA(('AUTOMOTIVE_DESIGN'));ENDSEC;
+DATA;
+#1=APPLICATION_CONTEXT('');#2=PRODUCT_CONTEXT('',#1,'');#3=PRODUCT_DEFINITION_CONTEXT('',#1,'');
+#4=(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.));
+#6=(GEOMETRIC_REPRESENTATION_CONTEXT(3)GLOBAL_UNIT_ASSIGNED_CONTEXT((#4))
+REPRESENTATION_CONTEXT('',''));
+#8=CARTESIAN_POINT('',(0.,0.,0.));#9=CARTESIAN_POINT('',(0.,100.,0.));
+#10=AXIS2_PLACEMENT_3D('',#8,$,$);#11=AXIS2_PLACEMENT_3D('',#9,$,$);
+#12=AXIS2_PLACEMENT_3D('',#8,$,$);
+{product(20, "pair", "#11,#12")}{product(30, "box", "#10")}{instance(40, 12)}{instance(50, 11)}
+#60=DOCUMENT_TYPE('');#61=DOCUMENT_FILE('{file}','','',#60,'',$);
+#62=APPLIED_DOCUMENT_REFERENCE(#61,'',(#32));
+ENDSEC;
+END-ISO-10303-21;
+"""
+
+
+@pytest.mark.parametrize("named", ["box.step", r"C:\\work\\BOX.STEP"])
+def test_an_assembly_opens_with_the_files_beside_it(write, named):
+    files = [write("m/box.step", LID), write("m/top.step", assembly_of(named))]
+    product = takeapart.import_cad("m/top.step", "p")
+    assert sorted(part.y for part in product.parts if part.name == "cover") == [0, 0.1]
+    assert (len(product.parts), main_file(files)) == (8, files[1])
+    assert sorted(map(len, product.members.values()))[-3:] == [4, 4, 7]
+    with pytest.raises(InputError, match=r'name the assembly\'s file, such as "top\.step"'):
+        takeapart.import_cad("m", "q")
+
+
+@pytest.mark.parametrize(
+    ("named", "message"),
+    [
+        ("gone.step", 'refers to files that are not beside it: "gone.step"'),
+        ("../box.step", "refers to files that are not beside it"),
+        ("top.step", "refers to itself"),
+    ],
+)
+def test_an_assembly_names_the_files_that_it_lacks(write, named, message):
+    write("box.step", LID)
+    with pytest.raises(InputError, match=message):
+        takeapart.import_cad(write("m/top.step", assembly_of(named)), "p")
+    assert not Path("p").exists()
+
+
+def test_a_scene_in_millimetres_draws_a_warning(run, tmp_path):
+    scene_file(tmp_path / "a.glb", {"engine": block((0, 0, 0), (743, 1, 1))}, metres=1)
+    assert "743 m across" in run("import-cad", "a.glb", "--out", "p").err
+    assert "across" not in run("import-cad", "a.glb", "--out", "q", "--unit", "mm").err
