@@ -104,14 +104,15 @@ def _disassemble(
     motions = survey.motions(bodies, touches)
     base = choose_base(motions, candidates)
     for body in range(len(bodies)):
-        for direction in motions.usual(body):
+        for direction in (*motions.main_directions, *motions.usual(body)):
             motions.blockers(body, direction)
         on_step()
     rules = find_removal_rules(motions, base)
     overlaps = overlapping_pairs(motions, rules, touches)
     links = find_links(motions, [*((t.small, t.large) for t in touches), *overlaps])
     supports = find_supports(rules, links, base)
-    if supports.splits:  # Parts that would be left loose may come out on the part that holds them.
+    # Parts that would be left loose may come out on the part that holds them.
+    if any(rules[body].exits and body not in motions.joints.fasteners for body in supports.loosens):
         lifting = find_removal_rules(motions, base, supports.loosens)
         if (better := find_supports(lifting, links, base)).splits < supports.splits:
             rules, supports = lifting, better

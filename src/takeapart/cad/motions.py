@@ -17,6 +17,9 @@ from takeapart.search.kernels.compiling import Floats
 
 _MAX_FURTHER_DIRECTIONS = 24  # for a body that is stuck
 _MAX_HINTS = 12  # neighbours whose axes are tried
+# Without a limit on the pulls that are tried for groups, a model in which all bodies overlap at all
+# angles would take cubic time.
+_MIN_SPARE_PULLS, _SPARE_PULLS_PER_BODY = 300, 2
 _STOPS = 1.0, 0.5, 0.75, 0.25  # where a first move may end, as shares of the room that it has
 _MIN_TRAVEL_TOLERANCES = 3
 
@@ -35,6 +38,8 @@ class Motions:
             )
         self.main_directions = _main_directions(self.bodies, names)
         self.sunk_into = defaultdict[int, set[int]](set)  # by body: those it is pulled out of
+        self._spare_pulls = _MIN_SPARE_PULLS + _SPARE_PULLS_PER_BODY * len(self.bodies)
+        self._fused: dict[tuple[int, int], bool] = {}
         self._usual: dict[int, list[str]] = {}
         # By body and direction: what blocks a path, or a pull out of an overlap.
         self._special: dict[tuple[int, str], frozenset[int]] = {}
@@ -46,6 +51,13 @@ class Motions:
         found = self.obstacles.blockers(body, direction)
         return found - self.joints.grooves[body] if self.is_sprung(body, direction) else found
 
+    def may_test(self, body: int, direction: str) -> bool:
+        """Whether a body may be tested in another's direction. Such tests are limited in all."""
+        if direction in self.main_directions or self.obstacles.is_known(body, direction):
+            return True
+        self._spare_pulls -= 1
+        return self._spare_pulls > 0
+
     def is_sprung(self, body: int, direction: str) -> bool:
         return body in self.joints.grooves and direction in self.joints.directions(body)
 
@@ -54,6 +66,18 @@ class Motions:
 
     def neighbours(self, body: int) -> Collection[int]:
         return self._touches[body].keys()
+
+    def is_fused(self, body: int, remaining: set[int]) -> bool:
+        """Whether a body overlaps a remaining one so deeply that no search for a motion can help."""
+        directions = self.usual(body)
+        for other in sorted(remaining.intersection(*(self.blockers(body, d) for d in directions))):
+            if (body, other) not in self._fused:
+                self._fused[body, other] = self.obstacles.overlap(body, other) and not any(
+                    self.obstacles.is_embedded(body, other, d) for d in directions
+                )
+            if self._fused[body, other]:
+                return True
+        return False
 
     def is_split(self, bodies: set[int]) -> bool:
         """Whether some bodies fall into pieces that do not touch."""
@@ -137,9 +161,11 @@ class Motions:
         """How far a body can move towards one that blocks it."""
         a, b = self.bodies[body], self.bodies[other]
         tolerance = self.obstacles.tolerances.between(a, b)
+        if self.obstacles.overlap(body, other):
+            return 0.0
         travel = free_travel(a, b, np.array(first_vector(direction)), tolerance, is_exact)
-        is_unseen = travel == np.inf and is_exact
-        return 0.0 if is_unseen or (travel and self.obstacles.overlap(body, other)) else travel
+        # The rays may still miss what the finer depth maps saw.
+        return 0.0 if travel == np.inf and is_exact else travel
 
     def _add_path(self, body: int, first: str, metres: float, second: str) -> str:
         path, offset = path_text(first, metres, second), metres * np.array(first_vector(first))

@@ -16,6 +16,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import islice
 
 from takeapart.cad.fasteners.joints import Hold
 from takeapart.cad.motions import Motions
@@ -217,7 +218,7 @@ class _Removal:
     def _worth_trying(self, means: str) -> Iterator[int]:
         """Yield the bodies that no screw holds, unless the same bodies blocked them last time."""
         for body in self._stuck:
-            if not self._screws_in(body):
+            if not self._screws_in(body) and not self._motions.is_fused(body, self._remaining):
                 blockers = (self._motions.blockers(body, d) for d in self._directions[body])
                 around = self._remaining & set().union(*blockers)
                 if self._tried.get((means, body)) != around and not self._clear_direction(body):
@@ -260,6 +261,9 @@ class _Removal:
                 group, unexplored = {body}, [body]
                 while unexplored and immovable[direction].isdisjoint(group):
                     member = unexplored.pop()
+                    if not self._motions.may_test(member, direction):
+                        immovable[direction].add(member)
+                        break
                     screwed = (b for b in self._held[member] if member in self._screws_in(b))
                     along = {*self._screws_in(member), *screwed, *self._blockers(member, direction)}
                     unexplored += (added := (along & self._remaining) - group)
@@ -280,29 +284,30 @@ class _Removal:
     def _lift_riders(self, body: int) -> list[tuple[set[int], int]]:
         """Lift a free body out with its riders, unless more would have to go first for that."""
         group = {body} | (self._riders.pop(body) & self._remaining - {self._anchor})
-        if any(map(is_path, self._directions[body])):
-            return []
-        alone, together = (self._exits(some, self._directions[body]) for some in ({body}, group))
-        usable = [d for d, others in alone.items() if others.isdisjoint({self._anchor, *group})]
-        holders = set().union(*(self._holders[rider] for rider in group)) - group
+        directions, first = self._directions[body], {*self._holders[body]}
         if (
-            len(group) > 1
-            and all(
-                d in together and together[d] <= alone[d] | self._holders[body].keys()
-                for d in usable
-            )
-            and holders <= self._holders[body].keys()
-            and not any(self._held_elsewhere(rider, group) for rider in group)
+            len(group) == 1
+            or any(map(is_path, directions))
+            or any(self._held_elsewhere(rider, group) for rider in group)
+            or any(self._holders[rider].keys() - group - first for rider in group)
         ):
-            return [self._lift(group, self._free_direction(body) or usable[0], body)]
-        return []
+            return []
+        together = self._exits(group, directions)
+        for alone in self._exits({body}, directions).values():
+            is_usable = alone.isdisjoint({self._anchor, *group})
+            if is_usable and not any(others <= alone | first for others in together.values()):
+                return []
+        clear = (d for d, others in together.items() if self._remaining.isdisjoint(others))
+        return [self._lift(group, direction, body) for direction in islice(clear, 1)]
 
     def _held_elsewhere(self, screw: int, group: set[int]) -> bool:
         others = self._remaining.intersection(self._held[screw]) - group
         return any(screw in self._screws_in(other) for other in others)
 
     def _lift(self, group: set[int], direction: str, carrier: int) -> tuple[set[int], int]:
-        directions = [*dict.fromkeys([*self._motions.usual(carrier), direction])]
+        may_test = self._motions.may_test
+        usual = (d for d in self._motions.usual(carrier) if all(may_test(b, d) for b in group))
+        directions = [*dict.fromkeys([*usual, direction])]
         holders = set().union(*(self._holders[body] for body in group)) - self._remaining
         self._rules[carrier] = RemovalRule(self._exits(group, directions), after=holders)
         self._step_of |= dict.fromkeys(group, carrier)

@@ -65,6 +65,9 @@ class Obstacles:
             self._blockers[body, direction] = frozenset(found)
         return self._blockers[body, direction]
 
+    def is_known(self, body: int, direction: str) -> bool:
+        return (body, direction) in self._blockers
+
     def hits(self, body: int, other: int, direction: str) -> bool:
         a, b = self.bodies[body], self.bodies[other]
         if not self._tests.hits(a, b, direction):

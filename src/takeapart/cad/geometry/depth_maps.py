@@ -16,9 +16,9 @@ from takeapart.cad.geometry.bodies import Body
 from takeapart.cad.geometry.tolerances import Tolerance
 from takeapart.cad.geometry.views import (
     View,
-    depth_at,
+    covered_rows,
+    covered_span,
     least_over_patch,
-    pixel_range,
     project,
     twice_area,
 )
@@ -97,19 +97,16 @@ def _rasterise(triangles: Floats, matrix: Floats, depth_map: Floats) -> None:
             depths[_HIGH] = depths[_BACK] = -math.inf
     for index in range(len(triangles)):
         a, b, c = project(triangles, index, matrix)
-        area = twice_area(a, b, c)
-        if abs(area) < 1e-9:
-            continue
-        for row in pixel_range(a[0], b[0], c[0], height):
-            for column in pixel_range(a[1], b[1], c[1], width):
-                z = depth_at(row, column, a, b, c, area)
-                if z < math.inf:
-                    depths = depth_map[row, column]
-                    depths[_LOW], depths[_HIGH] = min(depths[_LOW], z), max(depths[_HIGH], z)
-                    if area > 0:
-                        depths[_FORWARD] = min(depths[_FORWARD], z)
-                    else:
-                        depths[_BACK] = max(depths[_BACK], z)
+        is_forward = twice_area(a, b, c) > 0
+        for row in covered_rows(a, b, c, height, width):
+            first, end, depth, growth = covered_span(row, a, b, c, width)
+            for column in range(first, end):
+                z, depths = depth + column * growth, depth_map[row, column]
+                depths[_LOW], depths[_HIGH] = min(depths[_LOW], z), max(depths[_HIGH], z)
+                if is_forward:
+                    depths[_FORWARD] = min(depths[_FORWARD], z)
+                else:
+                    depths[_BACK] = max(depths[_BACK], z)
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.cad.geometry.views import Point, depth_at, project, twice_area
+from takeapart.cad.geometry.views import Point, project, twice_area
 from takeapart.search.kernels.compiling import Flags, Floats, inlined, kernel
 
 RAYS = 48  # in each slice
@@ -88,6 +88,16 @@ def _cast_parallels(
         area = twice_area(a, b, c)
         if area != 0:
             for point in range(len(points)):
-                depth = depth_at(points[point, 0], points[point, 1], a, b, c, area)
+                depth = _depth_at(points[point, 0], points[point, 1], a, b, c, area)
                 if 0 <= depth <= length:
                     crossed[point] = True
+
+
+@inlined
+def _depth_at(x: float, y: float, a: Point, b: Point, c: Point, area: float) -> float:
+    """The depth of a projected triangle at a point, or infinity if the point lies beside it."""
+    u = ((x - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (y - a[1])) / area
+    v = ((b[0] - a[0]) * (y - a[1]) - (x - a[0]) * (b[1] - a[1])) / area
+    if u >= -1e-9 and v >= -1e-9 and u + v <= 1 + 1e-9:
+        return a[2] + u * (b[2] - a[2]) + v * (c[2] - a[2])
+    return math.inf

@@ -9,15 +9,15 @@ from takeapart.cad.geometry.bodies import Body
 from takeapart.cad.geometry.tolerances import Tolerance
 from takeapart.cad.geometry.views import (
     View,
-    depth_at,
+    covered_rows,
+    covered_span,
     least_over_patch,
-    pixel_range,
     project,
     twice_area,
 )
 from takeapart.search.kernels.compiling import Floats, Ints, kernel
 
-_COARSE_RAYS, _MEDIUM_RAYS, _FINE_RAYS = 64, 160, 640  # at most, along one side of the grid
+_COARSE_RAYS, _MEDIUM_RAYS, _FINE_RAYS = 64, 128, 640  # at most, along one side of the grid
 _JITTER = 0.0137, 0.0291  # in pixels; a ray through an edge would cross both its triangles
 
 
@@ -89,15 +89,12 @@ def _list_crossings(triangles: Floats, matrix: Floats, height: int, width: int, 
     count = 0
     for index in range(len(triangles)):
         a, b, c = project(triangles, index, matrix)
-        area = twice_area(a, b, c)
-        if abs(area) < 1e-9:
-            continue
-        for row in pixel_range(a[0], b[0], c[0], height):
-            for column in pixel_range(a[1], b[1], c[1], width):
-                z = depth_at(row, column, a, b, c, area)
-                if z < math.inf:
-                    if count < len(out):
-                        out[count, 0], out[count, 1] = row * width + column, z
-                        out[count, 2] = 1 if area < 0 else -1
-                    count += 1
+        step = 1 if twice_area(a, b, c) < 0 else -1
+        for row in covered_rows(a, b, c, height, width):
+            first, end, depth, growth = covered_span(row, a, b, c, width)
+            for column in range(first, end):
+                if count < len(out):
+                    out[count, 0], out[count, 1] = row * width + column, depth + column * growth
+                    out[count, 2] = step
+                count += 1
     return count

@@ -80,16 +80,31 @@ def twice_area(a: Point, b: Point, c: Point) -> float:
 
 
 @inlined
-def depth_at(x: float, y: float, a: Point, b: Point, c: Point, area: float) -> float:
-    """The depth of a projected triangle at a point, or infinity if the point lies beside it."""
-    u = ((x - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (y - a[1])) / area
-    v = ((b[0] - a[0]) * (y - a[1]) - (x - a[0]) * (b[1] - a[1])) / area
-    if u >= -1e-9 and v >= -1e-9 and u + v <= 1 + 1e-9:
-        return a[2] + u * (b[2] - a[2]) + v * (c[2] - a[2])
-    return math.inf
+def covered_rows(a: Point, b: Point, c: Point, height: int, width: int) -> range:
+    """The rows in which a projected triangle may cover a pixel. One that is edge on has none."""
+    left, right = max(0.0, min(a[1], b[1], c[1])), min(width - 1.0, max(a[1], b[1], c[1]))
+    if right < left or math.floor(right) < left or abs(twice_area(a, b, c)) < 1e-9:
+        return range(0)
+    top, bottom = max(0.0, min(a[0], b[0], c[0])), min(height - 1.0, max(a[0], b[0], c[0]))
+    return range(math.ceil(top), math.floor(bottom) + 1)
 
 
 @inlined
-def pixel_range(a: float, b: float, c: float, count: int) -> range:
-    """Return the pixels, out of `count`, whose centres lie within the span of three coordinates."""
-    return range(math.ceil(max(0.0, min(a, b, c))), math.floor(min(count - 1.0, max(a, b, c))) + 1)
+def covered_span(
+    row: int, a: Point, b: Point, c: Point, width: int
+) -> tuple[int, int, float, float]:
+    """The first and the end column that a triangle covers in a row, and its depth there.
+
+    The depth is given by its value in column 0 and its growth with each column.
+    """
+    left, right = math.inf, -math.inf
+    for p, q in ((a, b), (b, c), (c, a)):
+        if p[0] != q[0] and min(p[0], q[0]) <= row <= max(p[0], q[0]):
+            column = p[1] + (row - p[0]) * (q[1] - p[1]) / (q[0] - p[0])
+            left, right = min(left, column), max(right, column)
+    area, up, across = twice_area(a, b, c), b[2] - a[2], c[2] - a[2]
+    by_row = (up * (c[1] - a[1]) - across * (b[1] - a[1])) / area
+    by_column = (across * (b[0] - a[0]) - up * (c[0] - a[0])) / area
+    first = math.ceil(min(max(0.0, left - 1e-9), width))
+    end = math.floor(max(min(width - 1.0, right + 1e-9), -1.0)) + 1
+    return first, end, a[2] + (row - a[0]) * by_row - a[1] * by_column, by_column
