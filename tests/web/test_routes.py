@@ -9,6 +9,7 @@ from fastapi.testclient import TestClient
 from takeapart.registry.jobs import JOBS
 from takeapart.web.schemas import Limits
 from takeapart.web.server import new_app
+from tests.cad.solids import CASES, assembly_of
 
 PARTS = "id,time,after\nlid,5,\ngear,9,lid\n"
 
@@ -117,6 +118,12 @@ def test_a_cad_model_gives_tables_that_can_come_back(client):
     assert (source["imported"], again["imported"]) == (True, False)
     page = client.get(f"/api/runs/{finished(client, again)['id']}/plan.html")
     assert "is a cube" not in page.text
+
+
+def test_of_several_step_files_the_assembly_is_imported(client):
+    files = {"box.step": (CASES / "lid.step").read_text(), "top.step": assembly_of("box.step")}
+    tables = client.get(f"/api/inputs/{upload(client, files).json()['id']}/tables.zip").content
+    assert zipfile.ZipFile(io.BytesIO(tables)).read("parts.csv").count(b"screw M6") == 4
 
 
 @pytest.mark.parametrize("job", JOBS)
