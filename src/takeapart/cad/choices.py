@@ -48,19 +48,24 @@ def group_names(bodies: Sequence[Body]) -> dict[Subassembly, str]:
             name = " ".join(re.sub(r"[;|,；，、]", " ", node.name).split())  # noqa: RUF001
             name = name if re.search(r"[^\W\d_]", name) else f"assembly {name}".strip()
             by_name.setdefault(name, []).append(node)
-    names, taken = {}, {body.id for body in bodies}
+    names, taken = {}, {_folded(body.id) for body in bodies}
     for name, nodes in by_name.items():
         for number, node in enumerate(nodes, 1):
-            names[node] = unused_name(f"{name} #{number}" if len(nodes) > 1 else name, taken)
+            names[node] = _unused_name(f"{name} #{number}" if len(nodes) > 1 else name, taken)
     return names
 
 
-def unused_name(name: str, taken: set[str]) -> str:
-    """A name that tables tell from all those in `taken`, to which it is added."""
-    folded = set(map(_folded, taken))
-    while _folded(name) in folded:
+def base_group_name(bodies: Sequence[Body]) -> str:
+    """The name of the group of all bodies but the base."""
+    names = *group_names(bodies).values(), *(body.id for body in bodies)
+    return _unused_name("on the base", {*map(_folded, names)})
+
+
+def _unused_name(name: str, taken: set[str]) -> str:
+    """A name that tables tell from the folded names in `taken`, to which it is added."""
+    while _folded(name) in taken:
         name += " group"
-    taken.add(name)
+    taken.add(_folded(name))
     return name
 
 

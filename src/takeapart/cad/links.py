@@ -1,6 +1,6 @@
 """The graph of which body holds which up: its contacts, and the gaps that a model leaves."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
@@ -44,26 +44,30 @@ def find_links(motions: Motions, pairs: Sequence[tuple[int, int]]) -> dict[int, 
     for pair in pairs:
         link(*pair)
     boxes = np.array([body.box for body in motions.bodies])
-    for body in sorted(links, key=lambda body: -motions.bodies[body].size):
-        while len(piece := piece_of[body]) <= len(links) / 2:
-            link(*min(_gaps(motions, boxes, piece))[1])
+    # Each round at least halves the number of pieces, as in Boruvka's algorithm.
+    while len(pieces := {id(piece): piece for piece in piece_of.values()}) > 1:
+        for piece in sorted(map(list, pieces.values()), key=len)[:-1]:
+            a, b = _nearest_pair(motions, boxes, piece)
+            if piece_of[a] is not piece_of[b]:
+                link(a, b)
     return links
 
 
-def _gaps(
-    motions: Motions, boxes: Floats, piece: Sequence[int]
-) -> Iterator[tuple[tuple[float, ...], tuple[int, int]]]:
-    """Yield a rank and a pair for the bodies near a piece. What blocks it most ranks first."""
+def _nearest_pair(motions: Motions, boxes: Floats, piece: list[int]) -> tuple[int, int]:
+    """A body of a piece, and the one outside that is nearest, fastens it, or blocks it most."""
+    obstacles, holders = motions.obstacles, motions.joints.holders
+    least, pairs = np.inf, []
     for body in piece:
         apart = np.maximum(boxes[:, 0] - boxes[body, 1], boxes[body, 0] - boxes[:, 1])
-        gaps = np.linalg.norm(np.maximum(apart, 0), axis=1)
+        gaps = np.rint(np.linalg.norm(np.maximum(apart, 0), axis=1) / obstacles.tolerances.largest)
         gaps[piece] = np.inf
-        for other in np.flatnonzero(
-            gaps <= gaps.min() + motions.obstacles.tolerances.largest
-        ).tolist():
-            blocked = sum(motions.obstacles.hits(body, other, d) for d in motions.main_directions)
-            is_fastened = (
-                other in motions.joints.holders[body] or body in motions.joints.holders[other]
-            )
-            gap = round(float(gaps[other]) / motions.obstacles.tolerances.largest)
-            yield (gap, -is_fastened, -blocked, motions.bodies[other].size), (body, other)
+        if gaps.min() < least:
+            least, pairs = gaps.min(), []
+        pairs += ((body, other) for other in np.flatnonzero(gaps == least).tolist())
+
+    def rank(pair: tuple[int, int]) -> tuple[bool, int, float]:
+        a, b = pair
+        blocked = sum(b in motions.blockers(a, direction) for direction in motions.main_directions)
+        return a in holders[b] or b in holders[a], blocked, -motions.bodies[b].size
+
+    return max(pairs, key=rank)

@@ -68,7 +68,7 @@ class Motions:
         return self._touches[body].keys()
 
     def is_fused(self, body: int, remaining: set[int]) -> bool:
-        """Whether a body overlaps a remaining one so deeply that no search for a motion can help."""
+        """Whether a body overlaps a remaining one so deeply that no motion can free it."""
         directions = self.usual(body)
         for other in sorted(remaining.intersection(*(self.blockers(body, d) for d in directions))):
             if (body, other) not in self._fused:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from takeapart.cad.choices import group_names, unused_name
+from takeapart.cad.choices import base_group_name, group_names
 from takeapart.cad.fasteners.effort import guess_seconds, guess_tool, millimetres
 from takeapart.cad.fasteners.names import Kind
 from takeapart.cad.fasteners.shapes import Fastener
@@ -87,7 +87,7 @@ def _part_rows(found: Disassembly) -> Iterator[Sequence[object]]:
         *("group", "rests_on", "carrier", "fastener", "forced", "note"),
     )
     bodies, groups, carried = found.bodies, group_names(found.bodies), defaultdict(list)
-    on_base = unused_name("on the base", {*groups.values(), *(body.id for body in bodies)})
+    on_base = base_group_name(bodies)
     for number, rule in enumerate(found.rules):
         carried[rule.carrier].append(number)
 

@@ -152,6 +152,15 @@ def _loosened(product: ProductTables, order: Sequence[str]) -> Iterator[tuple[st
         carried[row.carrier].append(row.id)
     # A piece is held by a carrier that has lifted it out, or by the base.
     anchors = {base_of(product)}
+
+    def is_grounded(part: str) -> bool:
+        """Whether its supports are all still there, which spares most steps a search."""
+        seen = set()
+        while part not in seen and (below := product.by_id[part].rests_on) in links[part]:
+            seen.add(part)
+            part = str(below)
+        return part in anchors
+
     done = product.expand(product.settings.done)
     for part in dict.fromkeys(part for part in (*sorted(done), *order) if part in links):
         moving, unexplored = {part}, [part]
@@ -166,7 +175,7 @@ def _loosened(product: ProductTables, order: Sequence[str]) -> Iterator[tuple[st
             links[member] &= moving
         if len(moving) > 1:  # The carrier only holds the others now, and stays with them.
             anchors.add(part)
-        if len(neighbours) > 1 and part not in done:
+        if len(neighbours) > 1 and part not in done and not all(map(is_grounded, neighbours)):
             pieces = list(_pieces(links, sorted(neighbours)))
             stays = max(pieces, key=lambda piece: (not anchors.isdisjoint(piece), len(piece)))
             if loose := set().union(*pieces) - stays:

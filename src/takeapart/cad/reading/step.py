@@ -15,7 +15,7 @@ from takeapart.model.errors import InputError
 STEP_SUFFIXES = (".step", ".stp")
 _KEY = re.compile(r"takeapart-instance-(\d+)")
 _ARGUMENTS = rb"\s*\(((?:'[^']*+'|[^';]++)*+);"
-_INSTANCE = re.compile(rb"NEXT_ASSEMBLY_USAGE_OCCURRENCE" + _ARGUMENTS)
+_INSTANCE = re.compile(rb"=\s*NEXT_ASSEMBLY_USAGE_OCCURRENCE" + _ARGUMENTS)
 _ENTITY = re.compile(
     rb"#(\d{1,20})\s*=\s*(PRODUCT|PRODUCT_DEFINITION(?:_FORMATION\w*|_WITH_ASSOCIATED_DOCUMENTS)?|"
     rb"DOCUMENT_FILE|APPLIED_DOCUMENT_REFERENCE|APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT)"
@@ -74,7 +74,7 @@ class StepText:
         key, (parent, product) = b"'takeapart-instance-%d'" % len(self._instances), references[:2]
         names = *self._names(product), *strings[1:3]
         self._instances.append(Instance(names, self._files.get(product, "")))
-        return b"NEXT_ASSEMBLY_USAGE_OCCURRENCE(%s,%s,%s,#%d,#%d,$);" % (
+        return b"=NEXT_ASSEMBLY_USAGE_OCCURRENCE(%s,%s,%s,#%d,#%d,$);" % (
             *(key, key, key),
             *(parent, product),
         )

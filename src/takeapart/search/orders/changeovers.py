@@ -75,11 +75,13 @@ def turn_costs(product: Product, quarter_turn: float) -> Floats:
     least one of those. The row and the column of NO_DIRECTION are zero.
     """
     vectors = np.array([first_vector(d) if d else (0, 0, 0) for d in product.directions])
-    angles = np.arccos(np.clip(vectors @ vectors.T, -1, 1))
-    quarters: Floats = np.maximum(np.rint(angles * 200 / math.pi), 1) / 100
-    np.fill_diagonal(quarters, 0)
-    quarters[NO_DIRECTION] = quarters[:, NO_DIRECTION] = 0
-    return quarters * quarter_turn
+    costs = np.zeros((len(vectors), len(vectors)))
+    for rows in row_blocks(costs) if quarter_turn else ():
+        angles = np.arccos(np.clip(vectors[rows] @ vectors.T, -1, 1))
+        costs[rows] = np.maximum(np.rint(angles * 200 / math.pi), 1) / 100 * quarter_turn
+    np.fill_diagonal(costs, 0)
+    costs[NO_DIRECTION] = costs[:, NO_DIRECTION] = 0
+    return costs
 
 
 def row_blocks(matrix: Floats) -> Iterator[slice]:
