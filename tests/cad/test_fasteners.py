@@ -18,13 +18,15 @@ from tests.cad.solids import CASES, block, nut, order_of, screw, steps_of, tube,
         (Kind.WASHER, "spring washer;ISO 7089 - 8;bolt washer"),
         (Kind.PIN, "dowel_125;Zylinderstift;clevis pin"),
         (Kind.RING, "retaining ring;circlip 20;DIN 471;E-clip"),
+        (Kind.SCREW, "Bolt - Housing;Bolt M8x25, bracket;ISO 4762 (mount);Screw and washer set"),
         (None, "screw cover;lead screw;nut holder;pinion;donut;outer ring;O-ring;DIN 9120;spindle"),
+        (None, "Screw terminal;Nut trap;Piston pin boss;housing for screw"),
     ],
 )
-def test_the_last_noun_of_a_name_gives_its_kind(kind, names):
-    assert {name: named_kind(name) for name in names.split(";")} == dict.fromkeys(
-        names.split(";"), kind
-    )
+def test_a_name_is_sure_of_its_kind_only_by_its_last_word_or_a_standard(kind, names):
+    found = {name: named_kind(name) for name in names.split(";")}
+    sure = {name: named.kind if named and named.is_sure else None for name, named in found.items()}
+    assert sure == dict.fromkeys(found, kind)
 
 
 @pytest.mark.parametrize("case", ["lid", "lid_solidworks", "lid_tilted"])
@@ -163,3 +165,56 @@ def test_the_checks_notice_a_late_screw_and_a_split(import_solids):
     tower = {str(n): block((0, 0, 10 * n), (50 - n, 50, 10 * n + 10)) for n in range(3)}
     steps = [takeapart.SequenceStep(part) for part in "120"]
     assert splitting_steps(import_solids(tower), steps) == ["1"]
+
+
+@pytest.mark.parametrize("lock", ["circlip", "cotter pin"])
+def test_a_clevis_pin_waits_for_what_locks_it(import_solids, lock):
+    ring, cotter = tube(4, 8, -2, -1), rod(1.5, -9, 9).rotate((0, 90, 0)).translate((0, 0, -2))
+    locking = ring - block((0, -1, -9), (99, 1, 9)) if lock == "circlip" else cotter
+    pin = screw(10, -5, 18) - (ring if lock == "circlip" else cotter)
+    plates = {name: bolted_joint()[name] - rod(5, -9, 99) for name in "ab"}
+    product = import_solids(plates | {"clevis pin": pin, lock: locking})
+    steps = steps_of(product, "b")
+    assert ([s.part for s in steps], collisions(product, steps)) == ([lock, "clevis pin", "b"], [])
+
+
+def test_a_nut_turns_off_an_axle_with_a_cross_hole(import_solids):
+    hole = rod(2.5, -99, 99).rotate((0, 90, 0)).translate((0, 0, 33))
+    axle = block((-40, -40, -10), (40, 40, 0)) + rod(6, 0, 50) - hole
+    solids = {
+        "axle": axle,
+        "wheel": tube(6, 30, 0, 30),
+        "nut": nut(12, 30, bore=10) ^ rod(99, 30, 36),
+    }
+    assert [s.direction for s in steps_of(import_solids(solids), "wheel")] == ["+z", "+z"]
+
+
+@pytest.mark.parametrize("fastener", ["screw", "stud"])
+def test_a_part_between_clamped_plates_waits_for_the_fasteners(import_solids, fastener):
+    """The core touches no fastener, and nothing stands in its way along y."""
+    holes = rod(4, 2, 99, -30) + rod(4, 2, 99, 30)
+    solids = {
+        "base": block((-50, -30, 0), (50, 30, 10)) - holes,
+        "core": block((-15, -15, 10), (15, 15, 30)),
+        "top": block((-45, -20, 30), (45, 20, 36)) - holes,
+    }
+    for x in -30, 30:
+        solids[f"{fastener} {x}"] = screw(8, 2, 36, x) if fastener == "screw" else rod(4, 2, 45, x)
+        solids |= {f"nut {x}": nut(8, 36, x)} if fastener == "stud" else {}
+    product, first = import_solids(solids), "screw" if fastener == "screw" else "nut"
+    for target in "core", "top":
+        assert sorted(order_of(product, target)) == sorted([f"{first} -30", f"{first} 30", target])
+
+
+def test_a_doubtful_name_needs_the_shape_too(import_solids):
+    inch_bolt = rod(4.7625, 2, 10) + rod(14.2875 / 3**0.5, 10, 16, sides=6)
+    solids = {"base": block((-50, -30, 0), (50, 30, 10)) - inch_bolt, "bolt zinc": inch_bolt}
+    product = import_solids(solids | {"screw terminal": block((20, 0, 10), (40, 10, 25))})
+    assert {p.id: p.tool for p in product.parts if p.fastener} == {"bolt zinc": "wrench 9/16 in"}
+
+
+def test_a_square_block_with_a_counterbore_is_no_nut(import_solids):
+    clamp = block((-14, -14, 10), (14, 14, 20)) - rod(3.3, 0, 99) - rod(5.6, 14, 99)
+    base = block((-90, -60, 0), (90, 60, 10)) - rod(3, 2, 99)
+    product = import_solids({"base": base, "x": clamp, "y": screw(6, 2, 14)})
+    assert (product.by_id["x"].fastener, order_of(product, "x")) == (False, ["y", "x"])

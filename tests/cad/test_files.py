@@ -1,5 +1,6 @@
 """Names, units and the files to which a STEP assembly refers."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -76,3 +77,16 @@ def test_a_scene_in_millimetres_draws_a_warning(run, tmp_path):
     scene_file(tmp_path / "a.glb", {"engine": block((0, 0, 0), (743, 1, 1))}, metres=1)
     assert "743 m across" in run("import-cad", "a.glb", "--out", "p").err
     assert "across" not in run("import-cad", "a.glb", "--out", "q", "--unit", "mm").err
+
+
+def test_a_part_without_a_shape_is_named_in_a_warning(write, caplog):
+    *_, last = re.finditer(rb"= CLOSED_SHELL", LID)
+    damaged = LID[: last.start()] + b"= NOTHING" + LID[last.end() :]
+    assert len(read_assembly(write("a.step", damaged), 1)) == 2
+    assert 'no shape that can be read: "screw M6"' in caplog.text
+
+
+def test_a_target_may_be_given_by_its_name(run):
+    run("import-cad", CASES / "lid.step", "--out", "p")
+    assert "3 of 4 parts" in run("sequence", "p", "--target", "Cover").out
+    assert 'with that name: "3", "4"' in run("sequence", "p", "--target", "screw M6").err

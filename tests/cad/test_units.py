@@ -28,10 +28,11 @@ def test_loose_balls_and_rings_are_a_bearing_too(import_solids):
     ball = Manifold.sphere(3, 16).translate((15, 0, 5))
     solids = {f"b{n}": ball.rotate((0, 0, 60 * n)) for n in range(6)}
     solids |= {"inner": tube(10, 13, 0, 10), "outer": tube(17, 21, 0, 10)}
-    product = import_solids(solids | {"hub": tube(21, 40, 0, 10)})
+    product = import_solids(solids | {"hub": tube(21, 40, 0, 10), "shim": tube(17, 21, 10, 11)})
     assert [(part.id, part.name) for part in product.parts] == [
         ("outer", "bearing"),
         ("hub", "hub"),
+        ("shim", "shim"),
     ]
 
 

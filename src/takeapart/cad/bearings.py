@@ -45,13 +45,19 @@ def _bearings(bodies: Sequence[Body]) -> Iterator[list[Body]]:
             body
             for body in bodies
             if body in others
-            and np.linalg.norm(_centre(body) - _centre(ring)) < ball
+            and _lies_within(body, ring, ball)
             and np.abs(np.sort(body.extent)[1:] - pitch).max() < _MAX_RING_OFFSET * ball
             and body.extent.min() < _MAX_RING_WIDTH * ball
         ]
         if np.ptp(radii) < 0.1 * ball and ring in rings and len(rings) > 1:
             is_taken |= is_inside
             yield [*rings, *inside]
+
+
+def _lies_within(body: Body, ring: Body, ball: float) -> bool:
+    """Whether a body is centred on a ring, or within its width as a seal is, and not beside it."""
+    offset = float(np.linalg.norm(_centre(body) - _centre(ring)))
+    return offset < max(ball / 4, (ring.extent.min() - body.extent.min()) / 2 + ball / 20)
 
 
 def _is_ball(body: Body) -> bool:

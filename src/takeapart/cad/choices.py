@@ -39,7 +39,7 @@ def named_subassemblies(
 
 def group_names(bodies: Sequence[Body]) -> dict[Subassembly, str]:
     """A distinct name for each subassembly of several bodies, but not for the whole assembly."""
-    by_name: dict[str, list[Subassembly]] = {}
+    by_name: dict[str, list[tuple[Subassembly, str]]] = {}
     seen: set[tuple[Body, ...]] = {tuple(bodies)}
     for node, members in members_by_subassembly(bodies).items():
         if len(members) > 1 and tuple(members) not in seen:
@@ -47,10 +47,10 @@ def group_names(bodies: Sequence[Body]) -> dict[Subassembly, str]:
             # Tables separate names by these marks, and take a bare number for an id.
             name = " ".join(re.sub(r"[;|,；，、]", " ", node.name).split())  # noqa: RUF001
             name = name if re.search(r"[^\W\d_]", name) else f"assembly {name}".strip()
-            by_name.setdefault(name, []).append(node)
+            by_name.setdefault(_folded(name), []).append((node, name))
     names, taken = {}, {_folded(body.id) for body in bodies}
-    for name, nodes in by_name.items():
-        for number, node in enumerate(nodes, 1):
+    for nodes in by_name.values():
+        for number, (node, name) in enumerate(nodes, 1):
             names[node] = _unused_name(f"{name} #{number}" if len(nodes) > 1 else name, taken)
     return names
 
@@ -109,10 +109,11 @@ def named_bodies(bodies: Sequence[Body], name: str) -> list[int]:
 
 
 def _is_among(name: str, *names: str) -> bool:
-    """Whether one of the names is that name, apart from case and from a version such as `v3`."""
+    """Whether one of the names is that name, apart from case and an ending such as ` v3:1`."""
     given = name.strip().casefold()
     return bool(given) and any(
-        given in (known, re.sub(r" v\d+$", "", known)) for known in map(str.casefold, names)
+        given in (known, re.sub(r"( v\d+)?(:\d+)?$", "", known))
+        for known in map(str.casefold, names)
     )
 
 

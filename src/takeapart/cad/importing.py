@@ -63,7 +63,7 @@ def import_cad(
         if is_gltf and options.unit is None:
             _warn_of_size(survey.tolerances.assembly_size)
         found = _disassemble(_parts_of(bodies, survey, options), survey, options.base, on_progress)
-    _warn_of_parts(found)
+    _warn_of_parts(found, options)
     write_folder(folder, table_files(found, "y" if is_gltf else None))
 
 
@@ -139,10 +139,14 @@ def _warn_of_size(metres: float) -> None:
         _log.warning(f"{text}, import it again with --unit mm.", f"{metres:,.0f}")
 
 
-def _warn_of_parts(found: Disassembly) -> None:
+def _warn_of_parts(found: Disassembly, options: Options) -> None:
     """Name the parts that are not simply pulled out one by one."""
+    if len(found.bodies) > 1 and not found.touches and not found.overlaps:
+        cause = "Is the tolerance too large?" if options.tolerance_mm else "Are they in place?"
+        _log.warning("No two parts touch. %s", cause)
     if units := Counter(body.name for body in found.bodies if body.members):
-        text = "Kept whole, as one part each: %s. To take one apart, name it with --dismantle."
+        text = "Kept whole, as one part each: %s."
+        text += "" if options.whole else " To take one apart, name it with --dismantle."
         _log.warning(text, listed([*units]))
     if lifted := [n for n, rule in enumerate(found.rules) if rule.carrier is not None]:
         text = "No straight pull frees %s alone. They are lifted out with others, and parted later."

@@ -56,7 +56,7 @@ def find_links(motions: Motions, pairs: Sequence[tuple[int, int]]) -> dict[int, 
 def _nearest_pair(motions: Motions, boxes: Floats, piece: list[int]) -> tuple[int, int]:
     """A body of a piece, and the one outside that is nearest, fastens it, or blocks it most."""
     obstacles, holders = motions.obstacles, motions.joints.holders
-    least, pairs = np.inf, []
+    least, pairs = np.inf, list[tuple[int, int]]()
     for body in piece:
         apart = np.maximum(boxes[:, 0] - boxes[body, 1], boxes[body, 0] - boxes[:, 1])
         gaps = np.rint(np.linalg.norm(np.maximum(apart, 0), axis=1) / obstacles.tolerances.largest)

@@ -6,6 +6,7 @@ from itertools import islice, product
 
 import numpy as np
 
+from takeapart.cad.fasteners.clamping import hold_clamped_parts
 from takeapart.cad.fasteners.joints import Joints
 from takeapart.cad.geometry.axes import AxisNames, find_frame, sliding_directions
 from takeapart.cad.geometry.blocking import Obstacles
@@ -36,6 +37,7 @@ class Motions:
             self._touches[touch.small][touch.large] = self._touches[touch.large][touch.small] = (
                 touch
             )
+        hold_clamped_parts(joints, self._touches)
         self.main_directions = _main_directions(self.bodies, names)
         self.sunk_into = defaultdict[int, set[int]](set)  # by body: those it is pulled out of
         self._spare_pulls = _MIN_SPARE_PULLS + _SPARE_PULLS_PER_BODY * len(self.bodies)

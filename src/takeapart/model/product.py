@@ -189,7 +189,9 @@ class Product(ProductTables):
         """
         product = copy(self)
         settings = self.settings.updated(changes)
-        targets, done = (tuple(map(self.id_of, ids)) for ids in (settings.targets, settings.done))
+        targets, done = (
+            tuple(map(self.id_or_group, ids)) for ids in (settings.targets, settings.done)
+        )
         vars(product)["settings"] = replace(settings, targets=targets, done=done)
         if faults := list(setting_faults(product)):
             raise InputError(*faults)

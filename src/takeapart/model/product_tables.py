@@ -172,6 +172,16 @@ class ProductTables:
         stripped = name.removesuffix(".0")
         return stripped if name not in self.members and stripped in self.by_id else name
 
+    def named(self, name: str) -> list[str]:
+        """The ids of the parts with a name, in any case."""
+        return [part.id for part in self.parts if part.name.casefold() == name.casefold()]
+
+    def id_or_group(self, name: str) -> str:
+        """Like `id_of`, but the name of a single part stands for its id too."""
+        if (found := self.id_of(name)) in self.members:
+            return found
+        return ids[0] if len(ids := self.named(name)) == 1 else found
+
     def expand(self, names: Iterable[str]) -> set[str]:
         """The ids of the parts that some ids and group names stand for."""
         return {part for name in names for part in self.members[name]}

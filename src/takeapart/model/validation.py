@@ -5,7 +5,7 @@ from itertools import chain, islice
 
 from takeapart.model.condition import effect_faults
 from takeapart.model.crew_validation import crew_faults
-from takeapart.model.errors import MAX_FAULTS, Fault, InputError, quoted, suggestion
+from takeapart.model.errors import MAX_FAULTS, Fault, InputError, listed, quoted, suggestion
 from takeapart.model.precedence import describe_cycle, find_blocking_cycle, removable_parts
 from takeapart.model.product_tables import ProductTables
 from takeapart.model.settings import setting_fault
@@ -54,6 +54,8 @@ def setting_faults(product: ProductTables) -> Iterator[Fault]:
 
 def _hint(name: str, product: ProductTables) -> str:
     """A suggestion to append to the message about an unknown name, or an empty string."""
+    if ids := product.named(name):
+        return f"; give the id of a part with that name: {listed(ids)}"
     pieces = name.replace(",", " ").replace(".", " ").split()
     if len(pieces) > 1 and all(piece in product.members for piece in pieces):
         return f"; to list several, write {quoted(';'.join(pieces))}"

@@ -1,11 +1,13 @@
 """Estimates the tool and the time that a body's removal takes."""
 
 import re
+from fractions import Fraction
 
 from takeapart.cad.fasteners.names import Kind, names_bolt
 from takeapart.cad.fasteners.shapes import Fastener
 from takeapart.cad.geometry.bodies import Body
 
+_INCH = 0.0254  # metres
 _MIN_HOIST_METRES = 0.8  # a body with a longer diagonal needs a hoist
 _MAX_SCREWDRIVER_METRES = 0.009  # a thicker screw needs a wrench
 _TOOL_PATTERNS = {"puller": r"bearing|轴承", "wrench": r"\bplug\b"}
@@ -28,9 +30,9 @@ def guess_tool(body: Body, fastener: Fastener | None) -> str:
     if fastener.kind not in (Kind.SCREW, Kind.NUT):
         return {Kind.WASHER: "hand", Kind.PIN: "punch", Kind.RING: "circlip pliers"}[fastener.kind]
     if fastener.flats:
-        return f"wrench {millimetres(fastener.flats)} mm"
+        return f"wrench {_tool_size(fastener.flats)}"
     if fastener.socket:
-        return f"hex key {millimetres(fastener.socket)} mm"
+        return f"hex key {_tool_size(fastener.socket)}"
     is_large = 2 * fastener.radius > _MAX_SCREWDRIVER_METRES
     needs_wrench = fastener.kind is Kind.NUT or is_large or names_bolt(body.name)
     return "wrench" if needs_wrench else "screwdriver"
@@ -42,6 +44,13 @@ def guess_seconds(body: Body, fastener: Fastener | None, is_forced: bool) -> int
         fixed, by_diameter, by_length = _FASTENER_SECONDS[fastener.kind]
         seconds = fixed + 1000 * (by_diameter * 2 * fastener.radius + by_length * fastener.length)
     return round(seconds * (_FORCED_FACTOR if is_forced else 1))
+
+
+def _tool_size(metres: float) -> str:
+    """A width across flats, in inches if only such a tool fits it."""
+    inches, metric = Fraction(round(metres / _INCH * 32), 32), millimetres(metres)
+    is_inch = abs(inches * _INCH - metres) < 4e-5 and abs(float(metric) / 1000 - metres) > 5e-5
+    return f"{inches} in" if is_inch and inches else f"{metric} mm"
 
 
 def millimetres(metres: float) -> str:

@@ -17,6 +17,7 @@ from takeapart.search.kernels.compiling import Floats
 _MIN_SURROUNDED = 0.45  # the share of a circle about a fastener that a part must cover to be held
 _THREAD_DEPTH = 0.3  # as a share of the radius; the deepest that a thread overlaps its mate
 _SEAT_GAP = 0.1  # as a share of the radius; the widest gap over which a face bears on a part
+_UPWARDS = 0.01, 0.1, 1.0  # a direction to which no usual axis is perpendicular
 
 
 class Hold(Enum):
@@ -44,6 +45,7 @@ class Joints:
         self.threads: dict[Thread, Body] = {}
         self.grooves: dict[int, set[int]] = {}  # by retaining ring: the bodies in which it sits
         self._nuts = defaultdict[int, list[int]](list)  # by bolt or rod
+        self._around: dict[int, set[int]] = {}  # by screw or pin: the bodies around its shank
         self._seats: dict[int, set[int]] = {}  # by nut: the bodies on which it bears
         for kind, join in (
             (Kind.NUT, self._join_nut),
@@ -62,6 +64,27 @@ class Joints:
         if fastener.head_length:
             return [self._names.direction(fastener.axis)]
         return self._names.both_ways(fastener.axis[None])
+
+    def clamps(self) -> Iterator[tuple[int, set[int]]]:
+        """Yield each fastener that clamps, with all the bodies of its joint.
+
+        Of the nuts on a rod one is enough, because loosening it frees all that lies between them.
+        """
+        held = defaultdict[int, set[int]](set)
+        for body, holders in self.holders.items():
+            for holder in holders:
+                held[holder].add(body)
+        for number, screw in self.fasteners.items():
+            if screw.kind is Kind.SCREW and screw.head_length:
+                yield number, {number, *self._nuts.get(number, ()), *held[number]}
+        for rod, nuts in self._nuts.items():
+            if rod not in self.fasteners or not self.fasteners[rod].head_length:
+                seats = set().union(*(self._seats[nut] for nut in nuts))
+                gripped = seats.union(*(held[s] for s in seats if self._is(s, Kind.WASHER)))
+                # The highest nut that is no jam nut, so that those of several rods are at one end.
+                seated = [nut for nut in nuts if self._seats[nut] - {rod, *nuts}]
+                top = max(seated or nuts, key=lambda nut: self._boxes[nut].sum(axis=0) @ _UPWARDS)
+                yield top, {rod, *nuts, *gripped, *self._around.get(rod, ())}
 
     def has_nut(self, number: int) -> bool:
         return bool(self._nuts.get(number))
@@ -87,16 +110,23 @@ class Joints:
         low = min((float(ends.min()) for ends in nut_ends), default=-_SEAT_GAP * screw.radius)
         reach = 0.95 * screw.outer_radius if screw.head_length else 1.4 * screw.radius
         radii = np.array([0.6 * screw.radius, *np.linspace(1.1 * screw.radius, reach, 3)])
-        shares = dict(self._crossed(number, screw, radii, low, screw.length - screw.head_length))
-        held = [o for o, share in shares.items() if share > _MIN_SURROUNDED and o not in nuts]
+        crossed = self._crossed(number, screw, radii, low, screw.length - screw.head_length)
+        # A part surrounds the shank or lies under its tip. A cross pin or a ring locks it instead.
+        held = [
+            other
+            for other, shares in crossed
+            if (shares[0] == 1 or shares[1:].max() > _MIN_SURROUNDED)
+            and not (other in nuts or self._is(other, Kind.PIN) or self._is(other, Kind.RING))
+        ]
         if not screw.is_named and len(held) + len(nuts) < (1 if screw.kind is Kind.SCREW else 2):
             return False
+        self._around[number] = set(held)
         for direction in self.directions(number):
             is_forward = direction == self._names.direction(screw.axis)
             leading_end = _flattened(self._bodies[number], screw, is_forward)
-            self.threads |= {Thread(number, o, direction): leading_end for o in (*shares, *nuts)}
-        if screw.kind is Kind.PIN and not screw.head_length:
-            return True  # It clamps nothing, and blocks what it must by its shape.
+            self.threads |= {Thread(number, o, direction): leading_end for o in (*held, *nuts)}
+        if not screw.head_length and (screw.kind is Kind.PIN or nuts):
+            return True  # Parts lift off a dowel or a stud, which blocks what it must by its shape.
         is_clamping = screw.kind is Kind.SCREW and screw.head_length
         under_nuts = set().union(*(self._seats[nut] for nut in nuts))
         for other in held:
@@ -118,7 +148,7 @@ class Joints:
         # A groove has a wall on both sides of the ring's inner or outer edge.
         radii = np.linspace(ring.radius, ring.outer_radius, 24)
         above, below = (
-            {o for o, share in self._crossed(number, ring, radii, *span) if share > _MIN_SURROUNDED}
+            self._surrounding(number, ring, radii, *span)
             for span in ((ring.length / 2, 2 * ring.length), (-ring.length, ring.length / 2))
         )
         if grooves := above & below:
@@ -131,8 +161,7 @@ class Joints:
     def _hold_seats(self, number: int, ring: Fastener) -> set[int]:
         """Let a nut or a washer hold the parts on which it bears, and return those."""
         gap, radii = _SEAT_GAP * ring.radius, np.linspace(ring.radius, ring.outer_radius, 5)[1:-1]
-        crossed = self._crossed(number, ring, radii, -gap, ring.length + gap)
-        seats = {other for other, share in crossed if share > _MIN_SURROUNDED}
+        seats = self._surrounding(number, ring, radii, -gap, ring.length + gap)
         for other in seats:
             if other not in self.fasteners:
                 self.holders[other][number] = Hold.IF_POSSIBLE
@@ -145,18 +174,26 @@ class Joints:
         """Whether a body is a round rod in the bore of a nut, at any height."""
         triangles = self._bodies[other].near(_box_around(nut))
         outer = measure_profile(triangles, nut.frame, nut.start, nut.length, 5).outer / nut.radius
-        return bool((np.abs(outer - 1) < _THREAD_DEPTH + 0.05).all(axis=1).any())
+        # A keyway or a hole for a cotter pin may take a third of its outline.
+        return bool((np.abs(outer - 1) < _THREAD_DEPTH + 0.05).mean(axis=1).max() > 2 / 3)
+
+    def _surrounding(
+        self, number: int, fastener: Fastener, radii: Floats, low: float, high: float
+    ) -> set[int]:
+        """The bodies with a face between two heights that covers much of one of the circles."""
+        crossed = self._crossed(number, fastener, radii, low, high)
+        return {other for other, shares in crossed if shares.max() > _MIN_SURROUNDED}
 
     def _crossed(
         self, number: int, fastener: Fastener, radii: Floats, low: float, high: float
-    ) -> Iterator[tuple[int, float]]:
-        """Yield each body with a face between two heights, and how much of a circle it covers."""
+    ) -> Iterator[tuple[int, Floats]]:
+        """Yield each body with a face between two heights, and its share of each circle."""
         start, box = fastener.start + low * fastener.axis, _box_around(fastener)
         for other in self._near(fastener):
             if other != number and len(triangles := self._bodies[other].near(box)):
                 crossed = crossed_rings(triangles, fastener.frame, start, high - low, radii)
                 if crossed.any():
-                    yield other, float(crossed.mean(axis=1).max())
+                    yield other, crossed.mean(axis=1)
 
     def _near(self, fastener: Fastener) -> list[int]:
         low, high = _box_around(fastener)

@@ -2,6 +2,7 @@
 
 import re
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class Kind(StrEnum):
@@ -56,28 +57,45 @@ _KINDS = {
     ),
 }
 _THREAD_AND_LENGTH = re.compile(r"\bm \d+(?: \d+)? x \d")  # as in M3x10, which any kind may have
-# Parts that may be named after a fastener, or be shaped like one, but are none.
+_OTHER_SCREWS = _pattern("(?:lead|ball)_(?:screw|nut)")  # They drive a part, and hold none.
+# Parts that may be shaped like a fastener, but are none.
 _OTHER_PARTS = _pattern(
-    r"lead_screw ball_screw (?:lead|ball)_nut \w*shaft axle spindle rod bearing bush(?:ing)? "
+    r"\w*shaft axle spindle rod bearing bush(?:ing)? "
     "spacer sleeve gear pinion pulley wheel roller piston valve knob rivet seal gasket o_ring "
     "magnet cover holder housing bracket mount block plate carrier driver header connector "
     r"\w*welle achse \w*lager buchse zahnrad deckel",
     chinese="轴 齿轮 盖 丝杠",
 )
-_PURPOSE = re.compile(r" (?:for|with|für|mit) .*")
+# What follows these says where a part belongs or what comes with it, and not what it is.
+_ASIDE = re.compile(r" (?:for|with|w/|and|&|für|mit|-) |[,(]", re.I)
+_STANDARD = re.compile(r"(?:din|iso) \d")
 
 
-def named_kind(name: str) -> Kind | None:
-    """The kind that a name gives. Its last noun decides, so a `screw cover` is no screw."""
-    words = _PURPOSE.sub("", _words(name))
-    ends = [(m.end(), True, None) for m in _OTHER_PARTS.finditer(words)]
-    found = [(m.end(), False, kind) for kind, p in _KINDS.items() for m in p.finditer(words)]
-    return max([*ends, *found], key=lambda match: match[:2], default=(None,))[-1]
+class NamedKind(NamedTuple):
+    """The kind of fastener that a name mentions."""
+
+    kind: Kind
+    is_sure: bool  # It is not if other words follow, as in `screw terminal` or `bolt zinc`.
+
+
+def named_kind(name: str) -> NamedKind | None:
+    """The kind that a standard in a name gives, or else its last word for a fastener."""
+    for text, is_main in (_ASIDE.split(name[:200])[0], True), (name, False):
+        words = _OTHER_SCREWS.sub("other", _words(text))
+        found = [(m, kind) for kind, pattern in _KINDS.items() for m in pattern.finditer(words)]
+        if standards := [kind for match, kind in found if _STANDARD.match(match[0])]:
+            return NamedKind(standards[0], True)
+        if found:
+            match, kind = max(found, key=lambda pair: pair[0].end())
+            is_last = not re.search(r"[^\W\d]{3}|[\u4e00-\u9fff]", words[match.end() :])
+            return NamedKind(kind, is_main and is_last)
+    return None
 
 
 def names_other_part(name: str) -> bool:
     """Whether a name says that a body is no fastener, whatever its shape."""
-    return named_kind(name) is None and bool(_OTHER_PARTS.search(_words(name)))
+    words = _words(name)
+    return not named_kind(name) and bool(_OTHER_PARTS.search(words) or _OTHER_SCREWS.search(words))
 
 
 def names_thread(name: str) -> bool:

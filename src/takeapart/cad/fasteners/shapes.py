@@ -42,19 +42,25 @@ def recognise(body: Body, assembly_size: float) -> Fastener | None:
     """The fastener that a body is by its name, or else may be by its shape."""
     if names_other_part(body.name):
         return None
-    named = named_kind(body.name)
+    mentioned = named_kind(body.name)
+    named = mentioned.kind if mentioned and mentioned.is_sure else None
     views = [*_views(body, named is not None)]
     if not views:
         return None
     blank, profile = max(views, key=lambda view: _roundness(view[1], named))
     if named in (Kind.SCREW, Kind.PIN):
-        return replace(_as_screw(blank, profile), kind=named)
+        is_slender = body.extent.max() > 3 * np.median(body.extent)
+        is_round = _evenness(profile.outer).max() > 0.75
+        return replace(_as_screw(blank, profile), kind=named) if is_round or is_slender else None
     if named:
         return replace(_as_ring(blank, profile), kind=named)
-    found = _by_shape(blank, profile)
-    if found and names_thread(body.name):
+    if not (found := _by_shape(blank, profile)):
+        return None
+    if mentioned:
+        return replace(found, is_named=True) if found.kind is mentioned.kind else None
+    if names_thread(body.name):
         return replace(found, is_named=True)
-    return found if found and 2 * found.radius < _MAX_DIAMETER_SHARE * assembly_size else None
+    return found if 2 * found.radius < _MAX_DIAMETER_SHARE * assembly_size else None
 
 
 def _views(body: Body, is_named: bool) -> Iterator[tuple[Fastener, Profile]]:
@@ -123,7 +129,7 @@ def _as_ring(blank: Fastener, profile: Profile) -> Fastener:
     """Measure a body with a bore."""
     bores = profile.bore[profile.bore > 0]
     hexagon, square = _flats(profile.outer, 6), _flats(profile.outer, 4)
-    radius = float(np.median(bores)) if len(bores) else blank.outer_radius / 2
+    radius = float(np.quantile(bores, 0.3)) if len(bores) else blank.outer_radius / 2
     return replace(blank, radius=radius, flats=hexagon or square, is_square=bool(square))
 
 
@@ -133,7 +139,11 @@ def _by_shape(blank: Fastener, profile: Profile) -> Fastener | None:
         ring = _as_ring(blank, profile)
         height, bore = ring.length / (2 * ring.outer_radius), ring.radius / ring.outer_radius
         gap = (profile.outer == 0).mean()
-        has_round_bore = np.median(_evenness(profile.bore)) > 0.9
+        # A modelled thread makes a bore uneven, but a counterbore makes it far wider in places.
+        has_round_bore = np.median(_evenness(profile.bore)) > 0.8
+        has_round_bore &= (
+            np.quantile(profile.bore, 0.7) < (1.1 if ring.is_square else 1.4) * ring.radius
+        )
         if ring.flats and has_round_bore and 0.35 < bore < 0.8 and 0.15 < height < 1.3:
             return replace(ring, kind=Kind.NUT)
         if 0.02 < gap < 0.45 and height < 0.12 and bore > 0.45:
@@ -153,7 +163,7 @@ def _by_shape(blank: Fastener, profile: Profile) -> Fastener | None:
     is_screw = (
         ((radii > 0.7) & (radii < 1.15)).mean() > 0.75
         and np.median(_evenness(shank)) > 0.8
-        and 0.6 < slenderness < 40
+        and 0.6 < slenderness < 70
         and screw.head_length < 1.4 * diameter
         and screw.outer_radius < 2.8 * screw.radius
     )

@@ -1,5 +1,6 @@
 """Reads the bodies of a STEP assembly, a glTF scene or a folder of meshes, in metres."""
 
+import logging
 import os
 import re
 from collections import Counter, defaultdict
@@ -14,13 +15,15 @@ from takeapart.cad.reading.scenes import scene_nodes, step_to_glb, transformed
 from takeapart.cad.reading.step import STEP_SUFFIXES, StepText
 from takeapart.formats.meshes import MESH_SUFFIXES, SCENE_SUFFIXES
 from takeapart.formats.text import read_bytes
-from takeapart.model.errors import Fault, InputError, listed, quoted
+from takeapart.model.errors import Fault, InputError, listed, printable, quoted
 from takeapart.model.validation import MAX_PARTS
 from takeapart.search.kernels.compiling import Floats
 
 MAX_TRIANGLES = 5_000_000
 _MAX_NESTED_FILES = 30
 _SURFACE = re.compile(r"(shell|face)(_\d+)*", re.I)  # what OpenCASCADE calls a loose surface
+
+_log = logging.getLogger("takeapart")
 
 
 def read_assembly(path: Path, metres_per_unit: float) -> list[Body]:
@@ -93,9 +96,10 @@ class _Files:
         self._open.append(path.resolve())
         within: dict[str | None, tuple[Subassembly, ...]] = {None: ()}
         surfaces, solids, missing = list[Body](), list[Body](), dict[str, None]()
-        count = 0
+        count, empty, unseen = 0, dict[str, None](), {*step.instances} if step else set()
         for node in scene_nodes(data, suffix, path):
             outer, instance = within[node.parent], step and step.instance(node.name)
+            unseen.discard(instance)
             names = [*map(without_copy_number, (node.name, node.mesh_name))]
             if step and (instance or node.parent is None):
                 own = map(without_copy_number, instance.names[2:] if instance else ())
@@ -113,11 +117,17 @@ class _Files:
                     count += sum(len(body.triangles) for body in self._part(file))
                 else:
                     missing[instance.file] = None
+            elif instance and not node.has_children:
+                empty[name] = None
             _require_limits(len(solids), count, path)
         self._open.pop()
         if missing:
             text = f"refers to files that are not beside it: {listed([*missing])}"
             raise InputError(Fault(text, str(path)))
+        empty |= dict.fromkeys(sorted(best_name(instance.names) for instance in unseen))
+        if empty and (solids or surfaces):
+            text = "%s: these parts are left out, because they have no shape that can be read: %s."
+            _log.warning(text, printable(str(path)), listed([*empty]))
         return _with_surfaces(solids, surfaces)
 
     def _find(self, assembly: Path, name: str) -> Path | None:

@@ -99,6 +99,8 @@ def _load_scene(data: bytes, suffix: str, path: Path) -> Any:
         raise
     except Exception as error:  # Given a damaged file, trimesh raises almost anything.
         cause = printable(str(error)[:200]) or type(error).__name__
+        if isinstance(error, ImportError):  # It failed to guess the encoding of a binary file.
+            cause = "is it damaged or cut short?"
         raise InputError(Fault(f"cannot be read as {suffix} ({cause})", str(path))) from None
 
 

@@ -46,7 +46,7 @@ class StepText:
     def __init__(self, data: bytes) -> None:
         self._entities = {int(m[1]): _parse(m[2], m[3]) for m in _ENTITY.finditer(data)}
         self._files = dict(self._external_files())
-        self._instances: list[Instance] = []
+        self.instances: list[Instance] = []
         self.data = _INSTANCE.sub(self._renamed, data.removeprefix(b"\xef\xbb\xbf"))
 
     @property
@@ -57,23 +57,23 @@ class StepText:
     @property
     def name(self) -> str:
         """The name of the product that is part of no other, or "" if there are several."""
-        used = {instance.names[:2] for instance in self._instances}
+        used = {instance.names[:2] for instance in self.instances}
         names = {self._names(n) for n, e in self._entities.items() if e.kind == b"PRODUCT"} - used
         return next(filter(None, names.pop()), "") if len(names) == 1 else ""
 
     def instance(self, node: str) -> Instance | None:
         """The instance that a node of the converted scene stands for, if any."""
         found = _KEY.match(node)
-        is_known = found and int(found[1]) < len(self._instances)
-        return self._instances[int(found[1])] if found and is_known else None
+        is_known = found and int(found[1]) < len(self.instances)
+        return self.instances[int(found[1])] if found and is_known else None
 
     def _renamed(self, found: re.Match[bytes]) -> bytes:
         _, strings, references = _parse(b"", found[1])
         if len(references) < 2:
             return found[0]
-        key, (parent, product) = b"'takeapart-instance-%d'" % len(self._instances), references[:2]
+        key, (parent, product) = b"'takeapart-instance-%d'" % len(self.instances), references[:2]
         names = *self._names(product), *strings[1:3]
-        self._instances.append(Instance(names, self._files.get(product, "")))
+        self.instances.append(Instance(names, self._files.get(product, "")))
         return b"=NEXT_ASSEMBLY_USAGE_OCCURRENCE(%s,%s,%s,#%d,#%d,$);" % (
             *(key, key, key),
             *(parent, product),
