@@ -179,7 +179,7 @@ def test_a_clevis_pin_waits_for_what_locks_it(import_solids, lock):
 
 
 def test_a_nut_turns_off_an_axle_with_a_cross_hole(import_solids):
-    hole = rod(2.5, -99, 99).rotate((0, 90, 0)).translate((0, 0, 33))
+    hole = rod(2.5, -99, 99).rotate((0, 90, 0)).translate((0, 0, 42))
     axle = block((-40, -40, -10), (40, 40, 0)) + rod(6, 0, 50) - hole
     solids = {
         "axle": axle,

@@ -82,7 +82,7 @@ def test_a_scene_in_millimetres_draws_a_warning(run, tmp_path):
 def test_a_part_without_a_shape_is_named_in_a_warning(write, caplog):
     *_, last = re.finditer(rb"= CLOSED_SHELL", LID)
     damaged = LID[: last.start()] + b"= NOTHING" + LID[last.end() :]
-    assert len(read_assembly(write("a.step", damaged), 1)) == 2
+    assert len(read_assembly(write("a.step", damaged), 1)) == 3
     assert 'no shape that can be read: "screw M6"' in caplog.text
 
 

@@ -94,7 +94,7 @@ class Joints:
         if not nut.is_named and not any(self._is(r, Kind.SCREW) or not nut.is_square for r in rods):
             return False
         # With a wider bore, the nut passes over the thread but not over a head or a shoulder.
-        widened = _with_radii(self._bodies[number], nut, (1 + _THREAD_DEPTH) * nut.radius, np.inf)
+        widened = _widened(self._bodies[number], nut)
         for rod in rods:
             self._nuts[rod].append(number)
             self.holders[rod][number] = Hold.IF_POSSIBLE
@@ -105,9 +105,11 @@ class Joints:
     def _join_screw(self, number: int, screw: Fastener) -> bool:
         """Join a screw or a pin to the parts around its shank."""
         nuts = self._nuts.get(number, [])
-        # What lies beyond the nuts is not clamped.
+        # What lies beyond a bolt's nuts is not clamped. A stud has nuts at either end.
         nut_ends = [(self._bodies[n].corners - screw.start) @ screw.axis for n in nuts]
-        low = min((float(ends.min()) for ends in nut_ends), default=-_SEAT_GAP * screw.radius)
+        low = -_SEAT_GAP * screw.radius
+        if nuts and screw.head_length:
+            low = min(float(ends.min()) for ends in nut_ends)
         reach = 0.95 * screw.outer_radius if screw.head_length else 1.4 * screw.radius
         radii = np.array([0.6 * screw.radius, *np.linspace(1.1 * screw.radius, reach, 3)])
         crossed = self._crossed(number, screw, radii, low, screw.length - screw.head_length)
@@ -208,18 +210,20 @@ def _box_around(fastener: Fastener) -> Floats:
     return np.array([ends.min(axis=0) - margin, ends.max(axis=0) + margin])
 
 
-def _with_radii(body: Body, fastener: Fastener, least: float, most: float) -> Body:
-    """The body with each corner moved to within two distances from the axis."""
-    local = (body.triangles - fastener.start) @ fastener.frame.T
-    radii = np.maximum(np.hypot(local[..., 0], local[..., 1]), 1e-30)
-    local[..., :2] *= (np.clip(radii, least, most) / radii)[..., None]
-    return body.reshaped(local @ fastener.frame + fastener.start)
+def _widened(body: Body, nut: Fastener) -> Body:
+    """The two end faces of a nut whose bore clears its thread."""
+    angles = np.linspace(0, 2 * np.pi, 49)
+    circle = np.column_stack([np.cos(angles), np.sin(angles)]) @ nut.frame[:2]
+    inner = (1 + _THREAD_DEPTH) * nut.radius * circle
+    outer = max(nut.outer_radius, (1 + 2 * _THREAD_DEPTH) * nut.radius) * circle
+    halves = (inner[:-1], outer[:-1], outer[1:]), (inner[:-1], outer[1:], inner[1:])
+    face = nut.start + np.concatenate([np.stack(corners, axis=1) for corners in halves])
+    return body.reshaped(np.concatenate([face + nut.length * nut.axis, face[:, ::-1]]))
 
 
 def _flattened(body: Body, screw: Fastener, is_forward: bool) -> Body:
     """The outline of a screw at the end that leads. All the rest follows within that outline."""
-    if not screw.head_length:
-        body = _with_radii(body, screw, 0, (1 - _THREAD_DEPTH) * screw.radius)
-    heights = (body.triangles - screw.start) @ screw.axis
-    end = screw.length if is_forward else 0
-    return body.reshaped(body.triangles + (end - heights)[..., None] * screw.axis)
+    local = (body.triangles - screw.start) @ screw.frame.T
+    local *= 1 if screw.head_length else 1 - _THREAD_DEPTH
+    local[..., 2] = screw.length if is_forward else 0
+    return body.reshaped(local @ screw.frame + screw.start)
