@@ -13,6 +13,7 @@ from takeapart.cad.geometry.blocking import Obstacles
 from takeapart.cad.geometry.bodies import Body
 from takeapart.cad.geometry.contacts import Touch
 from takeapart.cad.geometry.rays import free_travel
+from takeapart.model.contacts import pieces
 from takeapart.model.directions import DIRECTIONS, first_vector, opposite, path_text
 from takeapart.search.kernels.compiling import Floats
 
@@ -81,12 +82,9 @@ class Motions:
                 return True
         return False
 
-    def is_split(self, bodies: set[int]) -> bool:
-        """Whether some bodies fall into pieces that do not touch."""
-        piece = frontier = {min(bodies)}
-        while frontier := (set().union(*(self._touches[b] for b in frontier)) & bodies) - piece:
-            piece = piece | frontier
-        return piece != bodies
+    def piece_count(self, bodies: set[int]) -> int:
+        """The number of pieces into which some bodies fall, by their contacts."""
+        return len([*pieces(self._touches, bodies)])
 
     def usual(self, body: int) -> list[str]:
         """A fastener's axis, or else the main directions, the body's own, and that of its seat."""

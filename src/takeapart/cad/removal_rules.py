@@ -273,9 +273,10 @@ class _Removal:
                 elif len(group) > 1:
                     yield group, direction
 
-    def _group_rank(self, found: tuple[set[int], str]) -> tuple[bool, int]:
-        """Prefer a group that leaves the rest in one piece, and then a small one."""
-        return self._motions.is_split(self._remaining - found[0]), len(found[0])
+    def _group_rank(self, found: tuple[set[int], str]) -> tuple[int, int, int]:
+        """Prefer a group that is in one piece, leaves the rest in few, and is small."""
+        count, group = self._motions.piece_count, found[0]
+        return count(group), count(self._remaining - group), len(group)
 
     def _carrier_of(self, group: set[int]) -> int:
         bodies, fasteners = self._motions.bodies, self._motions.joints.fasteners

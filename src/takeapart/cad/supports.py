@@ -15,6 +15,7 @@ from operator import or_
 from typing import TypeAlias
 
 from takeapart.cad.removal_rules import RemovalRule
+from takeapart.model.contacts import pieces
 
 Links: TypeAlias = Mapping[int, set[int]]  # by body: those that it touches
 
@@ -48,6 +49,12 @@ def find_supports(rules: Sequence[RemovalRule], links: Links, base: int) -> Supp
         graph: dict[int, set[int]] = {body: set() for body in (anchor, *members)}
         for body, node in node_of.items():
             graph[node] |= {node_of[other] for other in links[body] if other in node_of} - {node}
+        for carrier in (body for body in members if body in carried):
+            # A carrier may push bodies along that it does not touch. Others hold them until then.
+            group = {body for body, node in node_of.items() if node == carrier}
+            for piece in (piece for piece in pieces(links, group) if carrier not in piece):
+                for other in set().union(*map(links.__getitem__, piece)) & node_of.keys() - group:
+                    supports.loosens[node_of[other]] |= piece
         _best_order(rules, graph, anchor).record(supports, is_carrier=anchor != base)
     return supports
 
@@ -127,9 +134,9 @@ class _Order:
     def _loose_pieces(self, body: int) -> list[set[int]]:
         """The pieces that a body's removal cuts off from the anchor, or else from the largest."""
         neighbours = sorted(self._graph[body] & self._remaining)
-        held, pieces, is_anchored = {self._anchor}, list[set[int]](), False
+        held, found, is_anchored = {self._anchor}, list[set[int]](), False
         for start in neighbours if len(neighbours) > 1 else ():
-            if any(start in piece for piece in pieces):
+            if any(start in piece for piece in found):
                 continue
             # The search heads for the anchor, so it is short unless the piece is loose.
             seen, frontier = {start}, [(0, start)]
@@ -143,8 +150,8 @@ class _Order:
             if frontier:
                 held, is_anchored = held | seen, True
             else:
-                pieces.append(seen)
-        return pieces if is_anchored else sorted(pieces, key=len)[:-1]
+                found.append(seen)
+        return found if is_anchored else sorted(found, key=len)[:-1]
 
     def record(self, supports: Supports, is_carrier: bool) -> None:
         """Add what rests on what. A carrier's own step comes first, so nothing rests on it."""
@@ -156,8 +163,8 @@ class _Order:
             if not (is_carrier and support == self._anchor)
         }
         position, graph, before = self.position, self._graph, self._predecessors(support_of)
-        for body, pieces in self.splits.items():
-            for piece in pieces:
+        for body, found in self.splits.items():
+            for piece in found:
                 roots = {root_of[b] for b in piece}
                 # In another order, another of the piece's links may be the last to go.
                 tree = {b for b in graph if root_of[b] in roots}

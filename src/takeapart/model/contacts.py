@@ -5,10 +5,12 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property, reduce
 from operator import or_
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from takeapart.model import values
 from takeapart.model.errors import InputError, quoted
+
+T = TypeVar("T")
 
 # The distance to an unreachable part is this many steps for each part of the product. That gives
 # the closeness of 0.003 in the paper's Table 6.
@@ -54,6 +56,21 @@ class Contact:
             area=values.number(values.given(self.area, 0), f"the area {owner}", minimum=0),
             surface=values.flag(values.given(self.surface, True), f"surface {owner}"),
         )
+
+
+def pieces(
+    links: Mapping[T, Iterable[T]], members: Collection[T], starts: Iterable[T] | None = None
+) -> Iterator[set[T]]:
+    """Yield the connected pieces of some members, or only those in which `starts` lie."""
+    seen: set[T] = set()
+    for start in (start for start in (members if starts is None else starts) if start not in seen):
+        piece, unexplored = {start}, [start]
+        while unexplored:
+            added = [m for m in links[unexplored.pop()] if m in members and m not in piece]
+            piece.update(added)
+            unexplored += added
+        seen |= piece
+        yield piece
 
 
 class ContactMeasures(NamedTuple):

@@ -6,11 +6,12 @@ A step that then leaves parts loose gets a note.
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from copy import copy
 from functools import reduce
 from operator import and_, or_
 
+from takeapart.model.contacts import pieces
 from takeapart.model.part import Part
 from takeapart.model.precedence import Clause, ClausesByPart, removable_parts
 from takeapart.model.product_tables import ProductTables
@@ -176,18 +177,7 @@ def _loosened(product: ProductTables, order: Sequence[str]) -> Iterator[tuple[st
         if len(moving) > 1:  # The carrier only holds the others now, and stays with them.
             anchors.add(part)
         if len(neighbours) > 1 and part not in done and not all(map(is_grounded, neighbours)):
-            pieces = list(_pieces(links, sorted(neighbours)))
-            stays = max(pieces, key=lambda piece: (not anchors.isdisjoint(piece), len(piece)))
-            if loose := set().union(*pieces) - stays:
+            found = [*pieces(links, links, sorted(neighbours))]
+            stays = max(found, key=lambda piece: (not anchors.isdisjoint(piece), len(piece)))
+            if loose := set().union(*found) - stays:
                 yield part, loose
-
-
-def _pieces(links: Mapping[str, set[str]], starts: Iterable[str]) -> Iterator[set[str]]:
-    """Yield the connected pieces in which some parts lie."""
-    seen: set[str] = set()
-    for start in (start for start in starts if start not in seen):
-        piece, frontier = {start}, {start}
-        while frontier := set().union(*map(links.__getitem__, frontier)) - piece:
-            piece |= frontier
-        seen |= piece
-        yield piece

@@ -91,7 +91,14 @@ class Obstacles:
     def is_embedded(self, body: int, other: int, direction: str) -> bool:
         """Whether a body is blocked only because it is sunk a little into the other one."""
         a, b, vector = self.bodies[body], self.bodies[other], np.array(first_vector(direction))
-        return slides_out(a, b, vector, self.tolerances.between(a, b))
+        tolerance = self.tolerances.between(a, b)
+        if slides_out(a, b, vector, tolerance):
+            return True
+        # Along the axis of a round body, a spigot or a built-in screw may also rub in its hole.
+        if len(a.axes) != 1 or abs(a.axes[0] @ vector) < 0.999:
+            return False
+        deeper = tolerance._replace(interference_fit=2 * tolerance.interference_fit)
+        return self.overlap(body, other) and not find_collisions(a, b, vector, deeper)[0]
 
     def blockers_after(
         self, body: int, offset: Floats, direction: str, among: Iterable[int]
