@@ -2,9 +2,9 @@
 
 `importing` is the entry point, and takes these steps:
 
-1. `reading` gives the bodies, and `units` joins those that stay whole.
+1. `reading` gives the bodies, and `bought_units` joins those that stay whole.
 2. `geometry` measures where they touch and which blocks which, and `fasteners` what holds what.
 3. `removal_rules` finds among the `motions` a way out for every body.
-4. `supports` finds what rests on what, along the `links` between the bodies.
+4. `supports` finds what rests on what, along the `connections` between the bodies.
 5. `tables` writes it all down.
 """

@@ -4,11 +4,11 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
+from takeapart.cad.bought_units import members_by_subassembly
 from takeapart.cad.geometry.bodies import Body, Subassembly
 from takeapart.cad.motions import Motions
-from takeapart.cad.units import members_by_subassembly
 from takeapart.model.errors import InputError, listed, quoted, suggestion
-from takeapart.model.support import reference
+from takeapart.model.support import note_label
 
 _BASE_WORDS = (
     re.compile(r"(?<![a-z])(base|baseplate|chassis|grundplatte)(?![a-z])|底座|底板", re.I),
@@ -55,9 +55,9 @@ def group_names(bodies: Sequence[Body]) -> dict[Subassembly, str]:
     return names
 
 
-def base_group_name(bodies: Sequence[Body]) -> str:
+def base_group_name(bodies: Sequence[Body], groups: Iterable[str]) -> str:
     """The name of the group of all bodies but the base."""
-    names = *group_names(bodies).values(), *(body.id for body in bodies)
+    names = *groups, *(body.id for body in bodies)
     return _unused_name("on the base", {*map(_folded, names)})
 
 
@@ -95,7 +95,7 @@ def named_bodies(bodies: Sequence[Body], name: str) -> list[int]:
         n for n, body in enumerate(bodies) if _is_among(name, *(m.name for m in body.members))
     ]
     if len(found) > 1:
-        labels = listed([reference(bodies[number].id, bodies[number].name) for number in found])
+        labels = listed([note_label(bodies[number].id, bodies[number].name) for number in found])
         raise InputError(f"the base {quoted(name)} may be any of {labels}; give its number")
     groups = group_names(bodies)
     nodes = {

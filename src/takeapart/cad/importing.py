@@ -2,7 +2,6 @@
 
 import logging
 import re
-from collections import Counter
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from itertools import count
@@ -10,16 +9,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from takeapart.cad.bearings import group_bearings
+from takeapart.cad.bought_units import with_bought_units
 from takeapart.cad.choices import choose_base, named_bodies, named_subassemblies
+from takeapart.cad.connections import find_connections, overlapping_pairs
 from takeapart.cad.geometry.bodies import Body
 from takeapart.cad.geometry.contacts import find_contacts
-from takeapart.cad.links import find_links, overlapping_pairs
+from takeapart.cad.measurements import Measurements
 from takeapart.cad.reading.assembly import read_assembly
+from takeapart.cad.reading.step import STEP_SUFFIXES
 from takeapart.cad.removal_rules import find_removal_rules
 from takeapart.cad.supports import find_supports
-from takeapart.cad.survey import Survey
 from takeapart.cad.tables import Disassembly, table_files
-from takeapart.cad.units import with_units
 from takeapart.formats.meshes import MESH_FOLDER, MESH_SUFFIXES
 from takeapart.formats.output import require_new_folder, write_folder
 from takeapart.formats.tables.units import METRES
@@ -59,22 +59,24 @@ def import_cad(
     bodies = read_assembly(source, _metres_per_unit(source, options.unit))
     is_gltf = source.suffix.lower() in _GLTF_SUFFIXES
     with announce_compiling("CAD"):
-        survey = Survey(bodies, tolerance)
+        measured = Measurements(bodies, tolerance)
         if is_gltf and options.unit is None:
-            _warn_of_size(survey.tolerances.assembly_size)
-        found = _disassemble(_parts_of(bodies, survey, options), survey, options.base, on_progress)
+            _warn_of_size(measured.tolerances.assembly_size)
+        found = _disassemble(
+            _parts_of(bodies, measured, options), measured, options.base, on_progress
+        )
     _warn_of_parts(found, options)
     write_folder(folder, table_files(found, "y" if is_gltf else None))
 
 
-def _parts_of(bodies: Sequence[Body], survey: Survey, options: Options) -> list[Body]:
+def _parts_of(bodies: Sequence[Body], measured: Measurements, options: Options) -> list[Body]:
     """The bodies and whole units, in the natural order of their names, each with its id."""
     group_bearings(bodies)
     whole = named_subassemblies(bodies, options.whole, "whole")
     dismantled = named_subassemblies(bodies, options.dismantle, "dismantle")
     if both := sorted(node.name for node in whole & dismantled):
         raise InputError(f"{quoted(both[0])} cannot both stay whole and be dismantled")
-    parts = with_units(bodies, survey, whole, dismantled)
+    parts = with_bought_units(bodies, measured, whole, dismantled)
     parts.sort(key=lambda part: [_natural_key(word) for word in re.split(r"(\d{1,9})", part.name)])
     for number, part in enumerate(parts, 1):
         # In a folder, a unit takes the id of its largest file, which no other part can have.
@@ -89,7 +91,7 @@ def _natural_key(word: str) -> tuple[int, str]:
 
 def _disassemble(
     bodies: Sequence[Body],
-    survey: Survey,
+    measured: Measurements,
     base_name: str | None,
     on_progress: Callable[[int, int], None] | None,
 ) -> Disassembly:
@@ -100,8 +102,8 @@ def _disassemble(
             on_progress(next(steps_done), 2 * len(bodies))
 
     candidates = range(len(bodies)) if base_name is None else named_bodies(bodies, base_name)
-    touches = [*find_contacts(bodies, survey.tolerances, on_step)]
-    motions = survey.motions(bodies, touches)
+    touches = [*find_contacts(bodies, measured.tolerances, on_step)]
+    motions = measured.motions(bodies, touches)
     base = choose_base(motions, candidates)
     for body in range(len(bodies)):
         for direction in (*motions.main_directions, *motions.usual(body)):
@@ -109,12 +111,12 @@ def _disassemble(
         on_step()
     rules = find_removal_rules(motions, base)
     overlaps = overlapping_pairs(motions, rules, touches)
-    links = find_links(motions, [*((t.small, t.large) for t in touches), *overlaps])
-    supports = find_supports(rules, links, base)
+    connections = find_connections(motions, [*((t.small, t.large) for t in touches), *overlaps])
+    supports = find_supports(rules, connections, base)
     # Parts that would be left loose may come out on the part that holds them.
     if any(rules[body].exits and body not in motions.joints.fasteners for body in supports.loosens):
         lifting = find_removal_rules(motions, base, supports.loosens)
-        if (better := find_supports(lifting, links, base)).splits < supports.splits:
+        if (better := find_supports(lifting, connections, base)).splits < supports.splits:
             rules, supports = lifting, better
     return Disassembly(bodies, base, motions.joints.fasteners, rules, supports, touches, overlaps)
 
@@ -122,7 +124,7 @@ def _disassemble(
 def _metres_per_unit(source: Path, unit: str | None) -> float:
     """Return the length of the model's unit. STEP and glTF define theirs, but a mesh has none."""
     if unit is not None:
-        if source.suffix.lower() in (".step", ".stp"):
+        if source.suffix.lower() in STEP_SUFFIXES:
             raise InputError("a STEP file names its own unit, so none can be given")
         return METRES[values.choice(unit, "the unit", _UNITS)]
     if not source.is_dir() and source.suffix.lower() not in MESH_SUFFIXES:
@@ -144,13 +146,13 @@ def _warn_of_parts(found: Disassembly, options: Options) -> None:
     if len(found.bodies) > 1 and not found.touches and not found.overlaps:
         cause = "Is the tolerance too large?" if options.tolerance_mm else "Are they in place?"
         _log.warning("No two parts touch. %s", cause)
-    if units := Counter(body.name for body in found.bodies if body.members):
+    if units := dict.fromkeys(body.name for body in found.bodies if body.members):
         text = "Kept whole, as one part each: %s."
         text += "" if options.whole else " To take one apart, name it with --dismantle."
         _log.warning(text, listed([*units]))
     if lifted := [n for n, rule in enumerate(found.rules) if rule.carrier is not None]:
         text = "No straight pull frees %s alone. They are lifted out with others, and parted later."
-        _log.warning(text, listed(found.references(lifted)))
+        _log.warning(text, listed(found.note_labels(lifted)))
     if forced := [n for n, rule in enumerate(found.rules) if rule.cause]:
         text = "No straight pull frees %s at all. The column note in parts.csv says why."
-        _log.warning(text, listed(found.references(forced)))
+        _log.warning(text, listed(found.note_labels(forced)))

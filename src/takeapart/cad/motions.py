@@ -76,7 +76,7 @@ class Motions:
         for other in sorted(remaining.intersection(*(self.blockers(body, d) for d in directions))):
             if (body, other) not in self._fused:
                 self._fused[body, other] = self.obstacles.overlap(body, other) and not any(
-                    self.obstacles.is_embedded(body, other, d) for d in directions
+                    self.obstacles.is_only_sunk(body, other, d) for d in directions
                 )
             if self._fused[body, other]:
                 return True
@@ -113,7 +113,7 @@ class Motions:
         """Free a body if it is only sunk a little into remaining ones. Return whether it is."""
         for direction in self.usual(body):
             others = self.blockers(body, direction) & remaining
-            if all(self.obstacles.is_embedded(body, other, direction) for other in sorted(others)):
+            if all(self.obstacles.is_only_sunk(body, other, direction) for other in sorted(others)):
                 self._special[body, direction] = self.blockers(body, direction) - others
                 self.sunk_into[body] |= others
                 return True

@@ -38,7 +38,7 @@ class RemovalRule:
     # By direction that the body may take: its blockers. Empty if it is forced or sprung out.
     exits: dict[str, frozenset[int]] = field(default_factory=dict)
     # Likewise for the main directions that a fastener does not take, in case a user gives it one.
-    other_ways: dict[str, frozenset[int]] = field(default_factory=dict)
+    unused_exits: dict[str, frozenset[int]] = field(default_factory=dict)
     after: set[int] = field(default_factory=set)  # the bodies that go before it in any direction
     carrier: int | None = None  # the body with which it is lifted out
     cause: Cause | None = None  # if it is forced out
@@ -158,7 +158,7 @@ class _Removal:
                 else:
                     rule.exits = self._exits({body}, self._directions[body])
                     unused = [d for d in self._motions.main_directions if d not in rule.exits]
-                    rule.other_ways = self._exits({body}, unused)
+                    rule.unused_exits = self._exits({body}, unused)
             self._remaining.difference_update(body for body, _ in free)
         return len(self._remaining) > 1
 
@@ -168,22 +168,24 @@ class _Removal:
         for direction in directions:
             found = frozenset().union(*(self._blockers(body, direction) for body in group))
             found = (found & self._members) - group
-            # All the main directions are kept, so that the table shows why one is of no use.
-            if direction in self._motions.main_directions or not (
-                self._anchor in found or any(others <= found for others in exits.values())
-            ):
-                if not (self._is_carried and self._anchor in found):
-                    exits[direction] = found
+            is_blocked_for_good = self._anchor in found
+            if direction in self._motions.main_directions:
+                # It is kept even if the base blocks it, so that the table shows why.
+                is_kept = not (is_blocked_for_good and self._is_carried)
+            else:
+                is_kept = not (is_blocked_for_good or any(o <= found for o in exits.values()))
+            if is_kept:
+                exits[direction] = found
         return exits
 
     def _blockers(self, body: int, direction: str) -> frozenset[int]:
-        """The blockers of a body that is not sprung out of a groove."""
+        """The blockers of a rigid body: for a retaining ring, they include its groove."""
         found = self._motions.blockers(body, direction)
         is_sprung = self._motions.is_sprung(body, direction)
         return found | self._motions.joints.grooves[body] if is_sprung else found
 
     def _release(self, is_last_resort: bool) -> bool:
-        """Free one body that only fasteners hold which may stay in. Return whether there is one."""
+        """Let one body leave before fasteners that may stay in. Return whether there is one."""
         joints = self._motions.joints
 
         def may_stay(holder: int, hold: Hold) -> bool:
@@ -232,11 +234,7 @@ class _Removal:
     def _add_directions(self) -> bool:
         for body in self._worth_trying("directions"):
             # A screw that is still in its thread cannot slide sideways.
-            if any(
-                body in self._screws_in(held)
-                for held in self._held[body]
-                if held in self._remaining
-            ):
+            if self._is_screwed_into(body, self._remaining):
                 continue
             for direction in self._motions.further(body, self._remaining):
                 if self._motions.is_clear(body, direction, self._remaining):
@@ -289,7 +287,7 @@ class _Removal:
         if (
             len(group) == 1
             or any(map(is_path, directions))
-            or any(self._held_elsewhere(rider, group) for rider in group)
+            or any(self._is_screwed_into(rider, self._remaining - group) for rider in group)
             or any(self._holders[rider].keys() - group - first for rider in group)
         ):
             return []
@@ -301,9 +299,8 @@ class _Removal:
         clear = (d for d, others in together.items() if self._remaining.isdisjoint(others))
         return [self._lift(group, direction, body) for direction in islice(clear, 1)]
 
-    def _held_elsewhere(self, screw: int, group: set[int]) -> bool:
-        others = self._remaining.intersection(self._held[screw]) - group
-        return any(screw in self._screws_in(other) for other in others)
+    def _is_screwed_into(self, screw: int, bodies: set[int]) -> bool:
+        return any(screw in self._screws_in(held) for held in self._held[screw] if held in bodies)
 
     def _lift(self, group: set[int], direction: str, carrier: int) -> tuple[set[int], int]:
         may_test = self._motions.may_test

@@ -17,7 +17,7 @@ from typing import TypeAlias
 from takeapart.cad.removal_rules import RemovalRule
 from takeapart.model.contacts import pieces
 
-Links: TypeAlias = Mapping[int, set[int]]  # by body: those that it touches
+Connections: TypeAlias = Mapping[int, set[int]]  # by body: those that it touches
 
 _MAX_ORDERS, _MAX_STEPS = 40, 20_000  # that are tried for one subassembly, in all
 
@@ -32,7 +32,7 @@ class Supports:
     splits: int = 0  # the number of steps that do so in any one plan
 
 
-def find_supports(rules: Sequence[RemovalRule], links: Links, base: int) -> Supports:
+def find_supports(rules: Sequence[RemovalRule], connections: Connections, base: int) -> Supports:
     """Return the supports of the product, and those of each group that a carrier lifts out."""
     carried = defaultdict[int, list[int]](list)
     for body, rule in enumerate(rules):
@@ -48,18 +48,22 @@ def find_supports(rules: Sequence[RemovalRule], links: Links, base: int) -> Supp
             unexplored += carried.get(carrier, ())
         graph: dict[int, set[int]] = {body: set() for body in (anchor, *members)}
         for body, node in node_of.items():
-            graph[node] |= {node_of[other] for other in links[body] if other in node_of} - {node}
+            graph[node] |= {node_of[other] for other in connections[body] if other in node_of} - {
+                node
+            }
         for carrier in (body for body in members if body in carried):
             # A carrier may push bodies along that it does not touch. Others hold them until then.
             group = {body for body, node in node_of.items() if node == carrier}
-            for piece in (piece for piece in pieces(links, group) if carrier not in piece):
-                for other in set().union(*map(links.__getitem__, piece)) & node_of.keys() - group:
+            for piece in (piece for piece in pieces(connections, group) if carrier not in piece):
+                for other in (
+                    set().union(*map(connections.__getitem__, piece)) & node_of.keys() - group
+                ):
                     supports.loosens[node_of[other]] |= piece
         _best_order(rules, graph, anchor).record(supports, is_carrier=anchor != base)
     return supports
 
 
-def _best_order(rules: Sequence[RemovalRule], graph: Links, anchor: int) -> "_Order":
+def _best_order(rules: Sequence[RemovalRule], graph: Connections, anchor: int) -> "_Order":
     """The order with the fewest splits, of one from the outside in and some random ones."""
     depth, frontier = {anchor: 0}, [anchor]
     for body in frontier:
@@ -85,7 +89,7 @@ class _Order:
     def __init__(
         self,
         rules: Sequence[RemovalRule],
-        graph: Links,
+        graph: Connections,
         anchor: int,
         depth: Mapping[int, int],
         priority: Mapping[int, float],
@@ -95,7 +99,7 @@ class _Order:
         self.position: dict[int, int] = {}
         self.splits: dict[int, list[set[int]]] = {}  # by body: the pieces that it cuts off
         self._waiting = defaultdict[int, set[int]](set)  # by body: some that it holds in
-        queue = sorted((priority[b], b) for b in graph if b != anchor and self._is_free(b))
+        queue = sorted((priority[b], b) for b in graph if b != anchor and self._comes_free(b))
         splitting: set[int] = set()
         while queue or splitting:
             if queue:
@@ -109,14 +113,14 @@ class _Order:
                 self.splits[body] = self._loose_pieces(body)
             self._remaining.remove(body)
             self.position[body] = len(self.position)
-            freed = [other for other in self._waiting.pop(body, ()) if self._is_free(other)]
+            freed = [other for other in self._waiting.pop(body, ()) if self._comes_free(other)]
             # A body stops splitting the rest only when one of its neighbours goes.
             for other in (*freed, *(splitting & graph[body])):
                 splitting.discard(other)
                 heapq.heappush(queue, (priority[other], other))
         self.position[anchor] = len(self.position)
 
-    def _is_free(self, body: int) -> bool:
+    def _comes_free(self, body: int) -> bool:
         """Whether a body has just come free. If not, it waits for one body of each way out."""
         rule, awaited = self._rules[body], []
         if body in self._freed:
@@ -166,11 +170,11 @@ class _Order:
         for body, found in self.splits.items():
             for piece in found:
                 roots = {root_of[b] for b in piece}
-                # In another order, another of the piece's links may be the last to go.
+                # In another order, another of the piece's connections may be the last to go.
                 tree = {b for b in graph if root_of[b] in roots}
-                links = {(b, o) for b in tree for o in graph[b] if root_of[o] not in roots}
-                holders = {o for _, o in links if position[o] <= position[body]}
-                holders |= {b for b, _ in links if b not in piece}
+                connections = {(b, o) for b in tree for o in graph[b] if root_of[o] not in roots}
+                holders = {o for _, o in connections if position[o] <= position[body]}
+                holders |= {b for b, _ in connections if b not in piece}
                 never_last = _union(map(before.__getitem__, holders))
                 for holder in (holder for holder in holders if not never_last >> holder & 1):
                     supports.loosens[holder] |= piece

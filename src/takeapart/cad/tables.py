@@ -1,7 +1,5 @@
 """Writes what the import has found as the tables of a product."""
 
-import csv
-import io
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -16,8 +14,9 @@ from takeapart.cad.reading.names import is_default
 from takeapart.cad.removal_rules import Cause, RemovalRule
 from takeapart.cad.supports import Supports
 from takeapart.formats.meshes import MESH_FOLDER, stl_bytes
+from takeapart.formats.output import csv_bytes
 from takeapart.model.directions import DIRECTIONS
-from takeapart.model.support import named, reference, support_note
+from takeapart.model.support import note_label, shortened_list, support_note
 
 _CAUSES = {
     Cause.OVERLAP: "it overlaps {} in the model",
@@ -48,8 +47,8 @@ class Disassembly:
             size += f" x {millimetres(fastener.length - fastener.head_length)}"
         return f"{name}: {fastener.kind} {size} mm"
 
-    def references(self, numbers: Iterable[int]) -> list[str]:
-        return [reference(self.bodies[n].id, self.name(n)) for n in sorted(numbers)]
+    def note_labels(self, numbers: Iterable[int]) -> list[str]:
+        return [note_label(self.bodies[n].id, self.name(n)) for n in sorted(numbers)]
 
 
 def table_files(found: Disassembly, up: str | None) -> dict[str, bytes]:
@@ -58,7 +57,7 @@ def table_files(found: Disassembly, up: str | None) -> dict[str, bytes]:
     blocking = (
         (ids[body], direction, ids[other])
         for body, rule in enumerate(found.rules)
-        for direction, others in sorted((rule.exits | rule.other_ways).items(), key=_axes_first)
+        for direction, others in sorted((rule.exits | rule.unused_exits).items(), key=_axes_first)
         for other in sorted(others)
     )
     contacts = [
@@ -68,12 +67,12 @@ def table_files(found: Disassembly, up: str | None) -> dict[str, bytes]:
     ]
     contacts += ((ids[a], ids[b], "other", 0) for a, b in found.overlaps)
     files = {
-        "parts.csv": _csv_bytes(_part_rows(found)),
-        "blocking.csv": _csv_bytes([("part", "direction", "by"), *blocking]),
-        "contacts.csv": _csv_bytes([("part", "other", "face", "area (mm2)"), *contacts]),
+        "parts.csv": csv_bytes(_part_rows(found)),
+        "blocking.csv": csv_bytes([("part", "direction", "by"), *blocking]),
+        "contacts.csv": csv_bytes([("part", "other", "face", "area (mm2)"), *contacts]),
         **{f"{MESH_FOLDER}/{body.id}.stl": stl_bytes(body.triangles) for body in found.bodies},
     }
-    return files | ({"settings.csv": _csv_bytes([("key", "value"), ("up", up)])} if up else {})
+    return files | ({"settings.csv": csv_bytes([("key", "value"), ("up", up)])} if up else {})
 
 
 def _axes_first(way: tuple[str, object]) -> int:
@@ -87,7 +86,7 @@ def _part_rows(found: Disassembly) -> Iterator[Sequence[object]]:
         *("group", "rests_on", "carrier", "fastener", "forced", "note"),
     )
     bodies, groups, carried = found.bodies, group_names(found.bodies), defaultdict(list)
-    on_base = base_group_name(bodies)
+    on_base = base_group_name(bodies, groups.values())
     for number, rule in enumerate(found.rules):
         carried[rule.carrier].append(number)
 
@@ -115,23 +114,18 @@ def _part_rows(found: Disassembly) -> Iterator[Sequence[object]]:
 def _notes(found: Disassembly, number: int, carried: Sequence[int]) -> Iterator[str]:
     rule = found.rules[number]
     if carried:
-        yield f"lift it out with {named(found.references(carried))} on it"
+        yield f"lift it out with {shortened_list(found.note_labels(carried))} on it"
     if rule.cause:
-        cause = _CAUSES[rule.cause].format(named(found.references(rule.locked_with)))
+        cause = _CAUSES[rule.cause].format(shortened_list(found.note_labels(rule.locked_with)))
         yield f"no straight pull frees it: {cause}"
     elif not rule.exits:
         yield "spring it out of its groove"
     if rule.sunk_into:
-        yield f"it is sunk a little into {named(found.references(rule.sunk_into))} in the model"
+        others = shortened_list(found.note_labels(rule.sunk_into))
+        yield f"it is sunk a little into {others} in the model"
     if loose := found.supports.loosens.get(number):
-        yield support_note(found.references(loose))
+        yield support_note(found.note_labels(loose))
 
 
 def _metres(coordinate: float) -> str:
     return f"{round(float(coordinate), 6) + 0.0:.6f}".rstrip("0").rstrip(".")
-
-
-def _csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
-    """Encode rows as CSV. Text beyond ASCII gets the byte order mark by which Excel knows UTF-8."""
-    csv.writer(buffer := io.StringIO(), lineterminator="\n").writerows(rows)
-    return buffer.getvalue().encode("utf-8" if buffer.getvalue().isascii() else "utf-8-sig")

@@ -61,8 +61,7 @@ def sequence(
     choices = options.read_options(sheet, columns, time_unit)
     product = _open_product(SEQUENCE, source, choices, settings, damage, outputs)
     search = _Search(algorithm, time_limit, iterations, seed, threads, start_from)
-    result = search.solve(SEQUENCE, product)
-    product = as_planned(product, result.plans)
+    product, result = search.plan(SEQUENCE, product)
     outputs.deliver(source, product, result, SEQUENCE.describe(product, result))
 
 
@@ -105,8 +104,7 @@ def crew(
     if sizes:
         outputs.deliver(source, product, *search.sweep(CREW, product, sizes))
     else:
-        result = search.solve(CREW, product)
-        product = as_planned(product, result.plans)
+        product, result = search.plan(CREW, product)
         outputs.deliver(source, product, result, CREW.describe(product, result))
 
 
@@ -134,8 +132,7 @@ def recover(
     choices = options.read_options(sheet, columns, time_unit)
     product = _open_product(RECOVER, source, choices, settings, damage, outputs)
     search = _Search(algorithm, time_limit, iterations, seed, threads, start_from)
-    result = search.solve(RECOVER, product)
-    product = as_planned(product, result.plans)
+    product, result = search.plan(RECOVER, product)
     outputs.deliver(source, product, result, RECOVER.describe(product, result))
 
 
@@ -178,8 +175,7 @@ def line(
     choices = options.read_options(sheet, columns, time_unit)
     product = _open_product(LINE, source, choices, settings, damage, outputs)
     search = _Search(algorithm, time_limit, iterations, seed, threads, start_from)
-    result = search.solve(LINE, product)
-    product = as_planned(product, result.plans)
+    product, result = search.plan(LINE, product)
     count = len(result.plans)
     picked = plan if plan and plan <= count else None
     text = LINE.describe(product, result, picked)
@@ -265,6 +261,11 @@ class _Search(NamedTuple):
                 what_if=self.what_if,
                 risk=self.risk,
             )
+
+    def plan(self, job: Job[Any, PlanT], product: Product) -> tuple[Product, Result[PlanT]]:
+        """Solve for a product. Return it with the notes of its plan's steps, and the result."""
+        result = self.solve(job, product)
+        return as_planned(product, result.plans), result
 
     def sweep(
         self, job: AnyJob, subject: Product | Shop, sizes: range

@@ -1,6 +1,8 @@
 """Writes files and folders atomically, and checks beforehand that nothing valuable is replaced."""
 
 import codecs
+import csv
+import io
 import os
 import shutil
 import stat
@@ -100,6 +102,17 @@ def write_folder(path: Path, files: Mapping[str, bytes]) -> None:
         raise write_error(path, error) from None
     finally:
         shutil.rmtree(temporary, ignore_errors=True)
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
+    """Encode rows as CSV. Text beyond ASCII gets the byte order mark by which Excel knows UTF-8."""
+    text = csv_text(rows)
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def csv_text_cell(cell: str) -> str:

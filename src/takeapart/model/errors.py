@@ -144,6 +144,11 @@ def listed(values: Sequence[object]) -> str:
     return f"{text} and {hidden} more" if hidden > 0 else text
 
 
+def joined(names: Sequence[str]) -> str:
+    """Names as in a sentence: "Ann", "Ann and Bob", or "Ann, Bob and Cy"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
 def indented(lines: Sequence[str]) -> list[str]:
     """The first few lines, indented, with a line that counts the rest."""
     hidden = len(lines) - _MAX_LINES_SHOWN

@@ -164,6 +164,11 @@ class ProductTables:
         """The graph of the table `contacts`."""
         return ContactGraph(self.by_id, self.contacts)
 
+    def clauses(self, part: str) -> tuple[Clause, ...]:
+        """All that a part waits for: its `needs`, and one clause for the choice of a direction."""
+        exits = tuple(self.exits[part].values())
+        return (*self.needs[part], exits) if exits else self.needs[part]
+
     def id_of(self, name: str) -> str:
         """Return `7` for the name `7.0` if only the first is known, and otherwise the name itself.
 
@@ -172,7 +177,7 @@ class ProductTables:
         stripped = name.removesuffix(".0")
         return stripped if name not in self.members and stripped in self.by_id else name
 
-    def named(self, name: str) -> list[str]:
+    def ids_named(self, name: str) -> list[str]:
         """The ids of the parts with a name, in any case."""
         return [part.id for part in self.parts if part.name.casefold() == name.casefold()]
 
@@ -180,7 +185,7 @@ class ProductTables:
         """Like `id_of`, but the name of a single part stands for its id too."""
         if (found := self.id_of(name)) in self.members:
             return found
-        return ids[0] if len(ids := self.named(name)) == 1 else found
+        return ids[0] if len(ids := self.ids_named(name)) == 1 else found
 
     def expand(self, names: Iterable[str]) -> set[str]:
         """The ids of the parts that some ids and group names stand for."""

@@ -12,6 +12,7 @@ from functools import reduce
 from operator import and_, or_
 
 from takeapart.model.contacts import pieces
+from takeapart.model.errors import joined
 from takeapart.model.part import Part
 from takeapart.model.precedence import Clause, ClausesByPart, removable_parts
 from takeapart.model.product_tables import ProductTables
@@ -39,29 +40,28 @@ def apply_supports(product: ProductTables) -> list[Part]:
     out = product.expand(settings.done)
     out |= product.expand(row.part for row in product.progress if row.has_begun)
     clauses = {part: _open_clauses(product, part, out) for part in product.by_id if part not in out}
-    order, certain = removable_parts(clauses), set(clauses)
+    order = removable_parts(clauses)
     if settings.targets:
         certain = _in_every_plan(order, clauses, product.expand(settings.targets))
-        # Only for these is it sure that an earlier turn calls for no further part.
+        # Only these parts can be moved forward without calling for any further part.
         order = removable_parts({part: clauses[part] for part in order if part in certain})
-    carried = defaultdict(list)
+    resting = defaultdict(list)  # by part: those that rest on it
     for name in order:
         if (support := product.by_id[name].rests_on) in clauses:
-            carried[support].append(name)
-    _drop_impossible(carried, {part: clauses[part] for part in order})
+            resting[support].append(name)
+    _drop_impossible(resting, {part: clauses[part] for part in order})
     parts = []
     for part in product.parts:
-        if added := [(other,) for other in carried.get(part.id, ()) if (other,) not in part.after]:
+        if added := [(other,) for other in resting.get(part.id, ()) if (other,) not in part.after]:
             part = copy(part)
             vars(part)["after"] += tuple(added)
         parts.append(part)
     return parts
 
 
-def _open_clauses(product: ProductTables, part: str, out: Collection[str]) -> list[Clause]:
-    """The clauses of a part's `after` and its directions, without the parts that are out."""
-    exits = tuple(product.exits[part].values())
-    clauses = [*product.needs[part], exits] if exits else list(product.needs[part])
+def _open_clauses(product: ProductTables, part: str, out: Collection[str]) -> Sequence[Clause]:
+    """A part's clauses, without the parts that are out."""
+    clauses = product.clauses(part)
     if not out:
         return clauses
     return [tuple(tuple(m for m in option if m not in out) for option in c) for c in clauses]
@@ -82,14 +82,14 @@ def _in_every_plan(order: Sequence[str], clauses: ClausesByPart, targets: set[st
     return {part for part in order if bit[part] & mask}
 
 
-def _drop_impossible(carried: dict[str, list[str]], clauses: ClausesByPart) -> None:
-    """Take out of `carried` the parts that cannot go before their support, as after damage.
+def _drop_impossible(resting: dict[str, list[str]], clauses: ClausesByPart) -> None:
+    """Take out of `resting` the parts that cannot go before their support, as after damage.
 
     `clauses` are in a feasible order, so the first part that is stuck is so only by this rule.
     """
     while True:
         extended = {
-            part: [*own, *(((other,),) for other in carried.get(part, ()))]
+            part: [*own, *(((other,),) for other in resting.get(part, ()))]
             for part, own in clauses.items()
         }
         out = set(removable_parts(extended))
@@ -99,11 +99,11 @@ def _drop_impossible(carried: dict[str, list[str]], clauses: ClausesByPart) -> N
         path = [stuck]
         while free := [
             part
-            for part in carried.get(path[-1], ())
+            for part in resting.get(path[-1], ())
             if part not in out and part not in path and _is_free(clauses[part], out)
         ]:
             path.append(free[0])
-        carried[path[-1]] = [part for part in carried[path[-1]] if part in out]
+        resting[path[-1]] = [part for part in resting[path[-1]] if part in out]
 
 
 def _is_free(clauses: Iterable[Clause], out: set[str]) -> bool:
@@ -112,19 +112,19 @@ def _is_free(clauses: Iterable[Clause], out: set[str]) -> bool:
 
 def support_note(labels: Sequence[str]) -> str:
     """The note of a step that leaves some parts loose."""
-    return f"support {named(labels)}, which may come loose"
+    return f"support {shortened_list(labels)}, which may come loose"
 
 
-def reference(part_id: str, name: str) -> str:
+def note_label(part_id: str, name: str) -> str:
     """How a note refers to a part."""
     return f"{name} ({part_id})" if name not in ("", part_id) else part_id
 
 
-def named(labels: Sequence[str]) -> str:
+def shortened_list(labels: Sequence[str]) -> str:
     """Labels as in a sentence, of which a long list gives only the first few."""
     if len(labels) > _MAX_NAMED:
         labels = [*labels[: _MAX_NAMED - 1], f"{len(labels) - _MAX_NAMED + 1} more parts"]
-    return " and ".join(filter(None, [", ".join(labels[:-1]), *labels[-1:]]))
+    return joined(labels)
 
 
 def with_support_notes(product: ProductTables, orders: Sequence[Sequence[str]]) -> list[Part]:
@@ -133,7 +133,7 @@ def with_support_notes(product: ProductTables, orders: Sequence[Sequence[str]]) 
     parts = []
     for part in product.parts:
         if (loose := first.get(part.id)) and all(other.get(part.id) == loose for other in others):
-            note = support_note([reference(p.id, p.name) for p in product.parts if p.id in loose])
+            note = support_note([note_label(p.id, p.name) for p in product.parts if p.id in loose])
             # The import's note says what may come loose in any plan, and this one is exact.
             kept = _SUPPORT_NOTE.sub("", part.note)
             part = copy(part)
@@ -144,12 +144,12 @@ def with_support_notes(product: ProductTables, orders: Sequence[Sequence[str]]) 
 
 def _loosened(product: ProductTables, order: Sequence[str]) -> Iterator[tuple[str, set[str]]]:
     """Yield each part whose step cuts others off from what stays, with those others."""
-    links = {part: set(others) for part, others in product.contact_graph.touching.items()}
+    connections = {part: set(others) for part, others in product.contact_graph.touching.items()}
     carried = defaultdict(list)
     for row in product.parts:
         if row.rests_on:
-            links[row.id].add(row.rests_on)
-            links[row.rests_on].add(row.id)
+            connections[row.id].add(row.rests_on)
+            connections[row.rests_on].add(row.id)
         carried[row.carrier].append(row.id)
     # A piece is held by a carrier that has lifted it out, or by the base.
     anchors = {base_of(product)}
@@ -157,27 +157,27 @@ def _loosened(product: ProductTables, order: Sequence[str]) -> Iterator[tuple[st
     def is_grounded(part: str) -> bool:
         """Whether its supports are all still there, which spares most steps a search."""
         seen = set()
-        while part not in seen and (below := product.by_id[part].rests_on) in links[part]:
+        while part not in seen and (below := product.by_id[part].rests_on) in connections[part]:
             seen.add(part)
             part = str(below)
         return part in anchors
 
     done = product.expand(product.settings.done)
-    for part in dict.fromkeys(part for part in (*sorted(done), *order) if part in links):
+    for part in dict.fromkeys(part for part in (*sorted(done), *order) if part in connections):
         moving, unexplored = {part}, [part]
         while unexplored:
             added = set(carried[unexplored.pop()]) - moving
             moving |= added
             unexplored += added
-        neighbours = set().union(*(links[member] for member in moving)) - moving
+        neighbours = set().union(*(connections[member] for member in moving)) - moving
         for other in neighbours:
-            links[other] -= moving
+            connections[other] -= moving
         for member in moving:
-            links[member] &= moving
+            connections[member] &= moving
         if len(moving) > 1:  # The carrier only holds the others now, and stays with them.
             anchors.add(part)
         if len(neighbours) > 1 and part not in done and not all(map(is_grounded, neighbours)):
-            found = [*pieces(links, links, sorted(neighbours))]
+            found = [*pieces(connections, connections, sorted(neighbours))]
             stays = max(found, key=lambda piece: (not anchors.isdisjoint(piece), len(piece)))
             if loose := set().union(*found) - stays:
                 yield part, loose

@@ -54,7 +54,7 @@ def setting_faults(product: ProductTables) -> Iterator[Fault]:
 
 def _hint(name: str, product: ProductTables) -> str:
     """A suggestion to append to the message about an unknown name, or an empty string."""
-    if ids := product.named(name):
+    if ids := product.ids_named(name):
         return f"; give the id of a part with that name: {listed(ids)}"
     pieces = name.replace(",", " ").replace(".", " ").split()
     if len(pieces) > 1 and all(piece in product.members for piece in pieces):

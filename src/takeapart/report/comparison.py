@@ -1,14 +1,13 @@
 """A comparison of algorithms as text, as CSV and as convergence curves."""
 
-import csv
-import io
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import fmean
 
 from markupsafe import Markup
 
+from takeapart.formats.output import csv_text
 from takeapart.model.comparison import Comparison, RankTest, Standing
 from takeapart.model.errors import printable
 from takeapart.report.charts.clock import Clock
@@ -95,7 +94,7 @@ def comparison_csv(comparison: Comparison) -> str:
         + [p_values.get(frozenset((standing.algorithm, name))) for name in names]
         for standing in comparison.standings
     )
-    return _csv([header, *rows])
+    return csv_text([header, *rows])
 
 
 def curves_csv(comparison: Comparison) -> str:
@@ -105,7 +104,7 @@ def curves_csv(comparison: Comparison) -> str:
         for standing in comparison.standings
         for point in convergence_curve(standing)
     )
-    return _csv([("algorithm", "seconds", comparison.measure), *rows])
+    return csv_text([("algorithm", "seconds", comparison.measure), *rows])
 
 
 def curves_svg(comparison: Comparison, clock: Clock) -> Markup:
@@ -136,9 +135,3 @@ def convergence_curve(standing: Standing) -> Iterator[tuple[float, float]]:
         )
         positions = (bisect_right(run.progress, now, key=lambda point: point[0]) for run in runs)
         yield now, fmean(run.progress[i - 1][1] for run, i in zip(runs, positions, strict=True))
-
-
-def _csv(rows: Iterable[Iterable[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue()

@@ -10,7 +10,7 @@ from takeapart.model.errors import InputError, listed, printable
 from takeapart.model.product import Product
 from takeapart.model.settings import KEYS, Settings
 from takeapart.model.shop import Shop
-from takeapart.model.support import base_of, reference
+from takeapart.model.support import base_of, note_label
 from takeapart.model.times import HOUR, WEEK
 from takeapart.report.charts.clock import Clock
 from takeapart.report.line import fixed_station_warnings
@@ -45,7 +45,7 @@ def describe_import(product: Product, folder: str) -> str:
         f"Wrote {folder}: {counted(len(product.parts), 'part')} with "
         f"{counted(fasteners, 'fastener')}, {len(pairs)} pairs that touch, "
         f"and {counted(len(product.blocking), 'blocking')}.",
-        f"The base is {reference(base.id, base.name)}, which stays to the end. "
+        f"The base is {note_label(base.id, base.name)}, which stays to the end. "
         "To choose another, give --base NAME.",
         "Times and tools are estimates: edit parts.csv.",
         f"To watch a plan, run: takeapart crew {folder} --report plan.html",

@@ -3,12 +3,10 @@
 Missing text is "", and not None, because Polars takes the type of a column from its first rows.
 """
 
-import csv
-import io
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
-from takeapart.formats.output import csv_text_cell
+from takeapart.formats.output import csv_bytes, csv_text_cell
 from takeapart.model.plan_rows import PlanRow, plan_rows
 from takeapart.model.product import Product
 from takeapart.model.result import CrewPlan, CrewStep, Plan, RecoverPlan
@@ -32,14 +30,11 @@ def step_records(
 
 def records_csv(records: Sequence[Record]) -> bytes:
     """The records as CSV that Excel opens rightly. A direction is left as it is, for programs."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(records[0] if records else ("plan", "step", "part"))
-    writer.writerows(
+    rows = (
         [csv_text_cell(v) if isinstance(v, str) and k != "direction" else v for k, v in r.items()]
         for r in records
     )
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+    return csv_bytes([records[0] if records else ("plan", "step", "part"), *rows])
 
 
 def _product_records(

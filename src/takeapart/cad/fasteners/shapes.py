@@ -115,7 +115,9 @@ def _as_screw(blank: Fastener, profile: Profile) -> Fastener:
     shank = float(np.quantile(profile.outer[: _SLICES // 3], 0.75)) or blank.radius
     blank = replace(blank, radius=shank, outer_radius=max(shank, blank.outer_radius))
     if radii.max() < 1.2 * shank:
-        return replace(blank, socket=max(_flats(half, 6) for half in np.split(profile.bore, 4)))
+        return replace(
+            blank, socket=max(_flats(quarter, 6) for quarter in np.split(profile.bore, 4))
+        )
     head = int((radii > (shank + radii.max()) / 2).argmax())
     return replace(
         blank,

@@ -88,7 +88,7 @@ class Obstacles:
         """Whether two bodies share space at rest."""
         return self._tests.overlap(self.bodies[body], self.bodies[other])
 
-    def is_embedded(self, body: int, other: int, direction: str) -> bool:
+    def is_only_sunk(self, body: int, other: int, direction: str) -> bool:
         """Whether a body is blocked only because it is sunk a little into the other one."""
         a, b, vector = self.bodies[body], self.bodies[other], np.array(first_vector(direction))
         tolerance = self.tolerances.between(a, b)

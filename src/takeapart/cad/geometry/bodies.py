@@ -34,7 +34,11 @@ class Body:
     @cached_property
     def box(self) -> Floats:
         """The axis-aligned bounding box, as its lowest and its highest corner."""
-        return np.array([_least(self.triangles), -_least(-self.triangles)])
+        # NumPy reduces a long column much faster than many short rows.
+        columns = self.triangles.reshape(-1, 3).T
+        return np.array(
+            [[column.min() for column in columns], [column.max() for column in columns]]
+        )
 
     @cached_property
     def triangle_boxes(self) -> tuple[Floats, Floats]:
@@ -98,7 +102,7 @@ class Body:
         return near
 
 
-def joined(name: str, bodies: Sequence[Body], within: tuple[Subassembly, ...]) -> Body:
+def merged(name: str, bodies: Sequence[Body], within: tuple[Subassembly, ...]) -> Body:
     """One body that has the triangles of several."""
     return Body(name, np.concatenate([body.triangles for body in bodies]), within)
 
@@ -106,8 +110,3 @@ def joined(name: str, bodies: Sequence[Body], within: tuple[Subassembly, ...]) -
 def bounding_box(bodies: Sequence[Body]) -> Floats:
     corners = np.concatenate([body.box for body in bodies])
     return np.array([corners.min(axis=0), corners.max(axis=0)])
-
-
-def _least(triangles: Floats) -> Floats:
-    # NumPy reduces a long column much faster than many short rows.
-    return np.array([triangles[..., axis].min() for axis in range(3)])

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from takeapart.cad.geometry.bodies import Body, Subassembly, joined
+from takeapart.cad.geometry.bodies import Body, Subassembly, merged
 from takeapart.cad.reading.names import best_name, clean_name, without_copy_number
-from takeapart.cad.reading.scenes import scene_nodes, step_to_glb, transformed
+from takeapart.cad.reading.scenes import Node, scene_nodes, step_to_glb, transformed
 from takeapart.cad.reading.step import STEP_SUFFIXES, StepText
 from takeapart.formats.meshes import MESH_SUFFIXES, SCENE_SUFFIXES
 from takeapart.formats.text import read_bytes
@@ -50,7 +50,7 @@ def read_assembly(path: Path, metres_per_unit: float) -> list[Body]:
 def main_file(files: Sequence[Path]) -> Path:
     """Of some scenes, the first to which no other refers."""
     steps = [file for file in files if file.suffix.lower() in STEP_SUFFIXES and len(files) > 1]
-    parts = {_last_part(name) for file in steps for name in StepText(read_bytes(file)).files}
+    parts = {_base_name(name) for file in steps for name in StepText(read_bytes(file)).files}
     return next((file for file in files if file.name.casefold() not in parts), files[0])
 
 
@@ -100,11 +100,7 @@ class _Files:
         for node in scene_nodes(data, suffix, path):
             outer, instance = within[node.parent], step and step.instance(node.name)
             unseen.discard(instance)
-            names = [*map(without_copy_number, (node.name, node.mesh_name))]
-            if step and (instance or node.parent is None):
-                own = map(without_copy_number, instance.names[2:] if instance else ())
-                names = [*instance.names[:2], names[1], *own] if instance else [step.name, *names]
-            name = best_name(names) or (outer[-1].name if outer else "") or "part"
+            name = _node_name(node, step) or (outer[-1].name if outer else "") or "part"
             within[node.name] = (*outer, Subassembly(name)) if node.has_children else outer
             if node.triangles is not None:
                 is_surface = outer and not instance and _SURFACE.fullmatch(node.mesh_name)
@@ -132,7 +128,7 @@ class _Files:
 
     def _find(self, assembly: Path, name: str) -> Path | None:
         """The file of that name. It must lie within the folder of the model."""
-        beside = (f for f in assembly.parent.iterdir() if f.name.casefold() == _last_part(name))
+        beside = (f for f in assembly.parent.iterdir() if f.name.casefold() == _base_name(name))
         named = [] if "\0" in name else [assembly.parent / name.replace("\\", "/")]
         for file in (*named, *sorted(beside)):
             if os.path.isfile(file) and file.resolve().is_relative_to(self._folder):
@@ -149,7 +145,18 @@ class _Files:
         return self._read[key]
 
 
-def _last_part(name: str) -> str:
+def _node_name(node: Node, step: StepText | None) -> str:
+    """The best of a node's names, or "". In a STEP file, those of its product come first."""
+    own_name, mesh_name = map(without_copy_number, (node.name, node.mesh_name))
+    if step and (instance := step.instance(node.name)):
+        instance_names = map(without_copy_number, instance.names[2:])
+        return best_name([*instance.names[:2], mesh_name, *instance_names])
+    if step and node.parent is None:
+        return best_name([step.name, own_name, mesh_name])
+    return best_name([own_name, mesh_name])
+
+
+def _base_name(name: str) -> str:
     return re.split(r"[/\\]", name)[-1].casefold()
 
 
@@ -176,4 +183,4 @@ def _with_surfaces(solids: list[Body], surfaces: Sequence[Body]) -> list[Body]:
         else:
             siblings.append(surface)
             solids.append(surface)
-    return [joined(s.name, [s, *added[s]], s.within) if s in added else s for s in solids]
+    return [merged(s.name, [s, *added[s]], s.within) if s in added else s for s in solids]

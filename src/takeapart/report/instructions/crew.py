@@ -8,6 +8,7 @@ from typing import NamedTuple
 from takeapart.jobs import rules
 from takeapart.jobs.crew.activities.build import CrewGraph
 from takeapart.model.calendars import ALWAYS, Calendar, Period
+from takeapart.model.errors import joined
 from takeapart.model.product import Product
 from takeapart.model.remaining import open_steps
 from takeapart.model.result import CrewPlan, CrewStep, Result, Segment
@@ -22,7 +23,6 @@ from takeapart.report.instructions.sheets import (
     PartInstructions,
     Remark,
     RemarkKind,
-    joined,
     tool_change,
 )
 from takeapart.report.instructions.unattended import UnattendedTasks

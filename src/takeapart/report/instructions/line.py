@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from takeapart.jobs import rules
+from takeapart.model.errors import joined
 from takeapart.model.plan_rows import plan_rows
 from takeapart.model.product import Product
 from takeapart.model.result import LinePlan, LineStep
@@ -17,7 +18,6 @@ from takeapart.report.instructions.sheets import (
     Remark,
     RemarkKind,
     awaited_label,
-    joined,
     tool_change,
 )
 from takeapart.report.predecessors import predecessors

@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 
 from takeapart.model.condition import findings
+from takeapart.model.errors import joined
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.report.wording import format_tools, part_label
@@ -149,8 +150,3 @@ def tool_change(product: Product, parts: Iterable[str]) -> Iterator[list[Remark]
 def awaited_label(part: Part) -> str:
     """A part's label for a list in a sentence. A name is quoted, as it may hold "and" itself."""
     return part.id if (label := part_label(part)) == part.id else f'"{label}"'
-
-
-def joined(names: Sequence[str]) -> str:
-    """Names as in a sentence: "Ann", "Ann and Bob", or "Ann, Bob and Cy"."""
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

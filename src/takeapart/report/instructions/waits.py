@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 from takeapart.jobs.crew.activities.build import CrewGraph
 from takeapart.jobs.critical_path.graph import MILESTONE, Arc
+from takeapart.model.errors import joined
 from takeapart.model.product import Product
 from takeapart.model.result import CrewStep
 from takeapart.report.charts.clock import Clock
-from takeapart.report.instructions.sheets import Remark, RemarkKind, awaited_label, joined
+from takeapart.report.instructions.sheets import Remark, RemarkKind, awaited_label
 from takeapart.report.wording import part_label
 
 _MAX_NAMED = 12  # tasks of one team in one sentence; of more, the last stands for all

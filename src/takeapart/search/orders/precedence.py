@@ -252,8 +252,7 @@ def _open_clauses(product: Product, wanted: set[str], done: set[str]) -> dict[st
     queue = [part for part in product.by_id if part in wanted]
     seen = set(queue)
     for part in queue:
-        exits = tuple(product.exits[part].values())
-        clauses = [*product.needs[part], exits] if exits else product.needs[part]
+        clauses = product.clauses(part)
         for clause in clauses:
             if clause not in open_clause:
                 open_clause[clause] = tuple(_without_done(option, done) for option in clause)

@@ -1,4 +1,4 @@
-"""The graph of which body holds which up: its contacts, and the gaps that a model leaves."""
+"""The graph of connections between bodies: their contacts, and the gaps that a model leaves."""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -28,29 +28,29 @@ def overlapping_pairs(
     return [pair for pair in sorted(pairs) if motions.obstacles.overlap(*pair)]
 
 
-def find_links(motions: Motions, pairs: Sequence[tuple[int, int]]) -> dict[int, set[int]]:
-    """Link the pairs that touch. A piece that touches nothing is linked to what must hold it."""
-    links: dict[int, set[int]] = {body: set() for body in range(len(motions.bodies))}
-    piece_of = {body: [body] for body in links}
+def find_connections(motions: Motions, pairs: Sequence[tuple[int, int]]) -> dict[int, set[int]]:
+    """By body: those that it touches. A detached piece is connected to its nearest neighbour."""
+    connections: dict[int, set[int]] = {body: set() for body in range(len(motions.bodies))}
+    piece_of = {body: [body] for body in connections}
 
-    def link(a: int, b: int) -> None:
-        links[a].add(b)
-        links[b].add(a)
+    def connect(a: int, b: int) -> None:
+        connections[a].add(b)
+        connections[b].add(a)
         small, large = sorted((piece_of[a], piece_of[b]), key=len)
         if small is not large:
             large += small
             piece_of.update(dict.fromkeys(small, large))
 
     for pair in pairs:
-        link(*pair)
+        connect(*pair)
     boxes = np.array([body.box for body in motions.bodies])
     # Each round at least halves the number of pieces, as in Boruvka's algorithm.
     while len(pieces := {id(piece): piece for piece in piece_of.values()}) > 1:
         for piece in sorted(map(list, pieces.values()), key=len)[:-1]:
             a, b = _nearest_pair(motions, boxes, piece)
             if piece_of[a] is not piece_of[b]:
-                link(a, b)
-    return links
+                connect(a, b)
+    return connections
 
 
 def _nearest_pair(motions: Motions, boxes: Floats, piece: list[int]) -> tuple[int, int]:

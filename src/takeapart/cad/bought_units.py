@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from itertools import combinations, islice
 
-from takeapart.cad.geometry.bodies import Body, Subassembly, joined
+from takeapart.cad.geometry.bodies import Body, Subassembly, merged
+from takeapart.cad.measurements import Measurements
 from takeapart.cad.removal_rules import find_removal_rules, locked_bodies
-from takeapart.cad.survey import Survey
 
 _BOUGHT = re.compile(
     r"bearing|servo|motor|actuator|encoder|switch|sensor|lager|轴承|电机|舵机", re.I
@@ -29,9 +29,9 @@ def members_by_subassembly(bodies: Sequence[Body]) -> dict[Subassembly, list[Bod
     return dict(members)
 
 
-def with_units(
+def with_bought_units(
     bodies: Sequence[Body],
-    survey: Survey,
+    measured: Measurements,
     whole: Collection[Subassembly],
     dismantled: Collection[Subassembly],
 ) -> list[Body]:
@@ -50,16 +50,16 @@ def with_units(
                 continue
             key = node.name, tuple(sorted((part.name, len(part.triangles)) for part in parts))
             if key not in verdicts:
-                verdicts[key] = _is_unit(node, parts, survey)
+                verdicts[key] = _is_bought_unit(node, parts, measured)
             if not verdicts[key]:
                 continue
-        unit = joined(node.name, parts, around)
+        unit = merged(node.name, parts, around)
         unit.members = tuple(members[node])
         current |= dict.fromkeys(members[node], unit)
     return [*dict.fromkeys(current.values())]
 
 
-def _is_unit(node: Subassembly, parts: Sequence[Body], survey: Survey) -> bool:
+def _is_bought_unit(node: Subassembly, parts: Sequence[Body], measured: Measurements) -> bool:
     """Whether a subassembly looks bought, and cannot come apart by itself.
 
     One part that is stuck, or screws that are, must not hide a subassembly that can be serviced.
@@ -67,15 +67,17 @@ def _is_unit(node: Subassembly, parts: Sequence[Body], survey: Survey) -> bool:
     if node.is_bought:
         return True
     is_named = bool(_BOUGHT.search(node.name) and not _AROUND_BOUGHT.search(node.name))
-    is_large = max(part.size for part in parts) > _MAX_SIZE_SHARE * survey.tolerances.assembly_size
+    is_large = (
+        max(part.size for part in parts) > _MAX_SIZE_SHARE * measured.tolerances.assembly_size
+    )
     holds_unit = any(part.members for part in parts)
-    is_own_design = not is_named and (is_large or holds_unit or survey.is_everything(parts))
+    is_own_design = not is_named and (is_large or holds_unit or measured.is_everything(parts))
     if is_own_design or len(parts) > _MAX_MEMBERS:
         return False
     base = max(range(len(parts)), key=lambda number: parts[number].size)
-    if 2 * len(locked_bodies(survey.rigid_motions(parts), base)) <= max(2, len(parts)):
+    if 2 * len(locked_bodies(measured.rigid_motions(parts), base)) <= max(2, len(parts)):
         return False
-    motions = survey.motions(parts)
+    motions = measured.motions(parts)
     ordinary = [n for n in range(len(parts)) if n not in motions.joints.fasteners]
     if len(parts) >= _MIN_MEMBERS and not holds_unit and _fill(parts) > _MIN_FILL:
         overlaps = (pair for pair in combinations(ordinary, 2) if motions.obstacles.overlap(*pair))
@@ -88,4 +90,4 @@ def _is_unit(node: Subassembly, parts: Sequence[Body], survey: Survey) -> bool:
 
 def _fill(parts: Sequence[Body]) -> float:
     """The share of their common box that some bodies fill."""
-    return sum(part.volume for part in parts) / (joined("", parts, ()).extent.prod() or 1.0)
+    return sum(part.volume for part in parts) / (merged("", parts, ()).extent.prod() or 1.0)
