@@ -1,6 +1,7 @@
 """The base stays to the end, and no step leaves parts floating without a note."""
 
 import random
+from pathlib import Path
 
 import pytest
 
@@ -38,6 +39,8 @@ def test_a_target_removes_no_more_than_it_needs_and_says_what_to_support(import_
     ]
     assert note in run("sequence", "product", "--target", "low").out
     assert note not in run("sequence", "product").out
+    run("crew", "product", "--target", "low", "--workers", "1..2", "--csv", "steps.csv")
+    assert note in Path("steps.csv").read_text()
     assert order_of(product, ["low", "high"]) == ["high", "low"]
 
 

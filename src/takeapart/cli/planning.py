@@ -102,7 +102,8 @@ def crew(
     product = _open_product(CREW, source, choices, settings, damage, outputs)
     search = _Search(algorithm, time_limit, iterations, seed, threads, start_from, what_if, risk)
     if sizes:
-        outputs.deliver(source, product, *search.sweep(CREW, product, sizes))
+        results, text = search.sweep(CREW, product, sizes)
+        outputs.deliver(source, as_planned(product, results[-1].plans), results, text)
     else:
         product, result = search.plan(CREW, product)
         outputs.deliver(source, product, result, CREW.describe(product, result))
