@@ -44,6 +44,7 @@ from takeapart.model.result import (
     Visit,
 )
 from takeapart.model.shop import Shop
+from takeapart.model.task_times import TaskTime, Variant
 from takeapart.studies.batch import Batch, batch
 from takeapart.studies.compare import compare
 from takeapart.version import __version__ as __version__
@@ -78,8 +79,10 @@ __all__ = [
     "ShopPlan",
     "ShopStep",
     "TakeapartError",
+    "TaskTime",
     "Tool",
     "Trip",
+    "Variant",
     "Visit",
     "WhatIf",
     "Work",

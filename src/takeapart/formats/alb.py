@@ -9,6 +9,7 @@ from takeapart.formats.tables.reading import Reading
 from takeapart.formats.text import decode, require_line_limit
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, faults_at, quoted
+from takeapart.model.frozen import FrozenDict
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.model.validation import MAX_PARTS
@@ -25,7 +26,10 @@ _SETTINGS = {
 }
 # The sections that give a value for each task, besides its time, with their columns.
 _COLUMNS = {_SIDES: "side", "<hazardous>": "hazardous", "<demand>": "demand"}
-_KNOWN_SECTIONS = (_SIZE, _TIMES, _ARCS, _END, "<order strength>", *_SETTINGS, *_COLUMNS)
+# The setups from a task to the next, and from a station's last task back to its first.
+_SETUPS = ("<setup times forward>", "<setup times backward>")
+_REMARKS = ("<order strength>", "<optimal salbp-1 value>", "<rand seed>")  # They change no plan.
+_KNOWN_SECTIONS = (_SIZE, _TIMES, _ARCS, _END, *_REMARKS, *_SETUPS, *_SETTINGS, *_COLUMNS)
 _AND, _OR = "1", "2"  # the kinds of arc in a disassembly line's file
 _IN2_START = re.compile(r"\s*\d+\s*[\r\n]\s*[\d.]+[ \t]*[\r\n]")
 _END_OF_ARCS = re.compile(r"-1\s*,\s*-1")
@@ -72,7 +76,16 @@ def read_alb(text: str, place: str, reading: Reading) -> Product:
     }
     if _SIDES in sections:
         settings["layout"] = "two-sided"
-    return _build_product(times, columns, sections.get(_ARCS, []), settings, place)
+    arcs = sections.get(_ARCS, [])
+    forward, backward = (_parse_setups(sections.get(name, []), size) for name in _SETUPS)
+    if not any((*forward.values(), *backward.values())):
+        return _build_product(times, columns, arcs, settings, place)
+    # Changeovers lie between tools, so each task gets a tool of its own.
+    columns["tool"] = [(place, task) for task in forward]
+    settings["station_changeovers"] = "yes"
+    product = _build_product(times, columns, arcs, settings, place, forward)
+    rows_back = {task: FrozenDict(row) for task, row in backward.items()}
+    return product.with_tables(return_changeovers=FrozenDict(rows_back))
 
 
 def read_in2(data: bytes, place: str, reading: Reading) -> Product:
@@ -149,12 +162,27 @@ def _parse_arc(row: PlacedText, size: int) -> tuple[int, int, str]:
     return first, _call_with_place(where, values.whole, word, "the task", maximum=size), kind
 
 
+def _parse_setups(rows: Sequence[PlacedText], size: int) -> dict[str, dict[str, float]]:
+    """Parse lines `i,j:seconds` into a table with a row for every task."""
+    table: dict[str, dict[str, float]] = {str(task): {} for task in range(1, size + 1)}
+    for where, text in rows:
+        with faults_at(where):
+            if len(words := re.split(r"\s*[,:]\s*|\s+", text)) != 3:
+                raise InputError(f'{quoted(text)} must be two tasks and a time, as in "1,2:5"')
+            old, new = (str(values.whole(word, "the task", maximum=size)) for word in words[:2])
+            if new in table[old]:
+                raise InputError(f"the setup from task {old} to task {new} is listed twice")
+            table[old][new] = values.number(words[2], "the setup time", minimum=0)
+    return table
+
+
 def _build_product(
     times: Sequence[PlacedText],
     columns: Mapping[str, Sequence[PlacedText]],
     arcs: Sequence[PlacedText],
     settings: dict[str, str],
     place: str,
+    changeovers: Mapping[str, Mapping[str, float]] | None = None,
 ) -> Product:
     earlier: defaultdict[tuple[int, str], list[int]] = defaultdict(list)
     for row in arcs:
@@ -169,4 +197,4 @@ def _build_product(
             _call_with_place(where, Part, task, **given)
         after = [*earlier[task, _AND], earlier[task, _OR]]
         parts.append(_call_with_place(where, Part, task, time=time, after=after, **given))
-    return _call_with_place(place, Product, parts, settings=settings)
+    return _call_with_place(place, Product, parts, changeovers=changeovers, settings=settings)

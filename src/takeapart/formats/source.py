@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
-from takeapart.formats import fjs, jobshop, psplib
+from takeapart.formats import alwabp, fjs, jobshop, psplib
 from takeapart.formats.alb import is_alb, is_in2, read_alb, read_in2
 from takeapart.formats.maps import first_significant_byte
 from takeapart.formats.meshes import mesh_files
@@ -198,6 +198,8 @@ def _read_benchmark(
         found, description = read_in2(data, place, reading), "a precedence graph in Scholl's form"
     elif is_alb(text := decode(data, place)) or suffix == ".alb":
         found, description = read_alb(text, place, reading), "a line balancing problem"
+    elif suffix in ("", ".txt") and wanted == "parts" and alwabp.is_alwabp(text):
+        found, description = alwabp.read_alwabp(text, place), "a line with unlike workers"
     elif suffix != ".sop" and jobshop.is_job_shop(text):
         found, description = jobshop.read_job_shop(text, place), "a job shop in OR-Library's form"
     elif suffix != ".sop" and (fjs.is_fjs(text) or (wanted != "parts" and suffix in fjs.SUFFIXES)):

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from datetime import date, datetime
 
 from takeapart.model.crew import MAX_WORKERS, is_worker_number
-from takeapart.model.errors import Fault, listed, quoted, suggestion
+from takeapart.model.errors import Fault, listed, quoted, suggestion, unknown_in
 from takeapart.model.product_tables import ProductTables
 from takeapart.model.times import seconds_since
 
@@ -39,7 +39,7 @@ def _progress_faults(product: ProductTables) -> Iterator[Fault]:
         seen.add(row.part)
         for who in row.workers if product.crew else ():
             if who not in people and not _is_number(product, who):
-                text = f"{name} is done by {_unknown(who, 'crew', people)}"
+                text = f"{name} is done by {unknown_in(who, 'crew', people)}"
                 yield Fault(text, "", "progress", index, "workers")
 
 
@@ -51,7 +51,7 @@ def _worker_faults(product: ProductTables) -> Iterator[Fault]:
             yield Fault(text, "", "crew", index, "worker")
         seen.update(row.names)
         if row.shift and row.shift not in shifts:
-            text = f"{quoted(row.name)} works the shift {_unknown(row.shift, 'shifts', shifts)}"
+            text = f"{quoted(row.name)} works the shift {unknown_in(row.shift, 'shifts', shifts)}"
             yield Fault(text, "", "crew", index, "shift")
 
 
@@ -92,10 +92,10 @@ def _part_faults(product: ProductTables, zones: Collection[str]) -> Iterator[Fau
         found = []
         if part.shift and shifts and part.shift not in shifts:
             found.append(
-                ("shift", f"is limited to the shift {_unknown(part.shift, 'shifts', shifts)}")
+                ("shift", f"is limited to the shift {unknown_in(part.shift, 'shifts', shifts)}")
             )
         if part.zone and zones and part.zone not in zones:
-            found.append(("zone", f"is in the zone {_unknown(part.zone, 'zones', zones)}"))
+            found.append(("zone", f"is in the zone {unknown_in(part.zone, 'zones', zones)}"))
         for name, _ in part.equipment:
             if name not in listed_tools and name.casefold() in tools:
                 text = (
@@ -107,7 +107,7 @@ def _part_faults(product: ProductTables, zones: Collection[str]) -> Iterator[Fau
                 text = f"is assigned to {quoted(name)}, who are several; name one of them"
                 found.append(("assigned", f"{text}: {listed(teams[name])}"))
             elif name not in people and not _is_number(product, name):
-                found.append(("assigned", f"is assigned to {_unknown(name, 'crew', people)}"))
+                found.append(("assigned", f"is assigned to {unknown_in(name, 'crew', people)}"))
         for column, text in found:
             yield Fault(f"{quoted(part.id)} {text}", "", "parts", index, column)
 
@@ -115,10 +115,3 @@ def _part_faults(product: ProductTables, zones: Collection[str]) -> Iterator[Fau
 def _is_number(product: ProductTables, name: str) -> bool:
     """Whether a name is the number of a person in the table `crew`."""
     return is_worker_number(name, sum(row.count for row in product.crew))
-
-
-def _unknown(name: str, table: str, known: Collection[str]) -> str:
-    """The end of a message on a name that `table` lacks."""
-    if not known:
-        return f'{quoted(name)}, but there is no table "{table}"'
-    return f"{quoted(name)}, which is not in {table}{suggestion(name, known)}"

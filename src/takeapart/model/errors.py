@@ -2,7 +2,7 @@
 
 import os
 import traceback
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -162,3 +162,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     close = get_close_matches(word.casefold(), folded, n=1, cutoff=0.75)
     close = close or [name for name in folded if sorted(name) == sorted(word.casefold())]
     return f"; did you mean {quoted(folded[close[0]])}?" if close else ""
+
+
+def unknown_in(name: str, table: str, known: Collection[str]) -> str:
+    """The end of a message on a name that `table` lacks."""
+    if not known:
+        return f'{quoted(name)}, but there is no table "{table}"'
+    return f"{quoted(name)}, which is not in {table}{suggestion(name, known)}"

@@ -27,5 +27,8 @@ LINE_OBJECTIVES: Mapping[str, LineObjective] = {
         LineObjective("hazard", column="hazardous"),
         LineObjective("demand", column="demand"),
         LineObjective("cycle", is_time=True),
+        LineObjective("smoothness", is_time=True),
+        LineObjective("cost"),
+        LineObjective("moves"),
     )
 }

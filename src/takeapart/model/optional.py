@@ -21,12 +21,13 @@ POSITIONS = _columns("parts", "x y z") | {"distances"}
 DIRECTION = _columns("parts", "direction")
 TOOLING = frozenset({"parts.tool", "tools", "tools.size", "tools.count", "changeovers"})
 RECOVERY = _columns("parts", "price scrap disposal resale premium") | {"contacts", "damage.lost"}
-LINE = _columns("parts", "side senior station fatigue") | {"together", "apart"}
+_LINE_TABLES = {"together", "apart", "variants", "times"}
+LINE = _columns("parts", "side senior station fatigue current_station") | _LINE_TABLES
 HAZARD_AND_DEMAND = _columns("parts", "hazardous demand")
 CREW = _columns(
     "parts", "workers skills equipment zone mass earliest deadline shift split assigned"
 ) | {"crew", "shifts", "absences", "zones"}
-SPREAD = _columns("parts", "optimistic pessimistic sd")  # Only a simulation of risk needs these.
+SPREAD = _columns("parts", "optimistic pessimistic sd")  # for a crew's risk, and for a line
 PROGRESS = frozenset({"progress"})
 LABELS = _columns("parts", "name note estimated carrier fastener forced") | {"damage.note"}
 

@@ -95,12 +95,14 @@ class Part:
             "pause" or "handover". The default, None, follows the setting `split`.
         assigned: The names or numbers of the people who must be in its team, as "Ann;Bob" or a
             list; none by default.
-        optimistic: The least seconds that it can take, for the risk of a crew's plan. With
-            `pessimistic`, it gives a PERT distribution in which `time` is the most likely value.
-            The default, None, is `time`.
+        optimistic: The least seconds that it can take, for the risk of a crew's plan or a line's.
+            With `pessimistic`, it gives a PERT distribution in which `time` is the most likely
+            value. The default, None, is `time`.
         pessimistic: The most seconds that it can take, likewise.
         sd: The standard deviation of its time, in seconds. It gives a normal distribution, unless
             `optimistic` or `pessimistic` is given. The default, None, is a certain time.
+        current_station: The station of a line at which it is removed today, from 1. `line` shows
+            that balance beside the new one, and moves few tasks. The default is None.
 
     Raises:
         InputError: If the id is empty or holds ";" or "|", or a value is not valid, such as a
@@ -147,6 +149,7 @@ class Part:
     rests_on: str | None = None
     fastener: bool = False
     forced: bool = False
+    current_station: int | None = None
 
     def __init__(
         self,
@@ -191,6 +194,7 @@ class Part:
         optimistic: float | None = None,
         pessimistic: float | None = None,
         sd: float | None = None,
+        current_station: int | str | None = None,
     ) -> None:
         id = values.text(id).strip()
         if not id:
@@ -241,6 +245,10 @@ class Part:
                 rests_on=values.text(rests_on).strip() or None,
                 fastener=values.flag(values.text(fastener), f"fastener {owner}"),
                 forced=values.flag(values.text(forced), f"forced {owner}"),
+            )
+        if current_station is not None and values.text(current_station):
+            vars(self)["current_station"] = values.whole(
+                current_station, f"the current station {owner}", maximum=MAX_STATIONS
             )
         # Likewise, most parts need nothing of a crew.
         singles = workers, zone, mass, earliest, deadline, shift, split, optimistic, pessimistic, sd

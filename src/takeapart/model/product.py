@@ -16,6 +16,7 @@ from takeapart.model.directions import parse_direction
 from takeapart.model.display import as_html
 from takeapart.model.errors import Fault, InputError, quoted
 from takeapart.model.frozen import FrozenDict
+from takeapart.model.line_rules import LineRules
 from takeapart.model.origin import Origin
 from takeapart.model.part import Part, Tool
 from takeapart.model.past import Past
@@ -24,6 +25,7 @@ from takeapart.model.progress import Work
 from takeapart.model.settings import Settings
 from takeapart.model.site import Site
 from takeapart.model.support import apply_supports, has_supports
+from takeapart.model.task_times import TaskTime, Variant, with_changed_parts
 from takeapart.model.times import Duration
 from takeapart.model.uncertainty import with_time
 from takeapart.model.validation import setting_faults, validate, validate_damage
@@ -63,6 +65,8 @@ class Product(ProductTables):
         distances: `distances[a][b]` is the metres from one part to another, in place of their
             positions. A missing pair is as far as the other way round, or else 0.
         progress: The `Work` rows: what is finished or under way at the setting `now`.
+        variants: The `Variant` rows: the models that share a line.
+        times: The `TaskTime` rows: on a line, the times that differ by variant or by worker.
 
     Attributes:
         parts: A tuple of the `Part` rows, without the effects of `damage`.
@@ -82,6 +86,8 @@ class Product(ProductTables):
         zones: A tuple of the `Zone` rows.
         distances: A read-only mapping of read-only mappings, in metres.
         progress: A tuple of the `Work` rows.
+        variants: A tuple of the `Variant` rows.
+        times: A tuple of the `TaskTime` rows.
         by_id: A read-only mapping from each id to its `Part`.
 
     Raises:
@@ -121,6 +127,8 @@ class Product(ProductTables):
         zones: Iterable[Zone] = (),
         distances: Mapping[str, Mapping[str, float]] | None = None,
         progress: Iterable[Work] = (),
+        variants: Iterable[Variant] = (),
+        times: Iterable[TaskTime] = (),
     ) -> None:
         vars(self).update(
             parts=_require_instances(parts, Part, "parts"),
@@ -139,6 +147,8 @@ class Product(ProductTables):
             absences=_require_instances(absences, Absence, "absences"),
             zones=_require_instances(zones, Zone, "zones"),
             progress=_require_instances(progress, Work, "progress"),
+            variants=_require_instances(variants, Variant, "variants"),
+            times=_require_instances(times, TaskTime, "times"),
             origin=Origin(),
             meshes=FrozenDict(),
             day_times=FrozenDict(),
@@ -158,7 +168,7 @@ class Product(ProductTables):
         """A copy that shares the cached lookups, except those that depend on every field."""
         product = object.__new__(type(self))
         vars(product).update(vars(self))
-        for stale in ("site", "past", "time_unit", "cycle_unit"):
+        for stale in ("site", "past", "line_rules", "time_unit", "cycle_unit"):
             vars(product).pop(stale, None)
         return product
 
@@ -171,6 +181,11 @@ class Product(ProductTables):
     def past(self) -> Past:
         """What has happened by the setting `now`."""
         return Past(self, self.site)
+
+    @cached_property
+    def line_rules(self) -> LineRules:
+        """The workers, variants and task times that a line's plan must respect."""
+        return LineRules(self)
 
     def with_settings(self, /, **changes: object) -> "Product":
         """Return a copy of the product with some settings changed.
@@ -248,7 +263,8 @@ class Product(ProductTables):
             return self
         parts, blocking = apply_damage(self)
         product = self.with_parts(parts, blocking)
-        vars(product)["damage_applied"] = True
+        times = with_changed_parts(self.times, self.by_id, product.by_id)
+        vars(product).update(damage_applied=True, times=times)
         unchanged = {
             new.id for new, old in zip(parts, self.parts, strict=True) if new.time == old.time
         }

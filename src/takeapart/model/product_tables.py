@@ -21,6 +21,7 @@ from takeapart.model.part import Part, Tool
 from takeapart.model.precedence import Clause, Option
 from takeapart.model.progress import Work
 from takeapart.model.settings import Settings
+from takeapart.model.task_times import TaskTime, Variant
 from takeapart.model.time_unit import TimeUnit, fitting_unit
 from takeapart.model.times import HOUR, Duration
 
@@ -46,6 +47,12 @@ class ProductTables:
     zones: tuple[Zone, ...]
     distances: Mapping[str, Mapping[str, float]] = field(hash=False)
     progress: tuple[Work, ...] = field(default=(), kw_only=True)
+    variants: tuple[Variant, ...] = field(default=(), kw_only=True)
+    times: tuple[TaskTime, ...] = field(default=(), kw_only=True)
+    # Like `changeovers`, from a worker's last task on a line back to their first, if those differ.
+    return_changeovers: Mapping[str, Mapping[str, float]] | None = field(
+        default=None, hash=False, kw_only=True
+    )
     origin: Origin = field(compare=False)
     # By part id: its time as it was typed, if that was in days or weeks, which settings convert.
     day_times: Mapping[str, Duration] = field(compare=False)
@@ -66,7 +73,7 @@ class ProductTables:
     @cached_property
     def cycle_unit(self) -> TimeUnit:
         """The unit in which its times are shown on a line, where they end with the cycle."""
-        times = [part.time or 0.0 for part in self.parts]
+        times = [row.time or 0.0 for row in (*self.parts, *self.times)]
         unit = fitting_unit(times, max(times), self.origin.typed_unit)
         return unit.exact_unit_for(self.settings.cycle or 0.0)
 

@@ -17,6 +17,7 @@ from takeapart.model.times import Duration, Moment, parse_moment, parse_start
 
 MAX_VEHICLES = 1000
 LAYOUTS = ("straight", "u", "two-sided")
+MIXES = ("average", "peak")
 # The three ways to fix the pace of a line. Giving one of them clears the others.
 _PACES = (("cycle",), ("stations",), ("demand", "available_time"))
 
@@ -27,6 +28,17 @@ def _parse_objectives(value: object, _: str) -> tuple[str, ...]:
         raise InputError(f"objectives is empty, but must be some of {', '.join(LINE_OBJECTIVES)}")
     known = list(LINE_OBJECTIVES)
     return values.names([values.choice(word, "an objective", known) for word in words])
+
+
+def _parse_service_level(value: object, what: str) -> float:
+    """Parse a probability such as 0.95 or "95%". No cycle keeps a normal total for certain."""
+    if isinstance(value, str) and value.strip().endswith("%"):
+        value = values.number(value.strip()[:-1], what) / 100
+    if not 0.5 <= (level := values.number(value, what)) < 1:
+        raise InputError(
+            f"{what} is {level:g}, but must be at least 0.5 and below 1; write 95% as 0.95"
+        )
+    return level
 
 
 def _parse_name(value: object, what: str) -> str:
@@ -82,6 +94,9 @@ _PARSERS: dict[str, Callable[[object, str], Any]] = {
     "walking": values.flag,
     "objectives": _parse_objectives,
     "ranked": values.flag,
+    "station_changeovers": values.flag,
+    "mix": partial(values.choice, allowed=MIXES),
+    "service_level": _parse_service_level,
     "hand_tool": _parse_name,
     "destructive_tool": _parse_name,
     "up": partial(values.choice, allowed=("z", "y")),
@@ -128,6 +143,9 @@ class Settings:
     walking: bool | None = None
     objectives: tuple[str, ...] = ("stations",)
     ranked: bool = False
+    station_changeovers: bool = False
+    mix: str = "average"
+    service_level: float | None = None
     # For damage.
     hand_tool: str = "hand"
     destructive_tool: str = "destructive"

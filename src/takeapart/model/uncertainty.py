@@ -24,6 +24,15 @@ def three_points(part: Part) -> tuple[float, float, float]:
     return low, time, high
 
 
+def moments(part: Part) -> tuple[float, float]:
+    """The mean and the variance of a part's time, by its PERT or its normal distribution."""
+    low, time, high = three_points(part)
+    if not has_three_points(part):
+        return time, (part.sd or 0.0) ** 2
+    mean = (low + 4 * time + high) / 6 if high > low else time
+    return mean, max(0.0, (mean - low) * (high - mean) / 7)
+
+
 def spread_fault(part: Part) -> tuple[str, str] | None:
     """The column and the message if a part's three times are out of order, or else None."""
     low, time, high = three_points(part)

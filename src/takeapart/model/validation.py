@@ -6,6 +6,7 @@ from itertools import chain, islice
 from takeapart.model.condition import effect_faults
 from takeapart.model.crew_validation import crew_faults
 from takeapart.model.errors import MAX_FAULTS, Fault, InputError, listed, quoted, suggestion
+from takeapart.model.line_validation import line_faults
 from takeapart.model.precedence import describe_cycle, find_blocking_cycle, removable_parts
 from takeapart.model.product_tables import ProductTables
 from takeapart.model.settings import setting_fault
@@ -21,9 +22,8 @@ def validate(product: ProductTables) -> None:
         text = f"there are {len(product.parts)} parts, but a product has 1 to {MAX_PARTS}"
         raise InputError(Fault(text, table="parts"))
     name_checks = (_precedence_faults, _tool_faults, _pair_faults, _damage_faults)
-    _raise_faults(
-        product, *name_checks, crew_faults, _distance_faults, _matrix_faults, setting_faults
-    )
+    table_checks = (crew_faults, line_faults, _distance_faults, _matrix_faults)
+    _raise_faults(product, *name_checks, *table_checks, setting_faults)
     # The effects of damage can be checked only once every name is known to be valid.
     _raise_faults(product, effect_faults)
 

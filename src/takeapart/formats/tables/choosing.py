@@ -16,6 +16,7 @@ from takeapart.formats.tables.fitting import (
     has_rows,
     lacks_precedence,
     lists_parts,
+    names_workers,
     rate,
 )
 from takeapart.formats.tables.headers import name_key
@@ -105,6 +106,10 @@ def _why_unread(
     is_rival: bool,
 ) -> str | None:
     """The end of the warning on an unread sheet, or None if the sheet seems not to matter."""
+    if name_key(name) == "times" and "parts" in names:
+        return ', as there is no table "variants" or "crew"'
+    if name_key(name) == "variants" and "parts" in names:
+        return ', as there is no table "times"'
     if hint := suggestion(name, missing):
         return hint
     if len(fitting) == 1 and fitting[0] in missing:
@@ -164,6 +169,18 @@ def _match_by_name(sheets: Mapping[str, Sheet], place: str) -> dict[str, str]:
                 names.setdefault(schema.name, name)
         if (direction := direction_in(name, needs_sign=True)) and has_rows(sheet):
             names.setdefault(direction, name)
+    return _without_other_uses(names, sheets)
+
+
+def _without_other_uses(names: dict[str, str], sheets: Mapping[str, Sheet]) -> dict[str, str]:
+    """Drop `variants` and `times` where those names mean something else, such as the parts."""
+    if "variants" in names and not ("times" in names and has_rows(sheets[names["variants"]])):
+        del names["variants"]
+    if "times" in names and not (
+        names.keys() & {"variants", "crew"}
+        and ("parts" in names or "variants" in names or names_workers(sheets[names["times"]]))
+    ):
+        del names["times"]
     return names
 
 

@@ -15,15 +15,16 @@ from takeapart.formats.tables.recognition import recognise_operations, recognise
 from takeapart.formats.tables.schemas import (
     BLOCKING,
     CHANGEOVERS,
-    CREW_TABLES,
     DISTANCES,
     LOOSE_OPERATIONS,
+    NAMED_ONLY,
     OPERATIONS,
     PARTS,
     PRECEDENCE,
     PRECEDENCE_COLUMNS,
     SETTINGS,
     TABLE_SETS,
+    TIMES,
     TRAVEL,
     Schema,
 )
@@ -112,7 +113,7 @@ def fits_table(sheet: Sheet, schema: Schema, name_fits: bool = False) -> bool:
 
     A sheet with a fitting name needs less evidence, and counts even if it cannot be read.
     """
-    if schema in CREW_TABLES and not name_fits:
+    if schema in NAMED_ONLY and not name_fits:
         return False
     try:
         if schema is PRECEDENCE:
@@ -132,6 +133,15 @@ def fits_table(sheet: Sheet, schema: Schema, name_fits: bool = False) -> bool:
         return find_header(sheet, schema) is not None
     except InputError:
         return name_fits
+
+
+def names_workers(sheet: Sheet) -> bool:
+    """Whether a sheet is not a plain list of tasks with one time each, as parts would be."""
+    try:
+        header = find_header(sheet, TIMES)
+    except InputError:
+        return True  # Opening it reports the fault.
+    return bool(header and ("worker" in header.columns or "time" not in header.columns))
 
 
 def has_rows(sheet: Sheet) -> bool:

@@ -81,11 +81,15 @@ class PartsTable:
         table.keep_rows(tasks)
         # The times that `parts` has found to be in days or weeks, by id.
         self.day_times: dict[str, Duration] = {}
+        # The number of pieces that `parts` has found in each row, by id, where it is not 1.
+        self.quantities: dict[str, float] = {}
 
     def parts(self, tools: NameIndex, crew: CrewTables, settings: Settings) -> list[Part]:
         """Return a part for each row. `tools` holds the known tool names, and gains new ones."""
         table, after = self.table, self.precedence.after
         counts = [1.0 if count is None else count for count in read_counts(table, "quantity")]
+        rows = zip(table.cells("id"), counts, strict=True)
+        self.quantities = {part: count for part, count in rows if count != 1}
         times = [
             time if time is None or count == 1 else Duration(*(count * term for term in time))
             for time, count in zip(read_durations(table, "time"), counts, strict=True)
@@ -103,7 +107,7 @@ class PartsTable:
             "direction": table.read("direction", words.parse_directions),
             **{axis: read_measures(table, axis, METRES, -values.LARGEST) for axis in "xyz"},
             "side": table.read("side", words.parse_side),
-            "station": table.read("station", _parse_station),
+            **{name: table.read(name, _parse_station) for name in ("station", "current_station")},
             "demand": read_counts(table, "demand"),
             "resale": read_flags_with_default(table, "resale", True),
             "rests_on": table.read("rests_on", self.resolver.resolve_one),

@@ -6,7 +6,7 @@ The readers of the small tables (tools, changeovers and pairs of parts) are here
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, combinations, pairwise
+from itertools import chain, combinations
 from itertools import product as cartesian_product
 from typing import Any
 
@@ -14,6 +14,7 @@ from takeapart.formats.sheets.sheet import Sheet
 from takeapart.formats.tables import blocking, schemas, words
 from takeapart.formats.tables.crew import CrewTables
 from takeapart.formats.tables.layout import find_header
+from takeapart.formats.tables.line import read_line_tables
 from takeapart.formats.tables.matrix import find_pairs_or_matrix, read_pair_values
 from takeapart.formats.tables.parts import PartsTable
 from takeapart.formats.tables.progress import read_progress
@@ -35,6 +36,8 @@ from takeapart.model.settings import SHOP_KEYS
 _PAIR_TABLES = ("clashes", "together", "apart")
 # The columns of `parts` whose faults are found only once the product is built.
 _NAMING_COLUMNS = ("tool", "equipment", "zone", "shift", "assigned")
+# Pairs of a table and another that names its rows.
+_NAMED_BY = (("shifts", "crew"), ("crew", "absences"), ("crew", "times"), ("variants", "times"))
 
 
 def read_product(main: Table, sheets: Mapping[str, Sheet], reading: Reading) -> Product:
@@ -81,6 +84,7 @@ def read_product(main: Table, sheets: Mapping[str, Sheet], reading: Reading) -> 
         **crew_rows,
         "absences": crew.read_absences(),
         "progress": read_progress(tables["progress"], main, resolver, crew, settings),
+        **read_line_tables(tables, parts_table, crew_rows["crew"], settings),
         "parts": parts,
         "tools": tools,
         "changeovers": changeovers,
@@ -217,7 +221,7 @@ def _without_unreadable(arguments: Mapping[str, Any], faults: Sequence[Fault]) -
     """Drop the tables and columns that have faults. An unreadable cell is empty already."""
     names = set(map(name_of, faults))
     # A table that names the rows of a dropped one would only repeat its faults.
-    for named, naming in pairwise(("shifts", "crew", "absences")):
+    for named, naming in _NAMED_BY:
         names |= {naming} if named in names else set()
     kept = {name: value for name, value in arguments.items() if name not in names}
     if emptied := {column: None for column in _NAMING_COLUMNS if f"parts.{column}" in names}:

@@ -23,6 +23,8 @@ SAMPLES: dict[str, list[dict[str, str]]] = {
     ],
     "shifts": [{"shift": "example shift", "days": "Mon-Fri", "from": "07:00", "to": "15:30"}],
     "absences": [{"who": "example team", "from": "2027-03-02", "to": "2027-03-04"}],
+    "variants": [{"variant": "example model", "share": "60%"}],
+    "times": [{"part": _FIRST, "variant": "example model", "time": "90"}],
     "operations": [
         {"job": "example pump", "step": "1", "machine": "wash", "time": "180"},
         {"job": "example pump", "step": "2", "machine": "lathe", "time": "360"},

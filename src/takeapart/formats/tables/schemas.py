@@ -75,6 +75,7 @@ PARTS = Schema(
         "senior": "senioronly 价值指标 高级工人",
         "fatigue": "疲劳",
         "station": "fixedstation 固定工位",
+        "current_station": "presentstation existingstation oldstation stationtoday 当前工位",
         "hazardous": "hazard 危害 危害性",
         "demand": "demanded 需求 需求量",
         "price": "newprice unitprice 价格 单价",
@@ -222,8 +223,23 @@ PROGRESS = Schema(
     },
     "part,start,end,remaining,workers / 1,0,35,,Ann / 2,35,,20,Ann",
 )
+_VARIANT = "model variante modell 型号 车型"
+VARIANTS = Schema(
+    "variants",
+    "variant models mix productmix modelmix",
+    {"variant": f"{_VARIANT} name", "share": "proportion percent demand volume units anteil 比例"},
+    {},
+    "variant,share / petrol,60% / electric,40%",
+)
+TIMES = Schema(
+    "times",
+    "tasktimes varianttimes workertimes",
+    {"part": _PART},
+    {"variant": _VARIANT, "worker": "operator person robot 工人", "time": _TIME, "note": _NOTE},
+    "part,variant,time / tank,petrol,40 / tank,electric,0",
+)
 # These need so few columns that most sheets would fit them, so only their names identify them.
-CREW_TABLES = (CREW, SHIFTS, ABSENCES, ZONES, PROGRESS)
+NAMED_ONLY = (CREW, SHIFTS, ABSENCES, ZONES, PROGRESS, VARIANTS, TIMES)
 SETTINGS = Schema(
     "settings",
     "setting options parameters 设置 参数",
@@ -273,7 +289,7 @@ TRAVEL = CHANGEOVERS._replace(
 # The tables of a product and of a shop. The first of each is the main table, which must be there.
 PRODUCT = (
     *(PARTS, PRECEDENCE, TOOLS, CHANGEOVERS, DISTANCES, BLOCKING),
-    *(CLASHES, TOGETHER, APART, CONTACTS, DAMAGE, *CREW_TABLES, SETTINGS),
+    *(CLASHES, TOGETHER, APART, CONTACTS, DAMAGE, *NAMED_ONLY, SETTINGS),
 )
 SHOP = (OPERATIONS, ROADS, TRAVEL, SETTINGS)
 TABLE_SETS = {"parts": PRODUCT, "operations": SHOP}  # by the name of the main table
@@ -299,11 +315,11 @@ NUMBER_COLUMNS = {
     **dict.fromkeys(("time", "optimistic", "pessimistic", "sd", "remaining"), "s"),
     **dict.fromkeys(("x", "y", "z", "length"), "m"),
     "mass": "kg",
-    **dict.fromkeys(("demand", "price", "scrap", "disposal", "area"), ""),
+    **dict.fromkeys(("demand", "price", "scrap", "disposal", "area", "share"), ""),
 }
 # Columns that are written to a workbook as text, so that Excel does not convert their cells.
 TEXTS = (
     *("id", "name", "after", "group", "tool", "direction", "jammed", "lost", "freed", "note"),
     *("carrier", "rests_on", "job", "machine", "from", "to"),
-    *("skills", "equipment", "zone", "shift", "assigned", "worker", "days", "who"),
+    *("skills", "equipment", "zone", "shift", "assigned", "worker", "days", "who", "variant"),
 )

@@ -41,7 +41,10 @@ _KEY_BY_NAME = {
 }
 # The keys, by how their values are parsed.
 _LIST_KEYS = ("targets", "done")
-_FLAG_KEYS = ("wait_then_change", "walking", "ranked", "return_trip", "levelling", "deadlines")
+_FLAG_KEYS = (
+    *("wait_then_change", "walking", "ranked", "return_trip", "levelling", "deadlines"),
+    "station_changeovers",
+)
 _NAME_KEYS = ("hand_tool", "destructive_tool", "depot", "exit", "vehicle_type")
 _MONEY_KEYS = ("change_cost", "storage_penalty")
 _UNITS_BY_KEY = {
@@ -136,7 +139,7 @@ def _parse_value(key: str, cell: str, unit: str, number_parser: NumberParser) ->
         return re.sub(r"\s+", ",", normalise(cell))
     if key == "layout":
         return re.sub(r"[- ]shaped?$", "", canonical(cell)).replace(" ", "-").replace("_", "-")
-    if key in ("objective", "up"):
+    if key in ("objective", "up", "mix"):
         return cell
     if key == "labour_rate":
         return parse_rate(cell, key, unit, number_parser)

@@ -7,6 +7,7 @@ from takeapart.formats.tables.headers import columns_by_position, match_columns,
 from takeapart.formats.tables.samples import SAMPLES
 from takeapart.formats.tables.schemas import PRODUCT, SHOP, TEXTS
 from takeapart.model.directions import DIRECTIONS
+from takeapart.model.settings import MIXES
 
 _YES_NO = ("yes", "no")
 _UNIT = "The header names the unit, and a cell may name another, as in 1.5 h."
@@ -26,6 +27,8 @@ _COMMENTS = {
     "parts.side": "On a two-sided line: left, right, or empty for either side.",
     "parts.senior": "Write yes if only a senior worker may remove it.",
     "parts.fatigue": "Write yes if removing it is tiring.",
+    "parts.current_station": "On a line: the number of the station that does it today.",
+    "parts.sd": "The standard deviation of its time.",
     "parts.hazardous": "Write yes if it is a hazard. The work instructions then warn of it.",
     "parts.demand": "Write yes, or a number above 0, if the part is wanted.",
     "parts.price": "Its price when new. Use any currency, but only one.",
@@ -86,6 +89,11 @@ _COMMENTS = {
     "zones.zone": "The name of a zone, as the sheet parts spells it.",
     "zones.capacity": "The most people at work there. Empty means any number.",
     "zones.side": "Its side, for the balance of masses.",
+    "variants.variant": "The name of a model that the line takes apart.",
+    "variants.share": "Its share of the units, as in 60%, or its number of units.",
+    "times.variant": "A variant, from the sheet variants. Empty means every variant.",
+    "times.worker": "A worker or a robot, from the sheet crew. Empty means every worker.",
+    "times.time": f"0 if the variant lacks the part, and - if the worker cannot do it. {_UNIT}",
     "operations.job": "The name of the workpiece.",
     "operations.step": "The number of the step in its job: 1, 2, 3 or 10, 20, 30.",
     "operations.machine": "A machine that can do the step. Give each such machine a row.",
@@ -117,7 +125,8 @@ _SOURCES = {
     **dict.fromkeys(("parts.tool", "parts.equipment"), _TOOL),
     **dict.fromkeys(("parts.shift", "crew.shift"), _SHIFT),
     "parts.zone": ("zones", "zone"),
-    "absences.who": ("crew", "worker"),
+    **dict.fromkeys(("absences.who", "times.worker"), ("crew", "worker")),
+    "times.variant": ("variants", "variant"),
 }
 _SETTINGS = {
     "targets": ColumnHelp("The parts to reach, separated by ;. Empty means all."),
@@ -126,6 +135,9 @@ _SETTINGS = {
     "cycle": ColumnHelp("The time that each station has for one unit, such as 90 s."),
     "layout": ColumnHelp("The shape of the line.", ("straight", "u", "two-sided")),
     "objectives": ColumnHelp("What to minimise, separated by ;. Empty means stations."),
+    "station_changeovers": ColumnHelp("Whether changes of tool count in the cycle.", _YES_NO),
+    "mix": ColumnHelp("Whether the average of the variants must fit, or each.", MIXES),
+    "service_level": ColumnHelp("The least chance that a station keeps the cycle, as in 95%."),
     "labour_rate": ColumnHelp("The cost of work, with its unit: 60/h."),
     "change_cost": ColumnHelp("The cost of one change of tool or direction."),
     "vehicles": ColumnHelp("The number of vehicles. Empty means 2."),

@@ -32,7 +32,9 @@ _LINK_DETAIL = re.compile(
 )
 _PLAIN_LINKS = ("FS", "AND", "FINISH-TO-START", "FINISH TO START")
 _MAX_EXAMINED = 200  # columns; the others are only listed
-_COUNT_COLUMNS = ("count", "workers", "capacity", "station", "quantity", "rate", "step")
+_COUNT_COLUMNS = (
+    *("count", "workers", "capacity", "station", "current_station", "quantity", "rate", "step"),
+)
 
 
 def report_unread_columns(table: TableCells) -> None:
