@@ -198,7 +198,7 @@ def _read_benchmark(
         found, description = read_in2(data, place, reading), "a precedence graph in Scholl's form"
     elif is_alb(text := decode(data, place)) or suffix == ".alb":
         found, description = read_alb(text, place, reading), "a line balancing problem"
-    elif suffix in ("", ".txt") and wanted == "parts" and alwabp.is_alwabp(text):
+    elif suffix != ".sop" and alwabp.is_alwabp(text):
         found, description = alwabp.read_alwabp(text, place), "a line with unlike workers"
     elif suffix != ".sop" and jobshop.is_job_shop(text):
         found, description = jobshop.read_job_shop(text, place), "a job shop in OR-Library's form"

@@ -130,6 +130,17 @@ class LineRules:
         """How many standard deviations the service level adds to a mean."""
         return NormalDist().inv_cdf(self._settings.service_level or 0.5)
 
+    def describe(self, case: Case) -> str:
+        """The words that follow a time in a message, such as ' on "petrol"'."""
+        level = f" at a service level of {100 * (self._settings.service_level or 0):g}%"
+        on_variant = f" on {quoted(case.variant)}" if case.variant else ""
+        return on_variant + (level if case.is_uncertain else "")
+
+    def turn_direction(self, part: Part) -> str | None:
+        """The direction that counts in a turn. A part with a choice of them adds no turn."""
+        exits = self._product.exits[part.id]
+        return next(iter(exits)) if len(exits) == 1 else None
+
     def time(self, part: Part, person: int = 0, variant: str | None = None) -> float:
         """The seconds of a task on a variant, or else on the weighted mix.
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from takeapart.jobs import rules
+from takeapart.jobs.line.loads import Load, changeover, loads_of
 from takeapart.jobs.line.settings import with_line_defaults
 from takeapart.model.errors import InternalError, listed, quoted
 from takeapart.model.objectives import LINE_OBJECTIVES
@@ -23,6 +24,9 @@ def check(product: Product, plan: Plan[LineStep]) -> list[str]:
     faults = list(rules.selection_faults(product, [step.part for step in steps]))
     if any(step.part not in product.by_id for step in steps):
         return faults
+    if names := product.line_rules.names:
+        if unknown := sorted({s.worker for s in steps} - {*range(1, len(names) + 1)}):
+            return [*faults, *(f"there is no worker {n}; crew has {len(names)}" for n in unknown)]
     cycle = product.settings.cycle or plan.objectives.get("cycle", math.nan)
     if not all(math.isfinite(cycle + step.start + step.end) for step in steps):
         return [*faults, "the cycle, a start or an end is missing or not a number"]
@@ -30,15 +34,17 @@ def check(product: Product, plan: Plan[LineStep]) -> list[str]:
     for step in steps:
         faults += _step_faults(product, step, cycle, tolerance)
     faults += _precedence_faults(product, steps, tolerance)
-    for worker, tasks in _group_by(steps, lambda step: step.worker).items():
-        texts = _worker_faults(product, tasks, cycle, tolerance)
-        faults += (f"worker {worker} {text}" for text in texts)
+    if any(product.line_rules.time(product.by_id[s.part], s.worker) == math.inf for s in steps):
+        return faults
+    for load in loads_of(product, steps):
+        texts = _worker_faults(product, load, cycle, tolerance)
+        faults += (f"worker {load.worker} {text}" for text in texts)
     faults += _station_faults(product, steps)
     actual = measures(product, steps, cycle)
     for name in dict.fromkeys([*product.settings.objectives, "stations", *plan.objectives]):
         if name in actual:  # A plan from a file may also give values that are no objectives.
             # Squares magnify the rounding of the times.
-            margin = tolerance * cycle if name == "idle" else 0.0
+            margin = {"idle": tolerance * cycle, "smoothness": tolerance}.get(name, 0.0)
             faults += rules.objective_faults(plan.objectives, name, actual[name], margin)
     return faults
 
@@ -46,8 +52,9 @@ def check(product: Product, plan: Plan[LineStep]) -> list[str]:
 def measures(product: Product, steps: Sequence[LineStep], cycle: float) -> dict[str, float]:
     """Compute the value of every objective from a plan's steps, by name."""
     parts = product.by_id
-    by_worker = _group_by(steps, lambda step: step.worker).values()
-    loads = [math.fsum(parts[step.part].time or 0.0 for step in tasks) for tasks in by_worker]
+    workers = loads_of(product, steps)
+    by_worker, loads = [load.route for load in workers], [load.time for load in workers]
+    largest = max(loads, default=0.0)
     order = [parts[step.part] for step in sorted(steps, key=lambda s: (_stop(s), s.start))]
     values: dict[str, float] = {
         "stations": max((step.station for step in steps), default=0),
@@ -58,6 +65,9 @@ def measures(product: Product, steps: Sequence[LineStep], cycle: float) -> dict[
         "hazard": sum(rank for rank, part in enumerate(order, 1) if part.hazardous),
         "demand": math.fsum(rank * part.demand for rank, part in enumerate(order, 1)),
         "cycle": cycle,
+        "smoothness": math.hypot(*(largest - load for load in loads)),
+        "cost": cycle * math.fsum(product.line_rules.rate(load.worker) for load in workers),
+        "moves": sum(parts[s.part].current_station not in (None, s.station) for s in steps),
     }
     if missing := [name for name in LINE_OBJECTIVES if name not in values]:
         raise InternalError(f"the checker has no formula for {listed(missing)}")
@@ -79,7 +89,8 @@ def _group_by(steps: Iterable[LineStep], key: Callable[[LineStep], K]) -> dict[K
 def _step_faults(product: Product, step: LineStep, cycle: float, tolerance: float) -> Iterator[str]:
     """Yield the faults in one step's station, side, worker and times."""
     settings, part, name = product.settings, product.by_id[step.part], quoted(step.part)
-    time, sides, write = part.time or 0.0, _SIDES[settings.layout], product.cycle_unit.exact
+    sides, write = _SIDES[settings.layout], product.cycle_unit.exact
+    time = product.line_rules.time(part, step.worker)
     if not 1 <= step.station <= (settings.stations or math.inf):
         last = f" to {settings.stations}" if settings.stations else " on"
         yield f"{name} is at station {step.station}, but the stations run from 1{last}"
@@ -92,7 +103,9 @@ def _step_faults(product: Product, step: LineStep, cycle: float, tolerance: floa
         yield f"{name} is done from the {step.side}, but must be from the {part.side}"
     if part.senior and not step.senior:
         yield f"{name} needs a senior, but worker {step.worker} is none"
-    if abs(step.end - step.start - time) > tolerance:
+    if time == math.inf:
+        yield f"{name} is given to worker {step.worker}, who cannot do it"
+    elif abs(step.end - step.start - time) > tolerance:
         yield f"{name} is given {write(step.end - step.start)}, but takes {write(time)}"
     if step.start < -tolerance or step.end > cycle + tolerance:
         span = f"{write(step.start)} to {write(step.end)}"
@@ -124,11 +137,9 @@ def _precedence_faults(
         out.update((step.part, 0.0) for step in here)
 
 
-def _worker_faults(
-    product: Product, steps: Sequence[LineStep], cycle: float, tolerance: float
-) -> Iterator[str]:
+def _worker_faults(product: Product, load: Load, cycle: float, tolerance: float) -> Iterator[str]:
     """Yield the faults in the steps of one worker, each as a sentence without its subject."""
-    settings, write = product.settings, product.cycle_unit.exact
+    settings, write, steps = product.settings, product.cycle_unit.exact, load.route
     stations = sorted({step.station for step in steps})
     if settings.layout == "two-sided" and len({step.side for step in steps}) > 1:
         yield "works on both sides"
@@ -137,18 +148,23 @@ def _worker_faults(
     elif len(stations) > 1 and not (steps[0].senior and settings.walking):
         cause = "walking is off" if steps[0].senior else "is no senior"
         yield f"serves stations {', '.join(map(str, stations))}, but {cause}"
-    route = sorted(steps, key=lambda step: step.start + step.end)
-    for index, (old, new) in enumerate(pairwise([*route, route[0]]), 1):
+    for index, (old, new) in enumerate(pairwise([*steps, steps[0]]), 1):
         walk = (settings.station_walk or 0.0) * abs(new.station - old.station)
-        wraps = index == len(route)  # from the last task to the first of the next cycle
+        wraps = index == len(steps)  # from the last task to the first of the next cycle
         start = new.start + cycle if wraps else new.start
-        if start < old.end + walk - tolerance and (walk or not wraps):
+        change = changeover(product, old.part, new.part, wraps)
+        if start < old.end + walk + change - tolerance and (walk or change or not wraps):
             which_cycle = " of the next cycle" if wraps else ""
             yield (
                 f"starts {quoted(new.part)} at {write(new.start)}{which_cycle}, "
                 f"but ends {quoted(old.part)} at {write(old.end)}"
                 + (f" and walks {write(walk)}" if walk else "")
+                + (f" and needs a changeover of {write(change)}" if change else "")
             )
+    for case in product.line_rules.cases:
+        if (need := load.need(case)) > cycle + tolerance:
+            when = product.line_rules.describe(case)
+            yield f"needs {write(need)}{when}, but the cycle is {write(cycle)}"
 
 
 def _station_faults(product: Product, steps: Sequence[LineStep]) -> Iterator[str]:

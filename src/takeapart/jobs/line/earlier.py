@@ -39,7 +39,8 @@ def earlier_points(problem: Problem, plan: Plan[LineStep]) -> list[Point[Solutio
 
 
 def _as_placed(problem: Problem, steps: Sequence[LineStep], index: dict[str, int]) -> list[_Place]:
-    data, workers = problem.data, dict[int, int]()
+    data = problem.data
+    workers = {number + 1: number for number in range(data.people)}
     if not all(0 < step.station <= data.stations for step in steps):
         return []
     return [

@@ -9,7 +9,8 @@ To add an objective:
 
 Leaving out step 2, 3 or 4 raises an InternalError. Everything is matched by name, so the order of
 the entries does not matter. The searches assume that an objective is never negative, and that it
-cannot gain from an empty station beyond the last fixed one or from starting a task later.
+cannot gain from an empty station beyond `reserved_stations` or from starting a task later.
+`task_beam` takes part only for the objectives that `task_beam/dominance.py` lists.
 """
 
 from __future__ import annotations
@@ -170,6 +171,35 @@ OBJECTIVES = _by_name(
         lower_bound=lambda problem: relaxations.min_cycle(problem) * problem.data.tick,
         cp_sat=CpSatForm(expressions.cycle, lambda problem: problem.max_cycle),
         penalty_scale=_ticks_per_second,
+    ),
+    Objective(
+        name="smoothness",
+        kind=Kind.REAL,
+        depends_on_order=False,
+        gains_from_walking=True,
+        lower_bound=lambda _: 0.0,
+        cp_sat=CpSatForm(expressions.smoothness, lambda problem: problem.max_cycle**2),
+        penalty_scale=_ticks_per_second,
+    ),
+    Objective(
+        name="cost",
+        kind=Kind.REAL,
+        depends_on_order=False,
+        gains_from_walking=True,
+        lower_bound=relaxations.min_cost,
+        cp_sat=CpSatForm(
+            expressions.cost, lambda problem: problem.max_cycle * problem.precedence.size
+        ),
+        penalty_scale=lambda data, _: 0.25 / (float(data.rate.mean()) or 1.0),
+        jumps_with_workers=True,
+    ),
+    Objective(
+        name="moves",
+        kind=Kind.INTEGER,
+        depends_on_order=False,
+        gains_from_walking=False,
+        lower_bound=lambda _: 0.0,
+        cp_sat=CpSatForm(expressions.moves, lambda problem: problem.precedence.size),
     ),
 )
 

@@ -9,7 +9,7 @@ from takeapart.jobs.line.problem.build import Problem, Solution, build_problem
 from takeapart.jobs.line.problem.conflicts import require_no_conflict
 from takeapart.jobs.line.problem.evaluation import new_assignment
 from takeapart.jobs.line.published.ssa_de import SSA_DE
-from takeapart.jobs.line.settings import SETTINGS, with_line_defaults
+from takeapart.jobs.line.settings import recorded_settings, with_line_defaults
 from takeapart.model.errors import NoPlanError
 from takeapart.model.part import Part
 from takeapart.model.product import Product
@@ -29,11 +29,16 @@ ALGORITHMS: Mapping[str, Algorithm[Callable[[Problem, ParetoPortfolio[Solution]]
 def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[LineStep]]:
     """Balance the line, and return the best plan or the Pareto set. Raise NoPlanError if none."""
     algorithm, budget = choose_algorithm(ALGORITHMS, algorithm, product.settings.parameters, budget)
-    require_times(product, "line")
+    if not product.times:
+        require_times(product, "line")
     product = with_line_defaults(product)
     problem = build_problem(product)
     require_no_conflict(problem)
-    _compile(algorithm, auto.beam_suffices(problem))
+    _compile(
+        algorithm,
+        auto.needs_packing(problem) or auto.needs_ranking(problem),
+        auto.needs_annealing(problem),
+    )
     portfolio = _create_portfolio(problem, budget)
     with portfolio.interruptible():
         if not portfolio.stopped:
@@ -44,7 +49,7 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[LineS
             "or loosen the fixed stations and the tables together and apart."
         )
     plans = [problem.plan(point.solution) for point in portfolio.points]
-    return portfolio.result("line", algorithm, product.settings.pick(SETTINGS), plans)
+    return portfolio.result("line", algorithm, recorded_settings(product), plans)
 
 
 def _create_portfolio(problem: Problem, budget: Budget) -> ParetoPortfolio[Solution]:
@@ -65,15 +70,15 @@ def _create_portfolio(problem: Problem, budget: Budget) -> ParetoPortfolio[Solut
 
 
 @cache
-def _compile(algorithm: str, beam_only: bool) -> None:
+def _compile(algorithm: str, task_beam: bool, annealing: bool) -> None:
     """Compile an algorithm's kernels on a tiny line, so that compiling is not timed as search.
 
-    With `beam_only` the annealer is left out, which takes longest to compile.
+    The task-oriented beam search and the annealer take longest to compile, so each may be left out.
     """
     parts = [
         Part("a", time=2),
         Part("b", time=2),
-        Part("c", time=2, after=() if beam_only else "a|b"),
+        Part("c", time=2, after="a|b" if task_beam or annealing else ()),
     ]
     problem = build_problem(with_line_defaults(Product(parts, settings={"cycle": 3})))
     with announce_compiling("line"):
@@ -81,4 +86,4 @@ def _compile(algorithm: str, beam_only: bool) -> None:
         if portfolio.budget.is_published:
             ALGORITHMS[algorithm].search(problem, portfolio)
         else:
-            auto.warm_up(problem, portfolio, beam_only)
+            auto.warm_up(problem, portfolio, task_beam, annealing)

@@ -10,14 +10,24 @@ The probabilities in the moves are empirical.
 
 import numpy as np
 
+from takeapart.jobs.line.annealing.totals import is_senior
 from takeapart.jobs.line.annealing.working_solution import (
     WorkingSolution,
     assign_random_worker,
     assign_worker_of,
     load_removal_order,
+    note_change,
+    note_positions,
     place_task,
+    set_worker,
 )
-from takeapart.jobs.line.problem.evaluation import NOT_REMOVED, LineData, are_opposite, station_of
+from takeapart.jobs.line.problem.evaluation import (
+    NOT_REMOVED,
+    LineData,
+    are_opposite,
+    station_of,
+    task_time,
+)
 from takeapart.search.kernels.compiling import inlined, routine, signed
 from takeapart.search.kernels.rng import random_int, uniform
 from takeapart.search.orders.order import ABSENT
@@ -89,19 +99,19 @@ def _is_promising(
     max_load: float,
 ) -> bool:
     """Whether giving `part` to the worker of `other`, or swapping the two, is worth evaluating."""
-    current, load = working.current, working.load
+    current, totals, workers = working.current, working.totals, working.totals.evaluation.workers
     giver, taker = current.worker[part], current.worker[other]
-    if is_visit and not (working.is_senior[taker] and (working.is_senior[giver] or not is_swap)):
+    if is_visit and not (is_senior(totals, taker) and (not is_swap or is_senior(totals, giver))):
         return False
     if giver == taker:
         return uniform(working.rng) < 0.2
-    # `gain` is the ticks of work that pass from the giver to the taker.
-    gain = data.time[part] - (data.time[other] if is_swap else 0)
     if are_opposite(data.side[part], current.side[other]):
         return False
-    if gain > 0 and load[taker] + gain > max_load:
+    gain = task_time(data, taker, part) - (task_time(data, taker, other) if is_swap else 0)
+    if gain > 0 and workers[taker].load + gain > max_load:
         return False
-    if gain < 0 and load[giver] - gain > max_load:
+    gain = task_time(data, giver, other) - task_time(data, giver, part)
+    if is_swap and gain > 0 and workers[giver].load + gain > max_load:
         return False
     # A visit changes no stop, and a relocation can take other parts along, but a swap cannot.
     if is_visit or (not is_swap and uniform(working.rng) < 0.2):
@@ -204,6 +214,7 @@ def _swap_or_visit(
         # Both leave their stops first, so that neither restricts where the other is placed. Unlike
         # NOT_REMOVED, the stop -1 keeps them in the task list.
         working.trial.stop[part], working.trial.stop[other] = -1, -1
+        note_change(working, other)
     for k in range(2 if is_swap else 1):
         moved, partner = (other, part) if k else (part, other)
         stop = signed(current.stop[moved if is_visit else partner])
@@ -222,19 +233,23 @@ def _reassign(data: LineData, working: WorkingSolution, part: int, other: int) -
     """
     current, trial, rng = working.current, working.trial, working.rng
     station = station_of(data, current.stop[part])
-    if uniform(rng) < 0.5:
+    if data.people:
+        set_worker(working, part, random_int(rng, data.people), current.side[part])
+    elif uniform(rng) < 0.5:
         assign_random_worker(data, working, part, station)
     else:
         assign_worker_of(data, working, part, other, station)
     giver, taker, side = current.worker[part], trial.worker[part], trial.side[part]
     everywhere, exchanges = uniform(rng) < 0.3, uniform(rng) < 0.5
+    if data.people:  # Unlike workers keep to one station each, so they can only change places.
+        everywhere, exchanges = True, True
     for position in range(current.size[0]):
         task = current.task_list[position]
         if everywhere or station_of(data, current.stop[task]) == station:
             if current.worker[task] == giver:
-                trial.worker[task], trial.side[task] = taker, side
+                set_worker(working, task, taker, side)
             elif current.worker[task] == taker and exchanges:
-                trial.worker[task], trial.side[task] = giver, current.side[part]
+                set_worker(working, task, giver, current.side[part])
 
 
 @routine
@@ -255,6 +270,7 @@ def _split_station(data: LineData, working: WorkingSolution, part: int) -> None:
             # No station has the number `data.stations`, so the slot that is drawn counts as empty.
             assign_random_worker(data, working, task, data.stations)
         elif station_of(data, stop) > station:
+            note_change(working, task)
             trial.stop[task] += 1 if stop < data.stations else -1
 
 
@@ -284,9 +300,11 @@ def _reselect(data: LineData, modes: Modes, working: WorkingSolution) -> None:
     load_removal_order(working)
     change_random_choice(modes, order, working.rng)
     trial.size[0] = 0
+    note_positions(working, 0, len(data.time))
     for position in range(current.size[0]):
         part = current.task_list[position]
         if order.position[part] == ABSENT:
+            note_change(working, part)
             trial.stop[part] = NOT_REMOVED
         else:
             trial.task_list[trial.size[0]], working.list_position[part] = part, trial.size[0]

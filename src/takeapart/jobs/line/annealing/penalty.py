@@ -5,15 +5,13 @@ All penalties are in ticks of work that would have to move, so that they can be 
 
 import math
 
+from takeapart.jobs.line.annealing.totals import Totals, is_senior, walks
 from takeapart.jobs.line.problem.evaluation import (
     IDLE,
     SENIORS,
     STATIONS,
     WORKERS,
-    Assignment,
-    Evaluation,
     LineData,
-    station_of,
 )
 from takeapart.search.kernels.compiling import Floats, inlined
 
@@ -21,8 +19,8 @@ from takeapart.search.kernels.compiling import Floats, inlined
 @inlined
 def compute_penalties(
     data: LineData,
-    assignment: Assignment,
-    evaluation: Evaluation,
+    totals: Totals,
+    measures: Floats,
     limits: Floats,
     scale: Floats,
     penalty: Floats,
@@ -33,21 +31,23 @@ def compute_penalties(
     to follow, so its penalty adds the work that is in the way: that in the stations which must
     close, plus `scale` for each task there, or that of the worker who is nearest to having none.
     """
-    measures = evaluation.measures
+    evaluation = totals.evaluation
     for k in range(len(limits)):
         penalty[k] = max(0.0, measures[k] - limits[k]) * scale[k]
     if penalty[STATIONS]:
-        for position in range(assignment.size[0]):
-            part = assignment.task_list[position]
-            if station_of(data, assignment.stop[part]) >= limits[STATIONS]:
-                penalty[STATIONS] += data.time[part] + scale[STATIONS]
+        for station in range(int(limits[STATIONS]), int(measures[STATIONS])):
+            tasks = totals.station_tasks[station]
+            penalty[STATIONS] += totals.station_work[station] + tasks * scale[STATIONS]
     count = int(measures[WORKERS])
     min_load, min_senior_load, total = math.inf, math.inf, 0.0
-    for k in range(count):
-        worker = evaluation.workers[evaluation.active_workers[k]]
-        min_load, total = min(min_load, worker.load), total + worker.load
-        if worker.is_senior:
-            min_senior_load = min(min_senior_load, worker.senior_load)
+    for k in range(count if penalty[WORKERS] or penalty[SENIORS] else 0):
+        number = evaluation.active_workers[k]
+        load, senior_load = evaluation.workers[number].load, totals.tallies[number].senior_load
+        min_load, total = min(min_load, load), total + load
+        if is_senior(totals, number):
+            # About half of a walker's other work is away from the station where they could stay.
+            away = (load - senior_load) / 2 if walks(totals, number) else 0.0
+            min_senior_load = min(min_senior_load, senior_load + away)
     for k, lightest in ((WORKERS, min_load), (SENIORS, min_senior_load)):
         if penalty[k]:
             penalty[k] += lightest + (measures[k] - limits[k] - 1) * total / count

@@ -27,11 +27,14 @@ import numpy as np
 
 from takeapart.jobs.line.annealing.moves import make_random_move
 from takeapart.jobs.line.annealing.penalty import compute_penalties
+from takeapart.jobs.line.annealing.totals import estimate
 from takeapart.jobs.line.annealing.working_solution import (
     WorkingSolution,
     accept_trial,
+    count_changes,
+    load_trial,
     new_working_solution,
-    reset_trial,
+    reject_trial,
 )
 from takeapart.jobs.line.objectives import COUNTS, OBJECTIVES, REAL_VALUED
 from takeapart.jobs.line.problem.build import Problem, Solution
@@ -43,9 +46,8 @@ from takeapart.jobs.line.problem.evaluation import (
     STATION_VIOLATIONS,
     WORKERS,
     LineData,
-    estimate,
+    evaluate_inline,
     new_assignment,
-    schedule,
 )
 from takeapart.search.kernels.compiling import Bits, Floats, Ints, inlined, kernel, record_dtype
 from takeapart.search.kernels.rng import uniform
@@ -169,8 +171,7 @@ class Annealer:
             # Unless a count is minimised, a high first weight keeps the counts within their limits.
             state.penalty_weight[list(COUNTS)] = 1 if objective in COUNTS else _MAX_WEIGHT / 2
         limits[CYCLE] = np.inf  # The overrun already penalises a cycle that is too long.
-        for target, source in zip(state.working.current, subproblem.start.assignment, strict=True):
-            target[:] = source
+        load_trial(state.working, subproblem.start.assignment)
 
     def run_slice(self, hot: float, cold: float) -> ParetoUpdate[Solution]:
         """Anneal for one slice, and return the points that it collected for the front.
@@ -214,7 +215,6 @@ def _anneal(
     scalars, working = state.scalars[0], state.working
     energy, refresh = np.inf, True
     for attempt in range(moves):
-        reset_trial(working)
         refresh = refresh or attempt % _WEIGHT_INTERVAL == 0
         # The Metropolis criterion, as the largest rise in energy that is accepted. It is drawn in
         # advance so that a trial can be rejected early.
@@ -224,12 +224,14 @@ def _anneal(
             # `max_rise`. It is a heuristic that helps the move to avoid hopeless choices.
             max_load = scalars.cycle_limit + max_rise / state.penalty_weight[OVERRUN]
             make_random_move(data, modes, working, scalars.reselect_share, max_load)
+        count_changes(data, working, 1)
         trial_energy = _evaluate_trial(data, modes, state, np.inf if refresh else energy + max_rise)
         if trial_energy == np.inf:
+            reject_trial(data, working)
             continue
         if refresh:
             _update_weights(state)
-            trial_energy = _energy(data, state)
+            trial_energy = _energy(data, state, working.evaluation.measures)
         energy, refresh = trial_energy, False
         accept_trial(data, working)
         if not _has_penalty(state):
@@ -251,40 +253,39 @@ def _has_penalty(state: _State) -> bool:
 def _evaluate_trial(data: LineData, modes: Modes, state: _State, max_energy: float) -> float:
     """Return the trial's energy, or infinity if that exceeds `max_energy` or the trial is invalid.
 
-    There are two passes. The first uses `estimate`, a cheap lower bound on every measure. Only if
+    There are two passes. The first uses `estimate`, an incremental lower bound on every measure. Only if
     that is within `max_energy` does the second compute start times, and so the true measures. They
     are a loop so that the code of the penalties is inlined only once.
 
     A feasible trial that reaches the second pass is offered to the front, even if it is rejected.
     """
     working, cycle_limit = state.working, state.scalars[0].cycle_limit
-    measures = working.evaluation.measures
     for pass_number in range(2):
         if pass_number == 0:
-            if not estimate(data, working.trial, working.evaluation, cycle_limit):
+            measures = working.totals.evaluation.measures
+            if not estimate(data, working.totals, working.trial, cycle_limit):
                 return np.inf
         else:
-            if not schedule(data, modes, working.trial, working.evaluation, cycle_limit):
+            measures = working.evaluation.measures
+            if not evaluate_inline(data, modes, working.trial, working.evaluation, cycle_limit):
                 return np.inf
             if not (measures[OVERRUN] or measures[STATION_VIOLATIONS]):
                 _collect_trial(state)
-        compute_penalties(
-            data, working.trial, working.evaluation, state.limits, state.scale, state.penalty
-        )
-        energy = _energy(data, state)
+        compute_penalties(data, working.totals, measures, state.limits, state.scale, state.penalty)
+        energy = _energy(data, state, measures)
         if energy > max_energy:
             return np.inf
     return energy
 
 
 @inlined
-def _energy(data: LineData, state: _State) -> float:
+def _energy(data: LineData, state: _State, measures: Floats) -> float:
     """The weighted sum of the trial's penalties and values, in ticks.
 
     The objective `idle` is the sum of the workers' squared idle times, so no constant converts it
     to ticks. For evenly loaded workers, sqrt(idle * workers) is their total idle time.
     """
-    measures, energy = state.working.evaluation.measures, 0.0
+    energy = 0.0
     for k in range(len(measures)):
         energy += state.penalty_weight[k] * state.penalty[k]
         if k != IDLE:

@@ -1,6 +1,7 @@
 """The solution that the annealer changes in place, and the steps that its moves are made of.
 
-A move changes `trial`, which starts as a copy of `current`. Accepting the move copies it back.
+A move changes `trial`, which starts as a copy of `current`, and notes what it changes, so that only
+that has to be counted and undone. Accepting the move copies the trial back.
 `problem/evaluation.py` defines stops, slots, the task list and the removal order.
 """
 
@@ -8,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from takeapart.jobs.line.annealing.totals import Totals, count_task, new_totals
 from takeapart.jobs.line.problem.evaluation import (
     EITHER_SIDE,
     NOT_REMOVED,
     SPARE_WORKERS,
     STATIONS,
-    WORKERS,
     Assignment,
     Evaluation,
     LineData,
@@ -22,10 +23,21 @@ from takeapart.jobs.line.problem.evaluation import (
     new_assignment,
     new_evaluation,
 )
-from takeapart.search.kernels.compiling import Bits, Ints, inlined, routine, signed
+from takeapart.search.kernels.compiling import (
+    Bits,
+    Flags,
+    Ints,
+    inlined,
+    record_dtype,
+    routine,
+    signed,
+)
 from takeapart.search.kernels.rng import random_int, uniform
 from takeapart.search.orders.order import ABSENT, Order, new_order
 from takeapart.search.orders.precedence import Modes
+
+# How many parts are in `changed`, and the range of the task list that may differ from `current`.
+_CHANGES = record_dtype([("count", np.int64), ("first", np.int64), ("end", np.int64)])
 
 
 class WorkingSolution(NamedTuple):
@@ -34,6 +46,10 @@ class WorkingSolution(NamedTuple):
     trial: Assignment
     trial_buffer: Ints  # the array that `trial` views
     list_position: Ints  # by part: its position in the trial's task list
+    changes: np.ndarray  # one `_CHANGES` record
+    changed: Ints  # the parts whose stop, worker or side may differ from `current`
+    is_changed: Flags  # by part
+    totals: Totals  # of `current`, and after `count_changes` of the trial
     evaluation: Evaluation  # of the trial
     order: Order  # scratch, for moves that work on the removal order
     rng: Bits
@@ -44,19 +60,22 @@ class WorkingSolution(NamedTuple):
     slot_worker: Ints  # by station, side and slot: a worker number, or -1
     stations: Ints  # an array of one: how many are in use
     spare_workers: Ints  # some worker numbers that have no task
-    load: Ints  # by worker number, in ticks
-    is_senior: Ints  # by worker number: 1 or 0
 
 
 def new_working_solution(data: LineData, modes: Modes, rng: Bits) -> WorkingSolution:
     size, evaluation = len(data.time), new_evaluation(data)
     trial_buffer, trial = new_assignment(size)
     current_buffer, current = new_assignment(size)
+    trial.stop[:] = current.stop[:] = NOT_REMOVED
     list_position, removal_order, removal_position = np.zeros((3, size), np.int64)
     return WorkingSolution(
         trial=trial,
         trial_buffer=trial_buffer,
         list_position=list_position,
+        changes=np.zeros(1, _CHANGES),
+        changed=np.zeros(size, np.uint32),
+        is_changed=np.zeros(size, bool),
+        totals=new_totals(data),
         evaluation=evaluation,
         order=new_order(modes),
         rng=rng,
@@ -67,8 +86,6 @@ def new_working_solution(data: LineData, modes: Modes, rng: Bits) -> WorkingSolu
         slot_worker=evaluation.slot_worker.copy(),
         stations=np.zeros(1, np.int64),
         spare_workers=np.zeros(SPARE_WORKERS, np.int64),
-        load=np.zeros(len(evaluation.workers), np.int64),
-        is_senior=np.zeros(len(evaluation.workers), np.int64),
     )
 
 
@@ -91,6 +108,7 @@ def accept_trial(data: LineData, working: WorkingSolution) -> None:
     count_tasks_before(data, trial, evaluation)
     for position in range(trial.size[0]):
         part = trial.task_list[position]
+        working.list_position[part] = position
         before = working.removal_position[part] = evaluation.tasks_before[trial.stop[part]]
         working.removal_order[before], evaluation.tasks_before[trial.stop[part]] = part, before + 1
     working.stations[0] = int(evaluation.measures[STATIONS])
@@ -99,37 +117,85 @@ def accept_trial(data: LineData, working: WorkingSolution) -> None:
             for slot in range(data.slots_per_side):
                 occupant = evaluation.slot_worker[station, side, slot]
                 working.slot_worker[station, side, slot] = occupant
-    for k in range(int(evaluation.measures[WORKERS])):
-        active = evaluation.active_workers[k]
-        working.load[active] = evaluation.workers[active].load
-        working.is_senior[active] = evaluation.workers[active].is_senior
-    # The spare workers are the lowest numbers that have no task.
-    number = 0
-    for k in range(len(working.spare_workers)):
-        while _has_task(trial, evaluation.workers[number].first_task, number):
-            number += 1
-        working.spare_workers[k] = number
-        number += 1
+    # The spare workers are the next numbers that have no task. If all unlike workers have one, any
+    # number will do, as it makes a trial invalid.
+    numbers = data.people or len(evaluation.workers)
+    number, found = random_int(working.rng, data.people), 0
+    for _ in range(numbers):
+        if found < len(working.spare_workers) and not working.totals.tallies[number].tasks:
+            working.spare_workers[found] = number
+            found += 1
+        elif found == len(working.spare_workers):
+            break
+        number = number + 1 if number + 1 < numbers else 0
+    _forget_changes(working)
 
 
 @inlined
-def _has_task(assignment: Assignment, task: int, number: int) -> bool:
-    """Whether worker `number` has any task, given the first task in their evaluation record.
+def note_change(working: WorkingSolution, part: int) -> None:
+    if not working.is_changed[part]:
+        changes = working.changes[0]
+        working.is_changed[part], working.changed[changes.count] = True, part
+        changes.count += 1
 
-    Evaluation updates only the records of workers who have a task, so `task` may be out of date.
-    """
-    return bool(
-        task >= 0 and assignment.worker[task] == number and assignment.stop[task] != NOT_REMOVED
+
+@inlined
+def note_positions(working: WorkingSolution, first: int, end: int) -> None:
+    changes = working.changes[0]
+    changes.first, changes.end = min(changes.first, first), max(changes.end, end)
+
+
+@inlined
+def _forget_changes(working: WorkingSolution) -> None:
+    changes = working.changes[0]
+    for k in range(changes.count):
+        working.is_changed[working.changed[k]] = False
+    changes.count, changes.first, changes.end = 0, len(working.changed), 0
+
+
+@inlined
+def count_changes(data: LineData, working: WorkingSolution, sign: int) -> None:
+    """Bring the totals from `current` to the trial, or with a `sign` of -1 back again."""
+    for k in range(working.changes[0].count):
+        for step in range(2):
+            # The old place is taken away first, so that no count falls below 0.
+            is_trial = (step == 1) == (sign > 0)
+            assignment = working.trial if is_trial else working.current
+            count_task(data, working.totals, assignment, working.changed[k], 2 * step - 1)
+
+
+@inlined
+def reject_trial(data: LineData, working: WorkingSolution) -> None:
+    """Make the trial, whose changes are counted, a copy of the current solution again."""
+    trial, current, changes = working.trial, working.current, working.changes[0]
+    count_changes(data, working, -1)
+    for k in range(changes.count):
+        part = working.changed[k]
+        trial.stop[part], trial.worker[part] = current.stop[part], current.worker[part]
+        trial.side[part] = current.side[part]
+    trial.size[0] = current.size[0]
+    for position in range(changes.first, min(changes.end, current.size[0])):
+        trial.task_list[position] = current.task_list[position]
+        working.list_position[current.task_list[position]] = position
+    _forget_changes(working)
+
+
+def load_trial(working: WorkingSolution, assignment: Assignment) -> None:
+    """Make an assignment the trial, as if one move had changed everything."""
+    for target, source in zip(working.trial, assignment, strict=True):
+        target[:] = source
+    size = len(working.changed)
+    working.changed[:], working.is_changed[:], working.changes[0] = (
+        range(size),
+        True,
+        (size, 0, size),
     )
 
 
 @inlined
-def reset_trial(working: WorkingSolution) -> None:
-    """Make the trial a copy of the current solution."""
-    for k in range(len(working.current_buffer)):
-        working.trial_buffer[k] = working.current_buffer[k]
-    for position in range(working.current.size[0]):
-        working.list_position[working.current.task_list[position]] = position
+def set_worker(working: WorkingSolution, part: int, number: int, side: int) -> None:
+    note_change(working, part)
+    working.trial.worker[part], working.trial.side[part] = number, side
 
 
 @inlined
@@ -154,6 +220,7 @@ def place_task(modes: Modes, working: WorkingSolution, part: int, stop: int, tar
     if trial.stop[part] == NOT_REMOVED:
         list_position[part] = trial.size[0]
         trial.size[0] += 1
+    note_change(working, part)
     trial.stop[part], position = stop, list_position[part]
     # The loops below keep `target` before the part's successors at this stop, and after its
     # predecessors there. A comparison with `position` adds or subtracts 1, because the tasks that
@@ -172,6 +239,7 @@ def place_task(modes: Modes, working: WorkingSolution, part: int, stop: int, tar
         if trial.stop[modes.predecessor[k]] == stop:
             predecessor_position = list_position[modes.predecessor[k]]
             target = max(target, predecessor_position + (predecessor_position < position))
+    note_positions(working, min(position, target), max(position, target) + 1)
     step = 1 if target > position else -1
     while position != target:
         trial.task_list[position] = trial.task_list[position + step]
@@ -186,7 +254,7 @@ def assign_random_worker(data: LineData, working: WorkingSolution, part: int, st
 
     If that slot is empty, the part goes to a new worker or to one who walks there.
     """
-    trial, rng = working.trial, working.rng
+    rng = working.rng
     side = random_int(rng, data.sides) if data.side[part] == EITHER_SIDE else data.side[part]
     slot = random_int(rng, data.slots_per_side)
     number = working.slot_worker[station, side, slot] if station < working.stations[0] else -1
@@ -201,7 +269,7 @@ def assign_random_worker(data: LineData, working: WorkingSolution, part: int, st
                     number = working.current.worker[other]
                     if data.senior[other]:
                         break
-    trial.worker[part], trial.side[part] = number, side
+    set_worker(working, part, number, side)
 
 
 @inlined
@@ -212,5 +280,4 @@ def assign_worker_of(
     if are_opposite(data.side[part], working.current.side[other]):
         assign_random_worker(data, working, part, station)
     else:
-        working.trial.worker[part] = working.current.worker[other]
-        working.trial.side[part] = working.current.side[other]
+        set_worker(working, part, working.current.worker[other], working.current.side[other])

@@ -37,7 +37,7 @@ class PassResult(NamedTuple):
     """The outcome of a pass."""
 
     solution: Solution | None  # one that meets the target, if any was found
-    exhaustive: bool  # whether the pass failed after trying everything
+    exhaustive: bool  # whether the pass has tried everything
 
 
 class _Beam(NamedTuple):

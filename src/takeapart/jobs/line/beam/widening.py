@@ -1,10 +1,11 @@
-"""Iterative widening of the beam search, for ever fewer stations or an ever shorter cycle.
+"""Iterative widening of a beam search, for ever fewer stations or an ever shorter cycle.
 
 The width doubles whenever a pass fails. With a given cycle, each pass asks for one station fewer.
 With given stations, the passes bisect on the cycle. A pass that fails exhaustively gives a lower
 bound, unless its graph is only one of several.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
 from functools import cached_property
 from itertools import count
@@ -17,13 +18,15 @@ from takeapart.jobs.line.beam.search import PassResult, beam_pass
 from takeapart.jobs.line.beam.station_load import BeamTarget
 from takeapart.jobs.line.bounds.bin_packing import strongest_functions, tails
 from takeapart.jobs.line.problem.build import Problem, Solution
+from takeapart.jobs.line.problem.conflicts import no_plan_error
 from takeapart.jobs.line.problem.evaluation import CYCLE, EITHER_SIDE, STATIONS
+from takeapart.search.kernels.compiling import Ints
 from takeapart.search.kernels.rng import new_rng
 from takeapart.search.orders.order import first_order
 from takeapart.search.portfolio.base import TOLERANCE
 from takeapart.search.portfolio.pareto import ParetoPortfolio, ParetoUpdate
 
-_MAX_BYTES = 600_000_000  # for the layers of all threads together, which limits the width
+MAX_BYTES = 600_000_000  # for the layers of all threads together, which limits the width
 
 
 def has_choices(problem: Problem) -> bool:
@@ -32,7 +35,7 @@ def has_choices(problem: Problem) -> bool:
     return bool(len(modes.member) or not modes.required.all())
 
 
-class WideningBeamSearch:
+class WideningSearch(ABC):
     """A series of beam passes that fill the line from its start, or if `mirrored` from its end."""
 
     def __init__(
@@ -44,10 +47,14 @@ class WideningBeamSearch:
         self.random = np.random.default_rng([portfolio.budget.seed, stream])
         self.order = first_order(problem.precedence)
 
-    @cached_property
-    def graph(self) -> TaskGraph:
-        """The graph of `order`. It is built on first use, so on the thread that searches it."""
-        return build_graph(self.problem, self.order, self.mirrored, self.portfolio.poll)
+    @abstractmethod
+    def run_pass(
+        self, cycle: int, stations: int, width: int
+    ) -> Generator[ParetoUpdate[Solution], None, PassResult]:
+        """Run one pass in slices, and yield its point if it finds one.
+
+        Its result is exhaustive only if that proves that no plan has this cycle and these stations.
+        """
 
     def run(self) -> Iterator[ParetoUpdate[Solution]]:
         """Search with doubling widths, until the stations or the cycle meet their lower bound."""
@@ -58,8 +65,6 @@ class WideningBeamSearch:
 
     def improve(self, width: int) -> Iterator[ParetoUpdate[Solution]]:
         """Improve on the incumbent for as long as passes of this width can."""
-        if self.has_choices:
-            self._draw_new_graph()
         if self.problem.data.cycle:
             yield from self._reduce_stations(width)
         else:
@@ -87,21 +92,27 @@ class WideningBeamSearch:
         is_bounded = self.problem.objective_indices == objective
         return ParetoUpdate(bounds=np.where(is_bounded, bound, 0.0))
 
-    def _draw_new_graph(self) -> None:
-        """Vary the parts and options of the last graph, or of the front's first solution."""
+    def _require_some_plan(self, was_unlimited: bool) -> None:
+        """Call this after an exhaustive pass. If nothing limited it, no plan exists."""
+        if was_unlimited:
+            raise no_plan_error(self.problem)
+
+    def draw_order(self) -> Ints:
+        """Vary the parts and options of the last removal order, or of the front's first solution."""
         points = self.portfolio.points
         if points and self.random.random() < 0.5:
             self.order = self.problem.removal_order(points[0].solution.assignment)
         steps = min(300, 3 * len(self.order) + 20)
         self.order = vary_choices(self.problem, self.order, steps, self.rng)
-        self.graph = build_graph(self.problem, self.order, self.mirrored, self.portfolio.poll)
+        return self.order
 
     def _reduce_stations(self, width: int) -> Iterator[ParetoUpdate[Solution]]:
         """Ask for one station fewer than the best, until a pass fails."""
         while not self._is_at_bound():
             stations = int(min(self._best_and_bound()[0] - 1, self.problem.data.stations))
-            result = yield from self._run_pass(self.problem.max_cycle, stations, width)
+            result = yield from self.run_pass(self.problem.max_cycle, stations, width)
             if result.exhaustive:
+                self._require_some_plan(stations == self.problem.data.stations)
                 yield self._bound_update(STATIONS, stations + 1)
             if result.solution is None:
                 return
@@ -116,22 +127,38 @@ class WideningBeamSearch:
             if bisecting and high - low < 1e-4 * high:
                 return
             cycle = (low + high) // 2 if bisecting else high
-            result = yield from self._run_pass(cycle, data.stations, width)
+            result = yield from self.run_pass(cycle, data.stations, width)
             if result.exhaustive:
+                self._require_some_plan(cycle == problem.max_cycle)
                 yield self._bound_update(CYCLE, (cycle + 1) * data.tick)
             if result.solution is None and not bisecting:
                 return
             low, bisecting = low if result.solution else cycle + 1, True
 
-    def _run_pass(
+
+class WideningBeamSearch(WideningSearch):
+    """Passes of the station-oriented beam search, each on one graph of plain arcs."""
+
+    @cached_property
+    def graph(self) -> TaskGraph:
+        """The graph of `order`. It is built on first use, so on the thread that searches it."""
+        return build_graph(self.problem, self.order, self.mirrored, self.portfolio.poll)
+
+    def improve(self, width: int) -> Iterator[ParetoUpdate[Solution]]:
+        if self.has_choices:
+            self.graph = build_graph(
+                self.problem, self.draw_order(), self.mirrored, self.portfolio.poll
+            )
+        return super().improve(width)
+
+    def run_pass(
         self, cycle: int, stations: int, width: int
     ) -> Generator[ParetoUpdate[Solution], None, PassResult]:
-        """Run one pass in slices, yield its point if it finds one, and return its result."""
         problem, graph, size = self.problem, self.graph, len(self.graph.time)
         self.portfolio.poll()
         target = self._draw_target(graph, max(1, cycle), stations)
         self.portfolio.poll()
-        max_width = _MAX_BYTES // self.portfolio.budget.threads // bytes_per_width(size, stations)
+        max_width = MAX_BYTES // self.portfolio.budget.threads // bytes_per_width(size, stations)
         effort = int(100 * width**0.5) + 3 * size // stations
         slices = beam_pass(problem, graph, target, max(1, min(width, max_width)), effort, self.rng)
         while (result := next(slices)) is None:

@@ -1,4 +1,5 @@
 """Lower bounds on a line's objectives.
 
-`relaxations` has the bound of each objective. It builds on `bin_packing`, as the beam search does.
+`relaxations` has the bound of each objective. It builds on `bin_packing` and `least_loads`, as the
+beam searches do.
 """

@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from takeapart.jobs.line.bounds.bin_packing import strongest_functions, tails
-from takeapart.jobs.line.problem.evaluation import LEFT, RIGHT
-from takeapart.search.kernels.compiling import Flags, Floats
+from takeapart.jobs.line.bounds.least_loads import least_cycles, least_loads
+from takeapart.jobs.line.problem.evaluation import LEFT, NOT_REMOVED, RIGHT
+from takeapart.search.kernels.compiling import Flags, Floats, Ints
 
 if TYPE_CHECKING:
     from takeapart.jobs.line.problem.build import Problem
@@ -27,8 +28,12 @@ def min_stations(problem: Problem, cycle: int) -> int:
 
     A head is a tail of the reversed line. Neither holds on a U-line, whose path turns back.
     """
+    return max(_min_stations(problem, cycle, least.time) for least in least_loads(problem, cycle))
+
+
+def _min_stations(problem: Problem, cycle: int, least_time: Ints) -> int:
     data, required = problem.data, problem.precedence.modes.required
-    time, fixed_station = data.time[required], data.fixed_station[required]
+    time, fixed_station = least_time[required], data.fixed_station[required]
     packed = strongest_functions(data, time, data.side[required], cycle).min_stations
     bound = max(1, fixed_station.max() + 1, packed)
     if not data.is_u_line:
@@ -47,9 +52,9 @@ def min_cycle(problem: Problem) -> int:
     That is valid because a cycle that is too short for the stations rules out all shorter ones.
     """
     data = problem.data
-    time = data.time[problem.precedence.modes.required]
-    slots = data.stations * data.sides * data.slots_per_side
-    low = int(max(time.max(), -(-time.sum() // slots)))
+    required = problem.precedence.modes.required
+    slots = min(data.stations * data.sides * data.slots_per_side, data.people or NOT_REMOVED)
+    low = int(max(least_cycles(data)[required].max(), -(-data.time[required].sum() // slots)))
     if not low or min_stations(problem, low) <= data.stations:
         return low
     step = (problem.max_cycle - low) // _MAX_CYCLE_CANDIDATES + 1
@@ -62,8 +67,26 @@ def min_workers(problem: Problem) -> int:
     """Bound the workers by bin packing, with one bin for each worker."""
     data, required = problem.data, problem.precedence.modes.required
     one_worker, cycle = data._replace(sides=1, slots_per_side=1), max(1, problem.max_cycle)
-    functions = strongest_functions(one_worker, data.time[required], data.side[required], cycle)
-    return max(1, functions.min_stations)
+    return max(
+        max(
+            1,
+            strongest_functions(
+                one_worker, least.time[required], data.side[required], cycle
+            ).min_stations,
+        )
+        for least in least_loads(problem, cycle)
+    )
+
+
+def min_cost(problem: Problem) -> float:
+    """Bound `cost` by the cheapest workers, or without a given cycle by the work alone."""
+    data = problem.data
+    if not data.cycle:
+        return float(data.rate.min() * data.time[problem.precedence.modes.required].sum())
+    workers = min_workers(problem)
+    return float(
+        data.cycle * (np.sort(data.rate)[:workers].sum() if data.people else data.rate[0] * workers)
+    )
 
 
 def min_seniors(problem: Problem) -> int:
@@ -78,7 +101,10 @@ def min_seniors(problem: Problem) -> int:
 def min_idle(problem: Problem, workers: float) -> float:
     """Bound `idle` for plans with at least `workers`, by sharing all work evenly among them."""
     data = problem.data
-    return float(max(0.0, workers * data.cycle - data.time.sum()) * data.tick) ** 2 / workers
+    return (
+        float(max(0.0, workers * data.cycle - data.worker_time.max(axis=0).sum()) * data.tick) ** 2
+        / workers
+    )
 
 
 def min_fatigue(

@@ -19,10 +19,15 @@ if TYPE_CHECKING:
 
 
 class Scaled(NamedTuple):
-    """An objective whose value is an integer CP-SAT `expression` times `unit`."""
+    """An objective whose value is `unit` times the `power`-th root of an integer `expression`."""
 
     expression: Any
     unit: float = 1.0
+    power: int = 1
+
+    def integer(self, value: float) -> int:
+        """The expression's value in a plan that has this value of the objective."""
+        return round((value / self.unit) ** self.power)
 
 
 def stations(model: LineModel) -> Scaled:
@@ -82,6 +87,31 @@ def max_demand(problem: Problem) -> float:
 
 def cycle(model: LineModel) -> Scaled:
     return Scaled(model.cycle, model.data.tick)
+
+
+def smoothness(model: LineModel) -> Scaled:
+    largest = model.cp.new_int_var(0, model.max_cycle, "")
+    spare = [largest - load for load in model.load]
+    return Scaled(_sum_of_squares(model, spare, model.max_cycle), model.data.tick, 2)
+
+
+def cost(model: LineModel) -> Scaled:
+    """CP-SAT is given only lines whose workers are alike."""
+    cp, rate = model.cp, float(model.data.rate[0])
+    if model.data.cycle:
+        return Scaled(sum(model.slot_used), rate * model.data.cycle)
+    count = cp.new_int_var(0, len(model.parts), "")
+    ticks = cp.new_int_var(0, len(model.parts) * model.max_cycle, "")
+    cp.add(count == sum(model.slot_used))
+    cp.add_multiplication_equality(ticks, count, model.cycle)
+    return Scaled(ticks, rate)
+
+
+def moves(model: LineModel) -> Scaled:
+    rows = zip(model.data.current_station.tolist(), model.removed, model.at_station, strict=True)
+    return Scaled(
+        sum(removed - sum(at[today : today + 1]) for today, removed, at in rows if today >= 0)
+    )
 
 
 def _sum_of_squares(model: LineModel, amounts: list[Any], max_amount: int) -> Any:

@@ -170,8 +170,7 @@ class LineModel:
         self.station_used = [self.any_of(tasks) for tasks in tasks_of_station]
         for tasks in tasks_of_station:
             cp.add(self._work(tasks) <= data.sides * data.slots_per_side * self.cycle)
-        # Past the last fixed station, nothing is gained by leaving one empty.
-        for earlier, later in pairwise(self.station_used[data.fixed_station.max() + 1 :]):
+        for earlier, later in pairwise(self.station_used[data.reserved_stations :]):
             cp.add_implication(later, earlier)
 
     def _work(self, literals: Iterable[Any]) -> Any:

@@ -40,7 +40,7 @@ def find_new_point(
     model = LineModel(StoppableModel(portfolio), problem, stations, max_cycle)
     objectives = [_add_objective(model, objective) for objective in problem.objectives]
     for point in points:
-        known = [round(v / each.unit) for v, each in zip(point.values, objectives, strict=True)]
+        known = [each.integer(v) for v, each in zip(point.values, objectives, strict=True)]
         is_better = [model.cp.new_bool_var("") for _ in objectives]
         model.cp.add_bool_or(is_better)
         for rank, (objective, limit) in enumerate(zip(objectives, known, strict=True)):

@@ -1,15 +1,17 @@
 """Turns a product into the arrays that the line searches read, and a solution into a plan."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from takeapart.jobs.line.bounds.least_loads import least_changeovers
 from takeapart.jobs.line.objectives import OBJECTIVES, Kind, Objective
 from takeapart.jobs.line.problem.evaluation import (
+    CANNOT,
     EITHER_SIDE,
     NOT_REMOVED,
     OVERRUN,
@@ -21,12 +23,18 @@ from takeapart.jobs.line.problem.evaluation import (
     new_evaluation,
     station_of,
 )
+from takeapart.jobs.line.problem.workloads import (
+    Workloads,
+    build_changeovers,
+    build_workloads,
+    unfit_parts,
+)
 from takeapart.model.errors import InternalError, listed, quoted
 from takeapart.model.part import SIDES
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan
 from takeapart.search.kernels.compiling import Floats, Ints
-from takeapart.search.orders.changeovers import common_step, removal_times
+from takeapart.search.orders.changeovers import common_step
 from takeapart.search.orders.precedence import PrecedenceGraph, build_precedence_graph
 from takeapart.search.portfolio.base import TOLERANCE
 from takeapart.search.portfolio.pareto import Point
@@ -62,6 +70,39 @@ class Problem:
         """Whether some part has a fixed station, or is in a pair of `together` or `apart`."""
         return bool(len(self.data.pairs) or (self.data.fixed_station >= 0).any())
 
+    @property
+    def has_one_worker_per_station(self) -> bool:
+        """Whether each station has one worker, who serves no other."""
+        return self.data.sides * self.data.slots_per_side == 1 and not self.data.walking
+
+    @property
+    def has_plain_loads(self) -> bool:
+        """Whether tasks fit a worker's cycle exactly if the sum of their `time` does."""
+        return not (self.data.people or len(self.data.changeover) or self.data.case_mean.shape[1])
+
+    @cached_property
+    def least_changeovers(self) -> Ints:
+        """By part: a lower bound on the changeover to it."""
+        return least_changeovers(self)
+
+    @cached_property
+    def followers(self) -> tuple[Ints, Ints]:
+        """As CSR, by part: those that have it as a predecessor, and not as one of alternatives."""
+        modes, size = self.precedence.modes, self.precedence.size
+        follower = np.repeat(np.arange(size + 1), np.diff(modes.predecessor_offset))
+        order = modes.predecessor.argsort(kind="stable")
+        return modes.predecessor[order].searchsorted(np.arange(size + 1)), follower[order]
+
+    @cached_property
+    def twins(self) -> Ints:
+        """By kind of worker: the last kind before it that is just alike, or -1."""
+        data, last, twins = self.data, dict[tuple[bytes, ...], int](), []
+        for kind in range(len(data.rate)):
+            arrays = data.rate, data.worker_time, data.case_mean, data.case_variance
+            twins.append(last.get(key := tuple(array[kind].tobytes() for array in arrays), -1))
+            last[key] = kind
+        return np.array(twins)
+
     def cycle_below(self, seconds: float) -> int:
         """The longest cycle in ticks that counts as shorter than a cycle of `seconds`."""
         ticks = round(seconds / self.data.tick)
@@ -96,13 +137,13 @@ class Problem:
         return tasks[assignment.stop[tasks].argsort(kind="stable")].astype(np.uint32)
 
     def plan(self, solution: Solution) -> Plan[LineStep]:
-        """Build the plan, with steps in removal order and workers numbered as they first appear."""
+        """Build the plan, in removal order. Workers who are alike are numbered as they appear."""
         data, assignment, evaluation = self.data, solution.assignment, self.evaluate(solution)
         assert evaluation is not None
         order = self.removal_order(assignment)
         order = order[np.lexsort((evaluation.start[order], assignment.stop[order]))]
         removed = dict.fromkeys(self.product.expand(self.product.settings.done), 0.0)
-        numbers: dict[int, int] = {}
+        numbers = {number: number + 1 for number in range(data.people)}
         steps = []
         for part in order.tolist():
             stop, worker = int(assignment.stop[part]), assignment.worker[part]
@@ -123,9 +164,9 @@ class Problem:
         return Plan(self._reported_values(evaluation.measures), tuple(steps))
 
     def _reported_values(self, measures: Floats) -> dict[str, float]:
-        """The objectives that were asked for, and always the number of stations."""
-        values = {}
-        for objective in (*self.objectives, OBJECTIVES["stations"]):
+        """The objectives that were asked for, the stations, and the moves from any current ones."""
+        values, moves = {}, ["moves"] if self.product.line_rules.has_current_stations else []
+        for objective in (*self.objectives, *(OBJECTIVES[name] for name in ("stations", *moves))):
             value = _round_off(measures[objective.index])
             values[objective.name] = value if objective.kind is Kind.REAL else int(value)
         return values
@@ -136,41 +177,74 @@ def _round_off(value: float) -> float:
     return float(f"{value:.15g}")
 
 
-def _unplaceable_parts(product: Product) -> Iterator[tuple[str, str]]:
+def _unplaceable_parts(product: Product, workloads: Workloads) -> Iterator[tuple[str, str]]:
     """Yield the id of each part that fits nowhere on the line, with the reason."""
-    cycle, stations = product.settings.cycle or math.inf, product.settings.stations or math.inf
-    write = product.cycle_unit.exact
+    stations = product.settings.stations or math.inf
     for part in product.parts:
-        name = quoted(part.id)
-        if (time := part.time or 0.0) > cycle * (1 + 1e-14):
-            yield part.id, f"{name} takes {write(time)}, but the cycle is {write(cycle)}"
-        elif (part.station or 0) > stations:
-            yield part.id, f"{name} is fixed to station {part.station}, but there are {stations}"
+        if (part.station or 0) > stations:
+            text = f"{quoted(part.id)} is fixed to station {part.station}, but there are {stations}"
+            yield part.id, text
+    yield from unfit_parts(product, workloads)
 
 
-def build_problem(product: Product) -> Problem:
-    """Build the problem of a product that has been through `with_line_defaults`."""
-    settings = product.settings
-    unplaceable = dict(_unplaceable_parts(product))
-    precedence = build_precedence_graph(product, turning=False, barred=unplaceable)
-    parts, seconds = precedence.parts, removal_times(precedence.parts)
+def _choose_tick(durations: Sequence[Floats], max_cycle: float, parts: int) -> tuple[float, bool]:
+    """The seconds of a tick, and whether each duration is a whole number of them.
+
+    A common step of the durations is divided into that many `parts`. 0 asks for the finest ticks.
+    """
+    durations = [some for some in durations if some.size]
+    step = parts and (common_step(*durations, np.array([max_cycle])) or common_step(*durations))
+    if step and max_cycle * parts / step <= _MAX_TICKS:
+        return step / parts, True
+    return max_cycle / _MAX_TICKS or 1.0, False
+
+
+def build_problem(product: Product, only: Collection[str] | None = None) -> Problem:
+    """Build the problem of a product that has been through `with_line_defaults`.
+
+    If `only` is given, exactly those parts are removed. They must be those of some plan.
+    """
+    settings, rules, workloads = product.settings, product.line_rules, build_workloads(product)
+    barred = dict(_unplaceable_parts(product, workloads))
+    if only is not None:
+        barred |= {part: "" for part in product.by_id if part not in only}
+    precedence = build_precedence_graph(product, False, barred, None if only is None else {*only})
+    row_of = {part: row for row, part in enumerate(product.by_id)}
+    parts = precedence.parts
+    workloads = workloads.of([row_of[part.id] for part in parts])
+    changeovers = build_changeovers(product, parts)
     objectives = tuple(OBJECTIVES[name] for name in settings.objectives)
     # A visitor takes a slot that another worker could fill, so few objectives gain from a walk.
     walking = bool(settings.walking) and any(each.gains_from_walking for each in objectives)
     walk = (settings.station_walk or 0.0) if walking else 0.0
-    fixed_station = np.array([(part.station or 0) - 1 for part in parts], np.int64)
-    useful_stations = max(1, int(fixed_station.max(initial=-1)) + 1 + len(parts))
+    fixed_station, current_station = (
+        np.array([(getattr(part, column) or 0) - 1 for part in parts], np.int64)
+        for column in ("station", "current_station")
+    )
+    reserved = int(fixed_station.max(initial=-1)) + 1
+    if "moves" in settings.objectives:
+        reserved = max(reserved, int(current_station.max(initial=-1)) + 1)
+    useful_stations = max(1, reserved + min(len(parts), len(rules.names) or len(parts)))
     stations = min(useful_stations, settings.stations or NOT_REMOVED)
-    max_cycle = settings.cycle or float(seconds.sum() + 2 * walk * stations)
-    # A walk that outlasts the cycle is never taken, so it is capped to prevent an overflow.
-    durations = np.append(seconds, min(walk, 2 * max_cycle))
-    tick = common_step(durations, np.array([max_cycle])) or common_step(durations)
-    if walk and not settings.cycle:
-        # Seniors who wait for each other can make the shortest cycle a fraction of the common step.
-        tick /= math.lcm(*range(1, min(len(parts) // 2, 10) + 2))
-    exact = tick > 0 and max_cycle / tick <= _MAX_TICKS
-    tick = tick if exact else max_cycle / _MAX_TICKS or 1.0
-    ticks = (durations / tick + (0.5 if exact else 0.0)).astype(np.int64)
+    is_able = workloads.alone < math.inf
+    longest = max(changeovers.forward.max(initial=0), changeovers.back.max(initial=0))
+    most_work = (workloads.alone.max(axis=0, where=is_able, initial=0) + longest).sum()
+    max_cycle = settings.cycle or float(most_work + 2 * walk * stations)
+    # What outlasts the cycle is never done, so it is capped to prevent an overflow.
+    time, mean, walks, forward, back = durations = [
+        np.minimum(np.nan_to_num(seconds, posinf=0), 2 * max_cycle)
+        for seconds in (workloads.time, workloads.mean, np.array([walk]), *changeovers[1:])
+    ]
+    # Seniors who wait for each other can make the shortest cycle a fraction of the common step.
+    divisions = (
+        math.lcm(*range(1, min(len(parts) // 2, 10) + 2)) if walk and not settings.cycle else 1
+    )
+    tick, exact = _choose_tick(durations, max_cycle, 0 if workloads.variance.any() else divisions)
+
+    def ticks(seconds: Floats) -> Ints:
+        return (seconds / tick + (0.5 if exact else 0.0)).astype(np.int64)
+
+    forward_ticks = ticks(forward)
     index = {part.id: i for i, part in enumerate(parts)}
     pairs = [
         (index[a], index[b], shared)
@@ -181,7 +255,7 @@ def build_problem(product: Product) -> Problem:
     two_sided = settings.layout == "two-sided"
     sides = [SIDES.index(part.side) if two_sided and part.side else EITHER_SIDE for part in parts]
     data = LineData(
-        time=ticks[:-1],
+        time=ticks(time).min(axis=0, where=is_able, initial=2**62),
         side=np.array(sides, int),
         senior=np.array([part.senior for part in parts], bool),
         fatigue=np.array([part.fatigue for part in parts], bool),
@@ -194,10 +268,20 @@ def build_problem(product: Product) -> Problem:
         slots_per_side=settings.workers_per_side,
         is_u_line=settings.layout == "u",
         walking=walking,
-        walk_time=int(ticks[-1]),
+        walk_time=int(ticks(walks)[0]),
         tracks_order=any(each.depends_on_order for each in objectives),
         cycle=_round_off((settings.cycle or 0.0) / tick),
         tick=tick,
+        current_station=current_station,
+        reserved_stations=reserved,
+        people=len(rules.names),
+        rate=np.array([rules.rate(kind + 1) * tick for kind in range(len(time))]),
+        worker_time=np.where(is_able, ticks(time), CANNOT),
+        case_mean=ticks(mean),
+        case_variance=workloads.variance / tick**2,
+        setup=changeovers.setup,
+        changeover=forward_ticks,
+        return_changeover=forward_ticks if changeovers.back is changeovers.forward else ticks(back),
     )
     max_ticks = int(max_cycle / tick * (1 + 1e-14))
     return Problem(product, precedence, data, objectives, max_ticks, exact)

@@ -8,7 +8,8 @@ import numpy as np
 
 from takeapart.jobs.line.problem.build import Problem
 from takeapart.jobs.line.problem.evaluation import LEFT, RIGHT
-from takeapart.model.errors import InfeasibleError, indented, listed, quoted
+from takeapart.model.errors import InfeasibleError, indented, joined, listed, quoted
+from takeapart.model.line_rules import LineRule
 from takeapart.search.kernels.compiling import Flags
 
 # Either (part,) for a fixed station, or a row of `LineData.pairs`.
@@ -17,20 +18,35 @@ Rule: TypeAlias = tuple[int, ...]
 
 def conflict_error(problem: Problem, rules: Iterable[Rule], cause: str = "") -> InfeasibleError:
     """Return the error which says that `rules` cannot all hold, with `cause` as the reason."""
-    ids, settings = [quoted(part.id) for part in problem.precedence.parts], problem.product.settings
+    ids = [quoted(part.id) for part in problem.precedence.parts]
     texts = [
         f"{ids[rule[0]]} is fixed to station {problem.data.fixed_station[rule[0]] + 1}"
         if len(rule) == 1
         else f"{ids[rule[0]]} and {ids[rule[1]]} must {'' if rule[2] else 'not '}share a station"
         for rule in rules
     ]
-    write = problem.product.cycle_unit.exact
-    pace = (
-        f"a cycle of {write(settings.cycle)}" if settings.cycle else f"{settings.stations} stations"
-    )
-    cause = cause or f"with this precedence and {pace}"
+    cause = cause or f"with this precedence and {_pace(problem)}"
     lines = [f"No plan exists. These cannot all hold, {cause}:", *indented(texts)]
     return InfeasibleError("\n".join(lines))
+
+
+def no_plan_error(problem: Problem) -> InfeasibleError:
+    """Return the error for a line on which a search has tried everything in vain."""
+    rules = problem.product.line_rules
+    causes = ["this precedence", _pace(problem)]
+    causes += ["these changeovers"] if LineRule.CHANGEOVERS in rules.in_use else []
+    causes += ["the fixed stations and pairs"] if problem.has_station_rules else []
+    crew = (
+        f"a crew of {len(rules.names)}, who each take one station," if rules.names else "the line"
+    )
+    return InfeasibleError(f"No plan exists: {crew} cannot do all tasks with {joined(causes)}.")
+
+
+def _pace(problem: Problem) -> str:
+    settings, write = problem.product.settings, problem.product.cycle_unit.exact
+    return (
+        f"a cycle of {write(settings.cycle)}" if settings.cycle else f"{settings.stations} stations"
+    )
 
 
 def require_no_conflict(problem: Problem) -> None:

@@ -8,12 +8,17 @@ Workers do their tasks in the order of that list, each as early as possible. The
   0. On the exit leg of a U-line it is `2 * stations - 1 - station`, so stops rise along the path.
 - slot: room for one worker on one side of a station. A visiting worker takes a slot too.
 - removal order: the tasks sorted by stop, and within a stop by the task list.
+- kind: a row of the arrays by kind. Unlike workers each have their own, which is their number.
+- case: a further way to count a worker's tasks, such as on one variant; see `LineRules.cases`.
+- load: the time of a worker's tasks on the weighted mix of variants, without changeovers.
 - measure: a number that evaluation computes, which is an objective or a constraint violation.
 
 A solution that breaks precedence, a task's side or a station's number of slots is invalid. One that
-overruns the cycle, or breaks a fixed station or a pair, is valid but has a violation above 0.
+overruns the cycle, breaks a fixed station or a pair, or gives a task to a worker who cannot do it,
+is valid but has a violation above 0.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +37,7 @@ from takeapart.search.orders.precedence import Modes
 
 NOT_REMOVED = 2**30  # the stop of a part that stays in the product
 LEFT, RIGHT, EITHER_SIDE = 0, 1, 2
+CANNOT = -1  # the time of a task for a worker who cannot do it
 SPARE_WORKERS = 8  # worker numbers beyond one for each part, so that some are always unused
 
 # The names of the entries of `Evaluation.measures`. The objectives come first, so an array by
@@ -45,16 +51,20 @@ FATIGUE = MEASURES.index("fatigue")
 HAZARD = MEASURES.index("hazard")
 DEMAND = MEASURES.index("demand")
 CYCLE = MEASURES.index("cycle")
+SMOOTHNESS = MEASURES.index("smoothness")
+COST = MEASURES.index("cost")
+MOVES = MEASURES.index("moves")
 # The ticks by which the workers end after the cycle or walk back too late for the next, summed.
 OVERRUN = MEASURES.index("overrun")
-# The distance in stations by which fixed stations and pairs are missed, summed.
+# The distance in stations by which fixed stations and pairs are missed, summed, and 1 for each task
+# that its worker cannot do.
 STATION_VIOLATIONS = MEASURES.index("station violations")
 
 
 class LineData(NamedTuple):
     """The read-only description of a line for the kernels."""
 
-    time: Ints  # by part, in ticks
+    time: Ints  # by part, in ticks: the least of any worker
     side: Ints  # by part: LEFT, RIGHT or EITHER_SIDE
     senior: Flags  # by part: whether only a senior may do it
     fatigue: Flags  # by part: whether it is tiring
@@ -71,6 +81,16 @@ class LineData(NamedTuple):
     tracks_order: bool  # whether an objective depends on the removal order
     cycle: float  # the given cycle in ticks, or 0 if the cycle is minimised
     tick: float  # in seconds
+    current_station: Ints  # by part: its station today, or -1
+    reserved_stations: int  # Only these first stations may be worth leaving empty.
+    people: int  # how many unlike workers there are, or 0 if they are alike
+    rate: Floats  # by kind: the cost of a tick
+    worker_time: Ints  # by kind and part, or CANNOT
+    case_mean: Ints  # by kind, case and part
+    case_variance: Floats  # likewise. The root of its sum is the margin for the service level.
+    setup: Ints  # by part: its row and column in the next two
+    changeover: Ints  # the ticks between two tasks of a worker; empty if changeovers do not count
+    return_changeover: Ints  # the same, from the last task to the first of the next cycle
 
 
 class Assignment(NamedTuple):
@@ -87,10 +107,11 @@ _WORKER = record_dtype(
     [
         ("free_at", np.int64),  # when the worker's latest task ends
         ("load", np.int64),  # the ticks of all their tasks
-        ("senior_load", np.int64),  # the ticks of those that need a senior or a walk
+        ("margin", np.int64),  # the most that any case adds to the load
         ("is_senior", np.int64),  # 1 or 0
         ("tiring_tasks", np.int64),  # how many
         ("first_task", np.int64),  # a part, or -1
+        ("last_task", np.int64),  # during timing: the latest
         ("station", np.int64),  # that of the first task, and during timing that of the latest
         ("release", np.int64),  # the earliest start of the first task; see `schedule`
     ]
@@ -108,6 +129,7 @@ class Evaluation(NamedTuple):
     slot_worker: Ints  # by station, side and slot: a worker number, or -1
     last_start: Ints  # by stop: the start of the task that was timed last
     tasks_before: Ints  # by stop; see `count_tasks_before`
+    case_totals: Floats  # by worker number and case: the sum of the means, and of the variances
 
 
 def new_assignment(size: int) -> tuple[Ints, Assignment]:
@@ -121,15 +143,17 @@ def new_assignment(size: int) -> tuple[Ints, Assignment]:
 
 def new_evaluation(data: LineData) -> Evaluation:
     size, stops = len(data.time), 2 * data.stations
+    numbers = max(size + SPARE_WORKERS, data.people)
     return Evaluation(
         measures=np.zeros(len(MEASURES)),
         start=np.zeros(size, np.int64),
         end=np.zeros(size, np.int64),
-        workers=np.zeros(size + SPARE_WORKERS, _WORKER),
-        active_workers=np.zeros(size, np.uint32),
+        workers=np.zeros(numbers, _WORKER),
+        active_workers=np.zeros(numbers, np.uint32),
         slot_worker=np.zeros((data.stations, data.sides, data.slots_per_side), np.int32),
         last_start=np.zeros(stops, np.int64),
         tasks_before=np.zeros(stops, np.int64),
+        case_totals=np.zeros((numbers, data.case_mean.shape[1], 2)),
     )
 
 
@@ -144,80 +168,119 @@ def station_of(data: LineData, stop: int) -> int:
     return min(stop, 2 * data.stations - 1 - stop)
 
 
+@inlined
+def kind_of(data: LineData, number: int) -> int:
+    """The row of a worker in the arrays by kind."""
+    return signed(number) if data.people else 0
+
+
+@inlined
+def task_time(data: LineData, number: int, part: int) -> int:
+    """The ticks that a worker takes for a task. If they cannot do it, those of the fastest."""
+    return int(
+        max(data.worker_time[number, part], data.time[part]) if data.people else data.time[part]
+    )
+
+
 @kernel
 def evaluate(
     data: LineData, modes: Modes, assignment: Assignment, evaluation: Evaluation, cycle: int
 ) -> bool:
     """Fill in `evaluation` for a cycle in ticks. Return False if the assignment is invalid."""
-    if not estimate(data, assignment, evaluation, cycle):
-        return False
-    return schedule(data, modes, assignment, evaluation, cycle)
+    return evaluate_inline(data, modes, assignment, evaluation, cycle)
 
 
 @inlined
-def estimate(data: LineData, assignment: Assignment, evaluation: Evaluation, cycle: int) -> bool:
-    """Compute the measures as if nobody had to wait or walk. Return False if invalid.
-
-    `schedule` can only raise them, so the annealer may reject a move on the estimate alone.
-    """
-    if not _count_workers(data, assignment, evaluation):
-        return False
-    overrun, max_load, fatigue = 0, 0, 0
-    for k in range(int(evaluation.measures[WORKERS])):
-        worker = evaluation.workers[evaluation.active_workers[k]]
-        overrun, max_load = overrun + max(0, worker.load - cycle), max(max_load, worker.load)
-        fatigue += worker.tiring_tasks * worker.tiring_tasks
-    evaluation.measures[OVERRUN], evaluation.measures[FATIGUE] = overrun, fatigue
-    _measure_cycle_and_idle(data, evaluation, max_load)
-    if data.tracks_order:
-        _measure_removal_order(data, assignment, evaluation)
-    return True
-
-
-@inlined
-def schedule(
+def evaluate_inline(
     data: LineData, modes: Modes, assignment: Assignment, evaluation: Evaluation, cycle: int
 ) -> bool:
-    """Time the tasks, and update the measures that `estimate` has filled in.
+    """The body of `evaluate`, for a loop that cannot afford a call with so many arrays."""
+    if not _count_workers(data, assignment, evaluation):
+        return False
+    if data.case_mean.shape[1]:
+        _add_margins(data, assignment, evaluation)
+    needed_cycle = _schedule(data, modes, assignment, evaluation, cycle)
+    measure_loads(data, evaluation, needed_cycle)
+    if data.tracks_order:
+        measure_removal_order(data, assignment, evaluation)
+    return needed_cycle >= 0
 
-    Return False if precedence is broken.
 
-    A senior who serves several stations must walk back to their first task for the next unit. That
-    walk may run into the next cycle. If it ends after the first task's start, that start is delayed
-    (the worker's `release`) and all tasks are timed again.
+@inlined
+def _schedule(
+    data: LineData, modes: Modes, assignment: Assignment, evaluation: Evaluation, cycle: int
+) -> int:
+    """Time the tasks and measure the overrun. Return the cycle that they need, or -1 if invalid.
+
+    A worker must walk back and change over to their first task for the next unit. That may run into
+    the next cycle. If it ends after the first task's start, that start is delayed (the worker's
+    `release`) and all tasks are timed again.
     """
     measures, count = evaluation.measures, int(evaluation.measures[WORKERS])
-    # A senior who walks back too late starts later, which may hold up other seniors in turn.
-    for _ in range(int(measures[SENIORS]) + 1):
+    has_changeovers, is_shared = len(data.changeover) > 0, data.sides * data.slots_per_side > 1
+    # A worker who is back too late starts later, which may hold up others in turn.
+    for _ in range((count if has_changeovers and is_shared else int(measures[SENIORS])) + 1):
         if not _time_tasks(data, modes, assignment, evaluation):
-            return False
+            return -1
         overrun, late, needed_cycle = 0, 0, 0
         for k in range(count):
             worker = evaluation.workers[evaluation.active_workers[k]]
-            home = station_of(data, assignment.stop[worker.first_task])
-            back_at = worker.free_at + data.walk_time * abs(worker.station - home)
-            first_start = evaluation.start[worker.first_task]
-            needed_cycle = max(needed_cycle, worker.free_at, back_at - first_start)
-            overrun += max(0, worker.free_at - cycle)
-            # Lateness counts only the walk, because `overrun` already has the work past the cycle.
-            late += max(0, min(back_at - cycle, back_at - worker.free_at) - first_start)
+            first, end = worker.first_task, worker.free_at + worker.margin
+            home = station_of(data, assignment.stop[first])
+            back_at = end + data.walk_time * abs(worker.station - home)
+            if has_changeovers:
+                back_at += data.return_changeover[data.setup[worker.last_task], data.setup[first]]
+            needed_cycle = max(needed_cycle, end, back_at - evaluation.start[first])
+            overrun += max(0, end - cycle)
+            # Lateness counts only the way back, because `overrun` has the work past the cycle.
+            late += max(0, min(back_at - cycle, back_at - end) - evaluation.start[first])
             worker.release = max(worker.release, back_at - cycle)
         if overrun or not late:
             break
     measures[OVERRUN] = overrun + late
-    _measure_cycle_and_idle(data, evaluation, needed_cycle)
-    return True
+    return needed_cycle
 
 
 @inlined
-def _measure_cycle_and_idle(data: LineData, evaluation: Evaluation, needed_cycle: int) -> None:
-    """Set both measures, in seconds, for the given cycle or else for `needed_cycle` ticks."""
-    cycle, idle = data.cycle or float(needed_cycle), 0.0
+def measure_loads(data: LineData, evaluation: Evaluation, needed_cycle: int) -> None:
+    """Set the objectives that follow from the workers' records.
+
+    They are for the given cycle, or else for `needed_cycle` ticks.
+    """
+    measures, cycle = evaluation.measures, data.cycle or float(needed_cycle)
+    idle, rates, fatigue, largest, unevenness = 0.0, 0.0, 0, 0, 0.0
+    for k in range(int(measures[WORKERS])):
+        number = evaluation.active_workers[k]
+        worker = evaluation.workers[number]
+        idle, largest = idle + (cycle - worker.load) ** 2, max(largest, worker.load)
+        fatigue += worker.tiring_tasks * worker.tiring_tasks
+        rates += data.rate[kind_of(data, number)]
+    for k in range(int(measures[WORKERS])):
+        unevenness += float(largest - evaluation.workers[evaluation.active_workers[k]].load) ** 2
+    measures[CYCLE], measures[IDLE] = cycle * data.tick, idle * data.tick * data.tick
+    measures[SMOOTHNESS], measures[COST] = math.sqrt(unevenness) * data.tick, cycle * rates
+    measures[FATIGUE] = fatigue
+
+
+@inlined
+def _add_margins(data: LineData, assignment: Assignment, evaluation: Evaluation) -> None:
+    """Set each worker's margin to the most that any case needs beyond their load."""
+    totals, cases = evaluation.case_totals, data.case_mean.shape[1]
+    for position in range(assignment.size[0]):
+        part = assignment.task_list[position]
+        number = assignment.worker[part]
+        kind, is_first = kind_of(data, number), evaluation.workers[number].first_task == part
+        for case in range(cases):
+            if is_first:
+                totals[number, case, 0], totals[number, case, 1] = 0.0, 0.0
+            totals[number, case, 0] += data.case_mean[kind, case, part]
+            totals[number, case, 1] += data.case_variance[kind, case, part]
     for k in range(int(evaluation.measures[WORKERS])):
-        spare = cycle - evaluation.workers[evaluation.active_workers[k]].load
-        idle += spare * spare
-    evaluation.measures[CYCLE] = cycle * data.tick
-    evaluation.measures[IDLE] = idle * data.tick * data.tick
+        number = evaluation.active_workers[k]
+        worker = evaluation.workers[number]
+        for case in range(cases):
+            need = int(totals[number, case, 0]) + int(math.sqrt(totals[number, case, 1]))
+            worker.margin = max(worker.margin, need - worker.load)
 
 
 @inlined
@@ -226,9 +289,11 @@ def _count_workers(data: LineData, assignment: Assignment, evaluation: Evaluatio
 
     Return False if a task is on the wrong side, or a worker walks illegally or finds no slot.
     """
-    stations, count, seniors, violations = 0, 0, 0, 0
+    stations, count, seniors, violations, moves = 0, 0, 0, 0, 0
     for position in range(assignment.size[0]):
         part = assignment.task_list[position]
+        if data.people and assignment.worker[part] >= data.people:
+            return False
         evaluation.workers[assignment.worker[part]].first_task = -1
     for position in range(assignment.size[0]):
         part = assignment.task_list[position]
@@ -243,7 +308,7 @@ def _count_workers(data: LineData, assignment: Assignment, evaluation: Evaluatio
             stations += 1
         if worker.first_task < 0:
             worker.first_task, worker.station, worker.release = part, station, 0
-            worker.load, worker.senior_load, worker.is_senior, worker.tiring_tasks = 0, 0, 0, 0
+            worker.load, worker.margin, worker.is_senior, worker.tiring_tasks = 0, 0, 0, 0
             evaluation.active_workers[count] = number
             count += 1
         # A task away from the worker's first station makes them a senior, as only seniors walk.
@@ -261,11 +326,11 @@ def _count_workers(data: LineData, assignment: Assignment, evaluation: Evaluatio
             return False
         if walks or data.senior[part]:
             seniors += 1 - worker.is_senior
-            worker.is_senior, worker.senior_load = 1, worker.senior_load + data.time[part]
-        worker.load += data.time[part]
+            worker.is_senior = 1
+        worker.load += task_time(data, number, part)
         worker.tiring_tasks += data.fatigue[part]
-        if data.fixed_station[part] >= 0:
-            violations += abs(station - data.fixed_station[part])
+        violations += task_violations(data, number, part, station)
+        moves += is_moved(data, part, station)
     for row in range(len(data.pairs)):
         a, b = assignment.stop[data.pairs[row, 0]], assignment.stop[data.pairs[row, 1]]
         if a != NOT_REMOVED and b != NOT_REMOVED:
@@ -273,8 +338,22 @@ def _count_workers(data: LineData, assignment: Assignment, evaluation: Evaluatio
             violations += gap if data.pairs[row, 2] else int(gap == 0)
     measures = evaluation.measures
     measures[STATIONS], measures[WORKERS], measures[SENIORS] = stations, count, seniors
-    measures[STATION_VIOLATIONS] = violations
+    measures[STATION_VIOLATIONS], measures[MOVES] = violations, moves
     return True
+
+
+@inlined
+def task_violations(data: LineData, number: int, part: int, station: int) -> int:
+    """The distance of a task from its fixed station, plus 1 if its worker cannot do it."""
+    fixed = data.fixed_station[part]
+    is_unable = data.people > 0 and data.worker_time[number, part] == CANNOT
+    return int(abs(station - fixed) if fixed >= 0 else 0) + int(is_unable)
+
+
+@inlined
+def is_moved(data: LineData, part: int, station: int) -> int:
+    """1 if a task has another station today, and otherwise 0."""
+    return int(data.current_station[part] >= 0 and data.current_station[part] != station)
 
 
 @inlined
@@ -287,20 +366,29 @@ def _time_tasks(
         evaluation.end[part], evaluation.last_start[assignment.stop[part]] = -1, 0
     for position in range(assignment.size[0]):
         part = assignment.task_list[position]
-        stop, worker = assignment.stop[part], evaluation.workers[assignment.worker[part]]
-        station = station_of(data, stop)
+        stop, number = assignment.stop[part], assignment.worker[part]
+        station, worker = station_of(data, stop), evaluation.workers[number]
         start = ready_time(modes, assignment, evaluation, part)
         if start < 0:
             return False
         if worker.first_task == part:
             start = max(start, worker.release)
         else:
-            start = max(start, worker.free_at + data.walk_time * abs(station - worker.station))
+            free_at = worker.free_at + data.walk_time * abs(station - worker.station)
+            if len(data.changeover):
+                last = worker.last_task
+                free_at += data.changeover[data.setup[last], data.setup[part]]
+                # A plan lists the entry leg first, so it could not show this order of two tasks
+                # that both start and end at one moment.
+                is_instant = free_at + task_time(data, number, part) == evaluation.start[last]
+                if is_instant and stop < assignment.stop[last]:
+                    return False
+            start = max(start, free_at)
         if data.tracks_order:
             # A plan's removal order goes by start times, so they must follow the task list.
             start = evaluation.last_start[stop] = max(start, evaluation.last_start[stop])
-        evaluation.start[part], evaluation.end[part] = start, start + data.time[part]
-        worker.free_at, worker.station = evaluation.end[part], station
+        evaluation.start[part], evaluation.end[part] = start, start + task_time(data, number, part)
+        worker.free_at, worker.station, worker.last_task = evaluation.end[part], station, part
     return True
 
 
@@ -356,7 +444,7 @@ def count_tasks_before(data: LineData, assignment: Assignment, evaluation: Evalu
 
 
 @inlined
-def _measure_removal_order(data: LineData, assignment: Assignment, evaluation: Evaluation) -> None:
+def measure_removal_order(data: LineData, assignment: Assignment, evaluation: Evaluation) -> None:
     """Set the objectives that weigh each part by its rank, from 1, in the removal order."""
     count_tasks_before(data, assignment, evaluation)
     hazard, demand = 0, 0.0

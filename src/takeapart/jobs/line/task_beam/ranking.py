@@ -1,0 +1,174 @@
+"""Passes for several objectives, or for one that is neither the stations nor the cycle.
+
+Each round doubles the width. It has a pass over the whole problem, which proves the result if it
+drops no label, and then narrower passes for about as long. Those keep the tasks near their stations
+in a known plan (the corridor method), or aim at one part of a Pareto front with random weights.
+"""
+
+import math
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from takeapart.jobs.line.beam.widening import MAX_BYTES
+from takeapart.jobs.line.objectives import Kind, Objective
+from takeapart.jobs.line.problem.build import Problem, Solution
+from takeapart.jobs.line.problem.evaluation import CYCLE, NOT_REMOVED, STATIONS
+from takeapart.jobs.line.task_beam.dominance import COLUMNS
+from takeapart.jobs.line.task_beam.guide import ratio_order
+from takeapart.jobs.line.task_beam.packing import is_exact
+from takeapart.jobs.line.task_beam.search import run_pass
+from takeapart.jobs.line.task_beam.target import TUNE, Aim, build_target
+from takeapart.search.kernels.compiling import Floats, Ints
+from takeapart.search.portfolio.base import TOLERANCE
+from takeapart.search.portfolio.pareto import ParetoPortfolio, ParetoUpdate, Point
+
+_FIRST_WIDTH = 8
+_MAX_WIDTH = 2**24
+
+
+def can_rank(problem: Problem) -> bool:
+    names = (objective.name for objective in problem.objectives)
+    return problem.has_one_worker_per_station and all(name in COLUMNS for name in names)
+
+
+class RankingSearch:
+    """A series of passes that improve on the portfolio's plans. `proves` asks for the wide ones."""
+
+    def __init__(
+        self, problem: Problem, portfolio: ParetoPortfolio[Solution], stream: int, proves: bool
+    ) -> None:
+        self.problem, self.portfolio, self.proves = problem, portfolio, proves
+        self.random = np.random.default_rng([portfolio.budget.seed, stream])
+        self.names = tuple(objective.name for objective in problem.objectives)
+        # The first objective's value at which the others are known to be the best, if ranked.
+        self.exhausted_at: float | None = None
+
+    def run(self) -> Iterator[ParetoUpdate[Solution]]:
+        for number in count():
+            while not self.portfolio.points:
+                yield ParetoUpdate()
+            width = min(_FIRST_WIDTH * 2**number, _MAX_WIDTH)
+            slices = yield from self._run_whole(width)
+            slices *= TUNE["share"] if self.proves else TUNE["share2"]
+            while slices > 0:
+                aim = self._draw_narrow_aim()
+                slices -= (yield from self._run(aim, math.ceil(width * TUNE["narrow"])))[0]
+
+    def _run_whole(self, width: int) -> Generator[ParetoUpdate[Solution], None, float]:
+        """Run a pass over all plans that could be better. Return its number of slices."""
+        portfolio, point = self.portfolio, self.portfolio.points[0]
+        aim, first = self._aim_near(point, self.names), float(point.values[0])
+        lead = self.problem.objective_indices[0]
+        is_complete = first * (1 - TOLERANCE) <= portfolio.bounds[0] or lead not in (
+            STATIONS,
+            CYCLE,
+        )
+        if not portfolio.ranked:
+            aim = replace(
+                aim, stations=self.problem.data.stations, cycle=max(1, self.problem.max_cycle)
+            )
+        if not portfolio.ranked or self.exhausted_at == first:
+            aim, is_complete = replace(aim, min_stations=0, min_cycle=0), True
+        if self.problem.data.is_u_line:
+            aim = replace(aim, removed=point.solution.assignment.stop != NOT_REMOVED)
+        slices, is_exhaustive = yield from self._run(aim, width)
+        if is_exhaustive:
+            self.exhausted_at = first
+            yield ParetoUpdate(complete=is_complete and is_exact(self.problem))
+        return slices
+
+    def _draw_narrow_aim(self) -> Aim:
+        portfolio, random, data = self.portfolio, self.random, self.problem.data
+        points = portfolio.points
+        point, names = points[random.integers(len(points))], self.names
+        if not portfolio.ranked and random.random() < 0.7:
+            names = tuple(names[k] for k in random.permutation(len(names)))
+        aim, stop = self._aim_near(point, names), point.solution.assignment.stop
+        is_removed, has_corridor = stop != NOT_REMOVED, random.random() < TUNE["corridor"]
+        if data.is_u_line or (has_corridor and random.random() < 0.5):
+            aim = replace(aim, removed=is_removed)
+        if has_corridor or (portfolio.ranked and not self.problem.precedence.modes.required.all()):
+            aim = replace(aim, corridor=self._draw_corridor(stop, aim.stations))
+        elif not portfolio.ranked and data.cycle and random.random() < 0.3:
+            stations = min(aim.stations + 1, data.stations)
+            aim = replace(aim, stations=stations, min_stations=aim.min_stations and stations)
+        return replace(aim, by_station=random.random() < TUNE["by_station"])
+
+    def _draw_corridor(self, stop: Ints, stations: int) -> tuple[Ints, Ints]:
+        """Free the tasks of a run of stations within that run, and let the others move a little."""
+        random = self.random
+        station = np.minimum(stop, 2 * self.problem.data.stations - 1 - stop)
+        length = int(2 * max(1.0, stations / 3) ** random.random()) + 1
+        first = random.integers(1 - length // 2, max(2, stations - length // 2)) - 1
+        is_free = (stop == NOT_REMOVED) | ((first <= station) & (station < first + length))
+        reach = int(random.random() < TUNE["reach"])
+        return (
+            np.where(is_free, first, station) - reach,
+            np.where(is_free, first + length - 1, station) + reach,
+        )
+
+    def _aim_near(self, point: Point[Solution], priority: tuple[str, ...]) -> Aim:
+        """An aim for plans with the stations or the cycle of `point`, if that objective leads."""
+        problem, data, random = self.problem, self.problem.data, self.random
+        value = dict(zip(self.names, point.values.tolist(), strict=True))
+        fixed = self.names[:1] if self.portfolio.ranked else self.names
+        stations = int(value["stations"]) if "stations" in fixed else 0
+        cycle = round(value["cycle"] / data.tick) if "cycle" in fixed else 0
+        # Each objective outweighs the next by a random factor, so some passes are less strict.
+        weight, steps, size = dict[str, float](), [], problem.precedence.size
+        for name in reversed(priority):
+            steps.append(steps[-1] * size ** random.uniform(*TUNE["factor"]) if steps else 1.0)
+            objective = problem.objectives[self.names.index(name)]
+            weight[name] = steps[-1] / self._small_step(objective, value[name])
+        is_tight = stations or cycle or not data.cycle or data.people
+        aim = Aim(
+            cycle=max(1, cycle or problem.max_cycle),
+            stations=stations or data.stations,
+            objectives=self.names,
+            ranked=self.portfolio.ranked,
+            weights=[weight[name] for name in self.names],
+            min_stations=stations,
+            min_cycle=cycle,
+            packing_weight=random.choice(steps) * size ** random.uniform(*TUNE["pack"])
+            if is_tight
+            else 0.1,
+        )
+        return replace(aim, guide_order=self._guide_order(aim, point.solution))
+
+    def _small_step(self, objective: Objective, value: float) -> float:
+        """About the least gain in an objective that a search would notice."""
+        demand = self.problem.data.demand
+        if objective.kind is not Kind.REAL:
+            return 1.0
+        if objective.name == "demand" and demand.any():
+            return float(demand[demand > 0].mean())
+        return value / 50 or 1.0
+
+    def _guide_order(self, aim: Aim, solution: Solution) -> Ints:
+        problem, data = self.problem, self.problem.data
+        if data.tracks_order and self.random.random() < TUNE["ratio"]:
+            weights = aim.weight_of("hazard") * data.hazard + aim.weight_of("demand") * data.demand
+            return ratio_order(problem.precedence.before, weights)
+        staying = np.flatnonzero(solution.assignment.stop == NOT_REMOVED)
+        return np.append(problem.removal_order(solution.assignment), staying)
+
+    def _run(
+        self, aim: Aim, width: int
+    ) -> Generator[ParetoUpdate[Solution], None, tuple[int, bool]]:
+        """Run a pass. Return its number of slices, and whether it was exhaustive."""
+        self.portfolio.poll()
+        target, first = build_target(self.problem, aim, self.random)
+        widths = (math.ceil(2 * width**0.5), width // 8 + 1) if aim.by_station else (width, 1)
+        max_bytes = MAX_BYTES // self.portfolio.budget.threads
+        slices = run_pass(self.problem, target, first, widths, max_bytes, self._known_values)
+        for number in count():
+            try:
+                yield next(slices)
+            except StopIteration as end:
+                return number, end.value.exhaustive
+
+    def _known_values(self) -> Floats:
+        return np.array([point.values for point in self.portfolio.points])

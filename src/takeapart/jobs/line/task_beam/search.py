@@ -1,0 +1,331 @@
+"""One pass of the task-oriented beam search.
+
+The labels with a task in their open station are in the pool `open`, in layers that each have one
+task more. A label is expanded by adding each task that fits, and by closing its station. What
+becomes of the closed label depends on the pass:
+
+- By task, it at once starts the next station, and its children join the same layer. So the beam
+  compares plans with equally many parts out, which suits the objectives of the removal order.
+- By station, it goes to the pool `closed`, whose layers are stations. Each of those labels, with
+  each free worker, then gets a narrow search of its own in `open`. So the beam compares plans that
+  have used equally much time, which suits tight packing.
+
+Each expanded label leaves its last step in the trail, from which a finished plan is traced back.
+"""
+
+from collections.abc import Callable, Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from takeapart.jobs.line.beam.graph import EXIT_LEG
+from takeapart.jobs.line.beam.search import PassResult
+from takeapart.jobs.line.problem.build import Problem, Solution
+from takeapart.jobs.line.problem.evaluation import MEASURES, NOT_REMOVED, LineData, new_assignment
+from takeapart.jobs.line.task_beam import estimates, extension, labels
+from takeapart.jobs.line.task_beam.labels import Label, copy_label
+from takeapart.jobs.line.task_beam.pool import (
+    Pool,
+    add_label,
+    admits,
+    bytes_per_width,
+    new_pool,
+    take_label,
+)
+from takeapart.jobs.line.task_beam.target import Target
+from takeapart.search.kernels.arrays import copy
+from takeapart.search.kernels.compiling import (
+    Floats,
+    Ints,
+    inlined,
+    kernel,
+    lowest_bit,
+    record_dtype,
+    routine,
+)
+from takeapart.search.orders.precedence import Modes
+from takeapart.search.portfolio.pareto import MAX_POINTS, ParetoUpdate, weakly_dominates
+
+_SLICE_STEPS = 150_000  # A step tries one task on one label.
+_MAX_FOUND = 32  # plans in one slice
+_STEP = record_dtype(
+    [("parent", np.int32), *((name, np.int16) for name in ("task", "leg", "station", "kind"))]
+)
+_SCALARS = record_dtype(
+    [
+        ("trail_size", np.int64),
+        ("next_kind", np.int64),  # the worker who is tried next on the label `base`
+        ("known", np.int64),  # how many rows of `known_values` came from the caller
+        ("found", np.int64),  # how many plans this slice has found; their rows follow
+        ("steps", np.int64),  # how many this slice has left
+    ]
+)
+
+
+class _Beam(NamedTuple):
+    """The state of a pass."""
+
+    scalars: np.ndarray  # one `_SCALARS` record
+    open: Pool
+    closed: Pool
+    base: Label  # by station: the closed label whose next station is being filled
+    parent: Label  # the label that is being expanded
+    child: Label
+    trail: np.ndarray  # `_STEP` records
+    known_values: Floats  # rows of objective values to beat; the last row is scratch
+    found_at: Ints  # by plan found in this slice: its last entry in the trail
+    measures: Floats  # scratch
+    rank_estimates: Floats  # see `estimates.estimate_ranks`
+    least_time: Floats  # by task; see `estimates.value_tasks`
+    worth: Floats  # by task, in ticks
+
+
+def run_pass(
+    problem: Problem,
+    target: Target,
+    first: Label,
+    widths: tuple[int, int],
+    max_bytes: int,
+    known: Callable[[], Floats],
+) -> Generator[ParetoUpdate[Solution], None, PassResult]:
+    """Run a pass, and yield the plans of each slice. Return its result.
+
+    `widths` are those of the pools `open` and `closed`. `known` gives the rows of objective values
+    that a plan must beat.
+    """
+    beam, solution = _new_beam(problem, target, first, widths, max_bytes // 2), None
+    scalars, is_over = beam.scalars[0], False
+    while not is_over:
+        if scalars["trail_size"] + _SLICE_STEPS >= len(beam.trail):
+            if 3 * beam.trail.nbytes > max_bytes // 2:
+                return PassResult(solution, False)
+            beam = beam._replace(
+                trail=np.concatenate([beam.trail, np.empty_like(beam.trail)], dtype=_STEP)
+            )
+        rows = known()
+        beam.known_values[: len(rows)] = rows
+        scalars["known"], scalars["found"], scalars["steps"] = len(rows), 0, _SLICE_STEPS
+        is_over = _search(problem.data, problem.precedence.modes, target, beam)
+        ends = beam.found_at[: scalars["found"]].tolist()
+        points = [p for end in ends for p in problem.points(_trace(problem, target, beam, end))]
+        solution = points[-1].solution if points else solution
+        yield ParetoUpdate(points)
+    is_cut = beam.open.scalars[0]["is_cut"] or beam.closed.scalars[0]["is_cut"]
+    return PassResult(solution, not is_cut)
+
+
+def _new_beam(
+    problem: Problem, target: Target, first: Label, widths: tuple[int, int], max_bytes: int
+) -> _Beam:
+    shape, size = (len(first.values), len(first.bits)), problem.precedence.size
+    max_width = max(1, max_bytes // bytes_per_width(*shape) // (1 + target.by_station))
+    base, parent, child = (Label(first.values.copy(), first.bits.copy()) for _ in range(3))
+    beam = _Beam(
+        np.zeros(1, _SCALARS),
+        *(new_pool(min(width, max_width), *shape) for width in widths),
+        base,
+        parent,
+        child,
+        trail=np.empty(2 * _SLICE_STEPS, _STEP),
+        known_values=np.zeros((MAX_POINTS + _MAX_FOUND + 1, len(target.objective_indices))),
+        found_at=np.zeros(_MAX_FOUND, np.int64),
+        measures=np.zeros(len(MEASURES)),
+        rank_estimates=np.zeros((len(target.rank_weight), 2, size)),
+        least_time=target.least_time.copy(),
+        worth=target.worth * target.least_time,
+    )
+    beam.scalars["next_kind"] = len(problem.data.rate)
+    pool = beam.closed if target.by_station else beam.open
+    pool.values[1, 0], pool.bits[1, 0], pool.scalars["cursor"] = *first, 1
+    return beam
+
+
+@kernel
+def _search(data: LineData, modes: Modes, target: Target, beam: _Beam) -> bool:
+    """Expand labels until the slice's steps are spent. Return whether the pass is over."""
+    scalars = beam.scalars[0]
+    while scalars.steps > 0 and scalars.found < len(beam.found_at):
+        scalars.steps -= 1
+        if take_label(beam.open, beam.parent):
+            _expand(data, modes, target, beam)
+        elif scalars.next_kind < len(data.rate):
+            copy_label(beam.base, beam.parent)
+            _start_station(data, modes, target, beam, scalars.next_kind)
+            scalars.next_kind += 1
+        elif take_label(beam.closed, beam.base):
+            scalars.next_kind = 0
+            copy_label(beam.base, beam.parent)
+            if _skip_station(data, target, beam):
+                add_label(beam.closed, target.dominance, beam.parent)
+        else:
+            return True
+        if scalars.found and not len(target.objective_indices):
+            return True
+    return False
+
+
+@inlined
+def _expand(data: LineData, modes: Modes, target: Target, beam: _Beam) -> None:
+    """Add each task to the label `parent`, and then close its station."""
+    scalars, values = beam.scalars[0], beam.parent.values
+    if values[labels.LEGS]:
+        # The plans that are known may have improved since the label was made.
+        if not _is_promising(data, target, beam, values, False, True):
+            return
+        step = beam.trail[scalars.trail_size]
+        step.parent, step.task, step.leg = (
+            values[labels.PARENT],
+            values[labels.TASK],
+            values[labels.LEG],
+        )
+        step.station, step.kind = values[labels.STATION], values[labels.KIND]
+        values[labels.PARENT] = scalars.trail_size
+        scalars.trail_size += 1
+    estimates.estimate_ranks(target, beam.parent, beam.rank_estimates)
+    if values[labels.LEGS]:
+        if _add_children(data, modes, target, beam) and target.takes_maximal_loads:
+            return
+        if not extension.close_station(data, target, beam.parent):
+            return
+        if not values[labels.REQUIRED] and _is_promising(data, target, beam, values, True, True):
+            _record_plan(target, beam)
+    if target.by_station:
+        if _is_promising(data, target, beam, values, False, False):
+            values[labels.SCORE] = estimates.score_of(target, values, beam.measures)
+            if admits(beam.closed, values[labels.SCORE]) and (
+                not data.people
+                or estimates.can_later_workers_cope(target, beam.parent, beam.least_time)
+            ):
+                add_label(beam.closed, target.dominance, beam.parent)
+        return
+    while _is_promising(data, target, beam, values, False, False):
+        for kind in range(len(data.rate)):
+            _start_station(data, modes, target, beam, kind)
+        if not _skip_station(data, target, beam):
+            return
+
+
+@routine
+def _start_station(data: LineData, modes: Modes, target: Target, beam: _Beam, kind: int) -> None:
+    """Give the empty station of `parent` a worker, and add each task that can be its first."""
+    if extension.is_free(target, beam.parent.bits, kind):
+        beam.parent.values[labels.KIND] = kind
+        if target.by_station:
+            estimates.estimate_ranks(target, beam.parent, beam.rank_estimates)
+            if data.people:
+                beam.scalars[0].steps -= len(data.time) // 8
+                if not estimates.value_tasks(target, beam.parent, beam.least_time, beam.worth):
+                    return
+        _add_children(data, modes, target, beam)
+
+
+@inlined
+def _skip_station(data: LineData, target: Target, beam: _Beam) -> bool:
+    """Leave the empty station of `parent` empty. Return False if that is useless or not allowed."""
+    station = beam.parent.values[labels.STATION]
+    if station + 1 >= min(data.reserved_stations, target.stations):
+        return False
+    beam.parent.values[labels.SCORE] += target.packing_weight * target.time_weight * target.cycle
+    return extension.close_station(data, target, beam.parent)
+
+
+@routine
+def _add_children(data: LineData, modes: Modes, target: Target, beam: _Beam) -> bool:
+    """Offer the pool `open` a child of `parent` for each task. Return whether any task fits."""
+    parent, child, any_fits, steps = beam.parent, beam.child, False, 0
+    station = int(parent.values[labels.STATION])
+    for word in range(len(target.required)):
+        tasks = target.allowed[station, word] & ~parent.bits[word]
+        while tasks:
+            task, tasks = 64 * word + lowest_bit(tasks), tasks & (tasks - np.uint64(1))
+            steps += 1
+            for leg in range(target.first_leg, target.last_leg + 1):
+                if not extension.is_available(modes, target, parent.bits, task, leg):
+                    continue
+                busy = extension.busy_with(data, parent.values, task, leg)
+                if busy > target.cycle or not extension.keeps_pairs(
+                    data, target, parent.bits, task
+                ):
+                    continue
+                steps += 8
+                copy(parent.values, child.values)
+                extension.add_task(data, target, child.values, task, leg, busy)
+                if child.values[labels.NEED] <= target.cycle:
+                    any_fits = True
+                    _offer_child(data, target, beam, task, leg)
+    beam.scalars[0].steps -= steps // 8
+    return any_fits
+
+
+@inlined
+def _offer_child(data: LineData, target: Target, beam: _Beam, task: int, leg: int) -> None:
+    """Add the label `child`, whose numbers have the task, to the pool if it earns a place."""
+    values, parent, ranks = beam.child.values, beam.parent.values, beam.rank_estimates
+    if target.is_required[task]:
+        values[labels.WORTH] -= beam.worth[task]
+    if len(ranks):
+        values[labels.HAZARD_BOUND] = parent[labels.HAZARD_SUM] + ranks[0, leg, task]
+        values[labels.DEMAND_BOUND] = parent[labels.DEMAND_SUM] + ranks[1, leg, task]
+        values[labels.ORDER_GUESS] = (
+            target.hazard_weight * parent[labels.HAZARD_SUM]
+            + target.demand_weight * parent[labels.DEMAND_SUM]
+            + ranks[2, leg, task]
+        )
+    if _is_promising(data, target, beam, values, False, False):
+        values[labels.SCORE] = estimates.score_of(target, values, beam.measures)
+        if admits(beam.open, values[labels.SCORE]):
+            copy(beam.parent.bits, beam.child.bits)
+            extension.mark_task(target, beam.child, task, leg)
+            add_label(beam.open, target.dominance, beam.child)
+
+
+@inlined
+def _is_promising(
+    data: LineData, target: Target, beam: _Beam, values: Floats, is_final: bool, is_thorough: bool
+) -> bool:
+    """Bound a label, and say whether it may beat the known plans.
+
+    Unless `is_thorough`, a long list of those is passed over.
+    """
+    if not estimates.bound_measures(data, target, values, is_final, beam.measures):
+        return False
+    count, bounds = beam.scalars[0].known + beam.scalars[0].found, beam.known_values[-1]
+    for k in range(len(bounds)):
+        bounds[k] = beam.measures[target.objective_indices[k]]
+    for row in range(count if is_thorough or count < 8 else 0):
+        if weakly_dominates(beam.known_values[row], bounds, target.ranked):
+            return False
+    return True
+
+
+@inlined
+def _record_plan(target: Target, beam: _Beam) -> None:
+    """Keep the plan of `parent`, whose values were bounded last. It replaces a worse last one."""
+    scalars, known = beam.scalars[0], beam.known_values
+    if scalars.found and weakly_dominates(
+        known[-1], known[scalars.known + scalars.found - 1], target.ranked
+    ):
+        scalars.found -= 1
+    copy(known[-1], known[scalars.known + scalars.found])
+    beam.found_at[scalars.found] = beam.parent.values[labels.PARENT]
+    scalars.found += 1
+
+
+def _trace(problem: Problem, target: Target, beam: _Beam, end: int) -> Solution:
+    """Follow the trail back from one entry, and build the solution of its steps."""
+    data, entries, parents = problem.data, [], beam.trail["parent"]
+    while end >= 0:
+        entries.append(end)
+        end = parents[end]
+    steps = beam.trail[entries[::-1]]
+    tasks, station = steps["task"], steps["station"].astype(int)
+    on_exit_leg, position = steps["leg"] == EXIT_LEG, np.arange(len(steps))
+    _, assignment = new_assignment(len(data.time))
+    assignment.size[0], assignment.stop[:] = len(steps), NOT_REMOVED
+    order = np.lexsort((np.where(on_exit_leg, -position, position), on_exit_leg))
+    assignment.task_list[: len(steps)] = tasks[order]
+    last_stop = 2 * data.stations - 1 if data.is_u_line else station.max()
+    assignment.stop[tasks] = np.where(on_exit_leg, last_stop - station, station)
+    numbers = steps["kind"] if data.people else np.unique(station, return_inverse=True)[1]
+    assignment.worker[tasks] = numbers
+    return Solution(assignment, target.cycle)
