@@ -6,6 +6,7 @@ if the worker cannot do it. The arcs follow, up to `-1 -1`.
 
 import re
 
+from takeapart.formats.tables.reading import Reading
 from takeapart.formats.text import require_line_limit
 from takeapart.formats.tokens import reading_tokens
 from takeapart.model import values
@@ -30,7 +31,7 @@ def is_alwabp(text: str) -> bool:
     return first[0] != "0" or len(first) != int(found[1])
 
 
-def read_alwabp(text: str, place: str) -> Product:
+def read_alwabp(text: str, place: str, reading: Reading) -> Product:
     """Return the product, with tasks and workers numbered from "1", and a station for each."""
     require_line_limit(text, place)
     found = _START.match(text[:100_000])
@@ -48,9 +49,14 @@ def read_alwabp(text: str, place: str) -> Product:
                 if tokens.has_more_on_line != (worker < workers):
                     raise InputError(f"task {task} must have {workers} times, as task 1 has")
         after: list[list[int]] = [[] for _ in range(size)]
-        while (word := tokens.take('the next arc, or "-1 -1"')) != _END:
+        word = ""
+        while tokens.remaining and (word := tokens.take("")) != _END:
             first = values.whole(word, "the task", maximum=size)
             after[tokens.take_whole("the task", size) - 1].append(first)
+    # Some published files lack the mark. A cut would most likely leave some task without an arc.
+    linked = {task for then, earlier in enumerate(after, 1) if earlier for task in (then, *earlier)}
+    if word != _END and len(linked) < size:
+        reading.warn(place, 'has no "-1 -1" after its arcs; is it cut short?')
     with faults_at(place):
         return Product(
             [Part(task, after=earlier) for task, earlier in enumerate(after, 1)],

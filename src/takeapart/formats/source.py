@@ -199,7 +199,7 @@ def _read_benchmark(
     elif is_alb(text := decode(data, place)) or suffix == ".alb":
         found, description = read_alb(text, place, reading), "a line balancing problem"
     elif suffix != ".sop" and alwabp.is_alwabp(text):
-        found, description = alwabp.read_alwabp(text, place), "a line with unlike workers"
+        found, description = alwabp.read_alwabp(text, place, reading), "a line with unlike workers"
     elif suffix != ".sop" and jobshop.is_job_shop(text):
         found, description = jobshop.read_job_shop(text, place), "a job shop in OR-Library's form"
     elif suffix != ".sop" and (fjs.is_fjs(text) or (wanted != "parts" and suffix in fjs.SUFFIXES)):

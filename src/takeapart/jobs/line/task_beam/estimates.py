@@ -2,7 +2,6 @@
 
 import math
 
-from takeapart.jobs.line.beam.graph import ENTRY_LEG, EXIT_LEG
 from takeapart.jobs.line.problem.evaluation import (
     COST,
     CYCLE,
@@ -101,30 +100,6 @@ def score_of(target: Target, values: Floats, measures: Floats) -> float:
         if target.objective_indices[k] not in (HAZARD, DEMAND):
             score += target.weights[k] * measures[target.objective_indices[k]]
     return float(score + values[labels.ORDER_GUESS])
-
-
-@routine
-def estimate_ranks(target: Target, label: Label, estimates: Floats) -> None:
-    """Fill in, by row of `RANK_COLUMNS`, leg and task, the weighted ranks of the tasks to come.
-
-    Each is for the case that the task is the next on that leg, and the others keep the row's order.
-    """
-    entered = label.values[labels.ENTERED]
-    for row in range(len(target.rank_weight)):
-        weight, total, heavy, count = target.rank_weight[row], 0.0, 0.0, 0
-        for task in target.rank_order[row]:
-            if target.is_required[task] and not has(label.bits, 0, task):
-                # Moving a task to the front delays those that it passes.
-                estimates[row, ENTRY_LEG, task] = heavy - weight[task] * count
-                heavy, count = heavy + weight[task], count + 1
-                total += weight[task] * (entered + count)
-        for task in range(len(weight)):
-            if not target.is_required[task]:
-                estimates[row, ENTRY_LEG, task] = total + heavy + weight[task] * (entered + 1)
-            elif not has(label.bits, 0, task):
-                to_front = estimates[row, ENTRY_LEG, task]
-                estimates[row, ENTRY_LEG, task] = total + to_front
-                estimates[row, EXIT_LEG, task] = total + to_front + weight[task] * count - heavy
 
 
 @routine

@@ -13,7 +13,7 @@ from takeapart.jobs.line.problem.evaluation import CANNOT, LineData
 from takeapart.jobs.line.task_beam import labels
 from takeapart.jobs.line.task_beam.labels import Label, has, include
 from takeapart.jobs.line.task_beam.target import Target
-from takeapart.search.kernels.compiling import Bits, Floats, bit_count, inlined, routine, signed
+from takeapart.search.kernels.compiling import Bits, Floats, bit_count, inlined, signed
 from takeapart.search.orders.precedence import Modes
 
 _BOTH_LEGS = 3
@@ -142,7 +142,7 @@ def is_free(target: Target, bits: Bits, kind: int) -> bool:
     return not section or (not has(bits, section, kind) and (twin < 0 or has(bits, section, twin)))
 
 
-@routine
+@inlined
 def close_station(data: LineData, target: Target, label: Label) -> bool:
     """Close the open station, which may be empty. Return False if that breaks a rule."""
     values, bits, sections = label.values, label.bits, target.sections

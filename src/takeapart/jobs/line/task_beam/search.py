@@ -32,6 +32,7 @@ from takeapart.jobs.line.task_beam.pool import (
     new_pool,
     take_label,
 )
+from takeapart.jobs.line.task_beam.ranks import estimate_child, sum_ranks
 from takeapart.jobs.line.task_beam.target import Target
 from takeapart.search.kernels.arrays import copy
 from takeapart.search.kernels.compiling import (
@@ -41,12 +42,11 @@ from takeapart.search.kernels.compiling import (
     kernel,
     lowest_bit,
     record_dtype,
-    routine,
 )
 from takeapart.search.orders.precedence import Modes
 from takeapart.search.portfolio.pareto import MAX_POINTS, ParetoUpdate, weakly_dominates
 
-_SLICE_STEPS = 150_000  # A step tries one task on one label.
+_SLICE_STEPS = 50_000  # A step tries one task on one label.
 _MAX_FOUND = 32  # plans in one slice
 _STEP = record_dtype(
     [("parent", np.int32), *((name, np.int16) for name in ("task", "leg", "station", "kind"))]
@@ -68,14 +68,13 @@ class _Beam(NamedTuple):
     scalars: np.ndarray  # one `_SCALARS` record
     open: Pool
     closed: Pool
-    base: Label  # by station: the closed label whose next station is being filled
+    base: Label  # the closed label whose next station is being filled
     parent: Label  # the label that is being expanded
     child: Label
     trail: np.ndarray  # `_STEP` records
     known_values: Floats  # rows of objective values to beat; the last row is scratch
     found_at: Ints  # by plan found in this slice: its last entry in the trail
     measures: Floats  # scratch
-    rank_estimates: Floats  # see `estimates.estimate_ranks`
     least_time: Floats  # by task; see `estimates.value_tasks`
     worth: Floats  # by task, in ticks
 
@@ -93,7 +92,7 @@ def run_pass(
     `widths` are those of the pools `open` and `closed`. `known` gives the rows of objective values
     that a plan must beat.
     """
-    beam, solution = _new_beam(problem, target, first, widths, max_bytes // 2), None
+    beam, solution = _new_beam(target, first, widths, max_bytes // 2), None
     scalars, is_over = beam.scalars[0], False
     while not is_over:
         if scalars["trail_size"] + _SLICE_STEPS >= len(beam.trail):
@@ -115,9 +114,9 @@ def run_pass(
 
 
 def _new_beam(
-    problem: Problem, target: Target, first: Label, widths: tuple[int, int], max_bytes: int
+    target: Target, first: Label, widths: tuple[int, int], max_bytes: int
 ) -> _Beam:
-    shape, size = (len(first.values), len(first.bits)), problem.precedence.size
+    shape = len(first.values), len(first.bits)
     max_width = max(1, max_bytes // bytes_per_width(*shape) // (1 + target.by_station))
     base, parent, child = (Label(first.values.copy(), first.bits.copy()) for _ in range(3))
     beam = _Beam(
@@ -130,106 +129,105 @@ def _new_beam(
         known_values=np.zeros((MAX_POINTS + _MAX_FOUND + 1, len(target.objective_indices))),
         found_at=np.zeros(_MAX_FOUND, np.int64),
         measures=np.zeros(len(MEASURES)),
-        rank_estimates=np.zeros((len(target.rank_weight), 2, size)),
         least_time=target.least_time.copy(),
         worth=target.worth * target.least_time,
     )
-    beam.scalars["next_kind"] = len(problem.data.rate)
-    pool = beam.closed if target.by_station else beam.open
-    pool.values[1, 0], pool.bits[1, 0], pool.scalars["cursor"] = *first, 1
     return beam
 
 
 @kernel
 def _search(data: LineData, modes: Modes, target: Target, beam: _Beam) -> bool:
-    """Expand labels until the slice's steps are spent. Return whether the pass is over."""
-    scalars = beam.scalars[0]
+    """Expand labels until the slice's steps are spent. Return whether the pass is over.
+
+    Each turn of the loop takes the label `parent` one stage further. The stages are written out
+    once each, because every call with so many arrays is slow to compile and to run.
+    """
+    scalars, parent, kinds = beam.scalars[0], beam.parent, len(data.rate)
+    values = parent.values
     while scalars.steps > 0 and scalars.found < len(beam.found_at):
         scalars.steps -= 1
-        if take_label(beam.open, beam.parent):
-            _expand(data, modes, target, beam)
-        elif scalars.next_kind < len(data.rate):
-            copy_label(beam.base, beam.parent)
-            _start_station(data, modes, target, beam, scalars.next_kind)
+        # By task, a station is started at once. By station, only when the one before is done.
+        is_start = scalars.next_kind <= kinds and not target.by_station
+        if not is_start and take_label(beam.open, parent):
+            # The plans that are known may have improved since the label was made.
+            if not _is_promising(data, target, beam, values, False, True):
+                continue
+            _extend_trail(beam)
+        elif scalars.next_kind <= kinds:
+            copy_label(beam.base, parent)
             scalars.next_kind += 1
+            if not _staff_station(data, target, beam, scalars.next_kind - 1):
+                continue
         elif take_label(beam.closed, beam.base):
             scalars.next_kind = 0
-            copy_label(beam.base, beam.parent)
-            if _skip_station(data, target, beam):
-                add_label(beam.closed, target.dominance, beam.parent)
+            continue
         else:
             return True
-        if scalars.found and not len(target.objective_indices):
-            return True
+        is_empty, is_staffed = not values[labels.LEGS], values[labels.KIND] < kinds
+        if len(target.ranks.is_left) and (not is_start or values[labels.PARENT] < 0):
+            sum_ranks(target.ranks, target.required, parent)
+        if is_staffed:
+            any_fits = _add_children(data, modes, target, beam)
+            if is_empty or (any_fits and target.takes_maximal_loads):
+                continue
+        if extension.close_station(data, target, parent):
+            _offer_closed(data, target, beam, is_empty)
+            if scalars.found and not len(target.objective_indices):
+                return True
     return False
 
 
 @inlined
-def _expand(data: LineData, modes: Modes, target: Target, beam: _Beam) -> None:
-    """Add each task to the label `parent`, and then close its station."""
+def _extend_trail(beam: _Beam) -> None:
+    """Note the last step of `parent`, which becomes the step before those of its children."""
     scalars, values = beam.scalars[0], beam.parent.values
-    if values[labels.LEGS]:
-        # The plans that are known may have improved since the label was made.
-        if not _is_promising(data, target, beam, values, False, True):
-            return
-        step = beam.trail[scalars.trail_size]
-        step.parent, step.task, step.leg = (
-            values[labels.PARENT],
-            values[labels.TASK],
-            values[labels.LEG],
-        )
-        step.station, step.kind = values[labels.STATION], values[labels.KIND]
-        values[labels.PARENT] = scalars.trail_size
-        scalars.trail_size += 1
-    estimates.estimate_ranks(target, beam.parent, beam.rank_estimates)
-    if values[labels.LEGS]:
-        if _add_children(data, modes, target, beam) and target.takes_maximal_loads:
-            return
-        if not extension.close_station(data, target, beam.parent):
-            return
-        if not values[labels.REQUIRED] and _is_promising(data, target, beam, values, True, True):
-            _record_plan(target, beam)
-    if target.by_station:
-        if _is_promising(data, target, beam, values, False, False):
-            values[labels.SCORE] = estimates.score_of(target, values, beam.measures)
-            if admits(beam.closed, values[labels.SCORE]) and (
-                not data.people
-                or estimates.can_later_workers_cope(target, beam.parent, beam.least_time)
-            ):
-                add_label(beam.closed, target.dominance, beam.parent)
-        return
-    while _is_promising(data, target, beam, values, False, False):
-        for kind in range(len(data.rate)):
-            _start_station(data, modes, target, beam, kind)
-        if not _skip_station(data, target, beam):
-            return
-
-
-@routine
-def _start_station(data: LineData, modes: Modes, target: Target, beam: _Beam, kind: int) -> None:
-    """Give the empty station of `parent` a worker, and add each task that can be its first."""
-    if extension.is_free(target, beam.parent.bits, kind):
-        beam.parent.values[labels.KIND] = kind
-        if target.by_station:
-            estimates.estimate_ranks(target, beam.parent, beam.rank_estimates)
-            if data.people:
-                beam.scalars[0].steps -= len(data.time) // 8
-                if not estimates.value_tasks(target, beam.parent, beam.least_time, beam.worth):
-                    return
-        _add_children(data, modes, target, beam)
+    step = beam.trail[scalars.trail_size]
+    step.parent, step.task = values[labels.PARENT], values[labels.TASK]
+    step.leg, step.station, step.kind = values[labels.LEG], values[labels.STATION], values[labels.KIND]
+    values[labels.PARENT] = scalars.trail_size
+    scalars.trail_size += 1
 
 
 @inlined
-def _skip_station(data: LineData, target: Target, beam: _Beam) -> bool:
-    """Leave the empty station of `parent` empty. Return False if that is useless or not allowed."""
-    station = beam.parent.values[labels.STATION]
-    if station + 1 >= min(data.reserved_stations, target.stations):
+def _staff_station(data: LineData, target: Target, beam: _Beam, kind: int) -> bool:
+    """Give the empty station of `parent` a worker. Return False if that is of no use.
+
+    The number after the last kind leaves the station empty.
+    """
+    values = beam.parent.values
+    values[labels.KIND] = kind
+    if kind == len(data.rate):
+        return bool(values[labels.STATION] + 1 < data.reserved_stations)
+    if not extension.is_free(target, beam.parent.bits, kind):
         return False
-    beam.parent.values[labels.SCORE] += target.packing_weight * target.time_weight * target.cycle
-    return extension.close_station(data, target, beam.parent)
+    if not (target.by_station and data.people):
+        return True
+    beam.scalars[0].steps -= len(data.time) // 8
+    return estimates.value_tasks(target, beam.parent, beam.least_time, beam.worth)
 
 
-@routine
+@inlined
+def _offer_closed(data: LineData, target: Target, beam: _Beam, was_empty: bool) -> None:
+    """Record `parent`, whose station was just closed, if it is a plan. Let it go on if it may."""
+    values, is_final = beam.parent.values, not (was_empty or beam.parent.values[labels.REQUIRED])
+    for stage in range(0 if is_final else 1, 2):
+        is_promising = _is_promising(data, target, beam, values, stage == 0, stage == 0)
+        if stage == 0 and is_promising:
+            _record_plan(target, beam)
+    if is_promising and not target.by_station:
+        copy_label(beam.parent, beam.base)
+        beam.scalars[0].next_kind = 0
+    elif is_promising:
+        values[labels.SCORE] = estimates.score_of(target, values, beam.measures)
+        if admits(beam.closed, values[labels.SCORE]) and (
+            was_empty
+            or not data.people
+            or estimates.can_later_workers_cope(target, beam.parent, beam.least_time)
+        ):
+            add_label(beam.closed, target.dominance, beam.parent)
+
+
+@inlined
 def _add_children(data: LineData, modes: Modes, target: Target, beam: _Beam) -> bool:
     """Offer the pool `open` a child of `parent` for each task. Return whether any task fits."""
     parent, child, any_fits, steps = beam.parent, beam.child, False, 0
@@ -240,43 +238,31 @@ def _add_children(data: LineData, modes: Modes, target: Target, beam: _Beam) -> 
             task, tasks = 64 * word + lowest_bit(tasks), tasks & (tasks - np.uint64(1))
             steps += 1
             for leg in range(target.first_leg, target.last_leg + 1):
-                if not extension.is_available(modes, target, parent.bits, task, leg):
-                    continue
                 busy = extension.busy_with(data, parent.values, task, leg)
-                if busy > target.cycle or not extension.keeps_pairs(
-                    data, target, parent.bits, task
+                if (
+                    busy > target.cycle
+                    or not extension.is_available(modes, target, parent.bits, task, leg)
+                    or not extension.keeps_pairs(data, target, parent.bits, task)
                 ):
                     continue
                 steps += 8
                 copy(parent.values, child.values)
                 extension.add_task(data, target, child.values, task, leg, busy)
-                if child.values[labels.NEED] <= target.cycle:
-                    any_fits = True
-                    _offer_child(data, target, beam, task, leg)
+                if child.values[labels.NEED] > target.cycle:
+                    continue
+                any_fits, values = True, child.values
+                if target.is_required[task]:
+                    values[labels.WORTH] -= beam.worth[task]
+                if len(target.ranks.is_left):
+                    estimate_child(target.ranks, parent.values, values, task, leg)
+                if _is_promising(data, target, beam, values, False, False):
+                    values[labels.SCORE] = estimates.score_of(target, values, beam.measures)
+                    if admits(beam.open, values[labels.SCORE]):
+                        copy(parent.bits, child.bits)
+                        extension.mark_task(target, child, task, leg)
+                        add_label(beam.open, target.dominance, child)
     beam.scalars[0].steps -= steps // 8
     return any_fits
-
-
-@inlined
-def _offer_child(data: LineData, target: Target, beam: _Beam, task: int, leg: int) -> None:
-    """Add the label `child`, whose numbers have the task, to the pool if it earns a place."""
-    values, parent, ranks = beam.child.values, beam.parent.values, beam.rank_estimates
-    if target.is_required[task]:
-        values[labels.WORTH] -= beam.worth[task]
-    if len(ranks):
-        values[labels.HAZARD_BOUND] = parent[labels.HAZARD_SUM] + ranks[0, leg, task]
-        values[labels.DEMAND_BOUND] = parent[labels.DEMAND_SUM] + ranks[1, leg, task]
-        values[labels.ORDER_GUESS] = (
-            target.hazard_weight * parent[labels.HAZARD_SUM]
-            + target.demand_weight * parent[labels.DEMAND_SUM]
-            + ranks[2, leg, task]
-        )
-    if _is_promising(data, target, beam, values, False, False):
-        values[labels.SCORE] = estimates.score_of(target, values, beam.measures)
-        if admits(beam.open, values[labels.SCORE]):
-            copy(beam.parent.bits, beam.child.bits)
-            extension.mark_task(target, beam.child, task, leg)
-            add_label(beam.open, target.dominance, beam.child)
 
 
 @inlined

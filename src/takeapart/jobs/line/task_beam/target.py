@@ -14,10 +14,8 @@ from takeapart.jobs.line.problem.build import Problem
 from takeapart.jobs.line.task_beam import labels
 from takeapart.jobs.line.task_beam.dominance import Dominance, build_dominance
 from takeapart.jobs.line.task_beam.labels import Label, Sections, to_bits, word_count
+from takeapart.jobs.line.task_beam.ranks import Ranks, new_ranks
 from takeapart.search.kernels.compiling import Bits, Flags, Floats, Ints
-
-# The rows of `Target.rank_weight` and `Target.rank_order`, which are for these columns of a label.
-RANK_COLUMNS = (labels.HAZARD_BOUND, labels.DEMAND_BOUND, labels.ORDER_GUESS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,10 +80,7 @@ class Target(NamedTuple):
     second_best_weight: float  # of the second fastest free worker's time in that least time
     time_weight: float  # that of the time used, beside the worth to come
     packing_weight: float
-    hazard_weight: float  # in the score
-    demand_weight: float
-    rank_weight: Floats  # by row of `RANK_COLUMNS` and task; no rows if the order does not count
-    rank_order: Ints  # by the same rows: the order in which the tasks are assumed to come out
+    ranks: Ranks
 
 
 def build_target(problem: Problem, aim: Aim, random: np.random.Generator) -> tuple[Target, Label]:
@@ -97,7 +92,7 @@ def build_target(problem: Problem, aim: Aim, random: np.random.Generator) -> tup
     tail = _tails(problem, least.time, is_required, aim)
     first, last = _station_ranges(problem, tail, aim)
     station = np.arange(aim.stations)[:, None]
-    rank_weight, rank_order = _rank_rows(problem, aim)
+    ranks = new_ranks(data, aim.weight_of("hazard"), aim.weight_of("demand"), aim.guide_order)
     pins_stations = aim.corridor is not None or bool(data.reserved_stations)
     target = Target(
         cycle=aim.cycle,
@@ -107,7 +102,7 @@ def build_target(problem: Problem, aim: Aim, random: np.random.Generator) -> tup
         first_leg=EXIT_LEG if aim.mirrored else ENTRY_LEG,
         last_leg=EXIT_LEG if aim.mirrored or data.is_u_line else ENTRY_LEG,
         takes_maximal_loads=_maximal_loads_suffice(problem, aim),
-        sections=_sections(problem, len(rank_weight) > 0),
+        sections=_sections(problem, len(ranks.is_left) > 0),
         dominance=build_dominance(data, aim.objectives, aim.ranked, pins_stations),
         objective_indices=np.array([OBJECTIVES[name].index for name in aim.objectives], np.uint32),
         ranked=aim.ranked,
@@ -133,10 +128,7 @@ def build_target(problem: Problem, aim: Aim, random: np.random.Generator) -> tup
         second_best_weight=random.uniform(*TUNE["second"]),
         time_weight=random.uniform(*TUNE["rho"]) if aim.by_station else 1.0,
         packing_weight=aim.packing_weight / aim.cycle,
-        hazard_weight=aim.weight_of("hazard"),
-        demand_weight=aim.weight_of("demand"),
-        rank_weight=rank_weight,
-        rank_order=rank_order,
+        ranks=ranks,
     )
     return target, _first_label(problem, target, aim)
 
@@ -211,16 +203,6 @@ def _sections(problem: Problem, order_counts: bool) -> Sections:
         words + sum(lengths[:k]) if length else 0 for k, length in enumerate(lengths)
     )
     return Sections(exited, paired, people, words + sum(lengths))
-
-
-def _rank_rows(problem: Problem, aim: Aim) -> tuple[Floats, Ints]:
-    """A bound takes the heaviest task first. The guess takes the tasks in the guide order."""
-    data, size = problem.data, problem.precedence.size
-    if {"hazard", "demand"}.isdisjoint(aim.objectives):
-        return np.zeros((0, size)), np.zeros((0, size), np.int64)
-    both = aim.weight_of("hazard") * data.hazard + aim.weight_of("demand") * data.demand
-    weights = np.array([data.hazard, data.demand, both], float)
-    return weights, np.vstack([np.argsort(-weights[:2], kind="stable"), aim.guide_order])
 
 
 def _draw_worth(
