@@ -20,7 +20,6 @@ from takeapart.jobs.line.problem.build import Problem, Solution
 from takeapart.jobs.line.problem.evaluation import CYCLE, NOT_REMOVED, STATIONS
 from takeapart.jobs.line.task_beam.packing import PackingSearch
 from takeapart.jobs.line.task_beam.ranking import RankingSearch, can_rank
-from takeapart.jobs.line.task_beam.target import TUNE
 from takeapart.search.budget import Budget
 from takeapart.search.portfolio.base import round_robin
 from takeapart.search.portfolio.pareto import MAX_POINTS, ParetoPortfolio, ParetoUpdate
@@ -47,10 +46,11 @@ def auto(problem: Problem, portfolio: ParetoPortfolio[Solution], with_cp_sat: bo
     streams = count(len(packers))
     if needs_annealing(problem):
         fallback = portfolio.points[0].solution if portfolio.points else _relaxed_solution(problem)
-        for searches in by_thread:
+        # The first thread is kept for the passes that may prove the result.
+        for searches in by_thread[1 if needs_ranking(problem) and threads > 1 else 0 :]:
             searches.append(anneal_subproblems(problem, portfolio, next(streams), fallback))
         if with_cp_sat:
-            by_thread[0].append(_run_cp_sat(problem, portfolio))
+            by_thread[-1 if needs_ranking(problem) else 0].append(_run_cp_sat(problem, portfolio))
     if needs_ranking(problem):
         for thread, searches in enumerate(by_thread):
             searches.append(RankingSearch(problem, portfolio, next(streams), thread == 0).run())
@@ -96,16 +96,9 @@ def needs_ranking(problem: Problem) -> bool:
 def needs_annealing(problem: Problem) -> bool:
     """Whether beam search by stations would not, given time, find the optimum and prove it."""
     data = problem.data
-    if not TUNE["anneal"]:
-        return False
-    is_shared = data.sides * data.slots_per_side > 1
-    return (
-        is_shared
-        or needs_packing(problem)
-        or not _asks_only_stations_or_cycle(problem)
-        or problem.has_station_rules
-        or has_choices(problem)
-    )
+    is_plain = problem.has_plain_loads and not (problem.has_station_rules or has_choices(problem))
+    has_one_slot = data.sides * data.slots_per_side == 1
+    return not (is_plain and has_one_slot and _asks_only_stations_or_cycle(problem))
 
 
 def _asks_only_stations_or_cycle(problem: Problem) -> bool:

@@ -9,7 +9,7 @@ from takeapart.jobs.line.beam.search import PassResult
 from takeapart.jobs.line.beam.widening import MAX_BYTES, WideningSearch
 from takeapart.jobs.line.problem.build import Problem, Solution
 from takeapart.jobs.line.task_beam.search import run_pass
-from takeapart.jobs.line.task_beam.target import TUNE, Aim, build_target
+from takeapart.jobs.line.task_beam.target import Aim, build_target
 from takeapart.search.kernels.compiling import Flags
 from takeapart.search.portfolio.pareto import ParetoUpdate
 
@@ -49,7 +49,7 @@ class PackingSearch(WideningSearch):
         )
         portfolio.poll()
         target, first = build_target(problem, aim, self.random)
-        widths = math.ceil(TUNE["inner"] * width ** TUNE["power"]), width
+        widths = math.ceil(2 * width**0.4), width
         max_bytes = MAX_BYTES // portfolio.budget.threads
         result = yield from run_pass(
             problem, target, first, widths, max_bytes, lambda: np.zeros((0, 0))

@@ -1,8 +1,9 @@
 """Passes for several objectives, or for one that is neither the stations nor the cycle.
 
-Each round doubles the width. It has a pass over the whole problem, which proves the result if it
-drops no label, and then narrower passes for about as long. Those keep the tasks near their stations
-in a known plan (the corridor method), or aim at one part of a Pareto front with random weights.
+There are two sorts of pass, and both grow wider. A whole pass covers every plan that could be
+better, and proves the result if it drops no label. A narrow one keeps the tasks near their stations
+in a known plan (the corridor method), or aims at one part of a Pareto front with random weights.
+The probabilities are empirical.
 """
 
 import math
@@ -20,13 +21,15 @@ from takeapart.jobs.line.task_beam.dominance import COLUMNS
 from takeapart.jobs.line.task_beam.guide import ratio_order
 from takeapart.jobs.line.task_beam.packing import is_exact
 from takeapart.jobs.line.task_beam.search import run_pass
-from takeapart.jobs.line.task_beam.target import TUNE, Aim, build_target
+from takeapart.jobs.line.task_beam.target import Aim, build_target
 from takeapart.search.kernels.compiling import Floats, Ints
 from takeapart.search.portfolio.base import TOLERANCE
 from takeapart.search.portfolio.pareto import ParetoPortfolio, ParetoUpdate, Point
 
 _FIRST_WIDTH = 8
 _MAX_WIDTH = 2**24
+_NARROW_PASSES = 8  # at each width
+_HELPED_BY_PACKING = ("stations", "workers", "cycle", "cost", "idle", "smoothness")
 
 
 def can_rank(problem: Problem) -> bool:
@@ -35,7 +38,7 @@ def can_rank(problem: Problem) -> bool:
 
 
 class RankingSearch:
-    """A series of passes that improve on the portfolio's plans. `proves` asks for the wide ones."""
+    """A series of passes that improve on the portfolio's plans. `proves` asks for whole ones."""
 
     def __init__(
         self, problem: Problem, portfolio: ParetoPortfolio[Solution], stream: int, proves: bool
@@ -47,17 +50,20 @@ class RankingSearch:
         self.exhausted_at: float | None = None
 
     def run(self) -> Iterator[ParetoUpdate[Solution]]:
-        for number in count():
-            while not self.portfolio.points:
-                yield ParetoUpdate()
-            width = min(_FIRST_WIDTH * 2**number, _MAX_WIDTH)
-            slices = yield from self._run_whole(width)
-            slices *= TUNE["share"] if self.proves else TUNE["share2"]
-            while slices > 0:
-                aim = self._draw_narrow_aim()
-                slices -= (yield from self._run(aim, math.ceil(width * TUNE["narrow"])))[0]
+        while not self.portfolio.points:
+            yield ParetoUpdate()
+        width, is_alone = _FIRST_WIDTH, self.portfolio.budget.threads == 1
+        while True:
+            if self.proves:
+                slices = yield from self._run_whole(width)
+                while is_alone and slices > 2:
+                    slices -= 2 * (yield from self._run(self._draw_narrow_aim(), width // 16 + 1))[0]
+            else:
+                for _ in range(_NARROW_PASSES):
+                    yield from self._run(self._draw_narrow_aim(), width)
+            width = min(width * (4 if self.proves else 2), _MAX_WIDTH)
 
-    def _run_whole(self, width: int) -> Generator[ParetoUpdate[Solution], None, float]:
+    def _run_whole(self, width: int) -> Generator[ParetoUpdate[Solution], None, int]:
         """Run a pass over all plans that could be better. Return its number of slices."""
         portfolio, point = self.portfolio, self.portfolio.points[0]
         aim, first = self._aim_near(point, self.names), float(point.values[0])
@@ -87,7 +93,7 @@ class RankingSearch:
         if not portfolio.ranked and random.random() < 0.7:
             names = tuple(names[k] for k in random.permutation(len(names)))
         aim, stop = self._aim_near(point, names), point.solution.assignment.stop
-        is_removed, has_corridor = stop != NOT_REMOVED, random.random() < TUNE["corridor"]
+        is_removed, has_corridor = stop != NOT_REMOVED, random.random() < 0.55
         if data.is_u_line or (has_corridor and random.random() < 0.5):
             aim = replace(aim, removed=is_removed)
         if has_corridor or (portfolio.ranked and not self.problem.precedence.modes.required.all()):
@@ -95,7 +101,7 @@ class RankingSearch:
         elif not portfolio.ranked and data.cycle and random.random() < 0.3:
             stations = min(aim.stations + 1, data.stations)
             aim = replace(aim, stations=stations, min_stations=aim.min_stations and stations)
-        return replace(aim, by_station=random.random() < TUNE["by_station"])
+        return replace(aim, by_station=random.random() < 0.6)
 
     def _draw_corridor(self, stop: Ints, stations: int) -> tuple[Ints, Ints]:
         """Free the tasks of a run of stations within that run, and let the others move a little."""
@@ -104,7 +110,7 @@ class RankingSearch:
         length = int(2 * max(1.0, stations / 3) ** random.random()) + 1
         first = random.integers(1 - length // 2, max(2, stations - length // 2)) - 1
         is_free = (stop == NOT_REMOVED) | ((first <= station) & (station < first + length))
-        reach = int(random.random() < TUNE["reach"])
+        reach = int(random.random() < 0.3)
         return (
             np.where(is_free, first, station) - reach,
             np.where(is_free, first + length - 1, station) + reach,
@@ -118,11 +124,14 @@ class RankingSearch:
         stations = int(value["stations"]) if "stations" in fixed else 0
         cycle = round(value["cycle"] / data.tick) if "cycle" in fixed else 0
         # Each objective outweighs the next by a random factor, so some passes are less strict.
-        weight, steps, size = dict[str, float](), [], problem.precedence.size
+        weight, step, size = dict[str, float](), 1.0, problem.precedence.size
+        packing_weight = size ** random.uniform(0, 1.3)
+        rival_step = 1.0  # that of the first objective which packing stands in the way of
         for name in reversed(priority):
-            steps.append(steps[-1] * size ** random.uniform(*TUNE["factor"]) if steps else 1.0)
             objective = problem.objectives[self.names.index(name)]
-            weight[name] = steps[-1] / self._small_step(objective, value[name])
+            weight[name] = step / self._small_step(objective, value[name])
+            rival_step = rival_step if name in _HELPED_BY_PACKING else step
+            step *= size ** random.uniform(0.5, 1.5)
         is_tight = stations or cycle or not data.cycle or data.people
         aim = Aim(
             cycle=max(1, cycle or problem.max_cycle),
@@ -132,7 +141,7 @@ class RankingSearch:
             weights=[weight[name] for name in self.names],
             min_stations=stations,
             min_cycle=cycle,
-            packing_weight=random.choice(steps) * size ** random.uniform(*TUNE["pack"])
+            packing_weight=rival_step * packing_weight
             if is_tight
             else 0.1,
         )
@@ -149,7 +158,7 @@ class RankingSearch:
 
     def _guide_order(self, aim: Aim, solution: Solution) -> Ints:
         problem, data = self.problem, self.problem.data
-        if data.tracks_order and self.random.random() < TUNE["ratio"]:
+        if data.tracks_order and self.random.random() < 0.65:
             weights = aim.weight_of("hazard") * data.hazard + aim.weight_of("demand") * data.demand
             return ratio_order(problem.precedence.before, weights)
         staying = np.flatnonzero(solution.assignment.stop == NOT_REMOVED)
@@ -161,7 +170,7 @@ class RankingSearch:
         """Run a pass. Return its number of slices, and whether it was exhaustive."""
         self.portfolio.poll()
         target, first = build_target(self.problem, aim, self.random)
-        widths = (math.ceil(2 * width**0.5), width // 8 + 1) if aim.by_station else (width, 1)
+        widths = (math.ceil(width**0.5), width // 6 + 1) if aim.by_station else (width, 1)
         max_bytes = MAX_BYTES // self.portfolio.budget.threads
         slices = run_pass(self.problem, target, first, widths, max_bytes, self._known_values)
         for number in count():

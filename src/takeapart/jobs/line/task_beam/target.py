@@ -1,4 +1,7 @@
-"""What one pass looks for, where it may put each task, and what guides it."""
+"""What one pass looks for, where it may put each task, and what guides it.
+
+The ranges from which the weights are drawn are empirical.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -125,38 +128,12 @@ def build_target(problem: Problem, aim: Aim, random: np.random.Generator) -> tup
         most_time=data.worker_time.max(axis=0).astype(float),
         least_rate=float(data.rate.min()),
         worth=_draw_worth(problem, least, tail, aim.cycle, random),
-        second_best_weight=random.uniform(*TUNE["second"]),
-        time_weight=random.uniform(*TUNE["rho"]) if aim.by_station else 1.0,
+        second_best_weight=random.uniform(0.1, 0.4),
+        time_weight=random.uniform(0.4, 1.0) if aim.by_station else 1.0,
         packing_weight=aim.packing_weight / aim.cycle,
         ranks=ranks,
     )
     return target, _first_label(problem, target, aim)
-
-
-TUNE = {
-    "second": (0.1, 0.4),
-    "rho": (0.6, 1.0),
-    "size": 0.2,
-    "tail": 0.04,
-    "dff": 0.1,
-    "noise": 0.01,
-    "inner": 2,
-    "power": 0.5,
-    "share": 1,
-    "share2": 8,
-    "narrow": 0.25,
-    "corridor": 0.7,
-    "by_station": 0.0,
-    "reach": 0.3,
-    "factor": (0.5, 1.5),
-    "pack": (-0.5, 1),
-    "ratio": 0.5,
-    "anneal": 1,
-}
-import json
-import os
-
-TUNE |= json.loads(os.environ.get("TUNE", "{}"))
 
 
 def _maximal_loads_suffice(problem: Problem, aim: Aim) -> bool:
@@ -210,13 +187,13 @@ def _draw_worth(
 ) -> Floats:
     """Weigh at random how long each task is, how much follows it, and how badly it packs."""
     data, share = problem.data, least.time / cycle
-    worth = 1 + TUNE["size"] * random.random() * share
-    worth += TUNE["tail"] * random.random() * tail / max(1, tail.max())
+    worth = 1 + 0.2 * random.random() * share
+    worth += 0.1 * random.random() * tail / max(1, tail.max())
     if not data.people:
         functions = strongest_functions(data, least.time, data.side, cycle)
         packed = functions.weight[:, 1] / functions.capacity[1]
-        worth += TUNE["dff"] * random.random() * (packed / np.maximum(share, 1e-3) - 1)
-    worth += TUNE["noise"] * random.random() * random.random(len(worth))
+        worth += 0.1 * random.random() * (packed / np.maximum(share, 1e-3) - 1)
+    worth += 0.01 * random.random() * random.random(len(worth))
     return worth
 
 
