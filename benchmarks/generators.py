@@ -5,9 +5,10 @@ their order, even those whose value is discarded.
 """
 
 import random
+from dataclasses import replace
 from itertools import combinations, pairwise
 
-from takeapart import Contact, Damage, Part, Product, Shop, Tool
+from takeapart import Contact, Damage, Part, Product, Shop, TaskTime, Tool, Variant, Worker
 from takeapart.model.directions import DIRECTIONS
 
 
@@ -313,3 +314,65 @@ def grid_shop(jobs, steps, machines, vehicles, side, seed=0):
         for machine in rng.sample(machine_names, min(3, machines))
     ]
     return Shop(operations, roads=roads, settings={"vehicles": vehicles})
+
+
+def random_plant_line(seed, size):
+    """Return a small line with one worker at each station, and a random mix of the further rules.
+
+    It has the precedence, fixed stations and pairs of `random_line_product`, and may have no plan.
+    """
+    rng, plain = _Random(seed), random_line_product(seed, size)
+    has_tools, has_variants, has_spreads, has_crew, has_today = (rng.chance(0.4) for _ in range(5))
+    tools = [f"t{number}" for number in range(rng.choice([2, 3, size]))]
+    parts = [
+        replace(
+            part,
+            tool=rng.choice([*tools, *tools, None]),
+            sd=rng.choice([None, 0.1, 0.3]) and part.time * 0.2 if has_spreads else None,
+            current_station=rng.randint(1, 3) if has_today else None,
+        )
+        for part in plain.parts
+    ]
+
+    def changeovers():
+        return {a: {b: rng.choice([0, 1, 1, 2, 3]) for b in tools if a != b} for a in tools}
+
+    variants = [Variant(name, rng.randint(1, 3)) for name in "AB"[: 2 * has_variants]]
+    crew = [Worker(f"w{n}", rate=rng.randint(1, 3)) for n in range(rng.randint(3, 4) * has_crew)]
+    timed = [part.id for part in parts if part.time]
+    times = [
+        *(TaskTime(p, rng.randint(0, 6), variant=v.name) for v in variants for p in timed),
+        *(
+            TaskTime(p, rng.maybe(rng.randint(1, 6), 0.8, otherwise=None), worker=worker.name)
+            for worker in crew
+            for p in timed
+            if rng.chance(0.6)
+        ),
+    ]
+    names = ["stations", "workers", "seniors", "idle", "fatigue", "hazard", "demand"]
+    names += ["smoothness", "cost", *["moves"] * has_today]
+    objectives = rng.sample(names, rng.choice([1, 2, 2, 3])) if rng.chance(0.6) else ["stations"]
+    pace = {"cycle": rng.randint(8, 14)} if rng.chance(0.65) else {"stations": rng.randint(2, 4)}
+    product = Product(
+        parts,
+        changeovers=changeovers(),
+        together=plain.together,
+        apart=plain.apart,
+        crew=crew,
+        variants=variants,
+        times=times,
+        settings=pace
+        | {
+            "layout": ("straight", "u")[seed % 2],
+            "walking": False,
+            "objectives": objectives,
+            "ranked": rng.chance(0.5),
+            "targets": plain.settings.targets,
+            "done": plain.settings.done,
+            "station_changeovers": has_tools,
+            "mix": rng.choice(["average", "peak"]),
+            "service_level": rng.choice([0.8, 0.95]) if has_spreads else None,
+            "labour_rate": 2,
+        },
+    )
+    return product.with_tables(return_changeovers=changeovers()) if rng.chance(0.3) else product

@@ -40,4 +40,7 @@ def retime_rows(subject: Product | Shop, original: Result[Any], rows: list[PlanR
         plans=(job.retime(subject, rows, original.plan),),
         warnings=job.warnings(subject),
     )
-    return result if job.check(subject, result.plan) else explained(subject, result)
+    if job.check(subject, result.plan):
+        return result
+    warnings = (*result.warnings, *job.plan_warnings(subject, result))
+    return explained(subject, msgspec.structs.replace(result, warnings=warnings))

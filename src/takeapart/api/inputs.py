@@ -183,7 +183,7 @@ def refuse_wrong_attachment(job: AnyJob, **attachments: object) -> None:
 
 def require_readable(job: AnyJob, product: Product) -> None:
     """Raise InputError if a column or table that the job uses could not be read."""
-    unused = job.unused_columns(product) | optional.LABELS | optional.SPREAD
+    unused = job.unused_columns(product) | optional.LABELS | job.optional_spreads(product)
     if faults := [fault for fault in product.unreadable if optional.name_of(fault) not in unused]:
         raise InputError(*faults)
 

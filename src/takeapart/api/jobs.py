@@ -246,6 +246,7 @@ def line(
     """Balance a disassembly line: assign each task to a station and a worker.
 
     Give either `cycle` or `stations`, unless the product's settings fix the pace of the line.
+    The settings "station_changeovers", "mix" and "service_level" say what must fit the cycle.
 
     The search ends early once it has proved its plan optimal. A KeyboardInterrupt ends it with the
     best plan so far. Every plan has passed the checker.
@@ -256,8 +257,8 @@ def line(
         stations: The most stations, for which to find the shortest cycle time.
         layout: "straight" (the default), "u" or "two-sided".
         objectives: What to minimise, as a list or as text with commas: "stations" (the default),
-            "workers", "seniors", "idle", "fatigue", "hazard", "demand" or "cycle". Several
-            objectives give their Pareto set.
+            "workers", "seniors", "idle", "fatigue", "hazard", "demand", "cycle", "smoothness",
+            "cost" or "moves". Several objectives give their Pareto set.
         ranked: If true, the objectives are in order of priority, and give one plan.
         targets: The ids of the parts or groups to reach. Other parts come out only if they lead to
             a target. By default, all parts.
@@ -284,7 +285,7 @@ def line(
 
     Raises:
         InputError: An argument or a setting is invalid, or a column that the job needs is missing
-            or could not be read.
+            or could not be read. Or two rules cannot go together.
         NoPlanError: No plan keeps the rules, as when a task is longer than the cycle, or none was
             found in time.
         TypeError: `product` has the wrong type, such as a path.

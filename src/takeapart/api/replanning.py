@@ -38,7 +38,7 @@ def earlier_result(job: AnyJob, subject: Product | Shop, given: ResultOrFile) ->
     if isinstance(given, str | os.PathLike):
         workbook = open_plan(Path(given), plan_types())
         results = [workbook.result] if workbook else read_results(Path(given), plan_types())
-        key = job.size_setting or ""
+        key = job.range_setting(results[-1].settings) or ""
         size = getattr(subject.settings, key, None)
         given = next((r for r in results if r.settings.get(key) == size), results[-1])
         if workbook and given.job == job.name:

@@ -65,6 +65,7 @@ def solve(
             *causes,
             *job.warnings(subject),
             *result.warnings,
+            *job.plan_warnings(subject, result),
             *(setting_warnings(start, result) if start else ()),
         ),
     )

@@ -68,7 +68,11 @@ class Outputs:
         """
         sizes = [] if isinstance(results, Result) else results
         result = results if isinstance(results, Result) else results[-1]
-        if sizes and (key := JOBS[result.job].size_setting) and key in result.settings:
+        if (
+            sizes
+            and (key := JOBS[result.job].range_setting(result.settings))
+            and key in result.settings
+        ):
             subject = subject.with_settings(**{key: result.settings[key]})
         document = Document(subject, result, plan or 1, sizes, _credit(source).strip())
         files = {

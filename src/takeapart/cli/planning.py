@@ -1,6 +1,6 @@
 """The planning commands, one for each job. Typer reads their flags from their signatures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -15,10 +15,12 @@ from takeapart.cli.console import SIGNALS, announce_inferences, progress_bar
 from takeapart.cli.outputs import OutputFile, Outputs, output_flags
 from takeapart.formats.output import write_atomically
 from takeapart.formats.vda5050 import OrderWriter
+from takeapart.jobs.line.settings import with_line_defaults
 from takeapart.model.crew import MAX_WORKERS
 from takeapart.model.errors import InputError, printable
 from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.origin import ReadOptions
+from takeapart.model.part import MAX_STATIONS
 from takeapart.model.plan_rows import as_planned
 from takeapart.model.product import Product
 from takeapart.model.result import PlanT, Result
@@ -141,8 +143,20 @@ def recover(
 def line(
     source: options.Source,
     *,
-    cycle: options.Cycle = None,
-    stations: options.Stations = None,
+    cycle: Annotated[
+        str | None,
+        Option(
+            metavar="SECONDS",
+            help="Find the fewest stations for this cycle, or for each of 60..70 or 60..120:10. "
+            "Or --set demand and available_time.",
+        ),
+    ] = None,
+    stations: Annotated[
+        str | None,
+        Option(
+            metavar="N", help="Find the shortest cycle for so many stations, or for each of 3..6."
+        ),
+    ] = None,
     layout: options.Layout = None,
     objectives: options.Objectives = None,
     ranked: options.Ranked = False,
@@ -163,10 +177,12 @@ def line(
     threads: options.Threads = None,
 ) -> None:
     """Spread the tasks over the stations and workers of a disassembly line."""
+    cycles = None if cycle is None else options.number_range(cycle, "--cycle")
+    counts = None if stations is None else options.size_range(stations, "--stations", MAX_STATIONS)
     settings = options.settings_of(
         assignments,
-        cycle=cycle,
-        stations=stations,
+        cycle=cycles[0] if cycles else cycle,
+        stations=counts[0] if counts else stations,
         layout=layout,
         objectives=objectives,
         ranked=ranked or None,
@@ -176,6 +192,14 @@ def line(
     choices = options.read_options(sheet, columns, time_unit)
     product = _open_product(LINE, source, choices, settings, damage, outputs)
     search = _Search(algorithm, time_limit, iterations, seed, threads, start_from)
+    if sizes := cycles or counts:
+        setting = "cycle" if cycles else "stations"
+        if LINE.seeks_pareto_set(with_line_defaults(product).settings):
+            raise InputError(f"--{setting} is a range, which needs one objective or --ranked")
+        options.require_plan(plan, 1)
+        results, text = search.sweep(LINE, product, sizes, setting)
+        outputs.deliver(source, as_planned(product, results[-1].plans), results, text)
+        return
     product, result = search.plan(LINE, product)
     count = len(result.plans)
     picked = plan if plan and plan <= count else None
@@ -269,20 +293,24 @@ class _Search(NamedTuple):
         return as_planned(product, result.plans), result
 
     def sweep(
-        self, job: AnyJob, subject: Product | Shop, sizes: range
+        self,
+        job: AnyJob,
+        subject: Product | Shop,
+        sizes: Sequence[float],
+        setting: str | None = None,
     ) -> tuple[list[Result[Any]], str]:
-        """Solve for each size of the crew or fleet. Return the results, and their table as text."""
-        assert job.size_setting is not None
+        """Solve for each value of a setting. Return the results, and their table as text."""
+        setting = setting or job.size_setting
         for flag, value in (
             ("from", self.start_from),
             ("what-if", self.what_if),
             ("risk", self.risk),
         ):
             if value:
-                raise InputError(f"--{flag} needs one plan, but --{job.size_setting} is a range")
+                raise InputError(f"--{flag} needs one plan, but --{setting} is a range")
         with self._budget(job, subject) as budget:
-            results = list(sweep_sizes(job, subject, sizes, self.algorithm, budget))
-        return results, describe_sizes(results, job.size_setting, job.clock(subject))
+            results = list(sweep_sizes(job, subject, sizes, self.algorithm, budget, setting))
+        return results, describe_sizes(job.size_table(subject, results), results[-1])
 
     @contextmanager
     def _budget(self, job: AnyJob, subject: Product | Shop) -> Iterator[Budget]:

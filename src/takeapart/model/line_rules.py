@@ -119,7 +119,10 @@ class LineRules:
     @cached_property
     def cases(self) -> tuple[Case, ...]:
         """The cases that must fit the cycle besides the weighted mix at its planned times."""
-        variants = [None, *(self.shares if LineRule.PEAK_MIX in self.in_use else ())]
+        variants: list[str | None] = [
+            None,
+            *(self.shares if LineRule.PEAK_MIX in self.in_use else ()),
+        ]
         found = [Case(variant, False) for variant in variants[1:]]
         if LineRule.SERVICE_LEVEL in self.in_use:
             found += (Case(variant, True) for variant in variants[1:] or variants)
@@ -129,6 +132,21 @@ class LineRules:
     def deviations(self) -> float:
         """How many standard deviations the service level adds to a mean."""
         return NormalDist().inv_cdf(self._settings.service_level or 0.5)
+
+    @cached_property
+    def parts_with_gaps(self) -> list[str]:
+        """The parts that have rows in `times`, but no time at all for some worker or variant."""
+        people = range(1, len(self.names) + 1) if self.names else [0]
+        return [
+            part.id
+            for part in self._product.parts
+            if part.time is None and (rows := self._rows.get(part.id))
+            if any(
+                rows.keys().isdisjoint({(variant, person), (variant, 0), (None, person)})
+                for variant in self.shares or [None]
+                for person in people
+            )
+        ]
 
     def describe(self, case: Case) -> str:
         """The words that follow a time in a message, such as ' on "petrol"'."""

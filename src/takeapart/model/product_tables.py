@@ -73,7 +73,7 @@ class ProductTables:
     @cached_property
     def cycle_unit(self) -> TimeUnit:
         """The unit in which its times are shown on a line, where they end with the cycle."""
-        times = [row.time or 0.0 for row in (*self.parts, *self.times)]
+        times = [part.time or 0.0 for part in self.parts] + [row.time or 0.0 for row in self.times]
         unit = fitting_unit(times, max(times), self.origin.typed_unit)
         return unit.exact_unit_for(self.settings.cycle or 0.0)
 

@@ -1,12 +1,13 @@
 """What the API, the command line, the web page, the studies and the reports know about a job."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from takeapart.formats.plans import SheetRows
 from takeapart.formats.tables.schemas import Schema
+from takeapart.model import optional
 from takeapart.model.additions import Addition
 from takeapart.model.condition import unpriced_tool_warnings
 from takeapart.model.errors import listed
@@ -18,6 +19,7 @@ from takeapart.model.settings import Settings
 from takeapart.model.shop import Shop
 from takeapart.model.site import CrewRule
 from takeapart.report.charts.clock import Clock
+from takeapart.report.terminal import SizeTable, makespan_table
 from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
 
@@ -110,6 +112,19 @@ class Job(ABC, Generic[SubjectT, PlanT]):
         """How the times of its plans are shown."""
         return Clock(subject.time_unit)
 
+    def range_setting(self, settings: Mapping[str, Any]) -> str | None:
+        """The setting that differs between the results of a range, given the settings of one."""
+        return self.size_setting
+
+    def size_table(self, subject: SubjectT, results: Sequence[Result[PlanT]]) -> SizeTable:
+        """The results of a range, side by side."""
+        assert self.size_setting is not None
+        return makespan_table(results, self.size_setting, self.clock(subject))
+
+    def resized(self, subject: SubjectT, plan: PlanT) -> PlanT:
+        """The plan for an earlier value of a range, as a plan for the subject's."""
+        return plan
+
     def first_objective(self, subject: SubjectT) -> str:
         """The name of the objective whose value a search reports as its progress."""
         return self.value_name
@@ -157,16 +172,32 @@ class Job(ABC, Generic[SubjectT, PlanT]):
             for warning in subject.origin.warnings
             if warning.topic not in unused and warning.topic.partition(".")[0] not in unused
         )
-        return (*of_reading, *self.doubts(subject), *self.assumptions(subject))
+        left_out = isinstance(subject, Product) and subject.times and "times" in unused
+        on_times = (
+            ['This job leaves out the table "times", which only line plans with.']
+            if left_out
+            else []
+        )
+        return (*of_reading, *self.doubts(subject), *on_times, *self.assumptions(subject))
+
+    def plan_warnings(self, subject: SubjectT, result: Result[PlanT]) -> tuple[str, ...]:
+        """What a result says beside its status that depends on its plan."""
+        return ()
+
+    def optional_spreads(self, subject: SubjectT) -> frozenset[str]:
+        """The columns of uncertain times whose faults do not stop the job."""
+        return optional.SPREAD
 
     def doubts(self, subject: SubjectT) -> tuple[str, ...]:
         """Sentences on input that may not mean what the user intends. They are logged too."""
         if not isinstance(subject, Product):
             return ()
         found = list(unpriced_tool_warnings(subject))
-        if has_times(subject) and "parts.time" not in self.unused_columns(subject):
-            done = subject.expand(subject.settings.done)
-            if untimed := [p.id for p in subject.parts if p.time is None and p.id not in done]:
+        unused = self.unused_columns(subject)
+        timed = set() if "times" in unused else {row.part for row in subject.times}
+        if (timed or has_times(subject)) and "parts.time" not in unused:
+            known = timed | subject.expand(subject.settings.done)
+            if untimed := [p.id for p in subject.parts if p.time is None and p.id not in known]:
                 found.append(f"No time is given for {listed(untimed)}: counted as 0 s.")
         return tuple(found)
 

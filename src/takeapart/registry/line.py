@@ -1,23 +1,26 @@
 """The registration of `line`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from takeapart.formats.plans import plan_schema
-from takeapart.jobs.line.check import check
+from takeapart.formats.plans import SheetRows, plan_schema
+from takeapart.jobs.line.assumptions import line_assumptions
+from takeapart.jobs.line.check import check, measures
 from takeapart.jobs.line.retime import retime
 from takeapart.jobs.line.settings import with_line_defaults
 from takeapart.model import optional
 from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
-from takeapart.model.result import LinePlan, Result
+from takeapart.model.result import LinePlan, Plan, Result
 from takeapart.model.settings import LAYOUTS, Settings
 from takeapart.registry.job import PARTS_HEADER, WARNING_COLUMNS, FormField, Job, WebForm, has_times
 from takeapart.report.charts.clock import Clock
 from takeapart.report.clocks import line_clock
-from takeapart.report.line import describe_line, describe_set, fixed_station_warnings
+from takeapart.report.line import describe_line, describe_set, pace_table
+from takeapart.report.line_loads import cycle_of, load_sheets, overrun_warnings
 from takeapart.report.removal import NOTHING_LEFT
+from takeapart.report.terminal import SizeTable
 from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
 
@@ -48,8 +51,13 @@ class LineJob(Job[Product, LinePlan]):
             FormField("layout", "Layout", choices=LAYOUTS),
             FormField("objectives", "Minimise", "stations; idle; seniors"),
         ),
-        blank_tables={"parts": f"{PARTS_HEADER},side,senior,fatigue,tool,{WARNING_COLUMNS}"},
-        blank_settings=("cycle", "layout", "objectives"),
+        blank_tables={
+            "parts": f"{PARTS_HEADER},side,senior,fatigue,tool,sd (s),current_station,"
+            f"{WARNING_COLUMNS}",
+            "variants": "variant,share",
+            "times": "part,variant,time (s)",
+        },
+        blank_settings=("cycle", "layout", "objectives", "mix", "service_level"),
     )
 
     def solve(self, product: Product, algorithm: str, budget: Budget) -> Result[LinePlan]:
@@ -96,13 +104,36 @@ class LineJob(Job[Product, LinePlan]):
     def first_objective(self, product: Product) -> str:
         return with_line_defaults(product).settings.objectives[0]
 
+    def range_setting(self, settings: Mapping[str, Any]) -> str:
+        return "stations" if settings.get("stations") else "cycle"
+
+    def size_table(self, product: Product, results: Sequence[Result[LinePlan]]) -> SizeTable:
+        return pace_table(product, results, self.range_setting(results[-1].settings))
+
+    def resized(self, product: Product, plan: LinePlan) -> LinePlan:
+        values = measures(product, plan.steps, cycle_of(product, plan))
+        return Plan({name: values[name] for name in plan.objectives}, plan.steps)
+
+    def extra_sheets(self, product: Product, plan: LinePlan) -> Mapping[str, SheetRows]:
+        return load_sheets(product, plan) if plan.steps else {}
+
     def assumptions(self, product: Product) -> tuple[str, ...]:
-        return (*super().assumptions(product), *fixed_station_warnings(product))
+        return (*super().assumptions(product), *line_assumptions(product))
+
+    def plan_warnings(self, product: Product, result: Result[LinePlan]) -> tuple[str, ...]:
+        return tuple(overrun_warnings(product, result.plan)) if len(result.plans) == 1 else ()
+
+    def optional_spreads(self, product: Product) -> frozenset[str]:
+        return frozenset() if product.settings.service_level else optional.SPREAD
 
     def unused_columns(self, product: Product) -> frozenset[str]:
         settings = product.settings
         unused = {*optional.RECOVERY, *optional.POSITIONS, *optional.TOOLING, "clashes"}
         unused |= optional.CREW | optional.PROGRESS
+        if settings.station_changeovers:
+            unused -= {*optional.POSITIONS, "parts.tool", "changeovers"}
+        if "cost" in settings.objectives or any(row.worker for row in product.times):
+            unused.remove("crew")
         columns = {objective.column for objective in LINE_OBJECTIVES.values()}
         needed = {LINE_OBJECTIVES[name].column for name in settings.objectives}
         unused |= {f"parts.{column}" for column in columns - needed if column}
@@ -111,7 +142,8 @@ class LineJob(Job[Product, LinePlan]):
             unused.add("parts.side")
         # Papers on two-sided lines call a task's side its direction, so that column may hold them.
         lacks_sides = two_sided and not any(part.side for part in product.parts)
-        if not product.blocking and not lacks_sides:
+        turns = settings.station_changeovers and settings.turn_time
+        if not product.blocking and not lacks_sides and not turns:
             unused |= optional.DIRECTION
         return frozenset(unused)
 
@@ -119,7 +151,7 @@ class LineJob(Job[Product, LinePlan]):
         return len(settings.objectives) > 1 and not settings.ranked
 
     def suits(self, product: Product) -> bool:
-        return has_times(product)
+        return has_times(product) or bool(product.times)
 
     def is_implied_by(self, settings: Settings) -> bool:
         return bool(settings.cycle or settings.stations)

@@ -80,8 +80,7 @@ def _page(document: Document) -> bytes:
         result,
         job.clock(subject),
         number=document.number,
-        sizes=document.sizes,
-        size_setting=job.size_setting,
+        sizes=job.size_table(document.subject, document.sizes) if len(document.sizes) > 1 else None,
         credit=document.credit,
     ).encode()
 

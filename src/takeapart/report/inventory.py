@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from datetime import datetime
 
+from takeapart.jobs.line.assumptions import fixed_station_warnings
 from takeapart.model.calendars import Calendar
 from takeapart.model.crew_warnings import crew_warnings
 from takeapart.model.errors import InputError, listed, printable
@@ -13,7 +14,6 @@ from takeapart.model.shop import Shop
 from takeapart.model.support import base_of, note_label
 from takeapart.model.times import HOUR, WEEK
 from takeapart.report.charts.clock import Clock
-from takeapart.report.line import fixed_station_warnings
 from takeapart.report.wording import counted, format_setting
 
 

@@ -1,17 +1,28 @@
 """The result of `line` as plain text: one plan, or a Pareto set. The page reuses the rows."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import TypeAlias
 
+from takeapart.jobs.line.loads import loads_of
 from takeapart.model.errors import printable
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep, Plan, Result
 from takeapart.report.clocks import line_clock
+from takeapart.report.line_loads import (
+    chance_of,
+    cycle_of,
+    describe_rebalance,
+    format_chance,
+    load_cells,
+    overrun_warnings,
+    rebalance_rows,
+    variant_rows,
+)
+from takeapart.report.terminal import SizeTable, outcome_cells
 from takeapart.report.wording import (
     Row,
     counted,
-    format_number,
     part_note,
     short_label,
     table_lines,
@@ -28,13 +39,20 @@ def describe_line(product: Product, result: LineResult, number: int) -> str:
     """Describe the plan of that `number`, counted from 1."""
     plan = result.plans[number - 1]
     label = f"Plan {number} of {len(result.plans)}: " if len(result.plans) > 1 else ""
+    tables = (step_rows, worker_rows, variant_rows, rebalance_rows)
     lines = [
-        *table_lines(step_rows(product, plan)),
-        "",
-        *table_lines(worker_rows(product, plan)),
-        "",
+        line
+        for table in tables
+        if (rows := table(product, plan))
+        for line in (*table_lines(rows), "")
     ]
-    return "\n".join([*lines, label + summary(product, plan), *_verdict(product, result)])
+    lines += [label + summary(product, plan), *_verdict(product, result)]
+    return "\n".join([*lines, *map(printable, own_warnings(product, result, plan))])
+
+
+def own_warnings(product: Product, result: LineResult, plan: Plan[LineStep]) -> list[str]:
+    """The warnings on one plan that the result does not give for all its plans."""
+    return [text for text in overrun_warnings(product, plan) if text not in result.warnings]
 
 
 def step_rows(product: Product, plan: Plan[LineStep]) -> list[Row]:
@@ -59,14 +77,18 @@ def step_rows(product: Product, plan: Plan[LineStep]) -> list[Row]:
 def worker_rows(product: Product, plan: Plan[LineStep], with_names: bool = False) -> list[Row]:
     labels = {part.id: short_label(part) if with_names else part.id for part in product.parts}
     cycle, by_worker = cycle_of(product, plan), steps_by_worker(plan)
+    names = dict(enumerate(product.line_rules.names, 1))
+    loads = {load.worker: load for load in loads_of(product, plan.steps)}
     return [
         {
             "worker": str(worker),
+            "name": "" if names.get(worker) == str(worker) else names.get(worker, ""),
             "rank": "senior" if steps[0].senior else "",
             "at": ", ".join(map(str, dict.fromkeys(step.station for step in steps))),
             "side": steps[0].side if steps[0].side in ("left", "right") else "",
             "load": line_clock(product).length(_load(steps)),
             "share": _share(_load(steps), cycle, "%"),
+            **load_cells(product, loads[worker], cycle),
             "tasks": ", ".join(labels[step.part] for step in steps),
         }
         for worker, steps in by_worker.items()
@@ -83,11 +105,11 @@ def summary(product: Product, plan: Plan[LineStep]) -> str:
         + (f" ({counted(seniors, 'senior')})" if seniors else "")
         + f". Line efficiency {efficiency(plan, cycle)}."
     )
-    mentioned = ("stations", "cycle", "workers", "seniors")
-    rest = ", ".join(
-        f"{k} {format_number(v)}" for k, v in plan.objectives.items() if k not in mentioned
-    )
-    return text + printable(f" Also {rest}.") if rest else text
+    mentioned = ("stations", "cycle", "workers", "seniors", "moves")
+    write = line_clock(product).value
+    rest = ", ".join(f"{k} {write(k, v)}" for k, v in plan.objectives.items() if k not in mentioned)
+    sentences = text, printable(f"Also {rest}.") if rest else "", describe_rebalance(product, plan)
+    return " ".join(filter(None, sentences))
 
 
 def describe_set(product: Product, result: LineResult, max_plans: int = _MAX_PLANS_SHOWN) -> str:
@@ -114,9 +136,37 @@ def set_rows(product: Product, result: LineResult, indices: Iterable[int]) -> li
                 for name in result.plan.objectives
             }
             | {"workers": str(len(loads)), "efficiency": efficiency(plan, cycle)}
+            | {"chance": _overall_chance(product, plan)}
             | {"loads (%)": " ".join(shares)}
         )
     return rows
+
+
+def _overall_chance(product: Product, plan: Plan[LineStep]) -> str:
+    """The chance that all stations keep the cycle, or "" if the times are certain."""
+    if not product.line_rules.has_spreads:
+        return ""
+    return format_chance(chance_of(product, loads_of(product, plan.steps), cycle_of(product, plan)))
+
+
+def pace_table(product: Product, results: Sequence[LineResult], setting: str) -> SizeTable:
+    """The results for a range of the setting "cycle" or "stations"."""
+    rows, clock = [], line_clock(product)
+    for result in results:
+        paced, plan = product.with_settings(**{setting: result.settings[setting]}), result.plan
+        title = "cycle" if setting == "cycle" else "stations allowed"
+        rows.append(
+            {title: clock.value(setting, result.settings[setting])}
+            | {name: clock.value(name, value) for name, value in plan.objectives.items()}
+            | {"workers": str(len(steps_by_worker(plan)))}
+            | {"efficiency": efficiency(plan, cycle_of(paced, plan))}
+            | {"chance": _overall_chance(paced, plan)}
+            | outcome_cells(result, partial(clock.value, next(iter(plan.objectives))))
+        )
+    if setting == "cycle":
+        return SizeTable("What a longer cycle saves", rows, [], "cycle", rows[-1]["cycle"])
+    last = str(results[-1].settings[setting])
+    return SizeTable("What more stations save", rows, [], "number of stations", last)
 
 
 def diverse_plans(result: LineResult, max_plans: int) -> list[int]:
@@ -141,17 +191,11 @@ def _verdict(product: Product, result: LineResult) -> list[str]:
     return list(verdict(result, line_clock(product).value))
 
 
-def cycle_of(product: Product, plan: Plan[LineStep]) -> float:
-    """Return the cycle time that the settings fix, or else the one that the plan achieves."""
-    settings = product.settings
-    if settings.available_time and settings.demand:
-        return settings.available_time / settings.demand
-    return settings.cycle or plan.objectives["cycle"]
-
-
 def steps_by_worker(plan: Plan[LineStep]) -> dict[int, list[LineStep]]:
-    """Return each worker's steps in order of time."""
-    by_worker = defaultdict(list)
+    """Return each worker's steps in order of time. The workers are in the order of the line."""
+    by_worker: dict[int, list[LineStep]] = {
+        step.worker: [] for step in sorted(plan.steps, key=lambda s: s.station)
+    }
     for step in sorted(plan.steps, key=lambda step: (step.worker, step.start, step.end)):
         by_worker[step.worker].append(step)
     return by_worker
@@ -169,18 +213,3 @@ def efficiency(plan: Plan[LineStep], cycle: float) -> str:
     """Return the share of the workers' time that is spent on tasks, as a percentage."""
     available = cycle * len({step.worker for step in plan.steps})
     return f"{_load(list(plan.steps)) / available if available else 0:.1%}"
-
-
-def fixed_station_warnings(product: Product) -> Iterator[str]:
-    """Yield a warning if most tasks are fixed, because such a column is often today's balance."""
-    fixed, count = sum(part.station is not None for part in product.parts), len(product.parts)
-    if 2 * fixed > count > 1:
-        how_many = (
-            "every task, so nothing is left to balance"
-            if fixed == count
-            else f"{fixed} of the {count} tasks"
-        )
-        yield (
-            f'The column "station" has fixed the station of {how_many}. If it only shows the '
-            "present balance, give --column station= to balance the line anew."
-        )

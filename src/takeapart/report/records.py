@@ -52,7 +52,9 @@ def _product_records(
         elif row.station is not None:
             record |= {"station": row.station, "side": row.side or ""}
             record |= {"worker": row.worker, "senior": row.senior}
-        record["time"] = float(part.time or 0)
+        on_line = row.station is not None
+        time = product.line_rules.time(part, row.worker or 0) if on_line else part.time
+        record["time"] = float(time or 0)
         if row.start is not None and row.end is not None:
             record |= {"start": float(row.start), "end": float(row.end)}
             if clock.start:

@@ -1,8 +1,8 @@
 """Text that is the same for every job: a range of sizes, and the outcome of `check`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from takeapart.model.errors import printable
 from takeapart.model.product import Product
@@ -22,22 +22,34 @@ from takeapart.report.wording import (
 _TIME_SETTINGS = ("cycle", "available_time", "now", "station_walk", "turn_time")
 
 
-def describe_sizes(results: Sequence[Result[Any]], size_setting: str, clock: Clock) -> str:
+class SizeTable(NamedTuple):
+    """The results for a range of one setting, side by side."""
+
+    title: str
+    rows: Sequence[Row]
+    reasons: Sequence[str]  # sentences on what limits each
+    noun: str  # what the setting is called in a sentence, such as "number of workers"
+    last: str  # its last value
+
+
+def describe_sizes(table: SizeTable, last: Result[Any]) -> str:
+    advice = f"Every plan is checked. To see one, give its {table.noun} alone."
+    warnings = map(printable, last.warnings)
+    return "\n".join([*table_lines(table.rows), "", *table.reasons, advice, *warnings])
+
+
+def makespan_table(results: Sequence[Result[Any]], size_setting: str, clock: Clock) -> SizeTable:
     """The results for crews or fleets of several sizes. `size_setting` is such as "workers"."""
-    advice = f"Every plan is checked. To see one, give its number of {size_setting} alone."
-    warnings = map(printable, results[-1].warnings)
-    return "\n".join(
-        [
-            *table_lines(size_rows(results, size_setting, clock)),
-            "",
-            *size_reasons(results, size_setting),
-            advice,
-            *warnings,
-        ]
+    return SizeTable(
+        f"What more {size_setting} save",
+        _size_rows(results, size_setting, clock),
+        list(_size_reasons(results, size_setting)),
+        f"number of {size_setting}",
+        str(results[-1].settings[size_setting]),
     )
 
 
-def size_reasons(results: Sequence[Result[Any]], size_setting: str) -> Iterator[str]:
+def _size_reasons(results: Sequence[Result[Any]], size_setting: str) -> Iterator[str]:
     """Yield a sentence for each run of sizes that has the same bottleneck."""
     explained = [result for result in results if getattr(result.plan, "bottleneck", None)]
     for _, run in groupby(explained, lambda r: (r.plan.bottleneck.kind, r.plan.bottleneck.name)):
@@ -47,12 +59,11 @@ def size_reasons(results: Sequence[Result[Any]], size_setting: str) -> Iterator[
         yield f"With {sizes} {noun}, {describe_bottleneck(last.plan.bottleneck)}."
 
 
-def size_rows(results: Sequence[Result[Any]], size_setting: str, clock: Clock) -> list[Row]:
+def _size_rows(results: Sequence[Result[Any]], size_setting: str, clock: Clock) -> list[Row]:
     """A row for each size, with the time that it saves over the size before."""
     rows = []
     for smaller, result in zip([None, *results], results, strict=False):
         saved = smaller.value - result.value if smaller else 0.0
-        gap = "" if result.gap is None else format_gap(result.gap)
         rows.append(
             {
                 size_setting: str(result.settings[size_setting]),
@@ -60,12 +71,20 @@ def size_rows(results: Sequence[Result[Any]], size_setting: str, clock: Clock) -
                 "saves": f"{clock.length(saved)} ({saved / smaller.value:.0%})"
                 if smaller and smaller.value
                 else "",
-                "bound": "" if result.bound is None else clock.length(result.bound),
-                "gap": "optimal" if result.status == "optimal" else gap,
-                "note": "interrupted" if result.stopped == "interrupted" else "",
             }
+            | outcome_cells(result, clock.length)
         )
     return rows
+
+
+def outcome_cells(result: Result[Any], write: Callable[[float], str]) -> Row:
+    """How close to optimal a result is. `write` formats its bound."""
+    gap = "" if result.gap is None else format_gap(result.gap)
+    return {
+        "bound": "" if result.bound is None else write(result.bound),
+        "gap": "optimal" if result.status == "optimal" else gap,
+        "note": "interrupted" if result.stopped == "interrupted" else "",
+    }
 
 
 def recorded_settings(result: Result[Any], clock: Clock) -> dict[str, str]:

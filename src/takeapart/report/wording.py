@@ -17,7 +17,7 @@ Row: TypeAlias = dict[str, str]  # the cells of a table's row, by column title
 LEFT_ALIGNED = {
     *("part", "name", "tool", "direction", "note"),
     *("who", "with", "zone", "from", "to"),
-    *("side", "at", "tasks", "loads (%)", "rank"),
+    *("side", "at", "tasks", "loads (%)", "rank", "gains", "loses"),
     *("fate", "why", "damage", "adds"),
     *("job", "machine", "carries", "route"),
     *("waits for", "task", "change", "was", "when", "due", "ends"),

@@ -25,6 +25,7 @@ _COLUMN_ORDER = (
 # The columns of any sheet, and the figures of the risk, that are times.
 _TIMES = {
     *("time", "start", "end", "slack", "arrive", "depart", "makespan", "saving", "bound", "delay"),
+    *("changeovers", "overload"),
     *("p50", "p80", "p90", "mean"),
 }
 _RISK_FIGURES = ("p50", "p80", "p90", "mean", "on_time", "samples")
@@ -169,4 +170,6 @@ def _cells(subject: Product | Shop, row: PlanRow, schema: Schema) -> dict[str, C
     if isinstance(subject, Product):
         part = subject.by_id[row.part]
         cells |= {"name": part.name, "tool": part.tool, "time": part.time, "note": part.note}
+        if row.station is not None and subject.times:
+            cells["time"] = subject.line_rules.time(part, row.worker or 0)
     return {title: cells[title] for title in sorted(cells, key=_COLUMN_ORDER.index)}

@@ -1,14 +1,16 @@
-"""Runs one job for crews, or fleets, of several sizes."""
+"""Runs one job for a range of sizes: of a crew, a fleet, or a line's cycle or stations."""
 
 import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+import msgspec
+
 from takeapart import api
 from takeapart.api.explaining import explained
 from takeapart.api.replanning import with_plan
-from takeapart.model.errors import InfeasibleError
+from takeapart.model.errors import InfeasibleError, NoPlanError
 from takeapart.model.product import Product
 from takeapart.model.result import PlanT, Result
 from takeapart.model.shop import Shop
@@ -22,16 +24,18 @@ _log = logging.getLogger("takeapart")
 def sweep_sizes(
     job: Job[Any, PlanT],
     subject: Product | Shop,
-    sizes: Iterable[int],
+    sizes: Iterable[float],
     algorithm: str,
     budget: Budget,
+    setting: str | None = None,
 ) -> Iterator[Result[PlanT]]:
-    """Yield a result for each value of the job's `size_setting`, until a search is interrupted.
+    """Yield a result for each value of `setting`, until a search is interrupted.
 
-    A limit that the user gave holds for each size. The default time limit is shared among them.
-    Sizes that are too small to have any plan are left out, with a warning.
+    The default is the job's `size_setting`. A limit that the user gave holds for each size. The
+    default time limit is shared among them. Sizes without a plan are left out, with a warning.
     """
-    assert job.size_setting is not None
+    setting = setting or job.size_setting
+    assert setting is not None
     sizes = sorted(sizes)
     seconds_left = None if budget.limit_given else budget.seconds
     previous = None
@@ -41,27 +45,40 @@ def sweep_sizes(
         try:
             if budget.signals:
                 budget.signals.resume()
-            resized = subject.with_settings(**{job.size_setting: size})
+            resized = subject.with_settings(**{setting: size})
             result = api.solve(job, resized, algorithm, budget)
-        except InfeasibleError as error:
-            if previous is not None or size == sizes[-1]:
+        except NoPlanError as error:
+            if previous is None and size == sizes[-1]:
                 raise
-            _log.warning("%s is left out. %s", size, " ".join(str(error).split()))
+            if seconds_left is not None and not isinstance(error, InfeasibleError):
+                seconds_left -= budget.seconds or 0.0
+            _log.warning("%.10g is left out. %s", size, " ".join(str(error).split()))
             continue
         except KeyboardInterrupt:
             if previous is None:
                 raise
             _log.warning(
-                "Interrupted before there was a plan for %s, so the sizes end early.", size
+                "Interrupted before there was a plan for %.10g, so the sizes end early.", size
             )
             return
         if seconds_left is not None:
             seconds_left -= result.seconds
-        # A larger crew or fleet can follow the plan of a smaller one.
-        if previous is not None and previous.value < result.value:
-            require_true_bound(result.bound or 0.0, previous.value)
-            result = explained(resized, with_plan(result, previous.plan))
+        if previous is not None:
+            result = _no_worse(job, resized, result, job.resized(resized, previous.plan))
         yield result
         if result.stopped == "interrupted":
             return
         previous = result
+
+
+def _no_worse(
+    job: Job[Any, PlanT], subject: Product | Shop, result: Result[PlanT], smaller: PlanT
+) -> Result[PlanT]:
+    """A larger size can follow the plan of a smaller one, so take that if it is better."""
+    if (value := next(iter(smaller.objectives.values()))) >= result.value:
+        return result
+    require_true_bound(result.bound or 0.0, value)
+    stale, result = job.plan_warnings(subject, result), with_plan(result, smaller)
+    warnings = [text for text in result.warnings if text not in stale]
+    warnings += job.plan_warnings(subject, result)
+    return explained(subject, msgspec.structs.replace(result, warnings=tuple(warnings)))

@@ -214,7 +214,12 @@ def _build_readable(
             for fault in error.faults:
                 report(fault)
         reading.raise_if_faulty()
-    return product.with_unreadable([*product.unreadable, *reading.deferred])
+    faults = [*product.unreadable, *reading.deferred]
+    if arguments.get("times") and not product.times:
+        # A line must not plan without them, whichever table they were dropped for.
+        causes = [fault for fault in faults if fault.table in ("shifts", "crew")]
+        faults += (replace(fault, table="times", column="") for fault in causes)
+    return product.with_unreadable(faults)
 
 
 def _without_unreadable(arguments: Mapping[str, Any], faults: Sequence[Fault]) -> dict[str, Any]:

@@ -34,12 +34,23 @@ _MAX_CP_SAT_VALUE = 2**31  # CP-SAT's presolve has erred on far larger domains.
 _CP_SAT_DELAY = 20  # slices that the other searches get before CP-SAT's next turn, at the least
 
 
-def auto(problem: Problem, portfolio: ParetoPortfolio[Solution], with_cp_sat: bool = True) -> None:
+def auto(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> None:
     """Find a first plan greedily, then spread the searches over the threads and run them."""
-    threads, packers = portfolio.budget.threads, _packers(problem, portfolio)
+    packers = _packers(problem, portfolio)
     for update in _first_plans(problem, portfolio, packers):
         if not portfolio.offer_initial(update, 1.0) and portfolio.points:
             return
+    search_on(problem, portfolio, packers=packers)
+
+
+def search_on(
+    problem: Problem,
+    portfolio: ParetoPortfolio[Solution],
+    with_cp_sat: bool = True,
+    packers: list[WideningSearch] | None = None,
+) -> None:
+    """Run the searches from the portfolio's plans, if it has any, until it stops."""
+    threads, packers = portfolio.budget.threads, packers or _packers(problem, portfolio)
     by_thread: list[list[Search]] = [
         [packer.run() for packer in packers[thread::threads]] for thread in range(threads)
     ]

@@ -38,6 +38,26 @@ def earlier_points(problem: Problem, plan: Plan[LineStep]) -> list[Point[Solutio
     return points or _points(problem, list(_refilled(problem, order, stations)), problem.max_cycle)
 
 
+def current_plan(problem: Problem) -> Plan[LineStep]:
+    """Today's balance as a plan, with one worker for each station and side, and without times."""
+    is_two_sided = problem.data.sides > 1
+    steps = [
+        LineStep(
+            part=part.id,
+            station=part.current_station,
+            side=part.side if is_two_sided else None,
+            worker=2 * part.current_station + (part.side == "right")
+            if is_two_sided
+            else part.current_station,
+            start=0,
+            end=0,
+        )
+        for part in problem.precedence.parts
+        if part.current_station
+    ]
+    return Plan({}, tuple(sorted(steps, key=lambda step: step.station)))
+
+
 def _as_placed(problem: Problem, steps: Sequence[LineStep], index: dict[str, int]) -> list[_Place]:
     data = problem.data
     workers = {number + 1: number for number in range(data.people)}

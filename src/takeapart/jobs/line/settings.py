@@ -63,7 +63,7 @@ def _require_supported(product: Product, walking: bool) -> None:
     if barring := [rule for rule in rules.in_use if rule in _NEED_ONE_WORKER]:
         if settings.layout == "two-sided":
             raise InputError(
-                f"a two-sided line cannot yet go with {joined(barring)}; use the layout straight or u"
+                f"a two-sided line cannot yet go with {joined(barring)}; use another layout"
             )
         if settings.workers_per_side > 1:
             raise InputError(

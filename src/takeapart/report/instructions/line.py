@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from takeapart.jobs import rules
+from takeapart.jobs.line.loads import changeover
 from takeapart.model.errors import joined
 from takeapart.model.plan_rows import plan_rows
 from takeapart.model.product import Product
@@ -20,6 +21,7 @@ from takeapart.report.instructions.sheets import (
     awaited_label,
     tool_change,
 )
+from takeapart.report.line_loads import cycle_of, worker_name
 from takeapart.report.predecessors import predecessors
 from takeapart.report.wording import part_label
 
@@ -35,7 +37,11 @@ def line_handout(product: Product, plan: LinePlan, clock: Clock, number: int | N
         staff[step.station].add(step.worker)
     write, by_station = PartInstructions(product), defaultdict[int, list[Instruction]](list)
     for worker, route in line.steps_by_worker(plan).items():
-        changes = tool_change(product, (step.part for step in route))
+        parts = [step.part for step in route]
+        changes = list(tool_change(product, parts))
+        if seconds := changeover(product, parts[-1], parts[0], returns=True):
+            text = f"Then change over for the next unit, which takes {clock.length(seconds)}."
+            changes[-1].append(Remark(RemarkKind.DETAIL, text))
         for index, (step, remarks) in enumerate(zip(route, changes, strict=True)):
             if partners := sorted(staff[step.station] - {worker}):
                 earlier = (steps[part] for part, _ in predecessors(product, step, position))
@@ -44,19 +50,37 @@ def line_handout(product: Product, plan: LinePlan, clock: Clock, number: int | N
             remarks += _clashes(product, step, [steps[part] for part in clashing])
             if (station := route[(index + 1) % len(route)].station) != step.station:
                 remarks.append(Remark(RemarkKind.DETAIL, f"Then walk to station {station}."))
-            is_named = partners or step.senior
+            if (today := product.by_id[step.part].current_station) not in (None, step.station):
+                remarks.append(Remark(RemarkKind.DETAIL, f"Moved here from station {today}."))
+            remarks += _variants(product, step, clock)
+            name = (
+                f"{'senior ' if step.senior else ''}worker {worker}"
+                if partners or step.senior
+                else ""
+            )
             instruction = write.of(
                 step.part,
                 remarks,
                 when=clock.interval(step.start, step.end),
-                worker=f"{'senior ' if step.senior else ''}worker {worker}" if is_named else "",
+                worker=worker_name(product, worker) if product.line_rules.names else name,
                 direction=rules.removal(product, step).direction,
                 place=_PLACES.get(step.side or "", ""),
             )
             by_station[step.station].append(instruction)
-    period = f"in each cycle of {clock.length(line.cycle_of(product, plan))}"
+    period = f"in each cycle of {clock.length(cycle_of(product, plan))}"
     sheets = [InstructionSheet(f"Station {n}", by_station[n], period) for n in sorted(by_station)]
     return Handout(sheets, order, number)
+
+
+def _variants(product: Product, step: LineStep, clock: Clock) -> Iterator[Remark]:
+    """Where the variants differ, the planned time is only their average."""
+    rules, part = product.line_rules, product.by_id[step.part]
+    times = {variant: rules.time(part, step.worker, variant) for variant in rules.shares}
+    if len(set(times.values())) > 1:
+        if lacking := [variant for variant, time in times.items() if not time]:
+            yield Remark(RemarkKind.NOTE, f"Not on {joined(lacking)}.")
+        takes = [f"{clock.length(time)} on {variant}" for variant, time in times.items() if time]
+        yield Remark(RemarkKind.DETAIL, f"It takes {joined(takes)}.")
 
 
 def _is_beside(step: LineStep, other: LineStep) -> bool:

@@ -1,6 +1,6 @@
 """Assembles the HTML report: the answer, the job's sections, the work instructions, the search."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from takeapart.model.product import Product
@@ -14,7 +14,7 @@ from takeapart.report.page.scene import Scene
 from takeapart.report.page.templates import render
 from takeapart.report.page.ticks import Ticks
 from takeapart.report.removal import day_note
-from takeapart.report.terminal import recorded_settings, size_reasons, size_rows
+from takeapart.report.terminal import SizeTable, recorded_settings
 from takeapart.report.wording import claims, estimates_note, format_gap
 
 
@@ -25,20 +25,17 @@ def render_page(
     clock: Clock,
     *,
     number: int,
-    sizes: Sequence[Result[Any]],
-    size_setting: str | None,
+    sizes: SizeTable | None,
     credit: str,
 ) -> str:
     """Put the job's `content` into the page template, with the plan `number` selected.
 
-    `sizes` holds the results for a range of the setting `size_setting`, if one was planned.
+    `sizes` holds the results for a range of a setting, if one was planned.
     """
     sections, handouts = list(content.sections), [h for h in content.handouts() if h.sheets]
-    if size_setting and len(sizes) > 1:
-        lead = f"The rest of this page is the plan for {result.settings[size_setting]}."
-        lead = " ".join([*size_reasons(sizes, size_setting), lead])
-        savings = Table(size_rows(sizes, size_setting, clock))
-        sections.insert(1, Section(f"What more {size_setting} save", lead, [savings]))
+    if sizes:
+        lead = " ".join([*sizes.reasons, f"The rest of this page is the plan for {sizes.last}."])
+        sections.insert(1, Section(sizes.title, lead, [Table(sizes.rows)]))
     scene = None
     if isinstance(subject, Product):
         has_player = any(isinstance(b, ScenePlayer) for s in sections for b in s.blocks)

@@ -10,6 +10,7 @@ from takeapart.report.charts.stations import LEGEND, line_layout
 from takeapart.report.clocks import line_clock
 from takeapart.report.instructions.line import line_handout
 from takeapart.report.instructions.sheets import Handout
+from takeapart.report.line_loads import cycle_of, rebalance_rows, variant_rows, worker_name
 from takeapart.report.page.blocks import Chart, PageContent, Section, Table
 from takeapart.report.page.schedule import task_bar
 from takeapart.report.wording import counted
@@ -23,7 +24,7 @@ def line_content(product: Product, result: line.LineResult, picked: int) -> Page
     max_plans = max(5, _MAX_STEPS // len(shown.steps))
     numbers = sorted({picked, *(index + 1 for index in line.diverse_plans(result, max_plans))})
     sections = [s for number in numbers for s in _plan_sections(product, result, number)]
-    cycle, clock = line.cycle_of(product, shown), line_clock(product)
+    cycle, clock = cycle_of(product, shown), line_clock(product)
 
     def handouts() -> list[Handout]:
         several = len(plans) > 1
@@ -65,7 +66,7 @@ def line_content(product: Product, result: line.LineResult, picked: int) -> Page
 def _plan_sections(product: Product, result: line.LineResult, number: int) -> Iterator[Section]:
     """Yield the loads and the layout of one plan."""
     plan = result.plans[number - 1]
-    cycle, by_worker = line.cycle_of(product, plan), line.steps_by_worker(plan)
+    cycle, by_worker = cycle_of(product, plan), line.steps_by_worker(plan)
     shown_for = number if len(result.plans) > 1 else None
     suffix = f" of plan {number}" if shown_for else ""
     rows, clock = [], line_clock(product)
@@ -74,14 +75,21 @@ def _plan_sections(product: Product, result: line.LineResult, number: int) -> It
         load = sum(step.end - step.start for step in steps) / (cycle or 1)
         stations = list(dict.fromkeys(f"station {step.station}" for step in steps))
         name = f"{'station' if is_one_each else 'worker'} {worker}"
+        if product.line_rules.names:
+            name = f"{stations[0]}, {worker_name(product, worker)}"
         bars = [task_bar(product.by_id[s.part], s, LEGEND[s.senior][1]) for s in steps]
         rows.append(GanttRow(f"{name}, {load:.0%}", bars, {"station": stations}))
     legend = LEGEND if any(step.senior for step in plan.steps) else ()
     charts = [Gantt("loads", rows, legend, clock, (f"cycle {clock.length(cycle)}", cycle))]
     has_work = any(step.end > step.start for step in plan.steps)
-    yield Section(
-        f"Loads{suffix}", line.summary(product, plan), charts if has_work else [], shown_for
-    )
+    sentences = [line.summary(product, plan), *line.own_warnings(product, result, plan)]
+    yield Section(f"Loads{suffix}", " ".join(sentences), charts if has_work else [], shown_for)
+    if variants := variant_rows(product, plan):
+        intro = "The time that each worker needs on each variant, with any changeovers."
+        yield Section(f"Variants{suffix}", intro, [Table(variants)], shown_for)
+    if stations_today := rebalance_rows(product, plan):
+        intro = "The task time of each station today and in this plan, and the tasks that move."
+        yield Section(f"Beside today's balance{suffix}", intro, [Table(stations_today)], shown_for)
     intro = ""
     if any(len({step.station for step in steps}) > 1 for steps in by_worker.values()):
         intro = "An arc is a senior's walk, and a dashed one the way back for the next unit."

@@ -253,9 +253,9 @@ def _has_penalty(state: _State) -> bool:
 def _evaluate_trial(data: LineData, modes: Modes, state: _State, max_energy: float) -> float:
     """Return the trial's energy, or infinity if that exceeds `max_energy` or the trial is invalid.
 
-    There are two passes. The first uses `estimate`, an incremental lower bound on every measure. Only if
-    that is within `max_energy` does the second compute start times, and so the true measures. They
-    are a loop so that the code of the penalties is inlined only once.
+    There are two passes. The first uses `estimate`, an incremental lower bound on every measure.
+    Only if that is within `max_energy` does the second compute start times, and so the true
+    measures. They are a loop so that the code of the penalties is inlined only once.
 
     A feasible trial that reaches the second pass is offered to the front, even if it is rejected.
     """

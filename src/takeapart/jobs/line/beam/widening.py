@@ -98,7 +98,7 @@ class WideningSearch(ABC):
             raise no_plan_error(self.problem)
 
     def draw_order(self) -> Ints:
-        """Vary the parts and options of the last removal order, or of the front's first solution."""
+        """Vary the parts and options of the last order, or of the front's first solution."""
         points = self.portfolio.points
         if points and self.random.random() < 0.5:
             self.order = self.problem.removal_order(points[0].solution.assignment)

@@ -72,10 +72,12 @@ def least_changeovers(problem: Problem) -> Ints:
     if not (len(data.changeover) and problem.has_one_worker_per_station and is_small):
         return np.zeros_like(data.time)
     pairs = np.ix_(data.setup, data.setup)
-    may_precede, may_be_last = ~np.eye(precedence.size, dtype=bool), np.True_
+    may_precede = ~np.eye(precedence.size, dtype=bool)
+    may_be_last = np.ones_like(may_precede)
     if not data.is_u_line:
         may_precede &= ~(precedence.before.T | precedence.indirectly_before())
         may_be_last = ~precedence.before
     forward = data.changeover[pairs].min(axis=0, where=may_precede, initial=_NEVER)
     back = data.return_changeover[pairs].min(axis=0, where=may_be_last, initial=_NEVER)
-    return np.minimum(forward, back)
+    least: Ints = np.minimum(forward, back)
+    return least

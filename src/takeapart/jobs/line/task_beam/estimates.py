@@ -30,7 +30,7 @@ def bound_measures(
 ) -> bool:
     """Bound each objective from below. Return False if the stations cannot hold the rest.
 
-    If `is_final`, the label is a whole plan with its stations closed, and the bounds are its values.
+    If `is_final`, the label is a whole plan, and the bounds are its values.
     """
     station, work = values[labels.STATION], values[labels.LEAST_WORK]
     if target.case < 0:

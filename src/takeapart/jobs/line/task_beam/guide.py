@@ -14,7 +14,7 @@ def ratio_order(before: Flags, weights: Floats) -> Ints:
     total, count = np.zeros(len(before)), covers.sum(axis=0)
     for task in np.flatnonzero(weights):
         total += weights[task] * covers[task]
-    is_left, order = np.ones(len(before), bool), []
+    is_left, order = np.ones(len(before), bool), list[int]()
     while len(order) < len(before):
         among = is_left
         while True:

@@ -9,7 +9,6 @@ The probabilities are empirical.
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 
@@ -57,7 +56,9 @@ class RankingSearch:
             if self.proves:
                 slices = yield from self._run_whole(width)
                 while is_alone and slices > 2:
-                    slices -= 2 * (yield from self._run(self._draw_narrow_aim(), width // 16 + 1))[0]
+                    slices -= (
+                        2 * (yield from self._run(self._draw_narrow_aim(), width // 16 + 1))[0]
+                    )
             else:
                 for _ in range(_NARROW_PASSES):
                     yield from self._run(self._draw_narrow_aim(), width)
@@ -89,7 +90,7 @@ class RankingSearch:
     def _draw_narrow_aim(self) -> Aim:
         portfolio, random, data = self.portfolio, self.random, self.problem.data
         points = portfolio.points
-        point, names = points[random.integers(len(points))], self.names
+        point, names = points[int(random.integers(len(points)))], self.names
         if not portfolio.ranked and random.random() < 0.7:
             names = tuple(names[k] for k in random.permutation(len(names)))
         aim, stop = self._aim_near(point, names), point.solution.assignment.stop
@@ -141,9 +142,7 @@ class RankingSearch:
             weights=[weight[name] for name in self.names],
             min_stations=stations,
             min_cycle=cycle,
-            packing_weight=rival_step * packing_weight
-            if is_tight
-            else 0.1,
+            packing_weight=rival_step * packing_weight if is_tight else 0.1,
         )
         return replace(aim, guide_order=self._guide_order(aim, point.solution))
 
@@ -173,11 +172,13 @@ class RankingSearch:
         widths = (math.ceil(width**0.5), width // 6 + 1) if aim.by_station else (width, 1)
         max_bytes = MAX_BYTES // self.portfolio.budget.threads
         slices = run_pass(self.problem, target, first, widths, max_bytes, self._known_values)
-        for number in count():
-            try:
+        number = 0
+        try:
+            while True:
                 yield next(slices)
-            except StopIteration as end:
-                return number, end.value.exhaustive
+                number += 1
+        except StopIteration as end:
+            return number, end.value.exhaustive
 
     def _known_values(self) -> Floats:
         return np.array([point.values for point in self.portfolio.points])

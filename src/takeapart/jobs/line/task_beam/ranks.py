@@ -72,7 +72,11 @@ def estimate_child(ranks: Ranks, parent: Floats, child: Floats, task: int, leg: 
 @inlined
 def _to_come(ranks: Ranks, parent: Floats, row: int, task: int, leg: int) -> float:
     """The weighted ranks of the tasks after a label, if `task` is the next on its leg."""
-    total, heavy, weight = ranks.sums[row, _TOTAL], ranks.sums[row, _WEIGHT], ranks.weight[row, task]
+    total, heavy, weight = (
+        ranks.sums[row, _TOTAL],
+        ranks.sums[row, _WEIGHT],
+        ranks.weight[row, task],
+    )
     if not ranks.is_left[task]:  # An optional task delays all the others.
         return float(total + heavy + weight * (parent[labels.ENTERED] + 1))
     to_back = weight * parent[labels.REQUIRED] - heavy if leg == EXIT_LEG else 0.0

@@ -113,18 +113,17 @@ def run_pass(
     return PassResult(solution, not is_cut)
 
 
-def _new_beam(
-    target: Target, first: Label, widths: tuple[int, int], max_bytes: int
-) -> _Beam:
+def _new_beam(target: Target, first: Label, widths: tuple[int, int], max_bytes: int) -> _Beam:
     shape = len(first.values), len(first.bits)
     max_width = max(1, max_bytes // bytes_per_width(*shape) // (1 + target.by_station))
     base, parent, child = (Label(first.values.copy(), first.bits.copy()) for _ in range(3))
-    beam = _Beam(
-        np.zeros(1, _SCALARS),
-        *(new_pool(min(width, max_width), *shape) for width in widths),
-        base,
-        parent,
-        child,
+    return _Beam(
+        scalars=np.zeros(1, _SCALARS),
+        open=new_pool(min(widths[0], max_width), *shape),
+        closed=new_pool(min(widths[1], max_width), *shape),
+        base=base,
+        parent=parent,
+        child=child,
         trail=np.empty(2 * _SLICE_STEPS, _STEP),
         known_values=np.zeros((MAX_POINTS + _MAX_FOUND + 1, len(target.objective_indices))),
         found_at=np.zeros(_MAX_FOUND, np.int64),
@@ -132,7 +131,6 @@ def _new_beam(
         least_time=target.least_time.copy(),
         worth=target.worth * target.least_time,
     )
-    return beam
 
 
 @kernel
@@ -183,7 +181,11 @@ def _extend_trail(beam: _Beam) -> None:
     scalars, values = beam.scalars[0], beam.parent.values
     step = beam.trail[scalars.trail_size]
     step.parent, step.task = values[labels.PARENT], values[labels.TASK]
-    step.leg, step.station, step.kind = values[labels.LEG], values[labels.STATION], values[labels.KIND]
+    step.leg, step.station, step.kind = (
+        values[labels.LEG],
+        values[labels.STATION],
+        values[labels.KIND],
+    )
     values[labels.PARENT] = scalars.trail_size
     scalars.trail_size += 1
 

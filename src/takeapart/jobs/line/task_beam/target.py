@@ -137,7 +137,7 @@ def build_target(problem: Problem, aim: Aim, random: np.random.Generator) -> tup
 
 
 def _maximal_loads_suffice(problem: Problem, aim: Aim) -> bool:
-    """Whether a plan stays within the limits when a task moves to an earlier station that it fits."""
+    """Whether a plan stays within the limits if a task moves to an earlier station with room."""
     data, modes = problem.data, problem.precedence.modes
     has_fixed_parts = aim.removed is not None or modes.required.all()
     # On the exit leg, an earlier station is later in the order, where a task frees no other.
