@@ -5,18 +5,23 @@ import math
 import multiprocessing
 import re
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import numpy as np
 from python_calamine import CalamineWorkbook
 
 import takeapart
-from benchmarks import line_oracle
+from benchmarks import line_oracle, line_rules_oracle
 from benchmarks.common import best_known, peak_megabytes
-from benchmarks.generators import random_line_product
+from benchmarks.generators import random_line_product, random_plant_line
+from takeapart.jobs.line.settings import with_line_defaults
 from takeapart.model.errors import InfeasibleError
 
 _CAR_OBJECTIVES = ("stations", "seniors", "idle", "fatigue")
-_SMALL_LINE_COUNT = 45
+_CLASSIC_OBJECTIVES = ("stations", "idle", "hazard", "demand")
+_CASES = Path(__file__).parents[1] / "tests/jobs/line/cases"
+_PLANTED = {"planted48": {"stations": 12, "idle": 108}, "planted80": {"stations": 20, "idle": 180}}
+_SMALL_LINE_COUNT, _SMALL_PLANT_LINE_COUNT = 45, 120
 _ORACLE_SECONDS = 10  # the oracle's time limit on each small line
 
 
@@ -84,6 +89,112 @@ def car(data, seed):
         yield f"{text}, {max(idle):.0f} at worst", hits == 10
 
 
+def ranked(data, seed):
+    """Rank stations, idle, hazard and demand on the classic disassembly lines, on five seeds.
+
+    Two made-up lines follow, which are built so that every station can have the same load.
+    """
+    with open(data / "line/dlbp/reference.csv", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    cases = [
+        (row["instance"], takeapart.load(data / f"line/dlbp/{row['instance']}.txt"))
+        + ({name: float(row[name]) for name in _CLASSIC_OBJECTIVES}, row["exact"] == "yes")
+        for row in rows
+    ]
+    for name, values in _PLANTED.items():
+        cases.append((name, takeapart.load(_CASES / name), values, True))
+    for name, product, reference, is_exact in cases:
+        results = [
+            takeapart.line(
+                product, objectives=list(reference), ranked=True, time_limit=2, seed=seed + run
+            )
+            for run in range(5)
+        ]
+        found = sorted([result.plan.objectives[k] for k in reference] for result in results)
+        proved = sum(result.status == "optimal" for result in results)
+        text = f"{name}: {found[0]} to {found[-1]} against {list(reference.values())}; "
+        text += f"{proved} of 5 proved, in at most {max(r.seconds for r in results):.2f} s"
+        yield text, found[-1] <= list(reference.values()) and (proved == 5 or not is_exact)
+
+
+def setups(data, seed):
+    """Minimise the stations on the files with setups."""
+    best, results = best_known(data, "line/setups"), _solve_files(data / "line/setups", 5, seed)
+    for name, result in results.items():
+        if result.value != best[name] or result.status != "optimal":
+            yield f"{name}: {result.value}, bound {result.bound:g}, best known {best[name]:g}", None
+    at_best = sum(result.value <= best[name] for name, result in results.items())
+    proved = sum(result.status == "optimal" for result in results.values())
+    yield (
+        f"{at_best} of {len(results)} at the best known, target 44; {proved} proved",
+        at_best >= 44,
+    )
+
+
+def unlike_workers(data, seed):
+    """Minimise the cycle on the files with unlike workers."""
+    best, results = (
+        best_known(data, "line/workers"),
+        _solve_files(data / "line/workers", 10, seed, "*.txt"),
+    )
+    gaps = {name: result.value / best[name] - 1 for name, result in results.items()}
+    for name in (name for name in gaps if gaps[name]):
+        yield (
+            f"{name}: {results[name].value:g}, bound {results[name].bound:g}, best known {best[name]:g}",
+            None,
+        )
+    mean, proved = (
+        np.mean(list(gaps.values())),
+        sum(r.status == "optimal" for r in results.values()),
+    )
+    text = f"{sum(gap <= 0 for gap in gaps.values())} of {len(gaps)} at the best known, {proved} proved"
+    yield f"{text}; mean gap {mean:.2%}, target 1.5%", mean <= 0.015
+    small = [gaps[name] <= 0 for name, result in results.items() if len(result.plan.steps) <= 28]
+    yield f"up to 28 tasks: {sum(small)} of {len(small)} at the optimum, target all", all(small)
+
+
+def small_plant_lines(_, seed):
+    """Compare small random lines under the further rules with the oracle, in the same way."""
+    hits, proved, finished = 0, 0, dict.fromkeys((6, 7, 8), 0)
+    for index in range(_SMALL_PLANT_LINE_COUNT):
+        size = 6 + index // 2 % 3
+        product = with_line_defaults(random_plant_line(seed + index, size))
+        expected = _within_limit(line_rules_oracle.front, product, product.settings.objectives)
+        if expected is not None:
+            found, is_proved = _front(product, seed)
+            if not (same := _is_same(found, expected)):
+                yield f"seed {seed + index}: {found} in place of {expected}", None
+            hits, proved, finished[size] = hits + same, proved + is_proved, finished[size] + 1
+    total = sum(finished.values())
+    text = f"the oracle finished {total} of {_SMALL_PLANT_LINE_COUNT}, by size {finished}"
+    yield f"{text}; {hits} match it, {proved} proved", hits == total
+
+
+def _within_limit(oracle, *arguments):
+    """Run an oracle in a separate process. Return None if it times out."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return pool.apply_async(oracle, arguments).get(_ORACLE_SECONDS)
+        except multiprocessing.TimeoutError:
+            return None
+
+
+def _front(product, seed):
+    """The objective values of the default search's plans, and whether they are proved."""
+    try:
+        result = takeapart.line(product, seed=seed)
+    except takeapart.NoPlanError as error:
+        return [], isinstance(error, InfeasibleError)
+    names = result.settings["objectives"]
+    return [
+        [plan.objectives[k] for k in names] for plan in result.plans
+    ], result.status == "optimal"
+
+
+def _is_same(found, expected):
+    return len(found) == len(expected) and np.allclose(found, expected, atol=1e-6)
+
+
 def small_lines(_, seed):
     """Compare the Pareto sets of small random lines with the oracle's.
 
@@ -94,18 +205,10 @@ def small_lines(_, seed):
         for index in range(_SMALL_LINE_COUNT):
             size = sizes[index // 3 % 3]
             product = random_line_product(seed + index, size, walking)
-            with multiprocessing.get_context("spawn").Pool(1) as pool:
-                try:
-                    expected = pool.apply_async(line_oracle.front, [product]).get(_ORACLE_SECONDS)
-                except multiprocessing.TimeoutError:
-                    continue
-            try:
-                result = takeapart.line(product, seed=seed)
-                names, is_proved = result.settings["objectives"], result.status == "optimal"
-                found = [[plan.objectives[k] for k in names] for plan in result.plans]
-            except takeapart.NoPlanError as error:
-                found, is_proved = [], isinstance(error, InfeasibleError)
-            same = len(found) == len(expected) and np.allclose(found, expected)
+            if (expected := _within_limit(line_oracle.front, product)) is None:
+                continue
+            found, is_proved = _front(product, seed)
+            same = _is_same(found, expected)
             if not same:
                 yield f"seed {seed + index}: {found} in place of {expected}", None
             hits, proved, finished[size] = hits + same, proved + is_proved, finished[size] + 1
@@ -156,9 +259,9 @@ def _and_or_graph(rows):
     )
 
 
-def _solve_files(folder, seconds, seed):
-    """Return the result for each .alb file in `folder`, by name."""
+def _solve_files(folder, seconds, seed, pattern="*.alb"):
+    """Return the result for each file in `folder`, by name."""
     return {
         path.stem: takeapart.line(takeapart.load(path), time_limit=seconds, seed=seed)
-        for path in sorted(folder.glob("*.alb"))
+        for path in sorted(folder.glob(pattern))
     }

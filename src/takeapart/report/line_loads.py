@@ -177,12 +177,17 @@ def load_sheets(product: Product, plan: LinePlan) -> dict[str, SheetRows]:
             }
         )
     variants: SheetRows = [
-        {"worker": load.worker, "station": _station(load), "variant": variant}
-        | {"time": load.need(Case(variant, False)), "overload": _overload(load, variant, cycle)}
+        {
+            "worker": load.worker,
+            "station": _station(load),
+            "variant": variant,
+            "time": load.need(Case(variant, False)),
+            "overload": _overload(load, variant, cycle),
+        }
         for load in loads
         for variant in rules.shares
     ]
-    moves: SheetRows = [
+    moves: list[dict[str, Cell]] = [
         {
             "part": step.part,
             "name": product.by_id[step.part].name,

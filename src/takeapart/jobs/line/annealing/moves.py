@@ -1,16 +1,22 @@
 """The neighbourhood of the line's simulated annealing: random changes to the trial solution.
 
-The moves are to relocate a task, swap two tasks, reassign a worker's tasks, split a station, merge
-two stations, and reselect which parts are removed. In a visit, a task changes its worker but not
-its stop, so that a senior walks to it. A move may make the trial invalid, which evaluation then
-detects.
+The moves are to relocate a task, swap one or two tasks for another, reassign a worker's tasks, shift
+a worker to the next station, split a station, merge two stations, and reselect which parts are
+removed. In a visit, a task changes its worker but not its stop, so that a senior walks to it. A
+move may make the trial invalid, which evaluation then detects. `exchanges` draws the tasks.
 
 The probabilities in the moves are empirical.
 """
 
 import numpy as np
 
-from takeapart.jobs.line.annealing.totals import is_senior
+from takeapart.jobs.line.annealing.exchanges import (
+    Allowance,
+    Exchange,
+    can_move_alone,
+    draw_exchange,
+    is_promising,
+)
 from takeapart.jobs.line.annealing.working_solution import (
     WorkingSolution,
     assign_random_worker,
@@ -24,9 +30,7 @@ from takeapart.jobs.line.annealing.working_solution import (
 from takeapart.jobs.line.problem.evaluation import (
     NOT_REMOVED,
     LineData,
-    are_opposite,
     station_of,
-    task_time,
 )
 from takeapart.search.kernels.compiling import inlined, routine, signed
 from takeapart.search.kernels.rng import random_int, uniform
@@ -36,104 +40,51 @@ from takeapart.search.orders.relocate import move_earlier, move_later
 from takeapart.search.orders.reselect import change_random_choice
 
 # The cumulative probabilities of three kinds of move. The remainder splits or merges stations.
-_RELOCATE, _SWAP, _REASSIGN = 0.5, 0.87, 0.98
+_RELOCATE, _SWAP, _REASSIGN = 0.38, 0.8, 0.97
 _VISIT_SHARE = 0.35  # the share of relocations and swaps that are visits, if seniors may walk
-_LOAD_FILTER_SHARE = 0.9  # the share of relocations and swaps that avoid exceeding `max_load`
-_MAX_DRAWS = 20  # the most pairs of tasks that are drawn in search of a promising one
+_TWO_FOR_ONE_SHARE = 0.3  # of the swaps
+_FILTER_SHARE = 0.95  # the share of relocations and swaps that keep to the `Allowance`
+_MAX_DRAWS = 40  # the most exchanges that are drawn in search of a promising one
 
 
 @inlined
 def make_random_move(
-    data: LineData, modes: Modes, working: WorkingSolution, reselect_share: float, max_load: float
+    data: LineData,
+    modes: Modes,
+    working: WorkingSolution,
+    reselect_share: float,
+    allowance: Allowance,
 ) -> None:
     """Change the trial. `reselect_share` is the probability of changing which parts are removed.
 
-    Most moves are redrawn until they load no worker beyond `max_load` ticks, because that is far
-    cheaper to see here than by evaluation.
+    Most moves are redrawn until they keep to the `allowance`, because that is far cheaper to see
+    here than by evaluation.
     """
     rng = working.rng
     kind, is_visit = uniform(rng), data.walking and uniform(rng) < _VISIT_SHARE
-    is_swap, max_load = kind >= _RELOCATE, max_load if uniform(rng) < _LOAD_FILTER_SHARE else np.inf
+    is_swap = kind >= _RELOCATE
+    is_two_for_one = is_swap and uniform(rng) < _TWO_FOR_ONE_SHARE
+    if uniform(rng) > _FILTER_SHARE:
+        allowance = Allowance(np.inf, np.inf)
     for _ in range(_MAX_DRAWS):
-        part, other = _draw_pair(data, working, is_visit)
-        if kind >= _SWAP or _is_promising(
-            data, modes, working, part, other, is_swap, is_visit, max_load
-        ):
+        exchange = draw_exchange(data, working, is_swap, is_two_for_one, is_visit)
+        if kind >= _SWAP or is_promising(data, modes, working, exchange, allowance):
             break
+    part, other = exchange.part, exchange.other
     if uniform(rng) < reselect_share:
         _reselect(data, modes, working)
     elif kind < _SWAP and (is_visit or is_swap):
-        _swap_or_visit(data, modes, working, part, other, is_swap, is_visit)
+        _swap_or_visit(data, modes, working, exchange)
     elif kind < _SWAP:
         _relocate(data, modes, working, part, other)
+    elif kind < _REASSIGN and data.sides * data.slots_per_side > 1 and uniform(rng) < 0.5:
+        _shift_worker(data, modes, working, part)
     elif kind < _REASSIGN:
         _reassign(data, working, part, other)
     elif uniform(rng) < 0.5:
         _split_station(data, working, part)
     else:
         _merge_stations(data, modes, working, random_int(rng, working.stations[0]))
-
-
-@inlined
-def _draw_pair(data: LineData, working: WorkingSolution, any_distance: bool) -> tuple[int, int]:
-    """Draw two parts. Unless `any_distance`, they are mostly close in the removal order."""
-    rng, size = working.rng, working.current.size[0]
-    first = random_int(rng, size)
-    # The radius is the order's length halved a random number of times, to mix near and far pairs.
-    radius = 1 + (size >> random_int(rng, min(3 + size // 100, 10)))
-    second = first + (1 + random_int(rng, radius)) * (1 - 2 * random_int(rng, 2))
-    if any_distance or not 0 <= second < size or (data.is_u_line and uniform(rng) < 0.3):
-        second = random_int(rng, size)
-    return int(working.removal_order[first]), int(working.removal_order[second])
-
-
-@inlined
-def _is_promising(
-    data: LineData,
-    modes: Modes,
-    working: WorkingSolution,
-    part: int,
-    other: int,
-    is_swap: bool,
-    is_visit: bool,
-    max_load: float,
-) -> bool:
-    """Whether giving `part` to the worker of `other`, or swapping the two, is worth evaluating."""
-    current, totals, workers = working.current, working.totals, working.totals.evaluation.workers
-    giver, taker = current.worker[part], current.worker[other]
-    if is_visit and not (is_senior(totals, taker) and (not is_swap or is_senior(totals, giver))):
-        return False
-    if giver == taker:
-        return uniform(working.rng) < 0.2
-    if are_opposite(data.side[part], current.side[other]):
-        return False
-    gain = task_time(data, taker, part) - (task_time(data, taker, other) if is_swap else 0)
-    if gain > 0 and workers[taker].load + gain > max_load:
-        return False
-    gain = task_time(data, giver, other) - task_time(data, giver, part)
-    if is_swap and gain > 0 and workers[giver].load + gain > max_load:
-        return False
-    # A visit changes no stop, and a relocation can take other parts along, but a swap cannot.
-    if is_visit or (not is_swap and uniform(working.rng) < 0.2):
-        return True
-    return _can_move_alone(modes, working, part, current.stop[other]) and (
-        not is_swap or _can_move_alone(modes, working, other, current.stop[part])
-    )
-
-
-@inlined
-def _can_move_alone(modes: Modes, working: WorkingSolution, part: int, new_stop: int) -> bool:
-    """Whether precedence lets a part go to a stop while all other parts stay where they are."""
-    stop = working.current.stop
-    if new_stop < stop[part]:
-        for k in range(modes.predecessor_offset[part], modes.predecessor_offset[part + 1]):
-            if stop[modes.predecessor[k]] > new_stop:
-                return False
-    elif new_stop > stop[part]:
-        for k in range(modes.successor_offset[part], modes.successor_offset[part + 1]):
-            if stop[modes.successor[k]] < new_stop:
-                return False
-    return True
 
 
 @inlined
@@ -162,7 +113,7 @@ def _relocate(
     # The parts to move will be `order.mode[first:end]`.
     first, end = working.removal_position[part], working.removal_position[part] + 1
     order.mode[first] = part
-    if not _can_move_alone(modes, working, part, stop):
+    if not can_move_alone(modes, working, part, stop):
         load_removal_order(working)
         order.marked[part] = True
         if stop < old_stop:
@@ -194,18 +145,13 @@ def _relocate(
 
 @inlined
 def _swap_or_visit(
-    data: LineData,
-    modes: Modes,
-    working: WorkingSolution,
-    part: int,
-    other: int,
-    is_swap: bool,
-    is_visit: bool,
+    data: LineData, modes: Modes, working: WorkingSolution, exchange: Exchange
 ) -> None:
     """Give `part` the worker and list position of `other`, and its station unless this is a visit.
 
     In a swap, `other` gets those of `part` too. On a U-line each may stay on its leg.
     """
+    part, other, second, is_swap, is_visit = exchange
     current, rng = working.current, working.rng
     positions = working.list_position[other], working.list_position[part]
     legs_differ = (current.stop[part] < data.stations) != (current.stop[other] < data.stations)
@@ -215,11 +161,13 @@ def _swap_or_visit(
         # NOT_REMOVED, the stop -1 keeps them in the task list.
         working.trial.stop[part], working.trial.stop[other] = -1, -1
         note_change(working, other)
-    for k in range(2 if is_swap else 1):
-        moved, partner = (other, part) if k else (part, other)
+        if second >= 0:
+            working.trial.stop[second] = -1
+    for k in range(3 if second >= 0 else 2 if is_swap else 1):
+        moved, partner = (other, part) if k == 1 else (second if k else part, other)
         stop = signed(current.stop[moved if is_visit else partner])
         if not is_visit or uniform(rng) < 0.6:
-            target = positions[k] + random_int(rng, 2 if is_visit else 1)
+            target = positions[k & 1] + random_int(rng, 2 if is_visit else 1)
             new_stop = _opposite_stop(data, stop) if keeps_leg else stop
             place_task(modes, working, moved, new_stop, target)
         assign_worker_of(data, working, moved, partner, station_of(data, stop))
@@ -250,6 +198,27 @@ def _reassign(data: LineData, working: WorkingSolution, part: int, other: int) -
                 set_worker(working, task, taker, side)
             elif current.worker[task] == taker and exchanges:
                 set_worker(working, task, giver, current.side[part])
+
+
+@inlined
+def _shift_worker(data: LineData, modes: Modes, working: WorkingSolution, part: int) -> None:
+    """Move the tasks that a part's worker has at its stop to the stop before or after.
+
+    The tasks there that precedence ties to them go along, and all keep their workers.
+    """
+    current, size = working.current, working.current.size[0]
+    old, is_later = signed(current.stop[part]), uniform(working.rng) < 0.5
+    new = old + 1 if is_later else old - 1
+    offset = modes.predecessor_offset if is_later else modes.successor_offset
+    tied = modes.predecessor if is_later else modes.successor
+    for step in range(size if 0 <= new < data.stations else 0):
+        task = signed(working.removal_order[step if is_later else size - 1 - step])
+        if current.stop[task] == old:
+            goes = current.worker[task] == current.worker[part]
+            for k in range(offset[task], offset[task + 1]):
+                goes |= current.stop[tied[k]] == old and working.trial.stop[tied[k]] == new
+            if goes:
+                place_task(modes, working, task, new, working.list_position[task])
 
 
 @routine

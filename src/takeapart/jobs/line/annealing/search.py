@@ -25,6 +25,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from takeapart.jobs.line.annealing.exchanges import Allowance
 from takeapart.jobs.line.annealing.moves import make_random_move
 from takeapart.jobs.line.annealing.penalty import compute_penalties
 from takeapart.jobs.line.annealing.totals import estimate
@@ -70,7 +71,7 @@ _WEIGHT_INTERVAL = 64  # moves between two updates of the penalty weights
 _VALUE_WEIGHT = 0.05  # the weight in the energy of each objective that is not a count
 # The range of the penalty weights, and the factors by which an update changes them. All are
 # empirical. The overrun's weight is kept lower, so that the search can pass through overloads.
-_MIN_WEIGHT, _MAX_WEIGHT, _MAX_OVERRUN_WEIGHT = 0.3, 20.0, 7.0
+_MIN_WEIGHT, _MAX_WEIGHT, _MAX_OVERRUN_WEIGHT = 1.0, 20.0, 7.0
 _WEIGHT_GROWTH, _WEIGHT_DECAY, _OVERRUN_WEIGHT_DECAY = 1.03, 0.993, 0.97
 # Tightening lowers the cycle limit by at least this share, as one tick may be a negligible gain.
 _MIN_CYCLE_GAIN = 1e-5
@@ -220,10 +221,9 @@ def _anneal(
         # advance so that a trial can be rejected early.
         max_rise = -(hot + (cold - hot) * attempt / moves) * math.log(uniform(working.rng))
         if not refresh:
-            # A worker with more ticks of work than this would overrun by enough to use up
-            # `max_rise`. It is a heuristic that helps the move to avoid hopeless choices.
-            max_load = scalars.cycle_limit + max_rise / state.penalty_weight[OVERRUN]
-            make_random_move(data, modes, working, scalars.reselect_share, max_load)
+            make_random_move(
+                data, modes, working, scalars.reselect_share, _allowance(data, state, max_rise)
+            )
         count_changes(data, working, 1)
         trial_energy = _evaluate_trial(data, modes, state, np.inf if refresh else energy + max_rise)
         if trial_energy == np.inf:
@@ -239,6 +239,17 @@ def _anneal(
                 scalars.limits_met = True
                 return
             refresh = _tighten_limit(data, state)
+
+
+@inlined
+def _allowance(data: LineData, state: _State, max_rise: float) -> Allowance:
+    """The changes in the loads that would by themselves use up `max_rise`. It is a heuristic."""
+    scalars, squares = state.scalars[0], np.inf
+    if scalars.objective == IDLE and not data.people:
+        # This is the slope of the penalty for `idle`, which is a square root.
+        workers = state.working.totals.scalars[0].workers
+        squares = 2 * max_rise * math.sqrt(state.limits[IDLE] / workers) / data.tick
+    return Allowance(scalars.cycle_limit + max_rise / state.penalty_weight[OVERRUN], squares)
 
 
 @inlined

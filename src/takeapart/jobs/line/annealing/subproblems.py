@@ -26,11 +26,11 @@ from takeapart.search.portfolio.pareto import ParetoPortfolio, ParetoUpdate
 
 # Temperatures, in mean task times. Refining starts at a random one between the two given.
 _EXPLORE_HOT, _EXPLORE_COLD = 1.0, 0.3
-_REFINE_HOT_RANGE, _REFINE_COLD = (0.12, 0.3), 0.02
+_REFINE_HOT_RANGE, _REFINE_COLD = (0.7, 2.0), 0.015
 _WORK_FACTOR = 200  # A subproblem gets this times tasks ** 2.5 of work, counted as `SLICE_WORK` is.
 _CANDIDATES = 50  # how many random subproblems are drawn to choose one
 _DOMINATED_CELL_FACTOR = 60  # how many times less often a cell is refined if another dominates it
-_MAX_REFINE_SHARE = 0.8  # of the subproblems; the share grows to this as the search goes on
+_MAX_REFINE_SHARE = 0.88  # of the subproblems; the share grows to this as the search goes on
 _BY_COST = attrgetter("cost")
 
 
@@ -75,7 +75,7 @@ def anneal_subproblems(
         if subproblem.objective in (*COUNTS, NO_OBJECTIVE):
             yield from anneal(subproblem, _EXPLORE_HOT, _EXPLORE_COLD, slices)
             continue
-        if random.random() < 0.4:
+        if random.random() < 0.1:
             # A tight cell has local optima that refining cannot leave, so enter the cell afresh.
             limits = _no_limits()
             limits[list(COUNTS)] = subproblem.limits[list(COUNTS)]
@@ -162,7 +162,7 @@ class SubproblemSelector:
         cost = self.times_refined[objective, *limits[self.counts]] + 0.5
         if dominating.any():
             cost *= _DOMINATED_CELL_FACTOR
-        return _Candidate(cost / min(gap + 0.02, 0.45), point, limits, objective)
+        return _Candidate(cost / min(gap + 0.01, 0.15), point, limits, objective)
 
     def _draw_exploration(self, values: Floats, point: int, bounds: Floats) -> _Candidate:
         """Draw a subproblem that lowers one count of a point.
