@@ -97,8 +97,12 @@ def ranked(data, seed):
     with open(data / "line/dlbp/reference.csv", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     cases = [
-        (row["instance"], takeapart.load(data / f"line/dlbp/{row['instance']}.txt"))
-        + ({name: float(row[name]) for name in _CLASSIC_OBJECTIVES}, row["exact"] == "yes")
+        (
+            row["instance"],
+            takeapart.load(data / f"line/dlbp/{row['instance']}.txt"),
+            {name: float(row[name]) for name in _CLASSIC_OBJECTIVES},
+            row["exact"] == "yes",
+        )
         for row in rows
     ]
     for name, values in _PLANTED.items():
@@ -133,21 +137,18 @@ def setups(data, seed):
 
 def unlike_workers(data, seed):
     """Minimise the cycle on the files with unlike workers."""
-    best, results = (
-        best_known(data, "line/workers"),
-        _solve_files(data / "line/workers", 10, seed, "*.txt"),
-    )
+    best = best_known(data, "line/workers")
+    results = _solve_files(data / "line/workers", 10, seed, "*.txt")
     gaps = {name: result.value / best[name] - 1 for name, result in results.items()}
-    for name in (name for name in gaps if gaps[name]):
-        yield (
-            f"{name}: {results[name].value:g}, bound {results[name].bound:g}, best known {best[name]:g}",
-            None,
-        )
-    mean, proved = (
-        np.mean(list(gaps.values())),
-        sum(r.status == "optimal" for r in results.values()),
-    )
-    text = f"{sum(gap <= 0 for gap in gaps.values())} of {len(gaps)} at the best known, {proved} proved"
+    for name, result in results.items():
+        if gaps[name]:
+            yield (
+                f"{name}: {result.value:g}, bound {result.bound:g}, best known {best[name]:g}",
+                None,
+            )
+    mean, at_best = np.mean(list(gaps.values())), sum(gap <= 0 for gap in gaps.values())
+    proved = sum(result.status == "optimal" for result in results.values())
+    text = f"{at_best} of {len(gaps)} at the best known, {proved} proved"
     yield f"{text}; mean gap {mean:.2%}, target 1.5%", mean <= 0.015
     small = [gaps[name] <= 0 for name, result in results.items() if len(result.plan.steps) <= 28]
     yield f"up to 28 tasks: {sum(small)} of {len(small)} at the optimum, target all", all(small)

@@ -54,6 +54,16 @@ def test_a_dash_is_a_worker_who_cannot(folder, times):
     )
 
 
+def test_numbered_workers_may_head_the_columns(folder):
+    product = load(
+        folder(crew="worker,count\nWorker,2\n", times="part,Worker 1,Worker 2\nlid,1,2\n")
+    )
+    assert [(row.worker, row.time) for row in product.times] == [
+        ("Worker 1", 60),
+        ("Worker 2", 120),
+    ]
+
+
 def test_a_quantity_multiplies_the_times_too(folder):
     parts, times = "id,time,quantity\nbolt,2,6\n", "part,worker,time\nbolt,Ann,1\n"
     assert load(folder(parts=parts, crew=CREW, times=times)).times[0].time == 6

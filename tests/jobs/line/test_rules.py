@@ -1,4 +1,4 @@
-"""Changeovers, variants, uncertain times, unlike workers and rebalancing, on lines to follow by eye."""
+"""Changeovers, variants, uncertain times, unlike workers and rebalancing, on tiny lines."""
 
 import math
 from dataclasses import replace

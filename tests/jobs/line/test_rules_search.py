@@ -40,9 +40,9 @@ def case(seed):
 
 def unsolved(seed, suits=lambda problem: True):
     """The first feasible line from a seed on that suits a search, and its true values."""
-    for product, expected in map(case, range(seed, 99_999, 101)):
-        if len(expected) and suits(problem := build_problem(product)):
-            return problem, expected
+    cases = (pair for pair in map(case, range(seed, 99_999, 101)) if len(pair[1]))
+    problems = ((build_problem(product), expected) for product, expected in cases)
+    return next(pair for pair in problems if suits(pair[0]))
 
 
 def values(portfolio):

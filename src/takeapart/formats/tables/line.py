@@ -94,6 +94,10 @@ def _spelling(known: NameIndex) -> Callable[[str, str], str]:
 
 def _wide_columns(table: Table, names: Mapping[str, NameIndex]) -> dict[str, dict[str, str]]:
     """Add the columns that are named after a variant or a worker. Return whose times each holds."""
+    for kind, known in names.items():
+        # A header such as "robot" or "Worker 1" may be a name, and not a column of names.
+        if kind in table.columns and known.find(table.header_of(kind)):
+            del table.columns[kind]
     columns = {}
     for position, header in table.unmatched_headers.items():
         for text, unit in (header, ""), split_header(header):

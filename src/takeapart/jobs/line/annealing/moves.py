@@ -1,8 +1,8 @@
 """The neighbourhood of the line's simulated annealing: random changes to the trial solution.
 
-The moves are to relocate a task, swap one or two tasks for another, reassign a worker's tasks, shift
-a worker to the next station, split a station, merge two stations, and reselect which parts are
-removed. In a visit, a task changes its worker but not its stop, so that a senior walks to it. A
+The moves are to relocate a task, swap one or two tasks for another, reassign a worker's tasks,
+shift a worker to the next station, split a station, merge two stations, and reselect which parts
+are removed. In a visit, a task changes its worker but not its stop, so that a senior walks to it. A
 move may make the trial invalid, which evaluation then detects. `exchanges` draws the tasks.
 
 The probabilities in the moves are empirical.
