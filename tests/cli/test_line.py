@@ -130,3 +130,11 @@ def test_every_output_shows_the_further_rules_and_keeps_text_as_text(run, write,
     sheets = CalamineWorkbook.from_path(tmp_path / "plan.xlsx").sheet_names
     assert {"loads", "variant loads", "moves"} <= {*sheets}
     assert run("check", "car", "plan.xlsx")[0] == 0
+
+
+def test_a_range_shows_the_overload_of_every_row(run, write):
+    write("car/parts.csv", "id,time\na,6\n")
+    write("car/variants.csv", "variant,share\nbig,1\nsmall,1\n")
+    write("car/times.csv", "part,big,small\na,10,2\n")
+    header, tight, loose = run("line", "car", "--cycle", "7..10:3")[1].splitlines()[:3]
+    assert ("overload" in header, "3 s" in tight, "3 s" in loose) == (True, True, False)

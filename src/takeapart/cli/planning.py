@@ -17,7 +17,7 @@ from takeapart.formats.output import write_atomically
 from takeapart.formats.vda5050 import OrderWriter
 from takeapart.jobs.line.settings import with_line_defaults
 from takeapart.model.crew import MAX_WORKERS
-from takeapart.model.errors import InputError, printable
+from takeapart.model.errors import InputError, joined, printable
 from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.origin import ReadOptions
 from takeapart.model.part import MAX_STATIONS
@@ -194,9 +194,13 @@ def line(
     search = _Search(algorithm, time_limit, iterations, seed, threads, start_from)
     if sizes := cycles or counts:
         setting = "cycle" if cycles else "stations"
-        if LINE.seeks_pareto_set(with_line_defaults(product).settings):
-            raise InputError(f"--{setting} is a range, which needs one objective or --ranked")
-        options.require_plan(plan, 1)
+        if LINE.seeks_pareto_set(paced := with_line_defaults(product).settings):
+            raise InputError(
+                f"--{setting} is a range, which needs one objective or --ranked, but the "
+                f"objectives are {joined(paced.objectives)}"
+            )
+        if plan:
+            raise InputError(f"--plan needs a Pareto set, but --{setting} is a range")
         results, text = search.sweep(LINE, product, sizes, setting)
         outputs.deliver(source, as_planned(product, results[-1].plans), results, text)
         return

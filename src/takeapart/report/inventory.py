@@ -78,6 +78,8 @@ def _product_headline(product: Product) -> str:
         "absence": len(product.absences),
         "zone": len(product.zones),
         "progress row": len(product.progress),
+        "variant": len(product.variants),
+        "further time": len(product.times),
     }
     found = [counted(n, noun) for noun, n in counts.items() if n or noun == "precedence"]
     return f"A product: {', '.join(found)}."
@@ -88,8 +90,12 @@ def _product_details(product: Product) -> Iterator[str]:
     if times:
         clock = Clock(product.time_unit)
         yield f"{_time_range(times, clock)}, and {clock.length(sum(times))} in all."
-    if lacking := [part.id for part in product.parts if part.time is None]:
-        yield f"No time is given for {listed(lacking) if times else 'any part'}."
+    timed = {row.part for row in product.times}
+    if lacking := [part.id for part in product.parts if part.time is None and part.id not in timed]:
+        yield f"No time is given for {listed(lacking) if times or timed else 'any part'}."
+    for kind in "variant", "worker":
+        if names := list(dict.fromkeys(filter(None, (getattr(t, kind) for t in product.times)))):
+            yield f"On a line, times differ by {kind}: {listed(names)}."
     for name in dict.fromkeys(row.name for row in product.shifts):
         week = Calendar.of_shift((row for row in product.shifts if row.name == name), datetime.min)
         yield f"The shift {listed([name])} works {week.worked(0, WEEK) / HOUR:g} h a week."

@@ -14,6 +14,7 @@ from takeapart.report.line_loads import (
     cycle_of,
     describe_rebalance,
     format_chance,
+    largest_overload,
     load_cells,
     overrun_warnings,
     rebalance_rows,
@@ -136,17 +137,19 @@ def set_rows(product: Product, result: LineResult, indices: Iterable[int]) -> li
                 for name in result.plan.objectives
             }
             | {"workers": str(len(loads)), "efficiency": efficiency(plan, cycle)}
-            | {"chance": _overall_chance(product, plan)}
+            | _overrun_cells(product, plan)
             | {"loads (%)": " ".join(shares)}
         )
     return rows
 
 
-def _overall_chance(product: Product, plan: Plan[LineStep]) -> str:
-    """The chance that all stations keep the cycle, or "" if the times are certain."""
-    if not product.line_rules.has_spreads:
-        return ""
-    return format_chance(chance_of(product, loads_of(product, plan.steps), cycle_of(product, plan)))
+def _overrun_cells(product: Product, plan: Plan[LineStep]) -> Row:
+    """The largest overload of any variant, and the chance that all stations keep the cycle."""
+    overload, chance = largest_overload(product, plan), ""
+    if product.line_rules.has_spreads:
+        loads, cycle = loads_of(product, plan.steps), cycle_of(product, plan)
+        chance = format_chance(chance_of(product, loads, cycle))
+    return {"overload": line_clock(product).length(overload) if overload else "", "chance": chance}
 
 
 def pace_table(product: Product, results: Sequence[LineResult], setting: str) -> SizeTable:
@@ -160,13 +163,15 @@ def pace_table(product: Product, results: Sequence[LineResult], setting: str) ->
             | {name: clock.value(name, value) for name, value in plan.objectives.items()}
             | {"workers": str(len(steps_by_worker(plan)))}
             | {"efficiency": efficiency(plan, cycle_of(paced, plan))}
-            | {"chance": _overall_chance(paced, plan)}
+            | _overrun_cells(paced, plan)
             | outcome_cells(result, partial(clock.value, next(iter(plan.objectives))))
         )
+    is_last_at_risk = rows[-1]["overload"] or rows[-1]["chance"]
+    notes = ["The warnings on overruns are for the last row."] if is_last_at_risk else []
     if setting == "cycle":
-        return SizeTable("What a longer cycle saves", rows, [], "cycle", rows[-1]["cycle"])
+        return SizeTable("What a longer cycle saves", rows, notes, "cycle", rows[-1]["cycle"])
     last = str(results[-1].settings[setting])
-    return SizeTable("What more stations save", rows, [], "number of stations", last)
+    return SizeTable("What more stations save", rows, notes, "number of stations", last)
 
 
 def diverse_plans(result: LineResult, max_plans: int) -> list[int]:

@@ -56,6 +56,13 @@ def _overload(load: Load, variant: str, cycle: float) -> float:
     return excess if excess > 1e-9 * cycle else 0.0
 
 
+def largest_overload(product: Product, plan: LinePlan) -> float:
+    """The most seconds by which any variant overruns the cycle at any worker."""
+    cycle, variants = cycle_of(product, plan), product.line_rules.shares
+    loads = loads_of(product, plan.steps) if variants else []
+    return max((_overload(load, name, cycle) for load in loads for name in variants), default=0.0)
+
+
 def _station(load: Load) -> str:
     return ", ".join(map(str, dict.fromkeys(step.station for step in load.route)))
 
@@ -119,9 +126,10 @@ def describe_rebalance(product: Product, plan: LinePlan) -> str:
         line_clock(product).length(max(today.values())),
         len(moved_steps(product, plan)),
     )
+    aside = " before changeovers" if LineRule.CHANGEOVERS in product.line_rules.in_use else ""
     return (
-        f"Today there {'is' if max(today) == 1 else 'are'} {counted(max(today), 'station')}, with "
-        f"a largest load of {largest}. The plan moves {moves} of "
+        f"Today there {'is' if len(today) == 1 else 'are'} {counted(len(today), 'station')}, with "
+        f"a largest load of {largest}{aside}. The plan moves {moves} of "
         f"{counted(len(plan.steps), 'task')}."
     )
 
@@ -136,6 +144,8 @@ def overrun_warnings(product: Product, plan: LinePlan) -> Iterator[str]:
         len({step.station for step in load.route}) > 1 for load in loads
     )
     caveat = " That leaves out waiting and walking." if is_shared else ""
+    # The settings that would prevent an overrun need one worker at each station.
+    may_advise = product.settings.layout != "two-sided" and product.settings.workers_per_side == 1
     overloaded = []
     for variant in rules.shares:
         over = [(load, excess) for load in loads if (excess := _overload(load, variant, cycle))]
@@ -147,14 +157,19 @@ def overrun_warnings(product: Product, plan: LinePlan) -> Iterator[str]:
             )
     if overloaded:
         rest = [f"{len(overloaded) - _MAX_LISTED} more"] if len(overloaded) > _MAX_LISTED else []
+        advice = " Set mix=peak to make each fit." if may_advise else ""
         yield (
             "The average of the variants fits the cycle, but these overrun it: "
-            f"{joined([*overloaded[:_MAX_LISTED], *rest])}.{caveat} Set mix=peak to make each fit."
+            f"{joined([*overloaded[:_MAX_LISTED], *rest])}.{caveat}{advice}"
         )
     if rules.has_spreads:
         weakest = min(loads, key=lambda load: chance_of(product, [load], cycle))
         least, overall = (format_chance(chance_of(product, s, cycle)) for s in ([weakest], loads))
-        advice = "" if product.settings.service_level else " Set service_level to leave a margin."
+        advice = (
+            " Set service_level to leave a margin."
+            if may_advise and not product.settings.service_level
+            else ""
+        )
         yield (
             f"With the uncertain times, all stations together keep the cycle {overall} of the "
             f"time. The least sure is station {_station(weakest)}, at {least}.{caveat}{advice}"

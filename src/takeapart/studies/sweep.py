@@ -52,7 +52,7 @@ def sweep_sizes(
                 raise
             if seconds_left is not None and not isinstance(error, InfeasibleError):
                 seconds_left -= budget.seconds or 0.0
-            _log.warning("%.10g is left out. %s", size, " ".join(str(error).split()))
+            _log.warning("%.10g is left out. %s", size, _on_one_line(str(error)))
             continue
         except KeyboardInterrupt:
             if previous is None:
@@ -69,6 +69,11 @@ def sweep_sizes(
         if result.stopped == "interrupted":
             return
         previous = result
+
+
+def _on_one_line(message: str) -> str:
+    first, *causes = map(str.strip, message.splitlines())
+    return f"{first} {'; '.join(causes)}".rstrip()
 
 
 def _no_worse(

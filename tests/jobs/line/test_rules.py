@@ -250,6 +250,13 @@ def test_an_edited_plan_is_retimed_with_its_changeovers():
     assert edited.objectives["cycle"] == 28
 
 
+def test_an_unlike_worker_goes_along_when_all_their_rows_get_a_new_station():
+    product = ROBOT.with_settings(cycle=7)
+    plan = solve(product).plan
+    rows = [replace(row, station=3) if row.worker == 1 else row for row in plan_rows(product, plan)]
+    assert [(s.station, s.worker) for s in retime(product, rows, plan).steps][-1] == (3, 1)
+
+
 def test_unlike_workers_can_exchange_their_stations_in_an_edit():
     product = ROBOT.with_tables(times=ROBOT.times[:1]).with_settings(stations=2)
     plan = solve(product).plan
@@ -303,6 +310,13 @@ def test_the_papers_algorithm_refuses_each_further_rule(product, settings, name)
         (TOOLS, {"service_level": 0.9}, "The service level has no effect"),
         (TOOLS, {"mix": "peak"}, "The mix peak has no effect"),
         (ROBOT.with_tables(times=()), {}, 'The table "crew" is left out'),
+        (ROBOT.with_tables(times=(TaskTime("lid", 0, worker="robot"),)), {}, '"lid" in 0 s'),
+        (Product([Part("a", time=1, current_station=10)]), {}, "run up to 10, but only 1"),
+        (
+            Product([Part("a", time=1, senior=True)], crew=[Worker("robot", rate=1)]),
+            {"objectives": "cost"},
+            "Anyone in crew may do a senior task",
+        ),
         (MIXED.with_tables(times=()), {}, "The variants are left out"),
         (Product([Part("a", time=1, sd=1, senior=True)]), {"service_level": 0.9}, "do not walk"),
     ],

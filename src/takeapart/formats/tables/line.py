@@ -69,7 +69,9 @@ def _read_times(
         position = table.columns[column][0].position
         for row in table.rows:
             row[position] = "-" if canonical(row[position]) in _INFINITE else row[position]
-    table.finalise_layout(["part"], list_columns=False).require("part", *columns.keys() & {"time"})
+    table.finalise_layout(["part"], list_columns="time" in columns).require(
+        "part", *columns.keys() & {"time"}
+    )
     table.strip_point_zero("part", *table.columns.keys() & names.keys())
     ids = table.read("part", lambda cell, _: parts.resolver.find(cell) or str(cell), True)
     owners = {kind: table.read(kind, _spelling(index)) for kind, index in names.items()}

@@ -9,7 +9,7 @@ from takeapart.model.product import Product
 
 def line_assumptions(product: Product) -> tuple[str, ...]:
     """A sentence for each, to print next to the plan's status."""
-    topics = fixed_station_warnings, _on_changeovers, _on_times, _on_workers
+    topics = fixed_station_warnings, _on_current_stations, _on_changeovers, _on_times, _on_workers
     return tuple(text for topic in topics for text in topic(product))
 
 
@@ -26,6 +26,15 @@ def fixed_station_warnings(product: Product) -> Iterator[str]:
             f'The column "station" has fixed the station of {how_many}. If it only shows the '
             "present balance, give --column station= to balance the line anew, or name it "
             '"current_station" to move few tasks.'
+        )
+
+
+def _on_current_stations(product: Product) -> Iterator[str]:
+    numbers = {part.current_station for part in product.parts if part.current_station}
+    if numbers and 2 * len(numbers) <= max(numbers):
+        yield (
+            f"The current stations run up to {max(numbers)}, but only {len(numbers)} have a task. "
+            "A plan counts its stations 1, 2, 3, so number today's that way too."
         )
 
 
@@ -72,9 +81,16 @@ def _on_workers(product: Product) -> Iterator[str]:
             'The table "crew" is left out, because no time differs by worker. The line gets as '
             "many workers as it needs."
         )
+    instant = (
+        row.part for row in product.times if row.time == 0 and row.worker and not row.variant
+    )
+    if parts := [part for part in dict.fromkeys(instant) if product.by_id[part].time != 0]:
+        yield f"Some worker does {listed(parts)} in 0 s. If they cannot do it, write a dash."
+    if rules.names and any(part.senior for part in product.parts):
+        yield 'Anyone in crew may do a senior task. To prevent that, give them a dash in "times".'
     if "cost" in settings.objectives and not settings.labour_rate:
         if unpaid := [row.name for row in product.crew if row.count and row.rate is None]:
             yield f"No rate is given for {listed(unpaid)}, so their work costs nothing."
-    if settings.walking is None and any(part.senior for part in product.parts):
+    if settings.walking is None and not rules.names and any(part.senior for part in product.parts):
         if barring := bars_walking(product):
             yield f"Seniors do not walk, because that cannot yet go with {joined(barring)}."

@@ -63,6 +63,11 @@ def _complete_edits(tasks: list[PlanRow], before: Plan[LineStep], people: int) -
     first_new = 1 + max([*last_step_of, *(task.worker or 0 for task in tasks)])
     named = {task.worker for task in tasks} | last_step_of.keys()
     free = [number for number in range(1, people + 1) if number not in named]
+    for number in range(1, people + 1):
+        # One whose rows all go to a station that nobody has goes along with them.
+        places = {(t.station or 0, False) for t in tasks if t.worker == number}
+        if len(places) == 1:
+            worker_at.setdefault(places.pop(), number)
     # Two workers who exchange their stations keep none of their rows.
     keeping = {t.worker for t in tasks if getattr(old.get(t.part), "worker", None) == t.worker}
     moved = []

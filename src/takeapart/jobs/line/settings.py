@@ -58,9 +58,16 @@ def bars_walking(product: Product) -> list[LineRule]:
 
 def _require_supported(product: Product, walking: bool) -> None:
     settings, rules = product.settings, product.line_rules
-    if walking and (barring := bars_walking(product)):
-        raise InputError(f"walking seniors cannot yet go with {joined(barring)}; set walking=no")
-    if barring := [rule for rule in rules.in_use if rule in _NEED_ONE_WORKER]:
+    if walking and (names := bars_walking(product)):
+        raise InputError(f"walking seniors cannot yet go with {joined(names)}; set walking=no")
+    barring: list[str] = [rule for rule in rules.in_use if rule in _NEED_ONE_WORKER]
+    if barring:
+        if rules.names and not any(row.worker for row in product.times):
+            unlike = LineRule.UNLIKE_WORKERS
+            barring = [
+                f'{rule} (those of the table "crew")' if rule is unlike else rule
+                for rule in barring
+            ]
         if settings.layout == "two-sided":
             raise InputError(
                 f"a two-sided line cannot yet go with {joined(barring)}; use another layout"

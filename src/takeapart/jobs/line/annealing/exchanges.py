@@ -26,34 +26,45 @@ class Exchange(NamedTuple):
 
 
 class Allowance(NamedTuple):
-    """How much a move may worsen the loads, and still have a chance to be accepted."""
+    """How much a move may worsen the workers' totals, and still have a chance to be accepted."""
 
     load: float  # the most ticks of one worker
     squares: float  # the largest rise in the sum of the squared loads
+    fatigue: float  # the largest rise in that objective
+    senior_load: float  # the longest task that may make its taker a further senior
 
 
 @inlined
-def draw_exchange(
-    data: LineData, working: WorkingSolution, is_swap: bool, is_two_for_one: bool, is_visit: bool
-) -> Exchange:
-    """Draw two parts. Unless this is a visit, they are mostly close in the removal order."""
-    rng, size = working.rng, working.current.size[0]
+def draw_pair(
+    data: LineData, working: WorkingSolution, is_swap: bool, is_visit: bool
+) -> tuple[int, int]:
+    """Draw `part` and `other`. They are mostly close in the removal order, except in a visit.
+
+    A visit goes to a senior, so a swap of visits is between two.
+    """
+    rng, size, order = working.rng, working.current.size[0], working.removal_order
     first = random_int(rng, size)
+    if is_visit:
+        tasks, count = working.seniors_tasks, working.seniors_task_count[0]
+        part = tasks[random_int(rng, count)] if is_swap else order[first]
+        return signed(part), signed(tasks[random_int(rng, count)])
     # The radius is the order's length halved a random number of times, to mix near and far pairs.
     radius = 1 + (size >> random_int(rng, min(3 + size // 100, 10)))
-    position = first + (1 + random_int(rng, radius)) * (1 - 2 * random_int(rng, 2))
-    if is_visit or not 0 <= position < size or (data.is_u_line and uniform(rng) < 0.3):
-        position = random_int(rng, size)
-    second = _draw_second_task(working, first) if is_two_for_one else -1
-    part, other = signed(working.removal_order[first]), signed(working.removal_order[position])
-    return Exchange(part, other, -1 if second == other else second, is_swap, is_visit)
+    second = first + (1 + random_int(rng, radius)) * (1 - 2 * random_int(rng, 2))
+    if not 0 <= second < size or (data.is_u_line and uniform(rng) < 0.3):
+        second = random_int(rng, size)
+    return signed(order[first]), signed(order[second])
 
 
 @inlined
-def _draw_second_task(working: WorkingSolution, position: int) -> int:
-    """A task of the same worker near a position in the removal order, or -1 if there is none."""
-    current, order = working.current, working.removal_order
-    worker, found = current.worker[order[position]], -1
+def draw_second_task(working: WorkingSolution, part: int) -> int:
+    """A task of the same worker near a part in the removal order, or -1 if there is none."""
+    current, order, position = (
+        working.current,
+        working.removal_order,
+        working.removal_position[part],
+    )
+    worker, found = current.worker[part], -1
     step, to_skip = 1 - 2 * random_int(working.rng, 2), random_int(working.rng, 2)
     for _ in range(_MAX_REACH):
         position += step
@@ -65,40 +76,51 @@ def _draw_second_task(working: WorkingSolution, position: int) -> int:
 
 
 @inlined
-def is_promising(
-    data: LineData, modes: Modes, working: WorkingSolution, exchange: Exchange, allowance: Allowance
+def may_exchange(
+    data: LineData, modes: Modes, working: WorkingSolution, exchange: Exchange
 ) -> bool:
-    """Whether an exchange is worth evaluating."""
-    part, other, second, is_swap, is_visit = exchange
-    current, totals, workers = working.current, working.totals, working.totals.evaluation.workers
-    giver, taker = current.worker[part], current.worker[other]
-    if giver == taker:
-        return second < 0 and uniform(working.rng) < 0.1
-    taken, given = task_time(data, taker, part), task_time(data, giver, part)
-    if second >= 0:
-        taken, given = (
-            taken + task_time(data, taker, second),
-            given + task_time(data, giver, second),
-        )
-    if is_swap:
-        taken, given = taken - task_time(data, taker, other), given - task_time(data, giver, other)
-    taker_load, giver_load = float(workers[taker].load), float(workers[giver].load)
-    if (
-        (taken > 0 and taker_load + taken > allowance.load)
-        or (given < 0 and giver_load - given > allowance.load)
-        or taken * (2 * taker_load + taken) - given * (2 * giver_load - given) > allowance.squares
-        or are_opposite(data.side[part], current.side[other])
-        or (second >= 0 and are_opposite(data.side[second], current.side[other]))
-        or (is_swap and are_opposite(data.side[other], current.side[part]))
+    """Whether sides and precedence leave an exchange of `part` and `other` worth a closer look."""
+    part, other, _, is_swap, is_visit = exchange
+    current = working.current
+    if current.worker[part] == current.worker[other]:
+        return uniform(working.rng) < 0.2
+    if are_opposite(data.side[part], current.side[other]) | (
+        is_swap & are_opposite(data.side[other], current.side[part])
     ):
         return False
-    if is_visit:
-        return is_senior(totals, taker) and (not is_swap or is_senior(totals, giver))
-    # A relocation can take other parts along, but a swap cannot.
-    if not is_swap and uniform(working.rng) < 0.3:
+    # A visit changes no stop, and a relocation can take other parts along, but a swap cannot.
+    if is_visit or (not is_swap and uniform(working.rng) < 0.3):
         return True
     return can_move_alone(modes, working, part, current.stop[other]) and (
         not is_swap or can_move_alone(modes, working, other, current.stop[part])
+    )
+
+
+@inlined
+def keeps_to(
+    data: LineData, working: WorkingSolution, exchange: Exchange, allowance: Allowance
+) -> bool:
+    """Whether an exchange stays within the allowance."""
+    current, totals = working.current, working.totals
+    giver, taker = current.worker[exchange.part], current.worker[exchange.other]
+    if giver == taker:
+        return True
+    taken, given, tiring = 0, 0, 0  # what the taker gains and the giver loses
+    for task, sign in (exchange.part, 1), (exchange.second, 1), (exchange.other, -1):
+        if task >= 0 and (sign > 0 or exchange.is_swap):
+            taken += sign * task_time(data, taker, task)
+            given += sign * task_time(data, giver, task)
+            tiring += sign * data.fatigue[task]
+            if data.senior[task] and data.time[task] > allowance.senior_load:
+                if not is_senior(totals, taker if sign > 0 else giver):
+                    return False
+    gains, loses = totals.evaluation.workers[taker], totals.evaluation.workers[giver]
+    squares = taken * (2.0 * gains.load + taken) - given * (2.0 * loses.load - given)
+    return not (
+        ((taken > 0) & (gains.load + taken > allowance.load))
+        | ((given < 0) & (loses.load - given > allowance.load))
+        | (squares > allowance.squares)
+        | (2 * tiring * (gains.tiring_tasks - loses.tiring_tasks + tiring) > allowance.fatigue)
     )
 
 

@@ -8,14 +8,15 @@ move may make the trial invalid, which evaluation then detects. `exchanges` draw
 The probabilities in the moves are empirical.
 """
 
-import numpy as np
 
 from takeapart.jobs.line.annealing.exchanges import (
     Allowance,
     Exchange,
     can_move_alone,
-    draw_exchange,
-    is_promising,
+    draw_pair,
+    draw_second_task,
+    keeps_to,
+    may_exchange,
 )
 from takeapart.jobs.line.annealing.working_solution import (
     WorkingSolution,
@@ -40,8 +41,8 @@ from takeapart.search.orders.relocate import move_earlier, move_later
 from takeapart.search.orders.reselect import change_random_choice
 
 # The cumulative probabilities of three kinds of move. The remainder splits or merges stations.
-_RELOCATE, _SWAP, _REASSIGN = 0.38, 0.8, 0.97
-_VISIT_SHARE = 0.35  # the share of relocations and swaps that are visits, if seniors may walk
+_RELOCATE, _SWAP, _REASSIGN = 0.34, 0.72, 0.97
+_VISIT_SHARE = 0.3  # the share of relocations and swaps that are visits, if seniors may walk
 _TWO_FOR_ONE_SHARE = 0.3  # of the swaps
 _FILTER_SHARE = 0.95  # the share of relocations and swaps that keep to the `Allowance`
 _MAX_DRAWS = 40  # the most exchanges that are drawn in search of a promising one
@@ -61,23 +62,27 @@ def make_random_move(
     here than by evaluation.
     """
     rng = working.rng
-    kind, is_visit = uniform(rng), data.walking and uniform(rng) < _VISIT_SHARE
+    kind, is_visit = uniform(rng), working.seniors_task_count[0] > 0 and uniform(rng) < _VISIT_SHARE
     is_swap = kind >= _RELOCATE
     is_two_for_one = is_swap and uniform(rng) < _TWO_FOR_ONE_SHARE
-    if uniform(rng) > _FILTER_SHARE:
-        allowance = Allowance(np.inf, np.inf)
+    is_screened = uniform(rng) < _FILTER_SHARE
     for _ in range(_MAX_DRAWS):
-        exchange = draw_exchange(data, working, is_swap, is_two_for_one, is_visit)
-        if kind >= _SWAP or is_promising(data, modes, working, exchange, allowance):
+        part, other = draw_pair(data, working, is_swap, is_visit)
+        exchange = Exchange(part, other, -1, is_swap, is_visit)
+        if kind >= _SWAP:
             break
-    part, other = exchange.part, exchange.other
+        if may_exchange(data, modes, working, exchange):
+            if is_two_for_one and working.current.worker[part] != working.current.worker[other]:
+                exchange = Exchange(part, other, draw_second_task(working, part), is_swap, is_visit)
+            if not is_screened or keeps_to(data, working, exchange, allowance):
+                break
     if uniform(rng) < reselect_share:
         _reselect(data, modes, working)
     elif kind < _SWAP and (is_visit or is_swap):
         _swap_or_visit(data, modes, working, exchange)
     elif kind < _SWAP:
         _relocate(data, modes, working, part, other)
-    elif kind < _REASSIGN and data.sides * data.slots_per_side > 1 and uniform(rng) < 0.5:
+    elif kind < _REASSIGN and data.sides * data.slots_per_side > 1 and uniform(rng) < 0.7:
         _shift_worker(data, modes, working, part)
     elif kind < _REASSIGN:
         _reassign(data, working, part, other)

@@ -41,9 +41,11 @@ from takeapart.jobs.line.objectives import COUNTS, OBJECTIVES, REAL_VALUED
 from takeapart.jobs.line.problem.build import Problem, Solution
 from takeapart.jobs.line.problem.evaluation import (
     CYCLE,
+    FATIGUE,
     IDLE,
     MEASURES,
     OVERRUN,
+    SENIORS,
     STATION_VIOLATIONS,
     WORKERS,
     LineData,
@@ -83,6 +85,8 @@ _SCALARS = record_dtype(
         ("objective", np.int64),  # the index of the minimised objective, or NO_OBJECTIVE
         ("front_size", np.int64),  # how many rows of `known_values` hold the front
         ("collected", np.int64),  # how many solutions this slice has collected
+        ("fatigue", np.float64),  # of the current solution
+        ("seniors", np.float64),  # likewise
         ("ranked", np.bool_),  # whether points are compared lexicographically
         ("limits_met", np.bool_),  # whether a subproblem without an objective is solved
     ]
@@ -234,6 +238,8 @@ def _anneal(
             trial_energy = _energy(data, state, working.evaluation.measures)
         energy, refresh = trial_energy, False
         accept_trial(data, working)
+        measures = working.evaluation.measures
+        scalars.fatigue, scalars.seniors = measures[FATIGUE], measures[SENIORS]
         if not _has_penalty(state):
             if scalars.objective == NO_OBJECTIVE:
                 scalars.limits_met = True
@@ -243,13 +249,19 @@ def _anneal(
 
 @inlined
 def _allowance(data: LineData, state: _State, max_rise: float) -> Allowance:
-    """The changes in the loads that would by themselves use up `max_rise`. It is a heuristic."""
-    scalars, squares = state.scalars[0], np.inf
+    """The changes that would by themselves use up `max_rise`. It is a heuristic."""
+    scalars, limits, weight = state.scalars[0], state.limits, state.penalty_weight
+    workers, squares = state.working.totals.scalars[0].workers, np.inf
     if scalars.objective == IDLE and not data.people:
         # This is the slope of the penalty for `idle`, which is a square root.
-        workers = state.working.totals.scalars[0].workers
-        squares = 2 * max_rise * math.sqrt(state.limits[IDLE] / workers) / data.tick
-    return Allowance(scalars.cycle_limit + max_rise / state.penalty_weight[OVERRUN], squares)
+        squares = 2 * max_rise * math.sqrt(limits[IDLE] / workers) / data.tick
+    spare_fatigue = max(0.0, limits[FATIGUE] - scalars.fatigue)
+    return Allowance(
+        scalars.cycle_limit + max_rise / weight[OVERRUN],
+        squares,
+        spare_fatigue + max_rise / (weight[FATIGUE] * state.scale[FATIGUE]),
+        max_rise / weight[SENIORS] if scalars.seniors >= limits[SENIORS] else np.inf,
+    )
 
 
 @inlined

@@ -26,8 +26,9 @@ from takeapart.search.portfolio.pareto import ParetoPortfolio, ParetoUpdate
 
 # Temperatures, in mean task times. Refining starts at a random one between the two given.
 _EXPLORE_HOT, _EXPLORE_COLD = 1.0, 0.3
-_REFINE_HOT_RANGE, _REFINE_COLD = (0.7, 2.0), 0.015
-_WORK_FACTOR = 200  # A subproblem gets this times tasks ** 2.5 of work, counted as `SLICE_WORK` is.
+_REFINE_HOT_RANGE, _REFINE_COLD = (0.2, 2.0), 0.025
+_WORK_FACTOR = 80  # A subproblem gets this times tasks ** 2.5 of work, counted as `SLICE_WORK` is.
+_RESTART_SHARE = 0.05  # of the refinements, which first enter their cell afresh
 _CANDIDATES = 50  # how many random subproblems are drawn to choose one
 _DOMINATED_CELL_FACTOR = 60  # how many times less often a cell is refined if another dominates it
 _MAX_REFINE_SHARE = 0.88  # of the subproblems; the share grows to this as the search goes on
@@ -75,7 +76,7 @@ def anneal_subproblems(
         if subproblem.objective in (*COUNTS, NO_OBJECTIVE):
             yield from anneal(subproblem, _EXPLORE_HOT, _EXPLORE_COLD, slices)
             continue
-        if random.random() < 0.1:
+        if random.random() < _RESTART_SHARE:
             # A tight cell has local optima that refining cannot leave, so enter the cell afresh.
             limits = _no_limits()
             limits[list(COUNTS)] = subproblem.limits[list(COUNTS)]
@@ -84,7 +85,8 @@ def anneal_subproblems(
             if annealer.solution_within_limits is None:
                 continue
             subproblem = subproblem._replace(start=annealer.solution_within_limits)
-        yield from anneal(subproblem, random.uniform(*_REFINE_HOT_RANGE), _REFINE_COLD, slices)
+        hot = math.exp(random.uniform(*np.log(_REFINE_HOT_RANGE)))
+        yield from anneal(subproblem, hot, _REFINE_COLD, slices)
 
 
 class SubproblemSelector:
@@ -118,7 +120,7 @@ class SubproblemSelector:
             return Subproblem(points[0].solution, *self._choose_by_rank(values[0], bounds))
         drawn = self.random.integers(len(points), size=_CANDIDATES).tolist()
         chosen_so_far = len(self.explored) + self.times_refined.total()
-        refine_share = min(_MAX_REFINE_SHARE, 0.2 + chosen_so_far / 70)
+        refine_share = min(_MAX_REFINE_SHARE, 0.2 + chosen_so_far / 100)
         if not self.counts or (self.others and self.random.random() < refine_share):
             best = min((self._draw_refinement(values, k, bounds) for k in drawn), key=_BY_COST)
             self.times_refined[best.objective, *best.limits[self.counts]] += 1
@@ -151,11 +153,15 @@ class SubproblemSelector:
         for other in self.others:
             if other != objective and self.random.random() < 0.5:
                 limits[other] = np.inf
-        if self.random.random() < 0.3:
-            # A station to spare often lets the loads even out.
-            limits[STATIONS] += 1
         cells = values[:, self.counts]
         dominating = (cells <= cells[point]).all(axis=1) & (cells < cells[point]).any(axis=1)
+        if self.random.random() < 0.5:
+            # A station to spare often lets the loads even out. Some point may use it already.
+            limits[STATIONS] += 1
+            point = int(
+                np.where((values <= limits).all(axis=1), values[:, objective], np.inf).argmin()
+            )
+            limits[objective] = values[point, objective]
         cell_bound = self.records[objective].cell_bound
         bound = cell_bound(self.problem, limits) if cell_bound else bounds[objective]
         gap = max(0.0, 1 - bound / limits[objective]) if limits[objective] else 0.0

@@ -59,6 +59,8 @@ class WorkingSolution(NamedTuple):
     removal_position: Ints  # by part: its position in `removal_order`
     slot_worker: Ints  # by station, side and slot: a worker number, or -1
     stations: Ints  # an array of one: how many are in use
+    seniors_tasks: Ints  # the tasks whose worker is a senior, if seniors may walk
+    seniors_task_count: Ints  # an array of one
     spare_workers: Ints  # some worker numbers that have no task
 
 
@@ -85,6 +87,8 @@ def new_working_solution(data: LineData, modes: Modes, rng: Bits) -> WorkingSolu
         removal_position=removal_position,
         slot_worker=evaluation.slot_worker.copy(),
         stations=np.zeros(1, np.int64),
+        seniors_tasks=np.zeros(size, np.int64),
+        seniors_task_count=np.zeros(1, np.int64),
         spare_workers=np.zeros(SPARE_WORKERS, np.int64),
     )
 
@@ -111,6 +115,11 @@ def accept_trial(data: LineData, working: WorkingSolution) -> None:
         working.list_position[part] = position
         before = working.removal_position[part] = evaluation.tasks_before[trial.stop[part]]
         working.removal_order[before], evaluation.tasks_before[trial.stop[part]] = part, before + 1
+    count = 0
+    for position in range(trial.size[0] if data.walking else 0):
+        working.seniors_tasks[count] = trial.task_list[position]
+        count += evaluation.workers[trial.worker[trial.task_list[position]]].is_senior
+    working.seniors_task_count[0] = count
     working.stations[0] = int(evaluation.measures[STATIONS])
     for station in range(working.stations[0]):
         for side in range(data.sides):
