@@ -25,13 +25,13 @@ from takeapart.search.kernels.rng import new_rng
 from takeapart.search.portfolio.pareto import ParetoPortfolio, ParetoUpdate
 
 # Temperatures, in mean task times. Refining starts at a random one between the two given.
-_EXPLORE_HOT, _EXPLORE_COLD = 1.0, 0.3
+_EXPLORE_HOT, _EXPLORE_COLD = 0.7, 0.15
 _REFINE_HOT_RANGE, _REFINE_COLD = (0.2, 2.0), 0.025
 _WORK_FACTOR = 80  # A subproblem gets this times tasks ** 2.5 of work, counted as `SLICE_WORK` is.
 _RESTART_SHARE = 0.05  # of the refinements, which first enter their cell afresh
 _CANDIDATES = 50  # how many random subproblems are drawn to choose one
 _DOMINATED_CELL_FACTOR = 60  # how many times less often a cell is refined if another dominates it
-_MAX_REFINE_SHARE = 0.88  # of the subproblems; the share grows to this as the search goes on
+_MAX_REFINE_SHARE = 0.82  # of the subproblems; the share grows to this as the search goes on
 _BY_COST = attrgetter("cost")
 
 
@@ -168,7 +168,7 @@ class SubproblemSelector:
         cost = self.times_refined[objective, *limits[self.counts]] + 0.5
         if dominating.any():
             cost *= _DOMINATED_CELL_FACTOR
-        return _Candidate(cost / min(gap + 0.01, 0.15), point, limits, objective)
+        return _Candidate(cost / min(gap + 0.04, 0.13), point, limits, objective)
 
     def _draw_exploration(self, values: Floats, point: int, bounds: Floats) -> _Candidate:
         """Draw a subproblem that lowers one count of a point.
