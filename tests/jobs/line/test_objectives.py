@@ -28,7 +28,7 @@ from takeapart.search.budget import Budget
 PARTS = [
     Part("a", time=5, senior=True, fatigue=True),
     Part("b", time=3, after="a", hazardous=True, fatigue=True),
-    Part("c", time=4, current_station=2, demand=2.5, fatigue=True),
+    Part("c", time=4, demand=2.5, fatigue=True),
     Part("d", time=2, after="b", demand=7, hazardous=True),
 ]
 
@@ -73,8 +73,9 @@ REVERSE_ENTRIES = [("model/objectives.py", "\n    )\n}", "\n    )[::-1]\n}")]
 
 def product_for(name):
     pace = {"stations": 2} if name == "cycle" else {"cycle": 9}
+    parts = [replace(part, current_station=1) for part in PARTS] if name == "moves" else PARTS
     return Product(
-        PARTS, settings={"objectives": name, "workers_per_side": 2, "labour_rate": 1, **pace}
+        parts, settings={"objectives": name, "workers_per_side": 2, "labour_rate": 1, **pace}
     )
 
 

@@ -217,7 +217,11 @@ def _build_readable(
     faults = [*product.unreadable, *reading.deferred]
     if arguments.get("times") and not product.times:
         # A line must not plan without them, whichever table they were dropped for.
-        causes = [fault for fault in faults if fault.table in ("shifts", "crew")]
+        causes = [
+            fault
+            for fault in faults
+            if fault.table != "variants" and fault.table in dict(_NAMED_BY)
+        ]
         faults += (replace(fault, table="times", column="") for fault in causes)
     return product.with_unreadable(faults)
 

@@ -8,7 +8,6 @@ move may make the trial invalid, which evaluation then detects. `exchanges` draw
 The probabilities in the moves are empirical.
 """
 
-
 from takeapart.jobs.line.annealing.exchanges import (
     Allowance,
     Exchange,

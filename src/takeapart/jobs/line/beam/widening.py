@@ -27,6 +27,7 @@ from takeapart.search.portfolio.base import TOLERANCE
 from takeapart.search.portfolio.pareto import ParetoPortfolio, ParetoUpdate
 
 MAX_BYTES = 600_000_000  # for the layers of all threads together, which limits the width
+_MAX_TASKS_TO_EXPLAIN = 60  # On a line without a plan, CP-SAT then names the rules that conflict.
 
 
 def has_choices(problem: Problem) -> bool:
@@ -94,8 +95,16 @@ class WideningSearch(ABC):
 
     def _require_some_plan(self, was_unlimited: bool) -> None:
         """Call this after an exhaustive pass. If nothing limited it, no plan exists."""
-        if was_unlimited:
-            raise no_plan_error(self.problem)
+        if not was_unlimited:
+            return
+        problem = self.problem
+        is_small = problem.precedence.size <= _MAX_TASKS_TO_EXPLAIN and problem.ticks_are_exact
+        if is_small and problem.has_station_rules and problem.has_plain_loads:
+            with self.portfolio.paused():
+                from takeapart.jobs.line.cp_sat.search import require_compatible_rules
+
+            require_compatible_rules(problem, self.portfolio)
+        raise no_plan_error(problem)
 
     def draw_order(self) -> Ints:
         """Vary the parts and options of the last order, or of the front's first solution."""

@@ -47,18 +47,29 @@ def find_new_point(
             model.cp.add(objective.expression < limit).only_enforce_if(is_better[rank])
             for later in is_better[rank + 1 :] if portfolio.ranked else ():
                 model.cp.add(objective.expression <= limit).only_enforce_if(later)
-    rules = list(model.rules)
-    solver, status = _solve(model, rules, portfolio, effort)
+    solver, status = _solve(model, list(model.rules), portfolio, effort)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return ParetoUpdate(problem.points(model.solution(solver)))
     if status == cp_model.INFEASIBLE and not points:
-        # A deletion filter: drop each rule without which the rest are still in conflict.
-        for rule in list(rules):
-            rest = [other for other in rules if other != rule]
-            if _solve(model, rest, portfolio, _CONFLICT_EFFORT)[1] == cp_model.INFEASIBLE:
-                rules = rest
-        raise conflict_error(problem, rules)
+        raise conflict_error(problem, _conflicting_rules(model, portfolio))
     return ParetoUpdate(complete=status == cp_model.INFEASIBLE)
+
+
+def require_compatible_rules(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> None:
+    """Raise InfeasibleError with the rules that conflict, if CP-SAT soon finds that some do."""
+    model = LineModel(StoppableModel(portfolio), problem, problem.data.stations, problem.max_cycle)
+    if _solve(model, list(model.rules), portfolio, _CONFLICT_EFFORT)[1] == cp_model.INFEASIBLE:
+        raise conflict_error(problem, _conflicting_rules(model, portfolio))
+
+
+def _conflicting_rules(model: LineModel, portfolio: ParetoPortfolio[Solution]) -> list[Rule]:
+    """A deletion filter: drop each rule without which the rest are still in conflict."""
+    rules = list(model.rules)
+    for rule in list(rules):
+        rest = [other for other in rules if other != rule]
+        if _solve(model, rest, portfolio, _CONFLICT_EFFORT)[1] == cp_model.INFEASIBLE:
+            rules = rest
+    return rules
 
 
 def _add_objective(model: LineModel, objective: Objective) -> Scaled:
