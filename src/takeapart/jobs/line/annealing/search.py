@@ -252,7 +252,7 @@ def _allowance(data: LineData, state: _State, max_rise: float) -> Allowance:
     """The changes that would by themselves use up `max_rise`. It is a heuristic."""
     scalars, limits, weight = state.scalars[0], state.limits, state.penalty_weight
     workers, squares = state.working.totals.scalars[0].workers, np.inf
-    if scalars.objective == IDLE and not data.people:
+    if scalars.objective == IDLE and data.cycle and not data.people:
         # This is the slope of the penalty for `idle`, which is a square root.
         squares = 2 * max_rise * math.sqrt(limits[IDLE] / workers) / data.tick
     spare_fatigue = max(0.0, limits[FATIGUE] - scalars.fatigue)

@@ -25,6 +25,7 @@ from takeapart.search.kernels.rng import new_rng
 from takeapart.search.portfolio.pareto import ParetoPortfolio, ParetoUpdate
 
 # Temperatures, in mean task times. Refining starts at a random one between the two given.
+_FIRST_PLAN_HOT, _FIRST_PLAN_COLD = 1.5, 0.5
 _EXPLORE_HOT, _EXPLORE_COLD = 0.7, 0.15
 _REFINE_HOT_RANGE, _REFINE_COLD = (0.2, 2.0), 0.025
 _WORK_FACTOR = 80  # A subproblem gets this times tasks ** 2.5 of work, counted as `SLICE_WORK` is.
@@ -73,7 +74,10 @@ def anneal_subproblems(
             subproblem = selector.choose()
         else:
             subproblem = Subproblem(fallback, _no_limits(), NO_OBJECTIVE)
-        if subproblem.objective in (*COUNTS, NO_OBJECTIVE):
+        if subproblem.objective == NO_OBJECTIVE:
+            yield from anneal(subproblem, _FIRST_PLAN_HOT, _FIRST_PLAN_COLD, slices)
+            continue
+        if subproblem.objective in COUNTS:
             yield from anneal(subproblem, _EXPLORE_HOT, _EXPLORE_COLD, slices)
             continue
         if random.random() < _RESTART_SHARE:
