@@ -152,11 +152,13 @@ class SubproblemSelector:
     def _draw_refinement(self, values: Floats, point: int, bounds: Floats) -> _Candidate:
         """Draw a subproblem that refines a point. A wide gap to the bound lowers its cost."""
         limits, objective = values[point].copy(), int(self.random.choice(self.others))
-        if WORKERS not in self.counts:
-            limits[WORKERS] = np.inf
         for other in self.others:
             if other != objective and self.random.random() < 0.5:
                 limits[other] = np.inf
+        # The workers are limited only for their own sake, or for an objective that is limited too.
+        limited = (record for k, record in self.records.items() if limits[k] < np.inf)
+        if WORKERS not in self.records and not any(each.jumps_with_workers for each in limited):
+            limits[WORKERS] = np.inf
         cells = values[:, self.counts]
         dominating = (cells <= cells[point]).all(axis=1) & (cells < cells[point]).any(axis=1)
         if self.random.random() < 0.5:
