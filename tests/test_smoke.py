@@ -42,9 +42,14 @@ def test_each_job_that_uses_cp_sat_gets_a_proof_from_it(monkeypatch):
     calls, solve = [], CpSolver.solve
     monkeypatch.setattr(CpSolver, "solve", lambda *given: calls.append(1) or solve(*given))
     parts = [takeapart.Part(n, time=time, fatigue=n < 3) for n, time in enumerate((5, 7, 4, 9, 3))]
+    pairs = {"workers_per_side": 2}  # With one, a beam search finds the proof first.
     for job, subject, options in (
         (takeapart.crew, random_product(3, 7), {"workers": 2}),
-        (takeapart.line, takeapart.Product(parts), {"cycle": 12, "objectives": "idle,fatigue"}),
+        (
+            takeapart.line,
+            takeapart.Product(parts),
+            {"cycle": 12, "objectives": "idle,fatigue", "settings": pairs},
+        ),
         (takeapart.shop, grid_shop(3, 2, 3, 1, 3), {}),
     ):
         calls.clear()

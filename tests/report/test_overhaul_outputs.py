@@ -135,8 +135,8 @@ def test_other_jobs_say_what_they_leave_out_beside_the_word_optimal(planned, run
     warnings = json.loads(Path("other.json").read_text())["warnings"]
     assert "teams, tasks without workers, skills, shifts, equipment, deadlines" in warnings[0]
     assert '"lift after boltsFS+30min"' in warnings[1]
-    assert out.splitlines()[-3].startswith("Optimal")
-    assert out.splitlines()[-2:] == warnings
+    assert out.splitlines()[-1 - len(warnings)].startswith("Optimal")
+    assert out.splitlines()[-len(warnings) :] == warnings
     assert warnings[0] in Path("other.html").read_text()
 
 

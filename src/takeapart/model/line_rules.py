@@ -28,8 +28,8 @@ class LineRule(StrEnum):
     MOVES = "the objective moves"
 
 
-class Case(NamedTuple):
-    """One way to count a worker's tasks. The cycle must hold them in every case."""
+class Scenario(NamedTuple):
+    """One way to count a worker's tasks. The cycle must hold them in every scenario."""
 
     variant: str | None  # None stands for the weighted mix
     is_uncertain: bool  # whether the tasks count with their means and a margin for their variance
@@ -117,15 +117,15 @@ class LineRules:
         return {row.name: row.share / total for row in rows}
 
     @cached_property
-    def cases(self) -> tuple[Case, ...]:
-        """The cases that must fit the cycle besides the weighted mix at its planned times."""
+    def scenarios(self) -> tuple[Scenario, ...]:
+        """The scenarios that must fit the cycle besides the weighted mix at its planned times."""
         variants: list[str | None] = [
             None,
             *(self.shares if LineRule.PEAK_MIX in self.in_use else ()),
         ]
-        found = [Case(variant, False) for variant in variants[1:]]
+        found = [Scenario(variant, False) for variant in variants[1:]]
         if LineRule.SERVICE_LEVEL in self.in_use:
-            found += (Case(variant, True) for variant in variants[1:] or variants)
+            found += (Scenario(variant, True) for variant in variants[1:] or variants)
         return tuple(found)
 
     @cached_property
@@ -148,11 +148,11 @@ class LineRules:
             )
         ]
 
-    def describe(self, case: Case) -> str:
+    def describe(self, scenario: Scenario) -> str:
         """The words that follow a time in a message, such as ' on "petrol"'."""
         level = f" at a service level of {100 * (self._settings.service_level or 0):g}%"
-        on_variant = f" on {quoted(case.variant)}" if case.variant else ""
-        return on_variant + (level if case.is_uncertain else "")
+        on_variant = f" on {quoted(scenario.variant)}" if scenario.variant else ""
+        return on_variant + (level if scenario.is_uncertain else "")
 
     def turn_direction(self, part: Part) -> str | None:
         """The direction that counts in a turn. A part with a choice of them adds no turn."""
@@ -224,9 +224,9 @@ class LineRules:
             return time + mean, variance
         return mean * (time / part.time), variance * (time / part.time) ** 2
 
-    def total(self, parts: Iterable[Part], person: int, case: Case) -> tuple[float, float]:
-        """The mean and the standard deviation of the sum of some tasks, in one case."""
-        if not case.is_uncertain:
-            return math.fsum(self.time(part, person, case.variant) for part in parts), 0.0
-        pairs = [self.moments(part, person, case.variant) for part in parts]
+    def total(self, parts: Iterable[Part], person: int, scenario: Scenario) -> tuple[float, float]:
+        """The mean and the standard deviation of the sum of some tasks, in one scenario."""
+        if not scenario.is_uncertain:
+            return math.fsum(self.time(part, person, scenario.variant) for part in parts), 0.0
+        pairs = [self.moments(part, person, scenario.variant) for part in parts]
         return math.fsum(m for m, _ in pairs), math.sqrt(math.fsum(v for _, v in pairs))

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from takeapart.formats.plans import Cell, SheetRows
-from takeapart.jobs.line.loads import Load, loads_of
+from takeapart.jobs.line.loads import WorkerLoad, loads_of
 from takeapart.model.errors import joined, quoted
-from takeapart.model.line_rules import Case, LineRule
+from takeapart.model.line_rules import LineRule, Scenario
 from takeapart.model.product import Product
 from takeapart.model.result import LinePlan, LineStep
 from takeapart.report.clocks import line_clock
@@ -30,7 +30,7 @@ def worker_name(product: Product, number: int) -> str:
     return f"worker {name}" if name.isdecimal() else name
 
 
-def chance_of(product: Product, loads: Sequence[Load], cycle: float) -> float:
+def chance_of(product: Product, loads: Sequence[WorkerLoad], cycle: float) -> float:
     """The chance that all these workers keep the cycle: on the mix, or on the worst variant."""
     rules = product.line_rules
     variants = list(rules.shares) if LineRule.PEAK_MIX in rules.in_use else [None]
@@ -42,7 +42,7 @@ def format_chance(chance: float) -> str:
     return f"{math.floor(round(1000 * chance, 6)) / 10:.1f}%"
 
 
-def load_cells(product: Product, load: Load, cycle: float) -> Row:
+def load_cells(product: Product, load: WorkerLoad, cycle: float) -> Row:
     """The further columns of a worker's row. They are empty where a rule is not in use."""
     rules, write = product.line_rules, line_clock(product).length
     return {
@@ -51,8 +51,8 @@ def load_cells(product: Product, load: Load, cycle: float) -> Row:
     }
 
 
-def _overload(load: Load, variant: str, cycle: float) -> float:
-    excess = load.need(Case(variant, False)) - cycle
+def _overload(load: WorkerLoad, variant: str, cycle: float) -> float:
+    excess = load.need(Scenario(variant, False)) - cycle
     return excess if excess > 1e-9 * cycle else 0.0
 
 
@@ -63,7 +63,7 @@ def largest_overload(product: Product, plan: LinePlan) -> float:
     return max((_overload(load, name, cycle) for load in loads for name in variants), default=0.0)
 
 
-def _station(load: Load) -> str:
+def _station(load: WorkerLoad) -> str:
     return ", ".join(map(str, dict.fromkeys(step.station for step in load.route)))
 
 
@@ -74,7 +74,7 @@ def variant_rows(product: Product, plan: LinePlan) -> list[Row]:
         row = {"worker": str(load.worker), "at": _station(load)}
         for variant in product.line_rules.shares:
             over = f" ({write(excess)} over)" if (excess := _overload(load, variant, cycle)) else ""
-            row[f"on {quoted(variant)}"] = write(load.need(Case(variant, False))) + over
+            row[f"on {quoted(variant)}"] = write(load.need(Scenario(variant, False))) + over
         rows.append(row)
     return rows
 
@@ -196,7 +196,7 @@ def load_sheets(product: Product, plan: LinePlan) -> dict[str, SheetRows]:
             "worker": load.worker,
             "station": _station(load),
             "variant": variant,
-            "time": load.need(Case(variant, False)),
+            "time": load.need(Scenario(variant, False)),
             "overload": _overload(load, variant, cycle),
         }
         for load in loads

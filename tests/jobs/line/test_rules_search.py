@@ -15,17 +15,17 @@ from takeapart import NoPlanError, Part, Product, check, line, load
 from takeapart.jobs.line.annealing.search import Annealer, Subproblem
 from takeapart.jobs.line.annealing.subproblems import anneal_subproblems
 from takeapart.jobs.line.annealing.totals import estimate
-from takeapart.jobs.line.auto import _relaxed_solution
 from takeapart.jobs.line.cp_sat.search import find_new_point
 from takeapart.jobs.line.objectives import OBJECTIVES
 from takeapart.jobs.line.problem.build import build_problem
 from takeapart.jobs.line.problem.evaluation import OVERRUN, STATIONS
+from takeapart.jobs.line.relaxed import relaxed_solution
 from takeapart.jobs.line.settings import with_line_defaults
 from takeapart.jobs.line.solve import _create_portfolio
 from takeapart.jobs.line.task_beam.guide import ratio_order
 from takeapart.jobs.line.task_beam.packing import is_exact
 from takeapart.jobs.line.task_beam.search import run_pass
-from takeapart.jobs.line.task_beam.target import Aim, build_target
+from takeapart.jobs.line.task_beam.target import PassOptions, build_target
 from takeapart.search.budget import Budget
 from takeapart.search.kernels.rng import new_rng
 from takeapart.search.portfolio.pareto import ParetoPortfolio
@@ -73,7 +73,7 @@ def test_one_wide_pass_finds_the_whole_front_and_no_bound_exceeds_it(seed, by_st
     problem, expected = unsolved(seed, is_exact)
     assert (problem.lower_bounds() <= expected.min(axis=0) + 1e-6).all()
     portfolio, names = empty_portfolio(problem), problem.product.settings.objectives
-    aim = Aim(
+    aim = PassOptions(
         cycle=max(1, problem.max_cycle),
         stations=problem.data.stations,
         objectives=names,
@@ -96,7 +96,7 @@ def test_one_wide_pass_finds_the_whole_front_and_no_bound_exceeds_it(seed, by_st
 def test_annealing_alone_finds_the_front(seed):
     problem, expected = unsolved(seed)
     portfolio = empty_portfolio(problem)
-    slices = anneal_subproblems(problem, portfolio, 0, _relaxed_solution(problem))
+    slices = anneal_subproblems(problem, portfolio, 0, relaxed_solution(problem))
     for update in islice(slices, 2000):
         portfolio.offer(update)
         if values(portfolio).shape == expected.shape and np.allclose(values(portfolio), expected):
@@ -125,7 +125,7 @@ def test_the_running_totals_match_a_full_evaluation_after_many_moves(seed):
     except NoPlanError:
         problem = build_problem(with_line_defaults(product.with_settings(cycle=60)))
     annealer = Annealer(problem, empty_portfolio(problem), new_rng(seed, 0))
-    start = _relaxed_solution(problem)
+    start = relaxed_solution(problem)
     annealer.start(Subproblem(start, np.full(len(OBJECTIVES), 1e3), STATIONS))
     annealer.run_slice(2.0, 1.0)
     working = annealer._state.working

@@ -11,9 +11,9 @@ from benchmarks.generators import modular_product, random_line_product
 from benchmarks.line_oracle import front as best_values
 from takeapart import InputError, NoPlanError, Part, Product, line, load
 from takeapart.jobs.line.annealing.subproblems import anneal_subproblems
-from takeapart.jobs.line.auto import _relaxed_solution
 from takeapart.jobs.line.cp_sat.search import find_new_point
 from takeapart.jobs.line.problem.build import build_problem
+from takeapart.jobs.line.relaxed import relaxed_solution
 from takeapart.jobs.line.settings import with_line_defaults
 from takeapart.jobs.line.solve import _create_portfolio
 from takeapart.search.budget import Budget
@@ -61,7 +61,7 @@ def test_cp_sat_alone_finds_the_front_and_no_bound_exceeds_it(seed, prove):
 def test_annealing_alone_finds_the_front(seed):
     problem, portfolio, expected = unsolved_line(seed)
     for update in islice(
-        anneal_subproblems(problem, portfolio, 0, _relaxed_solution(problem)), 2000
+        anneal_subproblems(problem, portfolio, 0, relaxed_solution(problem)), 2000
     ):
         portfolio.offer(update)
         found = np.array([point.values for point in portfolio.points])

@@ -7,20 +7,16 @@ are still missing and proves the front complete.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import chain, count, repeat
 from typing import TypeAlias
 
-import numpy as np
-
 from takeapart.jobs.line.annealing.subproblems import anneal_subproblems
 from takeapart.jobs.line.beam.widening import WideningBeamSearch, WideningSearch, has_choices
-from takeapart.jobs.line.bounds.least_loads import least_cycles
 from takeapart.jobs.line.problem.build import Problem, Solution
-from takeapart.jobs.line.problem.evaluation import CYCLE, NOT_REMOVED, STATIONS
+from takeapart.jobs.line.problem.evaluation import CYCLE, STATIONS
+from takeapart.jobs.line.relaxed import relaxed_solution
 from takeapart.jobs.line.task_beam.packing import PackingSearch
 from takeapart.jobs.line.task_beam.ranking import RankingSearch, can_rank
-from takeapart.search.budget import Budget
 from takeapart.search.portfolio.base import round_robin
 from takeapart.search.portfolio.pareto import MAX_POINTS, ParetoPortfolio, ParetoUpdate
 
@@ -36,116 +32,95 @@ _CP_SAT_DELAY = 20  # slices that the other searches get before CP-SAT's next tu
 
 def auto(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> None:
     """Find a first plan greedily, then spread the searches over the threads and run them."""
-    packers = _packers(problem, portfolio)
-    for update in _first_plans(problem, portfolio, packers):
+    beams = _beam_searches(problem, portfolio)
+    for update in _first_plans(problem, portfolio, beams):
         if not portfolio.offer_initial(update, 1.0) and portfolio.points:
             return
-    search_on(problem, portfolio, packers=packers)
+    _run_searches(problem, portfolio, beams, with_cp_sat=True)
 
 
-def search_on(
+def improve_briefly(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> None:
+    """Search on from the portfolio's plans. CP-SAT is left out, as it takes long to load."""
+    _run_searches(problem, portfolio, _beam_searches(problem, portfolio), with_cp_sat=False)
+
+
+def _run_searches(
     problem: Problem,
     portfolio: ParetoPortfolio[Solution],
-    with_cp_sat: bool = True,
-    packers: list[WideningSearch] | None = None,
+    beams: list[WideningSearch],
+    with_cp_sat: bool,
 ) -> None:
     """Run the searches from the portfolio's plans, if it has any, until it stops."""
-    threads, packers = portfolio.budget.threads, packers or _packers(problem, portfolio)
+    threads = portfolio.budget.threads
     by_thread: list[list[Search]] = [
-        [packer.run() for packer in packers[thread::threads]] for thread in range(threads)
+        [beam.run() for beam in beams[thread::threads]] for thread in range(threads)
     ]
-    streams = count(len(packers))
+    streams = count(len(beams))
     if needs_annealing(problem):
-        fallback = portfolio.points[0].solution if portfolio.points else _relaxed_solution(problem)
+        fallback = portfolio.points[0].solution if portfolio.points else relaxed_solution(problem)
         # The first thread is kept for the passes that may prove the result.
-        for searches in by_thread[1 if needs_ranking(problem) and threads > 1 else 0 :]:
+        for searches in by_thread[1 if _needs_ranking(problem) and threads > 1 else 0 :]:
             searches.append(anneal_subproblems(problem, portfolio, next(streams), fallback))
         if with_cp_sat:
-            by_thread[-1 if needs_ranking(problem) else 0].append(_run_cp_sat(problem, portfolio))
-    if needs_ranking(problem):
+            by_thread[-1 if _needs_ranking(problem) else 0].append(_run_cp_sat(problem, portfolio))
+    if _needs_ranking(problem):
         for thread, searches in enumerate(by_thread):
             searches.append(RankingSearch(problem, portfolio, next(streams), thread == 0).run())
     portfolio.run([round_robin(*searches) for searches in by_thread])
 
 
-def _packers(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> list[WideningSearch]:
+def _beam_searches(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> list[WideningSearch]:
     """The searches for the stations or the cycle. Every other one starts at the line's end."""
-    data, kinds = problem.data, list[type[WideningSearch]]()
-    kinds += [WideningBeamSearch] if problem.has_plain_loads else []
-    kinds += [PackingSearch] if needs_packing(problem) else []
+    data, classes = problem.data, list[type[WideningSearch]]()
+    classes += [WideningBeamSearch] if problem.has_plain_loads else []
+    classes += [PackingSearch] if _needs_packing(problem) else []
     is_reversible = not data.is_u_line and bool((data.fixed_station < 0).all())
     each = max(2, portfolio.budget.threads)
     return [
-        kind(problem, portfolio, number * each + stream, is_reversible and stream % 2 == 1)
-        for number, kind in enumerate(kinds)
+        search_class(problem, portfolio, number * each + stream, is_reversible and stream % 2 == 1)
+        for number, search_class in enumerate(classes)
         for stream in range(each)
     ]
 
 
 def _first_plans(
-    problem: Problem, portfolio: ParetoPortfolio[Solution], packers: list[WideningSearch]
+    problem: Problem, portfolio: ParetoPortfolio[Solution], beams: list[WideningSearch]
 ) -> Search:
     """Yield what the narrowest passes find. Under further rules, those may well find nothing."""
-    if not packers:
-        yield ParetoUpdate(problem.points(_relaxed_solution(problem)))
+    if not beams:
+        yield ParetoUpdate(problem.points(relaxed_solution(problem)))
     for width in (1,) if problem.has_plain_loads else (1, 4, 16):
-        for packer in packers[: 1 if width == 1 else 2]:
+        for beam in beams[: 1 if width == 1 else 2]:
             if width == 1 or not portfolio.points:
-                yield from packer.improve(width)
+                yield from beam.improve(width)
 
 
-def needs_packing(problem: Problem) -> bool:
+def needs_task_beam(problem: Problem) -> bool:
+    return _needs_packing(problem) or _needs_ranking(problem)
+
+
+def _needs_packing(problem: Problem) -> bool:
     """Whether the task-oriented search must help with the stations or the cycle."""
-    is_special = not problem.has_plain_loads or problem.has_station_rules or has_choices(problem)
-    return problem.has_one_worker_per_station and is_special
+    return problem.has_one_worker_per_station and not _has_only_classic_rules(problem)
 
 
-def needs_ranking(problem: Problem) -> bool:
+def _needs_ranking(problem: Problem) -> bool:
     return can_rank(problem) and not _asks_only_stations_or_cycle(problem)
 
 
 def needs_annealing(problem: Problem) -> bool:
     """Whether beam search by stations would not, given time, find the optimum and prove it."""
-    data = problem.data
-    is_plain = problem.has_plain_loads and not (problem.has_station_rules or has_choices(problem))
-    has_one_slot = data.sides * data.slots_per_side == 1
-    return not (is_plain and has_one_slot and _asks_only_stations_or_cycle(problem))
+    is_classic = _has_only_classic_rules(problem) and problem.data.slots_per_station == 1
+    return not (is_classic and _asks_only_stations_or_cycle(problem))
+
+
+def _has_only_classic_rules(problem: Problem) -> bool:
+    """Whether the sum of the times and plain precedence are all that bind a station."""
+    return problem.has_plain_loads and not (problem.has_station_rules or has_choices(problem))
 
 
 def _asks_only_stations_or_cycle(problem: Problem) -> bool:
     return problem.objective_indices.tolist() in ([STATIONS], [CYCLE])
-
-
-def _relaxed_solution(problem: Problem) -> Solution:
-    """Return a valid solution, which may have violations. One always exists.
-
-    It ignores the fixed stations and the pairs, and who does the work. Each task is padded with the
-    longest changeover to it, so that it is feasible if changeovers are the only further rule.
-    """
-    data, time, cycle = problem.data, least_cycles(problem.data), problem.max_cycle
-    if len(data.changeover):
-        longest = np.maximum(data.changeover.max(axis=0), data.return_changeover.max(axis=0))
-        time = np.minimum(time + longest[data.setup], cycle)
-    portfolio = ParetoPortfolio[Solution](Budget.of(iterations=1), len(problem.objectives), True)
-    plain = data._replace(
-        time=time,
-        fixed_station=np.full_like(data.fixed_station, -1),
-        pairs=data.pairs[:0],
-        people=0,
-        worker_time=time[None],
-        case_mean=data.case_mean[:, :0],
-        case_variance=data.case_variance[:, :0],
-        changeover=data.changeover[:0],
-    )
-    if data.people:  # They may be too few for the cycle, so it yields.
-        plain = plain._replace(stations=min(data.stations, data.people), cycle=0.0)
-        cycle = int(time.sum())
-    beam = WideningBeamSearch(replace(problem, data=plain, max_cycle=cycle), portfolio, 0, False)
-    assignment = next(p.solution for update in beam.improve(1) for p in update.points).assignment
-    if data.people and data.is_u_line:
-        on_exit_leg = (assignment.stop >= plain.stations) & (assignment.stop != NOT_REMOVED)
-        assignment.stop[on_exit_leg] += 2 * (data.stations - plain.stations)
-    return Solution(assignment, problem.max_cycle)
 
 
 def _run_cp_sat(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> Search:
@@ -171,7 +146,7 @@ def _suits_cp_sat(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> boo
         if objective.cp_sat is None or objective.cp_sat.max_value(problem) > _MAX_CP_SAT_VALUE:
             return False
     data = problem.data
-    tasks, stations, slots = len(data.time), data.stations, data.sides * data.slots_per_side
+    tasks, stations, slots = len(data.time), data.stations, data.slots_per_station
     if portfolio.points and portfolio.ranked and problem.objective_indices[0] == STATIONS:
         stations = int(portfolio.minimum(0))
     # Without a plan, CP-SAT only has to find any, which is no harder than the fewest stations.
@@ -190,9 +165,9 @@ def warm_up(
     problem: Problem, portfolio: ParetoPortfolio[Solution], task_beam: bool, annealing: bool
 ) -> None:
     """Run a slice of each search that may be needed, so that its kernels are compiled."""
-    for kind in (WideningBeamSearch, PackingSearch)[: 1 + task_beam]:
+    for search_class in (WideningBeamSearch, PackingSearch)[: 1 + task_beam]:
         unsolved = ParetoPortfolio[Solution](portfolio.budget, len(problem.objectives), True)
-        for update in kind(problem, unsolved, 0, False).improve(width=1):
+        for update in search_class(problem, unsolved, 0, False).improve(width=1):
             unsolved.offer(update)
             portfolio.offer(update)
     if annealing:

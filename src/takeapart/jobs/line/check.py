@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from takeapart.jobs import rules
-from takeapart.jobs.line.loads import Load, changeover, loads_of
+from takeapart.jobs.line.loads import WorkerLoad, changeover, loads_of
 from takeapart.jobs.line.settings import with_line_defaults
 from takeapart.model.errors import InternalError, listed, quoted
 from takeapart.model.objectives import LINE_OBJECTIVES
@@ -137,7 +137,9 @@ def _precedence_faults(
         out.update((step.part, 0.0) for step in here)
 
 
-def _worker_faults(product: Product, load: Load, cycle: float, tolerance: float) -> Iterator[str]:
+def _worker_faults(
+    product: Product, load: WorkerLoad, cycle: float, tolerance: float
+) -> Iterator[str]:
     """Yield the faults in the steps of one worker, each as a sentence without its subject."""
     settings, write, steps = product.settings, product.cycle_unit.exact, load.route
     stations = sorted({step.station for step in steps})
@@ -161,9 +163,9 @@ def _worker_faults(product: Product, load: Load, cycle: float, tolerance: float)
                 + (f" and walks {write(walk)}" if walk else "")
                 + (f" and needs a changeover of {write(change)}" if change else "")
             )
-    for case in product.line_rules.cases:
-        if (need := load.need(case)) > cycle + tolerance:
-            when = product.line_rules.describe(case)
+    for scenario in product.line_rules.scenarios:
+        if (need := load.need(scenario)) > cycle + tolerance:
+            when = product.line_rules.describe(scenario)
             yield f"needs {write(need)}{when}, but the cycle is {write(cycle)}"
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from takeapart.jobs.line.problem.build import Problem, Solution
-from takeapart.jobs.line.problem.evaluation import (
+from takeapart.jobs.line.problem.encoding import (
     EITHER_SIDE,
     LEFT,
     NOT_REMOVED,

@@ -10,7 +10,7 @@ import numpy as np
 
 from takeapart.jobs.line.beam.graph import ENTRY_LEG, EXIT_LEG, TaskGraph, build_graph
 from takeapart.jobs.line.problem.build import Problem, Solution
-from takeapart.jobs.line.problem.evaluation import new_assignment
+from takeapart.jobs.line.problem.encoding import new_assignment
 from takeapart.search.kernels.compiling import Bits, Flags, Floats, Ints, inlined, kernel
 from takeapart.search.kernels.rng import log_uniform_int, random_int, uniform
 from takeapart.search.portfolio.base import never_stop

@@ -10,7 +10,7 @@ from itertools import pairwise
 from statistics import NormalDist
 
 from takeapart.jobs import rules
-from takeapart.model.line_rules import Case, LineRule
+from takeapart.model.line_rules import LineRule, Scenario
 from takeapart.model.product import Product
 from takeapart.model.result import LineStep
 
@@ -32,7 +32,7 @@ def changeover(product: Product, old: str, new: str, returns: bool = False) -> f
     return tools + sum(moving)
 
 
-class Load:
+class WorkerLoad:
     """The tasks of one worker. `route` has their steps in the order in which they are done."""
 
     def __init__(self, product: Product, steps: Iterable[LineStep]) -> None:
@@ -41,26 +41,26 @@ class Load:
         self.worker = self.route[0].worker
         self._parts = [product.by_id[step.part] for step in self.route]
         # The task time on the weighted mix, and the changeovers of a whole cycle.
-        self.time = self._rules.total(self._parts, self.worker, Case(None, False))[0]
+        self.time = self._rules.total(self._parts, self.worker, Scenario(None, False))[0]
         ids = [part.id for part in self._parts]
         between = (changeover(product, old, new) for old, new in pairwise(ids))
         self.changeovers = math.fsum([*between, changeover(product, ids[-1], ids[0], True)])
 
-    def need(self, case: Case) -> float:
-        """The cycle that holds the tasks and their changeovers in one case."""
-        mean, deviation = self._rules.total(self._parts, self.worker, case)
+    def need(self, scenario: Scenario) -> float:
+        """The cycle that holds the tasks and their changeovers in one scenario."""
+        mean, deviation = self._rules.total(self._parts, self.worker, scenario)
         return mean + self.changeovers + self._rules.deviations * deviation
 
     def chance(self, cycle: float, variant: str | None) -> float:
         """The probability that the tasks fit the cycle, taking their total as normal."""
-        mean, deviation = self._rules.total(self._parts, self.worker, Case(variant, True))
+        mean, deviation = self._rules.total(self._parts, self.worker, Scenario(variant, True))
         spare = cycle - mean - self.changeovers
         return NormalDist(0, deviation).cdf(spare) if deviation else float(spare >= -1e-9 * cycle)
 
 
-def loads_of(product: Product, steps: Sequence[LineStep]) -> list[Load]:
+def loads_of(product: Product, steps: Sequence[LineStep]) -> list[WorkerLoad]:
     """The load of each worker, in the order in which the steps first name them."""
     by_worker = defaultdict(list)
     for step in steps:
         by_worker[step.worker].append(step)
-    return [Load(product, tasks) for tasks in by_worker.values()]
+    return [WorkerLoad(product, tasks) for tasks in by_worker.values()]

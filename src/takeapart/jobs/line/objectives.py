@@ -22,7 +22,8 @@ from typing import TYPE_CHECKING
 
 from takeapart.jobs.line.bounds import relaxations
 from takeapart.jobs.line.cp_sat import expressions
-from takeapart.jobs.line.problem.evaluation import MEASURES, SENIORS, STATIONS, WORKERS, LineData
+from takeapart.jobs.line.problem.encoding import LineData
+from takeapart.jobs.line.problem.evaluation import MEASURES, SENIORS, STATIONS, WORKERS
 from takeapart.model.errors import InternalError, listed
 from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.search.kernels.compiling import Floats

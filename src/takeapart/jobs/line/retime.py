@@ -200,11 +200,11 @@ def _delay_for_walks(
 
 
 def _shortest_cycle(product: Product, steps: list[LineStep], routes: list[list[int]]) -> float:
-    """The shortest cycle that holds every step and case, and each worker's way back."""
+    """The shortest cycle that holds every step and scenario, and each worker's way back."""
     ends = ((steps[rows[0]], steps[rows[-1]]) for rows in routes)
     round_trips = (
         last.end + _time_between(product, last, first, True) - first.start for first, last in ends
     )
-    cases = product.line_rules.cases
-    needs = (load.need(case) for load in loads_of(product, steps) for case in cases)
+    scenarios = product.line_rules.scenarios
+    needs = (load.need(scenario) for load in loads_of(product, steps) for scenario in scenarios)
     return max([0.0, *round_trips, *needs, *(step.end for step in steps)])

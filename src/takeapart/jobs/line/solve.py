@@ -8,10 +8,16 @@ from takeapart.jobs.line.earlier import current_plan, earlier_points
 from takeapart.jobs.line.levelling import level_loads
 from takeapart.jobs.line.problem.build import Problem, Solution, build_problem
 from takeapart.jobs.line.problem.conflicts import require_no_conflict
-from takeapart.jobs.line.problem.evaluation import new_assignment
+from takeapart.jobs.line.problem.encoding import new_assignment
 from takeapart.jobs.line.published.ssa_de import SSA_DE
 from takeapart.jobs.line.settings import recorded_settings, with_line_defaults
-from takeapart.jobs.line.tie_break import TieBreak, break_tie, choose_tie_break, main_budget
+from takeapart.jobs.line.tie_break import (
+    SECOND_SEARCHES,
+    TieBreak,
+    break_tie,
+    choose_tie_break,
+    main_budget,
+)
 from takeapart.model.errors import InputError, NoPlanError, joined
 from takeapart.model.line_rules import LineRule
 from takeapart.model.part import Part
@@ -42,7 +48,15 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[Plan[LineS
     problem = build_problem(product)
     require_no_conflict(problem)
     tie_break = choose_tie_break(problem, budget)
-    _compile(algorithm, *_searches_needed(problem, tie_break))
+    # A second search has a further objective, so it may need any search that suits the layout.
+    searches_twice = tie_break in SECOND_SEARCHES
+    _compile(
+        algorithm,
+        task_beam=auto.needs_task_beam(problem)
+        or (searches_twice and problem.data.slots_per_station == 1),
+        annealing=auto.needs_annealing(problem) or searches_twice,
+        levelling=tie_break is TieBreak.EVEN_PLAIN_LOADS,
+    )
     portfolio, chosen = _create_portfolio(problem, main_budget(budget, tie_break)), None
     with portfolio.interruptible():
         if not portfolio.stopped:
@@ -84,18 +98,11 @@ def _create_portfolio(problem: Problem, budget: Budget) -> ParetoPortfolio[Solut
     return portfolio
 
 
-def _searches_needed(problem: Problem, tie_break: TieBreak | None) -> tuple[bool, bool]:
-    """Whether a run uses the task-oriented beam search, and whether it uses the annealer."""
-    if tie_break in (TieBreak.FEW_MOVES, TieBreak.EVEN_LOADS):
-        return problem.data.sides * problem.data.slots_per_side == 1, True
-    return auto.needs_packing(problem) or auto.needs_ranking(problem), auto.needs_annealing(problem)
-
-
 @cache
-def _compile(algorithm: str, task_beam: bool, annealing: bool) -> None:
+def _compile(algorithm: str, task_beam: bool, annealing: bool, levelling: bool) -> None:
     """Compile an algorithm's kernels on a tiny line, so that compiling is not timed as search.
 
-    The task-oriented beam search and the annealer take longest to compile, so each may be left out.
+    The flags say which of the kernels that only some runs need are compiled.
     """
     parts = [
         Part("a", time=2),
@@ -109,4 +116,5 @@ def _compile(algorithm: str, task_beam: bool, annealing: bool) -> None:
             ALGORITHMS[algorithm].search(problem, portfolio)
         else:
             auto.warm_up(problem, portfolio, task_beam, annealing)
+        if levelling:
             level_loads(problem, portfolio.points[0].solution, new_rng(0, 0))

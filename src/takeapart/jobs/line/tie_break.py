@@ -25,7 +25,7 @@ class TieBreak(Enum):
 
 
 # The most that a second search gets: seconds, a share of the time limit, and iterations.
-_EFFORT = {TieBreak.FEW_MOVES: (2.0, 0.3, 200), TieBreak.EVEN_LOADS: (0.3, 0.05, 10)}
+SECOND_SEARCHES = {TieBreak.FEW_MOVES: (2.0, 0.3, 200), TieBreak.EVEN_LOADS: (0.3, 0.05, 10)}
 
 
 def choose_tie_break(problem: Problem, budget: Budget) -> TieBreak | None:
@@ -46,7 +46,7 @@ def main_budget(budget: Budget, tie_break: TieBreak | None) -> Budget:
     """The budget of the main search. Few moves are worth some of the user's time limit."""
     if tie_break is not TieBreak.FEW_MOVES or not budget.seconds:
         return budget
-    seconds, share, _ = _EFFORT[tie_break]
+    seconds, share, _ = SECOND_SEARCHES[tie_break]
     return replace(budget, seconds=budget.seconds - min(seconds, share * budget.seconds))
 
 
@@ -64,7 +64,7 @@ def break_tie(
         return best.solution
     if tie_break is TieBreak.EVEN_PLAIN_LOADS:
         return level_loads(problem, best.solution, new_rng(budget.seed, 0))
-    seconds, share, iterations = _EFFORT[tie_break]
+    seconds, share, iterations = SECOND_SEARCHES[tie_break]
     if budget.iterations is None:
         seconds = min(seconds, share * (budget.seconds or 0.0), seconds_left)
         second_budget = Budget(seconds, None, budget.seed, budget.threads)
@@ -81,7 +81,7 @@ def break_tie(
     searching.offer(ParetoUpdate(earlier_points(second, problem.plan(best.solution)), bounds))
     if not searching.points or searching.stopped:
         return best.solution
-    auto.search_on(second, searching, with_cp_sat=False)
+    auto.improve_briefly(second, searching)
     for point in earlier_points(problem, second.plan(searching.points[0].solution)):
         if weakly_dominates(point.values, best.values, True):
             portfolio.offer(ParetoUpdate([point]))  # It may even be better.

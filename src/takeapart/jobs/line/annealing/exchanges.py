@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from takeapart.jobs.line.annealing.totals import is_senior
 from takeapart.jobs.line.annealing.working_solution import WorkingSolution
-from takeapart.jobs.line.problem.evaluation import LineData, are_opposite, task_time
+from takeapart.jobs.line.problem.encoding import LineData, are_opposite, task_time
 from takeapart.search.kernels.compiling import inlined, signed
 from takeapart.search.kernels.rng import random_int, uniform
 from takeapart.search.orders.precedence import Modes

@@ -27,11 +27,7 @@ from takeapart.jobs.line.annealing.working_solution import (
     place_task,
     set_worker,
 )
-from takeapart.jobs.line.problem.evaluation import (
-    NOT_REMOVED,
-    LineData,
-    station_of,
-)
+from takeapart.jobs.line.problem.encoding import NOT_REMOVED, LineData, station_of
 from takeapart.search.kernels.compiling import inlined, routine, signed
 from takeapart.search.kernels.rng import random_int, uniform
 from takeapart.search.orders.order import ABSENT
@@ -81,7 +77,7 @@ def make_random_move(
         _swap_or_visit(data, modes, working, exchange)
     elif kind < _SWAP:
         _relocate(data, modes, working, part, other)
-    elif kind < _REASSIGN and data.sides * data.slots_per_side > 1 and uniform(rng) < 0.7:
+    elif kind < _REASSIGN and data.slots_per_station > 1 and uniform(rng) < 0.7:
         _shift_worker(data, modes, working, part)
     elif kind < _REASSIGN:
         _reassign(data, working, part, other)

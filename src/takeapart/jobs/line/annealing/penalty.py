@@ -6,13 +6,8 @@ All penalties are in ticks of work that would have to move, so that they can be 
 import math
 
 from takeapart.jobs.line.annealing.totals import Totals, is_senior, walks
-from takeapart.jobs.line.problem.evaluation import (
-    IDLE,
-    SENIORS,
-    STATIONS,
-    WORKERS,
-    LineData,
-)
+from takeapart.jobs.line.problem.encoding import LineData
+from takeapart.jobs.line.problem.evaluation import IDLE, SENIORS, STATIONS, WORKERS
 from takeapart.search.kernels.compiling import Floats, inlined
 
 

@@ -39,6 +39,7 @@ from takeapart.jobs.line.annealing.working_solution import (
 )
 from takeapart.jobs.line.objectives import COUNTS, OBJECTIVES, REAL_VALUED
 from takeapart.jobs.line.problem.build import Problem, Solution
+from takeapart.jobs.line.problem.encoding import LineData, new_assignment
 from takeapart.jobs.line.problem.evaluation import (
     CYCLE,
     FATIGUE,
@@ -48,9 +49,7 @@ from takeapart.jobs.line.problem.evaluation import (
     SENIORS,
     STATION_VIOLATIONS,
     WORKERS,
-    LineData,
     evaluate_inline,
-    new_assignment,
 )
 from takeapart.search.kernels.compiling import Bits, Floats, Ints, inlined, kernel, record_dtype
 from takeapart.search.kernels.rng import uniform

@@ -9,23 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from takeapart.jobs.line.problem.encoding import (
+    NOT_REMOVED,
+    Assignment,
+    LineData,
+    station_of,
+    task_time,
+)
 from takeapart.jobs.line.problem.evaluation import (
     MOVES,
-    NOT_REMOVED,
     OVERRUN,
     SENIORS,
     STATION_VIOLATIONS,
     STATIONS,
     WORKERS,
-    Assignment,
     Evaluation,
-    LineData,
     is_moved,
     measure_loads,
     measure_removal_order,
     new_evaluation,
-    station_of,
-    task_time,
     task_violations,
 )
 from takeapart.search.kernels.compiling import Ints, inlined, record_dtype, signed

@@ -2,7 +2,7 @@
 
 A move changes `trial`, which starts as a copy of `current`, and notes what it changes, so that only
 that has to be counted and undone. Accepting the move copies the trial back.
-`problem/evaluation.py` defines stops, slots, the task list and the removal order.
+`problem/encoding.py` defines stops, slots, the task list and the removal order.
 """
 
 from typing import NamedTuple
@@ -10,17 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.jobs.line.annealing.totals import Totals, count_task, new_totals
-from takeapart.jobs.line.problem.evaluation import (
+from takeapart.jobs.line.problem.encoding import (
     EITHER_SIDE,
     NOT_REMOVED,
     SPARE_WORKERS,
-    STATIONS,
     Assignment,
-    Evaluation,
     LineData,
     are_opposite,
-    count_tasks_before,
     new_assignment,
+)
+from takeapart.jobs.line.problem.evaluation import (
+    STATIONS,
+    Evaluation,
+    count_tasks_before,
     new_evaluation,
 )
 from takeapart.search.kernels.compiling import (

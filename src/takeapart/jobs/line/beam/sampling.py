@@ -17,7 +17,7 @@ from takeapart.jobs.line.beam.station_load import (
     add_task,
     remove_last_task,
 )
-from takeapart.jobs.line.problem.evaluation import are_opposite
+from takeapart.jobs.line.problem.encoding import are_opposite
 from takeapart.search.kernels.compiling import Bits, Flags, Ints, inlined, routine
 from takeapart.search.kernels.rng import uniform
 

@@ -26,7 +26,7 @@ from takeapart.jobs.line.beam.station_load import (
     open_station,
 )
 from takeapart.jobs.line.problem.build import Problem, Solution
-from takeapart.jobs.line.problem.evaluation import NOT_REMOVED, new_assignment
+from takeapart.jobs.line.problem.encoding import NOT_REMOVED, new_assignment
 from takeapart.search.kernels.compiling import Bits, inlined, kernel
 from takeapart.search.kernels.rng import mix_bits
 

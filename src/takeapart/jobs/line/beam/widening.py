@@ -19,7 +19,8 @@ from takeapart.jobs.line.beam.station_load import BeamTarget
 from takeapart.jobs.line.bounds.bin_packing import strongest_functions, tails
 from takeapart.jobs.line.problem.build import Problem, Solution
 from takeapart.jobs.line.problem.conflicts import no_plan_error
-from takeapart.jobs.line.problem.evaluation import CYCLE, EITHER_SIDE, STATIONS
+from takeapart.jobs.line.problem.encoding import EITHER_SIDE
+from takeapart.jobs.line.problem.evaluation import CYCLE, STATIONS
 from takeapart.search.kernels.compiling import Ints
 from takeapart.search.kernels.rng import new_rng
 from takeapart.search.orders.order import first_order

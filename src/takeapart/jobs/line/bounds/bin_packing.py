@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.line.problem.evaluation import LEFT, RIGHT, LineData
+from takeapart.jobs.line.problem.encoding import LEFT, RIGHT, LineData
 from takeapart.search.kernels.compiling import Flags, Ints, kernel
 
 _MAX_K = 20  # the largest parameter k of Fekete and Schepers' functions that is tried
@@ -37,7 +37,7 @@ def strongest_functions(
     data: LineData, time: Ints, side: Ints, cycle: int
 ) -> DualFeasibleFunctions:
     """Return the identity, and the functions under which these tasks need the most stations."""
-    slots = data.sides * data.slots_per_side
+    slots = data.slots_per_station
     found = [(weight, capacity * slots) for weight, capacity in _candidate_functions(time, cycle)]
     if data.sides > 1:
         # The tasks that are bound to one side must fit that side alone.
@@ -77,7 +77,7 @@ def tails(data: LineData, time: Ints, before: Flags, cycle: int, min_after: Ints
     are already known to follow each task. Tasks must be numbered in topological order.
     """
     tail = np.append(min_after, 0)
-    slots = data.sides * data.slots_per_side
+    slots = data.slots_per_station
     _raise_tails(time, before, cycle, slots, tail, np.empty(len(time), np.int64))
     tail[:-1] += time
     return tail

@@ -14,7 +14,7 @@ import numpy as np
 
 from takeapart.jobs.line.bounds.bin_packing import strongest_functions, tails
 from takeapart.jobs.line.bounds.least_loads import least_cycles, least_loads
-from takeapart.jobs.line.problem.evaluation import LEFT, NOT_REMOVED, RIGHT
+from takeapart.jobs.line.problem.encoding import LEFT, NOT_REMOVED, RIGHT
 from takeapart.search.kernels.compiling import Flags, Floats, Ints
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def min_cycle(problem: Problem) -> int:
     """
     data = problem.data
     required = problem.precedence.modes.required
-    slots = min(data.stations * data.sides * data.slots_per_side, data.people or NOT_REMOVED)
+    slots = min(data.stations * data.slots_per_station, data.people or NOT_REMOVED)
     low = int(max(least_cycles(data)[required].max(), -(-data.time[required].sum() // slots)))
     if not low or min_stations(problem, low) <= data.stations:
         return low
@@ -117,7 +117,7 @@ def min_fatigue(
     data = problem.data
     tiring = data.fatigue & problem.precedence.modes.required
     tasks, senior_tasks = int(tiring.sum()), int((tiring & data.senior).sum())
-    workers = int(min(max_workers, max_stations * data.sides * data.slots_per_side, tasks))
+    workers = int(min(max_workers, max_stations * data.slots_per_station, tasks))
     seniors = int(min(max_seniors, workers))
     if seniors * tasks >= senior_tasks * workers:
         return _min_sum_of_squares(tasks, workers)

@@ -3,7 +3,7 @@
 Each removed part gets a station, a start within the cycle and a worker. A worker is identified with
 a slot at their home, which is the first station that they serve. The model also holds the task list
 if some task takes no time, if seniors walk, or if an objective depends on the removal order.
-`problem/evaluation.py` defines stops, slots and the task list.
+`problem/encoding.py` defines stops, slots and the task list.
 """
 
 from collections.abc import Iterable
@@ -15,7 +15,7 @@ from ortools.sat.python import cp_model
 
 from takeapart.jobs.line.problem.build import Problem, Solution
 from takeapart.jobs.line.problem.conflicts import Rule
-from takeapart.jobs.line.problem.evaluation import NOT_REMOVED, are_opposite, new_assignment
+from takeapart.jobs.line.problem.encoding import NOT_REMOVED, are_opposite, new_assignment
 
 
 class LineModel:
@@ -169,7 +169,7 @@ class LineModel:
         cp, data, tasks_of_station = self.cp, self.data, list(zip(*self.at_station, strict=True))
         self.station_used = [self.any_of(tasks) for tasks in tasks_of_station]
         for tasks in tasks_of_station:
-            cp.add(self._work(tasks) <= data.sides * data.slots_per_side * self.cycle)
+            cp.add(self._work(tasks) <= data.slots_per_station * self.cycle)
         for earlier, later in pairwise(self.station_used[data.reserved_stations :]):
             cp.add_implication(later, earlier)
 

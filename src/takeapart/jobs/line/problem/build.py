@@ -10,18 +10,20 @@ import numpy as np
 
 from takeapart.jobs.line.bounds.least_loads import least_changeovers
 from takeapart.jobs.line.objectives import OBJECTIVES, Kind, Objective
-from takeapart.jobs.line.problem.evaluation import (
+from takeapart.jobs.line.problem.encoding import (
     CANNOT,
     EITHER_SIDE,
     NOT_REMOVED,
+    Assignment,
+    LineData,
+    station_of,
+)
+from takeapart.jobs.line.problem.evaluation import (
     OVERRUN,
     STATION_VIOLATIONS,
-    Assignment,
     Evaluation,
-    LineData,
     evaluate,
     new_evaluation,
-    station_of,
 )
 from takeapart.jobs.line.problem.workloads import (
     Workloads,
@@ -73,12 +75,14 @@ class Problem:
     @property
     def has_one_worker_per_station(self) -> bool:
         """Whether each station has one worker, who serves no other."""
-        return self.data.sides * self.data.slots_per_side == 1 and not self.data.walking
+        return self.data.slots_per_station == 1 and not self.data.walking
 
     @property
     def has_plain_loads(self) -> bool:
         """Whether tasks fit a worker's cycle exactly if the sum of their `time` does."""
-        return not (self.data.people or len(self.data.changeover) or self.data.case_mean.shape[1])
+        return not (
+            self.data.people or len(self.data.changeover) or self.data.scenario_mean.shape[1]
+        )
 
     @cached_property
     def least_changeovers(self) -> Ints:
@@ -95,12 +99,14 @@ class Problem:
 
     @cached_property
     def twins(self) -> Ints:
-        """By kind of worker: the last kind before it that is just alike, or -1."""
+        """By worker type: the last worker type before it that is just alike, or -1."""
         data, last, twins = self.data, dict[tuple[bytes, ...], int](), []
-        for kind in range(len(data.rate)):
-            arrays = data.rate, data.worker_time, data.case_mean, data.case_variance
-            twins.append(last.get(key := tuple(array[kind].tobytes() for array in arrays), -1))
-            last[key] = kind
+        for worker_type in range(len(data.rate)):
+            arrays = data.rate, data.worker_time, data.scenario_mean, data.scenario_variance
+            twins.append(
+                last.get(key := tuple(array[worker_type].tobytes() for array in arrays), -1)
+            )
+            last[key] = worker_type
         return np.array(twins)
 
     def cycle_below(self, seconds: float) -> int:
@@ -266,6 +272,7 @@ def build_problem(product: Product, only: Collection[str] | None = None) -> Prob
         stations=stations,
         sides=2 if two_sided else 1,
         slots_per_side=settings.workers_per_side,
+        slots_per_station=settings.workers_per_side * (2 if two_sided else 1),
         is_u_line=settings.layout == "u",
         walking=walking,
         walk_time=int(ticks(walks)[0]),
@@ -275,10 +282,10 @@ def build_problem(product: Product, only: Collection[str] | None = None) -> Prob
         current_station=current_station,
         reserved_stations=reserved,
         people=len(rules.names),
-        rate=np.array([rules.rate(kind + 1) * tick for kind in range(len(time))]),
+        rate=np.array([rules.rate(worker_type + 1) * tick for worker_type in range(len(time))]),
         worker_time=np.where(is_able, ticks(time), CANNOT),
-        case_mean=ticks(mean),
-        case_variance=workloads.variance / tick**2,
+        scenario_mean=ticks(mean),
+        scenario_variance=workloads.variance / tick**2,
         setup=changeovers.setup,
         changeover=forward_ticks,
         return_changeover=forward_ticks if changeovers.back is changeovers.forward else ticks(back),

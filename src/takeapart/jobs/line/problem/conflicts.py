@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from takeapart.jobs.line.problem.build import Problem
-from takeapart.jobs.line.problem.evaluation import LEFT, RIGHT
+from takeapart.jobs.line.problem.encoding import LEFT, RIGHT
 from takeapart.model.errors import InfeasibleError, indented, joined, listed, quoted
 from takeapart.model.line_rules import LineRule
 from takeapart.search.kernels.compiling import Flags

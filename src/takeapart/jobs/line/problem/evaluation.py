@@ -1,17 +1,6 @@
-"""The solution encoding that all line searches share, and the kernel that evaluates it.
+"""The kernel that evaluates an assignment. `encoding` explains the terms.
 
-An `Assignment` gives each task a stop, a worker and a side, and orders all tasks in one task list.
-Workers do their tasks in the order of that list, each as early as possible. The terms are:
-
-- tick: the unit of time. All times are whole ticks.
-- stop: an index along the path that a unit of the product travels. It is the station, counted from
-  0. On the exit leg of a U-line it is `2 * stations - 1 - station`, so stops rise along the path.
-- slot: room for one worker on one side of a station. A visiting worker takes a slot too.
-- removal order: the tasks sorted by stop, and within a stop by the task list.
-- kind: a row of the arrays by kind. Unlike workers each have their own, which is their number.
-- case: a further way to count a worker's tasks, such as on one variant; see `LineRules.cases`.
-- load: the time of a worker's tasks on the weighted mix of variants, without changeovers.
-- measure: a number that evaluation computes, which is an objective or a constraint violation.
+A measure is a number that evaluation computes, which is an objective or a constraint violation.
 
 A solution that breaks precedence, a task's side or a station's number of slots is invalid. One that
 overruns the cycle, breaks a fixed station or a pair, or gives a task to a worker who cannot do it,
@@ -23,9 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from takeapart.jobs.line.problem.encoding import (
+    CANNOT,
+    NOT_REMOVED,
+    SPARE_WORKERS,
+    Assignment,
+    LineData,
+    are_opposite,
+    station_of,
+    task_time,
+    worker_type_of,
+)
 from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.search.kernels.compiling import (
-    Flags,
     Floats,
     Ints,
     inlined,
@@ -34,11 +33,6 @@ from takeapart.search.kernels.compiling import (
     signed,
 )
 from takeapart.search.orders.precedence import Modes
-
-NOT_REMOVED = 2**30  # the stop of a part that stays in the product
-LEFT, RIGHT, EITHER_SIDE = 0, 1, 2
-CANNOT = -1  # the time of a task for a worker who cannot do it
-SPARE_WORKERS = 8  # worker numbers beyond one for each part, so that some are always unused
 
 # The names of the entries of `Evaluation.measures`. The objectives come first, so an array by
 # objective has the same indices.
@@ -61,59 +55,17 @@ OVERRUN = MEASURES.index("overrun")
 STATION_VIOLATIONS = MEASURES.index("station violations")
 
 
-class LineData(NamedTuple):
-    """The read-only description of a line for the kernels."""
-
-    time: Ints  # by part, in ticks: the least of any worker
-    side: Ints  # by part: LEFT, RIGHT or EITHER_SIDE
-    senior: Flags  # by part: whether only a senior may do it
-    fatigue: Flags  # by part: whether it is tiring
-    hazard: Flags  # by part: whether it is hazardous
-    demand: Floats  # by part: its weight in the objective `demand`
-    fixed_station: Ints  # by part: the station that it must be at, or -1
-    pairs: Ints  # rows of two parts, and 1 if they must share a station or 0 if they must not
-    stations: int  # the most that a solution may use; more are useless or not allowed
-    sides: int  # 2 on a two-sided line, otherwise 1
-    slots_per_side: int  # the setting `workers_per_side`
-    is_u_line: bool
-    walking: bool  # whether a senior may serve several stations
-    walk_time: int  # ticks from one station to the next
-    tracks_order: bool  # whether an objective depends on the removal order
-    cycle: float  # the given cycle in ticks, or 0 if the cycle is minimised
-    tick: float  # in seconds
-    current_station: Ints  # by part: its station today, or -1
-    reserved_stations: int  # Only these first stations may be worth leaving empty.
-    people: int  # how many unlike workers there are, or 0 if they are alike
-    rate: Floats  # by kind: the cost of a tick
-    worker_time: Ints  # by kind and part, or CANNOT
-    case_mean: Ints  # by kind, case and part
-    case_variance: Floats  # likewise. The root of its sum is the margin for the service level.
-    setup: Ints  # by part: its row and column in the next two
-    changeover: Ints  # the ticks between two tasks of a worker; empty if changeovers do not count
-    return_changeover: Ints  # the same, from the last task to the first of the next cycle
-
-
-class Assignment(NamedTuple):
-    """Where, by whom and in which order the tasks are done."""
-
-    task_list: Ints  # by position: a part. Only the first `size[0]` are in use.
-    stop: Ints  # by part: its stop, or NOT_REMOVED
-    worker: Ints  # by part: the number of its worker
-    side: Ints  # by part: the side from which it is done
-    size: Ints  # an array of one: how many parts are removed
-
-
 _WORKER = record_dtype(
     [
         ("free_at", np.int64),  # when the worker's latest task ends
         ("load", np.int64),  # the ticks of all their tasks
-        ("margin", np.int64),  # the most that any case adds to the load
+        ("margin", np.int64),  # the most that any scenario adds to the load
         ("is_senior", np.int64),  # 1 or 0
         ("tiring_tasks", np.int64),  # how many
         ("first_task", np.int64),  # a part, or -1
         ("last_task", np.int64),  # during timing: the latest
         ("station", np.int64),  # that of the first task, and during timing that of the latest
-        ("release", np.int64),  # the earliest start of the first task; see `schedule`
+        ("release", np.int64),  # the earliest start of the first task; see `_schedule`
     ]
 )
 
@@ -129,16 +81,7 @@ class Evaluation(NamedTuple):
     slot_worker: Ints  # by station, side and slot: a worker number, or -1
     last_start: Ints  # by stop: the start of the task that was timed last
     tasks_before: Ints  # by stop; see `count_tasks_before`
-    case_totals: Floats  # by worker number and case: the sum of the means, and of the variances
-
-
-def new_assignment(size: int) -> tuple[Ints, Assignment]:
-    """Return a buffer and an empty assignment that views it, so that one loop can copy it all."""
-    buffer = np.zeros(4 * size + 1, np.int32)
-    tasks, stop, worker, side = buffer[:-1].reshape(4, size)
-    # With an unsigned index, a kernel need not test for a negative one.
-    tasks, worker = tasks.view(np.uint32), worker.view(np.uint32)
-    return buffer, Assignment(tasks, stop, worker, side, buffer[-1:])
+    scenario_totals: Floats  # by worker number and scenario: the summed means, then variances
 
 
 def new_evaluation(data: LineData) -> Evaluation:
@@ -153,32 +96,7 @@ def new_evaluation(data: LineData) -> Evaluation:
         slot_worker=np.zeros((data.stations, data.sides, data.slots_per_side), np.int32),
         last_start=np.zeros(stops, np.int64),
         tasks_before=np.zeros(stops, np.int64),
-        case_totals=np.zeros((numbers, data.case_mean.shape[1], 2)),
-    )
-
-
-@inlined
-def are_opposite(side: int, other: int) -> bool:
-    """Whether one side is LEFT and the other RIGHT."""
-    return side + other == LEFT + RIGHT  # No other pair of sides has this sum.
-
-
-@inlined
-def station_of(data: LineData, stop: int) -> int:
-    return min(stop, 2 * data.stations - 1 - stop)
-
-
-@inlined
-def kind_of(data: LineData, number: int) -> int:
-    """The row of a worker in the arrays by kind."""
-    return signed(number) if data.people else 0
-
-
-@inlined
-def task_time(data: LineData, number: int, part: int) -> int:
-    """The ticks that a worker takes for a task. If they cannot do it, those of the fastest."""
-    return int(
-        max(data.worker_time[number, part], data.time[part]) if data.people else data.time[part]
+        scenario_totals=np.zeros((numbers, data.scenario_mean.shape[1], 2)),
     )
 
 
@@ -197,7 +115,7 @@ def evaluate_inline(
     """The body of `evaluate`, for a loop that cannot afford a call with so many arrays."""
     if not _count_workers(data, assignment, evaluation):
         return False
-    if data.case_mean.shape[1]:
+    if data.scenario_mean.shape[1]:
         _add_margins(data, assignment, evaluation)
     needed_cycle = _schedule(data, modes, assignment, evaluation, cycle)
     measure_loads(data, evaluation, needed_cycle)
@@ -217,7 +135,7 @@ def _schedule(
     `release`) and all tasks are timed again.
     """
     measures, count = evaluation.measures, int(evaluation.measures[WORKERS])
-    has_changeovers, is_shared = len(data.changeover) > 0, data.sides * data.slots_per_side > 1
+    has_changeovers, is_shared = len(data.changeover) > 0, data.slots_per_station > 1
     # A worker who is back too late starts later, which may hold up others in turn.
     for _ in range((count if has_changeovers and is_shared else int(measures[SENIORS])) + 1):
         if not _time_tasks(data, modes, assignment, evaluation):
@@ -254,7 +172,7 @@ def measure_loads(data: LineData, evaluation: Evaluation, needed_cycle: int) -> 
         worker = evaluation.workers[number]
         idle, largest = idle + (cycle - worker.load) ** 2, max(largest, worker.load)
         fatigue += worker.tiring_tasks * worker.tiring_tasks
-        rates += data.rate[kind_of(data, number)]
+        rates += data.rate[worker_type_of(data, number)]
     for k in range(int(measures[WORKERS])):
         unevenness += float(largest - evaluation.workers[evaluation.active_workers[k]].load) ** 2
     measures[CYCLE], measures[IDLE] = cycle * data.tick, idle * data.tick * data.tick
@@ -264,22 +182,25 @@ def measure_loads(data: LineData, evaluation: Evaluation, needed_cycle: int) -> 
 
 @inlined
 def _add_margins(data: LineData, assignment: Assignment, evaluation: Evaluation) -> None:
-    """Set each worker's margin to the most that any case needs beyond their load."""
-    totals, cases = evaluation.case_totals, data.case_mean.shape[1]
+    """Set each worker's margin to the most that any scenario needs beyond their load."""
+    totals, scenarios = evaluation.scenario_totals, data.scenario_mean.shape[1]
     for position in range(assignment.size[0]):
         part = assignment.task_list[position]
         number = assignment.worker[part]
-        kind, is_first = kind_of(data, number), evaluation.workers[number].first_task == part
-        for case in range(cases):
+        worker_type, is_first = (
+            worker_type_of(data, number),
+            evaluation.workers[number].first_task == part,
+        )
+        for scenario in range(scenarios):
             if is_first:
-                totals[number, case, 0], totals[number, case, 1] = 0.0, 0.0
-            totals[number, case, 0] += data.case_mean[kind, case, part]
-            totals[number, case, 1] += data.case_variance[kind, case, part]
+                totals[number, scenario, 0], totals[number, scenario, 1] = 0.0, 0.0
+            totals[number, scenario, 0] += data.scenario_mean[worker_type, scenario, part]
+            totals[number, scenario, 1] += data.scenario_variance[worker_type, scenario, part]
     for k in range(int(evaluation.measures[WORKERS])):
         number = evaluation.active_workers[k]
         worker = evaluation.workers[number]
-        for case in range(cases):
-            need = int(totals[number, case, 0]) + int(math.sqrt(totals[number, case, 1]))
+        for scenario in range(scenarios):
+            need = int(totals[number, scenario, 0]) + int(math.sqrt(totals[number, scenario, 1]))
             worker.margin = max(worker.margin, need - worker.load)
 
 

@@ -1,6 +1,6 @@
-"""What each kind of worker needs for each task, as arrays in seconds. `build` turns them to ticks.
+"""What each worker type needs for each task, as arrays in seconds. `build` turns them to ticks.
 
-A kind is a person of the table `crew`. Where the workers are alike, there is one kind.
+Each person of the table `crew` is a worker type. Where the workers are alike, there is one type.
 """
 
 import math
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.model.errors import quoted
-from takeapart.model.line_rules import Case, LineRule
+from takeapart.model.line_rules import LineRule, Scenario
 from takeapart.model.part import Part
 from takeapart.model.product import Product
 from takeapart.search.kernels.compiling import Floats, Ints
@@ -18,15 +18,15 @@ from takeapart.search.orders.changeovers import changeover_seconds, tool_change_
 
 
 class Workloads(NamedTuple):
-    """The times of some parts. They are infinite where a kind of worker cannot do the task."""
+    """The times of some parts. They are infinite where a worker type cannot do the task."""
 
-    time: Floats  # by kind and part: on the weighted mix
-    mean: Floats  # by kind, case and part; see `LineRules.cases`
+    time: Floats  # by worker type and part: on the weighted mix
+    mean: Floats  # by worker type, scenario and part; see `LineRules.scenarios`
     variance: Floats  # likewise, times the square of the service level's standard deviations
 
     @property
     def alone(self) -> Floats:
-        """By kind and part: the cycle that the task needs by itself, without changeovers."""
+        """By worker type and part: the cycle that the task needs by itself, without changeovers."""
         needs: Floats = (self.mean + np.sqrt(self.variance)).max(axis=1, initial=0)
         return np.maximum(self.time, needs)
 
@@ -48,7 +48,12 @@ def build_workloads(product: Product) -> Workloads:
     people = range(1, max(1, len(rules.names)) + 1)
     time = np.array([[rules.time(part, person) for part in parts] for person in people])
     totals = np.array(
-        [rules.total([p], who, case) for who in people for case in rules.cases for p in parts]
+        [
+            rules.total([p], who, scenario)
+            for who in people
+            for scenario in rules.scenarios
+            for p in parts
+        ]
     )
     mean, deviation = np.moveaxis(totals.reshape(len(people), -1, len(parts), 2), -1, 0)
     return Workloads(time, mean, (rules.deviations * deviation) ** 2)
@@ -59,15 +64,17 @@ def unfit_parts(product: Product, workloads: Workloads) -> Iterator[tuple[str, s
     cycle, rules, alone = product.settings.cycle or math.inf, product.line_rules, workloads.alone
     write, least = product.cycle_unit.exact, alone.min(axis=0)
     for index in np.flatnonzero(np.isinf(least) | (least > cycle * (1 + 1e-14))).tolist():
-        part, kind = product.parts[index], int(alone[:, index].argmin())
+        part, worker_type = product.parts[index], int(alone[:, index].argmin())
         if least[index] == math.inf:
             yield part.id, f"no worker can do {quoted(part.id)}"
             continue
-        time, case = float(workloads.time[kind, index]), Case(None, False)
+        time, scenario = float(workloads.time[worker_type, index]), Scenario(None, False)
         if time <= cycle * (1 + 1e-14):
-            needs = workloads.mean[kind, :, index] + np.sqrt(workloads.variance[kind, :, index])
-            time, case = float(needs.max()), rules.cases[int(needs.argmax())]
-        takes = f"takes {'at least ' if rules.names else ''}{write(time)}{rules.describe(case)}"
+            needs = workloads.mean[worker_type, :, index] + np.sqrt(
+                workloads.variance[worker_type, :, index]
+            )
+            time, scenario = float(needs.max()), rules.scenarios[int(needs.argmax())]
+        takes = f"takes {'at least ' if rules.names else ''}{write(time)}{rules.describe(scenario)}"
         yield part.id, f"{quoted(part.id)} {takes}, but the cycle is {write(cycle)}"
 
 

@@ -2,7 +2,7 @@
 
 Stage 1 fills the stations greedily in the order of the chromosome. Stage 2 saves seniors by letting
 one walk between stations. A worker's number is the part of their first task.
-`problem/evaluation.py` defines stops, slots and the task list.
+`problem/encoding.py` defines stops, slots and the task list.
 """
 
 import math
@@ -11,16 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.jobs.line.problem.build import Problem
-from takeapart.jobs.line.problem.evaluation import (
+from takeapart.jobs.line.problem.encoding import (
     EITHER_SIDE,
     NOT_REMOVED,
+    Assignment,
+    LineData,
+    new_assignment,
+)
+from takeapart.jobs.line.problem.evaluation import (
     OVERRUN,
     STATION_VIOLATIONS,
-    Assignment,
     Evaluation,
-    LineData,
     evaluate,
-    new_assignment,
     new_evaluation,
     ready_time,
 )
@@ -252,7 +254,7 @@ def _build_task_list(decoder: Decoder) -> None:
             position,
             decoder.evaluation.start[order.mode[position]],
         )
-    if data.walking or data.sides * data.slots_per_side > 1:
+    if data.walking or data.slots_per_station > 1:
         sort_by(decoder.starts, task_list, 1.0)
     for position in range(size):
         task_list[position] = order.mode[task_list[position]]

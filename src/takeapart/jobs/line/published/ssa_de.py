@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.jobs.line.problem.build import Problem, Solution
-from takeapart.jobs.line.problem.evaluation import new_assignment
+from takeapart.jobs.line.problem.encoding import new_assignment
 from takeapart.jobs.line.published.archive import (
     Archive,
     add_to_archive,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.jobs.line.problem.evaluation import LineData
+from takeapart.jobs.line.problem.encoding import LineData
 from takeapart.jobs.line.task_beam import labels
 from takeapart.search.kernels.compiling import Floats, Ints, inlined
 
@@ -58,11 +58,11 @@ def build_dominance(
     totals = [record.total for record in records if record.total is not None]
     equal = {column for record in records for column in record.equal}
     equal |= {labels.STATION} if pins_stations else set()
-    equal |= {labels.KIND} if data.people else set()
+    equal |= {labels.WORKER_TYPE} if data.people else set()
     equal |= {labels.LAST_SETUP, labels.NEXT_SETUP, labels.LEGS} if len(data.changeover) else set()
     at_most = {column for record in records for column in record.at_most}
     at_most |= {labels.STATION, labels.BUSY, *([] if ranked else totals)}
-    at_most |= {*range(labels.CASES, labels.CASES + 2 * data.case_mean.shape[1])}
+    at_most |= {*range(labels.SCENARIOS, labels.SCENARIOS + 2 * data.scenario_mean.shape[1])}
     columns = sorted(equal), sorted(at_most - equal), totals if ranked else []
     return Dominance(*(np.array(some, np.uint32) for some in columns))
 

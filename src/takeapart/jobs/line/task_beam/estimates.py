@@ -2,6 +2,7 @@
 
 import math
 
+from takeapart.jobs.line.problem.encoding import LineData
 from takeapart.jobs.line.problem.evaluation import (
     COST,
     CYCLE,
@@ -14,7 +15,6 @@ from takeapart.jobs.line.problem.evaluation import (
     SMOOTHNESS,
     STATIONS,
     WORKERS,
-    LineData,
 )
 from takeapart.jobs.line.task_beam import labels
 from takeapart.jobs.line.task_beam.labels import Label, has
@@ -33,10 +33,10 @@ def bound_measures(
     If `is_final`, the label is a whole plan, and the bounds are its values.
     """
     station, work = values[labels.STATION], values[labels.LEAST_WORK]
-    if target.case < 0:
+    if target.scenario < 0:
         work += values[labels.BUSY]
     else:
-        column = labels.CASES + 2 * target.case
+        column = labels.SCENARIOS + 2 * target.scenario
         work += values[column] + math.floor(values[column + 1] * target.variance_weight)
     # How many more workers there are at least, with the one at the open station.
     more = 0.0 if is_final else max(1.0, math.ceil(work * (1 - _ROUNDING) / target.cycle))
@@ -95,7 +95,7 @@ def _even_spread(values: Floats, level: float, workers: float) -> float:
 def score_of(target: Target, values: Floats, measures: Floats) -> float:
     """The weighted estimates of a label whose `measures` are bounded. Lower is better."""
     used = values[labels.STATION] * target.cycle + values[labels.NEED]
-    score = target.packing_weight * (values[labels.WORTH] + target.time_weight * used)
+    score = target.packing_weight * (values[labels.DIFFICULTY] + target.time_weight * used)
     for k in range(len(target.objective_indices)):
         if target.objective_indices[k] not in (HAZARD, DEMAND):
             score += target.weights[k] * measures[target.objective_indices[k]]
@@ -103,27 +103,29 @@ def score_of(target: Target, values: Floats, measures: Floats) -> float:
 
 
 @routine
-def value_tasks(target: Target, label: Label, least: Floats, worth: Floats) -> bool:
-    """Fill in each task's least time and worth among the unlike workers who come after this one.
+def value_tasks(target: Target, label: Label, least: Floats, difficulty: Floats) -> bool:
+    """Fill in each task's least time and difficulty for the unlike workers after this one.
 
     Return False if the work to come cannot fit, even if each task goes to its fastest free worker.
     """
     values, section = label.values, target.sections.people
-    kind, total, work = int(values[labels.KIND]), 0.0, 0.0
+    worker_type, total, work = int(values[labels.WORKER_TYPE]), 0.0, 0.0
     for task in range(len(least)):
         if target.is_required[task] and not has(label.bits, 0, task):
             times, found = target.least_worker_time[task], 0
             best = second = 2.0 * target.cycle
-            for other in target.kinds_by_speed[task]:
-                if other != kind and not has(label.bits, section, other):
+            for other in target.worker_types_by_speed[task]:
+                if other != worker_type and not has(label.bits, section, other):
                     best, second = (best, times[other]) if found else (times[other], times[other])
                     found += 1
                     if found == 2:
                         break
             least[task] = best
-            worth[task] = target.worth[task] * (best + target.second_best_weight * (second - best))
-            total, work = total + worth[task], work + min(best, times[kind])
-    values[labels.WORTH] = total
+            difficulty[task] = target.difficulty[task] * (
+                best + target.second_best_weight * (second - best)
+            )
+            total, work = total + difficulty[task], work + min(best, times[worker_type])
+    values[labels.DIFFICULTY] = total
     return bool(work * (1 - _ROUNDING) <= (target.stations - values[labels.STATION]) * target.cycle)
 
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from takeapart.jobs.line.beam.graph import ENTRY_LEG, EXIT_LEG
-from takeapart.jobs.line.problem.evaluation import CANNOT, LineData
+from takeapart.jobs.line.problem.encoding import CANNOT, LineData
 from takeapart.jobs.line.task_beam import labels
 from takeapart.jobs.line.task_beam.labels import Label, has, include
 from takeapart.jobs.line.task_beam.target import Target
@@ -69,7 +69,7 @@ def keeps_pairs(data: LineData, target: Target, bits: Bits, task: int) -> bool:
 @inlined
 def busy_with(data: LineData, values: Floats, task: int, leg: int) -> float:
     """The column `BUSY` after adding a task, or infinity if the worker cannot do it."""
-    time, legs = data.worker_time[int(values[labels.KIND]), task], int(values[labels.LEGS])
+    time, legs = data.worker_time[int(values[labels.WORKER_TYPE]), task], int(values[labels.LEGS])
     if time == CANNOT:
         return math.inf
     if legs and len(data.changeover):
@@ -86,13 +86,13 @@ def add_task(
     data: LineData, target: Target, values: Floats, task: int, leg: int, busy: float
 ) -> None:
     """Add a task to a label's numbers. `busy` is the result of `busy_with`."""
-    kind, legs = int(values[labels.KIND]), int(values[labels.LEGS])
-    time, is_required = data.worker_time[kind, task], target.is_required[task]
+    worker_type, legs = int(values[labels.WORKER_TYPE]), int(values[labels.LEGS])
+    time, is_required = data.worker_time[worker_type, task], target.is_required[task]
     changeover, need = busy - values[labels.BUSY] - time, busy
-    for case in range(data.case_mean.shape[1]):
-        column = labels.CASES + 2 * case
-        values[column] += data.case_mean[kind, case, task] + changeover
-        values[column + 1] += data.case_variance[kind, case, task]
+    for scenario in range(data.scenario_mean.shape[1]):
+        column = labels.SCENARIOS + 2 * scenario
+        values[column] += data.scenario_mean[worker_type, scenario, task] + changeover
+        values[column + 1] += data.scenario_variance[worker_type, scenario, task]
         need = max(need, values[column] + int(math.sqrt(values[column + 1])))
     values[labels.TASK], values[labels.LEG], values[labels.LEGS] = task, leg, legs | 1 << leg
     values[labels.BUSY], values[labels.NEED] = busy, need
@@ -102,7 +102,7 @@ def add_task(
     if leg == EXIT_LEG or not legs:
         values[labels.NEXT_SETUP] = data.setup[task]
     if not legs:
-        values[labels.RATES] += data.rate[kind]
+        values[labels.RATES] += data.rate[worker_type]
     if data.senior[task]:
         values[labels.SENIOR_COUNT] += 1 - values[labels.HAS_SENIOR_TASK]
         values[labels.HAS_SENIOR_TASK] = 1
@@ -132,14 +132,16 @@ def mark_task(target: Target, label: Label, task: int, leg: int) -> None:
     if target.is_paired[task]:
         include(bits, sections.paired, task)
     if sections.people:
-        include(bits, sections.people, int(label.values[labels.KIND]))
+        include(bits, sections.people, int(label.values[labels.WORKER_TYPE]))
 
 
 @inlined
-def is_free(target: Target, bits: Bits, kind: int) -> bool:
-    """Whether a kind of worker may take the next station. Of twins, only the first free one may."""
-    section, twin = target.sections.people, target.twin[kind]
-    return not section or (not has(bits, section, kind) and (twin < 0 or has(bits, section, twin)))
+def is_free(target: Target, bits: Bits, worker_type: int) -> bool:
+    """Whether a worker type may take the next station. Of twins, only the first free one may."""
+    section, twin = target.sections.people, target.twin[worker_type]
+    return not section or (
+        not has(bits, section, worker_type) and (twin < 0 or has(bits, section, twin))
+    )
 
 
 @inlined
@@ -173,9 +175,9 @@ def close_station(data: LineData, target: Target, label: Label) -> bool:
         values[labels.CLOSED_SQUARES] += load * load
         values[labels.LARGEST_LOAD] = max(values[labels.LARGEST_LOAD], load)
         values[labels.LARGEST_NEED] = max(values[labels.LARGEST_NEED], need)
-    for column in range(labels.KIND, labels.CLOSED_WORKERS):
+    for column in range(labels.WORKER_TYPE, labels.CLOSED_WORKERS):
         values[column] = 0
-    for column in range(labels.CASES, len(values)):
+    for column in range(labels.SCENARIOS, len(values)):
         values[column] = 0
     values[labels.STATION] += 1
     return True

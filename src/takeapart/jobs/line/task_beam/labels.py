@@ -18,15 +18,15 @@ from takeapart.search.kernels.compiling import Bits, Flags, Floats, inlined
     SCORE,  # The beam keeps the labels with the lowest.
     # How the label was reached:
     PARENT,  # the entry in the trail of the step before, or -1
-    TASK,  # the task that was added last, or -1 if that is in the trail already
+    TASK,  # the task that was added last, or -1 in the first label
     LEG,  # the leg of that task
     # The open station:
     STATION,  # its index
-    KIND,  # its worker
+    WORKER_TYPE,  # its worker
     LEGS,  # bit `leg` is set if it has a task on that leg, so 0 means that it is empty
     LOAD,
     BUSY,  # the load, and the changeovers that further tasks cannot alter
-    NEED,  # the cycle that it needs so far: `BUSY`, or more in some case
+    NEED,  # the cycle that it needs so far: `BUSY`, or more in some scenario
     TIRING,  # how many tiring tasks it has
     HAS_SENIOR_TASK,
     LAST_SETUP,  # that of the task after which the worker does the next task to be added
@@ -50,11 +50,11 @@ from takeapart.search.kernels.compiling import Bits, Flags, Floats, inlined
     REQUIRED,  # how many must be removed
     LEAST_WORK,  # a lower bound on the cycle time that those take
     MOST_WORK,  # an upper bound on the load of all
-    WORTH,  # of the required ones; see `Target.worth`
+    DIFFICULTY,  # of the required ones; see `Target.difficulty`
     HAZARD_BOUND,  # on the whole plan
     DEMAND_BOUND,
     ORDER_GUESS,  # the weighted hazard and demand of the whole plan, if it follows the guide order
-    CASES,  # From here on, each case has the open station's mean, and then its variance.
+    SCENARIOS,  # From here on, each scenario has the open station's mean, and then its variance.
 ) = range(35)
 
 

@@ -9,7 +9,7 @@ from takeapart.jobs.line.beam.search import PassResult
 from takeapart.jobs.line.beam.widening import MAX_BYTES, WideningSearch
 from takeapart.jobs.line.problem.build import Problem, Solution
 from takeapart.jobs.line.task_beam.search import run_pass
-from takeapart.jobs.line.task_beam.target import Aim, build_target
+from takeapart.jobs.line.task_beam.target import PassOptions, build_target
 from takeapart.search.kernels.compiling import Flags
 from takeapart.search.portfolio.pareto import ParetoUpdate
 
@@ -40,7 +40,7 @@ class PackingSearch(WideningSearch):
     ) -> Generator[ParetoUpdate[Solution], None, PassResult]:
         problem, portfolio = self.problem, self.portfolio
         removed = parts_to_remove(self, self.mirrored or problem.data.is_u_line)
-        aim = Aim(
+        options = PassOptions(
             cycle=max(1, cycle),
             stations=stations,
             by_station=True,
@@ -48,7 +48,7 @@ class PackingSearch(WideningSearch):
             removed=removed,
         )
         portfolio.poll()
-        target, first = build_target(problem, aim, self.random)
+        target, first = build_target(problem, options, self.random)
         widths = math.ceil(2 * width**0.4), width
         max_bytes = MAX_BYTES // portfolio.budget.threads
         result = yield from run_pass(

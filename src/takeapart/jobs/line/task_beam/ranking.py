@@ -15,12 +15,13 @@ import numpy as np
 from takeapart.jobs.line.beam.widening import MAX_BYTES
 from takeapart.jobs.line.objectives import Kind, Objective
 from takeapart.jobs.line.problem.build import Problem, Solution
-from takeapart.jobs.line.problem.evaluation import CYCLE, NOT_REMOVED, STATIONS
+from takeapart.jobs.line.problem.encoding import NOT_REMOVED
+from takeapart.jobs.line.problem.evaluation import CYCLE, STATIONS
 from takeapart.jobs.line.task_beam.dominance import COLUMNS
 from takeapart.jobs.line.task_beam.guide import ratio_order
 from takeapart.jobs.line.task_beam.packing import is_exact
 from takeapart.jobs.line.task_beam.search import run_pass
-from takeapart.jobs.line.task_beam.target import Aim, build_target
+from takeapart.jobs.line.task_beam.target import PassOptions, build_target
 from takeapart.search.kernels.compiling import Floats, Ints
 from takeapart.search.portfolio.base import TOLERANCE
 from takeapart.search.portfolio.pareto import ParetoPortfolio, ParetoUpdate, Point
@@ -57,52 +58,54 @@ class RankingSearch:
                 slices = yield from self._run_whole(width)
                 while is_alone and slices > 2:
                     slices -= (
-                        2 * (yield from self._run(self._draw_narrow_aim(), width // 16 + 1))[0]
+                        2 * (yield from self._run(self._draw_narrow_options(), width // 16 + 1))[0]
                     )
             else:
                 for _ in range(_NARROW_PASSES):
-                    yield from self._run(self._draw_narrow_aim(), width)
+                    yield from self._run(self._draw_narrow_options(), width)
             width = min(width * (4 if self.proves else 2), _MAX_WIDTH)
 
     def _run_whole(self, width: int) -> Generator[ParetoUpdate[Solution], None, int]:
         """Run a pass over all plans that could be better. Return its number of slices."""
         portfolio, point = self.portfolio, self.portfolio.points[0]
-        aim, first = self._aim_near(point, self.names), float(point.values[0])
+        options, first = self._options_near(point, self.names), float(point.values[0])
         lead = self.problem.objective_indices[0]
         is_complete = first * (1 - TOLERANCE) <= portfolio.bounds[0] or lead not in (
             STATIONS,
             CYCLE,
         )
         if not portfolio.ranked:
-            aim = replace(
-                aim, stations=self.problem.data.stations, cycle=max(1, self.problem.max_cycle)
+            options = replace(
+                options, stations=self.problem.data.stations, cycle=max(1, self.problem.max_cycle)
             )
         if not portfolio.ranked or self.exhausted_at == first:
-            aim, is_complete = replace(aim, min_stations=0, min_cycle=0), True
+            options, is_complete = replace(options, min_stations=0, min_cycle=0), True
         if self.problem.data.is_u_line:
-            aim = replace(aim, removed=point.solution.assignment.stop != NOT_REMOVED)
-        slices, is_exhaustive = yield from self._run(aim, width)
+            options = replace(options, removed=point.solution.assignment.stop != NOT_REMOVED)
+        slices, is_exhaustive = yield from self._run(options, width)
         if is_exhaustive:
             self.exhausted_at = first
             yield ParetoUpdate(complete=is_complete and is_exact(self.problem))
         return slices
 
-    def _draw_narrow_aim(self) -> Aim:
+    def _draw_narrow_options(self) -> PassOptions:
         portfolio, random, data = self.portfolio, self.random, self.problem.data
         points = portfolio.points
         point, names = points[int(random.integers(len(points)))], self.names
         if not portfolio.ranked and random.random() < 0.7:
             names = tuple(names[k] for k in random.permutation(len(names)))
-        aim, stop = self._aim_near(point, names), point.solution.assignment.stop
+        options, stop = self._options_near(point, names), point.solution.assignment.stop
         is_removed, has_corridor = stop != NOT_REMOVED, random.random() < 0.55
         if data.is_u_line or (has_corridor and random.random() < 0.5):
-            aim = replace(aim, removed=is_removed)
+            options = replace(options, removed=is_removed)
         if has_corridor or (portfolio.ranked and not self.problem.precedence.modes.required.all()):
-            aim = replace(aim, corridor=self._draw_corridor(stop, aim.stations))
+            options = replace(options, corridor=self._draw_corridor(stop, options.stations))
         elif not portfolio.ranked and data.cycle and random.random() < 0.3:
-            stations = min(aim.stations + 1, data.stations)
-            aim = replace(aim, stations=stations, min_stations=aim.min_stations and stations)
-        return replace(aim, by_station=random.random() < 0.6)
+            stations = min(options.stations + 1, data.stations)
+            options = replace(
+                options, stations=stations, min_stations=options.min_stations and stations
+            )
+        return replace(options, by_station=random.random() < 0.6)
 
     def _draw_corridor(self, stop: Ints, stations: int) -> tuple[Ints, Ints]:
         """Free the tasks of a run of stations within that run, and let the others move a little."""
@@ -117,8 +120,8 @@ class RankingSearch:
             np.where(is_free, first + length - 1, station) + reach,
         )
 
-    def _aim_near(self, point: Point[Solution], priority: tuple[str, ...]) -> Aim:
-        """An aim for plans with the stations or the cycle of `point`, if that objective leads."""
+    def _options_near(self, point: Point[Solution], priority: tuple[str, ...]) -> PassOptions:
+        """Options for plans with the stations or the cycle of `point`, if that objective leads."""
         problem, data, random = self.problem, self.problem.data, self.random
         value = dict(zip(self.names, point.values.tolist(), strict=True))
         fixed = self.names[:1] if self.portfolio.ranked else self.names
@@ -134,7 +137,7 @@ class RankingSearch:
             rival_step = rival_step if name in _HELPED_BY_PACKING else step
             step *= size ** random.uniform(0.5, 1.5)
         is_tight = stations or cycle or not data.cycle or data.people
-        aim = Aim(
+        options = PassOptions(
             cycle=max(1, cycle or problem.max_cycle),
             stations=stations or data.stations,
             objectives=self.names,
@@ -144,7 +147,7 @@ class RankingSearch:
             min_cycle=cycle,
             packing_weight=rival_step * packing_weight if is_tight else 0.1,
         )
-        return replace(aim, guide_order=self._guide_order(aim, point.solution))
+        return replace(options, guide_order=self._guide_order(options, point.solution))
 
     def _small_step(self, objective: Objective, value: float) -> float:
         """About the least gain in an objective that a search would notice."""
@@ -155,21 +158,24 @@ class RankingSearch:
             return float(demand[demand > 0].mean())
         return value / 50 or 1.0
 
-    def _guide_order(self, aim: Aim, solution: Solution) -> Ints:
+    def _guide_order(self, options: PassOptions, solution: Solution) -> Ints:
         problem, data = self.problem, self.problem.data
         if data.tracks_order and self.random.random() < 0.65:
-            weights = aim.weight_of("hazard") * data.hazard + aim.weight_of("demand") * data.demand
+            weights = (
+                options.weight_of("hazard") * data.hazard
+                + options.weight_of("demand") * data.demand
+            )
             return ratio_order(problem.precedence.before, weights)
         staying = np.flatnonzero(solution.assignment.stop == NOT_REMOVED)
         return np.append(problem.removal_order(solution.assignment), staying)
 
     def _run(
-        self, aim: Aim, width: int
+        self, options: PassOptions, width: int
     ) -> Generator[ParetoUpdate[Solution], None, tuple[int, bool]]:
         """Run a pass. Return its number of slices, and whether it was exhaustive."""
         self.portfolio.poll()
-        target, first = build_target(self.problem, aim, self.random)
-        widths = (math.ceil(width**0.5), width // 6 + 1) if aim.by_station else (width, 1)
+        target, first = build_target(self.problem, options, self.random)
+        widths = (math.ceil(width**0.5), width // 6 + 1) if options.by_station else (width, 1)
         max_bytes = MAX_BYTES // self.portfolio.budget.threads
         slices = run_pass(self.problem, target, first, widths, max_bytes, self._known_values)
         number = 0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from takeapart.jobs.line.beam.graph import EXIT_LEG
-from takeapart.jobs.line.problem.evaluation import LineData
+from takeapart.jobs.line.problem.encoding import LineData
 from takeapart.jobs.line.task_beam import labels
 from takeapart.jobs.line.task_beam.labels import Label
 from takeapart.search.kernels.compiling import Bits, Floats, Ints, inlined, routine

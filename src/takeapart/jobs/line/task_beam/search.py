@@ -1,12 +1,12 @@
 """One pass of the task-oriented beam search.
 
-The labels with a task in their open station are in the pool `open`, in layers that each have one
+The labels with a task in their open station are in the layers `open`, which each have one
 task more. A label is expanded by adding each task that fits, and by closing its station. What
 becomes of the closed label depends on the pass:
 
 - By task, it at once starts the next station, and its children join the same layer. So the beam
   compares plans with equally many parts out, which suits the objectives of the removal order.
-- By station, it goes to the pool `closed`, whose layers are stations. Each of those labels, with
+- By station, it goes to the layers `closed`, which are stations. Each of those labels, with
   each free worker, then gets a narrow search of its own in `open`. So the beam compares plans that
   have used equally much time, which suits tight packing.
 
@@ -21,15 +21,16 @@ import numpy as np
 from takeapart.jobs.line.beam.graph import EXIT_LEG
 from takeapart.jobs.line.beam.search import PassResult
 from takeapart.jobs.line.problem.build import Problem, Solution
-from takeapart.jobs.line.problem.evaluation import MEASURES, NOT_REMOVED, LineData, new_assignment
+from takeapart.jobs.line.problem.encoding import NOT_REMOVED, LineData, new_assignment
+from takeapart.jobs.line.problem.evaluation import MEASURES
 from takeapart.jobs.line.task_beam import estimates, extension, labels
 from takeapart.jobs.line.task_beam.labels import Label, copy_label
-from takeapart.jobs.line.task_beam.pool import (
-    Pool,
+from takeapart.jobs.line.task_beam.layers import (
+    LabelLayers,
     add_label,
     admits,
     bytes_per_width,
-    new_pool,
+    new_layers,
     take_label,
 )
 from takeapart.jobs.line.task_beam.ranks import estimate_child, sum_ranks
@@ -49,12 +50,15 @@ from takeapart.search.portfolio.pareto import MAX_POINTS, ParetoUpdate, weakly_d
 _SLICE_STEPS = 50_000  # A step tries one task on one label.
 _MAX_FOUND = 32  # plans in one slice
 _STEP = record_dtype(
-    [("parent", np.int32), *((name, np.int16) for name in ("task", "leg", "station", "kind"))]
+    [
+        ("parent", np.int32),
+        *((name, np.int16) for name in ("task", "leg", "station", "worker_type")),
+    ]
 )
 _SCALARS = record_dtype(
     [
         ("trail_size", np.int64),
-        ("next_kind", np.int64),  # the worker who is tried next on the label `base`
+        ("next_worker_type", np.int64),  # the worker who is tried next on the label `base`
         ("known", np.int64),  # how many rows of `known_values` came from the caller
         ("found", np.int64),  # how many plans this slice has found; their rows follow
         ("steps", np.int64),  # how many this slice has left
@@ -66,8 +70,8 @@ class _Beam(NamedTuple):
     """The state of a pass."""
 
     scalars: np.ndarray  # one `_SCALARS` record
-    open: Pool
-    closed: Pool
+    open: LabelLayers
+    closed: LabelLayers
     base: Label  # the closed label whose next station is being filled
     parent: Label  # the label that is being expanded
     child: Label
@@ -76,7 +80,7 @@ class _Beam(NamedTuple):
     found_at: Ints  # by plan found in this slice: its last entry in the trail
     measures: Floats  # scratch
     least_time: Floats  # by task; see `estimates.value_tasks`
-    worth: Floats  # by task, in ticks
+    difficulty: Floats  # by task, in ticks
 
 
 def run_pass(
@@ -89,7 +93,7 @@ def run_pass(
 ) -> Generator[ParetoUpdate[Solution], None, PassResult]:
     """Run a pass, and yield the plans of each slice. Return its result.
 
-    `widths` are those of the pools `open` and `closed`. `known` gives the rows of objective values
+    `widths` are those of the layers `open` and `closed`. `known` gives the rows of objective values
     that a plan must beat.
     """
     beam, solution = _new_beam(target, first, widths, max_bytes // 2), None
@@ -119,8 +123,8 @@ def _new_beam(target: Target, first: Label, widths: tuple[int, int], max_bytes: 
     base, parent, child = (Label(first.values.copy(), first.bits.copy()) for _ in range(3))
     return _Beam(
         scalars=np.zeros(1, _SCALARS),
-        open=new_pool(min(widths[0], max_width), *shape),
-        closed=new_pool(min(widths[1], max_width), *shape),
+        open=new_layers(min(widths[0], max_width), *shape),
+        closed=new_layers(min(widths[1], max_width), *shape),
         base=base,
         parent=parent,
         child=child,
@@ -129,7 +133,7 @@ def _new_beam(target: Target, first: Label, widths: tuple[int, int], max_bytes: 
         found_at=np.zeros(_MAX_FOUND, np.int64),
         measures=np.zeros(len(MEASURES)),
         least_time=target.least_time.copy(),
-        worth=target.worth * target.least_time,
+        difficulty=target.difficulty * target.least_time,
     )
 
 
@@ -140,28 +144,28 @@ def _search(data: LineData, modes: Modes, target: Target, beam: _Beam) -> bool:
     Each turn of the loop takes the label `parent` one stage further. The stages are written out
     once each, because every call with so many arrays is slow to compile and to run.
     """
-    scalars, parent, kinds = beam.scalars[0], beam.parent, len(data.rate)
+    scalars, parent, worker_types = beam.scalars[0], beam.parent, len(data.rate)
     values = parent.values
     while scalars.steps > 0 and scalars.found < len(beam.found_at):
         scalars.steps -= 1
         # By task, a station is started at once. By station, only when the one before is done.
-        is_start = scalars.next_kind <= kinds and not target.by_station
+        is_start = scalars.next_worker_type <= worker_types and not target.by_station
         if not is_start and take_label(beam.open, parent):
             # The plans that are known may have improved since the label was made.
             if not _is_promising(data, target, beam, values, False, True):
                 continue
             _extend_trail(beam)
-        elif scalars.next_kind <= kinds:
+        elif scalars.next_worker_type <= worker_types:
             copy_label(beam.base, parent)
-            scalars.next_kind += 1
-            if not _staff_station(data, target, beam, scalars.next_kind - 1):
+            scalars.next_worker_type += 1
+            if not _staff_station(data, target, beam, scalars.next_worker_type - 1):
                 continue
         elif take_label(beam.closed, beam.base):
-            scalars.next_kind = 0
+            scalars.next_worker_type = 0
             continue
         else:
             return True
-        is_empty, is_staffed = not values[labels.LEGS], values[labels.KIND] < kinds
+        is_empty, is_staffed = not values[labels.LEGS], values[labels.WORKER_TYPE] < worker_types
         if len(target.ranks.is_left) and (not is_start or values[labels.PARENT] < 0):
             sum_ranks(target.ranks, target.required, parent)
         if is_staffed:
@@ -181,31 +185,31 @@ def _extend_trail(beam: _Beam) -> None:
     scalars, values = beam.scalars[0], beam.parent.values
     step = beam.trail[scalars.trail_size]
     step.parent, step.task = values[labels.PARENT], values[labels.TASK]
-    step.leg, step.station, step.kind = (
+    step.leg, step.station, step.worker_type = (
         values[labels.LEG],
         values[labels.STATION],
-        values[labels.KIND],
+        values[labels.WORKER_TYPE],
     )
     values[labels.PARENT] = scalars.trail_size
     scalars.trail_size += 1
 
 
 @inlined
-def _staff_station(data: LineData, target: Target, beam: _Beam, kind: int) -> bool:
+def _staff_station(data: LineData, target: Target, beam: _Beam, worker_type: int) -> bool:
     """Give the empty station of `parent` a worker. Return False if that is of no use.
 
-    The number after the last kind leaves the station empty.
+    The number after the last worker type leaves the station empty.
     """
     values = beam.parent.values
-    values[labels.KIND] = kind
-    if kind == len(data.rate):
+    values[labels.WORKER_TYPE] = worker_type
+    if worker_type == len(data.rate):
         return bool(values[labels.STATION] + 1 < data.reserved_stations)
-    if not extension.is_free(target, beam.parent.bits, kind):
+    if not extension.is_free(target, beam.parent.bits, worker_type):
         return False
     if not (target.by_station and data.people):
         return True
     beam.scalars[0].steps -= len(data.time) // 8
-    return estimates.value_tasks(target, beam.parent, beam.least_time, beam.worth)
+    return estimates.value_tasks(target, beam.parent, beam.least_time, beam.difficulty)
 
 
 @inlined
@@ -218,7 +222,7 @@ def _offer_closed(data: LineData, target: Target, beam: _Beam, was_empty: bool) 
             _record_plan(target, beam)
     if is_promising and not target.by_station:
         copy_label(beam.parent, beam.base)
-        beam.scalars[0].next_kind = 0
+        beam.scalars[0].next_worker_type = 0
     elif is_promising:
         values[labels.SCORE] = estimates.score_of(target, values, beam.measures)
         if admits(beam.closed, values[labels.SCORE]) and (
@@ -231,7 +235,7 @@ def _offer_closed(data: LineData, target: Target, beam: _Beam, was_empty: bool) 
 
 @inlined
 def _add_children(data: LineData, modes: Modes, target: Target, beam: _Beam) -> bool:
-    """Offer the pool `open` a child of `parent` for each task. Return whether any task fits."""
+    """Offer the layers `open` a child of `parent` for each task. Return whether any task fits."""
     parent, child, any_fits, steps = beam.parent, beam.child, False, 0
     station = int(parent.values[labels.STATION])
     for word in range(len(target.required)):
@@ -254,7 +258,7 @@ def _add_children(data: LineData, modes: Modes, target: Target, beam: _Beam) -> 
                     continue
                 any_fits, values = True, child.values
                 if target.is_required[task]:
-                    values[labels.WORTH] -= beam.worth[task]
+                    values[labels.DIFFICULTY] -= beam.difficulty[task]
                 if len(target.ranks.is_left):
                     estimate_child(target.ranks, parent.values, values, task, leg)
                 if _is_promising(data, target, beam, values, False, False):
@@ -314,6 +318,6 @@ def _trace(problem: Problem, target: Target, beam: _Beam, end: int) -> Solution:
     assignment.task_list[: len(steps)] = tasks[order]
     last_stop = 2 * data.stations - 1 if data.is_u_line else station.max()
     assignment.stop[tasks] = np.where(on_exit_leg, last_stop - station, station)
-    numbers = steps["kind"] if data.people else np.unique(station, return_inverse=True)[1]
+    numbers = steps["worker_type"] if data.people else np.unique(station, return_inverse=True)[1]
     assignment.worker[tasks] = numbers
     return Solution(assignment, target.cycle)

@@ -22,7 +22,7 @@ from takeapart.search.kernels.compiling import Bits, Flags, Floats, Ints
 
 
 @dataclass(frozen=True, kw_only=True)
-class Aim:
+class PassOptions:
     """The choices that make a pass. `build_target` turns them into arrays."""
 
     cycle: int  # the most ticks
@@ -45,7 +45,7 @@ class Aim:
 
 
 class Target(NamedTuple):
-    """An `Aim` for the kernels. Sets of tasks are words of bits."""
+    """`PassOptions` for the kernels. Sets of tasks are words of bits."""
 
     cycle: int
     stations: int
@@ -68,48 +68,54 @@ class Target(NamedTuple):
     follower_offset: Ints  # by task: the CSR offsets into `follower`
     follower: Ints  # the tasks that have it as a predecessor, without any alternative
     is_paired: Flags  # by task
-    twin: Ints  # by kind: the last kind before it that is just alike, or -1
+    twin: Ints  # by worker type: the last worker type before it that is just alike, or -1
     # The relaxation by which the work to come is bounded; see `bounds/least_loads.py`.
-    case: int
+    scenario: int
     variance_weight: float
     least_time: Floats  # by task
-    least_worker_time: Floats  # by task and kind
-    kinds_by_speed: Ints  # by task: the kinds, the fastest first
+    least_worker_time: Floats  # by task and worker type
+    worker_types_by_speed: Ints  # by task: the worker types, the fastest first
     most_time: Floats  # by task: its longest load
     least_rate: float
-    # A task's worth is its least time, raised where it is hard to place. The score counts what is
-    # still to be placed, so that the beam prefers the labels that have left the easier work.
-    worth: Floats  # by task, as a factor of its least time
+    # A task's difficulty is its least time, raised where it is hard to place. The score counts what
+    # is still to be placed, so that the beam prefers the labels that have left the easier work.
+    difficulty: Floats  # by task, as a factor of its least time
     second_best_weight: float  # of the second fastest free worker's time in that least time
-    time_weight: float  # that of the time used, beside the worth to come
+    time_weight: float  # that of the time used, beside the difficulty to come
     packing_weight: float
     ranks: Ranks
 
 
-def build_target(problem: Problem, aim: Aim, random: np.random.Generator) -> tuple[Target, Label]:
+def build_target(
+    problem: Problem, options: PassOptions, random: np.random.Generator
+) -> tuple[Target, Label]:
     """Return the target of a pass, and its first label."""
     data, modes, size = problem.data, problem.precedence.modes, problem.precedence.size
-    is_required = modes.required if aim.removed is None else aim.removed
-    is_candidate = np.ones(size, bool) if aim.removed is None else aim.removed
-    least = next(least_loads(problem, aim.cycle))
-    tail = _tails(problem, least.time, is_required, aim)
-    first, last = _station_ranges(problem, tail, aim)
-    station = np.arange(aim.stations)[:, None]
-    ranks = new_ranks(data, aim.weight_of("hazard"), aim.weight_of("demand"), aim.guide_order)
-    pins_stations = aim.corridor is not None or bool(data.reserved_stations)
+    is_required = modes.required if options.removed is None else options.removed
+    is_candidate = np.ones(size, bool) if options.removed is None else options.removed
+    least = next(least_loads(problem, options.cycle))
+    tail = _tails(problem, least.time, is_required, options)
+    first, last = _station_ranges(problem, tail, options)
+    station = np.arange(options.stations)[:, None]
+    ranks = new_ranks(
+        data, options.weight_of("hazard"), options.weight_of("demand"), options.guide_order
+    )
+    pins_stations = options.corridor is not None or bool(data.reserved_stations)
     target = Target(
-        cycle=aim.cycle,
-        stations=aim.stations,
-        min_stations=aim.min_stations,
-        by_station=aim.by_station,
-        first_leg=EXIT_LEG if aim.mirrored else ENTRY_LEG,
-        last_leg=EXIT_LEG if aim.mirrored or data.is_u_line else ENTRY_LEG,
-        takes_maximal_loads=_maximal_loads_suffice(problem, aim),
+        cycle=options.cycle,
+        stations=options.stations,
+        min_stations=options.min_stations,
+        by_station=options.by_station,
+        first_leg=EXIT_LEG if options.mirrored else ENTRY_LEG,
+        last_leg=EXIT_LEG if options.mirrored or data.is_u_line else ENTRY_LEG,
+        takes_maximal_loads=_maximal_loads_suffice(problem, options),
         sections=_sections(problem, len(ranks.is_left) > 0),
-        dominance=build_dominance(data, aim.objectives, aim.ranked, pins_stations),
-        objective_indices=np.array([OBJECTIVES[name].index for name in aim.objectives], np.uint32),
-        ranked=aim.ranked,
-        weights=np.array(aim.weights, float),
+        dominance=build_dominance(data, options.objectives, options.ranked, pins_stations),
+        objective_indices=np.array(
+            [OBJECTIVES[name].index for name in options.objectives], np.uint32
+        ),
+        ranked=options.ranked,
+        weights=np.array(options.weights, float),
         is_required=is_required,
         is_candidate=is_candidate,
         required=to_bits(is_required),
@@ -120,52 +126,54 @@ def build_target(problem: Problem, aim: Aim, random: np.random.Generator) -> tup
         follower=problem.followers[1],
         is_paired=np.isin(np.arange(size), data.pairs[:, :2]),
         twin=problem.twins,
-        case=least.case,
+        scenario=least.scenario,
         variance_weight=least.variance_weight,
         least_time=least.time.astype(float),
         least_worker_time=least.worker_time.T.astype(float, order="C"),
-        kinds_by_speed=np.ascontiguousarray(least.worker_time.argsort(axis=0, kind="stable").T),
+        worker_types_by_speed=np.ascontiguousarray(
+            least.worker_time.argsort(axis=0, kind="stable").T
+        ),
         most_time=data.worker_time.max(axis=0).astype(float),
         least_rate=float(data.rate.min()),
-        worth=_draw_worth(problem, least, tail, aim.cycle, random),
+        difficulty=_draw_difficulty(problem, least, tail, options.cycle, random),
         second_best_weight=random.uniform(0.1, 0.4),
-        time_weight=random.uniform(0.4, 1.0) if aim.by_station else 1.0,
-        packing_weight=aim.packing_weight / aim.cycle,
+        time_weight=random.uniform(0.4, 1.0) if options.by_station else 1.0,
+        packing_weight=options.packing_weight / options.cycle,
         ranks=ranks,
     )
-    return target, _first_label(problem, target, aim)
+    return target, _first_label(problem, target, options)
 
 
-def _maximal_loads_suffice(problem: Problem, aim: Aim) -> bool:
+def _maximal_loads_suffice(problem: Problem, options: PassOptions) -> bool:
     """Whether a plan stays within the limits if a task moves to an earlier station with room."""
     data, modes = problem.data, problem.precedence.modes
-    has_fixed_parts = aim.removed is not None or modes.required.all()
+    has_fixed_parts = options.removed is not None or modes.required.all()
     # On the exit leg, an earlier station is later in the order, where a task frees no other.
-    loses_option = len(modes.member) and (aim.mirrored or data.is_u_line)
-    has_side_effects = aim.objectives or len(data.changeover) or len(data.pairs) or loses_option
+    loses_option = len(modes.member) and (options.mirrored or data.is_u_line)
+    has_side_effects = options.objectives or len(data.changeover) or len(data.pairs) or loses_option
     return bool(has_fixed_parts and not has_side_effects)
 
 
-def _tails(problem: Problem, time: Ints, is_required: Flags, aim: Aim) -> Ints:
+def _tails(problem: Problem, time: Ints, is_required: Flags, options: PassOptions) -> Ints:
     """By task: the ticks that it and its successors need, in the direction of the search."""
-    tasks = np.flatnonzero(is_required)[:: -1 if aim.mirrored else 1]
-    before = problem.precedence.before.T if aim.mirrored else problem.precedence.before
+    tasks = np.flatnonzero(is_required)[:: -1 if options.mirrored else 1]
+    before = problem.precedence.before.T if options.mirrored else problem.precedence.before
     tail = np.zeros_like(time)
     tail[tasks] = tails(
-        problem.data, time[tasks], before[tasks].take(tasks, axis=1), aim.cycle, tail[tasks]
+        problem.data, time[tasks], before[tasks].take(tasks, axis=1), options.cycle, tail[tasks]
     )[:-1]
     return tail
 
 
-def _station_ranges(problem: Problem, tail: Ints, aim: Aim) -> tuple[Ints, Ints]:
+def _station_ranges(problem: Problem, tail: Ints, options: PassOptions) -> tuple[Ints, Ints]:
     """By task: the first and the last station that it may have."""
     fixed = problem.data.fixed_station
-    first, last = np.maximum(fixed, 0), np.where(fixed >= 0, fixed, aim.stations - 1)
+    first, last = np.maximum(fixed, 0), np.where(fixed >= 0, fixed, options.stations - 1)
     if not problem.data.is_u_line:
-        last = np.minimum(last, aim.stations + tail // -aim.cycle)
-    if aim.corridor is None:
+        last = np.minimum(last, options.stations + tail // -options.cycle)
+    if options.corridor is None:
         return first, last
-    return np.maximum(first, aim.corridor[0]), np.minimum(last, aim.corridor[1])
+    return np.maximum(first, options.corridor[0]), np.minimum(last, options.corridor[1])
 
 
 def _sections(problem: Problem, order_counts: bool) -> Sections:
@@ -182,29 +190,29 @@ def _sections(problem: Problem, order_counts: bool) -> Sections:
     return Sections(exited, paired, people, words + sum(lengths))
 
 
-def _draw_worth(
+def _draw_difficulty(
     problem: Problem, least: LeastLoad, tail: Ints, cycle: int, random: np.random.Generator
 ) -> Floats:
     """Weigh at random how long each task is, how much follows it, and how badly it packs."""
     data, share = problem.data, least.time / cycle
-    worth = 1 + 0.2 * random.random() * share
-    worth += 0.1 * random.random() * tail / max(1, tail.max())
+    difficulty = 1 + 0.2 * random.random() * share
+    difficulty += 0.1 * random.random() * tail / max(1, tail.max())
     if not data.people:
         functions = strongest_functions(data, least.time, data.side, cycle)
         packed = functions.weight[:, 1] / functions.capacity[1]
-        worth += 0.1 * random.random() * (packed / np.maximum(share, 1e-3) - 1)
-    worth += 0.01 * random.random() * random.random(len(worth))
-    return worth
+        difficulty += 0.1 * random.random() * (packed / np.maximum(share, 1e-3) - 1)
+    difficulty += 0.01 * random.random() * random.random(len(difficulty))
+    return difficulty
 
 
-def _first_label(problem: Problem, target: Target, aim: Aim) -> Label:
+def _first_label(problem: Problem, target: Target, options: PassOptions) -> Label:
     data, required = problem.data, target.is_required
-    values = np.zeros(labels.CASES + 2 * data.case_mean.shape[1])
+    values = np.zeros(labels.SCENARIOS + 2 * data.scenario_mean.shape[1])
     values[[labels.PARENT, labels.TASK]] = -1
-    values[labels.LARGEST_NEED] = aim.min_cycle
+    values[labels.LARGEST_NEED] = options.min_cycle
     values[labels.REQUIRED] = required.sum()
     values[labels.FATIGUE_SUM] = data.fatigue[required].sum()
     values[labels.LEAST_WORK] = target.least_time[required].sum()
     values[labels.MOST_WORK] = target.most_time[target.is_candidate].sum()
-    values[labels.WORTH] = (target.worth * target.least_time)[required].sum()
+    values[labels.DIFFICULTY] = (target.difficulty * target.least_time)[required].sum()
     return Label(values, np.zeros(target.sections.words, np.uint64))

@@ -33,7 +33,7 @@ _SCALARS = record_dtype(
 )
 
 
-class Pool(NamedTuple):
+class LabelLayers(NamedTuple):
     scalars: np.ndarray  # one `_SCALARS` record
     values: Floats  # by layer and row. A dominated label has an infinite score.
     bits: Bits  # by layer and row
@@ -47,9 +47,9 @@ def bytes_per_width(columns: int, words: int) -> int:
     return 4 * 8 * (columns + words) + 64
 
 
-def new_pool(width: int, columns: int, words: int) -> Pool:
+def new_layers(width: int, columns: int, words: int) -> LabelLayers:
     rows = 2 * width + 4
-    pool = Pool(
+    layers = LabelLayers(
         scalars=np.zeros(1, _SCALARS),
         values=np.empty((2, rows, columns)),
         bits=np.empty((2, rows, words), np.uint64),
@@ -58,48 +58,48 @@ def new_pool(width: int, columns: int, words: int) -> Pool:
         next_in_bucket=np.empty(rows, np.int32),
         scores=np.empty(rows),
     )
-    pool.scalars["width"], pool.scalars["cutoff"] = width, np.inf
-    return pool
+    layers.scalars["width"], layers.scalars["cutoff"] = width, np.inf
+    return layers
 
 
 @inlined
-def _label_at(pool: Pool, layer: int, row: int) -> Label:
-    return Label(pool.values[layer, row], pool.bits[layer, row])
+def _label_at(layers: LabelLayers, layer: int, row: int) -> Label:
+    return Label(layers.values[layer, row], layers.bits[layer, row])
 
 
 @inlined
-def admits(pool: Pool, score: float) -> bool:
+def admits(layers: LabelLayers, score: float) -> bool:
     """Whether a label with this score could stay in the next layer."""
-    return bool(score < pool.scalars[0].cutoff)
+    return bool(score < layers.scalars[0].cutoff)
 
 
 @routine
-def add_label(pool: Pool, dominance: Dominance, label: Label) -> None:
+def add_label(layers: LabelLayers, dominance: Dominance, label: Label) -> None:
     """Add a label to the next layer unless it is dominated, and drop those that it dominates."""
-    scalars, key = pool.scalars[0], np.uint64(0)
+    scalars, key = layers.scalars[0], np.uint64(0)
     for word in label.bits:
         key = mix_bits(key ^ word)
     for column in dominance.equal:
         key = mix_bits(key + np.uint64(signed(label.values[column]) + 2))
-    bucket = signed(key >> np.uint64(1)) & (len(pool.first_in_bucket) - 1)
-    row, free = signed(pool.first_in_bucket[bucket]), -1
+    bucket = signed(key >> np.uint64(1)) & (len(layers.first_in_bucket) - 1)
+    row, free = signed(layers.first_in_bucket[bucket]), -1
     while row >= 0:
-        other = _label_at(pool, scalars.next, row)
+        other = _label_at(layers, scalars.next, row)
         if other.values[SCORE] < np.inf and _is_comparable(dominance, label, other):
             if is_no_worse(dominance, other.values, label.values):
                 return
             if is_no_worse(dominance, label.values, other.values):
                 other.values[SCORE], free = np.inf, row
-        row = signed(pool.next_in_bucket[row])
+        row = signed(layers.next_in_bucket[row])
     if free < 0:
         free = scalars.count
         scalars.count += 1
-        _link(pool, free, bucket)
-    copy_label(label, _label_at(pool, scalars.next, free))
-    if scalars.count == len(pool.bucket):
-        _cut(pool)
+        _link(layers, free, bucket)
+    copy_label(label, _label_at(layers, scalars.next, free))
+    if scalars.count == len(layers.bucket):
+        _cut(layers)
         for row in range(scalars.count):
-            _link(pool, row, pool.bucket[row])
+            _link(layers, row, layers.bucket[row])
 
 
 @inlined
@@ -114,48 +114,50 @@ def _is_comparable(dominance: Dominance, one: Label, other: Label) -> bool:
 
 
 @inlined
-def _link(pool: Pool, row: int, bucket: int) -> None:
-    pool.bucket[row], pool.next_in_bucket[row] = bucket, pool.first_in_bucket[bucket]
-    pool.first_in_bucket[bucket] = row
+def _link(layers: LabelLayers, row: int, bucket: int) -> None:
+    layers.bucket[row], layers.next_in_bucket[row] = bucket, layers.first_in_bucket[bucket]
+    layers.first_in_bucket[bucket] = row
 
 
 @routine
-def take_label(pool: Pool, label: Label) -> bool:
+def take_label(layers: LabelLayers, label: Label) -> bool:
     """Copy out a label to expand, going on to the next layer if need be. False if there is none."""
-    scalars = pool.scalars[0]
+    scalars = layers.scalars[0]
     if not scalars.cursor:
-        _cut(pool)
+        _cut(layers)
         scalars.next, scalars.cursor = 1 - scalars.next, scalars.count
         scalars.count, scalars.cutoff = 0, np.inf
         if not scalars.cursor:
             return False
     scalars.cursor -= 1
-    copy_label(_label_at(pool, 1 - scalars.next, scalars.cursor), label)
+    copy_label(_label_at(layers, 1 - scalars.next, scalars.cursor), label)
     return True
 
 
 @routine
-def _cut(pool: Pool) -> None:
+def _cut(layers: LabelLayers) -> None:
     """Keep the best labels of the next layer in its first rows, and empty the hash table."""
-    scalars, live = pool.scalars[0], 0
-    values = pool.values[scalars.next]
+    scalars, live = layers.scalars[0], 0
+    values = layers.values[scalars.next]
     for row in range(scalars.count):
-        pool.first_in_bucket[pool.bucket[row]] = -1
-        pool.scores[live] = values[row, SCORE]
+        layers.first_in_bucket[layers.bucket[row]] = -1
+        layers.scores[live] = values[row, SCORE]
         live += values[row, SCORE] < np.inf
     cutoff, ties = np.inf, 0
     if live > scalars.width:
-        cutoff = scalars.cutoff = _select(pool.scores, live, scalars.width - 1)
+        cutoff = scalars.cutoff = _select(layers.scores, live, scalars.width - 1)
         scalars.is_cut = True
         for position in range(scalars.width):
-            ties += pool.scores[position] == cutoff
+            ties += layers.scores[position] == cutoff
     kept = 0
     for row in range(scalars.count):
         is_tie = ties > 0 and values[row, SCORE] == cutoff
         if is_tie or values[row, SCORE] < cutoff:
             if kept != row:
-                copy_label(_label_at(pool, scalars.next, row), _label_at(pool, scalars.next, kept))
-                pool.bucket[kept] = pool.bucket[row]
+                copy_label(
+                    _label_at(layers, scalars.next, row), _label_at(layers, scalars.next, kept)
+                )
+                layers.bucket[kept] = layers.bucket[row]
             kept, ties = kept + 1, ties - is_tie
     scalars.count = kept
 
