@@ -146,7 +146,8 @@ def unlike_workers(data, seed):
                 f"{name}: {result.value:g}, bound {result.bound:g}, best known {best[name]:g}",
                 None,
             )
-    mean, at_best = np.mean(list(gaps.values())), sum(gap <= 0 for gap in gaps.values())
+    mean = np.mean([max(0, gap) for gap in gaps.values()])
+    at_best = sum(gap <= 0 for gap in gaps.values())
     proved = sum(result.status == "optimal" for result in results.values())
     text = f"{at_best} of {len(gaps)} at the best known, {proved} proved"
     yield f"{text}; mean gap {mean:.2%}, target 1.5%", mean <= 0.015
