@@ -4,19 +4,18 @@ Beam search by stations minimises the stations or the cycle. Where each station 
 task-oriented beam search does that under the further rules, and minimises the other objectives.
 Simulated annealing handles all objectives and rules. On a small line CP-SAT finds the points that
 are still missing and proves the front complete.
+
+A classic line needs only the first, so the others are imported where they are used.
 """
 
 from collections.abc import Iterator
 from itertools import chain, count, repeat
 from typing import TypeAlias
 
-from takeapart.jobs.line.annealing.subproblems import anneal_subproblems
 from takeapart.jobs.line.beam.widening import WideningBeamSearch, WideningSearch, has_choices
 from takeapart.jobs.line.problem.build import Problem, Solution
 from takeapart.jobs.line.problem.evaluation import CYCLE, STATIONS
 from takeapart.jobs.line.relaxed import relaxed_solution
-from takeapart.jobs.line.task_beam.packing import PackingSearch
-from takeapart.jobs.line.task_beam.ranking import RankingSearch, can_rank
 from takeapart.search.portfolio.base import round_robin
 from takeapart.search.portfolio.pareto import MAX_POINTS, ParetoPortfolio, ParetoUpdate
 
@@ -57,6 +56,8 @@ def _run_searches(
     ]
     streams = count(len(beams))
     if needs_annealing(problem):
+        from takeapart.jobs.line.annealing.subproblems import anneal_subproblems
+
         fallback = portfolio.points[0].solution if portfolio.points else relaxed_solution(problem)
         # The first thread is kept for the passes that may prove the result.
         for searches in by_thread[1 if _needs_ranking(problem) and threads > 1 else 0 :]:
@@ -64,6 +65,8 @@ def _run_searches(
         if with_cp_sat:
             by_thread[-1 if _needs_ranking(problem) else 0].append(_run_cp_sat(problem, portfolio))
     if _needs_ranking(problem):
+        from takeapart.jobs.line.task_beam.ranking import RankingSearch
+
         for thread, searches in enumerate(by_thread):
             searches.append(RankingSearch(problem, portfolio, next(streams), thread == 0).run())
     portfolio.run([round_robin(*searches) for searches in by_thread])
@@ -71,9 +74,7 @@ def _run_searches(
 
 def _beam_searches(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> list[WideningSearch]:
     """The searches for the stations or the cycle. Every other one starts at the line's end."""
-    data, classes = problem.data, list[type[WideningSearch]]()
-    classes += [WideningBeamSearch] if problem.has_plain_loads else []
-    classes += [PackingSearch] if _needs_packing(problem) else []
+    data, classes = problem.data, _beam_classes(problem.has_plain_loads, _needs_packing(problem))
     is_reversible = not data.is_u_line and bool((data.fixed_station < 0).all())
     each = max(2, portfolio.budget.threads)
     return [
@@ -81,6 +82,15 @@ def _beam_searches(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> li
         for number, search_class in enumerate(classes)
         for stream in range(each)
     ]
+
+
+def _beam_classes(by_stations: bool, by_tasks: bool) -> Iterator[type[WideningSearch]]:
+    if by_stations:
+        yield WideningBeamSearch
+    if by_tasks:
+        from takeapart.jobs.line.task_beam.packing import PackingSearch
+
+        yield PackingSearch
 
 
 def _first_plans(
@@ -105,7 +115,11 @@ def _needs_packing(problem: Problem) -> bool:
 
 
 def _needs_ranking(problem: Problem) -> bool:
-    return can_rank(problem) and not _asks_only_stations_or_cycle(problem)
+    if _asks_only_stations_or_cycle(problem):
+        return False
+    from takeapart.jobs.line.task_beam.ranking import can_rank
+
+    return can_rank(problem)
 
 
 def needs_annealing(problem: Problem) -> bool:
@@ -165,10 +179,12 @@ def warm_up(
     problem: Problem, portfolio: ParetoPortfolio[Solution], task_beam: bool, annealing: bool
 ) -> None:
     """Run a slice of each search that may be needed, so that its kernels are compiled."""
-    for search_class in (WideningBeamSearch, PackingSearch)[: 1 + task_beam]:
+    for search_class in _beam_classes(by_stations=True, by_tasks=task_beam):
         unsolved = ParetoPortfolio[Solution](portfolio.budget, len(problem.objectives), True)
         for update in search_class(problem, unsolved, 0, False).improve(width=1):
             unsolved.offer(update)
             portfolio.offer(update)
     if annealing:
+        from takeapart.jobs.line.annealing.subproblems import anneal_subproblems
+
         next(anneal_subproblems(problem, portfolio, 0, portfolio.points[0].solution))
