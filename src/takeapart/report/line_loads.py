@@ -38,7 +38,7 @@ def chance_of(product: Product, loads: Sequence[WorkerLoad], cycle: float) -> fl
 
 
 def format_chance(chance: float) -> str:
-    """A percentage that is rounded down, so that an uncertain station never shows 100%."""
+    """A percentage that is rounded down, so that 99.96% does not show as 100%."""
     return f"{math.floor(round(1000 * chance, 6)) / 10:.1f}%"
 
 
