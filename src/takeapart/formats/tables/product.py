@@ -21,6 +21,7 @@ from takeapart.formats.tables.progress import read_progress
 from takeapart.formats.tables.reading import Reading
 from takeapart.formats.tables.recovery import read_contacts, read_damage
 from takeapart.formats.tables.references import PartResolver
+from takeapart.formats.tables.schemas import CREW, SHIFTS
 from takeapart.formats.tables.settings import find_settings, read_settings
 from takeapart.formats.tables.spelling import NameIndex, canonical, is_blank
 from takeapart.formats.tables.table import Table, open_table
@@ -217,11 +218,7 @@ def _build_readable(
     faults = [*product.unreadable, *reading.deferred]
     if arguments.get("times") and not product.times:
         # A line must not plan without them, whichever table they were dropped for.
-        causes = [
-            fault
-            for fault in faults
-            if fault.table != "variants" and fault.table in dict(_NAMED_BY)
-        ]
+        causes = [fault for fault in faults if fault.table in (SHIFTS.name, CREW.name)]
         faults += (replace(fault, table="times", column="") for fault in causes)
     return product.with_unreadable(faults)
 

@@ -38,7 +38,7 @@ def auto(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> None:
     _run_searches(problem, portfolio, beams, with_cp_sat=True)
 
 
-def improve_briefly(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> None:
+def improve_without_cp_sat(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> None:
     """Search on from the portfolio's plans. CP-SAT is left out, as it takes long to load."""
     _run_searches(problem, portfolio, _beam_searches(problem, portfolio), with_cp_sat=False)
 
@@ -50,7 +50,7 @@ def _run_searches(
     with_cp_sat: bool,
 ) -> None:
     """Run the searches from the portfolio's plans, if it has any, until it stops."""
-    threads = portfolio.budget.threads
+    threads, with_ranking = portfolio.budget.threads, _needs_ranking(problem)
     by_thread: list[list[Search]] = [
         [beam.run() for beam in beams[thread::threads]] for thread in range(threads)
     ]
@@ -60,11 +60,11 @@ def _run_searches(
 
         fallback = portfolio.points[0].solution if portfolio.points else relaxed_solution(problem)
         # The first thread is kept for the passes that may prove the result.
-        for searches in by_thread[1 if _needs_ranking(problem) and threads > 1 else 0 :]:
+        for searches in by_thread[1 if with_ranking and threads > 1 else 0 :]:
             searches.append(anneal_subproblems(problem, portfolio, next(streams), fallback))
         if with_cp_sat:
-            by_thread[-1 if _needs_ranking(problem) else 0].append(_run_cp_sat(problem, portfolio))
-    if _needs_ranking(problem):
+            by_thread[-1 if with_ranking else 0].append(_run_cp_sat(problem, portfolio))
+    if with_ranking:
         from takeapart.jobs.line.task_beam.ranking import RankingSearch
 
         for thread, searches in enumerate(by_thread):
@@ -84,10 +84,10 @@ def _beam_searches(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> li
     ]
 
 
-def _beam_classes(by_stations: bool, by_tasks: bool) -> Iterator[type[WideningSearch]]:
-    if by_stations:
+def _beam_classes(station_oriented: bool, task_oriented: bool) -> Iterator[type[WideningSearch]]:
+    if station_oriented:
         yield WideningBeamSearch
-    if by_tasks:
+    if task_oriented:
         from takeapart.jobs.line.task_beam.packing import PackingSearch
 
         yield PackingSearch
@@ -179,7 +179,7 @@ def warm_up(
     problem: Problem, portfolio: ParetoPortfolio[Solution], task_beam: bool, annealing: bool
 ) -> None:
     """Run a slice of each search that may be needed, so that its kernels are compiled."""
-    for search_class in _beam_classes(by_stations=True, by_tasks=task_beam):
+    for search_class in _beam_classes(station_oriented=True, task_oriented=task_beam):
         unsolved = ParetoPortfolio[Solution](portfolio.budget, len(problem.objectives), True)
         for update in search_class(problem, unsolved, 0, False).improve(width=1):
             unsolved.offer(update)

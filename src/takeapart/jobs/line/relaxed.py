@@ -33,7 +33,7 @@ def relaxed_solution(problem: Problem) -> Solution:
         scenario_variance=data.scenario_variance[:, :0],
         changeover=data.changeover[:0],
     )
-    if data.people:  # They may be too few for the cycle, so it yields.
+    if data.people:  # The crew may be too small for the given cycle, so any cycle is allowed.
         plain = plain._replace(stations=min(data.stations, data.people), cycle=0.0)
         cycle = int(time.sum())
     beam = WideningBeamSearch(replace(problem, data=plain, max_cycle=cycle), portfolio, 0, False)

@@ -81,7 +81,7 @@ def break_tie(
     searching.offer(ParetoUpdate(earlier_points(second, problem.plan(best.solution)), bounds))
     if not searching.points or searching.stopped:
         return best.solution
-    auto.improve_briefly(second, searching)
+    auto.improve_without_cp_sat(second, searching)
     for point in earlier_points(problem, second.plan(searching.points[0].solution)):
         if weakly_dominates(point.values, best.values, True):
             portfolio.offer(ParetoUpdate([point]))  # It may even be better.

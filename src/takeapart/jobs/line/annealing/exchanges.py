@@ -59,11 +59,8 @@ def draw_pair(
 @inlined
 def draw_second_task(working: WorkingSolution, part: int) -> int:
     """A task of the same worker near a part in the removal order, or -1 if there is none."""
-    current, order, position = (
-        working.current,
-        working.removal_order,
-        working.removal_position[part],
-    )
+    current, order = working.current, working.removal_order
+    position = working.removal_position[part]
     worker, found = current.worker[part], -1
     step, to_skip = 1 - 2 * random_int(working.rng, 2), random_int(working.rng, 2)
     for _ in range(_MAX_REACH):

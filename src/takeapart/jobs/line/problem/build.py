@@ -103,9 +103,8 @@ class Problem:
         data, last, twins = self.data, dict[tuple[bytes, ...], int](), []
         for worker_type in range(len(data.rate)):
             arrays = data.rate, data.worker_time, data.scenario_mean, data.scenario_variance
-            twins.append(
-                last.get(key := tuple(array[worker_type].tobytes() for array in arrays), -1)
-            )
+            key = tuple(array[worker_type].tobytes() for array in arrays)
+            twins.append(last.get(key, -1))
             last[key] = worker_type
         return np.array(twins)
 

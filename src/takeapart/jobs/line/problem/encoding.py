@@ -8,7 +8,7 @@ Workers do their tasks in the order of that list, each as early as possible. The
   0. On the exit leg of a U-line it is `2 * stations - 1 - station`, so stops rise along the path.
 - slot: room for one worker on one side of a station. A visiting worker takes a slot too.
 - removal order: the tasks sorted by stop, and within a stop by the task list.
-- worker type: a row of the arrays of times. Each unlike worker has their own: their number.
+- worker type: a worker's row in the arrays of times. It is their number, or 0 if all are alike.
 - scenario: a further way to count a worker's tasks, such as on one variant; see `Scenario`.
 - load: the time of a worker's tasks on the weighted mix of variants, without changeovers.
 """

@@ -1,12 +1,12 @@
 """One pass of the task-oriented beam search.
 
-The labels with a task in their open station are in the layers `open`, which each have one
-task more. A label is expanded by adding each task that fits, and by closing its station. What
+The labels with a task in their open station are kept in `open`, where each layer has one task more
+than the last. A label is expanded by adding each task that fits, and by closing its station. What
 becomes of the closed label depends on the pass:
 
 - By task, it at once starts the next station, and its children join the same layer. So the beam
   compares plans with equally many parts out, which suits the objectives of the removal order.
-- By station, it goes to the layers `closed`, which are stations. Each of those labels, with
+- By station, it goes to `closed`, which has a layer per station. Each of those labels, with
   each free worker, then gets a narrow search of its own in `open`. So the beam compares plans that
   have used equally much time, which suits tight packing.
 
