@@ -9,6 +9,7 @@ from takeapart.api import (
     load,
     load_results,
     load_shop,
+    operations,
     records,
     recover,
     retime,
@@ -27,6 +28,7 @@ from takeapart.model.part import Part, Tool
 from takeapart.model.product import Product
 from takeapart.model.progress import Work
 from takeapart.model.result import (
+    Account,
     CrewPlan,
     CrewStep,
     Depth,
@@ -51,6 +53,7 @@ from takeapart.version import __version__ as __version__
 
 __all__ = [
     "Absence",
+    "Account",
     "Batch",
     "Bottleneck",
     "Change",
@@ -98,6 +101,7 @@ __all__ = [
     "load",
     "load_results",
     "load_shop",
+    "operations",
     "records",
     "recover",
     "retime",

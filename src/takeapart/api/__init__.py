@@ -22,7 +22,7 @@ from takeapart.api.inputs import (
 )
 from takeapart.api.jobs import crew, line, recover, sequence, shop
 from takeapart.api.notebook import charts, records
-from takeapart.api.results import check, load_results, restore_subject, retime, save
+from takeapart.api.results import check, load_results, operations, restore_subject, retime, save
 from takeapart.api.solving import solve
 
 __all__ = [
@@ -41,6 +41,7 @@ __all__ = [
     "load_results",
     "load_shop",
     "locate",
+    "operations",
     "prepare",
     "read_shop",
     "records",

@@ -18,7 +18,8 @@ _TOO_LARGE = "The plan is too large for its slack and its critical chain to be w
 
 
 def explained(subject: Product | Shop, result: Result[PlanT]) -> Result[PlanT]:
-    """A valid result with its slack, waits, critical chain and bottleneck, if its job has those."""
+    """A valid result with its account, or its slack, waits, critical chain and bottleneck."""
+    result = _with_figures(subject, result)
     plan: Any = result.plan
     if (graph := (job := JOBS[result.job]).activities(subject, plan)) is None:
         is_news = job.schedules and _TOO_LARGE not in result.warnings
@@ -41,11 +42,17 @@ def renewed(subject: Product | Shop, result: Result[PlanT]) -> Result[PlanT]:
     """
     plan: Any = result.plan
     if getattr(plan, "explained_for", None) is None or len(result.plans) > 1:
-        return result
+        return _with_figures(subject, result)
     graph = JOBS[result.job].activities(subject, plan)
     if graph is None or not check.is_stale(graph, plan):
         return result
     return explained(subject, replace(result, plans=(without_studies(plan),)))
+
+
+def _with_figures(subject: Product | Shop, result: Result[PlanT]) -> Result[PlanT]:
+    """The same result, unless a plan lacks some figures or has outdated ones."""
+    plans = tuple(JOBS[result.job].with_figures(subject, plan) for plan in result.plans)
+    return result if plans == result.plans else replace(result, plans=plans)
 
 
 def without_studies(plan: PlanT) -> PlanT:

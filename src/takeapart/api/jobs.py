@@ -200,6 +200,7 @@ def recover(
             starts. The input may have changed since. If it is still valid, the result is no worse.
         algorithm: "auto" for the default search, or the paper's procedure, which adds targets in
             order of rank: "depth", or "aga" for the same with the paper's genetic algorithm.
+            Those refuse repair costs, yields, assemblies and a quota, which their paper lacks.
         time_limit: The most seconds to search. With neither this nor `iterations`, "auto" searches
             for up to 7 s, and a paper's algorithm for the generations of its paper.
         iterations: The most iterations of a few milliseconds on each thread; for a paper's
@@ -209,13 +210,15 @@ def recover(
         on_progress: Is called with a `Progress` many times a second, on the calling thread.
 
     Returns:
-        A `Result` whose `plan` is a `RecoverPlan`, with the removals in `steps` and the fate of
-        every part in `parts`. Its `value` is the profit, and no plan earns more than its `bound`.
+        A `Result` whose `plan` is a `RecoverPlan`, with the removals in `steps`, the fate of every
+        part in `parts`, and an `account`. Its `value` is the profit, and no plan earns more than
+        its `bound`.
 
     Raises:
         InputError: An argument or a setting is invalid, or a column that the job needs is missing
             or could not be read.
-        NoPlanError: Parts block each other so that a demanded or hazardous part can never come out.
+        NoPlanError: Parts block each other so that a demanded or hazardous part can never come out,
+            or no plan meets the setting `reuse_quota`. The message then gives the most that can.
         TypeError: `product` has the wrong type, such as a path.
     """
     product = with_overrides(product, settings, targets=targets, done=done)

@@ -26,10 +26,11 @@ from takeapart.model.errors import Fault, InputError, NoPlanError, quoted
 from takeapart.model.origin import READ_KEYS
 from takeapart.model.plan_rows import as_planned
 from takeapart.model.product import Product
-from takeapart.model.result import Result
-from takeapart.model.shop import Shop
+from takeapart.model.result import RecoverPlan, Result
+from takeapart.model.shop import Operation, Shop
 from takeapart.registry.jobs import JOBS, plan_types
-from takeapart.registry.outputs import OUTPUT_FORMATS, Document
+from takeapart.registry.outputs import OPERATIONS, OUTPUT_FORMATS, Document
+from takeapart.report.operations import rework_operations
 
 
 def load_results(path: File) -> list[Result[Any]]:
@@ -108,6 +109,28 @@ def save(
     write_atomically(Path(path), output.render(document))
 
 
+def operations(product: Product, result: Result[RecoverPlan]) -> list[Operation]:
+    """Check a result of `recover`, and list the operations for the parts that it remanufactures.
+
+    Args:
+        product: The `Product` that was planned, with its table "routings".
+        result: The result of `recover`.
+
+    Returns:
+        Rows of (job, step, machine, seconds), as `Shop` takes them. Each part is one job. A part
+        that has no routing is left out, and the result's `warnings` name it.
+
+    Raises:
+        InputError: The product has no routings, or the result is not of `recover` or does not fit.
+        NoPlanError: The result breaks rules. The message has a line for each.
+        TypeError: `product` or `result` has the wrong type, such as a path.
+    """
+    document = checked_document(product, result, 1, None)
+    if not isinstance(document.subject, Product) or not OPERATIONS.supports(document.job):
+        raise InputError(f"a result of {result.job} has no parts to remanufacture")
+    return rework_operations([("", document.subject, document.result.plan)])
+
+
 def checked_document(
     product: Product | Shop, result: Result[Any], plan: int, map: File | None
 ) -> Document:
@@ -163,7 +186,8 @@ def restore_subject(
         return with_map(shop, map).with_settings(**settings), result
     if damage is None and recorded is not None:
         damage = recorded_damage(recorded)
-    product = with_damage(with_overrides(subject, settings), damage).as_found()
+    product, result = job.as_stored(with_damage(with_overrides(subject, settings), damage), result)
+    product = product.as_found()
     require_readable(job, product)
     result = with_part_ids(result, product.id_of)
     return as_planned(product, result.plans), result

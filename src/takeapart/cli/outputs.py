@@ -133,7 +133,7 @@ def require_outputs(sources: Iterable[api.File | None], files: Iterable[OutputFi
     for flag, output, suffixes in files:
         if output is not None and output != _STANDARD_OUTPUT:
             require_writable(Path(output), inputs)
-            _require_fitting_suffix(flag, Path(output), suffixes)
+            require_fitting_suffix(flag, Path(output), suffixes)
             target = Path(output).resolve()
             if target.suffix.lower() == ".csv" and target.parent in map(Path.resolve, paths):
                 raise InputError(Fault("would be taken for a table of the input", str(output)))
@@ -141,7 +141,7 @@ def require_outputs(sources: Iterable[api.File | None], files: Iterable[OutputFi
                 raise InputError(f"--{other} and --{flag} name the same file")
 
 
-def _require_fitting_suffix(flag: str, path: Path, suffixes: Sequence[str]) -> None:
+def require_fitting_suffix(flag: str, path: Path, suffixes: Sequence[str]) -> None:
     """Refuse a suffix that belongs to another format. Any unknown suffix is allowed."""
     suffix = path.suffix.lower()
     if suffixes and suffix in _RESERVED_SUFFIXES and suffix not in suffixes:
@@ -182,6 +182,4 @@ def _write(path: Path, render: Callable[[], bytes]) -> None:
 
 def _credit(source: str) -> str:
     """For an example, a paragraph on where its data comes from."""
-    if not source.startswith(examples.PREFIX):
-        return ""
-    return "\n\n" + examples.EXAMPLES[source.removeprefix(examples.PREFIX)].credit
+    return (credit := examples.credit_of(source)) and f"\n\n{credit}"

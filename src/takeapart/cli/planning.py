@@ -16,6 +16,7 @@ from takeapart.cli.outputs import OutputFile, Outputs, output_flags
 from takeapart.formats.output import write_atomically
 from takeapart.formats.vda5050 import OrderWriter
 from takeapart.jobs.line.settings import with_line_defaults
+from takeapart.jobs.recover.rework import require_routings
 from takeapart.model.crew import MAX_WORKERS
 from takeapart.model.errors import InputError, joined, printable
 from takeapart.model.optional import warn_of_unreadable
@@ -29,7 +30,7 @@ from takeapart.model.shop import Shop
 from takeapart.registry.crew import CREW
 from takeapart.registry.job import AnyJob, Job
 from takeapart.registry.line import LINE
-from takeapart.registry.outputs import formats_of
+from takeapart.registry.outputs import OPERATIONS, formats_of
 from takeapart.registry.recover import RECOVER
 from takeapart.registry.sequence import SEQUENCE
 from takeapart.registry.shop import SHOP
@@ -111,7 +112,7 @@ def crew(
         outputs.deliver(source, product, result, CREW.describe(product, result))
 
 
-@output_flags(formats_of(RECOVER))
+@output_flags([*formats_of(RECOVER), OPERATIONS])
 def recover(
     source: options.Source,
     *,
@@ -134,6 +135,8 @@ def recover(
     settings = options.settings_of(assignments, targets=targets, done=done)
     choices = options.read_options(sheet, columns, time_unit)
     product = _open_product(RECOVER, source, choices, settings, damage, outputs)
+    if OPERATIONS in outputs.paths:
+        require_routings(product)
     search = _Search(algorithm, time_limit, iterations, seed, threads, start_from)
     product, result = search.plan(RECOVER, product)
     outputs.deliver(source, product, result, RECOVER.describe(product, result))

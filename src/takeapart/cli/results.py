@@ -21,7 +21,7 @@ from takeapart.model.product import Product
 from takeapart.model.result import Result
 from takeapart.model.shop import Shop
 from takeapart.registry.jobs import JOBS, plan_types
-from takeapart.registry.outputs import JSON, OUTPUT_FORMATS
+from takeapart.registry.outputs import JSON, OPERATIONS, OUTPUT_FORMATS
 from takeapart.report.terminal import describe_check
 from takeapart.studies.survey import survey
 
@@ -60,7 +60,7 @@ def check(
     outputs.deliver("", given, results if len(results) > 1 else results[0], text)
 
 
-@output_flags(OUTPUT_FORMATS)
+@output_flags([*OUTPUT_FORMATS, OPERATIONS])
 def show(
     source: options.Source,
     stored: Annotated[Path, Argument(metavar="RESULT", help=_RESULT)],

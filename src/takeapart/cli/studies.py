@@ -18,11 +18,11 @@ from takeapart.cli.console import (
     counting_bar,
     say,
 )
-from takeapart.cli.outputs import OutputFile, deliver, require_outputs
+from takeapart.cli.outputs import OutputFile, deliver, require_fitting_suffix, require_outputs
 from takeapart.model.errors import BugReport, InputError, indented, printable, quoted
 from takeapart.registry.job import AnyJob
 from takeapart.registry.jobs import JOBS, job_named
-from takeapart.registry.outputs import JSON
+from takeapart.registry.outputs import JSON, OPERATIONS, PAGE
 from takeapart.report.comparison import (
     comparison_csv,
     curves_csv,
@@ -135,6 +135,14 @@ def batch(
         list[Path] | None,
         Option(metavar="PATH", help="One unit's findings, or a folder with a file for each unit."),
     ] = None,
+    report: Annotated[
+        Path | None,
+        Option(metavar="FILE.html", help="For recover: a further place for the page of all units."),
+    ] = None,
+    operations: Annotated[
+        Path | None,
+        Option(metavar="FILE.csv", help="For recover: write the input of shop for all the units."),
+    ] = None,
     targets: options.Targets = None,
     done: options.Done = None,
     objective: options.Objective = None,
@@ -160,6 +168,9 @@ def batch(
 ) -> None:
     """Plan many inputs. Run again, it does only what is missing or has changed."""
     settings = _settings(job_named(job), locals())
+    for kind, path in (PAGE, report), (OPERATIONS, operations):
+        if path:
+            require_fitting_suffix(kind.flag, path, kind.suffixes)
     with counting_bar("inputs") as on_progress:
         planned, kept, errors = run_batch(
             job,
@@ -167,6 +178,8 @@ def batch(
             out,
             damage=damage or (),
             map=road_map,
+            report=report,
+            operations=operations,
             settings=settings,
             **options.read_options(sheet, columns, time_unit).record(),
             algorithm=algorithm,
@@ -180,7 +193,8 @@ def batch(
         )
     for name, error in errors.items():
         complain("\n".join([f"{name}:", *indented(error.splitlines())]))
-    summary = printable(str(out / "summary.csv"))
+    pages = [report or out / "summary.html"] if job_named(job).has_units else []
+    summary = printable(" and ".join(map(str, [*pages, out / "summary.csv"])))
     say(f"Planned {planned}, kept {kept} from before, failed {len(errors)}. See {summary}.")
     if errors:
         has_bug = any(isinstance(error, BugReport) for error in errors.values())

@@ -20,7 +20,7 @@ _CAR = (
 )
 _REDUCER = (
     "Parts and damage: Wang et al. (2022), doi:10.19734/j.issn.1001-3695.2022.03.0107.\n"
-    "Its precedence is reconstructed. Its prices, times and most contacts are made up."
+    "Its precedence is reconstructed. Its prices, times, routings and most contacts are made up."
 )
 _GEARBOX = "The gearbox is made up: our own code drew it, and import-cad found what blocks what."
 _SHOP = "The rework shop is made up: its jobs, times and roads are ours."
@@ -49,6 +49,11 @@ EXAMPLES = {
     "car": Example("line", "a scrap car on a two-sided line, 45 tasks", _CAR),
     "rework-shop": Example("shop", "five returned gearboxes and pumps, 9 machines, 3 AGVs", _SHOP),
 }
+
+
+def credit_of(source: str) -> str:
+    """Where the data of an input such as "example:reducer" comes from, or "" for any other."""
+    return EXAMPLES[source.removeprefix(PREFIX)].credit if source.startswith(PREFIX) else ""
 
 
 def example_folder(name: str) -> Path:

@@ -51,8 +51,11 @@ def with_part_ids(result: Result[Any], id_of: Callable[[str], str]) -> Result[An
 def recorded_damage(records: Any) -> list[Damage]:
     """The findings that a result holds in its setting "damage"."""
     try:
-        return [Damage(**record) for record in records]
-    except TypeError:
+        return [
+            Damage(**{"yield_" if key == "yield" else key: cell for key, cell in record.items()})
+            for record in records
+        ]
+    except (TypeError, AttributeError):
         raise InputError('the setting "damage" is not a list of findings') from None
 
 

@@ -81,6 +81,23 @@ def apply_damage(
     return tuple(parts), blocking
 
 
+def apply_assemblies(product: ProductTables) -> tuple[list[Part], list[tuple[str, str, str]]]:
+    """Return `parts` with each member after its assembly, and `blocking` to match.
+
+    A member leaves with its assembly, and so cannot block it.
+    """
+    tree = product.assemblies
+    inner = {row for row in product.blocking if row[0] in tree.around(row[2])}
+    parts, unblocked = [], {row[0] for row in inner}
+    for part in map(copy, product.parts):
+        if (parent := tree.parent.get(part.id)) and (parent,) not in part.after:
+            vars(part)["after"] += ((parent,),)
+        if part.id in unblocked:  # Its rows may have been all that gave it directions.
+            vars(part)["direction"] = tuple(product.exits[part.id])
+        parts.append(part)
+    return parts, [row for row in product.blocking if row not in inner]
+
+
 def unpriced_tool_warnings(damaged: ProductTables) -> Iterator[str]:
     """Yield a warning if a product with its damage applied uses tools that `changeovers` lacks."""
     known = set(damaged.changeovers).union(*damaged.changeovers.values())

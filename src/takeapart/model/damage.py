@@ -7,7 +7,7 @@ from typing import Any
 from takeapart.model import values
 from takeapart.model.directions import parse_directions
 from takeapart.model.errors import InputError, quoted
-from takeapart.model.part import parse_optional_number
+from takeapart.model.part import parse_optional_number, parse_repair
 
 # The kinds of damage.
 FORMS = ("wear", "corrosion", "deformation", "fracture")
@@ -41,10 +41,14 @@ class Damage:
         time: The part's removal time with this damage, in seconds. The default, None, keeps the
             usual time. Of several findings, the longest counts.
         note: Any text.
+        repair_cost: The cost of repairing this damage. Those of several findings add up. The
+            default, None, stands for the part's `repair_cost`.
+        yield_: The column `yield`: the share of those repairs that succeed, from 0 to 1. Those of
+            several findings multiply. The default, None, stands for the part's `yield_`.
 
     Raises:
         InputError: If `part` is empty, `form`, `tool` or a direction is not one of those allowed,
-            or `time` is not a number of 0 or more. `Product` checks the names and the effects.
+            or a number is out of its range. `Product` checks the names and the effects.
     """
 
     part: str
@@ -56,6 +60,8 @@ class Damage:
     freed: tuple[str, ...]
     time: float | None
     note: str
+    repair_cost: float | None = None
+    yield_: float | None = None
 
     def __init__(
         self,
@@ -69,6 +75,8 @@ class Damage:
         freed: str | int | Iterable[str | int] = (),
         time: float | None = None,
         note: str = "",
+        repair_cost: float | None = None,
+        yield_: float | str | None = None,
     ) -> None:
         part = values.text(part).strip()
         if not part:
@@ -85,11 +93,11 @@ class Damage:
             freed=values.names(freed),
             time=parse_optional_number(time, f"the time {owner}", minimum=0),
             note=values.text(note),
+            **parse_repair(repair_cost, yield_, owner),
         )
 
     def record(self) -> dict[str, Any]:
-        """The finding as a result file holds it: the arguments from which `Damage` rebuilds it."""
-        filled = (
-            (key, value) for key, value in asdict(self).items() if value not in ((), "", None)
-        )
+        """The finding as a result file holds it: its filled cells, by column."""
+        cells = ((key.removesuffix("_"), value) for key, value in asdict(self).items())
+        filled = ((key, value) for key, value in cells if value not in ((), "", None))
         return {key: list(value) if isinstance(value, tuple) else value for key, value in filled}

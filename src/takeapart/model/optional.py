@@ -20,7 +20,14 @@ TIME = frozenset({"parts.time", "damage.time"})
 POSITIONS = _columns("parts", "x y z") | {"distances"}
 DIRECTION = _columns("parts", "direction")
 TOOLING = frozenset({"parts.tool", "tools", "tools.size", "tools.count", "changeovers"})
-RECOVERY = _columns("parts", "price scrap disposal resale premium") | {"contacts", "damage.lost"}
+_REPAIR = _columns("parts", "repair_cost yield") | _columns("damage", "repair_cost yield")
+ROUTINGS = frozenset({"routings"})  # for the operations of a recovery plan
+RECOVERY = (
+    _columns("parts", "price scrap disposal resale premium contains co2")
+    | {"contacts", "damage.lost"}
+    | _REPAIR
+    | ROUTINGS
+)
 _LINE_TABLES = {"together", "apart", "variants", "times"}
 LINE = _columns("parts", "side senior station fatigue current_station") | _LINE_TABLES
 HAZARD_AND_DEMAND = _columns("parts", "hazardous demand")

@@ -86,7 +86,7 @@ class Part:
         equipment: The tools that it holds from its start to its end, as "crane;2*jack", a list or a
             mapping; none by default.
         zone: The name of the zone in which the work is done. The default is None.
-        mass: The kilograms that it removes, for the balance of the sides. The default, None, is 0.
+        mass: Its kilograms, for a crew's balance and for `recover`. The default, None, is 0.
         earliest: The moment before which it must not start. The default is None.
         deadline: The moment by which it must end. A date without a time includes that day. The
             default is None.
@@ -103,6 +103,15 @@ class Part:
             `optimistic` or `pessimistic` is given. The default, None, is a certain time.
         current_station: The station of a line at which it is removed today, from 1. `line` shows
             that balance beside the new one, and moves few tasks. The default is None.
+        contains: The parts or groups inside it, as "a;b" or a list; none by default. It is then an
+            assembly, whose price, scrap, mass and `co2` are those of the whole. Its members can be
+            removed only after it.
+        repair_cost: The cost of remanufacturing it, for findings that give none. The default, None,
+            counts as 0.
+        yield_: The column `yield`: the share of repairs that succeed, from 0 to 1, for findings that
+            give none. The default, None, counts as 1.
+        co2: The kilograms of CO2 that are saved if it is reused or remanufactured. The default,
+            None, counts as 0.
 
     Raises:
         InputError: If the id is empty or holds ";" or "|", or a value is not valid, such as a
@@ -150,6 +159,10 @@ class Part:
     fastener: bool = False
     forced: bool = False
     current_station: int | None = None
+    contains: tuple[str, ...] = ()
+    repair_cost: float | None = None
+    yield_: float | None = None
+    co2: float | None = None
 
     def __init__(
         self,
@@ -195,6 +208,10 @@ class Part:
         pessimistic: float | None = None,
         sd: float | None = None,
         current_station: int | str | None = None,
+        contains: str | int | Iterable[str | int] = (),
+        repair_cost: float | None = None,
+        yield_: float | str | None = None,
+        co2: float | None = None,
     ) -> None:
         id = values.text(id).strip()
         if not id:
@@ -249,6 +266,13 @@ class Part:
         if current_station is not None and values.text(current_station):
             vars(self)["current_station"] = values.whole(
                 current_station, f"the current station {owner}", maximum=MAX_STATIONS
+            )
+        if members := values.names(contains):
+            vars(self)["contains"] = members
+        if repair_cost is not None or yield_ is not None or co2 is not None:
+            vars(self).update(
+                parse_repair(repair_cost, yield_, owner),
+                co2=parse_optional_number(co2, f"co2 {owner}", minimum=0),
             )
         # Likewise, most parts need nothing of a crew.
         singles = workers, zone, mass, earliest, deadline, shift, split, optimistic, pessimistic, sd
@@ -338,6 +362,14 @@ def parse_optional_number(
     value: object, what: str, minimum: float = -values.LARGEST
 ) -> float | None:
     return None if values.is_missing(value) else values.number(value, what, minimum)
+
+
+def parse_repair(cost: object, yield_: object, owner: str) -> dict[str, float | None]:
+    """The attributes `repair_cost` and `yield_` of a part or a finding."""
+    return {
+        "repair_cost": parse_optional_number(cost, f"the repair cost {owner}", minimum=0),
+        "yield_": None if values.is_missing(yield_) else values.share(yield_, f"the yield {owner}"),
+    }
 
 
 def _parse_roles(value: object, what: str) -> tuple[tuple[str, int], ...]:

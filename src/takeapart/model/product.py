@@ -8,7 +8,7 @@ from pathlib import Path
 
 from takeapart.model import values
 from takeapart.model.calendars import Absence, Shift
-from takeapart.model.condition import apply_damage
+from takeapart.model.condition import apply_assemblies, apply_damage
 from takeapart.model.contacts import Contact
 from takeapart.model.crew import Worker, Zone
 from takeapart.model.damage import Damage
@@ -22,6 +22,7 @@ from takeapart.model.part import Part, Tool
 from takeapart.model.past import Past
 from takeapart.model.product_tables import ProductTables
 from takeapart.model.progress import Work
+from takeapart.model.routings import parse_routings
 from takeapart.model.settings import Settings
 from takeapart.model.site import Site
 from takeapart.model.support import apply_supports, has_supports
@@ -67,6 +68,8 @@ class Product(ProductTables):
         progress: The `Work` rows: what is finished or under way at the setting `now`.
         variants: The `Variant` rows: the models that share a line.
         times: The `TaskTime` rows: on a line, the times that differ by variant or by worker.
+        routings: Rows `(part, step, machine, time)`: how a shop remanufactures a part, or each
+            member of a group. They are like the `operations` of a `Shop`.
 
     Attributes:
         parts: A tuple of the `Part` rows, without the effects of `damage`.
@@ -88,6 +91,7 @@ class Product(ProductTables):
         progress: A tuple of the `Work` rows.
         variants: A tuple of the `Variant` rows.
         times: A tuple of the `TaskTime` rows.
+        routings: A tuple of `(part, step, machine, time)` tuples.
         by_id: A read-only mapping from each id to its `Part`.
 
     Raises:
@@ -129,6 +133,7 @@ class Product(ProductTables):
         progress: Iterable[Work] = (),
         variants: Iterable[Variant] = (),
         times: Iterable[TaskTime] = (),
+        routings: Iterable[Sequence[object]] = (),
     ) -> None:
         vars(self).update(
             parts=_require_instances(parts, Part, "parts"),
@@ -149,6 +154,7 @@ class Product(ProductTables):
             progress=_require_instances(progress, Work, "progress"),
             variants=_require_instances(variants, Variant, "variants"),
             times=_require_instances(times, TaskTime, "times"),
+            routings=parse_routings(routings),
             origin=Origin(),
             meshes=FrozenDict(),
             day_times=FrozenDict(),
@@ -250,13 +256,21 @@ class Product(ProductTables):
         return product
 
     def as_found(self) -> "Product":
-        """Return the product with `damage` and `rests_on` applied to its rules. Jobs plan on it."""
+        """Return the product with `damage`, `contains` and `rests_on` applied. Jobs plan on it."""
         product = self._damaged()
+        if product.assemblies:
+            product = product.with_parts(*apply_assemblies(product))
         if product.supports_applied or not has_supports(product):
             return product
         product = product.with_parts(apply_supports(product), product.blocking)
         vars(product)["supports_applied"] = True
         return product
+
+    def with_members_leaving(self) -> "Product":
+        """Return the product for a job that may leave an assembly whole, with its members inside."""
+        if self.members_leave or not self.assemblies:
+            return self
+        return self.with_parts(self.parts, self.blocking).with_tables(members_leave=True)
 
     def _damaged(self) -> "Product":
         if self.damage_applied or not self.damage:
@@ -283,7 +297,7 @@ class Product(ProductTables):
         product = self.with_tables(parts=tuple(parts), blocking=tuple(blocking))
         # The copy shares the cached lookups, and these depend on the two tables that have changed.
         lookups = "by_id", "links", "timed_links", "tool_names", "needs", "exits", "directions"
-        for stale in (*lookups, "ties"):
+        for stale in (*lookups, "ties", "assemblies"):
             vars(product).pop(stale, None)
         return product
 

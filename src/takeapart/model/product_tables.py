@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 
+from takeapart.model.assemblies import Assemblies
 from takeapart.model.calendars import Absence, Shift
 from takeapart.model.contacts import Contact, ContactGraph
 from takeapart.model.crew import Worker, Zone
@@ -21,6 +22,7 @@ from takeapart.model.part import Part, Tool
 from takeapart.model.precedence import Clause, Option
 from takeapart.model.progress import Work
 from takeapart.model.settings import Settings
+from takeapart.model.shop import Operation
 from takeapart.model.task_times import TaskTime, Variant
 from takeapart.model.time_unit import TimeUnit, fitting_unit
 from takeapart.model.times import HOUR, Duration
@@ -49,6 +51,9 @@ class ProductTables:
     progress: tuple[Work, ...] = field(default=(), kw_only=True)
     variants: tuple[Variant, ...] = field(default=(), kw_only=True)
     times: tuple[TaskTime, ...] = field(default=(), kw_only=True)
+    routings: tuple[Operation, ...] = field(default=(), kw_only=True)
+    # Whether a part that waits for a member of another assembly is free once that assembly is out.
+    members_leave: bool = field(default=False, compare=False, kw_only=True)
     # Like `changeovers`, from a worker's last task on a line back to their first, if those differ.
     return_changeovers: Mapping[str, Mapping[str, float]] | None = field(
         default=None, hash=False, kw_only=True
@@ -92,6 +97,11 @@ class ProductTables:
         return {name: tuple(ids) for name, ids in groups.items()} | {p: (p,) for p in self.by_id}
 
     @cached_property
+    def assemblies(self) -> Assemblies:
+        """The tree of the column `contains`."""
+        return Assemblies(self.parts, self.members)
+
+    @cached_property
     def links(self) -> Mapping[str, Link]:
         """The link that each text in `after` stands for. Unknown names are left out."""
         texts = set(chain.from_iterable(chain.from_iterable(part.after for part in self.parts)))
@@ -127,7 +137,13 @@ class ProductTables:
             clause: tuple(self.members[self.links[text].name] for text in clause)
             for clause in written
         }
-        return {part.id: tuple(expanded[clause] for clause in part.after) for part in self.parts}
+        needs = {part.id: tuple(expanded[clause] for clause in part.after) for part in self.parts}
+        if not self.members_leave:
+            return needs
+        return {
+            part: tuple(tuple(self.assemblies.clearing(o, part) for o in c) for c in clauses)
+            for part, clauses in needs.items()
+        }
 
     @cached_property
     def exits(self) -> Mapping[str, Mapping[str, Option]]:
@@ -138,7 +154,8 @@ class ProductTables:
         """
         blockers: defaultdict[tuple[str, str], dict[str, None]] = defaultdict(dict)
         for part, direction, by in self.blocking:
-            blockers[part, direction][by] = None
+            [first] = self.assemblies.clearing([by], part) if self.members_leave else [by]
+            blockers[part, direction][first] = None
         implied: defaultdict[str, dict[str, None]] = defaultdict(lambda: dict.fromkeys(DIRECTIONS))
         for part, direction in blockers:
             implied[part][direction] = None

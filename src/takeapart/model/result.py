@@ -9,6 +9,7 @@ from takeapart.model.display import as_html
 from takeapart.model.insight import STEP_EXPLANATION, Bottleneck, Changes, Risk, WaitKind, WhatIf
 
 EDITED = "edited"  # the algorithm of a plan that someone changed in a workbook
+FATES = ("reuse", "remanufacture", "recycle", "dispose")  # of the parts in a recovery plan
 FORMAT = 1  # the version of the result JSON
 
 Stop: TypeAlias = Literal["proved", "time", "iterations", "stalled", "interrupted"]
@@ -270,10 +271,13 @@ class Outcome(msgspec.Struct, frozen=True, kw_only=True):
         part: The id of the part.
         value: Its residual value, with its damage.
         rank: Its rank among the parts, with its damage. 1 is the most important.
-        fate: "reuse", "remanufacture", "recycle" or "dispose".
+        fate: "reuse", "remanufacture", "recycle" or "dispose"; or "split" for an assembly from
+            which members are removed. A part inside a whole assembly has the fate of that.
         reason: Why it is taken out or left in, such as "worth it" or "in the way".
         intact_value: Its value without damage.
         intact_rank: Its rank without damage.
+        earns: What it brings with that fate, less its repair or its disposal.
+        fate_reason: Why it has that fate, such as "material only" or "repair does not pay".
     """
 
     part: str
@@ -283,6 +287,8 @@ class Outcome(msgspec.Struct, frozen=True, kw_only=True):
     reason: str = ""
     intact_value: float | None = None
     intact_rank: int | None = None
+    earns: float | None = None
+    fate_reason: str = ""
 
 
 class Depth(msgspec.Struct, frozen=True, kw_only=True):
@@ -305,6 +311,26 @@ class Depth(msgspec.Struct, frozen=True, kw_only=True):
     profit: float
 
 
+class Account(msgspec.Struct, frozen=True, kw_only=True):
+    """Where the profit of a recovery plan comes from, and what becomes of the product's mass.
+
+    Attributes:
+        revenue: The money that the parts bring, by "reuse", "remanufacture" and "recycle".
+        costs: The money that goes to "labour", "changes", "repair", "disposal" and "storage".
+        profit: The revenue less the costs. Unlike those, it has the weights `w_value` and `w_cost`.
+        seconds: The time of work: all removals and changeovers.
+        mass: The kilograms with each of the four fates. It is None if no mass is given.
+        co2: The kilograms of CO2 that are saved. It is None if no part has the column `co2`.
+    """
+
+    revenue: Mapping[str, float]
+    costs: Mapping[str, float]
+    profit: float
+    seconds: float
+    mass: Mapping[str, float] | None = None
+    co2: float | None = None
+
+
 class RecoverPlan(Plan[SequenceStep], frozen=True):
     """A plan of `recover`.
 
@@ -313,15 +339,18 @@ class RecoverPlan(Plan[SequenceStep], frozen=True):
         steps: A `SequenceStep` for each removal, in order.
         targets: The ids of the parts that are taken out for their own sake.
         parts: An `Outcome` for each part of the product.
-        depths: The depth table, as a `Depth` for each row.
+        depths: For comparison, the depth table of the paper's procedure: a `Depth` for each row.
+            It is empty if there are assemblies or a quota, which the paper lacks.
         policies: For comparison, the profit of taking out only what is "required", and of taking
-            out "everything".
+            out "everything". A policy that misses the quota is left out.
+        account: The `Account`. It is None in a stored result that has none.
     """
 
     targets: tuple[str, ...]
     parts: tuple[Outcome, ...] = ()
     depths: tuple[Depth, ...] = ()
     policies: Mapping[str, float] = {}
+    account: Account | None = None
 
 
 PlanT = TypeVar("PlanT", bound=Plan[Any])

@@ -56,6 +56,7 @@ _RECOVER_PARSERS: dict[str, Callable[[object, str], Any]] = {
     "storage_penalty": partial(values.number, minimum=0),
     "labour_rate": values.rate,
     "premium_rate": values.share,
+    "reuse_quota": values.share,
     **{f"w_{name}": partial(values.number, minimum=0) for name in (*_WEIGHTS, *_MEASURES)},
 }
 _SHOP_PARSERS: dict[str, Callable[[object, str], Any]] = {
@@ -155,7 +156,11 @@ class Settings:
     change_cost: float = 0.0
     storage_penalty: float = 0.0
     labour_rate: float = 0.0
+    rate_lacks_unit: bool = field(default=False, compare=False)  # as `labour_rate` was given
     premium_rate: float = 0.2
+    reuse_quota: float = 0.0
+    # Whether a stored result from before repairs, assemblies and quotas is being checked.
+    first_recovery_rules: bool = False
     w_value: float = 1.0
     w_cost: float = 1.0
     w_topology: float = 1.0
@@ -201,6 +206,8 @@ class Settings:
             raise InputError(*faults)
         parsed |= {key: None for keys in _PACES if paces and keys not in paces for key in keys}
         parsed["workers_given"] = self.workers_given or "workers" in parsed
+        if "labour_rate" in parsed:
+            parsed["rate_lacks_unit"] = "/" not in str(changes["labour_rate"])
         parameter_changes = {key: parsed.pop(key) for key in PARAMETERS if key in parsed}
         return replace(
             self, **parsed, parameters=FrozenDict({**self.parameters, **parameter_changes})

@@ -24,6 +24,7 @@ MAX_MACHINES = 500
 _MIN_SPARSE_STEP = 10
 
 Step: TypeAlias = Mapping[str, float]  # the seconds on each machine that can do the step
+Operation: TypeAlias = tuple[str, int, str, float]  # job, step, machine, seconds
 
 
 class MissingStepFault(Fault):
@@ -90,7 +91,9 @@ class Shop:
             faults.append(Fault("there are roads too; give one of the two", table="travel"))
         if not isinstance(settings, Settings):
             settings = Settings().updated(settings or {})
-        jobs = _parse_operations(operations, faults)
+        jobs: dict[str, dict[int, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
+        for job, number, machine, seconds in parse_operations(operations, faults):
+            jobs[job][number][machine] = seconds
         vars(self).update(
             jobs=FrozenDict(
                 {
@@ -173,46 +176,47 @@ class Shop:
         return shop
 
 
-def _parse_operations(
-    rows: Iterable[Sequence[object]], faults: list[Fault]
-) -> Mapping[str, Mapping[int, Step]]:
-    """Return the steps by job and step number, and append what is wrong to `faults`."""
-    jobs: dict[str, dict[int, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
-    first_row: dict[tuple[str, int], int] = {}
+def parse_operations(
+    rows: Iterable[Sequence[object]], faults: list[Fault], noun: str = "job"
+) -> list[Operation]:
+    """Return the valid rows, and append what is wrong to `faults`. `noun` is what has the steps."""
+    times: dict[tuple[str, int, str], float] = {}
+    first_rows: dict[str, dict[int, int]] = defaultdict(dict)  # by job and step
     for index, row in enumerate(rows):
         try:
-            job, number, machine, time = _row_cells(row, ("job", "step", "machine", "time"))
+            job, number, machine, time = _row_cells(row, (noun, "step", "machine", "time"))
             if not job:
-                raise InputError("no job is named")
-            step = values.whole(number, f"the step of job {quoted(job)}")
-            times, name = jobs[job][step], f"step {step} of job {quoted(job)}"
-            first_row.setdefault((job, step), index)
+                raise InputError(f"no {noun} is named")
+            step = values.whole(number, f"the step of {noun} {quoted(job)}")
+            name = f"step {step} of {noun} {quoted(job)}"
+            first_rows[job].setdefault(step, index)
             if not machine:
                 raise InputError(f"no machine is named for {name}")
-            if machine in times:
+            if (job, step, machine) in times:
                 raise InputError(f"{name} has two rows for the machine {quoted(machine)}")
-            times[machine] = values.number(time, f"the time of {name} on {quoted(machine)}", 0)
+            what = f"the time of {name} on {quoted(machine)}"
+            times[job, step, machine] = values.number(time, what, 0)
         except InputError as error:
             faults.append(Fault(str(error), table="operations", index=index))
     if not faults:
-        faults += _step_faults(jobs, first_row)
-    return jobs
+        faults += _step_faults(first_rows, noun)
+    return [(*key, seconds) for key, seconds in times.items()]
 
 
-def _step_faults(
-    jobs: Mapping[str, Mapping[int, object]], first_row: Mapping[tuple[str, int], int]
-) -> Iterator[Fault]:
-    """Check the count and the numbering of the steps. `first_row` locates each for the message."""
-    if not jobs:
+def _step_faults(first_rows: Mapping[str, Mapping[int, int]], noun: str) -> Iterator[Fault]:
+    """Check the count and the numbering of the steps, given the first row of each."""
+    if not first_rows:
         yield Fault("there are no operations", table="operations")
-    if len(first_row) > MAX_STEPS:
-        yield Fault(f"there are {len(first_row)} steps, but may be {MAX_STEPS}", table="operations")
-    for job, steps in jobs.items():
+    if (count := sum(map(len, first_rows.values()))) > MAX_STEPS:
+        yield Fault(f"there are {count} steps, but may be {MAX_STEPS}", table="operations")
+    for job, steps in first_rows.items():
         if min(steps) < _MIN_SPARSE_STEP:
             for wanted, step in enumerate(sorted(steps), 1):
                 if step != wanted:
-                    text = f"job {quoted(job)} has a step {step}, but no machine for step {wanted}"
-                    yield MissingStepFault(text, table="operations", index=first_row[job, step])
+                    text = (
+                        f"{noun} {quoted(job)} has a step {step}, but no machine for step {wanted}"
+                    )
+                    yield MissingStepFault(text, table="operations", index=steps[step])
                     break
 
 

@@ -22,10 +22,10 @@ def validate(product: ProductTables) -> None:
         text = f"there are {len(product.parts)} parts, but a product has 1 to {MAX_PARTS}"
         raise InputError(Fault(text, table="parts"))
     name_checks = (_precedence_faults, _tool_faults, _pair_faults, _damage_faults)
-    table_checks = (crew_faults, line_faults, _distance_faults, _matrix_faults)
+    table_checks = (crew_faults, line_faults, _routing_faults, _distance_faults, _matrix_faults)
     _raise_faults(product, *name_checks, *table_checks, setting_faults)
-    # The effects of damage can be checked only once every name is known to be valid.
-    _raise_faults(product, effect_faults)
+    # These can be checked only once every name is known to be valid.
+    _raise_faults(product, effect_faults, _assembly_faults)
 
 
 def validate_damage(product: ProductTables) -> None:
@@ -145,6 +145,30 @@ def _damage_faults(product: ProductTables) -> Iterator[Fault]:
                 if name not in product.members and (column == "part" or name.lower() != "all"):
                     text = f"there is no part or group {quoted(name)}{_hint(name, product)}"
                     yield Fault(text, table="damage", index=index, column=column)
+
+
+def _routing_faults(product: ProductTables) -> Iterator[Fault]:
+    for index, (name, *_) in enumerate(product.routings):
+        if name not in product.members:
+            text = f"there is no part or group {quoted(name)}{_hint(name, product)}"
+            yield Fault(text, table="routings", index=index, column="part")
+
+
+def _assembly_faults(product: ProductTables) -> Iterator[Fault]:
+    """Yield what keeps `contains` from being a tree, or else a cycle that it forms with `after`."""
+    tree = product.assemblies
+    yield from tree.faults
+    if tree.faults or not tree:
+        return
+    after_assembly = {part: (((parent,),),) for part, parent in tree.parent.items()}
+    clauses = {part: (*own, *after_assembly.get(part, ())) for part, own in product.needs.items()}
+    out, ids = set(removable_parts(clauses)), list(product.by_id)
+    if stuck := [part for part in ids if part not in out]:
+        cycle = find_blocking_cycle(stuck[0], clauses, out)
+        assembly = next(tree.parent[part] for part in cycle if tree.parent.get(part) in cycle)
+        text = describe_cycle(cycle, "comes after")
+        text += f"; the members of {quoted(assembly)} leave with it, and can be removed only later"
+        yield Fault(text, table="parts", index=ids.index(assembly), column="contains")
 
 
 def _distance_faults(product: ProductTables) -> Iterator[Fault]:

@@ -2,17 +2,20 @@
 
 A part's importance is measured on the contact graph. Its value is its price, scaled by the share of
 its importance that the damage leaves. The equations are those of Wang et al. (2022), section 2.3.
+What a part earns also depends on its repair and on its members, which that paper lacks.
 """
 
 import math
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from takeapart.model.condition import expand_with_all, findings, tool_for_effect
 from takeapart.model.contacts import ContactMeasures
 from takeapart.model.errors import InputError
+from takeapart.model.part import Part
 from takeapart.model.product import Product
+from takeapart.model.repair import Repair, repairs
 from takeapart.model.settings import Settings
 
 _RANK_TOLERANCE = 1e-12  # Scores within this relative difference are equal but for rounding.
@@ -25,17 +28,48 @@ class Valuation(NamedTuple):
     rank: int  # from 1 for the highest importance or, without contacts, the highest price
     intact_value: float  # `value` if there were no damage
     intact_rank: int  # `rank` if there were no damage
-    damaged: bool  # whether it has a finding
+    repair: Repair | None  # None unless it has a finding, or a damaged part inside
     destroyed: bool  # whether it is removed with the destructive tool
     duty: Literal["hazardous", "demanded"] | None  # why it must be a target
     saleable: bool  # whether it may be a target by choice
+    must_split: bool  # whether it is an assembly that cannot stay whole
+    # For an assembly, these three are those of the whole.
+    scrap: float
+    mass: float
+    co2: float
+
+    @property
+    def damaged(self) -> bool:
+        return self.repair is not None
+
+    @property
+    def sells_as_target(self) -> bool:
+        """Whether it is reused or remanufactured if it is a target."""
+        return self.saleable or (
+            self.duty == "demanded" and not (self.destroyed or self.must_split)
+        )
+
+    @property
+    def revenue(self) -> float:
+        """What it is expected to sell for. If its repair fails, it is scrap."""
+        share = self.repair.yield_ if self.repair else 1.0
+        return share * self.value + (1 - share) * self.scrap
+
+    @property
+    def repair_cost(self) -> float:
+        return self.repair.cost if self.repair else 0.0
+
+    @property
+    def gain(self) -> float:
+        """How much more it earns as a target than as scrap."""
+        return self.revenue - self.repair_cost - self.scrap if self.sells_as_target else 0.0
 
 
 def appraise(product: Product) -> Mapping[str, Valuation]:
     """Return each part's valuation by id, for a product whose damage has been applied."""
     if all(part.price is None and not part.scrap for part in product.parts):
         raise InputError('recover needs the column "price" in parts, and no part has a price')
-    settings, parts, damaged_parts = product.settings, product.parts, findings(product)
+    settings, parts = product.settings, product.parts
     prices = [part.price or 0.0 for part in parts]
     if product.contacts:
         intact, damaged = importances(product)
@@ -45,27 +79,64 @@ def appraise(product: Product) -> Mapping[str, Valuation]:
         ]
     else:
         intact = damaged = prices
-    demanded = product.expand(settings.targets)
-    destructive = tool_for_effect(product, "destructive")
+    demanded, done = product.expand(settings.targets), product.expand(settings.done)
+    duties: dict[str, Literal["hazardous", "demanded"]] = {
+        part.id: "hazardous" if part.hazardous else "demanded"
+        for part in parts
+        if part.hazardous or part.demand or part.id in demanded
+    }
+    tree, destructive = product.assemblies, tool_for_effect(product, "destructive")
+    must_split = tree.holding([*duties, *done]) | (done & tree.members.keys())
+    # Under the first rules, a demanded part kept its value even if it was destroyed.
+    spared = duties if settings.first_recovery_rules else ()
+    destroyed = {part.id for part in parts if part.tool == destructive and part.id not in spared}
+    unsold = destroyed | must_split | {part.id for part in parts if part.hazardous}
+    repair_of = repairs(product)
+    scrap = whole_amounts(product, lambda part: part.scrap)
+    mass = whole_amounts(product, lambda part: part.mass, max)
+    co2 = whole_amounts(product, lambda part: part.co2)
     return {
         part.id: Valuation(
             value=prices[i] * (damaged[i] / intact[i] if intact[i] else 1.0),  # Eq. 11
             rank=rank,
             intact_value=prices[i],
             intact_rank=intact_rank,
-            damaged=part.id in damaged_parts,
-            destroyed=part.tool == destructive,
-            duty="hazardous"
-            if part.hazardous
-            else "demanded"
-            if part.demand or part.id in demanded
-            else None,
-            saleable=part.resale and part.tool != destructive,
+            repair=repair_of.get(part.id),
+            destroyed=part.id in destroyed,
+            duty=duties.get(part.id),
+            saleable=part.resale and part.id not in unsold,
+            must_split=part.id in must_split,
+            scrap=0.0 if part.hazardous or part.id in must_split else scrap[part.id],
+            mass=mass[part.id],
+            co2=co2[part.id],
         )
         for i, (part, rank, intact_rank) in enumerate(
             zip(parts, _ranks(damaged), _ranks(intact), strict=True)
         )
     }
+
+
+def whole_amounts(
+    product: Product,
+    amount: Callable[[Part], float | None],
+    combine: Callable[[float, float], float] = lambda own, of_members: own or of_members,
+) -> dict[str, float]:
+    """Each part's `amount`. By default, an assembly that has none gets the sum of its members'."""
+    amounts = {part.id: amount(part) or 0.0 for part in product.parts}
+    for assembly, members in reversed(product.assemblies.members.items()):
+        amounts[assembly] = combine(amounts[assembly], math.fsum(amounts[m] for m in members))
+    return amounts
+
+
+def total_mass(product: Product, valuations: Mapping[str, Valuation]) -> float:
+    """The kilograms of the whole product, with the parts that are done."""
+    return math.fsum(v.mass for p, v in valuations.items() if p not in product.assemblies.parent)
+
+
+def is_sold_when_done(product: Product, valuation: Valuation) -> bool:
+    """Whether a part that is out already counts as reused or remanufactured."""
+    is_wanted = valuation.duty or valuation.gain > 0 or product.settings.reuse_quota
+    return bool(is_wanted) and valuation.sells_as_target
 
 
 def damaged_measures(product: Product) -> Mapping[str, ContactMeasures]:

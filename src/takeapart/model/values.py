@@ -73,7 +73,9 @@ def whole(value: object, what: str, minimum: int = 1, maximum: float = LARGEST) 
 
 
 def share(value: object, what: str) -> float:
-    """Parse a number from 0 to 1."""
+    """Parse a number from 0 to 1, or a percentage such as "20%"."""
+    if isinstance(value, str) and value.strip().endswith("%"):
+        return number(value.strip()[:-1], f"{what} in per cent", 0, 100) / 100
     if (parsed := number(value, what, minimum=0)) > 1:
         raise InputError(f"{what} is {parsed:g}, but must be at most 1; write 20% as 0.2")
     return parsed

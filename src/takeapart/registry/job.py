@@ -20,6 +20,7 @@ from takeapart.model.shop import Shop
 from takeapart.model.site import CrewRule
 from takeapart.report.charts.clock import Clock
 from takeapart.report.terminal import SizeTable, makespan_table
+from takeapart.report.units import Unit
 from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
 
@@ -77,6 +78,7 @@ class Job(ABC, Generic[SubjectT, PlanT]):
     plan_sheet: Schema  # the columns of its workbook that a planner may edit
     schedules: bool = False  # whether its plans have `activities`, `changes` and `additions`
     animated: bool = False  # whether its plans can be played back in 3D
+    has_units: bool = False  # whether a batch gets one page, and can write the operations of rework
     form: WebForm
 
     @property
@@ -108,6 +110,10 @@ class Job(ABC, Generic[SubjectT, PlanT]):
     def page_content(self, subject: SubjectT, result: Result[PlanT], number: int) -> "PageContent":
         """The job's part of the HTML report, with the plan `number` selected."""
 
+    def units_content(self, units: Sequence[Unit[PlanT]]) -> "PageContent":
+        """The job's part of the page for a whole batch. It is called only if the job `has_units`."""
+        raise NotImplementedError
+
     def clock(self, subject: SubjectT) -> Clock:
         """How the times of its plans are shown."""
         return Clock(subject.time_unit)
@@ -132,6 +138,17 @@ class Job(ABC, Generic[SubjectT, PlanT]):
     def activities(self, subject: SubjectT, plan: PlanT) -> "ActivityGraph | None":
         """A valid plan as a graph from which its length is explained, if the job schedules."""
         return None
+
+    def with_figures(self, subject: SubjectT, plan: PlanT) -> PlanT:
+        """A valid plan with the figures that follow from its steps, such as an account."""
+        return plan
+
+    def as_stored(self, subject: SubjectT, result: Result[PlanT]) -> tuple[SubjectT, Result[PlanT]]:
+        """The subject under the rules that a result was planned with, and the result.
+
+        If those are no longer the job's rules, the result gains a warning.
+        """
+        return subject, result
 
     def prepared(self, subject: SubjectT, earlier: Result[PlanT] | None) -> SubjectT:
         """The subject as the job plans it, given what has happened and any earlier result."""
@@ -212,6 +229,8 @@ class Job(ABC, Generic[SubjectT, PlanT]):
             found.append(f"This job leaves out what only crew plans with: {', '.join(rules)}.")
         if links := [f"{part} after {text}" for part, text in subject.timed_links]:
             found.append(f"This job reads these links as plain precedence: {listed(links)}.")
+        if any(fault.column == "contains" for fault in subject.unreadable):
+            found.append('This job leaves out the column "contains", which could not be read.')
         return tuple(found)
 
     def fallback(self, subject: SubjectT) -> SubjectT | None:

@@ -4,6 +4,7 @@ An entry in OUTPUT_FORMATS gives the format a flag in `show` and in the command 
 it supports, a suffix in `takeapart.save`, and a download on the web page.
 """
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,8 +17,11 @@ from takeapart.model.shop import Shop
 from takeapart.registry.job import AnyJob
 from takeapart.registry.jobs import JOBS
 from takeapart.report.crew import steps_of
+from takeapart.report.operations import operations_csv, rework_operations
 from takeapart.report.records import Record, records_csv, step_records
 from takeapart.report.workbook import workbook_bytes
+
+_log = logging.getLogger("takeapart")
 
 
 @dataclass(frozen=True)
@@ -111,6 +115,13 @@ def _project(document: Document) -> bytes:
     return project_bytes(document.subject, steps_of(document.subject, document.result))
 
 
+def _operations(document: Document) -> bytes:
+    assert isinstance(document.subject, Product)
+    if not (operations := rework_operations([("", document.subject, document.result.plan)])):
+        _log.warning("No part with a routing is remanufactured, so there are no operations.")
+    return operations_csv(operations)
+
+
 PAGE = OutputFormat(
     noun="page",
     label="Page",
@@ -164,6 +175,17 @@ PROJECT = OutputFormat(
     write=_project,
     supports=lambda job: job.plan_type is CrewPlan,
     is_for_dates=True,
+)
+# It shares its suffix with STEPS, so it has only a flag, and is not among OUTPUT_FORMATS.
+OPERATIONS = OutputFormat(
+    noun="table of operations",
+    label="Operations",
+    suffixes=(".csv",),
+    flag="operations",
+    metavar="FILE.csv",
+    help="Write the input of shop for the parts to remanufacture.",
+    write=_operations,
+    supports=lambda job: job.has_units,
 )
 OUTPUT_FORMATS = (PAGE, WORKBOOK, JSON, STEPS, ANIMATION, PROJECT)
 

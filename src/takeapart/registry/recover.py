@@ -1,18 +1,22 @@
 """The registration of `recover`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from takeapart.formats.plans import SheetRows, plan_schema
+from takeapart.jobs.recover.account import with_account
 from takeapart.jobs.recover.check import check
 from takeapart.jobs.recover.doubts import doubts
 from takeapart.jobs.recover.retime import retime
+from takeapart.jobs.recover.rework import rework_warnings
+from takeapart.jobs.recover.stored import FIRST_RULES, as_stored
 from takeapart.model import optional
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
 from takeapart.model.result import RecoverPlan, Result
 from takeapart.registry.job import PARTS_HEADER, FormField, Job, WebForm, with_finished_as_done
 from takeapart.report.recovery import describe_recovery
+from takeapart.report.units import Unit
 from takeapart.report.workbook import recovery_sheets
 from takeapart.search.algorithm import Algorithm
 from takeapart.search.budget import Budget
@@ -34,6 +38,7 @@ class RecoverJob(Job[Product, RecoverPlan]):
         required="part", optional="direction target", example="part,target / 1, / 2,yes"
     )
     animated = True
+    has_units = True
     form = WebForm(
         position=3,
         title="Recovery",
@@ -42,13 +47,16 @@ class RecoverJob(Job[Product, RecoverPlan]):
             FormField("targets", "Parts in demand", "ids, split by ;"),
             FormField("labour_rate", "Cost of labour", "such as 60/h"),
             FormField("change_cost", "Cost of a change"),
+            FormField("reuse_quota", "Least mass to reuse", "such as 60%"),
         ),
         blank_tables={
-            "parts": f"{PARTS_HEADER},tool,direction,price,scrap,demand,hazardous,disposal,note",
+            "parts": f"{PARTS_HEADER},tool,direction,price,scrap,demand,hazardous,disposal,"
+            "contains,mass (kg),co2 (kg),note",
             "contacts": "part,other,area",
-            "damage": "part,form,tool,direction,lost,freed,note",
+            "damage": "part,form,tool,direction,lost,freed,repair_cost,yield,note",
+            "routings": "part,step,machine,time (s)",
         },
-        blank_settings=("labour_rate", "change_cost"),
+        blank_settings=("labour_rate", "change_cost", "reuse_quota"),
     )
 
     def solve(self, product: Product, algorithm: str, budget: Budget) -> Result[RecoverPlan]:
@@ -75,6 +83,26 @@ class RecoverJob(Job[Product, RecoverPlan]):
 
         return recovery_content(product, result)
 
+    def units_content(self, units: Sequence[Unit[RecoverPlan]]) -> "PageContent":
+        from takeapart.report.page.units import units_content
+
+        return units_content(units)
+
+    def with_figures(self, product: Product, plan: RecoverPlan) -> RecoverPlan:
+        return with_account(product, plan)
+
+    def as_stored(
+        self, product: Product, result: Result[RecoverPlan]
+    ) -> tuple[Product, Result[RecoverPlan]]:
+        return as_stored(product, result)
+
+    def assumptions(self, subject: Product) -> tuple[str, ...]:
+        is_older = subject.settings.first_recovery_rules
+        return (*super().assumptions(subject), *([FIRST_RULES] if is_older else []))
+
+    def plan_warnings(self, subject: Product, result: Result[RecoverPlan]) -> tuple[str, ...]:
+        return tuple(rework_warnings(subject, result.plan))
+
     def doubts(self, subject: Product) -> tuple[str, ...]:
         return (*super().doubts(subject), *doubts(subject))
 
@@ -86,6 +114,9 @@ class RecoverJob(Job[Product, RecoverPlan]):
 
     def unused_columns(self, product: Product) -> frozenset[str]:
         unused = optional.LINE | optional.CREW | {"clashes", "tools.size", "tools.count"}
+        # These only add to what a plan reports, and are left out of that if they have faults.
+        unused |= optional.ROUTINGS | {"parts.co2"}
+        unused -= {"parts.mass"} if product.settings.reuse_quota else set()
         if product.settings.labour_rate:
             return unused
         return unused | optional.TIME | optional.POSITIONS | {"changeovers"}

@@ -73,6 +73,8 @@ def _product_headline(product: Product) -> str:
         "clashing pair": len(product.clashes),
         "contact": len(product.contacts),
         "finding": len(product.damage),
+        "assembly": len(product.assemblies.members),
+        "routing": len({row[0] for row in product.routings}),
         "worker": sum(row.count for row in product.crew),
         "shift": len({row.name for row in product.shifts}),
         "absence": len(product.absences),

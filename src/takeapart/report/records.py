@@ -64,6 +64,7 @@ def _product_records(
             record |= {"waits_for": step.waits_for or "", "zone": part.zone or ""}
         if outcome := outcomes.get(part.id):
             record |= {"target": row.target, "fate": outcome.fate, "value": float(outcome.value)}
+            record |= {"earns": float(outcome.earns or 0), "fate_reason": outcome.fate_reason}
         record |= {"tool": format_tools(part.held_tools), "direction": row.direction or ""}
         yield record | {"hazardous": bool(part.hazardous), "note": part.note or ""}
 

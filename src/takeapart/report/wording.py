@@ -18,7 +18,7 @@ LEFT_ALIGNED = {
     *("part", "name", "tool", "direction", "note"),
     *("who", "with", "zone", "from", "to"),
     *("side", "at", "tasks", "loads (%)", "rank", "gains", "loses"),
-    *("fate", "why", "damage", "adds"),
+    *("fate", "why", "why out", "why not", "damage", "adds", "account", "for", "unit", "policy"),
     *("job", "machine", "carries", "route"),
     *("waits for", "task", "change", "was", "when", "due", "ends"),
     *("algorithm", "better", "worse", "parts"),
@@ -56,7 +56,8 @@ def part_note(part: Part) -> str:
 
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun, such as "1 part" or "3 parts"."""
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+    plural = "assemblies" if noun == "assembly" else f"{noun}s"
+    return f"{count} {noun if count == 1 else plural}"
 
 
 def format_setting(value: object) -> str:

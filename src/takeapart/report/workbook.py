@@ -11,9 +11,10 @@ from takeapart.jobs.shop.activities import step_label
 from takeapart.model.insight import STEP_EXPLANATION
 from takeapart.model.plan_rows import PlanRow, plan_rows
 from takeapart.model.product import Product
-from takeapart.model.result import CrewPlan, RecoverPlan, Result, ShopPlan
+from takeapart.model.result import Account, CrewPlan, RecoverPlan, Result, ShopPlan
 from takeapart.model.shop import Shop
 from takeapart.model.time_unit import IN_SECONDS
+from takeapart.model.times import HOUR
 from takeapart.report.charts.clock import Clock
 from takeapart.report.terminal import recorded_settings
 from takeapart.report.wording import estimates_note
@@ -117,9 +118,19 @@ def crew_sheets(plan: CrewPlan) -> dict[str, SheetRows]:
 
 def recovery_sheets(plan: RecoverPlan) -> dict[str, SheetRows]:
     return {
+        "account": _account_rows(plan.account) if plan.account else [],
         "fates": [msgspec.structs.asdict(outcome) for outcome in plan.parts],
         "depths": [msgspec.structs.asdict(depth) for depth in plan.depths],
     }
+
+
+def _account_rows(account: Account) -> SheetRows:
+    lines = {f"revenue from {fate}": amount for fate, amount in account.revenue.items()}
+    lines |= {f"cost of {name}": amount for name, amount in account.costs.items()}
+    lines |= {"profit": account.profit, "work (h)": account.seconds / HOUR}
+    lines |= {f"mass to {fate} (kg)": mass for fate, mass in (account.mass or {}).items()}
+    lines |= {} if account.co2 is None else {"CO2 saved (kg)": account.co2}
+    return [{"key": key, "value": value} for key, value in lines.items()]
 
 
 def shop_sheets(shop: Shop, plan: ShopPlan) -> dict[str, SheetRows]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from takeapart import api
 from takeapart.api.inputs import refuse_wrong_attachment
+from takeapart.jobs.recover.rework import require_routings
 from takeapart.model.errors import BugReport, InputError, TakeapartError, printable
 from takeapart.model.origin import ReadOptions
 from takeapart.model.product import Product
@@ -20,7 +21,8 @@ from takeapart.registry.jobs import job_named
 from takeapart.search.algorithm import choose_algorithm
 from takeapart.search.budget import Budget
 from takeapart.studies.batch_folder import BatchFolder, Provenance, result_file_bytes
-from takeapart.studies.batch_items import BatchItem, fingerprint, list_items
+from takeapart.studies.batch_items import SUMMARY, BatchItem, fingerprint, list_items
+from takeapart.studies.batch_reports import prepare_reports, write_operations, write_page
 from takeapart.studies.pool import CRASHED, Pool
 from takeapart.studies.running import solve_or_abort, warm_up
 from takeapart.version import __version__
@@ -57,6 +59,8 @@ def batch(
     *,
     damage: api.File | Iterable[api.File] = (),
     map: api.File | None = None,
+    report: api.File | None = None,
+    operations: api.File | None = None,
     settings: Mapping[str, object] | None = None,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
@@ -73,7 +77,8 @@ def batch(
     """Plan many inputs with one job, and write a result for each and a summary.csv.
 
     An input that fails does not stop the others. Called again, it plans only the inputs that have
-    no result yet, or whose files or options have changed.
+    no result yet, or whose files or options have changed. A batch of "recover" also writes
+    summary.html, one page for all its units.
 
     Args:
         job: "sequence", "crew", "recover", "line" or "shop".
@@ -83,6 +88,9 @@ def batch(
         damage: For products: a file with the findings on one unit, a folder of such files, or a
             list of either. Each input is planned once for each unit.
         map: For shops, the path of a LIF layout or an openTCS model.
+        report: For "recover", a further path to which the page is written.
+        operations: For "recover", the path of a CSV file that gets the input of `shop` for all the
+            parts to remanufacture. The inputs need a table "routings".
         settings: Any settings, by the keys of the table "settings". They override those of each
             input.
         sheet: The sheet that holds the main table of each input, as for `load`.
@@ -108,10 +116,14 @@ def batch(
     """
     registered, budget = job_named(job), Budget.of(time_limit, iterations, seed, threads)
     refuse_wrong_attachment(registered, damage=damage or None, map=map or None)
+    if not registered.has_units and (report or operations):
+        raise InputError(f"a batch of {job} has no {'page' if report else 'operations'}")
     parsed = Settings().updated(settings or {})
     algorithm, _ = choose_algorithm(registered.algorithms(), algorithm, parsed.parameters, budget)
     choices = ReadOptions.of(sheet, columns, time_unit)
-    read = partial(api.load_for, registered, options=choices)
+    read: Callable[[str], Product | Shop] = partial(api.load_for, registered, options=choices)
+    if operations:
+        read = partial(_with_routings, read)
     pool = Pool.of(processes, scheduler, budget.threads)
     items = list_items(_as_list(inputs), _as_list(damage), Path(out))
     if len(items) > 1 and len({item.source for item in items}) == 1:
@@ -121,6 +133,9 @@ def batch(
     options = _options_text(registered, algorithm, budget, parsed, settings or {})
     options_hash = fingerprint(map, options=f"{options}{choices.record() or ''}")
     folder = BatchFolder(Path(out), items, on_run)
+    pages = [Path(out) / f"{SUMMARY}.html", *([Path(report)] if report else [])]
+    if registered.has_units:
+        prepare_reports(pages, Path(operations) if operations else None, items)
     # A cluster's workers cannot use kernels that are compiled here.
     algorithm_to_compile = None if scheduler else algorithm
     tasks = _tasks(
@@ -138,9 +153,26 @@ def batch(
         except KeyboardInterrupt:  # Ctrl-C came while the summary was being written.
             folder.write_summary()
             raise
+    if registered.has_units:
+        load = lru_cache(1)(partial(_read_quietly, read))
+        write_page(registered, folder, load, pages)
+        if operations:
+            write_operations(folder, load, Path(operations))
     return Batch(
         folder.planned, folder.kept, {item.label: text for item, text in folder.errors.items()}
     )
+
+
+def _with_routings(read: Callable[[str], Product | Shop], source: str) -> Product:
+    product = api.as_product(read(source))
+    require_routings(product)
+    return product
+
+
+def _read_quietly(read: Callable[[str], Product | Shop], source: str) -> Product:
+    """Read an input again. Its warnings are in its result already."""
+    with _collect_warnings([]):
+        return api.as_product(read(source))
 
 
 def _as_list(files: api.File | Iterable[api.File]) -> list[api.File]:

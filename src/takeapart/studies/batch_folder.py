@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -80,6 +80,12 @@ class BatchFolder:
                 if self.provenance(item):  # An older result no longer matches its input.
                     self._file(item).replace(self._file(item).with_suffix(".stale"))
         self._mark_done(item)
+
+    def results(self) -> Iterator[tuple[BatchItem, Result[Any]]]:
+        """Yield each item that is planned or kept, with its result."""
+        for item in self._items:
+            if item in self._done and item not in self.errors:
+                yield item, api.load_results(self._file(item))[0]
 
     def write_summary(self) -> None:
         writer = csv.DictWriter(text := io.StringIO(), (*_COLUMNS, "error", "warnings"))

@@ -49,7 +49,8 @@ def choose_tables(
     chosen = _named_sheet(sheets, options.sheet, place, kind) if options.sheet else ""
     if kind is not SheetKind.FILE and (sheet := _only_filled_sheet(sheets)):
         return {detect_main_table(sheet, wanted, options): sheet}
-    reading.holds_both = TABLE_SETS.keys() <= names.keys() and not chosen
+    has_both = TABLE_SETS.keys() <= names.keys() and not chosen
+    reading.holds_both = has_both and not _is_rework(sheets, names)
     main = next((table for table in (wanted, *TABLE_SETS) if table in names), None)
     is_named = main is not None
     if chosen:
@@ -80,6 +81,16 @@ def choose_tables(
             report(place, f"the {kind} {quoted(name)} is not read{hint or ''}")
     keys = [*(schema.name for schema in TABLE_SETS[main]), *DIRECTIONS]
     return {key: sheets[names[key]] for key in keys if key in names}
+
+
+def _is_rework(sheets: Mapping[str, Sheet], names: Mapping[str, str]) -> bool:
+    """Whether the sheet that could be `operations` is rather the `routings` of a product's parts."""
+    if names.get("routings") != names["operations"] or not has_rows(sheets[names["routings"]]):
+        return False
+    try:
+        return any("part" in map(name_key, row) for _, row in sheets[names["routings"]].top_rows)
+    except InputError:
+        return True  # Opening it reports the fault.
 
 
 def _possible_tables(

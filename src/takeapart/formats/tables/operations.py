@@ -6,7 +6,6 @@ a row for each step and a column of times for each machine.
 
 import re
 from collections.abc import Callable, Iterator
-from typing import TypeAlias
 
 from takeapart.formats.tables.headers import name_key, split_header
 from takeapart.formats.tables.quantities import read_measures
@@ -16,9 +15,7 @@ from takeapart.formats.tables.table import Table, example_layout
 from takeapart.formats.tables.units import SECONDS
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, listed, quoted
-from takeapart.model.shop import MAX_STEPS
-
-Operation: TypeAlias = tuple[str, int, str, float]  # job, step, machine, seconds
+from takeapart.model.shop import MAX_STEPS, Operation
 
 # Headers that never name a machine in the wide form.
 _NOT_A_MACHINE = re.compile(
@@ -38,9 +35,11 @@ _STEP_LABEL = re.compile(r"[^\d,.-]+\.? ?(?:(\d+)[,._ -]+)?(\d{1,9})[)}]?")
 def read_operations(table: Table, resolve_name: Callable[[str], str]) -> list[Operation]:
     """Return the operations, and leave `table` with one row for each of them.
 
-    `resolve_name` maps a machine's name to the spelling that the model uses.
+    `resolve_name` maps a machine's name to the spelling that the model uses. The table may also be
+    `routings`, in which parts take the place of jobs.
     """
-    count = len(set(zip(table.cells("job"), table.cells("step"), strict=True)))
+    key = next(iter(table.schema.required))
+    count = len(set(zip(table.cells(key), table.cells("step"), strict=True)))
     if count > 2 * MAX_STEPS:
         raise InputError(
             Fault(f"has {count:,} steps, but may have {MAX_STEPS:,}", table.sheet.place)
@@ -50,18 +49,18 @@ def read_operations(table: Table, resolve_name: Callable[[str], str]) -> list[Op
     if not machines and not {"machine", "time"} <= table.columns.keys():
         missing = listed([name for name in ("machine", "time") if name not in table.columns])
         text = f"the header needs {missing}, or a column for each machine"
-        text += "; --column FIELD=HEADER names one"
+        text += "; --column FIELD=HEADER names one" if table.is_main else ""
         table.add_fault(f"{text}; {example_layout(table.schema)}")
         return []
     table.finalise_layout(["step"] if wide else ["machine"])
-    _fill_down(table, wide)
-    names = ["job"] if wide else ["job", "machine"]
+    _fill_down(table, key, wide)
+    names = [key] if wide else [key, "machine"]
     table.require(*names, "step")
     table.strip_point_zero(*names)
     job_names = NameIndex()
-    jobs = [job_names.find_or_add(job) or job for job in table.cells("job")]
+    jobs = [job_names.find_or_add(job) or job for job in table.cells(key)]
     cells = enumerate(zip(table.cells("step"), jobs, strict=True))
-    steps = [table.try_parse(index, "step", _parse_step, cell, job) for index, (cell, job) in cells]
+    steps = [table.try_parse(i, "step", _parse_step, cell, job, key) for i, (cell, job) in cells]
     options = list(_read_wide(table, machines) if wide else _read_long(table))
     found = [
         (index, (jobs[index], step, resolve_name(machine), time))
@@ -72,7 +71,7 @@ def read_operations(table: Table, resolve_name: Callable[[str], str]) -> list[Op
     for index, (job, step) in enumerate(zip(jobs, steps, strict=True)):
         if step and (job, step) not in possible:
             possible.add((job, step))
-            table.add_fault(f"no machine can do step {step} of job {quoted(job)}", index)
+            table.add_fault(f"no machine can do step {step} of {key} {quoted(job)}", index)
     table.keep_rows(index for index, _ in found)
     return [operation for _, operation in found]
 
@@ -94,25 +93,25 @@ def _add_machine_columns(table: Table) -> dict[str, str]:
     return machines
 
 
-def _fill_down(table: Table, wide: bool) -> None:
+def _fill_down(table: Table, key: str, wide: bool) -> None:
     """Fill empty job cells, and in the long form step cells, from the row above.
 
     People name a job once above its steps, and a step once above its machines. Rows that hold only
     a job are then dropped.
     """
-    job, step = (table.columns[name][0].position for name in ("job", "step"))
+    job, step = (table.columns[name][0].position for name in (key, "step"))
     for above, row in zip(table.rows, table.rows[1:], strict=False):
         if not row[job]:
             row[job], row[step] = above[job], row[step] or ("" if wide else above[step])
-    columns = [found[0].position for name, found in table.columns.items() if name != "job"]
+    columns = [found[0].position for name, found in table.columns.items() if name != key]
     table.keep_rows(
         index for index, row in enumerate(table.rows) if any(row[position] for position in columns)
     )
 
 
-def _parse_step(cell: str, job: str) -> int:
+def _parse_step(cell: str, job: str, noun: str) -> int:
     """Parse a step number: `2`, `Op 20`, or the papers' `O12` for step 2 of the job `J1`."""
-    what = f"the step of job {quoted(job)}"
+    what = f"the step of {noun} {quoted(job)}"
     label = _STEP_LABEL.fullmatch(canonical(cell)) if len(cell) < 40 else None
     if label is None:
         return values.whole(canonical(cell), what)

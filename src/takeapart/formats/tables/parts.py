@@ -15,7 +15,6 @@ from takeapart.formats.tables.outline import Parents, ancestors, find_outline
 from takeapart.formats.tables.precedence import PrecedenceCollector
 from takeapart.formats.tables.quantities import (
     borrow_time_unit,
-    read_amounts,
     read_counts,
     read_durations,
     read_flags,
@@ -23,6 +22,7 @@ from takeapart.formats.tables.quantities import (
     read_measures,
 )
 from takeapart.formats.tables.reading import WarningKind
+from takeapart.formats.tables.recovery import read_recovery_columns
 from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.rows import is_total_label
 from takeapart.formats.tables.schemas import PARTS, PRECEDENCE_COLUMNS
@@ -120,7 +120,7 @@ class PartsTable:
             "note": _read_notes(table),
             **{name: read_flags(table, name) for name in _FLAG_COLUMNS},
             "hazardous": _read_hazards(table),
-            **read_amounts(table, ("price", "scrap", "disposal")),
+            **read_recovery_columns(table, self.resolver),
             **crew.part_columns(),
         }
         for name in columns.keys() & _PER_PIECE if "quantity" in table.columns else ():
@@ -216,7 +216,7 @@ def _doubt_quantities(table: Table) -> None:
                 f"the {' and '.join(sorted(multiplied))} of a row counts for each piece in "
                 f"{column}; if it is for all pieces, give --column quantity="
             )
-        for name in table.columns.keys() & {"scrap", "disposal"}:
+        for name in sorted(table.columns.keys() & {"scrap", "disposal", "repair_cost", "co2"}):
             table.warn("is for all pieces of a row, and is not multiplied", column=name)
 
 

@@ -19,7 +19,7 @@ from takeapart.formats.tables.matrix import find_pairs_or_matrix, read_pair_valu
 from takeapart.formats.tables.parts import PartsTable
 from takeapart.formats.tables.progress import read_progress
 from takeapart.formats.tables.reading import Reading
-from takeapart.formats.tables.recovery import read_contacts, read_damage
+from takeapart.formats.tables.recovery import read_contacts, read_damage, read_routings
 from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.schemas import CREW, SHIFTS
 from takeapart.formats.tables.settings import find_settings, read_settings
@@ -36,7 +36,7 @@ from takeapart.model.settings import SHOP_KEYS
 
 _PAIR_TABLES = ("clashes", "together", "apart")
 # The columns of `parts` whose faults are found only once the product is built.
-_NAMING_COLUMNS = ("tool", "equipment", "zone", "shift", "assigned")
+_NAMING_COLUMNS = ("tool", "equipment", "zone", "shift", "assigned", "contains")
 # Pairs of a table and another that names its rows.
 _NAMED_BY = (("shifts", "crew"), ("crew", "absences"), ("crew", "times"), ("variants", "times"))
 
@@ -52,6 +52,8 @@ def read_product(main: Table, sheets: Mapping[str, Sheet], reading: Reading) -> 
     sheets = {name: sheet for name, sheet in sheets.items() if name not in matrices}
     if "distances" in sheets and not _names_a_part(sheets["distances"], resolver):
         reading.warn(sheets.pop("distances").place, "names no part, and is not read")
+    if "routings" in sheets and not _names_a_part(sheets["routings"], resolver, anywhere=True):
+        reading.warn(sheets.pop("routings").place, "names no part, and is not read", "routings")
     if "progress" in sheets and not _says_when(sheets["progress"]):
         text = 'has no column "part" with "start", "end" or "remaining", and is not read'
         reading.warn(sheets.pop("progress").place, text, "progress")
@@ -96,6 +98,7 @@ def read_product(main: Table, sheets: Mapping[str, Sheet], reading: Reading) -> 
         ],
         "contacts": read_contacts(tables["contacts"], resolver),
         "damage": read_damage(tables["damage"], resolver),
+        "routings": read_routings(tables["routings"], resolver),
         "settings": settings,
     }
 
@@ -111,7 +114,8 @@ def read_product(main: Table, sheets: Mapping[str, Sheet], reading: Reading) -> 
             table.add_model_fault(fault)
 
     product = _build_readable(Product, arguments, reading, report)
-    _warn_of_damage_in_seconds(tables["damage"], main)
+    _warn_of_times_in_seconds(tables["damage"], main)
+    _warn_of_times_in_seconds(tables["routings"], main)
     used = {name for part in parts for name in part.held_tools}
     for index, tool in enumerate(product.tools):
         if tool.name not in used and (table := tables["tools"]):
@@ -149,10 +153,11 @@ def _with_own_tools(
     return [replace(part, tool=part.id) for part in parts]
 
 
-def _names_a_part(sheet: Sheet, resolver: PartResolver) -> bool:
-    """Whether some row begins with a part. A table of distances may be about a shop instead."""
+def _names_a_part(sheet: Sheet, resolver: PartResolver, anywhere: bool = False) -> bool:
+    """Whether some row begins with a part, or has one `anywhere`. It may be about a shop instead."""
     try:
-        return any(resolver.find(next(filter(None, cells))) for _, cells in sheet.top_rows)
+        rows = ([*filter(None, cells)][: None if anywhere else 1] for _, cells in sheet.top_rows)
+        return any(map(resolver.find, chain.from_iterable(rows)))
     except InputError:
         return False
 
@@ -186,14 +191,14 @@ def _read_distances(
     return given
 
 
-def _warn_of_damage_in_seconds(damage: Table | None, parts: Table) -> None:
-    """Warn if the findings' times have no unit, while those of the parts are not in seconds."""
-    if damage and not damage.unit("time") and SECONDS.get(parts.unit("time") or "s") != 1:
+def _warn_of_times_in_seconds(table: Table | None, parts: Table) -> None:
+    """Warn if a table's times have no unit, while those of the parts are not in seconds."""
+    if table and not table.unit("time") and SECONDS.get(parts.unit("time") or "s") != 1:
         if bare := [
-            cell for cell in damage.cells("time") if cell[-1:].isdigit() and ":" not in cell
+            cell for cell in table.cells("time") if cell[-1:].isdigit() and ":" not in cell
         ]:
             text = f"{quoted(bare[0])} is read in seconds, and not in {parts.unit('time')}"
-            damage.warn(f"{text} as in parts; a unit in the header changes that", column="time")
+            table.warn(f"{text} as in parts; a unit in the header changes that", column="time")
 
 
 def _build_readable(

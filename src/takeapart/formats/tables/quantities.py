@@ -23,6 +23,7 @@ from takeapart.model.times import DAY, Duration
 from takeapart.model.uncertainty import SPREAD_COLUMNS
 
 _UNIT_IN_TITLE = re.compile(r"(?:[(\[/:]\s*|\bin\s+)(\w{2,})")
+_PER = r"/|\bper\b|每"
 # The units to offer in a message, by base unit.
 _UNIT_LISTS = {"s": "ms, s, min, h", "m": "mm, cm, m, in, ft", "kg": "g, kg, t, lb"}
 
@@ -98,10 +99,15 @@ def read_borrowed_durations(table: Table, column: str, parts: Table) -> list[Dur
     return read_durations(table, column)
 
 
+def rate_names_period(cell: str, unit: str) -> bool:
+    """Whether a rate says what it is per, in its cell or in `unit`."""
+    return unit in SECONDS or any(re.search(_PER, text) for text in (cell, unit))
+
+
 def parse_rate(cell: str, what: str, unit: str, numbers: NumberParser, period: str = "s") -> float:
     """Parse a cost for each second. It is per `period` unless the cell or `unit` says otherwise."""
-    money, *per = re.split(r"\s*(?:/|\bper\b|每)\s*", cell, maxsplit=1)
-    per = per or re.split(r"/|\bper\b|每", unit)[1:] or [unit if unit in SECONDS else period]
+    money, *per = re.split(rf"\s*(?:{_PER})\s*", cell, maxsplit=1)
+    per = per or re.split(_PER, unit)[1:] or [unit if unit in SECONDS else period]
     if (period := canonical(per[0])) not in SECONDS:
         raise InputError(f"{what} is per {quoted(period)}, but must be per s, min or h")
     return values.number(numbers.parse_amount(money, what)[0], what, minimum=0) / SECONDS[period]

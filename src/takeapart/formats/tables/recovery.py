@@ -1,12 +1,67 @@
-"""Step 5 of reading, for `contacts` and `damage`: a `Table` goes in, model records come out."""
+"""Step 5 of reading, for the tables and columns of recovery: cells go in, model records come out."""
+
+import re
+from typing import Any
 
 from takeapart.formats.tables import words
+from takeapart.formats.tables.operations import read_operations
 from takeapart.formats.tables.quantities import read_amounts, read_flags_with_default, read_measures
 from takeapart.formats.tables.references import PartResolver
+from takeapart.formats.tables.spelling import NameIndex, is_blank
 from takeapart.formats.tables.table import Table
-from takeapart.formats.tables.units import SECONDS
+from takeapart.formats.tables.units import KILOGRAMS, SECONDS, SHARES
+from takeapart.model import values
 from takeapart.model.contacts import Contact
 from takeapart.model.damage import Damage
+from takeapart.model.shop import Operation
+
+# A mass, which may say of what: `kg`, `kg CO2e` or `tCO2`.
+_CO2_UNITS = KILOGRAMS | {
+    f"{unit}{space}{gas}": KILOGRAMS[unit]
+    for unit in ("kg", "g", "t")
+    for space in ("", " ")
+    for gas in ("co2", "co2e", "co2eq", "co2-eq", "co2 eq")
+}
+
+
+def read_recovery_columns(parts: Table, resolver: PartResolver) -> dict[str, list[Any]]:
+    """Read the money, repairs, members and carbon in `parts`, by the arguments of `Part`."""
+    return {
+        **read_amounts(parts, ("price", "scrap", "disposal", "repair_cost")),
+        "yield_": _read_yields(parts),
+        "contains": _read_members(parts, resolver),
+        "co2": read_measures(parts, "co2", _CO2_UNITS),
+    }
+
+
+def _read_yields(table: Table) -> list[float | None]:
+    unit = "%" if "yield" in table.columns and "%" in table.header_of("yield") else ""
+
+    def parse(cell: str, what: str) -> float:
+        return values.share(table.number_parser.parse_measure(cell, what, SHARES, unit), what)
+
+    return table.read("yield", parse)
+
+
+def _read_members(parts: Table, resolver: PartResolver) -> list[list[str] | None]:
+    """Read `contains`, unless it names no part at all, as a list of fluids would."""
+    cells = [cell for cell in parts.cells("contains") if not is_blank(cell)]
+    names = (name for cell in cells for name in (cell, *re.split(r"\s*[;,]\s*|\s+|-|\.\.", cell)))
+    if cells and not any(map(resolver.find, names)):
+        parts.warn("names no part, and is not read", column="contains")
+        return [None] * len(parts.rows)
+    return parts.read("contains", lambda cell, _: resolver.resolve_list(cell, "this contains"))
+
+
+def read_routings(table: Table | None, resolver: PartResolver) -> list[Operation]:
+    """Return (part, step, machine, seconds) for each row. An unknown part stays as it is typed."""
+    if table is None:
+        return []
+    machines = NameIndex()
+    rows = read_operations(table, lambda name: machines.find_or_add(name) or name)
+    return [
+        (resolver.find(part) or part, step, machine, time) for part, step, machine, time in rows
+    ]
 
 
 def read_contacts(table: Table | None, resolver: PartResolver) -> list[Contact]:
@@ -45,6 +100,8 @@ def read_damage(table: Table | None, resolver: PartResolver) -> list[Damage]:
         "freed": table.read("freed", parse_list, parse_blanks=True),
         "time": read_measures(table, "time", SECONDS),
         "note": table.cells("note"),
+        **read_amounts(table, ["repair_cost"]),
+        "yield_": _read_yields(table),
     }
     return table.drop_failed_rows(
         Damage(part, form, **{name: c[i] for name, c in columns.items() if c[i] is not None})

@@ -17,6 +17,7 @@ SAMPLES: dict[str, list[dict[str, str]]] = {
     "clashes": _PAIR,
     "contacts": _PAIR,
     "damage": [{"part": _FIRST, "form": "corrosion", "tool": "destructive", "note": "rusted in"}],
+    "routings": [{"part": _FIRST, "step": "1", "machine": "wash", "time": "180"}],
     "crew": [
         {"worker": "example team", "count": "2", "skills": "fitter;rigger"}
         | {"shift": "example shift", "rate": "50"}

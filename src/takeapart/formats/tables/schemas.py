@@ -46,6 +46,10 @@ _SUCCESSORS = (
     "sucesores sucesoras sucessoras sucessores "
     "紧后 后续 后继 后置"
 )
+_REPAIR = {
+    "repair_cost": "costofrepair reworkcost remanufacturingcost remancost reparaturkosten 修复成本",
+    "yield": "repairyield remanufacturingyield 成品率",
+}
 _NOTE = "notes comment comments remark remarks 备注"
 _FROM, _TO = "start source origin 起点 从", "end target destination 终点 到"
 # Under these headers, a task's one trade is that of all its people.
@@ -83,6 +87,9 @@ PARTS = Schema(
         "disposal": "disposalcost 处置成本",
         "resale": "resalable resellable 可转售",
         "premium": "溢价",
+        **_REPAIR,
+        "contains": "",
+        "co2": "co2e co2saved co2esaved co2saving carbonsaved",
         "estimated": "",
         **dict.fromkeys(("carrier", "rests_on", "fastener", "forced"), ""),
         "note": _NOTE,
@@ -169,6 +176,7 @@ DAMAGE = Schema(
         "lost": "lostcontacts contactslost",
         "freed": "",
         "time": _TIME,
+        **_REPAIR,
         "note": _NOTE,
     },
     "part,form,tool / screws,corrosion,destructive",
@@ -238,8 +246,6 @@ TIMES = Schema(
     {"variant": _VARIANT, "worker": "operator person robot 工人", "time": _TIME, "note": _NOTE},
     "part,variant,time / tank,petrol,40 / tank,electric,0",
 )
-# These need so few columns that most sheets would fit them, so only their names identify them.
-NAMED_ONLY = (CREW, SHIFTS, ABSENCES, ZONES, PROGRESS, VARIANTS, TIMES)
 SETTINGS = Schema(
     "settings",
     "setting options parameters 设置 参数",
@@ -260,6 +266,15 @@ OPERATIONS = Schema(
     },
     "job,step,machine,time / pump,1,wash,180 / pump,2,lathe,360",
 )
+ROUTINGS = Schema(
+    "routings",
+    "routing 工艺路线",
+    {"part": f"{_PART} job workpiece", "step": OPERATIONS.required["step"]},
+    OPERATIONS.optional,
+    "part,step,machine,time / shaft,1,wash,180 / shaft,2,lathe,360",
+)
+# Many other sheets would fit these, so only their names identify them.
+NAMED_ONLY = (CREW, SHIFTS, ABSENCES, ZONES, PROGRESS, VARIANTS, TIMES, ROUTINGS)
 # These further aliases count only where a shop is asked for, or a table cannot be one of parts.
 LOOSE_OPERATIONS = OPERATIONS._replace(
     required={
@@ -314,12 +329,13 @@ PROJECT_FIELDS = {
 NUMBER_COLUMNS = {
     **dict.fromkeys(("time", "optimistic", "pessimistic", "sd", "remaining"), "s"),
     **dict.fromkeys(("x", "y", "z", "length"), "m"),
-    "mass": "kg",
+    **dict.fromkeys(("mass", "co2"), "kg"),
     **dict.fromkeys(("demand", "price", "scrap", "disposal", "area", "share"), ""),
+    **dict.fromkeys(("repair_cost", "yield"), ""),
 }
 # Columns that are written to a workbook as text, so that Excel does not convert their cells.
 TEXTS = (
     *("id", "name", "after", "group", "tool", "direction", "jammed", "lost", "freed", "note"),
-    *("carrier", "rests_on", "job", "machine", "from", "to"),
+    *("carrier", "rests_on", "contains", "job", "machine", "from", "to"),
     *("skills", "equipment", "zone", "shift", "assigned", "worker", "days", "who", "variant"),
 )

@@ -9,7 +9,7 @@ from takeapart.formats.tables.dates import parse_date
 from takeapart.formats.tables.headers import ColumnMatch, name_key, split_header
 from takeapart.formats.tables.layout import Header, find_header
 from takeapart.formats.tables.numerals import NumberParser
-from takeapart.formats.tables.quantities import parse_rate
+from takeapart.formats.tables.quantities import parse_rate, rate_names_period
 from takeapart.formats.tables.references import PartResolver
 from takeapart.formats.tables.schemas import Schema
 from takeapart.formats.tables.spelling import canonical, is_blank, normalise
@@ -31,6 +31,7 @@ _ALIASES = {
     "cycle": "cycletime takt takttime 节拍 节拍时间",
     "stations": "numberofstations 工作站数",
     "labour_rate": "laborrate",
+    "reuse_quota": "quota reusetarget",
     "vehicles": "agvs numberofvehicles",
 }
 # The key for each accepted name.
@@ -142,7 +143,8 @@ def _parse_value(key: str, cell: str, unit: str, number_parser: NumberParser) ->
     if key in ("objective", "up", "mix"):
         return cell
     if key == "labour_rate":
-        return parse_rate(cell, key, unit, number_parser)
+        rate = parse_rate(cell, key, unit, number_parser)
+        return f"{rate!r}/s" if rate_names_period(cell, unit) else rate
     if key == "start":
         return parse_date(cell, key) or cell
     if key == "now":

@@ -148,6 +148,8 @@ def _fits(column: str, cells: Sequence[str], keys: KeyColumn | None) -> bool:
         return all(re.search(r"(?i)\b[xyz]\b", cell) for cell in sample)
     if column == "side":
         return all(words.is_side(cell) or not is_number(cell) for cell in sample)
+    if column == "contains" and keys:
+        return keys.references_in(cells).share >= MOST
     return column not in ("name", "note", "estimated", "carrier", "fastener", "forced")
 
 

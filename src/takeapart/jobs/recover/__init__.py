@@ -13,5 +13,7 @@ Read in this order:
 - `bounds.py`: a lower bound on the loss, from a minimum cut.
 - `dynamic_programming/`: an exact search for up to 63 parts.
 - `published.py`: the paper's procedure with its genetic algorithm.
-- `check.py` and `retime.py`: the checker, and the evaluation of an edited plan.
+- `coupled.py`: the default search for assemblies and a quota, which the paper lacks.
+- `account.py`: what a plan earns and costs. `check.py` and `retime.py` build on it.
+- `doubts.py`: the warnings. `stored.py`: the rules of older results. `rework.py`: the operations.
 """

@@ -10,10 +10,10 @@ from contextlib import suppress
 from itertools import chain, islice
 
 from takeapart.jobs.recover.annealing.search import Annealer, anneal
-from takeapart.jobs.recover.bounds import min_cut_bounds
+from takeapart.jobs.recover.bounds import MinCuts
 from takeapart.jobs.recover.depths.table import DepthTable
 from takeapart.jobs.recover.dynamic_programming.search import MAX_WIDTH, DynamicProgramme
-from takeapart.jobs.recover.problem.build import Problem, Solution
+from takeapart.jobs.recover.problem.build import LossTerms, Problem, Solution
 from takeapart.search.kernels.compiling import Flags, Ints
 from takeapart.search.kernels.rng import new_rng
 from takeapart.search.portfolio.base import SearchStoppedError, round_robin
@@ -30,24 +30,33 @@ def auto(problem: Problem, depths: DepthTable, portfolio: Portfolio[Solution]) -
     """Search the order and the targets together. The best order found also updates `depths`."""
     _fill_depth_table(depths, portfolio, _DEPTHS_SHARE, free_targets=True)
     with suppress(SearchStoppedError):
-        _run_searches(problem, depths, portfolio)
+        _offer_min_cuts(problem, depths, portfolio)
+        run_searches(problem, problem.free_terms, depths.programme, portfolio)
     depths.offer_order(portfolio.best[1].order)
     _offer_depths(depths, portfolio, free_targets=True)
 
 
-def _run_searches(problem: Problem, depths: DepthTable, portfolio: Portfolio[Solution]) -> None:
-    """Offer the minimum cuts, and anneal on every thread. The first also attempts a proof."""
+def _offer_min_cuts(problem: Problem, depths: DepthTable, portfolio: Portfolio[Solution]) -> None:
     portfolio.poll()
     annealer = Annealer(problem, new_rng(portfolio.budget.seed, 0))
     for bound, removed in _bounds(problem, portfolio):
         complete_order = depths.policies()["everything"].order
         annealer.start(problem.terms_for_targets(removed), complete_order, drop=True)
         portfolio.offer(_search_update(problem, annealer.best_order, bound))
+
+
+def run_searches(
+    problem: Problem,
+    terms: LossTerms,
+    programme: DynamicProgramme | None,
+    portfolio: Portfolio[Solution],
+) -> None:
+    """Anneal on every thread. The first also attempts a proof, if there is a `programme`."""
     if not portfolio.stopped:
         streams = range(portfolio.budget.threads)
-        searches = [anneal(problem, portfolio, stream) for stream in streams]
-        if depths.programme:
-            proof = _prove(problem, depths.programme, portfolio)
+        searches = [anneal(problem, terms, portfolio, stream) for stream in streams]
+        if programme:
+            proof = _prove(problem, terms, programme, portfolio)
             if len(searches) > 1:
                 searches[0] = chain(proof, searches[0])
             else:
@@ -91,9 +100,9 @@ def _offer_depths(depths: DepthTable, portfolio: Portfolio[Solution], free_targe
 
 
 def _bounds(problem: Problem, portfolio: Portfolio[Solution]) -> Iterator[tuple[float, Flags]]:
-    """The results of `min_cut_bounds`, or nothing if the incumbent already has no loss."""
+    """The bounds of the minimum cuts, or nothing if the incumbent already has no loss."""
     loss = portfolio.best[0]
-    return min_cut_bounds(problem, loss, portfolio.poll) if loss > 0 else iter(())
+    return MinCuts(problem, portfolio.poll).bounds(problem, loss) if loss > 0 else iter(())
 
 
 def _search_update(
@@ -103,12 +112,12 @@ def _search_update(
 
 
 def _prove(
-    problem: Problem, programme: DynamicProgramme, portfolio: Portfolio[Solution]
+    problem: Problem, terms: LossTerms, programme: DynamicProgramme, portfolio: Portfolio[Solution]
 ) -> Search[Solution]:
     """Run ever wider passes of the dynamic programme, each below the incumbent's loss."""
     for width in _WIDTHS:
         incumbent_loss = portfolio.best[0]
-        for result in programme.search(problem.free_terms, portfolio.cutoff, width):
+        for result in programme.search(terms, portfolio.cutoff, width):
             if result is None:
                 yield SearchUpdate()
             elif result.order is None:

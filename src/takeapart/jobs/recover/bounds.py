@@ -8,7 +8,8 @@ The source side of the cut holds the removed parts. A part that stays in loses i
 that is removed pays any net loss, its least share of the storage penalty, and the least labour of
 reaching it from another part. The order counts in only one way: each time that a chain of
 predecessors comes back to a tool or a direction, it needs another run of parts with that label.
-Each run is a node that costs one change.
+Each run is a node that costs one change. Likewise, the split of an assembly is a node that all its
+members need.
 """
 
 from collections.abc import Iterator, Sequence
@@ -36,31 +37,45 @@ class _Labelling(NamedTuple):
     change_cost: float  # the cost of one change of label
 
 
-def min_cut_bounds(
-    problem: Problem, known_loss: float, poll: Poll = never_stop
-) -> Iterator[tuple[float, Flags]]:
-    """Yield two bounds, each with flags for the parts that its cut removes.
+class SplitCosts(NamedTuple):
+    """What it costs to remove any members of each assembly."""
 
-    The first counts runs of tools and of directions separately, and the second runs of their pairs.
-    `known_loss` is the loss of any plan, and must be positive.
-    """
-    settings, modes = problem.product.settings, problem.modes
-    change_cost = settings.w_cost * settings.change_cost
-    tool_names, tool = tool_classes(problem.precedence.parts)
-    tool, first_modes = tool[:-1].astype(np.int64), modes.mode_offset[:-2]
-    direction = modes.direction[first_modes].astype(np.int64)
-    no_tool, no_direction = tool == len(tool_names), direction == NO_DIRECTION
-    tool[no_tool] = _NO_LABEL
-    direction[no_direction | (np.diff(modes.mode_offset[:-1]) > 1)] = _NO_LABEL
-    pair = tool * len(problem.precedence.directions) + direction
-    pair[(tool < 0) | (direction < 0)] = _NO_LABEL
-    predecessors = problem.precedence.direct_ancestors()
-    entry_labour = _min_entry_labour(problem, poll)
-    for labellings in (
-        [_Labelling(tool, no_tool, change_cost), _Labelling(direction, no_direction, change_cost)],
-        [_Labelling(pair, no_tool | no_direction, change_cost)],
-    ):
-        yield _min_cut(problem, predecessors, entry_labour, labellings, known_loss, poll)
+    parent: Ints  # by part: the assembly that its removal splits, or a negative number
+    cost: Floats  # by assembly, as a part
+
+
+class MinCuts:
+    """The bounds of one problem, or of its relaxations, which differ only in the parts' earnings."""
+
+    def __init__(self, problem: Problem, poll: Poll = never_stop) -> None:
+        settings, modes = problem.product.settings, problem.modes
+        cost = settings.w_cost * settings.change_cost
+        tool_names, tool = tool_classes(problem.precedence.parts)
+        tool, first_modes = tool[:-1].astype(np.int64), modes.mode_offset[:-2]
+        direction = modes.direction[first_modes].astype(np.int64)
+        no_tool, no_direction = tool == len(tool_names), direction == NO_DIRECTION
+        tool[no_tool] = _NO_LABEL
+        direction[no_direction | (np.diff(modes.mode_offset[:-1]) > 1)] = _NO_LABEL
+        pair = tool * len(problem.precedence.directions) + direction
+        pair[(tool < 0) | (direction < 0)] = _NO_LABEL
+        self._labellings = (
+            [_Labelling(tool, no_tool, cost), _Labelling(direction, no_direction, cost)],
+            [_Labelling(pair, no_tool | no_direction, cost)],
+        )
+        self._predecessors = problem.precedence.direct_ancestors()
+        self._entry_labour, self._poll = _min_entry_labour(problem, poll), poll
+
+    def bounds(
+        self, problem: Problem, known_loss: float, splits: SplitCosts | None = None
+    ) -> Iterator[tuple[float, Flags]]:
+        """Yield two bounds, each with flags for the parts that its cut removes.
+
+        The first counts runs of tools and of directions separately, and the second runs of their
+        pairs. `known_loss` is the loss of any plan, and must be positive.
+        """
+        shared = self._predecessors, self._entry_labour
+        for labellings in self._labellings:
+            yield _min_cut(problem, *shared, labellings, splits, known_loss, self._poll)
 
 
 def _min_cut(
@@ -68,6 +83,7 @@ def _min_cut(
     predecessors: Sequence[list[int]],
     entry_labour: Floats,
     labellings: Sequence[_Labelling],
+    splits: SplitCosts | None,
     known_loss: float,
     poll: Poll,
 ) -> tuple[float, Flags]:
@@ -82,6 +98,13 @@ def _min_cut(
     source, sink = size, size + 1
     arcs = [(part, earlier, np.inf) for part in range(size) for earlier in predecessors[part]]
     node_count = size + 2
+    if splits:
+        members = np.flatnonzero(splits.parent >= 0)
+        assemblies, nodes = np.unique(splits.parent[members], return_inverse=True)
+        pairs = zip(members.tolist(), nodes.tolist(), strict=True)
+        arcs += [(part, node_count + n, np.inf) for part, n in pairs]
+        arcs += [(node_count + n, sink, splits.cost[part]) for n, part in enumerate(assemblies)]
+        node_count += len(assemblies)
     for label, is_neutral, change_cost in labellings:
         labels, label = np.unique(np.append(label, _NO_LABEL), return_inverse=True)
         if not change_cost or not 2 < len(labels) <= _MAX_LABELS:

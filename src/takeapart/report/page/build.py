@@ -1,6 +1,6 @@
 """Assembles the HTML report: the answer, the job's sections, the work instructions, the search."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from takeapart.model.product import Product
@@ -15,6 +15,7 @@ from takeapart.report.page.templates import render
 from takeapart.report.page.ticks import Ticks
 from takeapart.report.removal import day_note
 from takeapart.report.terminal import SizeTable, recorded_settings
+from takeapart.report.units import Unit, units_verdict, units_warnings
 from takeapart.report.wording import claims, estimates_note, format_gap
 
 
@@ -51,6 +52,27 @@ def render_page(
         scene=scene,
         search=Section("Search", run, list(progress_chart(result, clock)), is_folded=True),
         picked=number,
+        credit=credit,
+    )
+
+
+def render_units_page(
+    content: PageContent | None, units: Sequence[Unit[Any]], failed: Sequence[str], credit: str
+) -> str:
+    """The page of a batch. `content` is None if no unit has a plan; `failed` names those without."""
+    content = content or PageContent("Batch", "No unit has a plan.", {})
+    return render(
+        "page.html",
+        content=content,
+        job_name=content.title,
+        verdict=units_verdict(units) if units else "",
+        warnings=list(units_warnings(units, failed)),
+        figures=content.figures,
+        sections=content.sections,
+        handouts=[],
+        scene=None,
+        search=None,
+        picked=1,
         credit=credit,
     )
 

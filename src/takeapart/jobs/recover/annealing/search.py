@@ -7,6 +7,10 @@ and any of the others. The objective is the loss of `problem/build.py`. There ar
 - `reselect` adds parts, drops parts or switches a part to other predecessors, and is evaluated on
   the whole order.
 
+With assemblies or a quota, the loss terms only guide the moves, and `problem/selection.py` gives the
+loss. `split_or_keep_whole` is then a third move. Without them `couplings` is None, and Numba
+compiles kernels that lack those branches.
+
 The temperature falls geometrically within a cooling cycle. Each cycle starts from the incumbent.
 """
 
@@ -15,6 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from takeapart.jobs.recover.annealing.assemblies import split_or_keep_whole
 from takeapart.jobs.recover.annealing.reorder import reorder
 from takeapart.jobs.recover.annealing.reselect import drop_unneeded, insert_marked, reselect
 from takeapart.jobs.recover.annealing.working_solution import (
@@ -30,6 +35,8 @@ from takeapart.jobs.recover.problem.build import (
     order_loss,
     window_cost,
 )
+from takeapart.jobs.recover.problem.coupled import CoupledProblem
+from takeapart.jobs.recover.problem.selection import Couplings, selection_loss
 from takeapart.search.cooling import cooling_cycles
 from takeapart.search.kernels.compiling import (
     Bits,
@@ -49,6 +56,9 @@ from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
 SLICE_EFFORT = 300_000  # the effort of one slice
 _MOVE_EFFORT = 15  # the overhead of one move
 _RESELECT_SHARE = 0.3  # the share of the effort that goes to `reselect`
+_ASSEMBLY_SHARE = 0.2  # the share of those moves that `split_or_keep_whole` makes instead
+_DOUBLE_SHARE = 0.3  # the share that make two moves, as a quota needs for an exchange of parts
+_KNAPSACK_NODES = 40  # beyond the greedy choice of the targets that make up a quota
 _PARTS_SQUARED_PER_SLICE = 3000  # sets how the first cooling cycle grows with the number of parts
 _START_TEMPERATURE, _END_TEMPERATURE = 0.35, 0.11  # in multiples of `_typical_cost`
 
@@ -72,6 +82,7 @@ class Annealer:
         working = new_working_solution(problem.modes, size, rng)
         self._state = _State(working, np.zeros(1, _BEST), np.zeros(size, np.uint32))
         self._typical_cost = _typical_cost(problem)
+        self._couplings = problem.couplings() if isinstance(problem, CoupledProblem) else None
 
     @property
     def best_loss(self) -> float:
@@ -98,22 +109,24 @@ class Annealer:
         working.may_drop[:] = drop
         is_missing = terms.required & (working.order.position[:-1] == ABSENT)
         working.to_insert[:] = np.where(is_missing, MUST_INSERT, 0)
-        _start(self.problem.modes, self.problem.data, terms, self._state)
+        _start(self.problem.modes, self.problem.data, terms, self._couplings, self._state)
 
     def run(self, phase: float, effort: int = SLICE_EFFORT) -> None:
         """Spend `effort` at the temperature of `phase`, which goes from 0 (hot) to 1 (cold)."""
         cooling = (_END_TEMPERATURE / _START_TEMPERATURE) ** phase
         temperature = self._typical_cost * _START_TEMPERATURE * cooling
         modes, data = self.problem.modes, self.problem.data
-        _anneal(modes, data, self._terms, self._state, temperature, effort)
+        _anneal(modes, data, self._terms, self._couplings, self._state, temperature, effort)
 
 
-def anneal(problem: Problem, portfolio: Portfolio[Solution], stream: int) -> Search[Solution]:
+def anneal(
+    problem: Problem, terms: LossTerms, portfolio: Portfolio[Solution], stream: int
+) -> Search[Solution]:
     """Anneal the whole problem in ever longer cooling cycles, and yield after each slice."""
     annealer = Annealer(problem, new_rng(portfolio.budget.seed, stream))
     first_cycle_slices = 2 + problem.precedence.size**2 / _PARTS_SQUARED_PER_SLICE
     for phases in cooling_cycles(portfolio, first_cycle_slices):
-        annealer.start(problem.free_terms, portfolio.best[1].order)
+        annealer.start(terms, portfolio.best[1].order)
         for phase in phases:
             annealer.run(phase)
             if annealer.best_loss <= portfolio.cutoff:
@@ -139,13 +152,15 @@ def _typical_cost(problem: Problem) -> float:
 
 
 @kernel
-def _start(modes: Modes, data: RecoverData, terms: LossTerms, state: _State) -> None:
+def _start(
+    modes: Modes, data: RecoverData, terms: LossTerms, couplings: Couplings | None, state: _State
+) -> None:
     """Insert and drop the marked parts, and make the result the accepted and the best order."""
     working = state.working
     insert_marked(modes, data, terms, working, signed(ABSENT))
     drop_unneeded(modes, terms, working)
     _copy_order(working.order, working.accepted)
-    _save_as_best(state, order_loss(data, terms, working.order))
+    _save_as_best(state, _loss(data, terms, couplings, working.order))
 
 
 @kernel
@@ -153,6 +168,7 @@ def _anneal(
     modes: Modes,
     data: RecoverData,
     terms: LossTerms,
+    couplings: Couplings | None,
     state: _State,
     temperature: float,
     effort: int,
@@ -160,7 +176,7 @@ def _anneal(
     """Make moves at one temperature until `effort` is spent."""
     working, part_count = state.working, len(terms.net_gain)
     order, accepted = working.order, working.accepted
-    loss, reselect_effort = order_loss(data, terms, order), _RESELECT_SHARE * effort
+    loss, reselect_effort = _loss(data, terms, couplings, order), _RESELECT_SHARE * effort
     while effort > 0 and part_count:
         # The Metropolis rule, as the highest loss that this move may reach.
         max_loss = loss - temperature * math.log(uniform(working.rng))
@@ -169,8 +185,8 @@ def _anneal(
         if reselect_effort > _RESELECT_SHARE * effort or not order.size[0]:
             effort = effort - _MOVE_EFFORT - part_count
             reselect_effort = reselect_effort - _MOVE_EFFORT - part_count
-            moved = reselect(modes, data, terms, working)
-            new_loss = order_loss(data, terms, order) if moved else np.inf
+            moved = _change_selection(modes, data, terms, couplings, working)
+            new_loss = _loss(data, terms, couplings, order) if moved else np.inf
             accept = new_loss <= max_loss
             # Copy the new order over the accepted one, or undo the move by the opposite copy.
             _copy_order(order if accept else accepted, accepted if accept else order)
@@ -188,6 +204,35 @@ def _anneal(
             # `loss` is a running sum, so ignore an improvement as small as its rounding error.
             if loss < state.best[0].loss * (1 - 1e-12):
                 _save_as_best(state, loss)
+
+
+@inlined
+def _change_selection(
+    modes: Modes,
+    data: RecoverData,
+    terms: LossTerms,
+    couplings: Couplings | None,
+    working: WorkingSolution,
+) -> bool:
+    """Change which parts are removed. Returns False if the move is abandoned."""
+    if couplings is not None:
+        for _ in range(2 if uniform(working.rng) < _DOUBLE_SHARE else 1):
+            if len(couplings.assemblies) and uniform(working.rng) < _ASSEMBLY_SHARE:
+                split_or_keep_whole(modes, data, terms, couplings, working)
+            elif not reselect(modes, data, terms, working):
+                return False
+        return True
+    return reselect(modes, data, terms, working)
+
+
+@inlined
+def _loss(data: RecoverData, terms: LossTerms, couplings: Couplings | None, order: Order) -> float:
+    if couplings is not None:
+        for part in range(len(couplings.parts)):
+            couplings.parts[part].is_removed = order.position[part] != ABSENT
+        changeovers = window_cost(data, order, 0, order.size[0])
+        return selection_loss(couplings, _KNAPSACK_NODES)[0] + changeovers
+    return order_loss(data, terms, order)
 
 
 @routine

@@ -51,8 +51,7 @@ class DepthTable:
         self._costs: dict[int, float] = {}  # by depth, where `offer_order` has computed the cost
         self._proved: set[int] = set()  # the stages whose orders are optimal
         self._annealer = Annealer(problem, new_rng(seed, _STREAM))
-        is_small = 0 < len(parts) <= dp.MAX_EXACT_PARTS
-        self.programme = dp.DynamicProgramme(problem) if is_small else None
+        self.programme = dp.programme_for(problem)
 
     @property
     def stage_count(self) -> int:

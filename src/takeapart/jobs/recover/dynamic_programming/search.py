@@ -11,6 +11,9 @@ expanded in layers, by their number of parts. Three rules keep their number down
 A pass is one run through the layers at one width. Only the last rule can lose the optimum. The
 lowest bound among the states that it drops is a bound on the orders that were missed, so a pass
 that drops no state is exact. `problem/build.py` defines the loss, targets and marginal parts.
+
+With assemblies or a quota, the loss terms are a relaxation (see `problem/coupled.py`). They give
+the bounds, and a state that may end the order is then evaluated by its true loss.
 """
 
 import math
@@ -23,6 +26,8 @@ import numpy as np
 
 from takeapart.jobs.recover.dynamic_programming.changeover_bound import ENTRY, ChangeoverBound
 from takeapart.jobs.recover.problem.build import LossTerms, Problem
+from takeapart.jobs.recover.problem.coupled import CoupledProblem
+from takeapart.jobs.recover.problem.selection import NO_PARENT, Couplings, selection_loss
 from takeapart.search.kernels.compiling import (
     Flags,
     Floats,
@@ -32,12 +37,14 @@ from takeapart.search.kernels.compiling import (
     kernel,
     lowest_bit,
     record_dtype,
+    routine,
 )
 from takeapart.search.kernels.rng import mix_bits
 
 MAX_EXACT_PARTS = 63  # A set of parts has to fit in a signed 64-bit integer.
 MAX_WIDTH = 1 << 16  # states in a layer, in the widest pass
 _STATES_PER_SLICE = 3000  # states that one call of the kernel expands
+_KNAPSACK_NODES = 5000  # for the targets that make up the quota in one state
 _ROUNDING = 1 + 1e-13  # Costs whose ratio is within this factor count as equal.
 
 _STATE = record_dtype(
@@ -69,6 +76,7 @@ _PASS = record_dtype(
         # Losses.
         ("cutoff", np.float64),  # the loss of the best order, or else the given cutoff
         ("drop_threshold", np.float64),  # children whose bound reaches this are dropped for width
+        ("unsettled_bound", np.float64),  # the lowest bound of a state whose true loss is unknown
     ]
 )
 
@@ -93,7 +101,12 @@ class PassResult(NamedTuple):
 
     order: Ints | None  # the best order found, or None if none was within the cutoff
     loss: float  # the loss of `order`, or else the cutoff
-    dropped_bound: float  # the lowest bound of a state dropped for width; infinite if none was
+    dropped_bound: float  # the lowest bound of a state that was given up; infinite if none was
+
+
+def programme_for(problem: Problem) -> "DynamicProgramme | None":
+    """The problem's dynamic programme, or None if it has no parts or too many."""
+    return DynamicProgramme(problem) if 0 < problem.precedence.size <= MAX_EXACT_PARTS else None
 
 
 class DynamicProgramme:
@@ -101,6 +114,7 @@ class DynamicProgramme:
 
     def __init__(self, problem: Problem) -> None:
         modes, self._before = problem.modes, problem.precedence.before
+        self._coupled = problem if isinstance(problem, CoupledProblem) else None
         all_modes = np.arange(len(modes.part))
         cost = problem.arc_costs(all_modes[:, None], all_modes)
         inserts_free = [(row[:, None] + cost <= row * _ROUNDING).all(axis=1) for row in cost]
@@ -150,8 +164,8 @@ class DynamicProgramme:
         required_losses = np.maximum(-terms.net_gain, 0)[required]
         # The start state: nothing removed, no parent, and the end marker as its last mode.
         states[0] = 0, terms.constant + required_losses.sum(), 0.0, -1, mode_count - 1
-        dropped_bound = math.inf
-        while _expand_states(graph, terms, pass_array, states, slots, 2 * width):
+        dropped_bound, couplings = math.inf, self._coupled.couplings() if self._coupled else None
+        while _expand_states(graph, terms, couplings, pass_array, states, slots, 2 * width):
             children = states[this_pass["layer_end"] : this_pass["children_end"]]
             if len(children) >= 2 * width:
                 ranked = np.argpartition(children["bound"], width)
@@ -167,6 +181,7 @@ class DynamicProgramme:
             backwards.append(states["mode"][index])
             index = states["parent"][index]
         order = np.array(backwards[::-1], np.uint32) if this_pass["best_state"] >= 0 else None
+        dropped_bound = min(dropped_bound, this_pass["unsettled_bound"])
         yield PassResult(order, float(this_pass["cutoff"]), float(dropped_bound))
 
     def _new_pass(self, terms: LossTerms, cutoff: float) -> np.ndarray:
@@ -180,6 +195,12 @@ class DynamicProgramme:
         possible_targets[terms.marginal] = True
         saves_storage = possible_targets & (terms.storage_penalty > 0)
         useful_alone = required | (gains > 0) | saves_storage | ~self._skippable
+        profitable = useful_alone & terms.is_target & (terms.net_gain >= 0)
+        if coupled := self._coupled:
+            # The terms misjudge the coupled parts, so those are judged by their true earnings.
+            useful_alone |= coupled.is_coupled
+            pays = coupled.free_terms.is_target & (coupled.free_terms.net_gain >= 0)
+            profitable = useful_alone & pays & (coupled.parent == NO_PARENT)
         # A part is also useful if it may be a predecessor of a useful part.
         useful, previous = _to_bit_set(useful_alone), 0
         while useful != previous:
@@ -194,12 +215,12 @@ class DynamicProgramme:
         bit_sets = (
             _to_bit_set(required),
             useful,
-            _to_bit_set(useful_alone & terms.is_target & (terms.net_gain >= 0)),
+            _to_bit_set(profitable),
             _to_bit_set(self._skippable),
             _to_bit_set(possible_targets),
         )
         # The values are in the order of the fields of `_PASS`.
-        return np.array([(*bit_sets, implied, 0, 1, 1, -1, cutoff, math.inf)], _PASS)
+        return np.array([(*bit_sets, implied, 0, 1, 1, -1, cutoff, math.inf, math.inf)], _PASS)
 
 
 def _to_flags(bit_set: int, size: int) -> Flags:
@@ -221,6 +242,7 @@ def _csr_to_bit_sets(offset: Ints, items: Ints) -> Ints:
 def _expand_states(
     graph: _Graph,
     terms: LossTerms,
+    couplings: Couplings | None,
     pass_array: np.ndarray,
     states: np.ndarray,
     slots: Ints,
@@ -250,6 +272,8 @@ def _expand_states(
             optional &= optional - 1
         if not required & ~state.removed:
             loss = state.cost + _stopping_loss(terms, this_pass, state.removed)
+            if couplings is not None and loss <= this_pass.cutoff:
+                loss = _true_loss(terms, couplings, this_pass, state, loss)
             if loss <= this_pass.cutoff and (this_pass.best_state < 0 or loss < this_pass.cutoff):
                 this_pass.best_state, this_pass.cutoff = parent, loss
 
@@ -348,6 +372,21 @@ def _stopping_loss(terms: LossTerms, this_pass: np.record, removed: int) -> floa
             # A marginal part is stored as scrap or made a target, whichever loses less.
             total += min(storage_per_part, terms.shortfall[index])
     return float(total)
+
+
+@routine
+def _true_loss(
+    terms: LossTerms, couplings: Couplings, this_pass: np.record, state: np.record, bound: float
+) -> float:
+    """The loss of ending the order at a state, for which the relaxation gives the loss `bound`."""
+    changeovers = state.cost - terms.constant
+    for part in range(len(couplings.parts)):
+        couplings.parts[part].is_removed = state.removed >> part & 1 > 0
+        changeovers -= max(0.0, -terms.net_gain[part]) if state.removed >> part & 1 else 0.0
+    loss, is_least = selection_loss(couplings, _KNAPSACK_NODES)
+    if not is_least:
+        this_pass.unsettled_bound = min(this_pass.unsettled_bound, bound)
+    return float(loss + changeovers)
 
 
 @inlined

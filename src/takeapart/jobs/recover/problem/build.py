@@ -89,7 +89,7 @@ class Problem:
     mandatory: Flags  # by part: whether it is hazardous or demanded, and so always a target
     saleable: Flags  # by part: whether a search is free to make it a target or not
     storage_penalty: float  # the cost if none of the removed parts is a target
-    scrap: float  # the total scrap value of the parts that are neither hazardous nor done
+    scrap: float  # the scrap value of the product, without the parts that are done
     disposal: float  # the total disposal cost of the hazardous parts that are not done
 
     @property
@@ -111,7 +111,7 @@ class Problem:
     def scale(self) -> float:
         """The size of the amounts from which a loss is computed, which sets its rounding error."""
         settings = self.product.settings
-        amounts = np.abs(self.gain).sum() + self.labour.sum() + self.storage_penalty
+        amounts = np.abs(self.gain).sum() + np.abs(self.labour).sum() + self.storage_penalty
         return float(amounts + settings.w_cost * settings.change_cost)
 
     @cached_property
@@ -146,7 +146,7 @@ class Problem:
         """The value and the cost of a solution. Their difference is the profit of Eq. 13."""
         targets, order = self.targets(solution), solution.order
         labour = self.labour[self.modes.part[order]].sum()
-        cost = self.disposal + labour + self._changeover_cost(order)
+        cost = self.disposal + labour + self.changeover_cost(order)
         return self.value(targets), float(cost + self._storage_cost(solution))
 
     def value(self, targets: Flags) -> float:
@@ -159,7 +159,10 @@ class Problem:
         earned = np.where(self.targets(solution), self.gain, 0.0)
         earned[parts] -= self.labour[parts]
         lost = (self.ideal_earnings - earned).sum()
-        return float(lost + self._changeover_cost(solution.order) + self._storage_cost(solution))
+        return float(lost + self.changeover_cost(solution.order) + self._storage_cost(solution))
+
+    def changeover_cost(self, order: Ints) -> float:
+        return float(self.arc_costs(order[:-1], order[1:]).sum())
 
     def arc_costs(self, old: Ints, new: Ints) -> Floats:
         """The changeover costs from the modes `old` to the modes `new`, broadcast together."""
@@ -186,9 +189,6 @@ class Problem:
             constant=float((self.ideal_earnings - max_earnings).sum()),
         )
 
-    def _changeover_cost(self, order: Ints) -> float:
-        return float(self.arc_costs(order[:-1], order[1:]).sum())
-
     def _storage_cost(self, solution: Solution) -> float:
         """The storage penalty times the share of removed parts that are not targets (Eq. 14)."""
         size = len(solution.order)
@@ -197,28 +197,31 @@ class Problem:
 
 def build_problem(product: Product, valuations: Mapping[str, Valuation]) -> Problem:
     """Turn a product, with its damage applied, and the valuations of its parts into arrays."""
-    settings = product.settings
+    product, settings, tree = product.with_members_leaving(), product.settings, product.assemblies
     change_cost = settings.w_cost * settings.change_cost
     labour_rate = settings.w_cost * settings.labour_rate
     done = product.expand(settings.done)
     mandatory_ids = {part for part, valuation in valuations.items() if valuation.duty}
-    precedence = build_precedence_graph(
-        product, bool(change_cost or labour_rate * settings.turn_time), only=mandatory_ids
-    )
+    demanded_whole = (part for part in mandatory_ids if valuations[part].sells_as_target)
+    barred = dict.fromkeys(tree.inside(demanded_whole), "an assembly is demanded whole")
+    turning = bool(change_cost or labour_rate * settings.turn_time)
+    precedence = build_precedence_graph(product, turning, barred, only=mandatory_ids)
     parts, not_done = precedence.parts, [part for part in product.parts if part.id not in done]
     mandatory = np.array([part.id in mandatory_ids for part in parts], bool)
-    gains = [0.0 if part.hazardous else valuations[part.id].value - part.scrap for part in parts]
+    # While an assembly is whole, its scrap value stands for that of its members.
+    whole = {part for part in tree.members if not valuations[part].must_split}
+    scraps = (valuations[p.id].scrap for p in not_done if tree.parent.get(p.id) not in whole)
     return Problem(
         product=product,
         valuations=valuations,
         precedence=precedence,
         data=_build_data(product, precedence, change_cost, labour_rate),
-        gain=settings.w_value * np.array(gains),
+        gain=settings.w_value * np.array([valuations[part.id].gain for part in parts]),
         labour=labour_rate * removal_times(parts) if labour_rate else np.zeros(len(parts)),
         mandatory=mandatory,
         saleable=~mandatory & np.array([valuations[part.id].saleable for part in parts], bool),
         storage_penalty=settings.w_cost * settings.storage_penalty,
-        scrap=settings.w_value * math.fsum(part.scrap for part in not_done if not part.hazardous),
+        scrap=settings.w_value * math.fsum(scraps),
         disposal=settings.w_cost * math.fsum(part.disposal for part in not_done if part.hazardous),
     )
 

@@ -1,0 +1,38 @@
+"""The input of `shop` for the parts that recovery plans remanufacture."""
+
+from collections.abc import Iterable, Sequence
+
+from takeapart.formats.output import csv_bytes, csv_text_cell
+from takeapart.formats.tables.spelling import NameIndex
+from takeapart.jobs.recover.rework import require_routings, rework_of
+from takeapart.model.product import Product
+from takeapart.model.result import RecoverPlan
+from takeapart.model.shop import Operation
+from takeapart.report.wording import part_label
+
+
+def rework_operations(units: Iterable[tuple[str, Product, RecoverPlan]]) -> list[Operation]:
+    """The operations for some units, each given with its name, which may be empty.
+
+    Each part of each unit is a job, named as in `unit-1: 14 wheel shaft`.
+    """
+    operations, names = list[Operation](), NameIndex()
+    for unit, product, plan in units:
+        require_routings(product)
+        for part, rows in rework_of(product, plan).routings.items():
+            job = label = ": ".join(filter(None, [unit, part_label(product.by_id[part])]))
+            copy = 1
+            while names.find(job):  # A table takes names that differ only in case for one.
+                job = f"{label} #{(copy := copy + 1)}"
+            names.add(job)
+            operations += ((job, step, machine, time) for _, step, machine, time in rows)
+    return operations
+
+
+def operations_csv(operations: Sequence[Operation]) -> bytes:
+    # A bare 0 would be ambiguous in a table of operations.
+    rows = (
+        (csv_text_cell(job), step, csv_text_cell(machine), f"{time:.15g}" if time else "0 s")
+        for job, step, machine, time in operations
+    )
+    return csv_bytes([("job", "step", "machine", "time (s)"), *rows])
