@@ -108,8 +108,8 @@ class Part:
             removed only after it.
         repair_cost: The cost of remanufacturing it, for findings that give none. The default, None,
             counts as 0.
-        yield_: The column `yield`: the share of repairs that succeed, from 0 to 1, for findings that
-            give none. The default, None, counts as 1.
+        yield_: The column `yield`: the share of repairs that succeed, from 0 to 1, for findings
+            that give none. The default, None, counts as 1.
         co2: The kilograms of CO2 that are saved if it is reused or remanufactured. The default,
             None, counts as 0.
 

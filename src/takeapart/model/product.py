@@ -267,7 +267,7 @@ class Product(ProductTables):
         return product
 
     def with_members_leaving(self) -> "Product":
-        """Return the product for a job that may leave an assembly whole, with its members inside."""
+        """Return the product for a job that may leave the members in their assembly."""
         if self.members_leave or not self.assemblies:
             return self
         return self.with_parts(self.parts, self.blocking).with_tables(members_leave=True)

@@ -31,7 +31,7 @@ def repairs(product: ProductTables) -> Mapping[str, Repair]:
 
 
 def _with_default(given: Sequence[float | None], default: float | None) -> list[float]:
-    """The findings' figures. The part's default counts once, for all the findings that give none."""
+    """The findings' figures. The part's default counts once, for all findings that give none."""
     figures = [*given, default] if None in given else given
     return [figure for figure in figures if figure is not None]
 

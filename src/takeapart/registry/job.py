@@ -111,7 +111,7 @@ class Job(ABC, Generic[SubjectT, PlanT]):
         """The job's part of the HTML report, with the plan `number` selected."""
 
     def units_content(self, units: Sequence[Unit[PlanT]]) -> "PageContent":
-        """The job's part of the page for a whole batch. It is called only if the job `has_units`."""
+        """The job's part of the page for a whole batch. Only a job that `has_units` has one."""
         raise NotImplementedError
 
     def clock(self, subject: SubjectT) -> Clock:

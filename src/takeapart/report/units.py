@@ -30,7 +30,7 @@ def units_warnings(units: Sequence[Unit[Any]], failed: Sequence[str]) -> Iterato
     """Yield the units that have no plan, and the warnings that most results have."""
     if failed:
         count = counted(len(failed), "unit")
-        yield f"This page leaves out {count} without a plan: {listed(failed)}. summary.csv says why."
+        yield f"This page omits {count} without a plan: {listed(failed)}. summary.csv says why."
     counts = Counter(text for unit in units for text in unit.result.warnings)
     for text, count_of_text in counts.most_common(_MAX_WARNINGS):
         yield (

@@ -84,7 +84,7 @@ def choose_tables(
 
 
 def _is_rework(sheets: Mapping[str, Sheet], names: Mapping[str, str]) -> bool:
-    """Whether the sheet that could be `operations` is rather the `routings` of a product's parts."""
+    """Whether the sheet that could be `operations` is rather the product's `routings`."""
     if names.get("routings") != names["operations"] or not has_rows(sheets[names["routings"]]):
         return False
     try:

@@ -154,7 +154,7 @@ def _with_own_tools(
 
 
 def _names_a_part(sheet: Sheet, resolver: PartResolver, anywhere: bool = False) -> bool:
-    """Whether some row begins with a part, or has one `anywhere`. It may be about a shop instead."""
+    """Whether some row begins with a part, or has one `anywhere`. It may be about a shop."""
     try:
         rows = ([*filter(None, cells)][: None if anywhere else 1] for _, cells in sheet.top_rows)
         return any(map(resolver.find, chain.from_iterable(rows)))

@@ -1,4 +1,4 @@
-"""Step 5 of reading, for the tables and columns of recovery: cells go in, model records come out."""
+"""Step 5 of reading, for the tables and columns of recovery: cells become model records."""
 
 import re
 from typing import Any

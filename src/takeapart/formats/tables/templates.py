@@ -38,7 +38,7 @@ _COMMENTS = {
     "parts.premium": "Write yes if the part is sought after.",
     "parts.repair_cost": "What it costs to remanufacture it, if a finding does not say.",
     "parts.yield": "The share of its repairs that succeed, if a finding does not say: 0.9 or 90%.",
-    "parts.contains": "For an assembly: the ids inside it, separated by ;. It sells whole or split.",
+    "parts.contains": "The ids inside an assembly, separated by ;. It is sold whole or split.",
     "parts.co2": "The mass of CO2 that is saved if it is reused or remanufactured.",
     "parts.estimated": "It is yes while the time and the tool are guesses from a CAD model.",
     "parts.carrier": "The id of the part with which this one is lifted out.",

@@ -153,7 +153,7 @@ class Ledger:
         return sum(_changes(old, new) for old, new in pairs), math.fsum(times)
 
     def _possible_removals(self) -> Iterator[list[rules.Removal]]:
-        """For each step, yield its part in each direction that the step allows and that is clear."""
+        """For each step, yield its part in each clear direction that the step allows."""
         product, out = self.product, dict.fromkeys(self._done, 0.0)
         for step in self._plan.steps:
             removal = rules.removal(product, step)

@@ -45,7 +45,7 @@ class SplitCosts(NamedTuple):
 
 
 class MinCuts:
-    """The bounds of one problem, or of its relaxations, which differ only in the parts' earnings."""
+    """The bounds of one problem, or of its relaxations, which differ only in their earnings."""
 
     def __init__(self, problem: Problem, poll: Poll = never_stop) -> None:
         settings, modes = problem.product.settings, problem.modes

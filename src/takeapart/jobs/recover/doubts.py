@@ -51,8 +51,8 @@ def _damage_doubts(product: Product, valuations: Mapping[str, Valuation]) -> Ite
     demanded = {part: valuation for part, valuation in left.items() if valuation.duty == "demanded"}
     if destroyed := [part for part, valuation in demanded.items() if valuation.destroyed]:
         yield (
-            f"The demand for {listed(destroyed)} is met by a destructive removal, which leaves only "
-            "the scrap value."
+            f"The demand for {listed(destroyed)} is met by a destructive removal, which leaves "
+            "only the scrap value."
         )
     if costly := [part for part, v in demanded.items() if v.gain < 0 and v.value > v.scrap]:
         yield f"The demand for {listed(costly)} calls for a repair that earns less than scrap."
@@ -88,4 +88,4 @@ def _mass_doubts(product: Product, valuations: Mapping[str, Valuation]) -> Itera
     if unknown := [part for part, mass in masses.items() if mass is None and part not in exempt]:
         yield f"No mass is given for {listed(unknown)}: counted as 0 kg."
     if light := [p for p in tree.members if 0 < (masses[p] or 0) < valuations[p].mass * (1 - 1e-9)]:
-        yield f"The mass of {listed(light)} is below that of its members, which counts in its place."
+        yield f"The mass of {listed(light)} is below that of its members, which counts instead."

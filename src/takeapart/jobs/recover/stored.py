@@ -14,13 +14,14 @@ from takeapart.model.valuation import appraise
 
 FIRST_RULES = (
     "The plan was made by an earlier release, and holds only under its rules: no repair costs, "
-    "yields, assemblies or quota, and a destroyed part that is demanded keeps its value. Plan again."
+    "yields, assemblies or quota, and a destroyed part that is demanded keeps its value. "
+    "Plan again."
 )
 _LATER_COLUMNS = ("repair_cost", "yield", "contains")
 
 
 def as_stored(product: Product, result: Result[RecoverPlan]) -> tuple[Product, Result[RecoverPlan]]:
-    """The product as the result saw it, and the result with a warning if that differs from today."""
+    """The product as the result saw it, and the result, with a warning if the rules differ now."""
     # A result records its rate as a bare number, which says nothing of how it was typed.
     product = product.with_tables(settings=replace(product.settings, rate_lacks_unit=False))
     is_older = "labour_rate" in result.settings and "reuse_quota" not in result.settings

@@ -59,7 +59,7 @@ def render_page(
 def render_units_page(
     content: PageContent | None, units: Sequence[Unit[Any]], failed: Sequence[str], credit: str
 ) -> str:
-    """The page of a batch. `content` is None if no unit has a plan; `failed` names those without."""
+    """The page of a batch. `failed` names the units without a plan. `content` may then be None."""
     content = content or PageContent("Batch", "No unit has a plan.", {})
     return render(
         "page.html",

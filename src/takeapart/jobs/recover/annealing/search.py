@@ -7,8 +7,8 @@ and any of the others. The objective is the loss of `problem/build.py`. There ar
 - `reselect` adds parts, drops parts or switches a part to other predecessors, and is evaluated on
   the whole order.
 
-With assemblies or a quota, the loss terms only guide the moves, and `problem/selection.py` gives the
-loss. `split_or_keep_whole` is then a third move. Without them `couplings` is None, and Numba
+With assemblies or a quota, the loss terms only guide the moves, and `problem/selection.py` gives
+the loss. `split_or_keep_whole` is then a third move. Without them `couplings` is None, and Numba
 compiles kernels that lack those branches.
 
 The temperature falls geometrically within a cooling cycle. Each cycle starts from the incumbent.

@@ -42,7 +42,7 @@ class Relaxation(NamedTuple):
 
 @dataclass(frozen=True)
 class CoupledProblem(Problem):
-    """A problem with assemblies that may be split, or with a quota. Its gains are those of wholes."""
+    """A problem with assemblies or a quota. The gain of an assembly is that of selling it whole."""
 
     parent: Ints  # by part: the assembly that its removal splits, or `NO_PARENT`
     split_gain: Floats  # by part: the scrap value of its members, less its own
@@ -172,7 +172,7 @@ class CoupledProblem(Problem):
 
 
 def with_couplings(problem: Problem) -> Problem:
-    """Add the assemblies and the quota, if there are any. Raise InfeasibleError if it is too high."""
+    """Add any assemblies and any quota. Raise InfeasibleError if the quota cannot be met."""
     product, valuations, parts = problem.product, problem.valuations, problem.precedence.parts
     tree, quota = product.assemblies, product.settings.reuse_quota
     if not tree and not quota:
