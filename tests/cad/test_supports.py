@@ -66,6 +66,7 @@ def test_a_lid_is_lifted_with_what_hangs_under_it(import_solids):
     product = import_solids({"housing": box, "lid": lid, "sensor": sensor})
     steps = steps_of(product)
     assert (product.by_id["sensor"].carrier, splitting_steps(product, steps)) == ("lid", [])
+    assert product.by_id["lid"].contains == ("sensor",)
     assert (order_of(product, "lid"), collisions(product, steps)) == (["lid"], [])
 
 

@@ -99,6 +99,7 @@ def import_cad(
     base: str | int | None = None,
     whole: str | Iterable[str] = (),
     dismantle: str | Iterable[str] = (),
+    lift: str | Iterable[str] = (),
     on_progress: Callable[[int, int], None] | None = None,
 ) -> Product:
     """Turn a CAD model into the tables of a product: its parts, contacts and blocking.
@@ -118,6 +119,8 @@ def import_cad(
             units that cannot come apart, such as bearings, become one part anyway.
         dismantle: The name of a subassembly that is taken apart although it seems to be such a
             unit, or a list of such names.
+        lift: The name of a subassembly that is lifted out in one piece before it is taken apart, a
+            list of such names, or "all". `recover` can then sell it whole.
         on_progress: Is called with the number of steps that are done, and the number of all steps.
 
     Returns:
@@ -133,7 +136,8 @@ def import_cad(
     if str(source).startswith(examples.PREFIX):
         path /= meshes.MESH_FOLDER
     names = (
-        [given] if isinstance(given, str) else [*map(str, given)] for given in (whole, dismantle)
+        [given] if isinstance(given, str) else [*map(str, given)]
+        for given in (whole, dismantle, lift)
     )
     options = importing.Options(unit, tolerance, None if base is None else str(base), *names)
     importing.import_cad(path, Path(folder), options, on_progress)

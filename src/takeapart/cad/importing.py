@@ -8,9 +8,10 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from takeapart.cad.assemblies import bodies_to_lift, carried_bodies, groups_to_lift
 from takeapart.cad.bearings import group_bearings
 from takeapart.cad.bought_units import with_bought_units
-from takeapart.cad.choices import choose_base, named_bodies, named_subassemblies
+from takeapart.cad.choices import choose_base, group_names, named_bodies, named_subassemblies
 from takeapart.cad.connections import find_connections, overlapping_pairs
 from takeapart.cad.geometry.bodies import Body
 from takeapart.cad.geometry.contacts import find_contacts
@@ -42,6 +43,7 @@ class Options(NamedTuple):
     base: str | None
     whole: Sequence[str]
     dismantle: Sequence[str]
+    lift: Sequence[str]
 
 
 def import_cad(
@@ -62,9 +64,7 @@ def import_cad(
         measured = Measurements(bodies, tolerance)
         if is_gltf and options.unit is None:
             _warn_of_size(measured.tolerances.assembly_size)
-        found = _disassemble(
-            _parts_of(bodies, measured, options), measured, options.base, on_progress
-        )
+        found = _disassemble(_parts_of(bodies, measured, options), measured, options, on_progress)
     _warn_of_parts(found, options)
     write_folder(folder, table_files(found, "y" if is_gltf else None))
 
@@ -92,7 +92,7 @@ def _natural_key(word: str) -> tuple[int, str]:
 def _disassemble(
     bodies: Sequence[Body],
     measured: Measurements,
-    base_name: str | None,
+    options: Options,
     on_progress: Callable[[int, int], None] | None,
 ) -> Disassembly:
     steps_done = count(1)
@@ -101,7 +101,8 @@ def _disassemble(
         if on_progress:
             on_progress(next(steps_done), 2 * len(bodies))
 
-    candidates = range(len(bodies)) if base_name is None else named_bodies(bodies, base_name)
+    candidates = range(len(bodies)) if options.base is None else named_bodies(bodies, options.base)
+    nodes = groups_to_lift(bodies, options.lift)
     touches = [*find_contacts(bodies, measured.tolerances, on_step)]
     motions = measured.motions(bodies, touches)
     base = choose_base(motions, candidates)
@@ -109,16 +110,18 @@ def _disassemble(
         for direction in (*motions.main_directions, *motions.usual(body)):
             motions.blockers(body, direction)
         on_step()
-    rules = find_removal_rules(motions, base)
+    to_lift = bodies_to_lift(motions, nodes)
+    rules = find_removal_rules(motions, base, to_lift=to_lift.values())
     overlaps = overlapping_pairs(motions, rules, touches)
     connections = find_connections(motions, [*((t.small, t.large) for t in touches), *overlaps])
     supports = find_supports(rules, connections, base)
     # Parts that would be left loose may come out on the part that holds them.
     if any(rules[body].exits and body not in motions.joints.fasteners for body in supports.loosens):
-        lifting = find_removal_rules(motions, base, supports.loosens)
+        lifting = find_removal_rules(motions, base, supports.loosens, to_lift.values())
         if (better := find_supports(lifting, connections, base)).splits < supports.splits:
             rules, supports = lifting, better
-    return Disassembly(bodies, base, motions.joints.fasteners, rules, supports, touches, overlaps)
+    fasteners = motions.joints.fasteners
+    return Disassembly(bodies, base, fasteners, rules, supports, touches, overlaps, to_lift)
 
 
 def _metres_per_unit(source: Path, unit: str | None) -> float:
@@ -150,7 +153,18 @@ def _warn_of_parts(found: Disassembly, options: Options) -> None:
         text = "Kept whole, as one part each: %s."
         text += "" if options.whole else " To take one apart, name it with --dismantle."
         _log.warning(text, listed([*units]))
-    if lifted := [n for n, rule in enumerate(found.rules) if rule.carrier is not None]:
+    loads = [{carrier, *inside} for carrier, inside in carried_bodies(found.rules).items()]
+    names = group_names(found.bodies)
+    if missed := sorted(names[node] for node, group in found.to_lift.items() if group not in loads):
+        text = "No straight pull lifts %s out in one piece. Such a group is no assembly."
+        _log.warning(text, listed(missed))
+    wanted = list(found.to_lift.values())
+    if lifted := [
+        number
+        for number, rule in enumerate(found.rules)
+        if rule.carrier is not None
+        if not any(number in group and rule.carrier in group and group in loads for group in wanted)
+    ]:
         text = "No straight pull frees %s alone. They are lifted out with others, and parted later."
         _log.warning(text, listed(found.note_labels(lifted)))
     if forced := [n for n, rule in enumerate(found.rules) if rule.cause]:

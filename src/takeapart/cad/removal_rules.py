@@ -10,10 +10,13 @@ is done, and the removal goes on:
 4. Paths of two moves are tried.
 5. A screw that has a nut, or that only looks like a screw, no longer holds a body.
 6. One body is forced out, with no direction.
+
+The bodies of a group that the user wants lifted stay together until it is free. If it seems that it
+never will be, they are taken off one by one after all.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from itertools import islice
@@ -47,18 +50,23 @@ class RemovalRule:
 
 
 def find_removal_rules(
-    motions: Motions, base: int, riders: Mapping[int, set[int]] | None = None
+    motions: Motions,
+    base: int,
+    riders: Mapping[int, set[int]] | None = None,
+    to_lift: Iterable[set[int]] = (),
 ) -> list[RemovalRule]:
     """Return a rule for each body. The base stays to the end.
 
     `riders` gives, by body, those that would be left loose by it. It lifts them out if it can.
+    `to_lift` gives the groups that should leave in one piece. One may lie inside another.
     """
     rules = [RemovalRule() for _ in motions.bodies]
+    wanted = sorted(to_lift, key=lambda group: (-len(group), min(group)))
     subassemblies = [(set(range(len(rules))), base)]
     while subassemblies:
         members, anchor = subassemblies.pop()
         subassemblies += _Removal(motions, rules, members, anchor, anchor != base).take_apart(
-            riders or {}
+            riders or {}, wanted
         )
     rules[base].exits = {d: motions.blockers(base, d) for d in motions.main_directions}
     return rules
@@ -99,8 +107,11 @@ class _Removal:
         self._tried: dict[tuple[str, int], set[int]] = {}
         self._riders: dict[int, set[int]] = {}
         self._step_of = {body: body for body in members}  # the body whose step takes it away
+        self._to_lift: list[set[int]] = []  # the largest first
 
-    def take_apart(self, riders: Mapping[int, set[int]]) -> list[tuple[set[int], int]]:
+    def take_apart(
+        self, riders: Mapping[int, set[int]], to_lift: list[set[int]]
+    ) -> list[tuple[set[int], int]]:
         """Set the rules of the bodies, and return each group that is lifted out, with its carrier.
 
         The caller takes each group apart in turn, which sets the rules of the carried bodies.
@@ -109,15 +120,25 @@ class _Removal:
         self._riders = {
             b: riders[b] for b in riders.keys() & self._directions if b not in fasteners
         }
+        self._to_lift = [group for group in to_lift if group <= self._directions.keys()]
         while self._remove_free_bodies():
+            if lifted := self._lift_wanted_group():
+                groups.append(lifted)
+                continue
             if ready := [body for body in self._stuck if self._free_direction(body)]:
                 groups += self._lift_riders(ready[0])
                 continue
             if self._release(is_last_resort=False) or self._add_directions():
                 continue
+            if self._give_up_group(is_last_resort=False):
+                continue
             if found := min(self._movable_groups(), key=self._group_rank, default=None):
                 groups.append(self._lift(*found, self._carrier_of(found[0])))
-            elif not self._add_path() and not self._release(is_last_resort=True):
+            elif not (
+                self._add_path()
+                or self._release(is_last_resort=True)
+                or self._give_up_group(is_last_resort=True)
+            ):
                 self._force_one_out()
         for body in (body for body in self._directions if self._step_of[body] == body):
             rule, step_of = self._rules[body], self._step_of.__getitem__
@@ -134,7 +155,7 @@ class _Removal:
 
     @property
     def _stuck(self) -> list[int]:
-        return sorted(self._remaining - {self._anchor})
+        return sorted(self._remaining.difference([self._anchor], *self._to_lift))
 
     def _clear_direction(self, body: int) -> str | None:
         is_clear, blockers = self._remaining.isdisjoint, self._motions.blockers
@@ -280,6 +301,34 @@ class _Removal:
         bodies, fasteners = self._motions.bodies, self._motions.joints.fasteners
         return max(sorted(group), key=lambda body: (body not in fasteners, bodies[body].size))
 
+    def _outermost_wanted(self) -> Iterator[set[int]]:
+        return (g for g in self._to_lift if not any(g < other for other in self._to_lift))
+
+    def _lift_wanted_group(self) -> tuple[set[int], int] | None:
+        """Lift out the first of the user's groups that is free. Return it with its carrier."""
+        for group in self._outermost_wanted():
+            others = self._remaining - group
+            if all(others.isdisjoint(self._holders[body]) for body in group):
+                # A group inside it needs a carrier of its own.
+                loose = group.difference(*(inner for inner in self._to_lift if inner < group))
+                carrier = self._carrier_of(loose - self._motions.joints.fasteners.keys() or group)
+                for direction in self._motions.usual(carrier):
+                    if all(
+                        self._motions.may_test(body, direction)
+                        and others.isdisjoint(self._blockers(body, direction))
+                        for body in sorted(group)
+                    ):
+                        return self._lift(group, direction, carrier)
+        return None
+
+    def _give_up_group(self, is_last_resort: bool) -> bool:
+        """Let the bodies of one of the user's groups leave alone. Return whether there is one."""
+        for group in self._outermost_wanted():
+            if is_last_resort or any(map(self._free_direction, group)):
+                self._to_lift.remove(group)
+                return True
+        return False
+
     def _lift_riders(self, body: int) -> list[tuple[set[int], int]]:
         """Lift a free body out with its riders, unless more would have to go first for that."""
         group = {body} | (self._riders.pop(body) & self._remaining - {self._anchor})
@@ -310,6 +359,7 @@ class _Removal:
         self._rules[carrier] = RemovalRule(self._exits(group, directions), after=holders)
         self._step_of |= dict.fromkeys(group, carrier)
         self._remaining -= group
+        self._to_lift = [other for other in self._to_lift if other <= self._remaining]
         return group, carrier
 
     def _force_one_out(self) -> None:

@@ -1,14 +1,15 @@
 """Writes what the import has found as the tables of a product."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from takeapart.cad.assemblies import contents
 from takeapart.cad.choices import base_group_name, group_names
 from takeapart.cad.fasteners.effort import guess_seconds, guess_tool, millimetres
 from takeapart.cad.fasteners.names import Kind
 from takeapart.cad.fasteners.shapes import Fastener
-from takeapart.cad.geometry.bodies import Body
+from takeapart.cad.geometry.bodies import Body, Subassembly
 from takeapart.cad.geometry.contacts import Touch
 from takeapart.cad.reading.names import is_default
 from takeapart.cad.removal_rules import Cause, RemovalRule
@@ -36,6 +37,7 @@ class Disassembly:
     supports: Supports
     touches: Sequence[Touch]
     overlaps: Sequence[tuple[int, int]]  # the pairs that are in contact without being in `touches`
+    to_lift: Mapping[Subassembly, set[int]]  # the groups that the user wants out in one piece
 
     def name(self, number: int) -> str:
         """A body's name. If that says nothing, a fastener's kind and size are added."""
@@ -83,10 +85,11 @@ def _part_rows(found: Disassembly) -> Iterator[Sequence[object]]:
     """Yield the header and the rows of parts.csv, with estimated times and tools."""
     yield (
         *("id", "name", "time", "tool", "estimated", "x", "y", "z", "direction", "after"),
-        *("group", "rests_on", "carrier", "fastener", "forced", "note"),
+        *("group", "rests_on", "carrier", "contains", "fastener", "forced", "note"),
     )
     bodies, groups, carried = found.bodies, group_names(found.bodies), defaultdict(list)
     on_base = base_group_name(bodies, groups.values())
+    contains = contents(bodies, found.rules)
     for number, rule in enumerate(found.rules):
         carried[rule.carrier].append(number)
 
@@ -106,6 +109,7 @@ def _part_rows(found: Disassembly) -> Iterator[Sequence[object]]:
             *(guess_tool(body, fastener), "yes", *map(_metres, body.box.mean(axis=0))),
             *("" if is_implied else "|".join(rule.exits), ";".join(after), ";".join(within)),
             *(id_of(found.supports.rests_on.get(number)), id_of(rule.carrier)),
+            contains.get(number, ""),
             *("yes" if fastener else "", "yes" if rule.cause else ""),
             "; ".join(_notes(found, number, carried[number])),
         )

@@ -127,6 +127,10 @@ def import_cad(
         list[str] | None,
         Option(metavar="NAME", help="A bought unit that is taken apart after all. Repeatable."),
     ] = None,
+    lift: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="A subassembly that leaves in one piece, or all. Repeatable."),
+    ] = None,
 ) -> None:
     """Turn a CAD model into a product: its parts, what touches what, and what blocks what."""
     with counting_bar("steps") as on_progress:
@@ -138,6 +142,7 @@ def import_cad(
             base=base,
             whole=whole or (),
             dismantle=dismantle or (),
+            lift=lift or (),
             on_progress=on_progress,
         )
     say(describe_import(product, str(out)))

@@ -16,6 +16,8 @@ from takeapart.model.times import HOUR, WEEK
 from takeapart.report.charts.clock import Clock
 from takeapart.report.wording import counted, format_setting
 
+_LIFT_HINT = "To let recover sell subassemblies whole, give --lift NAME or --lift all."
+
 
 def describe_input(subject: Product | Shop, notes: Mapping[str, Sequence[str]]) -> str:
     """`notes` holds the reader's remarks on each file or sheet, by its name."""
@@ -41,12 +43,14 @@ def describe_import(product: Product, folder: str) -> str:
     pairs = {frozenset((contact.part, contact.other)) for contact in product.contacts}
     base = product.by_id[base_of(product) or product.parts[0].id]
     fasteners = sum(part.fastener for part in product.parts)
+    has_groups = any(len(part.group) > 1 for part in product.parts)  # besides that on the base
     lines = [
         f"Wrote {folder}: {counted(len(product.parts), 'part')} with "
         f"{counted(fasteners, 'fastener')}, {len(pairs)} pairs that touch, "
         f"and {counted(len(product.blocking), 'blocking')}.",
         f"The base is {note_label(base.id, base.name)}, which stays to the end. "
         "To choose another, give --base NAME.",
+        *([_LIFT_HINT] if has_groups and not product.assemblies else []),
         "Times and tools are estimates: edit parts.csv.",
         f"To watch a plan, run: takeapart crew {folder} --report plan.html",
     ]
