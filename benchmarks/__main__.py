@@ -36,6 +36,8 @@ SETS = {
     "projects": projects.projects,
     "reducer": recovery.reducer,
     "large-recovery": recovery.large_recovery,
+    "small-recovery": recovery.small_recovery,
+    "assemblies": recovery.assemblies,
     "scholl": lines.scholl,
     "otto": lines.otto,
     "two-sided": lines.two_sided,

@@ -233,6 +233,79 @@ def damaged_modular_product(size, seed=0):
     )
 
 
+def random_returned_product(seed, size):
+    """Return a `random_damaged_product` with a random mix of repairs, assemblies and a quota."""
+    rng, plain = _Random(f"returned {seed}"), random_damaged_product(seed, size)
+    member_share, repair_share = rng.choice([0, 0.3, 0.6, 0.9]), rng.choice([0, 0.5, 1])
+    members = {part: [] for part in plain.by_id}
+    for number in range(1, size):  # An assembly precedes its members in the feasible order.
+        if rng.chance(member_share):
+            members[f"p{rng.randrange(number)}"].append(f"p{number}")
+
+    def draw_repair():
+        return {
+            "repair_cost": rng.maybe(rng.randint(0, 30), repair_share * 0.7, otherwise=None),
+            "yield_": rng.maybe(rng.choice([0, 0.5, 0.9, 1]), repair_share * 0.7, otherwise=None),
+        }
+
+    parts = [
+        replace(
+            part,
+            contains=members[part.id],
+            price=part.price * rng.choice([1, 1 + len(members[part.id])]),
+            scrap=rng.maybe(part.scrap, 0.7, otherwise=0),
+            mass=rng.maybe(rng.randint(1, 40) / 4, 0.9, otherwise=None if number else 1),
+            co2=rng.randint(0, 9),
+            **draw_repair(),
+        )
+        for number, part in enumerate(plain.parts)
+    ]
+    damage = [replace(row, **draw_repair()) for row in plain.damage]
+    damage += [Damage(part, "wear", **draw_repair()) for part in plain.by_id if rng.chance(0.25)]
+    quota = rng.maybe(rng.randint(1, 18) / 20, 0.6, otherwise=0)
+    return Product(
+        parts,
+        changeovers=plain.changeovers,
+        blocking=plain.blocking,
+        contacts=plain.contacts,
+        damage=damage,
+        settings=plain.settings.updated({"reuse_quota": quota}),
+    )
+
+
+def modular_returned_product(size, seed=0, quota=0):
+    """Return a `damaged_modular_product` with masses, repairs and nested assemblies.
+
+    A cover contains the parts behind it. Where a module lies behind just one other cover, half the
+    time that cover contains the module too. An assembly's price is near the sum of its members'.
+    """
+    rng, plain = random.Random(f"returned {seed}"), damaged_modular_product(size, seed)
+    members, nested = {part.id: [] for part in plain.parts}, {}
+    for part in plain.parts:
+        waits_for = sum(part.after, ())
+        if len(waits_for) == 1 and nested.setdefault(waits_for, rng.random() < 0.5):
+            members[waits_for[0]].append(part.id)
+    parts = {}
+    for part in reversed(plain.parts):
+        inner = [parts[member] for member in members[part.id]]
+        parts[part.id] = replace(
+            part,
+            contains=members[part.id],
+            price=round(part.price + rng.uniform(0.3, 1.1) * sum(p.price for p in inner), 2),
+            scrap=0 if inner else part.scrap,
+            mass=round(rng.lognormvariate(0.5 if part.resale else -3, 1), 3)
+            + sum(p.mass for p in inner),
+            repair_cost=round(part.price * rng.uniform(0, 1.2), 2),
+            yield_=rng.choice([0.8, 0.95, 1]),
+        )
+    return Product(
+        reversed(parts.values()),
+        contacts=plain.contacts,
+        damage=plain.damage,
+        settings=plain.settings.updated({"reuse_quota": quota}),
+    )
+
+
 def random_line_product(seed, size, walking=False):
     """Return a small product with a random mix of the features of `line`. It may have no plan."""
     rng = _Random(seed)

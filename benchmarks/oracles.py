@@ -5,12 +5,11 @@ They are slow, and written to be obviously correct.
 
 import math
 from functools import cache
-from itertools import combinations, permutations
+from itertools import permutations
 
 from takeapart.jobs import rules
 from takeapart.jobs.rules import Removal
 from takeapart.jobs.sequence.check import cost
-from takeapart.model.valuation import appraise
 
 _TICKS_PER_SECOND = 10**6  # CP-SAT needs whole numbers
 
@@ -50,59 +49,6 @@ def least_cost(product):
             for b, step in enumerate(removals):
                 if step.part.id not in out and rules.ready_time(product, step, times)[0] == 0:
                     value = min(value + added[a, b] for a, value in values.items())
-                    following.setdefault(out | {step.part.id}, {})[b] = value
-        layer = following
-    return best
-
-
-def most_profit(product, targets=None, everything=False):
-    """Return the optimum of `recover`, by dynamic programming over (parts out, last removal).
-
-    Every set of targets is tried, unless `targets` fixes it. With `everything`, only the plans
-    that remove as many parts as possible count.
-    """
-    product = product.as_found()
-    settings, worth = product.settings, appraise(product)
-    done, _, removals = removal_scope(product.with_settings(targets=[]))
-    parts = [part for part in product.parts if part.id not in done]
-
-    @cache
-    def step_cost(a, b):
-        old, new = None if a is None else removals[a], removals[b]
-        seconds, changes = new.part.time or 0, 0
-        if old:
-            seconds += rules.changeover(product, old, new)
-            for pair in (old.part.tool, new.part.tool), (old.direction, new.direction):
-                changes += None not in pair and pair[0] != pair[1]
-        return settings.change_cost * changes + settings.labour_rate * seconds
-
-    def profits(removed, removal_cost):
-        required = {part.id for part in parts if worth[part.id].duty}
-        optional = [part for part in removed - required if worth[part].saleable]
-        subsets = (
-            required.union(c) for n in range(len(optional) + 1) for c in combinations(optional, n)
-        )
-        for chosen in subsets if targets is None else [set(targets)]:
-            if chosen <= removed:
-                harmless = [part for part in parts if not part.hazardous]
-                value = sum(worth[p.id].value if p.id in chosen else p.scrap for p in harmless)
-                storage = settings.storage_penalty * (
-                    1 - len(chosen) / len(removed) if removed else 0
-                )
-                disposal = sum(part.disposal for part in parts if part.hazardous)
-                yield settings.w_value * value - settings.w_cost * (
-                    removal_cost + disposal + storage
-                )
-
-    layer, best = {frozenset(done): {None: 0.0}}, -math.inf
-    while layer:
-        following, best = {}, -math.inf if everything else best
-        for out, values in layer.items():
-            best = max([best, *profits(out - done, min(values.values()))])
-            times = dict.fromkeys(out, 0.0)
-            for b, step in enumerate(removals):
-                if step.part.id not in out and rules.ready_time(product, step, times)[0] == 0:
-                    value = min(value + step_cost(a, b) for a, value in values.items())
                     following.setdefault(out | {step.part.id}, {})[b] = value
         layer = following
     return best

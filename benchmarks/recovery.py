@@ -1,5 +1,7 @@
 """The benchmark sets of `recover`."""
 
+import logging
+import math
 import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -7,8 +9,15 @@ from statistics import median
 
 import takeapart
 from benchmarks.common import peak_megabytes
-from benchmarks.generators import damaged_modular_product
+from benchmarks.generators import (
+    damaged_modular_product,
+    modular_returned_product,
+    random_returned_product,
+)
+from benchmarks.recovery_oracle import most_profit
 from takeapart.model.valuation import appraise
+
+_SMALL_COUNT = 2000
 
 
 def reducer(_, seed):
@@ -49,3 +58,37 @@ def _run_large(seed):
     middle = time.perf_counter()
     result = takeapart.recover(to_plan, seed=seed)
     return result, middle - began, time.perf_counter() - middle, peak_megabytes()
+
+
+def small_recovery(_, seed):
+    """Compare random products with repairs, assemblies and a quota against brute force."""
+    logging.disable(logging.WARNING)
+    hits = proved = refused = 0
+    for index in range(_SMALL_COUNT):
+        product = random_returned_product(seed + index, 5 + index % 4)
+        expected = most_profit(product)
+        try:
+            result = takeapart.recover(product, seed=seed)
+        except takeapart.NoPlanError:
+            found, refused = -math.inf, refused + 1
+        else:
+            found, proved = result.value, proved + (result.status == "optimal")
+        if not (same := math.isclose(found, expected, abs_tol=1e-6)):
+            yield f"seed {seed + index}: {found} in place of {expected}", None
+        hits += same
+    text = f"{hits} of {_SMALL_COUNT} match; {proved} are proved, and {refused} have no plan"
+    yield text, hits == proved + refused == _SMALL_COUNT
+
+
+def assemblies(_, seed):
+    """Measure the gap on products with repairs and nested assemblies, without and with a quota."""
+    logging.disable(logging.WARNING)
+    for size in 30, 100, 1000:
+        for quota in 0, 0.85:
+            product = modular_returned_product(size, seed, quota)
+            result = takeapart.recover(product, seed=seed)
+            yield (
+                f"{size} parts, {len(product.assemblies.members)} assemblies, quota {quota:.0%}: "
+                f"profit {result.value:.1f}, gap {result.gap:.2%} after {result.seconds:.1f} s",
+                None,
+            )

@@ -20,7 +20,7 @@ def test_the_reducer(run):
     status, out, _ = run("recover", "example:reducer", "--iterations", 300)
     assert status == 0
     assert "Profit 789.27: take out 31 of 33 parts, for 14 targets." in out
-    assert "only what is required gives 447.64, and everything 777.13." in out
+    assert "only what is required gives 447.64, and everything gives 777.13." in out
     assert all(text in out for text in ("33 (was 12)", "in the way", "demanded", "made up"))
 
 

@@ -4,7 +4,8 @@ import pytest
 
 import takeapart
 from benchmarks.generators import random_damaged_product, random_product
-from benchmarks.oracles import least_cost, least_makespan, most_profit
+from benchmarks.oracles import least_cost, least_makespan
+from benchmarks.recovery_oracle import most_profit
 from takeapart import InputError, Part, Product
 
 ALGORITHMS_ON_ORDERS = "dwoa", "ga", "sso", "stlbo"

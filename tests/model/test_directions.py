@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import takeapart
-from benchmarks import oracles
+from benchmarks import oracles, recovery_oracle
 from benchmarks.generators import random_damaged_product, random_product
 from takeapart import Damage, InputError, Part, Product
 from takeapart.model.directions import DIRECTIONS, direction_text, opposite, parse_direction
@@ -83,7 +83,7 @@ def test_every_search_finds_the_optimum_with_oblique_turns(seed):
     makespan = pytest.approx(oracles.least_makespan(product), abs=0.02)
     assert takeapart.crew(product, time_limit=2).value == makespan
     priced = oblique(random_damaged_product(seed, 5), seed)
-    assert takeapart.recover(priced).value == pytest.approx(oracles.most_profit(priced))
+    assert takeapart.recover(priced).value == pytest.approx(recovery_oracle.most_profit(priced))
 
 
 def test_a_crew_with_trades_turns_obliquely_too():

@@ -4,7 +4,7 @@ An assembly's *members* are the parts directly inside it. They leave with it, an
 only after it. Assemblies nest to any depth, so nothing here is recursive.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from graphlib import CycleError, TopologicalSorter
 
 from takeapart.model.errors import Fault, quoted
@@ -67,18 +67,20 @@ class Assemblies:
             unexplored += added
         return found
 
-    def clearing(self, parts: Sequence[str], waiting: str) -> tuple[str, ...]:
+    def clearing(self, parts: Sequence[str], waiting: str, done: Set[str]) -> tuple[str, ...]:
         """The first removals that take `parts` away from the part `waiting`.
 
         For each, that is the outermost assembly around it that does not hold `waiting`, or else
-        the part itself.
+        the part itself. A part that is `done` is no longer inside anything.
         """
         if self.parent.keys().isdisjoint(parts):
             return tuple(parts)
         shared = {waiting, *self.around(waiting)}
 
         def outermost(part: str) -> str:
-            while part in self.parent and shared.isdisjoint((part, self.parent[part])):
+            while part in self.parent and part not in done:
+                if not shared.isdisjoint((part, self.parent[part])):
+                    break
                 part = self.parent[part]
             return part
 

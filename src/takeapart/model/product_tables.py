@@ -140,8 +140,9 @@ class ProductTables:
         needs = {part.id: tuple(expanded[clause] for clause in part.after) for part in self.parts}
         if not self.members_leave:
             return needs
+        done = self.expand(self.settings.done)
         return {
-            part: tuple(tuple(self.assemblies.clearing(o, part) for o in c) for c in clauses)
+            part: tuple(tuple(self.assemblies.clearing(o, part, done) for o in c) for c in clauses)
             for part, clauses in needs.items()
         }
 
@@ -153,8 +154,9 @@ class ProductTables:
         six axes, and any other direction that those rows name.
         """
         blockers: defaultdict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        done = self.expand(self.settings.done) if self.members_leave else set()
         for part, direction, by in self.blocking:
-            [first] = self.assemblies.clearing([by], part) if self.members_leave else [by]
+            [first] = self.assemblies.clearing([by], part, done) if self.members_leave else [by]
             blockers[part, direction][first] = None
         implied: defaultdict[str, dict[str, None]] = defaultdict(lambda: dict.fromkeys(DIRECTIONS))
         for part, direction in blockers:

@@ -1,7 +1,7 @@
 import pytest
 
 from benchmarks.generators import damaged_modular_product, random_damaged_product
-from benchmarks.oracles import most_profit
+from benchmarks.recovery_oracle import most_profit
 from takeapart import Damage, InputError, NoPlanError, Part, Product, recover
 from takeapart.jobs.recover.depths.table import DepthTable
 from takeapart.jobs.recover.dynamic_programming import search as dp

@@ -21,6 +21,7 @@ from takeapart.formats.tables.progress import read_progress
 from takeapart.formats.tables.reading import Reading
 from takeapart.formats.tables.recovery import read_contacts, read_damage, read_routings
 from takeapart.formats.tables.references import PartResolver
+from takeapart.formats.tables.samples import sample_rows
 from takeapart.formats.tables.schemas import CREW, SHIFTS
 from takeapart.formats.tables.settings import find_settings, read_settings
 from takeapart.formats.tables.spelling import NameIndex, canonical, is_blank
@@ -52,7 +53,7 @@ def read_product(main: Table, sheets: Mapping[str, Sheet], reading: Reading) -> 
     sheets = {name: sheet for name, sheet in sheets.items() if name not in matrices}
     if "distances" in sheets and not _names_a_part(sheets["distances"], resolver):
         reading.warn(sheets.pop("distances").place, "names no part, and is not read")
-    if "routings" in sheets and not _names_a_part(sheets["routings"], resolver, anywhere=True):
+    if "routings" in sheets and _routes_other_things(sheets["routings"], resolver):
         reading.warn(sheets.pop("routings").place, "names no part, and is not read", "routings")
     if "progress" in sheets and not _says_when(sheets["progress"]):
         text = 'has no column "part" with "start", "end" or "remaining", and is not read'
@@ -153,11 +154,20 @@ def _with_own_tools(
     return [replace(part, tool=part.id) for part in parts]
 
 
-def _names_a_part(sheet: Sheet, resolver: PartResolver, anywhere: bool = False) -> bool:
-    """Whether some row begins with a part, or has one `anywhere`. It may be about a shop."""
+def _routes_other_things(sheet: Sheet, resolver: PartResolver) -> bool:
+    """Whether a sheet named `routings` has rows but names no part, as that of a shop would."""
     try:
-        rows = ([*filter(None, cells)][: None if anywhere else 1] for _, cells in sheet.top_rows)
-        return any(map(resolver.find, chain.from_iterable(rows)))
+        rows = [cells for _, cells in sheet.top_rows]
+    except InputError:
+        return False  # Opening it reports the fault.
+    has_own_rows = len(rows) - len(sample_rows("routings", rows)) > 1
+    return has_own_rows and not any(map(resolver.find, filter(None, chain.from_iterable(rows))))
+
+
+def _names_a_part(sheet: Sheet, resolver: PartResolver) -> bool:
+    """Whether some row begins with a part. A table of distances may be about a shop instead."""
+    try:
+        return any(resolver.find(next(filter(None, cells))) for _, cells in sheet.top_rows)
     except InputError:
         return False
 

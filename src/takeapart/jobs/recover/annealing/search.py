@@ -146,7 +146,7 @@ def _typical_cost(problem: Problem) -> float:
     costs = problem.arc_costs(sample[:, None], np.arange(len(problem.modes.part) - 1))
     cheapest = np.where(costs > 0, costs, np.inf).min(axis=1, initial=np.inf)
     for amounts in cheapest[cheapest < np.inf], problem.labour, np.abs(problem.gain):
-        if amounts.any():
+        if (amounts > 0).any():
             return float(amounts[amounts > 0].mean())
     return problem.storage_penalty / max(1, problem.precedence.size)
 
