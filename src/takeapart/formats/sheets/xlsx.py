@@ -8,6 +8,7 @@ import posixpath
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
+from inspect import signature
 from typing import IO, NamedTuple
 from xml.etree import ElementTree
 from xml.parsers import expat
@@ -41,13 +42,16 @@ def open_xlsx(archive: ZipFile, data: bytes) -> Mapping[str, Callable[[CellGrid]
 
     files, styles = _sheet_files(archive), _styles(archive)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    # Older versions of calamine always load merged cells, and newer ones must be asked.
+    is_asked = "load_merged_cells" in signature(book.get_sheet_by_name).parameters
+    merging = {"load_merged_cells": True} if is_asked else {}
 
     def fill(name: str, cells: CellGrid) -> None:
         scanner = _SheetScanner(cells, styles)
         if name in files:  # An .xlsb file has no XML.
             with archive.open(files[name]) as file:
                 scanner.run(file)
-        sheet = book.get_sheet_by_name(name)
+        sheet = book.get_sheet_by_name(name, **merging)
         for row, values in enumerate(sheet.to_python(skip_empty_area=False)):
             for column, value in enumerate(values):
                 if value != "":
