@@ -276,22 +276,24 @@ def random_returned_product(seed, size):
 def modular_returned_product(size, seed=0, quota=0):
     """Return a `damaged_modular_product` with masses, repairs and nested assemblies.
 
-    A cover contains the parts behind it. Where a module lies behind just one other cover, half the
-    time that cover contains the module too. An assembly's price is near the sum of its members'.
+    A cover contains the parts and the modules that lie behind it alone. The price of an assembly
+    includes a random share of its members' prices.
     """
     rng, plain = random.Random(f"returned {seed}"), damaged_modular_product(size, seed)
-    members, nested = {part.id: [] for part in plain.parts}, {}
+    members, parent = {part.id: [] for part in plain.parts}, {}
     for part in plain.parts:
         waits_for = sum(part.after, ())
-        if len(waits_for) == 1 and nested.setdefault(waits_for, rng.random() < 0.5):
-            members[waits_for[0]].append(part.id)
+        around = set(waits_for) if len(waits_for) == 1 else {parent[other] for other in waits_for}
+        parent[part.id] = around.pop() if len(around) == 1 else None
+        if parent[part.id]:
+            members[parent[part.id]].append(part.id)
     parts = {}
     for part in reversed(plain.parts):
         inner = [parts[member] for member in members[part.id]]
         parts[part.id] = replace(
             part,
             contains=members[part.id],
-            price=round(part.price + rng.uniform(0.3, 1.1) * sum(p.price for p in inner), 2),
+            price=round(part.price + rng.uniform(0, 0.9) * sum(p.price for p in inner), 2),
             scrap=0 if inner else part.scrap,
             mass=round(rng.lognormvariate(0.5 if part.resale else -3, 1), 3)
             + sum(p.mass for p in inner),

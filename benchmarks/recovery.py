@@ -83,7 +83,7 @@ def small_recovery(_, seed):
 def assemblies(_, seed):
     """Measure the gap on products with repairs and nested assemblies, without and with a quota."""
     logging.disable(logging.WARNING)
-    for size in 30, 100, 1000:
+    for size in 100, 300, 1000:
         for quota in 0, 0.85:
             product = modular_returned_product(size, seed, quota)
             result = takeapart.recover(product, seed=seed)

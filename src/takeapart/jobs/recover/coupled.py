@@ -14,7 +14,7 @@ import numpy as np
 from takeapart.jobs.recover.annealing.search import Annealer, anneal
 from takeapart.jobs.recover.auto import run_searches
 from takeapart.jobs.recover.bounds import MinCuts, SplitCosts
-from takeapart.jobs.recover.dynamic_programming.search import DynamicProgramme, programme_for
+from takeapart.jobs.recover.dynamic_programming.search import programme_for
 from takeapart.jobs.recover.problem.build import Solution
 from takeapart.jobs.recover.problem.coupled import CoupledProblem
 from takeapart.search.kernels.compiling import Flags, Ints
@@ -60,7 +60,8 @@ class CoupledSearch:
         problem, terms = self._problem, self._problem.relaxed_terms(0.0)
         self._improve_policies()
         next(anneal(problem, terms, self._portfolio, 0))
-        next(DynamicProgramme(problem).search(terms, math.inf, 1))
+        if programme := programme_for(problem):
+            next(programme.search(terms, math.inf, 1))
 
     def run(self) -> None:
         problem, portfolio = self._problem, self._portfolio
