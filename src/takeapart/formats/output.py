@@ -21,6 +21,7 @@ _OUTPUT_HEADERS = (
     b"algorithm,measure,runs,",
     b"algorithm,seconds,",
     b"input,result,status,",
+    b"job,step,machine,rework time (s)",
     b"plan,step,",
 )
 _ACCESS_LIST = "system.posix_acl_access"

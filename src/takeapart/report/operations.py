@@ -35,4 +35,5 @@ def operations_csv(operations: Sequence[Operation]) -> bytes:
         (csv_text_cell(job), step, csv_text_cell(machine), f"{time:.15g}" if time else "0 s")
         for job, step, machine, time in operations
     )
-    return csv_bytes([("job", "step", "machine", "time (s)"), *rows])
+    # The header tells this file from a user's own table, which a later run must not overwrite.
+    return csv_bytes([("job", "step", "machine", "rework time (s)"), *rows])

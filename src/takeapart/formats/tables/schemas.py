@@ -262,7 +262,7 @@ OPERATIONS = Schema(
     },
     {
         "machine": "workcenter workcentre resource maschine 机器 设备 机床",
-        "time": f"{_TIME} runtime",
+        "time": f"{_TIME} runtime reworktime",
     },
     "job,step,machine,time / pump,1,wash,180 / pump,2,lathe,360",
 )
