@@ -15,6 +15,9 @@ PAGES = {p.name: p.read_text("utf-8") for p in [ROOT / "README.md", *ROOT.glob("
 LINK = re.compile(r"\]\((?:docs/|\.\./)?([\w-]+\.md)?#?([\w-]*)\)")  # gives the page and the anchor
 # On a slow machine, `compare` and `batch` take long enough to report their progress.
 PROGRESS = re.compile(r"Compiling|\d+ of \d+ \w+$")
+# The reducer's paper gives no repair costs, and the docs say that it draws this warning.
+REDUCER_WARNING = 'The damage to "2", "18", "21", "31" changes no value'
+NO_INPUTS = {"returns", "inspected", "hall"}  # folders of findings, and a shop without operations
 
 
 def blocks(language):
@@ -30,7 +33,8 @@ def test_every_command_runs_without_a_warning(run, write, script):
     for line in script.splitlines():
         status, out, err = run(*shlex.split(line, comments=True)[1:])
         assert (status, bool(out)) == (0, True)
-        assert [message for message in err.splitlines() if not PROGRESS.match(message)] == []
+        messages = [text for text in err.splitlines() if not text.startswith(REDUCER_WARNING)]
+        assert [message for message in messages if not PROGRESS.match(message)] == []
 
 
 @pytest.mark.parametrize("code", [text for _, text in blocks("python")])
@@ -47,7 +51,7 @@ def test_every_public_name_and_setting_is_documented():
 
 
 @pytest.mark.parametrize(
-    "folder", sorted({Path(name).parts[0] for name, _ in blocks("csv")} - {"returns"})
+    "folder", sorted({Path(name).parts[0] for name, _ in blocks("csv")} - NO_INPUTS)
 )
 def test_every_example_table_passes_check(run, write, folder):
     for name, table in blocks("csv"):

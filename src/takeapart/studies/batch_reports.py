@@ -8,6 +8,7 @@ from typing import Any
 from takeapart import api, examples
 from takeapart.formats.output import require_writable, write_atomically
 from takeapart.formats.source import csv_files
+from takeapart.jobs.recover.rework import rework_of, unrouted_warning
 from takeapart.model.errors import Fault, InputError
 from takeapart.model.product import Product
 from takeapart.model.shop import MAX_STEPS
@@ -60,14 +61,19 @@ def write_page(
 
 def write_operations(folder: BatchFolder, load: Callable[[str], Product], path: Path) -> None:
     """Write the operations of all the units that have results."""
+    unrouted: dict[str, None] = {}
 
     def units() -> Iterator[tuple[str, Any, Any]]:
         for item, result in folder.results():
-            product, result = api.restore_subject(load(item.source), result, None, None)
+            subject, result = api.restore_subject(load(item.source), result, None, None)
+            product = api.as_product(subject)
+            unrouted.update(dict.fromkeys(rework_of(product, result.plan).unrouted))
             yield item.name, product, result.plan
 
     operations = rework_operations(units())
     write_atomically(path, operations_csv(operations))
+    if unrouted:
+        _log.warning("%s", unrouted_warning([*unrouted]))
     if folder.errors:
         _log.warning(
             "The operations leave out %s without a plan.", counted(len(folder.errors), "unit")

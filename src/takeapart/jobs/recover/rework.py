@@ -46,7 +46,11 @@ def rework_of(product: Product, plan: RecoverPlan) -> Rework:
 
 def rework_warnings(product: Product, plan: RecoverPlan) -> Iterator[str]:
     if product.routings and (unrouted := rework_of(product, plan).unrouted):
-        yield f"routings has no rows for {listed(unrouted)}, so the operations lack that rework."
+        yield unrouted_warning(unrouted)
+
+
+def unrouted_warning(parts: list[str]) -> str:
+    return f"routings has no rows for {listed(parts)}, so the operations lack that rework."
 
 
 def _routings_by_part(product: Product) -> dict[str, list[Operation]]:

@@ -41,6 +41,8 @@ def recovery_content(product: Product, result: Result[RecoverPlan]) -> PageConte
     sections = [Section("Account", "", [Table(account_rows(account, counts))])]
     sections += mass_sections(account, product.settings.reuse_quota)
     taken, left = part_rows(product, plan)
+    # The page is narrower than a terminal, and its work instructions give these two.
+    taken = [{key: row[key] for key in row if key not in ("tool", "direction")} for row in taken]
     sections += [Section("Take out", "", [Table(taken)])] if taken else []
     sections += [Section("Not taken out", "", [Table(left)])] if left else []
     sections += [_fate_section(product, plan)] if plan.parts else []
