@@ -93,3 +93,63 @@ def test_a_plan_that_is_not_proved_is_written_too(run, flags):
     result = json.loads(out)
     assert (status, result["status"]) == (0, "feasible")
     assert result["bound"] > result["plans"][0]["objectives"]["profit"]
+
+
+def test_the_summary_leads_with_the_answer_and_labels_the_depths(run):
+    out = run("recover", "example:reducer").out
+    assert out.startswith("Profit 789.27")
+    assert out.index("\nlabour ") < out.index("For comparison: the paper's procedure")
+    assert ("best" in out, "0.64 h of work" in out) == (False, True)
+    [worm_wheel] = (line for line in out.splitlines() if "worm wheel" in line)
+    assert "recycle material only" in " ".join(worm_wheel.split())
+
+
+def test_the_columns_of_recovery_are_read_as_people_type_them(write):
+    write(
+        "q/parts.csv",
+        "id;name;price;contains;Repair cost;Yield (%);mass (g);CO2 saved (kg CO2e)\n"
+        "1;pump;100;rotor, casing;;;;\n2;rotor;40;;12,5;85;1500;3,5\n3;casing;30;;;;;",
+    )
+    write("q/routings.csv", "part,step,machine,time (min)\nrotor,10,lathe,2\n,20,wash,1")
+    product = takeapart.load("q")
+    pump, rotor, _ = product.parts
+    assert pump.contains == ("2", "3")
+    assert (rotor.repair_cost, rotor.yield_, rotor.mass, rotor.co2) == (12.5, 0.85, 1.5, 3.5)
+    assert product.routings == (("2", 10, "lathe", 120), ("2", 20, "wash", 60))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("unit.csv", "part,form,yield\ngear,wear,90", "unit.csv row 2, column yield"),
+        ("unit.csv", "part,form,repair cost\ngear,wear,-1", "unit.csv row 2, column repair"),
+        ("p/parts.csv", "id,price,contains\nlid,1,gear;cog\ngear,1,", "row 2, column contains"),
+        ("p/parts.csv", "id,price,after,contains\nlid,1,gear,gear\ngear,1,,", "leave with it"),
+        ("p/settings.csv", "key,value\nreuse_quota,60", "must be at most 1"),
+    ],
+)
+def test_a_fault_in_a_repair_an_assembly_or_a_quota_is_named(run, write, name, text, message):
+    write(name, text)
+    status, _, err = run("recover", "p", "--damage", "unit.csv")
+    assert (status, message in err) == (2, True)
+
+
+def test_a_column_contains_that_names_no_part_is_left_out_with_a_warning(run, write):
+    status, _, err = run("recover", write("oil.csv", "id,price,contains\nsump,5,gear oil"))
+    assert (status, "names no part, and is not read" in err) == (0, True)
+
+
+@pytest.mark.parametrize(("cell", "warns"), [("60", True), ("60/s", False), ("60/h", False)])
+def test_a_rate_without_a_unit_is_questioned_in_a_table_and_in_a_flag(run, write, cell, warns):
+    assert ("write 60/h" in run("recover", "p", "--set", f"labour_rate={cell}").err) == warns
+    write("p/settings.csv", f"key,value\nlabour_rate,{cell}")
+    assert ("write 60/h" in run("recover", "p").err) == warns
+
+
+@pytest.mark.parametrize("name", ["recover.json", "recover-plan.xlsx"])
+def test_a_result_from_before_repairs_and_assemblies_passes_check_with_a_warning(run, name):
+    folder = Path(__file__).parents[1] / "stored/format-1/recover-first-rules"
+    status, out, _ = run("check", folder / "tables", folder / name)
+    assert (status, "profit 182.50" in out, "Plan again." in out) == (0, True, True)
+    replanned = run("recover", folder / "tables", "--from", folder / "recover.json").out
+    assert (replanned.startswith("Profit 74.67"), "Plan again." in replanned) == (True, False)

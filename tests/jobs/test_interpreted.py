@@ -18,6 +18,7 @@ from benchmarks.generators import (
     random_damaged_product,
     random_line_product,
     random_product,
+    random_returned_product,
 )
 from benchmarks.random_overhauls import random_overhaul
 
@@ -33,7 +34,8 @@ PAPERS = {
 INPUTS = {
     "sequence": [random_product(seed, 9) for seed in (1, 5)],
     "crew": [random_product(5, 7), *(random_overhaul(seed).product() for seed in (14, 40, 838))],
-    "recover": [random_damaged_product(seed, 8) for seed in (1, 5)],
+    "recover": [*(random_damaged_product(seed, 8) for seed in (1, 5)),
+                random_returned_product(23, 8)],
     "line": [random_line_product(5, 6, walking=True), takeapart.Product(
         [takeapart.Part(n, time=time) for n, time in enumerate((5, 7, 4, 9, 3, 6, 8))],
         settings={"cycle": 11},
