@@ -123,7 +123,7 @@ def test_the_columns_of_recovery_are_read_as_people_type_them(write):
     [
         ("unit.csv", "part,form,yield\ngear,wear,90", "unit.csv row 2, column yield"),
         ("unit.csv", "part,form,repair cost\ngear,wear,-1", "unit.csv row 2, column repair"),
-        ("p/parts.csv", "id,price,contains\nlid,1,gear;cog\ngear,1,", "row 2, column contains"),
+        ("p/parts.csv", "id,after,contains\nlid,,gear;cog\ngear,lid,", "row 2, column contains"),
         ("p/parts.csv", "id,price,after,contains\nlid,1,gear,gear\ngear,1,,", "leave with it"),
         ("p/settings.csv", "key,value\nreuse_quota,60", "must be at most 1"),
     ],

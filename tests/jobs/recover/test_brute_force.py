@@ -79,4 +79,4 @@ def test_a_large_product_is_planned_repeatably_within_its_bound_and_its_quota():
     assert mass["reuse"] + mass["remanufacture"] >= 0.8 * sum(mass.values())
     assert result.value <= result.bound < 1.1 * result.value
     assert result.plan == recover(product, iterations=5, threads=2).plan
-    assert recover(product, iterations=1, earlier=result).value >= result.value - 1e-9
+    assert recover(product, iterations=1, start_from=result).value >= result.value - 1e-9
