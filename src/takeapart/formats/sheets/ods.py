@@ -109,7 +109,8 @@ def _read_cell(cell: Element) -> str:
     indented = "\n".join(map(_paragraph_text, lines))
     displayed = indented.strip()
     if kind in ("float", "percentage", "currency"):
-        return cell_text(float(cell.get(f"{_OFFICE}value", "")), re.sub(r"\d", "0", displayed))
+        shown = "0%" if kind == "percentage" else re.sub(r"\d", "0", displayed.replace("%", ""))
+        return cell_text(float(cell.get(f"{_OFFICE}value", "")), shown)
     if kind == "boolean":
         return cell_text(cell.get(f"{_OFFICE}boolean-value") == "true")
     if kind == "date":

@@ -23,12 +23,19 @@ _TOP_ROWS = 50  # rows that are searched for the header
 # Number formats that end in a unit, such as `0.0 "min"`, and time formats that hide the seconds.
 _FORMAT_WITH_UNIT = re.compile(r'[0#][" ]+(min|h|ms|mm|cm|分钟|小时)\.?"?(;|$)')
 _FORMAT_WITHOUT_SECONDS = re.compile(r"h\]?\\?:mm?(?!m|\\?:s)", re.IGNORECASE)
+_FORMAT_TEXT = re.compile(r'"[^"]*"|\\.')
 
 Row: TypeAlias = tuple[int, list[str]]  # its number, from 1, and its cells
 
 
 class NumberCell(str):
     """The text of a cell that a workbook stores as a number. Its point is a decimal point."""
+
+    __slots__ = ()
+
+
+class PercentCell(NumberCell):
+    """A number that a workbook shows in per cent. Its text is the share, so 80% is `0.8`."""
 
     __slots__ = ()
 
@@ -191,7 +198,9 @@ def cell_text(value: object, number_format: str = "") -> str:
         number = NumberCell(int(value) if float(value).is_integer() else value)
         unit = _FORMAT_WITH_UNIT.search(number_format.replace("\\", ""))
         if not unit:
-            return number
+            # A sign that is quoted or escaped is only printed, and does not scale the number.
+            is_share = "%" in number_format and "%" in _FORMAT_TEXT.sub("", number_format)
+            return PercentCell(number) if is_share else number
         # With a unit the cell is plain text, in which three decimals could be read as thousands.
         padding = "0" if number[-4:-3] == "." else ""
         return f"{number}{padding} {unit[1]}"

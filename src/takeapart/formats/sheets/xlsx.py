@@ -24,14 +24,14 @@ from takeapart.formats.sheets.sheet import (
 )
 
 _CELL_ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d+)")
-_BUILT_IN_FORMATS = {"18": "h:mm AM/PM", "20": "h:mm"}  # by numFmtId
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%", "18": "h:mm AM/PM", "20": "h:mm"}  # by numFmtId
 
 
 _TRUE = ("1", "true")
 
 
 class _Style(NamedTuple):
-    number_format: str  # empty unless it is a custom or an h:mm one
+    number_format: str  # empty unless it is custom, or among `_BUILT_IN_FORMATS`
     indent: int
     is_struck: bool
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 
-from takeapart.formats.sheets.sheet import HoursMinutesCell, NumberCell
+from takeapart.formats.sheets.sheet import HoursMinutesCell, NumberCell, PercentCell
 from takeapart.formats.tables.reading import WarningKind
 from takeapart.formats.tables.spelling import is_date, normalise
 from takeapart.formats.tables.units import AMOUNT_SYMBOLS, SECONDS
@@ -56,8 +56,10 @@ class NumberParser:
         A unit in the cell overrides `unit`, which is the header's. Terms in falling units add up,
         as in `1 min 30 s`.
         """
+        if isinstance(cell, PercentCell) and unit == "%":
+            return float(cell)
         if isinstance(cell, NumberCell) or _PLAIN_NUMBER.fullmatch(cell):
-            return float(cell) * units.get(unit, 1)
+            return self._in_header_unit(float(cell), cell, units, unit)
         text = normalise(cell).lower().removeprefix("0 days ") if len(cell) <= _MAX_LENGTH else ""
         if units is SECONDS:
             # MS Project marks an estimate with "?", and ISO 8601 writes "PT1H30M".
@@ -70,11 +72,22 @@ class NumberParser:
         if terms and "".join(term[0] for term in terms) == text:
             sizes = [units.get(name, 0) for name in unit_names]
             if unit_names == [""]:
-                return sign * self._parse_digits(terms[0][1], cell, what) * units.get(unit, 1)
+                number = sign * self._parse_digits(terms[0][1], cell, what)
+                return self._in_header_unit(number, cell, units, unit)
             if all(sizes) and sizes == sorted(set(sizes), reverse=True):
                 values = (self._parse_digits(term[1], cell, what) for term in terms)
                 return sign * sum(value * size for value, size in zip(values, sizes, strict=True))
         raise _not_a_number_error(cell, what)
+
+    def _in_header_unit(
+        self, number: float, cell: str, units: Mapping[str, float], unit: str
+    ) -> float:
+        if unit == "%" and unit in units and 0 < number <= 1:
+            text = (
+                f"{quoted(cell)} is read as {number:g}%, as its header says; for {100 * number:g}%"
+            )
+            self._warn_once(WarningKind.SMALL_PERCENTAGE, f"{text}, write {100 * number:g}")
+        return number * units.get(unit, 1)
 
     def parse_amount(self, cell: str, what: str) -> tuple[float, str]:
         """Parse an amount of money or an area. Return the number, and its symbol or ""."""

@@ -27,6 +27,7 @@ class WarningKind(Enum):
     COMMA_READ_AS_THOUSANDS = auto()
     CLOCK_READ_AS_HOURS = auto()
     NUMBER_WITHOUT_UNIT = auto()
+    SMALL_PERCENTAGE = auto()
     CROSS_READ_AS_NO = auto()
     ID_LOOKS_LIKE_TOTAL = auto()
     ID_LOOKS_LIKE_DATE = auto()
