@@ -294,7 +294,7 @@ def modular_returned_product(size, seed=0, quota=0):
             part,
             contains=members[part.id],
             price=round(part.price + rng.uniform(0, 0.9) * sum(p.price for p in inner), 2),
-            scrap=0 if inner else part.scrap,
+            scrap=sum(p.scrap for p in inner) or part.scrap,
             mass=round(rng.lognormvariate(0.5 if part.resale else -3, 1), 3)
             + sum(p.mass for p in inner),
             repair_cost=round(part.price * rng.uniform(0, 1.2), 2),

@@ -110,9 +110,6 @@ class _Recovery:
     def mass(self, name):
         return max(self.parts[name].mass or 0, sum(map(self.mass, self.members[name])))
 
-    def scrap(self, name):
-        return self.parts[name].scrap or sum(map(self.scrap, self.members[name]))
-
     def sale(self, name):
         """What a part earns if it is sold whole."""
         cost, share = 0, 1
@@ -124,7 +121,7 @@ class _Recovery:
                 cost += default.repair_cost or 0
             if any(row.yield_ is None for row in rows) and default.yield_ is not None:
                 share *= default.yield_
-        return share * self.values[name] + (1 - share) * self.scrap(name) - cost
+        return share * self.values[name] + (1 - share) * self.parts[name].scrap - cost
 
     def fates(self, name, removed, split):
         """Return (earnings, disposal, mass sold, whether a target) for each fate of a part."""
@@ -135,7 +132,7 @@ class _Recovery:
             return [(0, 0, self.mass(name) if can_sell else 0, False)]
         if part.hazardous:
             return [(0, part.disposal, 0, True)]
-        scrapped = 0 if name in split else self.scrap(name), 0, 0, is_required
+        scrapped = 0 if name in split else part.scrap, 0, 0, is_required
         if not can_sell or name not in removed:
             return [scrapped]
         sold = self.sale(name), 0, self.mass(name), True

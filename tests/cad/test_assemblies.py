@@ -63,3 +63,11 @@ def test_a_group_that_cannot_leave_in_one_piece_is_named_and_taken_off_part_by_p
     assert 'No straight pull lifts "drive" out in one piece' in caplog.text
     assert contents(product) == {"body": ["cap"]}
     assert not any(part.forced for part in product.parts)
+
+
+def test_a_group_that_only_its_fixings_hold_together_is_named(tmp_path, caplog):
+    hole = rod(2, 2, 99, 10, 10)
+    lid = {"plate": block((0, 0, 10), (60, 30, 20)) - hole, "screw": screw(4, 2, 20, 10, 10)}
+    tree = {"machine": {"bed": block((0, 0, 0), (200, 90, 10)) - hole, "lid": lid}}
+    product = takeapart.import_cad(scene_file(tmp_path / "a.glb", tree), tmp_path / "p", lift="lid")
+    assert (contents(product), 'No straight pull lifts "lid"' in caplog.text) == ({}, True)

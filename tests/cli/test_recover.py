@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import takeapart
@@ -125,6 +126,7 @@ def test_the_columns_of_recovery_are_read_as_people_type_them(write):
         ("unit.csv", "part,form,repair cost\ngear,wear,-1", "unit.csv row 2, column repair"),
         ("p/parts.csv", "id,after,contains\nlid,,gear;cog\ngear,lid,", "row 2, column contains"),
         ("p/parts.csv", "id,price,after,contains\nlid,1,gear,gear\ngear,1,,", "leave with it"),
+        ("unit.csv", "part,form,repair cost (%)\ngear,wear,30", "but must be money"),
         ("p/settings.csv", "key,value\nreuse_quota,60", "must be at most 1"),
     ],
 )
@@ -153,3 +155,36 @@ def test_a_result_from_before_repairs_and_assemblies_passes_check_with_a_warning
     assert (status, "profit 182.50" in out, "Plan again." in out) == (0, True, True)
     replanned = run("recover", folder / "tables", "--from", folder / "recover.json").out
     assert (replanned.startswith("Profit 74.67"), "Plan again." in replanned) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("number", "shown_as"), [(0.8, "0%"), (0.8, "0.0%"), (80, "General"), (80, '0"%"')]
+)
+def test_a_percentage_cell_under_a_header_in_per_cent_is_scaled_once(number, shown_as, caplog):
+    book = openpyxl.Workbook()
+    parts, settings = book.create_sheet("parts"), book.create_sheet("settings")
+    for row in ["id", "price", "Yield (%)"], ["a", 5, number]:
+        parts.append(row)
+    for row in ["key", "value"], ["reuse quota (%)", number]:
+        settings.append(row)
+    parts["C2"].number_format = settings["B2"].number_format = shown_as
+    book.save("a.xlsx")
+    product = takeapart.load("a.xlsx")
+    assert (product.parts[0].yield_, product.settings.reuse_quota, caplog.text) == (0.8, 0.8, "")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "warning"),
+    [
+        ("Yield (%)", ("0.8", ""), "is read as 0.8%"),
+        ("repair cost (k€)", ("0.03", ""), "is read as it stands"),
+        ("part of", ("", "motor"), 'in a column "contains"'),
+        ("Parent", ("", "motor"), 'in a column "contains"'),
+        ("Enthält", ("rotor", ""), "--column contains=Enthält"),
+        ("consists of", ("rotor", ""), '--column contains="consists of"'),
+        ("quantity,contains", ("2,rotor", "1,"), "does not multiply its members"),
+    ],
+)
+def test_a_column_that_may_be_misread_is_named_in_the_result(write, header, cells, warning):
+    path = write("a.csv", "id,price,{}\nmotor,100,{}\nrotor,70,{}".format(header, *cells))
+    assert warning in " ".join(takeapart.recover(takeapart.load(path)).warnings)

@@ -35,7 +35,7 @@ def bodies_to_lift(motions: Motions, nodes: Collection[Subassembly]) -> dict[Sub
             for holder in group.intersection(motions.joints.holders[body])
         }:
             group -= fixings
-    return {node: group for node, group in found.items() if len(group) > 1}
+    return found
 
 
 def carried_bodies(rules: Sequence[RemovalRule]) -> dict[int, set[int]]:

@@ -156,7 +156,7 @@ def _warn_of_parts(found: Disassembly, options: Options) -> None:
     loads = [{carrier, *inside} for carrier, inside in carried_bodies(found.rules).items()]
     names = group_names(found.bodies)
     if missed := sorted(names[node] for node, group in found.to_lift.items() if group not in loads):
-        text = "No straight pull lifts %s out in one piece. Such a group is no assembly."
+        text = "No straight pull lifts %s out in one piece, once the fasteners that fix it are out."
         _log.warning(text, listed(missed))
     wanted = list(found.to_lift.values())
     if lifted := [

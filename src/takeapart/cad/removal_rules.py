@@ -61,7 +61,7 @@ def find_removal_rules(
     `to_lift` gives the groups that should leave in one piece. One may lie inside another.
     """
     rules = [RemovalRule() for _ in motions.bodies]
-    wanted = sorted(to_lift, key=lambda group: (-len(group), min(group)))
+    wanted = sorted((g for g in to_lift if len(g) > 1), key=lambda group: (-len(group), min(group)))
     subassemblies = [(set(range(len(rules))), base)]
     while subassemblies:
         members, anchor = subassemblies.pop()

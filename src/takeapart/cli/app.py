@@ -145,7 +145,7 @@ def import_cad(
             lift=lift or (),
             on_progress=on_progress,
         )
-    say(describe_import(product, str(out)))
+    say(describe_import(product, str(out), suggests_lift=not lift))
 
 
 @app.command()

@@ -92,8 +92,7 @@ def appraise(product: Product) -> Mapping[str, Valuation]:
     destroyed = {part.id for part in parts if part.tool == destructive and part.id not in spared}
     unsold = destroyed | must_split | {part.id for part in parts if part.hazardous}
     repair_of = repairs(product)
-    scrap = whole_amounts(product, lambda part: part.scrap)
-    mass = whole_amounts(product, lambda part: part.mass, max)
+    mass = whole_amounts(product, lambda part: part.mass, is_at_least_sum=True)
     co2 = whole_amounts(product, lambda part: part.co2)
     return {
         part.id: Valuation(
@@ -106,7 +105,7 @@ def appraise(product: Product) -> Mapping[str, Valuation]:
             duty=duties.get(part.id),
             saleable=part.resale and part.id not in unsold,
             must_split=part.id in must_split,
-            scrap=0.0 if part.hazardous or part.id in must_split else scrap[part.id],
+            scrap=0.0 if part.hazardous or part.id in must_split else part.scrap,
             mass=mass[part.id],
             co2=co2[part.id],
         )
@@ -117,14 +116,13 @@ def appraise(product: Product) -> Mapping[str, Valuation]:
 
 
 def whole_amounts(
-    product: Product,
-    amount: Callable[[Part], float | None],
-    combine: Callable[[float, float], float] = lambda own, of_members: own or of_members,
+    product: Product, amount: Callable[[Part], float | None], is_at_least_sum: bool = False
 ) -> dict[str, float]:
-    """Each part's `amount`. By default, an assembly that has none gets the sum of its members'."""
+    """Each part's `amount`. An assembly that has none gets the sum of its members'."""
     amounts = {part.id: amount(part) or 0.0 for part in product.parts}
     for assembly, members in reversed(product.assemblies.members.items()):
-        amounts[assembly] = combine(amounts[assembly], math.fsum(amounts[m] for m in members))
+        if is_at_least_sum or amount(product.by_id[assembly]) is None:
+            amounts[assembly] = max(amounts[assembly], math.fsum(amounts[m] for m in members))
     return amounts
 
 

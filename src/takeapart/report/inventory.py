@@ -39,7 +39,7 @@ def describe_input(subject: Product | Shop, notes: Mapping[str, Sequence[str]]) 
     return "\n".join(map(printable, lines))
 
 
-def describe_import(product: Product, folder: str) -> str:
+def describe_import(product: Product, folder: str, suggests_lift: bool) -> str:
     pairs = {frozenset((contact.part, contact.other)) for contact in product.contacts}
     base = product.by_id[base_of(product) or product.parts[0].id]
     fasteners = sum(part.fastener for part in product.parts)
@@ -50,7 +50,7 @@ def describe_import(product: Product, folder: str) -> str:
         f"and {counted(len(product.blocking), 'blocking')}.",
         f"The base is {note_label(base.id, base.name)}, which stays to the end. "
         "To choose another, give --base NAME.",
-        *([_LIFT_HINT] if has_groups and not product.assemblies else []),
+        *([_LIFT_HINT] if has_groups and suggests_lift else []),
         "Times and tools are estimates: edit parts.csv.",
         f"To watch a plan, run: takeapart crew {folder} --report plan.html",
     ]

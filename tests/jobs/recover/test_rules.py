@@ -29,7 +29,7 @@ def motor(*findings, **columns):
 def pump(damage=(), **changes):
     """`changes` gives, by part, the columns that differ."""
     parts = [
-        Part("pump", time=60, price=100, contains="rotor;casing", co2=50),
+        Part("pump", time=60, price=100, scrap=6, contains="rotor;casing", co2=50),
         Part("rotor", time=60, price=40, scrap=2, contains="shaft;wheel"),
         Part("shaft", time=60, price=9, scrap=1, mass=1, co2=4),
         Part("wheel", time=60, price=8, scrap=1, mass=2, co2=6),
@@ -159,7 +159,7 @@ def test_a_quota_makes_a_loss_worth_taking_and_one_too_high_is_refused():
 @pytest.mark.parametrize("algorithm", ["depth", "aga"])
 def test_the_papers_algorithms_refuse_what_the_paper_lacks(algorithm):
     for product in pump(), motor({"repair_cost": 1}):
-        with pytest.raises(InputError, match='use the algorithm "auto"'):
+        with pytest.raises(InputError, match='use only the algorithm "auto"'):
             recover(product, algorithm=algorithm)
 
 
@@ -200,3 +200,14 @@ def test_the_checker_finds_double_sales_early_members_missed_quotas_and_wrong_ac
     unsold = recover(product := pump(casing={"resale": False}, pump={"price": 1}))
     stricter = msgspec.structs.replace(unsold, settings={**unsold.settings, "reuse_quota": 0.5})
     assert "30% of the mass is reused" in check(product, stricter)[0]
+
+
+def test_a_whole_assembly_earns_only_its_own_scrap():
+    result = recover(pump(pump={"time": 7200, "scrap": 0}))
+    assert result.value == 0
+    assert 'The scrap of "pump" is 0, although parts inside have some' in result.warnings[0]
+
+
+def test_the_warnings_name_the_damaged_member_and_a_lack_of_prices():
+    assert recover(pump([Damage("shaft", "wear")])).warnings[0].startswith('The damage to "shaft" ')
+    assert "counts only scrap" in recover(Product([Part("a", scrap=1)])).warnings[0]

@@ -75,6 +75,9 @@ class Hint(Enum):
     SUMMARY = "summary sammelvorgang recapitul resumen. resumo. 摘要"
     LEVEL = "level. lvl. indent ebene. niveau. nivel. уровень 层级 级别"
     PARENT = "parent ubergeordnet padre. pai. 父"
+    # Columns that may say what lies inside what: a part's members, or its assembly.
+    MEMBERS = "member child component consist includ enthalt besteh bestandteil 包含 子"
+    ASSEMBLY = "parent assembly subassembl part.of. belong inside. within. baugruppe 所属 父"
     TOTAL = "total gesamt 总 合计"
     UNIT = "unit. units. uom. einheit unite. unidad satuan 单位"
 

@@ -218,6 +218,10 @@ def _doubt_quantities(table: Table) -> None:
             )
         for name in sorted(table.columns.keys() & {"scrap", "disposal", "repair_cost", "co2"}):
             table.warn("is for all pieces of a row, and is not multiplied", column=name)
+        rows = zip(table.cells("quantity"), table.cells("contains"), strict=True)
+        if any(members and canonical(count) not in ("", "1") for count, members in rows):
+            text = "an assembly's quantity does not multiply its members, so give their totals"
+            table.warn(text, column="contains")
 
 
 def _require_no_stray_header(table: Table) -> None:

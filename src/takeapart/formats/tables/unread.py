@@ -4,7 +4,7 @@ One that could change a plan gets a warning of its own. The others are listed in
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from takeapart.formats.tables import words
 from takeapart.formats.tables.contents import (
@@ -14,7 +14,13 @@ from takeapart.formats.tables.contents import (
     holds_durations,
     is_number,
 )
-from takeapart.formats.tables.headers import accepted_names, is_header_for, is_spread, split_header
+from takeapart.formats.tables.headers import (
+    accepted_names,
+    is_header_for,
+    is_spread,
+    name_key,
+    split_header,
+)
 from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.schemas import (
     LIST_COLUMNS,
@@ -89,7 +95,7 @@ def _cause_for_warning(
     if (
         header
         and not is_known_word
-        and (hint := suggestion(split_header(header)[0], accepted_names(fitting)))
+        and (hint := suggestion(split_header(header)[0], _spelt_names(fitting)))
     ):
         return hint
     has_numbers = holds_durations(cells)
@@ -102,6 +108,12 @@ def _cause_for_warning(
     if header and has_numbers and table.schema is not PARTS:
         return ""
     return "" if hints_at(header, Hint.RULE) and not hints_at(header, Hint.NAME) else None
+
+
+def _spelt_names(columns: Mapping[str, str]) -> list[str]:
+    """The accepted names, with each column's own spelt as in the docs, such as `repair_cost`."""
+    spelt = {name_key(column): column for column in columns}
+    return [spelt.get(name, name) for name in accepted_names(columns)]
 
 
 def _holds_other_precedence(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
+from takeapart.model.condition import findings
 from takeapart.model.errors import listed
 from takeapart.model.product import Product
 from takeapart.model.times import HOUR
@@ -12,6 +13,8 @@ from takeapart.model.valuation import Valuation, appraise, whole_amounts
 def doubts(product: Product) -> Iterator[str]:
     """Yield a warning for each input that may not have the effect that the user expects."""
     valuations = appraise(product)
+    if all(part.price is None for part in product.parts):
+        yield 'No part has a "price", so the plan counts only scrap.'
     yield from _rate_doubts(product)
     yield from _damage_doubts(product, valuations)
     yield from _assembly_doubts(product, valuations)
@@ -24,7 +27,7 @@ def doubts(product: Product) -> Iterator[str]:
 def _rate_doubts(product: Product) -> Iterator[str]:
     if not product.settings.rate_lacks_unit:
         return
-    prices = whole_amounts(product, lambda part: max(part.price or 0.0, part.scrap), max)
+    prices = whole_amounts(product, lambda part: max(part.price or 0.0, part.scrap), True)
     total = math.fsum(price for p, price in prices.items() if p not in product.assemblies.parent)
     if (rate := product.settings.labour_rate) * HOUR > total:
         yield (
@@ -35,15 +38,16 @@ def _rate_doubts(product: Product) -> Iterator[str]:
 
 
 def _damage_doubts(product: Product, valuations: Mapping[str, Valuation]) -> Iterator[str]:
-    done = product.expand(product.settings.done)
+    done, with_findings = product.expand(product.settings.done), findings(product)
     left = {part: valuation for part, valuation in valuations.items() if part not in done}
-    unchanged = [
+    as_intact = {
         part
         for part, v in left.items()
         if v.repair and not v.repair.is_stated and v.sells_as_target
         if v.value and math.isclose(v.value, v.intact_value)
-    ]
-    if unchanged:
+    }
+    as_intact |= product.assemblies.inside(as_intact)
+    if unchanged := [part for part in left if part in as_intact and part in with_findings]:
         yield (
             f"The damage to {listed(unchanged)} changes no value: remanufacturing is taken to cost "
             "nothing and never to fail. Give a repair_cost or a yield."
@@ -51,8 +55,8 @@ def _damage_doubts(product: Product, valuations: Mapping[str, Valuation]) -> Ite
     demanded = {part: valuation for part, valuation in left.items() if valuation.duty == "demanded"}
     if destroyed := [part for part, valuation in demanded.items() if valuation.destroyed]:
         yield (
-            f"The demand for {listed(destroyed)} is met by a destructive removal, which leaves "
-            "only the scrap value."
+            f"The demand for {listed(destroyed)} is met by a destructive removal, so it is not "
+            "sold as a part."
         )
     if costly := [part for part, v in demanded.items() if v.gain < 0 and v.value > v.scrap]:
         yield f"The demand for {listed(costly)} calls for a repair that earns less than scrap."
@@ -69,6 +73,15 @@ def _assembly_doubts(product: Product, valuations: Mapping[str, Valuation]) -> I
         yield (
             f"The demand for {listed(split)} cannot be met whole, because a part inside is "
             "hazardous, demanded or done. Only the members earn."
+        )
+    wholes = [part for part in tree.members if not valuations[part].must_split]
+    with_scrap = tree.holding(part.id for part in product.parts if part.scrap)
+    if unvalued := [
+        part for part in wholes if part in with_scrap and not product.by_id[part].scrap
+    ]:
+        yield (
+            f"The scrap of {listed(unvalued)} is 0, although parts inside have some. That counts "
+            "only after a split."
         )
     carriers = {part.carrier for part in product.parts}
     if bodies := [part for part in tree.members if part in carriers]:

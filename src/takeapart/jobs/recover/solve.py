@@ -43,7 +43,7 @@ def solve(product: Product, algorithm: str, budget: Budget) -> Result[RecoverPla
         require_times(product, "labour_rate")
     if algorithm != "auto" and (rules := list(_rules_beyond_paper(product, valuations))):
         raise InputError(
-            f'the paper of {algorithm} lacks {joined(rules)}; use the algorithm "auto"'
+            f'the paper of {algorithm} lacks {joined(rules)}; use only the algorithm "auto"'
         )
     problem = with_couplings(build_problem(product, valuations))
     _compile(algorithm, isinstance(problem, CoupledProblem))
