@@ -111,6 +111,9 @@ class ContactGraph:
                 patch = _Patch(face_key, row.area, row.surface)
                 self._patches[part].setdefault(other, []).append(patch)
         self.touching = {part: frozenset(others) for part, others in self._patches.items()}
+        # By part: the last result of `measures`, with the neighbours that it kept. One run values
+        # its product several times.
+        self._last: dict[str, tuple[frozenset[str], ContactMeasures]] = {}
 
     @cached_property
     def intact(self) -> Mapping[str, ContactMeasures]:
@@ -126,13 +129,16 @@ class ContactGraph:
         All other parts count as intact. Distances come from a breadth-first search.
         """
         frontier = kept = self.touching[part].difference(lost)
+        if (last := self._last.get(part)) and last[0] == kept:
+            return last[1]
         seen, steps, total = {part}, 1, 0
         while frontier:
             total += steps * len(frontier)
             seen |= frontier
             frontier = frozenset().union(*map(self.touching.__getitem__, frontier)) - seen
             steps += 1
-        return self._measures(part, kept, len(seen), total)
+        self._last[part] = last = kept, self._measures(part, kept, len(seen), total)
+        return last[1]
 
     def _measures(
         self, part: str, kept: frozenset[str], reached: int, steps: int

@@ -1,7 +1,7 @@
 """What the API, the command line, the web page, the studies and the reports know about a job."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
@@ -110,7 +110,7 @@ class Job(ABC, Generic[SubjectT, PlanT]):
     def page_content(self, subject: SubjectT, result: Result[PlanT], number: int) -> "PageContent":
         """The job's part of the HTML report, with the plan `number` selected."""
 
-    def units_content(self, units: Sequence[Unit[PlanT]]) -> "PageContent":
+    def units_content(self, units: Iterable[Unit[PlanT]]) -> "PageContent":
         """The job's part of the page for a whole batch. Only a job that `has_units` has one."""
         raise NotImplementedError
 

@@ -1,6 +1,6 @@
 """The registration of `recover`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from takeapart.formats.plans import SheetRows, plan_schema
@@ -83,7 +83,7 @@ class RecoverJob(Job[Product, RecoverPlan]):
 
         return recovery_content(product, result)
 
-    def units_content(self, units: Sequence[Unit[RecoverPlan]]) -> "PageContent":
+    def units_content(self, units: Iterable[Unit[RecoverPlan]]) -> "PageContent":
         from takeapart.report.page.units import units_content
 
         return units_content(units)

@@ -19,22 +19,29 @@ class Unit(NamedTuple, Generic[PlanT]):
     result: Result[PlanT]
 
 
-def units_verdict(units: Sequence[Unit[Any]]) -> str:
-    proved = sum(unit.result.status == "optimal" for unit in units)
-    if proved == len(units):
-        return "Every plan is checked, and proved optimal."
-    return f"Every plan is checked. {proved} of {len(units)} are proved optimal."
+class Tally:
+    """What is counted of a batch's results, which are too many to keep in memory."""
 
+    def __init__(self, failed: Sequence[str]) -> None:
+        self._failed, self._count, self._proved = failed, 0, 0
+        self._warnings = Counter[str]()
 
-def units_warnings(units: Sequence[Unit[Any]], failed: Sequence[str]) -> Iterator[str]:
-    """Yield the units that have no plan, and the warnings that most results have."""
-    if failed:
-        count = counted(len(failed), "unit")
-        yield f"This page omits {count} without a plan: {listed(failed)}. summary.csv says why."
-    counts = Counter(text for unit in units for text in unit.result.warnings)
-    for text, count_of_text in counts.most_common(_MAX_WARNINGS):
-        yield (
-            text if count_of_text == len(units) else f"In {counted(count_of_text, 'unit')}: {text}"
-        )
-    if len(counts) > _MAX_WARNINGS:
-        yield f"summary.csv has {counted(len(counts) - _MAX_WARNINGS, 'further warning')}."
+    def add(self, result: Result[Any]) -> None:
+        self._count += 1
+        self._proved += result.status == "optimal"
+        self._warnings.update(result.warnings)
+
+    def verdict(self) -> str:
+        if self._proved < self._count:
+            return f"Every plan is checked. {self._proved} of {self._count} are proved optimal."
+        return "Every plan is checked, and proved optimal." if self._count else ""
+
+    def warnings(self) -> Iterator[str]:
+        """Yield the units that have no plan, and the warnings that most results have."""
+        if failed := self._failed:
+            units = counted(len(failed), "unit")
+            yield f"This page omits {units} without a plan: {listed(failed)}. summary.csv says why."
+        for text, count in self._warnings.most_common(_MAX_WARNINGS):
+            yield text if count == self._count else f"In {counted(count, 'unit')}: {text}"
+        if (further := len(self._warnings) - _MAX_WARNINGS) > 0:
+            yield f"summary.csv has {counted(further, 'further warning')}."

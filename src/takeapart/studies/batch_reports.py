@@ -14,7 +14,7 @@ from takeapart.model.product import Product
 from takeapart.model.shop import MAX_STEPS
 from takeapart.registry.job import AnyJob
 from takeapart.report.operations import operations_csv, rework_operations
-from takeapart.report.units import Unit
+from takeapart.report.units import Tally, Unit
 from takeapart.report.wording import counted
 from takeapart.studies.batch_folder import BatchFolder
 from takeapart.studies.batch_items import BatchItem
@@ -47,14 +47,18 @@ def write_page(
     from takeapart.report.page.build import render_units_page
 
     names: dict[str, dict[str, str]] = {}  # by input
-    units = []
-    for item, result in folder.results():
-        if item.source not in names:
-            names[item.source] = {part.id: part.name for part in load(item.source).parts}
-        units.append(Unit(item.name, names[item.source], result))
+    tally = Tally([item.name for item in folder.errors])
+
+    def units() -> Iterator[Unit[Any]]:
+        for item, result in folder.results():
+            if item.source not in names:
+                names[item.source] = {part.id: part.name for part in load(item.source).parts}
+            tally.add(result)
+            yield Unit(item.name, names[item.source], result)
+
+    content = job.units_content(units()) if any(folder.results()) else None
     credit = " ".join(dict.fromkeys(filter(None, map(examples.credit_of, names))))
-    content = job.units_content(units) if units else None
-    page = render_units_page(content, units, [item.name for item in folder.errors], credit)
+    page = render_units_page(content, tally, credit)
     for path in paths:
         write_atomically(path, page.encode())
 

@@ -1,6 +1,6 @@
 """Assembles the HTML report: the answer, the job's sections, the work instructions, the search."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from takeapart.model.product import Product
@@ -15,7 +15,7 @@ from takeapart.report.page.templates import render
 from takeapart.report.page.ticks import Ticks
 from takeapart.report.removal import day_note
 from takeapart.report.terminal import SizeTable, recorded_settings
-from takeapart.report.units import Unit, units_verdict, units_warnings
+from takeapart.report.units import Tally
 from takeapart.report.wording import claims, estimates_note, format_gap
 
 
@@ -56,17 +56,15 @@ def render_page(
     )
 
 
-def render_units_page(
-    content: PageContent | None, units: Sequence[Unit[Any]], failed: Sequence[str], credit: str
-) -> str:
-    """The page of a batch. `failed` names the units without a plan. `content` may then be None."""
+def render_units_page(content: PageContent | None, tally: Tally, credit: str) -> str:
+    """The page of a batch. `content` is None if no unit has a plan."""
     content = content or PageContent("Batch", "No unit has a plan.", {})
     return render(
         "page.html",
         content=content,
         job_name=content.title,
-        verdict=units_verdict(units) if units else "",
-        warnings=list(units_warnings(units, failed)),
+        verdict=tally.verdict(),
+        warnings=list(tally.warnings()),
         figures=content.figures,
         sections=content.sections,
         handouts=[],
