@@ -188,3 +188,19 @@ def test_a_percentage_cell_under_a_header_in_per_cent_is_scaled_once(number, sho
 def test_a_column_that_may_be_misread_is_named_in_the_result(write, header, cells, warning):
     path = write("a.csv", "id,price,{}\nmotor,100,{}\nrotor,70,{}".format(header, *cells))
     assert warning in " ".join(takeapart.recover(takeapart.load(path)).warnings)
+
+
+@pytest.mark.parametrize("job", ["sequence", "crew"])
+def test_another_jobs_plan_from_before_contains_holds_with_a_warning(run, write, job):
+    flags = "--target", "rotor", "--json"
+    run(job, write("a.csv", "id,time\nrotor,5\npump,6"), *flags, "old.json", "--xlsx", "old.xlsx")
+    write("a.csv", "id,time,contains\nrotor,5,\npump,6,rotor")
+    for name in "old.json", "old.xlsx":
+        status, out, _ = run("check", "a.csv", name)
+        assert (status, 'made without the column "contains"' in out) == (0, True)
+    run(job, "a.csv", *flags, "new.json", "--from", "old.json", "--xlsx", "new.xlsx")
+    result = json.loads(Path("new.json").read_text())
+    assert [step["part"] for step in result["plans"][0]["steps"]] == ["pump", "rotor"]
+    assert "Plan again" not in run("check", "a.csv", "new.xlsx").out
+    del result["plans"][0]["steps"][0]
+    assert '"pump"' in run("check", "a.csv", write("cut.json", json.dumps(result))).out

@@ -20,7 +20,7 @@ from takeapart.api.inputs import (
 from takeapart.formats.output import require_writable, write_atomically
 from takeapart.formats.plans import open_plan
 from takeapart.formats.results import read_results, recorded_damage, with_part_ids
-from takeapart.model import values
+from takeapart.model import assemblies, values
 from takeapart.model.display import with_subject
 from takeapart.model.errors import Fault, InputError, NoPlanError, quoted
 from takeapart.model.origin import READ_KEYS
@@ -176,6 +176,7 @@ def restore_subject(
     require_type(result, Result, "takeapart.load_results")
     job = JOBS[result.job]
     settings = {key: value for key, value in result.settings.items() if key not in READ_KEYS}
+    settings.pop(assemblies.RESULT_KEY, None)
     recorded = settings.pop(job.attachment, None)
     if job.subject_type is Shop:
         shop = as_shop(subject)

@@ -12,6 +12,7 @@ from takeapart.api.replanning import ResultOrFile, earlier_result, setting_warni
 from takeapart.api.risk import require_spreads, simulate_risk
 from takeapart.api.searching import search
 from takeapart.api.what_if import try_additions
+from takeapart.model import assemblies
 from takeapart.model.errors import NoPlanError
 from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.origin import log_result_warning
@@ -100,6 +101,8 @@ def _input_record(product: Product) -> dict[str, object]:
         record |= product.settings.pick(("hours_per_day", "days_per_week"))
     if product.damage:
         record |= product.settings.pick(("hand_tool", "destructive_tool"))
+    if product.assemblies:
+        record[assemblies.RESULT_KEY] = True
     if product.inspected:  # The findings came from outside the input.
         record["damage"] = [finding.record() for finding in product.damage]
     return record

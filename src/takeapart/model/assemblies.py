@@ -11,6 +11,8 @@ from takeapart.model.errors import Fault, quoted
 from takeapart.model.part import Part
 from takeapart.model.precedence import describe_cycle
 
+RESULT_KEY = "assemblies"  # the setting by which a result says that it was planned with `contains`
+
 
 class Assemblies:
     """The tree of assemblies. `ids_of` gives the ids that each id or group stands for.

@@ -160,7 +160,7 @@ class Settings:
     premium_rate: float = 0.2
     reuse_quota: float = 0.0
     # Whether a stored result from before repairs, assemblies and quotas is being checked.
-    first_recovery_rules: bool = False
+    has_older_rules: bool = False
     w_value: float = 1.0
     w_cost: float = 1.0
     w_topology: float = 1.0

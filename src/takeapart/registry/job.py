@@ -3,11 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar, cast
+
+import msgspec
 
 from takeapart.formats.plans import SheetRows
 from takeapart.formats.tables.schemas import Schema
-from takeapart.model import optional
+from takeapart.model import assemblies, optional
 from takeapart.model.additions import Addition
 from takeapart.model.condition import unpriced_tool_warnings
 from takeapart.model.errors import listed
@@ -80,6 +82,8 @@ class Job(ABC, Generic[SubjectT, PlanT]):
     animated: bool = False  # whether its plans can be played back in 3D
     has_units: bool = False  # whether a batch gets one page, and can write the operations of rework
     form: WebForm
+    # The warning on a stored result that was planned under other rules than today's.
+    older_rules = 'The plan was made without the column "contains", and holds only so. Plan again.'
 
     @property
     def attachment(self) -> str:
@@ -148,7 +152,15 @@ class Job(ABC, Generic[SubjectT, PlanT]):
 
         If those are no longer the job's rules, the result gains a warning.
         """
-        return subject, result
+        # Every search records its targets. A result without them was written by hand.
+        is_older = "targets" in result.settings and assemblies.RESULT_KEY not in result.settings
+        if not (is_older and isinstance(subject, Product) and subject.assemblies):
+            return subject, result
+        parts = (replace(part, contains=()) for part in subject.parts)
+        settings = replace(subject.settings, has_older_rules=True)
+        product = subject.with_parts(parts, subject.blocking).with_tables(settings=settings)
+        warnings = tuple(dict.fromkeys([*result.warnings, self.older_rules]))
+        return cast(SubjectT, product), msgspec.structs.replace(result, warnings=warnings)
 
     def prepared(self, subject: SubjectT, earlier: Result[PlanT] | None) -> SubjectT:
         """The subject as the job plans it, given what has happened and any earlier result."""
@@ -229,6 +241,8 @@ class Job(ABC, Generic[SubjectT, PlanT]):
             found.append(f"This job leaves out what only crew plans with: {', '.join(rules)}.")
         if links := [f"{part} after {text}" for part, text in subject.timed_links]:
             found.append(f"This job reads these links as plain precedence: {listed(links)}.")
+        if subject.settings.has_older_rules:
+            found.append(self.older_rules)
         if any(fault.column == "contains" for fault in subject.unreadable):
             found.append('This job leaves out the column "contains", which could not be read.')
         return tuple(found)

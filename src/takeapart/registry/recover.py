@@ -39,6 +39,7 @@ class RecoverJob(Job[Product, RecoverPlan]):
     )
     animated = True
     has_units = True
+    older_rules = FIRST_RULES
     form = WebForm(
         position=3,
         title="Recovery",
@@ -95,10 +96,6 @@ class RecoverJob(Job[Product, RecoverPlan]):
         self, product: Product, result: Result[RecoverPlan]
     ) -> tuple[Product, Result[RecoverPlan]]:
         return as_stored(product, result)
-
-    def assumptions(self, subject: Product) -> tuple[str, ...]:
-        is_older = subject.settings.first_recovery_rules
-        return (*super().assumptions(subject), *([FIRST_RULES] if is_older else []))
 
     def plan_warnings(self, subject: Product, result: Result[RecoverPlan]) -> tuple[str, ...]:
         return tuple(rework_warnings(subject, result.plan))

@@ -30,7 +30,7 @@ def as_stored(product: Product, result: Result[RecoverPlan]) -> tuple[Product, R
     parts = [replace(part, repair_cost=None, yield_=None, contains=()) for part in product.parts]
     product = product.with_parts(parts, product.blocking).with_tables(
         damage=tuple(replace(row, repair_cost=None, yield_=None) for row in product.damage),
-        settings=replace(product.settings, reuse_quota=0.0, first_recovery_rules=True),
+        settings=replace(product.settings, reuse_quota=0.0, has_older_rules=True),
         unreadable=tuple(f for f in product.unreadable if f.column not in _LATER_COLUMNS),
     )
     warnings = tuple(dict.fromkeys([*result.warnings, FIRST_RULES]))
