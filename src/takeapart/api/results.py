@@ -4,6 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+from msgspec.structs import replace
+
 from takeapart.api.audit import audit
 from takeapart.api.edits import retime_sheet
 from takeapart.api.explaining import renewed
@@ -128,7 +130,7 @@ def operations(product: Product, result: Result[RecoverPlan]) -> list[Operation]
     document = checked_document(product, result, 1, None)
     if not isinstance(document.subject, Product) or not OPERATIONS.supports(document.job):
         raise InputError(f"a result of {result.job} has no parts to remanufacture")
-    return rework_operations([("", document.subject, document.result.plan)])
+    return rework_operations(document.subject, document.result.plan)
 
 
 def checked_document(
@@ -187,8 +189,10 @@ def restore_subject(
         return with_map(shop, map).with_settings(**settings), result
     if damage is None and recorded is not None:
         damage = recorded_damage(recorded)
-    product, result = job.as_stored(with_damage(with_overrides(subject, settings), damage), result)
-    product = product.as_found()
+    product = with_damage(with_overrides(subject, settings), damage)
+    product = job.as_stored(product, result.settings).as_found()
+    if product.settings.has_older_rules and job.older_rules_warning not in result.warnings:
+        result = replace(result, warnings=(*result.warnings, job.older_rules_warning))
     require_readable(job, product)
     result = with_part_ids(result, product.id_of)
     return as_planned(product, result.plans), result

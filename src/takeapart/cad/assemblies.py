@@ -22,10 +22,7 @@ def groups_to_lift(bodies: Sequence[Body], names: Sequence[str]) -> set[Subassem
 
 def bodies_to_lift(motions: Motions, nodes: Collection[Subassembly]) -> dict[Subassembly, set[int]]:
     """The bodies of each subassembly, without the fasteners that fix it to the rest."""
-    found: dict[Subassembly, set[int]] = {node: set() for node in nodes}
-    for number, body in enumerate(motions.bodies):
-        for node in found.keys() & body.within:
-            found[node].add(number)
+    found = {node: _bodies_within(motions.bodies, node) for node in nodes}
     everything = range(len(motions.bodies))
     for group in found.values():
         while fixings := {
@@ -51,13 +48,15 @@ def carried_bodies(rules: Sequence[RemovalRule]) -> dict[int, set[int]]:
 
 def contents(bodies: Sequence[Body], rules: Sequence[RemovalRule]) -> Mapping[int, str]:
     """By carrier: its cell in `contains`. That is a group's name if it lifts just that group."""
-    groups = group_names(bodies)
     names = {
-        frozenset(number for number, body in enumerate(bodies) if node in body.within): name
-        for node, name in groups.items()
+        frozenset(_bodies_within(bodies, node)): name for node, name in group_names(bodies).items()
     }
     return {
         carrier: names.get(frozenset({carrier, *inside}))
         or ";".join(bodies[body].id for body in sorted(inside) if rules[body].carrier == carrier)
         for carrier, inside in carried_bodies(rules).items()
     }
+
+
+def _bodies_within(bodies: Sequence[Body], node: Subassembly) -> set[int]:
+    return {number for number, body in enumerate(bodies) if node in body.within}

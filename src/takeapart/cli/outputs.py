@@ -13,7 +13,7 @@ from typer import Option
 from takeapart import api, examples
 from takeapart.cli.console import say
 from takeapart.formats.output import require_writable, write_atomically
-from takeapart.formats.source import csv_files
+from takeapart.formats.source import input_files, refuse_table_in_input
 from takeapart.model.errors import Fault, InputError, printable
 from takeapart.model.product import Product
 from takeapart.model.result import Result
@@ -128,15 +128,15 @@ def _flag_parameter(kind: OutputFormat) -> inspect.Parameter:
 def require_outputs(sources: Iterable[api.File | None], files: Iterable[OutputFile]) -> None:
     """Refuse, before the search, any file that could not be written or would harm an input."""
     paths = [api.locate(source) for source in sources if source]
-    inputs = [file for path in paths for file in csv_files(path) or [path]]
+    inputs = input_files(paths)
     flag_of: dict[Path, str] = {}
     for flag, output, suffixes in files:
         if output is not None and output != _STANDARD_OUTPUT:
             require_writable(Path(output), inputs)
             require_fitting_suffix(flag, Path(output), suffixes)
             target = Path(output).resolve()
-            if target.suffix.lower() == ".csv" and target.parent in map(Path.resolve, paths):
-                raise InputError(Fault("would be taken for a table of the input", str(output)))
+            if target.suffix.lower() == ".csv":
+                refuse_table_in_input(Path(output), paths)
             if (other := flag_of.setdefault(target, flag)) != flag:
                 raise InputError(f"--{other} and --{flag} name the same file")
 

@@ -5,7 +5,7 @@ file. Project and benchmark files have their own readers. The others are opened 
 passed to `tables`, as frames are.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -162,6 +162,17 @@ def _damage_sheet(path: Path) -> Sheet:
     if is_workbook(data := read_bytes(path)):
         return find_damage_sheet(read_workbook(data, place), place, SheetKind.WORKSHEET)
     return CsvSheet(place, lambda: data, is_header)
+
+
+def input_files(paths: Iterable[Path]) -> list[Path]:
+    """The files of some inputs: the CSV files of each folder, and any other path itself."""
+    return [file for path in paths for file in csv_files(path) or [path]]
+
+
+def refuse_table_in_input(table: Path, inputs: Iterable[Path]) -> None:
+    """Raise InputError if a table would be written into a folder that is one of the `inputs`."""
+    if table.resolve().parent in map(Path.resolve, inputs):
+        raise InputError(Fault("would be taken for a table of the input", str(table)))
 
 
 def csv_files(path: Path) -> list[Path] | None:

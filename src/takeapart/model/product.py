@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from takeapart.model import values
 from takeapart.model.calendars import Absence, Shift
@@ -267,10 +268,16 @@ class Product(ProductTables):
         return product
 
     def with_members_leaving(self) -> "Product":
-        """Return the product for a job that may leave the members in their assembly."""
+        """Return a copy in which taking out an assembly frees what waits for its members."""
         if self.members_leave or not self.assemblies:
             return self
         return self.with_parts(self.parts, self.blocking).with_tables(members_leave=True)
+
+    def with_older_rules(self, **emptied: Any) -> "Product":
+        """Return a copy for checking an older result. `emptied` resets the columns it ignored."""
+        parts = (replace(part, **emptied) for part in self.parts)
+        settings = replace(self.settings, has_older_rules=True)
+        return self.with_parts(parts, self.blocking).with_tables(settings=settings)
 
     def _damaged(self) -> "Product":
         if self.damage_applied or not self.damage:

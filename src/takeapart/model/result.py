@@ -10,6 +10,7 @@ from takeapart.model.insight import STEP_EXPLANATION, Bottleneck, Changes, Risk,
 
 EDITED = "edited"  # the algorithm of a plan that someone changed in a workbook
 FATES = ("reuse", "remanufacture", "recycle", "dispose")  # of the parts in a recovery plan
+ALL_FATES = (*FATES, "split")  # with that of an assembly from which members are removed
 FORMAT = 1  # the version of the result JSON
 
 Stop: TypeAlias = Literal["proved", "time", "iterations", "stalled", "interrupted"]

@@ -87,7 +87,7 @@ def appraise(product: Product) -> Mapping[str, Valuation]:
     }
     tree, destructive = product.assemblies, tool_for_effect(product, "destructive")
     must_split = tree.holding([*duties, *done]) | (done & tree.members.keys())
-    # Under the first rules, a demanded part kept its value even if it was destroyed.
+    # Under the older rules, a demanded part kept its value even if it was destroyed.
     spared = duties if settings.has_older_rules else ()
     destroyed = {part.id for part in parts if part.tool == destructive and part.id not in spared}
     unsold = destroyed | must_split | {part.id for part in parts if part.hazardous}

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar, cast
 
-import msgspec
-
 from takeapart.formats.plans import SheetRows
 from takeapart.formats.tables.schemas import Schema
 from takeapart.model import assemblies, optional
@@ -82,8 +80,10 @@ class Job(ABC, Generic[SubjectT, PlanT]):
     animated: bool = False  # whether its plans can be played back in 3D
     has_units: bool = False  # whether a batch gets one page, and can write the operations of rework
     form: WebForm
-    # The warning on a stored result that was planned under other rules than today's.
-    older_rules = 'The plan was made without the column "contains", and holds only so. Plan again.'
+    # For a stored result that was planned under other rules than today's.
+    older_rules_warning = (
+        'The plan was made without the column "contains", and is checked without it. Plan again.'
+    )
 
     @property
     def attachment(self) -> str:
@@ -147,20 +147,16 @@ class Job(ABC, Generic[SubjectT, PlanT]):
         """A valid plan with the figures that follow from its steps, such as an account."""
         return plan
 
-    def as_stored(self, subject: SubjectT, result: Result[PlanT]) -> tuple[SubjectT, Result[PlanT]]:
-        """The subject under the rules that a result was planned with, and the result.
+    def as_stored(self, subject: SubjectT, recorded: Mapping[str, Any]) -> SubjectT:
+        """The subject under the rules that a result with the settings `recorded` was planned with.
 
-        If those are no longer the job's rules, the result gains a warning.
+        If those are no longer the job's rules, it has the setting `has_older_rules`.
         """
         # Every search records its targets. A result without them was written by hand.
-        is_older = "targets" in result.settings and assemblies.RESULT_KEY not in result.settings
-        if not (is_older and isinstance(subject, Product) and subject.assemblies):
-            return subject, result
-        parts = (replace(part, contains=()) for part in subject.parts)
-        settings = replace(subject.settings, has_older_rules=True)
-        product = subject.with_parts(parts, subject.blocking).with_tables(settings=settings)
-        warnings = tuple(dict.fromkeys([*result.warnings, self.older_rules]))
-        return cast(SubjectT, product), msgspec.structs.replace(result, warnings=warnings)
+        is_older = "targets" in recorded and assemblies.RESULT_KEY not in recorded
+        if is_older and isinstance(subject, Product) and subject.assemblies:
+            return cast(SubjectT, subject.with_older_rules(contains=()))
+        return subject
 
     def prepared(self, subject: SubjectT, earlier: Result[PlanT] | None) -> SubjectT:
         """The subject as the job plans it, given what has happened and any earlier result."""
@@ -242,7 +238,7 @@ class Job(ABC, Generic[SubjectT, PlanT]):
         if links := [f"{part} after {text}" for part, text in subject.timed_links]:
             found.append(f"This job reads these links as plain precedence: {listed(links)}.")
         if subject.settings.has_older_rules:
-            found.append(self.older_rules)
+            found.append(self.older_rules_warning)
         if any(fault.column == "contains" for fault in subject.unreadable):
             found.append('This job leaves out the column "contains", which could not be read.')
         return tuple(found)

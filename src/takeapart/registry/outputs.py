@@ -117,7 +117,7 @@ def _project(document: Document) -> bytes:
 
 def _operations(document: Document) -> bytes:
     assert isinstance(document.subject, Product)
-    if not (operations := rework_operations([("", document.subject, document.result.plan)])):
+    if not (operations := rework_operations(document.subject, document.result.plan)):
         _log.warning("No part with a routing is remanufactured, so there are no operations.")
     return operations_csv(operations)
 

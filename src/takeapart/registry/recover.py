@@ -9,7 +9,7 @@ from takeapart.jobs.recover.check import check
 from takeapart.jobs.recover.doubts import doubts
 from takeapart.jobs.recover.retime import retime
 from takeapart.jobs.recover.rework import rework_warnings
-from takeapart.jobs.recover.stored import FIRST_RULES, as_stored
+from takeapart.jobs.recover.stored import OLDER_RULES_WARNING, as_stored
 from takeapart.model import optional
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.product import Product
@@ -39,7 +39,7 @@ class RecoverJob(Job[Product, RecoverPlan]):
     )
     animated = True
     has_units = True
-    older_rules = FIRST_RULES
+    older_rules_warning = OLDER_RULES_WARNING
     form = WebForm(
         position=3,
         title="Recovery",
@@ -92,10 +92,8 @@ class RecoverJob(Job[Product, RecoverPlan]):
     def with_figures(self, product: Product, plan: RecoverPlan) -> RecoverPlan:
         return with_account(product, plan)
 
-    def as_stored(
-        self, product: Product, result: Result[RecoverPlan]
-    ) -> tuple[Product, Result[RecoverPlan]]:
-        return as_stored(product, result)
+    def as_stored(self, product: Product, recorded: Mapping[str, Any]) -> Product:
+        return as_stored(product, recorded)
 
     def plan_warnings(self, subject: Product, result: Result[RecoverPlan]) -> tuple[str, ...]:
         return tuple(rework_warnings(subject, result.plan))

@@ -11,22 +11,31 @@ from takeapart.model.shop import Operation
 from takeapart.report.wording import part_label
 
 
-def rework_operations(units: Iterable[tuple[str, Product, RecoverPlan]]) -> list[Operation]:
-    """The operations for some units, each given with its name, which may be empty.
+def rework_operations(product: Product, plan: RecoverPlan) -> list[Operation]:
+    """The operations for one unit, which has no name."""
+    return batch_operations([("", product, plan)])[0]
+
+
+def batch_operations(
+    units: Iterable[tuple[str, Product, RecoverPlan]],
+) -> tuple[list[Operation], list[str]]:
+    """The operations for some named units, and the ids of the parts that lack a routing.
 
     Each part of each unit is a job, named as in `unit-1: 14 wheel shaft`.
     """
-    operations, names = list[Operation](), NameIndex()
+    operations, names, unrouted = list[Operation](), NameIndex(), dict[str, None]()
     for unit, product, plan in units:
         require_routings(product)
-        for part, rows in rework_of(product, plan).routings.items():
+        rework = rework_of(product, plan)
+        unrouted |= dict.fromkeys(rework.unrouted)
+        for part, rows in rework.routings.items():
             job = label = ": ".join(filter(None, [unit, part_label(product.by_id[part])]))
             copy = 1
-            while names.find(job):  # A table takes names that differ only in case for one.
+            while names.find(job):  # In a table, names that differ only in case are the same.
                 job = f"{label} #{(copy := copy + 1)}"
             names.add(job)
             operations += ((job, step, machine, time) for _, step, machine, time in rows)
-    return operations
+    return operations, [*unrouted]
 
 
 def operations_csv(operations: Sequence[Operation]) -> bytes:

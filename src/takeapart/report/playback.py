@@ -15,14 +15,13 @@ import numpy as np
 from takeapart.model.directions import moves_of
 from takeapart.model.part import Part
 from takeapart.model.product import Product
-from takeapart.model.result import FATES, CrewStep, RecoverPlan, Result, SequenceStep
+from takeapart.model.result import ALL_FATES, FATES, CrewStep, RecoverPlan, Result, SequenceStep
 from takeapart.report.charts.svg import GREY, colour
 from takeapart.report.shapes import Array, Shapes, part_shapes
 from takeapart.report.wording import part_label, part_note
 
 _STEP_SECONDS = 1.5  # the playback time of an average step
 _DETOUR_SHARE = 0.25  # the share of a step that the first of two moves takes
-_ALL_FATES = (*FATES, "split")
 _SLIDE_SHARE = 0.65  # the share of a step in which a part slides slowly out of its seat
 
 
@@ -88,7 +87,7 @@ def colour_legend(result: Result[Any]) -> list[tuple[str, str]]:
     """Return the (meaning, colour) entries of the legend: fates, workers, or none."""
     if isinstance(result.plan, RecoverPlan):
         has_split = any(outcome.fate == "split" for outcome in result.plan.parts)
-        return [(fate, colour(n)) for n, fate in enumerate(_ALL_FATES if has_split else FATES)]
+        return [(fate, colour(n)) for n, fate in enumerate(ALL_FATES if has_split else FATES)]
     workers = sorted({step.worker for step in result.plan.steps if isinstance(step, CrewStep)})
     return [(_worker_name(result, worker), colour(worker - 1)) for worker in workers]
 
@@ -102,8 +101,8 @@ def _worker_name(result: Result[Any], number: int) -> str:
 
 def _colour_index(step: SequenceStep | CrewStep, fates: Mapping[str, str]) -> int:
     fate = fates.get(step.part)
-    if fate in _ALL_FATES:
-        return _ALL_FATES.index(fate)
+    if fate in ALL_FATES:
+        return ALL_FATES.index(fate)
     return step.worker - 1 if isinstance(step, CrewStep) else 0
 
 

@@ -1,6 +1,7 @@
 """Formatting that all reports share: numbers, times, tables and the verdict on a result."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeAlias
@@ -56,7 +57,7 @@ def part_note(part: Part) -> str:
 
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun, such as "1 part" or "3 parts"."""
-    plural = "assemblies" if noun == "assembly" else f"{noun}s"
+    plural = re.sub(r"(?<![aeiou])y$", "ie", noun) + "s"
     return f"{count} {noun if count == 1 else plural}"
 
 

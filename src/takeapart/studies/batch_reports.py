@@ -7,13 +7,13 @@ from typing import Any
 
 from takeapart import api, examples
 from takeapart.formats.output import require_writable, write_atomically
-from takeapart.formats.source import csv_files
-from takeapart.jobs.recover.rework import rework_of, unrouted_warning
+from takeapart.formats.source import input_files, refuse_table_in_input
+from takeapart.jobs.recover.rework import unrouted_warning
 from takeapart.model.errors import Fault, InputError
 from takeapart.model.product import Product
 from takeapart.model.shop import MAX_STEPS
 from takeapart.registry.job import AnyJob
-from takeapart.report.operations import operations_csv, rework_operations
+from takeapart.report.operations import batch_operations, operations_csv
 from takeapart.report.units import Tally, Unit
 from takeapart.report.wording import counted
 from takeapart.studies.batch_folder import BatchFolder
@@ -28,15 +28,15 @@ def prepare_reports(pages: list[Path], operations: Path | None, items: Sequence[
     That one is deleted, so that an interrupted batch does not leave a page of other results.
     """
     given = {api.locate(path) for item in items for path in (item.source, item.damage) if path}
-    inputs = [file for path in given for file in csv_files(path) or [path]]
+    inputs = input_files(given)
     own_files = {pages[0].with_name(f"{item.name}.json") for item in items}
     own_files.add(pages[0].with_suffix(".csv"))
     for path in filter(None, [*pages, operations]):
         require_writable(path, inputs)
         if path.resolve() in map(Path.resolve, own_files):
             raise InputError(Fault("is one of the batch's own files; name another", str(path)))
-    if operations and operations.resolve().parent in map(Path.resolve, given):
-        raise InputError(Fault("would be taken for a table of the input", str(operations)))
+    if operations:
+        refuse_table_in_input(operations, given)
     pages[0].unlink(missing_ok=True)
 
 
@@ -65,19 +65,16 @@ def write_page(
 
 def write_operations(folder: BatchFolder, load: Callable[[str], Product], path: Path) -> None:
     """Write the operations of all the units that have results."""
-    unrouted: dict[str, None] = {}
 
     def units() -> Iterator[tuple[str, Any, Any]]:
         for item, result in folder.results():
             subject, result = api.restore_subject(load(item.source), result, None, None)
-            product = api.as_product(subject)
-            unrouted.update(dict.fromkeys(rework_of(product, result.plan).unrouted))
-            yield item.name, product, result.plan
+            yield item.name, subject, result.plan
 
-    operations = rework_operations(units())
+    operations, unrouted = batch_operations(units())
     write_atomically(path, operations_csv(operations))
     if unrouted:
-        _log.warning("%s", unrouted_warning([*unrouted]))
+        _log.warning("%s", unrouted_warning(unrouted))
     if folder.errors:
         _log.warning(
             "The operations leave out %s without a plan.", counted(len(folder.errors), "unit")

@@ -53,7 +53,7 @@ def read_product(main: Table, sheets: Mapping[str, Sheet], reading: Reading) -> 
     sheets = {name: sheet for name, sheet in sheets.items() if name not in matrices}
     if "distances" in sheets and not _names_a_part(sheets["distances"], resolver):
         reading.warn(sheets.pop("distances").place, "names no part, and is not read")
-    if "routings" in sheets and _routes_other_things(sheets["routings"], resolver):
+    if "routings" in sheets and _has_rows_but_no_part(sheets["routings"], resolver):
         reading.warn(sheets.pop("routings").place, "names no part, and is not read", "routings")
     if "progress" in sheets and not _says_when(sheets["progress"]):
         text = 'has no column "part" with "start", "end" or "remaining", and is not read'
@@ -154,7 +154,7 @@ def _with_own_tools(
     return [replace(part, tool=part.id) for part in parts]
 
 
-def _routes_other_things(sheet: Sheet, resolver: PartResolver) -> bool:
+def _has_rows_but_no_part(sheet: Sheet, resolver: PartResolver) -> bool:
     """Whether a sheet named `routings` has rows but names no part, as that of a shop would."""
     try:
         rows = [cells for _, cells in sheet.top_rows]

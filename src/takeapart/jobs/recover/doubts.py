@@ -27,7 +27,9 @@ def doubts(product: Product) -> Iterator[str]:
 def _rate_doubts(product: Product) -> Iterator[str]:
     if not product.settings.rate_lacks_unit:
         return
-    prices = whole_amounts(product, lambda part: max(part.price or 0.0, part.scrap), True)
+    prices = whole_amounts(
+        product, lambda part: max(part.price or 0.0, part.scrap), is_at_least_sum=True
+    )
     total = math.fsum(price for p, price in prices.items() if p not in product.assemblies.parent)
     if (rate := product.settings.labour_rate) * HOUR > total:
         yield (

@@ -30,7 +30,7 @@ def require_routings(product: Product) -> None:
 
 
 def rework_of(product: Product, plan: RecoverPlan) -> Rework:
-    """An assembly that is remanufactured whole takes its own routing, or else its members'."""
+    """The rework of a plan. A whole assembly takes its own routing, or else its members'."""
     ledger, tree, routings = Ledger(product, plan), product.assemblies, _routings_by_part(product)
     exposed = (p for p in product.by_id if p not in tree.parent or tree.parent[p] in ledger.split)
     queue = [part for part in exposed if ledger.entries[part].fate == "remanufacture"]

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from takeapart.model.product import Product
-from takeapart.model.result import FATES, Account, RecoverPlan, Result
+from takeapart.model.result import ALL_FATES, Account, RecoverPlan, Result
 from takeapart.report.account import (
     account_rows,
     mass_rows,
@@ -107,7 +107,7 @@ def _value_section(product: Product, plan: RecoverPlan) -> Section:
 def _fate_section(product: Product, plan: RecoverPlan) -> Section:
     """Tabulate the parts of each fate, and what they earn after repair and disposal."""
     rows = []
-    for fate in (*FATES, "split"):
+    for fate in ALL_FATES:
         if outcomes := [outcome for outcome in plan.parts if outcome.fate == fate]:
             rows.append(
                 {

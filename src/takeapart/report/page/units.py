@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean, median, pstdev, quantiles
 
-from takeapart.model.result import FATES, Account, RecoverPlan, Result
+from takeapart.model.result import ALL_FATES, FATES, Account, RecoverPlan, Result
 from takeapart.report.account import account_rows, added_up, money, work_hours
 from takeapart.report.charts.histogram import value_histogram
 from takeapart.report.page.blocks import Chart, PageContent, Section, Table
@@ -72,7 +72,7 @@ def _fate_rows(counts: Mapping[tuple[str, str], Counter[str]]) -> list[Row]:
         {"part": part, "name": name}
         | {
             fate: f"{fates[fate]} ({fates[fate] / fates.total():.0%})" if fates[fate] else ""
-            for fate in (*FATES, "split")
+            for fate in ALL_FATES
         }
         for (part, name), fates in counts.items()
     ]
