@@ -20,7 +20,8 @@ from benchmarks.generators import (
 from takeapart import Part, Product, Shop
 from takeapart.api.solving import solve
 from takeapart.model.directions import DIRECTIONS
-from takeapart.model.shop import MAX_MACHINES, MAX_STEPS
+from takeapart.model.shop import MAX_MACHINES
+from takeapart.model.shop_rows import MAX_STEPS
 from takeapart.model.validation import MAX_PARTS
 from takeapart.registry.jobs import JOBS
 from takeapart.search.budget import Budget

@@ -20,11 +20,16 @@ _TOO_LARGE = "The plan is too large for its slack and its critical chain to be w
 def explained(subject: Product | Shop, result: Result[PlanT]) -> Result[PlanT]:
     """A valid result with its account, or its slack, waits, critical chain and bottleneck."""
     result = _with_figures(subject, result)
-    plan: Any = result.plan
-    if (graph := (job := JOBS[result.job]).activities(subject, plan)) is None:
-        is_news = job.schedules and _TOO_LARGE not in result.warnings
-        return replace(result, warnings=(*result.warnings, _TOO_LARGE)) if is_news else result
-    found = Explanation(graph)
+    job, plans = JOBS[result.job], []
+    for plan in result.plans:
+        if (graph := job.activities(subject, plan)) is None:
+            is_news = job.schedules and _TOO_LARGE not in result.warnings
+            return replace(result, warnings=(*result.warnings, _TOO_LARGE)) if is_news else result
+        plans.append(_explained_plan(plan, Explanation(graph)))
+    return replace(result, plans=tuple(plans))
+
+
+def _explained_plan(plan: Any, found: Explanation) -> Any:
     fields = found.plan_fields()
     steps = [replace(step, **found.step_fields(index)) for index, step in enumerate(_steps(plan))]
     if trips := steps[len(plan.steps) :]:
@@ -32,7 +37,7 @@ def explained(subject: Product | Shop, result: Result[PlanT]) -> Result[PlanT]:
     plan = replace(plan, steps=tuple(steps[: len(plan.steps)]), **fields)
     if faults := list(check.faults(found, plan, steps)):
         raise InternalError(f"its explanation fails the checker: {'; '.join(faults[:5])}")
-    return replace(result, plans=(plan,))
+    return plan
 
 
 def renewed(subject: Product | Shop, result: Result[PlanT]) -> Result[PlanT]:
@@ -41,12 +46,12 @@ def renewed(subject: Product | Shop, result: Result[PlanT]) -> Result[PlanT]:
     What was simulated or compared for the old ones is dropped.
     """
     plan: Any = result.plan
-    if getattr(plan, "explained_for", None) is None or len(result.plans) > 1:
+    if getattr(plan, "explained_for", None) is None:
         return _with_figures(subject, result)
     graph = JOBS[result.job].activities(subject, plan)
     if graph is None or not check.is_stale(graph, plan):
         return result
-    return explained(subject, replace(result, plans=(without_studies(plan),)))
+    return explained(subject, replace(result, plans=tuple(map(without_studies, result.plans))))
 
 
 def _with_figures(subject: Product | Shop, result: Result[PlanT]) -> Result[PlanT]:

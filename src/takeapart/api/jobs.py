@@ -10,6 +10,7 @@ from takeapart.api.inputs import File, Findings, as_shop, with_damage, with_map,
 from takeapart.api.replanning import ResultOrFile
 from takeapart.api.solving import solve
 from takeapart.model.display import with_subject
+from takeapart.model.objectives import SHOP_OBJECTIVES
 from takeapart.model.product import Product
 from takeapart.model.result import (
     CrewPlan,
@@ -21,6 +22,7 @@ from takeapart.model.result import (
     SequencePlan,
     ShopPlan,
 )
+from takeapart.model.settings import parse_objectives
 from takeapart.model.shop import Shop
 from takeapart.registry.crew import CREW
 from takeapart.registry.job import Job
@@ -309,6 +311,8 @@ def shop(
     shop: Shop,
     *,
     vehicles: int | None = None,
+    objectives: str | Iterable[str] | None = None,
+    ranked: bool | None = None,
     map: File | None = None,
     settings: Mapping[str, object] | None = None,
     start_from: ResultOrFile | None = None,
@@ -320,14 +324,18 @@ def shop(
     threads: int | None = None,
     on_progress: ProgressCallback | None = None,
 ) -> Result[ShopPlan]:
-    """Schedule the machines and vehicles of a shop for the least makespan, without collisions.
+    """Schedule the machines and vehicles of a shop, without collisions.
 
     The search ends early once it has proved its plan optimal. A KeyboardInterrupt ends it with the
     best plan so far. Every plan has passed the checker.
 
     Args:
         shop: The `Shop` to schedule, as `load_shop` returns it.
-        vehicles: The number of vehicles. By default, that in the shop's settings, or else 2.
+        vehicles: The number of vehicles. By default, that in the shop's settings, or else that of
+            an openTCS model, or else 2.
+        objectives: What to minimise: some of "makespan" (the default), "tardiness", "travel" and
+            "waiting", as a list or separated by commas. Several give a Pareto set.
+        ranked: Whether to give one plan, with the `objectives` in order of priority.
         map: The path of a LIF layout or an openTCS model. It replaces the shop's tables "roads" or
             "travel".
         settings: Any settings, by the keys of the table "settings", such as {"return_trip": True}.
@@ -346,8 +354,8 @@ def shop(
 
     Returns:
         A `Result` whose `plan` is a `ShopPlan`, with a `ShopStep` for each step of each job and a
-        `Trip` for each drive. Its `value` is the makespan in seconds, and no plan is shorter than
-        its `bound`.
+        `Trip` for each drive. Its `value` is the first objective in seconds, and no plan has a
+        lower one than its `bound`. A Pareto set is in `plans`.
 
     Raises:
         InputError: An argument or a setting is invalid, or the shop lacks something that the job
@@ -356,10 +364,11 @@ def shop(
         TypeError: `shop` has the wrong type, such as a path.
     """
     shop = with_map(as_shop(shop), map).with_settings(**(settings or {}))
+    objectives = None if objectives is None else parse_objectives(objectives, SHOP_OBJECTIVES)
     budget = Budget.of(time_limit, iterations, seed, threads, on_progress)
     return _solve(
         SHOP,
-        shop.with_settings(vehicles=vehicles),
+        shop.with_settings(vehicles=vehicles, objectives=objectives, ranked=ranked),
         algorithm,
         budget,
         earlier=start_from,

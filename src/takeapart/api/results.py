@@ -29,7 +29,8 @@ from takeapart.model.origin import READ_KEYS
 from takeapart.model.plan_rows import as_planned
 from takeapart.model.product import Product
 from takeapart.model.result import RecoverPlan, Result
-from takeapart.model.shop import Operation, Shop
+from takeapart.model.shop import Shop
+from takeapart.model.shop_rows import Operation
 from takeapart.registry.jobs import JOBS, plan_types
 from takeapart.registry.outputs import OPERATIONS, OUTPUT_FORMATS, Document
 from takeapart.report.operations import rework_operations
@@ -186,16 +187,23 @@ def restore_subject(
             raise InputError(
                 f"the plan is for the map {quoted(map)}, which is not here; name it with --map"
             )
-        return with_map(shop, map).with_settings(**settings), result
+        shop = job.as_stored(with_map(shop, map).with_settings(**settings), result.settings)
+        return shop, _with_older_rules_warning(shop, result)
     if damage is None and recorded is not None:
         damage = recorded_damage(recorded)
     product = with_damage(with_overrides(subject, settings), damage)
     product = job.as_stored(product, result.settings).as_found()
-    if product.settings.has_older_rules and job.older_rules_warning not in result.warnings:
-        result = replace(result, warnings=(*result.warnings, job.older_rules_warning))
+    result = _with_older_rules_warning(product, result)
     require_readable(job, product)
     result = with_part_ids(result, product.id_of)
     return as_planned(product, result.plans), result
+
+
+def _with_older_rules_warning(subject: Product | Shop, result: Result[Any]) -> Result[Any]:
+    warning = JOBS[result.job].older_rules_warning
+    if subject.settings.has_older_rules and warning not in result.warnings:
+        return replace(result, warnings=(*result.warnings, warning))
+    return result
 
 
 def _require_valid(subject: Product | Shop, result: Result[Any]) -> None:

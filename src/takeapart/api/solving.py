@@ -13,7 +13,7 @@ from takeapart.api.risk import require_spreads, simulate_risk
 from takeapart.api.searching import search
 from takeapart.api.what_if import try_additions
 from takeapart.model import assemblies
-from takeapart.model.errors import NoPlanError
+from takeapart.model.errors import InputError, NoPlanError
 from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.origin import log_result_warning
 from takeapart.model.product import Product
@@ -47,6 +47,9 @@ def solve(
             require_spreads(subject)
     start = None if earlier is None else earlier_result(job, subject, earlier)
     subject = job.prepared(subject, start)
+    if what_if and isinstance(subject, Shop) and subject.objectives != ("makespan",):
+        advice = "for other objectives, give a range such as --vehicles 2..3"
+        raise InputError(f"what-if compares makespans; {advice}")
     for text in job.doubts(subject):
         log_result_warning(text)
     if start:
@@ -80,7 +83,7 @@ def solve(
         result = msgspec.structs.replace(result, warnings=(*result.warnings, *warnings))
     if studies:
         plan = msgspec.structs.replace(result.plan, **studies)
-        result = msgspec.structs.replace(result, plans=(plan,))
+        result = msgspec.structs.replace(result, plans=(plan, *result.plans[1:]))
     return result
 
 

@@ -19,13 +19,14 @@ from takeapart.jobs.line.settings import with_line_defaults
 from takeapart.jobs.recover.rework import require_routings
 from takeapart.model.crew import MAX_WORKERS
 from takeapart.model.errors import InputError, joined, printable
+from takeapart.model.objectives import SHOP_OBJECTIVES
 from takeapart.model.optional import warn_of_unreadable
 from takeapart.model.origin import ReadOptions
 from takeapart.model.part import MAX_STATIONS
 from takeapart.model.plan_rows import as_planned
 from takeapart.model.product import Product
 from takeapart.model.result import PlanT, Result
-from takeapart.model.settings import MAX_VEHICLES
+from takeapart.model.settings import MAX_VEHICLES, Settings, parse_objectives
 from takeapart.model.shop import Shop
 from takeapart.registry.crew import CREW
 from takeapart.registry.job import AnyJob, Job
@@ -197,26 +198,11 @@ def line(
     search = _Search(algorithm, time_limit, iterations, seed, threads, start_from)
     if sizes := cycles or counts:
         setting = "cycle" if cycles else "stations"
-        if LINE.seeks_pareto_set(paced := with_line_defaults(product).settings):
-            raise InputError(
-                f"--{setting} is a range, which needs one objective or --ranked, but the "
-                f"objectives are {joined(paced.objectives)}"
-            )
-        if plan:
-            raise InputError(f"--plan needs a Pareto set, but --{setting} is a range")
+        _require_one_plan(LINE, with_line_defaults(product).settings, setting, plan)
         results, text = search.sweep(LINE, product, sizes, setting)
         outputs.deliver(source, as_planned(product, results[-1].plans), results, text)
         return
-    product, result = search.plan(LINE, product)
-    count = len(result.plans)
-    picked = plan if plan and plan <= count else None
-    text = LINE.describe(product, result, picked)
-    if count > 1 and not plan:
-        keep = "" if outputs.json else "keep the set with --json FILE, then "
-        file = printable(outputs.json or "FILE")
-        text += f"\nTo see a plan, {keep}run: takeapart show INPUT {file} --plan N"
-    outputs.deliver(source, product, result, text, picked)
-    options.require_plan(plan, count)  # Only now, so that a wrong number does not lose the set.
+    _deliver_set(LINE, source, *search.plan(LINE, product), plan, outputs)
 
 
 @output_flags(formats_of(SHOP))
@@ -229,6 +215,14 @@ def shop(
     what_if: Annotated[
         bool, Option("--what-if", help="Say what one more vehicle would save.")
     ] = False,
+    objectives: Annotated[
+        str | None,
+        Option(
+            metavar="A,B,...", help=f"Of {', '.join(SHOP_OBJECTIVES)}. Several give a Pareto set."
+        ),
+    ] = None,
+    ranked: options.Ranked = False,
+    plan: options.PlanNumber = None,
     road_map: options.Map = None,
     orders: Annotated[
         Path | None,
@@ -248,7 +242,12 @@ def shop(
 ) -> None:
     """Schedule a shop's machines and AGVs, on routes that never collide."""
     sizes = None if vehicles is None else options.size_range(vehicles, "--vehicles", MAX_VEHICLES)
-    settings = options.settings_of(assignments, vehicles=sizes[0] if sizes else vehicles)
+    settings = options.settings_of(
+        assignments,
+        vehicles=sizes[0] if sizes else vehicles,
+        objectives=objectives and parse_objectives(objectives, SHOP_OBJECTIVES),
+        ranked=ranked or None,
+    )
     shop = api.read_shop(source, options.read_options(sheet, columns, time_unit))
     announce_inferences(shop.origin, outputs.json == "-")
     shop = options.with_command_line_settings(api.with_map(shop, road_map), settings)
@@ -256,6 +255,8 @@ def shop(
         raise InputError("--vehicles compares fleets, but the shop has neither roads nor travel")
     if orders and sizes:
         raise InputError("--orders needs one plan, but --vehicles is a range")
+    if sizes:
+        _require_one_plan(SHOP, shop.settings, "vehicles", plan)
     writer = OrderWriter(shop) if orders else None
     outputs.require(source, road_map, also=[OutputFile("orders", orders, (".json",))])
     search = _Search(algorithm, time_limit, iterations, seed, threads, start_from, what_if)
@@ -265,9 +266,41 @@ def shop(
     result = search.solve(SHOP, shop)
     try:
         if orders and writer:
-            write_atomically(orders, writer.json(result.plan.trips))
+            number = plan if plan and plan <= len(result.plans) else 1
+            write_atomically(orders, writer.json(result.plans[number - 1]))
     finally:
-        outputs.deliver(source, shop, result, SHOP.describe(shop, result))
+        _deliver_set(SHOP, source, shop, result, plan, outputs)
+
+
+def _require_one_plan(job: AnyJob, settings: Settings, ranged: str, plan: int | None) -> None:
+    """Raise InputError unless each value in the range of the setting `ranged` gives one plan."""
+    if job.seeks_pareto_set(settings):
+        raise InputError(
+            f"--{ranged} is a range, which needs one objective or --ranked, but the "
+            f"objectives are {joined(settings.objectives)}"
+        )
+    if plan:
+        raise InputError(f"--plan needs a Pareto set, but --{ranged} is a range")
+
+
+def _deliver_set(
+    job: AnyJob,
+    source: str,
+    subject: Product | Shop,
+    result: Result[Any],
+    plan: int | None,
+    outputs: Outputs,
+) -> None:
+    """Deliver a result that may be a Pareto set. `plan` is the number of the one to show."""
+    count = len(result.plans)
+    picked = plan if plan and plan <= count else None
+    text = job.describe(subject, result, picked)
+    if count > 1 and not plan:
+        keep = "" if outputs.json else "keep the set with --json FILE, then "
+        file = printable(outputs.json or "FILE")
+        text += f"\nTo see a plan, {keep}run: takeapart show INPUT {file} --plan N"
+    outputs.deliver(source, subject, result, text, picked)
+    options.require_plan(plan, count)  # Only now, so that a wrong number does not lose the set.
 
 
 class _Search(NamedTuple):

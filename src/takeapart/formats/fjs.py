@@ -1,6 +1,7 @@
 """Reads a flexible job shop benchmark as a `Shop`.
 
 An `.fjs` file lists the jobs. A `.dat` file adds a travel matrix, and a `.data` file a road grid.
+A file may have a matrix of setup times for each machine in place of those.
 """
 
 import re
@@ -13,7 +14,8 @@ from takeapart.formats.tokens import Tokens, reading_tokens
 from takeapart.model import values
 from takeapart.model.errors import InputError, faults_at, quoted
 from takeapart.model.roads import MAX_NODES, Road, RoadMap
-from takeapart.model.shop import MAX_MACHINES, MAX_STEPS, Shop
+from takeapart.model.shop import MAX_MACHINES, Shop
+from takeapart.model.shop_rows import MAX_STEPS
 
 SUFFIXES = (".fjs", ".dat", ".data")
 _START = re.compile(r"\s*\d+[ \t]+\d+([ \t]+[\d.]+)?[ \t]*[\r\n]\s*\d+[ \t(]+\d+[ \t(]+\d+[ \t]+\d")
@@ -43,13 +45,15 @@ def read_fjs(text: str, place: str) -> Shop:
         transport: dict[str, Any] = {}
         if tokens.remaining and _GRID.fullmatch(tokens.remaining[-1][1]):
             transport = _read_grid(tokens, vehicles)
+        elif _has_setups(len(tokens.remaining), machines, len({row[:2] for row in rows})):
+            rows, transport = _read_setups(tokens, machines, rows)
         elif tokens.remaining:
             transport = _read_matrix(tokens, machines)
     with faults_at(place):
         return Shop(rows, **transport)
 
 
-def _read_job(tokens: Tokens, job: int, machines: int) -> Iterator[Sequence[object]]:
+def _read_job(tokens: Tokens, job: int, machines: int) -> Iterator[tuple[Any, ...]]:
     """Read one job, and yield (job, step, machine, time) for each of its operations."""
     for step in range(1, 1 + tokens.take_whole(f'the number of steps of job "{job}"', MAX_STEPS)):
         name = f'step {step} of job "{job}"'
@@ -61,6 +65,27 @@ def _read_job(tokens: Tokens, job: int, machines: int) -> Iterator[Sequence[obje
             yield job, step, machine, tokens.take_time(f"a time for {name}")
     if tokens.has_more_on_line:
         raise InputError(f'{quoted(tokens.take(""))} follows the last step of job "{job}"')
+
+
+def _has_setups(numbers: int, machines: int, steps: int) -> bool:
+    """Whether so many numbers after the jobs are setup times, and not a travel matrix."""
+    return numbers == machines * steps**2 != (machines + 1) ** 2
+
+
+def _read_setups(
+    tokens: Tokens, machines: int, rows: Sequence[tuple[Any, ...]]
+) -> tuple[list[tuple[Any, ...]], dict[str, Any]]:
+    """Read each machine's setup from every step to every step.
+
+    Return the rows with each step as a family, and keyword arguments of `Shop`.
+    """
+    families = {row[:2]: f"{row[0]}.{row[1]}" for row in rows}
+    options, setups = {(families[row[:2]], row[2]) for row in rows}, []
+    for machine, a, b in product(range(1, machines + 1), *[families.values()] * 2):
+        time = tokens.take_time(f"the setup of machine {machine} from step {a} to step {b}")
+        if time and a != b and {(a, machine), (b, machine)} <= options:
+            setups.append((machine, a, b, time))
+    return [(*row, 0, families[row[:2]]) for row in rows], {"setups": setups}
 
 
 def _read_matrix(tokens: Tokens, machines: int) -> dict[str, Any]:

@@ -9,7 +9,8 @@ import re
 from takeapart.formats.text import require_line_limit
 from takeapart.formats.tokens import reading_tokens
 from takeapart.model.errors import InputError, faults_at, quoted
-from takeapart.model.shop import MAX_MACHINES, MAX_STEPS, Shop
+from takeapart.model.shop import MAX_MACHINES, Shop
+from takeapart.model.shop_rows import MAX_STEPS
 
 _SIZE = re.compile(r"(?m)^[ \t]*(\d{1,6})[ \t]+(\d{1,6})[ \t]*\r?\n\s*(\d[\d \t]*)\r?$")
 _MAX_REMARKS = 2000  # characters before the line of sizes

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from takeapart.formats.lif import read_lif
+from takeapart.formats.lif.roads import read_lif
 from takeapart.formats.opentcs import read_opentcs
 from takeapart.formats.text import decode, read_bytes
 from takeapart.model.errors import Fault, InputError

@@ -5,7 +5,7 @@ file. Project and benchmark files have their own readers. The others are opened 
 passed to `tables`, as frames are.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -68,25 +68,24 @@ def read_source(
 
 def _read(path: Path, wanted: str, reading: Reading) -> Product | Shop:
     place = str(path)
-    resources, names = export.ResourceSheets(), list[str]()
+    resources = export.ResourceSheets()
     if (files := csv_files(path)) is not None:
         tables = choose_tables(
             {f.stem: csv_sheet(f) for f in files}, wanted, place, SheetKind.FILE, reading
         )
         _warn_of_non_csv_tables(path, tables, reading)
-        names = [file.stem for file in files]
     elif is_project_file(path, data := read_bytes(path)):
         return read_project(path, data, reading)
     elif is_workbook(data):
         sheets = read_workbook(data, place)
-        resources, names = export.take_resource_sheets(sheets), list(sheets)
+        resources = export.take_resource_sheets(sheets)
         tables = choose_tables(sheets, wanted, place, SheetKind.WORKSHEET, reading)
     elif benchmark := _read_benchmark(data, path, wanted, reading):
         _refuse_options(reading, place)
         return benchmark
     else:
         tables = _single_table(path, data, wanted, reading)
-    subject = _read_tables(tables, names, resources, place, reading)
+    subject = _read_tables(tables, resources, reading)
     if isinstance(subject, Shop):
         return subject
     return subject.with_meshes(mesh_files(path, subject.by_id))
@@ -95,7 +94,7 @@ def _read(path: Path, wanted: str, reading: Reading) -> Product | Shop:
 def _read_frames(frames: Frames, wanted: str, reading: Reading) -> Product | Shop:
     sheets = _frame_sheets(frames)
     tables = choose_tables(sheets, wanted, _FRAMES, SheetKind.FRAME, reading)
-    return _read_tables(tables, list(sheets), export.ResourceSheets(), _FRAMES, reading)
+    return _read_tables(tables, export.ResourceSheets(), reading)
 
 
 def _frame_sheets(frames: Frames) -> dict[str, Sheet]:
@@ -110,15 +109,10 @@ def _frame_sheets(frames: Frames) -> dict[str, Sheet]:
 
 def _read_tables(
     tables: dict[str, Sheet],
-    names: Sequence[str],
     resources: export.ResourceSheets,
-    place: str,
     reading: Reading,
 ) -> Product | Shop:
-    """`names` are those of all the input's sheets, also of those that hold no table."""
     if "operations" in tables:
-        if "progress" in (others := set(map(str.lower, names))) and "parts" not in others:
-            reading.warn(place, 'the table "progress" is left out, because a shop has none')
         return read_shop(tables, reading)
     main = recognise_parts(tables["parts"], reading, tables.get("precedence"))
     exported = export.claim_columns(main, resources, is_alone=len(tables) == 1)

@@ -1,9 +1,8 @@
 """Writes the trips of a shop's plan as vehicle orders in VDA 5050, version 2.1.0."""
 
-import logging
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from itertools import pairwise
 from pathlib import Path
@@ -11,17 +10,18 @@ from typing import Any
 
 import msgspec
 
-from takeapart.formats import lif
+from takeapart.formats.lif import records as lif
+from takeapart.formats.lif.doubts import is_radians
+from takeapart.formats.lif.roads import edge_roads, named_stations
 from takeapart.formats.maps import first_significant_byte
 from takeapart.formats.text import decode, read_bytes
-from takeapart.model.errors import InputError, quoted
-from takeapart.model.result import Trip, Visit
-from takeapart.model.roads import Road
+from takeapart.model.errors import InputError
+from takeapart.model.plan_rows import carriages
+from takeapart.model.result import ShopPlan, Trip, Visit
+from takeapart.model.roads import DROP, PICK, Road
 from takeapart.model.shop import Shop
 
 _VERSION = "2.1.0"
-
-_log = logging.getLogger("takeapart")
 
 
 class OrderWriter:
@@ -32,7 +32,8 @@ class OrderWriter:
         data = read_bytes(Path(source)) if source else b""
         if source is None or shop.floor is None or first_significant_byte(data) != b"{":
             raise InputError("VDA 5050 orders need a LIF layout as the map")
-        layouts = lif.read_layouts(decode(data, source), source)
+        layouts = lif.read_layouts(decode(data, source), source).layouts
+        self._shop, self._stations = shop, dict(named_stations(layouts))
         self._vehicle_type = shop.floor.vehicle_type
         self._nodes = {
             str(n.node_id): (n, layout) for layout in layouts for n in layout.nodes or ()
@@ -42,21 +43,34 @@ class OrderWriter:
         self._edges: dict[tuple[str, str], list[tuple[Road, lif.VehicleTypeProperty, str]]] = {}
         for edge in (edge for layout in layouts for edge in layout.edges or ()):
             start, end = str(edge.start_node_id), str(edge.end_node_id)
-            for road, prop in lif.edge_roads(edge, self._nodes[start][0], self._nodes[end][0]):
+            for road, prop, _ in edge_roads(edge, self._nodes[start][0], self._nodes[end][0]):
                 if road.vehicle_type in ("", self._vehicle_type):
                     name = str(edge.edge_id) or f"{start}-{end}"
                     self._edges.setdefault((start, end), []).append((road, prop, name))
 
-    def json(self, trips: Sequence[Trip]) -> bytes:
+    def json(self, plan: ShopPlan) -> bytes:
         """Return a JSON list with an order for each trip.
 
         An order has no field for times, so the planned times go into the descriptions of its nodes.
         """
         now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S.%f")[:-4] + "Z"
         sent: Counter[int] = Counter()
-        orders = []
-        for number, trip in enumerate(trips, 1):
+        orders, settings = [], self._shop.settings
+        # By loaded trip: the names under which the input knows its origin and its goal.
+        ends = {
+            id(trip): (
+                before.machine if before else settings.depot,
+                step.machine if step else settings.exit or settings.depot,
+            )
+            for trip, before, step in carriages(self._shop, plan)
+        }
+        for number, trip in enumerate(plan.trips, 1):
             name, stops = f"trip-{number}", range(len(trip.route))
+            places = (
+                dict(zip((stops[0], stops[-1]), ends.get(id(trip), ()), strict=False))
+                if trip.job
+                else {}
+            )
             orders.append(
                 {
                     "headerId": sent[trip.vehicle],
@@ -66,7 +80,7 @@ class OrderWriter:
                     "serialNumber": str(trip.vehicle),
                     "orderId": name,
                     "orderUpdateId": 0,
-                    "nodes": [self._node(trip, index, name) for index in stops],
+                    "nodes": [self._node(trip, index, name, places) for index in stops],
                     "edges": [
                         self._edge(a, b, trip.job is not None, 2 * index + 1, name)
                         for index, (a, b) in enumerate(pairwise(trip.route))
@@ -76,28 +90,45 @@ class OrderWriter:
             sent[trip.vehicle] += 1
         return msgspec.json.format(msgspec.json.encode(orders), indent=1) + b"\n"
 
-    def _node(self, trip: Trip, index: int, order: str) -> dict[str, Any]:
-        """Return the order's node for one stop. A loaded trip picks first and drops last."""
+    def _node(
+        self, trip: Trip, index: int, order: str, places: Mapping[int, str | None]
+    ) -> dict[str, Any]:
+        """Return the order's node for one stop. `places` names those where a job is handled."""
         stop = trip.route[index]
         node, layout = self._nodes[stop.node]
         prop, point = (
             lif.node_property(node, self._vehicle_type) or lif.VehicleTypeProperty(),
             node.node_position,
         )
-        handling = {0: "pick", len(trip.route) - 1: "drop"}.get(index) if trip.job else None
-        offered = {action.action_type for action in prop.actions or ()} & {"pick", "drop"}
-        if handling and offered and handling not in offered:
-            text = 'The orders hold a "%s" at %s, where the map offers only "%s".'
-            _log.warning(text, handling, quoted(stop.node), *offered)
-        position = {"x": point.x, "y": point.y, "mapId": node.map_id or str(layout.layout_id)}
+        handling, details = None, {}
+        if index in places:
+            handling = DROP if index else PICK
+            details = self._station_details(places[index], stop.node) | {"loadId": trip.job}
+        position = {"x": point.x, "y": point.y, "mapId": str(node.map_id or layout.layout_id)}
         return {
             "nodeId": stop.node,
             "sequenceId": 2 * index,
             "nodeDescription": f"arrive {stop.arrive:.3f} s, depart {stop.depart:.3f} s",
             "released": True,
             "nodePosition": position | _without_none(theta=_angle(prop.theta)),
-            "actions": _actions(prop, f"{order}.{2 * index}", handling, trip.job),
+            "actions": _actions(prop, f"{order}.{2 * index}", handling, details),
         }
+
+    def _station_details(self, place: str | None, node: str) -> dict[str, object]:
+        """Return the name and the height of the station that a place means, or its node's only one."""
+        served = {
+            " ".join(name.split()): station
+            for name, station in self._stations.items()
+            if node in map(str, station.interaction_node_ids or ())
+        }
+        ids = {station.station_id for station in served.values()}
+        station = served.get(place or "") or (
+            next(iter(served.values())) if len(ids) == 1 else None
+        )
+        if station is None:
+            return {}
+        name = str(station.station_name or station.station_id)
+        return _without_none(stationName=name, height=station.station_height)
 
     def _edge(self, a: Visit, b: Visit, loaded: bool, sequence: int, order: str) -> dict[str, Any]:
         """Return the order's edge from `a` to `b`: the fastest of those that allow the load."""
@@ -121,9 +152,9 @@ class OrderWriter:
                 orientation=_angle(prop.vehicle_orientation),
                 orientationType=prop.orientation_type or None,
                 rotationAllowed=prop.rotation_allowed,
-                # Editors write 0 for a limit that was left blank.
+                minHeight=prop.min_height,
+                # Editors write 0 for an upper limit that was left blank.
                 maxRotationSpeed=prop.max_rotation_speed or None,
-                minHeight=prop.min_height or None,
                 maxHeight=prop.max_height or None,
                 trajectory=_trajectory(prop.trajectory),
             ),
@@ -132,22 +163,31 @@ class OrderWriter:
 
 
 def _actions(
-    prop: lif.VehicleTypeProperty, prefix: str, handling: str | None = None, job: str | None = None
+    prop: lif.VehicleTypeProperty,
+    prefix: str,
+    handling: str | None = None,
+    details: Mapping[str, object] | None = None,
 ) -> list[dict[str, Any]]:
-    """Return the actions that the map requires here, and any `handling` (pick or drop) of `job`."""
-    offered = prop.actions or ()
-    chosen = [
-        action
-        for action in offered
-        if action.action_type not in ("pick", "drop")
-        and (action.required or action.requirement_type == "REQUIRED")
-    ]
+    """Return the actions that the map requires here, and any `handling` (pick or drop).
+
+    The `details` are parameters of the handling. Of several such actions, it takes the one whose own
+    parameters agree with them most. Those go first, except for the id of the load.
+    """
+    offered, details = prop.actions or (), details or {}
+    chosen = [action for action in offered if action.is_required and action.action_type != handling]
     if handling:
-        chosen.append(next((a for a in offered if a.action_type == handling), lif.Action(handling)))
+        fitting = [action for action in offered if action.action_type == handling]
+
+        def agreement(action: lif.Action) -> int:
+            own = _parameters(action)
+            return sum(_is_same(own.get(key), value) for key, value in details.items())
+
+        chosen.append(max(fitting, key=agreement, default=lif.Action(handling)))
     actions = []
     for number, action in enumerate(chosen, 1):
-        parameters = {str(p.get("key")): p.get("value") for p in action.action_parameters or ()}
-        parameters |= {"loadId": job} if action.action_type == handling else {}
+        parameters = _parameters(action)
+        if action.action_type == handling:
+            parameters = {**details, **parameters, "loadId": details["loadId"]}
         blocking = action.blocking_type.upper()
         actions.append(
             {
@@ -162,6 +202,15 @@ def _actions(
     return actions
 
 
+def _parameters(action: lif.Action) -> dict[str, Any]:
+    return {str(entry.get("key")): entry.get("value") for entry in action.action_parameters or ()}
+
+
+def _is_same(written: object, value: object) -> bool:
+    """Whether a parameter has a value. LIF writes numbers as text, with or without decimals."""
+    return str(written).removesuffix(".0") == str(value).removesuffix(".0")
+
+
 def _trajectory(curve: lif.Trajectory | None) -> dict[str, Any] | None:
     """Convert a LIF curve to VDA 5050, with its knots scaled to run from 0 to 1."""
     if curve is None or not curve.control_points:
@@ -171,16 +220,14 @@ def _trajectory(curve: lif.Trajectory | None) -> dict[str, Any] | None:
         "degree": curve.degree or 1,
         "knotVector": [(knot - low) / (high - low or 1) for knot in curve.knot_vector],
         "controlPoints": [
-            _without_none(x=p.x, y=p.y, weight=p.weight or None) for p in curve.control_points
+            _without_none(x=p.x, y=p.y, weight=p.weight) for p in curve.control_points
         ],
     }
 
 
-def _angle(radians: float | None) -> float | None:
-    """Normalise an angle to [-pi, pi]. Return None if it is absent or not finite."""
-    return (
-        None if radians is None or not math.isfinite(radians) else math.remainder(radians, math.tau)
-    )
+def _angle(angle: float | None) -> float | None:
+    """Normalise an angle to [-pi, pi]. Return None if it is absent, or cannot be in radians."""
+    return math.remainder(angle, math.tau) if angle is not None and is_radians(angle) else None
 
 
 def _without_none(**fields: object) -> dict[str, object]:

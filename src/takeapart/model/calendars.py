@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from functools import cached_property
@@ -10,8 +11,16 @@ from itertools import count
 from typing import TypeAlias
 
 from takeapart.model import values
-from takeapart.model.errors import InputError, quoted
-from takeapart.model.times import DAY, HOUR, WEEK, Moment, parse_moment, seconds_since_monday
+from takeapart.model.errors import Fault, InputError, quoted
+from takeapart.model.times import (
+    DAY,
+    GIVE_START,
+    HOUR,
+    WEEK,
+    Moment,
+    parse_moment,
+    seconds_since_monday,
+)
 
 Period: TypeAlias = tuple[float, float]  # its start and its end, in seconds
 
@@ -28,7 +37,7 @@ class Shift:
     an attribute: `days` as a tuple of numbers with Monday as 0, and the times as text.
 
     Args:
-        name: The name by which workers and parts refer to the shift.
+        name: The name by which workers, parts and machines refer to the shift.
         days: The days on which the period begins, such as "Mon-Fri" or "Sat;Sun", or a list of
             numbers with Monday as 0. An empty text means every day.
         start: The time of day at which it begins, as text such as "07:00" or as a `time`.
@@ -74,8 +83,8 @@ class Absence:
     frozen, and has each argument as an attribute.
 
     Args:
-        who: The name or number of a worker, or the name of a tool or a shift. None or an empty text
-            makes it a holiday for all people.
+        who: The name or number of a worker, or the name of a tool, a machine or a shift. None or an
+            empty text makes it a holiday for all people, or in a shop for all machines.
         start: The moment at which it begins.
         end: The moment at which it ends. A date without a time includes that day. The default,
             None, is allowed if `start` is such a date, and means that one day.
@@ -209,6 +218,35 @@ class Calendar:
 
 
 ALWAYS = Calendar()
+
+
+def shift_calendars(
+    rows: Sequence[Shift], start: datetime | None, absences: Mapping[str, Sequence[Period]]
+) -> dict[str, Calendar]:
+    """The calendar of each shift, without the `absences` that bear its name."""
+    if start is None:
+        raise InputError(f"shifts need the date on which the plan begins; {GIVE_START}")
+    return {
+        name: Calendar.of_shift((row for row in rows if row.name == name), start).without(
+            absences.get(name, ())
+        )
+        for name in {row.name for row in rows}
+    }
+
+
+def absence_periods(
+    rows: Iterable[Absence], seconds_at: Callable[[Moment, bool, str], float]
+) -> dict[str, list[Period]]:
+    """The periods of the absences, by `who`. `seconds_at` is that of the settings."""
+    periods = defaultdict(list)
+    for index, row in enumerate(rows):
+        start = seconds_at(row.start, False, "an absence")
+        if (end := seconds_at(row.end, True, "an absence")) < start:
+            raise InputError(
+                Fault("the absence ends before it begins", table="absences", index=index)
+            )
+        periods[row.who].append((start, end))
+    return dict(periods)
 
 
 def united_periods(periods: Iterable[Period]) -> list[Period]:

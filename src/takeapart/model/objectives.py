@@ -1,11 +1,13 @@
-"""The objectives of a line, by name. All are minimised.
+"""The objectives of a line and of a shop, by name. All are minimised.
 
-This is the part of their definition that the layers without Numba need. `jobs/line/objectives.py`
-holds what the searches need, and lists the steps to add an objective.
+For a line, this is the part of their definition that the layers without Numba need.
+`jobs/line/objectives.py` holds what the searches need, and lists the steps to add an objective.
 """
 
 from collections.abc import Mapping
 from typing import NamedTuple
+
+SHOP_OBJECTIVES = ("makespan", "tardiness", "travel", "waiting")  # All are in seconds.
 
 
 class LineObjective(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any
 
 from takeapart.model.insight import STEP_EXPLANATION
 from takeapart.model.product import Product
-from takeapart.model.result import Plan, RecoverPlan, ShopPlan
+from takeapart.model.result import Plan, RecoverPlan, ShopPlan, ShopStep, Trip
 from takeapart.model.shop import Shop
 from takeapart.model.support import has_supports, with_support_notes
 
@@ -71,21 +71,46 @@ def _line_order(row: PlanRow) -> tuple[bool, int, float]:
 
 def _shop_rows(shop: Shop, plan: ShopPlan) -> Iterator[PlanRow]:
     """Yield a row for each step, and for each trip that carries a job."""
+    for trip, _, step in carriages(shop, plan):
+        if trip:
+            yield PlanRow(
+                job=trip.job or "",
+                step=step.step if step else None,
+                carries=True,
+                vehicle=trip.vehicle,
+                start=trip.route[0].depart,
+                end=trip.route[-1].arrive,
+            )
+        if step:
+            yield PlanRow(
+                job=step.job, step=step.step, machine=step.machine, start=step.start, end=step.end
+            )
+
+
+def carriages(
+    shop: Shop, plan: ShopPlan
+) -> Iterator[tuple[Trip | None, ShopStep | None, ShopStep | None]]:
+    """Yield each step with the trip that brings its job, if any, as (trip, step before, step).
+
+    The trips to the exit follow, with None as their step.
+    """
     # By job: its trips, the latest first, so that `pop` gives the next one.
-    trips_left: dict[str | None, list[Any]] = {}
+    trips_left: dict[str | None, list[Trip]] = {}
     for trip in sorted(plan.trips, key=lambda trip: -trip.route[0].depart):
         trips_left.setdefault(trip.job, []).append(trip)
-
-    def next_trip_row(job: str, step: int | None) -> PlanRow:
-        trip = trips_left[job].pop()
-        start, end = trip.route[0].depart, trip.route[-1].arrive
-        return PlanRow(job=job, step=step, carries=True, vehicle=trip.vehicle, start=start, end=end)
-
-    floor, job_places = shop.floor, dict[str, str]()
-    for s in sorted(plan.steps, key=lambda step: step.step):
-        if floor and trips_left.get(s.job):
-            if job_places.get(s.job, floor.depot) != floor.place.get(s.machine):
-                yield next_trip_row(s.job, s.step)
-            job_places[s.job] = floor.place.get(s.machine, "")
-        yield PlanRow(job=s.job, step=s.step, machine=s.machine, start=s.start, end=s.end)
-    yield from (next_trip_row(job, None) for job, trips in trips_left.items() if job and trips)
+    floor, last = shop.floor, dict[str, ShopStep]()
+    for step in sorted(plan.steps, key=lambda step: step.step):
+        before, last[step.job] = last.get(step.job), step
+        old, trips = before.machine if before else None, trips_left.get(step.job)
+        is_carried = (
+            floor
+            and trips
+            and (
+                not {old or step.machine, step.machine} <= floor.place.keys()
+                or floor.trip(old, step.machine)
+            )
+        )
+        yield trips.pop() if trips and is_carried else None, before, step
+    for job, trips in trips_left.items():
+        if job and trips:
+            yield trips.pop(), last.get(job), None

@@ -22,7 +22,7 @@ from takeapart.model.part import Part, Tool
 from takeapart.model.precedence import Clause, Option
 from takeapart.model.progress import Work
 from takeapart.model.settings import Settings
-from takeapart.model.shop import Operation
+from takeapart.model.shop_rows import Operation
 from takeapart.model.task_times import TaskTime, Variant
 from takeapart.model.time_unit import TimeUnit, fitting_unit
 from takeapart.model.times import HOUR, Duration

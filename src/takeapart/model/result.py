@@ -134,11 +134,12 @@ class ShopStep(_Explained, frozen=True):
         step: The step's place in its job, counted from 1 however the table numbers it.
         machine: The name of the machine.
         start: When the step starts, in seconds from the start of the plan.
-        end: When the step ends.
+        end: When the step ends. It may pause while the machine is off.
         slack: The seconds by which its start may be delayed without lengthening the plan, if
             everything keeps its order. It is None if the plan is not explained.
         waits_for: The name of what decides its start, or None if it waits for nothing.
-        wait_kind: What that name stands for: "machine", or "task" for the previous step or trip.
+        wait_kind: What that name stands for: "machine", "shift", "absence", "earliest" for the job's
+            release, or "task" for the previous step or trip.
         follows: The step before it on its chain, as `critical_chain` names it; or None.
     """
 
@@ -159,12 +160,32 @@ class Visit(msgspec.Struct, frozen=True):
     Attributes:
         node: The name of the node, or of the place in a travel matrix.
         arrive: When the vehicle arrives, in seconds from the start of the plan.
-        depart: When it leaves. That is later than `arrive` if it waits.
+        depart: When it leaves. That is later than `arrive` if it waits, loads or unloads.
     """
 
     node: str
     arrive: float
     depart: float
+
+
+class Setup(msgspec.Struct, frozen=True):
+    """The setup of a machine for one step.
+
+    Attributes:
+        job: The name of the step's job.
+        step: The step's place in its job, counted from 1.
+        machine: The name of the machine.
+        start: When the setup starts, in seconds from the start of the plan.
+        end: When it ends. It pauses while the machine is off.
+        time: The seconds of work that it takes.
+    """
+
+    job: str
+    step: int
+    machine: str
+    start: float
+    end: float
+    time: float
 
 
 class Trip(_Explained, frozen=True, kw_only=True):
@@ -177,7 +198,7 @@ class Trip(_Explained, frozen=True, kw_only=True):
         slack: The seconds by which its start may be delayed without lengthening the plan, if
             everything keeps its order. It is None if the plan is not explained.
         waits_for: The name of what decides its start, or None if it waits for nothing.
-        wait_kind: What that name stands for: "task", "vehicle" or "road".
+        wait_kind: What that name stands for: "task", "vehicle", "road" or "earliest".
         follows: The step before it on its chain, as `critical_chain` names it; or None.
     """
 
@@ -244,7 +265,8 @@ class ShopPlan(Plan[ShopStep], frozen=True):
     """A plan of `shop`.
 
     Attributes:
-        objectives: The "makespan", in seconds.
+        objectives: Those that were minimised, in their order, and then the "makespan" and, with due
+            dates, the "tardiness". All are in seconds.
         steps: A `ShopStep` for each step of each job.
         trips: A `Trip` for each drive. There are none if the shop has neither roads nor travel.
         critical_chain: The steps and trips that lead to the end of the plan, in order. They are
@@ -255,6 +277,7 @@ class ShopPlan(Plan[ShopStep], frozen=True):
         changes: The `Changes` from the earlier plan, or None if the search started from none.
         explained_for: A checksum of the times and rules that the explanation was made for. If
             either has changed since, `check` passes over the explanation, and `save` renews it.
+        setups: A `Setup` for each step that needs one, as late as it can run.
     """
 
     trips: tuple[Trip, ...] = ()
@@ -263,6 +286,7 @@ class ShopPlan(Plan[ShopStep], frozen=True):
     what_if: tuple[WhatIf, ...] | None = None
     changes: Changes | None = None
     explained_for: str | None = None
+    setups: tuple[Setup, ...] = ()
 
 
 class Outcome(msgspec.Struct, frozen=True, kw_only=True):

@@ -1,13 +1,24 @@
 """A road map: nodes, the roads between them, and the stations beside them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from takeapart.model import values
 from takeapart.model.errors import InputError, quoted
 
 MAX_NODES = 20_000
+PICK, DROP = "pick", "drop"  # what a vehicle can do with a load
+
+
+class Block(NamedTuple):
+    """Nodes and roads that together hold one vehicle at a time."""
+
+    name: str  # for messages, such as: the block "door"
+    nodes: frozenset[str] = frozenset()
+    roads: frozenset[frozenset[str]] = frozenset()  # each as the pair of its nodes
+    is_overlap: bool = False  # whether it follows from the map's geometry, and is not declared
 
 
 @dataclass(frozen=True)
@@ -20,10 +31,10 @@ class Road:
         length: Its length in metres.
         one_way: Whether it may be driven only from `start` to `end`.
         limit: Its speed limit in metres per second, or None.
-        block: The name of its block, or "". All roads of a block together hold one vehicle.
         vehicle_type: The only type of vehicle that may use it, or "" for all.
         loaded: Whether loaded vehicles may use it.
         empty: Whether empty vehicles may use it.
+        is_barred: Whether it must be driven backwards, which the map's vehicles cannot do.
     """
 
     start: str
@@ -31,10 +42,10 @@ class Road:
     length: float
     one_way: bool = False
     limit: float | None = None
-    block: str = ""
     vehicle_type: str = ""
     loaded: bool = True
     empty: bool = True
+    is_barred: bool = False
 
     @staticmethod
     def from_row(start: object, end: object, length: object, one_way: object = False) -> "Road":
@@ -66,6 +77,15 @@ class RoadMap:
         speed: The speed of the map's vehicles in metres per second. The setting overrides it.
         source: The path of the map file, or None if there is none.
         positions: The coordinates of nodes, which are used only for drawing.
+        blocks: The blocks. They may overlap.
+        transfers: By node and vehicle type, which of PICK and DROP the map offers there. The type
+            "" stands for all. A node that is not listed allows both.
+        no_halt: The nodes at which a vehicle may not stand.
+        parking_places: The nodes that are meant for idle vehicles.
+        heights: The height of each station that has one, in metres.
+        vehicles: The number of vehicles that the map lists, or 0.
+        has_bays: The default of the setting `bays`.
+        warnings: A sentence for each kind of thing that the map says, and that plans leave out.
     """
 
     roads: tuple[Road, ...]
@@ -74,6 +94,14 @@ class RoadMap:
     speed: float = 1.0
     source: str | None = None
     positions: Mapping[str, tuple[float, float]] = field(default_factory=dict, compare=False)
+    blocks: tuple[Block, ...] = ()
+    transfers: Mapping[tuple[str, str], frozenset[str]] = field(default_factory=dict, hash=False)
+    no_halt: frozenset[str] = frozenset()
+    parking_places: frozenset[str] = frozenset()
+    heights: Mapping[str, float] = field(default_factory=dict, compare=False)
+    vehicles: int = 0
+    has_bays: bool = True
+    warnings: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         if len(self.nodes) > MAX_NODES:
@@ -84,3 +112,14 @@ class RoadMap:
         """The number of each node, counted from 0."""
         ends = (node for road in self.roads for node in (road.start, road.end))
         return {node: number for number, node in enumerate(dict.fromkeys([*ends, *self.lone]))}
+
+    def with_older_rules(self) -> "RoadMap":
+        """Return the map without the restrictions that `Shop.with_older_rules` leaves out."""
+        blocks = (block for block in self.blocks if not block.is_overlap)
+        return replace(
+            self,
+            roads=tuple(replace(r, is_barred=False) if r.is_barred else r for r in self.roads),
+            blocks=tuple(block._replace(nodes=frozenset()) for block in blocks),
+            transfers={},
+            no_halt=frozenset(),
+        )

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from takeapart.model.errors import Fault, InputError
-from takeapart.model.shop import Operation, parse_operations
+from takeapart.model.shop_rows import Operation, parse_operations
 
 
 def parse_routings(rows: Iterable[Sequence[object]]) -> tuple[Operation, ...]:
@@ -15,4 +15,4 @@ def parse_routings(rows: Iterable[Sequence[object]]) -> tuple[Operation, ...]:
     operations = parse_operations(given, faults, "part")
     if faults:
         raise InputError(*(replace(fault, table="routings") for fault in faults))
-    return tuple(operations)
+    return tuple(row[:4] for row in operations)

@@ -10,10 +10,17 @@ from takeapart.model import values
 from takeapart.model.crew import MAX_WORKERS
 from takeapart.model.errors import Fault, InputError, quoted, suggestion
 from takeapart.model.frozen import FrozenDict
-from takeapart.model.objectives import LINE_OBJECTIVES
+from takeapart.model.objectives import LINE_OBJECTIVES, SHOP_OBJECTIVES
 from takeapart.model.parameters import PARAMETERS
 from takeapart.model.part import MAX_STATIONS, SPLITS
-from takeapart.model.times import Duration, Moment, parse_moment, parse_start
+from takeapart.model.times import (
+    GIVE_START,
+    Duration,
+    Moment,
+    parse_moment,
+    parse_start,
+    seconds_since,
+)
 
 MAX_VEHICLES = 1000
 LAYOUTS = ("straight", "u", "two-sided")
@@ -22,12 +29,14 @@ MIXES = ("average", "peak")
 _PACES = (("cycle",), ("stations",), ("demand", "available_time"))
 
 
-def _parse_objectives(value: object, _: str) -> tuple[str, ...]:
-    words = values.names(values.names(value), ",")
+def parse_objectives(value: object, known: Iterable[str]) -> tuple[str, ...]:
+    """Parse a list of some of the `known` objectives."""
+    words, known = values.names(values.names(value), ","), list(known)
     if not words:
-        raise InputError(f"objectives is empty, but must be some of {', '.join(LINE_OBJECTIVES)}")
-    known = list(LINE_OBJECTIVES)
-    return values.names([values.choice(word, "an objective", known) for word in words])
+        raise InputError(f"objectives is empty, but must be some of {', '.join(known)}")
+    for word in (word for word in words if word.lower() not in known):
+        raise InputError(f"an objective is {quoted(word)}, but must be one of {', '.join(known)}")
+    return values.names([word.lower() for word in words])
 
 
 def _parse_service_level(value: object, what: str) -> float:
@@ -67,6 +76,10 @@ _SHOP_PARSERS: dict[str, Callable[[object, str], Any]] = {
     "speed": partial(values.number, minimum=1e-9),
     "clearance": partial(values.number, minimum=0),
     "vehicle_type": _parse_name,
+    "bays": values.flag,
+    "load_time": partial(values.number, minimum=0),
+    "unload_time": partial(values.number, minimum=0),
+    "early_setups": values.flag,
 }
 _PARSERS: dict[str, Callable[[object, str], Any]] = {
     "targets": lambda value, _: values.names(value),
@@ -93,7 +106,7 @@ _PARSERS: dict[str, Callable[[object, str], Any]] = {
     "workers_per_side": partial(values.whole, maximum=20),
     "station_walk": partial(values.number, minimum=0),
     "walking": values.flag,
-    "objectives": _parse_objectives,
+    "objectives": lambda value, _: parse_objectives(value, (*LINE_OBJECTIVES, *SHOP_OBJECTIVES)),
     "ranked": values.flag,
     "station_changeovers": values.flag,
     "mix": partial(values.choice, allowed=MIXES),
@@ -105,6 +118,8 @@ _PARSERS: dict[str, Callable[[object, str], Any]] = {
     **_SHOP_PARSERS,
 }
 KEYS, RECOVER_KEYS, SHOP_KEYS = tuple(_PARSERS), tuple(_RECOVER_PARSERS), tuple(_SHOP_PARSERS)
+# The settings that a shop shares with a product.
+SHARED_KEYS = ("start", "split", "hours_per_day", "days_per_week", "objectives", "ranked")
 
 
 @dataclass(frozen=True)
@@ -159,7 +174,7 @@ class Settings:
     rate_lacks_unit: bool = field(default=False, compare=False)  # as `labour_rate` was given
     premium_rate: float = 0.2
     reuse_quota: float = 0.0
-    # Whether a stored result from before repairs, assemblies and quotas is being checked.
+    # Whether a stored result is being checked, which was planned without some of today's rules.
     has_older_rules: bool = False
     w_value: float = 1.0
     w_cost: float = 1.0
@@ -172,12 +187,17 @@ class Settings:
     w_contacts: float = 1.0
     # For `shop`.
     vehicles: int = 2
+    vehicles_given: bool = field(default=False, compare=False)  # whether `vehicles` was set
     depot: str | None = None
     exit: str | None = None
     return_trip: bool = False
     speed: float | None = None
     clearance: float = 1.0
     vehicle_type: str | None = None
+    bays: bool | None = None
+    load_time: float = 0.0
+    unload_time: float = 0.0
+    early_setups: bool = True
     # The parameters that are given for a published algorithm, by name.
     parameters: Mapping[str, float] = field(default_factory=FrozenDict, hash=False)
 
@@ -206,6 +226,7 @@ class Settings:
             raise InputError(*faults)
         parsed |= {key: None for keys in _PACES if paces and keys not in paces for key in keys}
         parsed["workers_given"] = self.workers_given or "workers" in parsed
+        parsed["vehicles_given"] = self.vehicles_given or "vehicles" in parsed
         if "labour_rate" in parsed:
             parsed["rate_lacks_unit"] = "/" not in str(changes["labour_rate"])
         parameter_changes = {key: parsed.pop(key) for key in PARAMETERS if key in parsed}
@@ -221,6 +242,16 @@ class Settings:
         """A time from the start. Without a date there are no nights, so a day is a working day."""
         lengths = (24, 7) if self.start else (self.hours_per_day, self.days_per_week)
         return offset.in_seconds(*lengths)
+
+    def seconds_at(self, moment: Moment, is_end: bool, owner: str) -> float:
+        """A moment in seconds from the start of the plan. `owner` names it in an error."""
+        if isinstance(moment, Duration):
+            return self.in_seconds(moment)
+        if not isinstance(moment, date):
+            return moment
+        if self.start is None:
+            raise InputError(f"{owner} has the date {moment}, but the plan has none; {GIVE_START}")
+        return seconds_since(self.start, moment, is_end)
 
     def _recorded(self, value: object) -> object:
         if isinstance(value, datetime):

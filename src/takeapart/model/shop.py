@@ -1,34 +1,42 @@
 """The model of a shop: jobs, the machines that can do their steps, and the routes between them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from takeapart.model import values
+from takeapart.model.calendars import Absence, Shift
 from takeapart.model.display import as_html
 from takeapart.model.errors import Fault, InputError, quoted
-from takeapart.model.floor import Floor, Travel, matrix_floor, road_floor
+from takeapart.model.floor import Floor, Travel, matrix_floor
 from takeapart.model.frozen import FrozenDict
+from takeapart.model.objectives import SHOP_OBJECTIVES
 from takeapart.model.origin import Origin
-from takeapart.model.roads import Road, RoadMap
-from takeapart.model.settings import Settings
+from takeapart.model.road_floor import road_floor
+from takeapart.model.roads import RoadMap
+from takeapart.model.settings import MAX_VEHICLES, Settings
+from takeapart.model.shop_rows import (
+    JobTerms,
+    OperationRow,
+    parse_jobs,
+    parse_operations,
+    parse_roads,
+    parse_setups,
+    parse_travel,
+)
+from takeapart.model.shop_rules import ShopRules, ShopTables
 from takeapart.model.time_unit import TimeUnit, fitting_unit
 
-MAX_STEPS = 10_000
+T = TypeVar("T")
+
 MAX_MACHINES = 500
-# A job whose first step has at least this number may skip numbers, because routing sheets often
-# count 10, 20, 30 to leave room for more steps.
-_MIN_SPARSE_STEP = 10
 
 Step: TypeAlias = Mapping[str, float]  # the seconds on each machine that can do the step
-Operation: TypeAlias = tuple[str, int, str, float]  # job, step, machine, seconds
-
-
-class MissingStepFault(Fault):
-    """A job's step numbers have a gap."""
+Jobs: TypeAlias = Mapping[str, tuple[Step, ...]]
 
 
 @dataclass(frozen=True, init=False)
@@ -43,22 +51,34 @@ class Shop:
         operations: Rows of (job, step, machine, time), one for each machine that can do a step.
             `time` is in seconds. A job's steps count from 1 without gaps, or else from 10 or
             more with any gaps, such as 10, 20, 30. The limits are 10,000 steps and 500 machines.
+            A row may go on with the seconds of the step's setup, and then with its family.
         roads: Rows of (from, to, length) or (from, to, length, one_way), with lengths in metres.
             A machine stands at the node of its name. Vehicles are routed so that they never
             collide. The limit is 20,000 nodes.
         travel: A travel table in place of `roads`. `travel[a][b]` is the seconds from place `a`
             to place `b`, and is None or missing where there is no way. Vehicles never meet.
+        jobs: For any job, a mapping with some of "release", "due", "weight", "quantity" and
+            "family", such as {"pump": {"due": "8h"}}. A moment is given as for an `Absence`. With
+            a quantity, the times in `operations` are per piece.
+        setups: Rows of (machine, from, to, time): the seconds that a machine needs between two
+            families or jobs. None or an empty text stands for any.
+        machines: For any machine, the name of its shift. The others can always work.
+        shifts: A `Shift` for each working period. They need the setting `start`.
+        absences: An `Absence` for each time in which a machine or a shift does not work. A holiday
+            stops all machines.
         settings: A mapping from the names of settings to their values, or the `settings` of
             another shop. A shop uses `vehicles` (default 2), `depot` (where jobs and vehicles
             start), `return_trip` (whether finished jobs are carried to the exit; default False),
             `exit` (default: the depot), `speed` (metres per second; default 1, or a map's),
-            `clearance` (the least seconds between two vehicles at a node; default 1) and
-            `vehicle_type` (whose roads of a map are used). It may also hold the parameters of
-            an algorithm.
+            `clearance` (the least seconds between two vehicles at a node; default 1),
+            `vehicle_type` (whose roads of a map are used), `bays` (whether vehicles stand beside
+            the road at a machine), `load_time`, `unload_time`, `early_setups` (whether a setup may
+            run before its job arrives; default True), `start`, `split`, `objectives` and `ranked`.
+            It may also hold the parameters of an algorithm.
 
     Attributes:
         jobs: For each job, a tuple of its steps in order. Each step maps the machines that can
-            do it to their times in seconds.
+            do it to their times in seconds, for the job's whole quantity.
         machines: The names of all machines, as a tuple.
         settings: The settings, each as an attribute, such as `shop.settings.vehicles`. The method
             `with_settings(**changes)` returns a copy of the shop with some of them changed.
@@ -66,15 +86,17 @@ class Shop:
     Raises:
         InputError: If a row, a travel time or a setting is invalid, if there are no operations,
             if a limit is exceeded, or if both `roads` and `travel` are given. Whether the
-            machines and the depot fit the roads or the travel table is checked only when the
-            shop is planned or a plan is checked.
+            machines and the depot fit the roads or the travel table, and whether dates have a
+            `start`, is checked only when the shop is planned or a plan is checked.
     """
 
-    jobs: Mapping[str, tuple[Step, ...]] = field(hash=False)
+    jobs: Jobs = field(hash=False)
     # For each job, the numbers that `operations` gives its steps, such as 10, 20, 30.
     numbers: Mapping[str, Sequence[int]] = field(compare=False)
     travel: Travel | None = field(hash=False)
     roads: RoadMap | None
+    tables: ShopTables = field(hash=False)
+    operations: tuple[OperationRow, ...] = field(compare=False)
     settings: Settings
     origin: Origin = field(compare=False, repr=False)
 
@@ -84,6 +106,11 @@ class Shop:
         *,
         roads: Iterable[Sequence[object]] | RoadMap | None = None,
         travel: Mapping[Any, Mapping[Any, float | None]] | None = None,
+        jobs: Mapping[Any, Mapping[str, object]] | None = None,
+        setups: Iterable[Sequence[object]] = (),
+        machines: Mapping[Any, str | None] | None = None,
+        shifts: Iterable[Shift] = (),
+        absences: Iterable[Absence] = (),
         settings: Settings | Mapping[str, object] | None = None,
     ) -> None:
         faults: list[Fault] = []
@@ -91,26 +118,34 @@ class Shop:
             faults.append(Fault("there are roads too; give one of the two", table="travel"))
         if not isinstance(settings, Settings):
             settings = Settings().updated(settings or {})
-        jobs: dict[str, dict[int, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
-        for job, number, machine, seconds in parse_operations(operations, faults):
-            jobs[job][number][machine] = seconds
+        if not isinstance(machines, Mapping | None):
+            raise InputError(Fault("must be {machine: shift}", table="machines"))
+        rows = parse_operations(operations, faults)
+        terms = parse_jobs(jobs, (row.job for row in rows), faults) if jobs and not faults else {}
+        roads = roads if isinstance(roads, RoadMap | None) else parse_roads(roads, faults)
+        named = (map(values.text, pair) for pair in (machines or {}).items())
+        tables = ShopTables(
+            FrozenDict(terms),
+            FrozenDict({row[:3]: row for row in rows if row.setup or row.family}),
+            parse_setups(setups, faults),
+            FrozenDict({machine.strip(): shift.strip() for machine, shift in named}),
+            _rows_of(shifts, Shift, "shifts"),
+            _rows_of(absences, Absence, "absences"),
+        )
         vars(self).update(
-            jobs=FrozenDict(
-                {
-                    job: tuple(FrozenDict(steps[n]) for n in sorted(steps))
-                    for job, steps in jobs.items()
-                }
-            ),
-            numbers=FrozenDict({job: tuple(sorted(steps)) for job, steps in jobs.items()}),
-            travel=None if travel is None else _parse_travel(travel, faults),
-            roads=roads if isinstance(roads, RoadMap | None) else _parse_roads(roads, faults),
-            settings=settings,
+            jobs=_jobs_of(rows, terms),
+            numbers=_numbers_of(rows),
+            travel=None if travel is None else parse_travel(travel, faults),
+            roads=roads,
+            tables=tables,
+            operations=tuple(rows),
+            settings=_with_fleet_of(roads, settings),
             origin=Origin(),
         )
         if len(self.machines) > MAX_MACHINES:
             text = f"there are {len(self.machines)} machines, but may be {MAX_MACHINES}"
             faults.append(Fault(text, table="operations"))
-        if faults:
+        if faults := faults or list(tables.faults(self.machines)):
             raise InputError(*faults)
 
     def _repr_html_(self) -> str | None:
@@ -146,7 +181,35 @@ class Shop:
 
     def on_map(self, roads: RoadMap) -> "Shop":
         """Return a copy of the shop that uses the map `roads` in place of its roads or travel."""
-        return self._with_fields(roads=roads, travel=None)
+        settings = _with_fleet_of(roads, self.settings)
+        return self._with_fields(roads=roads, travel=None, settings=settings)
+
+    def with_older_rules(self) -> "Shop":
+        """Return the shop as a result of format 1 without the setting `bays` was planned for it.
+
+        That had only `operations` without setups, and a map without most of its restrictions.
+        """
+        older = self._with_fields(
+            jobs=_jobs_of(self.operations, {}),
+            tables=ShopTables(),
+            roads=self.roads and self.roads.with_older_rules(),
+            settings=replace(self.settings, load_time=0.0, unload_time=0.0),
+        )
+        with suppress(InputError):  # Today's rules may refuse the map.
+            if older._with_fields(roads=self.roads) == self and older.floor == self.floor:
+                return self
+        return older._with_fields(settings=replace(older.settings, has_older_rules=True))
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        """The names of the objectives that are minimised, which by default is the makespan."""
+        names = tuple(name for name in self.settings.objectives if name in SHOP_OBJECTIVES)
+        return names or ("makespan",)
+
+    @cached_property
+    def rules(self) -> ShopRules:
+        """The dates, setups and calendars. Reading them raises InputError if `start` is missing."""
+        return ShopRules(self.tables, self.machines, self.numbers, self.settings)
 
     @cached_property
     def machines(self) -> tuple[str, ...]:
@@ -171,98 +234,38 @@ class Shop:
         """Return a copy with some fields replaced, and without what is cached for them."""
         shop = copy(self)
         vars(shop).update(fields)
-        for stale in ("floor", "time_unit"):
+        for stale in ("floor", "rules", "time_unit"):
             vars(shop).pop(stale, None)
         return shop
 
 
-def parse_operations(
-    rows: Iterable[Sequence[object]], faults: list[Fault], noun: str = "job"
-) -> list[Operation]:
-    """Return the valid rows, and append what is wrong to `faults`. `noun` is what has the steps."""
-    times: dict[tuple[str, int, str], float] = {}
-    first_rows: dict[str, dict[int, int]] = defaultdict(dict)  # by job and step
-    for index, row in enumerate(rows):
-        try:
-            job, number, machine, time = _row_cells(row, (noun, "step", "machine", "time"))
-            if not job:
-                raise InputError(f"no {noun} is named")
-            step = values.whole(number, f"the step of {noun} {quoted(job)}")
-            name = f"step {step} of {noun} {quoted(job)}"
-            first_rows[job].setdefault(step, index)
-            if not machine:
-                raise InputError(f"no machine is named for {name}")
-            if (job, step, machine) in times:
-                raise InputError(f"{name} has two rows for the machine {quoted(machine)}")
-            what = f"the time of {name} on {quoted(machine)}"
-            times[job, step, machine] = values.number(time, what, 0)
-        except InputError as error:
-            faults.append(Fault(str(error), table="operations", index=index))
-    if not faults:
-        faults += _step_faults(first_rows, noun)
-    return [(*key, seconds) for key, seconds in times.items()]
+def _jobs_of(rows: Sequence[OperationRow], terms: Mapping[str, JobTerms]) -> Jobs:
+    """Return the steps of each job, with the time for its whole quantity."""
+    jobs: dict[str, dict[int, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
+    for row in rows:
+        quantity = terms[row.job].quantity if row.job in terms else 1
+        jobs[row.job][row.step][row.machine] = row.time * quantity
+    return FrozenDict(
+        {job: tuple(FrozenDict(steps[n]) for n in sorted(steps)) for job, steps in jobs.items()}
+    )
 
 
-def _step_faults(first_rows: Mapping[str, Mapping[int, int]], noun: str) -> Iterator[Fault]:
-    """Check the count and the numbering of the steps, given the first row of each."""
-    if not first_rows:
-        yield Fault("there are no operations", table="operations")
-    if (count := sum(map(len, first_rows.values()))) > MAX_STEPS:
-        yield Fault(f"there are {count} steps, but may be {MAX_STEPS}", table="operations")
-    for job, steps in first_rows.items():
-        if min(steps) < _MIN_SPARSE_STEP:
-            for wanted, step in enumerate(sorted(steps), 1):
-                if step != wanted:
-                    text = (
-                        f"{noun} {quoted(job)} has a step {step}, but no machine for step {wanted}"
-                    )
-                    yield MissingStepFault(text, table="operations", index=steps[step])
-                    break
+def _numbers_of(rows: Sequence[OperationRow]) -> Mapping[str, Sequence[int]]:
+    numbers = defaultdict(set)
+    for row in rows:
+        numbers[row.job].add(row.step)
+    return FrozenDict({job: tuple(sorted(steps)) for job, steps in numbers.items()})
 
 
-def _parse_roads(rows: Iterable[Sequence[object]], faults: list[Fault]) -> RoadMap:
-    """Return the map of the valid rows, and append what is wrong to `faults`."""
-    roads, lengths = [], dict[tuple[str, str], float]()
-    for index, row in enumerate(rows):
-        try:
-            road = Road.from_row(*_row_cells(row, ("from", "to", "length", "one_way"), optional=1))
-            for start, end in road.directions:
-                if lengths.setdefault((start, end), road.length) != road.length:
-                    both = f"{lengths[start, end]:g} and {road.length:g}"
-                    raise InputError(
-                        f"the road from {quoted(start)} to {quoted(end)} has two lengths, {both}"
-                    )
-            roads.append(road)
-        except InputError as error:
-            faults.append(Fault(str(error), table="roads", index=index))
-    return RoadMap(tuple(roads))
+def _rows_of(rows: Iterable[T], kind: type[T], table: str) -> tuple[T, ...]:
+    found = tuple(rows)
+    if wrong := [row for row in found if not isinstance(row, kind)]:
+        raise InputError(Fault(f"{quoted(wrong[0])} is no {kind.__name__}", table=table))
+    return found
 
 
-def _parse_travel(rows: Mapping[Any, Mapping[Any, float | None]], faults: list[Fault]) -> Travel:
-    """Return a frozen copy without the None entries, and append what is wrong to `faults`."""
-    travel: dict[str, Mapping[str, float]] = {}
-    if not isinstance(rows, Mapping) or not all(isinstance(r, Mapping) for r in rows.values()):
-        raise InputError(Fault("must be {from: {to: seconds}}", table="travel"))
-    for index, (key, row) in enumerate(rows.items()):
-        start, times = values.text(key).strip(), {}
-        if not start or not all(map(values.text, row)):
-            faults.append(Fault("a place has no name", table="travel", index=index))
-        for end, time in ((str(end).strip(), t) for end, t in row.items() if t is not None):
-            what = f"the travel from {quoted(start)} to {quoted(end)}"
-            try:
-                times[end] = values.number(time, what, minimum=0)
-                if end == start and times[end]:
-                    raise InputError(f"{what} is {times[end]:g}, but must be 0")
-            except InputError as error:
-                faults.append(Fault(str(error), table="travel", index=index))
-        travel[start] = FrozenDict(times)
-    return FrozenDict(travel)
-
-
-def _row_cells(row: object, columns: Sequence[str], optional: int = 0) -> list[str]:
-    """Return a row's cells as text. The last `optional` of the `columns` may be missing."""
-    is_row = isinstance(row, Iterable) and not isinstance(row, str | Mapping)
-    cells = list(row) if is_row else []  # type: ignore[call-overload]
-    if not len(columns) - optional <= len(cells) <= len(columns):
-        raise InputError(f"{quoted(row)} is not a row of {', '.join(columns)}")
-    return [values.text(cell).strip() for cell in cells]
+def _with_fleet_of(roads: RoadMap | None, settings: Settings) -> Settings:
+    """Return the settings with as many vehicles as the map has, unless their number is given."""
+    if roads and roads.vehicles and not settings.vehicles_given:
+        return replace(settings, vehicles=min(roads.vehicles, MAX_VEHICLES))
+    return settings

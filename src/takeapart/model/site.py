@@ -1,14 +1,12 @@
 """The rules under which a crew works on a product, with every name, date and default resolved."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import date
 from enum import StrEnum
 from functools import cached_property, reduce
 from operator import and_, or_
 from typing import NamedTuple
 
-from takeapart.model.calendars import ALWAYS, Calendar, Period
+from takeapart.model.calendars import ALWAYS, Calendar, Period, absence_periods, shift_calendars
 from takeapart.model.crew import MAX_WORKERS, Worker, is_worker_number
 from takeapart.model.errors import Fault, InputError, listed, printable, quoted
 from takeapart.model.frozen import FrozenDict
@@ -17,11 +15,10 @@ from takeapart.model.part import Part
 from takeapart.model.product_tables import ProductTables
 from takeapart.model.progress import Begun
 from takeapart.model.staffing import Person, Roles, roles_of, smallest_crew
-from takeapart.model.times import Duration, Moment, describe_moment, seconds_since
+from takeapart.model.times import Moment, describe_moment
 
 # The two sides that each setting balances. Masses on the first count as positive.
 BALANCES = {"balance_front_rear": ("front", "rear"), "balance_left_right": ("left", "right")}
-_GIVE_START = 'give the setting "start", such as --set "start=2027-03-01 07:00"'
 
 
 class CrewRule(StrEnum):
@@ -286,33 +283,18 @@ class Site:
     @cached_property
     def _absences(self) -> Mapping[str, list[Period]]:
         """The periods in the table `absences`, by `who`."""
-        periods = defaultdict(list)
         for index, row in enumerate(self._product.absences):
-            start = self.seconds(row.start, False, "an absence")
-            end = self.seconds(row.end, True, "an absence")
             if row.who not in self.absence_names and not self.number_of(row.who):
                 text = f"there is no worker, tool or shift {quoted(row.who)}"
                 raise InputError(Fault(text, table="absences", index=index))
-            if end < start:
-                text = f"the absence ends at {self.describe(end)}, before it begins"
-                raise InputError(Fault(text, table="absences", index=index))
-            periods[row.who].append((start, end))
-        return dict(periods)
+        return absence_periods(self._product.absences, self.seconds)
 
     def _absences_of(self, names: Iterable[str]) -> list[Period]:
         return [period for name in names for period in self._absences.get(name, ())]
 
     @cached_property
     def _shifts(self) -> Mapping[str, Calendar]:
-        rows = self._product.shifts
-        if self.start is None:
-            raise InputError(f"shifts need the date on which the plan begins; {_GIVE_START}")
-        return {
-            name: Calendar.of_shift((row for row in rows if row.name == name), self.start).without(
-                self._absences_of([name])
-            )
-            for name in {row.name for row in rows}
-        }
+        return shift_calendars(self._product.shifts, self.start, self._absences)
 
     def _shift(self, name: str | None) -> Calendar:
         return self._shifts[name] if name and self._product.shifts else ALWAYS
@@ -357,10 +339,4 @@ class Site:
 
     def seconds(self, moment: Moment, is_end: bool, owner: str) -> float:
         """A moment in seconds from the start of the plan. `owner` names it in an error."""
-        if isinstance(moment, Duration):
-            return self._settings.in_seconds(moment)
-        if not isinstance(moment, date):
-            return moment
-        if self.start is None:
-            raise InputError(f"{owner} has the date {moment}, but the plan has none; {_GIVE_START}")
-        return seconds_since(self.start, moment, is_end)
+        return self._settings.seconds_at(moment, is_end, owner)

@@ -8,6 +8,7 @@ from takeapart.model import values
 from takeapart.model.errors import InputError, quoted
 
 HOUR, DAY, WEEK = 3600, 86_400, 604_800  # in elapsed seconds
+GIVE_START = 'give the setting "start", such as --set "start=2027-03-01 07:00"'
 
 _SECONDS_PER_UNIT = {"ms": 0.001, "s": 1, "min": 60, "h": HOUR, "d": DAY, "w": WEEK}
 _DURATION = re.compile(r"([+-]?) *(\d+\.?\d*|\.\d+) *(?:(e?)(ms|s|min|h|d|w))?", re.IGNORECASE)

@@ -135,7 +135,7 @@ class LineJob(Job[Product, LinePlan]):
         if "cost" in settings.objectives or any(row.worker for row in product.times):
             unused.remove("crew")
         columns = {objective.column for objective in LINE_OBJECTIVES.values()}
-        needed = {LINE_OBJECTIVES[name].column for name in settings.objectives}
+        needed = {o.column for name, o in LINE_OBJECTIVES.items() if name in settings.objectives}
         unused |= {f"parts.{column}" for column in columns - needed if column}
         two_sided = settings.layout == "two-sided"
         if not two_sided:

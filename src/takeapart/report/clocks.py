@@ -1,7 +1,7 @@
 """The clock of each job: the unit of its times, and which of its objectives are times."""
 
 from takeapart.jobs.sequence.settings import objective_of
-from takeapart.model.objectives import LINE_OBJECTIVES
+from takeapart.model.objectives import LINE_OBJECTIVES, SHOP_OBJECTIVES
 from takeapart.model.product import Product
 from takeapart.model.shop import Shop
 from takeapart.report.charts.clock import Clock
@@ -21,4 +21,4 @@ def line_clock(product: Product) -> Clock:
 
 
 def shop_clock(shop: Shop) -> Clock:
-    return Clock(shop.time_unit, ("makespan",))
+    return Clock(shop.time_unit, SHOP_OBJECTIVES, shop.settings.start)

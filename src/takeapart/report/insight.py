@@ -61,6 +61,7 @@ def wait_cells(subject: Product | Shop, step: ExplainedStep, clock: Clock) -> Ro
     name = step.waits_for or ""
     name = reference(subject, name) if step.wait_kind in ("task", "clash") else name
     awaited = _WAITS.get(step.wait_kind or "", "{}").format(name)
+    awaited = "release" if step.wait_kind == "earliest" and isinstance(subject, Shop) else awaited
     return {"slack": "" if step.slack is None else clock.length(step.slack), "waits for": awaited}
 
 

@@ -5,6 +5,8 @@ from dataclasses import fields
 from datetime import datetime
 
 from takeapart.jobs.line.assumptions import fixed_station_warnings
+from takeapart.jobs.shop.doubts import doubts
+from takeapart.jobs.shop.settings import further_rules
 from takeapart.model.calendars import Calendar
 from takeapart.model.crew_warnings import crew_warnings
 from takeapart.model.errors import InputError, listed, printable
@@ -118,6 +120,14 @@ def _product_details(product: Product) -> Iterator[str]:
 def _shop_headline(shop: Shop) -> str:
     steps = sum(map(len, shop.jobs.values()))
     counts = {"job": len(shop.jobs), "step": steps, "machine": len(shop.machines)}
+    tables = shop.tables
+    optional = {
+        "due date": sum(terms.due is not None for terms in tables.jobs.values()),
+        "setup time": len(tables.setups) + sum(row.setup > 0 for row in tables.steps.values()),
+        "shift": len({row.name for row in tables.shifts}),
+        "absence": len(tables.absences),
+    }
+    counts |= {noun: count for noun, count in optional.items() if count}
     if shop.roads:
         counts |= {"node": len(shop.roads.nodes), "road": len(shop.roads.roads)}
     elif shop.travel:
@@ -130,6 +140,12 @@ def _shop_details(shop: Shop) -> Iterator[str]:
     times = [time for step in steps for time in step.values()]
     yield f"{_time_range(times, Clock(shop.time_unit))}."
     yield f"The depot is {listed([shop.floor.depot])}." if shop.floor else "Nothing is carried."
+    try:
+        if rules := further_rules(shop):
+            yield f"A plan has: {', '.join(rules)}."
+        yield from doubts(shop)
+    except InputError as error:
+        yield f"The shop cannot be planned yet: {error}."
 
 
 def _time_range(times: Sequence[float], clock: Clock) -> str:

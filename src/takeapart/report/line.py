@@ -20,6 +20,7 @@ from takeapart.report.line_loads import (
     rebalance_rows,
     variant_rows,
 )
+from takeapart.report.pareto import MAX_PLANS_SHOWN, describe_plans, diverse_plans
 from takeapart.report.terminal import SizeTable, outcome_cells
 from takeapart.report.wording import (
     Row,
@@ -32,7 +33,6 @@ from takeapart.report.wording import (
 
 LineResult: TypeAlias = Result[Plan[LineStep]]
 
-_MAX_PLANS_SHOWN = 20  # in the table of a Pareto set
 _MAX_LOADS_SHOWN = 16  # a plan with more workers shows only the range of their loads
 
 
@@ -113,12 +113,10 @@ def summary(product: Product, plan: Plan[LineStep]) -> str:
     return " ".join(filter(None, sentences))
 
 
-def describe_set(product: Product, result: LineResult, max_plans: int = _MAX_PLANS_SHOWN) -> str:
+def describe_set(product: Product, result: LineResult, max_plans: int = MAX_PLANS_SHOWN) -> str:
     """Describe a Pareto set, with a row for each of up to `max_plans` plans."""
     rows = set_rows(product, result, diverse_plans(result, max_plans))
-    shown = f" The {len(rows)} that differ most are shown." if len(rows) < len(result.plans) else ""
-    text = f"{len(result.plans)} plans, none better than another in every objective.{shown}"
-    return "\n".join([*table_lines(rows), "", text, *_verdict(product, result)])
+    return "\n".join([*describe_plans(rows, result), *_verdict(product, result)])
 
 
 def set_rows(product: Product, result: LineResult, indices: Iterable[int]) -> list[Row]:
@@ -172,24 +170,6 @@ def pace_table(product: Product, results: Sequence[LineResult], setting: str) ->
         return SizeTable("What a longer cycle saves", rows, notes, "cycle", rows[-1]["cycle"])
     last = str(results[-1].settings[setting])
     return SizeTable("What more stations save", rows, notes, "number of stations", last)
-
-
-def diverse_plans(result: LineResult, max_plans: int) -> list[int]:
-    """Return the sorted indices of up to `max_plans` plans that represent the Pareto set.
-
-    The selection is greedy, from the first plan on. It adds the plan with the largest epsilon:
-    the share by which the closest chosen plan is worse than it, in the objective where that share
-    is largest.
-    """
-    points = [list(plan.objectives.values()) for plan in result.plans]
-    epsilon, chosen = dict.fromkeys(range(len(points)), float("inf")), list[int]()
-    while epsilon and len(chosen) < max_plans:
-        chosen.append(max(epsilon, key=epsilon.__getitem__))
-        del epsilon[chosen[-1]]
-        for index in epsilon:
-            pairs = zip(points[chosen[-1]], points[index], strict=False)
-            epsilon[index] = min(epsilon[index], max((a - b) / a if a else 0.0 for a, b in pairs))
-    return sorted(chosen)
 
 
 def _verdict(product: Product, result: LineResult) -> list[str]:

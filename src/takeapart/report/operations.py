@@ -7,7 +7,7 @@ from takeapart.formats.tables.spelling import NameIndex
 from takeapart.jobs.recover.rework import require_routings, rework_of
 from takeapart.model.product import Product
 from takeapart.model.result import RecoverPlan
-from takeapart.model.shop import Operation
+from takeapart.model.shop_rows import Operation
 from takeapart.report.wording import part_label
 
 

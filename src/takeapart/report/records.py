@@ -3,7 +3,7 @@
 Missing text is "", and not None, because Polars takes the type of a column from its first rows.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from takeapart.formats.output import csv_bytes, csv_text_cell
@@ -23,7 +23,8 @@ def step_records(
     """The records in the order of the workbook. `number` is that of the plan in its result."""
     rows = plan_rows(subject, plan)
     if isinstance(subject, Shop):
-        return [{"plan": number, **_shop_record(subject, row)} for row in rows]
+        setups = {(s.job, s.step): s.time for s in getattr(plan, "setups", ())}
+        return [{"plan": number, **_shop_record(subject, row, clock, setups)} for row in rows]
     records = _product_records(subject, plan, rows, clock)
     return [{"plan": number, "step": step, **record} for step, record in enumerate(records, 1)]
 
@@ -69,9 +70,11 @@ def _product_records(
         yield record | {"hazardous": bool(part.hazardous), "note": part.note or ""}
 
 
-def _shop_record(shop: Shop, row: PlanRow) -> Record:
+def _shop_record(
+    shop: Shop, row: PlanRow, clock: Clock, setups: Mapping[tuple[str, int], float]
+) -> Record:
     """A trip has the step to which it leads, or 0 if it leads to the exit."""
-    return {
+    record: Record = {
         "step": shop.numbers[row.job][row.step - 1] if row.step else 0,
         "job": row.job,
         "task": "carry" if row.carries else "work",
@@ -80,3 +83,8 @@ def _shop_record(shop: Shop, row: PlanRow) -> Record:
         "start": float(row.start or 0),
         "end": float(row.end or 0),
     }
+    if clock.start:
+        record |= {"from": clock.date(record["start"]), "to": clock.date(record["end"])}
+    if setups:
+        record["setup"] = 0.0 if row.carries else float(setups.get((row.job, row.step or 0), 0))
+    return record

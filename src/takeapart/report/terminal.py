@@ -19,7 +19,15 @@ from takeapart.report.wording import (
     table_lines,
 )
 
-_TIME_SETTINGS = ("cycle", "available_time", "now", "station_walk", "turn_time")
+_TIME_SETTINGS = (
+    "cycle",
+    "available_time",
+    "now",
+    "station_walk",
+    "turn_time",
+    "load_time",
+    "unload_time",
+)
 
 
 class SizeTable(NamedTuple):
@@ -67,7 +75,7 @@ def _size_rows(results: Sequence[Result[Any]], size_setting: str, clock: Clock) 
         rows.append(
             {
                 size_setting: str(result.settings[size_setting]),
-                "makespan": clock.length(result.value),
+                next(iter(result.plan.objectives)): clock.length(result.value),
                 "saves": f"{clock.length(saved)} ({saved / smaller.value:.0%})"
                 if smaller and smaller.value
                 else "",
@@ -117,6 +125,8 @@ def describe_check(
     recorded = {key: value for key, value in result.settings.items() if key in KEYS}
     if isinstance(subject, Product) and subject.progress:
         recorded.pop("done", None)  # It includes the parts that progress has as finished.
+    if isinstance(subject, Shop) and list(subject.objectives) == recorded.get("objectives"):
+        del recorded["objectives"]  # The settings' own default is that of a line.
     given = subject.settings.pick(recorded)
     used = subject.settings.updated(recorded).pick(recorded)
     if differing := [

@@ -21,7 +21,7 @@ LEFT_ALIGNED = {
     *("side", "at", "tasks", "loads (%)", "rank", "gains", "loses"),
     *("fate", "why", "why out", "why not", "damage", "adds", "account", "for", "unit", "policy"),
     *("job", "machine", "carries", "route"),
-    *("waits for", "task", "change", "was", "when", "due", "ends"),
+    *("waits for", "task", "change", "was", "when", "release", "due", "ends"),
     *("algorithm", "better", "worse", "parts"),
 }
 _MAX_NAME = 30  # characters of a name in a reference

@@ -13,6 +13,7 @@ from takeapart.model.plan_rows import PlanRow, plan_rows
 from takeapart.model.product import Product
 from takeapart.model.result import Account, CrewPlan, RecoverPlan, Result, ShopPlan
 from takeapart.model.shop import Shop
+from takeapart.model.shop_figures import job_ends
 from takeapart.model.time_unit import IN_SECONDS
 from takeapart.model.times import HOUR
 from takeapart.report.charts.clock import Clock
@@ -25,6 +26,7 @@ _COLUMN_ORDER = (
 )
 # The columns of any sheet, and the figures of the risk, that are times.
 _TIMES = {
+    *("finish", "due", "lateness"),
     *("time", "start", "end", "slack", "arrive", "depart", "makespan", "saving", "bound", "delay"),
     *("changeovers", "overload"),
     *("p50", "p80", "p90", "mean"),
@@ -142,6 +144,14 @@ def shop_sheets(shop: Shop, plan: ShopPlan) -> dict[str, SheetRows]:
     ]
     return {
         "routes": visits,
+        "jobs": [
+            {"job": end.job, "finish": end.end, "due": end.due, "lateness": end.lateness}
+            for end in (job_ends(shop, plan) if shop.rules.due else ())
+        ],
+        "setups": [
+            msgspec.structs.asdict(setup) | {"step": shop.numbers[setup.job][setup.step - 1]}
+            for setup in plan.setups
+        ],
         **_insight_sheets(plan, [step_label(shop, step) for step in plan.steps]),
     }
 

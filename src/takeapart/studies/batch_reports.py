@@ -11,7 +11,7 @@ from takeapart.formats.source import input_files, refuse_table_in_input
 from takeapart.jobs.recover.rework import unrouted_warning
 from takeapart.model.errors import Fault, InputError
 from takeapart.model.product import Product
-from takeapart.model.shop import MAX_STEPS
+from takeapart.model.shop_rows import MAX_STEPS
 from takeapart.registry.job import AnyJob
 from takeapart.report.operations import batch_operations, operations_csv
 from takeapart.report.units import Tally, Unit

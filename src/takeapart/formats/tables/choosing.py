@@ -22,7 +22,14 @@ from takeapart.formats.tables.fitting import (
 from takeapart.formats.tables.headers import name_key
 from takeapart.formats.tables.hints import Hint, hints_at
 from takeapart.formats.tables.reading import Reading
-from takeapart.formats.tables.schemas import DAMAGE, PRODUCT, SHOP, TABLE_SETS, Schema
+from takeapart.formats.tables.schemas import (
+    DAMAGE,
+    PRODUCT,
+    SHOP,
+    SHOP_ONLY,
+    TABLE_SETS,
+    Schema,
+)
 from takeapart.formats.tables.table import example_layout
 from takeapart.model.directions import DIRECTIONS
 from takeapart.model.errors import Fault, InputError, listed, quoted, suggestion
@@ -63,6 +70,10 @@ def choose_tables(
         main, name = _find_main_sheet(unmatched, wanted, place, kind, options, names)
         names[main] = name
         reading.add_inference(f"the {kind} {quoted(names[main])} as {main}")
+    if main == "operations":
+        names |= _match_shop_tables(sheets, names)
+    if not TABLE_SETS.keys() <= names.keys() and not chosen:
+        _warn_of_foreign_tables(sheets, names, main, place, kind, reading)
     for name, sheet in unmatched.items():
         if name in names.values():
             continue
@@ -81,6 +92,36 @@ def choose_tables(
             report(place, f"the {kind} {quoted(name)} is not read{hint or ''}")
     keys = [*(schema.name for schema in TABLE_SETS[main]), *DIRECTIONS]
     return {key: sheets[names[key]] for key in keys if key in names}
+
+
+def _match_shop_tables(sheets: Mapping[str, Sheet], names: Mapping[str, str]) -> dict[str, str]:
+    """Return the sheets of the tables that only a shop has. `names` are those found so far."""
+    # A product keeps its changeovers. In a shop alone, they are the setups.
+    taken = {name for table, name in names.items() if table != "changeovers" or "parts" in names}
+    found: dict[str, str] = {}
+    for schema in SHOP_ONLY:
+        for title in schema.name, *schema.titles.split():
+            for name in (name for name in sheets if name_key(name) == title and name not in taken):
+                if fits_table(sheets[name], schema, name_fits=True):
+                    found.setdefault(schema.name, name)
+    return found
+
+
+def _warn_of_foreign_tables(
+    sheets: Mapping[str, Sheet],
+    names: Mapping[str, str],
+    main: str,
+    place: str,
+    kind: SheetKind,
+    reading: Reading,
+) -> None:
+    """Warn of a product's tables beside a shop, and of a shop's beside a product."""
+    own = {*(schema.name for schema in TABLE_SETS[main]), *(DIRECTIONS if main == "parts" else ())}
+    read = {name for table, name in names.items() if table in own}
+    subject = "product" if main == "parts" else "shop"
+    for name in dict.fromkeys(names.values()):
+        if name not in read and has_rows(sheets[name]) and len(sheets[name].top_rows) > 1:
+            reading.warn(place, f"the {kind} {quoted(name)} is not read, as a {subject} has none")
 
 
 def _is_rework(sheets: Mapping[str, Sheet], names: Mapping[str, str]) -> bool:
@@ -121,6 +162,9 @@ def _why_unread(
         return ', as there is no table "variants" or "crew"'
     if name_key(name) == "variants" and "parts" in names:
         return ', as there is no table "times"'
+    for schema in SHOP_ONLY:
+        if name_key(name) in (schema.name, *schema.titles.split()) and schema.name in missing:
+            return f"; {example_layout(schema)}"
     if hint := suggestion(name, missing):
         return hint
     if len(fitting) == 1 and fitting[0] in missing:
@@ -167,7 +211,7 @@ def _match_by_name(sheets: Mapping[str, Sheet], place: str) -> dict[str, str]:
     A sheet that is named by an alias counts only if its content also fits the table.
     """
     names: dict[str, str] = {}
-    schemas = {schema.name: schema for schema in (*PRODUCT, *SHOP)}
+    schemas = {schema.name: schema for schema in (*PRODUCT, *SHOP) if schema not in SHOP_ONLY}
     for name in sheets:
         if (table := name_key(name)) in schemas:
             if names.setdefault(table, name) != name:

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from takeapart.formats.tables import words
-from takeapart.formats.tables.dates import date_in_number
+from takeapart.formats.tables.absences import moment_parser, plain_number, read_absences
 from takeapart.formats.tables.headers import name_key, split_header
 from takeapart.formats.tables.lists import parse_equipment, parse_roles, parse_skills, split_list
 from takeapart.formats.tables.quantities import parse_rate, read_measures
@@ -16,12 +16,11 @@ from takeapart.formats.tables.schemas import TRADE_HEADERS
 from takeapart.formats.tables.shifts import read_shifts
 from takeapart.formats.tables.spelling import NameIndex, canonical
 from takeapart.formats.tables.table import Table
-from takeapart.formats.tables.times import moment_unit, parse_moment
-from takeapart.formats.tables.units import KILOGRAMS, SECONDS
+from takeapart.formats.tables.units import KILOGRAMS
 from takeapart.model import values
 from takeapart.model.calendars import Absence
 from takeapart.model.crew import MAX_WORKERS, Worker, Zone
-from takeapart.model.errors import InputError, listed, quoted
+from takeapart.model.errors import listed, quoted
 from takeapart.model.part import Part
 from takeapart.model.times import Moment
 
@@ -60,27 +59,15 @@ class CrewTables:
         if (table := self._tables["absences"]) is None:
             return []
         known = NameIndex([*self._people.names, *self._shifts.names, *self._tools.names])
-        # Without its column `who`, each person's leave would be a holiday for all.
-        for position in table.unmatched_headers:
-            if "who" not in table.columns and any(known.find(row[position]) for row in table.rows):
-                table.add_column("who", position)
-        table.finalise_layout().require("from")
-
-        def parse_who(cell: str, _: str) -> list[str]:
-            if not known.find(cell) and canonical(cell) in ("all", "everyone", "everybody"):
-                return [""]
-            return [known.find(name) or _plain_number(name) for name in split_list(cell, known)]
-
-        who, end_cells = table.read("who", parse_who), table.cells("to")
-        starts, ends = self.read_moments(table, "from"), self.read_moments(table, "to")
-        rows = [
-            (index, table.try_parse(index, "to", Absence, name, start, ends[index]))
-            for index, start in enumerate(starts)
-            if start is not None and (ends[index] is not None or not end_cells[index])
-            for name in who[index] or [""]
+        rows = read_absences(table, known, self._parts.unit("time"), self._start)
+        if not table.reading.holds_both:
+            return rows
+        others = [
+            row.who for row in rows if row.who and not (known.find(row.who) or row.who.isdecimal())
         ]
-        table.keep_rows(index for index, _ in rows)
-        return table.drop_failed_rows(absence for _, absence in rows)
+        if others:
+            table.warn_of_table(f"{listed(list(dict.fromkeys(others)))} is taken for a machine")
+        return table.drop_failed_rows(None if row.who in others else row for row in rows)
 
     def part_columns(self) -> dict[str, list[Any]]:
         """The crew's columns of `parts`, as arguments of `Part`. Call `read_tables` first."""
@@ -196,25 +183,13 @@ class CrewTables:
 
     def read_moments(self, table: Table, column: str) -> list[Moment | None]:
         """Read a column of dates, or of times from the start of the plan."""
-        unit = moment_unit(table.unit(column), self._parts.unit("time"))
-
-        def parse(cell: str, what: str) -> Moment:
-            if re.fullmatch(r"\d{5,8}(\.\d+)?", cell) and (day := date_in_number(float(cell))):
-                # In seconds, such a number is a usual offset too.
-                is_near = self._start and abs((day - self._start.date()).days) < 400
-                if SECONDS.get(unit or "s") != 1 or (is_near and float(cell) % 60):
-                    raise InputError(
-                        f"{what} is {quoted(cell)}, which may be the date {day}; format the cell "
-                        "as a date, or add a unit for a time from the start"
-                    )
-            return parse_moment(cell, what, unit, table.number_parser)
-
+        parse = moment_parser(table, column, self._parts.unit("time"), self._start)
         return table.read(column, parse)
 
     def parse_people(self, cell: str, _: str) -> list[str]:
         """Parse a list of the names or numbers of people."""
         people = self._people
-        return [people.find_or_add(_plain_number(name)) for name in split_list(cell, people)]
+        return [people.find_or_add(plain_number(name)) for name in split_list(cell, people)]
 
 
 def _given_in_row(columns: Mapping[str, list[Any]], index: int) -> dict[str, Any]:
@@ -228,11 +203,6 @@ def _whole_team_of_trade(
     if workers is not None and roles and len(roles) == 1 and roles[0][1] == 1:
         return [(roles[0][0], workers)]
     return roles
-
-
-def _plain_number(name: str) -> str:
-    """`7` for a number such as `7.0`, and any other name as it is."""
-    return canonical(name) if canonical(name).isdecimal() else name
 
 
 def _parse_people(cell: str, what: str) -> int:

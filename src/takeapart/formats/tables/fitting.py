@@ -23,6 +23,9 @@ from takeapart.formats.tables.schemas import (
     PRECEDENCE,
     PRECEDENCE_COLUMNS,
     SETTINGS,
+    SETUPS,
+    SHOP_ONLY,
+    STEP_TERMS,
     TABLE_SETS,
     TIMES,
     TRAVEL,
@@ -44,7 +47,7 @@ class Rating(NamedTuple):
 
 def detect_main_table(sheet: Sheet, wanted: str, options: ReadOptions) -> str:
     """Return the main table that a sheet holds, "parts" or "operations"; `wanted` if neither."""
-    fields = options.columns.keys() - {"time"}
+    fields = options.columns.keys() - {"time", *(() if wanted == "parts" else STEP_TERMS.columns)}
     if fields & {*OPERATIONS.columns, *PARTS.columns}:
         return "operations" if fields & OPERATIONS.columns.keys() else "parts"
     parts, operations = (find_header(sheet, schema) for schema in (PARTS, OPERATIONS))
@@ -113,7 +116,7 @@ def fits_table(sheet: Sheet, schema: Schema, name_fits: bool = False) -> bool:
 
     A sheet with a fitting name needs less evidence, and counts even if it cannot be read.
     """
-    if schema in NAMED_ONLY and not name_fits:
+    if schema in (*NAMED_ONLY, *SHOP_ONLY) and not name_fits:
         return False
     try:
         if schema is PRECEDENCE:
@@ -128,7 +131,7 @@ def fits_table(sheet: Sheet, schema: Schema, name_fits: bool = False) -> bool:
             return name_fits or bool(find_matrix(sheet))
         if schema is SETTINGS:
             return find_settings(sheet, schema) is not None
-        if schema in (CHANGEOVERS, DISTANCES, TRAVEL) and name_fits:
+        if schema in (CHANGEOVERS, DISTANCES, TRAVEL, SETUPS) and name_fits:
             return bool(find_header(sheet, schema) or find_matrix(sheet))
         return find_header(sheet, schema) is not None
     except InputError:

@@ -47,7 +47,18 @@ _CAMEL_CASE_UNIT = re.compile(r"(\w*?[a-z])(?:In)?(Secs?|Seconds|Minutes|Hrs|Hou
 # Beside these endings, `min` is a minimum and `m` the most likely of three estimates.
 _SIBLINGS = {"min": ("max",), "m": ("b", "p")}
 _NOT_ONLY_UNITS = ("std", "min", "mon", "sem", "mes", "tag", "dia", "jam", "second")
-_TIMED_COLUMNS = ("time", "earliest", "deadline", "from", "to", "remaining", *SPREAD_COLUMNS)
+_TIMED_COLUMNS = (
+    "time",
+    "earliest",
+    "deadline",
+    "release",
+    "due",
+    "setup",
+    "from",
+    "to",
+    "remaining",
+    *SPREAD_COLUMNS,
+)
 # Filler words around a name: `immediate predecessor id` means `predecessor`.
 _FILLER_PREFIX = re.compile(
     "^(immediate|direct(?!ion)|task|part|node|item|component|activity|disassembly|removal|required"

@@ -15,7 +15,7 @@ from takeapart.formats.tables.table import Table, example_layout
 from takeapart.formats.tables.units import SECONDS
 from takeapart.model import values
 from takeapart.model.errors import Fault, InputError, listed, quoted
-from takeapart.model.shop import MAX_STEPS, Operation
+from takeapart.model.shop_rows import MAX_STEPS, Operation
 
 # Headers that never name a machine in the wide form.
 _NOT_A_MACHINE = re.compile(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from takeapart.formats.tables.headers import ColumnMatch, is_header_for, name_key, unit_of
 from takeapart.formats.tables.main_header import COLUMN_ADDRESS
-from takeapart.formats.tables.schemas import LIST_COLUMNS, PARTS, PROJECT_FIELDS
+from takeapart.formats.tables.schemas import LIST_COLUMNS, PARTS, PROJECT_FIELDS, STEP_TERMS
 from takeapart.formats.tables.table import Table
 from takeapart.formats.tables.units import TIME_UNITS
 from takeapart.model.errors import Fault, InputError, listed, quoted, suggestion
@@ -59,7 +59,7 @@ def apply_columns(table: Table) -> None:
 
 def _field(table: Table, written: str) -> str:
     """The field that a name such as `after` or `predecessors` stands for."""
-    extra = (AFTER_ALL, OUTLINE, *PROJECT_FIELDS) if table.schema is PARTS else ()
+    extra = (AFTER_ALL, OUTLINE, *PROJECT_FIELDS) if table.schema is PARTS else STEP_TERMS.columns
     fields = [*table.schema.columns, *extra, IGNORE]
     if written in fields:
         return written

@@ -17,7 +17,7 @@ from takeapart.model import values
 from takeapart.model.contacts import Contact
 from takeapart.model.damage import Damage
 from takeapart.model.errors import quoted
-from takeapart.model.shop import Operation
+from takeapart.model.shop_rows import Operation
 
 # A mass, which may say of what: `kg`, `kg CO2e` or `tCO2`.
 _CO2_UNITS = KILOGRAMS | {

@@ -208,7 +208,11 @@ ABSENCES = Schema(
     "absences",
     "absence holidays leave",
     {"from": f"startdate date {_FROM}"},
-    {"who": "worker person resource", "to": f"enddate until {_TO}", "note": f"{_NOTE} reason"},
+    {
+        "who": "worker person resource machine",
+        "to": f"enddate until {_TO}",
+        "note": f"{_NOTE} reason",
+    },
     "who,from,to / Ann,2027-03-02,2027-03-04 / crane,2027-03-01 13:00,2027-03-01 15:00",
 )
 ZONES = Schema(
@@ -301,12 +305,50 @@ TRAVEL = CHANGEOVERS._replace(
     example="from,depot,wash / depot,0,17 / wash,17,0",
 )
 
+_JOB_TERMS = {
+    "release": "releasedate releasetime released readydate earlieststart freigabe 释放时间",
+    "due": "duedate duetime deadline deliverydate termin liefertermin 交货期",
+    "quantity": "qty lotsize batchsize pieces orderqty orderquantity menge losgröße stückzahl 数量",
+    "family": "setupfamily productfamily setupgroup familie rüstfamilie",
+}
+JOBS = Schema(
+    "jobs",
+    "job orders joblist aufträge 订单",
+    {"job": f"{OPERATIONS.required['job']} name id"},
+    {**_JOB_TERMS, "weight": "tardinessweight", "note": _NOTE},
+    "job,release,due,weight,quantity,family / pump,0,8 h,2,10,small",
+)
+# The further columns of `operations`. They play no part in recognising that table.
+STEP_TERMS = JOBS._replace(
+    required={}, optional={"setup": "setuptime setuptimes rüstzeit rüsten 准备时间", **_JOB_TERMS}
+)
+SETUPS = Schema(
+    "setups",
+    "setup setuptimes setupmatrix changeovers changeover changeovertimes rüstzeiten",
+    {
+        "from": f"fromfamily fromjob previous {_FROM}",
+        "to": f"tofamily tojob next {_TO}",
+        "time": f"{_TIME} setup setuptime rüstzeit",
+    },
+    {"machine": OPERATIONS.optional["machine"], "note": _NOTE},
+    "machine,from,to,time / lathe,small,large,600 / ,large,small,300",
+)
+MACHINES = Schema(
+    "machines",
+    "machine workcenters workcentres maschinen 设备 机器",
+    {"machine": f"{OPERATIONS.optional['machine']} name id"},
+    {"shift": "shifts calendar schicht 班次", "note": _NOTE},
+    "machine,shift / lathe,day / wash,",
+)
+# Only in a shop do these names mean a table. Beside parts, a sheet "jobs" may be anything.
+SHOP_ONLY = (JOBS, SETUPS, MACHINES)
+
 # The tables of a product and of a shop. The first of each is the main table, which must be there.
 PRODUCT = (
     *(PARTS, PRECEDENCE, TOOLS, CHANGEOVERS, DISTANCES, BLOCKING),
     *(CLASHES, TOGETHER, APART, CONTACTS, DAMAGE, *NAMED_ONLY, SETTINGS),
 )
-SHOP = (OPERATIONS, ROADS, TRAVEL, SETTINGS)
+SHOP = (OPERATIONS, ROADS, TRAVEL, *SHOP_ONLY, SHIFTS, ABSENCES, SETTINGS)
 TABLE_SETS = {"parts": PRODUCT, "operations": SHOP}  # by the name of the main table
 
 # The columns that only the sheet `plan` of a workbook has. They too are recognised as headers.
@@ -338,4 +380,5 @@ TEXTS = (
     *("id", "name", "after", "group", "tool", "direction", "jammed", "lost", "freed", "note"),
     *("carrier", "rests_on", "contains", "job", "machine", "from", "to"),
     *("skills", "equipment", "zone", "shift", "assigned", "worker", "days", "who", "variant"),
+    "family",
 )

@@ -17,6 +17,7 @@ from takeapart.formats.tables.table import Table
 from takeapart.formats.tables.times import moment_unit, parse_moment
 from takeapart.formats.tables.units import DAYS, KILOGRAMS, SECONDS, SHARES, SPEEDS
 from takeapart.model.errors import InputError, quoted
+from takeapart.model.objectives import LINE_OBJECTIVES, SHOP_OBJECTIVES
 from takeapart.model.parameters import PARAMETERS
 from takeapart.model.settings import KEYS, Settings
 from takeapart.model.site import BALANCES
@@ -33,6 +34,8 @@ _ALIASES = {
     "labour_rate": "laborrate",
     "reuse_quota": "quota reusetarget",
     "vehicles": "agvs numberofvehicles",
+    "load_time": "loadingtime",
+    "unload_time": "unloadingtime",
 }
 # The key for each accepted name.
 _KEY_BY_NAME = {
@@ -44,12 +47,13 @@ _KEY_BY_NAME = {
 _LIST_KEYS = ("targets", "done")
 _FLAG_KEYS = (
     *("wait_then_change", "walking", "ranked", "return_trip", "levelling", "deadlines"),
-    "station_changeovers",
+    *("station_changeovers", "bays", "early_setups"),
 )
 _NAME_KEYS = ("hand_tool", "destructive_tool", "depot", "exit", "vehicle_type")
 _MONEY_KEYS = ("change_cost", "storage_penalty")
 _UNITS_BY_KEY = {
     **dict.fromkeys(("cycle", "turn_time", "available_time", "station_walk", "clearance"), SECONDS),
+    **dict.fromkeys(("load_time", "unload_time"), SECONDS),
     **dict.fromkeys(("walk_speed", "speed"), SPEEDS),
     **dict.fromkeys(BALANCES, KILOGRAMS),
 }
@@ -113,6 +117,11 @@ def read_settings(
             given[key] = table.try_parse(index, "", resolver.resolve_list, value, f"{key} names")
         elif key not in ignored:
             given[key] = table.try_parse(index, "", _parse_value, key, value, unit, number_parser)
+    # An input with both a product and a shop has one row of objectives, for whichever has them.
+    foreign = SHOP_OBJECTIVES if "vehicles" in ignored else LINE_OBJECTIVES
+    named = str(given.get("objectives")).lower().replace(";", ",").split(",")
+    if table.reading.holds_both and all(name in foreign for name in named if name):
+        given = {key: value for key, value in given.items() if key not in ("objectives", "ranked")}
     while True:
         try:
             return Settings().updated(given), rows

@@ -92,7 +92,7 @@ _COMMENTS = {
     "shifts.days": "The days on which it begins, as in Mon-Fri or Sat;Sun. Empty means all.",
     "shifts.from": "The time of day at which work begins. Shifts need the setting start.",
     "shifts.to": "The time of day at which work ends.",
-    "absences.who": "A person, a tool or a shift. Empty means a holiday for all people.",
+    "absences.who": "A person, a tool, a machine or a shift. Empty means a holiday for all.",
     "absences.from": f"When the absence begins. {_MOMENT}",
     "absences.to": "When it ends. A date without a time includes that day.",
     "zones.zone": "The name of a zone, as the sheet parts spells it.",
@@ -107,6 +107,19 @@ _COMMENTS = {
     "operations.step": "The number of the step in its job: 1, 2, 3 or 10, 20, 30.",
     "operations.machine": "A machine that can do the step. Give each such machine a row.",
     "operations.time": f"How long the step takes on that machine. {_UNIT}",
+    "operations.setup": "The time to prepare the machine for this step, whatever it did before.",
+    "jobs.job": "The name of a job, from the sheet operations.",
+    "jobs.release": f"When the job is there. {_MOMENT}",
+    "jobs.due": f"When it should be finished. {_MOMENT}",
+    "jobs.weight": "How much its lateness counts. Empty means 1.",
+    "jobs.quantity": "The number of pieces. The times in operations are then per piece.",
+    "jobs.family": "Its family in the sheet setups.",
+    "setups.machine": "The machine that needs this setup. Empty means all.",
+    "setups.from": "The family or job that the machine did before. Empty means any other.",
+    "setups.to": "The family or job that it does next. Empty means any other.",
+    "setups.time": f"How long that setup takes. {_UNIT}",
+    "machines.machine": "The name of a machine, from the sheet operations.",
+    "machines.shift": "Its shift, from the sheet shifts. Empty means that it can always work.",
     "roads.from": "Where the road begins. A machine stands at the node that has its name.",
     "roads.to": "Where the road ends. Jobs and vehicles start at the node named depot.",
     "roads.length": "The length of the road.",
@@ -132,7 +145,7 @@ _CHOICES: dict[str, Sequence[str]] = {
 _SOURCES = {
     **dict.fromkeys(("parts.after", "parts.contains", "part", "other", "by"), _PART),
     **dict.fromkeys(("parts.tool", "parts.equipment"), _TOOL),
-    **dict.fromkeys(("parts.shift", "crew.shift"), _SHIFT),
+    **dict.fromkeys(("parts.shift", "crew.shift", "machines.shift"), _SHIFT),
     "parts.zone": ("zones", "zone"),
     **dict.fromkeys(("absences.who", "times.worker"), ("crew", "worker")),
     "times.variant": ("variants", "variant"),
@@ -143,7 +156,7 @@ _SETTINGS = {
     "start": ColumnHelp("When the plan begins, such as 2027-03-01 07:00."),
     "cycle": ColumnHelp("The time that each station has for one unit, such as 90 s."),
     "layout": ColumnHelp("The shape of the line.", ("straight", "u", "two-sided")),
-    "objectives": ColumnHelp("What to minimise, separated by ;. Empty means stations."),
+    "objectives": ColumnHelp("What to minimise, separated by ;. Empty means stations or makespan."),
     "station_changeovers": ColumnHelp("Whether changes of tool count in the cycle.", _YES_NO),
     "mix": ColumnHelp("Whether the average of the variants must fit, or each.", MIXES),
     "service_level": ColumnHelp("The least chance that a station keeps the cycle, as in 95%."),
@@ -153,6 +166,8 @@ _SETTINGS = {
     "vehicles": ColumnHelp("The number of vehicles. Empty means 2."),
     "depot": ColumnHelp("The node at which jobs and vehicles start."),
     "speed": ColumnHelp("A vehicle's speed, in metres per second. Empty means 1."),
+    "load_time": ColumnHelp("The time that a vehicle needs to pick a job up, such as 30 s."),
+    "unload_time": ColumnHelp("The time that a vehicle needs to drop a job."),
     "return_trip": ColumnHelp("Whether finished jobs are carried back.", _YES_NO),
 }
 
@@ -174,7 +189,7 @@ def explained_workbook(grids: Mapping[str, Sequence[Sequence[str]]]) -> bytes:
     for table, (header, *_) in grids.items():
         columns = columns_by_position(match_columns(header, schemas[table]))
         for position, title in enumerate(header):
-            helps[table, title] = _help(table, columns.get(position, title))
+            helps[table, title] = _help(table, columns.get(position, split_header(title)[0]))
     for key, *_ in grids.get("settings", ())[1:]:
         if found := _SETTINGS.get(split_header(key)[0]):
             helps["settings", key] = found

@@ -68,7 +68,7 @@ class ActivityGraph:
 
     - `labels`: the name of each step of the plan. A step that is in the past has no activity.
     - `first`: by step, its first activity.
-    - `releases`: by activity, the moment before which it may not start, and the cause.
+    - `releases`: by activity, the moment before which it may not start, and any cause.
     - `origin`: the moment from which the plan is open.
     """
 
@@ -79,7 +79,7 @@ class ActivityGraph:
         self.incoming: list[list[Arc]] = []
         self.outgoing: list[list[Arc]] = []
         self.first: dict[int, int] = {}
-        self.releases: dict[int, tuple[float, Cause]] = {}
+        self.releases: dict[int, tuple[float, Cause | None]] = {}
 
     def add(self, activity: Activity) -> int:
         """Add an activity, and return its number."""

@@ -4,7 +4,9 @@ from typing import Any
 
 from takeapart.model.errors import InputError, joined
 from takeapart.model.line_rules import LineRule
+from takeapart.model.objectives import LINE_OBJECTIVES
 from takeapart.model.product import Product
+from takeapart.model.settings import parse_objectives
 
 # The settings that every result records.
 _SETTINGS = (
@@ -24,7 +26,8 @@ def with_line_defaults(product: Product) -> Product:
     cannot go together.
     """
     settings, rules = product.settings, product.line_rules
-    cycle, stations, objectives = settings.cycle, None, settings.objectives
+    cycle, stations = settings.cycle, None
+    objectives = parse_objectives(settings.objectives, LINE_OBJECTIVES)
     if settings.demand is not None and settings.available_time is not None:
         cycle = settings.available_time / settings.demand
     elif cycle is None and settings.stations is None and not (stations := len(rules.names) or None):

@@ -9,7 +9,7 @@ from takeapart.model.condition import findings
 from takeapart.model.errors import InputError, listed
 from takeapart.model.product import Product
 from takeapart.model.result import RecoverPlan
-from takeapart.model.shop import Operation
+from takeapart.model.shop_rows import Operation
 
 
 class Rework(NamedTuple):

@@ -36,6 +36,6 @@ def _placements(shop: Shop, plan: ShopPlan) -> dict[str, Placement]:
     found = {step_label(shop, s): Placement((s.machine,), s.start, s.end) for s in plan.steps}
     for trip, step in deliveries(plan):
         name = f"trip to {step_label(shop, step)}" if step else f"trip of {trip.job} to the exit"
-        times = trip.route[0].depart, trip.route[-1].arrive
+        times = trip.route[0].depart, max(trip.route[-1].arrive, trip.route[-1].depart)
         found[name] = Placement((f"vehicle {trip.vehicle}",), *times)
     return found

@@ -2,10 +2,11 @@
 
 Each round considers the next step of every job on each of its machines, carried by the nearest
 vehicle, and appends the one with the lowest score to the order. The score is the earliest start,
-adjusted by the two weights of `dispatch`. Collisions are ignored.
+adjusted by the two weights of `dispatch`. Collisions, setups and calendars are ignored.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -20,29 +21,36 @@ from takeapart.jobs.shop.problem.evaluation import (
     new_tasks,
 )
 from takeapart.search.kernels.compiling import Flags, Floats, Ints, inlined, kernel, signed
-from takeapart.search.portfolio.base import SearchStoppedError
-from takeapart.search.portfolio.single import Portfolio
+from takeapart.search.portfolio.base import BasePortfolio, SearchStoppedError
 
 
 def dispatch(
-    problem: Problem, portfolio: Portfolio[Solution], remaining_weight: float, busy_weight: float
+    problem: Problem,
+    portfolio: BasePortfolio[Any],
+    remaining_weight: float,
+    busy_weight: float,
+    urgency: Floats | None = None,
 ) -> Solution:
     """Build a solution, or raise SearchStoppedError if the portfolio stops first.
 
     `remaining_weight` favours the jobs with the most work remaining. `busy_weight` penalises long
-    operations and long drives.
+    operations and long drives. `urgency` is by job, and counts like further remaining work.
     """
     data, size = problem.data, 2 * problem.steps
     solution = Solution(np.zeros(size, np.uint32), new_tasks(problem.job_offset))
     places = data.travel.shape[1]
+    free_time, tails = np.zeros(data.resources), problem.tails
+    free_time[: data.first_machine] = problem.release
+    if urgency is not None:
+        tails = tails + np.repeat(urgency, np.diff(data.option_offset[problem.job_offset]))
     portfolio.call(
         _dispatch,
         data,
         solution,
         (problem.job_offset[:-1].copy(), problem.job_offset[1:].copy()),
-        (np.zeros(data.resources), np.full(data.resources, DEPOT)),
+        (free_time, np.full(data.resources, DEPOT)),
         (np.zeros(places), np.zeros(places, np.int64)),
-        problem.tails,
+        tails,
         remaining_weight,
         busy_weight,
         portfolio.stop_flag,
@@ -84,7 +92,7 @@ def _dispatch(
             for index in range(first, end):
                 option = data.options[index]
                 arrival, busy = free_time[candidate], option.time
-                if option.place != origin:
+                if data.is_carried[origin, option.place]:
                     loaded_drive = data.travel[LOADED, origin, option.place]
                     arrival = max(arrival, pickup_time[origin]) + loaded_drive
                     busy += loaded_drive + data.travel[EMPTY, place_of[nearest[origin]], origin]
@@ -95,7 +103,7 @@ def _dispatch(
                 if score < best_score:
                     best_score, job, choice, best_arrival = score, candidate, signed(index), arrival
         step, option, vehicle = next_step[job], data.options[choice], nearest[place_of[job]]
-        if option.place != place_of[job]:
+        if data.is_carried[place_of[job], option.place]:
             free_time[vehicle], place_of[vehicle] = best_arrival, option.place
         start = max(best_arrival, free_time[option.resource])
         free_time[job] = free_time[option.resource] = start + option.time

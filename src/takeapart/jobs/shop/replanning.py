@@ -5,7 +5,7 @@ import numpy as np
 from takeapart.jobs.shop.changes import deliveries
 from takeapart.jobs.shop.problem.build import Problem
 from takeapart.jobs.shop.problem.evaluation import Solution, apply_choices, build_solution
-from takeapart.jobs.shop.problem.plan import Evaluator
+from takeapart.jobs.shop.problem.full_plan import evaluator_for
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.result import ShopPlan
 from takeapart.search.kernels.compiling import Flags, Floats, Ints
@@ -16,7 +16,7 @@ class WarmStart:
     """An earlier plan in the terms of a problem. Its resources are machines and vehicles."""
 
     def __init__(self, problem: Problem, plan: ShopPlan, random: np.random.Generator) -> None:
-        self._problem, self._random, self._evaluator = problem, random, Evaluator(problem)
+        self._problem, self._random, self._evaluator = problem, random, evaluator_for(problem)
         data, size = problem.data, 2 * problem.steps
         rows, machines = _rows_by_task(problem, plan), problem.shop.machines
         teams = np.zeros((size, data.resources - data.first_machine), bool)

@@ -9,7 +9,7 @@ import numpy as np
 
 from takeapart.jobs.shop.problem.build import Problem, build_problem
 from takeapart.jobs.shop.problem.evaluation import build_solution
-from takeapart.jobs.shop.problem.plan import Evaluator
+from takeapart.jobs.shop.problem.full_plan import evaluator_for
 from takeapart.model.errors import NoPlanError, quoted
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.result import ShopPlan
@@ -47,7 +47,7 @@ def retime(shop: Shop, tasks: list[PlanRow], _before: ShopPlan) -> ShopPlan:
     solution = build_solution(data, problem.job_offset, options, vehicles, range(2 * problem.steps))
     solution.order[:] = _sort_tasks(problem, solution.tasks["resource"].tolist(), rows)
     with announce_compiling("shop"):
-        return Evaluator(problem).plan(solution)
+        return evaluator_for(problem).plan(solution)
 
 
 def _option_of(problem: Problem, step: int, row: PlanRow) -> int:

@@ -22,12 +22,15 @@ Points = Mapping[str, tuple[float, float]]  # (x, y) by node
 def place_nodes(floor: Floor, given: Points) -> dict[str, tuple[float, float]]:
     """Return each node's position in the picture.
 
-    The `given` coordinates are used if they are complete, distinct and not huge. Otherwise the
+    The `given` coordinates are used if they are complete, mostly distinct and not huge. Otherwise the
     nodes are laid out so that their distances follow the driving times.
     """
     ends = (node for drives in floor.drives for link in drives for node in link)
-    nodes = list(dict.fromkeys([floor.depot, *floor.place.values(), *ends]))
-    usable = all(node in given for node in nodes) and len({given[n] for n in nodes}) == len(nodes)
+    nodes = list(
+        dict.fromkeys([floor.depot, *floor.place.values(), *floor.outfeed.values(), *ends])
+    )
+    # A few nodes may share a spot. Where most do, they are on several levels, or were never placed.
+    usable = all(n in given for n in nodes) and len({given[n] for n in nodes}) >= 0.75 * len(nodes)
     usable = usable and all(abs(value) < 1e12 for node in nodes for value in given[node])
     points = (
         np.array([given[n] for n in nodes]) * [1.0, -1.0]
@@ -62,7 +65,13 @@ def floor_plan(floor: Floor, positions: Points, vehicles: Sequence[int]) -> Mark
             arrows.append(svg.tag("path", d="M-4 -5L4 0L-4 5z", transform=move, class_="arrow"))
     marks = [svg.tag("path", d="".join(roads), class_="road" if floor.routed else "arc"), *arrows]
     names = defaultdict[str, list[str]](list)
-    for name, node in (("depot", floor.depot), ("exit", floor.exit), *floor.place.items()):
+    outfeeds = [(f"{m} (out)", node) for m, node in floor.outfeed.items() if node != floor.place[m]]
+    for name, node in (
+        ("depot", floor.depot),
+        ("exit", floor.exit),
+        *floor.place.items(),
+        *outfeeds,
+    ):
         if node:
             names[node].append(
                 f"{node} ({name})" if name in ("depot", "exit") and name != node else name

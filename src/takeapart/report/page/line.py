@@ -5,24 +5,21 @@ from collections.abc import Iterator
 from takeapart.model.product import Product
 from takeapart.report import line
 from takeapart.report.charts.gantt import Gantt, GanttRow
-from takeapart.report.charts.pareto import parallel_axes
 from takeapart.report.charts.stations import LEGEND, line_layout
 from takeapart.report.clocks import line_clock
 from takeapart.report.instructions.line import line_handout
 from takeapart.report.instructions.sheets import Handout
 from takeapart.report.line_loads import cycle_of, rebalance_rows, variant_rows, worker_name
 from takeapart.report.page.blocks import Chart, PageContent, Section, Table
+from takeapart.report.page.pareto import shown_plans, with_pareto_set
 from takeapart.report.page.schedule import task_bar
 from takeapart.report.wording import counted
-
-_MAX_STEPS = 6000  # a page shows as many plans as fit in this many steps, but at least five
 
 
 def line_content(product: Product, result: line.LineResult, picked: int) -> PageContent:
     """Build the content. `picked` is the number of the plan that shows at first, from 1."""
     plans, shown = result.plans, result.plans[picked - 1]
-    max_plans = max(5, _MAX_STEPS // len(shown.steps))
-    numbers = sorted({picked, *(index + 1 for index in line.diverse_plans(result, max_plans))})
+    numbers = shown_plans(result, picked, len(shown.steps))
     sections = [s for number in numbers for s in _plan_sections(product, result, number)]
     cycle, clock = cycle_of(product, shown), line_clock(product)
 
@@ -38,29 +35,9 @@ def line_content(product: Product, result: line.LineResult, picked: int) -> Page
         figures |= {"cycle": clock.length(cycle), "efficiency": line.efficiency(shown, cycle)}
         answer += f" at a cycle of {clock.length(cycle)}."
         return PageContent("Line balance", answer, figures, sections, handouts, "station")
-    best_values = {
-        name: min(plan.objectives.get(name, 0) for plan in plans) for name in shown.objectives
-    }
-    intro = "Pick a line or a row to see its plan below. Less is better on every axis."
-    if len(numbers) < len(plans):
-        intro += f" The {len(numbers)} plans that differ most are shown."
-    values = {number: plans[number - 1].objectives for number in numbers}
-    chart = Chart("Pareto set", [parallel_axes(values, clock.value)])
-    rows = Table(
-        line.set_rows(product, result, [number - 1 for number in numbers]), plan_numbers=numbers
-    )
-    answer = (
-        f"{len(plans)} plans trade off {', '.join(best_values)}: none beats another in all of them."
-    )
-    figures = {f"least {name}": clock.value(name, value) for name, value in best_values.items()}
-    return PageContent(
-        "Line balance",
-        answer,
-        figures,
-        [Section("Pareto set", intro, [chart, rows]), *sections],
-        handouts,
-        "station",
-    )
+    rows = line.set_rows(product, result, [number - 1 for number in numbers])
+    content = PageContent("Line balance", "", {}, sections, handouts, "station")
+    return with_pareto_set(content, result, numbers, rows, clock)
 
 
 def _plan_sections(product: Product, result: line.LineResult, number: int) -> Iterator[Section]:

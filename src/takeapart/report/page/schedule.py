@@ -15,6 +15,7 @@ from takeapart.report.charts.clock import Clock
 from takeapart.report.charts.gantt import Bar, Gantt, GanttRow
 from takeapart.report.crew import segments_by_person, task_row
 from takeapart.report.page.blocks import Section, Table
+from takeapart.report.page.time_off import OFF_ENTRY, idle_gaps, off_bars
 from takeapart.report.wording import part_label
 
 # The colour of each activity between two removals, in the order of `rules.changeover_times`.
@@ -24,8 +25,7 @@ BETWEEN_REMOVALS = {
     "turning": "#5f6b7a",
     "waiting": "#d5d9df",
 }
-_MIN_GAP = 4 * HOUR  # A shorter time without work stays on the axis.
-_OFF, _CHANGEOVER = "#e9ebef", BETWEEN_REMOVALS["tool change"]
+_CHANGEOVER = BETWEEN_REMOVALS["tool change"]
 _MAX_ROWS = 400  # in all pictures together, unless there is only one
 _MAX_LANES = 12  # for one tool, or for the tasks that need nobody
 
@@ -73,26 +73,15 @@ def schedule_section(
     first, last = (min(0, windows[0][0]), windows[-1][1]) if windows else (0, end)
     chart = Gantt(
         "schedule",
-        [row._replace(bars=[*_off_bars(time, first, last), *row.bars]) for row, time in rows],
-        [*legend, ("changeover", _CHANGEOVER), ("off shift or absent", _OFF)],
+        [row._replace(bars=[*off_bars(time, first, last), *row.bars]) for row, time in rows],
+        [*legend, ("changeover", _CHANGEOVER), OFF_ENTRY],
         clock,
         windows=windows,
-        gaps=_gaps(busy, steps) if clock.start and product.shifts else (),
+        gaps=idle_gaps(busy, steps) if clock.start and product.shifts else (),
     )
     is_cut = windows[1:] or chart.gaps
     intro = f"{chart.outline_note} {'Times at which nobody works are left out.' if is_cut else ''}"
     return Section("Schedule", intro.strip(), [chart])
-
-
-def _gaps(busy: Sequence[Period], steps: Sequence[CrewStep]) -> list[Period]:
-    """The long periods in which nobody works, and no task starts or ends: nights and weekends."""
-    events = ((moment, moment) for step in steps for moment in (step.start, step.end))
-    gaps, reached = [], 0.0
-    for start, end in sorted([*busy, *events]):
-        if start - reached >= _MIN_GAP:
-            gaps.append((reached, start))
-        reached = max(reached, end)
-    return gaps
 
 
 def _changeover_bars(
@@ -106,17 +95,6 @@ def _changeover_bars(
                 start = max(start, calendar.after(after.start, -seconds))
             for period in calendar.periods(start, min(after.start, calendar.after(start, seconds))):
                 yield Bar(*period, _CHANGEOVER, "changeover", thin=True)
-
-
-def _off_bars(calendar: Calendar, start: float, end: float) -> Iterator[Bar]:
-    moments = [
-        start,
-        *(moment for period in calendar.periods(start, end) for moment in period),
-        end,
-    ]
-    for begin, until in zip(moments[::2], moments[1::2], strict=True):
-        if begin < until:
-            yield Bar(begin, until, _OFF, "off shift or absent")
 
 
 def _lanes(bars: Iterable[Bar]) -> list[list[Bar]]:

@@ -1,10 +1,10 @@
 """The page content for a result of `shop`."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
-from takeapart.jobs.shop.activities import step_label, trip_label
 from takeapart.model.errors import printable
 from takeapart.model.floor import Floor
 from takeapart.model.result import Result, ShopPlan, Trip
@@ -12,58 +12,69 @@ from takeapart.model.shop import Shop
 from takeapart.report.charts.clock import Clock
 from takeapart.report.charts.floor import floor_plan, place_nodes
 from takeapart.report.charts.gantt import Bar, Gantt, GanttRow, clock_data
-from takeapart.report.charts.svg import COLOURS, GREY, colour
+from takeapart.report.charts.svg import colour
 from takeapart.report.clocks import shop_clock
 from takeapart.report.instructions.shop import shop_handout
 from takeapart.report.page.blocks import Chart, FloorPlayer, PageContent, Section, Table
-from takeapart.report.page.insight import critical_steps, insight_sections
-from takeapart.report.shop import label, machines_in_order, shop_tables
+from takeapart.report.page.insight import insight_sections
+from takeapart.report.page.pareto import shown_plans, with_pareto_set
+from takeapart.report.page.shop_schedule import schedule_chart
+from takeapart.report.shop import (
+    job_rows,
+    label,
+    late_jobs,
+    lateness_sentences,
+    machine_use,
+    only_plan,
+    set_rows,
+    shop_tables,
+)
 from takeapart.report.wording import counted
 
 _MAX_ROADS = 40  # rows in the chart of the roads' time windows
-_WAITING_FILL = "#e6b422"
 
 
-def shop_content(shop: Shop, result: Result[ShopPlan]) -> PageContent:
+def shop_content(shop: Shop, result: Result[ShopPlan], picked: int) -> PageContent:
+    """Build the content. `picked` is the number of the plan that shows at first, from 1."""
+    content = _plan_content(shop, only_plan(result, picked))
+    if len(result.plans) == 1:
+        return content
+    clock, plan = shop_clock(shop), result.plans[picked - 1]
+    numbers = shown_plans(result, picked, len(plan.steps) + len(plan.trips))
+    sections: list[Section] = []
+    for number in numbers:
+        # A page has room for the map and the tables of one plan only.
+        some = content.sections if number == picked else _overview(shop, result.plans[number - 1])
+        sections += (replace(s, title=f"{s.title}, plan {number}", plan=number) for s in some)
+    handout = replace(shop_handout(shop, plan, clock), plan=picked)
+    content = replace(content, sections=sections, handouts=lambda: [handout])
+    rows = set_rows(shop, result, [number - 1 for number in numbers])
+    return with_pareto_set(content, result, numbers, rows, clock)
+
+
+def _plan_content(shop: Shop, result: Result[ShopPlan]) -> PageContent:
     plan, floor, clock = result.plan, shop.floor, shop_clock(shop)
-    fills = {job: colour(number) for number, job in enumerate(shop.jobs)}
-    critical = critical_steps(plan)
-    critical_trips = {trip for n, trip in enumerate(plan.trips) if trip_label(n) in critical}
-    by_vehicle: defaultdict[int, list[Trip]] = defaultdict(list)
-    for trip in sorted(plan.trips, key=lambda trip: (trip.vehicle, trip.route[0].depart)):
-        by_vehicle[trip.vehicle].append(trip)
-    bars: dict[str, list[Bar]] = {machine: [] for machine in machines_in_order(shop)}
-    for step in plan.steps:
-        name = f"{step.job}, step {shop.numbers[step.job][step.step - 1]}"
-        bar = Bar(step.start, step.end, fills[step.job], name, step.job, facets={"job": [step.job]})
-        bars[step.machine].append(bar._replace(critical=step_label(shop, step) in critical))
-    busy = sum(step.end - step.start for step in plan.steps)
-    rows = [GanttRow(label("machine", m), some, {"machine": [m]}) for m, some in bars.items()]
-    rows += (
-        GanttRow(
-            f"vehicle {n}",
-            [bar for trip in trips for bar in _trip_bars(trip, fills, trip in critical_trips)],
-        )
-        for n, trips in by_vehicle.items()
-    )
-    legend = [(label("job", job), fill) for job, fill in fills.items()]
-    legend = legend if len(fills) <= len(COLOURS) else []
-    legend += ("empty trip", GREY), ("waiting on the way", _WAITING_FILL)
-    chart = Gantt("schedule", rows, legend, clock)
-    sections = [Section("Schedule", chart.outline_note, [chart])] if result.value else []
-    sections += insight_sections(shop, result, clock)
+    by_vehicle, makespan = _by_vehicle(plan), plan.objectives["makespan"]
+    sections = [*_overview(shop, plan), *insight_sections(shop, result, clock)]
     if floor and by_vehicle:
-        sections.append(_map_section(shop, floor, by_vehicle, result.value))
+        end = max(makespan, *(trip.route[-1].arrive for trip in plan.trips))
+        sections.append(_map_section(shop, floor, by_vehicle, end))
         sections += [_road_section(floor, by_vehicle, clock)] if floor.routed else []
     for title, table in shop_tables(shop, plan).items():
         sections.append(Section(title, "", [Table(table)], is_folded=title == "Steps"))
     resources = counted(len(shop.machines), "machine")
     if by_vehicle:
         resources += f" and {counted(len(by_vehicle), 'vehicle')}"
-    jobs = counted(len(shop.jobs), "job")
-    answer = f"With {resources}, the shop finishes {jobs} in {clock.length(result.value)}."
-    figures = {"makespan": clock.length(result.value), "steps": str(len(plan.steps))}
-    figures["use of machines"] = f"{busy / (result.value * len(shop.machines) or 1):.0%}"
+    when = f"on {clock.moment(makespan)}" if clock.start else f"in {clock.length(makespan)}"
+    answer = f"With {resources}, the shop finishes {counted(len(shop.jobs), 'job')} {when}."
+    figures = {name: clock.value(name, value) for name, value in plan.objectives.items()}
+    if shop.rules.due:
+        figures["late jobs"] = f"{len(late_jobs(shop, plan))} of {len(shop.rules.due)}"
+    figures["steps"] = str(len(plan.steps))
+    busy, setups, working = map(sum, zip(*machine_use(shop, plan).values(), strict=True))
+    if setups:
+        figures["setups"] = clock.length(setups)
+    figures["use of machines"] = f"{(busy + setups) / (working or 1):.0%}"
     if by_vehicle:
         figures["trips, and empty ones"] = (
             f"{len(plan.trips)}, {sum(t.job is None for t in plan.trips)}"
@@ -78,28 +89,31 @@ def shop_content(shop: Shop, result: Result[ShopPlan]) -> PageContent:
     )
 
 
+def _by_vehicle(plan: ShopPlan) -> dict[int, list[Trip]]:
+    by_vehicle: defaultdict[int, list[Trip]] = defaultdict(list)
+    for trip in sorted(plan.trips, key=lambda trip: (trip.vehicle, trip.route[0].depart)):
+        by_vehicle[trip.vehicle].append(trip)
+    return by_vehicle
+
+
+def _overview(shop: Shop, plan: ShopPlan) -> list[Section]:
+    """The schedule, and the jobs' dates if they have any."""
+    chart = schedule_chart(shop, plan, _by_vehicle(plan))
+    intro = (
+        f"{chart.outline_note} {'Times at which nothing runs are left out.' if chart.gaps else ''}"
+    )
+    sections = [Section("Schedule", intro.strip(), [chart])] if plan.objectives["makespan"] else []
+    if rows := job_rows(shop, plan):
+        sections.append(Section("Jobs", " ".join(lateness_sentences(shop, plan)), [Table(rows)]))
+    return sections
+
+
 def _trip_caption(floor: Floor, trip: Trip) -> str:
-    names = {floor.depot: "the depot"} | {n: label("machine", m) for m, n in floor.place.items()}
+    ends = (*floor.outfeed.items(), *floor.place.items())
+    names = {floor.depot: "the depot"} | {node: label("machine", name) for name, node in ends}
     action = f"carries {label('job', trip.job)}" if trip.job else "drives empty"
     goal = trip.route[-1].node
     return printable(f"Vehicle {trip.vehicle} {action} to {names.get(goal, label('node', goal))}")
-
-
-def _trip_bars(trip: Trip, fills: Mapping[str, str], is_critical: bool) -> Iterator[Bar]:
-    """Yield a bar for the trip, and a thin bar on top of it for each wait on the way."""
-    first, last = trip.route[0], trip.route[-1]
-    tooltip = f"{trip.job or 'empty'}, from {first.node} to {last.node}"
-    yield Bar(
-        first.depart,
-        last.arrive,
-        fills.get(trip.job or "", GREY),
-        tooltip,
-        thin=not trip.job,
-        critical=is_critical,
-        facets={"job": [trip.job] if trip.job else []},
-    )
-    for stop in (stop for stop in trip.route[1:-1] if stop.depart > stop.arrive):
-        yield Bar(stop.arrive, stop.depart, _WAITING_FILL, f"waiting at {stop.node}", thin=True)
 
 
 def _road_section(floor: Floor, by_vehicle: Mapping[int, Sequence[Trip]], clock: Clock) -> Section:

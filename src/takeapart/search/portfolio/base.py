@@ -103,6 +103,10 @@ class BasePortfolio(ABC, Generic[UpdateT]):
             return self._iterations / self.budget.iterations
         return min(1.0, self.seconds / self.budget.seconds) if self.budget.seconds else 1.0
 
+    def count_earlier_work(self, seconds: float) -> None:
+        """Put the clock forward, for work that had to be done before the kernels were compiled."""
+        self._clock = self._clock[0] - seconds, None
+
     def offer_initial(self, update: UpdateT, share: float) -> bool:
         """Offer an update from work that precedes `run`. Return False if that work must stop.
 

@@ -1,5 +1,6 @@
-"""Simulated annealing, the main search of `shop`.
+"""Simulated annealing, the search of `shop` that knows every rule.
 
-`search` is the driver. `working_solution` holds the state that moves change, and `window` evaluates
-a move incrementally. `moves` draws a move, which `reorder` or `reassign` carries out.
+`search` is the driver, and `slices` has its kernels. `working_solution` holds the state that moves
+change, and `window` or `full_window` evaluates a move incrementally. `moves` draws a move, which
+`reorder` or `reassign` carries out.
 """

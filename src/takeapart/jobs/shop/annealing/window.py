@@ -8,7 +8,7 @@ An evaluation returns the makespan and the busy cost: the time for which each ma
 busy within the window, multiplied by that resource's weight.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,17 +17,15 @@ from takeapart.jobs.shop.problem.evaluation import (
     DEPOT,
     EMPTY,
     NOWHERE,
-    RESOURCE_STATE,
-    TIMING,
     ShopData,
     reset_states,
     schedule_backward,
     schedule_forward,
     schedule_routed,
 )
+from takeapart.jobs.shop.problem.plan import Evaluator
 from takeapart.jobs.shop.routing.network import Network
-from takeapart.jobs.shop.routing.time_windows import ReservationTable
-from takeapart.search.kernels.compiling import Floats, inlined, signed
+from takeapart.search.kernels.compiling import Floats, Ints, inlined, signed
 from takeapart.search.kernels.rng import uniform
 
 
@@ -41,13 +39,14 @@ class WindowCache(NamedTuple):
     workload: Floats  # by resource: its busy time in the whole solution
     sort_key: Floats  # by task id: see `analyse_slack`
     timings: np.ndarray  # by position: the TIMING record of the routed evaluation
-    table: ReservationTable
+    table: Any  # a ReservationTable or a TripTable
 
 
-def new_window_cache(data: ShopData, tasks: int, table: ReservationTable) -> WindowCache:
-    timings = np.zeros(tasks + 1, TIMING)
+def new_window_cache(evaluator: Evaluator) -> WindowCache:
+    data, table, tasks = evaluator.problem.data, evaluator.new_table(), 2 * evaluator.problem.steps
+    timings = np.zeros(tasks + 1, evaluator.timing_type)
     timings["first_reservation"] = table.counters["top"]
-    heads, tails, states = np.zeros((3, data.resources), RESOURCE_STATE)
+    heads, tails, states = np.zeros((3, data.resources), evaluator.state_type)
     weight, workload = np.zeros((2, data.resources))
     return WindowCache(heads, tails, states, weight, workload, np.zeros(tasks), timings, table)
 
@@ -79,17 +78,23 @@ def compute_heads_and_tails(
     else:
         for position in range(window.start):
             schedule_forward(empty_travel, cache.heads, tasks[order[position]])
-    reset_states(data, cache.tails, NOWHERE)
-    for position in range(len(order) - 1, window.end - 1, -1):
-        schedule_backward(empty_travel, cache.tails, tasks[order[position]])
+    compute_tails(data, working, cache)
 
 
 @inlined
-def analyse_slack(data: ShopData, working: WorkingSolution, cache: WindowCache, sort: bool) -> None:
+def compute_tails(data: ShopData, working: WorkingSolution, cache: WindowCache) -> None:
+    order, tasks = working.solution
+    reset_states(data, cache.tails, NOWHERE)
+    for position in range(len(order) - 1, working.window[0].end - 1, -1):
+        schedule_backward(data.travel[EMPTY], cache.tails, tasks[order[position]])
+
+
+@inlined
+def analyse_slack(data: ShopData, _: Network, working: WorkingSolution, cache: WindowCache) -> None:
     """Find the critical tasks and each resource's workload, ignoring collisions.
 
-    With `sort`, also sort the order by a random blend of each task's earliest and latest start.
-    That keeps the sequence on every resource, but changes which tasks are neighbours in the order.
+    Also set each task's `sort_key` to a random blend of its earliest and its latest start. Sorting
+    by it keeps the sequence on every resource, but changes which tasks are neighbours in the order.
     """
     (order, tasks), empty_travel = working.solution, data.travel[EMPTY]
     states, key = cache.states, cache.sort_key
@@ -105,12 +110,15 @@ def analyse_slack(data: ShopData, working: WorkingSolution, cache: WindowCache, 
     blend = uniform(working.rng)
     for position in range(len(order) - 1, -1, -1):
         task_id = order[position]
-        time_to_end, _ = schedule_backward(empty_travel, states, tasks[task_id])
+        time_to_end = schedule_backward(empty_travel, states, tasks[task_id])[0]
         working.critical[task_id] = key[task_id] + time_to_end >= makespan * (1 - 1e-12)
         key[task_id] = (1 - blend) * key[task_id] - blend * time_to_end
-    if not sort:
-        return
-    for position in range(1, len(order)):  # an insertion sort
+
+
+@inlined
+def sort_order(order: Ints, key: Floats) -> None:
+    """Sort tasks by their key, with an insertion sort, because they are nearly sorted already."""
+    for position in range(1, len(order)):
         task_id = order[position]
         while position and key[order[position - 1]] > key[task_id]:
             order[position] = order[position - 1]
@@ -120,18 +128,18 @@ def analyse_slack(data: ShopData, working: WorkingSolution, cache: WindowCache, 
 
 @inlined
 def evaluate_unrouted(
-    data: ShopData, working: WorkingSolution, cache: WindowCache
+    data: ShopData, _: Network, working: WorkingSolution, cache: WindowCache
 ) -> tuple[float, float]:
     """Return the makespan and the busy cost, ignoring collisions within and after the window."""
     window, (order, tasks), empty_travel = working.window[0], working.solution, data.travel[EMPTY]
-    _start_from_heads(cache)
+    start_from_heads(cache)
     busy_cost = 0.0
     for task_id in order[window.start : window.end]:
         task = tasks[task_id]
         busy_cost += (
             cache.weight[task.resource] * schedule_forward(empty_travel, cache.states, task)[1]
         )
-    return _add_tails(data, cache, busy_cost)
+    return add_tails(data, cache, busy_cost)
 
 
 @inlined
@@ -143,7 +151,7 @@ def evaluate_routed(
     The routes before position `valid_until` are reused. Collisions after the window are ignored.
     """
     window, (order, tasks) = working.window[0], working.solution
-    _start_from_heads(cache)
+    start_from_heads(cache)
     schedule_routed(
         data,
         network,
@@ -158,7 +166,7 @@ def evaluate_routed(
     busy_cost = 0.0
     for position in range(window.start, window.end):
         busy_cost += cache.weight[tasks[order[position]].resource] * cache.timings[position].busy
-    return _add_tails(data, cache, busy_cost)
+    return add_tails(data, cache, busy_cost)
 
 
 @inlined
@@ -172,13 +180,13 @@ def swap_tails(cache: WindowCache, vehicle_a: int, vehicle_b: int) -> None:
 
 
 @inlined
-def _start_from_heads(cache: WindowCache) -> None:
+def start_from_heads(cache: WindowCache) -> None:
     for resource in range(len(cache.states)):
         cache.states[resource] = cache.heads[resource]
 
 
 @inlined
-def _add_tails(data: ShopData, cache: WindowCache, busy_cost: float) -> tuple[float, float]:
+def add_tails(data: ShopData, cache: WindowCache, busy_cost: float) -> tuple[float, float]:
     """Join the states at the window's end to the tails. Return the makespan and the busy cost.
 
     The cost gains each vehicle's empty drive to its first trip after the window.

@@ -1,4 +1,4 @@
-"""Finds collisions: two vehicles on one lane at once, or at one node within the clearance."""
+"""Finds collisions: two vehicles on one lane or in one block, or at one node within the clearance."""
 
 import math
 from collections import defaultdict
@@ -52,8 +52,7 @@ def collision_faults(
             if first.link == second.link[::-1]:
                 yield f"{both} meet head-on between {road} at {unit.exact(second.start)}"
             else:
-                what = "road" if first.link == second.link else "block of roads"
-                yield f"{both} are both on the {what} between {road} at {unit.exact(second.start)}"
+                yield f"{both} are both on the road between {road} at {unit.exact(second.start)}"
     for node, occupancies in nodes.items():
         for first, second in _conflicts(occupancies, clearance, tolerance):
             arrives = f"vehicle {second.vehicle} is at {quoted(node)} at {unit.exact(second.start)}"
@@ -65,6 +64,13 @@ def collision_faults(
                     f"{arrives} and vehicle {first.vehicle} at {unit.exact(first.end)}, "
                     f"but the clearance is {unit.exact(clearance)}"
                 )
+    for block in floor.blocks:
+        members = [*(nodes[node] for node in block.nodes), *(lanes[lane] for lane in block.lanes)]
+        inside = (occupancy for some in members for occupancy in some)
+        for first, second in _conflicts(inside, clearance if block.nodes else 0.0, tolerance):
+            both, when = f"vehicles {first.vehicle} and {second.vehicle}", unit.exact(second.start)
+            near = "" if second.start < first.end - tolerance else ", within the clearance"
+            yield f"{both} are both in {block.name} at {when}{near}"
 
 
 def _stays(trips: Sequence[Trip]) -> Iterator[Visit]:

@@ -11,7 +11,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from takeapart.jobs.shop.problem.build import Problem
-from takeapart.jobs.shop.problem.evaluation import DEPOT
+from takeapart.jobs.shop.problem.evaluation import DEPOT, Solution, build_solution
 from takeapart.search.kernels.compiling import Floats
 
 
@@ -31,14 +31,10 @@ class WorkloadModel:
     def __init__(
         self, cp: cp_model.CpModel, problem: Problem, tick: float, known_bound: int, horizon: int
     ) -> None:
-        def ticks(times: Floats) -> Any:
-            # A time beyond the horizon is never used, and is capped so that it cannot overflow.
-            return np.minimum(times / tick, horizon + 1).astype(np.int64).tolist()
-
-        self.problem, self.horizon = problem, horizon
+        self.problem, self.tick, self.horizon = problem, tick, horizon
         data = problem.data
         self.time, self.head, self.tail, (self.empty_travel, self.loaded_travel) = map(
-            ticks, (data.options["time"], problem.heads, problem.tails, data.travel)
+            self.ticks, (data.options["time"], problem.heads, problem.tails, data.travel)
         )
         self.resource = data.options["resource"].tolist()
         self.place = data.options["place"].tolist()
@@ -50,16 +46,21 @@ class WorkloadModel:
         self.chosen = [cp.new_bool_var("") for _ in self.time]
         self.legs: list[dict[tuple[int, int], Any]] = []
         self.at_place: list[dict[int, Any]] = []
-        for job in problem.jobs:
-            self._add_job(job)
+        self.release, self.own_setup = self.ticks(problem.release), self.ticks(problem.setups.own)
+        for job, release in zip(problem.jobs, self.release, strict=True):
+            self._add_job(job, release)
         self._add_machine_workloads()
         if problem.vehicles:
             self._add_vehicle_workload()
         cp.minimize(self.makespan)
 
-    def _add_job(self, job: range) -> None:
+    def ticks(self, times: Floats) -> Any:
+        """Convert times. One beyond the horizon is never used, and is capped lest it overflow."""
+        return np.minimum(times / self.tick, self.horizon + 1).astype(np.int64).tolist()
+
+    def _add_job(self, job: range, release: int) -> None:
         """Choose one option for each step of a job, and bound the makespan by the job's length."""
-        cp, origins, length = self.cp, {DEPOT: self.cp.new_constant(1)}, 0
+        cp, origins, length = self.cp, {DEPOT: self.cp.new_constant(1)}, release
         for step in job:
             options = self.options[step]
             cp.add_exactly_one(self.chosen[option] for option in options)
@@ -95,6 +96,9 @@ class WorkloadModel:
             used = self.cp.new_bool_var("")
             self.cp.add_max_equality(used, [self.chosen[option] for option in options])
             self.cp.add(workload + idle * used <= self.makespan)
+            if any(self.own_setup[option] for option in options):
+                setups = sum(self.own_setup[option] * self.chosen[option] for option in options)
+                self.cp.add(workload + setups <= self.makespan)
 
     def _add_vehicle_workload(self) -> None:
         """Bound the makespan by the driving time per vehicle, with the empty drives as a flow.
@@ -105,7 +109,7 @@ class WorkloadModel:
         pickups, deliveries = defaultdict(list), defaultdict(list)
         for legs in self.legs:
             for (origin, goal), leg in legs.items():
-                if origin != goal:
+                if self.problem.data.is_carried[origin, goal]:
                     pickups[origin].append(leg)
                     deliveries[goal].append(leg)
         remaining: dict[int, int] = {}  # by place: the least time that a job delivered there needs
@@ -151,36 +155,45 @@ class ScheduleModel(WorkloadModel):
         self.start, self.end, self.depart, self.arrive = (
             [cp.new_int_var(0, horizon, "") for _ in range(problem.steps)] for _ in range(4)
         )
-        intervals_by_machine, self.origins = defaultdict(list), list[dict[int, Any]]()
-        for job in problem.jobs:
+        self.origins = list[dict[int, Any]]()
+        for job, release in zip(problem.jobs, self.release, strict=True):
             for step in job:
                 first = step == job[0]
                 origins = {DEPOT: cp.new_constant(1)} if first else self.at_place[step - 1]
                 self.origins.append(origins)
-                depart, ready = self.depart[step], 0 if first else self.end[step - 1]
+                depart, ready = self.depart[step], release if first else self.end[step - 1]
                 cp.add(depart >= ready if problem.vehicles else depart == ready)
                 cp.add(self.arrive[step] == depart + self.loaded_drive_time(step))
                 cp.add(self.start[step] >= self.arrive[step])
-                cp.add(self.end[step] == self.start[step] + self.operation_time(step))
-                for option in self.options[step]:
-                    intervals_by_machine[self.resource[option]].append(
-                        cp.new_optional_fixed_size_interval_var(
-                            self.start[step], self.time[option], self.chosen[option], ""
-                        )
-                    )
             cp.add(self.makespan >= self.end[job[-1]])
-        for intervals in intervals_by_machine.values():
-            cp.add_no_overlap(intervals)
+        self._add_machines()
         if problem.vehicles:
             self._add_vehicle_sequences()
+
+    def _add_machines(self) -> None:
+        """Give each operation its time, and let each machine do one at a time."""
+        cp, intervals_by_machine = self.cp, defaultdict(list)
+        for step, options in enumerate(self.options):
+            cp.add(self.end[step] == self.start[step] + self.operation_time(step))
+            for option in options:
+                intervals_by_machine[self.resource[option]].append(
+                    cp.new_optional_fixed_size_interval_var(
+                        self.start[step], self.time[option], self.chosen[option], ""
+                    )
+                )
+        for intervals in intervals_by_machine.values():
+            cp.add_no_overlap(intervals)
 
     def _add_vehicle_sequences(self) -> None:
         """Split the trips into one circuit per vehicle, with time for the empty drives between."""
         cp, steps, arcs = self.cp, range(self.problem.steps), self.arcs
         job_of = [number for number, job in enumerate(self.problem.jobs) for _ in job]
-        needs_no_trip, trips = [cp.new_bool_var("") for _ in steps], []
+        self.needs_no_trip = needs_no_trip = [cp.new_bool_var("") for _ in steps]
+        is_carried, trips = self.problem.data.is_carried, []
         for step, legs in enumerate(self.legs):
-            cp.add(needs_no_trip[step] == sum(leg for (a, b), leg in legs.items() if a == b))
+            cp.add(
+                needs_no_trip[step] == sum(x for pair, x in legs.items() if not is_carried[pair])
+            )
             arcs[-1, step], arcs[step, -1] = cp.new_bool_var(""), cp.new_bool_var("")
             for origin, is_there in self.origins[step].items():
                 cp.add(self.depart[step] >= self.empty_travel[DEPOT][origin]).only_enforce_if(
@@ -209,7 +222,16 @@ class ScheduleModel(WorkloadModel):
         cp.add(sum(arcs[-1, step] for step in steps) <= self.problem.vehicles)
         cp.add_cumulative(trips, [1] * len(trips), self.problem.vehicles)
 
-    def read_vehicles(self, solver: cp_model.CpSolver) -> list[int]:
+    def read_solution(self, solver: cp_model.CpSolver) -> Solution:
+        data, options, order = (
+            self.problem.data,
+            self.read_options(solver),
+            self._read_order(solver),
+        )
+        vehicles = data.first_vehicle + np.array(self._read_vehicles(solver))
+        return build_solution(data, self.problem.job_offset, options, vehicles, order)
+
+    def _read_vehicles(self, solver: cp_model.CpSolver) -> list[int]:
         """Return the vehicle of each step in the solver's solution, numbered from 0."""
         used = [pair for pair, arc in self.arcs.items() if solver.boolean_value(arc)]
         following, vehicles = dict(used), [0] * self.problem.steps
@@ -218,7 +240,7 @@ class ScheduleModel(WorkloadModel):
                 vehicles[step], step = vehicle, following[step]
         return vehicles
 
-    def read_order(self, solver: cp_model.CpSolver) -> list[int]:
+    def _read_order(self, solver: cp_model.CpSolver) -> list[int]:
         """Return the task ids, sorted by their times in the solver's solution."""
         periods = [
             (solver.value(first), solver.value(last))

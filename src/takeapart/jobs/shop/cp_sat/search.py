@@ -8,13 +8,13 @@ makespan, and reports that cutoff with its bound.
 import math
 from dataclasses import replace
 
-import numpy as np
 from ortools.sat.python import cp_model
 
+from takeapart.jobs.shop.cp_sat.full_model import FullModel
 from takeapart.jobs.shop.cp_sat.model import ScheduleModel, WorkloadModel
 from takeapart.jobs.shop.problem.build import Problem
-from takeapart.jobs.shop.problem.evaluation import Solution, build_solution
-from takeapart.jobs.shop.problem.plan import Evaluator
+from takeapart.jobs.shop.problem.evaluation import Solution
+from takeapart.jobs.shop.problem.full_plan import evaluator_for
 from takeapart.search.cp_sat import FINE_TICKS, TICKS, StoppableModel, run_cp_sat
 from takeapart.search.portfolio.base import TOLERANCE
 from takeapart.search.portfolio.single import Portfolio, SearchUpdate
@@ -48,7 +48,7 @@ class ExactSearch:
 
     def __init__(self, problem: Problem, portfolio: Portfolio[Solution]) -> None:
         self.problem, self.portfolio = problem, portfolio
-        self.evaluator = Evaluator(problem, portfolio)
+        self.evaluator = evaluator_for(problem, portfolio)
         self.done, self.improved, self._best_unrouted = False, False, math.inf
 
     def attempt(self, effort: float) -> SearchUpdate[Solution]:
@@ -64,7 +64,8 @@ class ExactSearch:
             self.done = True
             return SearchUpdate()
         known_bound = math.floor(portfolio.bound / tick_seconds)
-        model = ScheduleModel(StoppableModel(portfolio), problem, tick, known_bound, horizon)
+        model_type = FullModel if problem.setups_or_calendars else ScheduleModel
+        model = model_type(StoppableModel(portfolio), problem, tick, known_bound, horizon)
         parameters = FINE_TICKS if horizon > _MAX_COARSE_TICKS else {}
         solver, status = run_cp_sat(model.cp, portfolio, effort, **parameters)
         if status is None:
@@ -76,9 +77,7 @@ class ExactSearch:
         bound = solver.best_objective_bound * tick_seconds
         if status == cp_model.UNKNOWN:
             return SearchUpdate(bound=bound, cutoff=cutoff_seconds)
-        options, order = model.read_options(solver), model.read_order(solver)
-        vehicles = problem.data.first_vehicle + np.array(model.read_vehicles(solver))
-        solution = build_solution(problem.data, problem.job_offset, options, vehicles, order)
+        solution = model.read_solution(solver)
         makespan = self.evaluator.makespan(solution, routing=False)
         self.improved, self._best_unrouted = makespan <= cutoff, min(self._best_unrouted, makespan)
         return replace(self.evaluator.search_update(solution), bound=bound, cutoff=cutoff_seconds)

@@ -3,36 +3,29 @@
 If all times are multiples of a common step, they are counted in that step, so that sums are exact.
 """
 
-import logging
 import math
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
+from takeapart.jobs.critical_path.working_time import WorkingTime
+from takeapart.jobs.shop.problem.calendars import plan_calendars, tabulate_calendars
 from takeapart.jobs.shop.problem.evaluation import DEPOT, LOADED, NOWHERE, OPTION, ShopData
-from takeapart.jobs.shop.routing.network import (
-    Network,
-    build_network,
-    empty_network,
-    fill_times_to_goal,
-)
-from takeapart.model.errors import InputError, listed
-from takeapart.model.floor import Floor
-from takeapart.model.shop import Shop, Step
+from takeapart.jobs.shop.problem.places import Places
+from takeapart.jobs.shop.problem.rules import Rules, build_rules
+from takeapart.jobs.shop.problem.setups import Setups, build_setups
+from takeapart.jobs.shop.problem.usable import usable_steps
+from takeapart.jobs.shop.routing.network import Network, has_overlapping_blocks
+from takeapart.jobs.shop.routing.traffic import build_traffic
+from takeapart.jobs.shop.settings import further_rules
+from takeapart.model.shop import Shop
+from takeapart.model.times import WEEK
 from takeapart.search.kernels.compiling import Floats, Ints
 from takeapart.search.orders.changeovers import common_step
-
-# The advice that follows an error about a machine that cannot be reached.
-_TRAVEL_HINT = 'look for a "-" in travel'
-_ROADS_HINT = (
-    "look for a misspelt node, or for roads that are one-way or closed to this vehicle or its load"
-)
-
-_log = logging.getLogger("takeapart")
 
 
 @dataclass(frozen=True)
@@ -42,10 +35,14 @@ class Problem:
     shop: Shop
     data: ShopData
     network: Network  # has no arcs unless the shop has a road map
-    nodes: Sequence[str]  # by node number: its name. The places come first.
+    nodes: Sequence[str]  # by node number: its name. Those of the places come first.
     job_offset: Ints  # by job: its first step
     unit: float  # the seconds in one unit of time
     integral: bool  # whether all times are whole numbers of units
+    release: Floats  # by job
+    setups: Setups
+    working_times: Mapping[int, WorkingTime]  # by resource, for the machines that have a calendar
+    rules: Rules | None  # None if the kernels of `evaluation` know all that the shop needs
 
     @property
     def steps(self) -> int:
@@ -61,6 +58,11 @@ class Problem:
         return len(self.network.arcs) > 0 and self.vehicles > 1
 
     @property
+    def setups_or_calendars(self) -> bool:
+        """Whether a machine may be unable to start a step although both it and the job are free."""
+        return self.shop.rules.has_setups or bool(self.working_times)
+
+    @property
     def jobs(self) -> list[range]:
         """The steps of each job."""
         return [range(first, end) for first, end in pairwise(self.job_offset.tolist())]
@@ -69,8 +71,8 @@ class Problem:
     def heads(self) -> Floats:
         """For each option, the earliest time at which its job can be at the machine."""
         heads, travel = np.zeros(len(self.data.options)), self.data.travel[LOADED]
-        for job in self.jobs:
-            ready, origins = np.zeros(1), np.array([DEPOT])
+        for job, release in zip(self.jobs, self.release, strict=True):
+            ready, origins = np.array([release]), np.array([DEPOT])
             for step in job:
                 options = self.options(step)
                 head = (ready[:, None] + travel[np.ix_(origins, options["place"])]).min(axis=0)
@@ -109,116 +111,89 @@ def build_problem(shop: Shop) -> Problem:
 
     Raise InputError if some job cannot be carried through its steps.
     """
-    floor, jobs = shop.floor, list(shop.jobs.values())
-    # Without a floor every machine stands at the depot, so no trip is needed.
-    nodes, place_of, network = ["", ""], dict.fromkeys(shop.machines, DEPOT), empty_network()
-    places, travel, exit_ = 2, np.zeros((2, 2, 2)), None
-    if floor:
-        nodes = list(dict.fromkeys(["", floor.depot, *floor.place.values(), floor.exit or ""]))
-        places, place_of = len(nodes), {m: nodes.index(node) for m, node in floor.place.items()}
-        exit_ = nodes.index(floor.exit) if floor.exit else None
-    if floor and floor.routed:
-        others = (node for drives in floor.drives for link in drives for node in link)
-        nodes = list(dict.fromkeys([*nodes, *others]))
-        network = build_network(floor, nodes, places, shop.settings.clearance)
-    elif floor:
-        travel = _travel_matrix(floor, nodes)
-    times = np.array([time for steps in jobs for step in steps for time in step.values()])
-    drives = np.concatenate([travel.ravel(), network.arcs["time"].ravel(), [network.clearance]])
-    unit = common_step(times, drives[drives < math.inf])  # 0 if there is none
+    floor, places = shop.floor, Places(shop)
+    network = places.network(shop.settings.clearance)
+    unit = _common_step(shop, np.concatenate([places.table.ravel(), network.arcs["time"].ravel()]))
 
-    def in_units(seconds: Floats) -> Floats:
-        return np.rint(seconds / unit) if unit else seconds
+    def in_units(seconds: Any) -> Floats:
+        return np.array(np.rint(np.divide(seconds, unit)) if unit else seconds, float)
 
-    travel = in_units(travel)
-    if floor and floor.routed:
-        network.arcs["time"] = in_units(network.arcs["time"])
-        network = network._replace(clearance=float(in_units(np.array(network.clearance))))
-        fill_times_to_goal(network)
-        travel = network.time_to_goal[:, :, :places].transpose(0, 2, 1).copy()
-    travel[:, NOWHERE] = travel[:, :, NOWHERE] = 0
-    jobs = _drop_unreachable_machines(shop, place_of, exit_, travel[LOADED] < math.inf)
+    network.arcs["time"] = in_units(network.arcs["time"])
+    network = network._replace(clearance=float(in_units(network.clearance)))
+    handling = float(in_units(shop.settings.load_time + shop.settings.unload_time))
+    travel = places.travel(network, in_units(places.table), handling)
+    jobs = usable_steps(shop, places.of_machine, places.exit, travel[LOADED] < math.inf)
 
     resource_of = {machine: len(jobs) + number for number, machine in enumerate(shop.machines)}
-    steps, job_offset = [], [0]
-    for job, job_steps in enumerate(jobs):
-        for step in job_steps:
-            steps.append([(time, resource_of[m], place_of[m]) for m, time in step.items()])
-        if exit_:
-            steps.append([(0.0, job, exit_)])
+    steps, job_offset, names = [], [0], []
+    for job, (name, job_steps) in enumerate(zip(shop.jobs, jobs, strict=True)):
+        for number, step in enumerate(job_steps, 1):
+            steps.append([(time, resource_of[m], places.of_machine[m]) for m, time in step.items()])
+            names += [(name, number, machine) for machine in step]
+        if places.exit:
+            steps.append([(0.0, job, places.exit)])
+            names.append((name, 0, ""))
         job_offset.append(len(steps))
     options = np.array([option for step in steps for option in step], OPTION)
     options["time"] = in_units(options["time"])
     option_offset = np.cumsum([0, *map(len, steps)]).astype(np.uint32)
-    # `unreachable_time` must exceed any makespan. At worst, one thing happens at a time.
-    longest_drive = travel[travel < math.inf].max() + network.clearance
-    longest_operations = np.maximum.reduceat(options["time"], option_offset[:-1])
-    unreachable_time = 2 * (longest_operations + 2 * longest_drive).sum() + 2
     first_vehicle = len(jobs) + len(resource_of)
+    resources = first_vehicle + (min(shop.settings.vehicles, len(steps)) if floor else 0)
+    setups = build_setups(shop, names, resources)
+    setups = setups._replace(own=in_units(setups.own), times=in_units(setups.times))
+    release = in_units([shop.rules.release.get(job, 0.0) for job in shop.jobs])
+
+    # `unreachable_time` must exceed any makespan. At worst, one thing happens at a time.
+    has_rules = bool(further_rules(shop)) or has_overlapping_blocks(floor)
+    longest_drive = travel[travel < math.inf].max() + network.clearance
+    if has_rules and len(times := network.arcs["time"]):  # Vehicles may drive out of the way.
+        longest_drive += 2 * times[times < math.inf].sum()
+    work = options["time"] + setups.own + setups.times.max()
+    machine_time, calendars = plan_calendars(shop, options, option_offset, work, unit or 1.0)
+    horizon = release.max() + machine_time + 2 * longest_drive * len(steps)
     data = ShopData(
         option_offset=option_offset,
         options=options,
-        travel=np.minimum(travel, unreachable_time),
-        unreachable_time=float(unreachable_time),
+        travel=np.minimum(travel, 2 * horizon + 2),
+        is_carried=places.is_carried,
+        unreachable_time=float(2 * horizon + 2),
         first_machine=len(jobs),
         first_vehicle=first_vehicle,
-        resources=first_vehicle + (min(shop.settings.vehicles, len(steps)) if floor else 0),
+        resources=resources,
     )
-    return Problem(shop, data, network, nodes, np.array(job_offset), unit or 1.0, unit > 0)
+    working_times = tabulate_calendars(calendars, unit or 1.0, in_units, data.unreachable_time)
+    rules = None
+    if has_rules:
+        traffic = build_traffic(floor, places.nodes, places.ends, network)
+        rules = build_rules(shop, data, setups, release, working_times, traffic, in_units)
+    return Problem(
+        shop=shop,
+        data=data,
+        network=network,
+        nodes=places.nodes,
+        job_offset=np.array(job_offset),
+        unit=unit or 1.0,
+        integral=unit > 0,
+        release=release,
+        setups=setups,
+        working_times=working_times,
+        rules=rules,
+    )
 
 
-def _travel_matrix(floor: Floor, places: Sequence[str]) -> Floats:
-    """Return the seconds of a travel table, indexed like `ShopData.travel`."""
-    drives = floor.drives[0]
-    rows = [
-        [drives[a, b].seconds if (a, b) in drives else math.inf for b in places] for a in places
-    ]
-    travel = np.array(rows)
-    np.fill_diagonal(travel, 0)
-    return np.stack([travel, travel])
-
-
-def _drop_unreachable_machines(
-    shop: Shop, place_of: Mapping[str, int], exit_: int | None, reachable: np.ndarray
-) -> list[tuple[Step, ...]]:
-    """Return each job's steps without the machines that the job cannot reach or cannot leave.
-
-    `reachable[a, b]` says whether a loaded vehicle can drive from place a to place b. Raise
-    InputError if a step is left with no machine, or if the exit cannot be reached.
-    """
-    if reachable.all():
-        return list(shop.jobs.values())
-    jobs: list[tuple[Step, ...]] = []
-    jobs_by_fault, dropped = defaultdict[str, list[str]](list), dict[str, None]()
-    for job, steps in shop.jobs.items():
-        kept: list[dict[str, float]] = []
-        origins, source = [DEPOT], "the depot"
-        # A forward pass keeps the machines that the job can reach.
-        for number, step in enumerate(steps, 1):
-            kept.append({m: t for m, t in step.items() if reachable[origins, place_of[m]].any()})
-            if not kept[-1]:
-                fault = f"{listed(list(step))} cannot be reached from {source}, for step {number}"
-                jobs_by_fault[fault].append(job)
-                break
-            origins, source = [place_of[machine] for machine in kept[-1]], listed(list(kept[-1]))
-        else:
-            if exit_ is None or reachable[origins, exit_].any():
-                # A backward pass drops the machines from which the job cannot go on.
-                goals = [exit_ or NOWHERE]
-                for step in reversed(kept):
-                    for machine in [m for m in step if not reachable[place_of[m], goals].any()]:
-                        del step[machine]
-                    goals = [place_of[machine] for machine in step]
-                jobs.append(tuple(kept))
-                dropped |= {
-                    m: None for a, b in zip(steps, kept, strict=True) for m in a if m not in b
-                }
-                continue
-            jobs_by_fault[f"{source} cannot be left for the exit, after the last step"].append(job)
-    if jobs_by_fault:
-        lines = [f"{fault} of job {listed(names)}" for fault, names in jobs_by_fault.items()]
-        raise InputError(*lines, _TRAVEL_HINT if shop.roads is None else _ROADS_HINT)
-    if dropped:
-        text = "Some steps do without %s, which their jobs cannot reach or cannot leave."
-        _log.warning(text, listed(list(dropped)))
-    return jobs
+def _common_step(shop: Shop, drives: Floats) -> float:
+    """Return the seconds of which all the shop's times are multiples, or 0 if there are none."""
+    rules, settings, tables = shop.rules, shop.settings, shop.tables
+    times = [time for steps in shop.jobs.values() for step in steps for time in step.values()]
+    times += [*rules.release.values(), *(row.time for row in tables.setups)]
+    times += (row.setup for row in tables.steps.values())
+    times += map(abs, rules.due.values()) if shop.objectives != ("makespan",) else ()
+    if shop.floor:
+        times += settings.load_time, settings.unload_time
+        times += [settings.clearance] if shop.floor.routed else []
+    for calendar in set(rules.calendars.values()):
+        times += (
+            time for period in (*(calendar.weekly or ()), *calendar.absences) for time in period
+        )
+        times += [WEEK] if calendar.weekly else []
+    return common_step(np.array(times), drives[drives < math.inf])

@@ -10,7 +10,9 @@ early as that order allows. The terms are:
 - option: a machine that can do a step, with the time that it takes.
 - resource: a job, a machine or a vehicle, numbered in that order. A task starts once its job and
   its resource are free. A task that needs no machine or vehicle has its job as its resource.
-- place: a node where trips begin or end, that is the depot, a machine's node or the exit.
+- place: where trips begin or end, that is the depot, the exit or where a machine stands.
+
+The kernels here know only the rules of the shop paper. Those in `timing` know the further ones too.
 """
 
 import math
@@ -21,7 +23,15 @@ import numpy as np
 
 from takeapart.jobs.shop.routing.network import Network
 from takeapart.jobs.shop.routing.time_windows import ReservationTable, release_from, reserve_route
-from takeapart.search.kernels.compiling import Floats, Ints, inlined, record_dtype, routine, signed
+from takeapart.search.kernels.compiling import (
+    Flags,
+    Floats,
+    Ints,
+    inlined,
+    record_dtype,
+    routine,
+    signed,
+)
 
 # Places. NOWHERE is a dummy at distance 0 from all others. Tasks without a drive use it, so that
 # one formula times trips and operations alike.
@@ -66,7 +76,9 @@ class ShopData(NamedTuple):
 
     option_offset: Ints  # by step: where its options begin
     options: np.ndarray  # OPTION records, packed by step
-    travel: Floats  # by EMPTY or LOADED, origin and goal: the time of the quickest drive
+    # By EMPTY or LOADED, origin and goal: the time of the quickest drive, with any (un)loading.
+    travel: Floats
+    is_carried: Flags  # by origin and goal: whether a job needs a trip between the two places
     unreachable_time: float  # stands in `travel` for "no route", and exceeds any plan's makespan
     first_machine: int  # the resource number of the first machine
     first_vehicle: int  # the resource number of the first vehicle
@@ -89,7 +101,7 @@ def apply_choices(data: ShopData, tasks: np.ndarray, step: int) -> None:
     origin = DEPOT
     if step and tasks[2 * step - 1].job == operation.job:
         origin = data.options[tasks[2 * step - 1].choice].place
-    if origin == option.place:
+    if not data.is_carried[origin, option.place]:
         trip.resource, trip.origin, trip.goal, trip.time = trip.job, NOWHERE, NOWHERE, 0.0
     else:
         trip.resource, trip.origin, trip.goal = trip.choice, origin, option.place

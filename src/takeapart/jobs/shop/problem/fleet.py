@@ -6,7 +6,7 @@ import numpy as np
 
 from takeapart.jobs.shop.problem.build import Problem
 from takeapart.jobs.shop.problem.evaluation import Solution
-from takeapart.jobs.shop.problem.plan import Evaluator
+from takeapart.jobs.shop.problem.full_plan import evaluator_for
 
 # Limits pairs of vehicles times steps. Each pair costs a full evaluation, after the time limit.
 _MAX_STEPS_EVALUATED = 5000
@@ -18,7 +18,7 @@ def with_fewer_vehicles(problem: Problem, solution: Solution) -> Solution:
     used = np.unique(resources[resources >= problem.data.first_vehicle]).tolist()
     if len(used) * (len(used) - 1) / 2 * problem.steps > _MAX_STEPS_EVALUATED:
         return solution
-    evaluator = Evaluator(problem)
+    evaluator = evaluator_for(problem)
     best_makespan = evaluator.makespan(solution)
     for receiver, spare in combinations(used, 2):
         tasks = solution.tasks.copy()

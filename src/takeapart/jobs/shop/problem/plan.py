@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from msgspec.structs import replace
 
 from takeapart.jobs.shop.problem.build import Problem
 from takeapart.jobs.shop.problem.evaluation import (
@@ -18,13 +20,15 @@ from takeapart.jobs.shop.problem.evaluation import (
     schedule_routed,
 )
 from takeapart.jobs.shop.routing.departures import DRIVE, delay_departures
-from takeapart.jobs.shop.routing.network import Network
+from takeapart.jobs.shop.routing.network import Network, reservation_lists
 from takeapart.jobs.shop.routing.time_windows import Hop, ReservationTable, new_table, route_hops
+from takeapart.jobs.shop.settings import stated_objectives
 from takeapart.model.errors import NoPlanError, quoted
 from takeapart.model.result import ShopPlan, ShopStep, Trip, Visit
+from takeapart.model.shop_figures import job_ends, setups_of
 from takeapart.search.kernels.compiling import kernel, signed
-from takeapart.search.portfolio.base import SearchStoppedError
-from takeapart.search.portfolio.single import Portfolio, SearchUpdate
+from takeapart.search.portfolio.base import BasePortfolio, SearchStoppedError
+from takeapart.search.portfolio.single import SearchUpdate
 
 # The next two set the initial capacity of the reservation table.
 _MIN_RESERVATIONS_PER_STEP = 100
@@ -40,14 +44,17 @@ class Evaluator:
 
     The `capacity` of its reservation table grows when the routes need more. Routing a large shop
     takes long, so if a `portfolio` is given, it raises SearchStoppedError when that stops.
+    It knows only the rules of the shop paper; `evaluator_for` returns one that suits any problem.
     """
 
-    def __init__(self, problem: Problem, portfolio: Portfolio[Solution] | None = None) -> None:
+    state_type, timing_type = RESOURCE_STATE, TIMING
+
+    def __init__(self, problem: Problem, portfolio: BasePortfolio[Any] | None = None) -> None:
         self._portfolio = portfolio
         self._stop_flag = portfolio.stop_flag if portfolio else np.zeros(1, bool)
         self.problem, self.has_roads = problem, len(problem.network.arcs) > 0
-        self.states = np.zeros(problem.data.resources, RESOURCE_STATE)
-        self.timings = np.zeros(2 * problem.steps + 1, TIMING)
+        self.states = np.zeros(problem.data.resources, self.state_type)
+        self.timings = np.zeros(2 * problem.steps + 1, self.timing_type)
         self._allocate_table(_estimate_capacity(problem) if self.has_roads else 0)
 
     def makespan(self, solution: Solution, routing: bool | None = None) -> float:
@@ -77,7 +84,9 @@ class Evaluator:
     def plan(self, solution: Solution) -> ShopPlan:
         """Return the plan. Raise NoPlanError if a vehicle has no route to its next job."""
         problem, data = self.problem, self.problem.data
-        makespan, job_names = self.makespan(solution, self.has_roads), list(problem.shop.jobs)
+        self.makespan(solution, self.has_roads)
+        job_names = list(problem.shop.jobs)
+        trips = sorted(self._trips(solution, job_names), key=lambda trip: trip.route[0].depart)
         steps = []
         for position, task_id in enumerate(solution.order.tolist()):
             task = solution.tasks[task_id]
@@ -91,11 +100,21 @@ class Evaluator:
                         end=problem.seconds(self.timings["end"][position]),
                     )
                 )
-        return ShopPlan(
-            {"makespan": problem.seconds(makespan)},
-            tuple(sorted(steps, key=lambda step: step.start)),
-            tuple(sorted(self._trips(solution, job_names), key=lambda trip: trip.route[0].depart)),
-        )
+        plan = ShopPlan({}, tuple(sorted(steps, key=lambda step: step.start)), tuple(trips))
+        shop, values = problem.shop, self._objectives()
+        if shop.rules.due and "tardiness" not in shop.objectives:
+            ends = job_ends(shop, plan)
+            values["tardiness"] = sum(shop.rules.weight(end.job) * end.lateness for end in ends)
+        objectives = {name: values[name] for name in stated_objectives(shop)}
+        return replace(plan, objectives=objectives, setups=setups_of(shop, plan))
+
+    def new_table(self) -> Any:
+        """Return an empty reservation table of the present `capacity`."""
+        return new_table(reservation_lists(self.problem.network), self.capacity, self._stop_flag)
+
+    def _objectives(self) -> dict[str, float]:
+        """Return the objectives, in seconds, of the solution whose trips were last listed."""
+        return {"makespan": self.problem.seconds(self.states["time"].max())}
 
     def _evaluate(self, solution: Solution, routing: bool) -> None:
         """Fill in `timings` and `states`, and with `routing` also `table`."""
@@ -104,7 +123,7 @@ class Evaluator:
 
     def _allocate_table(self, capacity: int) -> None:
         self.capacity = capacity
-        self.table = new_table(self.problem.network, capacity, self._stop_flag)
+        self.table = self.new_table()
         self.timings["first_reservation"] = self.table.counters["top"]
 
     def _trips(self, solution: Solution, job_names: Sequence[str]) -> Iterator[Trip]:
@@ -134,11 +153,7 @@ class Evaluator:
             place, free = parked.get(vehicle, (DEPOT, 0.0))
             job = job_names[task["job"]]
             if data.travel[EMPTY, place, origin] == data.unreachable_time:
-                raise NoPlanError(
-                    f"no plan was found: a vehicle cannot leave {quoted(nodes[place])} "
-                    f"for {quoted(nodes[origin])}, where job {quoted(job)} waits; "
-                    f"try a way back, more vehicles than {self.problem.vehicles}, or more time"
-                )
+                raise self._stranded(nodes[place], nodes[origin], job)
             offsets = (
                 timing["first_reservation"],
                 timing["first_loaded_reservation"],
@@ -157,6 +172,13 @@ class Evaluator:
                     carried.append(job if loaded else None)
             parked[vehicle] = goal, timing["end"]
         return np.array(drives, DRIVE), carried
+
+    def _stranded(self, node: str, origin: str, job: str) -> NoPlanError:
+        return NoPlanError(
+            f"no plan was found: a vehicle cannot leave {quoted(node)} "
+            f"for {quoted(origin)}, where job {quoted(job)} waits; "
+            f"try a way back, more vehicles than {self.problem.vehicles}, or more time"
+        )
 
     def _visits(self, origin: int, hops: Sequence[Hop]) -> tuple[Visit, ...]:
         """Convert the times on the roads of a route to the times at its nodes."""

@@ -2,4 +2,7 @@
 
 `network` holds the map as a graph. `time_windows` routes one drive around the earlier ones.
 `departures` post-processes the final routes, so that vehicles wait in bays and not on the road.
+
+Those three know only the rules of the shop paper. For a shop with further rules, `traffic` holds
+the graph, `trips` routes a whole trip, and `retreats` post-processes the final routes.
 """

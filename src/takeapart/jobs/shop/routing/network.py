@@ -1,7 +1,7 @@
 """The road map as a directed graph for routing, with the shortest times to every place.
 
-A place is a node where drives begin or end. A lane is a set of roads that holds one vehicle at a
-time. The shortest times serve as the travel matrix, and as the heuristic of the A* search.
+A lane is a set of roads that holds one vehicle at a time. The shortest times serve as the travel
+matrix, and as the heuristic of the A* search.
 """
 
 import math
@@ -30,29 +30,31 @@ HEAP_ENTRY = record_dtype([("key", np.float64), ("index", np.int64)])
 
 
 class Network(NamedTuple):
-    """The graph of a road map. Its nodes are numbered so that the places come first."""
+    """The graph of a road map. Its nodes are numbered so that those of the places come first."""
 
     arc_offset: Ints  # by node: where its outgoing arcs begin
     arcs: np.ndarray  # ARC records, packed by their start
     kind: Ints  # by node: JUNCTION, BAY or PARKING
-    time_to_goal: Floats  # by loaded, goal place and node: the shortest time, or infinity
+    time_to_goal: Floats  # by loaded, goal node and node: the shortest time, or infinity
     clearance: float  # the least time between two vehicles' visits to a node
 
 
 def build_network(floor: Floor, nodes: list[str], places: int, clearance: float) -> Network:
-    """Build the graph of a floor. The first `places` of `nodes` are the places.
+    """Build the graph of a floor. The first `places` of `nodes` belong to the places.
 
     The times are in seconds, and `time_to_goal` is left for `fill_times_to_goal`.
     """
     index = {node: number for number, node in enumerate(nodes)}
-    rows = []
+    rows, merged = [], _merged_lanes(floor)
     for link in {**floor.drives[0], **floor.drives[1]}:
         drives = [allowed.get(link) for allowed in floor.drives]
         lane = next(drive.lane for drive in drives if drive)
         times = [drive.seconds if drive else math.inf for drive in drives]
-        rows.append((index[link[0]], index[link[1]], len(nodes) + lane, times))
+        rows.append((index[link[0]], index[link[1]], len(nodes) + merged.get(lane, lane), times))
     arcs = np.array(sorted(rows), ARC)
-    kinds = [PARKING if n in floor.parking else BAY if n in floor.bays else JUNCTION for n in nodes]
+    # A floor without bays is routed on this graph only if its one vehicle can be in nobody's way.
+    bays = floor.bays.union(nodes[:places])
+    kinds = [PARKING if n in floor.parking else BAY if n in bays else JUNCTION for n in nodes]
     return Network(
         arc_offset=np.searchsorted(arcs["start"], np.arange(len(nodes) + 1)).astype(np.uint32),
         arcs=arcs,
@@ -62,9 +64,32 @@ def build_network(floor: Floor, nodes: list[str], places: int, clearance: float)
     )
 
 
+def reservation_lists(network: Network) -> int:
+    """Return the number of nodes and lanes."""
+    return max(len(network.kind), int(network.arcs["lane"].max(initial=-1)) + 1)
+
+
+def has_overlapping_blocks(floor: Floor | None) -> bool:
+    """Whether two blocks share a lane. This graph then keeps more vehicles apart than it must."""
+    lanes = [lane for block in (floor.blocks if floor else ()) for lane in block.lanes]
+    return len(set(lanes)) < len(lanes)
+
+
+def _merged_lanes(floor: Floor) -> dict[int, int]:
+    """Return, for each lane in a block, the one lane that stands for all that blocks join to it."""
+    members: dict[int, list[int]] = {}  # by lane: its group, which is one list for all its members
+    for block in floor.blocks:
+        groups = {id(g := members.setdefault(lane, [lane])): g for lane in sorted(block.lanes)}
+        largest, *others = sorted(groups.values(), key=len, reverse=True) or [[]]
+        for group in others:
+            largest += group
+            members |= dict.fromkeys(group, largest)
+    return {lane: group[0] for lane, group in members.items()}
+
+
 def empty_network() -> Network:
     """Return the network of a shop without roads, for kernels that take one in any case."""
-    return build_network(Floor("", None, {}, ({}, {})), [], 0, 0.0)
+    return build_network(Floor("", None, {}, {}, ({}, {})), [], 0, 0.0)
 
 
 def fill_times_to_goal(network: Network) -> None:
@@ -74,6 +99,12 @@ def fill_times_to_goal(network: Network) -> None:
     heap = np.zeros(len(incoming) + 2, HEAP_ENTRY)
     for loaded, goal in np.ndindex(network.time_to_goal.shape[:2]):
         _dijkstra(network.time_to_goal[loaded, goal], loaded, goal, offset, incoming, heap)
+
+
+def compile_shortest_times() -> None:
+    """Run the kernel of `fill_times_to_goal` once, so that compiling it is not counted as search."""
+    offset, heap = np.zeros(2, np.uint32), np.zeros(2, HEAP_ENTRY)
+    _dijkstra(np.zeros(1), 0, 0, offset, np.zeros(0, ARC), heap)
 
 
 @kernel

@@ -11,7 +11,7 @@ other vehicles can delay a drive but never prevent it, and nothing can deadlock.
 """
 
 import math
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -29,11 +29,11 @@ from takeapart.search.kernels.compiling import Flags, inlined, record_dtype, rou
 Hop: TypeAlias = tuple[int, float, float]
 
 # A factor on times in comparisons, so that rounding cannot close an interval that fits exactly.
-_ROUNDING_FACTOR = 1 + 1e-14
+ROUNDING_FACTOR = 1 + 1e-14
 # A factor on the A* heuristic. Among equally good labels it favours the one nearest the goal.
 _HEURISTIC_WEIGHT = 1 + 1e-12
 # The `vehicle` of list heads and of reservations of lanes.
-_NO_VEHICLE = -1
+NO_VEHICLE = -1
 
 RESERVATION = record_dtype(
     [
@@ -42,7 +42,7 @@ RESERVATION = record_dtype(
         ("previous", np.int32),  # the neighbours in the list of the same node or lane
         ("next", np.int32),
         ("node", np.int32),  # the reserved node; for a lane, the node that the vehicle drives to
-        ("vehicle", np.int32),  # its resource number; for a lane, _NO_VEHICLE
+        ("vehicle", np.int32),  # its resource number; for a lane, NO_VEHICLE
         # The other fields are the A* label of the free interval after this reservation.
         ("search", np.int64),  # the search that set the label; labels of earlier ones are void
         ("arrival", np.float64),  # the earliest arrival in the interval
@@ -77,12 +77,11 @@ class ReservationTable(NamedTuple):
     stop_flag: Flags  # once it is set, no route is found
 
 
-def new_table(network: Network, capacity: int, stop_flag: Flags) -> ReservationTable:
-    """Return an empty table that can hold `capacity` reservations."""
-    lists = max(len(network.kind), int(network.arcs["lane"].max(initial=-1)) + 1)
+def new_table(lists: int, capacity: int, stop_flag: Flags) -> ReservationTable:
+    """Return an empty table that can hold `capacity` reservations, in that many `lists`."""
     reservations, counters = np.zeros(lists + capacity, RESERVATION), np.zeros(1, _COUNTERS)
     heads = reservations[:lists]
-    heads["start"], heads["end"], heads["vehicle"] = math.inf, -math.inf, _NO_VEHICLE
+    heads["start"], heads["end"], heads["vehicle"] = math.inf, -math.inf, NO_VEHICLE
     heads["previous"] = heads["next"] = heads["node"] = np.arange(lists)
     counters["top"] = lists
     heap = np.zeros(lists + capacity, HEAP_ENTRY)
@@ -91,7 +90,7 @@ def new_table(network: Network, capacity: int, stop_flag: Flags) -> ReservationT
 
 def route_hops(reservations: np.ndarray) -> list[Hop]:
     """Return the hops of a route, given its reservations, which run from the goal backwards."""
-    lanes = reservations[reservations["vehicle"] == _NO_VEHICLE][::-1]
+    lanes = reservations[reservations["vehicle"] == NO_VEHICLE][::-1]
     return list(lanes[["node", "start", "end"]].tolist())
 
 
@@ -182,18 +181,18 @@ def _relax_arc(
     departure = reservations[interval].arrival
     at_junction = network.kind[arc.start] == JUNCTION
     # The free intervals being tried: at the arc's start, on its lane and at its end.
-    here = interval if at_junction else _last_ended(reservations, arc.start, departure)
-    lane = _last_ended(reservations, arc.lane, departure)
-    there = _last_ended(reservations, arc.end, departure + time)
+    here = interval if at_junction else last_ended(reservations, arc.start, departure)
+    lane = last_ended(reservations, arc.lane, departure)
+    there = last_ended(reservations, arc.end, departure + time)
     # Delay the departure until all three fit. `earliest` is the first departure that the start
     # allows. If neither the lane nor the end delays it further, the drive fits.
     while True:
-        earliest, here = _first_fit(reservations, here, vehicle, departure, 0.0, clearance)
+        earliest, here = first_fit(reservations, here, vehicle, departure, 0.0, clearance)
         if at_junction and here != interval:
             return size  # A vehicle cannot wait at a junction while another passes.
-        departure, lane = _first_fit(reservations, lane, vehicle, earliest, time, 0.0)
-        arrival, there = _first_fit(reservations, there, vehicle, departure + time, 0.0, clearance)
-        if arrival > (departure + time) * _ROUNDING_FACTOR:
+        departure, lane = first_fit(reservations, lane, vehicle, earliest, time, 0.0)
+        arrival, there = first_fit(reservations, there, vehicle, departure + time, 0.0, clearance)
+        if arrival > (departure + time) * ROUNDING_FACTOR:
             departure = arrival - time
         elif departure == earliest:
             # Off a junction a vehicle can wait for any later interval, so the node needs only one
@@ -215,16 +214,16 @@ def _relax_arc(
 
 
 @inlined
-def _last_ended(reservations: np.ndarray, head: int, time: float) -> int:
+def last_ended(reservations: np.ndarray, head: int, time: float) -> int:
     """Return the last reservation of a list that has ended by `time`, or else its `head`."""
     index = signed(reservations[head].previous)
-    while reservations[index].end > time * _ROUNDING_FACTOR * _ROUNDING_FACTOR:
+    while reservations[index].end > time * ROUNDING_FACTOR * ROUNDING_FACTOR:
         index = signed(reservations[index].previous)
     return index
 
 
 @inlined
-def _first_fit(
+def first_fit(
     reservations: np.ndarray,
     interval: int,
     vehicle: int,
@@ -241,7 +240,7 @@ def _first_fit(
         after = reservations[before.next]
         time = max(time, before.end + (0.0 if before.vehicle == vehicle else margin))
         end = time + duration + (0.0 if after.vehicle == vehicle else margin)
-        if end <= after.start * _ROUNDING_FACTOR:
+        if end <= after.start * ROUNDING_FACTOR:
             return time, interval
         interval = signed(before.next)
 
@@ -263,23 +262,21 @@ def _reserve_path(network: Network, table: ReservationTable, vehicle: int, inter
         arrival = label.arrival if label.parent >= 0 else departure
         kind = network.kind[label.node]
         if kind == BAY and arrival < departure:
-            _reserve(table, label.node, label.node, vehicle, departure, departure)
+            reserve(table, label.node, label.node, vehicle, departure, departure)
         if kind == BAY or kind == JUNCTION:
             end = arrival if kind == BAY else departure
-            _reserve(table, label.node, label.node, vehicle, arrival, end)
+            reserve(table, label.node, label.node, vehicle, arrival, end)
         if label.parent >= 0:
-            _reserve(table, label.lane, label.node, _NO_VEHICLE, label.departure, arrival)
+            reserve(table, label.lane, label.node, NO_VEHICLE, label.departure, arrival)
         interval, departure = signed(label.parent), label.departure
     return True
 
 
 @inlined
-def _reserve(
-    table: ReservationTable, head: int, node: int, vehicle: int, start: float, end: float
-) -> None:
+def reserve(table: Any, head: int, node: int, vehicle: int, start: float, end: float) -> None:
     """Add a reservation to the list of the node or lane `head`."""
     reservations, counters = table.reservations, table.counters[0]
-    previous, new = _last_ended(reservations, head, start), reservations[counters.top]
+    previous, new = last_ended(reservations, head, start), reservations[counters.top]
     new.start, new.end, new.node, new.vehicle = start, end, node, vehicle
     link(reservations, counters.top, previous)
     counters.top += 1
