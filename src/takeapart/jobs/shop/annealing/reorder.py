@@ -6,6 +6,7 @@ from takeapart.jobs.shop.annealing.working_solution import (
     mark_changed,
     put_task,
 )
+from takeapart.jobs.shop.routing.trips import REST_CHOICES, REST_SHIFT
 from takeapart.search.kernels.compiling import inlined, signed
 from takeapart.search.kernels.rng import random_int, uniform
 
@@ -13,6 +14,7 @@ from takeapart.search.kernels.rng import random_int, uniform
 _P_TAKE_ANOTHER, _P_PASS_ANOTHER = 0.1, 0.6
 # The probabilities that a shift keeps the sequences on other resources, and that it becomes a swap.
 _P_KEEP_SEQUENCES, _P_SWAP = 0.4, 0.3
+_P_CHANGE_REST = 0.6
 
 
 @inlined
@@ -125,11 +127,17 @@ def reroute(working: WorkingSolution, task_id: int) -> None:
     """Change a trip's route without changing the sequence on any resource.
 
     Either flip its choice among equally quick routes, or move it past unrelated tasks. Trips are
-    routed in order, so the latter changes which of them has the right of way.
+    routed in order, so the latter changes which of them has the right of way. Without bays, the
+    move may also choose where the vehicle rests after the trip.
     """
     window, (order, tasks), rng = working.window[0], working.solution, working.rng
     position = signed(working.position[task_id])
     mark_changed(window, position)
+    if window.chooses_rests and uniform(rng) < _P_CHANGE_REST:
+        ties = tasks[task_id].tie_breaks & ((1 << REST_SHIFT) - 1)
+        choice = random_int(rng, 2) if uniform(rng) < 0.5 else random_int(rng, REST_CHOICES)
+        tasks[task_id].tie_breaks = ties + (choice << REST_SHIFT)
+        return
     if uniform(rng) < 0.5:
         tasks[task_id].tie_breaks ^= 1 + random_int(rng, 3)  # flips one or both of its two bits
         return

@@ -31,6 +31,7 @@ from takeapart.jobs.shop.annealing.working_solution import new_working_solution
 from takeapart.jobs.shop.problem.build import Problem
 from takeapart.jobs.shop.problem.evaluation import Solution
 from takeapart.jobs.shop.problem.full_plan import evaluator_for
+from takeapart.jobs.shop.routing.trips import REST_SHIFT
 from takeapart.search.cooling import cooling_cycles
 from takeapart.search.kernels.rng import new_rng
 from takeapart.search.portfolio.base import BasePortfolio
@@ -164,9 +165,15 @@ class Annealer:
         problem, status, size = self._problem, self._status, len(self._state.accepted.order)
         one_step_per_job = len(problem.jobs) * size / problem.steps  # in tasks
         status["width"] = max(_MIN_WIDTH, _UNROUTED_WIDTH * one_step_per_job)
-        if routing:
+        is_short, floor = size <= _MAX_SINGLE_ROUTED_WINDOW, problem.shop.floor
+        # Only a window of the whole order sees whether a resting vehicle blocks a later trip.
+        chooses_rests = routing and is_short and floor is not None and not floor.has_bays
+        self._state.working.window["chooses_rests"] = chooses_rests
+        if not routing:
+            for solution in self._state.working.solution, self._state.accepted:
+                solution.tasks["tie_breaks"] &= (1 << REST_SHIFT) - 1
+        else:
             self.restart_from(self._state.best)
-            is_short = size <= _MAX_SINGLE_ROUTED_WINDOW
             status["width"] = size if is_short else _ROUTED_WIDTH * one_step_per_job
         status["best_score"], status["routing"] = math.inf, routing
         status["valid_until"] = status["next_start"] = status["moves_left"] = 0

@@ -50,6 +50,7 @@ TASK = record_dtype(
         # A trip keeps its choice even while it is not needed.
         ("choice", np.uint32),
         # Bit 0 breaks ties between equally quick routes of the empty drive, bit 1 of the loaded.
+        # For the higher bits, see `routing/trips.py`.
         ("tie_breaks", np.uint32),
     ]
 )

@@ -7,6 +7,9 @@ among those the least driving. A label is a leg, a node, and an arrival in one o
 The vehicle's next trip replaces its retreat. The trips in between have given way to that retreat,
 so the vehicle can still follow it, wait until all the others rest, and only then fetch its job. So
 a route always exists, and nothing can deadlock, if vehicles can return to the depot.
+
+A retreat gets in the way of other trips, although it may never be driven. So a search may also let
+a vehicle rest at its goal or at a node next to it. Later trips may then have no route.
 """
 
 import math
@@ -27,6 +30,8 @@ from takeapart.jobs.shop.routing.time_windows import (
 from takeapart.jobs.shop.routing.traffic import NO_NODE, Traffic
 from takeapart.search.kernels.compiling import Flags, inlined, record_dtype, routine, signed
 
+# The bits of a TASK's `tie_breaks` from this one on choose where the vehicle rests after the trip.
+REST_SHIFT, REST_CHOICES = 2, 8
 _FETCH, _CARRY, _RETREAT = range(3)  # the legs
 # The `vehicle` of a record that reserves nothing. It says that its `parent` has been unlinked.
 _UNLINKED = -2
@@ -74,6 +79,7 @@ _QUERY = record_dtype(
         ("origin", np.int64),  # nodes
         ("goal", np.int64),
         ("rest", np.int64),  # the first index of `Traffic.is_rest`
+        ("rest_node", np.int64),  # the one node at which the retreat must end, or NO_NODE
         ("labels", np.int64),  # how many are used. If they ran out, one more than there are.
         ("open", np.int64),  # the size of the heap
     ]
@@ -145,6 +151,7 @@ def reserve_trip(
     query.carrying = traffic.time_to_goal[1, query.goal, query.origin]
     while traffic.time_to_rest[query.rest, query.goal] == math.inf:
         query.rest += 1
+    query.rest_node = _rest_node(traffic, query.goal, signed(task.tie_breaks >> REST_SHIFT))
     counters.search += 1
     last = _search(traffic, table, traffic.ends[place, 0], free, unload_time, task.tie_breaks)
     if last >= 0 and _reserve_labels(traffic, table, last, free, trip):
@@ -152,6 +159,17 @@ def reserve_trip(
     release_trips(table, top)
     if last >= 0 or query.labels > len(table.labels) or table.stop_flag[0]:
         trip.end = math.inf
+
+
+@inlined
+def _rest_node(traffic: Traffic, goal: int, choice: int) -> int:
+    """Return NO_NODE for the choice 0, the goal for 1, and for the others one of its neighbours."""
+    first, end = traffic.stretch_offset[0, goal], traffic.stretch_offset[0, goal + 1]
+    if choice == 0 or traffic.kind[goal] != JUNCTION:
+        return NO_NODE
+    if choice == 1 or first == end:
+        return goal
+    return int(traffic.stretches[first + choice % (end - first)].goal)
 
 
 @inlined
@@ -182,6 +200,7 @@ def _search(
         table.counters[0].expansions += 1
         if leg == _RETREAT:
             may_rest = traffic.is_rest[query.rest, node] or traffic.kind[node] != JUNCTION
+            may_rest = may_rest if query.rest_node == NO_NODE else node == query.rest_node
             if may_rest and label.until == math.inf:
                 return int(index)
         elif node == (query.origin if leg == _FETCH else query.goal):
@@ -198,7 +217,7 @@ def _search(
         offsets = traffic.stretch_offset[1 if leg == _CARRY else 0]
         first, end = offsets[node], offsets[node + 1]
         for number in range(first, end):
-            _drive(traffic, table, index, first + end - 1 - number if ties >> leg & 1 else number)
+            _drive(traffic, table, index, first + end - 1 - number if ties >> min(leg, _CARRY) & 1 else number)
     return -1
 
 
@@ -261,6 +280,8 @@ def _free_until(traffic: Traffic, table: TripTable, node: int, time: float) -> t
 def _time_ahead(traffic: Traffic, table: TripTable, leg: int, node: int) -> float:
     """Return the least time from a node to the end of a leg."""
     query = table.query[0]
+    if leg == _RETREAT and query.rest_node != NO_NODE:
+        return 0.0 if node == query.goal or node == query.rest_node else math.inf
     if leg == _RETREAT:
         return float(traffic.time_to_rest[query.rest, node])
     return float(traffic.time_to_goal[leg, query.origin if leg == _FETCH else query.goal, node])
