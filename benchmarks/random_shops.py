@@ -60,7 +60,9 @@ def _random_steps(rng, count, times, setups=(0,)):
     steps = {}
     for job in [*"ab", *rng.choices("abc", k=count - 2)]:
         machines = rng.sample(_MACHINES, rng.choice([1, 1, 2]))
-        steps.setdefault(job, []).append({m: (rng.choice(times), rng.choice(setups)) for m in machines})
+        steps.setdefault(job, []).append(
+            {m: (rng.choice(times), rng.choice(setups)) for m in machines}
+        )
     return steps
 
 
@@ -130,7 +132,10 @@ def best_values(small):
     jobs = tuple((0, "depot", job.get("release", 0), False) for job in terms)
     # A vehicle has its place and when it is free. A machine has when it is free, and its last job.
     fleet, machines = (("depot", 0),) * settings.get("vehicles", 0), ((0, None),) * len(_MACHINES)
-    finish, open_states = cache(lambda *work: _finish(small, *work)), [(jobs, fleet, machines, 0, 0)]
+    finish, open_states = (
+        cache(lambda *work: _finish(small, *work)),
+        [(jobs, fleet, machines, 0, 0)],
+    )
     seen, points = set(open_states), set()
     while open_states:
         jobs, fleet, machines, driven, trips = open_states.pop()
@@ -219,7 +224,7 @@ def random_bayless_shop(seed, max_steps=6):
 
 
 def least_makespan_without_bays(small):
-    """Return the optimum in seconds, by a breadth-first search over all that can happen each minute.
+    """Return the optimum in seconds, by a breadth-first search over all moves of each minute.
 
     Two vehicles are never on one node, except the depot, and never on one road.
     """
@@ -229,7 +234,7 @@ def least_makespan_without_bays(small):
         ways.setdefault(b, {b}).update([] if one_way else [a])
 
     def choices(job, step, place, left, fleet):
-        """Yield what a job can do for a minute: its new state, and the vehicle or machine it takes."""
+        """Yield what a job can do for a minute: its new state, and any vehicle or machine."""
         if left or step == len(steps[job]):
             yield (step, place, max(0, left - 1)), place if left else None
             return

@@ -1,6 +1,7 @@
-"""The benchmark sets of `shop`. All but `large_shop` are public sets in the data folder."""
+"""The benchmark sets of `shop`. Those with a file name are public sets in the data folder."""
 
 import multiprocessing
+import random
 import time
 from concurrent.futures import ProcessPoolExecutor
 from statistics import mean
@@ -8,6 +9,13 @@ from statistics import mean
 import takeapart
 from benchmarks.common import best_known, peak_megabytes
 from benchmarks.generators import grid_shop
+from benchmarks.random_shops import (
+    best_values,
+    least_makespan_without_bays,
+    random_bayless_shop,
+    random_ruled_shop,
+)
+from benchmarks.replay import conflicts, opentcs_blocks
 
 
 def bilge_ulusoy(data, seed):
@@ -40,25 +48,94 @@ def brandimarte(data, seed):
 
 def mkt(data, seed):
     gaps = yield from _solve_files(data, "mkt", 10, seed)
-    yield _mean_gap(gaps.values(), 0.05)
+    yield _mean_gap(gaps.values(), 0.012)
+
+
+def jobshop(data, seed):
+    gaps = yield from _solve_files(data, "jobshop", 10, seed)
+    yield _mean_gap(gaps.values(), 0.015)
+    yield f"ft10 is {gaps['ft10']:.2%} above its optimum, target 0", gaps["ft10"] <= 0
+
+
+def dauzere(data, seed):
+    gaps = yield from _solve_files(data, "dauzere", 10, seed)
+    yield _mean_gap(gaps.values(), 0.012)
+
+
+def demo_shop(jobs=20, vehicles=4, seed=0):
+    """Return made-up jobs of three steps, for the stations of the openTCS demo plant."""
+    rng = random.Random(seed)
+    machines = [*(f"Working station 0{n}" for n in (1, 2, 3)), "Storage 01", "Storage 02"]
+    rows = [
+        (f"job {job}", step, machine, rng.randint(30, 180))
+        for job in range(1, jobs + 1)
+        for step, machine in enumerate(rng.sample(machines, 3), 1)
+    ]
+    settings = {"depot": "Goods in north 01", "exit": "Goods out 01", "return_trip": True}
+    settings |= {"vehicles": vehicles, "load_time": 10, "unload_time": 10}
+    return takeapart.Shop(rows, settings=settings)
+
+
+def opentcs(data, seed):
+    """Plan 20 jobs for 4 vehicles on the demo plant, and replay the vehicles' positions."""
+    path, plans = data / "maps/opentcs/Demo-01.xml", {}
+    for bays in True, False:
+        settings = {"bays": bays}
+        result = takeapart.shop(demo_shop(seed=seed), map=path, settings=settings, time_limit=10)
+        plans[bays] = result.plan
+        yield f"bays {bays}: makespan {result.value:.0f}, bound {result.bound:.0f}", None
+    with_bays, without = (
+        len(conflicts(plans[bays], {"Point-0026", "Point-0020"}, opentcs_blocks(path)))
+        for bays in (True, False)
+    )
+    yield f"{without} conflicts without bays ({with_bays} in the plan for bays)", without == 0
+
+
+def small_shops(_, seed):
+    """Compare random shops of up to 6 steps with exact models."""
+    seeds, equal, proved = range(1000 * seed, 1000 * seed + 1000), 0, 0
+    for small in map(random_ruled_shop, seeds):
+        result = takeapart.shop(shop := small.shop(), time_limit=2)
+        values = [tuple(plan.objectives[name] for name in shop.objectives) for plan in result.plans]
+        equal, proved = (
+            equal + (values == best_values(small)),
+            proved + (result.status == "optimal"),
+        )
+    text = f"with every rule but traffic: {equal} of {len(seeds)} equal, {proved} proved"
+    yield text, equal == len(seeds)
+    smalls = map(random_bayless_shop, seeds := seeds[:300])
+    pairs = [
+        (takeapart.shop(small.shop(), time_limit=1).value, least_makespan_without_bays(small))
+        for small in smalls
+    ]
+    equal, worst = sum(a == b for a, b in pairs), max(a / b - 1 for a, b in pairs)
+    text = f"without bays: {equal} of {len(seeds)} equal, and the others at most {worst:.1%} longer"
+    yield text, equal == len(seeds)
 
 
 def large_shop(_, seed):
     """Measure the speed and memory of `shop` on 1,000 steps and a map of 400 nodes."""
-    takeapart.shop(grid_shop(2, 2, 3, 2, 3), iterations=1)  # Compiles the kernels.
+    for bays in True, False:
+        yield "with bays" if bays else "without bays", None
+        yield from _measure_large(seed, {"bays": bays})
+
+
+def _measure_large(seed, settings):
+    takeapart.shop(grid_shop(20, 3, 3, 2, 3), settings=settings, iterations=1)  # This compiles.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        result, first, megabytes = pool.submit(_run_large, seed, time.time()).result()
+        result, first, megabytes = pool.submit(_run_large, seed, settings, time.time()).result()
     text = f"makespan {result.value:g} (at first {result.progress[0][1]:g}), bound {result.bound:g}"
     yield f"{text}, gap {result.gap:.1%}", None
     yield f"first routed plan {first:.2f} s after launch, target 5 s", first <= 5
     yield f"peak memory {megabytes:.0f} MB, target 1000 MB", megabytes < 1000
 
 
-def _run_large(seed, launched):
+def _run_large(seed, settings, launched):
     """Return the result, the seconds from `launched` to the first plan, and the peak MB."""
     progress_times = []
     result = takeapart.shop(
         grid_shop(100, 10, 40, 20, 20, seed),
+        settings=settings,
         time_limit=30,
         seed=seed,
         on_progress=lambda _: progress_times.append(time.time() - launched),

@@ -8,6 +8,8 @@ import jsonschema
 import pytest
 
 import takeapart
+from benchmarks.replay import conflicts, opentcs_blocks
+from benchmarks.shops import demo_shop
 from takeapart import InputError, Shop
 from takeapart.formats.maps import read_map
 from takeapart.formats.vda5050 import OrderWriter
@@ -126,13 +128,14 @@ def test_an_opentcs_vehicle_limits_the_reverse_speed(write):
 
 def test_an_opentcs_block_holds_one_vehicle(write):
     block = '<block name="k"><member name="a"/><member name="b"/></block>'
-    shop = Shop([(job, 1, "mill", 0) for job in "xy"], settings={"depot": "in", "clearance": 0})
+    settings = {"depot": "in", "clearance": 0, "vehicles": 2, "bays": True}
+    shop = Shop([(job, 1, "mill", 0) for job in "xy"], settings=settings)
     free, blocked = (
         takeapart.shop(shop, map=write("m.xml", PLANT.replace("<!-- more -->", more)), iterations=9)
         for more in ("", block)
     )
     assert (free.value, blocked.value) == (11, 14)
-    assert "block of roads" in takeapart.check(shop, free)[0]
+    assert 'both in the block "k"' in takeapart.check(shop, free)[0]
 
 
 @pytest.mark.parametrize(
@@ -157,7 +160,7 @@ def test_a_bad_map_is_refused(write, text, message):
 
 def test_orders_follow_the_trips(write):
     shop = SHOP.on_map(read_map(write("m.json", layout())))
-    first, second = json.loads(OrderWriter(shop).json(takeapart.shop(shop, vehicles=1).plan.trips))
+    first, second = json.loads(OrderWriter(shop).json(takeapart.shop(shop, vehicles=1).plan))
     assert [(o["headerId"], o["serialNumber"]) for o in (first, second)] == [(0, "1"), (1, "1")]
     assert [(n["nodeId"], n["sequenceId"]) for n in second["nodes"]] == [("n1", 0), ("n2", 2)]
     assert [n["actions"][0]["actionType"] for n in second["nodes"]] == ["pick", "drop"]
@@ -166,15 +169,12 @@ def test_orders_follow_the_trips(write):
     assert (road["edgeId"], road["sequenceId"], road["maxSpeed"]) == ("n1>n2", 1, 0.5)
 
 
-def test_orders_keep_the_maps_limits_and_warn_of_an_action_it_lacks(write, caplog):
-    limits = {"minHeight": 0.1, "maxHeight": 2, "maxRotationSpeed": 0.3}
-    drop = '"vehicleTypeNodeProperties": [{"actions": [{"actionType": "drop"}]}]'
-    text = layout(edge("in", "n1", **limits), edge("n1", "n2"))
-    path = write("m.json", text.replace('"nodeId": "n1"', f'"nodeId": "n1", {drop}'))
+def test_orders_keep_the_maps_limits(write):
+    limits = {"minHeight": 0, "maxHeight": 2, "maxRotationSpeed": 0.3}
+    path = write("m.json", layout(edge("in", "n1", **limits), edge("n1", "n2")))
     shop = SHOP.on_map(read_map(path))
-    first, _ = json.loads(OrderWriter(shop).json(takeapart.shop(shop, vehicles=1).plan.trips))
+    first, _ = json.loads(OrderWriter(shop).json(takeapart.shop(shop, vehicles=1).plan))
     assert limits.items() <= first["edges"][0].items()
-    assert 'a "pick" at "n1", where the map offers only "drop"' in caplog.text
 
 
 def test_orders_need_a_lif_map(write):
@@ -190,16 +190,65 @@ def test_orders_on_the_published_layouts_fit_the_schema(data):
         for road in roads.roads:
             settings = {"depot": road.start, "vehicle_type": road.vehicle_type or None}
             shop = Shop([("j", 1, road.end, 1)], roads=roads, settings=settings)
-            orders += json.loads(OrderWriter(shop).json(takeapart.shop(shop).plan.trips))
-    assert len(orders) > 40
+            if road.start not in shop.floor.no_pick and road.end not in shop.floor.no_drop:
+                orders += json.loads(OrderWriter(shop).json(takeapart.shop(shop).plan))
+    assert len(orders) > 30
     for order in orders:
         jsonschema.validate(order, schema)
 
 
-def test_the_opentcs_demo_plant_gives_a_valid_plan(data):
-    path = Path(data, "maps/opentcs/Demo-01.xml")
-    machines = [name for name in read_map(path).stations if name.startswith("Working")]
-    rows = [(job, step, m, 30) for job in "abcd" for step, m in enumerate(machines, 1)]
-    shop = Shop(rows, settings={"depot": "Goods in north 01", "vehicles": 4})
-    result = takeapart.shop(shop, map=path, iterations=5)
-    assert (len(result.plan.steps), takeapart.check(shop, result)) == (12, [])
+def test_no_two_vehicles_meet_on_the_opentcs_demo_plant(data):
+    path, shop = Path(data, "maps/opentcs/Demo-01.xml"), demo_shop()
+    open_nodes, blocks = {"Point-0026", "Point-0020"}, opentcs_blocks(path)
+    result = takeapart.shop(shop, map=path, iterations=30)
+    assert (len(result.plan.steps), takeapart.check(shop, result)) == (60, [])
+    assert conflicts(result.plan, open_nodes, blocks) == []
+    with_bays = takeapart.shop(shop, map=path, iterations=30, settings={"bays": True})
+    assert conflicts(with_bays.plan, open_nodes, blocks)
+
+
+@pytest.mark.parametrize("value", ["None", "", None, "north", [], {"a": 1}, True, math.nan])
+@pytest.mark.parametrize(
+    "key", ["vehicleOrientation", "orientationType", "rotationAllowed", "minHeight", "actions"]
+)
+def test_a_field_that_routing_does_not_need_never_refuses_a_map(write, key, value):
+    path = write("m.json", layout(edge("in", "n1", **{key: value}), edge("n1", "n2")))
+    shop = SHOP.on_map(read_map(path))
+    assert len(json.loads(OrderWriter(shop).json(takeapart.shop(shop, vehicles=1).plan))) == 2
+
+
+@pytest.mark.parametrize(
+    ("properties", "warning"),
+    [
+        ({"maxHeight": 2}, "limit a height"),
+        ({"maxRotationSpeed": 0.2}, "limit how a vehicle may turn"),
+        ({"rotationAtEndNodeAllowed": "CW"}, "limit how a vehicle may turn"),
+        ({"vehicleOrientation": 4.7}, "not between -pi and pi"),
+        ({"vehicleOrientation": "north"}, 'values of "vehicleOrientation"'),
+        ({"actions": [{"actionType": "beep", "requirementType": "REQUIRED"}]}, "requires actions"),
+        ({"vehicleOrientation": 3.1416, "rotationAtEndNodeAllowed": "BOTH"}, None),
+    ],
+)
+def test_what_a_lif_edge_says_and_plans_leave_out_draws_a_warning(write, properties, warning):
+    warnings = read_map(write("m.json", layout(edge("in", "n1", **properties)))).warnings
+    assert [warning in text for text in warnings] == ([True] if warning else [])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warning"),
+    [
+        ('"p1"/><p', '"p1"><vehicleEnvelope key="k"/></point><p', "envelopes"),
+        ("<!-- more -->", '<block name="k" type="SAME_DIRECTION_ONLY"/>', "in one direction"),
+        ("<!-- more -->", '<vehicle name="w" maxVelocity="500"/>', "differ in speed"),
+        ('"0"/>', '"0"><property name="tcs:routingCostForward"/></path>', "routing costs"),
+    ],
+)
+def test_what_an_opentcs_model_says_and_plans_leave_out_draws_a_warning(write, old, new, warning):
+    [text] = read_map(write("m.xml", PLANT.replace(old, new))).warnings
+    assert warning in text
+
+
+def test_an_opentcs_location_that_only_gives_loads_out_takes_none(write):
+    link = '<link point="p1"><allowedOperation name="Load cargo"/></link>'
+    with pytest.raises(InputError, match='lets no load be dropped at "saw"'):
+        takeapart.shop(SHOP, map=write("m.xml", PLANT.replace('<link point="p1"/>', link)))

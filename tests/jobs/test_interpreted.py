@@ -21,6 +21,7 @@ from benchmarks.generators import (
     random_returned_product,
 )
 from benchmarks.random_overhauls import random_overhaul
+from benchmarks.random_shops import random_bayless_shop, random_ruled_shop
 
 ROOT = Path(__file__).parents[2]
 ON_ORDERS = ("dwoa", "ga", "sso", "stlbo")
@@ -40,7 +41,9 @@ INPUTS = {
         [takeapart.Part(n, time=time) for n, time in enumerate((5, 7, 4, 9, 3, 6, 8))],
         settings={"cycle": 11},
     )],
-    "shop": [grid_shop(3, 2, 3, 2, 3)],
+    "shop": [grid_shop(3, 2, 3, 2, 3), random_bayless_shop(0, 3).shop(),
+             *(random_ruled_shop(seed, 4).shop() for seed in (2, 5)),
+             takeapart.Shop(grid_shop(4, 3, 3, 2, 3).operations)],
 }  # fmt: skip
 
 

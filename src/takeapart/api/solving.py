@@ -40,13 +40,13 @@ def solve(
 
     A product is planned as its damage has left it. The search starts from `earlier`, if given.
     """
-    record, causes = dict[str, object](), tuple[str, ...]()
+    record: dict[str, object] = {}
     if isinstance(subject, Product):
         record, subject = _input_record(subject), _as_found(job, subject)
         if risk:
             require_spreads(subject)
     start = None if earlier is None else earlier_result(job, subject, earlier)
-    subject = job.prepared(subject, start)
+    subject, causes = job.for_algorithm(job.prepared(subject, start), algorithm)
     if what_if and isinstance(subject, Shop) and subject.objectives != ("makespan",):
         advice = "for other objectives, give a range such as --vehicles 2..3"
         raise InputError(f"what-if compares makespans; {advice}")
@@ -60,7 +60,7 @@ def solve(
         if (fallback := job.fallback(subject)) is None:
             raise
         subject, result = fallback, search(job, fallback, algorithm, budget)
-        causes = ("No plan was found that keeps every deadline of the project.",)
+        causes += ("No plan was found that keeps every deadline of the project.",)
     result = explained(subject, result)
     result = msgspec.structs.replace(
         result,

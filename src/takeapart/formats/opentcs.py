@@ -181,7 +181,7 @@ def _warnings(
             for entry in path.findall("{*}property")
             if entry.get("name", "").startswith("tcs:routingCost")
         ],
-        "The blocks {} admit several vehicles in one direction, but are planned for one at a time.": [
+        "The blocks {} admit several vehicles in one direction, but are planned for only one.": [
             block
             for block in model.findall("{*}block")
             if block.get("type") == "SAME_DIRECTION_ONLY"

@@ -115,7 +115,7 @@ class OrderWriter:
         }
 
     def _station_details(self, place: str | None, node: str) -> dict[str, object]:
-        """Return the name and the height of the station that a place means, or its node's only one."""
+        """Return the name and the height of a place's station, or else of its node's only one."""
         served = {
             " ".join(name.split()): station
             for name, station in self._stations.items()
@@ -170,8 +170,8 @@ def _actions(
 ) -> list[dict[str, Any]]:
     """Return the actions that the map requires here, and any `handling` (pick or drop).
 
-    The `details` are parameters of the handling. Of several such actions, it takes the one whose own
-    parameters agree with them most. Those go first, except for the id of the load.
+    The `details` are parameters of the handling. Of several such actions, it takes the one whose
+    own parameters agree with them most. Those override them, except for the id of the load.
     """
     offered, details = prop.actions or (), details or {}
     chosen = [action for action in offered if action.is_required and action.action_type != handling]

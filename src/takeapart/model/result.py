@@ -138,8 +138,8 @@ class ShopStep(_Explained, frozen=True):
         slack: The seconds by which its start may be delayed without lengthening the plan, if
             everything keeps its order. It is None if the plan is not explained.
         waits_for: The name of what decides its start, or None if it waits for nothing.
-        wait_kind: What that name stands for: "machine", "shift", "absence", "earliest" for the job's
-            release, or "task" for the previous step or trip.
+        wait_kind: What that name stands for: "machine", "shift", "absence", "earliest" for the
+            job's release, or "task" for the previous step or trip.
         follows: The step before it on its chain, as `critical_chain` names it; or None.
     """
 

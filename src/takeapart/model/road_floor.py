@@ -19,8 +19,13 @@ from takeapart.model.settings import Settings
 _log = logging.getLogger("takeapart")
 
 
-def road_floor(roads: RoadMap, machines: Sequence[str], settings: Settings) -> Floor:
-    """Return the floor of a road map. Raise InputError if the map does not fit the shop."""
+def road_floor(
+    roads: RoadMap, machines: Sequence[str], sending: Collection[str], settings: Settings
+) -> Floor:
+    """Return the floor of a road map. Raise InputError if the map does not fit the shop.
+
+    `sending` are the machines from which a job may be carried on.
+    """
     listed_stations = _with_plain_names(roads.stations)
     stations = {name: nodes for name, nodes in listed_stations.items() if nodes}
     nodes = _with_plain_names({node: (node,) for node in roads.nodes})
@@ -56,7 +61,7 @@ def road_floor(roads: RoadMap, machines: Sequence[str], settings: Settings) -> F
     ends = {*place.values(), *outfeed.values(), depot, exit_}
     has_bays = roads.has_bays if settings.bays is None else settings.bays
     bays = {*place.values(), *outfeed.values(), *(service.best(n) for n in stations.values())}
-    picked, dropped = [*options.values(), depots], [*options.values()]
+    picked, dropped = [*map(options.__getitem__, sending), depots], [*options.values()]
     dropped += [exits] if settings.return_trip else []
     return Floor(
         depot,

@@ -225,7 +225,9 @@ class Shop:
         if they do not fit the machines.
         """
         if self.roads is not None:
-            return road_floor(self.roads, self.machines, self.settings)
+            end = None if self.settings.return_trip else -1
+            sending = {m for steps in self.jobs.values() for step in steps[:end] for m in step}
+            return road_floor(self.roads, self.machines, sending, self.settings)
         if self.travel is not None:
             return matrix_floor(self.travel, self.machines, self.settings)
         return None

@@ -162,6 +162,10 @@ class Job(ABC, Generic[SubjectT, PlanT]):
         """The subject as the job plans it, given what has happened and any earlier result."""
         return subject
 
+    def for_algorithm(self, subject: SubjectT, algorithm: str) -> tuple[SubjectT, tuple[str, ...]]:
+        """The subject with the defaults that an algorithm needs, and a warning on each."""
+        return subject, ()
+
     def carried_over(self, subject: SubjectT, earlier: Result[PlanT]) -> tuple[PlanT, ...]:
         """The plans of an earlier result in the subject's terms. They may break its rules."""
         return earlier.plans

@@ -8,6 +8,7 @@ from takeapart.jobs.shop.activities import ShopGraph
 from takeapart.jobs.shop.changes import shop_changes
 from takeapart.jobs.shop.check import check
 from takeapart.jobs.shop.doubts import assumptions, doubts
+from takeapart.jobs.shop.settings import for_algorithm
 from takeapart.model.additions import Addition, shop_additions
 from takeapart.model.insight import Changes
 from takeapart.model.objectives import SHOP_OBJECTIVES
@@ -119,6 +120,9 @@ class ShopJob(Job[Shop, ShopPlan]):
         # Every search records its vehicles. A result without them was written by hand.
         shop = shop.with_settings(bays=True, objectives=recorded.get("objectives", "makespan"))
         return shop.with_older_rules() if "vehicles" in recorded else shop
+
+    def for_algorithm(self, shop: Shop, algorithm: str) -> tuple[Shop, tuple[str, ...]]:
+        return for_algorithm(shop, algorithm)
 
     def assumptions(self, shop: Shop) -> tuple[str, ...]:
         older = [self.older_rules_warning] if shop.settings.has_older_rules else []

@@ -232,7 +232,8 @@ def _summary(shop: Shop, result: Result[ShopPlan], number: int) -> Iterator[str]
     yield from lateness_sentences(shop, plan)
     if plan.setups:
         total = clock.length(sum(setup.time for setup in plan.setups))
-        yield f"{counted(len(plan.setups), 'setup')} {'take' if plan.setups[1:] else 'takes'} {total}."
+        verb = "take" if plan.setups[1:] else "takes"
+        yield f"{counted(len(plan.setups), 'setup')} {verb} {total}."
     if 0 < used < vehicles:
         yield f"The plan leaves {counted(vehicles - used, 'vehicle')} in the depot."
     yield from why_sentences(shop, plan)

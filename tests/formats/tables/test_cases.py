@@ -90,8 +90,8 @@ def test_a_doubt_stands_beside_the_result(name, expected, warning):
         ("shop-jsp-orlib-plain/shop.txt", 8, ""),
         ("shop-sheet-machine-list/operations.csv", 15, ""),
         ("shop-sheet-task-header/week12.csv", 10, ""),
-        ("shop-sheet-wide-due/operations.csv", 65, '"due", "quantity", "priority" are not read'),
-        ("shop-sheet-wide-setup/operations.csv", 55, 'the column "setup" is not read'),
+        ("shop-sheet-wide-due/operations.csv", 65, '"quantity", "priority" are not read'),
+        ("shop-sheet-wide-setup/operations.csv", 59, "early_setups"),
     ],
 )
 def test_a_shop_has_its_true_makespan(name, makespan, warning):

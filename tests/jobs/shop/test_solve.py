@@ -13,8 +13,9 @@ from takeapart.jobs.shop.annealing.search import anneal
 from takeapart.jobs.shop.bounds import lower_bound
 from takeapart.jobs.shop.check import check
 from takeapart.jobs.shop.cp_sat.search import ExactSearch, workload_bound
+from takeapart.jobs.shop.problem.build import build_problem
 from takeapart.jobs.shop.problem.plan import Evaluator
-from takeapart.jobs.shop.solve import _start_search
+from takeapart.jobs.shop.solve import _offer_first
 from takeapart.search.budget import Budget
 from takeapart.search.portfolio.base import never_stop
 from takeapart.search.portfolio.single import Portfolio
@@ -26,7 +27,8 @@ def start_search(subject):
     """Return a shop's problem, and a portfolio that holds its first solution."""
     portfolio = Portfolio(Budget.of(iterations=1))
     portfolio.poll = never_stop  # The test goes on after a proof.
-    return _start_search(subject, portfolio), portfolio
+    _offer_first(problem := build_problem(subject), portfolio)
+    return problem, portfolio
 
 
 def faults(problem, portfolio):

@@ -11,7 +11,7 @@ _MAX_DEGREE = 20
 
 
 def curve_points(curve: Trajectory | None) -> list[tuple[float, float]]:
-    """Return points along a NURBS curve, close enough to measure it. Without a curve, return none."""
+    """Return points along a NURBS curve, close enough to measure it, or none without a curve."""
     if curve is None or not curve.control_points:
         return []
     knots, points, degree = curve.knot_vector, curve.control_points, curve.degree or 1

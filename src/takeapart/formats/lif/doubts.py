@@ -48,7 +48,8 @@ def doubts(parsed: Parsed, spots: Mapping[str, Spot]) -> Iterator[str]:
                 places[text][str(edge.edge_id) or f"{start}-{end}"] = None
     yield from (text.format(listed(list(names))) for text, names in places.items())
     if parsed.unreadable:
-        yield f"Some values of {listed(parsed.unreadable)} in the map cannot be read, and are left out."
+        keys = listed(parsed.unreadable)
+        yield f"Some values of {keys} in the map cannot be read, and are left out."
     if parsed.has_untyped_edges:
         yield "No edge of the map names a vehicle type, so every node is open to all."
 

@@ -23,7 +23,9 @@ def claim_step_terms(table: Table) -> None:
     """Match the further columns of `operations`, before any column is taken for a machine."""
     headers = [table.unmatched_headers.get(position, "") for position in range(len(table.header))]
     for name, (match, *_) in match_columns(headers, STEP_TERMS).items():
-        if name not in table.given and not match.misspelt:
+        # A column for each machine usually holds a whole job's times, so those are not multiplied.
+        is_unclear = name == "quantity" and "machine" not in table.columns
+        if name not in table.given and not match.misspelt and not is_unclear:
             table.add_column(name, match.position, match.unit)
 
 
@@ -39,6 +41,8 @@ class JobReader:
 
     def with_step_terms(self, operations: Sequence[Operation]) -> list[OperationRow]:
         """Read the further columns of the main table, which has one row for each operation."""
+        if not operations:  # The table has a fault, and its rows are not those of operations.
+            return []
         table = self._main
         columns = {name: self._read_leniently(name) for name in STEP_TERMS.columns}
         if described := [

@@ -31,7 +31,7 @@ SAMPLES: dict[str, list[dict[str, str]]] = {
         {"job": "example pump", "step": "2", "machine": "lathe", "time": "360"},
     ],
     "jobs": [{"job": "example pump", "due": "8 h", "weight": "2", "family": "small"}],
-    "setups": [{"from": "example family", "machine": "lathe", "to": "small", "time": "600"}],
+    "setups": [{"machine": "example lathe", "from": "large", "to": "small", "time": "600"}],
     "machines": [{"machine": "example lathe", "shift": "example shift"}],
     "roads": [{"from": "example depot", "to": "wash", "length": "12", "one_way": "no"}],
 }

@@ -97,7 +97,8 @@ def read_shop(sheets: Mapping[str, Sheet], reading: Reading) -> Shop:
             # A faulty row was dropped, so a gap in its job or in the table is not reported again.
             if not (incomplete and (isinstance(fault, MissingStepFault) or fault.index is None)):
                 (tables.get(fault.table or "roads") or main).add_model_fault(fault)
-    reading.raise_if_faulty()
+    if reading.faults:  # A shop needs all its tables, so none of their faults is deferred.
+        raise InputError(*reading.faults)
     return shop
 
 

@@ -1,7 +1,8 @@
-"""The default search of `shop`: dispatching rules, then simulated annealing on every thread.
+"""The default search for the makespan: dispatching rules, and then a local search on every thread.
 
-If the shop is small enough, the first thread alternates between annealing and CP-SAT, which gives a
-stronger bound and may prove a plan optimal.
+That is a tabu search where the machines are the bottleneck, and else simulated annealing. If the
+shop is small enough, the first thread alternates with CP-SAT, which gives a stronger bound and may
+prove a plan optimal.
 """
 
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ from takeapart.jobs.shop.problem.build import Problem
 from takeapart.jobs.shop.problem.evaluation import Solution
 from takeapart.jobs.shop.problem.full_plan import evaluator_for
 from takeapart.jobs.shop.tabu.search import suits_tabu, tabu_search
+from takeapart.search.portfolio.base import round_robin
 from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
 
 UpdateT = TypeVar("UpdateT", covariant=True)
@@ -26,6 +28,8 @@ FIRST_RULE = (0.3, 1.0)
 _DISPATCH_RULES = ((0.1, 1.0), (1.0, 1.0), (0.3, 3.0), (0.03, 3.0), (0.3, 0.3))
 # The share of the time limit after which no further dispatching rule is tried.
 _DISPATCH_SHARE = 0.2
+# The tabu search is not used if the vehicles carry jobs for more than this share of the time.
+_MAX_VEHICLE_LOAD = 0.35
 # CP-SAT is not used if its smaller model, the relaxation, would have more variables than this.
 _MAX_MODEL_VARIABLES = 10_000
 # The most steps for which CP-SAT solves the whole schedule.
@@ -65,8 +69,23 @@ def auto(problem: Problem, portfolio: Portfolio[Solution]) -> None:
 
 
 def _heuristic(problem: Problem, portfolio: Portfolio[Solution], stream: int) -> Search[Solution]:
-    search = tabu_search if suits_tabu(problem) else anneal
-    return search(problem, portfolio, stream)
+    """Return the search of one thread."""
+    annealing, tabu = anneal(problem, portfolio, stream), tabu_search(problem, portfolio, stream)
+    if not suits_tabu(problem) or _vehicle_load(problem, portfolio) > _MAX_VEHICLE_LOAD:
+        return annealing
+    if not problem.vehicles:
+        return tabu
+    # The tabu search takes vehicles for granted, and so may find only schedules that they spoil.
+    if portfolio.budget.threads == 1:
+        return round_robin(tabu, annealing)
+    return tabu if stream % 2 else annealing
+
+
+def _vehicle_load(problem: Problem, portfolio: Portfolio[Solution]) -> float:
+    """Return the share of the incumbent's makespan for which the vehicles carry jobs."""
+    makespan, solution = portfolio.best
+    carrying = problem.seconds(solution.tasks["time"][::2].sum())
+    return carrying / (makespan * problem.vehicles) if carrying else 0.0
 
 
 def suits_exact_model(problem: Problem) -> bool:
@@ -101,7 +120,7 @@ def _alternate_with_cp_sat(
 
 
 def alternate(exact: _Exact[UpdateT], heuristic: Iterator[UpdateT]) -> Iterator[UpdateT]:
-    """Yield the attempts of an exact search until it is done, and after each vain one some slices."""
+    """Yield the attempts of an exact search, and some heuristic slices after each failed one."""
     effort = _FIRST_EFFORT
     while not exact.done:
         yield exact.attempt(effort)

@@ -49,7 +49,7 @@ def objective_bounds(problem: Problem, poll: Poll) -> Floats:
 
 
 def earliest_job_ends(problem: Problem, poll: Poll) -> list[float]:
-    """Return the time at which each job could end if it were alone, with the machines' calendars."""
+    """Return when each job could end if it were alone, with the machines' calendars."""
     found, pauses, travel = [], problem.shop.rules.pauses, problem.data.travel[LOADED]
     for job, release in zip(problem.jobs, problem.release, strict=True):
         ends, origins = np.array([release]), np.array([DEPOT])

@@ -51,7 +51,7 @@ def _table_doubts(shop: Shop) -> Iterator[str]:
     """Yield a warning for each kind of row in the optional tables that has no effect."""
     tables, machines = shop.tables, set(shop.machines)
     if jobs := [job for job in shop.rules.unplaced_dues if job not in shop.rules.due]:
-        yield f"The due dates of {listed(jobs)} are left out, as the plan has no date; {GIVE_START}."
+        yield f"The due dates of {listed(jobs)} are left out, as there is no start; {GIVE_START}."
     families = (row.family for rows in (tables.jobs, tables.steps) for row in rows.values())
     for table, kind, names, known in (
         ("setups", "job or family", shop.rules.setup_names, {*shop.jobs, *families}),
@@ -62,7 +62,7 @@ def _table_doubts(shop: Shop) -> Iterator[str]:
             hint = suggestion(unknown[0], known - names) or "."
             yield f"The table {table} names {listed(unknown)}, but no step has such a {kind}{hint}"
     if tables.shifts and not any(tables.machines.values()):
-        yield 'No machine has a shift, so all can always work. Give them shifts in a table "machines".'
+        yield 'No machine has a shift, so all can always work. Give each one in the table "machines".'
 
 
 def _height_doubts(heights: Mapping[str, float], floor: Floor) -> Iterator[str]:
@@ -72,10 +72,15 @@ def _height_doubts(heights: Mapping[str, float], floor: Floor) -> Iterator[str]:
         by_node[floor.ends_of(machine)].append(machine)
     for machines in by_node.values():
         if len({heights.get(machine, 0) for machine in machines}) > 1:
-            yield f"{listed(machines)} are on one node, so a job moves between them without a vehicle."
+            yield f"{listed(machines)} share a node, so jobs move between them without a vehicle."
 
 
 def assumptions(shop: Shop) -> Iterator[str]:
-    """Yield a sentence for each default that a map has supplied."""
+    """Yield a sentence for each default that decides the plan, and that the user may not expect."""
+    if shop.settings.early_setups and any(row.setup for row in shop.tables.steps.values()):
+        yield (
+            "A setup may run before its job arrives. If it needs the workpiece, give "
+            "--set early_setups=no."
+        )
     if shop.roads and shop.roads.vehicles and not shop.settings.vehicles_given:
         yield f"The number of vehicles is that of the map, {shop.settings.vehicles}."

@@ -4,7 +4,12 @@ import numpy as np
 
 from takeapart.jobs.shop.changes import deliveries
 from takeapart.jobs.shop.problem.build import Problem
-from takeapart.jobs.shop.problem.evaluation import Solution, apply_choices, build_solution
+from takeapart.jobs.shop.problem.evaluation import (
+    Solution,
+    apply_choices,
+    build_solution,
+    in_job_order,
+)
 from takeapart.jobs.shop.problem.full_plan import evaluator_for
 from takeapart.model.plan_rows import PlanRow
 from takeapart.model.result import ShopPlan
@@ -83,9 +88,7 @@ class WarmStart:
 
     def _in_job_order(self, order: Ints) -> Ints:
         """Let the tasks of each job take the places of its tasks, in their own order."""
-        sorted_order = np.empty(len(order), np.int64)
-        sorted_order[np.argsort(self._base.tasks["job"][order], kind="stable")] = np.sort(order)
-        return sorted_order
+        return in_job_order(self._base.tasks["job"], order).astype(np.int64)
 
 
 def _rows_by_task(problem: Problem, plan: ShopPlan) -> dict[int, PlanRow]:

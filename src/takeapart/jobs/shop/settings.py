@@ -60,3 +60,15 @@ def recorded_settings(shop: Shop) -> dict[str, Any]:
     if shop.roads and shop.roads.source:
         recorded["map"] = shop.roads.source
     return recorded
+
+
+def for_algorithm(shop: Shop, algorithm: str) -> tuple[Shop, tuple[str, ...]]:
+    """The shop with bays if the algorithm is the paper's and none are ruled out, and a warning."""
+    is_published = str(algorithm).strip().lower() != "auto"
+    if is_published and shop.settings.bays is None and ShopRule.NO_BAYS in further_rules(shop):
+        warning = (
+            "The paper's algorithm plans with a bay at every station, although the map has none. "
+            'The algorithm "auto" plans without them.'
+        )
+        return shop.with_settings(bays=True), (warning,)
+    return shop, ()

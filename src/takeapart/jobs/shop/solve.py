@@ -24,8 +24,8 @@ from takeapart.jobs.shop.published.iwoa import IWOA
 from takeapart.jobs.shop.published.woa import WOA
 from takeapart.jobs.shop.replanning import WarmStart
 from takeapart.jobs.shop.routing.network import compile_shortest_times
-from takeapart.jobs.shop.settings import ShopRule, further_rules, recorded_settings
-from takeapart.jobs.shop.tabu.search import suits_tabu, tabu_search
+from takeapart.jobs.shop.settings import further_rules, recorded_settings
+from takeapart.jobs.shop.tabu.search import suits_tabu, warm_up_tabu
 from takeapart.model.errors import InputError, joined
 from takeapart.model.result import Result, ShopPlan
 from takeapart.model.settings import Settings
@@ -51,9 +51,11 @@ def solve(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
     wants_trips = shop.settings.vehicles not in (0, Settings.vehicles) or shop.settings.return_trip
     if wants_trips and shop.floor is None:
         _log.warning("The shop has neither roads nor travel, so no vehicles are planned.")
-    warnings: tuple[str, ...] = ()
-    if budget.is_published:
-        shop, warnings = _under_paper_rules(shop, algorithm)
+    if budget.is_published and (rules := further_rules(shop)):
+        raise InputError(
+            f"the algorithm {algorithm} is that of a paper, which lacks {joined(rules)}; "
+            'use the algorithm "auto"'
+        )
     with announce_compiling("shop"):
         compile_shortest_times()
     began = time.perf_counter()
@@ -73,7 +75,7 @@ def solve(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
     *earlier, last = result.progress
     limit = problem.seconds(problem.data.unreachable_time) * max(1, _total_weight(problem))
     progress = (*(entry for entry in earlier if entry[1] < limit), last)
-    return msgspec.structs.replace(result, progress=progress, warnings=warnings + result.warnings)
+    return msgspec.structs.replace(result, progress=progress)
 
 
 def _total_weight(problem: Problem) -> float:
@@ -82,23 +84,6 @@ def _total_weight(problem: Problem) -> float:
     if shop.objectives[0] == "tardiness":
         return sum(map(shop.rules.weight, shop.jobs))
     return 1 if shop.objectives[0] == "makespan" else problem.vehicles
-
-
-def _under_paper_rules(shop: Shop, algorithm: str) -> tuple[Shop, tuple[str, ...]]:
-    """Return the shop for a published algorithm, with any warning, or raise InputError."""
-    warnings: tuple[str, ...] = ()
-    if shop.settings.bays is None and ShopRule.NO_BAYS in further_rules(shop):
-        shop = shop.with_settings(bays=True)
-        warnings = (
-            f"The algorithm {algorithm} plans with a bay at every station, as its paper does, "
-            'although the map has none. The algorithm "auto" plans without them.',
-        )
-    if rules := further_rules(shop):
-        raise InputError(
-            f"the algorithm {algorithm} is that of a paper, which lacks {joined(rules)}; "
-            'use the algorithm "auto"'
-        )
-    return shop, warnings
 
 
 def _solve_for_makespan(
@@ -164,7 +149,7 @@ def _final_plan(problem: Problem, portfolio: Portfolio[Solution]) -> ShopPlan:
 
 @cache
 def _warm_up(algorithm: str, has_rules: bool, with_tabu: bool) -> None:
-    """Run an algorithm on a tiny shop, so that the kernels it needs compile before the clock starts."""
+    """Run an algorithm on a tiny shop, so that its kernels compile before the clock starts."""
     with announce_compiling("shop"):
         portfolio = Portfolio[Solution](ALGORITHMS[algorithm].warm_up_budget())
         rows, roads = [(job, 1, "mill", 1) for job in "ab"], [("depot", "mill", 1)]
@@ -175,7 +160,7 @@ def _warm_up(algorithm: str, has_rules: bool, with_tabu: bool) -> None:
         else:
             next(anneal(problem, portfolio, 0, slice_effort=1))
             if with_tabu:
-                next(tabu_search(problem, portfolio, 0))
+                warm_up_tabu(problem)
             if has_rules:
                 ParetoPortfolio[Solution](portfolio.budget, 1, True).offer(
                     ParetoUpdate([Point(np.zeros(1), portfolio.best[1])])

@@ -22,8 +22,8 @@ Points = Mapping[str, tuple[float, float]]  # (x, y) by node
 def place_nodes(floor: Floor, given: Points) -> dict[str, tuple[float, float]]:
     """Return each node's position in the picture.
 
-    The `given` coordinates are used if they are complete, mostly distinct and not huge. Otherwise the
-    nodes are laid out so that their distances follow the driving times.
+    The `given` coordinates are used if they are complete, mostly distinct and not huge. Otherwise
+    the nodes are laid out so that their distances follow the driving times.
     """
     ends = (node for drives in floor.drives for link in drives for node in link)
     nodes = list(

@@ -27,7 +27,7 @@ def with_pareto_set(
     rows: Sequence[Row],
     clock: Clock,
 ) -> PageContent:
-    """Put the set before the sections of its plans. `rows` has one row for each of the `numbers`."""
+    """Put the set before the sections of its plans. `rows` has one for each of the `numbers`."""
     plans, names = result.plans, result.settings.get("objectives") or result.plan.objectives
     best_values = {name: min(plan.objectives.get(name, 0) for plan in plans) for name in names}
     intro = "Pick a line or a row to see its plan below. Less is better on every axis."

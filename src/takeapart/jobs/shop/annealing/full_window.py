@@ -82,7 +82,7 @@ def analyse_slack(
         is_critical = job.index > 0 or machine.index > 0
         job.index = machine.index = 0
         if is_critical:
-            # With a setup or a calendar, a wait that seems to be for the machine may be for the job.
+            # With a setup or a calendar, a wait for the machine may be one for the job too.
             job.index = not critical[task_id] or uniform(working.rng) < 0.2
             machine.index = max(machine.index, critical[task_id])
         critical[task_id] = is_critical or (counts[2] and uniform(working.rng) < 0.5)

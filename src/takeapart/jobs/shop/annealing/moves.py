@@ -3,8 +3,11 @@
 A critical task lies on a longest path of the schedule, so delaying it would delay the makespan.
 """
 
+import math
+
 from takeapart.jobs.shop.annealing.reassign import change_machine, change_vehicle
 from takeapart.jobs.shop.annealing.reorder import reroute, shift, swap_jobs
+from takeapart.jobs.shop.annealing.splice import exchange_trips, swap_segments
 from takeapart.jobs.shop.annealing.working_solution import WorkingSolution
 from takeapart.jobs.shop.problem.evaluation import ShopData
 from takeapart.search.kernels.compiling import inlined, signed
@@ -18,6 +21,7 @@ _P_SWAP_JOBS, _P_REROUTE, _P_CHANGE_VEHICLE = 0.06, 0.3, 0.42
 _P_CHANGE_MACHINE, _P_CHANGE_MACHINE_OF_TRIP = 0.5, 0.25
 # The probability that a shift follows a change of machine or vehicle.
 _P_ALSO_SHIFT = 0.35
+_P_SPLICE, _P_EXCHANGE = 0.5, 0.4
 
 
 @inlined
@@ -36,6 +40,12 @@ def make_random_move(data: ShopData, working: WorkingSolution, routing: bool) ->
         swap_jobs(working, task.job)
     elif is_trip and routing and uniform(rng) < _P_REROUTE:
         reroute(working, task_id)
+    elif is_trip and uniform(rng) < _P_SPLICE:
+        allowance = -window.allowance * math.log(uniform(rng))
+        if draw < _P_EXCHANGE and data.resources > data.first_vehicle + 1:
+            exchange_trips(data, working, task_id, allowance)
+        else:
+            swap_segments(data, working, task_id, allowance)
     elif draw < (_P_CHANGE_MACHINE_OF_TRIP if is_trip else _P_CHANGE_MACHINE):
         step = task_id >> 1
         # For a trip, the machine at either of its ends may change.

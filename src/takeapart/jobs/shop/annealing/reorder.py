@@ -27,14 +27,14 @@ def shift(working: WorkingSolution, task_id: int) -> None:
     keep_sequences = uniform(rng) < _P_KEEP_SEQUENCES
     # A second round moves the last task passed to where the first task was, which makes a swap.
     for _ in range(2 if to_pass > 1 and uniform(rng) < _P_SWAP else 1):
-        task_id = _move_past(working, task_id, direction, to_take, to_pass, keep_sequences)
+        task_id = move_past(working, task_id, direction, to_take, to_pass, keep_sequences)
         direction, to_take, to_pass = -direction, 0, to_pass - 1
         if task_id < 0:
             break
 
 
 @inlined
-def _move_past(
+def move_past(
     working: WorkingSolution,
     task_id: int,
     direction: int,

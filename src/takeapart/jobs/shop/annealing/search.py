@@ -49,6 +49,8 @@ _UNROUTED_WIDTH, _ROUTED_WIDTH = 1.3, 2.0
 _MIN_WIDTH = 30
 # With routing, an order of up to this many tasks is a single window.
 _MAX_SINGLE_ROUTED_WINDOW = 160
+_ALLOWANCE = 2.0
+_EASED_SHARE, _EASED, _EP, _EH = 0.15, 0.1, 1.0, 1.0
 # The share of a cooling cycle that ignores collisions.
 _UNROUTED_SHARE = 0.6
 # Temperatures, as shares of the mean times that `_temperatures` describes. A small shop ends
@@ -152,12 +154,21 @@ class Annealer:
                     self._start_stage(routing=True)
                 share_left = (1 - phase) / (1 - unrouted_share)
                 status["temperature"] = cold * (hot_routed / cold) ** share_left
+            state.working.window["allowance"] = _ALLOWANCE * status["temperature"]
+            data = problem.data
+            if phase < _EASED_SHARE and problem.vehicles:
+                travel = data.travel.copy()
+                travel[0] *= _EASED + (1 - _EASED) * (phase / _EASED_SHARE) ** _EP
+                data = data._replace(travel=travel)
+                status["temperature"] = hot * _EH
             previous_best = status["best_score"]
             if self.rules:
-                full_slice(problem.data, self.rules, state, self._slice_effort)
+                full_slice(data, self.rules, state, self._slice_effort)
             else:
-                plain_slice(problem.data, problem.network, state, self._slice_effort)
+                plain_slice(data, problem.network, state, self._slice_effort)
             _update_weights(problem, state.cache)
+            if data is not problem.data:
+                self.forget_best()
             yield status["best_score"] if status["best_score"] < previous_best else math.inf
 
     def _start_stage(self, routing: bool) -> None:

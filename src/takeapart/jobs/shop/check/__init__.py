@@ -1,7 +1,7 @@
 """The checker of shop plans. It reads only the model, and shares no code with the searches.
 
-`steps` checks the work on the machines. `trips` checks how each job is carried, and how each vehicle
-drives. On a road map, `collisions` then checks the vehicles against each other.
+`steps` checks the work on the machines. `trips` checks how each job is carried, and how each
+vehicle drives. On a road map, `collisions` then checks the vehicles against each other.
 """
 
 import math

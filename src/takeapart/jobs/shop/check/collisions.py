@@ -1,4 +1,4 @@
-"""Finds collisions: two vehicles on one lane or in one block, or at one node within the clearance."""
+"""Finds collisions: two vehicles on a lane or in a block, or at a node within the clearance."""
 
 import math
 from collections import defaultdict

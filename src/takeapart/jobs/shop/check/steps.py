@@ -1,4 +1,4 @@
-"""Checks the steps of a shop's plan: their times, their jobs' order, and each machine's sequence."""
+"""Checks a plan's steps: their times, their order in each job, and each machine's sequence."""
 
 from collections.abc import Iterator, Sequence
 
@@ -42,7 +42,8 @@ def _duration_faults(shop: Shop, step: ShopStep, tolerance: float) -> Iterator[s
     )
     if calendar.is_always or not time:
         if abs(step.end - step.start - time) > tolerance:
-            yield f"{name} is given {unit.exact(step.end - step.start)}, but takes {unit.exact(time)}"
+            given = unit.exact(step.end - step.start)
+            yield f"{name} is given {given}, but takes {unit.exact(time)}"
         return
     periods = list(calendar.periods(step.start, min(step.end, step.start + LONGEST_PLAN)))
     worked, machine = sum(end - start for start, end in periods), quoted(step.machine)

@@ -62,7 +62,8 @@ def carrying_faults(
             arrivals[job, after.step if after else 0] = ready
         else:
             for trip in unused:
-                yield f"{name} is carried at {unit.exact(period(trip)[0])} on a trip that no step needs"
+                when = unit.exact(period(trip)[0])
+                yield f"{name} is carried at {when} on a trip that no step needs"
 
 
 def driving_faults(

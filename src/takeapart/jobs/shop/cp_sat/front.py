@@ -1,8 +1,8 @@
 """Completes a Pareto front, or proves a ranked plan optimal, with CP-SAT.
 
 Each attempt looks for a schedule that no known one dominates. The model ignores collisions, which
-can only make an objective worse. The exception is the vehicles' waiting, which a detour shortens, so
-on roads the model counts that as 0.
+can only make an objective worse. The exception is the vehicles' waiting, which a detour shortens,
+so on roads the model counts that as 0.
 """
 
 import math

@@ -66,7 +66,9 @@ class FullModel(ScheduleModel):
         """Leave room for the setup before each (step, option) of a machine."""
         cp, setups = self.cp, self.problem.setups
         kinds = setups.kind[[option for _, option in operations]]
-        changes = self.ticks(setups.times[setups.table[machine]][np.ix_(np.append(START, kinds), kinds)])
+        changes = self.ticks(
+            setups.times[setups.table[machine]][np.ix_(np.append(START, kinds), kinds)]
+        )
         if any(self.own_setup[option] for _, option in operations) or machine in self._calendars:
             intervals = []
             for step, option in operations:

@@ -44,7 +44,7 @@ def tabulate_calendars(
     in_units: Callable[[Any], Floats],
     unreachable_time: float,
 ) -> dict[int, WorkingTime]:
-    """Return each calendar in the problem's units. After the last shift comes `unreachable_time`."""
+    """Return the calendars in the problem's units. Shifts resume only at `unreachable_time`."""
     found, horizon = {}, min(LONGEST_PLAN, math.floor(unreachable_time / 2) * unit)
     for calendar in set(calendars.values()):
         seconds = list(calendar.periods(0, horizon if calendar.weekly else math.inf))

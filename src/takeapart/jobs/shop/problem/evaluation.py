@@ -127,6 +127,13 @@ def build_solution(
     return Solution(np.array(order, np.uint32), tasks)
 
 
+def in_job_order(job_of: Ints, order: Ints) -> Ints:
+    """Return an order in which each job's tasks or steps fill its places in their sequence."""
+    repaired = np.empty(len(order), np.uint32)
+    repaired[np.argsort(job_of[order], kind="stable")] = np.sort(order)
+    return repaired
+
+
 @inlined
 def reset_states(data: ShopData, states: np.ndarray, place: int) -> None:
     """Make every resource free at time 0, with the vehicles at `place`."""

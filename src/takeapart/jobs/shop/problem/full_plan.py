@@ -110,7 +110,7 @@ class FullEvaluator(Evaluator):
         return [[empty] if place != origin else [], [loaded], []]
 
     def _with_handling(self, route: Sequence[Visit]) -> tuple[Visit, ...]:
-        """Return a loaded route with the loading at its first stop and the unloading at its last."""
+        """Return a loaded route with loading at its first stop and unloading at its last."""
         (first, *middle, last), settings = route, self.problem.shop.settings
         if settings.load_time:
             first = Visit(first.node, round(first.depart - settings.load_time, 9), first.depart)

@@ -102,7 +102,7 @@ def fill_times_to_goal(network: Network) -> None:
 
 
 def compile_shortest_times() -> None:
-    """Run the kernel of `fill_times_to_goal` once, so that compiling it is not counted as search."""
+    """Run the kernel of `fill_times_to_goal` once, so that it compiles before the clock runs."""
     offset, heap = np.zeros(2, np.uint32), np.zeros(2, HEAP_ENTRY)
     _dijkstra(np.zeros(1), 0, 0, offset, np.zeros(0, ARC), heap)
 

@@ -165,7 +165,7 @@ def _safe_nodes(floor: Floor) -> set[str]:
 
 
 def _connections(floor: Floor, ends: set[str], closed: set[str]) -> list[set[str]]:
-    """Which of the `ends` can reach the depot and be reached from it, without the `closed` nodes."""
+    """Which `ends` the depot reaches, and which reach it, without the `closed` nodes."""
     found = []
     for drives in floor.drives:
         links = [link for link in drives if closed.isdisjoint(link)]

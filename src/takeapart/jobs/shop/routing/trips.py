@@ -2,7 +2,7 @@
 
 One A* search covers three legs: the empty drive, the loaded drive, and a retreat to a node where
 the vehicle can rest for ever. It finds the earliest delivery after which a retreat exists, and
-among those the least driving. A label is a leg, a node, and an arrival in one of its free intervals.
+among those the least driving. A label is a leg, a node, and an arrival in a free interval there.
 
 The vehicle's next trip replaces its retreat. The trips in between have given way to that retreat,
 so the vehicle can still follow it, wait until all the others rest, and only then fetch its job. So
@@ -108,7 +108,7 @@ def new_trip_table(traffic: Traffic, capacity: int, stop_flag: Flags) -> TripTab
 
 @inlined
 def release_trips(table: TripTable, top: int) -> None:
-    """Undo all trips whose records begin at `top` or later, and restore the retreats before them."""
+    """Undo the trips whose records begin at `top` or later, and restore the retreats before."""
     reservations, counters = table.reservations, table.counters[0]
     while counters.top > top:
         counters.top -= 1
@@ -178,7 +178,8 @@ def _search(
 ) -> int:
     """Return the label at which the retreat ends, or -1 if none was found."""
     query, labels = table.query[0], table.labels
-    until = _free_until(traffic, table, start, free)[0]
+    # Looking from the middle of the unloading also finds a vehicle that passes as that ends.
+    until = max(free, _free_until(traffic, table, start, free - unload_time / 2)[0])
     empty_drive = traffic.time_to_goal[0, query.origin, start]
     # The vehicle leaves just in time if it can. An earlier start counts as a little more driving.
     just_in_time = max(free, min(query.job_ready - empty_drive, until))
@@ -217,7 +218,12 @@ def _search(
         offsets = traffic.stretch_offset[1 if leg == _CARRY else 0]
         first, end = offsets[node], offsets[node + 1]
         for number in range(first, end):
-            _drive(traffic, table, index, first + end - 1 - number if ties >> min(leg, _CARRY) & 1 else number)
+            _drive(
+                traffic,
+                table,
+                index,
+                first + end - 1 - number if ties >> min(leg, _CARRY) & 1 else number,
+            )
     return -1
 
 
@@ -257,9 +263,27 @@ def _fit(traffic: Traffic, table: TripTable, claims: tuple[int, int], time: floa
         claim = traffic.claims[number]
         start, length = time + claim.start, claim.end - claim.start
         interval = last_ended(reservations, claim.head, start)
-        later, _ = first_fit(reservations, interval, vehicle, start, length, claim.margin)
+        later, interval = first_fit(reservations, interval, vehicle, start, length, claim.margin)
+        if claim.margin == 0 and claim.head < len(traffic.kind):
+            later = _after_stay(reservations, interval, later)
         if later > start * ROUNDING_FACTOR:
             time = later - claim.start
+    return time
+
+
+@inlined
+def _after_stay(reservations: np.ndarray, interval: int, time: float) -> float:
+    """Return `time`, unless it lies between two reservations that are one stay of a vehicle.
+
+    Without a clearance, another vehicle would otherwise pass through it at that instant.
+    """
+    after = reservations[reservations[interval].next]
+    if after.vehicle >= 0 and after.start <= time * ROUNDING_FACTOR:
+        before = reservations[interval]
+        while before.vehicle == after.vehicle and time <= before.end * ROUNDING_FACTOR:
+            if before.start * ROUNDING_FACTOR < time:
+                return float(after.end)
+            before = reservations[before.previous]
     return time
 
 
@@ -271,6 +295,8 @@ def _free_until(traffic: Traffic, table: TripTable, node: int, time: float) -> t
         for number in range(traffic.claim_offset[node], traffic.claim_offset[node + 1]):
             claim = traffic.claims[number]
             after = reservations[reservations[last_ended(reservations, claim.head, time)].next]
+            while after.vehicle == table.query[0].vehicle:
+                after = reservations[after.next]
             if after.start - claim.margin < until:
                 until, again = after.start - claim.margin, after.end + claim.margin
     return max(until, time), again
@@ -373,7 +399,7 @@ def _reserve_labels(
 def _claim(
     traffic: Traffic, table: TripTable, claims: tuple[int, int], time: float, stay: float
 ) -> bool:
-    """Reserve a range of claims from `time`, each for `stay` longer. Return False if out of room."""
+    """Reserve a range of claims from `time`, each `stay` longer. Return False if out of room."""
     if table.counters[0].top + claims[1] - claims[0] > len(table.reservations):
         return False
     for number in range(claims[0], claims[1]):

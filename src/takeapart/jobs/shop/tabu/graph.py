@@ -165,7 +165,7 @@ def _insert(graph: Graph, step: int, slot: int) -> None:
 
 @inlined
 def _restore_order(graph: Graph, start: int, target: int, direction: int) -> None:
-    """Move the step at position `start` beyond `target`, with all that must stay on its far side."""
+    """Move the step at position `start` beyond `target`, with those that depend on that."""
     order, count = graph.order, 0
     for position in range(start, target + direction, direction):
         step = order[position]
@@ -185,7 +185,7 @@ def _restore_order(graph: Graph, start: int, target: int, direction: int) -> Non
 
 @inlined
 def _update_times(graph: Graph, first: int, last: int) -> float:
-    """Compute the heads from position `first` on, and the tails up to `last`; return the makespan."""
+    """Compute the heads from position `first` and the tails to `last`. Return the makespan."""
     steps, order = graph.steps, graph.order
     for step in order[first:]:
         record = steps[step]

@@ -167,7 +167,7 @@ def _try_shift(graph: Graph, tabu: Tabu, source: int, target: int) -> None:
 
 @inlined
 def _try_other_machines(graph: Graph, tabu: Tabu, step: int) -> None:
-    """Try each other option of a step, in the slots between what must precede and what must follow."""
+    """Try each other option of a step, in each slot in which it may delay least."""
     steps, sequence, data, none = graph.steps, graph.sequence, graph.data, len(graph.order)
     record = steps[step]
     job_before, job_after = signed(record.job_before), signed(record.job_after)
