@@ -2,5 +2,5 @@
 
 `search` is the driver, and `slices` has its kernels. `working_solution` holds the state that moves
 change, and `window` or `full_window` evaluates a move incrementally. `moves` draws a move, which
-`reorder` or `reassign` carries out.
+`reorder`, `reassign` or `splice` carries out.
 """

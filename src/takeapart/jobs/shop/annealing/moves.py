@@ -21,6 +21,7 @@ _P_SWAP_JOBS, _P_REROUTE, _P_CHANGE_VEHICLE = 0.06, 0.3, 0.42
 _P_CHANGE_MACHINE, _P_CHANGE_MACHINE_OF_TRIP = 0.5, 0.25
 # The probability that a shift follows a change of machine or vehicle.
 _P_ALSO_SHIFT = 0.35
+# The probabilities that a trip is spliced, and that this exchanges trips between two vehicles.
 _P_SPLICE, _P_EXCHANGE = 0.5, 0.4
 
 

@@ -13,7 +13,7 @@ from takeapart.search.kernels.rng import random_int, uniform
 # The probabilities that a shift takes one more task of the resource along, and passes one more.
 _P_TAKE_ANOTHER, _P_PASS_ANOTHER = 0.1, 0.6
 # The probabilities that a shift keeps the sequences on other resources, and that it becomes a swap.
-_P_KEEP_SEQUENCES, _P_SWAP = 0.4, 0.3
+P_KEEP_SEQUENCES, _P_SWAP = 0.4, 0.3
 _P_CHANGE_REST = 0.6
 
 
@@ -24,7 +24,7 @@ def shift(working: WorkingSolution, task_id: int) -> None:
     direction = 1 if uniform(rng) < 0.5 else -1
     to_take = geometric(rng, _P_TAKE_ANOTHER)
     to_pass = 1 + geometric(rng, _P_PASS_ANOTHER)
-    keep_sequences = uniform(rng) < _P_KEEP_SEQUENCES
+    keep_sequences = uniform(rng) < P_KEEP_SEQUENCES
     # A second round moves the last task passed to where the first task was, which makes a swap.
     for _ in range(2 if to_pass > 1 and uniform(rng) < _P_SWAP else 1):
         task_id = move_past(working, task_id, direction, to_take, to_pass, keep_sequences)

@@ -4,7 +4,7 @@ Step s of a job has two tasks: task 2s is the trip that brings the job, and task
 operation on a machine. A trip that is not needed takes no time. A solution is one order of all
 tasks, with a resource (a vehicle or a machine) for each. The moves shift or swap tasks on a
 resource, swap two jobs, change a step's machine, change a trip's vehicle, let two vehicles exchange
-all their later trips, or reroute a trip. They favour the critical path.
+all their later trips, splice the vehicles' sequences, or reroute a trip. They favour the critical path.
 
 The search works on one window of the order at a time, so that a move is evaluated incrementally.
 The rest of the order is summarised for each resource by a head, the time at which the tasks before
@@ -29,7 +29,7 @@ from takeapart.jobs.shop.annealing.slices import STATUS, State, full_slice, plai
 from takeapart.jobs.shop.annealing.window import WindowCache, new_window_cache
 from takeapart.jobs.shop.annealing.working_solution import new_working_solution
 from takeapart.jobs.shop.problem.build import Problem
-from takeapart.jobs.shop.problem.evaluation import Solution
+from takeapart.jobs.shop.problem.evaluation import EMPTY, ShopData, Solution
 from takeapart.jobs.shop.problem.full_plan import evaluator_for
 from takeapart.jobs.shop.routing.trips import REST_SHIFT
 from takeapart.search.cooling import cooling_cycles
@@ -44,13 +44,19 @@ _TASKS_SQUARED_PER_SLICE = 300
 # The typical width of a window, without and with routing. A width of 1 is as many tasks as one step
 # of every job has. A move carries a task past about a step or two of each job, so a window must
 # hold that many.
-_UNROUTED_WIDTH, _ROUTED_WIDTH = 1.3, 2.0
+_UNROUTED_WIDTH, _ROUTED_WIDTH = 2.5, 2.0
 # Without routing, the typical width is at least this many tasks.
 _MIN_WIDTH = 30
 # With routing, an order of up to this many tasks is a single window.
 _MAX_SINGLE_ROUTED_WINDOW = 160
-_ALLOWANCE = 2.0
-_EASED_SHARE, _EASED, _EP, _EH = 0.15, 0.1, 1.0, 1.0
+# The `allowance` of the moves in `splice`, as a multiple of the temperature.
+_ALLOWANCE = 1.5
+# The share of the unrouted stage in which empty drives are shortened, their length at first, and
+# the fewest steps of a shop for which that pays.
+_EASED_SHARE, _EASED_START, _MIN_EASED_STEPS = 0.08, 0.1, 50
+# Where in the unrouted stage the quick fall of the temperature begins, and from which share of the
+# geometric mean of the start and the end temperature.
+_QUENCH_START, _QUENCH_TEMPERATURE = 0.9, 0.85
 # The share of a cooling cycle that ignores collisions.
 _UNROUTED_SHARE = 0.6
 # Temperatures, as shares of the mean times that `_temperatures` describes. A small shop ends
@@ -121,6 +127,8 @@ class Annealer:
         )
         self._status, self._temperatures = self._state.status[0], _temperatures(problem, solution)
         self._status["has_tails"] = not self.rules or self.rules.has_tails
+        has_choice = problem.vehicles and len(problem.data.options) > problem.steps
+        self._eased_share = _EASED_SHARE if has_choice and problem.steps >= _MIN_EASED_STEPS else 0
         self._status["task_effort"] = 2 if self.rules else 1
 
     @property
@@ -144,23 +152,23 @@ class Annealer:
         """
         problem, status, state = self._problem, self._status, self._state
         hot, hot_routed, cold = (heat * temperature for temperature in self._temperatures)
+        # The temperature falls quickly at the end, because little changes once it is that low.
+        warm = max(cold, _QUENCH_TEMPERATURE * math.sqrt(hot * cold))
         unrouted_share = _UNROUTED_SHARE if problem.vehicles_can_collide else 1.0
         self._start_stage(routing=False)
         for phase in phases:
-            if phase < unrouted_share:
-                status["temperature"] = hot * (cold / hot) ** (phase / unrouted_share)
+            data, stage = problem.data, phase / unrouted_share
+            if stage < self._eased_share:
+                status["temperature"], data = hot, _eased(data, stage / self._eased_share)
+            elif stage < 1:
+                logs = np.interp(stage, (0, _QUENCH_START, 1), np.log((hot, warm, cold)))
+                status["temperature"] = math.exp(logs)
             else:
                 if not status["routing"]:
                     self._start_stage(routing=True)
                 share_left = (1 - phase) / (1 - unrouted_share)
                 status["temperature"] = cold * (hot_routed / cold) ** share_left
             state.working.window["allowance"] = _ALLOWANCE * status["temperature"]
-            data = problem.data
-            if phase < _EASED_SHARE and problem.vehicles:
-                travel = data.travel.copy()
-                travel[0] *= _EASED + (1 - _EASED) * (phase / _EASED_SHARE) ** _EP
-                data = data._replace(travel=travel)
-                status["temperature"] = hot * _EH
             previous_best = status["best_score"]
             if self.rules:
                 full_slice(data, self.rules, state, self._slice_effort)
@@ -184,10 +192,22 @@ class Annealer:
             for solution in self._state.working.solution, self._state.accepted:
                 solution.tasks["tie_breaks"] &= (1 << REST_SHIFT) - 1
         else:
-            self.restart_from(self._state.best)
+            if status["best_score"] < math.inf:
+                self.restart_from(self._state.best)
             status["width"] = size if is_short else _ROUTED_WIDTH * one_step_per_job
         status["best_score"], status["routing"] = math.inf, routing
         status["valid_until"] = status["next_start"] = status["moves_left"] = 0
+
+
+def _eased(data: ShopData, progress: float) -> ShopData:
+    """Return the data with shorter empty drives. They regain their length as `progress` nears 1.
+
+    A change of machine breaks the chains of trips at both ends, which adds empty drives. At full
+    length those freeze the choice of machines before it has settled.
+    """
+    travel, is_way = data.travel.copy(), data.travel[EMPTY] < data.unreachable_time
+    travel[EMPTY][is_way] *= _EASED_START + (1 - _EASED_START) * progress
+    return data._replace(travel=travel)
 
 
 def _temperatures(problem: Problem, solution: Solution) -> tuple[float, float, float]:
