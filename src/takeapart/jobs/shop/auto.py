@@ -6,7 +6,7 @@ prove a plan optimal.
 """
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -28,8 +28,6 @@ FIRST_RULE = (0.3, 1.0)
 _DISPATCH_RULES = ((0.1, 1.0), (1.0, 1.0), (0.3, 3.0), (0.03, 3.0), (0.3, 0.3))
 # The share of the time limit after which no further dispatching rule is tried.
 _DISPATCH_SHARE = 0.2
-# The tabu search is not used if the vehicles carry jobs for more than this share of the time.
-_MAX_VEHICLE_LOAD = 0.35
 # CP-SAT is not used if its smaller model, the relaxation, would have more variables than this.
 _MAX_MODEL_VARIABLES = 10_000
 # The most steps for which CP-SAT solves the whole schedule.
@@ -71,21 +69,14 @@ def auto(problem: Problem, portfolio: Portfolio[Solution]) -> None:
 def _heuristic(problem: Problem, portfolio: Portfolio[Solution], stream: int) -> Search[Solution]:
     """Return the search of one thread."""
     annealing, tabu = anneal(problem, portfolio, stream), tabu_search(problem, portfolio, stream)
-    if not suits_tabu(problem) or _vehicle_load(problem, portfolio) > _MAX_VEHICLE_LOAD:
+    if not suits_tabu(problem):
         return annealing
     if not problem.vehicles:
         return tabu
-    # The tabu search takes vehicles for granted, and so may find only schedules that they spoil.
+    # The tabu search takes vehicles for granted. It ends if they spoil its schedules.
     if portfolio.budget.threads == 1:
         return round_robin(tabu, annealing)
-    return tabu if stream % 2 else annealing
-
-
-def _vehicle_load(problem: Problem, portfolio: Portfolio[Solution]) -> float:
-    """Return the share of the incumbent's makespan for which the vehicles carry jobs."""
-    makespan, solution = portfolio.best
-    carrying = problem.seconds(solution.tasks["time"][::2].sum())
-    return carrying / (makespan * problem.vehicles) if carrying else 0.0
+    return chain(tabu, annealing) if stream % 2 else annealing
 
 
 def suits_exact_model(problem: Problem) -> bool:

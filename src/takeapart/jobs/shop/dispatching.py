@@ -2,7 +2,7 @@
 
 Each round considers the next step of every job on each of its machines, carried by the nearest
 vehicle, and appends the one with the lowest score to the order. The score is the earliest start,
-adjusted by the two weights of `dispatch`. Collisions, setups and calendars are ignored.
+adjusted by the two weights of `dispatch`. Collisions and calendars are ignored.
 """
 
 import math
@@ -20,8 +20,11 @@ from takeapart.jobs.shop.problem.evaluation import (
     apply_choices,
     new_tasks,
 )
+from takeapart.jobs.shop.problem.setups import START, Setups, setup_time
 from takeapart.search.kernels.compiling import Flags, Floats, Ints, inlined, kernel, signed
 from takeapart.search.portfolio.base import BasePortfolio, SearchStoppedError
+
+_SETUP_WEIGHT = 2.0  # A setup counts more than other busy time, because it can be avoided.
 
 
 def dispatch(
@@ -41,14 +44,17 @@ def dispatch(
     places = data.travel.shape[1]
     free_time, tails = np.zeros(data.resources), problem.tails
     free_time[: data.first_machine] = problem.release
+    place_of = np.full(data.resources, DEPOT)
+    place_of[data.first_machine : data.first_vehicle] = START
     if urgency is not None:
         tails = tails + np.repeat(urgency, np.diff(data.option_offset[problem.job_offset]))
     portfolio.call(
         _dispatch,
         data,
+        (problem.shop.rules.has_setups, problem.setups),
         solution,
         (problem.job_offset[:-1].copy(), problem.job_offset[1:].copy()),
-        (free_time, np.full(data.resources, DEPOT)),
+        (free_time, place_of),
         (np.zeros(places), np.zeros(places, np.int64)),
         tails,
         remaining_weight,
@@ -63,6 +69,7 @@ def dispatch(
 @kernel
 def _dispatch(
     data: ShopData,
+    setups: tuple[bool, Setups],
     solution: Solution,
     by_job: tuple[Ints, Ints],
     by_resource: tuple[Floats, Ints],
@@ -72,7 +79,7 @@ def _dispatch(
     busy_weight: float,
     stop_flag: Flags,
 ) -> None:
-    """Fill in `solution`. The three pairs are working memory."""
+    """Fill in `solution`. The pairs are working memory, where a machine's place is its kind."""
     next_step, end_step = by_job
     free_time, place_of = by_resource
     pickup_time, nearest = by_place
@@ -96,7 +103,9 @@ def _dispatch(
                     loaded_drive = data.travel[LOADED, origin, option.place]
                     arrival = max(arrival, pickup_time[origin]) + loaded_drive
                     busy += loaded_drive + data.travel[EMPTY, place_of[nearest[origin]], origin]
-                score = max(arrival, free_time[option.resource]) + busy_weight * busy
+                setup = _setup(data, setups, place_of, index)
+                score = max(arrival, free_time[option.resource] + setup)
+                score += busy_weight * (busy + _SETUP_WEIGHT * setup)
                 # Within a job, this favours the machine that leaves the least work remaining.
                 # Between jobs, it favours the one with the most.
                 score += option.time + tails[index] - (1 + remaining_weight) * remaining
@@ -105,13 +114,24 @@ def _dispatch(
         step, option, vehicle = next_step[job], data.options[choice], nearest[place_of[job]]
         if data.is_carried[place_of[job], option.place]:
             free_time[vehicle], place_of[vehicle] = best_arrival, option.place
-        start = max(best_arrival, free_time[option.resource])
+        setup = _setup(data, setups, place_of, choice)
+        start = max(best_arrival, free_time[option.resource] + setup)
+        place_of[option.resource] = setups[1].kind[choice]
         free_time[job] = free_time[option.resource] = start + option.time
         place_of[job] = option.place
         next_step[job] += 1
         solution.order[position], solution.order[position + 1] = 2 * step, 2 * step + 1
         solution.tasks[2 * step].choice, solution.tasks[2 * step + 1].choice = vehicle, choice
         apply_choices(data, solution.tasks, step)
+
+
+@inlined
+def _setup(data: ShopData, setups: tuple[bool, Setups], kinds: Ints, option: int) -> float:
+    """Return an option's setup, if the shop has any. The step after a return trip has none."""
+    machine = data.options[option].resource
+    if not setups[0] or machine < data.first_machine:
+        return 0.0
+    return setup_time(setups[1], machine, kinds[machine], option)
 
 
 @inlined

@@ -6,7 +6,7 @@ aims from one cooling cycle to the next. On a small shop, the first thread alter
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from typing import TypeAlias
 
 import numpy as np
@@ -19,6 +19,7 @@ from takeapart.jobs.shop.problem.build import Problem
 from takeapart.jobs.shop.problem.evaluation import Solution
 from takeapart.jobs.shop.problem.full_plan import FullEvaluator
 from takeapart.jobs.shop.problem.rules import MAKESPAN, TARDINESS
+from takeapart.jobs.shop.tabu.search import suits_tabu, tabu_search
 from takeapart.model.objectives import SHOP_OBJECTIVES
 from takeapart.search.cooling import cooling_cycles
 from takeapart.search.kernels.compiling import Floats
@@ -28,14 +29,19 @@ from takeapart.search.portfolio.pareto import (
     Point,
     weakly_dominates,
 )
+from takeapart.search.portfolio.single import Portfolio
 
 _Search: TypeAlias = Iterator[ParetoUpdate[Solution]]
 
-_DUE_DATE_WEIGHTS = (0.3, 1.0, 3.0)  # with which dispatching favours the jobs that are due first
+# The rule for `dispatch`, and the weights with which it favours the jobs that are due first.
+_DISPATCH_RULE, _DUE_DATE_WEIGHTS = (0.1, 0.3), (0.1, 0.3, 1.0, 0.03, 3.0)
+_TABU_SHARE = 0.3  # of the budget, for which one thread seeks the least makespan by tabu search
 _DISPATCH_SHARE = 0.2  # of the time limit
 _TIE_WEIGHT = 1e-3  # of an objective that only decides between equal values of another
 _PENALTY = 4.0  # for each unit of time by which an objective exceeds its limit
-_MAX_HEAT = 4.0  # the largest factor on the temperatures, for objectives that are sums
+# A sum over all jobs needs higher temperatures. They are raised by a random factor, of up to this
+# much for each job, or at least up to `_MIN_TOP_HEAT`.
+_HEAT_PER_JOB, _MIN_TOP_HEAT = 0.3, 4.0
 # A Pareto search starts again with short cycles after this many, so that it tries many aims.
 _CYCLES_PER_ROUND = 3
 
@@ -59,11 +65,13 @@ def search_front(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> None
         if not portfolio.offer_initial(update, _DISPATCH_SHARE):
             break
         urgency = weight * np.maximum(0, due[np.isfinite(due)].max() - due)
-        solution = dispatch(problem, portfolio, *auto.FIRST_RULE, urgency)
+        solution = dispatch(problem, portfolio, *_DISPATCH_RULE, urgency)
         update = ParetoUpdate([Point(evaluator.values(solution), solution)])
     portfolio.offer(update)
     if not portfolio.stopped:
         searches = [anneal_front(problem, portfolio, n) for n in range(portfolio.budget.threads)]
+        if suits_tabu(problem):
+            searches[-1] = chain(_least_makespan(problem, portfolio), searches[-1])
         if portfolio.budget.affords_cp_sat and auto.suits_exact_model(problem):
             searches[0] = _alternate_with_cp_sat(problem, portfolio, searches[0])
         portfolio.run(searches)
@@ -78,6 +86,7 @@ def anneal_front(
     assert annealer.rules
     assert isinstance(evaluator, FullEvaluator)
     turn, slices = stream, annealer.first_cycle / (1 if portfolio.ranked else 2)
+    top_heat = max(_MIN_TOP_HEAT, _HEAT_PER_JOB * len(problem.jobs))
     while True:
         cycles = cooling_cycles(portfolio, max(2, slices))
         for phases in cycles if portfolio.ranked else islice(cycles, _CYCLES_PER_ROUND):
@@ -85,7 +94,8 @@ def anneal_front(
             start = _choose_aims(problem, portfolio, aims, turn, random)
             annealer.restart_from(start.solution)
             is_sum = aims["weight"].argmax() != MAKESPAN
-            for score in annealer.cool(phases, _MAX_HEAT ** random.random() if is_sum else 1.0):
+            heat = top_heat / _MIN_TOP_HEAT ** random.random() if is_sum else 1.0
+            for score in annealer.cool(phases, heat):
                 yield (
                     _update(portfolio, evaluator, annealer.best)
                     if score < math.inf
@@ -94,6 +104,18 @@ def anneal_front(
                 if not portfolio.ranked and not problem.vehicles_can_collide:
                     annealer.forget_best()
             turn += 1
+
+
+def _least_makespan(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> _Search:
+    """Yield the solutions of a tabu search, for the first share of the budget."""
+    evaluator, own = FullEvaluator(problem, portfolio), Portfolio[Solution](portfolio.budget)
+    own.offer(evaluator.search_update(portfolio.points[0].solution))
+    for update in tabu_search(problem, own, 0):
+        if portfolio.fraction >= _TABU_SHARE:
+            return
+        own.offer(update)
+        solutions = [update.solution] if update.solution else []
+        yield ParetoUpdate([Point(evaluator.values(solution), solution) for solution in solutions])
 
 
 def _update(

@@ -41,7 +41,7 @@ def make_random_move(data: ShopData, working: WorkingSolution, routing: bool) ->
         swap_jobs(working, task.job)
     elif is_trip and routing and uniform(rng) < _P_REROUTE:
         reroute(working, task_id)
-    elif is_trip and uniform(rng) < _P_SPLICE:
+    elif is_trip and window.allowance > 0 and uniform(rng) < _P_SPLICE:
         allowance = -window.allowance * math.log(uniform(rng))
         if draw < _P_EXCHANGE and data.resources > data.first_vehicle + 1:
             exchange_trips(data, working, task_id, allowance)

@@ -44,16 +44,20 @@ _TASKS_SQUARED_PER_SLICE = 300
 # The typical width of a window, without and with routing. A width of 1 is as many tasks as one step
 # of every job has. A move carries a task past about a step or two of each job, so a window must
 # hold that many.
-_UNROUTED_WIDTH, _ROUTED_WIDTH = 2.5, 2.0
+_UNROUTED_WIDTH, _ROUTED_WIDTH = 1.3, 2.0
+# In a fleet-bound shop, an unrouted window is wider, up to this many tasks, to hold enough trips.
+_SPLICING_WIDTH, _MAX_SPLICING_WIDTH = 2.5, 120
 # Without routing, the typical width is at least this many tasks.
 _MIN_WIDTH = 30
 # With routing, an order of up to this many tasks is a single window.
 _MAX_SINGLE_ROUTED_WINDOW = 160
+# Splicing, eased empty drives and a late quench pay only in a fleet-bound shop: one whose vehicles
+# carry jobs for more than this share of the time, and whose number of steps is in this range.
+_FLEET_BOUND_LOAD, _FLEET_BOUND_STEPS = 0.5, (50, 600)
 # The `allowance` of the moves in `splice`, as a multiple of the temperature.
 _ALLOWANCE = 1.5
-# The share of the unrouted stage in which empty drives are shortened, their length at first, and
-# the fewest steps of a shop for which that pays.
-_EASED_SHARE, _EASED_START, _MIN_EASED_STEPS = 0.08, 0.1, 50
+# The share of the unrouted stage in which empty drives are shortened, and their length at first.
+_EASED_SHARE, _EASED_START = 0.08, 0.1
 # Where in the unrouted stage the quick fall of the temperature begins, and from which share of the
 # geometric mean of the start and the end temperature.
 _QUENCH_START, _QUENCH_TEMPERATURE = 0.9, 0.85
@@ -82,9 +86,9 @@ def anneal(
     for cycle, phases in enumerate(cooling_cycles(portfolio, annealer.first_cycle)):
         # Every other cycle restarts from the shared incumbent. The searches take turns at that, so
         # that some of them always go on from their own solution.
-        if cycle and (cycle + stream) % 2:
+        if restarts := bool(cycle and (cycle + stream) % 2):
             annealer.restart_from(portfolio.best[1])
-        for makespan in annealer.cool(phases):
+        for makespan in annealer.cool(phases, eases=not restarts):
             if problem.seconds(makespan) <= portfolio.cutoff:
                 # This routes the whole solution, so an unrouted makespan is never reported.
                 yield annealer.evaluator.search_update(annealer.best)
@@ -114,7 +118,9 @@ class Annealer:
     ) -> None:
         self._problem, self._slice_effort = problem, slice_effort or SLICE_EFFORT
         self.evaluator = evaluator_for(problem, portfolio)
-        self.evaluator.makespan(solution)  # This finds how large a table the routes need.
+        makespan = self.evaluator.makespan(
+            solution
+        )  # This finds how large a table the routes need.
         self.rules = problem.rules and problem.rules._replace(aims=problem.rules.aims.copy())
         self.first_cycle = max(2, len(solution.order) ** 2 / _TASKS_SQUARED_PER_SLICE)
         rng = new_rng(portfolio.budget.seed, stream)
@@ -127,8 +133,11 @@ class Annealer:
         )
         self._status, self._temperatures = self._state.status[0], _temperatures(problem, solution)
         self._status["has_tails"] = not self.rules or self.rules.has_tails
-        has_choice = problem.vehicles and len(problem.data.options) > problem.steps
-        self._eased_share = _EASED_SHARE if has_choice and problem.steps >= _MIN_EASED_STEPS else 0
+        carrying, (fewest, most) = solution.tasks["time"][::2].sum(), _FLEET_BOUND_STEPS
+        is_loaded = carrying > _FLEET_BOUND_LOAD * makespan * problem.vehicles
+        self._is_fleet_bound = is_loaded and fewest <= problem.steps <= most
+        has_choice = len(problem.data.options) > problem.steps
+        self._eased_share = _EASED_SHARE if self._is_fleet_bound and has_choice else 0
         self._status["task_effort"] = 2 if self.rules else 1
 
     @property
@@ -144,21 +153,25 @@ class Annealer:
         """Let the next slice report its own best solution, even if an earlier one was better."""
         self._status["best_score"] = math.inf
 
-    def cool(self, phases: Iterable[float], heat: float = 1.0) -> Iterator[float]:
+    def cool(
+        self, phases: Iterable[float], heat: float = 1.0, eases: bool = False
+    ) -> Iterator[float]:
         """Run a cooling cycle, with its temperatures multiplied by `heat`.
 
+        If it `eases`, it first loosens the choice of machines; see `_eased`.
         A phase is the share of the cycle that is over, from 0 to 1. After the slice of each, yield
         the score of `best` if that is new, and else infinity.
         """
         problem, status, state = self._problem, self._status, self._state
         hot, hot_routed, cold = (heat * temperature for temperature in self._temperatures)
-        # The temperature falls quickly at the end, because little changes once it is that low.
-        warm = max(cold, _QUENCH_TEMPERATURE * math.sqrt(hot * cold))
+        warm = hot * (cold / hot) ** _QUENCH_START
+        if self._is_fleet_bound:  # Little changes then near the end temperature, so it comes late.
+            warm = max(warm, _QUENCH_TEMPERATURE * math.sqrt(hot * cold))
         unrouted_share = _UNROUTED_SHARE if problem.vehicles_can_collide else 1.0
         self._start_stage(routing=False)
         for phase in phases:
             data, stage = problem.data, phase / unrouted_share
-            if stage < self._eased_share:
+            if eases and stage < self._eased_share:
                 status["temperature"], data = hot, _eased(data, stage / self._eased_share)
             elif stage < 1:
                 logs = np.interp(stage, (0, _QUENCH_START, 1), np.log((hot, warm, cold)))
@@ -168,7 +181,8 @@ class Annealer:
                     self._start_stage(routing=True)
                 share_left = (1 - phase) / (1 - unrouted_share)
                 status["temperature"] = cold * (hot_routed / cold) ** share_left
-            state.working.window["allowance"] = _ALLOWANCE * status["temperature"]
+            splices = self._is_fleet_bound and not status["routing"]
+            state.working.window["allowance"] = _ALLOWANCE * status["temperature"] if splices else 0
             previous_best = status["best_score"]
             if self.rules:
                 full_slice(data, self.rules, state, self._slice_effort)
@@ -184,6 +198,9 @@ class Annealer:
         problem, status, size = self._problem, self._status, len(self._state.accepted.order)
         one_step_per_job = len(problem.jobs) * size / problem.steps  # in tasks
         status["width"] = max(_MIN_WIDTH, _UNROUTED_WIDTH * one_step_per_job)
+        if self._is_fleet_bound:
+            wide = min(_SPLICING_WIDTH * one_step_per_job, _MAX_SPLICING_WIDTH)
+            status["width"] = max(status["width"], wide)
         is_short, floor = size <= _MAX_SINGLE_ROUTED_WINDOW, problem.shop.floor
         # Only a window of the whole order sees whether a resting vehicle blocks a later trip.
         chooses_rests = routing and is_short and floor is not None and not floor.has_bays

@@ -1,6 +1,7 @@
 """Runs the tabu search from one schedule after another, and turns its results into solutions."""
 
 import math
+from itertools import count
 
 import numpy as np
 
@@ -31,16 +32,20 @@ _SLICE_STEPS, _SLICE_ITERATIONS = 400_000, (20, 2500)
 # but after `_MAX_PATIENCE` at most.
 _PATIENCE_PER_STEP, _MAX_PATIENCE = 100, 10_000
 _TENURE = 4
-_MIN_STEPS_WITH_VEHICLES = 60  # The annealing alone does as well on a smaller shop.
+_MIN_STEPS = 60  # With vehicles or further objectives, the annealing does as well on fewer steps.
+# With vehicles, the search ends after so many runs if its best is above this times the incumbent.
+_MIN_RUNS, _MAX_LAG = 2, 1.03
 
 
 def suits_tabu(problem: Problem) -> bool:
     """Whether the graph models a problem's machines and objective, and is worth searching."""
     shop = problem.shop
     has_late_setups = shop.rules.has_setups and not shop.settings.early_setups
-    if problem.working_times or has_late_setups or shop.objectives != ("makespan",):
+    counts = shop.objectives[:1] if shop.settings.ranked else shop.objectives
+    if problem.working_times or has_late_setups or "makespan" not in counts:
         return False
-    return not problem.vehicles or problem.steps >= _MIN_STEPS_WITH_VEHICLES
+    is_pure = not problem.vehicles and len(shop.objectives) == 1
+    return is_pure or problem.steps >= _MIN_STEPS
 
 
 def warm_up_tabu(problem: Problem) -> None:
@@ -54,14 +59,18 @@ def warm_up_tabu(problem: Problem) -> None:
 
 
 def tabu_search(problem: Problem, portfolio: Portfolio[Solution], stream: int) -> Search[Solution]:
-    """Minimise the makespan, and yield an update after each slice."""
+    """Minimise the makespan, and yield an update after each slice.
+
+    With vehicles, it ends once its best schedule has fallen well behind the incumbent.
+    """
     graph, evaluator = new_graph(problem), evaluator_for(problem, portfolio)
     tabu = new_tabu(graph, new_rng(portfolio.budget.seed, stream))
     pool = ElitePool(problem, np.random.default_rng([portfolio.budget.seed, stream]))
     iterations = int(np.clip(_SLICE_STEPS // problem.steps, *_SLICE_ITERATIONS))
     patience = min(_MAX_PATIENCE, _PATIENCE_PER_STEP * problem.steps)
     status, known = tabu.status[0], math.inf  # the best makespan that this search has had
-    while True:
+    own_best = math.inf  # the least makespan with vehicles, of the schedules that it has found
+    for run in count(1):
         value, incumbent = portfolio.best
         if known == math.inf or (value < known and pool.is_full):
             tabu.best_order[:] = incumbent.order[incumbent.order % 2 == 1] // 2
@@ -74,10 +83,12 @@ def tabu_search(problem: Problem, portfolio: Portfolio[Solution], stream: int) -
             update = SearchUpdate[Solution]()
             if status["best"] < reported and problem.seconds(status["best"]) <= portfolio.cutoff:
                 update, reported = evaluator.search_update(_solution(problem, tabu)), status["best"]
-                known = min(known, update.value)
+                known, own_best = min(known, update.value), min(own_best, update.value)
             yield update
         found = Schedule(status["best"], tabu.best_options.copy(), tabu.best_ends.copy())
         pool.add(found, portfolio.fraction)
+        if problem.vehicles and run >= _MIN_RUNS and own_best > _MAX_LAG * portfolio.best[0]:
+            return
 
 
 def _solution(problem: Problem, tabu: Tabu) -> Solution:
