@@ -10,8 +10,8 @@ def conflicts(plan, open_nodes, blocks=(), bays=()):
     """Return (time, vehicle, vehicle) wherever two share a node, a road or a block.
 
     It looks at every moment at which anything happens, and at one between each two of those. Any
-    number of vehicles may be on the `open_nodes`, and any number may stand in the `bays`. A block is
-    a set of nodes and roads, and a road is the frozen set of its two nodes.
+    number of vehicles may be on the `open_nodes`, and any number may stand in the `bays`. A block
+    is a set of nodes and roads, and a road is the frozen set of its two nodes.
     """
     tracks = defaultdict(list)  # by vehicle: (since when, where)
     for trip in sorted(plan.trips, key=lambda trip: trip.route[0].depart):

@@ -96,7 +96,7 @@ def carriages(
     """
     # By job: its trips, the latest first, so that `pop` gives the next one.
     trips_left: dict[str | None, list[Trip]] = {}
-    for trip in reversed(sorted(plan.trips, key=lambda t: (t.route[0].depart, t.route[-1].arrive))):
+    for trip in sorted(plan.trips, key=lambda t: (t.route[0].depart, t.route[-1].arrive))[::-1]:
         trips_left.setdefault(trip.job, []).append(trip)
     floor, last = shop.floor, dict[str, ShopStep]()
     for step in sorted(plan.steps, key=lambda step: step.step):

@@ -1,4 +1,4 @@
-"""Dates, setups, calendars, loading times and objectives: the search, the bounds and the checker."""
+"""Dates, setups, calendars, loading times and objectives: search, bounds and checker."""
 
 import json
 from pathlib import Path

@@ -21,7 +21,7 @@ from takeapart.search.portfolio.single import Portfolio
 
 
 def searched(subject, slices):
-    """Return a shop's problem, the value of its first solution, and the portfolio after a search."""
+    """Return a shop's problem, its first solution's value, and the portfolio after a search."""
     problem, portfolio = build_problem(subject), Portfolio(Budget.of(iterations=slices))
     _offer_first(problem, portfolio)
     first = portfolio.best[0]

@@ -57,15 +57,13 @@ def first_points(
 
 def search_front(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> None:
     """Run the search. The portfolio must already hold a point."""
-    assert problem.rules
-    evaluator, due = FullEvaluator(problem, portfolio), problem.rules.jobs["due"]
+    evaluator = FullEvaluator(problem, portfolio)
     bounds = objective_bounds(problem, portfolio.poll)[_columns(problem)] * problem.unit
     update = ParetoUpdate[Solution](bounds=bounds)
-    for weight in _DUE_DATE_WEIGHTS if np.isfinite(due).any() else ():
+    for weight in _DUE_DATE_WEIGHTS if _keeps_due_dates(problem) else ():
         if not portfolio.offer_initial(update, _DISPATCH_SHARE):
             break
-        urgency = weight * np.maximum(0, due[np.isfinite(due)].max() - due)
-        solution = dispatch(problem, portfolio, *_DISPATCH_RULE, urgency)
+        solution = _by_due_date(problem, portfolio, weight)
         update = ParetoUpdate([Point(evaluator.values(solution), solution)])
     portfolio.offer(update)
     if not portfolio.stopped:
@@ -92,7 +90,12 @@ def anneal_front(
         for phases in cycles if portfolio.ranked else islice(cycles, _CYCLES_PER_ROUND):
             aims = annealer.rules.aims
             start = _choose_aims(problem, portfolio, aims, turn, random)
-            annealer.restart_from(start.solution)
+            # Moves carry a job only a short way, so one thread begins in order of due date.
+            is_fresh = turn == stream == 1 and problem.shop.objectives[0] == "tardiness"
+            if is_fresh and portfolio.ranked and _keeps_due_dates(problem):
+                annealer.restart_from(_by_due_date(problem, portfolio, max(_DUE_DATE_WEIGHTS)))
+            else:
+                annealer.restart_from(start.solution)
             is_sum = aims["weight"].argmax() != MAKESPAN
             heat = top_heat / _MIN_TOP_HEAT ** random.random() if is_sum else 1.0
             for score in annealer.cool(phases, heat):
@@ -104,6 +107,18 @@ def anneal_front(
                 if not portfolio.ranked and not problem.vehicles_can_collide:
                     annealer.forget_best()
             turn += 1
+
+
+def _keeps_due_dates(problem: Problem) -> bool:
+    return bool(problem.shop.rules.due) and "tardiness" in problem.shop.objectives
+
+
+def _by_due_date(problem: Problem, portfolio: ParetoPortfolio[Solution], weight: float) -> Solution:
+    """Dispatch a solution that favours the jobs that are due first, more so with more `weight`."""
+    assert problem.rules
+    due = problem.rules.jobs["due"]
+    urgency = weight * np.maximum(0, due[np.isfinite(due)].max() - due)
+    return dispatch(problem, portfolio, *_DISPATCH_RULE, urgency)
 
 
 def _least_makespan(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> _Search:

@@ -31,7 +31,7 @@ _SLICE_STEPS, _SLICE_ITERATIONS = 400_000, (20, 2500)
 # A run ends after this many iterations without a new best schedule, times the number of steps,
 # but after `_MAX_PATIENCE` at most.
 _PATIENCE_PER_STEP, _MAX_PATIENCE = 100, 10_000
-_TENURE = 4
+_TENURE = 3
 _MIN_STEPS = 60  # With vehicles or further objectives, the annealing does as well on fewer steps.
 # With vehicles, the search ends after so many runs if its best is above this times the incumbent.
 _MIN_RUNS, _MAX_LAG = 2, 1.03
