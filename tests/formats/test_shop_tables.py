@@ -34,6 +34,14 @@ def test_jobs_give_dates_in_the_unit_of_the_times_and_multiply_those(folder):
     assert shop.origin.warnings == ()
 
 
+def test_days_that_are_saved_as_midnights_are_whole_days(folder):
+    jobs, absences = "job,due\na,2027-03-01 00:00\nb,9999-12-31\n", "from\n2027-03-02 00:00\n"
+    settings = START + "objective,tardiness\n"
+    shop = load_shop(folder(jobs=jobs, absences=absences, settings=settings))
+    assert (shop.rules.due, shop.objectives) == ({"a": 17 * 3600}, ("tardiness",))
+    assert shop.rules.calendar("saw").absences == ((17 * 3600, 41 * 3600),)
+
+
 def test_a_sheet_named_jobs_may_still_hold_the_operations_or_the_tasks(write):
     write("shop/jobs.csv", OPERATIONS)
     write("product/jobs.csv", "id,time,after\n1,5,\n2,6,1\n")
@@ -81,12 +89,14 @@ def test_a_product_and_a_shop_each_take_their_rows(folder):
         parts="id,time,tool\n1,5,key\n2,5,hoist\n",
         changeovers="from,key,hoist\nkey,0,9\nhoist,9,0\n",
         crew="worker\nAnn\n",
+        jobs="job,due\na,5\n",
         absences="who,from,to\nAnn,0,60 s\nsaw,0,120 s\n,0,30 s\n",
         settings="key,value\nobjectives,tardiness\ncycle,10\n",
     )
     shop, product = load_shop(source), load(source)
     assert (list(shop.rules.calendars), shop.rules.has_setups) == (["saw"], False)
     assert ([row.who for row in product.absences], shop.objectives) == (["Ann", ""], ("tardiness",))
+    assert not any("is not read" in warning.text for warning in product.origin.warnings)
     assert product.settings.objectives == ("stations",)
 
 
@@ -100,8 +110,14 @@ def test_a_product_and_a_shop_each_take_their_rows(folder):
         ({"setups": "machine,from,to,time\nsaww,a,b,5\n"}, 'such a machine; did you mean "saw"'),
         ({"setups": "machine,minutes\nsaw,5\n"}, '"setups" is not read'),
         ({"machines": "machine,count\nsaw,2\n"}, '"count" is not read'),
+        ({"downtime": "who,from,to\nsaw,0,5\n"}, 'name it "absences"'),
+        ({"operations": "job,step,saw,saw setup\na,1,30,5\n"}, '"saw setup" is not read'),
+        (
+            {"operations": "job,step,machine,time,due\na,1,saw,1,5\n", "jobs": "job,due\na,9\n"},
+            "differs",
+        ),
         ({"shifts": SHIFTS}, "No machine has a shift"),
-        ({"crew": "worker\nAnn\n"}, '"crew" is not read, as a shop has none'),
+        ({"crew": "worker\nAnn\n"}, '"crew" is left out, because a shop has none'),
         ({"operations": "job,step,machine,time,due\na,1,saw,1,soon\n"}, '"soon"'),
         (
             {"operations": "job,step,machine,time,due\na,1,saw,1,5\na,2,saw,1,9\n"},

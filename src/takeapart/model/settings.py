@@ -39,6 +39,14 @@ def parse_objectives(value: object, known: Iterable[str]) -> tuple[str, ...]:
     return values.names([word.lower() for word in words])
 
 
+def _parse_objective(value: object, what: str) -> str:
+    if str(value).lower() in (*LINE_OBJECTIVES, *SHOP_OBJECTIVES):
+        raise InputError(
+            f'{what} is for sequence; give {quoted(value)} in the setting "objectives"'
+        )
+    return values.choice(value, what, ("time", "changes", "matrix"))
+
+
 def _parse_service_level(value: object, what: str) -> float:
     """Parse a probability such as 0.95 or "95%". No cycle keeps a normal total for certain."""
     if isinstance(value, str) and value.strip().endswith("%"):
@@ -97,7 +105,7 @@ _PARSERS: dict[str, Callable[[object, str], Any]] = {
     "deadlines": values.flag,
     "balance_front_rear": partial(values.number, minimum=0),
     "balance_left_right": partial(values.number, minimum=0),
-    "objective": partial(values.choice, allowed=("time", "changes", "matrix")),
+    "objective": _parse_objective,
     "layout": partial(values.choice, allowed=LAYOUTS),
     "cycle": partial(values.number, minimum=1e-9),
     "stations": partial(values.whole, maximum=MAX_STATIONS),

@@ -161,7 +161,9 @@ def _what_if(result: Schedule, clock: Clock) -> Topic:
         rows.append(
             {"with": one.change, "ends": clock.moment(one.makespan), "saves": saving, "note": note}
         )
-    if not rows:
+    if not rows and isinstance(result.plan, ShopPlan):
+        sentences.append("The shop has no vehicles to add to.")
+    elif not rows:
         sentences.append("The plan has no people, scarce tools, full zones or vehicles to add to.")
     elif result.status != "optimal" and any(one.saving for one in result.plan.what_if or ()):
         sentences.append("The plan is not proved optimal, so a saving may come from more search.")

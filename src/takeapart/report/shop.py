@@ -60,8 +60,10 @@ def lateness_sentences(shop: Shop, plan: ShopPlan) -> Iterator[str]:
     if late := late_jobs(shop, plan):
         count = f"{len(late)} of {counted(len(shop.rules.due), 'job')} with a due date"
         worst = f"{quoted(late[0].job)} by {shop_clock(shop).length(late[0].lateness)}"
-        others = f", and {listed([end.job for end in late[1:]])} by no more" if late[1:] else ""
-        yield f"{count} {'are' if late[1:] else 'is'} late: {worst}{others}."
+        if late[1:]:
+            yield f"{count} are late: {listed([end.job for end in late])}. The worst is {worst}."
+        else:
+            yield f"{count} is late: {worst}."
     elif shop.rules.due:
         yield "Every job meets its due date."
 
@@ -82,7 +84,11 @@ def shop_tables(shop: Shop, plan: ShopPlan) -> dict[str, list[Row]]:
     times += [setup.time for setup in plan.setups]
     clock = shop_clock(shop)
     write = clock.column(times)
-    moment = clock.moment if clock.start else write
+    width = max(len(clock.moment(time)) for time in times) if clock.start else 0
+
+    def moment(time: float) -> str:
+        return clock.moment(time).ljust(width) if clock.start else write(time)
+
     tables = {
         "Steps": _step_rows(shop, plan, write, moment),
         "Trips": _trip_rows(plan, write, moment),
@@ -142,13 +148,15 @@ def _wait_note(length: str) -> str:
 
 
 def job_rows(shop: Shop, plan: ShopPlan) -> list[Row]:
-    """A row for each job, the latest first. There are none unless some job has a date."""
+    """A row for each job, the latest first. There are none unless some job has terms."""
     rules, clock = shop.rules, shop_clock(shop)
-    ends = job_ends(shop, plan) if rules.due or rules.release else []
+    lots = {job: terms.quantity for job, terms in shop.tables.jobs.items() if terms.quantity != 1}
+    ends = job_ends(shop, plan) if rules.due or rules.release or lots else []
     is_weighted = any(rules.weight(job) != 1 for job in rules.due)
     return [
         {
             "job": end.job,
+            "quantity": f"{lots.get(end.job, 1):.10g}" if lots else "",
             "release": clock.moment(rules.release[end.job]) if end.job in rules.release else "",
             "due": "" if end.due is None else clock.deadline(end.due),
             "ends": clock.moment(end.end),

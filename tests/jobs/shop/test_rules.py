@@ -172,3 +172,10 @@ def test_several_objectives_give_a_set_from_which_a_plan_is_shown(run, write):
     )
     assert "must be one of makespan" in run("shop", "in", "--objectives", "idle").err
     assert "compares makespans" in run("shop", "in", "--objectives", "tardiness", "--what-if").err
+
+
+def test_a_release_counts_once_towards_the_bottleneck():
+    roads = [(a, b, 1) for a, b in zip("dabc", "abce", strict=True)]
+    subject = Shop([("j", 1, "e", 16)], roads=roads, jobs={"j": {"release": 5}})
+    bottleneck = shop(subject, settings={"depot": "d"}).plan.bottleneck
+    assert (bottleneck.kind, bottleneck.share) == ("task", 0.8)

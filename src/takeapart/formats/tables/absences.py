@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, time
 
 from takeapart.formats.tables.dates import date_in_number
 from takeapart.formats.tables.lists import split_list
@@ -35,6 +35,8 @@ def read_absences(
         table.read(column, moment_parser(table, column, time_unit, start))
         for column in ("from", "to")
     )
+    # Programs save a day as its midnight. Without an end, that can only mean the day.
+    starts = [first if end else as_day(first) for first, end in zip(starts, end_cells, strict=True)]
     rows = [
         (index, table.try_parse(index, "to", Absence, name, first, ends[index]))
         for index, first in enumerate(starts)
@@ -66,6 +68,11 @@ def moment_parser(
         return parse_moment(cell, what, unit, table.number_parser)
 
     return parse
+
+
+def as_day(moment: Moment | None) -> Moment | None:
+    """The day that begins at a moment, if that is a midnight, and else the moment."""
+    return moment.date() if isinstance(moment, datetime) and moment.time() == time() else moment
 
 
 def plain_number(name: str) -> str:

@@ -4,6 +4,7 @@ Sheets go in, keyed by the names that the user gave them, and come out keyed by 
 is recognised by its name or, if no sheet is named as a main table, by its content.
 """
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from enum import StrEnum
 from itertools import islice
@@ -34,6 +35,8 @@ from takeapart.formats.tables.table import example_layout
 from takeapart.model.directions import DIRECTIONS
 from takeapart.model.errors import Fault, InputError, listed, quoted, suggestion
 from takeapart.model.origin import ReadOptions
+
+_DOWNTIME = re.compile("downtime|maintenance|breakdown|shutdown|outage|stillstand|wartung")
 
 
 class SheetKind(StrEnum):
@@ -70,8 +73,11 @@ def choose_tables(
         main, name = _find_main_sheet(unmatched, wanted, place, kind, options, names)
         names[main] = name
         reading.add_inference(f"the {kind} {quoted(names[main])} as {main}")
-    if main == "operations":
-        names |= _match_shop_tables(sheets, names)
+    if "operations" in names and (main == "operations" or reading.holds_both):
+        names |= (found := _match_shop_tables(sheets, names))
+        for table, name in found.items() if main == "operations" else ():
+            if name_key(name) != table:
+                reading.add_inference(f"the {kind} {quoted(name)} as {table}")
     if not TABLE_SETS.keys() <= names.keys() and not chosen:
         _warn_of_foreign_tables(sheets, names, main, place, kind, reading)
     for name, sheet in unmatched.items():
@@ -121,7 +127,8 @@ def _warn_of_foreign_tables(
     subject = "product" if main == "parts" else "shop"
     for name in dict.fromkeys(names.values()):
         if name not in read and has_rows(sheets[name]) and len(sheets[name].top_rows) > 1:
-            reading.warn(place, f"the {kind} {quoted(name)} is not read, as a {subject} has none")
+            text = f"the {kind} {quoted(name)} is left out, because a {subject} has none"
+            reading.warn(place, text)
 
 
 def _is_rework(sheets: Mapping[str, Sheet], names: Mapping[str, str]) -> bool:
@@ -164,7 +171,9 @@ def _why_unread(
         return ', as there is no table "times"'
     for schema in SHOP_ONLY:
         if name_key(name) in (schema.name, *schema.titles.split()) and schema.name in missing:
-            return f"; {example_layout(schema)}"
+            return f", as it lacks one of the columns {listed(list(schema.required))}"
+    if "operations" in names and "absences" in missing and _DOWNTIME.search(name_key(name)):
+        return '; to have it read, name it "absences"'
     if hint := suggestion(name, missing):
         return hint
     if len(fitting) == 1 and fitting[0] in missing:

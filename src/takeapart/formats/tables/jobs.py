@@ -3,12 +3,13 @@
 They stand in the table `jobs`, or in further columns of `operations`, as on a routing sheet.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Any
 
-from takeapart.formats.tables.absences import moment_parser
+from takeapart.formats.tables.absences import as_day, moment_parser
 from takeapart.formats.tables.headers import match_columns
 from takeapart.formats.tables.schemas import STEP_TERMS
 from takeapart.formats.tables.spelling import NameIndex, is_blank
@@ -17,6 +18,8 @@ from takeapart.formats.tables.units import SECONDS
 from takeapart.model import values
 from takeapart.model.errors import InputError, listed, quoted, suggestion
 from takeapart.model.shop_rows import Operation, OperationRow
+
+_NO_DATE = re.compile(r"^9999-12-31|^(31\D12|12\D31)\D9999")
 
 
 def claim_step_terms(table: Table) -> None:
@@ -45,6 +48,7 @@ class JobReader:
             return []
         table = self._main
         columns = {name: self._read_leniently(name) for name in STEP_TERMS.columns}
+        columns["due"] = _with_whole_days(table, columns["due"])
         if described := [
             f"{quoted(table.header_of(name))} as {name}"
             for name in columns
@@ -82,7 +86,8 @@ class JobReader:
         table.strip_point_zero("job")
         names = "release", "due", "weight", "quantity", "family"
         columns = {name: table.read(name, self._parser(table, name)) for name in names}
-        seen, unknown = set(), []
+        columns["due"] = _with_whole_days(table, columns["due"])
+        seen, unknown, overridden = set(), [], defaultdict(list)
         for index, cell in enumerate(table.cells("job")):
             if (job := jobs.find(cell)) is None:
                 unknown.append((index, cell))
@@ -90,8 +95,12 @@ class JobReader:
                 table.add_fault(f"the job {quoted(job)} has two rows", index)
             else:
                 seen.add(job)
-                cells = {name: found[index] for name, found in columns.items()}
-                self.terms[job] |= {name: cell for name, cell in cells.items() if cell is not None}
+                for name in (name for name in names if columns[name][index] is not None):
+                    if self.terms[job].get(name) not in (None, columns[name][index]):
+                        overridden[name].append(job)
+                    self.terms[job][name] = columns[name][index]
+        for name, some in overridden.items():
+            table.warn(f"operations differs for {listed(some)}, and this table counts", column=name)
         if unknown:
             hint = suggestion(unknown[0][1], jobs.names.keys() - seen)
             text = f"there are no operations for {listed([cell for _, cell in unknown])}{hint}"
@@ -136,7 +145,18 @@ class JobReader:
             return values.number(count, what, maximum=1e9)
 
         if column in ("release", "due"):
-            return moment_parser(table, column, self.time_unit, self._start)
+            parse = moment_parser(table, column, self.time_unit, self._start)
+            # ERP systems write the last day of the year 9999 for no date.
+            return lambda cell, what: None if _NO_DATE.search(cell) else parse(cell, what)
         if column == "family":
             return lambda cell, _: self.families.find_or_add(cell) or str(cell)
         return parse_setup if column == "setup" else parse_count
+
+
+def _with_whole_days(table: Table, dues: list[Any]) -> list[Any]:
+    """Take due dates that are all at midnight for days, which is how programs save those."""
+    timed = [due for due in dues if isinstance(due, datetime)]
+    if not timed or any(as_day(due) is due for due in timed):
+        return dues
+    table.warn("all dates are at 00:00, so each is taken for the end of its day", column="due")
+    return [as_day(due) for due in dues]

@@ -21,9 +21,9 @@ from takeapart.model.shop_rows import MAX_STEPS, Operation
 _NOT_A_MACHINE = re.compile(
     r"no|nr|id|#|.*(name|description|notes?|comments?|remarks?|date)|quantity|qty|priority|due"
     r"|deadline|batch|total|sum|min|max|average|.*(time|size|cost|price|weight)|menge"
-    r"|set ?up.*|changeover.*|lots?|batch.*|release.*|arrival|ready|start|finish|due.*|wait.*"
+    r"|.*set ?up.*|.*changeover.*|lots?|batch.*|release.*|arrival|ready|start|finish|due.*|wait.*"
     r"|transport|travel|family|type|demand|units|pieces|pcs|count|profit|penalty|cap(acity)?"
-    r"|rüst.*|los(größe)?|termin|anzahl|stück.*|lote|cantidad|quantidade|quantité|priori.*"
+    r"|.*rüst.*|los(größe)?|termin|anzahl|stück.*|lote|cantidad|quantidade|quantité|priori.*"
     r"|customer.*|kunde.*|(order|part|item|drawing)(no|nr|number|code|id)"
     r"|序号|名称|备注|合计|.*(量|期|时间|成本)"
 )

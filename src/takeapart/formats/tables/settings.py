@@ -108,6 +108,8 @@ def read_settings(
             unit = table.unit("value")
         if not unit and key in BALANCES and mass_unit in KILOGRAMS:
             unit = mass_unit
+        if key == "objective" and canonical(value) in SHOP_OBJECTIVES:
+            key = "objectives"
         if key == "now":
             unit = moment_unit(unit, time_unit)
         if key in rows:

@@ -21,7 +21,9 @@ def find_bottleneck(graph: ActivityGraph, waits: list[Wait], chain: list[int]) -
     for number in chain:
         activity, wait = graph.activities[number], waits[number]
         if wait.cause and wait.cause.kind == "earliest":
-            idle[_pool_of(wait.cause)] += (wait.ready - graph.origin) / span
+            # The later roads of a trip pass the same cause on, and must not count it again.
+            pool = _pool_of(wait.cause)
+            idle[pool] = idle[pool] or (wait.ready - graph.origin) / span
         elif wait.cause and wait.source is not None and wait.cause.kind != "task":
             held[_pool_of(wait.cause)] |= {wait.source, number}
         if wait.time_off:

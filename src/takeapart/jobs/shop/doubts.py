@@ -62,7 +62,8 @@ def _table_doubts(shop: Shop) -> Iterator[str]:
             hint = suggestion(unknown[0], known - names) or "."
             yield f"The table {table} names {listed(unknown)}, but no step has such a {kind}{hint}"
     if tables.shifts and not any(tables.machines.values()):
-        yield 'No machine has a shift, so all can always work. Use the table "machines".'
+        advice = 'the table "machines" gives each one in its column "shift"'
+        yield f"No machine has a shift, so all can always work; {advice}."
 
 
 def _height_doubts(heights: Mapping[str, float], floor: Floor) -> Iterator[str]:

@@ -17,8 +17,8 @@ from takeapart.jobs.shop.dispatching import dispatch
 from takeapart.jobs.shop.front import first_points, search_front
 from takeapart.jobs.shop.problem.build import Problem, build_problem
 from takeapart.jobs.shop.problem.evaluation import Solution
-from takeapart.jobs.shop.problem.fleet import with_fewer_vehicles
 from takeapart.jobs.shop.problem.full_plan import evaluator_for
+from takeapart.jobs.shop.problem.tidying import tidied
 from takeapart.jobs.shop.published.decoding import ActiveEvaluator
 from takeapart.jobs.shop.published.iwoa import IWOA
 from takeapart.jobs.shop.published.woa import WOA
@@ -119,8 +119,10 @@ def _solve_for_objectives(
     first_points(problem, portfolio, [warm_start.first.solution] if warm_start else [])
     with portfolio.interruptible():
         search_front(problem, portfolio)
-    evaluator = evaluator_for(problem)
-    plans = [evaluator.plan(point.solution) for point in portfolio.points]
+    evaluator, solutions = evaluator_for(problem), [point.solution for point in portfolio.points]
+    if len(solutions) == 1:  # In a set, a tidied plan might come to dominate another.
+        solutions = [tidied(problem, solutions[0])]
+    plans = [evaluator.plan(solution) for solution in solutions]
     return portfolio.result("shop", algorithm, recorded_settings(shop), plans)
 
 
@@ -144,7 +146,7 @@ def _final_plan(problem: Problem, portfolio: Portfolio[Solution]) -> ShopPlan:
     """Turn the incumbent into a plan, evaluating it as the search that found it did."""
     if portfolio.budget.is_published:
         return ActiveEvaluator(problem).plan(portfolio.best[1])
-    return evaluator_for(problem).plan(with_fewer_vehicles(problem, portfolio.best[1]))
+    return evaluator_for(problem).plan(tidied(problem, portfolio.best[1]))
 
 
 @cache

@@ -45,7 +45,6 @@ class FullEvaluator(Evaluator):
         super().__init__(problem, portfolio)
 
     def values(self, solution: Solution, routing: bool | None = None) -> Floats:
-        """Return the objectives that are minimised, in seconds. `routing` is as for `makespan`."""
         problem, shop = self.problem, self.problem.shop
         routing = self.has_roads if routing is None else routing
         is_plan = self.makespan(solution, routing) < problem.data.unreachable_time

@@ -26,7 +26,7 @@ from takeapart.jobs.shop.settings import stated_objectives
 from takeapart.model.errors import NoPlanError, quoted
 from takeapart.model.result import ShopPlan, ShopStep, Trip, Visit
 from takeapart.model.shop_figures import job_ends, setups_of
-from takeapart.search.kernels.compiling import kernel, signed
+from takeapart.search.kernels.compiling import Floats, kernel, signed
 from takeapart.search.portfolio.base import BasePortfolio, SearchStoppedError
 from takeapart.search.portfolio.single import SearchUpdate
 
@@ -76,6 +76,10 @@ class Evaluator:
             if makespan < math.inf and 2 * used <= self.capacity:
                 return makespan
             self._allocate_table(2 * self.capacity)
+
+    def values(self, solution: Solution, routing: bool | None = None) -> Floats:
+        """Return the objectives that are minimised, in seconds. `routing` is as for `makespan`."""
+        return np.array([self.problem.seconds(self.makespan(solution, routing))])
 
     def search_update(self, solution: Solution) -> SearchUpdate[Solution]:
         """Return the solution with its makespan in seconds, to offer to a portfolio."""
