@@ -226,7 +226,8 @@ def random_bayless_shop(seed, max_steps=6):
 def least_makespan_without_bays(small):
     """Return the optimum in seconds, by a breadth-first search over all moves of each minute.
 
-    Two vehicles are never on one node, except the depot, and never on one road.
+    Two vehicles are never on one node, except the depot, and never on one road. One vehicle takes
+    a job all the way from one step to the next.
     """
     steps, ways = list(small.steps.values()), {}
     for a, b, one_way in small.roads:
@@ -235,13 +236,18 @@ def least_makespan_without_bays(small):
 
     def choices(job, step, place, left, fleet):
         """Yield what a job can do for a minute: its new state, and any vehicle or machine."""
+        if left < 0:  # It has been delivered, and stays until the step is done.
+            yield (step, place, left), None
+            yield (step + 1, place, steps[job][step][place][0] - 1), place
+            return
         if left or step == len(steps[job]):
             yield (step, place, max(0, left - 1)), place if left else None
             return
         if isinstance(place, int):  # It is on that vehicle, and may be dropped at a machine.
             yield (step, place, 0), place
-            if (place := fleet[place]) not in steps[job][step]:
-                return
+            if fleet[place] in steps[job][step]:
+                yield from choices(job, step, fleet[place], -1, fleet)
+            return
         yield (step, place, 0), None
         if place in steps[job][step]:
             yield (step + 1, place, steps[job][step][place][0] - 1), place

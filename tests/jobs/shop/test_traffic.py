@@ -64,6 +64,12 @@ def test_the_search_agrees_with_an_exact_one(seed):
     assert shop(small.shop(), iterations=40, threads=1).value == least_makespan_without_bays(small)
 
 
+@pytest.mark.parametrize("seed", [8, 225, 423, 455, 992, 1224])
+def test_a_vehicle_gives_way_over_several_roads(seed):
+    small = random_bayless_shop(seed)
+    assert shop(small.shop(), iterations=200, threads=1).value == least_makespan_without_bays(small)
+
+
 def test_a_plan_for_bays_fails_the_check_and_the_replay_without_them():
     subject = Shop(TWO_JOBS, roads=CORRIDOR)
     result = shop(subject)

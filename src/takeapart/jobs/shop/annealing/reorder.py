@@ -6,7 +6,7 @@ from takeapart.jobs.shop.annealing.working_solution import (
     mark_changed,
     put_task,
 )
-from takeapart.jobs.shop.routing.trips import REST_CHOICES, REST_SHIFT
+from takeapart.jobs.shop.routing.trips import MAX_TURNS, REST_SHIFT, TURN_BITS
 from takeapart.search.kernels.compiling import inlined, signed
 from takeapart.search.kernels.rng import random_int, uniform
 
@@ -135,7 +135,10 @@ def reroute(working: WorkingSolution, task_id: int) -> None:
     mark_changed(window, position)
     if window.chooses_rests and uniform(rng) < _P_CHANGE_REST:
         ties = tasks[task_id].tie_breaks & ((1 << REST_SHIFT) - 1)
-        choice = random_int(rng, 2) if uniform(rng) < 0.5 else random_int(rng, REST_CHOICES)
+        choice = random_int(rng, 2)
+        if uniform(rng) < 0.5:
+            leading_one = 1 << TURN_BITS * (1 + random_int(rng, MAX_TURNS))
+            choice = leading_one + random_int(rng, leading_one)
         tasks[task_id].tie_breaks = ties + (choice << REST_SHIFT)
         return
     if uniform(rng) < 0.5:

@@ -9,7 +9,7 @@ so the vehicle can still follow it, wait until all the others rest, and only the
 a route always exists, and nothing can deadlock, if vehicles can return to the depot.
 
 A retreat gets in the way of other trips, although it may never be driven. So a search may also let
-a vehicle rest at its goal or at a node next to it. Later trips may then have no route.
+a vehicle rest at its goal, or after a short walk from it. Later trips may then have no route.
 """
 
 import math
@@ -31,7 +31,7 @@ from takeapart.jobs.shop.routing.traffic import NO_NODE, Traffic
 from takeapart.search.kernels.compiling import Flags, inlined, record_dtype, routine, signed
 
 # The bits of a TASK's `tie_breaks` from this one on choose where the vehicle rests after the trip.
-REST_SHIFT, REST_CHOICES = 2, 8
+REST_SHIFT, TURN_BITS, MAX_TURNS = 2, 3, 4
 _FETCH, _CARRY, _RETREAT = range(3)  # the legs
 # The `vehicle` of a record that reserves nothing. It says that its `parent` has been unlinked.
 _UNLINKED = -2
@@ -80,6 +80,7 @@ _QUERY = record_dtype(
         ("goal", np.int64),
         ("rest", np.int64),  # the first index of `Traffic.is_rest`
         ("rest_node", np.int64),  # the one node at which the retreat must end, or NO_NODE
+        ("walk", np.int64),  # then the `_node_bit` of each node that the retreat may pass
         ("labels", np.int64),  # how many are used. If they ran out, one more than there are.
         ("open", np.int64),  # the size of the heap
     ]
@@ -151,7 +152,7 @@ def reserve_trip(
     query.carrying = traffic.time_to_goal[1, query.goal, query.origin]
     while traffic.time_to_rest[query.rest, query.goal] == math.inf:
         query.rest += 1
-    query.rest_node = _rest_node(traffic, query.goal, signed(task.tie_breaks >> REST_SHIFT))
+    _choose_rest(traffic, query, signed(task.tie_breaks >> REST_SHIFT))
     counters.search += 1
     last = _search(traffic, table, traffic.ends[place, 0], free, unload_time, task.tie_breaks)
     if last >= 0 and _reserve_labels(traffic, table, last, free, trip):
@@ -162,14 +163,28 @@ def reserve_trip(
 
 
 @inlined
-def _rest_node(traffic: Traffic, goal: int, choice: int) -> int:
-    """Return NO_NODE for the choice 0, the goal for 1, and for the others one of its neighbours."""
-    first, end = traffic.stretch_offset[0, goal], traffic.stretch_offset[0, goal + 1]
-    if choice == 0 or traffic.kind[goal] != JUNCTION:
-        return NO_NODE
-    if choice == 1 or first == end:
-        return goal
-    return int(traffic.stretches[first + choice % (end - first)].goal)
+def _choose_rest(traffic: Traffic, query: np.record, choice: int) -> None:
+    """Fill in `rest_node` and `walk`. The choice 0 leaves the retreat to the search.
+
+    Any other choice is a walk from the goal: a leading 1, and then TURN_BITS bits for each turn.
+    """
+    node = query.goal
+    query.rest_node, query.walk = NO_NODE, _node_bit(node)
+    if choice == 0 or traffic.kind[node] != JUNCTION:
+        return
+    while choice > 1:
+        first, end = traffic.stretch_offset[0, node], traffic.stretch_offset[0, node + 1]
+        if first < end:
+            node = traffic.stretches[first + choice % (1 << TURN_BITS) % (end - first)].goal
+            query.walk |= _node_bit(node)
+        choice >>= TURN_BITS
+    query.rest_node = node
+
+
+@inlined
+def _node_bit(node: int) -> int:
+    """Nodes may share a bit. That only lets a retreat pass a few more of them."""
+    return 1 << (node % 63)
 
 
 @inlined
@@ -307,7 +322,7 @@ def _time_ahead(traffic: Traffic, table: TripTable, leg: int, node: int) -> floa
     """Return the least time from a node to the end of a leg."""
     query = table.query[0]
     if leg == _RETREAT and query.rest_node != NO_NODE:
-        return 0.0 if node == query.goal or node == query.rest_node else math.inf
+        return 0.0 if query.walk & _node_bit(node) else math.inf
     if leg == _RETREAT:
         return float(traffic.time_to_rest[query.rest, node])
     return float(traffic.time_to_goal[leg, query.origin if leg == _FETCH else query.goal, node])
