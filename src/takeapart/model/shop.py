@@ -187,17 +187,21 @@ class Shop:
     def with_older_rules(self) -> "Shop":
         """Return the shop as a result of format 1 without the setting `bays` was planned for it.
 
-        That had only `operations` without setups, and a map without most of its restrictions.
+        That had only `operations` without setups, and a map with bays and without most of its
+        restrictions.
         """
+        with_bays = self.with_settings(bays=True)
         older = self._with_fields(
             jobs=_jobs_of(self.operations, {}),
             tables=ShopTables(),
             roads=self.roads and self.roads.with_older_rules(),
-            settings=replace(self.settings, load_time=0.0, unload_time=0.0),
+            settings=replace(with_bays.settings, load_time=0.0, unload_time=0.0),
         )
         with suppress(InputError):  # Today's rules may refuse the map.
-            if older._with_fields(roads=self.roads) == self and older.floor == self.floor:
-                return self
+            # Bays make no difference to a single vehicle.
+            floor = (with_bays if self.settings.vehicles == 1 else self).floor
+            if older._with_fields(roads=self.roads) == with_bays and older.floor == floor:
+                return with_bays
         return older._with_fields(settings=replace(older.settings, has_older_rules=True))
 
     @property

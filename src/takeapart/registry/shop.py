@@ -117,9 +117,9 @@ class ShopJob(Job[Shop, ShopPlan]):
     def as_stored(self, shop: Shop, recorded: Mapping[str, Any]) -> Shop:
         if "bays" in recorded:
             return shop
+        shop = shop.with_settings(objectives=recorded.get("objectives", "makespan"))
         # Every search records its vehicles. A result without them was written by hand.
-        shop = shop.with_settings(bays=True, objectives=recorded.get("objectives", "makespan"))
-        return shop.with_older_rules() if "vehicles" in recorded else shop
+        return shop.with_older_rules() if "vehicles" in recorded else shop.with_settings(bays=True)
 
     def for_algorithm(self, shop: Shop, algorithm: str) -> tuple[Shop, tuple[str, ...]]:
         return for_algorithm(shop, algorithm)

@@ -151,6 +151,22 @@ def test_a_result_from_before_these_rules_is_checked_without_them(run, write):
     assert (status, "Plan again" in out) == (0, True)
 
 
+@pytest.mark.parametrize(
+    ("vehicles", "bays", "warns"), [(2, "no", True), (1, "no", False), (2, "yes", False)]
+)
+def test_a_result_from_before_the_setting_bays_says_if_it_needs_them(
+    run, write, vehicles, bays, warns
+):
+    write("in/operations.csv", "job,step,machine,time\nx,1,a,100\ny,1,b,90\n")
+    write("in/roads.csv", "from,to,length\ndepot,a,10\na,b,10\n")
+    assert run("shop", "in", "--vehicles", str(vehicles), "--json", "plan.json").status == 0
+    write("in/settings.csv", f"key,value\nbays,{bays}\n")
+    stored = json.loads(Path("plan.json").read_text())
+    stored["settings"] = {"vehicles": vehicles}
+    status, out, _ = run("check", "in", write("plan.json", json.dumps(stored)))
+    assert (status, "Plan again" in out) == (0, warns)
+
+
 def test_the_summary_names_late_jobs_and_setups(run, write):
     write("in/operations.csv", "job,step,machine,time,setup\na,1,saw,10,2\nb,1,saw,20,\n")
     write("in/jobs.csv", "job,due,weight\na,15,\nb,20,5\n")
