@@ -109,7 +109,7 @@ def small_shops(_, seed):
         for small in smalls
     ]
     equal, worst = sum(a == b for a, b in pairs), max(a / b - 1 for a, b in pairs)
-    text = f"without bays: {equal} of {len(seeds)} equal, and the others at most {worst:.1%} longer"
+    text = f"without bays: {equal} of {len(seeds)} equal, largest excess {worst:.1%}"
     yield text, equal == len(seeds)
 
 

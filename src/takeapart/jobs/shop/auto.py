@@ -71,12 +71,18 @@ def _heuristic(problem: Problem, portfolio: Portfolio[Solution], stream: int) ->
     annealing, tabu = anneal(problem, portfolio, stream), tabu_search(problem, portfolio, stream)
     if not suits_tabu(problem):
         return annealing
-    if not problem.vehicles:
+    if needs_only_tabu(problem):
         return tabu
     # The tabu search takes vehicles for granted. It ends if they spoil its schedules.
     if portfolio.budget.threads == 1:
         return round_robin(tabu, annealing)
     return chain(tabu, annealing) if stream % 2 else annealing
+
+
+def needs_only_tabu(problem: Problem) -> bool:
+    """Whether the default search leaves out the annealing."""
+    is_pure = not problem.vehicles and problem.shop.objectives == ("makespan",)
+    return is_pure and suits_tabu(problem)
 
 
 def suits_exact_model(problem: Problem) -> bool:

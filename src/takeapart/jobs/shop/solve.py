@@ -62,7 +62,8 @@ def solve(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
     problem = build_problem(shop)
     problem = replace(problem, rules=None) if budget.is_published else problem
     preparing = time.perf_counter() - began
-    _warm_up(algorithm, problem.rules is not None, suits_tabu(problem))
+    has_rules = problem.rules is not None
+    _warm_up(algorithm, has_rules, suits_tabu(problem), not auto.needs_only_tabu(problem))
     if shop.objectives == ("makespan",):
         result = _solve_for_makespan(problem, algorithm, budget, preparing)
     else:
@@ -150,7 +151,7 @@ def _final_plan(problem: Problem, portfolio: Portfolio[Solution]) -> ShopPlan:
 
 
 @cache
-def _warm_up(algorithm: str, has_rules: bool, with_tabu: bool) -> None:
+def _warm_up(algorithm: str, has_rules: bool, with_tabu: bool, with_annealing: bool) -> None:
     """Run an algorithm on a tiny shop, so that its kernels compile before the clock starts."""
     with announce_compiling("shop"):
         portfolio = Portfolio[Solution](ALGORITHMS[algorithm].warm_up_budget())
@@ -160,7 +161,8 @@ def _warm_up(algorithm: str, has_rules: bool, with_tabu: bool) -> None:
         if portfolio.budget.is_published:
             ALGORITHMS[algorithm].search(problem, portfolio)
         else:
-            next(anneal(problem, portfolio, 0, slice_effort=1))
+            if with_annealing:
+                next(anneal(problem, portfolio, 0, slice_effort=1))
             if with_tabu:
                 warm_up_tabu(problem)
             if has_rules:
