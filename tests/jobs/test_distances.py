@@ -33,8 +33,9 @@ def test_half_a_matrix_of_true_distances_gives_what_positions_give(seed, team):
     listed = Product(
         [replace(p, x=99 * n) for n, p in enumerate(parts)], distances=metres, settings=settings
     )
+    budget = {"iterations": 50, "threads": 1}  # With teams, a time limit may pass without a proof.
     for job in (crew, recover):
-        assert math.isclose(job(listed, **QUICK).value, job(placed, **QUICK).value)
+        assert math.isclose(job(listed, **budget).value, job(placed, **budget).value)
 
 
 def test_distances_and_changeovers_between_parts_are_read(write):

@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -47,6 +48,10 @@ INPUTS = {
 }  # fmt: skip
 
 
+# Whole slices take minutes in plain Python, and shorter ones pass through the same stages.
+@patch("takeapart.jobs.shop.annealing.search.SLICE_EFFORT", 100_000)
+@patch("takeapart.jobs.shop.tabu.search._SLICE_ITERATIONS", (20, 250))
+@patch("takeapart.jobs.crew.overhaul.evolution.search._TASKS_PER_SLICE", 1000)
 def plans(job):
     """The plans of the default search, and of every other algorithm."""
     solve, (subject, algorithms) = getattr(takeapart, job), PAPERS[job]
