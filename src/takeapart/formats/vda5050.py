@@ -16,7 +16,7 @@ from takeapart.formats.lif.roads import edge_roads, named_stations
 from takeapart.formats.maps import first_significant_byte
 from takeapart.formats.text import decode, read_bytes
 from takeapart.model.errors import InputError
-from takeapart.model.plan_rows import carriages
+from takeapart.model.plan_rows import steps_with_trips
 from takeapart.model.result import ShopPlan, Trip, Visit
 from takeapart.model.roads import DROP, PICK, Road
 from takeapart.model.shop import Shop
@@ -62,7 +62,7 @@ class OrderWriter:
                 before.machine if before else settings.depot,
                 step.machine if step else settings.exit or settings.depot,
             )
-            for trip, before, step in carriages(self._shop, plan)
+            for trip, before, step in steps_with_trips(self._shop, plan)
         }
         for number, trip in enumerate(plan.trips, 1):
             name, stops = f"trip-{number}", range(len(trip.route))

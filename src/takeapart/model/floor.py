@@ -93,12 +93,10 @@ class Floor:
             return None
         old = (self.depot, self.depot) if before is None else self.ends_of(before)
         new = (str(self.exit), str(self.exit)) if after is None else self.ends_of(after)
-        return (old[1], new[0]) if is_carried(old, new) else None
+        return (old[1], new[0]) if old != new and old[1] != new[0] else None
 
 
-def is_carried(old: tuple[str, str], new: tuple[str, str]) -> bool:
-    """Whether a job needs a vehicle between two places, each given by `Floor.ends_of`."""
-    return old != new and old[1] != new[0]
+EMPTY_FLOOR = Floor("", None, {}, {}, ({}, {}))
 
 
 def matrix_floor(travel: Travel, machines: Sequence[str], settings: Settings) -> Floor:

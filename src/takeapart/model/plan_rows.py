@@ -71,7 +71,7 @@ def _line_order(row: PlanRow) -> tuple[bool, int, float]:
 
 def _shop_rows(shop: Shop, plan: ShopPlan) -> Iterator[PlanRow]:
     """Yield a row for each step, and for each trip that carries a job."""
-    for trip, _, step in carriages(shop, plan):
+    for trip, _, step in steps_with_trips(shop, plan):
         if trip:
             yield PlanRow(
                 job=trip.job or "",
@@ -87,7 +87,7 @@ def _shop_rows(shop: Shop, plan: ShopPlan) -> Iterator[PlanRow]:
             )
 
 
-def carriages(
+def steps_with_trips(
     shop: Shop, plan: ShopPlan
 ) -> Iterator[tuple[Trip | None, ShopStep | None, ShopStep | None]]:
     """Yield each step with the trip that brings its job, if any, as (trip, step before, step).

@@ -34,8 +34,9 @@ def parse_objectives(value: object, known: Iterable[str]) -> tuple[str, ...]:
     words, known = values.names(values.names(value), ","), list(known)
     if not words:
         raise InputError(f"objectives is empty, but must be some of {', '.join(known)}")
-    for word in (word for word in words if word.lower() not in known):
-        raise InputError(f"an objective is {quoted(word)}, but must be one of {', '.join(known)}")
+    if unknown := [word for word in words if word.lower() not in known]:
+        allowed = ", ".join(known)  # `values.choice` would cut a list as long as this.
+        raise InputError(f"an objective is {quoted(unknown[0])}, but must be one of {allowed}")
     return values.names([word.lower() for word in words])
 
 

@@ -1,11 +1,12 @@
 """The figures that follow from a valid plan of a shop: its setups, and when its jobs end."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from takeapart.model.calendars import Calendar, Period
-from takeapart.model.plan_rows import carriages
-from takeapart.model.result import Setup, ShopPlan, ShopStep
+from takeapart.model.plan_rows import steps_with_trips
+from takeapart.model.result import Setup, ShopPlan, ShopStep, Trip
 from takeapart.model.shop import Shop
 
 
@@ -21,7 +22,7 @@ class JobEnd(NamedTuple):
 def job_ends(shop: Shop, plan: ShopPlan) -> list[JobEnd]:
     """The end of each job, in the order of the input."""
     ends = {}
-    for trip, _, step in carriages(shop, plan):
+    for trip, _, step in steps_with_trips(shop, plan):
         if step:
             ends[step.job] = step.end
         elif trip and trip.job:
@@ -33,6 +34,14 @@ def job_ends(shop: Shop, plan: ShopPlan) -> list[JobEnd]:
         )
         for job in shop.jobs
     ]
+
+
+def trips_by_vehicle(plan: ShopPlan) -> dict[int, list[Trip]]:
+    """Each vehicle's trips in order of departure. The vehicles are in order of their numbers."""
+    found = defaultdict(list)
+    for trip in sorted(plan.trips, key=lambda trip: (trip.vehicle, trip.route[0].depart)):
+        found[trip.vehicle].append(trip)
+    return dict(found)
 
 
 def machine_sequences(plan: ShopPlan) -> Iterator[tuple[ShopStep | None, ShopStep]]:

@@ -10,7 +10,7 @@ import msgspec
 from takeapart.model.errors import listed, printable, quoted
 from takeapart.model.result import Result, ShopPlan, Trip
 from takeapart.model.shop import Shop
-from takeapart.model.shop_figures import JobEnd, job_ends
+from takeapart.model.shop_figures import JobEnd, job_ends, trips_by_vehicle
 from takeapart.report.clocks import shop_clock
 from takeapart.report.insight import topic_lines, wait_cells, why_sentences
 from takeapart.report.pareto import MAX_PLANS_SHOWN, describe_plans, diverse_plans
@@ -53,7 +53,8 @@ def only_plan(result: Result[ShopPlan], number: int) -> Result[ShopPlan]:
 
 def late_jobs(shop: Shop, plan: ShopPlan) -> list[JobEnd]:
     """The jobs that end after their due dates, the latest first."""
-    return sorted((end for end in job_ends(shop, plan) if end.lateness), key=lambda e: -e.lateness)
+    ends = job_ends(shop, plan) if shop.rules.due else []
+    return sorted((end for end in ends if end.lateness), key=lambda end: -end.lateness)
 
 
 def lateness_sentences(shop: Shop, plan: ShopPlan) -> Iterator[str]:
@@ -198,11 +199,8 @@ def _machine_rows(shop: Shop, plan: ShopPlan, write: _Writer) -> list[Row]:
 
 def _vehicle_rows(shop: Shop, plan: ShopPlan, write: _Writer) -> list[Row]:
     """A row for each vehicle. `waiting` is the objective, and `in traffic` a part of it."""
-    by_vehicle, settings = defaultdict(list), shop.settings
-    for trip in sorted(plan.trips, key=lambda trip: trip.route[0].depart):
-        by_vehicle[trip.vehicle].append(trip)
-    rows = []
-    for vehicle, trips in sorted(by_vehicle.items()):
+    settings, rows = shop.settings, []
+    for vehicle, trips in trips_by_vehicle(plan).items():
         times = dict.fromkeys(("loaded", "empty", "handling", "waiting", "in traffic"), 0.0)
         busy = 0.0  # until its last delivery
         for trip in trips:

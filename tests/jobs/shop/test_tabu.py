@@ -46,7 +46,7 @@ def test_after_every_move_the_graph_has_the_makespan_of_its_schedule(seed):
     graph, evaluator = new_graph(problem), evaluator_for(problem)
     tabu = new_tabu(graph, new_rng(seed, 0))
     tabu.best_order[:], tabu.best_options[:] = range(24), problem.data.option_offset[:-1]
-    tabu.status["idle"], tabu.status["tenure"], seen = -1, 3, set()
+    tabu.status["idle"], seen = -1, set()
     for _ in range(200):
         tabu_slice(graph, tabu, 1)
         now = tabu._replace(best_order=graph.order, best_options=graph.steps["option"][:-1])

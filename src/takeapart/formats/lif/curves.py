@@ -24,11 +24,11 @@ def curve_points(curve: Trajectory | None) -> list[tuple[float, float]]:
         raise InputError("has a trajectory with falling knots or a negative weight")
     weights = [1.0 if point.weight is None else point.weight for point in points]
     weighted = [(p.x * w, p.y * w, w) for p, w in zip(points, weights, strict=True)]
-    samples = []
+    samples, chords = [], _SAMPLES if degree > 1 else 1
     for span in range(degree, len(points)):
         low, high = knots[span], knots[span + 1]
-        for sample in range((_SAMPLES if degree > 1 else 1) + 1 if high > low else 0):
-            parameter = low + (high - low) * sample / (_SAMPLES if degree > 1 else 1)
+        for sample in range(chords + 1 if high > low else 0):
+            parameter = low + (high - low) * sample / chords
             blend: list[Sequence[float]] = [*weighted[span - degree : span + 1]]
             for level in range(degree, 0, -1):  # de Boor's algorithm
                 ends = ((knots[span - level + 1 + i], knots[span + 1 + i]) for i in range(level))

@@ -19,10 +19,8 @@ def read_setups(
 ) -> list[SetupRow]:
     """Return the rows. `names` are the jobs and families, and `time_unit` is that of the steps."""
     is_list = "to" in table.columns
-    (match, *_), column = (
-        table.columns["time" if is_list else "from"],
-        "time" if is_list else "from",
-    )
+    column = "time" if is_list else "from"
+    match = table.columns[column][0]
     if not match.unit and time_unit in SECONDS:
         table.add_column(column, match.position, time_unit)
     if is_list:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from takeapart.jobs.critical_path.graph import Activity, ActivityGraph, Arc, Cause
 from takeapart.jobs.critical_path.working_time import ANY_TIME, WorkingTime
 from takeapart.model.floor import Floor
-from takeapart.model.plan_rows import carriages
+from takeapart.model.plan_rows import steps_with_trips
 from takeapart.model.result import ShopPlan, ShopStep, Trip
 from takeapart.model.shop import Shop
 from takeapart.model.shop_figures import machine_sequences, setup_time
@@ -142,7 +142,7 @@ class ShopGraph(ActivityGraph):
         shop, plan = self._shop, self._plan
         load, unload = shop.settings.load_time, shop.settings.unload_time
         legs_of = {id(trip): legs for trip, legs in zip(plan.trips, self._legs, strict=True)}
-        for trip, before, step in carriages(shop, plan):
+        for trip, before, step in steps_with_trips(shop, plan):
             job = step.job if step else before.job if before else ""
             source, lag = self._number[job, before.step] if before else None, 0.0
             if trip:

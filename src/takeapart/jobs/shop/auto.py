@@ -17,7 +17,7 @@ from takeapart.jobs.shop.dispatching import dispatch
 from takeapart.jobs.shop.problem.build import Problem
 from takeapart.jobs.shop.problem.evaluation import Solution
 from takeapart.jobs.shop.problem.full_plan import evaluator_for
-from takeapart.jobs.shop.tabu.search import suits_tabu, tabu_search
+from takeapart.jobs.shop.tabu.search import needs_only_tabu, suits_tabu, tabu_search
 from takeapart.search.portfolio.base import round_robin
 from takeapart.search.portfolio.single import Portfolio, Search, SearchUpdate
 
@@ -27,7 +27,7 @@ UpdateT = TypeVar("UpdateT", covariant=True)
 FIRST_RULE = (0.3, 1.0)
 _DISPATCH_RULES = ((0.1, 1.0), (1.0, 1.0), (0.3, 3.0), (0.03, 3.0), (0.3, 0.3))
 # The share of the time limit after which no further dispatching rule is tried.
-_DISPATCH_SHARE = 0.2
+DISPATCH_SHARE = 0.2
 # CP-SAT is not used if its smaller model, the relaxation, would have more variables than this.
 _MAX_MODEL_VARIABLES = 10_000
 # The most steps for which CP-SAT solves the whole schedule.
@@ -54,7 +54,7 @@ def auto(problem: Problem, portfolio: Portfolio[Solution]) -> None:
     update = SearchUpdate[Solution](bound=lower_bound(problem, portfolio.poll) * problem.unit)
     evaluator = evaluator_for(problem, portfolio)
     for rule in _DISPATCH_RULES:
-        if not portfolio.offer_initial(update, _DISPATCH_SHARE):
+        if not portfolio.offer_initial(update, DISPATCH_SHARE):
             break
         update = evaluator.search_update(dispatch(problem, portfolio, *rule))
     portfolio.offer(update)
@@ -77,12 +77,6 @@ def _heuristic(problem: Problem, portfolio: Portfolio[Solution], stream: int) ->
     if portfolio.budget.threads == 1:
         return round_robin(tabu, annealing)
     return chain(tabu, annealing) if stream % 2 else annealing
-
-
-def needs_only_tabu(problem: Problem) -> bool:
-    """Whether the default search leaves out the annealing."""
-    is_pure = not problem.vehicles and problem.shop.objectives == ("makespan",)
-    return is_pure and suits_tabu(problem)
 
 
 def suits_exact_model(problem: Problem) -> bool:

@@ -1,7 +1,8 @@
 """The default search for other objectives than the makespan alone: one, ranked, or a Pareto set.
 
-Each thread anneals a weighted sum of the objectives, with limits on some of them, and changes those
-aims from one cooling cycle to the next. On a small shop, the first thread alternates with CP-SAT.
+Each thread anneals a scalarisation: a weighted sum of the objectives, with a penalty above a limit
+on some of them. Those weights and limits are its `aims`, and change from one cooling cycle to the
+next. On a small shop, the first thread alternates with CP-SAT.
 """
 
 import math
@@ -36,7 +37,6 @@ _Search: TypeAlias = Iterator[ParetoUpdate[Solution]]
 # The rule for `dispatch`, and the weights with which it favours the jobs that are due first.
 _DISPATCH_RULE, _DUE_DATE_WEIGHTS = (0.1, 0.3), (0.1, 0.3, 1.0, 0.03, 3.0)
 _TABU_SHARE = 0.3  # of the budget, for which one thread seeks the least makespan by tabu search
-_DISPATCH_SHARE = 0.2  # of the time limit
 _TIE_WEIGHT = 1e-3  # of an objective that only decides between equal values of another
 _PENALTY = 4.0  # for each unit of time by which an objective exceeds its limit
 # A sum over all jobs needs higher temperatures. They are raised by a random factor, of up to this
@@ -52,7 +52,7 @@ def first_points(
     """Offer a dispatched solution, and the given ones."""
     evaluator = FullEvaluator(problem, portfolio)
     for solution in dispatch(problem, portfolio, *auto.FIRST_RULE), *starts:
-        portfolio.offer(ParetoUpdate([Point(evaluator.values(solution), solution)]))
+        portfolio.offer(evaluator.pareto_update(solution))
 
 
 def search_front(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> None:
@@ -61,10 +61,9 @@ def search_front(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> None
     bounds = objective_bounds(problem, portfolio.poll)[_columns(problem)] * problem.unit
     update = ParetoUpdate[Solution](bounds=bounds)
     for weight in _DUE_DATE_WEIGHTS if _keeps_due_dates(problem) else ():
-        if not portfolio.offer_initial(update, _DISPATCH_SHARE):
+        if not portfolio.offer_initial(update, auto.DISPATCH_SHARE):
             break
-        solution = _by_due_date(problem, portfolio, weight)
-        update = ParetoUpdate([Point(evaluator.values(solution), solution)])
+        update = evaluator.pareto_update(_by_due_date(problem, portfolio, weight))
     portfolio.offer(update)
     if not portfolio.stopped:
         searches = [anneal_front(problem, portfolio, n) for n in range(portfolio.budget.threads)]
@@ -129,22 +128,19 @@ def _least_makespan(problem: Problem, portfolio: ParetoPortfolio[Solution]) -> _
         if portfolio.fraction >= _TABU_SHARE:
             return
         own.offer(update)
-        solutions = [update.solution] if update.solution else []
-        yield ParetoUpdate([Point(evaluator.values(solution), solution) for solution in solutions])
+        yield evaluator.pareto_update(update.solution) if update.solution else ParetoUpdate()
 
 
 def _update(
     portfolio: ParetoPortfolio[Solution], evaluator: FullEvaluator, solution: Solution
 ) -> ParetoUpdate[Solution]:
     """Return an update with a solution, unless it is dominated even before it is routed."""
-    problem = evaluator.problem
-    values = evaluator.values(solution, routing=False)
     if evaluator.has_roads:
-        values[np.array(problem.shop.objectives) == "waiting"] = 0  # A detour shortens it.
+        values, names = evaluator.values(solution, routing=False), evaluator.problem.shop.objectives
+        values[np.array(names) == "waiting"] = 0  # A detour shortens it.
         if any(weakly_dominates(p.values, values, portfolio.ranked) for p in portfolio.points):
             return ParetoUpdate()
-        values = evaluator.values(solution)
-    return ParetoUpdate([Point(values, solution)])
+    return evaluator.pareto_update(solution)
 
 
 def _columns(problem: Problem) -> list[int]:
@@ -162,6 +158,7 @@ def _choose_aims(
     assert problem.rules
     points, columns = portfolio.points, _columns(problem)
     count, start = len(columns), points[int(random.integers(len(points)))]
+    scales = _scales(problem)[columns]
     weights, is_limited = np.full(count, _TIE_WEIGHT), np.zeros(count, bool)
     if portfolio.ranked:
         # Improve one objective within the values of those before it. Proved ones get no turn.
@@ -176,7 +173,7 @@ def _choose_aims(
     elif random.random() < 0.5:
         spread: Floats = np.ptp([point.values for point in points], axis=0)
         weights = random.dirichlet(np.ones(count)) / np.where(spread, spread, spread.max() or 1)
-        weights /= (weights * _scales(problem)[columns]).sum() / _scales(problem)[columns]
+        weights /= (weights * scales).sum() / scales
     else:  # Improve one objective of a point, and let one other get only somewhat worse.
         level, limited = random.choice(count, 2, replace=False)
         weights[level], is_limited[limited] = 1, True
@@ -185,7 +182,6 @@ def _choose_aims(
         worse = np.array([point.values for point in points])
         nearest = np.where(worse > limits, worse, np.inf).min(axis=0)
         limits += random.random() * (np.where(np.isfinite(nearest), nearest, 1.1 * limits) - limits)
-    scales = _scales(problem)[columns]
     aims[:] = 0
     aims["weight"][columns], aims["limit"][columns] = weights / scales, limits / problem.unit
     aims["penalty"][columns] = _PENALTY * is_limited / scales

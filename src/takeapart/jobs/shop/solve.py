@@ -25,7 +25,7 @@ from takeapart.jobs.shop.published.woa import WOA
 from takeapart.jobs.shop.replanning import WarmStart
 from takeapart.jobs.shop.routing.network import compile_shortest_times
 from takeapart.jobs.shop.settings import further_rules, recorded_settings
-from takeapart.jobs.shop.tabu.search import suits_tabu, warm_up_tabu
+from takeapart.jobs.shop.tabu.search import needs_only_tabu, suits_tabu, warm_up_tabu
 from takeapart.model.errors import InputError, joined
 from takeapart.model.result import Result, ShopPlan
 from takeapart.model.settings import Settings
@@ -63,7 +63,7 @@ def solve(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
     problem = replace(problem, rules=None) if budget.is_published else problem
     preparing = time.perf_counter() - began
     has_rules = problem.rules is not None
-    _warm_up(algorithm, has_rules, suits_tabu(problem), not auto.needs_only_tabu(problem))
+    _warm_up(algorithm, has_rules, suits_tabu(problem), not needs_only_tabu(problem))
     if shop.objectives == ("makespan",):
         result = _solve_for_makespan(problem, algorithm, budget, preparing)
     else:

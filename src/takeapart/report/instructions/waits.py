@@ -67,9 +67,8 @@ class Waits:
                 if person not in team or wait.lag > 0:
                     awaited[wait, team] += sources
             if wait.lag > 0 and (release := self._graph.releases.get(arc.source)):
-                if (
-                    self._graph.activities[arc.source].step == MILESTONE and release[1]
-                ):  # It is past.
+                is_past = self._graph.activities[arc.source].step == MILESTONE
+                if is_past and release[1]:
                     yield self._sentence(wait, self._event((), self._label(release[1].name), wait))
         linked = {n for (wait, _), some in awaited.items() if wait == _Wait("") for n in some}
         events = defaultdict[_Wait, list[str]](list)

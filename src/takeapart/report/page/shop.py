@@ -9,6 +9,7 @@ from takeapart.model.errors import printable
 from takeapart.model.floor import Floor
 from takeapart.model.result import Result, ShopPlan, Trip
 from takeapart.model.shop import Shop
+from takeapart.model.shop_figures import trips_by_vehicle
 from takeapart.report.charts.clock import Clock
 from takeapart.report.charts.floor import floor_plan, place_nodes
 from takeapart.report.charts.gantt import Bar, Gantt, GanttRow, clock_data
@@ -54,7 +55,7 @@ def shop_content(shop: Shop, result: Result[ShopPlan], picked: int) -> PageConte
 
 def _plan_content(shop: Shop, result: Result[ShopPlan]) -> PageContent:
     plan, floor, clock = result.plan, shop.floor, shop_clock(shop)
-    by_vehicle, makespan = _by_vehicle(plan), plan.objectives["makespan"]
+    by_vehicle, makespan = trips_by_vehicle(plan), plan.objectives["makespan"]
     sections = [*_overview(shop, plan), *insight_sections(shop, result, clock)]
     if floor and by_vehicle:
         end = max(makespan, *(trip.route[-1].arrive for trip in plan.trips))
@@ -89,16 +90,9 @@ def _plan_content(shop: Shop, result: Result[ShopPlan]) -> PageContent:
     )
 
 
-def _by_vehicle(plan: ShopPlan) -> dict[int, list[Trip]]:
-    by_vehicle: defaultdict[int, list[Trip]] = defaultdict(list)
-    for trip in sorted(plan.trips, key=lambda trip: (trip.vehicle, trip.route[0].depart)):
-        by_vehicle[trip.vehicle].append(trip)
-    return by_vehicle
-
-
 def _overview(shop: Shop, plan: ShopPlan) -> list[Section]:
     """The schedule, and the jobs' dates if they have any."""
-    chart = schedule_chart(shop, plan, _by_vehicle(plan))
+    chart = schedule_chart(shop, plan)
     intro = (
         f"{chart.outline_note} {'Times at which nothing runs are left out.' if chart.gaps else ''}"
     )

@@ -1,10 +1,11 @@
 """The Gantt chart of a shop: a row for each machine and each vehicle."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from takeapart.jobs.shop.activities import step_label, trip_label
 from takeapart.model.result import ShopPlan, Trip
 from takeapart.model.shop import Shop
+from takeapart.model.shop_figures import trips_by_vehicle
 from takeapart.report.charts.gantt import Bar, Gantt, GanttRow
 from takeapart.report.charts.svg import COLOURS, GREY, colour
 from takeapart.report.clocks import shop_clock
@@ -15,7 +16,7 @@ from takeapart.report.shop import label, late_jobs, machines_in_order
 _WAITING_FILL, _SETUP_FILL, _HANDLING_FILL = "#e6b422", "#3b4350", "#7a5195"
 
 
-def schedule_chart(shop: Shop, plan: ShopPlan, by_vehicle: Mapping[int, Sequence[Trip]]) -> Gantt:
+def schedule_chart(shop: Shop, plan: ShopPlan) -> Gantt:
     fills = {job: colour(number) for number, job in enumerate(shop.jobs)}
     critical, late = critical_steps(plan), {end.job for end in late_jobs(shop, plan)}
     bars: dict[str, list[Bar]] = {machine: [] for machine in machines_in_order(shop)}
@@ -40,7 +41,7 @@ def schedule_chart(shop: Shop, plan: ShopPlan, by_vehicle: Mapping[int, Sequence
             f"vehicle {n}",
             [bar for trip in trips for bar in _trip_bars(trip, fills, trip in critical_trips)],
         )
-        for n, trips in by_vehicle.items()
+        for n, trips in trips_by_vehicle(plan).items()
     )
     clock, busy = shop_clock(shop), [bar[:2] for row in rows for bar in row.bars]
     for machine, calendar in shop.rules.calendars.items():

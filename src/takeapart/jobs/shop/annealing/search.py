@@ -4,8 +4,8 @@ Step s of a job has two tasks: task 2s is the trip that brings the job, and task
 operation on a machine. A trip that is not needed takes no time. A solution is one order of all
 tasks, with a resource (a vehicle or a machine) for each. The moves shift or swap tasks on a
 resource, swap two jobs, change a step's machine, change a trip's vehicle, let two vehicles exchange
-all their later trips, splice the vehicles' sequences, or reroute a trip. They
-favour the critical path.
+all their later trips, splice the vehicles' sequences, or reroute a trip. They favour the critical
+path.
 
 The search works on one window of the order at a time, so that a move is evaluated incrementally.
 The rest of the order is summarised for each resource by a head, the time at which the tasks before
@@ -119,9 +119,8 @@ class Annealer:
     ) -> None:
         self._problem, self._slice_effort = problem, slice_effort or SLICE_EFFORT
         self.evaluator = evaluator_for(problem, portfolio)
-        makespan = self.evaluator.makespan(
-            solution
-        )  # This finds how large a table the routes need.
+        # This also finds how large a table the routes' reservations need.
+        makespan = self.evaluator.makespan(solution)
         self.rules = problem.rules and problem.rules._replace(aims=problem.rules.aims.copy())
         self.first_cycle = max(2, len(solution.order) ** 2 / _TASKS_SQUARED_PER_SLICE)
         rng = new_rng(portfolio.budget.seed, stream)

@@ -153,9 +153,9 @@ def _open_window(
     window, order, rng = working.window[0], working.solution.order, working.rng
     size = len(order)
     status.effort += _OPENING_EFFORT * size
+    analyse_slack(data, rules, working, state.cache)
     # Sorting keeps every resource's sequence, but varies which tasks share a window. Trips are
     # routed in order, so with routing it would change the routes.
-    analyse_slack(data, rules, working, state.cache)
     if not status.routing:
         sort_order(order, state.cache.sort_key)
     for position in range(size):

@@ -24,10 +24,7 @@ _WINDOW = record_dtype(
         ("vehicle_a", np.int64),
         ("vehicle_b", np.int64),
         ("stamp", np.int64),  # the current mark in `WorkingSolution.stamps`
-        (
-            "allowance",
-            np.float64,
-        ),  # the mean allowance of the moves in `splice`; 0 for none of them
+        ("allowance", np.float64),  # the mean for the moves in `splice`; 0 turns them off
         ("chooses_rests", np.int64),  # 1 if a move may change where a vehicle rests after a trip
     ]
 )

@@ -28,6 +28,7 @@ from takeapart.model.result import Trip, Visit
 from takeapart.model.times import WEEK
 from takeapart.search.kernels.compiling import Floats, kernel, signed
 from takeapart.search.portfolio.base import BasePortfolio
+from takeapart.search.portfolio.pareto import ParetoUpdate, Point
 
 
 def evaluator_for(problem: Problem, portfolio: BasePortfolio[Any] | None = None) -> Evaluator:
@@ -52,6 +53,10 @@ class FullEvaluator(Evaluator):
             list(self._trips(solution, list(shop.jobs)))  # This finds the retreats.
         objectives = self._objectives()
         return np.array([objectives[name] for name in shop.objectives])
+
+    def pareto_update(self, solution: Solution) -> ParetoUpdate[Solution]:
+        """Return the solution with its objectives, to offer to a `ParetoPortfolio`."""
+        return ParetoUpdate([Point(self.values(solution), solution)])
 
     def new_table(self) -> TripTable:
         return new_trip_table(self._rules.traffic, self.capacity, self._stop_flag)

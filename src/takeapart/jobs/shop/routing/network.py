@@ -5,11 +5,12 @@ matrix, and as the heuristic of the A* search.
 """
 
 import math
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from takeapart.model.floor import Floor
+from takeapart.model.floor import EMPTY_FLOOR, Floor
 from takeapart.search.kernels.compiling import Floats, Ints, inlined, kernel, record_dtype
 
 # The kinds of node. A vehicle blocks a JUNCTION for as long as it is there, a BAY only at the
@@ -54,14 +55,19 @@ def build_network(floor: Floor, nodes: list[str], places: int, clearance: float)
     arcs = np.array(sorted(rows), ARC)
     # A floor without bays is routed on this graph only if its one vehicle can be in nobody's way.
     bays = floor.bays.union(nodes[:places])
-    kinds = [PARKING if n in floor.parking else BAY if n in bays else JUNCTION for n in nodes]
     return Network(
         arc_offset=np.searchsorted(arcs["start"], np.arange(len(nodes) + 1)).astype(np.uint32),
         arcs=arcs,
-        kind=np.array(kinds, np.uint8),
+        kind=node_kinds(nodes, floor.parking, bays),
         time_to_goal=np.full((2, places, len(nodes)), math.inf),
         clearance=clearance,
     )
+
+
+def node_kinds(nodes: Sequence[str], parking: Collection[str], bays: Collection[str]) -> Ints:
+    """Return PARKING, BAY or JUNCTION for each node."""
+    kinds = [PARKING if n in parking else BAY if n in bays else JUNCTION for n in nodes]
+    return np.array(kinds, np.uint8)
 
 
 def reservation_lists(network: Network) -> int:
@@ -89,7 +95,7 @@ def _merged_lanes(floor: Floor) -> dict[int, int]:
 
 def empty_network() -> Network:
     """Return the network of a shop without roads, for kernels that take one in any case."""
-    return build_network(Floor("", None, {}, {}, ({}, {})), [], 0, 0.0)
+    return build_network(EMPTY_FLOOR, [], 0, 0.0)
 
 
 def fill_times_to_goal(network: Network) -> None:

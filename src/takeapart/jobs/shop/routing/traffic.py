@@ -13,8 +13,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from takeapart.jobs.shop.routing.network import BAY, JUNCTION, PARKING, Network
-from takeapart.model.floor import Floor, reachable
+from takeapart.jobs.shop.routing.network import Network, node_kinds
+from takeapart.model.floor import EMPTY_FLOOR, Floor, reachable
 from takeapart.search.kernels.compiling import Flags, Floats, Ints, record_dtype
 
 NO_NODE = -1
@@ -57,7 +57,7 @@ def build_traffic(
 ) -> Traffic:
     """Build the graph, in the units of `network`."""
     if floor is None or not floor.routed:
-        floor, nodes = Floor("", None, {}, {}, ({}, {})), []
+        floor, nodes = EMPTY_FLOOR, []
     index = {node: number for number, node in enumerate(nodes)}
     roads = [defaultdict[int, list[tuple[int, float]]](list) for _ in range(2)]
     for start, end, _, times in network.arcs.tolist():
@@ -83,13 +83,12 @@ def build_traffic(
     if nodes:
         safe = _safe_nodes(floor)
         is_rest[:2] = [[node in some for node in nodes] for some in (safe, safe | floor.parking)]
-    kinds = [PARKING if n in floor.parking else BAY if n in floor.bays else JUNCTION for n in nodes]
     return Traffic(
         stretch_offset=stretch_offset,
         stretches=np.array(stretches, _STRETCH),
         claim_offset=np.array(claim_offset),
         claims=np.array(claims, _CLAIM),
-        kind=np.array(kinds, np.uint8),
+        kind=node_kinds(nodes, floor.parking, floor.bays),
         ends=ends,
         time_to_goal=network.time_to_goal,
         is_rest=is_rest,

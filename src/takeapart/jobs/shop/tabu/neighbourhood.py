@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from takeapart.jobs.shop.problem.setups import setup_time
 from takeapart.jobs.shop.tabu.graph import Graph, lag_before, lag_between, load, move, setup_between
 from takeapart.search.kernels.compiling import (
     Bits,
@@ -25,12 +26,12 @@ from takeapart.search.kernels.compiling import (
 )
 from takeapart.search.kernels.rng import random_int, uniform
 
+_TENURE = 3  # A move stays tabu for once to twice this many iterations.
 _PAIR_TABLE = 1 << 14  # the size of the hash table of pairs; a collision only forbids one more move
 _STATUS = record_dtype(
     [
         ("iteration", np.int64),
         ("idle", np.int64),  # the iterations since `best` was found; -1 to start again from it
-        ("tenure", np.int64),  # A move stays tabu for once to twice this many iterations.
         ("makespan", np.float64),
         ("best", np.float64),  # the makespan of `Tabu.best_order` and `Tabu.best_options`
     ]
@@ -80,7 +81,7 @@ def tabu_slice(graph: Graph, tabu: Tabu, iterations: int) -> None:
     status = tabu.status[0]
     if status.idle < 0:
         status.makespan, status.best = load(graph, tabu.best_order, tabu.best_options), math.inf
-        status.iteration += 2 * status.tenure  # Every tabu expires.
+        status.iteration += 2 * _TENURE  # Every tabu expires.
     for _ in range(iterations):
         status.iteration += 1
         status.idle += 1
@@ -195,9 +196,8 @@ def _try_other_machines(graph: Graph, tabu: Tabu, step: int) -> None:
             start = max(ready, steps[before].end + setup_between(graph, before, option))
             tail = steps[after].tail
             if graph.has_setups and after != none:
-                setups = graph.setups
-                change = setups.times[setups.table[machine], setups.kind[option]]
-                tail += setups.own[steps[after].option] + change[setups.kind[steps[after].option]]
+                kind = graph.setups.kind[option]
+                tail += setup_time(graph.setups, machine, kind, steps[after].option)
             _consider(tabu, start + time + max(rest, tail), is_tabu, step, option, slot)
             if tail <= rest:
                 break
@@ -234,7 +234,7 @@ def _consider(
 def _forbid_return(graph: Graph, tabu: Tabu, choice: np.record) -> None:
     """Make it tabu to undo a move that is about to be made."""
     status, record = tabu.status[0], graph.steps[choice.step]
-    expiry = status.iteration + 1 + status.tenure + random_int(tabu.rng, status.tenure + 1)
+    expiry = status.iteration + 1 + _TENURE + random_int(tabu.rng, _TENURE + 1)
     if choice.option != record.option:
         tabu.option_expiry[record.option] = expiry
         return

@@ -31,7 +31,6 @@ _SLICE_STEPS, _SLICE_ITERATIONS = 400_000, (20, 2500)
 # A run ends after this many iterations without a new best schedule, times the number of steps,
 # but after `_MAX_PATIENCE` at most.
 _PATIENCE_PER_STEP, _MAX_PATIENCE = 100, 10_000
-_TENURE = 3
 _MIN_STEPS = 60  # With vehicles or further objectives, the annealing does as well on fewer steps.
 # With vehicles, the search ends after so many runs if its best is above this times the incumbent.
 _MIN_RUNS, _MAX_LAG = 2, 1.03
@@ -44,8 +43,17 @@ def suits_tabu(problem: Problem) -> bool:
     counts = shop.objectives[:1] if shop.settings.ranked else shop.objectives
     if problem.working_times or has_late_setups or "makespan" not in counts:
         return False
-    is_pure = not problem.vehicles and len(shop.objectives) == 1
-    return is_pure or problem.steps >= _MIN_STEPS
+    return _is_job_shop(problem) or problem.steps >= _MIN_STEPS
+
+
+def needs_only_tabu(problem: Problem) -> bool:
+    """Whether the default search leaves out the annealing."""
+    return _is_job_shop(problem) and suits_tabu(problem)
+
+
+def _is_job_shop(problem: Problem) -> bool:
+    """Whether a problem has no vehicles, and no objective but the makespan."""
+    return not problem.vehicles and problem.shop.objectives == ("makespan",)
 
 
 def warm_up_tabu(problem: Problem) -> None:
@@ -77,7 +85,7 @@ def tabu_search(problem: Problem, portfolio: Portfolio[Solution], stream: int) -
             tabu.best_options[:], known = incumbent.tasks["choice"][1::2], value
         else:
             tabu.best_order[:], tabu.best_options[:] = pool.child(portfolio.fraction)
-        status["idle"], status["tenure"], reported = -1, _TENURE, math.inf
+        status["idle"], reported = -1, math.inf
         while status["idle"] < patience:
             tabu_slice(graph, tabu, iterations)
             update = SearchUpdate[Solution]()
@@ -97,9 +105,8 @@ def _solution(problem: Problem, tabu: Tabu) -> Solution:
     tasks["choice"][1::2], tasks["choice"][::2] = tabu.best_options, data.first_vehicle
     solution = Solution(2 * tabu.best_order + np.uint32(1), tasks)
     states = np.zeros(data.resources, RESOURCE_STATE)
-    _assign_vehicles(
-        data, solution, states
-    )  # This order has no trips, so it only fills in `tasks`.
+    # This order has no trips, so the call only fills in `tasks`.
+    _assign_vehicles(data, solution, states)
     if problem.vehicles:
         starts = np.repeat(tabu.best_ends - tasks["time"][1::2], 2)
         starts[::2] -= tasks["time"][::2]
