@@ -56,14 +56,7 @@ def solve(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
             f"the algorithm {algorithm} is that of a paper, which lacks {joined(rules)}; "
             'use the algorithm "auto"'
         )
-    with announce_compiling("shop"):
-        compile_shortest_times()
-    began = time.perf_counter()
-    problem = build_problem(shop)
-    problem = replace(problem, rules=None) if budget.is_published else problem
-    preparing = time.perf_counter() - began
-    has_rules = problem.rules is not None
-    _warm_up(algorithm, has_rules, suits_tabu(problem), not needs_only_tabu(problem))
+    problem, preparing = _prepare(shop, algorithm, budget.is_published)
     if shop.objectives == ("makespan",):
         result = _solve_for_makespan(problem, algorithm, budget, preparing)
     else:
@@ -77,6 +70,18 @@ def solve(shop: Shop, algorithm: str, budget: Budget) -> Result[ShopPlan]:
     limit = problem.seconds(problem.data.unreachable_time) * max(1, _total_weight(problem))
     progress = (*(entry for entry in earlier if entry[1] < limit), last)
     return msgspec.structs.replace(result, progress=progress)
+
+
+def _prepare(shop: Shop, algorithm: str, is_published: bool) -> tuple[Problem, float]:
+    """Compile the kernels that a shop needs. Return its problem, and the seconds to build that."""
+    with announce_compiling("shop"):
+        compile_shortest_times()
+        began = time.perf_counter()
+        problem = build_problem(shop)
+        problem = replace(problem, rules=None) if is_published else problem
+        seconds, has_rules = time.perf_counter() - began, problem.rules is not None
+        _warm_up(algorithm, has_rules, suits_tabu(problem), not needs_only_tabu(problem))
+    return problem, seconds
 
 
 def _total_weight(problem: Problem) -> float:
@@ -153,20 +158,19 @@ def _final_plan(problem: Problem, portfolio: Portfolio[Solution]) -> ShopPlan:
 @cache
 def _warm_up(algorithm: str, has_rules: bool, with_tabu: bool, with_annealing: bool) -> None:
     """Run an algorithm on a tiny shop, so that its kernels compile before the clock starts."""
-    with announce_compiling("shop"):
-        portfolio = Portfolio[Solution](ALGORITHMS[algorithm].warm_up_budget())
-        rows, roads = [(job, 1, "mill", 1) for job in "ab"], [("depot", "mill", 1)]
-        problem = build_problem(Shop(rows, roads=roads, settings={"bays": not has_rules}))
-        _offer_first(problem, portfolio)
-        if portfolio.budget.is_published:
-            ALGORITHMS[algorithm].search(problem, portfolio)
-        else:
-            if with_annealing:
-                next(anneal(problem, portfolio, 0, slice_effort=1))
-            if with_tabu:
-                warm_up_tabu(problem)
-            if has_rules:
-                ParetoPortfolio[Solution](portfolio.budget, 1, True).offer(
-                    ParetoUpdate([Point(np.zeros(1), portfolio.best[1])])
-                )
-        _final_plan(problem, portfolio)
+    portfolio = Portfolio[Solution](ALGORITHMS[algorithm].warm_up_budget())
+    rows, roads = [(job, 1, "mill", 1) for job in "ab"], [("depot", "mill", 1)]
+    problem = build_problem(Shop(rows, roads=roads, settings={"bays": not has_rules}))
+    _offer_first(problem, portfolio)
+    if portfolio.budget.is_published:
+        ALGORITHMS[algorithm].search(problem, portfolio)
+    else:
+        if with_annealing:
+            next(anneal(problem, portfolio, 0, slice_effort=1))
+        if with_tabu:
+            warm_up_tabu(problem)
+        if has_rules:
+            ParetoPortfolio[Solution](portfolio.budget, 1, True).offer(
+                ParetoUpdate([Point(np.zeros(1), portfolio.best[1])])
+            )
+    _final_plan(problem, portfolio)
